@@ -1,0 +1,39 @@
+"""Vehicle routing with checked plans and proven bounds. The names in `__all__` are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .hybrid.repair import repair
+    from .hybrid.result import Result
+    from .hybrid.run import Progress
+    from .hybrid.solve import solve
+    from .hybrid.verify import verify
+    from .instances.reading import check, read
+    from .support.errors import InputError
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Progress", "Result", "check", "read", "repair", "solve", "verify"]
+
+# Loaded on first use, so that `--help` does not wait for NumPy.
+_MODULE_OF = {
+    "InputError": ".support.errors",
+    "Progress": ".hybrid.run",
+    "Result": ".hybrid.result",
+    "check": ".instances.reading",
+    "read": ".instances.reading",
+    "repair": ".hybrid.repair",
+    "solve": ".hybrid.solve",
+    "verify": ".hybrid.verify",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_MODULE_OF[name], __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

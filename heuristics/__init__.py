@@ -1,0 +1,1 @@
+"""Searches compiled with numba. They propose plans and prove nothing."""

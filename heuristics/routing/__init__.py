@@ -1,0 +1,1 @@
+"""Searches on a routing graph, with one depot or several."""

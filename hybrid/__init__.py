@@ -1,0 +1,1 @@
+"""Joins heuristics and exact models: solve, verify and repair."""

@@ -1,0 +1,1 @@
+"""The problems: their data, plans, checkers, readers and generators."""

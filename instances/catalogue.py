@@ -1,0 +1,21 @@
+"""The table of problems. A new problem is a row here and a row in hybrid/table.py."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any, cast
+
+from ..support.errors import unknown_name
+from .instance import Instance
+
+PROBLEMS = {
+    "cvrp": (".cvrp.instance", "Cvrp"),
+}
+
+EXAMPLES = Path(__file__).with_name("examples")
+
+
+def instance_class(problem: object) -> type[Instance[Any]]:
+    if not isinstance(problem, str) or problem not in PROBLEMS:
+        raise unknown_name("problem", problem, PROBLEMS)
+    module, name = PROBLEMS[problem]
+    return cast(type[Instance[Any]], getattr(import_module(module, __package__), name))

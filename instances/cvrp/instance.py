@@ -1,0 +1,43 @@
+"""Capacitated vehicle routing: one depot, identical vehicles, and optionally windows and a limit on duration."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from ...support.errors import InputError
+from ..distances import Distances
+from ..fields import Fields, non_negative
+from ..instance import Json
+from ..routing.graph import Graph
+from ..routing.instance import RoutingInstance
+from ..routing.json_form import KEYS, parse_matrix, parse_routing, routing_json
+from .generate import generate_cvrp
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Cvrp(RoutingInstance[float]):
+    problem: ClassVar[str] = "cvrp"
+
+    def __post_init__(self) -> None:
+        if len(self.depots) != 1:
+            raise InputError(f'cvrp has one depot, not {len(self.depots)}. Several depots make the problem "lrp".')
+        if self.depots[0].opening_cost or math.isfinite(self.depots[0].capacity):
+            raise InputError('a depot\'s capacity and opening_cost are no part of cvrp. They make the problem "lrp".')
+
+    @classmethod
+    def from_json(cls, data: Json) -> Self:
+        top = Fields(data, KEYS)
+        parts = parse_routing(top, non_negative)
+        size = parts["distances"].size
+        times = top.optional("travel_time", lambda rows: Distances(given=parse_matrix(rows, size)), None)
+        return cls(**parts, travel_times=times)
+
+    def to_json(self) -> Json:
+        return routing_json(self, float)
+
+    @classmethod
+    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
+        return cls.from_json(generate_cvrp(customers, preset, seed))
+
+    def _reduce(self) -> Graph:
+        return self._graph_with([customer.demand for customer in self.customers])

@@ -1,0 +1,139 @@
+"""Distances between sites: a matrix, or positions with a metric and a rounding rule."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from ..support.errors import InputError
+from ..support.numbers import Floats, Ints
+
+EARTH_RADIUS_KM = 6371.0088
+MAX_MATRIX_SITES = 12_000
+
+# A rule is floor(distance x scale + offset) / scale. The nudge keeps a leg of 5 at 5, whatever floats make of it.
+_NUDGE = 1e-9
+ROUNDING = {
+    "round": (1.0, 0.5 + _NUDGE),
+    "ceil": (1.0, 1 - _NUDGE),
+    "floor": (1.0, _NUDGE),
+    "dimacs": (10.0, _NUDGE),
+    "geo": (1.0, 1.0),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """Sites are numbered depots first. An arc that does not exist is infinitely long."""
+
+    points: Floats | None = None  # one row a site; latitude before longitude
+    metric: str = "euclidean"
+    rule: str = "exact"
+    given: Floats | None = None  # a matrix, which takes the place of the metric
+
+    @property
+    def size(self) -> int:
+        source = self.points if self.given is None else self.given
+        assert source is not None
+        return len(source)
+
+    @property
+    def planar(self) -> bool:
+        """Whether distances are straight lines between `points`, so that they need no matrix."""
+        return self.given is None and self.metric == "euclidean"
+
+    @property
+    def name(self) -> str:
+        """The rule in use, as a result gives it."""
+        if self.given is not None:
+            return "explicit" if self.rule == "exact" else self.rule
+        return {("att", "ceil"): "att", ("great-circle", "exact"): "great-circle"}.get(
+            (self.metric, self.rule), self.rule
+        )
+
+    def with_rule(self, rule: str) -> Self:
+        return replace(self, rule=rule)
+
+    def between(self, origins: Ints, destinations: Ints) -> Floats:
+        """The distance of each pair; the two arrays broadcast."""
+        if self.given is not None:
+            lengths = self.given[origins, destinations]
+        else:
+            assert self.points is not None
+            lengths = _METRICS[self.metric](self.points[origins], self.points[destinations])
+        if self.rule != "exact":
+            scale, offset = ROUNDING[self.rule]
+            rounded = np.floor(lengths * scale + offset) / scale
+            lengths = np.where(lengths == np.floor(lengths), lengths, rounded) if self.rule == "ceil" else rounded
+        return np.where(origins == destinations, 0.0, lengths)
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """All distances, read-only, with zeros on the diagonal."""
+        if self.size > MAX_MATRIX_SITES:
+            raise InputError(f"{self.size} sites are too many for a distance matrix; the limit is {MAX_MATRIX_SITES}.")
+        sites = np.arange(self.size)
+        matrix = np.empty((self.size, self.size))
+        rows_at_once = max(1, 50_000 // self.size)  # keeps the temporary arrays in the processor's cache
+        for first in range(0, self.size, rows_at_once):
+            rows = sites[first : first + rows_at_once]
+            matrix[rows] = self.between(rows[:, None], sites[None, :])
+        matrix.flags.writeable = False
+        return matrix
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return self.given is None or bool(np.array_equal(self.given, self.given.T))
+
+    @cached_property
+    def step(self) -> float:
+        """Every distance is a multiple of this; 0 where there is no such step."""
+        if self.rule != "exact":
+            return 1 / ROUNDING[self.rule][0]
+        return 0.0 if self.given is None else common_step(self.given[np.isfinite(self.given)])
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Another process computes the matrix faster than it can be sent.
+        return {key: value for key, value in self.__dict__.items() if key != "matrix"}
+
+
+def common_step(values: Floats) -> float:
+    """The largest of 1, 0.1, 0.01 and 0.001 of which all values are multiples, or 0."""
+    for scale in (1, 10, 100, 1000):
+        nearest = np.round(values * scale) / scale
+        if np.all(np.abs(nearest - values) <= (0 if scale == 1 else 4e-16) * np.abs(values)):
+            return 1 / scale
+    return 0.0
+
+
+def _euclidean(origins: Floats, destinations: Floats) -> Floats:
+    across, up = origins[..., 0] - destinations[..., 0], origins[..., 1] - destinations[..., 1]
+    return np.sqrt(across * across + up * up)
+
+
+def _great_circle(origins: Floats, destinations: Floats) -> Floats:
+    start, end = np.radians(origins), np.radians(destinations)
+    halves = np.sin((end - start) / 2) ** 2
+    haversine = halves[..., 0] + np.cos(start[..., 0]) * np.cos(end[..., 0]) * halves[..., 1]
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
+def _tsplib_geo(origins: Floats, destinations: Floats) -> Floats:
+    """Positions are degrees.minutes. TSPLIB's own pi and radius are part of the definition."""
+    start, end = (3.141592 * (np.trunc(at) + 5 * (at - np.trunc(at)) / 3) / 180 for at in (origins, destinations))
+    along = np.cos(start[..., 1] - end[..., 1])
+    apart, together = np.cos(start[..., 0] - end[..., 0]), np.cos(start[..., 0] + end[..., 0])
+    return np.asarray(6378.388 * np.arccos(np.clip(((1 + along) * apart - (1 - along) * together) / 2, -1, 1)))
+
+
+_METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
+    "euclidean": _euclidean,
+    "att": lambda origins, destinations: _euclidean(origins, destinations) / math.sqrt(10),
+    "manhattan": lambda origins, destinations: np.abs(origins - destinations).sum(axis=-1),
+    "maximum": lambda origins, destinations: np.abs(origins - destinations).max(axis=-1),
+    "great-circle": _great_circle,
+    "geo": _tsplib_geo,
+}

@@ -1,0 +1,1 @@
+"""Bundled instances, each made by its problem's generator."""

@@ -1,0 +1,131 @@
+"""Reads parsed JSON strictly, and says where it is wrong: `customers[3].demand: must be a number ...`."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..support.errors import InputError, located, unknown_name
+from ..support.numbers import LARGEST_NUMBER, plain
+from .instance import Json, Labelled
+
+Value = TypeVar("Value")
+Default = TypeVar("Default")
+
+
+class Fields:
+    """A JSON object with known keys. An unknown key is refused: a rule that is silently ignored gives a wrong plan."""
+
+    def __init__(self, data: Any, known: Iterable[str] | None) -> None:
+        """`known` is None for an object whose other keys are of no concern, such as a route of a result."""
+        if not isinstance(data, Mapping):
+            raise expected("an object, {...}", data)
+        if known is not None:
+            keys = [*known, "name", "meta"]
+            for key in data:
+                if key not in keys:
+                    raise unknown_name("key", key, keys)
+        self._data = data
+
+    def __contains__(self, key: str) -> bool:
+        return self._data.get(key) is not None
+
+    def required(self, key: str, parse: Callable[[Any], Value]) -> Value:
+        if key not in self:
+            raise InputError(f'"{key}" is missing. Add it.')
+        with located(key):
+            return parse(self._data[key])
+
+    def optional(self, key: str, parse: Callable[[Any], Value], default: Default) -> Value | Default:
+        return self.required(key, parse) if key in self else default
+
+    def each(self, key: str, parse: Callable[[Any], Value]) -> tuple[Value, ...]:
+        """Parse a required list, naming a faulty entry by its place and its id."""
+        parsed = []
+        for index, entry in enumerate(self.required(key, sequence)):
+            try:
+                parsed.append(parse(entry))
+            except InputError as error:
+                named = f" (id {entry['id']})" if isinstance(entry, Mapping) and "id" in entry else ""
+                raise InputError(f"{key}[{index}]{named}: {error}") from None
+        return tuple(parsed)
+
+    def labels(self) -> Json:
+        """The keyword arguments of `Labelled`."""
+        return {"name": self.optional("name", identifier, ""), "meta": self._data.get("meta")}
+
+
+def expected(wanted: str, given: Any) -> InputError:
+    text = "null" if given is None else repr(given)
+    return InputError(f"must be {wanted}, not {text if len(text) < 60 else text[:57] + '...'}.")
+
+
+def sequence(given: Any) -> Sequence[Any]:
+    if isinstance(given, np.ndarray) and given.ndim:
+        return list(given.tolist())
+    if not isinstance(given, list | tuple):
+        raise expected("a list, [...]", given)
+    return given
+
+
+def number(given: Any) -> float:
+    if isinstance(given, bool) or not isinstance(given, int | float | Real) or given != given:
+        raise expected("a number", given)
+    if not abs(given) <= LARGEST_NUMBER:
+        raise expected(f"a number of at most {LARGEST_NUMBER:g} in size", given)
+    return float(given)
+
+
+def non_negative(given: Any) -> float:
+    if number(given) < 0:
+        raise expected("0 or more", given)
+    return float(given)
+
+
+def positive(given: Any) -> float:
+    if number(given) <= 0:
+        raise expected("above 0", given)
+    return float(given)
+
+
+def count(given: Any) -> int:
+    if not positive(given).is_integer():
+        raise expected("a whole number", given)
+    return int(given)
+
+
+def identifier(given: Any) -> str:
+    """Ids are text; a whole number stands for its digits."""
+    if isinstance(given, str):
+        return given
+    if isinstance(given, bool) or not isinstance(given, int | np.integer):
+        raise expected("text or a whole number", given)
+    return str(given)
+
+
+def one_of(kind: str, known: Iterable[str]) -> Callable[[Any], str]:
+    names = list(known)
+
+    def parse(given: Any) -> str:
+        if given not in names:
+            raise unknown_name(kind, given, names)
+        return str(given)
+
+    return parse
+
+
+def require_unique(ids: Iterable[str], kind: str) -> None:
+    seen = set()
+    for each in ids:
+        if each in seen:
+            raise InputError(f"the id {each!r} is used twice. Give each {kind} an id of its own.")
+        seen.add(each)
+
+
+def written(labelled: Labelled, **values: Any) -> Json:
+    """The JSON of an object, without the values that are absent (None) or stand for no limit (infinite)."""
+    labels = {"name": labelled.name or None, "meta": labelled.meta}
+    present = {key: value for key, value in (values | labels).items() if value is not None and value != math.inf}
+    return {key: plain(value) if isinstance(value, float) else value for key, value in present.items()}

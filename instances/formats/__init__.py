@@ -1,0 +1,1 @@
+"""Parsers and writers of text formats. They see text, never files."""

@@ -1,0 +1,72 @@
+"""JSON as text: read strictly, and written for people to read and edit."""
+
+import json
+from typing import Any
+
+from ...support.errors import InputError
+from ..instance import FORMAT
+
+_LINE_WIDTH = 120
+
+
+def recognises(text: str) -> bool:
+    return text.lstrip()[0] in "{["
+
+
+def parse(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_constant=_refuse_constant)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). Correct it."
+        ) from None
+    except RecursionError:
+        raise InputError("its JSON is nested too deeply. Flatten it.") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("its JSON holds a number with thousands of digits. Correct it.") from None
+
+
+def require_known_format(data: Any) -> None:
+    if isinstance(data, dict) and data.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"its format is {data['format']!r}, and this version reads format {FORMAT}. Upgrade routeproof."
+        )
+
+
+def write(data: Any) -> str:
+    return _laid_out(data, "") + "\n"
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    """One line for each site, route or row of a matrix."""
+    inner = indent + "  "
+    if (
+        isinstance(value, list)
+        and value
+        and isinstance(value[0], dict | list)
+        and not isinstance(value[-1], int | float)
+    ):
+        return "[\n" + ",\n".join(inner + _one_line(entry) for entry in value) + f"\n{indent}]"
+    if isinstance(value, dict) and value and (not indent or len(_one_line(value)) > _LINE_WIDTH - 20):
+        entries = (f"{inner}{_one_line(str(key))}: {_laid_out(entry, inner)}" for key, entry in value.items())
+        return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
+    return _one_line(value)
+
+
+def _one_line(value: Any) -> str:
+    return json.dumps(value, allow_nan=False)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        keys = [key for key, _ in pairs]
+        repeated = next(key for key in keys if keys.count(key) > 1)
+        raise InputError(f'the key "{repeated}" stands twice in one object. Remove one.')
+    return data
+
+
+def _refuse_constant(word: str) -> None:
+    raise InputError(f"{word} is not a JSON number. Leave a limit out, and write null where there is no arc.")

@@ -1,0 +1,76 @@
+"""CVRPLIB's solution files, where customers count from 1 in file order, and TSPLIB's tours."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from ...support.errors import InputError
+from ...support.numbers import shown
+from ..fields import count, number
+from ..instance import Instance, Json
+from ..routing.instance import RoutingInstance
+from .tokens import NUMBER, lines_of, node_id
+from .vrplib_layout import split_entries
+
+_ROUTE = re.compile(r"Route\s*(?:#?\s*\d+)?\s*:(.*)", re.I)
+_COST = re.compile(r"Cost\s*[:=]?\s*(\S+)", re.I)
+
+
+def recognises(text: str) -> bool:
+    return bool(re.search(r"^\s*(Route\b|Cost\b|TOUR_SECTION)", text, re.M | re.I))
+
+
+def parse(text: str, instance: Instance[Any]) -> Json:
+    """The file as a result, with its `plan` and the `objective` that it claims."""
+    ids = _site_ids(instance)
+    if re.search(r"^\s*TOUR_SECTION", text, re.M | re.I):
+        return {"plan": _parse_tour(text, ids)}
+    routes, claimed = [], None
+    for line in lines_of(text):
+        if route := _ROUTE.fullmatch(line.text):
+            words = route[1].replace(",", " ").split()
+            routes.append([int(line.value(word, "a customer's number", node_id)) for word in words])
+        elif cost := _COST.fullmatch(line.text):
+            claimed = line.value(cost[1], "the cost", number)
+        elif NUMBER.match(line.text) or re.match(r"Route\b", line.text, re.I):
+            raise line.error("is not a route. Write each on one line, as in 'Route #1: 21 31 19'.")
+    return {"plan": routes, "objective": claimed}
+
+
+def _parse_tour(text: str, ids: Sequence[str]) -> Json:
+    """One cycle of node numbers, in which the numbers past the last node are copies of the depot."""
+    entries = split_entries(text)
+    last_copy = entries["DIMENSION"].value(count) if "DIMENSION" in entries else 0
+    depots = {ids[0], *map(str, range(len(ids) + 1, min(last_copy, 2 * len(ids)) + 1))}
+    cycle = [row.value(word, "a node's number", node_id) for row in entries["TOUR_SECTION"].rows for word in row.words]
+    cycle = [node for node in cycle if node != "-1"]
+    start = next((place for place, node in enumerate(cycle) if node in depots), 0)
+    routes: list[list[str]] = [[]]
+    for node in cycle[start:] + cycle[:start]:
+        if node in depots:
+            routes.append([])
+        else:
+            routes[-1].append(node)
+    return {"routes": [{"stops": stops} for stops in routes if stops]}
+
+
+def write(instance: Instance[Any], plan: Json, objective: float | None) -> str:
+    number_of = {site: place for place, site in enumerate(_site_ids(instance))}
+    lines = []
+    for place, route in enumerate(plan["routes"], start=1):
+        if unknown := [stop for stop in route["stops"] if stop not in number_of]:
+            raise InputError(f"a .sol file has no number for the unknown stop {unknown[0]}. Write .json instead.")
+        lines.append(" ".join([f"Route #{place}:", *(str(number_of[stop]) for stop in route["stops"])]))
+    if objective is not None:
+        lines.append(f"Cost {shown(objective)}")
+    return "\n".join(lines) + "\n"
+
+
+def require_fit(instance: Instance[Any]) -> None:
+    _site_ids(instance)
+
+
+def _site_ids(instance: Instance[Any]) -> Sequence[str]:
+    if not isinstance(instance, RoutingInstance) or len(instance.depots) != 1:
+        raise InputError("a .sol file holds routes from a single depot, which this instance's are not. Use .json.")
+    return instance.graph.ids

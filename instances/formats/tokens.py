@@ -1,0 +1,50 @@
+"""Words and numbers of a text file, with the lines that they stand on."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+from ...support.errors import InputError
+from ..fields import number
+
+Value = TypeVar("Value")
+
+NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    @property
+    def words(self) -> list[str]:
+        return self.text.split()
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"line {self.number}: {message}")
+
+    def value(self, word: str, what: str, parse: Callable[[Any], Value]) -> Value:
+        """A word of this line as a number, which `parse` may narrow, say to a positive one."""
+        if not NUMBER.fullmatch(word):
+            remedy = "Write decimals with a point, and no thousands mark." if "," in word else "Correct it."
+            raise self.error(f"{what} must be a number, not {word[:40]!r}. {remedy}")
+        try:
+            return parse(int(word) if word.lstrip("+-").isdigit() and len(word) < 30 else float(word))
+        except InputError as error:
+            raise self.error(f"{what} {error}") from None
+
+    def numbers(self, what: str) -> list[float]:
+        return [self.value(word, what, number) for word in self.words]
+
+
+def lines_of(text: str) -> list[Line]:
+    """The lines that hold something, without those that start with #."""
+    stripped = enumerate((line.strip() for line in text.split("\n")), start=1)
+    return [Line(place, line) for place, line in stripped if line and not line.startswith("#")]
+
+
+def node_id(given: Any) -> str:
+    """A node's number as its id, so that 7, 07 and 7.0 are one node."""
+    if not number(given).is_integer():
+        raise InputError(f"must be a whole number, not {given}.")
+    return str(int(given))

@@ -1,0 +1,102 @@
+"""What every problem's instance can do. The layers above know problems only through this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
+
+from numpy.typing import ArrayLike
+
+from ..support.errors import InputError
+from .options import flag_of, validated
+
+PlanT = TypeVar("PlanT")
+Json = dict[str, Any]
+
+FORMAT = 1  # of instances and results as JSON
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the checker says of a plan. The objective is None where an unknown id or a missing arc leaves none."""
+
+    objective: float | None
+    violations: list[Violation]
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Labelled:
+    """The free text that any object of an instance may carry. It never changes the problem."""
+
+    name: str = ""
+    meta: Any = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Instance(Labelled, ABC, Generic[PlanT]):
+    problem: ClassVar[str]
+    sense: ClassVar[Literal["min", "max"]] = "min"
+
+    options: Mapping[str, Any] = field(default_factory=dict)  # those that changed it since it was read
+
+    @classmethod
+    @abstractmethod
+    def from_json(cls, data: Json) -> Self: ...
+
+    @abstractmethod
+    def to_json(self) -> Json: ...
+
+    @classmethod
+    @abstractmethod
+    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self: ...
+
+    @abstractmethod
+    def parse_plan(self, data: Any) -> PlanT:
+        """The plan in a bare `plan` object. Its shape is validated here, its content by `check`."""
+
+    @abstractmethod
+    def check(self, plan: PlanT) -> Verdict: ...
+
+    @abstractmethod
+    def describe(self, plan: PlanT) -> tuple[Json, Json]:
+        """The `plan` and the `metrics` of a result. The plan may be invalid."""
+
+    @abstractmethod
+    def obstacle(self) -> str | None:
+        """Why no plan can exist, where a quick look proves it."""
+
+    @abstractmethod
+    def numbers(self) -> Iterable[ArrayLike]:
+        """Every number that defines the problem, to recognise a published benchmark by."""
+
+    @property
+    def distance_rule(self) -> str | None:
+        return None
+
+    @property
+    def cost_step(self) -> float:
+        """Every plan's objective is a multiple of this; 0 where there is no such step."""
+        return 0.0
+
+    def with_options(self, options: Mapping[str, Any]) -> "Instance[Any]":
+        """The instance as these options change it. It may be one of another problem."""
+        changed: Instance[Any] = self
+        for name, value in validated(options).items():
+            changed = replace(changed._with_option(name, value), options={**changed.options, name: value})
+        return changed
+
+    def _with_option(self, name: str, value: Any) -> "Instance[Any]":
+        raise InputError(f"{flag_of(name)} does not apply to a {self.problem} instance. Leave it out.")
+
+    def __repr__(self) -> str:
+        return f"<{self.problem} instance {self.name!r}>"

@@ -1,0 +1,72 @@
+"""The options that change an instance. One row here gives a flag, a keyword of `read` and a key of a result."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..support.errors import InputError, located, unknown_name
+
+ROUNDING_RULES = ("exact", "round", "ceil", "floor", "dimacs")
+
+
+@dataclass(frozen=True)
+class Option:
+    metavar: str
+    meaning: str
+    parse: Callable[[Any], Any]  # from a flag's text, or from a value that is already parsed, to what JSON stores
+    repeatable: bool = False
+
+
+def _rounding_rule(given: Any) -> str:
+    if given not in ROUNDING_RULES:
+        raise unknown_name("distance rule", given, ROUNDING_RULES)
+    return str(given)
+
+
+def _positive(given: Any) -> float:
+    try:
+        number = float(str(given))
+    except ValueError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise InputError(f"must be a number above 0, not {given!r}.")
+    return int(number) if number.is_integer() else number
+
+
+def _count(given: Any) -> int:
+    number = _positive(given)
+    if not isinstance(number, int):
+        raise InputError(f"must be a whole number, not {given!r}.")
+    return number
+
+
+# They are applied in this order.
+OPTIONS = {
+    "distances": Option("RULE", f"Replace the file's rounding: {', '.join(ROUNDING_RULES)}.", _rounding_rule),
+    "capacity": Option("Q", "Replace the capacity of a vehicle.", _positive),
+    "vehicles": Option("N", "Allow at most N routes.", _count),
+}
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def validated(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that are set, parsed, in the order in which they apply."""
+    for name in options:
+        if name not in OPTIONS:
+            raise unknown_name("option", name, OPTIONS)
+    parsed = {}
+    for name, option in OPTIONS.items():
+        if options.get(name) is not None:
+            with located(flag_of(name)):
+                parsed[name] = option.parse(options[name])
+    return parsed
+
+
+def as_flags(options: Mapping[str, Any]) -> str:
+    """The options as they would be typed."""
+    each = ((name, value if OPTIONS[name].repeatable else [value]) for name, value in options.items())
+    return " ".join(f"{flag_of(name)} {value}" for name, values in each for value in values)

@@ -1,0 +1,55 @@
+"""Recognises published benchmarks by their numbers. No search or proof reads what is here."""
+
+import csv
+import hashlib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .instance import Instance
+
+TABLE = Path(__file__).with_name("published.csv")
+
+
+@dataclass(frozen=True)
+class Published:
+    """A row of the table: a best known value, and the problem that it is for."""
+
+    set: str
+    instance: str
+    options: str
+    best_known: float
+    proven_optimal: str
+    distances: str  # the rule of its set
+    file_checksum: str  # of the instance as its file gives it
+    posed_checksum: str  # and with the set's rule and the options applied
+    source: str
+
+
+def checksum(instance: Instance[Any]) -> str:
+    digest = hashlib.sha256(f"{instance.problem} {instance.distance_rule}".encode())
+    for numbers in instance.numbers():
+        digest.update((np.asarray(numbers, dtype="<f8") + 0.0).tobytes())  # adding 0 turns -0 into 0
+    return digest.hexdigest()[:16]
+
+
+def published_rule(instance: Instance[Any]) -> str | None:
+    """The distance rule of the set that this file is from, where it is not the one that the file implies."""
+    wanted = checksum(instance)
+    rules = (row.distances for row in _rows() if row.file_checksum == wanted and row.posed_checksum != wanted)
+    return next(filter(None, rules), None)
+
+
+def best_known(instance: Instance[Any]) -> Published | None:
+    wanted = checksum(instance)
+    return next((row for row in _rows() if row.posed_checksum == wanted), None)
+
+
+@cache
+def _rows() -> list[Published]:
+    with TABLE.open(encoding="utf-8", newline="") as file:
+        rows: list[dict[str, Any]] = list(csv.DictReader(file))
+    return [Published(**(row | {"best_known": float(row["best_known"])})) for row in rows]

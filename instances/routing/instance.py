@@ -1,0 +1,123 @@
+"""What the instances of one echelon share, whatever a customer's demand is."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Generic
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...support.numbers import plain
+from ..distances import Distances
+from ..instance import Instance, Json, Verdict
+from .check import Drive, check_plan, drive
+from .graph import Graph
+from .obstacles import find_obstacle
+from .plans import parse_plan
+from .sites import Customer, Demand, Depot, Fleet, Plan, Site
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class RoutingInstance(Instance[Plan], Generic[Demand]):
+    depots: tuple[Depot, ...]
+    customers: tuple[Customer[Demand], ...]
+    vehicles: Fleet
+    distances: Distances
+    travel_times: Distances | None = None  # where they differ from the distances
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        return (*self.depots, *self.customers)
+
+    @cached_property
+    def graph(self) -> Graph:
+        return self._reduce()
+
+    @abstractmethod
+    def _reduce(self) -> Graph:
+        """The plain problem that has the same valid plans."""
+
+    def _graph_with(self, demands: Sequence[float]) -> Graph:
+        at_depots = [0.0] * len(self.depots)
+        demand = np.array([*at_depots, *demands], dtype=float)
+        return Graph(
+            ids=tuple(site.id for site in self.sites),
+            depots=len(self.depots),
+            fleet=self.vehicles,
+            distances=self.distances,
+            travel_times=self.travel_times or self.distances,
+            demand=demand,
+            depot_demand=demand,
+            service=np.array([*at_depots, *(customer.service for customer in self.customers)], dtype=float),
+            opens=np.array([site.window[0] for site in self.sites], dtype=float),
+            closes=np.array([site.window[1] for site in self.sites], dtype=float),
+            depot_capacity=np.array([depot.capacity for depot in self.depots], dtype=float),
+            opening_cost=np.array([depot.opening_cost for depot in self.depots], dtype=float),
+        )
+
+    @property
+    def distance_rule(self) -> str:
+        return self.distances.name
+
+    @property
+    def cost_step(self) -> float:
+        return self.graph.cost_step
+
+    def parse_plan(self, data: Any) -> Plan:
+        return parse_plan(self.graph, data)
+
+    def check(self, plan: Plan) -> Verdict:
+        return check_plan(self.graph, plan)
+
+    def obstacle(self) -> str | None:
+        return find_obstacle(self.graph)
+
+    def describe(self, plan: Plan) -> tuple[Json, Json]:
+        drives = drive(self.graph, plan)
+        routes: list[Json] = [
+            {"depot": route.depot, "stops": list(route.stops), "load": 0, "distance": None if route.stops else 0}
+            for route in plan
+        ]
+        for each in drives:
+            described = routes[each.number - 1]
+            described["load"] = plain(each.load)
+            if math.isfinite(each.distance) and len(each.stops) == len(described["stops"]):
+                described.update(self._describe_route(each))
+        distances = [route["distance"] for route in routes]
+        metrics = {
+            "routes": sum(1 for route in plan if route.stops),
+            "distance": None if None in distances else plain(math.fsum(distances)),
+            "load": plain(math.fsum(each.load for each in drives)),
+        }
+        return {"routes": routes}, metrics
+
+    def _describe_route(self, route: Drive) -> Json:
+        """The figures of a route that can be driven as it stands."""
+        figures: Json = {"distance": plain(route.distance)}
+        if self.graph.timed or self.travel_times:
+            figures["duration"] = plain(route.duration(self.graph))
+        if self.graph.has_windows:
+            figures["starts"] = [plain(start) for start in route.starts(self.graph)[:-1]]
+        return figures
+
+    def numbers(self) -> Iterable[ArrayLike]:
+        graph, fleet = self.graph, self.vehicles
+        yield fleet.capacity, fleet.count or 0, fleet.fixed_cost, fleet.cost_per_distance, fleet.max_duration
+        yield from (graph.demand, graph.service, graph.opens, graph.closes, graph.depot_capacity, graph.opening_cost)
+        for table in filter(None, (self.distances, self.travel_times)):
+            source = table.points if table.given is None else table.given
+            assert source is not None
+            yield source
+
+    def _with_option(self, name: str, value: Any) -> Instance[Any]:
+        match name:
+            case "distances":
+                return replace(self, distances=self.distances.with_rule(value))
+            case "capacity":
+                return replace(self, vehicles=replace(self.vehicles, capacity=float(value)))
+            case "vehicles":
+                return replace(self, vehicles=replace(self.vehicles, count=value))
+        return super()._with_option(name, value)

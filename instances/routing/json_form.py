@@ -1,0 +1,198 @@
+"""The JSON form that the routing problems share. Each problem brings its own kind of demand."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...support.errors import InputError, located
+from ...support.numbers import LARGEST_NUMBER, Floats, plain, shown
+from ..distances import Distances
+from ..fields import (
+    Fields,
+    count,
+    expected,
+    identifier,
+    non_negative,
+    number,
+    one_of,
+    positive,
+    require_unique,
+    sequence,
+    written,
+)
+from ..instance import FORMAT, Json
+from ..options import ROUNDING_RULES
+from .instance import RoutingInstance
+from .sites import ALWAYS_OPEN, Customer, Demand, Depot, Fleet, Window
+
+KEYS = ("format", "problem", "distances", "depots", "customers", "vehicles", "distance", "travel_time")
+_SITE_KEYS = ("id", "x", "y", "lat", "lon", "window")
+
+
+def parse_routing(top: Fields, parse_demand: Callable[[Any], Demand]) -> Json:
+    """The keyword arguments of a `RoutingInstance`, but for its travel times."""
+    depots = top.each("depots", _parse_depot)
+    customers = top.each("customers", lambda data: _parse_customer(data, parse_demand))
+    if not depots:
+        raise InputError("depots: is empty. Add a depot.")
+    require_unique((site.id for site in (*depots, *customers)), "depot and customer")
+    return {
+        "depots": depots,
+        "customers": customers,
+        "vehicles": top.required("vehicles", _parse_fleet),
+        "distances": parse_distances(top, ("depots", "customers")),
+        **top.labels(),
+    }
+
+
+def parse_distances(top: Fields, groups: Sequence[str]) -> Distances:
+    """From the `distance` matrix if there is one, else from the positions of the sites in these lists."""
+    needed = "distance" not in top
+    positions = [at for group in groups for at in top.each(group, lambda site: _parse_position(site, needed))]
+    metrics = {position[0] for position in positions if position}
+    if len(metrics) > 1:
+        raise InputError("some sites have x and y, and others lat and lon. Use one kind for all.")
+    points = np.array([position[1] for position in positions if position]) if all(positions) else None
+    metric = metrics.pop() if metrics else "euclidean"
+    rule = top.optional("distances", one_of("distance rule", ROUNDING_RULES), "exact")
+    if needed and (metric == "euclidean" or rule == "exact"):
+        return Distances(points, metric, rule)
+    if needed:
+        raise InputError('distances: applies to x and y only. Leave it out, or round kilometres with "--distances".')
+    return Distances(points, metric, given=top.required("distance", lambda rows: parse_matrix(rows, len(positions))))
+
+
+def parse_matrix(data: Any, size: int, parse_entry: Callable[[Any], float] = non_negative) -> Floats:
+    """`null` is no arc, and becomes infinity. The diagonal is never driven, so it is read as 0."""
+    rows = sequence(data)
+    if len(rows) != size:
+        raise InputError(f"has {len(rows)} rows for {size} sites. Give one row a site, depots first.")
+    matrix = np.empty((size, size))
+    for origin, row in enumerate(rows):
+        with located(f"row {origin + 1}"):
+            if len(entries := sequence(row)) != size:
+                raise InputError(f"has {len(entries)} entries for {size} sites. Give one a site, depots first.")
+            if set(map(type, entries)) <= {int, float} and all(0 <= entry <= LARGEST_NUMBER for entry in entries):
+                matrix[origin] = entries
+                continue
+            for destination, entry in enumerate(entries):
+                try:
+                    matrix[origin, destination] = math.inf if entry is None else parse_entry(entry)
+                except InputError as error:
+                    raise InputError(f"entry {destination + 1}: {error} Write null where there is no arc.") from None
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
+def _parse_position(data: Any, needed: bool) -> tuple[str, tuple[float, float]] | None:
+    site = Fields(data, known=None)
+    if "lat" in site or "lon" in site:
+        if "x" in site or "y" in site:
+            raise InputError("has both x or y and lat or lon. Keep one pair, and move the other into meta.")
+        latitude, longitude = site.required("lat", number), site.required("lon", number)
+        if abs(latitude) > 90 or abs(longitude) > 180:
+            raise InputError(f"lat {shown(latitude)}, lon {shown(longitude)} is not on Earth. Are the two swapped?")
+        return "great-circle", (latitude, longitude)
+    if "x" in site or "y" in site:
+        return "euclidean", (site.required("x", number), site.required("y", number))
+    if needed:
+        raise InputError('has no position. Give x and y, or lat and lon, or give the instance a "distance" matrix.')
+    return None
+
+
+def _parse_site(site: Fields) -> Json:
+    window = site.optional("window", _parse_window, ALWAYS_OPEN)
+    return {"id": site.required("id", identifier), "window": window, **site.labels()}
+
+
+def _parse_depot(data: Any) -> Depot:
+    depot = Fields(data, (*_SITE_KEYS, "capacity", "opening_cost"))
+    return Depot(
+        capacity=depot.optional("capacity", non_negative, math.inf),
+        opening_cost=depot.optional("opening_cost", non_negative, 0.0),
+        **_parse_site(depot),
+    )
+
+
+def _parse_customer(data: Any, parse_demand: Callable[[Any], Demand]) -> Customer[Demand]:
+    customer = Fields(data, (*_SITE_KEYS, "demand", "service"))
+    return Customer(
+        demand=customer.required("demand", parse_demand),
+        service=customer.optional("service", non_negative, 0.0),
+        **_parse_site(customer),
+    )
+
+
+def _parse_window(data: Any) -> Window:
+    if len(sequence(data)) != 2:
+        raise expected("[opens, closes]", data)
+    return ordered_window(non_negative(data[0]), math.inf if data[1] is None else non_negative(data[1]))
+
+
+def ordered_window(opens: float, closes: float) -> Window:
+    if opens > closes:
+        raise InputError(
+            f"the window opens at {shown(opens)} and closes at {shown(closes)}. Put the earlier time first."
+        )
+    return opens, closes
+
+
+def _parse_fleet(data: Any) -> Fleet:
+    fleet = Fields(data, ("capacity", "count", "fixed_cost", "cost_per_distance", "max_duration"))
+    return Fleet(
+        capacity=fleet.required("capacity", positive),
+        count=fleet.optional("count", count, None),
+        fixed_cost=fleet.optional("fixed_cost", non_negative, 0.0),
+        cost_per_distance=fleet.optional("cost_per_distance", non_negative, 1.0),
+        max_duration=fleet.optional("max_duration", non_negative, math.inf),
+        **fleet.labels(),
+    )
+
+
+def routing_json(instance: RoutingInstance[Demand], demand_json: Callable[[Demand], Any]) -> Json:
+    """What `parse_routing` reads, with the travel times. A metric that JSON has no name for becomes a matrix."""
+    distances, fleet = instance.distances, instance.vehicles
+    sites = [
+        {"id": site.id, **position, "window": None if site.window == ALWAYS_OPEN else _entries(site.window)}
+        for site, position in zip(instance.sites, positions_json(distances), strict=True)
+    ]
+    from_positions = distances.planar or distances.name == "great-circle"
+    return {"format": FORMAT, "problem": instance.problem, **written(instance)} | written(
+        instance,
+        distances=distances.rule if distances.planar else None,
+        vehicles=written(
+            fleet,
+            capacity=fleet.capacity,
+            count=fleet.count,
+            fixed_cost=fleet.fixed_cost or None,
+            cost_per_distance=None if fleet.cost_per_distance == 1 else fleet.cost_per_distance,
+            max_duration=fleet.max_duration,
+        ),
+        depots=[
+            written(depot, **site, capacity=depot.capacity, opening_cost=depot.opening_cost or None)
+            for depot, site in zip(instance.depots, sites, strict=False)
+        ],
+        customers=[
+            written(customer, **site, demand=demand_json(customer.demand), service=customer.service or None)
+            for customer, site in zip(instance.customers, sites[len(instance.depots) :], strict=True)
+        ],
+        distance=None if from_positions else matrix_json(distances),
+        travel_time=instance.travel_times and matrix_json(instance.travel_times),
+    )
+
+
+def positions_json(distances: Distances) -> list[Json]:
+    if distances.points is None:
+        return [{} for _ in range(distances.size)]
+    keys = ("lat", "lon") if distances.metric == "great-circle" else ("x", "y")
+    return [dict(zip(keys, point, strict=True)) for point in distances.points.tolist()]
+
+
+def matrix_json(distances: Distances) -> list[list[float | None]]:
+    return [_entries(row) for row in distances.matrix.tolist()]
+
+
+def _entries(values: Sequence[float]) -> list[float | None]:
+    return [plain(value) if math.isfinite(value) else None for value in values]

@@ -1,0 +1,50 @@
+"""The parts of a routing instance and of its plans."""
+
+import math
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from ..instance import Labelled
+
+Demand = TypeVar("Demand")
+Window = tuple[float, float]
+
+ALWAYS_OPEN: Window = (0.0, math.inf)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site(Labelled):
+    id: str
+    window: Window = ALWAYS_OPEN
+
+
+@dataclass(frozen=True, kw_only=True)
+class Depot(Site):
+    capacity: float = math.inf
+    opening_cost: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Customer(Site, Generic[Demand]):
+    demand: Demand
+    service: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fleet(Labelled):
+    capacity: float
+    count: int | None = None
+    fixed_cost: float = 0.0
+    cost_per_distance: float = 1.0
+    max_duration: float = math.inf
+
+
+@dataclass(frozen=True)
+class Route:
+    """In the user's own ids, which need not exist. A route without stops keeps its number, and costs nothing."""
+
+    depot: str
+    stops: tuple[str, ...]
+
+
+Plan = tuple[Route, ...]

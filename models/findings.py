@@ -1,0 +1,19 @@
+"""How the exact side reports. It runs in a process that may be killed at any moment, so it tells all at once."""
+
+from typing import Protocol, TypeVar
+
+Solution_contra = TypeVar("Solution_contra", contravariant=True)
+
+
+class Findings(Protocol[Solution_contra]):
+    def bound(self, value: float, method: str) -> None:
+        """No valid plan is better than `value`, whose safety margin is already taken off. `method` names the proof.
+
+        A proof that nothing beats the best known plan reports that plan's own objective.
+        """
+
+    def solution(self, solution: Solution_contra) -> None:
+        """A valid plan. It is checked, and kept if it is the best so far."""
+
+    def infeasible(self, cause: str) -> None:
+        """It is proven that no plan exists. A later call may give a more precise cause."""

@@ -1,0 +1,29 @@
+"""A proof that runs beside a search, in slices of time that the hybrid hands out."""
+
+from abc import ABC, abstractmethod
+from enum import Enum
+from typing import Generic, TypeVar
+
+Solution = TypeVar("Solution")
+
+
+class Outlook(Enum):
+    """What more time would bring."""
+
+    RISING = "the bound is still rising fast"
+    CLOSING = "the gap is likely to close in the time that remains"
+    SLOW = "small gains at best"
+    WAITING = "nothing, until a better plan is offered"
+    DONE = "nothing"
+
+
+class Prover(ABC, Generic[Solution]):
+    """It reports through the `Findings` that it was made with, and keeps its state from one slice to the next."""
+
+    @abstractmethod
+    def offer(self, objective: float, solution: Solution) -> None:
+        """Take a checked plan that is better than any offered before."""
+
+    @abstractmethod
+    def advance(self, seconds: float, remaining: float) -> Outlook:
+        """Work for about `seconds`, of the `remaining` ones that the proof can still hope to get."""

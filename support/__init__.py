@@ -1,0 +1,1 @@
+"""What every layer needs: errors, parameters, files and the compilation of kernels."""

@@ -1,0 +1,30 @@
+"""The two ways in which a command can fail, and the wording that their messages share."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the place, the cause and a remedy."""
+
+
+class InternalError(RuntimeError):
+    """A fault of ours, such as a solver's plan failing the check."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file's name, or another place, in front of every input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name: it suggests the nearest known one and lists them all."""
+    names = list(known)
+    nearest = get_close_matches(str(name).lower(), names, n=1)
+    suggestion = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"unknown {kind} {name!r}.{suggestion} Known: {', '.join(names) or 'none'}.")

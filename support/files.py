@@ -1,0 +1,84 @@
+"""Reading text however it was saved, and writing it without losing anything."""
+
+import codecs
+import os
+import uuid
+from pathlib import Path
+
+from .errors import InputError
+
+MAX_FILE_BYTES = 500_000_000
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_ENCODING_BY_MARK = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_text(path: Path) -> str:
+    """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    try:
+        with path.open("rb") as file:
+            content = b""
+            while len(content) <= MAX_FILE_BYTES and (block := file.read(1 << 26)):
+                content += block
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. Give positions, not a matrix.")
+    text = _decode(content)
+    if "\0" in text:
+        raise InputError("is not a text file. Unpack it, or save it as plain text.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    if not text.strip():
+        raise InputError("is empty. Check the path.")
+    return text
+
+
+def _decode(content: bytes) -> str:
+    for mark, encoding in _ENCODING_BY_MARK.items():
+        if content.startswith(mark):
+            return content.decode(encoding, errors="replace")
+    if b"\0" in content[:2]:
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def require_writable(path: Path, inputs: list[Path]) -> None:
+    """Refuse now, before any work is done, an output that could not be written or would replace an input."""
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder. Name a file.")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"{path}: is an input of this command and would be lost. Choose another name.")
+    trial = _scratch_beside(path)
+    try:
+        trial.touch()
+        trial.unlink()
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write all of the text or none of it: a reader never sees half a file."""
+    scratch = _scratch_beside(path)
+    try:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+        os.replace(scratch, path.resolve())
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _scratch_beside(path: Path) -> Path:
+    return path.resolve().with_name(f".{uuid.uuid4().hex}.tmp")
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError(f"{path}: cannot be written ({error.strerror}). Choose a folder that exists and is writable.")

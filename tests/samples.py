@@ -1,0 +1,118 @@
+"""Instances for tests: the stored cases, the public benchmarks where present, and seeded random ones of every kind."""
+
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import routeproof
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+BENCHMARKS = ROOT.parent / "shared" / "benchmarks"
+
+needs_benchmarks = pytest.mark.skipif(not BENCHMARKS.is_dir(), reason="the public benchmarks are not in ../shared")
+
+KINDS = (
+    "plain",
+    "real-distances",
+    "asymmetric",
+    "missing-arcs",
+    "zero-demands",
+    "fractional-demands",
+    "huge-capacity",
+    "tight-fleet",
+    "fixed-cost",
+    "windows",
+    "duration",
+    "tiny-costs",
+    "huge-costs",
+    "one-place",
+    "everything",
+)
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def tiny_cases(problem):
+    """Parameters for a test: each stored case of a problem, with its optimum."""
+    rows = [row for row in rows_of(CASES / "tiny" / "expected.csv") if row["file"].startswith(f"{problem}-")]
+    return [pytest.param(CASES / "tiny" / row["file"], float(row["optimum"]), id=row["file"]) for row in rows]
+
+
+def random_cvrp(kind, seed, customers=7):
+    """An instance that has the named difficulty. Some have no valid plan."""
+    return routeproof.read(random_cvrp_json(kind, seed, customers))
+
+
+def random_cvrp_json(kind, seed, customers=7):
+    rng = np.random.default_rng([seed, KINDS.index(kind)])
+    size = customers + 1
+
+    def has(feature):
+        return kind == feature or (kind == "everything" and rng.random() < 0.6)
+
+    points = rng.integers(0, 1 if kind == "one-place" else 60, (size, 2))
+    demands, capacity = rng.integers(1, 10, customers), int(rng.integers(12, 30))
+    if has("zero-demands"):
+        demands = demands * (rng.random(customers) < 0.5)
+    if has("fractional-demands"):
+        demands, capacity = demands * 1.1, round(capacity * 1.1, 1)
+    if kind == "huge-capacity":
+        demands, capacity = demands * 10**9 + rng.integers(0, 3, customers), capacity * 10**9
+    sites = [{"id": f"s{number}", "x": x, "y": y} for number, (x, y) in enumerate(points.tolist())]
+    for site, demand in zip(sites[1:], demands.tolist(), strict=True):
+        site["demand"] = demand
+    fleet = {"capacity": capacity}
+    data = {"problem": "cvrp", "name": f"{kind}-{seed}", "depots": sites[:1], "customers": sites[1:], "vehicles": fleet}
+    lengths = np.linalg.norm(points[:, None] - points[None], axis=2)
+    asymmetric, gaps = has("asymmetric"), has("missing-arcs")
+    if asymmetric or gaps:
+        matrix = np.round(lengths * rng.uniform(0.3, 1.7, lengths.shape) if asymmetric else lengths)
+        data["distance"] = np.where(gaps & (rng.random(lengths.shape) < 0.3), None, matrix).tolist()
+    elif kind in ("tiny-costs", "huge-costs"):
+        data["distance"] = (lengths * 1e-4 if kind == "tiny-costs" else np.round(lengths * 1e10)).tolist()
+    elif not has("real-distances"):
+        data["distances"] = "round"
+    if has("tight-fleet"):
+        fleet["count"] = max(1, int(np.ceil(demands.sum() / capacity)))
+    if has("fixed-cost"):
+        fleet.update(fixed_cost=int(rng.integers(5, 80)), cost_per_distance=float(rng.choice([0.5, 1, 3])))
+    windows, duration = has("windows"), has("duration")
+    if windows or duration:
+        for site in sites[1:]:
+            site["service"] = int(rng.integers(0, 10))
+    if windows:
+        sites[0]["window"] = [5, 280]
+        for site in sites[1:]:
+            opens = int(rng.integers(0, 150))
+            site["window"] = [opens, max(opens + int(rng.integers(10, 80)), 60)]
+        if rng.random() < 0.3:
+            data["travel_time"] = np.round(lengths * rng.uniform(0.4, 1.3, lengths.shape), 1).tolist()
+    if duration:
+        fleet["max_duration"] = int(2 * lengths[0].max() + rng.integers(10, 40))
+    return data
+
+
+def with_depots(graph, depots, seed):
+    """The graph with its first customers turned into further depots, all with capacities and opening costs."""
+    rng = np.random.default_rng(seed)
+    is_customer = np.arange(graph.size) >= depots
+    demand = graph.demand * is_customer
+    depot_demand = demand * rng.choice([1, 1.5], graph.size)
+    return replace(
+        graph,
+        depots=depots,
+        demand=demand,
+        depot_demand=depot_demand,
+        service=graph.service * is_customer,
+        opens=np.where(is_customer, graph.opens, graph.opens[0]),
+        closes=np.where(is_customer, graph.closes, graph.closes[0]),
+        depot_capacity=np.ceil(depot_demand.sum() * rng.uniform(0.45, 1.1, depots)),
+        opening_cost=rng.integers(0, 60, depots).astype(float),
+    )
