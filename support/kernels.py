@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,8 +27,12 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Like `kernel`, for a helper of other kernels that is merged into each of them."""
-    return _compiled(function, _nrt=False, forceinline=True)
+    """Like `kernel`, for a helper of other kernels that is merged into each of them.
+
+    It gets no entry from Python, which would double the time to compile; Python runs it uncompiled.
+    """
+    register = register_jitable(_nrt=False, forceinline=True, error_model="numpy", no_cfunc_wrapper=True)
+    return cast(Function, register(function))
 
 
 def allocating(function: Function) -> Function:
