@@ -1,0 +1,145 @@
+"""Rounded capacity cuts: a set of customers is entered at least as often as it needs vehicles, and at least once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances.routing.graph import Graph
+from ...support.kernels import inlined, kernel
+from ...support.numbers import Flags, Floats, Indices, Ints
+
+_LEAST_VIOLATION = 0.01
+_ROUNDING_SLACK = 1e-9  # of a vehicle, so that the noise of adding floats never asks for one more
+_SETS_A_SEED = 3
+
+
+class CapacityCut(NamedTuple):
+    customers: Ints  # by their numbers in the graph
+    vehicles: int  # the flow into them is at least this
+
+
+class _Support(NamedTuple):
+    """The customers, numbered from 0, and the flow between them in both directions together."""
+
+    first: Indices
+    other: Indices
+    flow: Floats
+    inflow: Floats
+    share: Floats  # of a vehicle
+
+
+class _Growth(NamedTuple):
+    inside: Flags
+    attached: Floats  # each customer's flow to and from the set
+    touched: Indices  # the set and its neighbours
+    is_touched: Flags
+
+
+def violated_cuts(graph: Graph, flows: Floats, most: int = 100) -> list[CapacityCut]:
+    """Cuts that `flows[i, j]`, a matrix over all sites, breaks; the worst first, and few that are alike.
+
+    The search is a heuristic, but it finds a cut whenever whole flows hold a loop or an overloaded route.
+    """
+    support = _support_of(graph, flows)
+    size = len(support.share)
+    growth = _Growth(np.zeros(size, np.bool_), np.zeros(size), np.zeros(size, np.int32), np.zeros(size, np.bool_))
+    sets = np.zeros((2, size, _SETS_A_SEED, size), np.bool_)
+    violations = np.zeros(sets.shape[:3])
+    for way, appetite in enumerate((0.0, 1.0)):
+        for seed in range(size):
+            _grow(support, growth, seed, appetite, sets[way, seed], violations[way, seed])
+    found = violations > _LEAST_VIOLATION
+    cuts = []
+    for inside in _unlike(sets[found], violations[found], most):
+        customers = np.flatnonzero(inside) + graph.depots
+        cuts.append(CapacityCut(customers, least_vehicles(graph, customers)))
+    return cuts
+
+
+def least_vehicles(graph: Graph, customers: Ints) -> int:
+    return max(1, int(np.ceil(_shares(graph)[customers].sum() - _ROUNDING_SLACK)))
+
+
+def _shares(graph: Graph) -> Floats:
+    return graph.demand / (graph.load_limit() or 1.0)
+
+
+def _support_of(graph: Graph, flows: Floats) -> _Support:
+    depots = graph.depots
+    between = flows[depots:, depots:] + flows[depots:, depots:].T
+    np.fill_diagonal(between, 0)
+    one, other = np.nonzero(between > 1e-9)
+    first = np.searchsorted(one, np.arange(len(between) + 1))
+    inflow = (flows.sum(axis=0) - flows.diagonal())[depots:]
+    flow = between[one, other].astype(np.float64)
+    return _Support(
+        first.astype(np.int32), other.astype(np.int32), flow, inflow.astype(np.float64), _shares(graph)[depots:]
+    )
+
+
+def _unlike(sets: Flags, violations: Floats, most: int) -> list[Flags]:
+    """Small sets come first: they make sparse rows, and a large set is often violated only by a small part."""
+    sizes = sets.sum(axis=1)
+    packed = np.packbits(sets, axis=1)
+    waiting = np.argsort(-violations / (sizes + 10.0) ** 0.5, kind="stable")
+    chosen: list[Flags] = []
+    while len(waiting) and len(chosen) < most:
+        best = waiting[0]
+        chosen.append(sets[best])
+        differences = np.bitwise_count(packed[waiting] ^ packed[best]).sum(axis=1)
+        waiting = waiting[differences > 0.15 * sizes[best]]
+    return chosen
+
+
+@kernel
+def _grow(support: _Support, growth: _Growth, seed: int, appetite: float, sets: Flags, violations: Floats) -> None:
+    """Grow a set from `seed`, by the neighbour with the most flow to it plus `appetite` times its demand.
+
+    At each step, every set that differs by one customer is tried. The best are kept, one for each range of sizes.
+    """
+    inside, attached, touched = growth.inside, growth.attached, growth.touched
+    touched[0], growth.is_touched[seed] = seed, True
+    count, members, entering, load, chosen = 1, 0, 0.0, 0.0, seed
+    while chosen >= 0:
+        entering += support.inflow[chosen] - attached[chosen]
+        load += support.share[chosen]
+        members += 1
+        count = _include(support, growth, chosen, count)
+        slot = 0 if load <= 2 else 1 if load <= 5 else 2
+        chosen, pull = -1, 0.0
+        worst, flipped = _needed(load) - entering, -1
+        for place in range(count):
+            customer = touched[place]
+            sign = -1.0 if inside[customer] else 1.0
+            change = sign * (support.inflow[customer] - attached[customer])
+            violation = _needed(load + sign * support.share[customer]) - entering - change
+            if violation > worst + 1e-9 and members + sign > 0:
+                worst, flipped = violation, customer
+            if sign > 0 and attached[customer] + appetite * support.share[customer] > pull:
+                chosen, pull = customer, attached[customer] + appetite * support.share[customer]
+        if worst > violations[slot] + _LEAST_VIOLATION:
+            violations[slot] = worst
+            for customer in range(len(inside)):
+                sets[slot, customer] = inside[customer] != (customer == flipped)
+        if members >= 150 and seed % 16 and entering > 1.5:  # large sets come out much the same from every seed
+            break
+    for place in range(count):
+        customer = touched[place]
+        inside[customer], growth.is_touched[customer], attached[customer] = False, False, 0.0
+
+
+@inlined
+def _include(support: _Support, growth: _Growth, customer: int, count: int) -> int:
+    growth.inside[customer] = True
+    for edge in range(support.first[customer], support.first[customer + 1]):
+        other = support.other[edge]
+        growth.attached[other] += support.flow[edge]
+        if not growth.is_touched[other]:
+            growth.is_touched[other], growth.touched[count] = True, other
+            count += 1
+    return count
+
+
+@inlined
+def _needed(load: float) -> float:
+    return max(1.0, float(np.ceil(load - _ROUNDING_SLACK)))
