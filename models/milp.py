@@ -1,0 +1,124 @@
+"""What every problem's exact model can do: hold a plan, name the constraints that it violates, and be written out."""
+
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Generic, TypeVar
+
+from pyomo import environ as pyomo
+from pyomo.core.expr import EqualityExpression
+
+from ..support.errors import unknown_name
+from ..support.numbers import exceeds
+
+Solution = TypeVar("Solution")
+Expression = Any  # Pyomo has no type annotations
+
+FILE_SUFFIXES = (".lp", ".mps")
+_LONGEST_LABEL = 200  # the formats allow 255 characters, and Pyomo adds a few
+
+
+class Milp(ABC, Generic[Solution]):
+    """A Pyomo model whose components are indexed by the user's own ids.
+
+    Write a limit as `amount <= limit`: its two sides are then compared just as the checker compares them.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.model = pyomo.ConcreteModel(name)
+        self.model.zero = pyomo.Var(bounds=(0, 0), initialize=0)
+        self.misfits: list[str] = []  # what the loaded solution uses and the model has no variable for
+
+    @abstractmethod
+    def load(self, solution: Solution) -> None:
+        """Give every variable the value that it has in this solution, which may be invalid. Start with `clear`."""
+
+    @abstractmethod
+    def solution(self) -> Solution:
+        """The solution that the variables' values describe. They are whole only to a solver's tolerance."""
+
+    def exclude(self, solution: Solution) -> bool:
+        """Cut off an invalid solution that a solver's tolerance admitted, and no valid one. False if that fails."""
+        return False
+
+    def clear(self) -> None:
+        self.misfits = []
+        for variable in self.model.component_data_objects(pyomo.Var):
+            variable.set_value(0, skip_validation=True)
+
+    def total(self, terms: Iterable[Expression]) -> Expression:
+        """A sum that is an expression even when it is empty, since Pyomo refuses a constraint such as 0 == 1."""
+        listed = list(terms)
+        return pyomo.quicksum(listed) if listed else self.model.zero
+
+    def variables(self, name: str, indices: Iterable[Any], domain: Any = pyomo.NonNegativeReals) -> Any:
+        self.model.add_component(name, pyomo.Var(list(indices), domain=domain, initialize=0))
+        return self.model.component(name)
+
+    def require(self, name: str, constraints: Mapping[Any, Expression] | Expression) -> None:
+        """Add one constraint, or a family of them by index."""
+        if isinstance(constraints, Mapping):
+            self.model.add_component(name, pyomo.Constraint(list(constraints), rule=dict(constraints) or None))
+        else:
+            self.model.add_component(name, pyomo.Constraint(expr=constraints))
+
+    def objective(self) -> float:
+        return float(pyomo.value(next(self.model.component_data_objects(pyomo.Objective, active=True))))
+
+    def violated(self) -> list[str]:
+        """The constraints, and the domains of variables, that the loaded values violate."""
+        constraints = self.model.component_data_objects(pyomo.Constraint, active=True)
+        variables = self.model.component_data_objects(pyomo.Var)
+        return [
+            *self.misfits,
+            *(name_of(constraint) for constraint in constraints if _is_violated(constraint.expr)),
+            *(f"domain of {name_of(variable)}" for variable in variables if _is_outside_domain(variable)),
+        ]
+
+    def text(self, suffix: str) -> str:
+        """The model as an .lp or an .mps file."""
+        if suffix.lower() not in FILE_SUFFIXES:
+            raise unknown_name("model format", suffix, FILE_SUFFIXES)
+        with TemporaryDirectory() as folder:
+            path = Path(folder, f"model{suffix.lower()}")
+            self.model.write(str(path), io_options={"labeler": _Labels()})
+            return path.read_text(encoding="utf-8")
+
+
+def name_of(component: Any) -> str:
+    """Such as `load_within_capacity[22,7]`, without the quotes that Pyomo puts around an id."""
+    family, index = str(component.parent_component().local_name), component.index()
+    if index is None:
+        return family
+    return f"{family}[{','.join(map(str, index if isinstance(index, tuple) else [index]))}]"
+
+
+def _is_violated(relation: Expression) -> bool:
+    sides = [pyomo.value(side) for side in relation.args]
+    if isinstance(relation, EqualityExpression):
+        return exceeds(max(sides), min(sides))
+    return any(exceeds(lower, upper) for lower, upper in pairwise(sides))
+
+
+def _is_outside_domain(variable: Any) -> bool:
+    value, (lower, upper) = variable.value or 0, variable.bounds
+    if (lower is not None and exceeds(lower, value)) or (upper is not None and exceeds(value, upper)):
+        return True
+    return bool(abs(value - round(value)) > 1e-9 and variable.is_integer())
+
+
+class _Labels:
+    """Names that every reader of .lp and .mps files accepts. Ids that come out alike are numbered."""
+
+    def __init__(self) -> None:
+        self._uses: dict[str, int] = {}
+
+    def __call__(self, component: Any) -> str:
+        letters = "".join(c for c in unicodedata.normalize("NFKD", name_of(component)) if not unicodedata.combining(c))
+        label = re.sub(r"[^A-Za-z0-9_.,()]", "_", letters.replace("[", "(").replace("]", ")"))[:_LONGEST_LABEL]
+        self._uses[label] = uses = self._uses.get(label, 0) + 1
+        return label if uses == 1 else f"{label}~{uses}"

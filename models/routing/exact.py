@@ -1,0 +1,74 @@
+"""The exact method on a routing graph."""
+
+import time
+from functools import partial
+
+from ...instances.routing.graph import Graph, Routes
+from ...instances.routing.obstacles import find_obstacle
+from ..findings import Findings
+from ..ledger import Ledger
+from ..parameters import ExactParameters
+from .coarse import coarsened, usable_arcs
+from .faults import cost_if_valid, within
+from .size import require_modest_size
+
+# A step of this grid is well above what HiGHS's tolerance on a binary variable can hide.
+_STEPS = 2**16
+_ROOT_SHARE = 0.7  # of the time, at most
+_MOST_CUT_TERMS = 500_000
+
+
+def solve_exactly(
+    graph: Graph,
+    findings: Findings[Routes],
+    start: Routes | None,
+    parameters: ExactParameters,
+    seconds: float,
+    threads: int,
+    seed: int,
+) -> None:
+    """Report ever better plans and bounds until they meet or time is up. An invalid start is ignored."""
+    require_modest_size(graph)
+    deadline = time.monotonic() + seconds
+    if cause := find_obstacle(graph):
+        findings.infeasible(cause)
+        return
+    ledger = ledger_for(graph, findings)
+    ledger.offer(start if start and graph.customers else [])
+    if ledger.cost == 0:
+        ledger.prove(0, "no cost is negative")
+    if parameters.solver == "highs" and not ledger.closed:
+        _solve_with_highs(graph, ledger, deadline, threads, seed)
+    # HiGHS ends early with a gap where floats cannot tell two costs apart, such as 10**12 and 10**12 + 1.
+    if not ledger.closed and (remaining := deadline - time.monotonic()) > 0:
+        from .cpsat import solve_on_cpsat
+
+        solve_on_cpsat(graph, ledger, remaining, threads, seed)
+
+
+def ledger_for(graph: Graph, findings: Findings[Routes]) -> Ledger[Routes]:
+    return Ledger(findings, partial(cost_if_valid, graph), graph.cost_step)
+
+
+def _solve_with_highs(graph: Graph, ledger: Ledger[Routes], deadline: float, threads: int, seed: int) -> None:
+    from .root import Root
+
+    coarse = coarsened(graph, _STEPS)
+    if not (usable := usable_arcs(coarse)).any():
+        ledger.rule_out("a look at each arc")
+        return
+    root = Root(graph, usable, ledger)
+    root.tighten(deadline - (1 - _ROOT_SHARE) * (deadline - time.monotonic()))
+    if ledger.closed:
+        return
+
+    # Pyomo is imported only now, so that the first bound does not wait for it.
+    from ..highs import solve_on_highs
+    from .model import RoutingModel
+
+    model = RoutingModel(coarse, root.promising_arcs(), original=graph)
+    terms = 0
+    for cut in sorted(root.cuts(), key=lambda cut: len(cut.customers)):
+        if (terms := terms + len(cut.customers) ** 2) <= _MOST_CUT_TERMS:
+            model.forbid([within(cut.customers.tolist(), cut.vehicles)])
+    solve_on_highs(model, ledger, deadline - time.monotonic(), threads, seed)

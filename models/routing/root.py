@@ -1,0 +1,157 @@
+"""The two-index relaxation with capacity cuts. It gives a first bound at once, and the MILP its arcs and its cuts."""
+
+import time
+from itertools import pairwise
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from ...instances.routing.graph import Graph, Routes
+from ...instances.routing.packing import bins_needed
+from ...support.numbers import Flags, Floats, Ints
+from ..ledger import Ledger
+from .capacity_cuts import CapacityCut, violated_cuts
+
+METHOD = "two-index LP with capacity cuts"
+
+_PATIENCE = 12  # rounds that may pass without a gain worth the name
+_WORTHWHILE_GAIN = 1e-4
+_IDLE_ROUNDS = 4  # after which a slack cut is dropped
+
+
+class _Row(NamedTuple):
+    columns: Ints
+    weights: Floats
+    lower: float
+    upper: float
+    cut: CapacityCut | None = None
+
+
+class Root:
+    """It goes to highspy directly: Pyomo would take longer to build this LP than HiGHS takes to solve it.
+
+    With symmetric costs a column stands for both directions of an arc, and is at 2 on a route to one customer.
+    """
+
+    def __init__(self, graph: Graph, usable: Flags, ledger: Ledger[Routes]) -> None:
+        self._graph, self._usable, self._ledger = graph, usable, ledger
+        self._undirected = graph.distances.symmetric
+        self._tails, self._heads = np.nonzero(np.triu(usable | usable.T) if self._undirected else usable)
+        self._at_depot = np.minimum(self._tails, self._heads) < graph.depots
+        self._upper = np.where(self._at_depot & self._undirected, 2.0, 1.0)
+        lengths = graph.distances.between(self._tails, self._heads)
+        costs = lengths * graph.fleet.cost_per_distance + self._at_depot * graph.fleet.fixed_cost / 2
+        self._costs = np.minimum(costs, 2 * ledger.cost)
+        self._scale = 1e3 / (float(np.median(self._costs)) or float(self._costs.max()) or 1.0)
+        self._floors = np.full(len(costs), -np.inf)  # on the cost of a plan that uses the column
+        self._rows: list[_Row] = []
+        self._idle = np.zeros(0, np.int64)
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("threads", 1)
+        highspy.Highs.resetGlobalScheduler(True)
+        self._highs.addVars(len(costs), np.zeros(len(costs)), self._upper)
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), np.minimum(self._costs * self._scale, 1e9))
+        self._add(self._degree_rows())
+
+    def tighten(self, deadline: float) -> None:
+        """Solve and add violated cuts, in rounds, for as long as that pays."""
+        bounds: list[float] = []
+        while not self._ledger.closed and self._solve(deadline):
+            solution = self._highs.getSolution()
+            duals = np.array(solution.row_dual) / self._scale
+            bounds.append(self._bound(duals))
+            self._ledger.prove(bounds[-1], METHOD)
+            self._idle = np.where(duals == 0, self._idle + 1, 0)
+            if len(bounds) > _PATIENCE and bounds[-1] - bounds[-_PATIENCE] <= _WORTHWHILE_GAIN * bounds[-1]:
+                return
+            if not (cuts := violated_cuts(self._graph, self._flows(np.array(solution.col_value)))):
+                return
+            self._drop_idle_cuts()
+            self._add([self._row_of(cut) for cut in cuts])
+
+    def cuts(self) -> list[CapacityCut]:
+        return [row.cut for row in self._rows if row.cut]
+
+    def promising_arcs(self) -> Flags:
+        """The arcs of the best plan, and all that a better one could use."""
+        arcs = np.zeros_like(self._usable)
+        arcs[self._tails, self._heads] = self._floors <= self._ledger.cost - 0.99 * self._ledger.step
+        for route in self._ledger.best or []:
+            for pair in pairwise([*route, route[0]]):
+                arcs[pair] = True
+        return np.asarray((arcs | arcs.T if self._undirected else arcs) & self._usable)
+
+    def _solve(self, deadline: float) -> bool:
+        if (remaining := deadline - time.monotonic()) <= 0:
+            return False
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + remaining)  # it counts all runs together
+        self._highs.run()
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+    def _bound(self, duals: Floats) -> float:
+        """The Lagrangian bound, which holds for any duals: HiGHS's accuracy has no part in it."""
+        reduced, sizes = self._costs.copy(), np.zeros(len(self._costs))
+        terms = [float(self._graph.opening_cost.min())]
+        for row, dual in zip(self._rows, duals.tolist(), strict=True):
+            if dual and np.isfinite(side := row.lower if dual > 0 else row.upper):
+                terms.append(dual * side)
+                reduced[row.columns] -= dual * row.weights
+                sizes[row.columns] += abs(dual)
+        reduced -= 1e-12 * (sizes + self._costs)  # what the floats may have lost
+        gains = np.minimum(reduced, 0) * self._upper
+        bound = float(np.sum(terms) + gains.sum() - 1e-12 * (np.abs(terms).sum() - gains.sum()))
+        self._floors = np.maximum(self._floors, bound + np.maximum(reduced, 0))
+        return bound
+
+    def _flows(self, values: Floats) -> Floats:
+        flows = np.zeros(self._usable.shape)
+        flows[self._tails, self._heads] = values
+        return (flows + flows.T) / 2
+
+    def _degree_rows(self) -> list[_Row]:
+        graph, tails, heads = self._graph, self._tails, self._heads
+        fewest = max(1, bins_needed(graph.demand, graph.load_limit()))
+        rows = [_row(np.where(self._at_depot, 0.5, 0.0), fewest, max(fewest, graph.max_routes))]
+        for customer in graph.customers:
+            leaving, entering = tails == customer, heads == customer
+            if self._undirected:
+                rows.append(_row(leaving | entering, 2, 2))
+            else:
+                rows += [_row(leaving, 1, 1), _row(entering, 1, 1)]
+        return rows
+
+    def _row_of(self, cut: CapacityCut) -> _Row:
+        """The cut as a limit on the arcs within its customers, or within the others if those are fewer."""
+        inside = np.zeros(self._graph.size, np.bool_)
+        inside[cut.customers] = True
+        size, others = len(cut.customers), len(self._graph.customers) - len(cut.customers)
+        touches = inside[self._tails] | inside[self._heads]
+        if size <= others:
+            weights = inside[self._tails] & inside[self._heads]
+        else:
+            weights = np.where(self._at_depot, 0.5 - touches, ~touches)
+        return _row(weights, -np.inf, min(size, others) - cut.vehicles)._replace(cut=cut)
+
+    def _add(self, rows: list[_Row]) -> None:
+        columns, weights, lower, upper, _ = zip(*rows, strict=True)
+        starts = np.cumsum([0, *map(len, columns)])
+        self._highs.addRows(
+            len(rows), lower, upper, starts[-1], starts[:-1], np.concatenate(columns), np.concatenate(weights)
+        )
+        self._rows += rows
+        self._idle = np.append(self._idle, np.zeros(len(rows), np.int64))
+
+    def _drop_idle_cuts(self) -> None:
+        basic = [status == highspy.HighsBasisStatus.kBasic for status in self._highs.getBasis().row_status]
+        dropped = np.array([row.cut is not None for row in self._rows]) & (self._idle >= _IDLE_ROUNDS) & basic
+        self._highs.deleteRows(int(dropped.sum()), np.flatnonzero(dropped))
+        self._rows = [row for row, gone in zip(self._rows, dropped, strict=True) if not gone]
+        self._idle = self._idle[~dropped]
+
+
+def _row(weights: Floats | Flags, lower: float, upper: float) -> _Row:
+    columns = np.flatnonzero(weights)
+    return _Row(columns, weights[columns].astype(np.float64), lower, upper)
