@@ -118,8 +118,6 @@ class _Run(Generic[Solution]):
         # A dual bound that has reached the incumbent is left to the final status: an aborted solve may show one too.
         if event.data_out.mip_dual_bound < event.data_out.mip_primal_bound:
             self._prove(event.data_out.mip_dual_bound)
-        if self._ledger.closed:
-            event.interrupt()
 
     def _prove(self, scaled: float) -> None:
         self._ledger.prove((scaled - _MARGIN - _RELATIVE_MARGIN * abs(scaled)) / self._scale, METHOD)

@@ -50,8 +50,9 @@ def on_matrix(distance, customers, **vehicles):
 
 @both_solvers
 @pytest.mark.parametrize(("path", "best"), tiny_cases("cvrp"))
-def test_tiny_cases_are_proved(path, best, solver):
+def test_tiny_cases_are_proved(path, best, solver, capfd, caplog):
     assert_proves(routeproof.read(path).graph, solver, best, tolerance=1e-6)
+    assert (*capfd.readouterr(), caplog.text) == ("", "", "")
 
 
 @both_solvers

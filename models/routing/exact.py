@@ -14,7 +14,6 @@ from .size import require_modest_size
 
 # A step of this grid is well above what HiGHS's tolerance on a binary variable can hide.
 _STEPS = 2**16
-_ROOT_SHARE = 0.7  # of the time, at most
 _MOST_CUT_TERMS = 500_000
 
 
@@ -58,8 +57,9 @@ def _solve_with_highs(graph: Graph, ledger: Ledger[Routes], deadline: float, thr
         ledger.rule_out("a look at each arc")
         return
     root = Root(graph, usable, ledger)
-    root.tighten(deadline - (1 - _ROOT_SHARE) * (deadline - time.monotonic()))
-    if ledger.closed:
+    # While the cuts raise the bound, the MILP would do it more slowly. But only the MILP can find a first plan.
+    root.tighten(deadline if ledger.best else (time.monotonic() + deadline) / 2)
+    if ledger.closed or time.monotonic() >= deadline:
         return
 
     # Pyomo is imported only now, so that the first bound does not wait for it.
