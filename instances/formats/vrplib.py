@@ -18,7 +18,7 @@ from .tokens import node_id
 from .vrplib_layout import Entry, parse_matrix, split_entries
 
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "ADCVRP", "DVRP", "VRP", "VRPTW", "CVRPTW", "AVRPTW", "ACVRPTW")
-_METRIC_AND_RULE = {
+METRIC_AND_RULE = {
     "EUC_2D": ("euclidean", "round"),
     "CEIL_2D": ("euclidean", "ceil"),
     "FLOOR_2D": ("euclidean", "floor"),
@@ -153,13 +153,13 @@ class _File:
             order = [row_of[node] for node in self.sites]
             return Distances(points, given=matrix[np.ix_(order, order)])
         with located(f"line {kind.line.number}"):
-            if kind.word not in _METRIC_AND_RULE:
-                raise unknown_name("EDGE_WEIGHT_TYPE", kind.text, [*_METRIC_AND_RULE, "EXPLICIT"])
+            if kind.word not in METRIC_AND_RULE:
+                raise unknown_name("EDGE_WEIGHT_TYPE", kind.text, [*METRIC_AND_RULE, "EXPLICIT"])
             if "EDGE_WEIGHT_SECTION" in entries:
                 raise InputError(f"{kind.word} contradicts EDGE_WEIGHT_SECTION. Write EXPLICIT, or remove the section.")
         self.required("NODE_COORD_SECTION")
         assert points is not None
-        metric, rule = _METRIC_AND_RULE[kind.word]
+        metric, rule = METRIC_AND_RULE[kind.word]
         if kind.word == "EUC_2D" and (self.optional("DISTANCE", non_negative, 0) or not all_whole(points)):
             rule = "exact"
         return Distances(points, metric, rule)

@@ -1,0 +1,121 @@
+"""Writes an instance as a VRPLIB file that reads back as the same problem."""
+
+import logging
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ...support.errors import InputError
+from ...support.numbers import LARGEST_NUMBER, Floats, Ints, all_whole, plain
+from ..cvrp.instance import Cvrp
+from ..instance import Instance
+from ..published import published_rule
+from ..routing.graph import Graph
+from .vrplib import METRIC_AND_RULE
+
+
+def write(instance: Instance[Any]) -> str:
+    if type(instance) is not Cvrp:
+        raise InputError(f"VRPLIB holds only the problem cvrp, not {instance.problem}. Convert to .json.")
+    if misfits := list(_misfits(instance)):
+        raise InputError(f"VRPLIB has no field for {', nor for '.join(misfits)}. Convert to .json.")
+    graph, weight_type = instance.graph, _weight_type(instance)
+    order = _file_order(graph)
+    lines = [*_fields(instance, weight_type), *_sections(graph, order, weight_type)]
+    return "\n".join([*lines, "DEPOT_SECTION", str(order.argmin() + 1), "-1", "EOF", ""])
+
+
+def _misfits(instance: Cvrp) -> Iterator[str]:
+    fleet, times = instance.vehicles, instance.travel_times
+    if fleet.fixed_cost:
+        yield "the vehicles' fixed_cost"
+    if fleet.cost_per_distance != 1:
+        yield "a cost_per_distance other than 1"
+    if fleet.max_duration == 0:
+        yield "a max_duration of 0"
+    if times is not None and not np.array_equal(times.matrix, instance.distances.matrix):
+        yield "a travel_time that differs from the distance"
+
+
+def _weight_type(instance: Cvrp) -> str:
+    """The type that gives these distances, by the rules with which we read a file."""
+    distances = instance.distances
+    # A published benchmark would be recognised, and given its set's rule in place of this one.
+    if distances.given is not None or distances.points is None or published_rule(instance):
+        return "EXPLICIT"
+    implied = "round" if all_whole(distances.points) and not instance.graph.has_duration_limit else "exact"
+    types = {**METRIC_AND_RULE, "EUC_2D": ("euclidean", implied)}
+    return next((name for name, kind in types.items() if kind == (distances.metric, distances.rule)), "EXPLICIT")
+
+
+def _file_order(graph: Graph) -> Ints:
+    """The sites as nodes 1, 2, ... The customers keep their order, on which the numbers in a .sol file rest."""
+    nodes = [str(node) for node in range(1, graph.size + 1)]
+    if [node for node in nodes if node != graph.ids[0]] == list(graph.ids[1:]):
+        return np.array([graph.number_of[node] for node in nodes])
+    logging.getLogger("routeproof").warning(
+        f"VRPLIB numbers its nodes from 1, so the ids are replaced: depot {graph.ids[0]} becomes 1, "
+        "and the customers follow in their order."
+    )
+    return np.arange(graph.size)
+
+
+def _fields(instance: Cvrp, weight_type: str) -> Iterator[str]:
+    graph, fleet = instance.graph, instance.vehicles
+    # Other readers take these two words for keywords wherever they stand.
+    name = re.sub("EOF|_SECTION", lambda word: word[0].lower(), " ".join(instance.name.split()))
+    yield f"NAME : {name or 'unnamed'}"
+    yield f"TYPE : {'VRPTW' if graph.has_windows else 'CVRP' if graph.distances.symmetric else 'ACVRP'}"
+    yield f"DIMENSION : {graph.size}"
+    yield f"CAPACITY : {plain(fleet.capacity)}"
+    if fleet.count is not None:
+        yield f"VEHICLES : {fleet.count}"
+    if graph.has_duration_limit:
+        yield f"DISTANCE : {plain(fleet.max_duration)}"
+    if _usual_service(graph):
+        yield f"SERVICE_TIME : {plain(_usual_service(graph))}"
+    yield f"EDGE_WEIGHT_TYPE : {weight_type}"
+    if weight_type == "EXPLICIT":
+        yield "EDGE_WEIGHT_FORMAT : FULL_MATRIX"
+
+
+def _sections(graph: Graph, order: Ints, weight_type: str) -> Iterator[str]:
+    distances = graph.distances
+    if distances.points is not None and (weight_type != "EXPLICIT" or distances.metric == "euclidean"):
+        yield from _by_node("NODE_COORD_SECTION", distances.points[order])
+    if weight_type == "EXPLICIT":
+        yield "EDGE_WEIGHT_SECTION"
+        yield from (_row(distances.matrix[site, order].tolist()) for site in order)
+    yield from _by_node("DEMAND_SECTION", graph.demand[order, None])
+    if graph.service.any() and not _usual_service(graph):
+        yield from _by_node("SERVICE_TIME_SECTION", graph.service[order, None])
+    if graph.has_windows or graph.opens.any():
+        closes = np.where(np.isinf(graph.closes), _out_of_reach(graph), graph.closes)
+        yield from _by_node("TIME_WINDOW_SECTION", np.column_stack([graph.opens, closes])[order])
+
+
+def _usual_service(graph: Graph) -> float:
+    """The service time if all customers have the same, and else 0."""
+    return float(graph.service[-1]) if len(set(graph.service[1:])) == 1 else 0.0
+
+
+def _out_of_reach(graph: Graph) -> float:
+    """A time by which every route is over. It closes the windows that never close, since the format wants a number."""
+    distances = graph.distances
+    if distances.given is None:
+        longest_leg = 2 * distances.between(np.zeros(graph.size, np.int64), np.arange(graph.size)).max() + 3
+    else:
+        longest_leg = distances.matrix[np.isfinite(distances.matrix)].max()
+    return float(min(math.ceil(graph.opens.max() + graph.service.sum() + graph.size * longest_leg), LARGEST_NUMBER))
+
+
+def _by_node(keyword: str, table: Floats) -> Iterator[str]:
+    yield keyword
+    yield from (_row([node, *row]) for node, row in enumerate(table.tolist(), start=1))
+
+
+def _row(numbers: Iterable[float]) -> str:
+    return " ".join(str(plain(number)) for number in numbers)
