@@ -1,0 +1,1 @@
+"""`ga`: hybrid genetic search."""
