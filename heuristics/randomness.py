@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..support.kernels import inlined
-from ..support.numbers import Indices
 
 Rng = NDArray[np.uint64]
 
@@ -32,7 +31,7 @@ def below(rng: Rng, limit: int) -> int:
 
 
 @inlined
-def shuffle(rng: Rng, values: Indices, count: int) -> None:
+def shuffle(rng: Rng, values: NDArray[np.integer], count: int) -> None:
     """Shuffle the first `count` values."""
     for place in range(count - 1, 0, -1):
         other = below(rng, place + 1)

@@ -10,8 +10,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event, registry
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.extending import register_jitable
+
+from .compiling import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,6 +50,22 @@ def _compiled(function: Function, **options: bool) -> Function:
     with suppress(RuntimeError):  # raised when no folder is writable; every run then compiles
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
+
+
+def start_numba() -> None:
+    """Do now what numba would otherwise do at the first call of any kernel, cached or not."""
+    registry.cpu_target.target_context.refresh()
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        announce(True)
+
+    def on_end(self, _: object) -> None:
+        announce(False)
+
+
+event.register("numba:compile", _Announcer())
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

@@ -16,6 +16,11 @@ LIMIT_TOLERANCE = 1e-9
 LARGEST_NUMBER = 1e15  # whole numbers above this are no longer exact when added up as floats
 
 
+def record_layout(fields: list[tuple[str, type]]) -> np.dtype[np.void]:
+    """The dtype of a record array. numba recognises it at once only if every such array shares this one object."""
+    return np.dtype((np.record, fields))
+
+
 def all_whole(*values: ArrayLike) -> bool:
     """Whether every value is a whole number or infinite."""
     return all(bool(np.all(np.floor(value) == value)) for value in values)

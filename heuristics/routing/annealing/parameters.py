@@ -1,0 +1,17 @@
+"""The annealer's parameters."""
+
+from dataclasses import dataclass
+
+from ....support.parameters import Parameters, parameter
+
+
+@dataclass(frozen=True)
+class AnnealingParameters(Parameters):
+    start_temperature: float = parameter(0.6, "First temperature, in mean arc costs.", low=1e-9, high=1000)
+    end_temperature: float = parameter(0.01, "Last temperature, in mean arc costs.", low=1e-9, high=1000)
+    removed: float = parameter(10.0, "Mean number of customers that an iteration removes.", low=1, high=100)
+    string_length: int = parameter(10, "Longest string removed from one route.", low=1, high=100)
+    neighbours: int = parameter(20, "A customer first tries the routes of this many neighbours.", low=1, high=64)
+    blink: float = parameter(0.01, "Chance of overlooking a place to insert at.", high=0.9)
+    valid_share: float = parameter(0.6, "Share of the time that the plan should keep each rule.", low=0.01, high=0.99)
+    price_pace: float = parameter(0.01, "How fast the price of a broken rule adapts.", low=1e-4, high=1)

@@ -1,0 +1,123 @@
+"""`sa`: one annealing chain, cooled over the whole run."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....instances.routing.graph import Routes
+from ....support.numbers import Floats
+from ...randomness import seeded
+from ...search import Search
+from ..construction import first_routes
+from ..network import Terrain
+from .chain import Indices, new_chain, routes_in
+from .ledger import measure_plan
+from .loop import anneal
+from .parameters import AnnealingParameters
+from .ruin import Style
+
+
+class Anchor(NamedTuple):
+    """Makes a chain keep customers on the routes that they came with."""
+
+    homes: Indices  # each site's slot
+    moving_cost: float
+
+
+class Annealer(Search[Routes]):
+    batch = 2000
+
+    def __init__(self, terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
+        self._terrain, self._parameters, self._rng = terrain, parameters, seeded(seed)
+        self._rules = terrain.network, terrain.schedule, terrain.facilities
+        start = start or first_routes(terrain)
+        self._mean_arc_cost = _mean_arc_cost(terrain, start)
+        self._prices, self._spells = _first_prices(terrain, self._mean_arc_cost), np.zeros(3)
+        self._style = Style(
+            parameters.removed,
+            parameters.string_length,
+            min(parameters.neighbours, terrain.network.neighbours.shape[1]),
+            parameters.blink,
+            parameters.valid_share,
+            _detours_never_pay(terrain),
+            tuple((self._prices / 1000).tolist()),
+            parameters.price_pace,
+        )
+        self.restart(start)
+
+    def restart(self, routes: Routes, max_routes: int | None = None, anchor: Anchor | None = None) -> None:
+        """Go on from these routes, which may be a part of a plan, and forget the best. Prices stay as they are."""
+        most_removed = math.ceil(4 * self._parameters.removed) + 2 * self._parameters.string_length
+        max_routes = max_routes or self._terrain.network.max_routes
+        chain = new_chain(self._terrain, routes, max_routes, most_removed, self._rng)
+        self._chain = chain._replace(prices=self._prices, spells=self._spells)
+        if anchor:
+            self._chain = self._chain._replace(homes=anchor.homes, moving_cost=anchor.moving_cost)
+        measure_plan(*self._rules, self._chain)
+        self.best_cost = float(self._chain.tally[0].best_cost)
+
+    def advance(self, iterations: int, progress: float) -> None:
+        start, end = self._parameters.start_temperature, self._parameters.end_temperature
+        self.advance_at(self._mean_arc_cost * start * (end / start) ** progress, iterations)
+
+    def advance_at(self, temperature: float, iterations: int) -> None:
+        anneal(*self._rules, self._chain, self._style, temperature, iterations)
+        self.best_cost = float(self._chain.tally[0].best_cost)
+
+    def best(self) -> Routes:
+        return [route for route in self.best_by_slot() if len(route) > 1]
+
+    def best_by_slot(self) -> Routes:
+        """With each route where `restart` was given it; an empty one holds only a depot."""
+        return routes_in(self._chain.best_stops, self._chain.best_lengths[: self._chain.tally[0].slots])
+
+    def current(self) -> Routes:
+        """Where the chain stands now. The plan may break rules."""
+        plan, slots = self._chain.plan, self._chain.tally[0].slots
+        return [route for route in routes_in(plan.stops, plan.routes["length"][:slots]) if len(route) > 1]
+
+    def valid_routes(self) -> list[tuple[float, list[int]]]:
+        """The cost and the sites of each current route that keeps the rules of a route."""
+        plan, network = self._chain.plan, self._terrain.network
+        routes = np.asarray(plan.routes)[: self._chain.tally[0].slots]
+        valid = (routes["load"] <= network.load_limit) & (routes["lateness"] == 0) & (routes["length"] > 0)
+        slots = np.flatnonzero(valid & (routes["cost"] < network.no_arc_cost))
+        return list(
+            zip(routes["cost"][slots].tolist(), routes_in(plan.stops[slots], routes["length"][slots]), strict=True)
+        )
+
+
+def _mean_arc_cost(terrain: Terrain, routes: Routes) -> float:
+    """The scale of temperatures. A few arcs that are dear beyond comparison must not set it."""
+    graph = terrain.graph
+    tails = np.array([site for route in routes for site in route])
+    heads = np.array([site for route in routes for site in (*route[1:], route[0])])
+    lengths = graph.lengths(tails, heads)
+    costs = lengths[np.isfinite(lengths) & (lengths > 0)] * graph.fleet.cost_per_distance
+    if not costs.any():
+        return terrain.typical_cost
+    return float(np.minimum(costs, 100 * np.median(costs)).sum() / len(lengths))
+
+
+def _first_prices(terrain: Terrain, mean_arc_cost: float) -> Floats:
+    """For each rule, a price at which breaking it by a usual amount costs a few arcs."""
+    graph = terrain.graph
+    customers = np.arange(graph.depots, graph.size)
+    trips = graph.travel_times.between(customers * 0, customers)
+    usual = [graph.demand, trips[np.isfinite(trips)] / 4, graph.depot_demand]
+    return np.array(
+        [10 * mean_arc_cost / (np.median(amounts[amounts > 0]) if amounts.any() else 1) for amounts in usual]
+    )
+
+
+def _detours_never_pay(terrain: Terrain) -> bool:
+    """Whether the triangle inequality holds, rounding aside, on a sample. A wrong answer costs only quality."""
+    graph = terrain.graph
+    if graph.distances.given is None and graph.travel_times is graph.distances:
+        return True
+    start, via, end = np.random.default_rng(0).integers(0, graph.size, (3, 20_000))
+    return bool(graph.arcs().all()) and all(
+        np.all(table.between(start, end) <= 1.01 * (table.between(start, via) + table.between(via, end)) + table.step)
+        for table in (graph.distances, graph.travel_times)
+    )

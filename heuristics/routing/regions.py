@@ -1,0 +1,25 @@
+"""Cuts a plan into groups of routes that lie near one another, so that each can be searched by itself."""
+
+import numpy as np
+
+from ...instances.routing.graph import Graph, Routes
+
+
+def split_into_regions(graph: Graph, routes: Routes, count: int, rng: np.random.Generator) -> list[Routes]:
+    """At most `count` groups of about equally many customers. The borders fall elsewhere each time."""
+    if count < 2 or len(routes) < 2:
+        return [routes]
+    lengths = np.array([len(route) - 1 for route in routes])
+    stops = np.array([stop for route in routes for stop in route[1:]])
+    # Being nearer to one random customer than to another orders the routes along a line, in any metric.
+    here, there = (
+        np.minimum(graph.distances.between(pole, stops), 1e18) for pole in rng.choice(stops, 2, replace=False)
+    )
+    order = np.argsort(np.add.reduceat(here**2 - there**2, np.cumsum(lengths) - lengths) / lengths)
+    first_count = count // 2
+    wanted = len(stops) * first_count / count
+    cut = 1 + int(np.abs(np.cumsum(lengths[order])[:-1] - wanted).argmin())
+    first, second = ([routes[index] for index in half.tolist()] for half in (order[:cut], order[cut:]))
+    return split_into_regions(graph, first, first_count, rng) + split_into_regions(
+        graph, second, count - first_count, rng
+    )
