@@ -73,7 +73,7 @@ def sequence(given: Any) -> Sequence[Any]:
 def number(given: Any) -> float:
     if isinstance(given, bool) or not isinstance(given, int | float | Real) or given != given:
         raise expected("a number", given)
-    if not abs(given) <= LARGEST_NUMBER:
+    if given < -LARGEST_NUMBER or not given <= LARGEST_NUMBER:
         raise expected(f"a number of at most {LARGEST_NUMBER:g} in size", given)
     return float(given)
 

@@ -23,7 +23,7 @@ class Published:
     options: str
     best_known: float
     proven_optimal: str
-    distances: str  # the rule of its set
+    distances: str  # the rule of its set, where its file implies another
     file_checksum: str  # of the instance as its file gives it
     posed_checksum: str  # and with the set's rule and the options applied
     source: str
@@ -39,8 +39,7 @@ def checksum(instance: Instance[Any]) -> str:
 def published_rule(instance: Instance[Any]) -> str | None:
     """The distance rule of the set that this file is from, where it is not the one that the file implies."""
     wanted = checksum(instance)
-    rules = (row.distances for row in _rows() if row.file_checksum == wanted and row.posed_checksum != wanted)
-    return next(filter(None, rules), None)
+    return next((row.distances for row in _rows() if row.file_checksum == wanted and row.distances), None)
 
 
 def best_known(instance: Instance[Any]) -> Published | None:
@@ -52,4 +51,4 @@ def best_known(instance: Instance[Any]) -> Published | None:
 def _rows() -> list[Published]:
     with TABLE.open(encoding="utf-8", newline="") as file:
         rows: list[dict[str, Any]] = list(csv.DictReader(file))
-    return [Published(**(row | {"best_known": float(row["best_known"])})) for row in rows]
+    return [Published(best_known=float(row.pop("best_known")), **row) for row in rows]

@@ -39,7 +39,8 @@ def _solomon(rng: np.random.Generator, customers: int) -> Json:
     """Like class R1: a central depot, a short day, and windows that a direct trip can meet."""
     day, service = 230, 10
     points = np.vstack([[35, 35], rng.integers(0, 71, (customers, 2))])
-    instance = _instance(points, rng.integers(1, 31, customers), 200) | {"distances": "dimacs"}
+    instance = _instance(points, rng.integers(1, 31, customers), 200)
+    instance["distances"] = "dimacs"
     instance["depots"][0]["window"] = [0, day]
     for customer, point in zip(instance["customers"], points[1:], strict=True):
         trip = math.ceil(math.dist(point, points[0]))

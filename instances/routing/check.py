@@ -91,7 +91,7 @@ def cost(graph: Graph, drives: list[Drive]) -> float:
 
 def depot_loads(graph: Graph, drives: list[Drive]) -> dict[int, float]:
     """What each open depot supplies."""
-    demands = defaultdict(list)
+    demands: dict[int, list[float]] = defaultdict(list)
     for each in drives:
         demands[each.depot] += graph.depot_demand[each.stops].tolist()
     return {depot: math.fsum(demands[depot]) for depot in sorted(demands)}

@@ -1,0 +1,45 @@
+"""How far a hybrid run has come, whether the clock or a number of iterations limits it."""
+
+from typing import Any
+
+from .run import Run
+
+SHORTEST_HORIZON = 5.0  # a quick search must not deny the proof the few seconds that it needs
+
+
+class Budget:
+    def __init__(self, run: Run[Any]) -> None:
+        self._run = run
+        self._began = run.clock.seconds
+        self._seconds = run.remaining
+        # The searcher sets these, and the errands read them.
+        self.searching_seconds = 0.0
+        self.warmed_up = False  # the search has had its first go, so its plan is worth building on
+        self.stalled = False  # whole rounds of search have brought nothing
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        run = self._run
+        if run.limits.iterations == 0 or self._seconds == 0:
+            return 1.0
+        timed = (run.clock.seconds - self._began) / self._seconds
+        return min(1.0, max(timed, run.iterations / run.limits.iterations if run.limits.iterations else 0))
+
+    @property
+    def horizon(self) -> float:
+        """The seconds that the whole run takes; an estimate where iterations limit it."""
+        run = self._run
+        if run.limits.iterations is None:
+            return self._seconds
+        return min(self._seconds, max(SHORTEST_HORIZON, run.limits.iterations / self.rate))
+
+    @property
+    def rate(self) -> float:
+        """Iterations a second, of all cores together."""
+        return max(self._run.iterations, 1) / max(self.searching_seconds, 1e-6)
+
+    def share_of(self, iterations: float) -> float:
+        """The share of the run that so many iterations take."""
+        limit = self._run.limits.iterations
+        return max(iterations / self.rate / max(self._seconds, 1e-6), iterations / limit if limit else 0)

@@ -1,0 +1,41 @@
+"""The clock of a run. It stands still while numba compiles, because that happens once and is not the run's work."""
+
+import logging
+import threading
+import time
+
+logger = logging.getLogger("routeproof")
+
+
+class Clock:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._origin = time.perf_counter()
+        self._pauses = 0
+        self._paused_at = 0.0
+        self._has_compiled = False
+
+    @property
+    def seconds(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.perf_counter()) - self._origin
+
+    @property
+    def running(self) -> bool:
+        return not self._pauses
+
+    def give_back(self, seconds: float) -> None:
+        with self._lock:
+            self._origin += seconds
+
+    def note_compiling(self, starts: bool) -> None:
+        if starts and not self._has_compiled:
+            self._has_compiled = True
+            logger.info("Compiling for this kind of problem. This happens once, and is outside the time limit.")
+        with self._lock:
+            now = time.perf_counter()
+            if starts and not self._pauses:
+                self._paused_at = now
+            elif not starts and self._pauses == 1:
+                self._origin += now - self._paused_at
+            self._pauses = max(0, self._pauses + (1 if starts else -1))

@@ -1,0 +1,84 @@
+"""The worker's side of the pipe: it runs jobs, and passes their findings on."""
+
+import os
+import pickle
+import queue
+import signal
+import threading
+import traceback
+from collections.abc import Iterator
+from typing import IO, Any
+
+from ..support.compiling import observing
+from ..support.errors import InputError
+
+
+class Desk:
+    """What a job is given: the `Findings` of the run, and a place to keep things for the run's later jobs."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self.kept: dict[str, Any] = {}
+        self._pipe = pipe
+        self._lock = threading.Lock()  # solvers call back from threads of their own
+
+    def bound(self, value: float, method: str) -> None:
+        self.send("bound", float(value), method)
+
+    def solution(self, solution: Any) -> None:
+        self.send("solution", solution)
+
+    def infeasible(self, cause: str) -> None:
+        self.send("infeasible", cause)
+
+    def send(self, *message: object) -> None:
+        with self._lock:
+            write_frame(self._pipe, message)
+
+
+def write_frame(pipe: IO[bytes], message: object) -> None:
+    content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    pipe.write(len(content).to_bytes(8))
+    pipe.write(content)
+    pipe.flush()
+
+
+def frames(pipe: IO[bytes]) -> Iterator[bytes]:
+    """Each whole message, until the other side is gone."""
+    while len(header := pipe.read(8)) == 8:
+        if len(content := pipe.read(int.from_bytes(header))) < int.from_bytes(header):
+            return
+        yield content
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The pipes move to descriptors of their own, out of reach of whatever a solver prints or reads.
+    requests, desk = os.fdopen(os.dup(0), "rb"), Desk(os.fdopen(os.dup(1), "wb"))
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    with observing(lambda starts: desk.send("compiling", starts)):
+        while True:
+            _run_job(desk, inbox.get())
+
+
+def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[bytes]) -> None:
+    for frame in frames(requests):
+        inbox.put(frame)
+    os._exit(0)  # the parent is gone, however that came about
+
+
+def _run_job(desk: Desk, frame: bytes) -> None:
+    try:
+        if (request := pickle.loads(frame)) is None:  # the run has ended
+            desk.kept.clear()
+            return
+        job, args, kwargs = request
+        desk.send("answer", job(desk, *args, **kwargs))
+    except InputError as error:
+        desk.send("refused", str(error))
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        desk.send("failed", f"{error!r} in {os.path.basename(place.filename)}, line {place.lineno}")

@@ -1,0 +1,46 @@
+"""The first steps that `solve`, `verify` and `repair` share."""
+
+import logging
+from typing import Any
+
+from ..instances.instance import Instance
+from ..instances.options import as_flags
+from ..instances.reading import Source, Submission, read, read_plan
+from .clock import Clock
+from .limits import Limits
+from .run import Run
+from .solver import Solver
+from .table import solver_class
+
+logger = logging.getLogger("routeproof")
+
+# Loading numba is neither reading, searching nor proving; but a command must still end soon after its time limit.
+FREE_LOADING_SECONDS = 0.45
+
+
+def new_run(instance: Instance[Any], limits: Limits, clock: Clock) -> tuple[Solver[Any], Run[Any]]:
+    solver = solver_class(instance.problem)(instance)
+    return solver, Run(instance, solver.plan_of, limits, clock)
+
+
+def posed_as_planned(source: Source, plan: Any, options: dict[str, Any]) -> tuple[Instance[Any], Submission]:
+    """Read an instance and a plan. The options that a result was made under apply again, unless overridden."""
+    instance = read(source, **options)
+    submission = read_plan(instance, plan)
+    if inherited := {name: value for name, value in submission.options.items() if name not in instance.options}:
+        logger.info(f"Applying the options that the plan was made under: {as_flags(inherited)}")
+        instance = instance.with_options(inherited)
+    return instance, submission
+
+
+def can_search(run: Run[Any]) -> bool:
+    """Rule out what a quick look can, and otherwise load numba."""
+    if cause := run.instance.obstacle():
+        run.infeasible(cause)
+        return False
+    began = run.clock.seconds
+    from ..support.kernels import start_numba
+
+    start_numba()
+    run.clock.give_back(min(run.clock.seconds - began, FREE_LOADING_SECONDS))
+    return True

@@ -1,0 +1,84 @@
+"""The errand that advances a proof, and the rule for how much of a run's time a proof deserves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from ..models.prover import Outlook, Prover
+from ..support.parameters import Parameters, parameter
+from .budget import Budget
+from .desk import Desk
+from .run import Incumbent, Run
+from .worker import Worker
+
+Solution = TypeVar("Solution")
+
+# The share of all cores' time that a proof may have used, by what more time would bring.
+_SHARES = {
+    "plan": {Outlook.RISING: 0.15, Outlook.SLOW: 0.08, Outlook.CLOSING: 0.5},
+    "proof": {Outlook.RISING: 0.7, Outlook.SLOW: 0.6, Outlook.CLOSING: 0.85},
+}
+SHORTEST_SLICE, LONGEST_SLICE = 0.15, 2.0
+
+
+@dataclass(frozen=True)
+class HybridParameters(Parameters):
+    focus: str = parameter("plan", "What gets most of the time while both still improve.", choices=tuple(_SHARES))
+
+
+class Proving(Generic[Solution]):
+    def __init__(
+        self,
+        run: Run[Solution],
+        worker: Worker,
+        budget: Budget,
+        parameters: HybridParameters,
+        new_prover: Callable[[Desk], Prover[Solution]],
+    ) -> None:
+        """`new_prover` is called in the worker, so it must be a module's function, or a `partial` of one."""
+        self._run, self._worker, self._budget, self._focus = run, worker, budget, parameters.focus
+        self._new_prover = new_prover
+        self._started = False
+        self._outlook = Outlook.RISING
+        self._spent = 0.0
+        self._offered: Incumbent[Solution] | None = None
+
+    def due(self) -> bool:
+        if self._worker.lost or self._outlook is Outlook.DONE:
+            return False
+        if not self._started:  # on a core of its own, the worker can load while the search finds its first plan
+            return self._run.limits.threads > 1 or self._budget.warmed_up
+        if not self._budget.warmed_up or (self._outlook is Outlook.WAITING and self._run.best is self._offered):
+            return False
+        return self._spent == 0 or self._allowance() >= SHORTEST_SLICE
+
+    def run(self) -> None:
+        if not self._started:
+            self._started = True
+            self._worker.call(_start, self._new_prover)
+            return
+        best, began = self._run.best, self._run.clock.seconds
+        offer = (best.objective, best.solution) if best and best is not self._offered else None
+        self._offered = best
+        allowance = max(self._allowance(), SHORTEST_SLICE)
+        seconds = min(allowance, LONGEST_SLICE, max(SHORTEST_SLICE, self._spent), self._run.remaining)
+        hope = min(max(allowance, self._allowance(Outlook.CLOSING)), self._run.remaining)
+        self._outlook = self._worker.call(_advance, offer, seconds, hope) or Outlook.DONE
+        self._spent += max(self._run.clock.seconds - began, 1e-6)
+
+    def _allowance(self, outlook: Outlook | None = None) -> float:
+        """The seconds that the proof may still have. Once the search has stalled, it is the better use of them."""
+        shares = _SHARES["proof" if self._budget.stalled or not self._run.best else self._focus]
+        share = shares.get(outlook or self._outlook, shares[Outlook.SLOW])
+        return share * self._run.limits.threads * self._budget.horizon - self._spent
+
+
+def _start(desk: Desk, new_prover: Callable[[Desk], Prover[Any]]) -> None:
+    desk.kept["prover"] = new_prover(desk)
+
+
+def _advance(desk: Desk, offer: tuple[float, Any] | None, seconds: float, remaining: float) -> Outlook:
+    prover: Prover[Any] = desk.kept["prover"]
+    if offer:
+        prover.offer(*offer)
+    return prover.advance(seconds, remaining)

@@ -1,0 +1,1 @@
+"""The hybrid layer of the problems that reduce to a routing graph."""

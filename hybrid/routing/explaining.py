@@ -1,0 +1,37 @@
+"""Where the search finds no plan, looks for the smallest cause that rules one out."""
+
+from ...instances.routing.graph import Graph, Routes
+from ..budget import Budget
+from ..desk import Desk
+from ..run import Run
+from ..worker import Worker
+
+LONGEST_SECONDS = 5.0
+PATIENCE = 0.1  # the share of a run that the search gets to find a plan first
+
+
+def explain(run: Run[Routes], worker: Worker, graph: Graph, share: float = 0.9) -> None:
+    """Spend at most that share of the remaining time."""
+    if not run.best:
+        worker.call(_explain, graph, min(share * run.remaining, LONGEST_SECONDS))
+
+
+def _explain(desk: Desk, graph: Graph, seconds: float) -> None:
+    from ...models.routing.explain import explain_infeasibility
+
+    explain_infeasibility(graph, desk, seconds)
+
+
+class Explaining:
+    """The same, once, as an errand of the hybrid."""
+
+    def __init__(self, run: Run[Routes], worker: Worker, budget: Budget, graph: Graph) -> None:
+        self._run, self._worker, self._budget, self._graph = run, worker, budget, graph
+        self._done = False
+
+    def due(self) -> bool:
+        return not (self._done or self._run.best) and self._budget.progress > PATIENCE
+
+    def run(self) -> None:
+        self._done = True
+        explain(self._run, self._worker, self._graph, share=0.3)

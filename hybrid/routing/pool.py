@@ -1,0 +1,88 @@
+"""Routes that the search has passed through, and the errand that recombines them."""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...instances.routing.check import drive
+from ...instances.routing.graph import Graph, Routes
+from ...support.numbers import Floats
+from ..budget import Budget
+from ..desk import Desk
+from ..run import Run
+from ..worker import Worker
+
+MAX_ROUTES = 60_000
+TIME_SHARE = 0.04  # of a run, for one recombination
+LONGEST_SECONDS = 5.0
+
+
+@dataclass(slots=True)
+class _Entry:
+    cost: float
+    route: list[int]
+    merit: float
+
+
+class RoutePool:
+    """The cheapest known order of each set of customers from each depot. Any thread may add to it."""
+
+    def __init__(self) -> None:
+        self._entries: dict[tuple[int, ...], _Entry] = {}
+        self._lock = threading.Lock()
+        self.ripe = False  # set by the search when a round has ended
+
+    def add(self, routes: list[tuple[float, list[int]]], merit: float) -> None:
+        """The routes of most merit are the first to be recombined."""
+        with self._lock:
+            entries = self._entries
+            for cost, route in routes:
+                if (entry := entries.get(key := tuple(sorted(route)))) is None:
+                    entries[key] = _Entry(cost, route, merit)
+                    continue
+                entry.merit = max(entry.merit, merit)
+                if cost < entry.cost:
+                    entry.cost, entry.route = cost, route
+            if len(entries) > MAX_ROUTES:
+                self._entries = dict(sorted(entries.items(), key=lambda item: -item[1].merit)[: MAX_ROUTES // 2])
+
+    def best(self, count: int) -> list[tuple[float, list[int]]]:
+        with self._lock:
+            chosen = sorted(self._entries.values(), key=lambda entry: -entry.merit)[:count]
+            return [(entry.cost, entry.route) for entry in chosen]
+
+
+class Recombining:
+    """Set partitioning over the pool after each round of search. A better plan reaches the search by the run."""
+
+    def __init__(self, run: Run[Routes], worker: Worker, budget: Budget, graph: Graph, pool: RoutePool) -> None:
+        self._run, self._worker, self._budget, self._graph, self._pool = run, worker, budget, graph, pool
+        self._columns = 2000.0
+
+    def due(self) -> bool:
+        return self._pool.ripe and self._run.best is not None and not self._worker.lost
+
+    def run(self) -> None:
+        self._pool.ripe = False
+        best, fleet = self._run.best, self._graph.fleet
+        assert best
+        own_costs = [
+            each.distance * fleet.cost_per_distance + fleet.fixed_cost for each in drive(self._graph, best.plan)
+        ]
+        columns = [*zip(own_costs, best.solution, strict=True), *self._pool.best(int(self._columns))]
+        seconds = min(
+            TIME_SHARE * self._budget.horizon * self._run.limits.threads, LONGEST_SECONDS, self._run.remaining
+        )
+        routes, costs = [route for _, route in columns], np.array([cost for cost, _ in columns])
+        began = self._run.clock.seconds
+        solved = self._worker.call(_recombine, self._graph, routes, costs, len(best.solution), seconds)
+        # The next pool is as large as the time allows.
+        self._columns *= 0.6 if not solved else 2 if self._run.clock.seconds - began < seconds / 3 else 1
+        self._columns = min(self._columns, MAX_ROUTES)
+
+
+def _recombine(desk: Desk, graph: Graph, routes: Routes, costs: Floats, incumbent: int, seconds: float) -> bool:
+    from ...models.routing.partition import recombine
+
+    return recombine(graph, desk, routes, costs, incumbent, seconds)

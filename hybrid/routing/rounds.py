@@ -1,0 +1,79 @@
+"""How a hybrid run is divided into rounds of cooling.
+
+A short first round gives the proof a plan to work with. The next ones grow, and in turn start hot or reheat the best
+plan. The last polishes whatever is best by then, the recombination's answer included.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ...instances.routing.graph import Routes
+from ..budget import Budget
+from ..run import Run
+
+# Lengths of rounds, in iterations a customer
+FIRST_LENGTH, GROWTH, LONGEST = 1000, 3, 25_000
+# and in shares of the run.
+FIRST_SHARE, POLISH_SHARE = 0.04, 0.08
+# How far along the cooling a round starts.
+HOT, REHEATED, POLISHING = 0.0, 0.3, 0.7
+
+
+class Rounds:
+    def __init__(self, run: Run[Routes], budget: Budget, customers: int) -> None:
+        self._run, self._budget, self._customers = run, budget, customers
+        self._number = 0
+        self._length = FIRST_LENGTH
+        self._ends_at = FIRST_SHARE
+        self._starts_anew = False
+        self._own_best: Routes | None = None
+        self._objectives: list[float | None] = []  # the best at the end of each round
+        self.cooled = REHEATED
+
+    @property
+    def ended(self) -> bool:
+        return self.cooled >= 1 and self._ends_at < 1
+
+    @property
+    def longest_step(self) -> float:
+        """In seconds: short enough for the round to have a good many temperatures."""
+        share = self._ends_at if self._number == 0 else 1.0
+        return min(share * self._budget.horizon / 30, 0.01 if self._number == 0 and self._customers < 200 else 1.0)
+
+    @contextmanager
+    def cooling(self) -> Iterator[None]:
+        """Cool in step with the search inside. What the exact side takes in between shortens the rest evenly."""
+        before = self._budget.progress
+        yield
+        left = self._ends_at - before
+        searched = (self._budget.progress - before) / left if left > 0 else 1.0
+        self.cooled = min(1.0, self.cooled + (1 - self.cooled) * searched)
+        if self._number == 0:  # the speed of the search is not known yet, so count
+            done = self._run.iterations / (FIRST_LENGTH * self._customers)
+            self.cooled = min(1.0, max(self.cooled, REHEATED + (1 - REHEATED) * done))
+
+    def begin_next(self) -> None:
+        budget, best = self._budget, self._run.best
+        self._objectives.append(best.objective if best else None)
+        budget.warmed_up = True
+        budget.stalled = len(self._objectives) > 2 and self._objectives[-1] == self._objectives[-3]
+        self._number += 1
+        self._length = min(self._length * GROWTH, LONGEST)
+        share, left = budget.share_of(self._length * self._customers), 1 - POLISH_SHARE - budget.progress
+        if left < POLISH_SHARE / 2:
+            self._ends_at, self.cooled = 1.0, POLISHING
+        else:
+            self._ends_at = budget.progress + (share if left > 2 * share else left)
+            self.cooled = HOT if self._number % 2 else REHEATED
+        self._starts_anew = True
+
+    def note_own(self, routes: Routes) -> None:
+        self._own_best = routes
+
+    def take_origin(self) -> Routes | None:
+        """A plan that the search should now go on from: a round's start, or one that the exact side has just found."""
+        best, starts_anew, self._starts_anew = self._run.best, self._starts_anew, False
+        if best and (starts_anew or (self._ends_at == 1 and best.solution is not self._own_best)):
+            self._own_best = best.solution
+            return best.solution
+        return None

@@ -1,0 +1,148 @@
+"""One run's shared state: the best checked plan, the best bound, and whether it is time to stop."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from ..instances.instance import Instance
+from ..support.errors import InternalError
+from .clock import Clock
+from .convergence import Convergence
+from .limits import Limits
+from .proof import contradicts, meets, relative_gap, rounded_up
+
+Solution = TypeVar("Solution")
+
+logger = logging.getLogger("routeproof")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a progress callback is given. The objective is that of a checked plan."""
+
+    seconds: float
+    iterations: int
+    objective: float | None
+    bound: float | None
+    gap: float | None
+
+
+@dataclass(frozen=True)
+class Incumbent(Generic[Solution]):
+    solution: Solution
+    plan: Any
+    objective: float
+    lane: int
+
+
+class Run(Generic[Solution]):
+    """Any thread may call it. It is also the `Findings` of the exact side."""
+
+    def __init__(
+        self, instance: Instance[Any], plan_of: Callable[[Solution], Any], limits: Limits, clock: Clock
+    ) -> None:
+        self.instance, self.limits, self.clock = instance, limits, clock
+        self.best: Incumbent[Solution] | None = None
+        self.proven_bound: float | None = None
+        self.bound_method: str | None = None
+        self.infeasible_because: str | None = None
+        self.iterations = 0
+        self.interrupted = False
+        self.metrics: dict[str, Any] = {}  # what a method wants the result to say
+        self.convergence = Convergence()
+        self._plan_of = plan_of
+        self._sign = 1 if instance.sense == "min" else -1
+        self._statistics: dict[str, float] = {}
+        self._stopped = False
+        self._distrusts_proofs = False
+        self._lock = threading.RLock()
+
+    def solution(self, solution: Solution, lane: int = 0) -> None:
+        """Check a plan, and keep it if it is the best. Of equals the lowest lane's is kept, so timing cannot matter."""
+        plan = self._plan_of(solution)
+        verdict = self.instance.check(plan)
+        if verdict.objective is None or not verdict.valid:
+            raise InternalError(f"a solver's plan failed the check: {verdict.violations[0].message}")
+        with self._lock:
+            best, cost = self.best, self._sign * verdict.objective
+            if best is None or (cost, lane) < (self._sign * best.objective, best.lane):
+                self.best = Incumbent(solution, plan, verdict.objective, lane)
+                self._reconcile()
+
+    def bound(self, value: float, method: str) -> None:
+        if not math.isfinite(value):
+            return
+        with self._lock:
+            cost = rounded_up(self._sign * value, self.instance.cost_step)
+            if self.proven_bound is None or cost > self._sign * self.proven_bound:
+                self.proven_bound, self.bound_method = self._sign * cost + 0.0, method
+                self._reconcile()
+
+    def infeasible(self, cause: str) -> None:
+        with self._lock:
+            self.infeasible_because = cause
+            self._reconcile()
+
+    def _reconcile(self) -> None:
+        """A checked plan outranks any proof: one that contradicts it is a fault, and then no proof is believed."""
+        best, bound = self.best, self.proven_bound
+        if best and not self._distrusts_proofs:
+            passed = bound is not None and contradicts(self._sign * best.objective, self._sign * bound)
+            if passed or self.infeasible_because:
+                self._distrusts_proofs = True
+                logger.warning("A proof contradicts a checked plan, so no bound is given. Please report this fault.")
+            elif bound is not None and self._meets(best.objective, bound):
+                self.proven_bound = best.objective if self._equal(best.objective, bound) else bound
+        if self._distrusts_proofs:
+            self.proven_bound = self.bound_method = self.infeasible_because = None
+        self.record()
+
+    def _meets(self, objective: float, bound: float) -> bool:
+        return meets(self._sign * objective, self._sign * bound, self.instance.cost_step)
+
+    def _equal(self, objective: float, bound: float) -> bool:
+        """Whether a bound that meets the plan differs from it by rounding only."""
+        return bool(self.instance.cost_step) or self._sign * (objective - bound) <= 1e-12 * abs(objective)
+
+    def proves_optimal(self, objective: float) -> bool:
+        return self.proven_bound is not None and self._meets(objective, self.proven_bound)
+
+    def record(self, statistics: dict[str, float] | None = None) -> None:
+        with self._lock:
+            self._statistics = statistics or self._statistics
+            now = self.snapshot()
+            point = {"seconds": round(now.seconds, 4), "iteration": now.iterations, "best": now.objective}
+            self.convergence.add(point | ({} if now.bound is None else {"bound": now.bound}) | self._statistics)
+
+    def snapshot(self) -> Progress:
+        with self._lock:
+            objective, bound = self.best.objective if self.best else None, self.proven_bound
+            return Progress(self.clock.seconds, self.iterations, objective, bound, relative_gap(objective, bound))
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    @property
+    def remaining(self) -> float:
+        """Seconds until the time limit."""
+        return max(0.0, self.limits.seconds - self.clock.seconds)
+
+    @property
+    def halted(self) -> bool:
+        """Whether the run was stopped or has no time left."""
+        return self._stopped or self.remaining <= 0
+
+    @property
+    def over(self) -> bool:
+        """Whether there is nothing more to search for, or no time to."""
+        best = self.best
+        return self.halted or self.infeasible_because is not None or bool(best and self.proves_optimal(best.objective))
+
+    def wait_for_compilation(self) -> None:
+        """So that a first run searches no longer than any other."""
+        while not self.clock.running and not self._stopped:
+            time.sleep(0.02)

@@ -1,0 +1,81 @@
+"""`solve`: from an instance to a checked plan, and a bound where the method gives one."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+from ..instances.instance import Instance
+from ..instances.reading import Source, read, read_plan
+from ..support.numbers import counted
+from .clock import Clock
+from .limits import Limits
+from .prepare import can_search, new_run
+from .result import Result, result_of
+from .run import Run
+from .solver import Solver
+from .supervise import ProgressCallback, supervise
+
+logger = logging.getLogger("routeproof")
+
+
+def solve(
+    instance: Source,
+    method: str = "hybrid",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    start: Any = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: ProgressCallback | None = None,
+    **options: Any,
+) -> Result:
+    """Find a plan. The time limit is 10 seconds unless it or `iterations` is given; `options` are those of `read`.
+
+    `progress` is called about ten times a second, and stops the run by returning True. Ctrl-C stops it too, and the
+    result is then marked `interrupted`.
+    """
+    clock, limits = Clock(), Limits.of(time_limit, iterations, seed, threads)
+    return solve_on(clock, read(instance, **options), method, limits, start, parameters or {}, progress)
+
+
+def solve_on(
+    clock: Clock,
+    instance: Instance[Any],
+    method: str,
+    limits: Limits,
+    start: Any,
+    parameters: Mapping[str, Any],
+    progress: ProgressCallback | None,
+) -> Result:
+    """`solve` for a caller that has read the instance on the run's clock."""
+    solver, run = new_run(instance, limits, clock)
+    chosen = solver.parameters_of(method).of(parameters)
+    start_plan = None if start is None else read_plan(run.instance, start).plan
+    # A valid start is in hand before anything that takes time, so that no Ctrl-C can lose it.
+    if start_plan is not None and run.instance.check(start_plan).valid:
+        run.solution(solver.solution_of(start_plan))
+
+    def work() -> None:
+        if not can_search(run):
+            return
+        if start_plan is not None and not run.best:
+            _start_from_repair(solver, run, start_plan)
+        if not run.infeasible_because:
+            solver.solve(run, method, chosen)
+
+    supervise(run, work, progress)
+    return result_of(run, method, run.best and run.best.plan)
+
+
+def _start_from_repair(solver: Solver[Any], run: Run[Any], plan: Any) -> None:
+    first_fault = run.instance.check(plan).violations[0].message
+    if repaired := solver.repair(run, plan):
+        mended, changes = repaired
+        logger.warning(
+            f"The start is not valid ({first_fault}), and was repaired with {counted(len(changes), 'change')}."
+        )
+        run.solution(solver.solution_of(mended))
+    else:
+        logger.warning(f"The start is not valid ({first_fault}), and could not be repaired. It is not used.")

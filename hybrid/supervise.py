@@ -1,0 +1,52 @@
+"""Runs a method on a thread of its own, so that progress and Ctrl-C are served whatever the method is doing."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from ..support.compiling import observing
+from .run import Progress, Run
+
+# A true answer stops the run.
+ProgressCallback = Callable[[Progress], object]
+
+REPORT_PERIOD = 0.1
+GRACE_SECONDS = 0.6  # what a method gets to hand in its best plan after Ctrl-C
+
+
+def supervise(run: Run[Any], method: Callable[[], None], progress: ProgressCallback | None) -> None:
+    done, failures = threading.Event(), []
+
+    def work() -> None:
+        try:
+            method()
+        except BaseException as error:
+            failures.append(error)
+        finally:
+            done.set()
+
+    with observing(run.clock.note_compiling):
+        try:
+            threading.Thread(target=work, daemon=True).start()
+            while not done.wait(REPORT_PERIOD):
+                if progress and run.clock.running and progress(run.snapshot()):
+                    run.stop()
+        except KeyboardInterrupt:
+            run.interrupted = True
+        finally:
+            run.stop()
+            _wait_through_interrupts(done)
+    if failures:
+        raise failures[0]
+    run.record()
+    if progress:
+        progress(run.snapshot())
+
+
+def _wait_through_interrupts(done: threading.Event) -> None:
+    """An impatient second Ctrl-C must not lose the plan."""
+    for _ in range(10):
+        try:
+            done.wait(GRACE_SECONDS / 10)
+        except KeyboardInterrupt:
+            continue

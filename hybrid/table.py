@@ -1,0 +1,18 @@
+"""The table of solvers. A new problem is a row here and a row in instances/catalogue.py."""
+
+from importlib import import_module
+from typing import Any, cast
+
+from ..support.errors import unknown_name
+from .solver import Solver
+
+SOLVERS = {
+    "cvrp": (".cvrp", "CvrpSolver"),
+}
+
+
+def solver_class(problem: str) -> type[Solver[Any]]:
+    if problem not in SOLVERS:
+        raise unknown_name("problem", problem, SOLVERS)
+    module, name = SOLVERS[problem]
+    return cast(type[Solver[Any]], getattr(import_module(module, __package__), name))

@@ -1,0 +1,116 @@
+"""`verify`: is this plan valid, what does it cost, and how far from optimal can it be?"""
+
+import logging
+import math
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from ..instances.instance import Instance
+from ..instances.reading import Source, Submission
+from ..support.numbers import plain, shown
+from .clock import Clock
+from .limits import Limits
+from .prepare import can_search, new_run, posed_as_planned
+from .result import Result, result_of
+from .run import Run
+from .supervise import ProgressCallback, supervise
+
+logger = logging.getLogger("routeproof")
+
+
+def verify(
+    instance: Source,
+    plan: Any,
+    *,
+    time_limit: float | None = None,
+    model: bool = False,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: ProgressCallback | None = None,
+    **options: Any,
+) -> Result:
+    """Check anyone's plan, then spend the time limit (10 seconds by default) on a bound and on beating the plan.
+
+    The result is about the given plan; a better one is in its `better`. With `model`, the plan is also loaded into the
+    exact model, and `metrics["model_violations"]` names the constraints that it violates.
+    """
+    clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
+    return verify_on(clock, *posed_as_planned(instance, plan, options), limits, model, progress)
+
+
+def verify_on(
+    clock: Clock,
+    posed: Instance[Any],
+    submission: Submission,
+    limits: Limits,
+    model: bool,
+    progress: ProgressCallback | None,
+) -> Result:
+    """`verify` for a caller that has read the files on the run's clock."""
+    solver, run = new_run(posed, limits, clock)
+    verdict = posed.check(submission.plan)
+    findings = _claim_against(submission.claimed_objective, verdict.objective)
+    if model:
+        findings["model_violations"] = solver.model_violations(submission.plan)
+    if verdict.valid and limits.seconds:
+        run.solution(solver.solution_of(submission.plan))
+
+        def work() -> None:
+            if can_search(run):
+                solver.solve(run, "hybrid", solver.hybrid_parameters.of({"focus": "proof"}))
+
+        supervise(run, work, progress)
+    result = result_of(run, "verify", submission.plan)
+    result = replace(result, metrics=result.metrics | findings, better=_better_than(result, run))
+    return replace(result, message=_how_good(result)) if verdict.valid else result
+
+
+def _claim_against(claimed: float | None, real: float | None) -> dict[str, Any]:
+    """Warn of a stated cost that the real one does not round to, and give it as a metric."""
+    if claimed is None or real is None:
+        return {}
+    last_digit = 0.0 if claimed.is_integer() else 10.0 ** int(Decimal(repr(claimed)).as_tuple().exponent)
+    if abs(claimed - real) <= last_digit / 2 + 1e-11 * abs(real):
+        return {}
+    logger.warning(f"The plan states a cost of {shown(claimed)}; its real one is {shown(real)}.")
+    return {"claimed_objective": plain(claimed)}
+
+
+def _better_than(result: Result, run: Run[Any]) -> Result | None:
+    best = run.best
+    if best is None or result.objective is None or result.status == "optimal":
+        return None
+    return (
+        None if math.isclose(best.objective, result.objective, rel_tol=1e-12) else result_of(run, "hybrid", best.plan)
+    )
+
+
+def _how_good(result: Result) -> str:
+    """One sentence. Its figures are rounded outwards, so that it stays true."""
+    if result.status == "optimal":
+        return "The plan is optimal."
+    least = _share_off(result.objective, result.better.objective if result.better else result.objective)
+    most = _share_off(result.objective, result.bound)
+    side = "above" if result.sense == "min" else "below"
+    if most is not None:
+        return (
+            f"The plan is at least {_percent(least or 0, False)} and at most {_percent(most, True)} {side} the optimum."
+        )
+    if least:
+        return f"The plan is at least {_percent(least, False)} {side} the optimum; no bound was proven."
+    return "The plan is valid, and a better one exists." if result.better else "The plan is valid."
+
+
+def _share_off(objective: float | None, reference: float | None) -> float | None:
+    if objective is None or reference is None or reference <= 0:
+        return None
+    return abs(objective - reference) / reference
+
+
+def _percent(share: float, upwards: bool) -> str:
+    if not share:
+        return "0%"
+    decimals = max(2, -math.floor(math.log10(100 * share)))
+    scaled = round(100 * share * 10**decimals, 9)
+    return f"{(math.ceil(scaled) if upwards else math.floor(scaled)) / 10**decimals:.{decimals}f}%"
