@@ -1,0 +1,84 @@
+"""The program: its commands, its messages on standard error, and its exit codes."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..support.errors import InputError
+from . import convert, generate, parameters, repair, solve, verify
+from .exits import BAD_INPUT, INTERRUPTED, OUR_FAULT
+
+app = typer.Typer(
+    help="Vehicle routing with checked plans and proven bounds.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (solve.solve, verify.verify, repair.repair, generate.generate, convert.convert, parameters.parameters):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"routeproof {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
+) -> None:
+    pass
+
+
+class _ToStandardError(logging.Handler):
+    """Looks `sys.stderr` up each time, because the progress line redirects it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"{'warning: ' if record.levelno >= logging.WARNING else ''}{record.getMessage()}", file=sys.stderr)
+
+
+def run() -> None:
+    _prepare_process()
+    try:
+        app()
+    except SystemExit as request:
+        code = request.code if isinstance(request.code, int) else 0
+    except KeyboardInterrupt:
+        code = INTERRUPTED
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        code = BAD_INPUT
+    except Exception as error:
+        if os.environ.get("ROUTEPROOF_TRACEBACK"):
+            raise
+        print(f"A fault of ours: {error!r}. Please report it; ROUTEPROOF_TRACEBACK=1 shows where.", file=sys.stderr)
+        code = OUR_FAULT
+    if code == INTERRUPTED:
+        # A thread may still be compiling, and an orderly exit would wait for it. The worker ends with its pipe.
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(code)
+    gc.freeze()  # spares a last collection of numba's many objects
+    sys.exit(code)
+
+
+def _prepare_process() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on cores that are not ours
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no reason to fail
+    logger = logging.getLogger("routeproof")
+    logger.addHandler(_ToStandardError())
+    logger.setLevel(logging.INFO)
+    logger.propagate = False

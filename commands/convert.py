@@ -1,0 +1,22 @@
+"""`convert`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .options import InstanceFile, with_instance_options
+
+
+@with_instance_options
+def convert(
+    instance: InstanceFile,
+    target: Annotated[Path, typer.Argument(metavar="OUT", help="A .json, .vrp, .lp or .mps file.")],
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Write an instance as JSON, as VRPLIB, or as its exact model."""
+    from ..instances.reading import read
+    from ..reports.files import write_instance
+
+    write_instance(target, read(instance, **options), inputs=[instance])

@@ -1,0 +1,30 @@
+"""`generate`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .options import Seed, with_instance_options
+
+
+@with_instance_options
+def generate(
+    problem: Annotated[str, typer.Argument(help="The kind of instance, such as cvrp.")],
+    *,
+    customers: Annotated[int | None, typer.Option(metavar="N", min=1, max=1_000_000, help="Its size.")] = None,
+    preset: Annotated[str | None, typer.Option(metavar="NAME", help="The shape of a published set.")] = None,
+    seed: Seed = 0,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="As for convert. [default: print JSON]")] = None,
+    options: dict[str, Any],
+) -> None:
+    """Make a random instance."""
+    from ..instances.catalogue import instance_class
+    from ..instances.formats import json_text
+    from ..reports.files import write_instance
+
+    instance = instance_class(problem).generate(customers=customers, preset=preset, seed=seed).with_options(options)
+    if out is None:
+        print(json_text.write(instance.to_json()), end="")
+    else:
+        write_instance(out, instance, inputs=[])

@@ -1,0 +1,48 @@
+"""The flags that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..instances.options import OPTIONS, flag_of
+from ..support.errors import InputError
+
+InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance, in any format that we read.")]
+PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A result or a plan in JSON, or a .sol file.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Seconds to read, search and prove. [default: 10]")]
+Seed = Annotated[int, typer.Option(metavar="K", min=0, help="Seed of the random numbers.")]
+Threads = Annotated[int | None, typer.Option(metavar="T", help="Cores to use, the proof included. [default: all]")]
+Outputs = Annotated[list[Path] | None, typer.Option("--out", metavar="FILE", help="Write .json or .sol. Repeatable.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+
+
+def with_instance_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each option of an instance, and pass those that are set as its `options`."""
+
+    @wraps(command)
+    def collecting(**arguments: Any) -> None:
+        given = {name: arguments.pop(name) for name in OPTIONS}
+        command(**arguments, options={name: value for name, value in given.items() if value not in (None, [])})
+
+    parameters = [each for each in inspect.signature(command).parameters.values() if each.name != "options"]
+    for name, option in OPTIONS.items():
+        kind: Any = list[str] if option.repeatable else str
+        flag = Annotated[kind | None, typer.Option(flag_of(name), metavar=option.metavar, help=option.meaning)]
+        parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag))
+    collecting.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    collecting.__annotations__ = {each.name: each.annotation for each in parameters}
+    return collecting
+
+
+def assignments(texts: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for text in texts or []:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--set takes name=value, not {text!r}. The command `parameters` lists the names.")
+        pairs[name.strip().replace("-", "_")] = value
+    return pairs

@@ -1,0 +1,31 @@
+"""`repair`"""
+
+from typing import Any
+
+from .options import AsJson, InstanceFile, Outputs, PlanFile, Seed, Threads, TimeLimit, with_instance_options
+
+
+@with_instance_options
+def repair(
+    instance: InstanceFile,
+    plan: PlanFile,
+    *,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    out: Outputs = None,
+    as_json: AsJson = False,
+    options: dict[str, Any],
+) -> None:
+    """Make a broken or outdated plan valid, with few changes."""
+    from ..hybrid.clock import Clock
+    from ..hybrid.limits import Limits
+    from ..hybrid.prepare import posed_as_planned
+    from ..hybrid.repair import repair_on
+    from ..reports.files import require_outputs
+    from .delivery import deliver
+
+    clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
+    posed, submission = posed_as_planned(instance, plan, options)
+    require_outputs(out or [], posed, inputs=[instance, plan])
+    deliver(posed, repair_on(clock, posed, submission, limits), out or [], as_json)

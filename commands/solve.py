@@ -1,0 +1,47 @@
+"""`solve`"""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .options import AsJson, Outputs, Seed, Threads, TimeLimit, assignments, with_instance_options
+
+
+@with_instance_options
+def solve(
+    instance: Annotated[
+        Path | None, typer.Argument(metavar="[INSTANCE]", help="Without one, a bundled example is solved.")
+    ] = None,
+    *,
+    method: Annotated[str, typer.Option(metavar="NAME", help="hybrid, exact, sa, ga, tabu or classic.")] = "hybrid",
+    time_limit: TimeLimit = None,
+    iterations: Annotated[int | None, typer.Option(metavar="N", help="A repeatable limit, in place of time.")] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from a plan, repaired if need be.")] = None,
+    settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")] = None,
+    out: Outputs = None,
+    as_json: AsJson = False,
+    options: dict[str, Any],
+) -> None:
+    """Find a plan, check it, and say how good it is."""
+    from ..hybrid.clock import Clock
+    from ..hybrid.limits import Limits
+    from ..hybrid.solve import solve_on
+    from ..instances.catalogue import EXAMPLES
+    from ..instances.reading import read
+    from ..reports.files import require_outputs
+    from ..reports.progress import progress_line
+    from .delivery import deliver
+
+    clock, limits = Clock(), Limits.of(time_limit, iterations, seed, threads)
+    if instance is None:
+        logging.getLogger("routeproof").info("No instance was given, so this solves a bundled example.")
+        instance = EXAMPLES / "cvrp.json"
+    posed = read(instance, **options)
+    require_outputs(out or [], posed, inputs=[instance, *filter(None, [start])])
+    with progress_line() as progress:
+        result = solve_on(clock, posed, method, limits, start, assignments(settings), progress)
+    deliver(posed, result, out or [], as_json)

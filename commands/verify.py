@@ -1,0 +1,40 @@
+"""`verify`"""
+
+from typing import Annotated, Any
+
+import typer
+
+from .options import AsJson, InstanceFile, Outputs, PlanFile, Seed, Threads, TimeLimit, with_instance_options
+
+
+@with_instance_options
+def verify(
+    instance: InstanceFile,
+    plan: PlanFile,
+    *,
+    time_limit: TimeLimit = None,
+    model: Annotated[bool, typer.Option("--model", help="Also name the exact model's violated constraints.")] = False,
+    seed: Seed = 0,
+    threads: Threads = None,
+    out: Outputs = None,
+    as_json: AsJson = False,
+    options: dict[str, Any],
+) -> None:
+    """Check anyone's plan, and say how far from optimal it is.
+
+    --time-limit 0 only checks. If a better plan is found, --out writes that one.
+    """
+    from ..hybrid.clock import Clock
+    from ..hybrid.limits import Limits
+    from ..hybrid.prepare import posed_as_planned
+    from ..hybrid.verify import verify_on
+    from ..reports.files import require_outputs
+    from ..reports.progress import progress_line
+    from .delivery import deliver
+
+    clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
+    posed, submission = posed_as_planned(instance, plan, options)
+    require_outputs(out or [], posed, inputs=[instance, plan])
+    with progress_line() as progress:
+        result = verify_on(clock, posed, submission, limits, model, progress)
+    deliver(posed, result, out or [], as_json)

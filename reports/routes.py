@@ -1,0 +1,25 @@
+"""The routes of a plan, as a table."""
+
+from typing import Any
+
+from ..hybrid.result import Result
+from ..instances.routing.instance import RoutingInstance
+from ..support.numbers import counted
+from .text import figure, table
+
+MOST_ROUTES_SHOWN = 200
+
+
+def route_lines(instance: RoutingInstance[Any], result: Result) -> list[str]:
+    assert result.plan is not None
+    routes = result.plan["routes"]
+    figures = [name for name in ("load", "distance", "duration") if any(name in route for route in routes)]
+    rows = [["route", *figures, "stops"]]
+    for number, route in enumerate(routes[:MOST_ROUTES_SHOWN], start=1):
+        path = " > ".join([route["depot"], *route["stops"], route["depot"]]) if route["stops"] else "(not driven)"
+        rows.append([str(number), *(figure(route.get(name)) for name in figures), path])
+    lines = table(rows, ">" * (1 + len(figures)) + "<")
+    if len(routes) > MOST_ROUTES_SHOWN:
+        lines.append(f"... and {len(routes) - MOST_ROUTES_SHOWN} more, which --out and --json give.")
+    customers, used = counted(len(instance.customers), "customer"), counted(result.metrics["routes"], "route")
+    return [*lines, f"{customers} on {used}; a vehicle holds {figure(instance.vehicles.capacity)}."]

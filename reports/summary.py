@@ -1,0 +1,93 @@
+"""A result as a person reads it: the plan first, and what matters most last, where the terminal stops."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from ..hybrid.result import Result
+from ..instances.instance import Instance
+from ..instances.options import as_flags
+from ..support.numbers import counted
+from .routes import route_lines
+from .text import figure, percent, printable, table
+
+# How each problem shows its plan.
+_PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
+    "cvrp": route_lines,
+}
+
+_RULES = {
+    "exact": "not rounded",
+    "round": "each leg rounded to the nearest whole number",
+    "ceil": "each leg rounded up",
+    "floor": "each leg rounded down",
+    "dimacs": "each leg cut to one decimal",
+    "explicit": "the instance's own matrix",
+    "great-circle": "kilometres",
+    "geo": "whole kilometres, as TSPLIB defines them",
+    "att": "as TSPLIB defines them",
+}
+MOST_CONSTRAINTS_SHOWN = 50
+
+
+def summary(instance: Instance[Any], result: Result, written: list[Path]) -> str:
+    title = f"{result.instance or 'instance'} ({result.problem}) {as_flags(result.options)}".rstrip()
+    blocks = [
+        [title],
+        [] if result.plan is None else _PLAN_LINES[result.problem](instance, result),
+        _listed("broken rule", [f"{violation.rule}: {violation.message}" for violation in result.violations]),
+        _listed("change", [change["message"] for change in result.changes or []]),
+        _model_lines(result),
+        table(list(_facts(result)), "<<"),
+        list(_closing_lines(result, written)),
+    ]
+    return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block) + "\n"
+
+
+def _listed(noun: str, lines: list[str]) -> list[str]:
+    return [f"{counted(len(lines), noun)}:", *(f"  {line}" for line in lines)] if lines else []
+
+
+def _model_lines(result: Result) -> list[str]:
+    if (names := result.metrics.get("model_violations")) is None:
+        return []
+    lines = _listed("violated constraint", names) or ["The plan satisfies every constraint of the exact model."]
+    hidden = len(names) - MOST_CONSTRAINTS_SHOWN
+    return lines if hidden <= 0 else [*lines[:-hidden], f"  ... and {hidden} more, which --json gives."]
+
+
+def _facts(result: Result) -> Iterator[list[str]]:
+    yield ["status", result.status + (" (interrupted)" if result.interrupted else "")]
+    if result.objective is not None:
+        yield ["cost" if result.sense == "min" else "score", figure(result.objective)]
+    if result.bound is not None:
+        yield ["bound", f"{figure(result.bound)}, proven by {result.bound_method}"]
+    if result.gap is not None:
+        yield ["gap", percent(result.gap)]
+    if result.best_known is not None:
+        yield ["best known", f"{figure(result.best_known)}, as published"]
+    if result.distances:
+        yield ["distances", result.distances + (f": {_RULES[result.distances]}" if result.distances in _RULES else "")]
+    yield ["method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s"]
+
+
+def _closing_lines(result: Result, written: list[Path]) -> Iterator[str]:
+    if result.status == "infeasible":
+        yield f"No plan exists: {result.message}."
+    elif result.status == "unknown":
+        yield "No plan was found, and none is proven impossible. Try a longer --time-limit, or --method hybrid."
+    elif result.status == "invalid":
+        yield "The plan is not valid. The command `repair` can mend it."
+    elif result.message:
+        yield result.message
+    elif result.status == "optimal":
+        yield "The plan is checked, and proven optimal."
+    elif result.gap is not None:
+        yield f"The plan is checked, and no plan can beat it by more than the gap, {percent(result.gap)}."
+    elif result.changes == []:
+        yield "The plan was valid already, and is unchanged."
+    else:
+        yield "The plan is checked. No bound is proven; `verify` or --method hybrid gives one."
+    if result.better:
+        where = f"is written to {', '.join(map(str, written))}" if written else "can be had with --out FILE"
+        yield f"A better plan, of {figure(result.better.objective)}, {where}."
