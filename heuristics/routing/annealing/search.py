@@ -29,6 +29,8 @@ class Annealer(Search[Routes]):
     batch = 2000
 
     def __init__(self, terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
+        #: New routes leave only from these depots. It may be changed in place between two calls.
+        self.usable_depots = np.ones(terrain.graph.depots, dtype=bool)
         self._terrain, self._parameters, self._rng = terrain, parameters, seeded(seed)
         self._rules = terrain.network, terrain.schedule, terrain.facilities
         start = start or first_routes(terrain)
@@ -51,7 +53,7 @@ class Annealer(Search[Routes]):
         most_removed = math.ceil(4 * self._parameters.removed) + 2 * self._parameters.string_length
         max_routes = max_routes or self._terrain.network.max_routes
         chain = new_chain(self._terrain, routes, max_routes, most_removed, self._rng)
-        self._chain = chain._replace(prices=self._prices, spells=self._spells)
+        self._chain = chain._replace(prices=self._prices, spells=self._spells, usable_depots=self.usable_depots)
         if anchor:
             self._chain = self._chain._replace(homes=anchor.homes, moving_cost=anchor.moving_cost)
         measure_plan(*self._rules, self._chain)
