@@ -1,0 +1,196 @@
+"""All elementary routes of one depot whose reduced cost is below a threshold; the cheapest for each set of customers.
+
+Loads and times are the user's own here, not those of the grid. A partial route is kept only if a label of the
+backward pricing completes it below the threshold.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....support.kernels import inlined, kernel
+from ....support.numbers import Flags, Floats, Indices, Ints, Records
+from .joining import traced
+from .labelling import Sweep
+from .labels import LABEL_FIELDS, Label, Side, cheapest_completion, completes, extend, key_after, records, start_at
+from .ledger import Steps
+from .memories import marked_bits, penalty_of
+from .paths import Paths
+from .problem import Problem
+
+_PARTIAL = np.dtype(
+    [
+        *LABEL_FIELDS,
+        *((name, "f8") for name in ("price", "load", "time", "duration")),  # `price` is the cost that is not reduced
+        ("visited", "i8"),  # a hash of the set of customers
+        ("branches", "i8"),  # a hash of how often the sets of the branching rows were entered
+        ("dominated", "?"),
+    ],
+    align=True,
+)
+_TALLY = np.dtype([(name, "i8") for name in ("made", "expanded", "ended", "full")])
+_EXPANSIONS_A_CALL = 10_000
+
+
+class Rules(NamedTuple):
+    costs: Floats
+    travel: Floats
+    demand: Floats
+    service: Floats
+    opens: Floats
+    latest: Floats
+    load_limit: float
+    duration_limit: float
+    may_end: Flags  # from which customers the depot may be reached
+    site_hash: Ints
+    arc_hash: Ints
+
+
+class _Store(NamedTuple):
+    partials: Records  # in the order of their number of stops
+    table: Indices  # by hash, the first of a list of partial routes
+    ends: Indices  # the partial routes that make a route by going home
+    marked: Flags
+    tally: Records
+
+
+def rules_of(problem: Problem, may_end: Flags, branch_sets: list[Flags]) -> Rules:
+    graph, rng = problem.graph, np.random.default_rng(0)
+    arc_hash = np.zeros(problem.costs.shape, np.int64)
+    for inside in branch_sets:
+        arc_hash += (inside & ~inside[:, None]) * rng.integers(2**50)
+    demand, service, opens, latest = np.array([graph.demand, graph.service, graph.opens, problem.latest], np.float64)
+    return Rules(
+        problem.costs,
+        np.array(graph.travel_times.matrix) if graph.timed else np.zeros_like(problem.costs),
+        demand,
+        service,
+        opens,
+        latest,
+        float(problem.load_limit),
+        float(problem.duration_limit),
+        may_end.copy(),
+        rng.integers(2**63, size=problem.size),
+        arc_hash,
+    )
+
+
+def enumerate_routes(sweep: Sweep, backward: Side, rules: Rules, partials: int, routes: int) -> Steps[Paths | None]:
+    """None if there are more partial routes, or more routes, than given."""
+    table = np.full(1 << partials.bit_length(), -1, np.int32)
+    marked = np.zeros(len(rules.demand), np.bool_)
+    store = _Store(records(partials + 1, _PARTIAL), table, np.empty(routes, np.int32), marked, records(1, _TALLY))
+    while _expand(sweep, backward, rules, store):
+        yield
+    if store.tally[0].full:
+        return None
+    ends = store.ends[: store.tally[0].ended]
+    ended = store.partials[ends]
+    prices = ended["price"] + rules.costs[ended["site"], sweep.depot]
+    hashes = ended["visited"] ^ ended["branches"]
+    order = np.argsort(prices, kind="stable")
+    return traced(store.partials, ends[order[np.unique(hashes[order], return_index=True)[1]]])
+
+
+@kernel
+def _expand(sweep: Sweep, backward: Side, rules: Rules, store: _Store) -> bool:
+    """Returns whether to call again."""
+    tally = store.tally[0]
+    if tally.made == 0:
+        start_at(sweep.usage, sweep.depot, store.partials[0])
+        store.partials[0].time = rules.opens[sweep.depot]
+        tally.made = 1
+    for _ in range(_EXPANSIONS_A_CALL):
+        if tally.expanded == tally.made or tally.full:
+            return False
+        if not store.partials[tally.expanded].dominated:
+            _mark(store, tally.expanded, True)
+            _go_home(sweep, rules, store, tally.expanded)
+            _go_on(sweep, backward, rules, store, tally.expanded)
+            _mark(store, tally.expanded, False)
+        tally.expanded += 1
+    return True
+
+
+@inlined
+def _mark(store: _Store, index: int, value: bool) -> None:
+    while index > 0:
+        store.marked[store.partials[index].site] = value
+        index = store.partials[index].parent
+
+
+@inlined
+def _go_home(sweep: Sweep, rules: Rules, store: _Store, index: int) -> None:
+    label, tally, depot = store.partials[index], store.tally[0], sweep.depot
+    site, travel = label.site, rules.travel[label.site, depot]
+    penalty = penalty_of(sweep.memories, label.odd & sweep.memories.member_of[site], site)
+    if (
+        rules.may_end[site]
+        and label.cost + penalty + sweep.arcs.cost[site, depot] < sweep.threshold
+        and label.time + rules.service[site] + travel <= rules.latest[depot]
+        and label.duration + travel <= rules.duration_limit
+    ):
+        if tally.ended == len(store.ends):
+            tally.full = 1
+        else:
+            store.ends[tally.ended] = index
+            tally.ended += 1
+
+
+@inlined
+def _go_on(sweep: Sweep, backward: Side, rules: Rules, store: _Store, index: int) -> None:
+    usage, arcs, label = sweep.usage, sweep.arcs, store.partials[index]
+    tail = label.site
+    for arc in range(arcs.first[tail], arcs.first[tail + 1]):
+        head = arcs.head[arc]
+        cost, key = arcs.cost[tail, head], key_after(usage, label.key, tail, head)
+        if store.marked[head] or key > usage.most_key[head]:
+            continue
+        if label.cost + cost + cheapest_completion(backward, usage.horizon, key, head) >= sweep.threshold:
+            continue
+        child = store.partials[store.tally[0].made]
+        if _drive(rules, label, head, child) and extend(usage, sweep.memories, label, head, cost, child):
+            child.parent, child.memory = index, marked_bits(sweep.memories.neighbours, head, store.marked)
+            if completes(usage, sweep.memories, backward, child, sweep.threshold):
+                _insert(rules, store, child)
+
+
+@inlined
+def _drive(rules: Rules, label: Label, head: int, child: Label) -> bool:
+    tail = label.site
+    child.price = label.price + rules.costs[tail, head]
+    child.load = label.load + rules.demand[head]
+    child.time = max(label.time + rules.service[tail] + rules.travel[tail, head], rules.opens[head])
+    child.duration = label.duration + rules.travel[tail, head] + rules.service[head]
+    child.visited = label.visited ^ rules.site_hash[head]
+    child.branches = label.branches + rules.arc_hash[tail, head]
+    return (  # type: ignore[no-any-return]
+        child.load <= rules.load_limit and child.time <= rules.latest[head] and child.duration <= rules.duration_limit
+    )
+
+
+@inlined
+def _insert(rules: Rules, store: _Store, child: Label) -> None:
+    """Rivals have as many stops as the child, so none of them has been expanded yet."""
+    tally = store.tally[0]
+    slot = (child.visited ^ child.branches ^ (rules.site_hash[child.site] >> 7)) & (len(store.table) - 1)
+    index = store.table[slot]
+    while index > tally.expanded:
+        rival = store.partials[index]
+        if rival.visited == child.visited and rival.site == child.site and rival.branches == child.branches:
+            if _no_worse(rules, rival, child):
+                return
+            if _no_worse(rules, child, rival):
+                rival.dominated = True
+        index = rival.link
+    if tally.made + 1 == len(store.partials):
+        tally.full = 1
+        return
+    child.link, store.table[slot] = store.table[slot], tally.made
+    tally.made += 1
+
+
+@inlined
+def _no_worse(rules: Rules, label: Label, other: Label) -> bool:
+    in_time = label.time <= other.time and (label.duration <= other.duration or rules.duration_limit == np.inf)
+    return label.price <= other.price and in_time

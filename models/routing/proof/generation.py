@@ -1,0 +1,144 @@
+"""Column generation at one node, with duals that are smoothed and held in a box around the best ones so far."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ....support.numbers import Floats
+from .ledger import Steps
+from .master import Master
+from .node import Node
+from .paths import Paths, paths_of
+from .pool import Pool
+from .problem import Problem
+from .rows import Prices, Row
+from .source import Care
+
+_SMOOTHING = 0.7
+_BOX = 0.2  # half of its width, in short arcs
+_POOL_BOX = 20.0
+_EXACT_SHARE = 0.2  # of the time, for bounds on the way
+
+
+class Stalled(Exception):
+    """The node cannot go on as it is: the labels ran out, or the LP failed. Its bound still holds."""
+
+
+class Generation:
+    def __init__(self, problem: Problem, node: Node, on_rise: Callable[[], None]) -> None:
+        self.problem, self.node, self._on_rise = problem, node, on_rise
+        self.master = Master(problem, node.rows, node.must_open, node.may_open)
+        self.master.add_routes(node.paths.take(node.source.admit(node.paths)))
+        self.centre = node.duals
+        self.proof: tuple[Prices, float] | None = None  # the last exact pricing, and the bound that it gave
+        self.seconds = dict.fromkeys(Care, 0.0)  # of the last pricing of each kind
+        self._estimate = -np.inf  # of the bound at the centre
+        self._exact_due = 0.0 if node.depth == 0 else np.inf
+        self._lp_seconds = 0.0
+
+    @property
+    def pruned(self) -> bool:
+        return self.node.bound >= self.problem.cutoff
+
+    def add_rows(self, rows: list[Row]) -> None:
+        self.master.add_rows(rows)
+        self.centre = np.concatenate([self.centre, np.zeros(len(rows))])
+
+    def drop_slack_rows(self) -> None:
+        self.centre = self.centre[self.master.drop_slack_rows()]
+
+    def drop_stale_routes(self) -> None:
+        self.master.keep_routes(self.node.source.admit(self.master.paths))
+
+    def converge(self, last: Care) -> Steps[None]:
+        """Until pricing with this care finds nothing of note, and the LP needs no slack; or the node is pruned."""
+        cares = [care for care in self.node.source.cares if care <= last] or [Care.EXACT]
+        pooled = isinstance(self.node.source, Pool)
+        width, level = self.problem.unit * (_POOL_BOX if pooled else _BOX), 0
+        self._estimate = -np.inf
+        self._add_seeds()
+        if not pooled:
+            yield from self._price_centre(cares[level])
+        while not self.pruned:
+            if self.problem.ledger.now() >= self._exact_due and self._estimate > self.node.bound:
+                self.master.add_routes((yield from self._price(self.centre, Care.EXACT))[0])
+            elif self._estimate >= self.problem.cutoff and cares[level] is cares[-1]:
+                yield from self._price_centre(Care.EXACT)
+            if self.pruned:
+                return
+            yield from self._solve(width)
+            settled = yield from self._step(cares[level], 0.0 if pooled or cares[level] is Care.EXACT else _SMOOTHING)
+            if not settled:
+                level = self._cheaper_level(cares, level)
+            elif self.master.slack > 1e-6 and (self.master.value < self.problem.cutoff or level == len(cares) - 1):
+                width *= 2
+                if width > 1e6 * self.problem.cutoff:
+                    raise Stalled
+            elif level == len(cares) - 1:
+                return
+            else:
+                level += 1
+                self._estimate = -np.inf
+                if cares[level] is not Care.EXACT:
+                    yield from self._price_centre(cares[level])
+
+    def _cheaper_level(self, cares: list[Care], level: int) -> int:
+        while level > 0 and self.seconds[cares[level]] > 2 * (self.seconds[cares[level - 1]] + self._lp_seconds):
+            level -= 1
+        return level
+
+    def _add_seeds(self) -> None:
+        ledger = self.problem.ledger
+        if ledger.seeds and self.node.depth == 0:
+            seeds, ledger.seeds = paths_of(ledger.seeds), []
+            self.master.add_routes(seeds.take(self.node.source.admit(seeds)))
+
+    def _solve(self, width: float) -> Steps[None]:
+        master, started = self.master, self.problem.ledger.now()
+        master.set_box(self.centre, width)
+        if not (yield from master.solve()):
+            raise Stalled
+        self._lp_seconds = self.problem.ledger.now() - started
+        if master.paths.total > 500 + 3 * len(self.centre):
+            master.trim_routes(300 + 2 * len(self.centre))
+        yield
+
+    def _step(self, care: Care, smoothing: float) -> Steps[bool]:
+        """Price between the centre and the LP's duals, and add the routes that the LP lacks. True if it is settled."""
+        master = self.master
+        for weight in (smoothing, 0.0) if smoothing else (0.0,):
+            duals = weight * self.centre + (1 - weight) * master.duals
+            paths, estimate = yield from self._price(duals, care)
+            if estimate > self._estimate:
+                self.centre, self._estimate = duals, estimate
+            if master.value - self._estimate <= self._tolerance():
+                return True
+            if master.add_routes(paths, master.duals):
+                return False
+        self.centre = master.duals
+        return True
+
+    def _tolerance(self) -> float:
+        value = self.master.value
+        return max(0.0, min(0.02 * (self.problem.cutoff - value), 3e-4 * value))
+
+    def _price_centre(self, care: Care) -> Steps[None]:
+        paths, self._estimate = yield from self._price(self.centre, care)
+        self.master.add_routes(paths)
+
+    def _price(self, duals: Floats, care: Care) -> Steps[tuple[Paths, float]]:
+        node, ledger = self.node, self.problem.ledger
+        started, prices = ledger.now(), Prices(self.master.sheet, duals, node.must_open, node.may_open)
+        priced = yield from node.source.price(prices, care)
+        if priced is None:
+            raise Stalled
+        self.seconds[care] = ledger.now() - started
+        bound = prices.base + priced.shortfall * (1 + 1e-12)
+        if care is Care.EXACT:
+            self.proof = prices, bound
+            if node.depth == 0:
+                self._exact_due = started + max(self.seconds[care], 0.02) / _EXACT_SHARE
+            if bound > node.bound:
+                node.bound = bound
+                self._on_rise()
+        return priced.paths, bound

@@ -1,0 +1,213 @@
+"""Label setting in one direction, in the order of the key.
+
+Up to half of the horizon, every label that is not dominated is kept. Beyond it, a label is kept only if a label
+of the first half of the other direction completes it to a route below the threshold.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....support.kernels import inlined, kernel
+from .labels import Arcs, Label, Side, cheapest_completion, completes, extend, key_after, start_at
+from .memories import Memories, penalty_of
+from .resources import Usage
+
+
+class Sweep(NamedTuple):
+    """One run of the labelling."""
+
+    usage: Usage
+    arcs: Arcs
+    memories: Memories
+    depot: int
+    threshold: float
+    sloppy: bool  # a cheaper label dominates whatever it remembers: fast, and proves nothing
+
+
+def clear(side: Side) -> None:
+    side.waiting.fill(-1)
+    side.bar.fill(np.inf)
+    side.floor.fill(np.inf)
+    side.front_size.fill(0)
+    side.last.fill(-1)
+    side.tally[0] = (0, 0, 1, 0, 0, 0)
+    side.pending[0].link = -1
+
+
+@kernel
+def settle(sweep: Sweep, side: Side, opposite: Side, until: int, work: int) -> bool:
+    """Settle the keys up to `until`, or stop after about this much work. Returns whether to call again."""
+    tally, horizon = side.tally[0], sweep.usage.horizon
+    enough = tally.work + work
+    if tally.settled == 0:
+        start_at(sweep.usage, sweep.depot, side.settled[0])
+        tally.settled = 1
+        _extend_cell(sweep, side, 0)
+    while tally.key <= until and tally.work < enough and not tally.full:
+        key = tally.key
+        if key == horizon // 2 + 1:
+            _bar_hopeless(sweep, side, opposite)
+        for site in range(len(side.last)):
+            if side.waiting[key, site] >= 0:
+                first = tally.settled
+                _settle_cell(sweep, side, opposite, key, site)
+                if tally.settled > first:
+                    _extend_cell(sweep, side, first)
+            side.newest[key, site] = side.last[site]
+        tally.key += 1
+    return tally.key <= until and not tally.full
+
+
+@inlined
+def _bar_hopeless(sweep: Sweep, side: Side, opposite: Side) -> None:
+    horizon = sweep.usage.horizon
+    for key in range(horizon // 2 + 1, horizon + 1):
+        for site in range(len(side.last)):
+            side.bar[key, site] = min(
+                side.bar[key, site], sweep.threshold - cheapest_completion(opposite, horizon, key, site)
+            )
+
+
+@inlined
+def _settle_cell(sweep: Sweep, side: Side, opposite: Side, key: int, site: int) -> None:
+    tally, index = side.tally[0], side.waiting[key, site]
+    while index >= 0:
+        label = side.pending[index]
+        if not _behind_front(sweep, side, label):
+            _join_front(sweep, side, label)
+            side.floor[site] = min(side.floor[site], _dominates_all_from(sweep, label))
+            if 2 * key <= sweep.usage.horizon or completes(
+                sweep.usage, sweep.memories, opposite, label, sweep.threshold
+            ):
+                _keep(side, label)
+        following = label.link
+        label.link, tally.free = tally.free, index
+        index = following
+
+
+@inlined
+def _keep(side: Side, label: Label) -> None:
+    tally = side.tally[0]
+    if tally.settled == len(side.settled):
+        tally.full = 1
+        return
+    side.settled[tally.settled] = label
+    kept = side.settled[tally.settled]
+    kept.link, side.last[label.site] = side.last[label.site], tally.settled
+    kept.cheapest = kept.cost if kept.link < 0 else min(kept.cost, side.settled[kept.link].cheapest)
+    tally.settled += 1
+
+
+@kernel
+def _extend_cell(sweep: Sweep, side: Side, first: int) -> None:
+    """Extend the labels from `first` on. They share a site and a key, and are in the order of cost."""
+    usage, arcs, tally = sweep.usage, sweep.arcs, side.tally[0]
+    tail, start, cheapest = side.settled[first].site, side.settled[first].key, side.settled[first].cost
+    tally.work += arcs.first[tail + 1] - arcs.first[tail]
+    for arc in range(arcs.first[tail], arcs.first[tail + 1]):
+        head = arcs.head[arc]
+        cost = arcs.cost[tail, head]
+        key = key_after(usage, start, tail, head)
+        if key > usage.most_key[head] or cheapest + cost >= min(side.floor[head], side.bar[key, head]):
+            continue
+        for index in range(first, tally.settled):
+            if side.settled[index].cost + cost >= side.bar[key, head]:
+                break
+            child = side.pending[tally.free]
+            tally.work += 10
+            if extend(usage, sweep.memories, side.settled[index], head, cost, child):
+                child.parent = index
+                if child.cost < side.bar[key, head] and not _behind_front(sweep, side, child):
+                    _enqueue(sweep, side, child)
+
+
+@inlined
+def _enqueue(sweep: Sweep, side: Side, child: Label) -> None:
+    """Move the first free label into its cell's list, unless one there dominates it."""
+    tally, key, site = side.tally[0], child.key, child.site
+    before, after = -1, side.waiting[key, site]
+    while after >= 0 and side.pending[after].cost <= child.cost:
+        if _dominates(sweep, side.pending[after], child):
+            return
+        before, after = after, side.pending[after].link
+    index = tally.free
+    if child.link >= 0:
+        tally.free = child.link
+    elif tally.pending < len(side.pending):
+        tally.free = tally.pending
+        side.pending[tally.free].link = -1
+        tally.pending += 1
+    else:
+        tally.full = 1
+        return
+    child.link = after
+    if before < 0:
+        side.waiting[key, site] = index
+    else:
+        side.pending[before].link = index
+    side.bar[key, site] = min(side.bar[key, site], _dominates_all_from(sweep, child))
+    _drop_dominated(sweep, side, child)
+
+
+@inlined
+def _drop_dominated(sweep: Sweep, side: Side, child: Label) -> None:
+    tally, previous = side.tally[0], child
+    while previous.link >= 0:
+        index = previous.link
+        label = side.pending[index]
+        if _dominates(sweep, child, label):
+            previous.link = label.link
+            label.link, tally.free = tally.free, index
+        else:
+            previous = label
+
+
+@inlined
+def _behind_front(sweep: Sweep, side: Side, label: Label) -> bool:
+    for place in range(side.front_size[label.site]):
+        other = side.front[label.site, place]
+        if other.cost > label.cost:
+            break
+        side.tally[0].work += 1
+        if _dominates(sweep, other, label):
+            return True
+    return False
+
+
+@inlined
+def _join_front(sweep: Sweep, side: Side, label: Label) -> None:
+    """Labels still to come have larger keys than all here, so among these the key no longer counts."""
+    site, size = label.site, 0
+    for place in range(side.front_size[site]):
+        if not _dominates(sweep, label, side.front[site, place]):
+            if size < place:
+                side.front[site, size] = side.front[site, place]
+            size += 1
+    place = min(size, side.front.shape[1] - 1)  # a full front loses its dearest label, which only costs time
+    side.front_size[site] = place + 1
+    while place > 0 and side.front[site, place - 1].cost > label.cost:
+        side.front[site, place] = side.front[site, place - 1]
+        place -= 1
+    side.front[site, place] = label
+
+
+@inlined
+def _dominates(sweep: Sweep, label: Label, other: Label) -> bool:
+    if label.cost > other.cost:
+        return False
+    if sweep.sloppy:
+        return True
+    if label.memory & ~other.memory or label.first > other.first or label.second > other.second:
+        return False
+    return label.cost + penalty_of(sweep.memories, label.odd & ~other.odd, label.site) <= other.cost  # type: ignore[no-any-return]
+
+
+@inlined
+def _dominates_all_from(sweep: Sweep, label: Label) -> float:
+    """The cost from which the label dominates any other at its site that has no smaller key."""
+    if sweep.sloppy:
+        return label.cost  # type: ignore[no-any-return]
+    if label.memory or len(sweep.usage.use):
+        return np.inf
+    return label.cost + penalty_of(sweep.memories, label.odd, label.site)  # type: ignore[no-any-return]

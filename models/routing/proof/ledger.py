@@ -1,0 +1,91 @@
+"""What all parts of a proof share: the best plan, the bound so far, the clock and the limits of effort."""
+
+import math
+import time
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ....instances.routing.check import check_plan
+from ....instances.routing.graph import Graph, Routes
+from ...findings import Findings
+
+Result = TypeVar("Result")
+Steps = Generator[None, None, Result]  # work that can pause at each yield
+
+_CLOSE_ENOUGH = 3e-8  # of the objective, where costs have no step
+
+
+@dataclass(frozen=True)
+class Limits:
+    priced_sites: int = 2100  # above this, only the quick bound
+    neighbours: int = 8  # that a customer remembers at first
+    labels: int = 1_500_000  # of one direction of pricing
+    partial_routes: int = 1_000_000  # of one enumeration
+    routes: int = 150_000  # of one enumeration
+    subset_rows: int = 600
+
+
+class Ledger:
+    """Costs here are in the user's own units."""
+
+    def __init__(self, graph: Graph, findings: Findings[Routes], limits: Limits) -> None:
+        self.graph, self.findings, self.limits = graph, findings, limits
+        self.objective = math.inf
+        self.plan: Routes | None = None
+        self.bound, self.method = 0.0, "no cost is negative"
+        self.seeds: Routes = []  # valid routes that the master has not yet seen
+        self._spent, self._resumed, self._slice_end, self._end = 0.0, time.perf_counter(), 0.0, 0.0
+
+    def take(self, objective: float, routes: Routes) -> None:
+        if objective < self.objective:
+            self.objective, self.plan = objective, [list(route) for route in routes]
+            self.seeds += self.plan
+
+    def consider(self, routes: Routes) -> None:
+        """Report a plan of our own, if the checker accepts it and it is the best so far."""
+        verdict = check_plan(self.graph, self.graph.plan_of(routes))
+        if verdict.valid and verdict.objective is not None and verdict.objective < self.objective:
+            self.take(verdict.objective, routes)
+            self.findings.solution(routes)
+
+    @property
+    def cutoff(self) -> float:
+        """Only plans that cost less than this still matter."""
+        step = self.graph.cost_step
+        if self.plan is None or step == 0:
+            return self.objective * (1 - _CLOSE_ENOUGH)
+        return self.objective - step + min(step / 2, 1e-4 * step + 1e-14 * self.objective)
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.cutoff
+
+    def report(self, bound: float, method: str) -> None:
+        """Take a bound on the plans below the cutoff."""
+        if bound >= self.cutoff:
+            bound = self.objective if self.graph.cost_step else self.cutoff
+        if bound > self.bound:
+            self.bound, self.method = bound, method
+            if math.isfinite(bound):
+                self.findings.bound(bound, method)
+            else:
+                self.findings.infeasible("no set of valid routes serves every customer")
+
+    # The clock runs only during slices.
+
+    def resume(self, seconds: float, remaining: float) -> None:
+        self._resumed = time.perf_counter()
+        self._slice_end, self._end = self._spent + seconds, self._spent + max(seconds, remaining)
+
+    def pause(self) -> None:
+        self._spent, self._resumed = self.now(), time.perf_counter()
+
+    def now(self) -> float:
+        return self._spent + time.perf_counter() - self._resumed
+
+    def left_in_slice(self) -> float:
+        return self._slice_end - self.now()
+
+    def remaining(self) -> float:
+        return max(self._end - self.now(), 0.0)

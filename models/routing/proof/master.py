@@ -1,0 +1,175 @@
+"""The LP over the routes found so far. It only suggests duals and cuts: no bound rests on its own arithmetic."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ....support.numbers import Flags, Floats, Indices, Ints
+from .ledger import Steps
+from .paths import Paths, joined, paths_of
+from .problem import Problem
+from .rows import Row, Sheet
+
+_PRIMAL, _DUAL = 4, 1
+_NEGATIVE = -1e-6  # a reduced cost
+_MOST_SURPLUS = 1.0  # without a limit, a box that holds no feasible duals would make the LP unbounded
+_OPENING, _ROUTE = -2, -1  # what a column is, unless it is a slack of the row with that number
+
+
+class Master:
+    """Each row has two slacks, priced to hold its dual inside a box. So the LP is always feasible."""
+
+    def __init__(self, problem: Problem, rows: list[Row], must_open: Flags, may_open: Flags) -> None:
+        self.problem, self.sheet, self.paths = problem, Sheet(problem, []), paths_of([])
+        self._highs = highspy.Highs()
+        for option, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.addRows(
+            problem.customers, self.sheet.lower, self.sheet.upper, *_sparse(np.zeros((problem.customers, 0)))
+        )
+        nothing = _sparse(np.zeros((problem.depots, 0)))
+        self._highs.addCols(problem.depots, problem.opening, must_open * 1.0, may_open * 1.0, *nothing)
+        self._roles = np.full(problem.depots, _OPENING)
+        self._add_slacks(np.arange(problem.customers))
+        self.add_rows(rows)
+        self._strategy = _DUAL
+        # Of the last solution:
+        self.value = self.slack = 0.0
+        self.duals = self.amounts = self.opened = self.activities = self._reduced = np.zeros(0)
+
+    def add_rows(self, rows: list[Row]) -> None:
+        if rows:
+            known = len(self.sheet.lower)
+            self._append(rows, self.paths)
+            self.sheet = Sheet(self.problem, self.sheet.rows + rows)
+            self._add_slacks(np.arange(known, known + len(rows)))
+            self._strategy = _DUAL
+
+    def _append(self, rows: list[Row], paths: Paths) -> None:
+        sheet, skipped = Sheet(self.problem, rows), self.problem.customers
+        matrix = np.zeros((len(rows), len(self._roles)))
+        matrix[:, self._roles == _ROUTE] = sheet.coefficients(paths)[:, skipped:].T
+        matrix[sheet.supplies - skipped, : self.problem.depots] = sheet.opening
+        self._highs.addRows(len(rows), sheet.lower[skipped:], sheet.upper[skipped:], *_sparse(matrix))
+
+    def _add_slacks(self, rows: Ints) -> None:
+        count, owners = 2 * len(rows), np.repeat(rows, 2)
+        entries = (count, np.arange(count, dtype=np.int32), owners.astype(np.int32), np.tile([1.0, -1.0], len(rows)))
+        self._highs.addCols(
+            count, np.zeros(count), np.zeros(count), np.tile([np.inf, _MOST_SURPLUS], len(rows)), *entries
+        )
+        self._roles = np.concatenate([self._roles, owners])
+
+    def drop_slack_rows(self) -> Flags:
+        """Drop the cuts that the last solution does not lean on. Returns which rows stay."""
+        sheet, customers = self.sheet, self.problem.customers
+        loose = np.minimum(self.activities - sheet.lower, sheet.upper - self.activities) > 1e-6
+        basic = np.array([status == highspy.HighsBasisStatus.kBasic for status in self._highs.getBasis().row_status])
+        lasting = np.array([True] * customers + [row.lasting for row in sheet.rows])
+        kept = lasting | ~(loose | basic) | (np.abs(self.duals) > 1e-9)
+        if not kept.all():
+            self._drop_columns((self._roles >= 0) & ~kept[np.maximum(self._roles, 0)])
+            self._highs.deleteRows(int((~kept).sum()), _places(~kept))
+            slacks = self._roles >= 0
+            self._roles[slacks] = (np.cumsum(kept) - 1)[self._roles[slacks]]
+            self.sheet = Sheet(
+                self.problem, [row for row, stays in zip(sheet.rows, kept[customers:], strict=True) if stays]
+            )
+            self.duals, self.activities = self.duals[kept], self.activities[kept]
+        return np.asarray(kept)
+
+    def add_routes(self, paths: Paths, duals: Floats | None = None) -> int:
+        """Given duals, only the routes of negative reduced cost. Returns how many were added."""
+        matrix, costs = self.sheet.coefficients(paths), paths.costs(self.problem.costs)
+        wanted = np.isfinite(costs) if duals is None else costs - np.einsum("rc,c->r", matrix, duals) < _NEGATIVE
+        count = int(wanted.sum())
+        if count:
+            self._highs.addCols(count, costs[wanted], np.zeros(count), np.full(count, np.inf), *_sparse(matrix[wanted]))
+            self._roles = np.concatenate([self._roles, np.full(count, _ROUTE)])
+            self.paths = joined([self.paths, paths.take(wanted)])
+        return count
+
+    def keep_routes(self, kept: Flags) -> None:
+        dropped = np.zeros(len(self._roles), np.bool_)
+        dropped[self._roles == _ROUTE] = ~kept
+        self._drop_columns(dropped)
+        self.paths = self.paths.take(kept)
+
+    def trim_routes(self, most: int) -> None:
+        """Right after a solve, keep the routes of least reduced cost."""
+        if self.paths.total > most:
+            kept = self._reduced <= max(np.partition(self._reduced, most)[most], 1e-6)
+            self.keep_routes(kept)
+            self.amounts, self._reduced = self.amounts[kept], self._reduced[kept]
+
+    def _drop_columns(self, dropped: Flags) -> None:
+        if dropped.any():
+            self._highs.deleteCols(int(dropped.sum()), _places(dropped))
+            self._roles = self._roles[~dropped]
+
+    def set_box(self, centre: Floats, width: float) -> None:
+        slacks = _places(self._roles >= 0)
+        self._highs.changeColsCost(len(slacks), slacks, np.column_stack([centre + width, width - centre]).ravel())
+
+    def solve(self) -> Steps[bool]:
+        """False if HiGHS fails, also from a fresh start."""
+        highs, statuses, failures = self._highs, highspy.HighsModelStatus, 0
+        while True:
+            highs.setOptionValue("simplex_strategy", self._strategy)
+            highs.setOptionValue("time_limit", highs.getRunTime() + max(self.problem.ledger.left_in_slice(), 0.1))
+            highs.run()
+            status = highs.getModelStatus()
+            if status == statuses.kOptimal:
+                break
+            if status != statuses.kTimeLimit:
+                if (failures := failures + 1) > 2:
+                    return False
+                highs.clearSolver()
+                self._strategy = _DUAL if failures == 1 else _PRIMAL
+            yield
+        self._strategy = _PRIMAL
+        self._read(highs.getSolution())
+        return True
+
+    def _read(self, solution: Any) -> None:
+        values, routes = np.array(solution.col_value), self._roles == _ROUTE
+        self.value, self.slack = self._highs.getObjectiveValue(), float(values[self._roles >= 0].sum())
+        self.amounts, self.opened = values[routes], values[: self.problem.depots]
+        self.duals, self.activities = np.array(solution.row_dual), np.array(solution.row_value)
+        self._reduced = np.array(solution.col_dual)[routes]
+
+    def support(self) -> tuple[Paths, Floats]:
+        """The routes of the last solution, and how much of each it takes."""
+        used = self.amounts > 1e-6
+        return self.paths.take(used), self.amounts[used]
+
+    def value_with(self, row: Row) -> float:
+        """An estimate of the LP's value with one more row."""
+        with self._trial() as highs:
+            self._append([row], self.paths)
+            highs.run()
+            infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+            return np.inf if infeasible else float(highs.getObjectiveValue())
+
+    @contextmanager
+    def _trial(self) -> Iterator[Any]:
+        highs, basis = self._highs, self._highs.getBasis()
+        highs.setOptionValue("simplex_strategy", _DUAL)
+        highs.setOptionValue("time_limit", highs.getRunTime() + 1.0)
+        yield highs
+        highs.deleteRows(1, np.array([len(self.sheet.lower)], np.int32))
+        highs.setBasis(basis)
+
+
+def _places(flags: Flags) -> Indices:
+    return np.flatnonzero(flags).astype(np.int32)
+
+
+def _sparse(matrix: Floats) -> tuple[int, Indices, Indices, Floats]:
+    """Line by line, as HiGHS takes new rows or columns."""
+    lines, places = np.nonzero(matrix != 0)
+    starts = np.searchsorted(lines, np.arange(len(matrix)))
+    return len(lines), starts.astype(np.int32), places.astype(np.int32), matrix[lines, places]

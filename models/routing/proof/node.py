@@ -1,0 +1,48 @@
+"""A part of the plans, and what is known about it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....support.numbers import Flags, Floats
+from ..capacity_cuts import least_vehicles
+from .depots import depot_rows
+from .paths import Paths, paths_of
+from .pool import Pool
+from .pricing import Pricing, unrestricted
+from .problem import Problem
+from .rows import Crossing, Row
+
+
+@dataclass(kw_only=True, eq=False)
+class Node:
+    bound: float  # on its plans below the cutoff, scaled
+    source: Pricing | Pool
+    rows: list[Row]
+    must_open: Flags
+    may_open: Flags
+    depth: int = 0
+    thorough: bool = False  # the first rounds of the root skip the dear steps
+    # Where its column generation starts.
+    duals: Floats
+    paths: Paths
+    narrowed_at: float = np.inf  # the gap at which arcs were last removed
+
+
+def root_of(problem: Problem) -> Node:
+    graph = problem.graph
+    least = least_vehicles(graph, np.array(graph.customers))
+    fleet: list[Row] = [
+        Crossing(inside=problem.is_customer, lower=least, lasting=True),
+        Crossing(inside=problem.is_customer, upper=graph.max_routes, lasting=True),
+    ]
+    rows = fleet[: 1 if graph.fleet.count is None else 2] + depot_rows(problem)
+    return Node(
+        bound=problem.ledger.bound * problem.scale,
+        source=unrestricted(problem),
+        rows=rows,
+        must_open=np.full(problem.depots, problem.depots == 1),
+        may_open=np.ones(problem.depots, np.bool_),
+        duals=np.concatenate([problem.first_duals(), np.zeros(len(rows))]),
+        paths=paths_of([]),
+    )

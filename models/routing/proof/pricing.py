@@ -1,0 +1,169 @@
+"""Pricing over ng-routes, and what the same labels give besides: arcs to remove, and routes to enumerate."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ....instances.routing.graph import Routes
+from ....support.numbers import Flags, Floats, Indices, Ints
+from .enumeration import enumerate_routes, rules_of
+from .joining import best_joins, mark_useful_arcs, traced
+from .labelling import Sweep, clear, settle
+from .labels import Arcs, adjacency, new_side
+from .ledger import Steps
+from .memories import Neighbourhoods, memories_of
+from .paths import Paths, joined, paths_of
+from .problem import Problem
+from .resources import Resources
+from .rows import Prices
+from .source import Care, Priced, sum_of_least
+
+_SHORT_ARCS = 12  # out of each customer
+_WORK_A_CALL = 5_000_000
+
+_Lists = tuple[tuple[Ints, Indices], tuple[Ints, Indices]]  # forwards and backwards
+
+
+class Labeller:
+    """What all nodes of the tree share: the definition of an ng-route, which only tightens, and the label tables."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.resources, self.neighbourhoods = Resources(problem), Neighbourhoods(problem)
+        shape = (problem.size, self.resources.forward.horizon, problem.ledger.limits.labels)
+        self.forward = new_side(*shape)
+        self.backward = self.forward if problem.symmetric else new_side(*shape)
+        self.short = _short_arcs(problem)
+
+    def learn(self, paths: Paths) -> None:
+        """Let the heuristic pricing use the arcs of these routes."""
+        tails, heads = paths.sites, paths.successors()
+        self.short[tails, heads] = self.short[heads, tails] = True
+
+    def lists_of(self, allowed: Flags) -> _Lists:
+        forward = adjacency(allowed, self.problem.depots)
+        return forward, forward if self.problem.symmetric else adjacency(allowed.T, self.problem.depots)
+
+    def label(
+        self, prices: Prices, depot: int, lists: _Lists, threshold: float, sloppy: bool = False
+    ) -> Steps[tuple[Sweep, Sweep] | None]:
+        """Fill both sides. None if the labels ran out."""
+        memories = memories_of(self.neighbourhoods.slots, prices.members, prices.memory, prices.penalties)
+        costs, resources = prices.arc_costs(depot), self.resources
+        there = back = Sweep(resources.forward, Arcs(*lists[0], costs), memories, depot, float(threshold), sloppy)
+        runs = [(there, self.forward, self.backward)]
+        if not self.problem.symmetric:
+            back = there._replace(usage=resources.backward, arcs=Arcs(*lists[1], costs.T.copy()))
+            runs.append((back, self.backward, self.forward))
+        for _, side, _ in runs:
+            clear(side)
+        for until in (there.usage.horizon // 2, there.usage.horizon):
+            for sweep, side, opposite in runs:
+                while settle(sweep, side, opposite, until, _WORK_A_CALL):
+                    yield
+                if side.tally[0].full:
+                    return None
+        return there, back
+
+    def best_routes(self, sweep: Sweep) -> tuple[Floats, Routes]:
+        """For each site the least value of a route through it, and those routes that are negative."""
+        values, pairs = np.zeros(self.problem.size), np.zeros((self.problem.size, 2), np.int32)
+        best_joins(sweep, self.forward, self.backward, self.resources.weights is not None, values, pairs)
+        order = np.argsort(values, kind="stable")
+        pairs = pairs[order[values[order] < 0]]
+        starts, ends = traced(self.forward.settled, pairs[:, 0]), traced(self.backward.settled, pairs[:, 1])
+        routes = [start + end[-2:0:-1] for start, end in zip(starts.routes(), ends.routes(), strict=True)]
+        if self.problem.symmetric:
+            routes = [min(route, route[:1] + route[:0:-1]) for route in routes]
+        return values, [list(route) for route in dict.fromkeys(map(tuple, routes))]
+
+
+class Pricing:
+    """The ng-routes that use only the `allowed` arcs of their depot."""
+
+    cares = (Care.SLOPPY, Care.SPARSE, Care.EXACT)
+
+    def __init__(self, labeller: Labeller, allowed: Flags) -> None:
+        self.labeller, self.problem, self.allowed = labeller, labeller.problem, allowed
+
+    @property
+    def bytes(self) -> int:
+        return 5 * self.allowed.size
+
+    @cached_property
+    def _lists(self) -> list[_Lists]:
+        return [self.labeller.lists_of(allowed) for allowed in self.allowed]
+
+    def price(self, prices: Prices, care: Care) -> Steps[Priced | None]:
+        labeller, problem = self.labeller, self.problem
+        least, routes = np.zeros(problem.size), []
+        for depot in np.flatnonzero(np.isfinite(prices.surcharge)).tolist():
+            lists = (
+                self._lists[depot] if care is Care.EXACT else labeller.lists_of(self.allowed[depot] & labeller.short)
+            )
+            sweeps = yield from labeller.label(prices, depot, lists, 0.0, care is Care.SLOPPY)
+            if sweeps is None:
+                return None
+            values, found = labeller.best_routes(sweeps[0])
+            least = np.minimum(least, values)
+            routes += found
+        paths = paths_of(routes)
+        if care is Care.EXACT:
+            labeller.learn(paths)
+        weights = labeller.resources.weights
+        if weights is None:
+            return Priced(paths, sum_of_least(least, problem.graph.max_routes))
+        return Priced(paths, float((weights * least).sum()))
+
+    def admit(self, paths: Paths) -> Flags:
+        lost = ~self.allowed[paths.depots[paths.owners()], paths.sites, paths.successors()]
+        labeller = self.labeller
+        return labeller.neighbourhoods.admit(paths) & labeller.resources.admit(paths) & ~paths.sums(lost).astype(bool)
+
+    def narrowed(
+        self, prices: Prices, gap: float, branch_sets: list[Flags], effort: float
+    ) -> Steps[tuple["Pricing", Paths | None]]:
+        """Without the arcs that no route within the gap uses, and those routes themselves unless they are too many.
+
+        `effort` is the share of the limits of enumeration that may be used.
+        """
+        labeller, limits = self.labeller, self.problem.ledger.limits
+        allowed = np.zeros_like(self.allowed)
+        room, found = 2 * int(effort * limits.routes), []
+        for depot in np.flatnonzero(prices.surcharge < gap).tolist():
+            sweeps = yield from labeller.label(prices, depot, self._lists[depot], gap - prices.surcharge[depot])
+            if sweeps is None:
+                return self, None
+            yield from self._mark_useful(sweeps, allowed[depot])
+            if room > 0:
+                arcs = Arcs(*adjacency(allowed[depot], self.problem.depots), sweeps[0].arcs.cost)
+                rules = rules_of(self.problem, allowed[depot, :, depot], branch_sets)
+                paths = yield from enumerate_routes(
+                    sweeps[0]._replace(arcs=arcs), labeller.backward, rules, int(effort * limits.partial_routes), room
+                )
+                room = 0 if paths is None else room - paths.total
+                found += [] if paths is None else [paths]
+        return Pricing(labeller, allowed), joined(found) if room > 0 else None
+
+    def _mark_useful(self, sweeps: tuple[Sweep, Sweep], useful: Flags) -> Steps[None]:
+        labeller, (there, back) = self.labeller, sweeps
+        for tail in [there.depot, *self.problem.graph.customers]:
+            mark_useful_arcs(there, labeller.forward, labeller.backward, tail, useful[tail])
+            if self.problem.symmetric:
+                useful[:, tail] |= useful[tail]
+            yield
+        homeward = np.zeros(self.problem.size, np.bool_)
+        mark_useful_arcs(back, labeller.backward, labeller.forward, there.depot, homeward)
+        useful[:, there.depot] |= homeward
+
+
+def unrestricted(problem: Problem) -> Pricing:
+    return Pricing(Labeller(problem), np.broadcast_to(problem.arcs, (problem.depots, *problem.arcs.shape)))
+
+
+def _short_arcs(problem: Problem) -> Flags:
+    count = min(_SHORT_ARCS, problem.size - 1)
+    short = np.zeros_like(problem.arcs)
+    np.put_along_axis(short, np.argpartition(problem.costs, count, axis=1)[:, :count], True, axis=1)
+    short[: problem.depots] = True
+    return short | short.T

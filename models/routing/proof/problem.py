@@ -1,0 +1,80 @@
+"""The graph as the master and the pricing see it: one matrix of costs, scaled to suit the LP's tolerances."""
+
+import math
+
+import numpy as np
+
+from ....support.numbers import Flags, Floats
+from .ledger import Ledger
+
+_COST_A_CUSTOMER = 100.0  # roughly, after scaling
+_TOLERANCE_SHARE = 1.001  # the checker's tolerance, and a little for the order in which floats are added
+
+
+class Problem:
+    def __init__(self, ledger: Ledger) -> None:
+        graph = ledger.graph
+        self.ledger, self.graph, self.size, self.depots = ledger, graph, graph.size, graph.depots
+        self.customers = len(graph.customers)
+        self.is_customer = np.arange(self.size) >= self.depots
+        self.load_limit = graph.load_limit(_TOLERANCE_SHARE)
+        self.duration_limit = graph.duration_limit(_TOLERANCE_SHARE)
+        self.latest = graph.latest_starts(_TOLERANCE_SHARE)
+        self.depot_limits = graph.depot_limits(_TOLERANCE_SHARE)
+        self.symmetric = graph.distances.symmetric and graph.travel_times.symmetric and not graph.has_windows
+
+        typical = ledger.objective if ledger.plan else ledger.bound
+        # A power of two changes no digit.
+        self.scale = 2.0 ** round(math.log2(_COST_A_CUSTOMER * self.customers / typical)) if typical > 0 else 1.0
+        self.opening = graph.opening_cost * self.scale
+        self.costs = graph.arc_costs()
+        self.costs[: self.depots] += graph.fleet.fixed_cost / 2
+        self.costs[:, : self.depots] += graph.fleet.fixed_cost / 2
+        self.costs *= self.scale
+        self.arcs = self._possible_arcs()
+        self.costs[~self.arcs] = np.inf
+        self._ceiling = self._dearest_plan() * 1.001 + 1
+        self.nearest = self._nearest_costs()
+        self.unit = max(float(self.nearest[self.depots :].mean()), 1.0)  # of a short arc
+
+    @property
+    def cutoff(self) -> float:
+        return min(self.ledger.cutoff * self.scale, self._ceiling)
+
+    def _possible_arcs(self) -> Flags:
+        graph, demand = self.graph, self.graph.demand
+        arcs = np.isfinite(self.costs) & (demand[:, None] + demand <= self.load_limit)
+        np.fill_diagonal(arcs, False)
+        arcs[: self.depots, : self.depots] = False
+        if graph.has_windows:
+            arcs &= (graph.opens + graph.service)[:, None] + graph.travel_times.matrix <= self.latest
+        if graph.has_duration_limit:
+            arcs &= graph.service[:, None] + graph.service + graph.travel_times.matrix <= self.duration_limit
+        return arcs
+
+    def _dearest_plan(self) -> float:
+        """No plan costs more, so a bound above it proves that there is none."""
+        dearest = self.costs.max(axis=0, where=self.arcs, initial=0.0)
+        returns = self.graph.max_routes * dearest[: self.depots].max()
+        return float(dearest[self.depots :].sum() + returns + self.opening.sum())
+
+    def _nearest_costs(self) -> Floats:
+        """For each site, the mean cost of its few cheapest arcs."""
+        few = min(3, self.size - 1)
+        cheapest = np.partition(self.costs, few - 1, axis=1)[:, :few]
+        exists = np.isfinite(cheapest)
+        return np.asarray(cheapest.sum(axis=1, where=exists) / np.maximum(exists.sum(axis=1), 1))
+
+    def first_duals(self) -> Floats:
+        """A guess at what each customer costs: its share of a full trip, and of what is left of the plan's cost."""
+        ledger, depots = self.ledger, self.depots
+        used = sorted({route[0] for route in ledger.plan}) if ledger.plan else list(range(depots))
+        trips = (self.costs[used, depots:] + self.costs[depots:, used].T).min(axis=0)
+        shares = self.graph.demand[depots:] / (self.load_limit or 1.0)
+        radial = np.where(np.isfinite(trips), trips, 0.0) * shares
+        nearest = self.nearest[depots:] + 1e-3 * self.unit
+        if not ledger.plan:
+            return np.asarray(radial + 0.6 * nearest)
+        total = 0.98 * (ledger.objective * self.scale - self.opening[used].sum())
+        radial *= min(1.0, total / (radial.sum() or 1.0))
+        return np.asarray(radial + (total - radial.sum()) * nearest / nearest.sum())

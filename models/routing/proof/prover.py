@@ -1,0 +1,134 @@
+"""The proof for a routing graph, in slices of time."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from ....instances.distances import Distances
+from ....instances.routing.graph import Graph, Routes
+from ....instances.routing.sites import Fleet
+from ...findings import Findings
+from ...prover import Outlook, Prover
+from .cutting import capacity_rows
+from .ledger import Ledger, Limits, Steps
+from .paths import paths_of
+from .pool import Pool
+from .pricing import unrestricted
+from .problem import Problem
+from .quick import quick_bounds
+from .rows import Prices, Sheet, Subset
+from .source import Care
+from .tree import Tree
+
+_MOST_SEEDS = 3000
+_ENDED = object()
+
+
+class RoutingProver(Prover[Routes]):
+    def __init__(self, graph: Graph, findings: Findings[Routes], limits: Limits | None = None) -> None:
+        self._ledger = Ledger(graph, findings, limits or Limits())
+        self._tree: Tree | None = None
+        self._work: Steps[None] | None = self._prove()
+        self._history = [(0.0, 0.0)]  # the time and the bound at the end of each slice
+
+    def offer(self, objective: float, solution: Routes) -> None:
+        self._ledger.take(objective, solution)
+        if self._work is None and self._tree is not None:
+            self._work = self._tree.grow()  # a narrower gap may free the nodes that stalled
+
+    def add_routes(self, routes: Routes) -> None:
+        """Valid routes of good plans, as columns to start from."""
+        ledger = self._ledger
+        ledger.seeds = [list(route) for route in dict.fromkeys(map(tuple, ledger.seeds + routes))][-_MOST_SEEDS:]
+
+    def advance(self, seconds: float, remaining: float) -> Outlook:
+        ledger = self._ledger
+        ledger.resume(seconds, remaining)
+        while self._work is not None and not ledger.closed:
+            if next(self._work, _ENDED) is _ENDED:
+                self._work = None
+            if ledger.left_in_slice() <= 0:
+                break
+        ledger.pause()
+        self._history.append((ledger.now(), ledger.bound))
+        return self._outlook()
+
+    def _prove(self) -> Steps[None]:
+        ledger = self._ledger
+        if not ledger.graph.customers:
+            ledger.consider([])
+            return
+        yield from quick_bounds(ledger)
+        if ledger.graph.size <= ledger.limits.priced_sites:
+            yield
+            self._tree = Tree(Problem(ledger))
+            yield from self._tree.grow()
+
+    def _outlook(self) -> Outlook:
+        ledger, tree = self._ledger, self._tree
+        if ledger.closed:
+            ledger.report(ledger.bound, ledger.method)  # a new plan may have met the bound from above
+            return Outlook.DONE
+        if self._work is None:
+            return Outlook.DONE if tree is None else Outlook.WAITING
+        if tree is None:
+            return Outlook.RISING
+        now = ledger.now()
+        _, earlier = self._history[max(0, bisect_right(self._history, (0.6 * now, np.inf)) - 1)]
+        gain, gap = ledger.bound - earlier, min(ledger.cutoff - ledger.bound, 0.1 * ledger.bound)
+        # Bounds rise about as much each time that the effort doubles.
+        doublings = np.log2(1 + ledger.remaining() / now)
+        pooled = all(isinstance(node.source, Pool) for node in tree.open) and len(tree.open) < 30
+        if ledger.plan is not None and (pooled or (tree.current.depth > 0 and gain * doublings >= gap)):
+            return Outlook.CLOSING
+        return Outlook.RISING if gain > 0.1 * gap or not tree.has_converged else Outlook.SLOW
+
+
+class _Unheard:
+    def bound(self, value: float, method: str) -> None: ...
+
+    def solution(self, solution: Routes) -> None: ...
+
+    def infeasible(self, cause: str) -> None: ...
+
+
+def warm_up(graph: Graph) -> None:
+    """Compile or load every kernel that a proof for this graph could need."""
+    ledger = Ledger(_three_customers(), _Unheard(), Limits(labels=1000, partial_routes=1000, routes=1000))
+    _finish(quick_bounds(ledger))
+    if graph.size > ledger.limits.priced_sites:
+        return
+    problem = Problem(ledger)
+    pricing, everyone = unrestricted(problem), np.ones(1, np.bool_)
+    sheet = Sheet(problem, [Subset(members=problem.is_customer, memory=problem.is_customer, upper=1)])
+    prices = Prices(sheet, np.array([1.0, 1.0, 1.0, -1.0]), everyone, everyone)
+    _finish(pricing.price(prices, Care.EXACT))
+    _finish(pricing.narrowed(prices, 1.0, [], 1.0))
+    paths = paths_of([[0, 1, 2]])
+    _finish(Pool(problem, paths).price(prices, Care.EXACT))
+    sheet.coefficients(paths)
+    capacity_rows(problem, paths, np.ones(1))
+
+
+def _finish(steps: Steps[object]) -> None:
+    for _ in steps:
+        pass
+
+
+def _three_customers() -> Graph:
+    distances = Distances(points=np.array([[0.0, 0.0], [50.0, 0.0], [50.0, 3.0], [53.0, 1.0]]))
+    demand, zeros = np.array([0.0, 1.0, 1.0, 1.0]), np.zeros(4)
+    return Graph(
+        ids=("0", "1", "2", "3"),
+        depots=1,
+        fleet=Fleet(capacity=2),
+        distances=distances,
+        travel_times=distances,
+        demand=demand,
+        depot_demand=demand,
+        service=zeros,
+        opens=zeros,
+        closes=zeros + np.inf,
+        depot_capacity=np.array([np.inf]),
+        opening_cost=zeros[:1],
+    )

@@ -1,0 +1,156 @@
+"""What a route uses up, in a form that reads the same forwards and backwards.
+
+A label's `key` is one resource on a grid of whole numbers, rounded so that no valid route is lost. It rises along
+every arc, and orders the labelling. The other resources join, unrounded, once a route of the LP has broken them.
+Two labels that meet at a customer fit together if each pair of amounts adds up to no more than the horizon.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....support.numbers import Flags, Floats, Indices, all_whole
+from .paths import Paths
+from .problem import Problem
+
+_LOAD_CELLS, _TIME_CELLS = 2_000_000, 500_000  # sites x keys
+_MOST_KEYS = 5000
+
+
+class Resource(NamedTuple):
+    use: Floats  # along each arc
+    least: Floats  # at each site; a smaller amount is raised to this
+    most: Floats
+    horizon: float
+
+    def reversed(self) -> "Resource":
+        return Resource(self.use.T, self.horizon - self.most, self.horizon - self.least, self.horizon)
+
+    def broken_by(self, paths: Paths) -> Flags:
+        broken = np.zeros(paths.total, np.bool_)
+        for number, route in enumerate(paths.routes()):
+            amount = self.least[route[0]]
+            for tail, head in zip(route, [*route[1:], route[0]], strict=True):
+                amount = max(amount + self.use[tail, head], self.least[head])
+                broken[number] |= amount > self.most[head]
+        return broken
+
+
+class Usage(NamedTuple):
+    """All resources in one direction, for the kernels. The last three have a line for each further resource."""
+
+    step: Indices
+    least_key: Indices
+    most_key: Indices
+    horizon: int
+    use: Floats
+    least: Floats
+    most: Floats
+    horizons: Floats  # always two
+
+
+class Resources:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        graph = problem.graph
+        clock = _clock(problem) if graph.has_windows else None
+        timed_key = None if clock is None else _time_on_grid(problem, clock)
+        self.weights: Floats | None = None  # where the key is the load: what each customer adds to a route's key
+        self._ignored: list[Resource] = []
+        if timed_key is None:
+            self.weights, self.key = _load_on_grid(problem)
+            self._ignored += [] if clock is None else [clock]
+        else:
+            self.key = timed_key
+            self._ignored.append(_additive(graph.demand, 0.0, problem.load_limit))
+        if graph.has_duration_limit:
+            self._ignored.append(_additive(graph.service, graph.travel_times.matrix, problem.duration_limit))
+        self._heeded: list[Resource] = []
+        self._lay_out()
+
+    def heed(self, paths: Paths) -> bool:
+        """From now on, price the resources that these routes break. Whether there are any."""
+        broken = [bool(resource.broken_by(paths).any()) for resource in self._ignored]
+        if any(broken):
+            self._heeded += [resource for resource, found in zip(self._ignored, broken, strict=True) if found]
+            self._ignored = [resource for resource, found in zip(self._ignored, broken, strict=True) if not found]
+            self._lay_out()
+        return any(broken)
+
+    def admit(self, paths: Paths) -> Flags:
+        admitted = np.ones(paths.total, np.bool_)
+        for resource in self._heeded:
+            admitted &= ~resource.broken_by(paths)
+        return admitted
+
+    def _lay_out(self) -> None:
+        self.forward = self.backward = _usage(self.key, self._heeded)
+        if not self.problem.symmetric:
+            self.backward = _usage(self.key.reversed(), [resource.reversed() for resource in self._heeded])
+
+
+def _usage(key: Resource, others: list[Resource]) -> Usage:
+    size = len(key.least)
+    horizons = np.zeros(2)
+    horizons[: len(others)] = [other.horizon * (1 + 1e-12) for other in others]
+    return Usage(
+        np.minimum(key.use, key.horizon + 1).astype(np.int32, order="C"),
+        key.least.astype(np.int32),
+        key.most.astype(np.int32),
+        int(key.horizon),
+        np.array([other.use for other in others]).reshape(-1, size, size).copy(order="C"),
+        np.array([other.least for other in others]).reshape(-1, size),
+        np.array([other.most + 1e-12 * other.horizon for other in others]).reshape(-1, size),
+        horizons,
+    )
+
+
+def _additive(at_sites: Floats, on_arcs: Floats | float, limit: float) -> Resource:
+    """A label holds half of what its own site uses, so that two that meet add up to the whole route."""
+    use = (at_sites[:, None] + at_sites) / 2 + on_arcs
+    return Resource(use, np.zeros(len(at_sites)), np.full(len(at_sites), limit), limit)
+
+
+def _clock(problem: Problem) -> Resource:
+    graph = problem.graph
+    use = np.where(problem.arcs, graph.service[:, None] + graph.travel_times.matrix, np.inf)
+    never_later = graph.opens.max() + use.max(axis=1, where=problem.arcs, initial=0.0).sum()
+    horizon = float(max(min(problem.latest[: problem.depots].max(), never_later * 1.001), graph.opens.max()))
+    return Resource(use, graph.opens, np.minimum(problem.latest, horizon), horizon)
+
+
+def _time_on_grid(problem: Problem, clock: Resource) -> Resource | None:
+    """None where the grid is too coarse for the arcs, or where windows hardly bind."""
+    graph, depots = problem.graph, problem.depots
+    keys = min(_MOST_KEYS, _TIME_CELLS // problem.size)
+    if clock.horizon == 0 or np.isfinite(graph.closes[depots:]).mean() < 0.1:
+        return None
+    finest = clock.horizon / keys
+    decimal = 10.0 ** math.floor(math.log10(finest))
+    unit = min(decimal * factor for factor in (1, 2, 2.5, 5, 10) if decimal * factor >= finest)
+    # The nudge of a limit outweighs those of all the arcs of a route.
+    use, least = np.floor(clock.use / unit + 1e-9), np.floor(clock.least / unit + 1e-9)
+    if use[depots:, depots:].min() < 1:
+        return None
+    return Resource(use, least, np.floor(clock.most / unit + 1e-4), math.floor(clock.horizon / unit + 1e-4))
+
+
+def _load_on_grid(problem: Problem) -> tuple[Floats, Resource]:
+    """Whole weights of at least 1. A weight that has to be raised to 1 raises the limit too."""
+    demand = problem.graph.demand[problem.depots :]
+    limit = min(problem.load_limit, float(demand.sum()))
+    grid = min(_MOST_KEYS, _LOAD_CELLS // problem.size) // 2
+    empty = int((demand == 0).sum())
+    unit = limit / grid or 1.0
+    for decimals in (1, 10, 100, 1000):
+        whole = np.round(demand * decimals)
+        if demand.any() and all_whole(np.round(demand * decimals, 9)) and 0 < whole.max() < 1e15:
+            common = int(np.gcd.reduce(whole.astype(np.int64))) / decimals
+            if common >= unit:
+                unit = common / min(empty + 1, math.floor(common / unit))
+            break
+    weights = np.floor(demand / unit + 1e-9)
+    most = math.floor(limit / unit + 1e-4) + int((weights == 0).sum())
+    weights = np.concatenate([np.zeros(problem.depots), 2 * np.maximum(weights, 1)])
+    return weights, _additive(weights, 0.0, 2 * most)

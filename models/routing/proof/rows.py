@@ -1,0 +1,165 @@
+"""The rows of the master, besides the one that covers each customer, and what their duals charge a route."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....support.kernels import kernel
+from ....support.numbers import Flags, Floats, Ints
+from .paths import Paths
+from .problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Row:
+    lower: float = -math.inf
+    upper: float = math.inf
+    lasting: bool = False  # never dropped for being slack: a rule of the problem, or of a branch
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Crossing(Row):
+    """Counts how often routes enter a set of customers."""
+
+    inside: Flags
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Subset(Row):
+    """Counts every second visit to `members`. A route forgets an odd visit when it leaves `memory`."""
+
+    members: Flags
+    memory: Flags
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Supply(Row):
+    """Adds the `weights` of the customers that `depot` serves, and `opening[d]` for each open depot d."""
+
+    depot: int
+    weights: Floats
+    opening: Floats
+
+
+Kind = TypeVar("Kind", bound=Row)
+_Counts = NDArray[np.int16]
+
+
+class _Tables(NamedTuple):
+    """One line a site, one column a row of its kind."""
+
+    inside: Flags
+    members: Flags
+    memory: Flags
+
+
+class Sheet:
+    """A list of rows as arrays. Duals and coefficients have one entry a customer, then one for each of these rows."""
+
+    def __init__(self, problem: Problem, rows: list[Row]) -> None:
+        self.problem, self.rows = problem, rows
+        size, ones = problem.size, [1.0] * problem.customers
+        self.lower = np.array(ones + [row.lower for row in rows])
+        self.upper = np.array(ones + [row.upper for row in rows])
+        self.crossings, crossings = self._of_kind(Crossing)
+        self.subsets, subsets = self._of_kind(Subset)
+        self.supplies, supplies = self._of_kind(Supply)
+        self.inside = _by_site([row.inside for row in crossings], size)
+        self.members = _by_site([row.members for row in subsets], size)
+        self.memory = _by_site([row.memory for row in subsets], size)
+        self.supplier = np.array([row.depot for row in supplies], np.int64)
+        self.weights = np.array([row.weights for row in supplies]).reshape(-1, size)
+        self.opening = np.array([row.opening for row in supplies]).reshape(-1, problem.depots)
+
+    def _of_kind(self, kind: type[Kind]) -> tuple[Ints, list[Kind]]:
+        found = {place: row for place, row in enumerate(self.rows, self.problem.customers) if isinstance(row, kind)}
+        return np.array(list(found), np.int64), list(found.values())
+
+    def coefficients(self, paths: Paths) -> Floats:
+        """One line a route."""
+        problem = self.problem
+        visits = np.zeros((paths.total, problem.size), np.int16)
+        entries = np.zeros((paths.total, len(self.crossings)), np.int16)
+        pairs = np.zeros((paths.total, len(self.subsets)), np.int16)
+        tables = _Tables(self.inside, self.members, self.memory)
+        _count(tables, paths, visits, entries, pairs, np.zeros(len(self.subsets), np.bool_))
+        matrix = np.zeros((paths.total, len(self.lower)))
+        matrix[:, : problem.customers] = visits[:, problem.depots :]
+        matrix[:, self.crossings], matrix[:, self.subsets] = entries, pairs
+        if len(self.supplies) and paths.total:
+            served = np.add.reduceat(self.weights.T[paths.sites], paths.first[:-1])
+            matrix[:, self.supplies] = served * (paths.depots[:, None] == self.supplier)
+        return matrix
+
+
+class Prices:
+    """Duals, and the reduced costs that follow from them. Any duals will do: those of the wrong sign count as 0."""
+
+    def __init__(self, sheet: Sheet, duals: Floats, must_open: Flags, may_open: Flags) -> None:
+        problem = sheet.problem
+        sides = np.where(duals > 0, sheet.lower, sheet.upper)
+        self.sheet, self.duals = sheet, np.where(np.isfinite(sides) & (np.abs(duals) > 1e-11), duals, 0.0)
+        terms = self.duals * np.where(np.isfinite(sides), sides, 0.0)
+        charges = self.duals[sheet.supplies, None] * sheet.opening
+        opening = problem.opening - charges.sum(axis=0)
+        paid = np.where(must_open, opening, np.minimum(opening, 0) * may_open)
+        self.surcharge = np.where(may_open, opening - paid, np.inf)  # of a plan that uses the depot
+        rounding = 1e-13 * (np.abs(terms).sum() + np.abs(self.duals).sum() + np.abs(charges).sum() + np.abs(paid).sum())
+        # Every plan costs at least this, plus the reduced costs of its routes.
+        self.base = math.fsum([*terms.tolist(), *paid.tolist()]) - float(rounding)
+        binding = self.duals[sheet.subsets] < 0
+        self.penalties = -self.duals[sheet.subsets][binding]
+        self.members, self.memory = sheet.members[:, binding], sheet.memory[:, binding]
+
+    def arc_costs(self, depot: int) -> Floats:
+        """Reduced costs without the penalties. Each dual is split between entering and leaving, for symmetry."""
+        sheet, problem = self.sheet, self.sheet.problem
+        supplied = sheet.supplier == depot
+        rewards = (self.duals[sheet.supplies[supplied], None] * sheet.weights[supplied]).sum(axis=0)
+        rewards[problem.depots :] += self.duals[: problem.customers]
+        reduced = np.empty_like(problem.costs)
+        _reduce(problem.costs, rewards, sheet.inside, self.duals[sheet.crossings], reduced, np.empty(problem.size, int))
+        return reduced
+
+
+def _by_site(sets: list[Flags], size: int) -> Flags:
+    return np.array(sets, np.bool_).reshape(-1, size).T.copy()
+
+
+@kernel
+def _count(tables: _Tables, paths: Paths, visits: _Counts, entries: _Counts, pairs: _Counts, odd: Flags) -> None:
+    for route in range(len(paths.first) - 1):
+        for row in range(len(odd)):
+            odd[row] = False
+        for place in range(paths.first[route] + 1, paths.first[route + 1]):
+            before, site = paths.sites[place - 1], paths.sites[place]
+            visits[route, site] += 1
+            for row in range(entries.shape[1]):
+                entries[route, row] += tables.inside[site, row] > tables.inside[before, row]
+            for row in range(len(odd)):
+                pairs[route, row] += odd[row] & tables.members[site, row]
+                odd[row] = (odd[row] ^ tables.members[site, row]) & tables.memory[site, row]
+
+
+@kernel
+def _reduce(costs: Floats, rewards: Floats, inside: Flags, duals: Floats, reduced: Floats, listed: Ints) -> None:
+    size = len(costs)
+    for row in range(len(duals)):
+        for site in range(size):
+            rewards[site] += duals[row] * inside[site, row]
+    for tail in range(size):
+        for head in range(size):
+            reduced[tail, head] = costs[tail, head] - (rewards[tail] + rewards[head]) / 2
+    # An arc within a set does not cross it, and gives back what its two ends were paid.
+    for row in range(len(duals)):
+        if duals[row] != 0:
+            count = 0
+            for site in range(size):
+                listed[count] = site
+                count += inside[site, row]
+            for one in range(count):
+                for other in range(count):
+                    reduced[listed[one], listed[other]] += duals[row]

@@ -1,0 +1,43 @@
+"""Where the master's columns come from: the labelling, or a pool of enumerated routes."""
+
+from enum import IntEnum
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ....support.numbers import Flags, Floats
+from .ledger import Steps
+from .paths import Paths
+from .rows import Prices
+
+
+class Care(IntEnum):
+    SLOPPY = 0  # short arcs, and only the cheapest labels
+    SPARSE = 1  # short arcs
+    EXACT = 2  # the only one that proves anything
+
+
+class Priced(NamedTuple):
+    paths: Paths  # of negative reduced cost
+    shortfall: float  # the reduced costs of a plan's routes add up to at least this, if the pricing was exact
+
+
+class Source(Protocol):
+    """It is never changed, so nodes can share it."""
+
+    @property
+    def cares(self) -> tuple[Care, ...]:
+        """The ways to price that are worth trying, in order."""
+
+    @property
+    def bytes(self) -> int: ...
+
+    def price(self, prices: Prices, care: Care) -> Steps[Priced | None]:
+        """None if the labels ran out."""
+
+    def admit(self, paths: Paths) -> Flags:
+        """Which of these columns may stay in the master."""
+
+
+def sum_of_least(values: Floats, count: int) -> float:
+    return float(np.sort(values)[:count].sum())

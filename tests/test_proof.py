@@ -1,0 +1,111 @@
+import math
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+import routeproof
+from routeproof.instances.reading import read_plan
+from routeproof.instances.routing.check import check_plan
+from routeproof.models.prover import Outlook
+from routeproof.models.routing.proof.ledger import Limits
+from routeproof.models.routing.proof.prover import RoutingProver
+
+from exhaustive import optimum
+from samples import BENCHMARKS, KINDS, needs_benchmarks, random_cvrp, with_depots
+
+SMALL = Limits(labels=50_000, partial_routes=20_000, routes=5000)
+STAGES = {
+    "enumeration": replace(SMALL, neighbours=3),
+    "pool-branching": replace(SMALL, neighbours=2, subset_rows=0),
+    "cuts-in-pricing": replace(SMALL, neighbours=2, routes=0),
+    "branching-in-pricing": replace(SMALL, routes=0, subset_rows=0),
+    "late-enumeration": replace(SMALL, routes=40, subset_rows=1),
+    "few-labels": replace(SMALL, labels=25),
+    "quick": replace(SMALL, priced_sites=0),
+}
+
+
+class Record:
+    """Findings that hold each report against the true optimum at once, so an early stop is tested too."""
+
+    def __init__(self, graph, best):
+        self.graph, self.best = graph, best
+        self.lower, self.upper, self.methods, self.is_infeasible = 0.0, math.inf, set(), False
+
+    def bound(self, value, method):
+        assert value <= self.best * (1 + 1e-15), method
+        self.lower = max(self.lower, value)
+        self.methods.add(method)
+
+    def solution(self, routes):
+        verdict = check_plan(self.graph, self.graph.plan_of(routes))
+        assert verdict.valid
+        self.upper = min(self.upper, verdict.objective)
+
+    def infeasible(self, cause):
+        assert self.best == math.inf
+        self.is_infeasible = True
+
+    @property
+    def proved(self):
+        return self.is_infeasible or self.lower >= self.upper * (1 - (1e-15 if self.graph.cost_step else 1e-7))
+
+
+def run(graph, best, limits=SMALL, offered=None):
+    record = Record(graph, best)
+    prover = RoutingProver(graph, record, limits)
+    if offered is not None:
+        record.solution(offered)
+        prover.offer(record.upper, offered)
+        prover.add_routes(offered)
+    while prover.advance(0, 1000) not in (Outlook.DONE, Outlook.WAITING):
+        pass
+    return record
+
+
+@cache
+def case(kind, seed, depots):
+    """A graph, its optimum, and the plans to offer: none, a poor one and a best one."""
+    graph = random_cvrp(kind, seed, customers=7).graph
+    if depots > 1:
+        graph = with_depots(graph, depots, seed)
+    best, routes = optimum(graph)
+    if routes is None:
+        return graph, best, [None]
+    pieces = [[route[0], *part] for route in routes for part in (route[1:2], route[2:]) if part]
+    return graph, best, [None, pieces if check_plan(graph, graph.plan_of(pieces)).valid else routes, routes]
+
+
+@pytest.mark.parametrize("depots", [1, 3])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_optimum_is_found_and_proved(kind, depots):
+    for seed in range(2):
+        graph, best, offers = case(kind, seed, depots)
+        for offered in offers:
+            assert run(graph, best, offered=offered).proved
+
+
+@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_stage_reports_a_bound_above_the_optimum(kind, stage):
+    for seed, depots in ((0, 1), (1, 1), (1, 3)):
+        graph, best, offers = case(kind, seed, depots)
+        offered = offers[(seed + depots + len(stage)) % len(offers)]
+        record = run(graph, best, STAGES[stage], offered)
+        assert record.proved or stage not in ("enumeration", "pool-branching")
+
+
+@pytest.mark.parametrize("customers", [0, 1, 2])
+def test_the_smallest_instances(customers):
+    graph = random_cvrp("plain", 0, customers).graph
+    assert run(graph, optimum(graph)[0]).proved
+
+
+@needs_benchmarks
+@pytest.mark.parametrize("name", ["A-n32-k5", "B-n31-k5", "E-n31-k7", "E-n51-k5", "P-n19-k2"])
+def test_published_optima_are_proved(name):
+    path = BENCHMARKS / "cvrp" / "small" / f"{name}.vrp"
+    instance = routeproof.read(path, vehicles=int(name.rsplit("k")[1]))
+    plan = read_plan(instance, path.with_suffix(".sol")).plan
+    assert run(instance.graph, instance.check(plan).objective, Limits(), instance.graph.routes_of(plan)).proved
