@@ -116,3 +116,11 @@ def with_depots(graph, depots, seed):
         depot_capacity=np.ceil(depot_demand.sum() * rng.uniform(0.45, 1.1, depots)),
         opening_cost=rng.integers(0, 60, depots).astype(float),
     )
+
+
+def on_a_line(customers, depot=None, distance=None, rule="exact", **vehicles):
+    """Customer k stands at x = 10 k and needs 1, unless it says otherwise."""
+    sites = [{"id": f"c{k}", "x": 10 * k, "y": 0, "demand": 1, **more} for k, more in enumerate(customers, start=1)]
+    data = {"problem": "cvrp", "depots": [{"id": "d", "x": 0, "y": 0, **(depot or {})}], "customers": sites}
+    lengths = {"distance": distance} if distance else {"distances": rule}
+    return routeproof.read({**data, **lengths, "vehicles": {"capacity": 10, **vehicles}}).graph

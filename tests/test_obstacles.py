@@ -12,15 +12,7 @@ from routeproof.instances.routing.obstacles import find_obstacle
 from routeproof.instances.routing.packing import bins_needed, bins_that_suffice
 
 from exhaustive import optimum
-from samples import CASES, KINDS, random_cvrp, with_depots
-
-
-def on_a_line(customers, depot=None, distance=None, rule="exact", **vehicles):
-    """Customer k stands at x = 10 k and needs 1, unless it says otherwise."""
-    sites = [{"id": f"c{k}", "x": 10 * k, "y": 0, "demand": 1, **more} for k, more in enumerate(customers, start=1)]
-    data = {"problem": "cvrp", "depots": [{"id": "d", "x": 0, "y": 0, **(depot or {})}], "customers": sites}
-    lengths = {"distance": distance} if distance else {"distances": rule}
-    return routeproof.read({**data, **lengths, "vehicles": {"capacity": 10, **vehicles}}).graph
+from samples import CASES, KINDS, on_a_line, random_cvrp, with_depots
 
 
 @pytest.mark.parametrize(

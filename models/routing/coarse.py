@@ -51,12 +51,17 @@ def usable_arcs(graph: Graph) -> Flags:
     usable &= graph.demand[:, None] + graph.demand <= graph.fleet.capacity
     if graph.timed:
         legs = np.where(usable, graph.service[:, None] + graph.travel_times.matrix, np.inf)
-        outward, homeward = _shortest_from_depots(legs, graph.depots), _shortest_from_depots(legs.T, graph.depots)
-        usable &= outward[:, None] + legs + homeward <= graph.fleet.max_duration
-        earliest = np.maximum(graph.opens, graph.opens[: graph.depots].min() + outward)
-        latest = np.minimum(graph.closes, graph.closes[: graph.depots].max() - np.minimum(homeward, 1e300))
-        usable &= earliest[:, None] + legs <= latest
+        usable &= in_time(graph, legs, legs)
     return usable
+
+
+def in_time(graph: Graph, legs: Floats, gaps: Floats) -> Flags:
+    """Whether a route could start serving one site and, `gaps` later, another. `legs` are the gaps along arcs."""
+    outward, homeward = _shortest_from_depots(legs, graph.depots), _shortest_from_depots(legs.T, graph.depots)
+    earliest = np.maximum(graph.opens, graph.opens[: graph.depots].min() + outward)
+    latest = np.minimum(graph.closes, graph.closes[: graph.depots].max() - np.minimum(homeward, 1e300))
+    short_enough = outward[:, None] + gaps + homeward <= graph.fleet.max_duration
+    return np.asarray(short_enough & (earliest[:, None] + gaps <= latest))
 
 
 def _shortest_from_depots(legs: Floats, depots: int) -> Floats:
