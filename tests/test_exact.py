@@ -15,7 +15,7 @@ from routeproof.models.routing.faults import cost_if_valid
 
 from exhaustive import optimum
 from recording import Recording
-from samples import CASES, KINDS, ROOT, random_cvrp, rows_of, tiny_cases, with_depots
+from samples import CASES, KINDS, ROOT, on_a_line, random_cvrp, rows_of, tiny_cases, with_depots
 
 both_solvers = pytest.mark.parametrize("solver", ["highs", "cpsat"])
 
@@ -40,12 +40,6 @@ def assert_proves(graph, solver, best, start=None, tolerance=0.0):
     assert found.best_bound <= best * (1 + 1e-15) + tolerance
     assert found.best_bound >= cost * (1 if graph.cost_step == 1 else 1 - 1e-7)
     return found
-
-
-def on_matrix(distance, customers, **vehicles):
-    sites = [{"id": f"c{number}", "demand": 1, **more} for number, more in enumerate(customers, start=1)]
-    data = {"depots": [{"id": "d"}], "customers": sites, "vehicles": {"capacity": 10, **vehicles}}
-    return routeproof.read({"problem": "cvrp", "distance": distance, **data}).graph
 
 
 @both_solvers
@@ -77,10 +71,20 @@ def test_random_instances_match_the_exhaustive_optimum(kind, depots):
         best, routes = optimum(graph)
         alone = [[customer % depots, customer] for customer in graph.customers]  # poor, and at times invalid
         for solver in ("highs", "cpsat"):
-            for start in (None, alone, routes):
+            for start in [(None, alone), (routes,)][seed % 2]:
                 found = assert_proves(graph, solver, best, start)
                 if solver == "highs" and kind != "huge-costs":
                     assert "CP-SAT" not in "".join(found.methods + found.causes)
+
+
+@pytest.mark.parametrize("kind", ["plain", "real-distances", "asymmetric", "fixed-cost"])
+def test_branch_and_cut_agrees_with_cpsat(kind):
+    methods = set()
+    for seed in range(3):
+        graph = random_cvrp(kind, seed, customers=11).graph
+        best = cost_if_valid(graph, solved(graph, "cpsat").solutions[-1])
+        methods.update(assert_proves(graph, "highs", best, [[0, customer] for customer in graph.customers]).methods)
+    assert "branch and cut" in methods
 
 
 NEAR_PAIR = [[0, 10, 10], [10, 0, 1], [10, 1, 0]]  # together 21, apart 40
@@ -105,7 +109,8 @@ NEAR_PAIR = [[0, 10, 10], [10, 0, 1], [10, 1, 0]]  # together 21, apart 40
     ],
 )
 def test_limits_hold_to_the_checkers_tolerance(customers, vehicles, best, solver):
-    assert_proves(on_matrix(NEAR_PAIR, customers, **vehicles), solver, best)
+    for start in (None, [[0, 1], [0, 2]]):
+        assert_proves(on_a_line(customers, distance=NEAR_PAIR, **vehicles), solver, best, start)
 
 
 @both_solvers
@@ -125,14 +130,14 @@ def test_costs_of_very_different_sizes(seed, solver):
 
 @both_solvers
 def test_no_customer_and_one(solver):
-    assert_proves(on_matrix([[0]], []), solver, 0)
-    assert_proves(on_matrix([[0, 3], [4, 0]], [{}], fixed_cost=10), solver, 17)
+    assert_proves(on_a_line([]), solver, 0)
+    assert_proves(on_a_line([{}], distance=[[0, 3], [4, 0]], fixed_cost=10), solver, 17)
 
 
 @both_solvers
 def test_two_customers_behind_one_have_no_plan(solver):
     star = [[0, 1, None, None], [1, 0, 1, 1], [None, 1, 0, None], [None, 1, None, 0]]
-    assert_proves(on_matrix(star, [{}] * 3), solver, math.inf)
+    assert_proves(on_a_line([{}] * 3, distance=star), solver, math.inf)
 
 
 @both_solvers

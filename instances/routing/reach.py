@@ -51,8 +51,8 @@ def _least_times(graph: Graph, opens: Floats, closes: Floats, homeward: bool) ->
         if times[site] <= closes[site]:
             through = times[site] + graph.service[site] + leg_times(graph, site, homeward=homeward)
             times = np.minimum(times, np.maximum(through, opens))
-    times = np.maximum(np.minimum(times, times[waiting].min(initial=np.inf)), opens)  # if the search was cut short
-    return times
+    frontier = times[waiting].min(initial=np.inf)  # finite if the search was cut short
+    return np.asarray(np.maximum(np.minimum(times, frontier), opens))
 
 
 def _detours_never_pay(graph: Graph) -> bool:

@@ -50,15 +50,19 @@ def ledger_for(graph: Graph, findings: Findings[Routes]) -> Ledger[Routes]:
 
 
 def _solve_with_highs(graph: Graph, ledger: Ledger[Routes], deadline: float, threads: int, seed: int) -> None:
-    from .root import Root
+    from .branching import branch_and_cut
+    from .two_index import TwoIndexLp
 
     coarse = coarsened(graph, _STEPS)
     if not (usable := usable_arcs(coarse)).any():
         ledger.rule_out("a look at each arc")
         return
-    root = Root(graph, usable, ledger)
+    root = TwoIndexLp(graph, usable, ledger)
     # While the cuts raise the bound, the MILP would do it more slowly. But only the MILP can find a first plan.
-    root.tighten(deadline if ledger.best else (time.monotonic() + deadline) / 2)
+    root.tighten(deadline if ledger.best else _halfway_to(deadline))
+    if ledger.best and not (ledger.closed or graph.timed or graph.locates):
+        # Here cuts express every rule. HiGHS takes none during its search, so it is second to a search that does.
+        branch_and_cut(TwoIndexLp(graph, root.promising_arcs(), ledger, root.cuts()), ledger, _halfway_to(deadline))
     if ledger.closed or time.monotonic() >= deadline:
         return
 
@@ -72,3 +76,7 @@ def _solve_with_highs(graph: Graph, ledger: Ledger[Routes], deadline: float, thr
         if (terms := terms + len(cut.customers) ** 2) <= _MOST_CUT_TERMS:
             model.forbid([within(cut.customers.tolist(), cut.vehicles)])
     solve_on_highs(model, ledger, deadline - time.monotonic(), threads, seed)
+
+
+def _halfway_to(deadline: float) -> float:
+    return (time.monotonic() + deadline) / 2

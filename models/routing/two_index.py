@@ -1,6 +1,9 @@
 """The two-index relaxation with capacity cuts. It gives a first bound at once, and the MILP its arcs and its cuts."""
 
+import math
 import time
+from collections import defaultdict
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,6 +22,8 @@ _PATIENCE = 12  # rounds that may pass without a gain worth the name
 _WORTHWHILE_GAIN = 1e-4
 _IDLE_ROUNDS = 4  # after which a slack cut is dropped
 
+Ranges = dict[int, tuple[float, float]]  # by column
+
 
 class _Row(NamedTuple):
     columns: Ints
@@ -28,23 +33,24 @@ class _Row(NamedTuple):
     cut: CapacityCut | None = None
 
 
-class Root:
+class TwoIndexLp:
     """It goes to highspy directly: Pyomo would take longer to build this LP than HiGHS takes to solve it.
 
     With symmetric costs a column stands for both directions of an arc, and is at 2 on a route to one customer.
     """
 
-    def __init__(self, graph: Graph, usable: Flags, ledger: Ledger[Routes]) -> None:
+    def __init__(self, graph: Graph, usable: Flags, ledger: Ledger[Routes], cuts: Iterable[CapacityCut] = ()) -> None:
         self._graph, self._usable, self._ledger = graph, usable, ledger
         self._undirected = graph.distances.symmetric
         self._tails, self._heads = np.nonzero(np.triu(usable | usable.T) if self._undirected else usable)
         self._at_depot = np.minimum(self._tails, self._heads) < graph.depots
-        self._upper = np.where(self._at_depot & self._undirected, 2.0, 1.0)
+        self.upper = np.where(self._at_depot & self._undirected, 2.0, 1.0)
         lengths = graph.distances.between(self._tails, self._heads)
         costs = lengths * graph.fleet.cost_per_distance + self._at_depot * graph.fleet.fixed_cost / 2
-        self._costs = np.minimum(costs, 2 * ledger.cost)
-        self._scale = 1e3 / (float(np.median(self._costs)) or float(self._costs.max()) or 1.0)
+        self.costs = np.minimum(costs, 2 * ledger.cost)
+        self._scale = 1e3 / (float(np.median(self.costs)) or float(self.costs.max()) or 1.0)
         self._floors = np.full(len(costs), -np.inf)  # on the cost of a plan that uses the column
+        self._ranges: Ranges = {}
         self._rows: list[_Row] = []
         self._idle = np.zeros(0, np.int64)
         self._highs = highspy.Highs()
@@ -52,25 +58,80 @@ class Root:
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("threads", 1)
         highspy.Highs.resetGlobalScheduler(True)
-        self._highs.addVars(len(costs), np.zeros(len(costs)), self._upper)
-        self._highs.changeColsCost(len(costs), np.arange(len(costs)), np.minimum(self._costs * self._scale, 1e9))
-        self._add(self._degree_rows())
+        self._highs.addVars(len(costs), np.zeros(len(costs)), self.upper)
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), np.minimum(self.costs * self._scale, 1e9))
+        self._add([*self._degree_rows(), *map(self._row_of, cuts)])
 
     def tighten(self, deadline: float) -> None:
         """Solve and add violated cuts, in rounds, for as long as that pays."""
         bounds: list[float] = []
-        while not self._ledger.closed and self._solve(deadline):
-            solution = self._highs.getSolution()
-            duals = np.array(solution.row_dual) / self._scale
-            bounds.append(self._bound(duals))
-            self._ledger.prove(bounds[-1], METHOD)
-            self._idle = np.where(duals == 0, self._idle + 1, 0)
-            if len(bounds) > _PATIENCE and bounds[-1] - bounds[-_PATIENCE] <= _WORTHWHILE_GAIN * bounds[-1]:
+        while not self._ledger.closed and math.isfinite(self.solve({}, deadline)):
+            bound, reduced = self.bound()
+            self._floors = np.maximum(self._floors, bound + np.maximum(reduced, 0))
+            self._ledger.prove(bound, METHOD)
+            bounds.append(bound)
+            stalled = len(bounds) > _PATIENCE and bound - bounds[-_PATIENCE] <= _WORTHWHILE_GAIN * bound
+            if stalled or not self.separate():
                 return
-            if not (cuts := violated_cuts(self._graph, self._flows(np.array(solution.col_value)))):
-                return
+
+    def solve(self, ranges: Ranges, deadline: float) -> float:
+        """With these columns held to these ranges: HiGHS's own objective, inf if there is none, nan if it fails."""
+        if (remaining := deadline - time.monotonic()) <= 0:
+            return math.nan
+        for column in self._ranges.keys() | ranges.keys():
+            self._highs.changeColBounds(column, *ranges.get(column, (0, self.upper[column])))
+        self._ranges = ranges
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + remaining)  # it counts all runs together
+        self._highs.run()
+        status = self._highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kOptimal:
+            return float(self._highs.getObjectiveValue() / self._scale)
+        return math.inf if status == highspy.HighsModelStatus.kInfeasible else math.nan
+
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    def bound(self) -> tuple[float, Floats]:
+        """The Lagrangian bound and the reduced costs. It holds for any duals: HiGHS's accuracy has no part in it."""
+        reduced, sizes = self.costs.copy(), np.zeros(len(self.costs))
+        terms = [float(self._graph.opening_cost.min())]
+        for row, scaled in zip(self._rows, self._highs.getSolution().row_dual, strict=True):
+            if (dual := scaled / self._scale) and math.isfinite(side := row.lower if dual > 0 else row.upper):
+                terms.append(dual * side)
+                reduced[row.columns] -= dual * row.weights
+                sizes[row.columns] += abs(dual)
+        reduced -= 1e-12 * (sizes + self.costs)  # what the floats may have lost
+        cheapest = np.where(reduced < 0, self.upper, 0)
+        for column, (lower, upper) in self._ranges.items():
+            cheapest[column] = upper if reduced[column] < 0 else lower
+        parts = np.append(terms, reduced * cheapest)
+        return float(parts.sum() - 1e-12 * np.abs(parts).sum()), reduced
+
+    def separate(self) -> bool:
+        """Add the cuts that the last solution breaks. Returns whether there were any."""
+        flows = np.zeros(self._usable.shape)
+        flows[self._tails, self._heads] = self.values()
+        if cuts := violated_cuts(self._graph, (flows + flows.T) / 2):
             self._drop_idle_cuts()
             self._add([self._row_of(cut) for cut in cuts])
+        return bool(cuts)
+
+    def routes(self) -> Routes:
+        """The last solution, which must be whole and have one depot."""
+        following = defaultdict(list)
+        for column in np.repeat(np.arange(len(self.costs)), np.rint(self.values()).astype(np.int64)):
+            tail, head = int(self._tails[column]), int(self._heads[column])
+            following[tail].append(head)
+            if self._undirected:
+                following[head].append(tail)
+        routes: Routes = []
+        while following[0]:
+            routes.append(route := [0])
+            while len(route) == 1 or route[-1] != 0:
+                route.append(following[route[-1]].pop())
+                if self._undirected:
+                    following[route[-1]].remove(route[-2])
+        return [route[:-1] for route in routes]
 
     def cuts(self) -> list[CapacityCut]:
         return [row.cut for row in self._rows if row.cut]
@@ -83,33 +144,6 @@ class Root:
             for pair in pairwise([*route, route[0]]):
                 arcs[pair] = True
         return np.asarray((arcs | arcs.T if self._undirected else arcs) & self._usable)
-
-    def _solve(self, deadline: float) -> bool:
-        if (remaining := deadline - time.monotonic()) <= 0:
-            return False
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + remaining)  # it counts all runs together
-        self._highs.run()
-        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
-
-    def _bound(self, duals: Floats) -> float:
-        """The Lagrangian bound, which holds for any duals: HiGHS's accuracy has no part in it."""
-        reduced, sizes = self._costs.copy(), np.zeros(len(self._costs))
-        terms = [float(self._graph.opening_cost.min())]
-        for row, dual in zip(self._rows, duals.tolist(), strict=True):
-            if dual and np.isfinite(side := row.lower if dual > 0 else row.upper):
-                terms.append(dual * side)
-                reduced[row.columns] -= dual * row.weights
-                sizes[row.columns] += abs(dual)
-        reduced -= 1e-12 * (sizes + self._costs)  # what the floats may have lost
-        gains = np.minimum(reduced, 0) * self._upper
-        bound = float(np.sum(terms) + gains.sum() - 1e-12 * (np.abs(terms).sum() - gains.sum()))
-        self._floors = np.maximum(self._floors, bound + np.maximum(reduced, 0))
-        return bound
-
-    def _flows(self, values: Floats) -> Floats:
-        flows = np.zeros(self._usable.shape)
-        flows[self._tails, self._heads] = values
-        return (flows + flows.T) / 2
 
     def _degree_rows(self) -> list[_Row]:
         graph, tails, heads = self._graph, self._tails, self._heads
@@ -146,7 +180,8 @@ class Root:
 
     def _drop_idle_cuts(self) -> None:
         basic = [status == highspy.HighsBasisStatus.kBasic for status in self._highs.getBasis().row_status]
-        dropped = np.array([row.cut is not None for row in self._rows]) & (self._idle >= _IDLE_ROUNDS) & basic
+        self._idle = np.where(basic, self._idle + 1, 0)
+        dropped = np.array([row.cut is not None for row in self._rows]) & (self._idle >= _IDLE_ROUNDS)
         self._highs.deleteRows(int(dropped.sum()), np.flatnonzero(dropped))
         self._rows = [row for row, gone in zip(self._rows, dropped, strict=True) if not gone]
         self._idle = self._idle[~dropped]
