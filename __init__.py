@@ -7,13 +7,14 @@ if TYPE_CHECKING:
     from .hybrid.repair import repair
     from .hybrid.result import Result
     from .hybrid.run import Progress
+    from .hybrid.simulate import simulate
     from .hybrid.solve import solve
     from .hybrid.verify import verify
     from .instances.reading import check, read
     from .support.errors import InputError
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Progress", "Result", "check", "read", "repair", "solve", "verify"]
+__all__ = ["InputError", "Progress", "Result", "check", "read", "repair", "simulate", "solve", "verify"]
 
 # Loaded on first use, so that `--help` does not wait for NumPy.
 _MODULE_OF = {
@@ -23,6 +24,7 @@ _MODULE_OF = {
     "check": ".instances.reading",
     "read": ".instances.reading",
     "repair": ".hybrid.repair",
+    "simulate": ".hybrid.simulate",
     "solve": ".hybrid.solve",
     "verify": ".hybrid.verify",
 }

@@ -12,7 +12,7 @@ import typer
 
 from .. import __version__
 from ..support.errors import InputError
-from . import convert, generate, parameters, repair, solve, verify
+from . import convert, generate, parameters, repair, simulate, solve, verify
 from .exits import BAD_INPUT, INTERRUPTED, OUR_FAULT
 
 app = typer.Typer(
@@ -23,7 +23,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve.solve, verify.verify, repair.repair, generate.generate, convert.convert, parameters.parameters):
+for command in (
+    solve.solve,
+    verify.verify,
+    repair.repair,
+    simulate.simulate,
+    generate.generate,
+    convert.convert,
+    parameters.parameters,
+):
     app.command()(command)
 
 

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
 
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ..support.errors import InputError
+from ..support.numbers import Floats
 from .options import flag_of, validated
 
 PlanT = TypeVar("PlanT")
@@ -78,6 +80,13 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     @abstractmethod
     def numbers(self) -> Iterable[ArrayLike]:
         """Every number that defines the problem, to recognise a published benchmark by."""
+
+    def sample(self, plan: PlanT, rng: Generator, draws: int) -> dict[str, Floats] | None:
+        """Drive a valid plan on so many random days. None where nothing is uncertain.
+
+        Each array has one entry a day: its "cost", and any other figure, such as "failures", whose mean is wanted.
+        """
+        return None
 
     @property
     def distance_rule(self) -> str | None:

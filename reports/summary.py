@@ -9,6 +9,7 @@ from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..support.numbers import counted
 from .routes import route_lines
+from .simulation import simulation_lines
 from .text import figure, percent, printable, table
 
 # How each problem shows its plan.
@@ -38,6 +39,7 @@ def summary(instance: Instance[Any], result: Result, written: list[Path]) -> str
         _listed("broken rule", [f"{violation.rule}: {violation.message}" for violation in result.violations]),
         _listed("change", [change["message"] for change in result.changes or []]),
         _model_lines(result),
+        simulation_lines(result.metrics),
         table(list(_facts(result)), "<<"),
         list(_closing_lines(result, written)),
     ]

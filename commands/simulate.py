@@ -1,0 +1,33 @@
+"""`simulate`"""
+
+from typing import Annotated, Any
+
+import typer
+
+from .options import AsJson, InstanceFile, Outputs, PlanFile, Seed, Threads, with_instance_options
+
+
+@with_instance_options
+def simulate(
+    instance: InstanceFile,
+    plan: PlanFile,
+    *,
+    draws: Annotated[int | None, typer.Option(metavar="N", help="How many days to sample. [default: 10000]")] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    out: Outputs = None,
+    as_json: AsJson = False,
+    options: dict[str, Any],
+) -> None:
+    """Drive a plan under sampled demands, and say what it costs on average and on a bad day."""
+    from ..hybrid.clock import Clock
+    from ..hybrid.limits import Limits
+    from ..hybrid.prepare import posed_as_planned
+    from ..hybrid.simulate import simulate_on
+    from ..reports.files import require_outputs
+    from .delivery import deliver
+
+    clock, limits = Clock(), Limits.of(None, None, seed, threads)
+    posed, submission = posed_as_planned(instance, plan, options)
+    require_outputs(out or [], posed, inputs=[instance, plan])
+    deliver(posed, simulate_on(clock, posed, submission, limits, draws), out or [], as_json)

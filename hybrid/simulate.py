@@ -1,0 +1,82 @@
+"""`simulate`: what a plan costs on many days, each with demands of its own."""
+
+import math
+from dataclasses import replace
+from numbers import Integral
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from ..instances.instance import Instance, Json
+from ..instances.reading import Source, Submission
+from ..support.errors import InputError
+from ..support.numbers import Floats, plain
+from .clock import Clock
+from .limits import Limits
+from .prepare import new_run, posed_as_planned
+from .result import Result, result_of
+
+DEFAULT_DRAWS, MOST_DRAWS = 10_000, 10_000_000
+CONFIDENCE = 0.95
+
+_DRAWS_AT_ONCE = 20_000  # bounds the memory, and the wait after Ctrl-C
+
+
+def simulate(instance: Source, plan: Any, *, draws: int | None = None, seed: int = 0, **options: Any) -> Result:
+    """Drive a valid plan under sampled demands, 10,000 times by default.
+
+    The result's `metrics` hold `mean_cost`, its `mean_cost_interval`, `cost_sd`, `cost_p95`, and the mean number of
+    each kind of event, such as `mean_failures`. Ctrl-C ends it with the draws made so far.
+    """
+    clock, limits = Clock(), Limits.of(None, None, seed, threads=1)
+    return simulate_on(clock, *posed_as_planned(instance, plan, options), limits, draws)
+
+
+def simulate_on(
+    clock: Clock, posed: Instance[Any], submission: Submission, limits: Limits, draws: int | None
+) -> Result:
+    """`simulate` for a caller that has read the files on the run's clock."""
+    draws = DEFAULT_DRAWS if draws is None else draws
+    if not isinstance(draws, Integral) or not 1 <= draws <= MOST_DRAWS:
+        raise InputError(f"draws must be a whole number from 1 to {MOST_DRAWS:,}, not {draws!r}.")
+    _, run = new_run(posed, limits, clock)
+    result = result_of(run, "simulate", submission.plan)
+    if result.objective is None or result.status == "invalid":
+        return result
+    rng = np.random.default_rng(limits.seed)
+    if (first := posed.sample(submission.plan, rng, min(draws, _DRAWS_AT_ONCE))) is None:
+        certain = _statistics([{"cost": np.full(draws, result.objective, dtype=float)}])
+        message = "Nothing in this instance is uncertain, so every draw gives the same."
+        return replace(result, metrics=result.metrics | certain, message=message)
+    batches, interrupted = [first], False
+    try:
+        for done in range(_DRAWS_AT_ONCE, draws, _DRAWS_AT_ONCE):
+            batches.append(posed.sample(submission.plan, rng, min(draws - done, _DRAWS_AT_ONCE)) or {})
+    except KeyboardInterrupt:
+        interrupted = True
+    return replace(
+        result,
+        metrics=result.metrics | _statistics(batches),
+        message="The plan is valid.",
+        interrupted=interrupted,
+        seconds=round(clock.seconds, 3),
+    )
+
+
+def _statistics(batches: list[dict[str, Floats]]) -> Json:
+    costs = np.concatenate([batch["cost"] for batch in batches])
+    # Measured from the first draw, so that equal draws give exactly their cost, and a spread of 0.
+    deviations = costs - costs[0]
+    mean = float(costs[0] + deviations.mean())
+    spread = float(deviations.std(ddof=1)) if len(costs) > 1 else None
+    error = None if spread is None else NormalDist().inv_cdf((1 + CONFIDENCE) / 2) * spread / math.sqrt(len(costs))
+    events = [name for name in batches[0] if name != "cost"]
+    return {
+        "draws": len(costs),
+        "mean_cost": plain(mean),
+        "mean_cost_interval": None if error is None else [plain(mean - error), plain(mean + error)],
+        "cost_sd": None if spread is None else plain(spread),
+        "cost_p95": plain(float(np.quantile(costs, 0.95, method="inverted_cdf"))),
+        **{f"mean_{name}": plain(sum(float(batch[name].sum()) for batch in batches) / len(costs)) for name in events},
+    }
