@@ -53,7 +53,7 @@ class Ledger(Generic[Solution]):
         if not math.isfinite(floor):
             return
         if self.step and abs(floor) < 1e12 * self.step:
-            floor = math.ceil(floor / self.step - 1e-3) * self.step
+            floor = round(math.ceil(floor / self.step - 1e-3) * self.step, 12)
         if floor > self.cost - self.step / 2:
             floor = self.cost
         if floor > self.floor:

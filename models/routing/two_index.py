@@ -36,13 +36,13 @@ class _Row(NamedTuple):
 class TwoIndexLp:
     """It goes to highspy directly: Pyomo would take longer to build this LP than HiGHS takes to solve it.
 
-    With symmetric costs a column stands for both directions of an arc, and is at 2 on a route to one customer.
+    With symmetric arcs a column stands for both directions of an arc, and is at 2 on a route to one customer.
     """
 
     def __init__(self, graph: Graph, usable: Flags, ledger: Ledger[Routes], cuts: Iterable[CapacityCut] = ()) -> None:
         self._graph, self._usable, self._ledger = graph, usable, ledger
-        self._undirected = graph.distances.symmetric
-        self._tails, self._heads = np.nonzero(np.triu(usable | usable.T) if self._undirected else usable)
+        self._undirected = graph.distances.symmetric and np.array_equal(usable, usable.T)
+        self._tails, self._heads = np.nonzero(np.triu(usable) if self._undirected else usable)
         self._at_depot = np.minimum(self._tails, self._heads) < graph.depots
         self.upper = np.where(self._at_depot & self._undirected, 2.0, 1.0)
         lengths = graph.distances.between(self._tails, self._heads)
