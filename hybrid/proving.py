@@ -58,7 +58,11 @@ class Proving(Generic[Solution]):
             self._worker.call(_start, self._new_prover)
             return
         best, began = self._run.best, self._run.clock.seconds
-        offer = (best.objective, best.solution) if best and best is not self._offered else None
+        offer = (
+            (best.objective - self._run.instance.sunk_cost, best.solution)
+            if best and best is not self._offered
+            else None
+        )
         self._offered = best
         allowance = max(self._allowance(), SHORTEST_SLICE)
         seconds = min(allowance, LONGEST_SLICE, max(SHORTEST_SLICE, self._spent), self._run.remaining)

@@ -77,7 +77,7 @@ class Run(Generic[Solution]):
         if not math.isfinite(value):
             return
         with self._lock:
-            cost = rounded_up(self._sign * value, self.instance.cost_step)
+            cost = rounded_up(self._sign * (value + self.instance.sunk_cost), self.instance.cost_step)
             if self.proven_bound is None or cost > self._sign * self.proven_bound:
                 self.proven_bound, self.bound_method = self._sign * cost + 0.0, method
                 self._reconcile()

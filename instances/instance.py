@@ -97,6 +97,11 @@ class Instance(Labelled, ABC, Generic[PlanT]):
         """Every plan's objective is a multiple of this; 0 where there is no such step."""
         return 0.0
 
+    @property
+    def sunk_cost(self) -> float:
+        """A part of every plan's objective that the checker adds, and that searches and bounds leave out."""
+        return 0.0
+
     def with_options(self, options: Mapping[str, Any]) -> "Instance[Any]":
         """The instance as these options change it. It may be one of another problem."""
         changed: Instance[Any] = self
