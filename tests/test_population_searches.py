@@ -11,13 +11,15 @@ from routeproof.heuristics.routing.construction import first_routes
 from routeproof.heuristics.routing.genetic.parameters import GeneticParameters
 from routeproof.heuristics.routing.genetic.search import GeneticSearch
 from routeproof.heuristics.routing.network import Terrain
+from routeproof.heuristics.routing.tabu.parameters import TabuParameters
+from routeproof.heuristics.routing.tabu.search import TabuSearch
 from routeproof.instances.routing.check import check_plan
 
 from exhaustive import optimum
 from samples import KINDS, random_cvrp, with_depots
 
 # Each with the iterations that it gets on a tiny instance.
-METHODS = {"ga": (GeneticSearch, GeneticParameters(), 600)}
+METHODS = {"ga": (GeneticSearch, GeneticParameters(), 600), "tabu": (TabuSearch, TabuParameters(), 3000)}
 each_method = pytest.mark.parametrize("method", METHODS)
 
 

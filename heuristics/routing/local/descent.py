@@ -2,16 +2,17 @@
 
 import math
 
-from ....support.kernels import inlined, kernel
+from ....support.kernels import kernel
 from ...randomness import below
 from ..network import Facilities, Network, Schedule, arc_cost
-from .board import Board, Record
-from .drafts import append, begin, drafts_change, enqueue, install, least_gain
+from .board import Board
+from .drafts import append, begin, drafts_change, enqueue_route, install, least_gain
 from .exchanges import (
     KINDS,
     KINDS_FOR_NEW_ROUTE,
     draft_exchange,
     exchange_change,
+    other_savings,
     prepare,
     promising_kinds,
     stretches_of,
@@ -47,10 +48,8 @@ def enqueue_offenders(facilities: Facilities | None, board: Board) -> None:
         offends = route.penalty > 0
         if facilities is not None:
             offends = offends or board.depots[route.depot].supply > facilities.limit[route.depot]
-        node = board.nodes[route.start]
-        for _ in range(route.size if offends else 0):
-            node = board.nodes[node.next]
-            enqueue(board, node)
+        if offends:
+            enqueue_route(board, number)
 
 
 @kernel
@@ -71,7 +70,7 @@ def _improve_around(
                 mover, partner = partner, mover
                 if nodes[mover].queued or nodes[mover].tested_at >= max(route.changed_at, other_route.changed_at):
                     continue
-            slack = _slack(facilities, board, route, other_route)
+            slack = other_savings(facilities, route, other_route)
             kinds = promising_kinds(network, nodes, nodes[mover], nodes[partner], slack)
         if not kinds:
             continue
@@ -92,15 +91,6 @@ def _improve_around(
             count = draft_exchange(board, one, other)
             if drafts_change(network, schedule, facilities, board, count) < needed:
                 install(network, schedule, facilities, board, count)
-
-
-@inlined
-def _slack(facilities: Facilities | None, board: Board, route: Record, other: Record) -> float:
-    """How much a move between two routes might save other than on arcs."""
-    if facilities is not None:  # noqa: SIM102 - numba drops the branch only if the test stands alone
-        if route.depot != other.depot:
-            return math.inf
-    return float(route.penalty + other.penalty if route.start != other.start or route.late else 0.0)
 
 
 @kernel

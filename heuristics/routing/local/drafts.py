@@ -154,6 +154,14 @@ def enqueue(board: Board, node: Record) -> None:
         board.tally[0].queued += 1
 
 
+@kernel
+def enqueue_route(board: Board, number: int) -> None:
+    node = board.nodes[board.routes[number].start]
+    for _ in range(board.routes[number].size):
+        node = board.nodes[node.next]
+        enqueue(board, node)
+
+
 @inlined
 def _time(network: Network, schedule: Schedule, nodes: Records, route: Record) -> None:
     node = nodes[route.start]

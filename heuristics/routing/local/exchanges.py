@@ -94,6 +94,15 @@ def prepare(board: Board, number: int, fixed_cost: float) -> None:
 
 
 @inlined
+def other_savings(facilities: Facilities | None, route: Record, other: Record) -> float:
+    """How much a move between two routes might save other than on arcs."""
+    if facilities is not None:  # noqa: SIM102 - numba drops the branch only if the test stands alone
+        if route.depot != other.depot:
+            return math.inf
+    return float(route.penalty + other.penalty if route.start != other.start or route.late else 0.0)
+
+
+@inlined
 def promising_kinds(network: Network, nodes: Records, customer: Record, partner: Record, slack: float) -> int:
     """The set of kinds whose new arc costs at most `slack` more than an arc that it displaces. Others seldom gain."""
     behind = arc_cost_into(network, partner.site, customer.site) - slack

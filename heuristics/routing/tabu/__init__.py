@@ -1,0 +1,1 @@
+"""`tabu`: granular tabu search."""

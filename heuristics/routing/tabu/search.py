@@ -1,0 +1,77 @@
+"""`tabu` as the layer above sees it."""
+
+import math
+
+import numpy as np
+
+from ....instances.routing.graph import Routes
+from ....support.numbers import Flags, Ints
+from ...search import Search
+from ..local.board import empty_board, records
+from ..local.layout import first_genome, routes_of
+from ..network import Terrain
+from .memory import COURSE, Memory
+from .parameters import TabuParameters
+from .walk import Itinerary, walk
+
+TABU_SLOTS = 2**14
+# In typical arc costs.
+REACH, WORST_CHANGE, LEEWAY = 0.3, 1.5, 0.7
+
+
+class TabuSearch(Search[Routes]):
+    """Granular tabu search (Toth and Vigo, 2003). One iteration is one move."""
+
+    batch = 50
+
+    def __init__(
+        self,
+        terrain: Terrain,
+        parameters: TabuParameters,
+        seed: int,
+        start: Routes | None,
+        usable_depots: Flags | None = None,
+    ) -> None:
+        self._terrain = terrain
+        self._board = empty_board(terrain, parameters.neighbours, seed, usable_depots)
+        self._memory = _empty_memory(terrain, self._board.partners)
+        genome = first_genome(terrain, start, self._board.depots.usable)
+        self._itinerary = Itinerary(
+            genome,
+            genome.copy(),
+            parameters.tenure,
+            parameters.period,
+            parameters.patience,
+            parameters.shake,
+            LEEWAY * terrain.typical_cost,
+        )
+
+    def advance(self, iterations: int, progress: float) -> None:
+        terrain = self._terrain
+        rules = terrain.network, terrain.schedule, terrain.facilities
+        walk(*rules, self._board, self._memory, self._itinerary, iterations)
+        self.best_cost = float(self._memory.course.best_cost[0])
+
+    def best(self) -> Routes:
+        return routes_of(self._itinerary.best, self._terrain.graph.depots)
+
+
+def _empty_memory(terrain: Terrain, partners: Ints) -> Memory:
+    size, depots = terrain.graph.size, terrain.graph.depots
+    course = records(1, COURSE)
+    course.best_cost = math.inf
+    mentioned = partners[depots:].ravel()
+    order = np.argsort(mentioned, kind="stable")
+    rows, columns = np.divmod(order, max(1, partners.shape[1]))
+    shape = size, partners.shape[1] + depots
+    return Memory(
+        course,
+        tabu_until=np.zeros(TABU_SLOTS, dtype=np.int64),
+        changes=np.full(shape, math.inf),
+        kinds=np.zeros(shape, dtype=np.int64),
+        least_changes=np.full(size, math.inf),
+        mentions=np.column_stack([rows + depots, columns]).astype(np.int64),
+        first_mention=np.searchsorted(mentioned[order], np.arange(size + 1)).astype(np.int64),
+        reach=REACH * terrain.typical_cost,
+        worst_change=WORST_CHANGE * terrain.typical_cost,
+    )
