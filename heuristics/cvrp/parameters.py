@@ -1,0 +1,17 @@
+"""The parameters of `classic` for `cvrp`."""
+
+from dataclasses import dataclass
+
+from ...support.parameters import Parameters, parameter
+
+
+@dataclass(frozen=True)
+class ClassicParameters(Parameters):
+    variant: str = parameter(
+        "refined",
+        "how a route is ordered: by a chromosome, by nearest neighbour, or that and optimally at the end",
+        choices=("base", "nearest", "refined"),
+    )
+    population: int = parameter(25, "individuals in a generation, with the elite", low=2, high=10_000)
+    generations: int = parameter(1_000_000, "generations after which the search ends", low=1)
+    mutation: float = parameter(0.05, "probability that a child mutates", high=1)

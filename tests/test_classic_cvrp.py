@@ -1,0 +1,105 @@
+"""The two-chromosome GA: its operators, its variants, and the optimal order of a route."""
+
+import math
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+import routeproof
+from routeproof.heuristics.cvrp.generations import cross, spin
+from routeproof.heuristics.cvrp.ordering import order_optimally
+from routeproof.heuristics.cvrp.parameters import ClassicParameters
+from routeproof.heuristics.cvrp.search import ClassicSearch
+from routeproof.heuristics.randomness import seeded
+from routeproof.heuristics.routing.network import Terrain
+from routeproof.instances.routing.check import check_plan, drive, route_violations
+
+from samples import BENCHMARKS, KINDS, needs_benchmarks, random_cvrp
+
+VARIANTS = ["base", "nearest", "refined"]
+
+
+def searched(graph, variant="refined", seed=1, start=None, generations=300):
+    search = ClassicSearch(Terrain.of(graph), ClassicParameters(variant=variant, generations=generations), seed, start)
+    while not search.finished:
+        search.advance(70, 0)
+    search.conclude()
+    return search
+
+
+def assert_valid(graph, search):
+    verdict = check_plan(graph, graph.plan_of(search.best()))
+    assert verdict.valid, verdict.violations
+    assert search.best_cost == pytest.approx(verdict.objective, rel=1e-12)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_plans_are_valid_and_cost_what_is_claimed(kind, variant):
+    graphs = [random_cvrp(kind, seed, customers).graph for seed, customers in enumerate([1, 7, 7, 7, 20])]
+    solved = [(graph, search) for graph in graphs if (search := searched(graph, variant)).best_cost < math.inf]
+    assert len(solved) >= 3
+    for graph, search in solved:
+        assert_valid(graph, search)
+
+
+@needs_benchmarks
+@pytest.mark.parametrize(("files", "distances"), [("cvrp/cmt/*.vrp", "exact"), ("vrptw/solomon/*.txt", "dimacs")])
+def test_every_benchmark_gets_a_valid_plan(files, distances):
+    for path in sorted(BENCHMARKS.glob(files)):
+        graph = routeproof.read(path, distances=distances).graph
+        assert_valid(graph, searched(graph, generations=5))
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_generations_improve_the_plan_and_the_seed_decides_it(variant):
+    graph = random_cvrp("real-distances", 0, 14).graph
+    first, again, other = (searched(graph, variant, seed, generations=3000) for seed in (1, 1, 2))
+    assert first.best() == again.best() != other.best()
+    assert first.best_cost < searched(graph, variant, generations=1).best_cost
+
+
+def test_a_valid_start_is_never_lost():
+    graph = random_cvrp("windows", 1, 25).graph
+    good = searched(graph, generations=5000)
+    assert searched(graph, "nearest", start=good.best(), generations=1).best_cost <= good.best_cost * (1 + 1e-12)
+
+
+def test_crossover_takes_the_missing_customers_in_the_other_parents_order():
+    mother, father = np.array([[0, 0, 0, 0, 0], [3, 1, 0, 2, 4]]), np.array([[1, 2, 1, 2, 1], [4, 3, 2, 1, 0]])
+    child = np.zeros_like(mother)
+    assert cross(mother, father, child, 2, False, np.zeros(5, dtype=bool))
+    assert child.tolist() == [[0, 0, 1, 2, 1], [3, 1, 4, 2, 0]]
+
+
+@pytest.mark.parametrize(("fitness", "shares"), [([1, 0, 3, 0], [0.25, 0, 0.75, 0]), ([0, 0, 0, 0], [0.25] * 4)])
+def test_the_roulette_draws_by_fitness(fitness, shares):
+    wheel, rng = np.cumsum(fitness, dtype=float), seeded(0)
+    assert np.bincount([spin(wheel, rng) for _ in range(4000)], minlength=4) / 4000 == pytest.approx(shares, abs=0.03)
+
+
+@pytest.mark.parametrize("kind", ["real-distances", "asymmetric", "missing-arcs", "windows", "duration", "huge-costs"])
+def test_a_route_is_ordered_as_well_as_by_trying_every_order(kind):
+    compared = 0
+    for seed in range(12):
+        graph = random_cvrp(kind, seed, 6).graph
+        fleet = replace(graph.fleet, capacity=1e6, max_duration=graph.fleet.max_duration * 2)
+        graph = replace(graph, fleet=fleet, closes=graph.closes + 60)
+        driven = drive(graph, graph.plan_of([[0, *order] for order in permutations(graph.customers)]))
+        lengths = {tuple(each.stops): each.distance for each in driven if not any(route_violations(graph, each))}
+        if lengths:
+            route = np.array(max(lengths, key=lengths.get))
+            assert order_optimally(Terrain.of(graph), [route])
+            assert lengths[tuple(route)] == pytest.approx(min(lengths.values()), rel=1e-11)
+            compared += 1
+    assert compared >= 4
+
+
+def test_the_order_of_a_long_route_is_proven_or_said_not_to_be():
+    graph = random_cvrp("real-distances", 0, 400).graph
+    terrain, short, long = Terrain.of(graph), np.arange(1, 26), np.arange(1, 401)
+    assert order_optimally(terrain, [short])
+    assert not order_optimally(terrain, [long])
+    assert sorted(long) == list(graph.customers)
