@@ -12,7 +12,7 @@ from ...instances.routing.sites import Plan
 from ...models.parameters import ExactParameters
 from ...models.routing.size import require_modest_size
 from ...support.parameters import Parameters
-from ..alternate import alternate
+from ..alternate import Searcher, alternate
 from ..budget import Budget
 from ..lanes import Lane
 from ..limits import DEFAULT_SECONDS
@@ -70,8 +70,6 @@ class RoutingSolver(Solver[Routes]):
         return search
 
     def hybrid(self, run: Run[Routes], parameters: HybridParameters) -> None:
-        from .campaign import Campaign
-
         budget, pool = Budget(run), RoutePool()
         with hired(run) as worker:
             proving = Proving(run, worker, budget, parameters, partial(jobs.new_prover, self.graph))
@@ -80,8 +78,13 @@ class RoutingSolver(Solver[Routes]):
                 Recombining(run, worker, budget, self.graph, pool),
                 proving,
             )
-            alternate(run, lambda: Campaign(run, budget, self.terrain, pool), errands)
+            alternate(run, lambda: self.new_campaign(run, budget, pool), errands)
             explain(run, worker, self.graph)
+
+    def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Searcher:
+        from .campaign import Campaign
+
+        return Campaign(run, budget, self.terrain, pool)
 
     def exact(self, run: Run[Routes], parameters: ExactParameters) -> None:
         require_modest_size(self.graph)
