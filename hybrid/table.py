@@ -8,6 +8,7 @@ from .solver import Solver
 
 SOLVERS = {
     "cvrp": (".cvrp", "CvrpSolver"),
+    "relief": (".relief.solver", "ReliefSolver"),
 }
 
 

@@ -9,6 +9,7 @@ from .instance import Instance
 
 PROBLEMS = {
     "cvrp": (".cvrp.instance", "Cvrp"),
+    "relief": (".relief.instance", "Relief"),
 }
 
 EXAMPLES = Path(__file__).with_name("examples")

@@ -41,11 +41,17 @@ def _count(given: Any) -> int:
     return number
 
 
+def _names(given: Any) -> list[str]:
+    return [str(name) for name in (given if isinstance(given, list | tuple) else [given])]
+
+
 # They are applied in this order.
 OPTIONS = {
     "distances": Option("RULE", f"Replace the file's rounding: {', '.join(ROUNDING_RULES)}.", _rounding_rule),
     "capacity": Option("Q", "Replace the capacity of a vehicle.", _positive),
     "vehicles": Option("N", "Allow at most N routes.", _count),
+    "disaster": Option("NAME", "Replace the disaster of a relief instance.", str),
+    "close": Option("ROAD", "Close a road; in relief, DESTINATION:ROAD closes one only. Repeatable.", _names, True),
 }
 
 

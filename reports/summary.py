@@ -8,6 +8,7 @@ from ..hybrid.result import Result
 from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..support.numbers import counted
+from .relief import relief_lines
 from .routes import route_lines
 from .simulation import simulation_lines
 from .text import figure, percent, printable, table
@@ -15,6 +16,7 @@ from .text import figure, percent, printable, table
 # How each problem shows its plan.
 _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
     "cvrp": route_lines,
+    "relief": relief_lines,
 }
 
 _RULES = {

@@ -1,0 +1,1 @@
+"""Relief dispatch: which vehicle goes where, by which road, with what."""

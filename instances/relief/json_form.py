@@ -1,0 +1,177 @@
+"""Relief instances and plans, from and to JSON."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from ...support.errors import InputError, located, unknown_name
+from ...support.numbers import plain
+from ..fields import (
+    Fields,
+    expected,
+    identifier,
+    non_negative,
+    number,
+    one_of,
+    positive,
+    require_unique,
+    sequence,
+    written,
+)
+from ..instance import Json
+from .parts import CATEGORIES, PRIORITIES, WEIGHT_DECIMALS, Destination, Plan, Road, Supply, Trip, Vehicle
+from .scenario import Scenario
+from .score import COEFFICIENTS, Score
+
+LARGEST_CAPACITY = 1e8  # kg; the tolerance of a capacity then stays well under 1 kg
+
+
+def parse_scenario(data: Json) -> Json:
+    """The keyword arguments of an instance."""
+    top = Fields(data, ("format", "problem", "disaster", "vehicles", "destinations", "supplies", "score"))
+    supplies = top.each("supplies", _supply)
+    require_unique((supply.id for supply in supplies), "supply")
+    vehicles = top.each("vehicles", _vehicle)
+    require_unique((vehicle.id for vehicle in vehicles), "vehicle")
+    destinations = top.each("destinations", partial(_destination, [supply.id for supply in supplies]))
+    require_unique((destination.id for destination in destinations), "destination")
+    return top.labels() | {
+        "disaster": top.optional("disaster", one_of("disaster", PRIORITIES), None),
+        "vehicles": vehicles,
+        "destinations": destinations,
+        "supplies": supplies,
+        "score": top.optional("score", _score, Score()),
+    }
+
+
+def _supply(data: Any) -> Supply:
+    entry = Fields(data, ("id", "category", "weight", "priority", "stock"))
+    supply = Supply(
+        id=entry.required("id", identifier),
+        weight=entry.required("weight", positive),
+        category=entry.optional("category", one_of("category", CATEGORIES), None),
+        priority=entry.optional("priority", non_negative, None),
+        stock=entry.optional("stock", non_negative, math.inf),
+        **entry.labels(),
+    )
+    if not supply.kg:
+        raise InputError(f"weight: is 0 to {WEIGHT_DECIMALS} decimals. Count this supply in larger packs.")
+    return supply
+
+
+def _vehicle(data: Any) -> Vehicle:
+    entry = Fields(data, ("id", "type", "capacity", "litres_per_km", "speed"))
+    return Vehicle(
+        id=entry.required("id", identifier),
+        capacity=entry.required("capacity", _capacity),
+        type=entry.optional("type", identifier, None),
+        litres_per_km=entry.optional("litres_per_km", non_negative, None),
+        speed=entry.optional("speed", positive, None),
+        **entry.labels(),
+    )
+
+
+def _capacity(given: Any) -> float:
+    if positive(given) > LARGEST_CAPACITY:
+        raise expected(f"at most {LARGEST_CAPACITY:,.0f} kg", given)
+    return float(given)
+
+
+def _destination(supplies: list[str], data: Any) -> Destination:
+    entry = Fields(data, ("id", "population", "needs", "roads"))
+    destination = Destination(
+        id=entry.required("id", identifier),
+        population=entry.required("population", positive),
+        roads=entry.each("roads", _road),
+        needs=entry.optional("needs", partial(_needs, supplies), {}),
+        **entry.labels(),
+    )
+    require_unique((road.id for road in destination.roads), "road of a destination")
+    return destination
+
+
+def _needs(supplies: list[str], data: Any) -> dict[str, float]:
+    needs = _amounts(data)
+    for id in needs:
+        if id not in supplies:
+            raise unknown_name("supply", id, supplies)
+    return needs
+
+
+def _amounts(data: Any) -> dict[str, float]:
+    """Units by supply."""
+    entry = Fields(data, known=None)
+    return {identifier(id): entry.required(id, non_negative) for id in data if id in entry}
+
+
+def _road(data: Any) -> Road:
+    entry = Fields(data, ("id", "km", "open", "allows"))
+    return Road(
+        id=entry.required("id", identifier),
+        km=entry.optional("km", non_negative, 0.0),
+        open=entry.optional("open", _truth, True),
+        allows=entry.optional("allows", lambda types: tuple(map(identifier, sequence(types))), None),
+        **entry.labels(),
+    )
+
+
+def _truth(given: Any) -> bool:
+    if not isinstance(given, bool):
+        raise expected("true or false", given)
+    return given
+
+
+def _score(data: Any) -> Score:
+    entry = Fields(data, COEFFICIENTS)
+    return Score(**{name: entry.required(name, number) for name in COEFFICIENTS if name in entry})
+
+
+def scenario_json(scenario: Scenario) -> Json:
+    return {
+        "disaster": scenario.disaster,
+        "score": _plain_values(scenario.score.changes.items()),
+        "supplies": [_written(each, "category", "weight", "priority", "stock") for each in scenario.supplies],
+        "vehicles": [_written(each, "type", "capacity", "litres_per_km", "speed") for each in scenario.vehicles],
+        "destinations": [_destination_json(each) for each in scenario.destinations],
+    }
+
+
+def _destination_json(destination: Destination) -> Json:
+    roads = [
+        written(road, id=road.id, km=road.km, open=road.open, allows=None if road.allows is None else list(road.allows))
+        for road in destination.roads
+    ]
+    needs = _plain_values(destination.needs.items())
+    return written(destination, id=destination.id, population=destination.population, needs=needs, roads=roads)
+
+
+def _written(part: Supply | Vehicle, *names: str) -> Json:
+    return written(part, **{name: getattr(part, name) for name in ("id", *names)})
+
+
+def _plain_values(items: Iterable[tuple[str, float]]) -> Json | None:
+    return {name: plain(value) for name, value in items} or None
+
+
+def parse_trips(data: Any) -> Plan:
+    if not isinstance(data, Mapping) or "trips" not in data:
+        raise InputError(
+            'a relief plan is {"trips": [{"vehicle": ..., "destination": ..., "road": ..., "load": {...}}]}.'
+        )
+    return Fields(data, known=None).each("trips", _trip)
+
+
+def _trip(data: Any) -> Trip:
+    entry = Fields(data, known=None)
+    vehicle, destination, road = (entry.required(key, identifier) for key in ("vehicle", "destination", "road"))
+    return Trip(vehicle, destination, road, entry.optional("load", _load, {}))
+
+
+def _load(data: Any) -> dict[str, int]:
+    amounts = _amounts(data)
+    for id, units in amounts.items():
+        if not units.is_integer():
+            with located(id):
+                raise expected("a whole number of units", units)
+    return {id: int(units) for id, units in amounts.items() if units}
