@@ -19,7 +19,7 @@ NOWHERE = -1
 STRETCHES_PER_NODE = 18
 PLACES_KEPT = 3
 
-Record = Any  # one entry of a record array
+Record = Any  # one entry of a record array; no field may be called `size`, which NumPy answers itself
 
 
 def record_type(whole: str = "", real: str = "", flags: str = "") -> np.dtype[np.void]:
@@ -41,14 +41,14 @@ NODE = record_type(
     "queued",
 )
 # `late` is time warp plus excess duration. `unsettled` routes have changed since they were last tried as a whole.
-ROUTE = record_type("depot start end size changed_at seen_at", "cost load supply late penalty", "unsettled")
+ROUTE = record_type("depot start end count changed_at seen_at", "cost load supply late penalty", "unsettled")
 # A depot that is `barred` gets no route while the next plan is laid out.
 DEPOT = record_type("routes", "supply", "usable barred")
 # Consecutive customers, or none, between the nodes `before` and `after`, whose sites are `origin` and `destination`.
 # Put elsewhere, they are driven from `entry` to `exit`. `cost` is what cutting them out (and flipping them) changes.
-STRETCH = record_type("route before after origin destination entry exit size", "cost load supply", "flipped whole")
+STRETCH = record_type("route before after origin destination entry exit count", "cost load supply", "flipped whole")
 # A route as a move would leave it. Its stops are a row of `Board.stops`.
-DRAFT = record_type("route depot size", "cost supply penalty")
+DRAFT = record_type("route depot count", "cost supply penalty")
 PLACE = record_type("after", "cost")
 # `clock` counts changes, `top` is past the last route in use, and `effort` roughly counts the moves priced.
 TALLY = record_type("clock used top queued effort")

@@ -101,7 +101,7 @@ def _improve_route(
     nodes, route, tally = board.nodes, board.routes[number], board.tally[0]
     route.unsettled = False
     if facilities is not None:
-        for depot in range(network.depots if route.size else 0):
+        for depot in range(network.depots if route.count else 0):
             if board.depots[depot].usable:
                 count = draft_at_depot(network, board, number, depot)
                 if drafts_change(network, schedule, facilities, board, count) < -least_gain(route, route):
@@ -109,7 +109,7 @@ def _improve_route(
     tally.clock += 1
     visit = route.seen_at = tally.clock
     customer = nodes[route.start].next
-    for _ in range(route.size):
+    for _ in range(route.count):
         for rank in range(min(BORDER_PARTNERS, board.partners.shape[1])):
             other_number = nodes[board.partners[customer, rank]].route
             other = board.routes[other_number]
@@ -130,13 +130,13 @@ def draft_at_depot(network: Network, board: Board, number: int, depot: int) -> i
     nodes, route = board.nodes, board.routes[number]
     first, last = nodes[route.start].next, nodes[route.end].previous
     best_cost, best, left, right = math.inf, first, last, first
-    for _ in range(route.size):
+    for _ in range(route.count):
         cost = arc_cost(network, left, depot) + arc_cost(network, depot, right) - arc_cost(network, left, right)
         if cost < best_cost:
             best_cost, best = cost, right
         left, right = right, nodes[right].next
     begin(board.drafts[0], number, depot)
-    for _ in range(route.size):
+    for _ in range(route.count):
         append(board.drafts[0], board.stops[0], best)
         best = first if best == last else nodes[best].next
     return 1

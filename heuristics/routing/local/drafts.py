@@ -12,13 +12,13 @@ LEAST_GAIN = 1e-12
 
 @inlined
 def begin(draft: Record, route: int, depot: int) -> None:
-    draft.route, draft.depot, draft.size = route, depot, 0
+    draft.route, draft.depot, draft.count = route, depot, 0
 
 
 @inlined
 def append(draft: Record, stops: Ints, customer: int) -> None:
-    stops[draft.size] = customer
-    draft.size += 1
+    stops[draft.count] = customer
+    draft.count += 1
 
 
 @kernel
@@ -42,8 +42,8 @@ def drafts_change(
         here = draft.depot
         if schedule is not None:
             trip = Trip(here, schedule.opens[here], 0.0, 0.0)
-        for place in range(draft.size + 1 if draft.size else 0):
-            site = stops[place] if place < draft.size else draft.depot
+        for place in range(draft.count + 1 if draft.count else 0):
+            site = stops[place] if place < draft.count else draft.depot
             cost += arc_cost(network, here, site)
             load += network.demand[site]
             if schedule is not None:
@@ -54,8 +54,8 @@ def drafts_change(
             here = site
         penalty = charge(board.penalties[LOAD], load - network.load_limit) + charge(board.penalties[TIME], late)
         route = board.routes[draft.route]
-        change += (cost + (network.fixed_cost if draft.size else 0.0) - route.cost) + (penalty - route.penalty)
-        board.tally[0].effort += draft.size // 4
+        change += (cost + (network.fixed_cost if draft.count else 0.0) - route.cost) + (penalty - route.penalty)
+        board.tally[0].effort += draft.count // 4
     if facilities is not None:
         for depot in range(network.depots):
             supply, routes = _drafted_growth(board, count, depot)
@@ -69,9 +69,9 @@ def _drafted_growth(board: Board, count: int, depot: int) -> tuple[float, int]:
     for row in range(count):
         draft = board.drafts[row]
         route = board.routes[draft.route]
-        if draft.size and draft.depot == depot:
+        if draft.count and draft.depot == depot:
             supply, routes = supply + draft.supply, routes + 1
-        if route.size and route.depot == depot:
+        if route.count and route.depot == depot:
             supply, routes = supply - route.supply, routes - 1
     return supply, routes
 
@@ -89,22 +89,22 @@ def install(
     tally = board.tally[0]
     for row in range(count):
         draft = board.drafts[row]
-        if draft.size and draft.route < network.depots:
+        if draft.count and draft.route < network.depots:
             draft.route = network.depots
-            while board.routes[draft.route].size:
+            while board.routes[draft.route].count:
                 draft.route += 1
         route = board.routes[draft.route]
-        _count_route(board, route, route.size and -1)
+        _count_route(board, route, route.count and -1)
         tally.clock += 1
         tally.top = max(tally.top, draft.route + 1)
-        tally.effort += draft.size // 2
-        route.depot, route.size, route.changed_at = draft.depot, draft.size, tally.clock
+        tally.effort += draft.count // 2
+        route.depot, route.count, route.changed_at = draft.depot, draft.count, tally.clock
         _link(network, facilities, board, draft, board.stops[row])
         if schedule is not None:
             _time(network, schedule, board.nodes, route)
         overload = route.load - network.load_limit
         route.penalty = charge(board.penalties[LOAD], overload) + charge(board.penalties[TIME], route.late)
-        _count_route(board, route, route.size and 1)
+        _count_route(board, route, route.count and 1)
 
 
 @inlined
@@ -120,11 +120,11 @@ def _link(network: Network, facilities: Facilities | None, board: Board, draft: 
     previous = route.start
     nodes[previous].route = draft.route
     nodes[previous].site = nodes[route.end].site = draft.depot
-    for place in range(draft.size + 1):
-        number = stops[place] if place < draft.size else route.end
+    for place in range(draft.count + 1):
+        number = stops[place] if place < draft.count else route.end
         last, node = nodes[previous], nodes[number]
         last.next, node.previous, node.route, node.position = number, previous, draft.route, place + 1
-        node.leg = arc_cost(network, last.site, node.site) if draft.size else 0.0
+        node.leg = arc_cost(network, last.site, node.site) if draft.count else 0.0
         node.cost = last.cost + node.leg
         node.cost_back = last.cost_back + (node.leg if network.symmetric else arc_cost(network, node.site, last.site))
         node.load = last.load + network.demand[node.site]
@@ -134,7 +134,7 @@ def _link(network: Network, facilities: Facilities | None, board: Board, draft: 
             _note_links(board, last, nodes[last.previous].site, node.site)
         previous = number
     end = nodes[route.end]
-    route.cost, route.load, route.supply = end.cost + network.fixed_cost if draft.size else 0.0, end.load, end.supply
+    route.cost, route.load, route.supply = end.cost + network.fixed_cost if draft.count else 0.0, end.load, end.supply
 
 
 @inlined
@@ -157,7 +157,7 @@ def enqueue(board: Board, node: Record) -> None:
 @kernel
 def enqueue_route(board: Board, number: int) -> None:
     node = board.nodes[board.routes[number].start]
-    for _ in range(board.routes[number].size):
+    for _ in range(board.routes[number].count):
         node = board.nodes[node.next]
         enqueue(board, node)
 
@@ -169,12 +169,12 @@ def _time(network: Network, schedule: Schedule, nodes: Records, route: Record) -
     trip = Trip(route.depot, node.leaves, 0.0, 0.0)
     while node.next != NOWHERE:
         node = nodes[node.next]
-        if route.size:
+        if route.count:
             trip = driven_to(network, schedule, trip, node.site)
         node.leaves, node.warp, node.duration = trip.leaves, trip.warp, trip.duration
     route.late = lateness(trip, schedule.duration_limit)
     node.latest = schedule.closes[route.depot]
-    for _ in range(route.size):
+    for _ in range(route.count):
         ahead, node = node, nodes[node.previous]
         site = node.site
         latest = ahead.latest - travel_time(network, schedule, site, ahead.site) - schedule.service[site]

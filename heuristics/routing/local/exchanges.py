@@ -57,10 +57,10 @@ def cut(nodes: Records, stretch: Record, before: int, after: int, flipped: bool,
     stretch.route, stretch.before, stretch.after, stretch.flipped = left.route, before, after, flipped
     stretch.origin, stretch.destination = left.site, right.site
     stretch.entry, stretch.exit = (last.site, first.site) if flipped else (first.site, last.site)
-    stretch.size = right.position - left.position - 1
+    stretch.count = right.position - left.position - 1
     stretch.load, stretch.supply = last.load - left.load, last.supply - left.supply
     stretch.whole = left.previous == NOWHERE and right.next == NOWHERE
-    if stretch.size:
+    if stretch.count:
         turning = (last.cost_back - first.cost_back) - (last.cost - first.cost) if flipped else 0.0
         stretch.cost = turning - first.leg - right.leg
     else:
@@ -157,7 +157,7 @@ def exchange_change(
     # Loads come first: they rule out most moves without a look at the matrix.
     change += charge(board.penalties[LOAD], route.load - one.load + other.load - network.load_limit) - route.penalty
     change += charge(board.penalties[LOAD], other_route.load - other.load + one.load - network.load_limit)
-    closes, opens = one.whole & (other.size == 0), other_route.size == 0
+    closes, opens = one.whole & (other.count == 0), other_route.count == 0
     change -= other_route.penalty + closes * network.fixed_cost
     if facilities is not None:  # noqa: SIM102 - numba drops the branch only if the test stands alone
         if route.depot != other_route.depot:
@@ -176,7 +176,7 @@ def exchange_change(
 
 @inlined
 def _joining_cost(network: Network, place: Record, guest: Record) -> float:
-    if guest.size:
+    if guest.count:
         return arc_cost(network, place.origin, guest.entry) + arc_cost_into(network, guest.exit, place.destination)
     return arc_cost(network, place.origin, place.destination)
 
@@ -193,13 +193,13 @@ def time_penalty(
     network: Network, schedule: Schedule, board: Board, place: Record, guest: Record, cutoff: float
 ) -> float:
     """The penalty for time of a route with `guest` in the place of one of its stretches, or infinity from `cutoff`."""
-    if place.whole and not guest.size:
+    if place.whole and not guest.count:
         return 0.0
     nodes, penalty = board.nodes, board.penalties[TIME]
     left, right = nodes[place.before], nodes[place.after]
     trip, site = Trip(left.site, left.leaves, left.warp, left.duration), guest.entry
-    board.tally[0].effort += guest.size // 8
-    for _ in range(guest.size):
+    board.tally[0].effort += guest.count // 8
+    for _ in range(guest.count):
         trip = driven_to(network, schedule, trip, site)
         if penalty.weight * trip.warp >= cutoff:
             return math.inf

@@ -48,7 +48,7 @@ def store(board: Board, genome: Ints) -> None:
     place = len(board.depots)
     for number in range(board.tally[0].top):
         node = board.nodes[board.routes[number].start]
-        for _ in range(board.routes[number].size):
+        for _ in range(board.routes[number].count):
             node = board.nodes[node.next]
             genome[ORDER, place] = node.site
             genome[BEFORE, node.site], genome[AFTER, node.site] = node.came_from, node.goes_to
@@ -60,7 +60,7 @@ def clear(board: Board, settled: Ints) -> None:
     """Empty the board. A customer that is then laid out as in the genome `settled` will not be queued."""
     tally, depots = board.tally[0], len(board.depots)
     for number in range(tally.top):
-        board.routes[number].size, board.routes[number].unsettled = 0, False
+        board.routes[number].count, board.routes[number].unsettled = 0, False
     for depot in range(depots):
         board.depots[depot].routes, board.depots[depot].supply, board.depots[depot].barred = 0, 0.0, False
     for customer in range(depots, len(board.loose)):
@@ -111,7 +111,7 @@ def lay_out(
     for place in range(network.depots, genome.shape[1] + 1):
         customer = genome[ORDER, place] if place < genome.shape[1] else NOWHERE
         if customer == NOWHERE or genome[BEFORE, customer] < network.depots:
-            if draft.size and board.tally[0].used < network.max_routes and not board.depots[draft.depot].barred:
+            if draft.count and board.tally[0].used < network.max_routes and not board.depots[draft.depot].barred:
                 install(network, schedule, facilities, board, one_draft)
             if customer == NOWHERE:
                 break
@@ -170,15 +170,15 @@ def insertion_change(
     left = board.nodes[after]
     right, route = board.nodes[left.next], board.routes[left.route]
     change = arc_cost_into(network, left.site, customer) + arc_cost(network, customer, right.site)
-    change += (-right.leg if route.size else network.fixed_cost) - route.penalty
+    change += (-right.leg if route.count else network.fixed_cost) - route.penalty
     change += charge(board.penalties[LOAD], route.load + network.demand[customer] - network.load_limit)
     if facilities is not None:
-        change += depot_change(facilities, board, route.depot, facilities.demand[customer], 1 - min(route.size, 1))
+        change += depot_change(facilities, board, route.depot, facilities.demand[customer], 1 - min(route.count, 1))
     if schedule is not None:  # noqa: SIM102 - numba drops the branch only if the test stands alone
         if change < cutoff:
             gap, guest = board.stretches[after, SPARE], board.stretches[customer, SPARE]
             cut(board.nodes, gap, after, left.next, guest.flipped, network.fixed_cost)
-            guest.entry, guest.size = customer, 1
+            guest.entry, guest.count = customer, 1
             change += time_penalty(network, schedule, board, gap, guest, cutoff - change)
     return float(change)
 

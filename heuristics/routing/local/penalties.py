@@ -61,7 +61,7 @@ def assess(network: Network, facilities: Facilities | None, board: Board) -> tup
         board.depots[number].supply = 0.0
     for number in range(network.depots, board.tally[0].top):
         route = board.routes[number]
-        if route.size:
+        if route.count:
             cost += route.cost
             load.excess += counted_excess(load, route.load - network.load_limit)
             time.excess += counted_excess(time, route.late)

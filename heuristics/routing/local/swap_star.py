@@ -60,7 +60,7 @@ def _list_border(network: Network, board: Board, route: Record, other_number: in
                 count += 1
                 break
         customer = nodes[customer].next
-    board.tally[0].effort += (route.size + count * board.routes[other_number].size) // 8
+    board.tally[0].effort += (route.count + count * board.routes[other_number].count) // 8
     return count
 
 

@@ -47,7 +47,7 @@ def arc_slot(tabu_until: Ints, one: int, other: int) -> int:
 @inlined
 def _joins_tabu_arc(memory: Memory, place: Record, guest: Record) -> bool:
     until, now = memory.tabu_until, memory.course[0].iteration
-    if not guest.size:
+    if not guest.count:
         return bool(until[arc_slot(until, place.origin, place.destination)] > now and not place.whole)
     entering, leaving = arc_slot(until, place.origin, guest.entry), arc_slot(until, guest.exit, place.destination)
     return bool(until[entering] > now or until[leaving] > now)
@@ -72,7 +72,7 @@ def price_pair(
     """Remember the best move of a customer and one partner that is allowed and changes something."""
     nodes, course, partner = board.nodes, memory.course[0], partner_of(board, customer, column)
     route, other_route = board.routes[nodes[customer].route], board.routes[nodes[partner].route]
-    if other_route.size:
+    if other_route.count:
         slack = memory.reach + other_savings(facilities, route, other_route)
         kinds = promising_kinds(network, nodes, nodes[customer], nodes[partner], slack)
     else:
