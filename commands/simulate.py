@@ -12,7 +12,7 @@ def simulate(
     instance: InstanceFile,
     plan: PlanFile,
     *,
-    draws: Annotated[int | None, typer.Option(metavar="N", help="How many days to sample. [default: 10000]")] = None,
+    draws: Annotated[int | None, typer.Option(metavar="N", help="Days to sample. [default: 10000; lrp 1000]")] = None,
     seed: Seed = 0,
     threads: Threads = None,
     out: Outputs = None,

@@ -17,17 +17,17 @@ from .limits import Limits
 from .prepare import new_run, posed_as_planned
 from .result import Result, result_of
 
-DEFAULT_DRAWS, MOST_DRAWS = 10_000, 10_000_000
+MOST_DRAWS = 10_000_000
 CONFIDENCE = 0.95
 
 _DRAWS_AT_ONCE = 20_000  # bounds the memory, and the wait after Ctrl-C
 
 
 def simulate(instance: Source, plan: Any, *, draws: int | None = None, seed: int = 0, **options: Any) -> Result:
-    """Drive a valid plan under sampled demands, 10,000 times by default.
+    """Drive a valid plan under sampled demands, by default 10,000 times, or 1,000 for `lrp`.
 
     The result's `metrics` hold `mean_cost`, its `mean_cost_interval`, `cost_sd`, `cost_p95`, and the mean number of
-    each kind of event, such as `mean_failures`. Ctrl-C ends it with the draws made so far.
+    each kind of event, such as `mean_failures`, with its interval. Ctrl-C ends it with the draws made so far.
     """
     clock, limits = Clock(), Limits.of(None, None, seed, threads=1)
     return simulate_on(clock, *posed_as_planned(instance, plan, options), limits, draws)
@@ -37,7 +37,7 @@ def simulate_on(
     clock: Clock, posed: Instance[Any], submission: Submission, limits: Limits, draws: int | None
 ) -> Result:
     """`simulate` for a caller that has read the files on the run's clock."""
-    draws = DEFAULT_DRAWS if draws is None else draws
+    draws = posed.default_draws if draws is None else draws
     if not isinstance(draws, Integral) or not 1 <= draws <= MOST_DRAWS:
         raise InputError(f"draws must be a whole number from 1 to {MOST_DRAWS:,}, not {draws!r}.")
     _, run = new_run(posed, limits, clock)
@@ -57,6 +57,7 @@ def simulate_on(
         interrupted = True
     return replace(
         result,
+        plan=result.plan and _with_route_means(result.plan, batches),
         metrics=result.metrics | _statistics(batches),
         message="The plan is valid.",
         interrupted=interrupted,
@@ -64,19 +65,34 @@ def simulate_on(
     )
 
 
+def _with_route_means(plan: Json, batches: list[dict[str, Floats]]) -> Json:
+    draws = sum(len(batch["cost"]) for batch in batches)
+    for name in (name for name, figures in batches[0].items() if figures.ndim == 2):
+        means = np.sum([batch[name].sum(axis=0) for batch in batches], axis=0) / draws
+        plan = plan | {
+            "routes": [route | {name: plain(mean)} for route, mean in zip(plan["routes"], means, strict=True)]
+        }
+    return plan
+
+
 def _statistics(batches: list[dict[str, Floats]]) -> Json:
     costs = np.concatenate([batch["cost"] for batch in batches])
-    # Measured from the first draw, so that equal draws give exactly their cost, and a spread of 0.
-    deviations = costs - costs[0]
-    mean = float(costs[0] + deviations.mean())
-    spread = float(deviations.std(ddof=1)) if len(costs) > 1 else None
-    error = None if spread is None else NormalDist().inv_cdf((1 + CONFIDENCE) / 2) * spread / math.sqrt(len(costs))
-    events = [name for name in batches[0] if name != "cost"]
-    return {
+    statistics = {
         "draws": len(costs),
-        "mean_cost": plain(mean),
-        "mean_cost_interval": None if error is None else [plain(mean - error), plain(mean + error)],
-        "cost_sd": None if spread is None else plain(spread),
+        **_mean("cost", costs),
+        "cost_sd": plain(float((costs - costs[0]).std(ddof=1))) if len(costs) > 1 else None,
         "cost_p95": plain(float(np.quantile(costs, 0.95, method="inverted_cdf"))),
-        **{f"mean_{name}": plain(sum(float(batch[name].sum()) for batch in batches) / len(costs)) for name in events},
     }
+    for name in (name for name, figures in batches[0].items() if name != "cost" and figures.ndim == 1):
+        statistics |= _mean(name, np.concatenate([batch[name] for batch in batches], dtype=float))
+    return statistics
+
+
+def _mean(name: str, figures: Floats) -> Json:
+    # Measured from the first draw, so that equal draws give exactly their figure, and a spread of 0.
+    deviations = figures - figures[0]
+    mean, interval = float(figures[0] + deviations.mean()), None
+    if len(figures) > 1:
+        error = NormalDist().inv_cdf((1 + CONFIDENCE) / 2) * float(deviations.std(ddof=1)) / math.sqrt(len(figures))
+        interval = [plain(mean - error), plain(mean + error)]
+    return {f"mean_{name}": plain(mean), f"mean_{name}_interval": interval}

@@ -48,6 +48,7 @@ class Labelled:
 class Instance(Labelled, ABC, Generic[PlanT]):
     problem: ClassVar[str]
     sense: ClassVar[Literal["min", "max"]] = "min"
+    default_draws: ClassVar[int] = 10_000  # of a simulation
 
     options: Mapping[str, Any] = field(default_factory=dict)  # those that changed it since it was read
 
@@ -85,6 +86,7 @@ class Instance(Labelled, ABC, Generic[PlanT]):
         """Drive a valid plan on so many random days. None where nothing is uncertain.
 
         Each array has one entry a day: its "cost", and any other figure, such as "failures", whose mean is wanted.
+        One with a column for each route of the plan gives that route a figure.
         """
         return None
 
