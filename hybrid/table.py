@@ -9,6 +9,7 @@ from .solver import Solver
 SOLVERS = {
     "cvrp": (".cvrp", "CvrpSolver"),
     "relief": (".relief.solver", "ReliefSolver"),
+    "lrp": (".lrp.solver", "LrpSolver"),
 }
 
 

@@ -10,6 +10,7 @@ from .instance import Instance
 PROBLEMS = {
     "cvrp": (".cvrp.instance", "Cvrp"),
     "relief": (".relief.instance", "Relief"),
+    "lrp": (".lrp.instance", "Lrp"),
 }
 
 EXAMPLES = Path(__file__).with_name("examples")

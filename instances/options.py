@@ -45,6 +45,16 @@ def _names(given: Any) -> list[str]:
     return [str(name) for name in (given if isinstance(given, list | tuple) else [given])]
 
 
+def _level(given: Any) -> float:
+    try:
+        level = float(str(given))
+    except ValueError:
+        level = math.nan
+    if not 0 <= level <= 1:
+        raise InputError(f"must be a level from 0 to 1, not {given!r}.")
+    return int(level) if level.is_integer() else level
+
+
 # They are applied in this order.
 OPTIONS = {
     "distances": Option("RULE", f"Replace the file's rounding: {', '.join(ROUNDING_RULES)}.", _rounding_rule),
@@ -52,6 +62,11 @@ OPTIONS = {
     "vehicles": Option("N", "Allow at most N routes.", _count),
     "disaster": Option("NAME", "Replace the disaster of a relief instance.", str),
     "close": Option("ROAD", "Close a road; in relief, DESTINATION:ROAD closes one only. Repeatable.", _names, True),
+    "vehicle_credibility": Option("L", "lrp: how sure each route must be to fit its vehicle, 0 to 1.", _level),
+    "depot_credibility": Option("L", "lrp: how sure each depot must be to hold its customers' demand.", _level),
+    "time_credibility": Option("L", "lrp: how sure each stop must be to be reached in time.", _level),
+    "open_depot": Option("ID", "lrp: pay for this depot, used or not. Repeatable.", _names, repeatable=True),
+    "close_depot": Option("ID", "lrp: do without this depot. Repeatable.", _names, repeatable=True),
 }
 
 

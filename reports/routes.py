@@ -1,8 +1,10 @@
 """The routes of a plan, as a table."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ..hybrid.result import Result
+from ..instances.instance import Json
 from ..instances.routing.instance import RoutingInstance
 from ..support.numbers import counted
 from .text import figure, table
@@ -10,10 +12,15 @@ from .text import figure, table
 MOST_ROUTES_SHOWN = 200
 
 
-def route_lines(instance: RoutingInstance[Any], result: Result) -> list[str]:
+def route_lines(
+    instance: RoutingInstance[Any], result: Result, more: Callable[[Json], Json] = lambda route: {}
+) -> list[str]:
+    """`more` gives further figures of a route, by their headings."""
     assert result.plan is not None
-    routes = result.plan["routes"]
-    figures = [name for name in ("load", "distance", "duration") if any(name in route for route in routes)]
+    further = [more(route) for route in result.plan["routes"]]
+    routes = [route | added for route, added in zip(result.plan["routes"], further, strict=True)]
+    names = ("load", "distance", "duration", *dict.fromkeys(name for added in further for name in added))
+    figures = [name for name in names if any(name in route for route in routes)]
     rows = [["route", *figures, "stops"]]
     for number, route in enumerate(routes[:MOST_ROUTES_SHOWN], start=1):
         path = " > ".join([route["depot"], *route["stops"], route["depot"]]) if route["stops"] else "(not driven)"

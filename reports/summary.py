@@ -8,6 +8,7 @@ from ..hybrid.result import Result
 from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..support.numbers import counted
+from .depots import depot_lines
 from .relief import relief_lines
 from .routes import route_lines
 from .simulation import simulation_lines
@@ -17,6 +18,7 @@ from .text import figure, percent, printable, table
 _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
     "cvrp": route_lines,
     "relief": relief_lines,
+    "lrp": depot_lines,
 }
 
 _RULES = {

@@ -1,6 +1,7 @@
 """Set partitioning over a pool of routes: the best plan that can be put together from them. It proves nothing."""
 
 import time
+from collections import defaultdict
 
 import highspy
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ...instances.routing.graph import Graph, Routes
 from ...support.numbers import Floats
 from ..findings import Findings
+from .faults import cost_if_valid
 
 
 def recombine(
@@ -15,9 +17,11 @@ def recombine(
 ) -> bool:
     """Report plans cheaper than the one that the first `incumbent` routes form. Returns whether the time sufficed."""
     deadline = time.perf_counter() + seconds
-    scale = len(graph.customers) / (costs[:incumbent].sum() or 1.0)
-    to_beat = (costs[:incumbent].sum() - graph.cost_step / 2) * scale * (1 - 1e-9)
-    relaxation = _model(graph, routes, costs * scale, seconds, whole=False)
+    opened = np.isin(np.arange(graph.depots * graph.locates), [route[0] for route in routes[:incumbent]])
+    cost = costs[:incumbent].sum() + graph.opening_cost[: len(opened)][opened].sum()
+    scale = len(graph.customers) / (cost or 1.0)
+    to_beat = (cost - graph.cost_step / 2) * scale * (1 - 1e-9)
+    relaxation = _model(graph, routes, costs, scale, seconds, whole=False)
     relaxation.run()
     if relaxation.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return False
@@ -25,22 +29,25 @@ def recombine(
     if gap <= 0:
         return True
     # A route whose reduced cost exceeds the gap is in no cheaper plan.
-    promising = np.array(relaxation.getSolution().col_dual) <= gap
+    promising = np.array(relaxation.getSolution().col_dual[: len(routes)]) <= gap
     promising[:incumbent] = True
     kept = [routes[column] for column in np.flatnonzero(promising)]
-    highs = _model(graph, kept, costs[promising] * scale, max(deadline - time.perf_counter(), 0.0), whole=True)
-    highs.setSolution(len(kept), np.arange(len(kept), dtype=np.int32), 1.0 * (np.arange(len(kept)) < incumbent))
+    highs = _model(graph, kept, costs[promising], scale, max(deadline - time.perf_counter(), 0.0), whole=True)
+    start = np.concatenate([np.arange(len(kept)) < incumbent, opened]).astype(float)
+    highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
     def report(event: highspy.HighsCallbackEvent) -> None:
         if event.data_out.objective_function_value < to_beat:
-            findings.solution([kept[column] for column in np.flatnonzero(np.array(event.data_out.mip_solution) > 0.5)])
+            plan = [route for route, used in zip(kept, event.data_out.mip_solution, strict=False) if used > 0.5]
+            if cost_if_valid(graph, plan) is not None:  # HiGHS's tolerance may overload a depot
+                findings.solution(plan)
 
     highs.cbMipImprovingSolution += report
     highs.run()
     return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
-def _model(graph: Graph, routes: Routes, costs: Floats, seconds: float, *, whole: bool) -> highspy.Highs:
+def _model(graph: Graph, routes: Routes, costs: Floats, scale: float, seconds: float, *, whole: bool) -> highspy.Highs:
     """A row for each customer, and one for the fleet, which takes the place of the depots' rows."""
     highs = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "time_limit": seconds, "mip_rel_gap": 0.0}
@@ -53,7 +60,34 @@ def _model(graph: Graph, routes: Routes, costs: Floats, seconds: float, *, whole
     rows = np.maximum(np.array([site for route in routes for site in route]) - graph.depots + 1, 0).astype(np.int32)
     starts, count = (np.cumsum(lengths) - lengths).astype(np.int32), len(routes)
     most = np.ones(count) if whole else np.full(count, np.inf)
-    highs.addCols(count, costs, np.zeros(count), most, len(rows), starts, rows, np.ones(len(rows)))
+    highs.addCols(count, costs * scale, np.zeros(count), most, len(rows), starts, rows, np.ones(len(rows)))
+    if graph.locates:
+        _add_depots(highs, graph, routes, scale)
     if whole:
+        count = highs.getNumCol()
         highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, dtype=np.uint8))
     return highs
+
+
+def _add_depots(highs: highspy.Highs, graph: Graph, routes: Routes, scale: float) -> None:
+    """A column for opening each depot. It then serves each customer at most once, and holds what its routes take."""
+    depots, limits, total = graph.depots, graph.depot_limits(0.5), graph.depot_demand.sum()
+    opening = len(routes) + np.arange(depots)
+    highs.addVars(depots, np.zeros(depots), np.ones(depots))
+    highs.changeColsCost(depots, opening.astype(np.int32), graph.opening_cost * scale)
+    serving: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for column, (depot, *stops) in enumerate(routes):
+        for stop in stops:
+            serving[depot, stop].append(column)
+    rows = [([*columns, opening[depot]], [1.0] * len(columns) + [-1.0]) for (depot, _), columns in serving.items()]
+    unit = total / len(graph.customers) or 1.0
+    for depot in np.flatnonzero(limits < total).tolist():
+        columns = [column for column, route in enumerate(routes) if route[0] == depot]
+        loads = [graph.depot_demand[routes[column]].sum() / unit for column in columns]
+        rows.append(([*columns, opening[depot]], [*loads, -limits[depot] / unit]))
+    lengths = np.array([len(columns) for columns, _ in rows])
+    entries, weights = (np.concatenate(part) for part in zip(*rows, strict=True))
+    starts, lower, upper = np.cumsum(lengths) - lengths, np.full(len(rows), -np.inf), np.zeros(len(rows))
+    highs.addRows(len(rows), lower, upper, len(entries), starts.astype(np.int32), entries.astype(np.int32), weights)
+    fewest = 1 + int((np.cumsum(np.sort(limits)[::-1]) < total * (1 - 1e-12)).sum())
+    highs.addRow(fewest, np.inf, depots, opening.astype(np.int32), np.ones(depots))

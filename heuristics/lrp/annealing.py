@@ -1,0 +1,69 @@
+"""`sa`: annealing in each heat of the race, with moves of whole routes between its depots."""
+
+import math
+
+import numpy as np
+
+from ...instances.routing.graph import Routes
+from ..routing.annealing.parameters import AnnealingParameters
+from ..routing.annealing.search import Annealer
+from ..routing.network import Terrain
+from ..search import Search
+from .heat import Engine
+from .homing import rehomed
+from .search import DepotSearch
+from .siting import Depots
+
+# In iterations a customer
+FIRST_EFFORT, LONGEST_FINAL, REHOMING_PERIOD = 25, 25_000, 8
+FINAL_SHARE = 0.25
+
+
+class DepotAnnealer(Search[Routes]):
+    """Annealing from some of the depots. Removing strings seldom gives a long route another one, so that is added."""
+
+    batch = Annealer.batch
+
+    def __init__(
+        self, terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes, depots: Depots
+    ) -> None:
+        self._terrain, self._depots = terrain, np.array(depots)
+        self.annealer = Annealer(terrain, parameters, seed, start)
+        self.annealer.usable_depots[:] = np.isin(np.arange(terrain.graph.depots), depots)
+        self._period = max(REHOMING_PERIOD * len(terrain.graph.customers), 1000)
+        self._until_rehoming = self._period
+        self._earlier_best: Routes = []  # a restart makes the annealer forget its best
+        self.best_cost = self.annealer.best_cost
+
+    def advance(self, iterations: int, progress: float) -> None:
+        while iterations:
+            batch = min(iterations, self._until_rehoming)
+            self.annealer.advance(batch, progress)
+            self.best_cost = min(self.best_cost, self.annealer.best_cost)
+            iterations, self._until_rehoming = iterations - batch, self._until_rehoming - batch
+            if not self._until_rehoming:
+                self._rehome()
+
+    def best(self) -> Routes:
+        return self.annealer.best() if self.annealer.best_cost == self.best_cost else self._earlier_best
+
+    def _rehome(self) -> None:
+        self._until_rehoming, routes = self._period, self.annealer.current()
+        if (moved := rehomed(self._terrain, routes, self._depots)) != routes:
+            if self.best_cost < math.inf:
+                self._earlier_best = self.best()
+            self.annealer.restart(moved)
+            self.best_cost = min(self.best_cost, self.annealer.best_cost)
+
+
+def annealing_engine(customers: int, parameters: AnnealingParameters) -> Engine:
+    return Engine(
+        lambda terrain, seed, start, depots: DepotAnnealer(terrain, parameters, seed, start, depots),
+        first_effort=FIRST_EFFORT * customers,
+        longest_final=LONGEST_FINAL * customers,
+        final_share=FINAL_SHARE,
+    )
+
+
+def annealing_search(terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes | None) -> DepotSearch:
+    return DepotSearch(terrain, annealing_engine(len(terrain.graph.customers), parameters), seed, start)

@@ -1,0 +1,1 @@
+"""`classic`: the three-section genetic algorithm of Ruiz Vega (2018)."""

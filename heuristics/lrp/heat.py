@@ -1,0 +1,56 @@
+"""One turn of one set of depots: a search for routes from those depots alone, cooled from start to end."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...instances.routing.graph import Routes
+from ..routing.network import Terrain
+from ..search import Search
+from .siting import Depots
+
+STAGES = 25  # the fewest temperatures in a heat
+
+
+@dataclass(frozen=True)
+class Engine:
+    """A search for routes, and how much of it a set of depots gets."""
+
+    new_search: Callable[[Terrain, int, Routes, Depots], Search[Routes]]  # also given a seed, a start and the depots
+    first_effort: int  # iterations of a set's first heat
+    longest_final: float = math.inf  # in iterations
+    final_share: float = 1.0  # of the run, at most
+
+
+@dataclass(frozen=True)
+class Course:
+    """A heat ends after its iterations, or when the run's progress reaches `ends_at`."""
+
+    iterations: float
+    begins_at: float
+    ends_at: float
+    cooled: float  # how far along the cooling it starts
+
+
+class Heat(Search[Routes]):
+    def __init__(self, depots: Depots, rung: int, search: Search[Routes], course: Course) -> None:
+        self.depots, self.rung, self.search, self._course = depots, rung, search, course
+        self.best_cost = search.best_cost  # without the opening costs
+        self.iterations = 0
+        self.cooled = course.cooled
+
+    def advance(self, iterations: int, progress: float) -> None:
+        """It may end before it has used them all."""
+        course, until = self._course, self.iterations + iterations
+        timed = (progress - course.begins_at) / max(course.ends_at - course.begins_at, 1e-9)
+        while self.iterations < until and not self.finished:
+            batch = int(min(until - self.iterations, max(1, course.iterations / STAGES)))
+            self.iterations += batch
+            done = min(1.0, max(timed, self.iterations / course.iterations))
+            self.cooled = course.cooled + (1 - course.cooled) * done
+            self.search.advance(batch, self.cooled)
+            self.finished = done == 1
+        self.best_cost = self.search.best_cost
+
+    def best(self) -> Routes:
+        return self.search.best()

@@ -1,0 +1,83 @@
+"""What can be said of a set of depots without routing it: whether it holds the demand, and about what it costs."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...instances.routing.graph import Routes
+from ...support.numbers import Floats
+from ..routing.construction import first_routes
+from ..routing.network import TOLERANCE_SHARE, Terrain
+from .assignment import Assignment, cheap_assignment
+
+# The numbers of some depots, in rising order
+Depots = tuple[int, ...]
+
+
+def depots_of(routes: Routes) -> Depots:
+    return tuple(sorted({route[0] for route in routes}))
+
+
+class Siting:
+    def __init__(self, terrain: Terrain) -> None:
+        graph = self.graph = terrain.graph
+        #: Routes are searched with the depots paid for. Otherwise a hot search would close one, and never reopen it.
+        self.prepaid = replace(
+            terrain, facilities=terrain.facilities and terrain.facilities._replace(opening_cost=np.zeros(graph.depots))
+        )
+        self.limits = graph.depot_limits(TOLERANCE_SHARE)
+        self.demand = math.fsum(graph.depot_demand)
+        #: [customer, depot]: the customer's share in the trips between its part of the map and the depot.
+        self.shares = _trip_shares(terrain)
+
+    def opening(self, depots: Depots) -> float:
+        return float(self.graph.opening_cost[list(depots)].sum())
+
+    def suffices(self, depots: Depots) -> bool:
+        return bool(depots) and math.fsum(self.limits[list(depots)]) >= self.demand
+
+    def rough_estimate(self, depots: Depots) -> float:
+        """At most `estimate`: it sends each customer to its nearest depot."""
+        return self.opening(depots) + float(self.shares[:, depots].min(axis=1).sum())
+
+    def estimate(self, depots: Depots) -> float:
+        """The cost, but for the driving between customers, which depends little on the depots."""
+        return self.opening(depots) + self._assignment(depots).cost
+
+    def first_routes(self, depots: Depots) -> Routes:
+        depot_of = np.array(depots)[self._assignment(depots).chosen]
+        return first_routes(self.prepaid, np.concatenate([np.arange(self.graph.depots), depot_of]))
+
+    def routing_cost(self, routes: Routes) -> float:
+        """Of routes that may break rules. A missing arc counts as very long."""
+        tails = np.array([site for route in routes for site in route])
+        heads = np.array([site for route in routes for site in (*route[1:], route[0])])
+        distance, fleet = np.minimum(self.graph.lengths(tails, heads), 1e30).sum(), self.graph.fleet
+        return float(distance * fleet.cost_per_distance + len(routes) * fleet.fixed_cost)
+
+    def _assignment(self, depots: Depots) -> Assignment:
+        demands = self.graph.depot_demand[self.graph.depots :]
+        return cheap_assignment(self.shares[:, depots], demands, self.limits[list(depots)])
+
+
+def _trip_shares(terrain: Terrain) -> Floats:
+    graph = terrain.graph
+    customers, depots = np.arange(graph.depots, graph.size)[:, None], np.arange(graph.depots)[None]
+    trips = graph.lengths(depots, customers) + graph.lengths(customers, depots)
+    longest = trips.max(where=np.isfinite(trips), initial=0)
+    # Windows or a limit on duration may call for more routes than the load does.
+    pilot, loads = first_routes(terrain), graph.demand[customers] / terrain.network.load_limit
+    routes = max(len(pilot) - len(depots_of(pilot)) / 2, loads.sum(), 1)
+    portions = loads + (routes - loads.sum()) / len(customers)
+    # Within the span of a route, it hardly matters how near the depot is.
+    near = terrain.network.neighbours[graph.depots :, : math.ceil(len(customers) / routes / 2)].astype(np.int64)
+    spans = np.minimum(graph.lengths(customers, near).max(axis=1, initial=0, keepdims=True), longest)
+    shares = portions * np.hypot(np.minimum(trips, longest), 2 * spans) * graph.fleet.cost_per_distance
+    if graph.timed:
+        out, back = graph.travel_times.between(depots, customers), graph.travel_times.between(customers, depots)
+        starts, onward = np.maximum(graph.opens[depots] + out, graph.opens[customers]), graph.service[customers] + back
+        late = (starts > graph.closes[customers]) | (starts + onward > graph.closes[depots])
+        late = (late | (out + onward > graph.fleet.max_duration)) & np.isfinite(trips)
+        shares += late * (longest * graph.fleet.cost_per_distance + graph.opening_cost.max())
+    return np.asarray(shares)

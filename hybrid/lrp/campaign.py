@@ -1,0 +1,110 @@
+"""The hybrid's search: one race of depots, whose heats run on as many cores as it is given from step to step."""
+
+import math
+import threading
+import time
+from collections import deque
+from dataclasses import dataclass, field
+
+from ...heuristics.lrp.annealing import DepotAnnealer, annealing_engine
+from ...heuristics.lrp.heat import Heat
+from ...heuristics.lrp.race import FINAL, Race
+from ...heuristics.lrp.siting import Siting, depots_of
+from ...heuristics.routing.annealing.parameters import AnnealingParameters
+from ...heuristics.routing.network import Terrain
+from ...instances.routing.graph import Routes
+from ..budget import Budget
+from ..lanes import Pace, side_by_side
+from ..routing.pool import RoutePool
+from ..run import Run
+
+STEP_SECONDS, BATCH_SECONDS = 0.05, 0.005
+POOLING_RUNG, POOLING_FROM = 2, 0.45  # routes from shorter heats or hotter plans are rarely of use
+MERIT_OF_COOLING = 0.02  # a route from a hot plan counts as one from a heat that ended this share worse
+WARM_UP_SHARE = 0.04
+STALLING_FINALS = 3
+
+
+@dataclass
+class _Runner:
+    heat: Heat
+    seen_cost: float = math.inf
+    # Each look at the routes, after how far the heat had cooled. How good they are shows only at the heat's end.
+    looks: list[tuple[float, list[tuple[float, list[int]]]]] = field(default_factory=list)
+
+
+class DepotCampaign:
+    def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> None:
+        self._run, self._budget, self._pool = run, budget, pool
+        self._siting = Siting(terrain)
+        engine = annealing_engine(len(terrain.graph.customers), AnnealingParameters())
+        self._race = Race(self._siting, engine, run.limits.seed_of(0))
+        self._lock = threading.Lock()
+        self._entered: Routes | None = None
+        self._after_finals: deque[float | None] = deque(maxlen=1 + STALLING_FINALS)  # the best objective
+        self._waiting = deque([self._next_runner()])  # heats that are under way, and have no core at the moment
+        self._pace = Pace(100, BATCH_SECONDS)
+        self._hand_in(self._waiting[0])
+
+    @property
+    def finished(self) -> bool:
+        return self._budget.progress >= 1
+
+    def step(self, cores: int) -> None:
+        run, budget, began = self._run, self._budget, self._run.clock.seconds
+        side_by_side(run, [self._search] * cores)
+        budget.searching_seconds += run.clock.seconds - began
+        budget.warmed_up = budget.warmed_up or budget.progress > WARM_UP_SHARE
+
+    def _search(self) -> None:
+        run, deadline = self._run, time.perf_counter() + STEP_SECONDS
+        while time.perf_counter() < deadline and not (run.over or self.finished):
+            with self._lock:
+                runner = self._waiting.popleft() if self._waiting else self._next_runner()
+            while time.perf_counter() < deadline and not (run.over or self.finished or runner.heat.finished):
+                self._advance(runner)
+            self._hand_in(runner)
+            with self._lock:
+                if runner.heat.finished:
+                    self._retire(runner)
+                else:
+                    self._waiting.append(runner)
+
+    def _next_runner(self) -> _Runner:
+        best = self._run.best
+        if best and best.solution is not self._entered:  # it may come from the exact side
+            self._entered = best.solution
+            self._race.enter(best.solution)
+        return _Runner(self._race.next_heat(self._budget.progress))
+
+    def _advance(self, runner: _Runner) -> None:
+        run, heat, before = self._run, runner.heat, runner.heat.iterations
+        limit = run.limits.iterations
+        at_most = math.inf if limit is None else max(1, min(limit - run.iterations, limit // 100))
+        self._pace.advance(heat, self._budget.progress, at_most)
+        with self._lock:
+            run.iterations += heat.iterations - before
+        if heat.rung >= POOLING_RUNG and heat.cooled >= POOLING_FROM:
+            assert isinstance(heat.search, DepotAnnealer)
+            runner.looks.append((heat.cooled, heat.search.annealer.valid_routes()))
+
+    def _hand_in(self, runner: _Runner) -> None:
+        run, heat = self._run, runner.heat
+        if heat.best_cost < runner.seen_cost:
+            runner.seen_cost, routes = heat.best_cost, heat.best()
+            cost = heat.best_cost + self._siting.opening(depots_of(routes)) + run.instance.sunk_cost
+            if cost < (run.best.objective * (1 - 1e-12) if run.best else math.inf):
+                run.solution(routes)
+
+    def _retire(self, runner: _Runner) -> None:
+        heat, budget, best = runner.heat, self._budget, self._run.best
+        self._race.report(heat)
+        if heat.best_cost < math.inf:
+            for cooled, routes in runner.looks:
+                cost = heat.best_cost * (1 + MERIT_OF_COOLING * (1 - cooled)) + self._siting.opening(heat.depots)
+                self._pool.add(routes, merit=-cost)
+        budget.warmed_up = budget.warmed_up or heat.rung >= FINAL - 1
+        if heat.rung == FINAL:
+            self._pool.ripe = True
+            self._after_finals.append(best.objective if best else None)
+            budget.stalled = self._after_finals.count(self._after_finals[-1]) > STALLING_FINALS

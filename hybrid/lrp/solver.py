@@ -1,0 +1,39 @@
+"""The methods of `lrp`."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar
+
+from ...heuristics.lrp.classic.parameters import ClassicParameters
+from ...heuristics.routing.annealing.parameters import AnnealingParameters
+from ...heuristics.routing.genetic.parameters import GeneticParameters
+from ...heuristics.routing.tabu.parameters import TabuParameters
+from ...instances.routing.graph import Routes
+from ..alternate import Searcher
+from ..budget import Budget
+from ..routing.pool import RoutePool
+from ..routing.solver import RoutingSolver
+from ..run import Run
+from ..solver import SearchEntry
+
+if TYPE_CHECKING:
+    from ...models.routing.model import RoutingModel
+
+
+class LrpSolver(RoutingSolver):
+    searches: ClassVar[Mapping[str, SearchEntry]] = {
+        "sa": SearchEntry(AnnealingParameters, "lrp.annealing", "annealing_search"),
+        "ga": SearchEntry(GeneticParameters, "lrp.local", "genetic_search"),
+        "tabu": SearchEntry(TabuParameters, "lrp.local", "tabu_search"),
+        "classic": SearchEntry(ClassicParameters, "lrp.classic.search", "ClassicSearch"),
+    }
+
+    def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Searcher:
+        from .campaign import DepotCampaign
+
+        return DepotCampaign(run, budget, self.terrain, pool)
+
+    def model(self) -> "RoutingModel":
+        """Its objective includes the depots that are forced open."""
+        milp = super().model()
+        milp.model.cost.expr += self.instance.sunk_cost
+        return milp

@@ -1,0 +1,84 @@
+"""Prodhon's format for location-routing: a stream of numbers, whose meaning follows from their order alone."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...support.errors import InputError
+from ...support.numbers import Floats, counted
+from ..distances import Distances
+from ..fields import count, expected, non_negative, number, positive
+from ..lrp.fuzzy import Triple
+from ..lrp.instance import Lrp
+from ..routing.sites import Customer, Depot, Fleet
+from .tokens import NUMBER, lines_of
+
+WHOLE_COST_SCALE = 100  # with flag 0 an arc costs this many times its length, rounded up
+_LAYOUT = (
+    "the numbers of customers and of depots, the depots' and the customers' x and y, the vehicle's capacity, "
+    "the depots' capacities, the demands, the opening costs, the cost of a route, and 0 or 1"
+)
+
+
+class Stream:
+    """The numbers of a file, taken in order."""
+
+    def __init__(self, text: str) -> None:
+        self._words = [(line, word) for line in lines_of(text) for word in line.words]
+        self._taken = 0
+
+    def __len__(self) -> int:
+        return len(self._words)
+
+    def take(self, what: str, parse: Callable[[Any], Any]) -> Any:
+        line, word = self._words[self._taken]
+        self._taken += 1
+        return line.value(word, what, parse)
+
+    def each(self, what: str, ids: list[str]) -> list[float]:
+        return [self.take(f"{what} {site}", non_negative) for site in ids]
+
+    def points(self, ids: list[str]) -> Floats:
+        return np.array([[self.take(f"the {axis} of site {site}", number) for axis in "xy"] for site in ids])
+
+
+def recognises(text: str) -> bool:
+    words = [word for line in lines_of(text[:5000]) for word in line.words]
+    return len(words) >= 6 and all(word.isdecimal() for word in words[:2]) and bool(NUMBER.match(words[2]))
+
+
+def parse(text: str) -> Lrp:
+    stream = Stream(text)
+    customers, depots = stream.take("the number of customers", count), stream.take("the number of depots", count)
+    if len(stream) != (needed := 5 + 4 * depots + 3 * customers):
+        raise InputError(
+            f"holds {len(stream)} numbers, and Prodhon's format has {needed} for {counted(customers, 'customer')} and "
+            f"{counted(depots, 'depot')}. Give {_LAYOUT}."
+        )
+    depot_ids, customer_ids = [f"D{n + 1}" for n in range(depots)], [str(n + 1) for n in range(customers)]
+    points = stream.points(depot_ids + customer_ids)
+    capacity = stream.take("the vehicle's capacity", positive)
+    capacities = stream.each("the capacity of depot", depot_ids)
+    demands = stream.each("the demand of customer", customer_ids)
+    opening_costs = stream.each("the opening cost of depot", depot_ids)
+    fixed_cost = stream.take("the cost of a route", non_negative)
+    real_costs = stream.take("the last number", _flag)
+    return Lrp(
+        depots=tuple(
+            Depot(id=site, capacity=limit, opening_cost=cost)
+            for site, limit, cost in zip(depot_ids, capacities, opening_costs, strict=True)
+        ),
+        customers=tuple(
+            Customer(id=site, demand=Triple(demand, demand, demand))
+            for site, demand in zip(customer_ids, demands, strict=True)
+        ),
+        vehicles=Fleet(capacity=capacity, fixed_cost=fixed_cost),
+        distances=Distances(points) if real_costs else Distances(points * WHOLE_COST_SCALE, rule="ceil"),
+    )
+
+
+def _flag(given: Any) -> bool:
+    if given not in (0, 1):
+        raise expected("0 (whole costs) or 1 (real costs)", given)
+    return bool(given)

@@ -1,0 +1,1 @@
+"""Location-routing, with fuzzy demands and travel times."""

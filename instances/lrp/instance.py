@@ -1,0 +1,223 @@
+"""Location-routing: which depots to open, and the routes from them. Demands and travel times may be fuzzy."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...support.errors import InputError, located, unknown_name
+from ...support.numbers import Floats, Ints, plain, shown
+from ..distances import Distances, common_step
+from ..fields import Fields, identifier
+from ..instance import Instance, Json, Verdict, Violation
+from ..options import flag_of
+from ..routing.check import Drive, depot_loads, drive, route_violations
+from ..routing.graph import Graph
+from ..routing.instance import RoutingInstance
+from ..routing.json_form import KEYS, parse_routing, routing_json
+from ..routing.sites import Plan
+from .failures import sample_failures
+from .fuzzy import Levels, Triple, at_level, credibility, highest_level
+from .generate import generate_lrp
+from .json_form import parse_levels, parse_times, parse_triple, times_json, triple_json
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Lrp(RoutingInstance[Triple]):
+    problem: ClassVar[str] = "lrp"
+    default_draws: ClassVar[int] = 1000
+
+    levels: Levels = field(default_factory=Levels)
+    fuzzy_times: Floats | None = None  # a triple an arc, in the place of `travel_times`
+    forced_open: frozenset[str] = frozenset()  # paid for with or without a route
+    depots_as_read: tuple[str, ...] = ()  # set once some are forced closed, and so are no longer among `depots`
+
+    @classmethod
+    def from_json(cls, data: Json) -> Self:
+        top = Fields(data, (*KEYS, "credibility", "open_depots"))
+        parts = parse_routing(top, parse_triple)
+        times = top.optional("travel_time", lambda rows: parse_times(rows, parts["distances"].size), None)
+        if times is not None and np.array_equal(times[..., 0], times[..., 2]):
+            parts["travel_times"], times = Distances(given=times[..., 1].copy()), None
+        instance = cls(**parts, fuzzy_times=times, levels=top.optional("credibility", parse_levels, Levels()))
+        forced = top.each("open_depots", identifier) if "open_depots" in top else ()
+        with located("open_depots"):
+            return instance._opened(forced)
+
+    def to_json(self) -> Json:
+        data = routing_json(self, triple_json)
+        if self.fuzzy or self.levels != Levels():
+            data["credibility"] = {name: plain(level) for name, level in self.levels._asdict().items()}
+        if self.forced_open:
+            data["open_depots"] = sorted(self.forced_open)
+        if self.fuzzy_times is not None:
+            data["travel_time"] = times_json(self.fuzzy_times)
+        return data
+
+    @classmethod
+    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
+        return cls.from_json(generate_lrp(customers, preset, seed))
+
+    @property
+    def listed_depots(self) -> tuple[str, ...]:
+        """The ids in the order of the file, with those of the closed depots."""
+        return self.depots_as_read or tuple(depot.id for depot in self.depots)
+
+    @cached_property
+    def forced_closed(self) -> frozenset[str]:
+        return frozenset(self.listed_depots) - {depot.id for depot in self.depots}
+
+    @cached_property
+    def demands(self) -> Floats:
+        """A triple for each site."""
+        return np.array([*[(0.0, 0.0, 0.0)] * len(self.depots), *(customer.demand for customer in self.customers)])
+
+    @cached_property
+    def fuzzy(self) -> bool:
+        return self.fuzzy_times is not None or bool((self.demands[:, 0] < self.demands[:, 2]).any())
+
+    def _reduce(self) -> Graph:
+        graph = self._graph_with(at_level(self.demands[len(self.depots) :], self.levels.vehicle).tolist())
+        if self.fuzzy_times is not None:
+            graph = replace(graph, travel_times=Distances(given=at_level(self.fuzzy_times, self.levels.time)))
+        # A depot that is paid for anyway is free to use; its cost is in `sunk_cost`.
+        is_choice = [depot.id not in self.forced_open for depot in self.depots]
+        return replace(
+            graph, depot_demand=at_level(self.demands, self.levels.depot), opening_cost=graph.opening_cost * is_choice
+        )
+
+    @cached_property
+    def sunk_cost(self) -> float:
+        return math.fsum(depot.opening_cost for depot in self.depots if depot.id in self.forced_open)
+
+    @property
+    def cost_step(self) -> float:
+        return min(self.graph.cost_step, common_step(np.array([depot.opening_cost for depot in self.depots])))
+
+    def check(self, plan: Plan) -> Verdict:
+        verdict = super().check(plan)
+        closed = {
+            f"route {number} leaves from {route.depot}, which is not a depot": Violation(
+                "unknown-id", f"route {number} leaves from {route.depot}, which is forced closed"
+            )
+            for number, route in enumerate(plan, start=1)
+            if route.depot in self.forced_closed
+        }
+        objective = None if verdict.objective is None else verdict.objective + self.sunk_cost
+        return Verdict(objective, [closed.get(violation.message, violation) for violation in verdict.violations])
+
+    def obstacle(self) -> str | None:
+        cause = super().obstacle()
+        if cause is None or not self.fuzzy:
+            return cause
+        levels = ", ".join(f"{name} {shown(level)}" for name, level in self.levels._asdict().items())
+        return f"{cause} (at the credibility levels {levels})"
+
+    def describe(self, plan: Plan) -> tuple[Json, Json]:
+        described, metrics = super().describe(plan)
+        drives = drive(self.graph, plan)
+        loads, opening_costs = depot_loads(self.graph, drives), []
+        depots: list[Json] = []
+        for number, depot in enumerate(self.depots):
+            own = [each for each in drives if each.depot == number]
+            if not own and depot.id not in self.forced_open:
+                continue
+            opening_costs.append(depot.opening_cost)
+            depots.append({"id": depot.id, "routes": len(own), "load": plain(loads.get(number, 0))})
+            if self.fuzzy:
+                reached = self._load_credibility([stop for each in own for stop in each.stops], depot.capacity)
+                depots[-1]["credibility"] = reached
+                for each in own:
+                    described["routes"][each.number - 1].get("credibility", {})["depot"] = reached
+        return described, metrics | {"opening_cost": plain(math.fsum(opening_costs)), "depots": depots}
+
+    def _describe_route(self, route: Drive) -> Json:
+        figures = super()._describe_route(route)
+        if self.fuzzy:
+            vehicle = self._load_credibility(route.stops, self.vehicles.capacity)
+            figures["credibility"] = {"vehicle": vehicle, "time": plain(self._time_credibility(route))}
+        return figures
+
+    def _load_credibility(self, stops: list[int], capacity: float) -> float:
+        return plain(credibility(Triple(*map(math.fsum, self.demands[stops].T)), capacity))
+
+    def _time_credibility(self, route: Drive) -> float:
+        """That of its least sure window, or of the limit on its duration."""
+
+        def on_time_at(level: float) -> bool:
+            timed = route
+            if self.fuzzy_times is not None:
+                legs = self.fuzzy_times[route.sites[:-1], route.sites[1:]]
+                timed = replace(route, leg_times=at_level(legs, level).tolist())
+            return all(violation.rule == "capacity" for violation in route_violations(self.graph, timed))
+
+        return highest_level(on_time_at)
+
+    def sample(self, plan: Plan, rng: np.random.Generator, draws: int) -> dict[str, Floats]:
+        drives, planned = drive(self.graph, plan), self.check(plan).objective
+        assert planned is not None
+        trips, extra = sample_failures(self.graph, self.demands, drives, rng, draws)
+        failed = np.zeros((draws, len(plan)), dtype=bool)
+        failed[:, [each.number - 1 for each in drives]] = trips > 0
+        return {
+            "cost": planned + self.vehicles.cost_per_distance * extra.sum(axis=1),
+            "extra_distance": extra.sum(axis=1),
+            "failures": trips.sum(axis=1),
+            "failure_chance": failed,
+        }
+
+    def numbers(self) -> Iterable[ArrayLike]:
+        yield from super().numbers()
+        yield from (self.graph.depot_demand, self.sunk_cost)
+        if self.fuzzy_times is not None:
+            yield self.graph.travel_times.matrix
+
+    def _with_option(self, name: str, value: Any) -> Instance[Any]:
+        match name:
+            case "vehicle_credibility" | "depot_credibility" | "time_credibility":
+                return replace(self, levels=self.levels._replace(**{name.removesuffix("_credibility"): value}))
+            case "open_depot":
+                with located(flag_of(name)):
+                    return self._opened(value)
+            case "close_depot":
+                with located(flag_of(name)):
+                    return self._closed(value)
+        return super()._with_option(name, value)
+
+    def _opened(self, ids: Iterable[str]) -> Self:
+        return replace(self, forced_open=self.forced_open | self._depots_named(ids, against=self.forced_closed))
+
+    def _closed(self, ids: Iterable[str]) -> Self:
+        closed = self.forced_closed | self._depots_named(ids, against=self.forced_open)
+        depots = tuple(depot for depot in self.depots if depot.id not in closed)
+        if not depots:
+            raise InputError("closes every depot. Leave at least one.")
+        kept = np.flatnonzero([site.id not in closed for site in self.sites])
+        return replace(
+            self,
+            depots=depots,
+            depots_as_read=self.listed_depots,
+            distances=_among(self.distances, kept),
+            travel_times=self.travel_times and _among(self.travel_times, kept),
+            fuzzy_times=None if self.fuzzy_times is None else self.fuzzy_times[np.ix_(kept, kept)],
+        )
+
+    def _depots_named(self, ids: Iterable[str], against: frozenset[str]) -> frozenset[str]:
+        for depot in ids:
+            if depot not in self.listed_depots:
+                raise unknown_name("depot", depot, self.listed_depots)
+            if depot in against:
+                raise InputError(f"depot {depot} is forced both open and closed. Choose one.")
+        return frozenset(ids)
+
+
+def _among(table: Distances, sites: Ints) -> Distances:
+    return replace(
+        table,
+        points=None if table.points is None else table.points[sites],
+        given=None if table.given is None else table.given[np.ix_(sites, sites)],
+    )
