@@ -21,6 +21,7 @@ STAGES = {
     "cuts-in-pricing": replace(SMALL, neighbours=2, routes=0),
     "branching-in-pricing": replace(SMALL, routes=0, subset_rows=0),
     "late-enumeration": replace(SMALL, routes=40, subset_rows=1),
+    "ascent": replace(SMALL, ascent_from=0),
     "few-labels": replace(SMALL, labels=25),
     "quick": replace(SMALL, priced_sites=0),
 }
@@ -93,7 +94,7 @@ def test_no_stage_reports_a_bound_above_the_optimum(kind, stage):
         graph, best, offers = case(kind, seed, depots)
         offered = offers[(seed + depots + len(stage)) % len(offers)]
         record = run(graph, best, STAGES[stage], offered)
-        assert record.proved or stage not in ("enumeration", "pool-branching")
+        assert record.proved or stage not in ("enumeration", "pool-branching", "ascent")
 
 
 @pytest.mark.parametrize("customers", [0, 1, 2])

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....support.numbers import Flags, Floats
 from ..capacity_cuts import violated_cuts
+from .depots import violated_links
 from .memories import MOST_ITEMS
 from .paths import Paths
 from .problem import Problem
@@ -14,6 +15,8 @@ from .rows import Crossing, Row, Sheet, Subset
 
 _LEAST_VIOLATION = 0.03
 _NEW_ROWS_A_CUSTOMER = 3
+_NEAREST = 30
+_SHORT_MEMORY, _LONG_MEMORY = 5, 12
 
 
 def flows_of(problem: Problem, paths: Paths, amounts: Floats) -> Floats:
@@ -28,9 +31,29 @@ def flags_of(problem: Problem, sites: object) -> Flags:
     return flags
 
 
-def capacity_rows(problem: Problem, paths: Paths, amounts: Floats) -> list[Row]:
+def robust_rows(problem: Problem, paths: Paths, amounts: Floats, opened: Floats) -> list[Row]:
+    """Those whose duals only change the costs of arcs, and so do not slow the pricing."""
     cuts = violated_cuts(problem.graph, flows_of(problem, paths, amounts), most=30 + problem.customers // 8)
-    return [Crossing(inside=flags_of(problem, customers), lower=vehicles) for customers, vehicles in cuts]
+    rows = [Crossing(inside=flags_of(problem, customers), lower=vehicles) for customers, vehicles in cuts]
+    return [*rows, *violated_links(problem, paths, amounts, opened)]
+
+
+def room_for_subsets(sheet: Sheet, pricing_seconds: float | None) -> int:
+    """How many subset rows to add at most. A pool has no pricing to slow down."""
+    problem = sheet.problem
+    room = problem.ledger.limits.subset_rows - len(sheet.subsets)
+    if pricing_seconds is None:
+        return min(room, 20 + problem.customers // 2)
+    return 0 if _too_slow(problem, pricing_seconds) else min(room, 15 + problem.customers // 4)
+
+
+def room_for_neighbours(problem: Problem, thorough: bool, pricing_seconds: float) -> int:
+    """How many customers a memory may grow to."""
+    return _LONG_MEMORY if thorough and not _too_slow(problem, 4 * pricing_seconds) else _SHORT_MEMORY
+
+
+def _too_slow(problem: Problem, pricing_seconds: float) -> bool:
+    return pricing_seconds > max(0.2, problem.ledger.remaining() / 40, problem.size / 400)
 
 
 def subset_rows(sheet: Sheet, paths: Paths, amounts: Floats, most: int, forgetful: bool) -> list[Row]:
@@ -44,7 +67,7 @@ def subset_rows(sheet: Sheet, paths: Paths, amounts: Floats, most: int, forgetfu
     visits &= problem.is_customer
     remembered, uses = sheet.memory.sum(axis=1), np.zeros(problem.size, np.int64)
     rows: list[Row] = []
-    for triple in _violated_triples(visits, amounts):
+    for triple in _violated_triples(problem, visits, amounts):
         if len(rows) >= most:
             break
         if uses[triple].max() >= _NEW_ROWS_A_CUSTOMER:
@@ -62,26 +85,24 @@ def subset_rows(sheet: Sheet, paths: Paths, amounts: Floats, most: int, forgetfu
     return rows
 
 
-def _violated_triples(visits: Flags, amounts: Floats) -> Iterator[list[int]]:
-    """The worst first."""
+def _violated_triples(problem: Problem, visits: Flags, amounts: Floats) -> Iterator[list[int]]:
+    """The worst first, among customers that are near each other and often share a route."""
     triples, violations = [np.zeros((0, 3), np.int64)], [np.zeros(0)]
     fractional = amounts < 1 - 1e-6
-    visits, amounts = visits[fractional], amounts[fractional]
-    for first in np.flatnonzero(visits.any(axis=0)):
-        through = visits[:, first]
-        others = first + 1 + np.flatnonzero(visits[through, first + 1 :].any(axis=0))
-        touching = visits[:, others].any(axis=1)
-        near, weights, through = visits[touching][:, others] * 1.0, amounts[touching], through[touching]
-        with_first = np.einsum("r,rc->c", weights * through, near)
+    routes_through, amounts = visits[fractional].T.copy(), amounts[fractional]
+    for first in np.flatnonzero(routes_through.any(axis=1)):
+        through = routes_through[first]
+        together = (routes_through[first + 1 :, through] * amounts[through]).sum(axis=1)
+        others = first + 1 + np.flatnonzero((together > 0.05) & (together < 0.95))
+        others = others[np.argsort(problem.costs[first, others], kind="stable")[:_NEAREST]]
+        touching = routes_through[others].any(axis=0)
+        near, with_first = routes_through[others][:, touching] * 1.0, together[others - first - 1]
         # A route through all three is in both of the sums with the first, and must count once.
-        totals = (
-            with_first[:, None]
-            + with_first
-            + np.einsum("rc,rd->cd", near * (weights * (1 - 2 * through))[:, None], near)
-        )
+        weights = amounts[touching] * (1 - 2 * through[touching])
+        totals = with_first[:, None] + with_first + np.einsum("cr,dr->cd", near * weights, near)
         second, third = np.nonzero(np.triu(totals > 1 + _LEAST_VIOLATION, 1))
         triples.append(np.column_stack([np.full(len(second), first), others[second], others[third]]))
-        violations.append(totals[second, third])
+        violations.append(totals[second, third] - 1e-4 * (second + third))
     yield from np.concatenate(triples)[np.argsort(-np.concatenate(violations), kind="stable")[:20_000]].tolist()
 
 

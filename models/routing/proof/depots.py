@@ -41,7 +41,7 @@ def service_row(problem: Problem, depot: int, customer: int, opening: float, **l
 
 def violated_links(problem: Problem, paths: Paths, amounts: Floats, opened: Floats) -> list[Row]:
     """A depot serves no more of a customer than it is open."""
-    excess = served_by(problem, paths, amounts) - opened[:, None]
+    excess = np.minimum(served_by(problem, paths, amounts), 1.0) - opened[:, None]
     rows: list[Row] = []
     for depot, customers in enumerate(np.argsort(-excess, axis=1, kind="stable")[:, :20].tolist()):
         rows += [service_row(problem, depot, each, -1.0, upper=0) for each in customers if excess[depot, each] > 1e-4]

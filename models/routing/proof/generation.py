@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ....support.numbers import Floats
-from .ledger import Steps
+from .ledger import Stalled, Steps
 from .master import Master
+from .narrowing import Certificate
 from .node import Node
 from .paths import Paths, paths_of
 from .pool import Pool
@@ -20,17 +21,13 @@ _POOL_BOX = 20.0
 _EXACT_SHARE = 0.2  # of the time, for bounds on the way
 
 
-class Stalled(Exception):
-    """The node cannot go on as it is: the labels ran out, or the LP failed. Its bound still holds."""
-
-
 class Generation:
     def __init__(self, problem: Problem, node: Node, on_rise: Callable[[], None]) -> None:
         self.problem, self.node, self._on_rise = problem, node, on_rise
         self.master = Master(problem, node.rows, node.must_open, node.may_open)
         self.master.add_routes(node.paths.take(node.source.admit(node.paths)))
         self.centre = node.duals
-        self.proof: tuple[Prices, float] | None = None  # the last exact pricing, and the bound that it gave
+        self.certificate: Certificate | None = None  # of the last exact pricing
         self.seconds = dict.fromkeys(Care, 0.0)  # of the last pricing of each kind
         self._estimate = -np.inf  # of the bound at the centre
         self._exact_due = 0.0 if node.depth == 0 else np.inf
@@ -133,9 +130,9 @@ class Generation:
         if priced is None:
             raise Stalled
         self.seconds[care] = ledger.now() - started
-        bound = prices.base + priced.shortfall * (1 + 1e-12)
+        bound = prices.base + priced.shortfall
         if care is Care.EXACT:
-            self.proof = prices, bound
+            self.certificate = Certificate(prices, bound, self.seconds[care])
             if node.depth == 0:
                 self._exact_due = started + max(self.seconds[care], 0.02) / _EXACT_SHARE
             if bound > node.bound:

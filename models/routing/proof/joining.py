@@ -41,7 +41,7 @@ def mark_useful_arcs(sweep: Sweep, side: Side, opposite: Side, tail: int, useful
     for arc in range(arcs.first[tail], arcs.first[tail + 1]):
         head = arcs.head[arc]
         cost = arcs.cost[tail, head]
-        index = 0 if tail == sweep.depot else side.last[tail]
+        index = side.last[tail]
         while index >= 0 and not useful[head]:
             label = side.settled[index]
             key = key_after(usage, label.key, tail, head)

@@ -22,7 +22,7 @@ class Sweep(NamedTuple):
     memories: Memories
     depot: int
     threshold: float
-    sloppy: bool  # a cheaper label dominates whatever it remembers: fast, and proves nothing
+    beam: int  # a label with this many cheaper rivals is dropped: fast, and proves nothing; 0 for no such limit
 
 
 def clear(side: Side) -> None:
@@ -31,8 +31,8 @@ def clear(side: Side) -> None:
     side.floor.fill(np.inf)
     side.front_size.fill(0)
     side.last.fill(-1)
-    side.tally[0] = (0, 0, 1, 0, 0, 0)
-    side.pending[0].link = -1
+    side.tally[0] = (0, 0, 2, 1, 0, 0)  # the first pending label is for the depot, and the second is free
+    side.pending[1].link = -1
 
 
 @kernel
@@ -40,10 +40,9 @@ def settle(sweep: Sweep, side: Side, opposite: Side, until: int, work: int) -> b
     """Settle the keys up to `until`, or stop after about this much work. Returns whether to call again."""
     tally, horizon = side.tally[0], sweep.usage.horizon
     enough = tally.work + work
-    if tally.settled == 0:
-        start_at(sweep.usage, sweep.depot, side.settled[0])
-        tally.settled = 1
-        _extend_cell(sweep, side, 0)
+    if tally.key == 0:
+        start_at(sweep.usage, sweep.depot, side.pending[0])
+        side.waiting[side.pending[0].key, sweep.depot] = 0
     while tally.key <= until and tally.work < enough and not tally.full:
         key = tally.key
         if key == horizon // 2 + 1:
@@ -62,11 +61,12 @@ def settle(sweep: Sweep, side: Side, opposite: Side, until: int, work: int) -> b
 @inlined
 def _bar_hopeless(sweep: Sweep, side: Side, opposite: Side) -> None:
     horizon = sweep.usage.horizon
-    for key in range(horizon // 2 + 1, horizon + 1):
+    for line in range(horizon + 1):
         for site in range(len(side.last)):
-            side.bar[key, site] = min(
-                side.bar[key, site], sweep.threshold - cheapest_completion(opposite, horizon, key, site)
-            )
+            key = line + sweep.usage.lag[site]
+            if 2 * key > horizon:
+                completion = cheapest_completion(opposite, horizon, key, site) if key <= horizon else np.inf
+                side.bar[line, site] = min(side.bar[line, site], sweep.threshold - completion)
 
 
 @inlined
@@ -77,8 +77,10 @@ def _settle_cell(sweep: Sweep, side: Side, opposite: Side, key: int, site: int) 
         if not _behind_front(sweep, side, label):
             _join_front(sweep, side, label)
             side.floor[site] = min(side.floor[site], _dominates_all_from(sweep, label))
-            if 2 * key <= sweep.usage.horizon or completes(
-                sweep.usage, sweep.memories, opposite, label, sweep.threshold
+            if (
+                2 * key <= sweep.usage.horizon
+                or site == sweep.depot
+                or completes(sweep.usage, sweep.memories, opposite, label, sweep.threshold)
             ):
                 _keep(side, label)
         following = label.link
@@ -99,36 +101,59 @@ def _keep(side: Side, label: Label) -> None:
     tally.settled += 1
 
 
-@kernel
+@inlined
 def _extend_cell(sweep: Sweep, side: Side, first: int) -> None:
     """Extend the labels from `first` on. They share a site and a key, and are in the order of cost."""
     usage, arcs, tally = sweep.usage, sweep.arcs, side.tally[0]
     tail, start, cheapest = side.settled[first].site, side.settled[first].key, side.settled[first].cost
     tally.work += arcs.first[tail + 1] - arcs.first[tail]
-    for arc in range(arcs.first[tail], arcs.first[tail + 1]):
-        head = arcs.head[arc]
-        cost = arcs.cost[tail, head]
-        key = key_after(usage, start, tail, head)
-        if key > usage.most_key[head] or cheapest + cost >= min(side.floor[head], side.bar[key, head]):
+    heads = arcs.head[arcs.first[tail] : arcs.first[tail + 1]]
+    if arcs.dense:
+        heads = side.heads[: _sift(sweep, side, side.settled[first])]
+    for head in heads:
+        cost, key = arcs.cost[tail, head], key_after(usage, start, tail, head)
+        if key > usage.most_key[head] or cheapest + cost >= side.floor[head]:
             continue
+        line = key - usage.lag[head]
         for index in range(first, tally.settled):
-            if side.settled[index].cost + cost >= side.bar[key, head]:
+            if side.settled[index].cost + cost >= side.bar[line, head]:
                 break
             child = side.pending[tally.free]
             tally.work += 10
             if extend(usage, sweep.memories, side.settled[index], head, cost, child):
                 child.parent = index
-                if child.cost < side.bar[key, head] and not _behind_front(sweep, side, child):
+                if child.cost < side.bar[line, head] and not _behind_front(sweep, side, child):
                     _enqueue(sweep, side, child)
+
+
+@inlined
+def _sift(sweep: Sweep, side: Side, label: Label) -> int:
+    """List the heads at which the label would be below the bar, and count them. The first loop compiles to vector instructions."""
+    line, count = label.key + sweep.usage.lag[label.site], 0
+    if line > sweep.usage.horizon:
+        return 0
+    cost, costs, bars, floors, passed = label.cost, sweep.arcs.cost[label.site], side.bar[line], side.floor, side.passed
+    for head in range(len(costs)):
+        passed[head] = (cost + costs[head] < bars[head]) & (cost + costs[head] < floors[head])
+    for word in range(len(side.passed_words)):
+        if side.passed_words[word]:
+            for head in range(8 * word, 8 * word + 8):
+                side.heads[count] = head
+                count += passed[head]
+    return count
 
 
 @inlined
 def _enqueue(sweep: Sweep, side: Side, child: Label) -> None:
     """Move the first free label into its cell's list, unless one there dominates it."""
     tally, key, site = side.tally[0], child.key, child.site
-    before, after = -1, side.waiting[key, site]
+    line = key - sweep.usage.lag[site]
+    before, after, rivals = -1, side.waiting[key, site], 0
     while after >= 0 and side.pending[after].cost <= child.cost:
-        if _dominates(sweep, side.pending[after], child):
+        rivals += 1
+        if rivals == sweep.beam:
+            side.bar[line, site] = side.pending[after].cost
+        if rivals == sweep.beam or _dominates(sweep, side.pending[after], child):
             return
         before, after = after, side.pending[after].link
     index = tally.free
@@ -146,7 +171,7 @@ def _enqueue(sweep: Sweep, side: Side, child: Label) -> None:
         side.waiting[key, site] = index
     else:
         side.pending[before].link = index
-    side.bar[key, site] = min(side.bar[key, site], _dominates_all_from(sweep, child))
+    side.bar[line, site] = min(side.bar[line, site], _dominates_all_from(sweep, child))
     _drop_dominated(sweep, side, child)
 
 
@@ -170,7 +195,7 @@ def _behind_front(sweep: Sweep, side: Side, label: Label) -> bool:
         if other.cost > label.cost:
             break
         side.tally[0].work += 1
-        if _dominates(sweep, other, label):
+        if place + 1 == sweep.beam or _dominates(sweep, other, label):
             return True
     return False
 
@@ -184,7 +209,7 @@ def _join_front(sweep: Sweep, side: Side, label: Label) -> None:
             if size < place:
                 side.front[site, size] = side.front[site, place]
             size += 1
-    place = min(size, side.front.shape[1] - 1)  # a full front loses its dearest label, which only costs time
+    place = min(size, (sweep.beam or side.front.shape[1]) - 1)  # a full front loses its dearest label: that is safe
     side.front_size[site] = place + 1
     while place > 0 and side.front[site, place - 1].cost > label.cost:
         side.front[site, place] = side.front[site, place - 1]
@@ -196,8 +221,6 @@ def _join_front(sweep: Sweep, side: Side, label: Label) -> None:
 def _dominates(sweep: Sweep, label: Label, other: Label) -> bool:
     if label.cost > other.cost:
         return False
-    if sweep.sloppy:
-        return True
     if label.memory & ~other.memory or label.first > other.first or label.second > other.second:
         return False
     return label.cost + penalty_of(sweep.memories, label.odd & ~other.odd, label.site) <= other.cost  # type: ignore[no-any-return]
@@ -206,7 +229,7 @@ def _dominates(sweep: Sweep, label: Label, other: Label) -> bool:
 @inlined
 def _dominates_all_from(sweep: Sweep, label: Label) -> float:
     """The cost from which the label dominates any other at its site that has no smaller key."""
-    if sweep.sloppy:
+    if sweep.beam == 1:
         return label.cost  # type: ignore[no-any-return]
     if label.memory or len(sweep.usage.use):
         return np.inf

@@ -33,6 +33,7 @@ class Arcs(NamedTuple):
     first: Ints
     head: Indices
     cost: Floats  # reduced; a full matrix
+    dense: bool  # the key is the load and `cost` is infinite where there is no arc, so whole lines can be sifted
 
 
 class Side(NamedTuple):
@@ -42,11 +43,14 @@ class Side(NamedTuple):
     pending: Records
     waiting: Indices  # the cheapest pending label of a cell, which links to the dearer ones
     newest: Indices  # the last label settled at the site with at most this key
-    bar: Floats  # a label that costs this much is of no use in the cell
+    bar: Floats  # a label that costs this much is of no use in the cell; by the key less the site's lag
     floor: Floats  # nor, from now on, at the site
     front: Records  # for each site, by cost, the settled labels that can still dominate
     front_size: Indices
     last: Indices
+    heads: Indices  # work space for the arcs out of one cell
+    passed: Flags
+    passed_words: Ints  # the same memory, eight flags at a time
     tally: Records
 
 
@@ -55,7 +59,7 @@ def records(shape: int | tuple[int, int], dtype: np.dtype[Any]) -> Records:
 
 
 def new_side(size: int, horizon: int, labels: int) -> Side:
-    cells = (horizon + 1, size)
+    cells, words = (horizon + 1, size), np.zeros(size // 8 + 1, np.int64)
     return Side(
         records(labels, LABEL),
         records(labels, LABEL),
@@ -66,6 +70,9 @@ def new_side(size: int, horizon: int, labels: int) -> Side:
         records((size, min(2000, 400_000 // size)), LABEL),
         np.empty(size, np.int32),
         np.empty(size, np.int32),
+        np.empty(size + 1, np.int32),
+        words.view(np.bool_),
+        words,
         records(1, TALLY),
     )
 

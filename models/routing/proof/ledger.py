@@ -16,8 +16,13 @@ Steps = Generator[None, None, Result]  # work that can pause at each yield
 _CLOSE_ENOUGH = 3e-8  # of the objective, where costs have no step
 
 
+class Stalled(Exception):
+    """The node cannot go on as it is: the labels ran out, or the LP failed. Its bound still holds."""
+
+
 @dataclass(frozen=True)
 class Limits:
+    ascent_from: int = 60  # customers
     priced_sites: int = 2100  # above this, only the quick bound
     neighbours: int = 8  # that a customer remembers at first
     labels: int = 1_500_000  # of one direction of pricing

@@ -51,7 +51,9 @@ class Master:
     def _append(self, rows: list[Row], paths: Paths) -> None:
         sheet, skipped = Sheet(self.problem, rows), self.problem.customers
         matrix = np.zeros((len(rows), len(self._roles)))
-        matrix[:, self._roles == _ROUTE] = sheet.coefficients(paths)[:, skipped:].T
+        entries = sheet.entries(paths)
+        new, columns = entries.row >= skipped, _places(self._roles == _ROUTE)[entries.columns()]
+        matrix[entries.row[new] - skipped, columns[new]] = entries.value[new]
         matrix[sheet.supplies - skipped, : self.problem.depots] = sheet.opening
         self._highs.addRows(len(rows), sheet.lower[skipped:], sheet.upper[skipped:], *_sparse(matrix))
 
@@ -83,11 +85,13 @@ class Master:
 
     def add_routes(self, paths: Paths, duals: Floats | None = None) -> int:
         """Given duals, only the routes of negative reduced cost. Returns how many were added."""
-        matrix, costs = self.sheet.coefficients(paths), paths.costs(self.problem.costs)
-        wanted = np.isfinite(costs) if duals is None else costs - np.einsum("rc,c->r", matrix, duals) < _NEGATIVE
+        entries, costs = self.sheet.entries(paths), paths.costs(self.problem.costs)
+        wanted = np.isfinite(costs) if duals is None else costs - entries.products(duals) < _NEGATIVE
         count = int(wanted.sum())
         if count:
-            self._highs.addCols(count, costs[wanted], np.zeros(count), np.full(count, np.inf), *_sparse(matrix[wanted]))
+            first, rows, values = entries.take(wanted)
+            limits = np.zeros(count), np.full(count, np.inf)
+            self._highs.addCols(count, costs[wanted], *limits, len(rows), first[:-1].astype(np.int32), rows, values)
             self._roles = np.concatenate([self._roles, np.full(count, _ROUTE)])
             self.paths = joined([self.paths, paths.take(wanted)])
         return count

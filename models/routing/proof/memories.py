@@ -11,7 +11,6 @@ from .problem import Problem
 
 MOST_ITEMS = 62  # at one site
 _PLACES = 67  # the powers of two differ modulo 67, which finds a bit's place in a table without a loop
-_MOST_NEIGHBOURS = 20
 
 
 class Slots(NamedTuple):
@@ -53,8 +52,8 @@ def by_place(bits: Ints, values: Floats) -> Floats:
 class Neighbourhoods:
     """An ng-route may return to a customer only by way of another that does not remember it."""
 
-    def __init__(self, problem: Problem) -> None:
-        depots, count = problem.depots, min(problem.ledger.limits.neighbours, problem.customers) - 1
+    def __init__(self, problem: Problem, neighbours: int) -> None:
+        depots, count = problem.depots, min(neighbours, problem.customers) - 1
         trips = (problem.costs + problem.costs.T)[depots:, depots:]
         self._remembers = np.zeros((problem.size, problem.size), np.bool_)
         nearest = np.argpartition(trips, count, axis=1)[:, :count]
@@ -62,17 +61,16 @@ class Neighbourhoods:
         np.fill_diagonal(self._remembers, False)
         self.slots = slots_of(self._remembers)
 
-    def forbid_cycles(self, paths: Paths) -> int:
-        """Grow memories, where they have room, to rule out the cycles of these routes. Returns how many."""
-        forbidden = 0
+    def forbid_cycles(self, paths: Paths, most: int) -> None:
+        """Grow memories, where they have room, to rule out the cycles of these routes."""
+        grown = False
         for _, customer, between in sorted(_cycles(paths), key=lambda cycle: len(cycle[2])):
             forgetful = [site for site in between if not self._remembers[site, customer]]
-            if forgetful and self._remembers[forgetful].sum(axis=1).max() < _MOST_NEIGHBOURS:
+            if forgetful and self._remembers[forgetful].sum(axis=1).max() < most:
                 self._remembers[forgetful, customer] = True
-                forbidden += 1
-        if forbidden:
+                grown = True
+        if grown:
             self.slots = slots_of(self._remembers)
-        return forbidden
 
     def admit(self, paths: Paths) -> Flags:
         admitted = np.ones(paths.total, np.bool_)

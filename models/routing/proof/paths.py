@@ -41,9 +41,8 @@ class Paths(NamedTuple):
         return self.sums(matrix[self.sites, self.successors()])
 
     def take(self, chosen: Ints | Indices | Flags) -> "Paths":
-        starts, ends = self.first[:-1][chosen], self.first[1:][chosen]
-        first = offsets(ends - starts)
-        return Paths(first, self.sites[np.arange(first[-1]) + np.repeat(starts - first[:-1], ends - starts)])
+        first, places = selection(self.first, chosen)
+        return Paths(first, self.sites[places])
 
     def routes(self) -> Routes:
         sites, first = self.sites.tolist(), self.first.tolist()
@@ -54,6 +53,13 @@ def offsets(lengths: Sequence[int] | Ints | Indices) -> Ints:
     first = np.zeros(len(lengths) + 1, np.int64)
     first[1:] = np.cumsum(lengths)
     return first
+
+
+def selection(first: Ints, chosen: Ints | Indices | Flags) -> tuple[Ints, Ints]:
+    """For some of the stretches that start at `first`: their new starts, and the old places of their entries."""
+    starts, ends = first[:-1][chosen], first[1:][chosen]
+    new_first = offsets(ends - starts)
+    return new_first, np.arange(new_first[-1]) + np.repeat(starts - new_first[:-1], ends - starts)
 
 
 def paths_of(routes: Routes) -> Paths:

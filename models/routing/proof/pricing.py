@@ -1,6 +1,7 @@
 """Pricing over ng-routes, and what the same labels give besides: arcs to remove, and routes to enumerate."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +20,14 @@ from .rows import Prices
 from .source import Care, Priced, sum_of_least
 
 _SHORT_ARCS = 12  # out of each customer
+_BEAMS = {Care.SLOPPY: 1, Care.SPARSE: 5, Care.EXACT: 0}
 _WORK_A_CALL = 5_000_000
 
-_Lists = tuple[tuple[Ints, Indices], tuple[Ints, Indices]]  # forwards and backwards
+
+class _Lists(NamedTuple):
+    allowed: Flags
+    forward: tuple[Ints, Indices]
+    backward: tuple[Ints, Indices]
 
 
 class Labeller:
@@ -29,8 +35,10 @@ class Labeller:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.resources, self.neighbourhoods = Resources(problem), Neighbourhoods(problem)
-        shape = (problem.size, self.resources.forward.horizon, problem.ledger.limits.labels)
+        self.resources, limits = Resources(problem), problem.ledger.limits
+        large = problem.customers >= limits.ascent_from
+        self.neighbourhoods = Neighbourhoods(problem, limits.neighbours // (2 if large else 1))
+        shape = (problem.size, self.resources.forward.horizon, limits.labels)
         self.forward = new_side(*shape)
         self.backward = self.forward if problem.symmetric else new_side(*shape)
         self.short = _short_arcs(problem)
@@ -42,18 +50,24 @@ class Labeller:
 
     def lists_of(self, allowed: Flags) -> _Lists:
         forward = adjacency(allowed, self.problem.depots)
-        return forward, forward if self.problem.symmetric else adjacency(allowed.T, self.problem.depots)
+        return _Lists(
+            allowed, forward, forward if self.problem.symmetric else adjacency(allowed.T, self.problem.depots)
+        )
 
     def label(
-        self, prices: Prices, depot: int, lists: _Lists, threshold: float, sloppy: bool = False
+        self, prices: Prices, depot: int, lists: _Lists, threshold: float, beam: int = 0
     ) -> Steps[tuple[Sweep, Sweep] | None]:
         """Fill both sides. None if the labels ran out."""
         memories = memories_of(self.neighbourhoods.slots, prices.members, prices.memory, prices.penalties)
         costs, resources = prices.arc_costs(depot), self.resources
-        there = back = Sweep(resources.forward, Arcs(*lists[0], costs), memories, depot, float(threshold), sloppy)
+        there = back = Sweep(
+            resources.forward, self._arcs(lists.forward, lists.allowed, costs), memories, depot, float(threshold), beam
+        )
         runs = [(there, self.forward, self.backward)]
         if not self.problem.symmetric:
-            back = there._replace(usage=resources.backward, arcs=Arcs(*lists[1], costs.T.copy()))
+            back = there._replace(
+                usage=resources.backward, arcs=self._arcs(lists.backward, lists.allowed.T, costs.T.copy())
+            )
             runs.append((back, self.backward, self.forward))
         for _, side, _ in runs:
             clear(side)
@@ -64,6 +78,10 @@ class Labeller:
                 if side.tally[0].full:
                     return None
         return there, back
+
+    def _arcs(self, lists: tuple[Ints, Indices], allowed: Flags, costs: Floats) -> Arcs:
+        dense = self.resources.weights is not None and len(lists[1]) > allowed.size / 6
+        return Arcs(*lists, np.where(allowed & self.problem.is_customer, costs, np.inf) if dense else costs, dense)
 
     def best_routes(self, sweep: Sweep) -> tuple[Floats, Routes]:
         """For each site the least value of a route through it, and those routes that are negative."""
@@ -101,7 +119,7 @@ class Pricing:
             lists = (
                 self._lists[depot] if care is Care.EXACT else labeller.lists_of(self.allowed[depot] & labeller.short)
             )
-            sweeps = yield from labeller.label(prices, depot, lists, 0.0, care is Care.SLOPPY)
+            sweeps = yield from labeller.label(prices, depot, lists, 0.0, _BEAMS[care])
             if sweeps is None:
                 return None
             values, found = labeller.best_routes(sweeps[0])
@@ -113,12 +131,18 @@ class Pricing:
         weights = labeller.resources.weights
         if weights is None:
             return Priced(paths, sum_of_least(least, problem.graph.max_routes))
-        return Priced(paths, float((weights * least).sum()))
+        return Priced(paths, float((weights * least).sum()) * (1 + 1e-12))
 
     def admit(self, paths: Paths) -> Flags:
         lost = ~self.allowed[paths.depots[paths.owners()], paths.sites, paths.successors()]
         labeller = self.labeller
         return labeller.neighbourhoods.admit(paths) & labeller.resources.admit(paths) & ~paths.sums(lost).astype(bool)
+
+    def tighten(self, paths: Paths, neighbours: int) -> bool:
+        """Rule out the cycles and the broken limits of these routes, for all nodes. Whether any route is now out."""
+        self.labeller.resources.heed(paths)
+        self.labeller.neighbourhoods.forbid_cycles(paths, neighbours)
+        return not self.admit(paths).all()
 
     def narrowed(
         self, prices: Prices, gap: float, branch_sets: list[Flags], effort: float
@@ -136,7 +160,7 @@ class Pricing:
                 return self, None
             yield from self._mark_useful(sweeps, allowed[depot])
             if room > 0:
-                arcs = Arcs(*adjacency(allowed[depot], self.problem.depots), sweeps[0].arcs.cost)
+                arcs = Arcs(*adjacency(allowed[depot], self.problem.depots), prices.arc_costs(depot), False)
                 rules = rules_of(self.problem, allowed[depot, :, depot], branch_sets)
                 paths = yield from enumerate_routes(
                     sweeps[0]._replace(arcs=arcs), labeller.backward, rules, int(effort * limits.partial_routes), room

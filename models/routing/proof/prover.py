@@ -9,12 +9,14 @@ from ....instances.routing.graph import Graph, Routes
 from ....instances.routing.sites import Fleet
 from ...findings import Findings
 from ...prover import Outlook, Prover
-from .cutting import capacity_rows
+from .cutting import robust_rows
 from .ledger import Ledger, Limits, Steps
+from .node import root_of
 from .paths import paths_of
 from .pool import Pool
 from .pricing import unrestricted
 from .problem import Problem
+from .proximal import Proximal
 from .quick import quick_bounds
 from .rows import Prices, Sheet, Subset
 from .source import Care
@@ -106,8 +108,8 @@ def warm_up(graph: Graph) -> None:
     _finish(pricing.narrowed(prices, 1.0, [], 1.0))
     paths = paths_of([[0, 1, 2]])
     _finish(Pool(problem, paths).price(prices, Care.EXACT))
-    sheet.coefficients(paths)
-    capacity_rows(problem, paths, np.ones(1))
+    Proximal(problem, root_of(problem)).solve(np.zeros(4), 1.0)
+    robust_rows(problem, paths, np.ones(1), np.ones(1))
 
 
 def _finish(steps: Steps[object]) -> None:

@@ -41,6 +41,7 @@ class Usage(NamedTuple):
     """All resources in one direction, for the kernels. The last three have a line for each further resource."""
 
     step: Indices
+    lag: Indices  # where the key is the load, a step is the lags of its two ends added up; else all are 0
     least_key: Indices
     most_key: Indices
     horizon: int
@@ -69,14 +70,13 @@ class Resources:
         self._heeded: list[Resource] = []
         self._lay_out()
 
-    def heed(self, paths: Paths) -> bool:
-        """From now on, price the resources that these routes break. Whether there are any."""
+    def heed(self, paths: Paths) -> None:
+        """From now on, price the resources that these routes break."""
         broken = [bool(resource.broken_by(paths).any()) for resource in self._ignored]
         if any(broken):
             self._heeded += [resource for resource, found in zip(self._ignored, broken, strict=True) if found]
             self._ignored = [resource for resource, found in zip(self._ignored, broken, strict=True) if not found]
             self._lay_out()
-        return any(broken)
 
     def admit(self, paths: Paths) -> Flags:
         admitted = np.ones(paths.total, np.bool_)
@@ -85,17 +85,19 @@ class Resources:
         return admitted
 
     def _lay_out(self) -> None:
-        self.forward = self.backward = _usage(self.key, self._heeded)
+        lag = (np.zeros(self.problem.size) if self.weights is None else self.weights / 2).astype(np.int32)
+        self.forward = self.backward = _usage(self.key, lag, self._heeded)
         if not self.problem.symmetric:
-            self.backward = _usage(self.key.reversed(), [resource.reversed() for resource in self._heeded])
+            self.backward = _usage(self.key.reversed(), lag, [resource.reversed() for resource in self._heeded])
 
 
-def _usage(key: Resource, others: list[Resource]) -> Usage:
+def _usage(key: Resource, lag: Indices, others: list[Resource]) -> Usage:
     size = len(key.least)
     horizons = np.zeros(2)
     horizons[: len(others)] = [other.horizon * (1 + 1e-12) for other in others]
     return Usage(
         np.minimum(key.use, key.horizon + 1).astype(np.int32, order="C"),
+        lag,
         key.least.astype(np.int32),
         key.most.astype(np.int32),
         int(key.horizon),

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....support.kernels import kernel
 from ....support.numbers import Flags, Floats, Ints
+from .entries import Entries, Tables, entries_of
 from .paths import Paths
 from .problem import Problem
 
@@ -45,15 +45,6 @@ class Supply(Row):
 
 
 Kind = TypeVar("Kind", bound=Row)
-_Counts = NDArray[np.int16]
-
-
-class _Tables(NamedTuple):
-    """One line a site, one column a row of its kind."""
-
-    inside: Flags
-    members: Flags
-    memory: Flags
 
 
 class Sheet:
@@ -78,21 +69,26 @@ class Sheet:
         found = {place: row for place, row in enumerate(self.rows, self.problem.customers) if isinstance(row, kind)}
         return np.array(list(found), np.int64), list(found.values())
 
-    def coefficients(self, paths: Paths) -> Floats:
-        """One line a route."""
-        problem = self.problem
-        visits = np.zeros((paths.total, problem.size), np.int16)
-        entries = np.zeros((paths.total, len(self.crossings)), np.int16)
-        pairs = np.zeros((paths.total, len(self.subsets)), np.int16)
-        tables = _Tables(self.inside, self.members, self.memory)
-        _count(tables, paths, visits, entries, pairs, np.zeros(len(self.subsets), np.bool_))
-        matrix = np.zeros((paths.total, len(self.lower)))
-        matrix[:, : problem.customers] = visits[:, problem.depots :]
-        matrix[:, self.crossings], matrix[:, self.subsets] = entries, pairs
-        if len(self.supplies) and paths.total:
-            served = np.add.reduceat(self.weights.T[paths.sites], paths.first[:-1])
-            matrix[:, self.supplies] = served * (paths.depots[:, None] == self.supplier)
-        return matrix
+    def entries(self, paths: Paths) -> Entries:
+        """The columns of these routes."""
+        tables = Tables(
+            self.problem.depots,
+            self.crossings,
+            self.inside,
+            self.subsets,
+            self.members,
+            self.memory,
+            self.supplies,
+            self.supplier,
+            self.weights,
+        )
+        return entries_of(tables, paths)
+
+    def opening_entries(self) -> Entries:
+        """The columns that say whether each depot is open."""
+        depots, rows = np.nonzero(self.opening.T)
+        first = np.searchsorted(depots, np.arange(self.problem.depots + 1))
+        return Entries(first.astype(np.int64), self.supplies[rows].astype(np.int32), self.opening[rows, depots])
 
 
 class Prices:
@@ -127,21 +123,6 @@ class Prices:
 
 def _by_site(sets: list[Flags], size: int) -> Flags:
     return np.array(sets, np.bool_).reshape(-1, size).T.copy()
-
-
-@kernel
-def _count(tables: _Tables, paths: Paths, visits: _Counts, entries: _Counts, pairs: _Counts, odd: Flags) -> None:
-    for route in range(len(paths.first) - 1):
-        for row in range(len(odd)):
-            odd[row] = False
-        for place in range(paths.first[route] + 1, paths.first[route + 1]):
-            before, site = paths.sites[place - 1], paths.sites[place]
-            visits[route, site] += 1
-            for row in range(entries.shape[1]):
-                entries[route, row] += tables.inside[site, row] > tables.inside[before, row]
-            for row in range(len(odd)):
-                pairs[route, row] += odd[row] & tables.members[site, row]
-                odd[row] = (odd[row] ^ tables.members[site, row]) & tables.memory[site, row]
 
 
 @kernel

@@ -1,26 +1,18 @@
 """One node from start to end: generate, cut, narrow, and split if it is still open."""
 
 from collections.abc import Callable
-from dataclasses import replace
-
-import numpy as np
 
 from .branching import split_on_depot, split_on_route, split_on_row
-from .cutting import capacity_rows, subset_rows
-from .depots import violated_links
-from .generation import Generation, Stalled
-from .ledger import Steps
+from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
+from .generation import Generation
+from .ledger import Stalled, Steps
 from .master import Master
+from .narrowing import narrow, narrow_if_due
 from .node import Node
-from .paths import Paths
 from .pool import Pool
 from .pricing import Pricing
 from .problem import Problem
-from .rows import Crossing, Subset
 from .source import Care
-
-_NARROW_AGAIN = 0.8  # once the gap is down to this share
-_WIDEST_GAP = 6.0  # at which to narrow, in mean costs of a customer
 
 
 class NodeSolver:
@@ -66,47 +58,24 @@ class NodeSolver:
         worthwhile = 0.04 * min(1.0, 80 / problem.customers) if thorough else 0.03
         return values[-1] - values[-3] <= worthwhile * (3 if self.node.depth else 1) * max(gap, 0.0) + 1e-6
 
-    # Narrowing
-
-    def _narrow(self) -> Steps[bool]:
-        """Remove what no better plan can use. True if the node now has a pool, and has to converge again."""
-        node, problem, generation = self.node, self.problem, self.generation
-        assert generation.proof is not None
-        prices, bound = generation.proof
-        gap = problem.cutoff - bound
-        if isinstance(node.source, Pool):
-            node.source = node.source.narrowed(prices, gap)
-            return False
-        seconds = generation.seconds[Care.EXACT]
-        wide = gap > _WIDEST_GAP * problem.cutoff / problem.customers and problem.customers > 15
-        if wide or gap > _NARROW_AGAIN * node.narrowed_at or 40 * seconds > problem.ledger.remaining():
-            return False
-        return (yield from self._enumerate(effort=min(1.0, max(0.1, problem.ledger.now() / 5))))
-
-    def _enumerate(self, effort: float) -> Steps[bool]:
-        node, problem = self.node, self.problem
-        assert self.generation.proof is not None
-        assert isinstance(node.source, Pricing)
-        prices, bound = self.generation.proof
-        node.narrowed_at = problem.cutoff - bound
-        branch_sets = [row.inside for row in self.master.sheet.rows if isinstance(row, Crossing) and row.lasting]
-        node.source, paths = yield from node.source.narrowed(prices, node.narrowed_at, branch_sets, effort)
-        if paths is None:
-            return False
+    def _narrow(self, forced: bool = False) -> Steps[bool]:
+        """True if the node has just got a pool, and has to converge again."""
+        problem, node, certificate = self.problem, self.node, self.generation.certificate
+        assert certificate is not None
         self._save()
-        node.source = Pool(problem, paths)
-        node.rows = [replace(row, memory=problem.is_customer) if isinstance(row, Subset) else row for row in node.rows]
-        self.generation = Generation(problem, node, self._on_rise)
-        return True
-
-    # Cutting
+        steps = narrow(problem, node, certificate, 1.0) if forced else narrow_if_due(problem, node, certificate)
+        if pooled := (yield from steps):
+            self.generation = Generation(problem, node, self._on_rise)
+        return pooled
 
     def _cut(self, thorough: bool) -> bool:
         """False, with the master as it was, if nothing was found."""
         problem, master, source = self.problem, self.master, self.node.source
         paths, amounts = master.support()
-        rows = violated_links(problem, paths, amounts, master.opened) + capacity_rows(problem, paths, amounts)
-        tightened = isinstance(source, Pricing) and _tighten(source, paths)
+        rows = robust_rows(problem, paths, amounts, master.opened)
+        tightened = isinstance(source, Pricing) and source.tighten(
+            paths, room_for_neighbours(problem, thorough, self.generation.seconds[Care.EXACT])
+        )
         if thorough and not self._depots_in_doubt() and (room := self._room_for_subsets()) > 0:
             rows += subset_rows(master.sheet, paths, amounts, room, forgetful=isinstance(source, Pricing))
         if not rows and not tightened:
@@ -120,19 +89,12 @@ class NodeSolver:
         return bool(split_on_depot(self.problem, self.node, self.master.opened))
 
     def _room_for_subsets(self) -> int:
-        problem = self.problem
-        room = problem.ledger.limits.subset_rows - len(self.master.sheet.subsets)
-        if isinstance(self.node.source, Pool):
-            return min(room, 20 + problem.customers // 2)
-        slow = self.generation.seconds[Care.EXACT] > max(0.2, problem.ledger.remaining() / 40, problem.size / 400)
-        return 0 if slow else min(room, 15 + problem.customers // 4)
-
-    # Splitting
+        pooled = isinstance(self.node.source, Pool)
+        return room_for_subsets(self.master.sheet, None if pooled else self.generation.seconds[Care.EXACT])
 
     def _split(self) -> Steps[list[Node] | None]:
         """None if the node was changed instead, and has to converge again."""
         problem, node, master = self.problem, self.node, self.master
-        self._save()
         if children := split_on_depot(problem, node, master.opened):
             return children
         master.set_box(self.generation.centre, 20 * problem.unit)
@@ -140,7 +102,7 @@ class NodeSolver:
             return children
         if isinstance(node.source, Pricing):
             # The solution is whole, yet proves nothing: it is valid only on the grid, or rounding hides the proof.
-            if self._cut(thorough=True) or (yield from self._enumerate(effort=1.0)):
+            if self._cut(thorough=True) or (yield from self._narrow(forced=True)):
                 return None
             raise Stalled
         if children := split_on_route(problem, node, node.source, master.support()[0]):
@@ -153,9 +115,3 @@ class NodeSolver:
         node, master = self.node, self.master
         master.trim_routes(100 + 2 * len(master.duals))
         node.rows, node.duals, node.paths = master.sheet.rows, self.generation.centre, master.paths
-
-
-def _tighten(pricing: Pricing, paths: Paths) -> bool:
-    labeller = pricing.labeller
-    heeded, forbidden = labeller.resources.heed(paths), labeller.neighbourhoods.forbid_cycles(paths)
-    return heeded or forbidden > 0 or not np.all(pricing.admit(paths))

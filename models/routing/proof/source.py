@@ -12,8 +12,8 @@ from .rows import Prices
 
 
 class Care(IntEnum):
-    SLOPPY = 0  # short arcs, and only the cheapest labels
-    SPARSE = 1  # short arcs
+    SLOPPY = 0  # short arcs, and only the cheapest label
+    SPARSE = 1  # short arcs, and the few cheapest labels
     EXACT = 2  # the only one that proves anything
 
 
@@ -40,4 +40,4 @@ class Source(Protocol):
 
 
 def sum_of_least(values: Floats, count: int) -> float:
-    return float(np.sort(values)[:count].sum())
+    return float(np.sort(values)[:count].sum()) * (1 + 1e-12)

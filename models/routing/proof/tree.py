@@ -1,7 +1,7 @@
 """Branch and bound over the nodes, the lowest bound first."""
 
-from .generation import Stalled
-from .ledger import Steps
+from .ascent import Ascent
+from .ledger import Stalled, Steps
 from .node import Node, root_of
 from .pool import Pool
 from .problem import Problem
@@ -28,13 +28,19 @@ class Tree:
         while self._prune():
             self.current = node = self._next()
             try:
-                children = yield from NodeSolver(self.problem, node, self._report).solve()
+                children = yield from self._solve(node)
             except Stalled:
                 children = []
                 self.stalled.append(node)
             self.open.remove(node)
             self.open += children[::-1]
             yield
+
+    def _solve(self, node: Node) -> Steps[list[Node]]:
+        problem = self.problem
+        if node.depth == 0 and not node.thorough and problem.customers >= problem.ledger.limits.ascent_from:
+            yield from Ascent(problem, node, self._report).climb()
+        return (yield from NodeSolver(problem, node, self._report).solve())
 
     def _prune(self) -> bool:
         cutoff = self.problem.cutoff

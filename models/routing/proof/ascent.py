@@ -1,0 +1,119 @@
+"""The root of a large instance: rounds of proximal steps and cuts, which raise the bound far faster than the LP."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
+from .ledger import Stalled, Steps
+from .narrowing import Certificate, narrow_if_due
+from .node import Node
+from .paths import paths_of
+from .pricing import Pricing
+from .problem import Problem
+from .proximal import Proximal
+from .rows import Prices
+from .source import Care
+
+_LEAST_STRIDE, _MOST_STRIDE = 0.5, 30.0
+_SMOOTHING = 0.5
+_SETTLED = 0.08  # the share of the gap that unpriced routes may still cost when a round ends
+_STEPS_A_ROUND = 25
+_WORTHWHILE = 0.01  # of the gap, in three rounds
+
+
+class Ascent:
+    def __init__(self, problem: Problem, node: Node, on_rise: Callable[[], None]) -> None:
+        self.problem, self.node, self._on_rise = problem, node, on_rise
+        self._certificate: Certificate | None = None
+        self.master, self._centre = Proximal(problem, node), node.duals
+        self._seconds = dict.fromkeys(Care, 0.0)
+        self._last_exact, self._stride = -np.inf, _LEAST_STRIDE
+
+    @property
+    def _pricing(self) -> Pricing:
+        assert isinstance(self.node.source, Pricing)
+        return self.node.source
+
+    def climb(self) -> Steps[None]:
+        """Until the gains tail off. The node is left with the rows, routes and duals for the LP to start from."""
+        problem, node, bounds = self.problem, self.node, []
+        while True:
+            yield from self._round()
+            bounds.append(node.bound)
+            node.rows, node.duals, node.paths = self.master.sheet.rows, self._centre, self.master.support()[0]
+            assert self._certificate is not None
+            if node.bound >= problem.cutoff or (
+                node.thorough and (yield from narrow_if_due(problem, node, self._certificate))
+            ):
+                return
+            if self._tailing_off(bounds):
+                if node.thorough or self.problem.depots > 1:
+                    return
+                node.thorough, bounds = True, bounds[-1:]
+            yield from self._cut()
+
+    def _gap(self) -> float:
+        return max(min(self.problem.cutoff - self.node.bound, 0.03 * self.node.bound), 1e-3 * self.node.bound)
+
+    def _tailing_off(self, bounds: list[float]) -> bool:
+        worthwhile = _WORTHWHILE * (1 if self.node.thorough else 10)
+        return len(bounds) > 3 and bounds[-1] - bounds[-4] < worthwhile * self._gap()
+
+    def _round(self) -> Steps[None]:
+        ledger, settled = self.problem.ledger, False
+        for step in range(_STEPS_A_ROUND):
+            if ledger.seeds:
+                seeds, ledger.seeds = paths_of(ledger.seeds), []
+                self.master.add_routes(seeds.take(self._pricing.admit(seeds)))
+            care = Care.EXACT if settled or step == _STEPS_A_ROUND - 1 or self._exact_is_due() else Care.SPARSE
+            shortfall = yield from self._price(care)
+            settled = step > 1 and -shortfall <= _SETTLED * self._gap()
+            if (settled and care is Care.EXACT) or self.node.bound >= self.problem.cutoff:
+                return
+            factor = 1.4 if -shortfall <= _SETTLED * self._gap() else 0.7
+            self._stride = min(max(factor * self._stride, _LEAST_STRIDE), _MOST_STRIDE)
+            self._move()
+            yield
+
+    def _exact_is_due(self) -> bool:
+        ledger, exact = self.problem.ledger, self._seconds[Care.EXACT]
+        last_chance = ledger.remaining() < 2 * exact + self._seconds[Care.SPARSE]
+        return last_chance or exact < 2 * self._seconds[Care.SPARSE] or ledger.now() - self._last_exact >= 1.5 * exact
+
+    def _price(self, care: Care) -> Steps[float]:
+        node, ledger = self.node, self.problem.ledger
+        started, prices = ledger.now(), Prices(self.master.sheet, self._centre, node.must_open, node.may_open)
+        priced = yield from self._pricing.price(prices, care)
+        if priced is None:
+            raise Stalled
+        self._seconds[care] = ledger.now() - started
+        if care is Care.EXACT:
+            self._last_exact = ledger.now()
+            self._certificate = Certificate(prices, prices.base + priced.shortfall, self._seconds[care])
+            node.bound = max(node.bound, self._certificate.bound)
+            self._on_rise()
+        self.master.add_routes(priced.paths)
+        return priced.shortfall
+
+    def _move(self) -> None:
+        duals = self.master.solve(self._centre, self._stride)
+        self._centre = _SMOOTHING * self._centre + (1 - _SMOOTHING) * duals
+        self.master.trim_routes(500 + 4 * len(duals))
+
+    def _cut(self) -> Steps[None]:
+        problem, master, customers = self.problem, self.master, self.problem.customers
+        paths, amounts = master.support()
+        seconds = self._seconds[Care.EXACT] / 2  # a round here prices far less often than one of the LP
+        kept = np.abs(self._centre) > 1e-2 * problem.unit
+        kept[:customers] = True
+        kept[customers:] |= np.array([row.lasting for row in master.sheet.rows])
+        rows = robust_rows(problem, paths, amounts, master.opened)
+        yield
+        if self.node.thorough and (room := room_for_subsets(master.sheet, seconds)) > 0:
+            rows += subset_rows(master.sheet, paths, amounts, room, forgetful=True)
+        if self._pricing.tighten(paths.take(amounts > 0.05), room_for_neighbours(problem, self.node.thorough, seconds)):
+            master.keep_routes(self._pricing.admit(master.paths))
+        master.set_rows([row for row, stays in zip(master.sheet.rows, kept[customers:], strict=True) if stays] + rows)
+        self._centre = np.append(self._centre[kept], np.zeros(len(rows)))
+        self._move()

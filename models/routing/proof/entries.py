@@ -1,0 +1,108 @@
+"""The sparse columns of the master, and how they follow from routes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....support.kernels import inlined, kernel
+from ....support.numbers import Flags, Floats, Indices, Ints
+from .paths import Paths, selection
+
+
+class Entries(NamedTuple):
+    """Column c has `value[first[c] : first[c + 1]]` in the rows at the same places."""
+
+    first: Ints
+    row: Indices
+    value: Floats
+
+    def columns(self) -> Ints:
+        """The column of each entry."""
+        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+
+    def products(self, duals: Floats) -> Floats:
+        return np.bincount(self.columns(), self.value * duals[self.row], len(self.first) - 1).astype(np.float64)
+
+    def take(self, chosen: Flags) -> "Entries":
+        first, places = selection(self.first, chosen)
+        return Entries(first, self.row[places], self.value[places])
+
+    def followed_by(self, other: "Entries") -> "Entries":
+        first = np.append(self.first, self.first[-1] + other.first[1:])
+        return Entries(first, np.append(self.row, other.row), np.append(self.value, other.value))
+
+
+class Tables(NamedTuple):
+    """For each kind of row, their numbers and what defines them. Flags are by site and row."""
+
+    depots: int
+    crossings: Ints
+    inside: Flags
+    subsets: Ints
+    members: Flags
+    memory: Flags
+    supplies: Ints
+    supplier: Ints
+    weights: Floats  # by row and site
+
+
+class _Counts(NamedTuple):
+    visits: NDArray[np.int16]
+    entered: NDArray[np.int16]
+    pairs: NDArray[np.int16]
+    odd: Flags
+
+
+def entries_of(tables: Tables, paths: Paths) -> Entries:
+    size, crossings, subsets = len(tables.inside), len(tables.crossings), len(tables.subsets)
+    room = len(paths.sites) + paths.total * (crossings + subsets + len(tables.supplies))
+    first, row, value = np.zeros(paths.total + 1, np.int64), np.empty(room, np.int32), np.empty(room)
+    visits, entered, pairs = (np.zeros(length, np.int16) for length in (size, crossings, subsets))
+    _list(tables, paths, _Counts(visits, entered, pairs, np.zeros(subsets, np.bool_)), Entries(first, row, value))
+    return Entries(first, row[: first[-1]].copy(), value[: first[-1]].copy())
+
+
+@kernel
+def _list(tables: Tables, paths: Paths, counts: _Counts, entries: Entries) -> None:
+    end = 0
+    for route in range(len(paths.first) - 1):
+        sites = paths.sites[paths.first[route] : paths.first[route + 1]]
+        _count(tables, sites, counts)
+        for site in sites:
+            end = _append(entries, end, site - tables.depots, counts.visits[site] * 1.0)
+            counts.visits[site] = 0
+        for place, row in enumerate(tables.crossings):
+            end = _append(entries, end, row, counts.entered[place] * 1.0)
+            counts.entered[place] = 0
+        for place, row in enumerate(tables.subsets):
+            end = _append(entries, end, row, counts.pairs[place] * 1.0)
+            counts.pairs[place], counts.odd[place] = 0, False
+        for place, row in enumerate(tables.supplies):
+            if tables.supplier[place] == sites[0]:
+                weight = 0.0
+                for site in sites:
+                    weight += tables.weights[place, site]
+                end = _append(entries, end, row, weight)
+        entries.first[route + 1] = end
+
+
+@inlined
+def _count(tables: Tables, sites: Indices, counts: _Counts) -> None:
+    visits, entered, pairs, odd = counts
+    for place in range(1, len(sites)):
+        before, site = sites[place - 1], sites[place]
+        visits[site] += 1
+        for row in range(len(entered)):
+            entered[row] += tables.inside[site, row] > tables.inside[before, row]
+        for row in range(len(odd)):
+            pairs[row] += odd[row] & tables.members[site, row]
+            odd[row] = (odd[row] ^ tables.members[site, row]) & tables.memory[site, row]
+
+
+@inlined
+def _append(entries: Entries, end: int, row: int, value: float) -> int:
+    if value == 0:
+        return end
+    entries.row[end], entries.value[end] = row, value
+    return end + 1

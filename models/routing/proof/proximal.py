@@ -1,0 +1,139 @@
+"""A rough and fast stand-in for the LP: the duals nearest to a centre that gain most over the routes found so far.
+
+That is a quadratic program. Its dual, over the amounts of the routes, is solved by coordinate descent: a sweep
+costs as much as the routes have entries, where the simplex method would factor a matrix that is nearly dense.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....support.kernels import inlined, kernel
+from ....support.numbers import Flags, Floats, Indices, Ints
+from .node import Node
+from .paths import Paths, joined, paths_of
+from .problem import Problem
+from .rows import Row, Sheet
+
+_OVERSHOOT = 1.5
+_SWEEPS = 100
+
+
+class _Columns(NamedTuple):
+    """The openings of the depots, then the routes."""
+
+    first: Ints
+    row: Indices
+    value: Floats
+    cost: Floats
+    least: Floats
+    most: Floats
+
+
+class _Rows(NamedTuple):
+    lower: Floats
+    upper: Floats
+    stride: Floats  # how far a dual moves for each unit by which its row is broken
+    pull: Floats  # the centre, less the stride times the row's activity
+    duals: Floats
+
+
+class Proximal:
+    def __init__(self, problem: Problem, node: Node) -> None:
+        self.problem, self._node = problem, node
+        self.sheet, self.paths = Sheet(problem, node.rows), paths_of([])
+        self._amounts = node.must_open * 1.0
+        self._reduced = np.zeros(problem.depots)
+        self._lay_out()
+
+    @property
+    def opened(self) -> Floats:
+        return self._amounts[: self.problem.depots]
+
+    def support(self) -> tuple[Paths, Floats]:
+        amounts = self._amounts[self.problem.depots :]
+        return self.paths.take(amounts > 1e-3), amounts[amounts > 1e-3]
+
+    def add_routes(self, paths: Paths, duals: Floats | None = None) -> None:
+        """Given duals, only the routes of negative reduced cost."""
+        entries = self.sheet.entries(paths)
+        if duals is not None:
+            wanted = paths.costs(self.problem.costs) < entries.products(duals) - 1e-4
+            paths, entries = paths.take(wanted), entries.take(wanted)
+        self.paths, self._entries = joined([self.paths, paths]), self._entries.followed_by(entries)
+        self._amounts = np.append(self._amounts, np.zeros(paths.total))
+        self._reduced = np.append(self._reduced, np.zeros(paths.total))
+
+    def keep_routes(self, kept: Flags) -> None:
+        columns = np.append(np.ones(self.problem.depots, np.bool_), kept)
+        self.paths, self._entries = self.paths.take(kept), self._entries.take(columns)
+        self._amounts, self._reduced = self._amounts[columns], self._reduced[columns]
+
+    def trim_routes(self, most: int) -> None:
+        if self.paths.total > most:
+            reduced = np.where(self._amounts > 0, -np.inf, self._reduced)[self.problem.depots :]
+            self.keep_routes(reduced <= np.partition(reduced, most)[most])
+
+    def set_rows(self, rows: list[Row]) -> None:
+        self.sheet = Sheet(self.problem, rows)
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        sheet, problem = self.sheet, self.problem
+        self._entries = sheet.opening_entries().followed_by(sheet.entries(self.paths))
+        # A row that many routes share moves slowly, and a customer among close neighbours too.
+        sizes = np.maximum(1.0, np.abs(np.where(np.isfinite(sheet.lower), sheet.lower, sheet.upper)))
+        sizes[sheet.supplies] = np.maximum(1.0, np.abs(sheet.opening).max(axis=1))
+        self._strides = problem.unit / sizes
+        self._strides[: problem.customers] = (problem.nearest[problem.depots :] + problem.unit) / 2
+
+    def solve(self, centre: Floats, stride: float) -> Floats:
+        problem, sheet, total = self.problem, self.sheet, self.paths.total
+        columns = _Columns(
+            *self._entries,
+            np.append(problem.opening, self.paths.costs(problem.costs)),
+            np.append(self._node.must_open, np.zeros(total)),
+            np.append(self._node.may_open, np.full(total, np.inf)),
+        )
+        rows = _Rows(sheet.lower, sheet.upper, stride * self._strides, centre.copy(), np.empty_like(centre))
+        _descend(columns, rows, self._amounts, self._reduced, np.empty_like(self._amounts), _SWEEPS, _OVERSHOOT)
+        return rows.duals
+
+
+@kernel
+def _descend(
+    columns: _Columns, rows: _Rows, amounts: Floats, reduced: Floats, curvature: Floats, sweeps: int, overshoot: float
+) -> None:
+    for row in range(len(rows.duals)):
+        _update_dual(rows, row)
+    for column in range(len(amounts)):
+        _shift(columns, rows, column, amounts[column])
+        curvature[column] = 1e-12
+        for entry in range(columns.first[column], columns.first[column + 1]):
+            curvature[column] += rows.stride[columns.row[entry]] * columns.value[entry] ** 2
+    for sweep in range(sweeps):
+        for column in range(len(amounts)):
+            if sweep % 8 and amounts[column] == 0 and reduced[column] > 0:
+                continue
+            cost = columns.cost[column]
+            for entry in range(columns.first[column], columns.first[column + 1]):
+                cost -= rows.duals[columns.row[entry]] * columns.value[entry]
+            wanted = amounts[column] - overshoot * cost / curvature[column]
+            amount = min(max(wanted, columns.least[column]), columns.most[column])
+            if amount != amounts[column]:
+                _shift(columns, rows, column, amount - amounts[column])
+            amounts[column], reduced[column] = amount, cost
+
+
+@inlined
+def _shift(columns: _Columns, rows: _Rows, column: int, change: float) -> None:
+    for entry in range(columns.first[column], columns.first[column + 1]):
+        row = columns.row[entry]
+        rows.pull[row] -= rows.stride[row] * columns.value[entry] * change
+        _update_dual(rows, row)
+
+
+@inlined
+def _update_dual(rows: _Rows, row: int) -> None:
+    pull, stride = rows.pull[row], rows.stride[row]
+    rows.duals[row] = max(pull + stride * rows.lower[row], 0.0) + min(pull + stride * rows.upper[row], 0.0)
