@@ -79,6 +79,7 @@ class Chain(NamedTuple):
     sort_keys: Floats
     touched: Indices  # slots, in the order of the rows of `undo`
     is_touched: Flags
+    gaps: Ints  # in each of the touched routes, the place that a string was taken from
     undo: Tours
     candidates: Indices
     stamps: Ints  # marks the slots that are among the candidates already
@@ -117,6 +118,7 @@ def new_chain(terrain: Terrain, routes: Routes, max_routes: int, most_removed: i
         sort_keys=np.zeros(most_removed),
         touched=np.zeros(most_touched, dtype=np.uint32),
         is_touched=np.zeros(slots, dtype=bool),
+        gaps=np.zeros(most_touched + 1, dtype=np.int64),
         undo=_empty_tours(most_touched, width),
         candidates=np.zeros(slots + 1, dtype=np.uint32),
         stamps=np.zeros(slots + 1, dtype=np.int64),

@@ -20,6 +20,7 @@ class Style(NamedTuple):
     gives_up_early: bool  # right only where no insertion can make a route cheaper
     lowest_prices: tuple[float, float, float]
     price_pace: float
+    crossing: float
 
 
 @inlined
@@ -40,7 +41,7 @@ def remove_strings(
         touch(chain, slot)
         change -= _priced_with_depot(network, facilities, chain, slot)
         count_route(facilities, chain, chain.plan, slot, -1)
-        _cut_string(network, chain, slot, customer, longest, style)
+        _cut_string(network, chain, slot, customer, longest)
         measure_route(network, facilities, chain, slot)
         if schedule is not None:
             time_route(network, schedule, chain, slot)
@@ -60,7 +61,7 @@ def _priced_with_depot(network: Network, facilities: Facilities | None, chain: C
 
 
 @inlined
-def _cut_string(network: Network, chain: Chain, slot: int, customer: int, longest: float, style: Style) -> None:
+def _cut_string(network: Network, chain: Chain, slot: int, customer: int, longest: float) -> None:
     """Remove a string around the customer. Half the time, a block inside the string is spared."""
     stops, length, rng = chain.plan.stops, chain.plan.routes[slot].length, chain.rng
     taken = min(int(1 + uniform(rng) * min(float(length), longest)), length)
@@ -79,6 +80,7 @@ def _cut_string(network: Network, chain: Chain, slot: int, customer: int, longes
         _cut(network, chain, slot, first + leading + spared, taken - leading)
         taken = leading
     _cut(network, chain, slot, first, taken)
+    chain.gaps[chain.tally[0].touched - 1] = first if place < first + taken + spared // 2 else first + spared
 
 
 @inlined

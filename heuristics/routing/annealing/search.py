@@ -45,6 +45,7 @@ class Annealer(Search[Routes]):
             _detours_never_pay(terrain),
             tuple((self._prices / 1000).tolist()),
             parameters.price_pace,
+            parameters.crossing,
         )
         self.restart(start)
 

@@ -1,0 +1,125 @@
+import math
+from copy import deepcopy
+
+import numpy as np
+import pytest
+
+from routeproof.heuristics.routing import network
+from routeproof.heuristics.routing.annealing.chain import routes_in
+from routeproof.heuristics.routing.annealing.ledger import commit, roll_back
+from routeproof.heuristics.routing.annealing.parameters import AnnealingParameters
+from routeproof.heuristics.routing.annealing.recreate import reinsert
+from routeproof.heuristics.routing.annealing.ruin import remove_strings
+from routeproof.heuristics.routing.annealing.search import Annealer
+from routeproof.heuristics.routing.annealing.splice import exchange_tails
+from routeproof.heuristics.routing.construction import first_routes
+from routeproof.heuristics.routing.network import Terrain
+from routeproof.heuristics.routing.regions import split_into_regions
+from routeproof.instances.routing.check import check_plan
+
+from exhaustive import optimum
+from samples import KINDS, random_cvrp, with_depots
+
+
+def annealed(terrain, iterations, seed=0):
+    annealer = Annealer(terrain, AnnealingParameters(), seed, None)
+    for stage in range(20):
+        annealer.advance(iterations // 20, stage / 20)
+    return annealer
+
+
+def priced_plainly(terrain, chain):
+    """The cost of a chain's routes with the price of each broken rule, from the stops alone."""
+    graph, costs, total, supplied = terrain.graph, terrain.network.costs, 0.0, {}
+    for depot, *stops in routes_in(chain.plan.stops, chain.plan.routes.length):
+        if not stops:
+            continue
+        supplied[depot] = supplied.get(depot, 0) + graph.depot_demand[stops].sum()
+        clock, duration, lateness = graph.opens[depot], 0.0, 0.0
+        for origin, destination in zip([depot, *stops], [*stops, depot], strict=True):
+            total += costs[origin, destination]
+            if schedule := terrain.schedule:
+                leg = graph.service[origin] + schedule.times[origin, destination]
+                clock, duration = max(clock + leg, graph.opens[destination]), duration + leg
+                lateness += max(0, clock - schedule.closes[destination])
+                clock = min(clock, schedule.closes[destination])
+        lateness += max(0, duration - graph.duration_limit(0.5))
+        overload = max(0, graph.demand[stops].sum() - terrain.network.load_limit)
+        total += graph.fleet.fixed_cost + chain.prices[0] * overload + chain.prices[1] * lateness
+    for depot, load in supplied.items():
+        total += graph.opening_cost[depot] + chain.prices[2] * max(0, load - graph.depot_limits(0.5)[depot])
+    return total
+
+
+@pytest.mark.parametrize("depots", [1, 3])
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_predicted_change_equals_the_real_one(kind, depots):
+    graph = random_cvrp(kind, seed=1, customers=14).graph
+    terrain = Terrain.of(with_depots(graph, depots, seed=1) if depots > 1 else graph)
+    annealer = Annealer(terrain, AnnealingParameters(removed=5), 0, None)
+    chain, style, rules = annealer._chain, annealer._style._replace(gives_up_early=False), annealer._rules
+    for iteration in range(25):
+        before = priced_plainly(terrain, chain)
+        noise = 1e-9 * max(before, terrain.network.no_arc_cost)
+        change = remove_strings(*rules, chain, style)
+        if chain.tally[0].touched > 1:
+            change += exchange_tails(*rules, chain)
+        ruined = priced_plainly(terrain, chain)
+        assert change == pytest.approx(ruined - before, abs=noise)
+
+        # A rebuild tells only whether it kept to its budget, so replay it with one just above and one just below.
+        twins = deepcopy(chain), deepcopy(chain)
+        if rebuilt := reinsert(*rules, chain, style, math.inf):
+            real = priced_plainly(terrain, chain) - ruined
+            assert reinsert(*rules, twins[0], style, real + noise)
+            assert not reinsert(*rules, twins[1], style, real - noise)
+        if rebuilt and iteration % 3:
+            commit(terrain.network, terrain.facilities, chain)
+        else:
+            roll_back(*rules, chain)
+            assert priced_plainly(terrain, chain) == before
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_reaches_the_exhaustive_optimum(kind):
+    for seed in range(5):
+        graph = random_cvrp(kind, seed).graph
+        annealer = annealed(Terrain.of(graph), 40_000)
+        assert annealer.best_cost == pytest.approx(optimum(graph)[0], rel=1e-9)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_its_best_cost_is_the_checkers(kind):
+    graph = random_cvrp(kind, seed=2, customers=60).graph
+    annealer = annealed(Terrain.of(graph), 100_000)
+    verdict = check_plan(graph, graph.plan_of(annealer.best()))
+    assert verdict.valid
+    assert verdict.objective == pytest.approx(annealer.best_cost, rel=1e-12)
+
+
+@pytest.mark.parametrize("kind", ["plain", "real-distances", "windows", "duration", "one-place"])
+def test_it_needs_no_matrix(kind, monkeypatch):
+    monkeypatch.setattr(network, "MAX_SITES_WITH_MATRIX", 0)
+    graph = random_cvrp(kind, seed=0, customers=80).graph
+    terrain = Terrain.of(graph)
+    annealer = annealed(terrain, 20_000)
+    assert "matrix" not in vars(graph.distances)
+    assert check_plan(graph, graph.plan_of(annealer.best())).objective == pytest.approx(annealer.best_cost, rel=1e-12)
+    assert all(site not in row for site, row in enumerate(terrain.network.neighbours.tolist()))
+
+
+@pytest.mark.parametrize("kind", ["plain", "asymmetric", "fractional-demands", "windows", "duration"])
+def test_savings_give_a_valid_plan_with_shared_routes(kind):
+    graph = random_cvrp(kind, seed=0, customers=50).graph
+    routes = first_routes(Terrain.of(graph))
+    assert check_plan(graph, graph.plan_of(routes)).valid
+    assert len(routes) < 25
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 5, 99])
+def test_regions_hold_each_route_once(count):
+    graph = random_cvrp("missing-arcs", seed=0, customers=90).graph
+    routes = first_routes(Terrain.of(graph))
+    regions = split_into_regions(graph, routes, count, np.random.default_rng(0))
+    assert sorted(route for region in regions for route in region) == sorted(routes)
+    assert len(regions) == min(count, len(routes))
