@@ -1,6 +1,7 @@
 """The first steps that `solve`, `verify` and `repair` share."""
 
 import logging
+from importlib import import_module
 from typing import Any
 
 from ..instances.instance import Instance
@@ -39,8 +40,6 @@ def can_search(run: Run[Any]) -> bool:
         run.infeasible(cause)
         return False
     began = run.clock.seconds
-    from ..support.kernels import start_numba
-
-    start_numba()
+    import_module("numba")
     run.clock.give_back(min(run.clock.seconds - began, FREE_LOADING_SECONDS))
     return True

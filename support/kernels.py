@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, registry
+from numba.core import event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from .compiling import announce
@@ -52,11 +53,6 @@ def _compiled(function: Function, **options: bool) -> Function:
     return cast(Function, dispatcher)
 
 
-def start_numba() -> None:
-    """Do now what numba would otherwise do at the first call of any kernel, cached or not."""
-    registry.cpu_target.target_context.refresh()
-
-
 class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         announce(True)
@@ -73,6 +69,11 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         super().__init__(function)
         digest = _source_digest(Path(function.__code__.co_filename))
         self._cache_file = _FilePerSignature(self.cache_path, self._impl.filename_base, digest)
+
+    def load_overload(self, signature: object, context: object) -> object:
+        # numba would first import all that it needs to compile, which takes half a second. Loading needs only this.
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
 
 class _FilePerSignature(IndexDataCacheFile):  # type: ignore[misc]
