@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,8 +25,9 @@ def reassign(terrain: Terrain, slots: Routes, seed: int, gives_up: Callable[[boo
     for slot, route in enumerate(slots):
         homes[route[1:]] = slot
     start = _everyone_aboard(terrain, slots)
-    annealer = Annealer(terrain, AnnealingParameters(), seed, [route for route in start if len(route) > 1])
     anchor = Anchor(homes, _moving_cost(terrain))
+    terrain = _with_dearer_gaps(terrain, graph.size * anchor.moving_cost)
+    annealer = Annealer(terrain, AnnealingParameters(), seed, [route for route in start if len(route) > 1])
     annealer.restart(start, anchor=anchor)
     iterations = max(LEAST_ITERATIONS, ITERATIONS_PER_CUSTOMER * graph.size) // STAGES
     # Warm enough at first to try a move that is not needed, and at last cold enough to choose among equal numbers.
@@ -45,6 +47,15 @@ def _moving_cost(terrain: Terrain) -> float:
     trips = np.concatenate([graph.lengths(sites * 0, sites), graph.lengths(sites, sites * 0)])
     farthest = float(trips[np.isfinite(trips)].max()) * graph.fleet.cost_per_distance
     return 4 * max(farthest, terrain.typical_cost) + graph.fleet.fixed_cost + float(graph.opening_cost.max())
+
+
+def _with_dearer_gaps(terrain: Terrain, extra: float) -> Terrain:
+    """A missing arc must still cost more than any valid plan, however many customers that moves."""
+    network = terrain.network
+    costs, into = (table + extra * (table == network.no_arc_cost) for table in (network.costs, network.costs_into))
+    return replace(
+        terrain, network=network._replace(costs=costs, costs_into=into, no_arc_cost=network.no_arc_cost + extra)
+    )
 
 
 def _everyone_aboard(terrain: Terrain, slots: Routes) -> Routes:
