@@ -8,7 +8,7 @@ from typing import Any
 
 from ..instances.instance import Instance
 from ..instances.reading import Source, Submission
-from ..support.numbers import plain, shown
+from ..support.numbers import all_whole, plain, shown
 from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
@@ -71,7 +71,7 @@ def _claim_against(claimed: float | None, real: float | None) -> dict[str, Any]:
     if claimed is None or real is None:
         return {}
     last_digit = 0.0 if claimed.is_integer() else 10.0 ** int(Decimal(repr(claimed)).as_tuple().exponent)
-    if abs(claimed - real) <= last_digit / 2 + 1e-11 * abs(real):
+    if abs(claimed - real) <= last_digit / 2 + (0 if all_whole(claimed, real) else 1e-8 * abs(real)):
         return {}
     logger.warning(f"The plan states a cost of {shown(claimed)}; its real one is {shown(real)}.")
     return {"claimed_objective": plain(claimed)}

@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -36,10 +37,20 @@ def checksum(instance: Instance[Any]) -> str:
     return digest.hexdigest()[:16]
 
 
-def published_rule(instance: Instance[Any]) -> str | None:
+def published_rule(instance: Instance[Any], text: str) -> str | None:
     """The distance rule of the set that this file is from, where it is not the one that the file implies."""
     wanted = checksum(instance)
-    return next((row.distances for row in _rows() if row.file_checksum == wanted and row.distances), None)
+    row = next((row for row in _rows() if row.file_checksum == wanted and row.distances), None)
+    if row is None or (row.set == "cvrp/cmt" and _is_rounded_twin(instance.name, text)):
+        return None
+    return row.distances
+
+
+def _is_rounded_twin(name: str, text: str) -> bool:
+    """Sets E and M hold CMT's very numbers, and are rounded. They differ by name, and by writing 30 for 30.00000."""
+    if "cmt" in name.lower():
+        return False
+    return bool(re.match(r"[EM]-n\d+-k\d+", name)) or not re.search(r"\d\.0+\s", text)
 
 
 def best_known(instance: Instance[Any]) -> Published | None:

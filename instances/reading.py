@@ -40,7 +40,7 @@ def _from_text(text: str) -> Instance[Any]:
     if json_text.recognises(text):
         return _from_json(json_text.parse(text))
     instance = as_written(text)
-    rule = published_rule(instance)
+    rule = published_rule(instance, text)
     return replace(instance.with_options({"distances": rule}), options={}) if rule else instance
 
 
