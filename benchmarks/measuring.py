@@ -10,6 +10,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -66,12 +67,29 @@ def cases(*sets: str) -> list[Case]:
 
 
 def run_json(command: list[Any], core: int | None = None) -> dict[str, Any]:
-    """Run a Python program that prints JSON; where the system allows, on that core alone."""
+    """Run a Python program that prints JSON; where the system allows, on that core alone. Adds its `megabytes`."""
     pin = ["taskset", "-c", str(core)] if core is not None and sys.platform == "linux" else []
-    done = subprocess.run([*pin, sys.executable, *map(str, command)], capture_output=True, text=True, check=False)
-    if not done.stdout or "warning: The exact solver" in done.stderr or "contradicts" in done.stderr:
-        sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
-    return json.loads(done.stdout)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*pin, sys.executable, *map(str, command)], text=True, **pipes) as child:
+        peaks: dict[int, int] = {}
+        while True:
+            try:
+                output, errors = child.communicate(timeout=0.5)
+                break
+            except subprocess.TimeoutExpired:
+                _note_peak_memory(child.pid, peaks)
+    if not output or "warning: The exact solver" in errors or "contradicts" in errors:
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{errors}")
+    return json.loads(output) | {"megabytes": sum(peaks.values()) // 1000}
+
+
+def _note_peak_memory(pid: int, peaks: dict[int, int]) -> None:
+    """The peak kilobytes of a process and of each of its children, where there is a /proc."""
+    with suppress(OSError, IndexError):
+        peaks[pid] = int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0])
+        for listing in Path(f"/proc/{pid}/task").glob("*/children"):
+            for child in listing.read_text().split():
+                _note_peak_memory(int(child), peaks)
 
 
 def solve(path: Path, *flags: Any, core: int | None = None) -> dict[str, Any]:
