@@ -22,8 +22,6 @@ REACH, WORST_CHANGE, LEEWAY = 0.3, 1.5, 0.7
 class TabuSearch(Search[Routes]):
     """Granular tabu search (Toth and Vigo, 2003). One iteration is one move."""
 
-    batch = 50
-
     def __init__(
         self,
         terrain: Terrain,
@@ -32,6 +30,7 @@ class TabuSearch(Search[Routes]):
         start: Routes | None,
         usable_depots: Flags | None = None,
     ) -> None:
+        self.batch = min(max(50_000 // terrain.graph.size, 1), 50)
         self._terrain = terrain
         self._board = empty_board(terrain, parameters.neighbours, seed, usable_depots)
         self._memory = _empty_memory(terrain, self._board.partners)
