@@ -34,11 +34,15 @@ def _prins(rng: np.random.Generator, customers: int) -> Json:
 
 
 def _tight(rng: np.random.Generator, customers: int) -> Json:
-    """As `prins`, but the three cheapest depots hold the demand exactly, and no three others hold more."""
+    """As `prins`, but the three cheapest depots hold the demand exactly, in whole loads of 70 if it is large enough."""
     instance = _prins(rng, customers)
-    total = sum(customer["demand"] for customer in instance["customers"])
+    total, unit = sum(customer["demand"] for customer in instance["customers"]), 70 if customers >= 35 else 1
+    change = round(total / unit) * unit - total
+    for customer in instance["customers"][: abs(change)]:
+        customer["demand"] += 1 if change > 0 else -1
+    units = (total + change) // unit
     for rank, depot in enumerate(sorted(instance["depots"], key=lambda depot: depot["opening_cost"])):
-        depot["capacity"] = max(20, (total + rank) // 3 if rank < 3 else min(depot["capacity"], total // 3))
+        depot["capacity"] = max(20, unit * ((units + rank) // 3 if rank < 3 else units // 3 - int(rng.integers(2))))
     return instance
 
 
