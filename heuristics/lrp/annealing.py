@@ -15,8 +15,8 @@ from .search import DepotSearch
 from .siting import Depots
 
 # In iterations a customer
-FIRST_EFFORT, LONGEST_FINAL, REHOMING_PERIOD = 25, 25_000, 8
-FINAL_SHARE = 0.25
+FIRST_EFFORT, LONGEST_FINAL, REHOMING_PERIOD = 100, 10_000, 8
+FINAL_SHARE = 0.15
 
 
 class DepotAnnealer(Search[Routes]):

@@ -15,8 +15,8 @@ from .heat import Engine
 from .search import DepotSearch
 from .siting import Depots
 
-FIRST_CHILDREN = 4
-FIRST_MOVES_PER_CUSTOMER = 2
+FIRST_CHILDREN = 15
+FIRST_MOVES_PER_CUSTOMER = 8
 
 
 def genetic_search(terrain: Terrain, parameters: GeneticParameters, seed: int, start: Routes | None) -> DepotSearch:

@@ -16,15 +16,15 @@ from .shortlist import Shortlist
 from .siting import Depots, Siting, depots_of
 
 FINAL = 4  # the top rung, which a set may run again and again
-GROWTH = 4  # of the effort, from rung to rung
+GROWTH = 3  # of the effort, from rung to rung
 # Shares of the run
-FINALS_FROM, POLISH_FROM, LONGEST_HEAT = 0.45, 0.94, 0.2
+FINALS_FROM, POLISH_FROM, LONGEST_HEAT = 0.6, 0.95, 0.15
 # How far along the cooling a heat starts
-HOT, WARM, POLISHING = 0.0, 0.25, 0.65
+HOT, WARM, POLISHING = 0.0, 0.35, 0.7
 # These are shares of the leader's routing cost. A set that trails by more than its rung's margin is a long shot.
 MARGINS = (0.08, 0.06, 0.04, 0.025)
-HANDICAP = 0.002  # for each final that a set has had, so that a close second gets one too
-LONG_SHOT_ODDS = 20  # long shots get that much less effort
+PROMISE = 0.01  # what a set may yet gain, divided by the heats that it has had; so a close second gets finals too
+LONG_SHOT_ODDS = 10  # long shots get that much less effort
 FAILURE_MARKUP = 1.03  # for each heat that ends without a valid plan
 
 
@@ -37,6 +37,10 @@ class _Entrant:
     scores: list[float] = field(default_factory=list)  # after each rung that it has run
     finals: int = 0
     running: bool = False
+
+    @property
+    def heats(self) -> int:
+        return len(self.scores) + self.finals
 
 
 class Race:
@@ -62,7 +66,7 @@ class Race:
             return self._heat(self._leader, FINAL, Course(self._engine.longest_final, progress, 1.0, POLISHING))
         if self._leader and progress >= FINALS_FROM:
             left = POLISH_FROM - progress
-            ends_at = progress + left / math.ceil(left / self._engine.final_share - 0.2 if left > 0.2 else 1)
+            ends_at = progress + left / max(1, round(left / self._engine.final_share))
             return self._final(self._engine.longest_final, progress, ends_at)
         ends_at = progress + min(LONGEST_HEAT, 1 - progress)
         rung, depots = self._most_due()
@@ -73,7 +77,7 @@ class Race:
             routes = self._siting.first_routes(depots)
             cost = self._siting.routing_cost(routes) + self._siting.opening(depots)
             self._entrants[depots] = _Entrant(depots, routes, cost, valid=False)
-        return self._heat(self._entrants[depots], rung, Course(self._effort(rung), progress, ends_at, WARM))
+        return self._heat(self._entrants[depots], rung, Course(self._effort(rung), progress, ends_at, HOT))
 
     def report(self, heat: Heat) -> None:
         """Take in a heat that has ended."""
@@ -140,9 +144,8 @@ class Race:
         return None
 
     def _final(self, iterations: float, progress: float, ends_at: float) -> Heat:
-        handicap = HANDICAP * self._routing_cost() if self._leader else 0.0
-        fewest = min(entrant.finals for entrant in self._entrants.values())
-        entrant = min(self._entrants.values(), key=lambda each: each.score + handicap * math.sqrt(each.finals - fewest))
+        promise = PROMISE * self._routing_cost() if self._leader else 0.0
+        entrant = min(self._entrants.values(), key=lambda each: each.score - promise / max(each.heats, 1))
         entrant.finals += 1
         self._spent[FINAL] += self._effort(FINAL)
         return self._heat(entrant, FINAL, Course(iterations, progress, ends_at, HOT if entrant.finals % 2 else WARM))

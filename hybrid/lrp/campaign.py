@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 from ...heuristics.lrp.annealing import DepotAnnealer, annealing_engine
 from ...heuristics.lrp.heat import Heat
+from ...heuristics.lrp.parameters import DepotAnnealingParameters
 from ...heuristics.lrp.race import FINAL, Race
 from ...heuristics.lrp.siting import Siting, depots_of
-from ...heuristics.routing.annealing.parameters import AnnealingParameters
 from ...heuristics.routing.network import Terrain
 from ...instances.routing.graph import Routes
 from ..budget import Budget
@@ -19,7 +19,7 @@ from ..routing.pool import RoutePool
 from ..run import Run
 
 STEP_SECONDS, BATCH_SECONDS = 0.05, 0.005
-POOLING_RUNG, POOLING_FROM = 2, 0.45  # routes from shorter heats or hotter plans are rarely of use
+POOLING_RUNG, POOLING_FROM = 1, 0.5  # routes from shorter heats or hotter plans are rarely of use
 MERIT_OF_COOLING = 0.02  # a route from a hot plan counts as one from a heat that ended this share worse
 WARM_UP_SHARE = 0.04
 STALLING_FINALS = 3
@@ -37,7 +37,7 @@ class DepotCampaign:
     def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> None:
         self._run, self._budget, self._pool = run, budget, pool
         self._siting = Siting(terrain)
-        engine = annealing_engine(len(terrain.graph.customers), AnnealingParameters())
+        engine = annealing_engine(len(terrain.graph.customers), DepotAnnealingParameters())
         self._race = Race(self._siting, engine, run.limits.seed_of(0))
         self._lock = threading.Lock()
         self._entered: Routes | None = None

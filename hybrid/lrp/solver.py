@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 from ...heuristics.lrp.classic.parameters import ClassicParameters
-from ...heuristics.routing.annealing.parameters import AnnealingParameters
+from ...heuristics.lrp.parameters import DepotAnnealingParameters
 from ...heuristics.routing.genetic.parameters import GeneticParameters
 from ...heuristics.routing.tabu.parameters import TabuParameters
 from ...instances.routing.graph import Routes
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 class LrpSolver(RoutingSolver):
     searches: ClassVar[Mapping[str, SearchEntry]] = {
-        "sa": SearchEntry(AnnealingParameters, "lrp.annealing", "annealing_search"),
+        "sa": SearchEntry(DepotAnnealingParameters, "lrp.annealing", "annealing_search"),
         "ga": SearchEntry(GeneticParameters, "lrp.local", "genetic_search"),
         "tabu": SearchEntry(TabuParameters, "lrp.local", "tabu_search"),
         "classic": SearchEntry(ClassicParameters, "lrp.classic.search", "ClassicSearch"),
