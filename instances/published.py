@@ -39,11 +39,20 @@ def checksum(instance: Instance[Any]) -> str:
 
 def published_rule(instance: Instance[Any], text: str) -> str | None:
     """The distance rule of the set that this file is from, where it is not the one that the file implies."""
-    wanted = checksum(instance)
-    row = next((row for row in _rows() if row.file_checksum == wanted and row.distances), None)
+    row = _row_with_rule(instance)
     if row is None or (row.set == "cvrp/cmt" and _is_rounded_twin(instance.name, text)):
         return None
     return row.distances
+
+
+def has_a_sets_rule(instance: Instance[Any]) -> bool:
+    """Whether a file of these numbers could be given another distance rule than it implies."""
+    return _row_with_rule(instance) is not None
+
+
+def _row_with_rule(instance: Instance[Any]) -> Published | None:
+    wanted = checksum(instance)
+    return next((row for row in _rows() if row.file_checksum == wanted and row.distances), None)
 
 
 def _is_rounded_twin(name: str, text: str) -> bool:

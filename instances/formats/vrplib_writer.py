@@ -12,7 +12,7 @@ from ...support.errors import InputError
 from ...support.numbers import LARGEST_NUMBER, Floats, Ints, all_whole, plain
 from ..cvrp.instance import Cvrp
 from ..instance import Instance
-from ..published import published_rule
+from ..published import has_a_sets_rule
 from ..routing.graph import Graph
 from .vrplib import METRIC_AND_RULE
 
@@ -44,7 +44,7 @@ def _weight_type(instance: Cvrp) -> str:
     """The type that gives these distances, by the rules with which we read a file."""
     distances = instance.distances
     # A published benchmark would be recognised, and given its set's rule in place of this one.
-    if distances.given is not None or distances.points is None or published_rule(instance):
+    if distances.given is not None or distances.points is None or has_a_sets_rule(instance):
         return "EXPLICIT"
     implied = "round" if all_whole(distances.points) and not instance.graph.has_duration_limit else "exact"
     types = {**METRIC_AND_RULE, "EUC_2D": ("euclidean", implied)}
