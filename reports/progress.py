@@ -18,7 +18,9 @@ def progress_line() -> Iterator[ProgressCallback | None]:
     from rich.console import Console
     from rich.live import Live
 
-    with Live(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False) as live:
+    with Live(
+        console=Console(stderr=True, highlight=False), auto_refresh=False, transient=True, redirect_stdout=False
+    ) as live:
         yield lambda progress: live.update(_line(progress), refresh=True)
 
 

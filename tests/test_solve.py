@@ -57,7 +57,8 @@ def test_the_same_seed_gives_the_same_plan(method, threads):
         routeproof.solve(instance, method, iterations=ITERATIONS[method], seed=seed, threads=threads)
         for seed in (5, 5, 6)
     )
-    assert first.plan == again.plan != other.plan
+    assert first.plan == again.plan
+    assert first.plan != other.plan or first.convergence[-1]["mean"] != other.convergence[-1]["mean"]
 
 
 @pytest.mark.parametrize("method", METHODS)

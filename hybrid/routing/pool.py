@@ -15,6 +15,8 @@ from ..worker import Worker
 
 MAX_ROUTES = 60_000
 TIME_SHARE = 0.04  # of a run, for one recombination
+TOTAL_SHARE = 0.1  # of the search's time, for all of them
+LAST_FROM = 0.85  # of a run; from then on, a recombination may be the last, and is never skipped
 LONGEST_SECONDS = 5.0
 
 
@@ -59,9 +61,13 @@ class Recombining:
     def __init__(self, run: Run[Routes], worker: Worker, budget: Budget, graph: Graph, pool: RoutePool) -> None:
         self._run, self._worker, self._budget, self._graph, self._pool = run, worker, budget, graph, pool
         self._columns = 2000.0
+        self._spent = 0.0
 
     def due(self) -> bool:
-        return self._pool.ripe and self._run.best is not None and not self._worker.lost
+        if not self._pool.ripe or self._run.best is None or self._worker.lost:
+            return False
+        is_last = self._budget.progress > LAST_FROM
+        return is_last or self._spent <= TOTAL_SHARE * self._budget.searching_seconds * self._run.limits.threads
 
     def run(self) -> None:
         self._pool.ripe = False
@@ -77,6 +83,7 @@ class Recombining:
         routes, costs = [route for _, route in columns], np.array([cost for cost, _ in columns])
         began = self._run.clock.seconds
         solved = self._worker.call(_recombine, self._graph, routes, costs, len(best.solution), seconds)
+        self._spent += self._run.clock.seconds - began
         # The next pool is as large as the time allows.
         self._columns *= 0.6 if not solved else 2 if self._run.clock.seconds - began < seconds / 3 else 1
         self._columns = min(self._columns, MAX_ROUTES)
