@@ -25,7 +25,7 @@ class Ledger(Generic[Solution]):
         step: float = 0.0,
         sense: Literal["min", "max"] = "min",
     ) -> None:
-        self._findings, self._judge = findings, judge
+        self._findings, self.judge = findings, judge
         self._sign = 1 if sense == "min" else -1
         self.step = step
         self.best: Solution | None = None
@@ -41,7 +41,7 @@ class Ledger(Generic[Solution]):
 
     def offer(self, solution: Solution) -> bool:
         """Keep the solution if it is the best so far. Returns whether it is valid."""
-        if (objective := self._judge(solution)) is None:
+        if (objective := self.judge(solution)) is None:
             return False
         if self._sign * objective < self.cost:
             self.best, self.cost = solution, self._sign * objective

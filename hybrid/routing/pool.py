@@ -1,6 +1,7 @@
 """Routes that the search has passed through, and the errand that recombines them."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,7 +59,17 @@ class RoutePool:
 class Recombining:
     """Set partitioning over the pool after each round of search. A better plan reaches the search by the run."""
 
-    def __init__(self, run: Run[Routes], worker: Worker, budget: Budget, graph: Graph, pool: RoutePool) -> None:
+    def __init__(
+        self,
+        run: Run[Routes],
+        worker: Worker,
+        budget: Budget,
+        graph: Graph,
+        pool: RoutePool,
+        cost_of: Callable[[list[int]], float] | None = None,
+    ) -> None:
+        """`cost_of` prices a route, where its cost is not that of its arcs and its vehicle."""
+        self._cost_of = cost_of or self._plain_cost
         self._run, self._worker, self._budget, self._graph, self._pool = run, worker, budget, graph, pool
         self._columns = 2000.0
         self._spent = 0.0
@@ -71,11 +82,9 @@ class Recombining:
 
     def run(self) -> None:
         self._pool.ripe = False
-        best, fleet = self._run.best, self._graph.fleet
+        best = self._run.best
         assert best
-        own_costs = [
-            each.distance * fleet.cost_per_distance + fleet.fixed_cost for each in drive(self._graph, best.plan)
-        ]
+        own_costs = [self._cost_of(route) for route in best.solution]
         columns = [*zip(own_costs, best.solution, strict=True), *self._pool.best(int(self._columns))]
         seconds = min(
             TIME_SHARE * self._budget.horizon * self._run.limits.threads, LONGEST_SECONDS, self._run.remaining
@@ -87,6 +96,10 @@ class Recombining:
         # The next pool is as large as the time allows.
         self._columns *= 0.6 if not solved else 2 if self._run.clock.seconds - began < seconds / 3 else 1
         self._columns = min(self._columns, MAX_ROUTES)
+
+    def _plain_cost(self, route: list[int]) -> float:
+        (driven,), fleet = drive(self._graph, self._graph.plan_of([route])), self._graph.fleet
+        return driven.distance * fleet.cost_per_distance + fleet.fixed_cost
 
 
 def _recombine(desk: Desk, graph: Graph, routes: Routes, costs: Floats, incumbent: int, seconds: float) -> bool:

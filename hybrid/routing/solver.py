@@ -2,7 +2,7 @@
 
 import threading
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...heuristics.search import Search
 from ...instances.instance import Json
@@ -35,7 +35,7 @@ SETTLING_SHARE, DESPAIRING_SHARE = 0.3, 0.6
 
 
 class RoutingSolver(Solver[Routes]):
-    exact_parameters = ExactParameters
+    exact_parameters: ClassVar[type[Parameters]] = ExactParameters
     hybrid_parameters = HybridParameters
 
     def __init__(self, instance: RoutingInstance[Any]) -> None:
