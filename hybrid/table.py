@@ -10,6 +10,7 @@ SOLVERS = {
     "cvrp": (".cvrp", "CvrpSolver"),
     "relief": (".relief.solver", "ReliefSolver"),
     "lrp": (".lrp.solver", "LrpSolver"),
+    "vrpsd": (".vrpsd.solver", "VrpsdSolver"),
 }
 
 

@@ -11,6 +11,7 @@ PROBLEMS = {
     "cvrp": (".cvrp.instance", "Cvrp"),
     "relief": (".relief.instance", "Relief"),
     "lrp": (".lrp.instance", "Lrp"),
+    "vrpsd": (".vrpsd.instance", "Vrpsd"),
 }
 
 EXAMPLES = Path(__file__).with_name("examples")

@@ -55,6 +55,12 @@ def _level(given: Any) -> float:
     return int(level) if level.is_integer() else level
 
 
+def _demand_recipe(given: Any) -> str:
+    from .vrpsd.recipes import parse_recipe  # here, so that `--help` does not wait for NumPy
+
+    return parse_recipe(given)[0]
+
+
 # They are applied in this order.
 OPTIONS = {
     "distances": Option("RULE", f"Replace the file's rounding: {', '.join(ROUNDING_RULES)}.", _rounding_rule),
@@ -67,6 +73,10 @@ OPTIONS = {
     "time_credibility": Option("L", "lrp: how sure each stop must be to be reached in time.", _level),
     "open_depot": Option("ID", "lrp: pay for this depot, used or not. Repeatable.", _names, repeatable=True),
     "close_depot": Option("ID", "lrp: do without this depot. Repeatable.", _names, repeatable=True),
+    "demand": Option(
+        "KIND", "Make the demands stochastic: poisson, normal:0.2, uniform:0.5 or triangular:4,6.", _demand_recipe
+    ),
+    "load_factor": Option("F", "Allow a route an expected demand of F times the capacity.", _positive),
 }
 
 

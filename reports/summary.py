@@ -10,6 +10,7 @@ from ..instances.options import as_flags
 from ..support.numbers import counted
 from .depots import depot_lines
 from .relief import relief_lines
+from .restocking import restocking_lines
 from .routes import route_lines
 from .simulation import simulation_lines
 from .text import figure, percent, printable, table
@@ -19,6 +20,7 @@ _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
     "cvrp": route_lines,
     "relief": relief_lines,
     "lrp": depot_lines,
+    "vrpsd": restocking_lines,
 }
 
 _RULES = {

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from ...support.errors import InputError
 from ..distances import Distances
 from ..fields import Fields, non_negative
-from ..instance import Json
+from ..instance import Instance, Json
 from ..routing.graph import Graph
 from ..routing.instance import RoutingInstance
 from ..routing.json_form import KEYS, parse_matrix, parse_routing, routing_json
+from ..vrpsd.instance import made_stochastic
 from .generate import generate_cvrp
 
 
@@ -41,3 +42,8 @@ class Cvrp(RoutingInstance[float]):
 
     def _reduce(self) -> Graph:
         return self._graph_with([customer.demand for customer in self.customers])
+
+    def _with_option(self, name: str, value: Any) -> Instance[Any]:
+        if name in ("demand", "load_factor"):
+            return made_stochastic(self, name, value)
+        return super()._with_option(name, value)

@@ -1,0 +1,1 @@
+"""Searches that minimise the expected cost of routes under stochastic demands."""

@@ -1,0 +1,79 @@
+"""The hybrid's search: rounds of annealing on the expected cost, with a walk on each core that it is given."""
+
+import math
+import time
+from functools import partial
+
+from ...heuristics.vrpsd.annealing import Annealer
+from ...heuristics.vrpsd.ground import Landscape
+from ...heuristics.vrpsd.parameters import AnnealingParameters
+from ...instances.routing.graph import Routes
+from ..budget import Budget
+from ..lanes import CHECKING_SHARE, Pace, side_by_side
+from ..routing.pool import RoutePool
+from ..routing.rounds import Rounds
+from ..run import Run
+
+STEP_SECONDS, BATCH_SECONDS = 0.04, 0.003
+POOLING_FROM = 0.3  # of a round's cooling; routes from hotter plans are rarely of use
+
+
+class Campaign:
+    def __init__(self, run: Run[Routes], budget: Budget, landscape: Landscape, pool: RoutePool) -> None:
+        self._run, self._budget, self._landscape, self._pool = run, budget, landscape, pool
+        self._walks: list[tuple[Annealer, Pace]] = []
+        self._rounds = Rounds(run, budget, len(landscape.terrain.graph.customers))
+        self._handed_in, self._next_check = math.inf, 0.0
+        self._add_walk()
+        self.hand_in()
+
+    @property
+    def finished(self) -> bool:
+        return self._budget.progress >= 1
+
+    def step(self, cores: int) -> None:
+        run, began = self._run, self._run.clock.seconds
+        while len(self._walks) < cores:
+            self._add_walk()
+        if (origin := self._rounds.take_origin()) is not None:
+            for annealer, _ in self._walks:
+                annealer.go_to(origin)
+        done = [0] * cores
+        with self._rounds.cooling():
+            side_by_side(run, [partial(self._search, core, done) for core in range(cores)])
+            run.iterations += sum(done)
+        if self._rounds.ended or self.finished or time.perf_counter() >= self._next_check:
+            self.hand_in()
+        self._budget.searching_seconds += run.clock.seconds - began
+        if self._rounds.ended:
+            self._pool.ripe = self._budget.warmed_up
+            self._rounds.begin_next()
+
+    def hand_in(self) -> None:
+        """The search's own costs are nearly the checker's, so they are compared only with one another."""
+        leader, started = (
+            min((annealer for annealer, _ in self._walks), key=lambda each: each.best_cost),
+            time.perf_counter(),
+        )
+        if leader.best_cost < self._handed_in:
+            self._handed_in, routes = leader.best_cost, leader.best()
+            self._run.solution(routes)
+            if self._run.best and self._run.best.solution is routes:
+                self._rounds.note_own(routes)
+        self._next_check = started + (time.perf_counter() - started) / CHECKING_SHARE
+
+    def _add_walk(self) -> None:
+        best, seed = self._run.best, self._run.limits.seed_of(len(self._walks))
+        annealer = Annealer(self._landscape, AnnealingParameters(), seed, best.solution if best else None)
+        self._walks.append((annealer, Pace(10, BATCH_SECONDS)))
+
+    def _search(self, core: int, done: list[int]) -> None:
+        run, (annealer, pace), cooled = self._run, self._walks[core], self._rounds.cooled
+        limit, deadline = run.limits.iterations, time.perf_counter() + min(STEP_SECONDS, self._rounds.longest_step)
+        share = math.inf if limit is None else math.ceil(min(limit - run.iterations, limit / 100) / len(done))
+        while not run.over and done[core] < share:
+            done[core] += pace.advance(annealer, cooled, at_most=share - done[core])
+            if cooled >= POOLING_FROM:
+                self._pool.add(annealer.valid_routes(), merit=cooled)
+            if time.perf_counter() >= deadline:
+                break

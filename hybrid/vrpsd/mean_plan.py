@@ -1,0 +1,37 @@
+"""The plan that a planner would make who takes each demand for its mean. It is the yardstick, and a good start."""
+
+import math
+
+from ...heuristics.vrpsd.annealing import Annealer
+from ...heuristics.vrpsd.ground import Landscape
+from ...heuristics.vrpsd.parameters import AnnealingParameters
+from ...instances.routing.check import drive
+from ...instances.routing.graph import Routes
+from ...instances.vrpsd.restocking import Restocking
+from ..run import Run
+
+TIME_SHARE, ITERATIONS_PER_CUSTOMER, MOST_ITERATIONS = 0.05, 1000, 300_000
+
+
+def plan_on_means(run: Run[Routes], landscape: Landscape, restocking: Restocking) -> Routes | None:
+    """With each route in its better direction, so that the comparison is not flattered. None if none is found."""
+    limits, began = run.limits, run.clock.seconds
+    annealer = Annealer(landscape.on_mean_demands(), AnnealingParameters(), limits.seed_of(0), start=None)
+    iterations = min(ITERATIONS_PER_CUSTOMER * len(restocking.graph.customers), MOST_ITERATIONS)
+    # Where iterations limit the run it must be repeatable, so the clock has a say only if time is running out.
+    seconds = run.remaining * (TIME_SHARE if limits.iterations is None else 0.5)
+    iterations = iterations if limits.iterations is None else min(iterations, max(limits.iterations, 10_000))
+    for done in range(0, iterations, annealer.batch):
+        timed = (run.clock.seconds - began) / seconds if seconds else 1.0
+        if run.halted or timed >= 1:
+            break
+        annealer.advance(annealer.batch, max(done / iterations, timed if limits.iterations is None else 0))
+    if annealer.best_cost == math.inf:
+        return None
+    return [_better_way(restocking, route) for route in annealer.best()]
+
+
+def _better_way(restocking: Restocking, route: list[int]) -> list[int]:
+    graph, turned = restocking.graph, [0, *route[:0:-1]]
+    exists = all(math.isfinite(each.distance) for each in drive(graph, graph.plan_of([turned])))
+    return turned if exists and restocking.cost(turned) < restocking.cost(route) else route

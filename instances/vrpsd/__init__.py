@@ -1,0 +1,1 @@
+"""Routing with stochastic demands and preventive restocking."""

@@ -1,0 +1,198 @@
+"""Routes are fixed in advance, each demand is learnt on arrival, and a driver may refill before running out."""
+
+import logging
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from ...support.errors import InputError, located
+from ...support.numbers import Floats, all_whole, exceeds, plain, shown
+from ..distances import Distances
+from ..fields import Fields, positive
+from ..instance import Instance, Json, Verdict, Violation
+from ..options import flag_of
+from ..routing.check import Drive, drive
+from ..routing.graph import Graph
+from ..routing.instance import RoutingInstance
+from ..routing.json_form import KEYS, parse_matrix, parse_routing, routing_json
+from ..routing.obstacles import find_obstacle
+from ..routing.sites import ALWAYS_OPEN, Customer, Plan
+from .distributions import MOST_UNITS, Distribution, Uniform, parse_distribution
+from .generate import generate_vrpsd
+from .recipes import parse_recipe
+from .restocking import Restocking
+from .sampling import sample_days
+
+logger = logging.getLogger("routeproof")
+
+LOAD_TOLERANCE = 1e-6  # relative, on a route's expected demand
+# Checking a plan takes a step for each customer and load, and the distributions take memory for each value.
+_MOST_STATES, _LEAST_CAPACITY_LIMIT, _MOST_VALUES = 20_000_000, 10_000, 20_000_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Vrpsd(RoutingInstance[Distribution]):
+    """Its graph is that of the mean demands, with the limit on expected demand as the capacity."""
+
+    problem: ClassVar[str] = "vrpsd"
+
+    load_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        if len(self.depots) != 1:
+            raise InputError(f"vrpsd has one depot, not {len(self.depots)}. Keep one.")
+        if self.depots[0].opening_cost or math.isfinite(self.depots[0].capacity):
+            raise InputError("a depot's capacity and opening_cost are no part of vrpsd. Remove them.")
+        if timed := next((site for site in self.sites if site.window != ALWAYS_OPEN), None):
+            raise InputError(f"{timed.id} has a time window, which is no part of vrpsd. Remove it.")
+        if math.isfinite(self.vehicles.max_duration):
+            raise InputError("vehicles: max_duration is no part of vrpsd. Remove it.")
+        if not float(self.vehicles.capacity).is_integer():
+            raise InputError(
+                f"the vehicles' capacity is {shown(self.vehicles.capacity)}, and stochastic demands are whole numbers. "
+                "Give a whole capacity."
+            )
+        distinct = {id(customer.demand): customer.demand.span for customer in self.customers}
+        if (values := sum(high - low + 1 for low, high in distinct.values())) > _MOST_VALUES:
+            raise InputError(
+                f"the demands range over {values:,} values in all, and the limit is {_MOST_VALUES:,}. "
+                "Count in larger units, such as pallets."
+            )
+
+    @classmethod
+    def from_json(cls, data: Json) -> Self:
+        top, shared = Fields(data, (*KEYS, "load_factor")), cache(lambda distribution: distribution)
+        parts = parse_routing(top, lambda demand: shared(parse_distribution(demand)))  # equal ones share a table
+        size = parts["distances"].size
+        times = top.optional("travel_time", lambda rows: Distances(given=parse_matrix(rows, size)), None)
+        return cls(**parts, travel_times=times, load_factor=top.optional("load_factor", positive, 1.0))
+
+    def to_json(self) -> Json:
+        factor = {} if self.load_factor == 1 else {"load_factor": plain(self.load_factor)}
+        return routing_json(self, lambda demand: demand.to_json()) | factor
+
+    @classmethod
+    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
+        return cls.from_json(generate_vrpsd(customers, preset, seed))
+
+    @property
+    def load_limit(self) -> float:
+        """On a route's expected demand, without the tolerance."""
+        return self.load_factor * self.vehicles.capacity
+
+    def _reduce(self) -> Graph:
+        graph = self._graph_with([customer.demand.mean for customer in self.customers])
+        limit = self.load_limit * (1 + LOAD_TOLERANCE)
+        if all_whole(graph.demand) and limit >= 1:
+            limit = float(math.floor(limit))
+        return replace(graph, fleet=replace(self.vehicles, capacity=limit))
+
+    @cached_property
+    def restocking(self) -> Restocking:
+        """Its limits are judged only here, once every option has been applied."""
+        demands = [Uniform(0, 0).table, *(customer.demand.table for customer in self.customers)]
+        restocking = Restocking(self.graph, int(self.vehicles.capacity), demands)
+        limit = min(max(_MOST_STATES // self.graph.size, _LEAST_CAPACITY_LIMIT), MOST_UNITS)
+        if restocking.room_for(self.graph.customers) > limit:
+            raise InputError(
+                f"a capacity of {restocking.capacity:,} is too large for the recursion over loads; with this many "
+                f"customers the limit is {limit:,}. Count demands and capacity in larger units, such as pallets."
+            )
+        if len(stranded := np.flatnonzero(np.isinf(restocking.home + restocking.away))):
+            raise InputError(
+                f"customer {self.graph.ids[stranded[0]]} lacks an arc to the depot or from it, and a vehicle may run "
+                "out anywhere. Give the length of the shortest way there and back."
+            )
+        return restocking
+
+    @property
+    def cost_step(self) -> float:
+        return 0.0
+
+    def check(self, plan: Plan) -> Verdict:
+        on_means, drives = super().check(plan), drive(self.graph, plan)
+        violations = [violation for violation in on_means.violations if violation.rule != "capacity"]
+        for route in drives:
+            if exceeds(route.load, self.graph.fleet.capacity):
+                excess = f"an expected demand of {shown(route.load)}; the limit is {shown(self.load_limit)}"
+                violations.append(Violation("capacity", f"route {route.number} has {excess}"))
+        if on_means.objective is None:
+            return Verdict(None, violations)
+        return Verdict(math.fsum(self.restocking.cost(route.sites[:-1]) for route in drives), violations)
+
+    def obstacle(self) -> str | None:
+        if (cause := find_obstacle(self.graph)) is None:
+            return None
+        # The same cause without the tolerance reads better.
+        cause = find_obstacle(replace(self.graph, fleet=replace(self.vehicles, capacity=self.load_limit))) or cause
+        return f"on mean demands and with a load factor of {shown(self.load_factor)}, {cause}"
+
+    def describe(self, plan: Plan) -> tuple[Json, Json]:
+        described, metrics = super().describe(plan)
+        distances = [route.get("expected_distance") for route in described["routes"] if route["stops"]]
+        return described, metrics | {"expected_distance": None if None in distances else plain(math.fsum(distances))}
+
+    def _describe_route(self, route: Drive) -> Json:
+        policy = self.restocking.policy(route.stops)
+        figures = super()._describe_route(route) | {
+            "expected_distance": plain(policy.expected_distance),
+            "refill_below": [ranges[0][1] + 1 if ranges and ranges[0][0] == 0 else 0 for ranges in policy.refills],
+        }
+        if any(ranges and ranges[-1][0] > 0 for ranges in policy.refills):  # no threshold says it all
+            figures["refill_at"] = [[list(ends) for ends in ranges] for ranges in policy.refills]
+        return figures
+
+    def sample(self, plan: Plan, rng: Generator, draws: int) -> dict[str, Floats]:
+        return sample_days(self.restocking, drive(self.graph, plan), rng, draws)
+
+    def numbers(self) -> Iterable[ArrayLike]:
+        yield from super().numbers()
+        yield self.load_factor
+        # As they are written: a table's last digits may differ from one machine to the next.
+        yield list(str([customer.demand.to_json() for customer in self.customers]).encode())
+
+    def _with_option(self, name: str, value: Any) -> Instance[Any]:
+        match name:
+            case "demand":
+                return replace(self, customers=_remade(self.customers, self.graph.demand, name, value))
+            case "load_factor":
+                return replace(self, load_factor=float(value))
+        return super()._with_option(name, value)
+
+
+def made_stochastic(certain: RoutingInstance[float], option: str, value: Any) -> Vrpsd:
+    """What `--demand` or `--load-factor` makes of an instance. The second by itself leaves each demand certain."""
+    if any(site.window != ALWAYS_OPEN for site in certain.sites):
+        logger.warning("The time windows are dropped, because routing with stochastic demands has none.")
+    if math.isfinite(certain.vehicles.max_duration):
+        logger.warning("The limit on duration is dropped, because routing with stochastic demands has none.")
+    customers = _remade(certain.customers, certain.graph.demand, option, value)
+    return Vrpsd(
+        name=certain.name,
+        meta=certain.meta,
+        options=certain.options,
+        depots=tuple(replace(depot, window=ALWAYS_OPEN) for depot in certain.depots),
+        customers=customers,
+        vehicles=replace(certain.vehicles, max_duration=math.inf),
+        distances=certain.distances,
+        travel_times=certain.travel_times,
+        load_factor=float(value) if option == "load_factor" else 1.0,
+    )
+
+
+def _remade(
+    customers: Iterable[Customer[Any]], means: Floats, option: str, value: Any
+) -> tuple[Customer[Distribution], ...]:
+    """`means` has an entry for the depot too."""
+    make: Callable[[float], Distribution] = parse_recipe(value)[1] if option == "demand" else parse_distribution
+    remade = []
+    for customer, mean in zip(customers, means[1:].tolist(), strict=True):
+        with located(f"{flag_of(option)}: the demand of customer {customer.id}"):
+            remade.append(replace(customer, demand=make(mean), window=ALWAYS_OPEN))
+    return tuple(remade)

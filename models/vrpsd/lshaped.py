@@ -1,0 +1,99 @@
+"""The integer L-shaped method (Laporte and Louveaux, 1993), on the routing model of the relaxation."""
+
+import time
+from itertools import pairwise
+
+from ...instances.routing.graph import Graph, Routes
+from ...instances.vrpsd.restocking import Restocking
+from ...support.numbers import Flags
+from ..highs import solve_on_highs
+from ..ledger import Ledger
+from ..routing.coarse import coarsened, usable_arcs
+from ..routing.faults import within
+from ..routing.model import RoutingModel
+from ..routing.two_index import TwoIndexLp
+from .relaxation import relaxed
+
+_METHOD = "the integer L-shaped method"
+_STEPS = 2**16  # of the loads' grid: a step is well above what HiGHS's tolerance on a binary variable can hide
+_MOST_CUT_TERMS = 200_000
+
+
+class LShapedModel(RoutingModel):
+    """`recourse[c]` is that of the route which begins at customer c. It is 0 until an optimality cut says otherwise."""
+
+    def __init__(self, restocking: Restocking, graph: Graph, usable: Flags | None = None, unit: float = 1.0) -> None:
+        """`graph` is the relaxation, perhaps with coarsened loads. The variables count recourse in `unit`s of cost."""
+        self._relaxed = relaxed(restocking.graph)
+        super().__init__(graph, usable, original=self._relaxed)
+        self._restocking, self._unit = restocking, unit
+        variables = self.variables("recourse", graph.ids[1:])
+        self._recourse = {customer: variables[graph.ids[customer]] for customer in graph.customers}
+        self._priced: dict[tuple[int, ...], float] = {}
+        self.model.cost.expr += unit * self.total(self._recourse.values())
+
+    def add_optimality_cuts(self, routes: Routes) -> int:
+        """For each route and its reverse. Returns how many were new."""
+        known = len(self._priced)
+        for route in (tuple(way) for each in routes for way in (each, [0, *each[:0:-1]])):
+            arcs = list(pairwise([*route, 0]))
+            if route not in self._priced and all(arc in self.arcs.used for arc in arcs):
+                self._priced[route] = recourse = self._recourse_of(route)
+                # The bracket is 1 in a plan that has this very route, and at most 0 in any other.
+                if recourse > 1e-9:
+                    self.model.cut.add(recourse * (self.arcs.total(arcs) - len(arcs) + 1) <= self._recourse[route[1]])
+        return len(self._priced) - known
+
+    def load(self, solution: Routes) -> None:
+        super().load(solution)
+        for route in solution:
+            if recourse := self._priced.get(tuple(route)):
+                self._recourse[route[1]].set_value(recourse)
+
+    def _recourse_of(self, route: tuple[int, ...]) -> float:
+        lengths = self._relaxed.distances.matrix[route, (*route[1:], 0)]
+        extra = self._restocking.policy(route[1:]).expected_distance - float(lengths.sum())
+        return max(extra, 0.0) * self._relaxed.fleet.cost_per_distance / self._unit
+
+
+class _Relay:
+    """Passes findings on under the method's own name, and keeps each plan that HiGHS comes up with."""
+
+    def __init__(self, ledger: Ledger[Routes]) -> None:
+        self._ledger = ledger
+        self.routes: Routes = []
+
+    def judge(self, solution: Routes) -> float | None:
+        if (cost := self._ledger.judge(solution)) is not None:
+            self.routes += solution
+        return cost
+
+    def bound(self, value: float, method: str) -> None:
+        self._ledger.prove(value, _METHOD)
+
+    def solution(self, solution: Routes) -> None:
+        self._ledger.offer(solution)
+
+    def infeasible(self, cause: str) -> None:
+        self._ledger.rule_out(_METHOD)
+
+
+def solve_l_shaped(restocking: Restocking, ledger: Ledger[Routes], deadline: float, threads: int, seed: int) -> None:
+    """Solve, price the routes that turned up, and solve again. With any cuts, the model is a relaxation."""
+    graph, relay = relaxed(restocking.graph), _Relay(ledger)
+    own, coarse = Ledger(relay, relay.judge), coarsened(graph, _STEPS)
+    if ledger.best:
+        own.offer(ledger.best)
+    # The arcs that the root rules out are too dear even without recourse.
+    root = TwoIndexLp(graph, usable_arcs(coarse), own)
+    root.tighten((time.monotonic() + deadline) / 2)
+    unit = own.cost / len(graph.customers) if own.best and own.cost else 1.0
+    model, terms = LShapedModel(restocking, coarse, root.promising_arcs(), unit), 0
+    for cut in sorted(root.cuts(), key=lambda cut: len(cut.customers)):
+        if (terms := terms + len(cut.customers) ** 2) <= _MOST_CUT_TERMS:
+            model.forbid([within(cut.customers.tolist(), cut.vehicles)])
+    model.add_optimality_cuts(relay.routes)
+    while not own.closed and time.monotonic() < deadline:
+        solve_on_highs(model, own, deadline - time.monotonic(), threads, seed)
+        if not model.add_optimality_cuts(relay.routes):
+            return
