@@ -57,7 +57,8 @@ class Ascent:
         return max(min(self.problem.cutoff - self.node.bound, 0.03 * self.node.bound), 1e-3 * self.node.bound)
 
     def _tailing_off(self, bounds: list[float]) -> bool:
-        worthwhile = _WORTHWHILE * (1 if self.node.thorough else 10)
+        # On a small instance branching soon does better.
+        worthwhile = max(_WORTHWHILE, (22 / self.problem.customers) ** 2) if self.node.thorough else 10 * _WORTHWHILE
         return len(bounds) > 3 and bounds[-1] - bounds[-4] < worthwhile * self._gap()
 
     def _round(self) -> Steps[None]:

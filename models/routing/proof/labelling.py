@@ -10,7 +10,7 @@ import numpy as np
 
 from ....support.kernels import inlined, kernel
 from .labels import Arcs, Label, Side, cheapest_completion, completes, extend, key_after, start_at
-from .memories import Memories, penalty_of
+from .memories import Memories, penalty_is_within, penalty_of
 from .resources import Usage
 
 
@@ -128,7 +128,7 @@ def _extend_cell(sweep: Sweep, side: Side, first: int) -> None:
 
 @inlined
 def _sift(sweep: Sweep, side: Side, label: Label) -> int:
-    """List the heads at which the label would be below the bar, and count them. The first loop compiles to vector instructions."""
+    """List the heads at which the label would be below the bar. The first loop compiles to vector instructions."""
     line, count = label.key + sweep.usage.lag[label.site], 0
     if line > sweep.usage.horizon:
         return 0
@@ -223,7 +223,7 @@ def _dominates(sweep: Sweep, label: Label, other: Label) -> bool:
         return False
     if label.memory & ~other.memory or label.first > other.first or label.second > other.second:
         return False
-    return label.cost + penalty_of(sweep.memories, label.odd & ~other.odd, label.site) <= other.cost  # type: ignore[no-any-return]
+    return penalty_is_within(sweep.memories, label.odd & ~other.odd, label.site, other.cost - label.cost)
 
 
 @inlined

@@ -26,9 +26,9 @@ class Limits:
     priced_sites: int = 2100  # above this, only the quick bound
     neighbours: int = 8  # that a customer remembers at first
     labels: int = 1_500_000  # of one direction of pricing
-    partial_routes: int = 1_000_000  # of one enumeration
-    routes: int = 150_000  # of one enumeration
-    subset_rows: int = 600
+    partial_routes: int = 2_500_000  # of one enumeration
+    routes: int = 600_000  # of one enumeration
+    subset_rows: int = 1200
 
 
 class Ledger:

@@ -14,6 +14,7 @@ from .problem import Problem
 from .rows import Row, Sheet
 
 _PRIMAL, _DUAL = 4, 1
+_TRIAL_PIVOTS = 40
 _NEGATIVE = -1e-6  # a reduced cost
 _MOST_SURPLUS = 1.0  # without a limit, a box that holds no feasible duals would make the LP unbounded
 _OPENING, _ROUTE = -2, -1  # what a column is, unless it is a slack of the row with that number
@@ -163,7 +164,9 @@ class Master:
         highs, basis = self._highs, self._highs.getBasis()
         highs.setOptionValue("simplex_strategy", _DUAL)
         highs.setOptionValue("time_limit", highs.getRunTime() + 1.0)
+        highs.setOptionValue("simplex_iteration_limit", _TRIAL_PIVOTS)
         yield highs
+        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
         highs.deleteRows(1, np.array([len(self.sheet.lower)], np.int32))
         highs.setBasis(basis)
 

@@ -117,6 +117,15 @@ def penalty_of(memories: Memories, bits: int, site: int) -> float:
 
 
 @inlined
+def penalty_is_within(memories: Memories, bits: int, site: int, room: float) -> bool:
+    while bits and room >= 0:
+        lowest = bits & -bits
+        room -= memories.penalty[site, lowest % _PLACES]
+        bits ^= lowest
+    return room >= 0
+
+
+@inlined
 def sum_over(values: Floats, bits: int) -> float:
     total = 0.0
     while bits:

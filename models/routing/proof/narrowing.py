@@ -11,7 +11,8 @@ from .problem import Problem
 from .rows import Crossing, Prices, Subset
 
 _AGAIN = 0.75  # once the gap is down to this share
-_WIDEST_GAP = 2.5  # in mean costs of a customer; beyond it, few arcs would go
+# Gaps in mean costs of a customer: where enumeration has a chance, and where few arcs would go.
+_NARROW, _WIDE = 0.7, 2.5
 _ALWAYS_UP_TO = 15  # customers
 
 
@@ -29,16 +30,19 @@ def narrow_if_due(problem: Problem, node: Node, certificate: Certificate) -> Ste
     if isinstance(node.source, Pool):
         node.source = node.source.narrowed(certificate.prices, gap)
         return False
-    wide = gap > _WIDEST_GAP * problem.cutoff / problem.customers and problem.customers > _ALWAYS_UP_TO
-    if wide or gap > _AGAIN * node.narrowed_at or 30 * certificate.seconds > ledger.remaining():
+    share = problem.cutoff / problem.customers
+    wide = gap > _WIDE * share and problem.customers > _ALWAYS_UP_TO
+    effort = min(1.0, max(0.08, ledger.now() / 5))  # a try that fails should cost a fraction of the time so far
+    promising = gap < _AGAIN * node.narrowed_at or (gap < _NARROW * share and effort > 2.5 * node.narrowed_with)
+    if wide or not promising or 30 * certificate.seconds > ledger.remaining():
         return False
-    return (yield from narrow(problem, node, certificate, effort=min(1.0, max(0.1, ledger.now() / 8))))
+    return (yield from narrow(problem, node, certificate, effort))
 
 
 def narrow(problem: Problem, node: Node, certificate: Certificate, effort: float) -> Steps[bool]:
     """Remove arcs, and list the routes that are left unless they are too many. True if the node has got a pool."""
     assert isinstance(node.source, Pricing)
-    node.narrowed_at = problem.cutoff - certificate.bound
+    node.narrowed_at, node.narrowed_with = problem.cutoff - certificate.bound, effort
     branch_sets = [row.inside for row in node.rows if isinstance(row, Crossing) and row.lasting]
     node.source, paths = yield from node.source.narrowed(certificate.prices, node.narrowed_at, branch_sets, effort)
     if paths is None:

@@ -27,6 +27,7 @@ class Node:
     duals: Floats
     paths: Paths
     narrowed_at: float = np.inf  # the gap at which arcs were last removed
+    narrowed_with: float = 0.0  # and the effort
 
 
 def root_of(problem: Problem) -> Node:

@@ -20,7 +20,6 @@ from .rows import Prices
 from .source import Care, Priced, sum_of_least
 
 _SHORT_ARCS = 12  # out of each customer
-_BEAMS = {Care.SLOPPY: 1, Care.SPARSE: 5, Care.EXACT: 0}
 _WORK_A_CALL = 5_000_000
 
 
@@ -115,11 +114,12 @@ class Pricing:
     def price(self, prices: Prices, care: Care) -> Steps[Priced | None]:
         labeller, problem = self.labeller, self.problem
         least, routes = np.zeros(problem.size), []
+        beam = {Care.SLOPPY: 1, Care.SPARSE: 5 + int(prices.memory.sum(axis=1).mean()), Care.EXACT: 0}[care]
         for depot in np.flatnonzero(np.isfinite(prices.surcharge)).tolist():
             lists = (
                 self._lists[depot] if care is Care.EXACT else labeller.lists_of(self.allowed[depot] & labeller.short)
             )
-            sweeps = yield from labeller.label(prices, depot, lists, 0.0, _BEAMS[care])
+            sweeps = yield from labeller.label(prices, depot, lists, 0.0, beam)
             if sweeps is None:
                 return None
             values, found = labeller.best_routes(sweeps[0])
@@ -136,7 +136,7 @@ class Pricing:
     def admit(self, paths: Paths) -> Flags:
         lost = ~self.allowed[paths.depots[paths.owners()], paths.sites, paths.successors()]
         labeller = self.labeller
-        return labeller.neighbourhoods.admit(paths) & labeller.resources.admit(paths) & ~paths.sums(lost).astype(bool)
+        return np.asarray(labeller.neighbourhoods.admit(paths) & labeller.resources.admit(paths) & (paths.sums(lost) == 0))
 
     def tighten(self, paths: Paths, neighbours: int) -> bool:
         """Rule out the cycles and the broken limits of these routes, for all nodes. Whether any route is now out."""
@@ -152,8 +152,8 @@ class Pricing:
         `effort` is the share of the limits of enumeration that may be used.
         """
         labeller, limits = self.labeller, self.problem.ledger.limits
-        allowed = np.zeros_like(self.allowed)
-        room, found = 2 * int(effort * limits.routes), []
+        allowed = np.zeros(self.allowed.shape, np.bool_)
+        room, found = int(effort * limits.routes), []
         for depot in np.flatnonzero(prices.surcharge < gap).tolist():
             sweeps = yield from labeller.label(prices, depot, self._lists[depot], gap - prices.surcharge[depot])
             if sweeps is None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints
+from .entries import Entries
 from .node import Node
 from .paths import Paths, joined, paths_of
 from .problem import Problem
@@ -42,7 +43,8 @@ class Proximal:
     def __init__(self, problem: Problem, node: Node) -> None:
         self.problem, self._node = problem, node
         self.sheet, self.paths = Sheet(problem, node.rows), paths_of([])
-        self._amounts = node.must_open * 1.0
+        self._amounts: Floats = node.must_open.astype(np.float64)
+        self._entries: Entries
         self._reduced = np.zeros(problem.depots)
         self._lay_out()
 
@@ -90,7 +92,9 @@ class Proximal:
     def solve(self, centre: Floats, stride: float) -> Floats:
         problem, sheet, total = self.problem, self.sheet, self.paths.total
         columns = _Columns(
-            *self._entries,
+            self._entries.first,
+            self._entries.row,
+            self._entries.value,
             np.append(problem.opening, self.paths.costs(problem.costs)),
             np.append(self._node.must_open, np.zeros(total)),
             np.append(self._node.may_open, np.full(total, np.inf)),

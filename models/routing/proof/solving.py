@@ -98,7 +98,7 @@ class NodeSolver:
         if children := split_on_depot(problem, node, master.opened):
             return children
         master.set_box(self.generation.centre, 20 * problem.unit)
-        if children := (yield from split_on_row(problem, node, master, 12 if node.depth < 4 else 6)):
+        if children := (yield from split_on_row(problem, node, master, self._trials())):
             return children
         if isinstance(node.source, Pricing):
             # The solution is whole, yet proves nothing: it is valid only on the grid, or rounding hides the proof.
@@ -109,6 +109,11 @@ class NodeSolver:
             return children
         problem.ledger.consider(node.source.paths().routes())  # no other plan is left
         return []
+
+    def _trials(self) -> int:
+        """How many splits to try: more where a poor one would cost more."""
+        source = self.node.source
+        return 16 if isinstance(source, Pricing) else 10 if source.total > 4000 else 4
 
     def _save(self) -> None:
         """Leave in the node what its children start from."""
