@@ -100,6 +100,7 @@ def _grow(support: _Support, growth: _Growth, seed: int, appetite: float, sets: 
     inside, attached, touched = growth.inside, growth.attached, growth.touched
     touched[0], growth.is_touched[seed] = seed, True
     count, members, entering, load, chosen = 1, 0, 0.0, 0.0, seed
+    large = min(150, 150_000 // len(inside))  # such sets come out much the same from every seed, so few go on
     while chosen >= 0:
         entering += support.inflow[chosen] - attached[chosen]
         load += support.share[chosen]
@@ -121,7 +122,7 @@ def _grow(support: _Support, growth: _Growth, seed: int, appetite: float, sets: 
             violations[slot] = worst
             for customer in range(len(inside)):
                 sets[slot, customer] = inside[customer] != (customer == flipped)
-        if members >= 150 and seed % 16 and entering > 1.5:  # large sets come out much the same from every seed
+        if members >= large and seed % (len(inside) // 12 + 1) and entering > 1.5:
             break
     for place in range(count):
         customer = touched[place]

@@ -39,6 +39,7 @@ class Tables(NamedTuple):
     depots: int
     crossings: Ints
     inside: Flags
+    discounts: Floats  # what a visit to each site takes off the crossing rows that hold it
     subsets: Ints
     members: Flags
     memory: Flags
@@ -49,7 +50,7 @@ class Tables(NamedTuple):
 
 class _Counts(NamedTuple):
     visits: NDArray[np.int16]
-    entered: NDArray[np.int16]
+    entered: Floats
     pairs: NDArray[np.int16]
     odd: Flags
 
@@ -58,7 +59,7 @@ def entries_of(tables: Tables, paths: Paths) -> Entries:
     size, crossings, subsets = len(tables.inside), len(tables.crossings), len(tables.subsets)
     room = len(paths.sites) + paths.total * (crossings + subsets + len(tables.supplies))
     first, row, value = np.zeros(paths.total + 1, np.int64), np.empty(room, np.int32), np.empty(room)
-    visits, entered, pairs = (np.zeros(length, np.int16) for length in (size, crossings, subsets))
+    visits, entered, pairs = np.zeros(size, np.int16), np.zeros(crossings), np.zeros(subsets, np.int16)
     _list(tables, paths, _Counts(visits, entered, pairs, np.zeros(subsets, np.bool_)), Entries(first, row, value))
     return Entries(first, row[: first[-1]].copy(), value[: first[-1]].copy())
 
@@ -73,7 +74,7 @@ def _list(tables: Tables, paths: Paths, counts: _Counts, entries: Entries) -> No
             end = _append(entries, end, site - tables.depots, counts.visits[site] * 1.0)
             counts.visits[site] = 0
         for place, row in enumerate(tables.crossings):
-            end = _append(entries, end, row, counts.entered[place] * 1.0)
+            end = _append(entries, end, row, counts.entered[place])
             counts.entered[place] = 0
         for place, row in enumerate(tables.subsets):
             end = _append(entries, end, row, counts.pairs[place] * 1.0)
@@ -93,8 +94,9 @@ def _count(tables: Tables, sites: Indices, counts: _Counts) -> None:
     for place in range(1, len(sites)):
         before, site = sites[place - 1], sites[place]
         visits[site] += 1
+        discount = tables.discounts[site]
         for row in range(len(entered)):
-            entered[row] += tables.inside[site, row] > tables.inside[before, row]
+            entered[row] += tables.inside[site, row] * (1.0 - discount - tables.inside[before, row])
         for row in range(len(odd)):
             pairs[row] += odd[row] & tables.members[site, row]
             odd[row] = (odd[row] ^ tables.members[site, row]) & tables.memory[site, row]

@@ -25,7 +25,7 @@ class Generation:
     def __init__(self, problem: Problem, node: Node, on_rise: Callable[[], None]) -> None:
         self.problem, self.node, self._on_rise = problem, node, on_rise
         self.master = Master(problem, node.rows, node.must_open, node.may_open)
-        self.master.add_routes(node.paths.take(node.source.admit(node.paths)))
+        self.master.add_routes(node.paths.take(node.admitted(node.paths)))
         self.centre = node.duals
         self.certificate: Certificate | None = None  # of the last exact pricing
         self.seconds = dict.fromkeys(Care, 0.0)  # of the last pricing of each kind
@@ -45,7 +45,7 @@ class Generation:
         self.centre = self.centre[self.master.drop_slack_rows()]
 
     def drop_stale_routes(self) -> None:
-        self.master.keep_routes(self.node.source.admit(self.master.paths))
+        self.master.keep_routes(self.node.admitted(self.master.paths))
 
     def converge(self, last: Care) -> Steps[None]:
         """Until pricing with this care finds nothing of note, and the LP needs no slack; or the node is pruned."""
@@ -88,7 +88,7 @@ class Generation:
         ledger = self.problem.ledger
         if ledger.seeds and self.node.depth == 0:
             seeds, ledger.seeds = paths_of(ledger.seeds), []
-            self.master.add_routes(seeds.take(self.node.source.admit(seeds)))
+            self.master.add_routes(seeds.take(self.node.admitted(seeds)))
 
     def _solve(self, width: float) -> Steps[None]:
         master, started = self.master, self.problem.ledger.now()

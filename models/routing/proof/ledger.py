@@ -23,7 +23,7 @@ class Stalled(Exception):
 @dataclass(frozen=True)
 class Limits:
     ascent_from: int = 60  # customers
-    priced_sites: int = 2100  # above this, only the quick bound
+    priced_sites: int = 3100  # above this, only the quick bound
     neighbours: int = 8  # that a customer remembers at first
     labels: int = 1_500_000  # of one direction of pricing
     partial_routes: int = 2_500_000  # of one enumeration

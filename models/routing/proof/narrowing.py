@@ -12,7 +12,7 @@ from .rows import Crossing, Prices, Subset
 
 _AGAIN = 0.75  # once the gap is down to this share
 # Gaps in mean costs of a customer: where enumeration has a chance, and where few arcs would go.
-_NARROW, _WIDE = 0.7, 2.5
+NARROW, _WIDE = 0.7, 2.5
 _ALWAYS_UP_TO = 15  # customers
 
 
@@ -33,7 +33,7 @@ def narrow_if_due(problem: Problem, node: Node, certificate: Certificate) -> Ste
     share = problem.cutoff / problem.customers
     wide = gap > _WIDE * share and problem.customers > _ALWAYS_UP_TO
     effort = min(1.0, max(0.08, ledger.now() / 5))  # a try that fails should cost a fraction of the time so far
-    promising = gap < _AGAIN * node.narrowed_at or (gap < _NARROW * share and effort > 2.5 * node.narrowed_with)
+    promising = gap < _AGAIN * node.narrowed_at or (gap < NARROW * share and effort > 2.5 * node.narrowed_with)
     if wide or not promising or 30 * certificate.seconds > ledger.remaining():
         return False
     return (yield from narrow(problem, node, certificate, effort))

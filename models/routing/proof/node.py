@@ -29,6 +29,9 @@ class Node:
     narrowed_at: float = np.inf  # the gap at which arcs were last removed
     narrowed_with: float = 0.0  # and the effort
 
+    def admitted(self, paths: Paths) -> Flags:
+        return self.source.admit(paths) & self.may_open[paths.depots]
+
 
 def root_of(problem: Problem) -> Node:
     graph = problem.graph

@@ -130,13 +130,17 @@ class Pricing:
             labeller.learn(paths)
         weights = labeller.resources.weights
         if weights is None:
-            return Priced(paths, sum_of_least(least, problem.graph.max_routes))
+            return Priced(
+                paths, max(sum_of_least(least, problem.graph.max_routes), _least_within_budget(problem, least))
+            )
         return Priced(paths, float((weights * least).sum()) * (1 + 1e-12))
 
     def admit(self, paths: Paths) -> Flags:
         lost = ~self.allowed[paths.depots[paths.owners()], paths.sites, paths.successors()]
         labeller = self.labeller
-        return np.asarray(labeller.neighbourhoods.admit(paths) & labeller.resources.admit(paths) & (paths.sums(lost) == 0))
+        return np.asarray(
+            labeller.neighbourhoods.admit(paths) & labeller.resources.admit(paths) & (paths.sums(lost) == 0)
+        )
 
     def tighten(self, paths: Paths, neighbours: int) -> bool:
         """Rule out the cycles and the broken limits of these routes, for all nodes. Whether any route is now out."""
@@ -183,6 +187,16 @@ class Pricing:
 
 def unrestricted(problem: Problem) -> Pricing:
     return Pricing(Labeller(problem), np.broadcast_to(problem.arcs, (problem.depots, *problem.arcs.shape)))
+
+
+def _least_within_budget(problem: Problem, least: Floats) -> float:
+    """The routes of a plan below the cutoff, each standing for one of its customers, fill a knapsack of costs."""
+    negative = np.flatnonzero(least < 0)
+    trips = np.clip(problem.round_trips[negative] * (1 - 1e-9), 1e-9, 1e300)
+    order = np.argsort(least[negative] / trips)
+    trips, values = trips[order], least[negative][order]
+    shares = np.clip((problem.cutoff * (1 + 1e-9) - (np.cumsum(trips) - trips)) / trips, 0, 1)
+    return float((shares * values).sum()) * (1 + 1e-12)
 
 
 def _short_arcs(problem: Problem) -> Flags:

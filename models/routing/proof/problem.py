@@ -1,6 +1,7 @@
 """The graph as the master and the pricing see it: one matrix of costs, scaled to suit the LP's tolerances."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +42,11 @@ class Problem:
     def cutoff(self) -> float:
         return min(self.ledger.cutoff * self.scale, self._ceiling)
 
+    @cached_property
+    def round_trips(self) -> Floats:
+        """No route through a site costs less."""
+        return _shortest_from_depots(self.costs, self.depots) + _shortest_from_depots(self.costs.T, self.depots)
+
     def _possible_arcs(self) -> Flags:
         graph, demand = self.graph, self.graph.demand
         arcs = np.isfinite(self.costs) & (demand[:, None] + demand <= self.load_limit)
@@ -78,3 +84,12 @@ class Problem:
         total = 0.98 * (ledger.objective * self.scale - self.opening[used].sum())
         radial *= min(1.0, total / (radial.sum() or 1.0))
         return np.asarray(radial + (total - radial.sum()) * nearest / nearest.sum())
+
+
+def _shortest_from_depots(costs: Floats, depots: int) -> Floats:
+    reached, waiting = np.where(np.arange(len(costs)) < depots, 0.0, np.inf), np.ones(len(costs), np.bool_)
+    for _ in range(len(costs)):
+        site = int(np.where(waiting, reached, np.inf).argmin())
+        waiting[site] = False
+        np.minimum(reached, reached[site] + costs[site], out=reached)
+    return reached

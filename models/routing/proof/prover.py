@@ -11,6 +11,7 @@ from ...findings import Findings
 from ...prover import Outlook, Prover
 from .cutting import robust_rows
 from .ledger import Ledger, Limits, Steps
+from .narrowing import NARROW
 from .node import root_of
 from .paths import paths_of
 from .pool import Pool
@@ -23,6 +24,7 @@ from .source import Care
 from .tree import Tree
 
 _MOST_SEEDS = 3000
+_MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
 _ENDED = object()
 
 
@@ -81,7 +83,9 @@ class RoutingProver(Prover[Routes]):
         # Bounds rise about as much each time that the effort doubles.
         doublings = np.log2(1 + ledger.remaining() / now)
         pooled = all(isinstance(node.source, Pool) for node in tree.open) and len(tree.open) < 30
-        if ledger.plan is not None and (pooled or (tree.current.depth > 0 and gain * doublings >= gap)):
+        customers = len(ledger.graph.customers)
+        in_reach = customers <= _MOST_CLOSED and gap * customers <= NARROW * ledger.bound
+        if ledger.plan is not None and (pooled or in_reach or (tree.current.depth > 0 and gain * doublings >= gap)):
             return Outlook.CLOSING
         return Outlook.RISING if gain > 0.1 * gap or not tree.has_converged else Outlook.SLOW
 

@@ -2,6 +2,9 @@
 
 That is a quadratic program. Its dual, over the amounts of the routes, is solved by coordinate descent: a sweep
 costs as much as the routes have entries, where the simplex method would factor a matrix that is nearly dense.
+
+A capacity cut pays only as its customers' duals give way, which small steps would take long to bring about. So
+here each cut has those customers' rows taken off it, by their share of a vehicle: the same LP, in better axes.
 """
 
 from typing import NamedTuple
@@ -18,6 +21,7 @@ from .rows import Row, Sheet
 
 _OVERSHOOT = 1.5
 _SWEEPS = 100
+_CROSSING_STRIDE = 10.0
 
 
 class _Columns(NamedTuple):
@@ -45,6 +49,7 @@ class Proximal:
         self.sheet, self.paths = Sheet(problem, node.rows), paths_of([])
         self._amounts: Floats = node.must_open.astype(np.float64)
         self._entries: Entries
+        self._shares = problem.graph.demand / (problem.load_limit or 1.0)
         self._reduced = np.zeros(problem.depots)
         self._lay_out()
 
@@ -56,12 +61,8 @@ class Proximal:
         amounts = self._amounts[self.problem.depots :]
         return self.paths.take(amounts > 1e-3), amounts[amounts > 1e-3]
 
-    def add_routes(self, paths: Paths, duals: Floats | None = None) -> None:
-        """Given duals, only the routes of negative reduced cost."""
-        entries = self.sheet.entries(paths)
-        if duals is not None:
-            wanted = paths.costs(self.problem.costs) < entries.products(duals) - 1e-4
-            paths, entries = paths.take(wanted), entries.take(wanted)
+    def add_routes(self, paths: Paths) -> None:
+        entries = self.sheet.entries(paths, self._shares)
         self.paths, self._entries = joined([self.paths, paths]), self._entries.followed_by(entries)
         self._amounts = np.append(self._amounts, np.zeros(paths.total))
         self._reduced = np.append(self._reduced, np.zeros(paths.total))
@@ -82,11 +83,12 @@ class Proximal:
 
     def _lay_out(self) -> None:
         sheet, problem = self.sheet, self.problem
-        self._entries = sheet.opening_entries().followed_by(sheet.entries(self.paths))
+        self._entries = sheet.opening_entries().followed_by(sheet.entries(self.paths, self._shares))
+        self._loads = (sheet.inside * self._shares[:, None])[problem.depots :]  # by customer and crossing row
         # A row that many routes share moves slowly, and a customer among close neighbours too.
-        sizes = np.maximum(1.0, np.abs(np.where(np.isfinite(sheet.lower), sheet.lower, sheet.upper)))
-        sizes[sheet.supplies] = np.maximum(1.0, np.abs(sheet.opening).max(axis=1))
-        self._strides = problem.unit / sizes
+        self._strides = np.full(len(sheet.lower), problem.unit)
+        self._strides[sheet.crossings] *= _CROSSING_STRIDE
+        self._strides[sheet.supplies] /= np.maximum(1.0, np.abs(sheet.opening).max(axis=1))
         self._strides[: problem.customers] = (problem.nearest[problem.depots :] + problem.unit) / 2
 
     def solve(self, centre: Floats, stride: float) -> Floats:
@@ -99,8 +101,12 @@ class Proximal:
             np.append(self._node.must_open, np.zeros(total)),
             np.append(self._node.may_open, np.full(total, np.inf)),
         )
-        rows = _Rows(sheet.lower, sheet.upper, stride * self._strides, centre.copy(), np.empty_like(centre))
+        pull, taken = centre.copy(), np.zeros(len(centre))
+        pull[: problem.customers] += np.einsum("cr,r->c", self._loads, centre[sheet.crossings])
+        taken[sheet.crossings] = self._loads.sum(axis=0)
+        rows = _Rows(sheet.lower - taken, sheet.upper - taken, stride * self._strides, pull, np.empty_like(centre))
         _descend(columns, rows, self._amounts, self._reduced, np.empty_like(self._amounts), _SWEEPS, _OVERSHOOT)
+        rows.duals[: problem.customers] -= np.einsum("cr,r->c", self._loads, rows.duals[sheet.crossings])
         return rows.duals
 
 

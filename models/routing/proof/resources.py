@@ -1,7 +1,7 @@
 """What a route uses up, in a form that reads the same forwards and backwards.
 
 A label's `key` is one resource on a grid of whole numbers, rounded so that no valid route is lost. It rises along
-every arc, and orders the labelling. The other resources join, unrounded, once a route of the LP has broken them.
+every arc, and orders the labelling. The other resources join, unrounded, once they are seen to bind.
 Two labels that meet at a customer fit together if each pair of amounts adds up to no more than the horizon.
 """
 
@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ....support.numbers import Flags, Floats, Indices, all_whole
-from .paths import Paths
+from .paths import Paths, paths_of
 from .problem import Problem
 
 _LOAD_CELLS, _TIME_CELLS = 2_000_000, 500_000  # sites x keys
 _MOST_KEYS = 5000
+_TIGHT = 0.85  # a resource of which the best plan uses this share is priced from the start
 
 
 class Resource(NamedTuple):
@@ -55,19 +56,23 @@ class Resources:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         graph = problem.graph
+        load = _additive(graph.demand, 0.0, min(problem.load_limit, float(graph.demand.sum()))) if graph.timed else None
         clock = _clock(problem) if graph.has_windows else None
-        timed_key = None if clock is None else _time_on_grid(problem, clock)
-        self.weights: Floats | None = None  # where the key is the load: what each customer adds to a route's key
-        self._ignored: list[Resource] = []
-        if timed_key is None:
-            self.weights, self.key = _load_on_grid(problem)
-            self._ignored += [] if clock is None else [clock]
-        else:
-            self.key = timed_key
-            self._ignored.append(_additive(graph.demand, 0.0, problem.load_limit))
+        duration = None
         if graph.has_duration_limit:
-            self._ignored.append(_additive(graph.service, graph.travel_times.matrix, problem.duration_limit))
-        self._heeded: list[Resource] = []
+            duration = _additive(graph.service, graph.travel_times.matrix, problem.duration_limit)
+        ordering, key = load, None
+        if clock and np.isfinite(graph.closes[problem.depots :]).mean() > 0.1:
+            ordering, key = clock, _on_grid(problem, clock, _MOST_KEYS)
+        elif load and duration and _tightness(problem, duration) > _tightness(problem, load) + 0.1:
+            ordering, key = duration, _on_grid(problem, duration, _MOST_KEYS // 2)
+        self.weights: Floats | None = None  # where the key is the load: what each customer adds to a route's key
+        if key is None:
+            ordering, (self.weights, key) = load, _load_on_grid(problem)
+        self.key = key
+        others = [each for each in (load, clock, duration) if each and each is not ordering]
+        self._heeded = [each for each in others if each is clock or _tightness(problem, each) > _TIGHT]
+        self._ignored = [each for each in others if not any(each is heeded for heeded in self._heeded)]
         self._lay_out()
 
     def heed(self, paths: Paths) -> None:
@@ -122,20 +127,27 @@ def _clock(problem: Problem) -> Resource:
     return Resource(use, graph.opens, np.minimum(problem.latest, horizon), horizon)
 
 
-def _time_on_grid(problem: Problem, clock: Resource) -> Resource | None:
-    """None where the grid is too coarse for the arcs, or where windows hardly bind."""
-    graph, depots = problem.graph, problem.depots
-    keys = min(_MOST_KEYS, _TIME_CELLS // problem.size)
-    if clock.horizon == 0 or np.isfinite(graph.closes[depots:]).mean() < 0.1:
+def _tightness(problem: Problem, resource: Resource) -> float:
+    """The mean share of the limit that the routes of the best plan use."""
+    plan = problem.ledger.plan
+    return float(paths_of(plan).costs(resource.use).mean()) / resource.horizon if plan and resource.horizon else 0.0
+
+
+def _on_grid(problem: Problem, time: Resource, most_keys: int) -> Resource | None:
+    """None where the grid is too coarse for the arcs."""
+    finest = time.horizon / min(most_keys, _TIME_CELLS // problem.size)
+    if finest == 0:
         return None
-    finest = clock.horizon / keys
     decimal = 10.0 ** math.floor(math.log10(finest))
-    unit = min(decimal * factor for factor in (1, 2, 2.5, 5, 10) if decimal * factor >= finest)
+    unit = min(decimal * factor for factor in (1, 2, 2.5, 5, 10, 20) if decimal * factor >= finest)
     # The nudge of a limit outweighs those of all the arcs of a route.
-    use, least = np.floor(clock.use / unit + 1e-9), np.floor(clock.least / unit + 1e-9)
-    if use[depots:, depots:].min() < 1:
+    use, least = np.floor(time.use / unit + 1e-9), np.floor(time.least / unit + 1e-9)
+    if (
+        use[problem.depots :, problem.depots :].min(where=problem.arcs[problem.depots :, problem.depots :], initial=1)
+        < 1
+    ):
         return None
-    return Resource(use, least, np.floor(clock.most / unit + 1e-4), math.floor(clock.horizon / unit + 1e-4))
+    return Resource(use, least, np.floor(time.most / unit + 1e-4), math.floor(time.horizon / unit + 1e-4))
 
 
 def _load_on_grid(problem: Problem) -> tuple[Floats, Resource]:
@@ -154,5 +166,5 @@ def _load_on_grid(problem: Problem) -> tuple[Floats, Resource]:
             break
     weights = np.floor(demand / unit + 1e-9)
     most = math.floor(limit / unit + 1e-4) + int((weights == 0).sum())
-    weights = np.concatenate([np.zeros(problem.depots), 2 * np.maximum(weights, 1)])
+    weights = np.concatenate([np.zeros(problem.depots), 2 * np.clip(weights, 1, most + 1)])
     return weights, _additive(weights, 0.0, 2 * most)

@@ -69,12 +69,13 @@ class Sheet:
         found = {place: row for place, row in enumerate(self.rows, self.problem.customers) if isinstance(row, kind)}
         return np.array(list(found), np.int64), list(found.values())
 
-    def entries(self, paths: Paths) -> Entries:
+    def entries(self, paths: Paths, discounts: Floats | None = None) -> Entries:
         """The columns of these routes."""
         tables = Tables(
             self.problem.depots,
             self.crossings,
             self.inside,
+            np.zeros(self.problem.size) if discounts is None else discounts,
             self.subsets,
             self.members,
             self.memory,

@@ -1,0 +1,164 @@
+"""The kernels of the proof against naive twins, under random duals of every kind of row."""
+
+import math
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from routeproof.models.routing.proof.depots import service_row
+from routeproof.models.routing.proof.ledger import Ledger, Limits
+from routeproof.models.routing.proof.paths import paths_of
+from routeproof.models.routing.proof.pool import Pool
+from routeproof.models.routing.proof.pricing import unrestricted
+from routeproof.models.routing.proof.problem import Problem
+from routeproof.models.routing.proof.rows import Crossing, Prices, Sheet, Subset
+from routeproof.models.routing.proof.source import Care
+
+from exhaustive import cheapest_routes
+from samples import KINDS, ROOT, random_cvrp, with_depots
+
+
+def finish(steps):
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+
+
+def priced_case(kind, seed, neighbours, forgetful=True, short=False):
+    graph = random_cvrp(kind, seed, customers=6 + seed % 2).graph
+    graph = with_depots(graph, 2, seed) if seed % 2 else graph
+    if short:  # few enough ng-routes to list them all
+        at_customers = np.arange(graph.size) >= graph.depots
+        demand = np.maximum(graph.demand, at_customers * (graph.fleet.capacity // 5 + 1))
+        graph = replace(graph, demand=demand, service=graph.service + 15 * at_customers * graph.has_windows)
+    ledger = Ledger(graph, None, Limits(neighbours=neighbours, labels=200_000, partial_routes=20_000, routes=20_000))
+    problem, rng = Problem(ledger), np.random.default_rng(seed)
+
+    def some(count):
+        return np.isin(np.arange(graph.size), rng.choice(graph.customers, count, replace=False))
+
+    rows = [Crossing(inside=some(count), lower=1, upper=2) for count in (2, 4)]
+    rows.append(service_row(problem, 0, graph.size - 1, 0.0, lower=0, upper=1))
+    for members in (some(3) for _ in range(4)):
+        rows.append(Subset(members=members, memory=members | some(3 if forgetful else 6), upper=1))
+    typical = np.median(problem.costs[problem.arcs])
+    duals = typical * np.concatenate([rng.uniform(0.3, 1.5, 6), rng.uniform(-0.4, 0.4, 3), rng.uniform(-0.5, 0, 4)])
+    depots = np.ones(graph.depots, bool)
+    return problem, Prices(Sheet(problem, rows), duals, depots, depots)
+
+
+def naive_column(sheet, route):
+    column = [route.count(customer) for customer in sheet.problem.graph.customers]
+    for row in sheet.rows:
+        if isinstance(row, Crossing):
+            column.append(sum(row.inside[head] and not row.inside[tail] for tail, head in pairwise(route)))
+        elif isinstance(row, Subset):
+            stretches = "".join("m" if row.members[site] else "" if row.memory[site] else " " for site in route)
+            column.append(sum(len(stretch) // 2 for stretch in stretches.split()))
+        else:
+            column.append(row.weights[route].sum() * (route[0] == row.depot))
+    return np.array(column, float)
+
+
+def naive_reduced_cost(prices, route):
+    cost = sum(prices.sheet.problem.costs[arc] for arc in pairwise([*route, route[0]]))
+    return cost - naive_column(prices.sheet, route) @ prices.duals
+
+
+def ng_routes(pricing):
+    """Every route that the pricing should admit, by depth-first search."""
+    problem, labeller = pricing.problem, pricing.labeller
+    key, remembers = labeller.resources.key, labeller.neighbourhoods.slots.bit.T != 0
+
+    def grow(route, amount, memory):
+        for head in np.flatnonzero(problem.arcs[route[-1]]).tolist():
+            after = max(amount + key.use[route[-1], head], key.least[head])
+            if after <= key.most[head] and head == route[0]:
+                yield route
+            elif after <= key.most[head] and head >= problem.depots and head not in memory:
+                yield from grow([*route, head], after, {head} | {site for site in memory if remembers[head, site]})
+
+    return [route for depot in range(problem.depots) for route in grow([depot], key.least[depot], set())]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("kind", ["plain", "asymmetric", "missing-arcs", "fractional-demands", "windows", "duration"])
+def test_exact_pricing_finds_the_best_ng_route_through_each_customer(kind, seed):
+    problem, prices = priced_case(kind, seed, neighbours=3, short=True)
+    pricing = unrestricted(problem)
+    routes = ng_routes(pricing)
+    pricing.labeller.resources.heed(paths_of(routes))
+    routes = paths_of(routes).take(pricing.admit(paths_of(routes))).routes()
+    weights, least = pricing.labeller.resources.weights, np.zeros(problem.size)
+    for route in routes:
+        value = naive_reduced_cost(prices, route) / (1 if weights is None else weights[route].sum())
+        least[route[1:]] = np.minimum(least[route[1:]], value)
+    priced = finish(pricing.price(prices, Care.EXACT))
+    if weights is None:  # only as many routes count as a plan can afford
+        assert least.sum() - 1e-6 <= priced.shortfall <= least.min()
+    else:
+        assert priced.shortfall == pytest.approx(least @ weights)
+    for care in Care:
+        for route in finish(pricing.price(prices, care)).paths.routes():
+            assert route in routes
+            assert naive_reduced_cost(prices, route) < 0
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("kind", KINDS)
+def test_enumeration_lists_the_cheapest_valid_route_of_each_set_within_the_gap(kind, seed):
+    problem, prices = priced_case(kind, seed, neighbours=5)
+    cheapest = [route for _, route in cheapest_routes(problem.graph).values()]
+    gap = float(np.median([naive_reduced_cost(prices, route) for route in cheapest])) + 1e-3
+    gap = max(gap, 1e-3)
+    narrowed, paths = finish(unrestricted(problem).narrowed(prices, gap, [], 1.0))
+    listed = {
+        (route[0], frozenset(route[1:])): cost
+        for route, cost in zip(paths.routes(), paths.costs(problem.costs), strict=True)
+    }
+    assert set(listed) <= {(route[0], frozenset(route[1:])) for route in cheapest}
+    assert all(naive_reduced_cost(prices, route) < gap for route in paths.routes())
+    for route in cheapest:
+        if naive_reduced_cost(prices, route) < gap:
+            assert narrowed.admit(paths_of([route]))[0]
+            if kind != "one-place":  # among equal costs, the route that is kept may lie outside the gap
+                assert listed.get((route[0], frozenset(route[1:])), math.inf) <= paths_of([route]).costs(problem.costs)[
+                    0
+                ] * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_columns_and_the_pool_agree_with_the_rows(seed):
+    problem, prices = priced_case("asymmetric", seed, neighbours=3, short=True)
+    routes = ng_routes(unrestricted(problem))
+    expected = [naive_column(prices.sheet, route) @ prices.duals for route in routes]
+    assert prices.sheet.entries(paths_of(routes)).products(prices.duals) == pytest.approx(expected)
+
+    problem, prices = priced_case("asymmetric", seed, neighbours=4, forgetful=False)
+    routes = [route for _, route in cheapest_routes(problem.graph).values()]
+    kept = Pool(problem, paths_of(routes)).narrowed(prices, 5.0).paths().routes()
+    assert kept == [route for route in routes if naive_reduced_cost(prices, route) < 5.0] != routes
+
+
+def test_no_kernel_is_compiled_after_the_warm_up():
+    script = """
+import sys, conftest
+from test_proof import STAGES, case, run
+from routeproof.models.routing.proof.prover import warm_up
+def compiled():
+    modules = [vars(module) for name, module in sys.modules.items() if name.startswith("routeproof.models")]
+    return sum(len(getattr(each, "signatures", ())) for module in modules for each in module.values())
+warm_up(case("plain", 0, 1)[0])
+before = compiled()
+for kind, depots in [("plain", 1), ("asymmetric", 3), ("windows", 1), ("duration", 3)]:
+    for limits in (STAGES["ascent"], STAGES["pool-branching"]):
+        run(*case(kind, 1, depots)[:2], limits)
+assert compiled() == before
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT / "tests", check=True)
