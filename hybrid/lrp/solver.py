@@ -7,9 +7,12 @@ from ...heuristics.lrp.classic.parameters import ClassicParameters
 from ...heuristics.lrp.parameters import DepotAnnealingParameters
 from ...heuristics.routing.genetic.parameters import GeneticParameters
 from ...heuristics.routing.tabu.parameters import TabuParameters
+from ...instances.instance import Json
 from ...instances.routing.graph import Routes
+from ...instances.routing.sites import Plan
 from ..alternate import Searcher
 from ..budget import Budget
+from ..routing.changes import list_changes
 from ..routing.pool import RoutePool
 from ..routing.solver import RoutingSolver
 from ..run import Run
@@ -31,6 +34,12 @@ class LrpSolver(RoutingSolver):
         from .campaign import DepotCampaign
 
         return DepotCampaign(run, budget, self.terrain, pool)
+
+    def repair(self, run: Run[Routes], plan: Plan) -> tuple[Plan, list[Json]] | None:
+        from .repair import with_known_depots
+
+        repaired = super().repair(run, with_known_depots(self.graph, plan))
+        return repaired and (repaired[0], list_changes(plan, repaired[0]))
 
     def model(self) -> "RoutingModel":
         """Its objective includes the depots that are forced open."""

@@ -36,9 +36,15 @@ def parse(text: str, instance: Instance[Any]) -> Json:
             routes.append({"depot": depot, "stops": stops})
         elif re.match(r"Route\b|Location\b", line.text, re.I) or (depot and NUMBER.match(line.text)):
             raise line.error("is neither 'Location: 0(load: 9)' nor 'Route 0(load: 9) 3 0 11'. Write each on one line.")
-    claim = _COST.search(text)
-    claimed = number(float(claim[1])) if claim and NUMBER.fullmatch(claim[1]) else None
-    return {"plan": {"routes": routes}, "objective": claimed}
+    return {"plan": {"routes": routes}, "objective": _claim(text, instance, {"routes": routes})}
+
+
+def _claim(text: str, instance: Lrp, plan: Json) -> float | None:
+    """These files state six digits and drop trailing zeros, so 5709 is a true claim for 5708.996."""
+    if not (stated := _COST.search(text)) or not NUMBER.fullmatch(stated[1]):
+        return None
+    claimed, real = number(float(stated[1])), instance.check(instance.parse_plan(plan)).objective
+    return real if real is not None and float(f"{real:.6g}") == claimed else claimed
 
 
 def _site(line: Line, word: str, kind: str, ids: Sequence[str]) -> str:

@@ -137,6 +137,8 @@ class Lrp(RoutingInstance[Triple]):
 
     def _describe_route(self, route: Drive) -> Json:
         figures = super()._describe_route(route)
+        if self.fuzzy_times is not None:
+            figures["duration"] = plain(route.duration(self.graph))
         if self.fuzzy:
             vehicle = self._load_credibility(route.stops, self.vehicles.capacity)
             figures["credibility"] = {"vehicle": vehicle, "time": plain(self._time_credibility(route))}
