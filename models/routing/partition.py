@@ -2,6 +2,7 @@
 
 import time
 from collections import defaultdict
+from collections.abc import Iterable
 
 import highspy
 import numpy as np
@@ -36,14 +37,18 @@ def recombine(
     start = np.concatenate([np.arange(len(kept)) < incumbent, opened]).astype(float)
     highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
-    def report(event: highspy.HighsCallbackEvent) -> None:
-        if event.data_out.objective_function_value < to_beat:
-            plan = [route for route, used in zip(kept, event.data_out.mip_solution, strict=False) if used > 0.5]
+    def report(objective: float, values: Iterable[float]) -> None:
+        if objective < to_beat:
+            plan = [route for route, used in zip(kept, values, strict=False) if used > 0.5]
             if cost_if_valid(graph, plan) is not None:  # HiGHS's tolerance may overload a depot
                 findings.solution(plan)
 
-    highs.cbMipImprovingSolution += report
+    highs.cbMipImprovingSolution += lambda event: report(
+        event.data_out.objective_function_value, event.data_out.mip_solution
+    )
     highs.run()
+    if highs.getSolution().value_valid:  # not every plan that HiGHS finds reaches the callback
+        report(highs.getObjectiveValue(), highs.getSolution().col_value)
     return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
