@@ -62,6 +62,7 @@ def annealing_engine(customers: int, parameters: AnnealingParameters) -> Engine:
         first_effort=FIRST_EFFORT * customers,
         longest_final=LONGEST_FINAL * customers,
         final_share=FINAL_SHARE,
+        starts_afresh=True,
     )
 
 

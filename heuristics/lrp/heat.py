@@ -20,6 +20,7 @@ class Engine:
     first_effort: int  # iterations of a set's first heat
     longest_final: float = math.inf  # in iterations
     final_share: float = 1.0  # of the run, at most
+    starts_afresh: bool = False  # whether it loses little by not going on from a set's best plan
 
 
 @dataclass(frozen=True)

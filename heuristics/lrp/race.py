@@ -152,6 +152,9 @@ class Race:
 
     def _heat(self, entrant: _Entrant, rung: int, course: Course) -> Heat:
         entrant.running = True
+        # How many routes each depot has survives even a hot start, so every other one is from a new construction.
+        afresh = self._engine.starts_afresh and course.cooled == HOT and entrant.heats % 2 == 1
+        start = self._siting.first_routes(entrant.depots) if afresh else entrant.routes
         seed = int(self._rng.integers(2**62))
-        search = self._engine.new_search(self._siting.prepaid, seed, entrant.routes, entrant.depots)
+        search = self._engine.new_search(self._siting.prepaid, seed, start, entrant.depots)
         return Heat(entrant.depots, rung, search, course)
