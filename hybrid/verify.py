@@ -90,6 +90,12 @@ def _how_good(result: Result) -> str:
     """One sentence. Its figures are rounded outwards, so that it stays true."""
     if result.status == "optimal":
         return "The plan is optimal."
+    if result.sense == "max" and result.objective is not None and result.objective <= 0 and result.bound is not None:
+        # A share of the optimum would not rise with the optimum, so the two ends would prove nothing between them.
+        reached = result.better.objective if result.better and result.better.objective is not None else result.objective
+        return (
+            f"The plan scores {shown(result.objective)}; the optimum is from {shown(reached)} to {shown(result.bound)}."
+        )
     least = _share_off(result.objective, result.better.objective if result.better else result.objective)
     most = _share_off(result.objective, result.bound)
     side = "above" if result.sense == "min" else "below"
@@ -103,7 +109,7 @@ def _how_good(result: Result) -> str:
 
 
 def _share_off(objective: float | None, reference: float | None) -> float | None:
-    if objective is None or reference is None or reference <= 0:
+    if objective is None or reference is None or reference <= 0 or objective < 0:
         return None
     return abs(objective - reference) / reference
 

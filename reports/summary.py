@@ -92,6 +92,8 @@ def _closing_lines(result: Result, written: list[Path]) -> Iterator[str]:
         yield "The plan is checked, and proven optimal."
     elif result.gap is not None:
         yield f"The plan is checked, and no plan can beat it by more than the gap, {percent(result.gap)}."
+    elif result.bound is not None:
+        yield f"The plan is checked, and no plan can do better than the bound, {figure(result.bound)}."
     elif result.changes == []:
         yield "The plan was valid already, and is unchanged."
     else:

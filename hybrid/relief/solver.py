@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...heuristics.relief.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
@@ -10,10 +11,13 @@ from ...instances.instance import Json
 from ...instances.relief.instance import Relief
 from ...instances.relief.parts import Plan
 from ...instances.relief.tables import Dispatch, dispatch_of, plan_of
+from ...models.relief.parameters import ExactParameters
 from ...support.errors import InputError
 from ...support.parameters import Parameters
+from ..alternate import alternate
+from ..budget import Budget
 from ..lanes import Lane
-from ..proving import HybridParameters
+from ..proving import HybridParameters, Proving
 from ..run import Run
 from ..solver import SearchEntry, Solver
 from ..worker import hired
@@ -35,7 +39,7 @@ class ReliefSolver(Solver[Dispatch]):
         "tabu": SearchEntry(TabuParameters, "relief.tabu", "TabuSearch"),
         "classic": SearchEntry(ClassicParameters, "relief.classic", "ClassicSearch"),
     }
-    exact_parameters = Parameters
+    exact_parameters = ExactParameters
     hybrid_parameters = HybridParameters
 
     def __init__(self, instance: Relief) -> None:
@@ -62,9 +66,14 @@ class ReliefSolver(Solver[Dispatch]):
         return search
 
     def hybrid(self, run: Run[Dispatch], parameters: HybridParameters) -> None:
-        self.exact(run, parameters)
+        from .campaign import Campaign
 
-    def exact(self, run: Run[Dispatch], parameters: Parameters) -> None:
+        budget, tables = Budget(run), self._relief.tables
+        with hired(run) as worker:
+            proving = Proving(run, worker, budget, parameters, partial(jobs.new_prover, self._relief))
+            alternate(run, lambda: Campaign(run, budget, tables), [proving])
+
+    def exact(self, run: Run[Dispatch], parameters: ExactParameters) -> None:
         limits = run.limits
         annealer = self.new_search(
             "sa", AnnealingParameters(), limits.seed_of(0), run.best.solution if run.best else None
@@ -73,7 +82,15 @@ class ReliefSolver(Solver[Dispatch]):
         Lane(run, annealer).drive(START_SHARE * run.remaining, moves)
         assert run.best
         with hired(run) as worker:
-            worker.call(jobs.solve_model, self._relief, run.best.solution, run.remaining, limits.threads, limits.seed)
+            worker.call(
+                jobs.solve_model,
+                self._relief,
+                run.best.solution,
+                parameters,
+                run.remaining,
+                limits.threads,
+                limits.seed,
+            )
 
     def repair(self, run: Run[Dispatch], plan: Plan) -> tuple[Plan, list[Json]]:
         return mend(self._relief, plan)

@@ -1,0 +1,141 @@
+"""The proof of relief dispatch: prices first, then the loads of every assignment that they leave, or the MILP."""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...instances.relief.instance import Relief
+from ...instances.relief.tables import Dispatch, plan_of
+from ..findings import Findings
+from ..ledger import Ledger
+from ..prover import Outlook, Prover
+from .assignments import Assignments, can_be_listed
+from .bands import Bands, bands_of, tightened
+from .decomposition import Decomposition
+from .loads import Loads, new_loads
+from .tree import Tree, explore, highest_bound, new_tree
+
+PRICES, BRANCHING = "decomposition by destination", "branch and bound over assignments and loads"
+TOLERANCE = 9.5e-8  # relative; the status `optimal` allows 1e-7
+MOST_PAIRS = 400_000  # of a vehicle and a destination, to price
+MOST_PAIRS_MODELLED = 900  # beyond that, HiGHS adds nothing to the prices' bound in any time worth waiting
+EMPHASES = (1e15, 1.0)  # two trees take turns, as each way of branching is stuck where the other is quick
+ROUNDS_BEFORE_LISTING, NODES_AT_ONCE, LOADS_SECONDS = 150, 300, 1.5
+
+
+def new_ledger(instance: Relief, findings: Findings[Dispatch]) -> Ledger[Dispatch]:
+    def judge(dispatch: Dispatch) -> float | None:
+        verdict = instance.check(plan_of(instance, dispatch))
+        return verdict.objective if verdict.valid else None
+
+    return Ledger(findings, judge, instance.score_step, "max")
+
+
+class ReliefProver(Prover[Dispatch]):
+    """It needs a plan before it can advance."""
+
+    def __init__(self, instance: Relief, ledger: Ledger[Dispatch], threads: int = 1, seed: int = 0) -> None:
+        self._instance, self._tables, self._ledger = instance, instance.tables, ledger
+        self._threads, self._seed, self._deadline = threads, seed, 0.0
+        self._steps = self._work() if self._tables.reachable.size <= MOST_PAIRS else iter(())
+
+    def offer(self, objective: float, solution: Dispatch) -> None:
+        self._ledger.offer(solution)
+
+    def advance(self, seconds: float, remaining: float) -> Outlook:
+        began = time.monotonic()
+        self._deadline = began + remaining
+        for outlook in self._steps:
+            if self._ledger.closed:
+                break
+            if outlook is not Outlook.CLOSING or time.monotonic() - began >= seconds:
+                return outlook
+        return Outlook.DONE
+
+    @property
+    def _score(self) -> float:
+        return -self._ledger.cost
+
+    @property
+    def _tolerance(self) -> float:
+        """A bound this close to the best score proves it optimal."""
+        return max(0.9 * self._ledger.step, TOLERANCE * abs(self._score) * (self._ledger.step != 1))
+
+    def _work(self) -> Iterator[Outlook]:
+        assert self._ledger.best
+        bands, is_small = tightened(self._tables, bands_of(self._tables)), can_be_listed(self._tables)
+        decomposition = Decomposition(self._tables, bands, self._score)
+        yield from self._set_prices(decomposition, ROUNDS_BEFORE_LISTING if is_small else math.inf)
+        if is_small:
+            yield from self._branch(bands, decomposition)
+        yield from self._solve_models(bands)
+
+    def _set_prices(self, decomposition: Decomposition, rounds: float) -> Iterator[Outlook]:
+        added, improves = None, True
+        while improves and rounds > 0:
+            if (best := self._ledger.best) and best is not added:
+                decomposition.add_plan(added := best)
+            improves, rounds = decomposition.improve(), rounds - 1
+            self._ledger.prove(-decomposition.bound, PRICES)
+            yield Outlook.CLOSING
+        if whole := decomposition.whole_solution():
+            self._ledger.offer(whole)
+
+    def _branch(self, bands: Bands, decomposition: Decomposition) -> Iterator[Outlook]:
+        tables, ledger, slack = self._tables, self._ledger, self._tolerance / 100
+        assignments = Assignments(tables, bands, decomposition.work, decomposition.stock_prices, slack)
+        ledger.prove(-assignments.bound, PRICES)
+        if (listed := assignments.above(self._score)) is None:
+            return
+        rooms = [new_loads(tables, bands) for _ in EMPHASES]
+        trees = [new_tree(loads, *listed, emphasis) for loads, emphasis in zip(rooms, EMPHASES, strict=True)]
+        goes_on = True
+        while goes_on:
+            goes_on = False
+            for loads, tree in zip(rooms, trees, strict=True):
+                goes_on |= self._explore(bands, loads, tree)
+                is_closed = highest_bound(tree) <= tree.state["best"][0] + tree.state["tolerance"][0]
+                yield Outlook.DONE if is_closed else Outlook.CLOSING
+
+    def _explore(self, bands: Bands, loads: Loads, tree: Tree) -> bool:
+        tree.state["best"] = known = max(self._score, tree.state["best"][0])
+        tree.state["tolerance"] = self._tolerance
+        goes_on = explore(self._tables, bands, loads, tree, NODES_AT_ONCE)
+        if tree.state["best"][0] > known:
+            self._ledger.offer(Dispatch.of(tree.destination, tree.units))
+        self._ledger.prove(-highest_bound(tree), BRANCHING)
+        return goes_on
+
+    def _solve_models(self, bands: Bands) -> Iterator[Outlook]:
+        """The loads of each better plan; and the whole model, from the best plan, where it is small enough."""
+        from ..highs import solve_on_highs
+        from .model import ReliefModel
+
+        while best := self._ledger.best:
+            chosen = np.arange(len(self._tables.population)) == np.array(best.destinations)[:, None]
+            model = ReliefModel(self._instance, bands._replace(exists=bands.exists & chosen[:, :, None]))
+            restricted = new_ledger(self._instance, _PlansOnly(self._ledger))
+            restricted.offer(best)
+            seconds = min(LOADS_SECONDS, (self._deadline - time.monotonic()) / 2)
+            solve_on_highs(model, restricted, seconds, self._threads, self._seed)
+            yield Outlook.CLOSING
+            if self._tables.reachable.sum() <= MOST_PAIRS_MODELLED:
+                model = ReliefModel(self._instance, bands)
+                solve_on_highs(model, self._ledger, self._deadline - time.monotonic(), self._threads, self._seed)
+            yield Outlook.WAITING
+
+
+class _PlansOnly:
+    """The findings of a restricted model, whose bounds prove nothing."""
+
+    def __init__(self, ledger: Ledger[Dispatch]) -> None:
+        self._ledger = ledger
+
+    def solution(self, solution: Dispatch) -> None:
+        self._ledger.offer(solution)
+
+    def bound(self, value: float, method: str) -> None: ...
+
+    def infeasible(self, cause: str) -> None: ...
