@@ -1,7 +1,6 @@
-"""The hybrid's search: rounds of annealing, on as many cores as it is given from one step to the next.
+"""The hybrid's annealing, on as many cores as it is given from one step to the next.
 
-A small instance gets a walk on each core, and many rounds. A large one gets one walk, cut into regions anew at each
-step, and one long round.
+A small instance gets a walk on each core. A large one gets one walk, cut into regions anew at each step.
 """
 
 import math
@@ -40,20 +39,33 @@ class _Region:
 
 
 class Campaign:
-    def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> None:
+    def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool, rounds: Rounds) -> None:
         self._run, self._budget, self._terrain, self._pool = run, budget, terrain, pool
         self._rng = np.random.default_rng(run.limits.seed)
         self._annealers: list[tuple[Annealer, Pace]] = []
         first, _ = self._annealer(0, run.best.solution if run.best else None)
         self._walks = [first.current()]
-        self._rounds = Rounds(run, budget, len(terrain.graph.customers))
+        self._rounds = rounds
+        self._round_best: tuple[float, Routes] = math.inf, []
         self._hand_in(first.best_cost, first.best())
 
     @property
     def finished(self) -> bool:
         return self._budget.progress >= 1
 
+    @property
+    def outcome(self) -> Routes:
+        """The best plan of the round's colder half, which need not be the run's best; failing that, the last."""
+        return self._round_best[1] or self._walks[0]
+
     def step(self, cores: int) -> None:
+        self.anneal(cores)
+        if self._rounds.ended:
+            self._pool.ripe = self._budget.warmed_up
+            self._rounds.begin_next()
+
+    def anneal(self, cores: int) -> None:
+        """One step of the current round."""
         run, began = self._run, self._run.clock.seconds
         if (origin := self._rounds.take_origin()) is not None:
             self._walks = [origin]
@@ -74,9 +86,6 @@ class Campaign:
                 sum(region.best_cost for region in walk), [route for region in walk for route in region.best or []]
             )
         self._budget.searching_seconds += run.clock.seconds - began
-        if self._rounds.ended:
-            self._pool.ripe = self._budget.warmed_up
-            self._rounds.begin_next()
 
     def _annealer(self, core: int, start: Routes | None) -> tuple[Annealer, Pace]:
         if core == len(self._annealers):
@@ -85,8 +94,6 @@ class Campaign:
         return self._annealers[core]
 
     def _regions_per_walk(self, cores: int) -> int:
-        if self._terrain.facilities is not None:
-            return 1  # depots' costs and capacities tie all routes together
         customers = len(self._terrain.graph.customers)
         for_each_core = math.ceil(customers / LARGEST_REGION / cores)
         most = min(customers // SMALLEST_REGION, len(self._walks[0]) // FEWEST_ROUTES_IN_REGION)
@@ -117,6 +124,10 @@ class Campaign:
             region.routes, region.best, region.best_cost = annealer.current(), annealer.best(), annealer.best_cost
 
     def _hand_in(self, cost: float, routes: Routes) -> None:
+        if self._rounds.cooled < 0.5:
+            self._round_best = math.inf, []
+        elif cost < self._round_best[0]:
+            self._round_best = cost, routes
         if cost < (self._run.best.objective * (1 - 1e-12) if self._run.best else math.inf):
             self._run.solution(routes)
             self._rounds.note_own(routes)

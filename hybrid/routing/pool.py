@@ -71,7 +71,7 @@ class Recombining:
         """`cost_of` prices a route, where its cost is not that of its arcs and its vehicle."""
         self._cost_of = cost_of or self._plain_cost
         self._run, self._worker, self._budget, self._graph, self._pool = run, worker, budget, graph, pool
-        self._columns = 2000.0
+        self._columns = 1000.0
         self._spent = 0.0
 
     def due(self) -> bool:

@@ -24,7 +24,7 @@ class Rounds:
         self._run, self._budget, self._customers = run, budget, customers
         self._number = 0
         self._length = FIRST_LENGTH
-        self._ends_at = FIRST_SHARE
+        self._began_at, self._ends_at = 0.0, FIRST_SHARE
         self._starts_anew = False
         self._own_best: Routes | None = None
         self._objectives: list[float | None] = []  # the best at the end of each round
@@ -37,8 +37,10 @@ class Rounds:
     @property
     def longest_step(self) -> float:
         """In seconds: short enough for the round to have a good many temperatures."""
-        share = self._ends_at if self._number == 0 else 1.0
-        return min(share * self._budget.horizon / 30, 0.01 if self._number == 0 and self._customers < 200 else 1.0)
+        share = self._ends_at - self._began_at
+        return min(
+            max(share * self._budget.horizon / 30, 0.002), 0.01 if self._number == 0 and self._customers < 200 else 1.0
+        )
 
     @contextmanager
     def cooling(self) -> Iterator[None]:
@@ -57,7 +59,7 @@ class Rounds:
         self._objectives.append(best.objective if best else None)
         budget.warmed_up = True
         budget.stalled = len(self._objectives) > 2 and self._objectives[-1] == self._objectives[-3]
-        self._number += 1
+        self._number, self._began_at = self._number + 1, self._budget.progress
         self._length = min(self._length * GROWTH, LONGEST)
         share, left = budget.share_of(self._length * self._customers), 1 - POLISH_SHARE - budget.progress
         if left < POLISH_SHARE / 2:
@@ -66,6 +68,11 @@ class Rounds:
             self._ends_at = budget.progress + (share if left > 2 * share else left)
             self.cooled = HOT if self._number % 2 else REHEATED
         self._starts_anew = True
+
+    def begin_hot(self, ends_at: float) -> None:
+        """In place of `begin_next`, for a caller with a schedule of its own."""
+        self._number, self._began_at = self._number + 1, self._budget.progress
+        self._ends_at, self.cooled, self._starts_anew = ends_at, HOT, True
 
     def note_own(self, routes: Routes) -> None:
         self._own_best = routes

@@ -82,9 +82,9 @@ class RoutingSolver(Solver[Routes]):
             explain(run, worker, self.graph)
 
     def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Searcher:
-        from .campaign import Campaign
+        from .relay import new_searcher
 
-        return Campaign(run, budget, self.terrain, pool)
+        return new_searcher(run, budget, self.terrain, pool)
 
     def exact(self, run: Run[Routes], parameters: ExactParameters) -> None:
         require_modest_size(self.graph)

@@ -23,7 +23,8 @@ FOUNDER_RUINS, FOUNDER_RUIN_SIZE = 20, 30
 MOST_ROUTES_EXCHANGED = 5  # a child that differs from its host in one region is improved quickly
 
 # `born` counts the children of this population, `stale` those since its best, which costs `population_best`.
-COURSE = record_type("children born stale", "best_cost population_best")
+# `adopting` is set while the nursery's child is a plan from elsewhere.
+COURSE = record_type("children born stale adopting", "best_cost population_best")
 
 
 class Nursery(NamedTuple):
@@ -54,7 +55,11 @@ def evolve(
 ) -> None:
     course = nursery.course[0]
     for _ in range(children):
-        if course.born < 2 * population.survivors:
+        adopted, course.adopting = course.adopting, 0
+        if adopted:
+            clear(board, nursery.unsettled)
+            genome = nursery.child
+        elif course.born < 2 * population.survivors:
             _found(network, board, nursery)
             genome = nursery.best
         else:
@@ -64,7 +69,7 @@ def evolve(
             if course.children and uniform(board.rng) < BARRING_SHARE:
                 bar_depots(board)
         lay_out(network, schedule, facilities, board, genome)
-        if course.children == 0:  # a valid start counts, wherever the local search takes it
+        if course.children == 0 or adopted:  # a valid start counts, wherever the local search takes it
             cost, valid = assess(network, facilities, board)
             _keep_if_best(board, nursery, cost, valid)
         _educate(network, schedule, facilities, board, population, nursery)

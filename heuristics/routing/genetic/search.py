@@ -6,7 +6,7 @@ import numpy as np
 
 from ....instances.routing.graph import Routes
 from ....support.numbers import Flags
-from ...population import Population, empty_population, summary
+from ...population import VALID, Population, empty_population, summary
 from ...search import Search
 from ..local.board import NOWHERE, empty_board, records
 from ..local.layout import first_genome, routes_of
@@ -73,6 +73,15 @@ class GeneticSearch(Search[Routes]):
 
     def best(self) -> Routes:
         return routes_of(self._nursery.best, self._terrain.graph.depots)
+
+    def adopt(self, routes: Routes) -> None:
+        """Make a plan from elsewhere the next child."""
+        self._nursery.child[:] = first_genome(self._terrain, routes, self._board.depots.usable)
+        self._nursery.course.adopting = 1
+
+    def valid_members(self) -> list[Routes]:
+        genomes = self._population.genomes[self._population.members.pool == VALID]
+        return [routes_of(genome, self._terrain.graph.depots) for genome in genomes]
 
     def statistics(self) -> dict[str, float]:
         return summary(self._population)

@@ -1,0 +1,81 @@
+"""The hybrid's search: annealing finds the shape of a plan, and genetic search perfects it.
+
+When the population stalls, a new round of annealing brings it a different plan to cross with.
+"""
+
+import math
+
+from ...heuristics.routing.network import Terrain
+from ...instances.routing.graph import Routes
+from ..alternate import Searcher
+from ..budget import Budget
+from ..run import Run
+from .breeding import Breeding
+from .campaign import Campaign
+from .pool import LAST_FROM, RoutePool
+from .rounds import Rounds
+
+MOST_CUSTOMERS_BRED = 1500  # beyond, a child takes too long, and annealing gets all the time
+# A round of annealing has this many iterations for each pair of customers,
+ITERATIONS_A_PAIR = 20
+# but ends by this share of the run: the first figure for the smallest instances, the second for the largest.
+LATEST_HANDOVER = (0.55, 0.8)
+PATIENCE = 1.5  # how long a population may bring nothing, in rounds of annealing
+
+
+def new_searcher(run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> Searcher:
+    customers = len(terrain.graph.customers)
+    if customers <= MOST_CUSTOMERS_BRED:
+        return Relay(run, budget, terrain, pool)
+    return Campaign(run, budget, terrain, pool, Rounds(run, budget, customers))
+
+
+class Relay:
+    def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> None:
+        self._run, self._budget, self._pool = run, budget, pool
+        customers = len(terrain.graph.customers)
+        self._iterations = ITERATIONS_A_PAIR * max(customers, 50) ** 2
+        earliest, latest = LATEST_HANDOVER
+        self._handover = earliest + (latest - earliest) * customers / MOST_CUSTOMERS_BRED
+        self._rounds = Rounds(run, budget, customers)
+        self._annealing = Campaign(run, budget, terrain, pool, self._rounds)
+        self._breeding = Breeding(run, budget, terrain)
+        self._objective, self._improved_at = math.inf, 0.0
+        self._fruitless_rounds = 0
+        self._recombined_last = False
+
+    @property
+    def finished(self) -> bool:
+        return self._budget.progress >= 1
+
+    def step(self, cores: int) -> None:
+        if self._rounds.ended:
+            self._breeding.step(cores)
+            self._review()
+            return
+        self._annealing.anneal(cores)
+        if self._rounds.ended and not self._budget.warmed_up:
+            self._budget.warmed_up = True
+            self._begin_round(until=self._handover)
+        elif self._rounds.ended:
+            self._breeding.welcome(self._annealing.outcome)
+            self._improved_at = self._budget.progress
+
+    def _begin_round(self, until: float) -> None:
+        self._rounds.begin_hot(min(self._budget.progress + self._budget.share_of(self._iterations), until))
+
+    def _review(self) -> None:
+        budget, best = self._budget, self._run.best
+        if best and best.objective < self._objective:
+            self._objective, self._improved_at, self._fruitless_rounds = best.objective, budget.progress, 0
+        round_share = budget.share_of(self._iterations)
+        stalls = budget.progress - self._improved_at > PATIENCE * round_share
+        is_last = budget.progress > LAST_FROM and not self._recombined_last
+        if is_last or (stalls and budget.progress + 2 * round_share < 1):
+            self._breeding.contribute_to(self._pool)
+            self._pool.ripe = True
+            self._recombined_last |= is_last
+            if not is_last:
+                self._fruitless_rounds += 1
+                self._begin_round(until=LAST_FROM)
+        budget.stalled = self._fruitless_rounds > 1 or (stalls and budget.progress > 0.5)
