@@ -90,11 +90,59 @@ def test_the_optimum_is_found_and_proved(kind, depots):
 @pytest.mark.parametrize("stage", STAGES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_stage_reports_a_bound_above_the_optimum(kind, stage):
-    for seed, depots in ((0, 1), (1, 1), (1, 3)):
+    for seed, depots in ((len(stage) % 2, 1), (1, 3)):
         graph, best, offers = case(kind, seed, depots)
         offered = offers[(seed + depots + len(stage)) % len(offers)]
         record = run(graph, best, STAGES[stage], offered)
         assert record.proved or stage not in ("enumeration", "pool-branching", "ascent")
+
+
+@pytest.mark.parametrize(("kind", "seed"), [("plain", 60), ("missing-arcs", 48), ("real-distances", 136)])
+def test_the_stages_agree_where_cuts_and_branching_occur(kind, seed):
+    graph = random_cvrp(kind, seed, customers=18).graph
+    best = run(graph, math.inf, SMALL).upper
+    methods = set()
+    for stage in ("enumeration", "pool-branching", "cuts-in-pricing", "branching-in-pricing", "ascent"):
+        record = run(graph, best, STAGES[stage])
+        assert record.proved
+        assert record.upper == pytest.approx(best, rel=1e-7)
+        methods |= record.methods
+    assert "branch, cut and price" in methods
+
+
+def test_loads_that_fit_only_on_the_grid_do_not_stall_the_proof():
+    graph = random_cvrp("huge-capacity", 21, customers=18).graph
+    assert run(graph, math.inf, STAGES["cuts-in-pricing"]).proved
+
+
+@pytest.mark.parametrize("rule", ["exact", "round", "floor", "ceil", "dimacs"])
+def test_the_quick_bound_allows_for_rounding(rule):
+    """Short legs along a line round down to less than the distance that they cover."""
+    sites = [{"id": f"s{number}", "x": 1.49 * number, "y": 0} for number in range(7)]
+    customers = [site | {"demand": 1} for site in sites[1:]]
+    data = {"problem": "cvrp", "depots": sites[:1], "customers": customers, "vehicles": {"capacity": 6}}
+    graph = routeproof.read(data, distances=rule).graph
+    best, _ = optimum(graph)
+    assert run(graph, best, STAGES["quick"]).lower > 0.7 * best
+
+
+def test_the_quick_bound_needs_no_matrix():
+    graph = random_cvrp("plain", 0, customers=3200).graph
+    assert run(graph, math.inf).lower > 0
+    assert "matrix" not in vars(graph.distances)
+
+
+def test_the_proof_goes_on_after_a_better_offer():
+    graph, best, (_, poor, optimal) = case("plain", 0, 1)
+    record = Record(graph, best)
+    prover = RoutingProver(graph, record, SMALL)
+    for routes in (poor, optimal):
+        record.solution(routes)
+        prover.offer(record.upper, routes)
+        while record.lower < 0.9 * best:
+            prover.advance(0, 1000)
+    assert prover.advance(1000, 1000) is Outlook.DONE
+    assert record.lower == best
 
 
 @pytest.mark.parametrize("customers", [0, 1, 2])

@@ -1,9 +1,10 @@
-"""The root of a large instance: rounds of proximal steps and cuts, which raise the bound far faster than the LP."""
+"""The first nodes of a large instance: rounds of proximal steps and cuts, which are far faster than the LP."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from .branching import split_on_depot
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
 from .ledger import Stalled, Steps
 from .narrowing import Certificate, narrow_if_due
@@ -19,6 +20,7 @@ _LEAST_STRIDE, _MOST_STRIDE = 0.5, 30.0
 _SMOOTHING = 0.5
 _SETTLED = 0.08  # the share of the gap that unpriced routes may still cost when a round ends
 _STEPS_A_ROUND = 25
+_MOST_OVERFLOWS = 3
 _WORTHWHILE = 0.01  # of the gap, in three rounds
 
 
@@ -27,7 +29,9 @@ class Ascent:
         self.problem, self.node, self._on_rise = problem, node, on_rise
         self._certificate: Certificate | None = None
         self.master, self._centre = Proximal(problem, node), node.duals
+        self.master.add_routes(node.paths.take(node.admitted(node.paths)))
         self._seconds = dict.fromkeys(Care, 0.0)
+        self._overflows = 0
         self._last_exact, self._stride = -np.inf, _LEAST_STRIDE
 
     @property
@@ -35,21 +39,26 @@ class Ascent:
         assert isinstance(self.node.source, Pricing)
         return self.node.source
 
-    def climb(self) -> Steps[None]:
-        """Until the gains tail off. The node is left with the rows, routes and duals for the LP to start from."""
-        problem, node, bounds = self.problem, self.node, []
+    def climb(self) -> Steps[list[Node]]:
+        """Until the gains tail off. Returns the halves of the node if a depot is in doubt.
+
+        Otherwise the node is left with the rows, routes and duals for the LP to start from.
+        """
+        problem, node = self.problem, self.node
+        bounds: list[float] = []
         while True:
             yield from self._round()
-            bounds.append(node.bound)
             node.rows, node.duals, node.paths = self.master.sheet.rows, self._centre, self.master.support()[0]
-            assert self._certificate is not None
+            if self._certificate is None:
+                raise Stalled
+            bounds.append(max([self._certificate.bound, *bounds]))
             if node.bound >= problem.cutoff or (
                 node.thorough and (yield from narrow_if_due(problem, node, self._certificate))
             ):
-                return
+                return []
             if self._tailing_off(bounds):
-                if node.thorough or self.problem.depots > 1:
-                    return
+                if (halves := split_on_depot(problem, node, np.round(self.master.opened, 1))) or node.thorough:
+                    return halves
                 node.thorough, bounds = True, bounds[-1:]
             yield from self._cut()
 
@@ -66,7 +75,7 @@ class Ascent:
         for step in range(_STEPS_A_ROUND):
             if ledger.seeds:
                 seeds, ledger.seeds = paths_of(ledger.seeds), []
-                self.master.add_routes(seeds.take(self._pricing.admit(seeds)))
+                self.master.add_routes(seeds.take(self.node.admitted(seeds)))
             care = Care.EXACT if settled or step == _STEPS_A_ROUND - 1 or self._exact_is_due() else Care.SPARSE
             shortfall = yield from self._price(care)
             settled = step > 1 and -shortfall <= _SETTLED * self._gap()
@@ -86,9 +95,13 @@ class Ascent:
         node, ledger = self.node, self.problem.ledger
         started, prices = ledger.now(), Prices(self.master.sheet, self._centre, node.must_open, node.may_open)
         priced = yield from self._pricing.price(prices, care)
-        if priced is None:
-            raise Stalled
         self._seconds[care] = ledger.now() - started
+        if priced is None:  # better duals may need fewer labels
+            self._overflows += 1
+            if self._overflows > _MOST_OVERFLOWS:
+                raise Stalled
+            self._last_exact = ledger.now()
+            return -np.inf
         if care is Care.EXACT:
             self._last_exact = ledger.now()
             self._certificate = Certificate(prices, prices.base + priced.shortfall, self._seconds[care])

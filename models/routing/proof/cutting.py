@@ -53,7 +53,7 @@ def room_for_neighbours(problem: Problem, thorough: bool, pricing_seconds: float
 
 
 def _too_slow(problem: Problem, pricing_seconds: float) -> bool:
-    return pricing_seconds > max(0.2, problem.ledger.remaining() / 40, problem.size / 400)
+    return pricing_seconds > max(0.2, min(problem.ledger.remaining() / 40, 2.0), min(problem.size / 400, 2.5))
 
 
 def subset_rows(sheet: Sheet, paths: Paths, amounts: Floats, most: int, forgetful: bool) -> list[Row]:

@@ -43,6 +43,8 @@ def violated_links(problem: Problem, paths: Paths, amounts: Floats, opened: Floa
     """A depot serves no more of a customer than it is open."""
     excess = np.minimum(served_by(problem, paths, amounts), 1.0) - opened[:, None]
     rows: list[Row] = []
-    for depot, customers in enumerate(np.argsort(-excess, axis=1, kind="stable")[:, :20].tolist()):
+    for depot, customers in enumerate(
+        np.argsort(-excess, axis=1, kind="stable")[:, : 20 + problem.customers // 4].tolist()
+    ):
         rows += [service_row(problem, depot, each, -1.0, upper=0) for each in customers if excess[depot, each] > 1e-4]
     return rows

@@ -16,6 +16,7 @@ from .problem import Problem
 
 _LOAD_CELLS, _TIME_CELLS = 2_000_000, 500_000  # sites x keys
 _MOST_KEYS = 5000
+_SLACK = 2e-12  # of a horizon, for the order in which floats are added
 _TIGHT = 0.85  # a resource of which the best plan uses this share is priced from the start
 
 
@@ -34,7 +35,7 @@ class Resource(NamedTuple):
             amount = self.least[route[0]]
             for tail, head in zip(route, [*route[1:], route[0]], strict=True):
                 amount = max(amount + self.use[tail, head], self.least[head])
-                broken[number] |= amount > self.most[head]
+                broken[number] |= amount > self.most[head] + _SLACK * self.horizon
         return broken
 
 
@@ -56,7 +57,7 @@ class Resources:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         graph = problem.graph
-        load = _additive(graph.demand, 0.0, min(problem.load_limit, float(graph.demand.sum()))) if graph.timed else None
+        load = _load(problem) if graph.timed else None  # a matrix that large instances are spared
         clock = _clock(problem) if graph.has_windows else None
         duration = None
         if graph.has_duration_limit:
@@ -69,7 +70,7 @@ class Resources:
         self.weights: Floats | None = None  # where the key is the load: what each customer adds to a route's key
         if key is None:
             ordering, (self.weights, key) = load, _load_on_grid(problem)
-        self.key = key
+        self.key, self._ordering = key, ordering
         others = [each for each in (load, clock, duration) if each and each is not ordering]
         self._heeded = [each for each in others if each is clock or _tightness(problem, each) > _TIGHT]
         self._ignored = [each for each in others if not any(each is heeded for heeded in self._heeded)]
@@ -82,6 +83,15 @@ class Resources:
             self._heeded += [resource for resource, found in zip(self._ignored, broken, strict=True) if found]
             self._ignored = [resource for resource, found in zip(self._ignored, broken, strict=True) if not found]
             self._lay_out()
+
+    def heed_unrounded(self, paths: Paths) -> bool:
+        """If these routes are valid only on the grid, price the key's resource unrounded too. That is slow."""
+        unrounded = self._ordering or _load(self.problem)
+        if len(self._heeded + self._ignored) == 2 or not unrounded.broken_by(paths.take(self.admit(paths))).any():
+            return False
+        self._ignored.append(unrounded)
+        self.heed(paths)
+        return not self.admit(paths).all()
 
     def admit(self, paths: Paths) -> Flags:
         admitted = np.ones(paths.total, np.bool_)
@@ -99,7 +109,7 @@ class Resources:
 def _usage(key: Resource, lag: Indices, others: list[Resource]) -> Usage:
     size = len(key.least)
     horizons = np.zeros(2)
-    horizons[: len(others)] = [other.horizon * (1 + 1e-12) for other in others]
+    horizons[: len(others)] = [other.horizon * (1 + _SLACK / 2) for other in others]
     return Usage(
         np.minimum(key.use, key.horizon + 1).astype(np.int32, order="C"),
         lag,
@@ -108,7 +118,7 @@ def _usage(key: Resource, lag: Indices, others: list[Resource]) -> Usage:
         int(key.horizon),
         np.array([other.use for other in others]).reshape(-1, size, size).copy(order="C"),
         np.array([other.least for other in others]).reshape(-1, size),
-        np.array([other.most + 1e-12 * other.horizon for other in others]).reshape(-1, size),
+        np.array([other.most + _SLACK / 2 * other.horizon for other in others]).reshape(-1, size),
         horizons,
     )
 
@@ -117,6 +127,11 @@ def _additive(at_sites: Floats, on_arcs: Floats | float, limit: float) -> Resour
     """A label holds half of what its own site uses, so that two that meet add up to the whole route."""
     use = (at_sites[:, None] + at_sites) / 2 + on_arcs
     return Resource(use, np.zeros(len(at_sites)), np.full(len(at_sites), limit), limit)
+
+
+def _load(problem: Problem) -> Resource:
+    demand = problem.graph.demand
+    return _additive(demand, 0.0, min(problem.load_limit, float(demand.sum())))
 
 
 def _clock(problem: Problem) -> Resource:

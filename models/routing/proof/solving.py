@@ -100,14 +100,17 @@ class NodeSolver:
         master.set_box(self.generation.centre, 20 * problem.unit)
         if children := (yield from split_on_row(problem, node, master, self._trials())):
             return children
-        if isinstance(node.source, Pricing):
+        if isinstance(source := node.source, Pricing):
             # The solution is whole, yet proves nothing: it is valid only on the grid, or rounding hides the proof.
             if self._cut(thorough=True) or (yield from self._narrow(forced=True)):
                 return None
-            raise Stalled
-        if children := split_on_route(problem, node, node.source, master.support()[0]):
+            if not source.labeller.resources.heed_unrounded(master.support()[0]):
+                raise Stalled
+            self.generation.drop_stale_routes()
+            return None
+        if children := split_on_route(problem, node, source, master.support()[0]):
             return children
-        problem.ledger.consider(node.source.paths().routes())  # no other plan is left
+        problem.ledger.consider(source.paths().routes())  # no other plan is left
         return []
 
     def _trials(self) -> int:

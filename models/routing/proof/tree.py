@@ -20,7 +20,7 @@ class Tree:
     @property
     def has_converged(self) -> bool:
         """Whether the root has had its first rounds of cuts."""
-        return self.current.thorough
+        return self.current.thorough or self.current.depth > 0
 
     def grow(self) -> Steps[None]:
         """Until every node is closed or stalled."""
@@ -38,8 +38,11 @@ class Tree:
 
     def _solve(self, node: Node) -> Steps[list[Node]]:
         problem = self.problem
-        if node.depth == 0 and not node.thorough and problem.customers >= problem.ledger.limits.ascent_from:
-            yield from Ascent(problem, node, self._report).climb()
+        halves: list[Node] = []
+        if not node.thorough and problem.customers >= problem.ledger.limits.ascent_from:
+            halves = yield from Ascent(problem, node, self._report).climb()
+        if halves or node.bound >= problem.cutoff:
+            return halves
         return (yield from NodeSolver(problem, node, self._report).solve())
 
     def _prune(self) -> bool:
