@@ -77,11 +77,16 @@ def work_of_a_step(tables: Sequence[Table], capacity: int, load_limit: float) ->
 
 
 def _regridded(table: Table, step: float) -> Table:
-    """Each value is shared between the two cells around it, which keeps the mean."""
+    """Each value is shared between the two cells around it, which keeps the mean.
+
+    That adds about a sixth of a squared step to the variance, so the values are first drawn together by as much.
+    """
     if step == 1:
         return table
     values, chances = table
-    cells, beyond = np.divmod(values / step, 1)
+    mean = float(values @ chances)
+    shrinking = math.sqrt(max(1 - step**2 / 6 / max(float((values - mean) ** 2 @ chances), 1e-9), 0))
+    cells, beyond = np.divmod((mean + shrinking * (values - mean)) / step, 1)
     both = np.concatenate([cells, cells + 1]).astype(np.int64)
     shared = np.bincount(both, np.concatenate([chances * (1 - beyond), chances * beyond]))
     return np.flatnonzero(shared).astype(np.int64), shared[shared > 0].astype(float)

@@ -13,7 +13,7 @@ from ...support.recourse import Demands, demands_of, dispersion, least_load, ste
 from ..routing.network import Network, Terrain, arc_cost
 
 NEGLIGIBLE = 1e-8  # a probability
-MOST_WORK = 40_000  # multiplications for one stop; above it, the search counts loads on a coarser grid
+MOST_WORK = 6000  # multiplications for one stop; above it, the search counts loads on a coarser grid
 RISK_CELLS = 512
 MEMO_BITS = 18
 _KEY_MASK = 2**62 - 1

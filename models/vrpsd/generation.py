@@ -16,8 +16,9 @@ _GENERATION, _ENUMERATION = "column generation with recourse", "set partitioning
 _QUICK_EFFORT, _PATIENT_EFFORT = 30_000, 1_000_000  # for each last stop
 _BOX = 0.03  # half of its first width, in mean costs of a customer
 _MOST_CUT_ROUNDS, _WORTHWHILE_GAIN = 20, 3e-4
-# Where pricing is hard, bounds are proven on the way: these shares of the way from the bound in hand to the LP's value.
-_RUNGS = (0.25, 0.35, 0.5, 0.6, 1.0)
+# Where pricing is hard, bounds are proven on the way: each goes this share of the way from the one in hand to the
+# LP's value, until that is within reach.
+_STRIDE, _WITHIN_REACH = 0.6, 0.004
 _GAP_SHARES = (0.1, 0.25, 0.5, 1.0)  # up to which routes are enumerated
 _FEW_ROUTES, _MOST_ROUTES = 1500, 40_000
 _NOISE = 1e-9  # of a plan's cost, for all its routes together
@@ -87,16 +88,17 @@ class Generation:
         return False
 
     def _prove(self) -> Steps[bool]:
-        """Price exactly. True if that finds routes which the LP lacks."""
+        """Price exactly. True if the LP lacks routes, or may."""
         found, complete = yield from self._price_exactly(0.0, _PATIENT_EFFORT)
-        for share in () if found or complete else _RUNGS:
-            # Lower duals are easier to price. Lowering them by load spares the full routes, which have the recourse.
-            shortfall = (1 - share) * max(self._master.value - self._ledger.floor, 0.0)
-            weights = self._graph.demand[1:] + 1e-9
-            found, _ = yield from self._price_exactly(shortfall * weights / weights.sum(), math.inf)
-            if found:
-                break
-        return found
+        if complete:
+            return found
+        shortfall = self._master.value - self._ledger.floor
+        if shortfall <= _WITHIN_REACH * self._master.value:
+            return found or (yield from self._price_exactly(0.0, math.inf))[0]
+        # Lower duals are easier to price. Lowering them by load tells most on the full routes, which have the recourse.
+        weights, floor = self._graph.demand[1:] + 1e-9, self._ledger.floor
+        more, _ = yield from self._price_exactly((1 - _STRIDE) * shortfall * weights / weights.sum(), math.inf)
+        return found or more or self._ledger.floor > floor
 
     def _price_exactly(self, rebates: Floats | float, effort: float) -> Steps[tuple[bool, bool]]:
         """Whether it found new routes, and whether it came to an end."""

@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 Steps = Generator[None, None, Result]  # work that can pause at each yield
 
 MOST_CUSTOMERS = 250
-_NEGLIGIBLE = 1e-11  # a probability; it keeps a route's price within about 1e-9 of its cost
+_ROUGH, _PRECISE = 3e-4, 1e-11  # probabilities to neglect; the second keeps a price within about 1e-9 of the cost
 _MOST_WORK_OF_A_STEP, _MOST_VECTOR_ENTRIES = 3e7, 3e7
 _FEW_NEIGHBOURS, _MANY_NEIGHBOURS = 4, 8
 _EFFORT_A_CALL = 2_000_000
@@ -64,10 +64,11 @@ class Pricer:
         self.costs[0] += graph.fleet.fixed_cost
         np.fill_diagonal(self.costs, np.inf)
         home, away, capacity = restocking.home * rate, restocking.away * rate, restocking.room_for(graph.customers)
-        demands = demands_of(restocking.demands, capacity, home + away, _NEGLIGIBLE)
+        demands, precise = (demands_of(restocking.demands, capacity, home + away, tail) for tail in (_ROUGH, _PRECISE))
         means = np.maximum(graph.demand, 1e-12)
         self._rules = Rules(
             demands,
+            precise,
             graph.demand,
             self.load_limit,
             np.where(graph.arcs(), home[:, None] + away - graph.arc_costs(), 0.0),

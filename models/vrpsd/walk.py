@@ -2,6 +2,7 @@
 
 An ending is dropped once its arcs and the best possible beginning reach the threshold; recourse could only add to
 that. The recursion runs only for routes that get through, and the routes that share an ending share its vectors.
+Those vectors are rough, and so too low; the few routes that get through again are priced precisely.
 """
 
 from typing import NamedTuple
@@ -32,7 +33,8 @@ STATE = record_layout(
 
 
 class Rules(NamedTuple):
-    demands: Demands
+    demands: Demands  # with much of their tails cut off
+    precise: Demands
     means: Floats
     load_limit: float
     detours: Floats
@@ -48,7 +50,7 @@ class Walk(NamedTuple):
     unvisited: Ints  # [level, customer]: those of its neighbours that are not on the route, as a memory
     on_route: Flags
     vectors: Floats  # of each level, the recourse by load on arrival; level 0 has none, and lends its row
-    spare: Floats
+    spare: Floats  # three more vectors
     routes: Ints  # those found, each after its length
     recourses: Floats
 
@@ -63,7 +65,7 @@ def new_walk(size: int, most_stops: int, capacity: int) -> Walk:
         np.zeros((levels, size), np.int64),
         np.zeros(size, np.bool_),
         np.zeros((levels, capacity + 1)),
-        np.zeros(capacity + 1),
+        np.zeros((3, capacity + 1)),
         np.zeros((_ROUTES_A_CALL, levels), np.int64),
         np.zeros(_ROUTES_A_CALL),
     )
@@ -141,6 +143,8 @@ def _close(rules: Rules, reduced: Floats, walk: Walk) -> None:
         _update_vectors(rules, walk, state.depth - 1)
         recourse = when_full(demands, walk.vectors[0], _arriving(rules, walk, state.depth, demands.capacity, 0))
     if cost + recourse < state.threshold:
+        recourse = _precise_recourse(rules, walk)
+    if cost + recourse < state.threshold:
         walk.routes[state.found, 0] = state.depth
         for place in range(1, state.depth + 1):
             walk.routes[state.found, place] = walk.levels[state.depth + 1 - place].site
@@ -148,6 +152,27 @@ def _close(rules: Rules, reduced: Floats, walk: Walk) -> None:
         state.found += 1
         if state.tightens:
             state.threshold = cost + recourse
+
+
+@inlined
+def _precise_recourse(rules: Rules, walk: Walk) -> float:
+    demands, stops, spare = rules.precise, walk.state[0].depth, walk.spare
+    window, reach, most = (0, 0), 0.0, 0.0
+    for depth in range(1, stops + 1):
+        reach, most = reach + demands.reach[walk.levels[depth].site], most + demands.most[walk.levels[depth].site]
+    for depth in range(1, stops + 1):
+        site = walk.levels[depth].site
+        reach, most = reach - demands.reach[site], most - demands.most[site]
+        detour, lowest = rules.detours[site, walk.levels[depth - 1].site], least_load(demands, reach, most)
+        window = step_back(demands, site, detour, spare[1 - depth % 2], window, lowest, spare[depth % 2], spare[2])
+        _count_work(walk, demands, site, window)
+    return when_full(demands, spare[stops % 2], window)
+
+
+@inlined
+def _count_work(walk: Walk, demands: Demands, site: int, window: tuple[int, int]) -> None:
+    values = demands.end[site] - demands.start[site]
+    walk.state[0].work += values * (2 + (window[1] - window[0]) // _MULTIPLICATIONS_A_STEP)
 
 
 @inlined
@@ -166,9 +191,8 @@ def _arriving(rules: Rules, walk: Walk, depth: int, lowest: int, row: int) -> tu
     """Write a level's vector, for the loads from `lowest` on, into that row."""
     demands, site, later = rules.demands, walk.levels[depth].site, walk.levels[depth - 1]
     detour, known = rules.detours[site, later.site], (later.low, later.high)
-    window = step_back(demands, site, detour, walk.vectors[depth - 1], known, lowest, walk.vectors[row], walk.spare)
-    values = demands.end[site] - demands.start[site]
-    walk.state[0].work += values * (2 + (window[1] - window[0]) // _MULTIPLICATIONS_A_STEP)
+    window = step_back(demands, site, detour, walk.vectors[depth - 1], known, lowest, walk.vectors[row], walk.spare[2])
+    _count_work(walk, demands, site, window)
     return window
 
 
