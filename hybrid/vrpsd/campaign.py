@@ -1,12 +1,17 @@
-"""The hybrid's search: rounds of annealing on the expected cost, with a walk on each core that it is given."""
+"""The hybrid's search: rounds of annealing on the expected cost, with a walk on each core that it is given.
+
+On a small instance each core spends half of its time on sprints, which bring the pool routes of other kinds.
+"""
 
 import math
 import time
 from functools import partial
+from itertools import cycle
 
 from ...heuristics.vrpsd.annealing import Annealer
 from ...heuristics.vrpsd.ground import Landscape
 from ...heuristics.vrpsd.parameters import AnnealingParameters
+from ...heuristics.vrpsd.sprints import Sprinter
 from ...instances.routing.graph import Routes
 from ..budget import Budget
 from ..lanes import CHECKING_SHARE, Pace, side_by_side
@@ -16,12 +21,13 @@ from ..run import Run
 
 STEP_SECONDS, BATCH_SECONDS = 0.04, 0.003
 POOLING_FROM = 0.3  # of a round's cooling; routes from hotter plans are rarely of use
+MOST_CUSTOMERS_FOR_SPRINTS = 130
 
 
 class Campaign:
     def __init__(self, run: Run[Routes], budget: Budget, landscape: Landscape, pool: RoutePool) -> None:
         self._run, self._budget, self._landscape, self._pool = run, budget, landscape, pool
-        self._walks: list[tuple[Annealer, Pace]] = []
+        self._walks: list[list[tuple[Annealer, Pace]]] = []  # of each core; the first follows the rounds
         self._rounds = Rounds(run, budget, len(landscape.terrain.graph.customers))
         self._handed_in, self._next_check = math.inf, 0.0
         self._add_walk()
@@ -36,8 +42,8 @@ class Campaign:
         while len(self._walks) < cores:
             self._add_walk()
         if (origin := self._rounds.take_origin()) is not None:
-            for annealer, _ in self._walks:
-                annealer.go_to(origin)
+            for walks in self._walks:
+                walks[0][0].go_to(origin)
         done = [0] * cores
         with self._rounds.cooling():
             side_by_side(run, [partial(self._search, core, done) for core in range(cores)])
@@ -51,27 +57,32 @@ class Campaign:
 
     def hand_in(self) -> None:
         """The search's own costs are nearly the checker's, so they are compared only with one another."""
-        leader, started = (
-            min((annealer for annealer, _ in self._walks), key=lambda each: each.best_cost),
-            time.perf_counter(),
-        )
+        started = time.perf_counter()
+        leader = min((annealer for walks in self._walks for annealer, _ in walks), key=lambda each: each.best_cost)
         if leader.best_cost < self._handed_in:
             self._handed_in, routes = leader.best_cost, leader.best()
             self._run.solution(routes)
-            if self._run.best and self._run.best.solution is routes:
+            if self._run.best and self._run.best.solution is routes and not isinstance(leader, Sprinter):
                 self._rounds.note_own(routes)
         self._next_check = started + (time.perf_counter() - started) / CHECKING_SHARE
 
     def _add_walk(self) -> None:
-        best, seed = self._run.best, self._run.limits.seed_of(len(self._walks))
-        annealer = Annealer(self._landscape, AnnealingParameters(), seed, best.solution if best else None)
-        self._walks.append((annealer, Pace(10, BATCH_SECONDS)))
+        best, limits, core = self._run.best, self._run.limits, len(self._walks)
+        annealers = [
+            Annealer(self._landscape, AnnealingParameters(), limits.seed_of(core), best.solution if best else None)
+        ]
+        if len(self._landscape.terrain.graph.customers) <= MOST_CUSTOMERS_FOR_SPRINTS:
+            annealers.append(Sprinter(self._landscape, limits.seed_of(limits.threads + core)))
+        self._walks.append([(annealer, Pace(10, BATCH_SECONDS)) for annealer in annealers])
 
     def _search(self, core: int, done: list[int]) -> None:
-        run, (annealer, pace), cooled = self._run, self._walks[core], self._rounds.cooled
-        limit, deadline = run.limits.iterations, time.perf_counter() + min(STEP_SECONDS, self._rounds.longest_step)
+        run, walks, limit = self._run, self._walks[core], self._run.limits.iterations
+        deadline = time.perf_counter() + min(STEP_SECONDS, self._rounds.longest_step)
         share = math.inf if limit is None else math.ceil(min(limit - run.iterations, limit / 100) / len(done))
-        while not run.over and done[core] < share:
+        for annealer, pace in cycle(walks):
+            if run.over or done[core] >= share:
+                break
+            cooled = annealer.cooled if isinstance(annealer, Sprinter) else self._rounds.cooled
             done[core] += pace.advance(annealer, cooled, at_most=share - done[core])
             if cooled >= POOLING_FROM:
                 self._pool.add(annealer.valid_routes(), merit=cooled)

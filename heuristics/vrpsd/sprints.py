@@ -1,0 +1,36 @@
+"""Short, cool annealing runs, each from a plan of its own.
+
+Where routes are few and long, a slow cooling ends in the same valley every time, and it need not be the deepest.
+"""
+
+from itertools import cycle
+
+import numpy as np
+
+from ..crossover import END_OF_ORDER
+from .annealing import Annealer
+from .ground import Landscape
+from .parameters import AnnealingParameters
+from .rebuilding import lay_out
+
+LENGTHS = (100, 100, 200, 100, 100, 200, 500)  # in iterations a customer
+COOLED_AT_START = 0.3
+
+
+class Sprinter(Annealer):
+    def __init__(self, landscape: Landscape, seed: int) -> None:
+        super().__init__(landscape, AnnealingParameters(), seed, start=None)
+        self._lengths = cycle([length * len(landscape.terrain.graph.customers) for length in LENGTHS])
+        self._length, self._done = next(self._lengths), 0
+
+    def advance(self, iterations: int, progress: float) -> None:
+        """It keeps a schedule of its own, whatever the progress."""
+        if self._done >= self._length:
+            lay_out(self._ground, self._plan, np.full_like(self._plan.best, END_OF_ORDER))
+            self._length, self._done = next(self._lengths), 0
+        super().advance(iterations, self.cooled)
+        self._done += iterations
+
+    @property
+    def cooled(self) -> float:
+        return COOLED_AT_START + (1 - COOLED_AT_START) * min(self._done / self._length, 1.0)
