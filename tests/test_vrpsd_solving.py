@@ -14,6 +14,7 @@ from routeproof.heuristics.vrpsd.annealing import Annealer
 from routeproof.heuristics.vrpsd.classic import _combine
 from routeproof.heuristics.vrpsd.ground import Landscape, recourse_of
 from routeproof.heuristics.vrpsd.parameters import AnnealingParameters
+from routeproof.heuristics.vrpsd.sprints import Sprinter
 from routeproof.instances.vrpsd.instance import Vrpsd
 from routeproof.models.prover import Outlook
 from routeproof.models.vrpsd import generation, relaxation
@@ -130,6 +131,15 @@ def test_a_move_changes_the_plain_cost_as_predicted(kind):
                 plan.roll_back(ground, board)
                 made += 1
     assert made > 200
+
+
+@needs_benchmarks
+def test_sprints_find_the_optimum_that_slow_cooling_misses():
+    path = BENCHMARKS / "vrpsd" / "louveaux" / "E076-07s_m2_f095.dat"
+    sprinter = Sprinter(landscape_of(routeproof.read(path, demand="triangular:1,9")), seed=0)
+    for _ in range(600):
+        sprinter.advance(500, 0.0)
+    assert sprinter.best_cost == pytest.approx(554.8, abs=0.002)
 
 
 def test_the_parents_take_turns_in_the_combined_crossover():

@@ -14,6 +14,8 @@ from .search import PlanSearch
 
 # Each iteration moves the price of an overload. These keep the plan valid three quarters of the time.
 PRICE_RISE, PRICE_FALL = 1.0006, 0.9998
+# A large plan gets too few iterations to recover from heat, so it skips this share of the cooling for each tenfold.
+LARGE, SKIPPED_A_TENFOLD, MOST_SKIPPED = 200, 0.4, 0.7
 
 
 class Annealer(PlanSearch):
@@ -22,10 +24,11 @@ class Annealer(PlanSearch):
     def __init__(self, landscape: Landscape, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
         super().__init__(landscape, seed, start)
         self._parameters = parameters
+        self._skipped = min(SKIPPED_A_TENFOLD * math.log10(max(self._terrain.graph.size / LARGE, 1)), MOST_SKIPPED)
 
     def advance(self, iterations: int, progress: float) -> None:
-        chosen = self._parameters
-        cooling = (chosen.end_temperature / chosen.start_temperature) ** progress
+        chosen, cooled = self._parameters, self._skipped + (1 - self._skipped) * progress
+        cooling = (chosen.end_temperature / chosen.start_temperature) ** cooled
         temperature = self._mean_arc_cost * chosen.start_temperature * cooling
         _anneal(self._ground, self._plan, temperature, iterations, chosen.removed, chosen.moves, chosen.neighbours)
         self._note_best()

@@ -94,7 +94,7 @@ class ClassicSearch(Search[Routes]):
             velocities += chosen.cognitive * rng.random(orders.shape) * (own_best - positions)
             velocities += chosen.social * rng.random(orders.shape) * (own_best[own_costs.argmin()] - positions)
             velocities = velocities.clip(-self._customers, self._customers)
-            positions = (positions + velocities).clip(0, self._customers)
+            positions += velocities
             costs = yield from self._priced(1 + np.argsort(positions, axis=1, kind="stable").astype(np.int64))
             better = costs < own_costs
             own_best[better], own_costs[better] = positions[better], costs[better]

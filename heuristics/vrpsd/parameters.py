@@ -7,7 +7,9 @@ from ...support.parameters import Parameters, parameter
 
 @dataclass(frozen=True)
 class AnnealingParameters(Parameters):
-    start_temperature: float = parameter(0.5, "First temperature, in mean arc costs.", low=1e-9, high=1000)
+    start_temperature: float = parameter(
+        0.5, "First temperature, in mean arc costs; less if large.", low=1e-9, high=1000
+    )
     end_temperature: float = parameter(0.01, "Last temperature, in mean arc costs.", low=1e-9, high=1000)
     removed: int = parameter(14, "An iteration removes up to about this many customers.", low=1, high=100)
     moves: int = parameter(10, "Random exchanges that an iteration tries besides.", high=1000)
