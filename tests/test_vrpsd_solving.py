@@ -17,7 +17,7 @@ from routeproof.heuristics.vrpsd.parameters import AnnealingParameters
 from routeproof.heuristics.vrpsd.sprints import Sprinter
 from routeproof.instances.vrpsd.instance import Vrpsd
 from routeproof.models.prover import Outlook
-from routeproof.models.vrpsd import generation, relaxation
+from routeproof.models.vrpsd import completions, generation, pricing, relaxation
 from routeproof.models.vrpsd.exact import written_model
 from routeproof.models.vrpsd.lshaped import solve_l_shaped
 from routeproof.models.vrpsd.pricing import Pricer
@@ -171,8 +171,11 @@ def test_no_customer_and_one_customer(method):
     assert result.objective == single.restocking.cost([0, 1])
 
 
+@pytest.mark.parametrize(("neighbours", "cells"), [(8, 240), (2, 5)])
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_pricing_finds_every_route_below_its_threshold(kind):
+def test_the_pricing_finds_every_route_below_its_threshold(kind, neighbours, cells, monkeypatch):
+    monkeypatch.setattr(pricing, "_MANY_NEIGHBOURS", neighbours)
+    monkeypatch.setattr(completions, "_CELLS", cells)
     instance, rng = random_vrpsd(kind, 2, customers=6), np.random.default_rng(0)
     routes = list(valid_routes(instance))
     pricer = Pricer(instance.restocking)
