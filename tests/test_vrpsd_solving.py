@@ -22,6 +22,7 @@ from routeproof.models.vrpsd.exact import written_model
 from routeproof.models.vrpsd.lshaped import solve_l_shaped
 from routeproof.models.vrpsd.pricing import Pricer
 from routeproof.models.vrpsd.prover import VrpsdProver, ledger_for
+from routeproof.models.vrpsd.radial import radial_bound
 
 from recording import Recording
 from samples import BENCHMARKS, needs_benchmarks, tiny_cases
@@ -213,6 +214,14 @@ def test_the_bounds_hold_when_pricing_and_enumeration_are_cut_short(kind, monkey
     for name, value in {"_QUICK_EFFORT": 1, "_PATIENT_EFFORT": 1, "_FEW_ROUTES": 0, "_MOST_ROUTES": 8}.items():
         monkeypatch.setattr(generation, name, value)
     assert proved(instance, worst)[1].best_bound <= optimum * (1 + 1e-10)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_radial_bound_holds_and_sees_the_forced_trips(kind):
+    for seed in range(3):
+        instance = random_vrpsd(kind, seed)
+        (optimum, _), _ = best_and_worst_plans(instance)
+        assert (0.4 * optimum if kind == "above-capacity" else 0) <= radial_bound(instance.restocking) <= optimum
 
 
 @pytest.mark.parametrize("seed", range(3))

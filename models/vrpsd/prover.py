@@ -11,6 +11,7 @@ from ..findings import Findings
 from ..ledger import Ledger
 from ..prover import Outlook, Prover
 from ..routing.proof.prover import warm_up as warm_up_routing
+from . import radial
 from .generation import Generation
 from .pricing import Pricer, Steps, can_price
 from .relaxation import MeanDemandProver
@@ -42,6 +43,8 @@ class VrpsdProver(Prover[Routes]):
         self._generation: Generation | None = None
         self._work: Steps[None] | None = None
         self._seconds = self._mean_seconds = self._hope_ends = 0.0
+        if instance.load_factor > 1:
+            self.ledger.prove(radial.radial_bound(instance.restocking), radial.METHOD)
 
     def offer(self, objective: float, solution: Routes) -> None:
         self.ledger.offer(solution)
