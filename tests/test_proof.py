@@ -2,6 +2,7 @@ import math
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
 import routeproof
@@ -12,7 +13,7 @@ from routeproof.models.routing.proof.ledger import Limits
 from routeproof.models.routing.proof.prover import RoutingProver
 
 from exhaustive import optimum
-from samples import BENCHMARKS, KINDS, needs_benchmarks, random_cvrp, with_depots
+from samples import BENCHMARKS, KINDS, needs_benchmarks, random_cvrp, random_cvrp_json, with_depots
 
 SMALL = Limits(labels=50_000, partial_routes=20_000, routes=5000)
 STAGES = {
@@ -113,6 +114,16 @@ def test_the_stages_agree_where_cuts_and_branching_occur(kind, seed):
 def test_loads_that_fit_only_on_the_grid_do_not_stall_the_proof():
     graph = random_cvrp("huge-capacity", 21, customers=18).graph
     assert run(graph, math.inf, STAGES["cuts-in-pricing"]).proved
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_costs_of_far_different_sizes(seed):
+    data = random_cvrp_json("asymmetric", seed, customers=6)
+    matrix = np.where(np.random.default_rng(seed).random((7, 7)) < 0.55, 1e12, np.array(data["distance"]) * 0.001)
+    np.fill_diagonal(matrix, 0)
+    graph = routeproof.read(data | {"distance": matrix.tolist()}).graph
+    best, _ = optimum(graph)
+    assert run(graph, best).lower >= best * (1 - 1e-7)
 
 
 @pytest.mark.parametrize("rule", ["exact", "round", "floor", "ceil", "dimacs"])

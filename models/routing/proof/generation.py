@@ -110,7 +110,7 @@ class Generation:
                 self.centre, self._estimate = duals, estimate
             if master.value - self._estimate <= self._tolerance():
                 return True
-            if master.add_routes(paths, master.duals):
+            if master.ignored < 3 and master.add_routes(paths, master.duals):
                 return False
         self.centre = master.duals
         return True

@@ -36,7 +36,8 @@ class Master:
         self._roles = np.full(problem.depots, _OPENING)
         self._add_slacks(np.arange(problem.customers))
         self.add_rows(rows)
-        self._strategy = _DUAL
+        self._strategy, self._has_new_routes = _DUAL, False
+        self.ignored = 0  # solves in a row that took none of their new routes: rounding makes those look negative
         # Of the last solution:
         self.value = self.slack = 0.0
         self.duals = self.amounts = self.opened = self.activities = self._reduced = np.zeros(0)
@@ -94,7 +95,7 @@ class Master:
             limits = np.zeros(count), np.full(count, np.inf)
             self._highs.addCols(count, costs[wanted], *limits, len(rows), first[:-1].astype(np.int32), rows, values)
             self._roles = np.concatenate([self._roles, np.full(count, _ROUTE)])
-            self.paths = joined([self.paths, paths.take(wanted)])
+            self.paths, self._has_new_routes = joined([self.paths, paths.take(wanted)]), True
         return count
 
     def keep_routes(self, kept: Flags) -> None:
@@ -135,7 +136,9 @@ class Master:
                 highs.clearSolver()
                 self._strategy = _DUAL if failures == 1 else _PRIMAL
             yield
-        self._strategy = _PRIMAL
+        idle = self._has_new_routes and highs.getInfo().simplex_iteration_count == 0
+        self.ignored = self.ignored + 1 if idle else 0
+        self._strategy, self._has_new_routes = _PRIMAL, False
         self._read(highs.getSolution())
         return True
 
