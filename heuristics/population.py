@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.kernels import inlined, kernel
-from ..support.numbers import Floats, Ints, Records
+from ..support.numbers import Floats, Ints, Records, records
 from .randomness import Rng, below
 
 ORDER, BEFORE, AFTER = range(3)
@@ -38,7 +38,7 @@ def empty_population(sites: int, customers: int, survivors: int, offspring: int,
     slots = 2 * largest
     return Population(
         np.zeros((slots, 3, sites), dtype=np.int64),
-        np.zeros(slots, MEMBER).view(np.recarray),
+        records(slots, MEMBER),
         np.zeros((slots, slots)),
         np.zeros(slots, dtype=np.int64),
         np.zeros(CLOSEST),

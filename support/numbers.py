@@ -21,6 +21,11 @@ def record_layout(fields: list[tuple[str, type]]) -> np.dtype[np.void]:
     return np.dtype((np.record, fields))
 
 
+def records(shape: int | tuple[int, int], layout: np.dtype[Any]) -> Records:
+    """A record array of zeros. The system hands out its memory only as it is used."""
+    return np.zeros(shape, layout).view(np.recarray)
+
+
 def all_whole(*values: ArrayLike) -> bool:
     """Whether every value is a whole number or infinite."""
     return all(bool(np.all(np.floor(value) == value)) for value in values)

@@ -60,7 +60,6 @@ def run(graph, best, limits=SMALL, offered=None):
     if offered is not None:
         record.solution(offered)
         prover.offer(record.upper, offered)
-        prover.add_routes(offered)
     while prover.advance(0, 1000) not in (Outlook.DONE, Outlook.WAITING):
         pass
     return record

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...instances.relief.tables import Tables
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Floats, Ints, Records, record_layout
+from ...support.numbers import Floats, Ints, Records, record_layout, records
 
 NOWHERE = -1
 TALLY = record_layout([("score", float), ("served", np.int64), ("served_before", np.int64), ("touched", np.int64)])
@@ -43,7 +43,7 @@ def new_board(tables: Tables) -> Board:
     (vehicles, towns), supplies = tables.reachable.shape, len(tables.weight)
     destination = tables.reachable.argmax(axis=1).astype(np.int64)
     board = Board(
-        np.zeros(1, TALLY).view(np.recarray),
+        records(1, TALLY),
         destination,
         whole(vehicles, supplies),
         whole(vehicles),

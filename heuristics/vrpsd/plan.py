@@ -7,7 +7,7 @@ import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Flags, Floats, Ints, Records, record_layout
+from ...support.numbers import Flags, Floats, Ints, Records, record_layout, records
 from ..population import AFTER, BEFORE, ORDER
 from ..randomness import Rng, seeded
 from ..routing.network import arc_cost
@@ -60,12 +60,12 @@ def empty_plan(landscape: Landscape, start: Routes, seed: int, first_price: floa
     fitting = int(np.searchsorted(np.cumsum(np.sort(graph.demand[1:])), network.load_limit, side="right"))
     width = 2 + max(longest, min(fitting + 2, len(graph.customers), 3 * longest + 100))
     slots = min(network.max_routes, 2 * len(start) + 20)
-    tally = _records(1, TALLY)
+    tally = records(1, TALLY)
     tally.best_cost, tally.price, tally.lowest_price = math.inf, first_price, first_price / 1000
     return Plan(
         stops=np.zeros((slots, width), np.int64),
-        sums=_records((slots, width), SUMS),
-        routes=_records(slots, ROUTE),
+        sums=records((slots, width), SUMS),
+        routes=records(slots, ROUTE),
         slot_of=np.full(graph.size, NOWHERE, np.int64),
         place_of=np.zeros(graph.size, np.int64),
         tally=tally,
@@ -75,15 +75,11 @@ def empty_plan(landscape: Landscape, start: Routes, seed: int, first_price: floa
         touched=np.zeros(slots, np.int64),
         is_touched=np.zeros(slots, np.bool_),
         old_stops=np.zeros((slots, width), np.int64),
-        old_routes=_records(slots, ROUTE),
+        old_routes=records(slots, ROUTE),
         removed=np.zeros(graph.size, np.int64),
         sort_keys=np.zeros(graph.size),
         stamps=np.zeros(slots, np.int64),
     )
-
-
-def _records(shape: int | tuple[int, int], layout: np.dtype[np.void]) -> Records:
-    return np.zeros(shape, dtype=layout).view(np.recarray)
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...instances.relief.tables import Tables
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Floats, Ints, Records, record_layout
+from ...support.numbers import Floats, Ints, Records, record_layout, records
 from .bands import Bands
 from .loads import WHOLE, Loads, is_whole, pose, rounded_score
 from .packing import dive, knapsack_bound
@@ -48,7 +48,7 @@ class Tree(NamedTuple):
 def new_tree(loads: Loads, assignments: Ints, bounds: Floats, emphasis: float) -> Tree:
     """`emphasis` is the factor by which branching prefers totals to one vehicle's units, and bands to totals."""
     count, order = len(bounds), np.argsort(-bounds, kind="stable")
-    nodes, heap = np.zeros(count + MOST_NODES, NODE).view(np.recarray), np.zeros(count + MOST_NODES, dtype=np.int64)
+    nodes, heap = records(count + MOST_NODES, NODE), np.zeros(count + MOST_NODES, dtype=np.int64)
     nodes.bound[:count], nodes.parent[:count], nodes.variable[:count] = bounds, ROOT, np.arange(count)
     heap[:count] = order
     state = np.array([(-math.inf, 0.0, emphasis, count, count, -1, 0)], STATE).view(np.recarray)

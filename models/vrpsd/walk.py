@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Flags, Floats, Ints, Records, record_layout
+from ...support.numbers import Flags, Floats, Ints, Records, record_layout, records
 from ...support.recourse import Demands, least_load, step_back, when_full
 from .completions import Completions
 
@@ -58,8 +58,8 @@ class Walk(NamedTuple):
 def new_walk(size: int, most_stops: int, capacity: int) -> Walk:
     levels = most_stops + 1
     return Walk(
-        np.zeros(1, STATE).view(np.recarray),
-        np.zeros(levels, LEVEL).view(np.recarray),
+        records(1, STATE),
+        records(levels, LEVEL),
         np.zeros((levels, size), np.int64),
         np.zeros((levels, size)),
         np.zeros((levels, size), np.int64),

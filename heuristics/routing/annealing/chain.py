@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....instances.routing.graph import Routes
-from ....support.numbers import Flags, Floats, Ints, Records, record_layout
+from ....support.numbers import Flags, Floats, Ints, Records, record_layout, records
 from ...randomness import Rng
 from ..network import Terrain
 
@@ -103,12 +103,12 @@ def new_chain(terrain: Terrain, routes: Routes, max_routes: int, most_removed: i
     most_touched = min(slots, 2 * most_removed)
     chain = Chain(
         plan=_empty_tours(slots, width),
-        visits=_records((slots, width) if graph.timed else (0, 0), VISIT),
+        visits=records((slots, width) if graph.timed else (0, 0), VISIT),
         members=np.array([stop for route in routes for stop in route[1:]], dtype=np.uint32),
         slot_of=np.full(graph.size, slots, dtype=np.uint32),
-        depots=_records(graph.depots, DEPOT_STATE),
+        depots=records(graph.depots, DEPOT_STATE),
         usable_depots=np.ones(graph.depots, dtype=bool),
-        tally=_records(1, TALLY),
+        tally=records(1, TALLY),
         prices=np.ones(3),
         broken=np.zeros(3),
         spells=np.zeros(3),
@@ -151,8 +151,4 @@ def _most_stops(terrain: Terrain, routes: Routes) -> int:
 
 
 def _empty_tours(slots: int, width: int) -> Tours:
-    return Tours(np.zeros((slots, width), dtype=np.uint32), np.zeros((slots, width)), _records(slots, ROUTE))
-
-
-def _records(shape: int | tuple[int, int], layout: np.dtype[np.void]) -> Records:
-    return np.zeros(shape, dtype=layout).view(np.recarray)
+    return Tours(np.zeros((slots, width), dtype=np.uint32), np.zeros((slots, width)), records(slots, ROUTE))

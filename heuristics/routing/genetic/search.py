@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ....instances.routing.graph import Routes
-from ....support.numbers import Flags
+from ....support.numbers import Flags, records
 from ...population import VALID, Population, empty_population, summary
 from ...search import Search
-from ..local.board import NOWHERE, empty_board, records
+from ..local.board import NOWHERE, empty_board
 from ..local.layout import first_genome, routes_of
 from ..network import Terrain
 from .evolution import COURSE, Nursery, evolve

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....support.numbers import Flags, Ints, Records
+from ....support.numbers import Flags, Ints, Records, records
 from ...randomness import Rng, seeded
 from ..network import Terrain
 from .scales import first_penalties, partners
@@ -25,10 +25,6 @@ Record = Any  # one entry of a record array; no field may be called `size`, whic
 def record_type(whole: str = "", real: str = "", flags: str = "") -> np.dtype[np.void]:
     groups = ((whole, np.int64), (real, np.float64), (flags, np.bool_))
     return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
-
-
-def records(shape: int | tuple[int, int], kind: np.dtype[np.void]) -> Records:
-    return np.zeros(shape, kind).view(np.recarray)
 
 
 # `leg` is the cost of the arc into a node. The sums `cost`, `cost_back` (against the direction of travel), `load`,

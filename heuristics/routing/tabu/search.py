@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ....instances.routing.graph import Routes
-from ....support.numbers import Flags, Ints
+from ....support.numbers import Flags, Ints, records
 from ...search import Search
-from ..local.board import empty_board, records
+from ..local.board import empty_board
 from ..local.layout import first_genome, routes_of
 from ..network import Terrain
 from .memory import COURSE, Memory

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ....support.kernels import inlined, kernel
-from ....support.numbers import Flags, Floats, Indices, Ints, Records
+from ....support.numbers import Flags, Floats, Indices, Ints, Records, records
 from .joining import traced
 from .labelling import Sweep
-from .labels import LABEL_FIELDS, Label, Side, cheapest_completion, completes, extend, key_after, records, start_at
+from .labels import LABEL_FIELDS, Label, Side, cheapest_completion, completes, extend, key_after, start_at
 from .ledger import Steps
 from .memories import marked_bits, penalty_of
 from .paths import Paths

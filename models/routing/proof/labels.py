@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....support.kernels import inlined
-from ....support.numbers import Flags, Floats, Indices, Ints, Records
+from ....support.numbers import Flags, Floats, Indices, Ints, Records, records
 from .memories import Memories, carried, penalty_of
 from .resources import Usage
 
@@ -52,10 +52,6 @@ class Side(NamedTuple):
     passed: Flags
     passed_words: Ints  # the same memory, eight flags at a time
     tally: Records
-
-
-def records(shape: int | tuple[int, int], dtype: np.dtype[Any]) -> Records:
-    return np.zeros(shape, dtype).view(np.recarray)  # the system hands out zeroed memory only as it is used
 
 
 def new_side(size: int, horizon: int, labels: int) -> Side:

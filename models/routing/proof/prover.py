@@ -23,7 +23,6 @@ from .rows import Prices, Sheet, Subset
 from .source import Care
 from .tree import Tree
 
-_MOST_SEEDS = 3000
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
 _ENDED = object()
 
@@ -39,11 +38,6 @@ class RoutingProver(Prover[Routes]):
         self._ledger.take(objective, solution)
         if self._work is None and self._tree is not None:
             self._work = self._tree.grow()  # a narrower gap may free the nodes that stalled
-
-    def add_routes(self, routes: Routes) -> None:
-        """Valid routes of good plans, as columns to start from."""
-        ledger = self._ledger
-        ledger.seeds = [list(route) for route in dict.fromkeys(map(tuple, ledger.seeds + routes))][-_MOST_SEEDS:]
 
     def advance(self, seconds: float, remaining: float) -> Outlook:
         ledger = self._ledger
