@@ -3,6 +3,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import routeproof
 from routeproof.heuristics.lrp.assignment import cheap_assignment
@@ -146,6 +147,18 @@ def test_an_assignment_fills_depots_exactly_by_exchanges():
     costs, weights = np.array([[0.0, 1], [0, 9], [5, 0], [2, 0]]), np.array([6.0, 5, 5, 4])
     assignment = cheap_assignment(costs, weights, np.array([10.0, 10.0]))
     assert (assignment.chosen.tolist(), assignment.room.tolist()) == ([1, 0, 0, 1], [0, 0])
+
+
+def test_an_assignment_of_many_items_is_close_to_the_transportation_bound():
+    rng = np.random.default_rng(0)
+    weights = rng.integers(0, 21, 900).astype(float)
+    costs = np.linalg.norm(rng.random((900, 1, 2)) ** 2 - rng.random((4, 2)), axis=2) * weights[:, None]
+    limits = (weights.sum() + np.arange(4)) // 4
+    loads, once = np.kron(weights, np.eye(4)), np.kron(np.eye(900), np.ones(4))
+    bound = linprog(costs.ravel(), A_ub=loads, b_ub=limits, A_eq=once, b_eq=np.ones(900)).fun
+    assignment = cheap_assignment(costs, weights, limits)
+    assert np.bincount(assignment.chosen, weights).tolist() == limits.tolist()
+    assert assignment.cost < 1.002 * bound
 
 
 @pytest.mark.parametrize("preset", ["prins", "fuzzy"])

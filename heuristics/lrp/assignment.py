@@ -10,6 +10,8 @@ from ...support.numbers import Floats, Ints
 
 NOBODY = -1
 MOST_PASSES = 5
+MOST_PARTNERS = 400  # that an item tries an exchange with; among more items, moving them one by one is too slow as well
+TOLL_ROUNDS = 40
 
 
 class Assignment(NamedTuple):
@@ -30,10 +32,31 @@ class Assignment(NamedTuple):
 
 def cheap_assignment(costs: Floats, weights: Floats, limits: Floats) -> Assignment:
     assignment = Assignment.of(costs, weights, limits, costs.argmin(axis=1))
-    if assignment.room.min() < 0:
-        relieve(assignment)
-        improve(assignment)
+    if assignment.room.min() >= 0:
+        return assignment
+    if len(weights) > MOST_PARTNERS and len(limits) > 1:
+        assignment = Assignment.of(costs, weights, limits, _chosen_under_tolls(costs, weights, limits))
+    relieve(assignment)
+    improve(assignment)
     return assignment
+
+
+def _chosen_under_tolls(costs: Floats, weights: Floats, limits: Floats) -> Ints:
+    """Again and again, charge for each unit at the most overloaded depot until it sheds its excess."""
+    tolls, chosen = np.zeros(len(limits)), costs.argmin(axis=1)
+    for _ in range(TOLL_ROUNDS + 2 * len(limits)):
+        excess = np.bincount(chosen, weights, len(limits)) - limits
+        if excess[depot := int(excess.argmax())] <= 0:
+            break
+        items = np.flatnonzero((chosen == depot) & (weights > 0))
+        rates = costs[items] / weights[items, None] + tolls
+        regrets = rates - rates[:, [depot]]
+        regrets[:, depot] = np.inf
+        order = np.argsort(regrets.min(axis=1), kind="stable")
+        leaving = order[: 1 + np.searchsorted(np.cumsum(weights[items[order]]), excess[depot])]
+        tolls[depot] += regrets[leaving[-1]].min()
+        chosen[items[leaving]] = regrets[leaving].argmin(axis=1)
+    return np.asarray(chosen)
 
 
 @kernel
@@ -63,10 +86,10 @@ def _relieve_by_move(assignment: Assignment) -> bool:
 @inlined
 def _relieve_by_exchange(assignment: Assignment) -> bool:
     weights, chosen, room = assignment.weights, assignment.chosen, assignment.room
-    least, mover, partner = math.inf, NOBODY, 0
+    least, mover, partner, stride = math.inf, NOBODY, 0, 1 + len(chosen) // MOST_PARTNERS
     for item in range(len(chosen)):
         if room[chosen[item]] < 0:
-            for other in range(len(chosen)):
+            for other in range(item % stride, len(chosen), stride):
                 relief = _relief(room, chosen[item], chosen[other], weights[item] - weights[other])
                 change = _exchange_cost(assignment, item, other)
                 if relief > 0 and change < least * relief:
@@ -105,8 +128,8 @@ def _send(assignment: Assignment, item: int, depot: int) -> bool:
 @inlined
 def _best_partner(assignment: Assignment, item: int, depot: int) -> int:
     weights, chosen, room = assignment.weights, assignment.chosen, assignment.room
-    least, partner = 0.0, NOBODY
-    for other in range(len(chosen)):
+    least, partner, stride = 0.0, NOBODY, 1 + len(chosen) // MOST_PARTNERS
+    for other in range(item % stride, len(chosen), stride):
         if chosen[other] == depot:
             change = _exchange_cost(assignment, item, other)
             if change < least and _relief(room, chosen[item], depot, weights[item] - weights[other]) >= 0:

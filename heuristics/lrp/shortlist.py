@@ -11,7 +11,7 @@ from .siting import Depots, Siting
 
 MOST_DEPOTS_LISTED = 10
 NEIGHBOURS_KEPT = 40
-PAIRS_PER_PROPOSAL = 4e6  # an estimate may try each pair of customers, so large instances get few of them
+CUSTOMERS_PER_PROPOSAL = 10_000  # in all the estimates that are made to find the next set
 
 
 class Shortlist:
@@ -31,7 +31,7 @@ class Shortlist:
     def take(self) -> tuple[float, Depots] | None:
         """The next set, after its estimate."""
         rough, estimated = self._rough, self._estimated
-        for _ in range(max(2, int(PAIRS_PER_PROPOSAL / len(self._siting.shares) ** 2))):
+        for _ in range(max(2, CUSTOMERS_PER_PROPOSAL // len(self._siting.shares))):
             if estimated and not self._lists_all:
                 for neighbour in self.neighbours(estimated[0][1]):
                     self._note(*neighbour)
