@@ -3,7 +3,6 @@
 import gc
 import logging
 import os
-import signal
 import sys
 from contextlib import suppress
 from typing import Annotated
@@ -13,7 +12,7 @@ import typer
 from .. import __version__
 from ..support.errors import InputError
 from . import convert, generate, parameters, repair, simulate, solve, verify
-from .exits import BAD_INPUT, INTERRUPTED, OUR_FAULT
+from .exits import BAD_INPUT, INTERRUPTED, OUR_FAULT, interrupt_once
 
 app = typer.Typer(
     help="Vehicle routing with checked plans and proven bounds.",
@@ -82,7 +81,7 @@ def run() -> None:
 
 def _prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on cores that are not ours
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    interrupt_once()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no reason to fail

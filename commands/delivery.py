@@ -10,13 +10,20 @@ from ..instances.formats import json_text
 from ..instances.instance import Instance
 from ..reports.files import write_result
 from ..reports.summary import summary
-from .exits import BY_STATUS, INTERRUPTED
+from ..support.errors import InputError
+from .exits import BY_STATUS, INTERRUPTED, ignore_interrupts
 
 
 def deliver(instance: Instance[Any], result: Result, outputs: list[Path], as_json: bool) -> NoReturn:
-    try:
-        for path in outputs:
+    ignore_interrupts()
+    written, failures = [], []
+    for path in outputs:  # a file that cannot be written must cost neither the plan nor the other files
+        try:
             write_result(path, instance, result.better or result)
-    finally:  # a file that cannot be written must not cost the plan
-        print(json_text.write(result.to_json()) if as_json else summary(instance, result, outputs), end="", flush=True)
+            written.append(path)
+        except InputError as error:
+            failures.append(error)
+    print(json_text.write(result.to_json()) if as_json else summary(instance, result, written), end="", flush=True)
+    if failures:
+        raise InputError(" ".join(map(str, failures)))
     raise typer.Exit(INTERRUPTED if result.interrupted else BY_STATUS[result.status])

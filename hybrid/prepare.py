@@ -28,7 +28,7 @@ def posed_as_planned(source: Source, plan: Any, options: dict[str, Any]) -> tupl
     """Read an instance and a plan. The options that a result was made under apply again, unless overridden."""
     instance = read(source, **options)
     submission = read_plan(instance, plan)
-    if inherited := {name: value for name, value in submission.options.items() if name not in instance.options}:
+    if inherited := submission.options_beyond(instance):
         logger.info(f"Applying the options that the plan was made under: {as_flags(inherited)}")
         instance = instance.with_options(inherited)
     return instance, submission

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..instances.instance import Instance
+from ..instances.options import as_flags
 from ..instances.reading import Source, read, read_plan
 from ..support.numbers import counted
 from .clock import Clock
@@ -52,7 +53,10 @@ def solve_on(
     """`solve` for a caller that has read the instance on the run's clock."""
     solver, run = new_run(instance, limits, clock)
     chosen = solver.parameters_of(method).of(parameters)
-    start_plan = None if start is None else read_plan(run.instance, start).plan
+    submission = None if start is None else read_plan(instance, start)
+    start_plan = submission.plan if submission else None
+    if submission and (unused := submission.options_beyond(instance)):
+        logger.warning(f"The start was made under {as_flags(unused)}, which this run does not have.")
     # A valid start is in hand before anything that takes time, so that no Ctrl-C can lose it.
     if start_plan is not None and run.instance.check(start_plan).valid:
         run.solution(solver.solution_of(start_plan))

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from ..support.compiling import observing
@@ -40,7 +41,8 @@ def supervise(run: Run[Any], method: Callable[[], None], progress: ProgressCallb
         raise failures[0]
     run.record()
     if progress:
-        progress(run.snapshot())
+        with suppress(KeyboardInterrupt):  # the run has ended anyway
+            progress(run.snapshot())
 
 
 def _wait_through_interrupts(done: threading.Event) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..instances.instance import Instance
 from ..instances.reading import Source, Submission
+from ..support.errors import TooLargeError
 from ..support.numbers import all_whole, plain, shown
 from .clock import Clock
 from .limits import Limits
@@ -52,7 +53,10 @@ def verify_on(
     verdict = posed.check(submission.plan)
     findings = _claim_against(submission.claimed_objective, verdict.objective)
     if model:
-        findings["model_violations"] = solver.model_violations(submission.plan)
+        try:
+            findings["model_violations"] = solver.model_violations(submission.plan)
+        except TooLargeError as error:
+            logger.warning(f"The plan is checked, but not loaded into the model: {error.cause}.")
     if verdict.valid and limits.seconds:
         run.solution(solver.solution_of(submission.plan))
 

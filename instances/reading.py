@@ -71,6 +71,10 @@ class Submission:
     claimed_objective: float | None
     options: Json  # those under which it was made
 
+    def options_beyond(self, instance: Instance[Any]) -> Json:
+        """Those of its options that the instance was not given a value for."""
+        return {name: value for name, value in self.options.items() if name not in instance.options}
+
 
 def read_plan(instance: Instance[Any], source: Any) -> Submission:
     """Read a path, a result, a bare plan, or lists of customers in the numbering of a .sol file."""
@@ -115,4 +119,5 @@ def _stored_options(data: Any) -> Json:
 def check(instance: Source, plan: Any) -> Verdict:
     """The plan's `objective` and `violations`, and whether it is `valid`. Nothing is compiled, searched or logged."""
     posed = read(instance)
-    return posed.check(read_plan(posed, plan).plan)
+    submission = read_plan(posed, plan)
+    return posed.with_options(submission.options_beyond(posed)).check(submission.plan)

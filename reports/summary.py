@@ -83,7 +83,7 @@ def _closing_lines(result: Result, written: list[Path]) -> Iterator[str]:
     if result.status == "infeasible":
         yield f"No plan exists: {result.message}."
     elif result.status == "unknown":
-        yield "No plan was found, and none is proven impossible. Try a longer --time-limit, or --method hybrid."
+        yield "No plan was found, and none is proven impossible. Try `solve` with a longer --time-limit."
     elif result.status == "invalid":
         yield "The plan is not valid. The command `repair` can mend it."
     elif result.message:

@@ -9,6 +9,14 @@ class InputError(ValueError):
     """Bad input or usage. The message names the place, the cause and a remedy."""
 
 
+class TooLargeError(InputError):
+    """An instance that an exact model cannot hold."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause}. Use `solve --method hybrid`, which proves a bound at any size.")
+        self.cause = cause
+
+
 class InternalError(RuntimeError):
     """A fault of ours, such as a solver's plan failing the check."""
 

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import shutil
 import uuid
 from pathlib import Path
 
@@ -52,12 +53,12 @@ def _decode(content: bytes) -> str:
 
 def require_writable(path: Path, inputs: list[Path]) -> None:
     """Refuse now, before any work is done, an output that could not be written or would replace an input."""
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder. Name a file.")
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise InputError(f"{path}: is an input of this command and would be lost. Choose another name.")
-    trial = _scratch_beside(path)
     try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder. Name a file.")
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"{path}: is an input of this command and would be lost. Choose another name.")
+        trial = _scratch_beside(path)
         trial.touch()
         trial.unlink()
     except OSError as error:
@@ -68,7 +69,9 @@ def write_text(path: Path, text: str) -> None:
     """Write all of the text or none of it: a reader never sees half a file."""
     scratch = _scratch_beside(path)
     try:
-        scratch.write_text(text, encoding="utf-8", newline="\n")
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+        if path.exists():
+            shutil.copymode(path, scratch)
         os.replace(scratch, path.resolve())
     except OSError as error:
         raise _cannot_write(path, error) from None

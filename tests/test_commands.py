@@ -64,6 +64,7 @@ def test_an_invalid_plan_exits_with_1_and_can_be_repaired(tmp_path):
         (["solve", SMALL, "--distances", "up"], "Known: exact, round"),
         (["solve", SMALL, "--out", "plan.doc"], "Known: .json, .sol"),
         (["solve", SMALL, "--out", "no/such/folder.json"], "cannot be written"),
+        (["convert", SMALL, "x" * 300 + ".json"], "cannot be written"),
         (["convert", SMALL, SMALL], "is an input"),
         (["generate", "cvrp", "--preset", "x"], "unknown preset"),
     ],
@@ -127,3 +128,10 @@ def test_the_progress_line_shows_and_ctrl_c_keeps_the_plan(method, sent, tmp_pat
     os.close(screen)
     assert (child.returncode, result["status"], result["interrupted"]) == (130, "feasible", True)
     assert routeproof.check(instance, plan).objective == result["objective"]
+
+
+def test_a_file_that_cannot_be_written_costs_nothing_else(tmp_path):
+    (tmp_path / "unknown.sol").write_text("Route #1: 99")
+    done = cli("verify", SMALL, "unknown.sol", "--out", "a.sol", "--out", "b.json", cwd=tmp_path)
+    assert (done.returncode, "unknown-id" in done.stdout, "a.sol" in done.stderr) == (2, True, True)
+    assert json.loads((tmp_path / "b.json").read_text())["status"] == "invalid"

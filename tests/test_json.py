@@ -105,8 +105,9 @@ def test_faults_are_named_with_their_place(change, named):
         ('{"problem": NaN}', "NaN is not a JSON number"),
         ("[" * 100_000, "nested too deeply"),
         ("[1]", "must be an object"),
+        ('{"meta": 1e999}', "too large"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_faults_in_the_text(tmp_path, text, named):
     (path := tmp_path / "broken.json").write_text(text)

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 import routeproof
+from routeproof.hybrid.budget import Budget
 from routeproof.hybrid.clock import Clock
 from routeproof.hybrid.convergence import MAX_POINTS, Convergence
 from routeproof.hybrid.limits import Limits
 from routeproof.hybrid.prepare import new_run
 from routeproof.hybrid.result import result_of
 from routeproof.hybrid.routing import jobs
+from routeproof.hybrid.routing.breeding import Breeding
 from routeproof.hybrid.routing.pool import RoutePool
 from routeproof.hybrid.worker import hired
 from routeproof.instances.cvrp.instance import Cvrp
@@ -221,3 +223,23 @@ def test_the_pool_keeps_the_cheapest_order_and_the_highest_merit():
     pool.add([(7.0, [0, 2, 1]), (3.0, [0, 3])], merit=0.5)
     pool.add([(8.0, [0, 1, 2])], merit=0.1)
     assert pool.best(1) == [(7.0, [0, 2, 1])]
+
+
+def test_fractions_that_add_up_to_a_whole_overload_are_kept_apart():
+    data = random_cvrp_json("plain", 0, 2) | {"vehicles": {"capacity": 10**10, "fixed_cost": 1000}}
+    for customer in data["customers"]:
+        customer["demand"] = 5 * 10**9 + 0.5
+    assert routeproof.solve(data, "sa", iterations=2000).metrics["routes"] == 2
+
+
+def test_a_population_takes_in_a_plan_from_elsewhere():
+    instance = Cvrp.generate(customers=120, seed=3)
+    solver, run = new_run(instance, Limits.of(60, None, 0, 1), Clock())
+    good = routeproof.solve(instance, "sa", iterations=300_000, threads=1)
+    breeding = Breeding(run, Budget(run), solver.terrain)
+    run.solution(instance.graph.routes_of(instance.parse_plan(good.plan)))
+    breeding.step(1)
+    breeding.contribute_to(pool := RoutePool())
+    assert breeding._islands[0][0].best_cost <= good.objective
+    for cost, route in pool.best(1000):
+        assert cost == instance.check(instance.graph.plan_of([route])).objective

@@ -61,6 +61,7 @@ def test_a_results_options_apply_again_unless_overridden():
     result = routeproof.solve(instance, "sa", iterations=2000, capacity=5000, distances="exact")
     again = routeproof.verify(instance, result, time_limit=0)
     assert (again.status, again.objective, again.options) == ("feasible", result.objective, result.options)
+    assert routeproof.check(instance, result).objective == result.objective
     overridden = routeproof.verify(instance, result.to_json(), time_limit=0, capacity=100)
     assert (overridden.status, overridden.options) == ("invalid", {"distances": "exact", "capacity": 100})
 
@@ -93,8 +94,16 @@ def test_plans_in_files(tmp_path, text):
     assert [route["stops"] for route in result.plan["routes"]] == [["s1", "s2"], ["s3"]]
 
 
-@pytest.mark.parametrize("text", ["Route #1: 1 x", "Route #1: 1\n2 3", "Route #1 1 2 3"])
+@pytest.mark.parametrize(
+    "text", ["Route #1: 1 x", "Route #1: 1\n2 3", "Route #1 1 2 3", "Route #1: 1 2 3\nVehicle 2: 1 2"]
+)
 def test_a_sol_line_that_cannot_be_read_is_not_skipped(tmp_path, text):
     (path := tmp_path / "plan.sol").write_text(text)
     with pytest.raises(routeproof.InputError, match=r"plan.sol: line \d"):
         routeproof.verify(random_cvrp("plain", 0, 3), path, time_limit=0)
+
+
+def test_a_plan_too_large_for_the_model_is_still_checked(caplog):
+    result = routeproof.verify(Cvrp.generate(customers=400), [[1]], time_limit=0, model=True)
+    assert (result.status, "model_violations" in result.metrics) == ("invalid", False)
+    assert "not loaded into the model" in caplog.text

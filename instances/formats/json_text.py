@@ -1,6 +1,7 @@
 """JSON as text: read strictly, and written for people to read and edit."""
 
 import json
+import math
 from typing import Any
 
 from ...support.errors import InputError
@@ -15,7 +16,9 @@ def recognises(text: str) -> bool:
 
 def parse(text: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_constant=_refuse_constant)
+        return json.loads(
+            text, object_pairs_hook=_without_repeats, parse_constant=_refuse_constant, parse_float=_finite
+        )
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). Correct it."
@@ -30,9 +33,9 @@ def parse(text: str) -> Any:
 
 def require_known_format(data: Any) -> None:
     if isinstance(data, dict) and data.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"its format is {data['format']!r}, and this version reads format {FORMAT}. Upgrade routeproof."
-        )
+        is_later = isinstance(data["format"], int) and data["format"] > FORMAT
+        remedy = "Upgrade routeproof." if is_later else f"Write the number {FORMAT}."
+        raise InputError(f"its format is {data['format']!r}, and this version reads format {FORMAT}. {remedy}")
 
 
 def write(data: Any) -> str:
@@ -66,6 +69,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         repeated = next(key for key in keys if keys.count(key) > 1)
         raise InputError(f'the key "{repeated}" stands twice in one object. Remove one.')
     return data
+
+
+def _finite(word: str) -> float:
+    if math.isinf(number := float(word)):
+        raise InputError(f"{word[:40]} is too large a number. Leave a limit out, and write null where there is no arc.")
+    return number
 
 
 def _refuse_constant(word: str) -> None:

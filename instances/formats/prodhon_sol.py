@@ -17,7 +17,7 @@ _COST = re.compile(r"The\s+objective\s+is\s*:?\s*(\S+)", re.I)
 
 
 def recognises(text: str) -> bool:
-    return bool(re.search(r"^\s*Location\s*:\s*\d", text, re.M | re.I))
+    return bool(re.search(r"^[^\S\n]*Location\s*:\s*\d", text, re.M | re.I))
 
 
 def parse(text: str, instance: Instance[Any]) -> Json:

@@ -9,21 +9,22 @@ from ...support.numbers import shown
 from ..fields import count, number
 from ..instance import Instance, Json
 from ..routing.instance import RoutingInstance
-from .tokens import NUMBER, lines_of, node_id
+from .tokens import lines_of, node_id
 from .vrplib_layout import split_entries
 
 _ROUTE = re.compile(r"Route\s*(?:#?\s*\d+)?\s*:(.*)", re.I)
-_COST = re.compile(r"Cost\s*[:=]?\s*(\S+)", re.I)
+_COST = re.compile(r"(?:Total\s+)?Cost\s*[:=]?\s*(\S+)(?:\s+\(.*\))?", re.I)
+_LIKE_A_ROUTE = re.compile(r"(Route|Vehicle|Tour|Truck)\b.*\d\s+\d|Route\b|[-+.]?\d", re.I)
 
 
 def recognises(text: str) -> bool:
-    return bool(re.search(r"^\s*(Route\b|Cost\b|TOUR_SECTION)", text, re.M | re.I))
+    return bool(re.search(r"^[^\S\n]*(Route\b|Cost\b|TOUR_SECTION\b)", text, re.M | re.I))
 
 
 def parse(text: str, instance: Instance[Any]) -> Json:
     """The file as a result, with its `plan` and the `objective` that it claims."""
     ids = _site_ids(instance)
-    if re.search(r"^\s*TOUR_SECTION", text, re.M | re.I):
+    if re.search(r"^[^\S\n]*TOUR_SECTION[\s:]", text, re.M | re.I):
         return {"plan": _parse_tour(text, ids)}
     routes, claimed = [], None
     for line in lines_of(text):
@@ -32,7 +33,7 @@ def parse(text: str, instance: Instance[Any]) -> Json:
             routes.append([int(line.value(word, "a customer's number", node_id)) for word in words])
         elif cost := _COST.fullmatch(line.text):
             claimed = line.value(cost[1], "the cost", number)
-        elif NUMBER.match(line.text) or re.match(r"Route\b", line.text, re.I):
+        elif _LIKE_A_ROUTE.match(line.text):
             raise line.error("is not a route. Write each on one line, as in 'Route #1: 21 31 19'.")
     return {"plan": routes, "objective": claimed}
 

@@ -19,7 +19,7 @@ _HEADING_WORD = re.compile(
 
 
 def recognises(text: str) -> bool:
-    return all(re.search(rf"^\s*{word}S?\s*:?\s*$", text[:5000], re.M | re.I) for word in ("VEHICLE", "CUSTOMER"))
+    return all(re.search(rf"^[^\S\n]*{word}S?[ \t:]*$", text, re.M | re.I) for word in ("VEHICLE", "CUSTOMER"))
 
 
 def parse(text: str) -> Cvrp:

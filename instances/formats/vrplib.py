@@ -38,7 +38,7 @@ _KEYWORDS = (
 
 
 def recognises(text: str) -> bool:
-    return bool(re.search(r"^\s*(DIMENSION|NODE_COORD_SECTION|DEMAND_SECTION)\b", text, re.M | re.I))
+    return bool(re.search(r"^[^\S\n]*(DIMENSION|NODE_COORD_SECTION|DEMAND_SECTION)\b", text, re.M | re.I))
 
 
 def parse(text: str) -> Cvrp:

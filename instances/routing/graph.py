@@ -123,4 +123,7 @@ class Graph:
 
 def _stretched(limits: Floats, share: float, terms: Floats) -> Floats:
     exact = all_whole(terms) & (np.floor(limits) == limits)
-    return np.where(exact | np.isinf(limits), limits, limits + share * LIMIT_TOLERANCE * np.clip(limits, 1, 1e300))
+    slack = share * LIMIT_TOLERANCE * np.clip(limits, 1, 1e300)
+    if share < 1:  # fractions can add up to a whole number, which the checker compares exactly
+        slack = np.minimum(slack, 0.5)
+    return np.where(exact | np.isinf(limits), limits, limits + slack)

@@ -1,5 +1,6 @@
 """The JSON form that the routing problems share. Each problem brings its own kind of demand."""
 
+import logging
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -26,6 +27,8 @@ from ..instance import FORMAT, Json
 from ..options import ROUNDING_RULES
 from .instance import RoutingInstance
 from .sites import ALWAYS_OPEN, Customer, Demand, Depot, Fleet, Window
+
+logger = logging.getLogger("routeproof")
 
 KEYS = ("format", "problem", "distances", "depots", "customers", "vehicles", "distance", "travel_time")
 _SITE_KEYS = ("id", "x", "y", "lat", "lon", "window")
@@ -57,6 +60,8 @@ def parse_distances(top: Fields, groups: Sequence[str]) -> Distances:
     points = np.array([position[1] for position in positions if position]) if all(positions) else None
     metric = metrics.pop() if metrics else "euclidean"
     rule = top.optional("distances", one_of("distance rule", ROUNDING_RULES), "exact")
+    if not needed and rule != "exact":
+        logger.warning(f'"distances": "{rule}" applies to x and y only; the matrix is used as it is given.')
     if needed and (metric == "euclidean" or rule == "exact"):
         return Distances(points, metric, rule)
     if needed:

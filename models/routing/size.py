@@ -3,7 +3,7 @@
 import math
 
 from ...instances.routing.graph import Graph
-from ...support.errors import InputError
+from ...support.errors import TooLargeError
 from ...support.numbers import counted
 
 MAX_CUSTOMERS = 350  # with one depot
@@ -14,7 +14,7 @@ def require_modest_size(graph: Graph) -> None:
     rows_a_pair = 3 + (graph.depots if graph.depots > 1 else 0)
     limit = math.isqrt(3 * MAX_CUSTOMERS**2 // rows_a_pair)
     if len(graph.customers) > limit:
-        raise InputError(
+        raise TooLargeError(
             f"the exact model holds at most {limit} customers with {counted(graph.depots, 'depot')}, and this instance "
-            f"has {len(graph.customers)}. Solve it with --method hybrid, which proves a bound at any size."
+            f"has {len(graph.customers)}"
         )
