@@ -54,13 +54,13 @@ def test_the_smallest_instances(method, customers):
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("method", METHODS[2:])
 def test_the_same_seed_gives_the_same_plan(method, threads):
-    instance = Cvrp.generate(customers=120, seed=3)
+    # On a tight instance, `classic` would not get past its seeded plan, whatever the seed.
+    instance = routeproof.read(Cvrp.generate(customers=120, seed=3), capacity=2500 if method == "classic" else None)
     first, again, other = (
         routeproof.solve(instance, method, iterations=ITERATIONS[method], seed=seed, threads=threads)
         for seed in (5, 5, 6)
     )
-    assert first.plan == again.plan
-    assert first.plan != other.plan or first.convergence[-1]["mean"] != other.convergence[-1]["mean"]
+    assert first.plan == again.plan != other.plan
 
 
 @pytest.mark.parametrize("method", METHODS)
