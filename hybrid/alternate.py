@@ -40,8 +40,8 @@ def alternate(run: Run[Any], new_searcher: Callable[[], Searcher], errands: Sequ
                     current.result()
                     current = dispatch()
                     continue
-                searcher.step(run.limits.threads - (current is not None))
                 run.wait_for_compilation()
+                searcher.step(run.limits.threads - (current is not None))
                 current = current or dispatch()
             if current:
                 current.result()
