@@ -15,6 +15,7 @@ from .campaign import Campaign
 from .pool import LAST_FROM, RoutePool
 from .rounds import Rounds
 
+MOST_CUSTOMERS_BRED_AT_ONCE = 200  # up to here, the short first round is annealing enough to start with
 MOST_CUSTOMERS_BRED = 1500  # beyond, a child takes too long, and annealing gets all the time
 # A round of annealing has this many iterations for each pair of customers,
 ITERATIONS_A_PAIR = 20
@@ -42,6 +43,7 @@ class Relay:
         self._breeding = Breeding(run, budget, terrain)
         self._objective, self._improved_at = math.inf, 0.0
         self._fruitless_rounds = 0
+        self._needs_shaping = customers > MOST_CUSTOMERS_BRED_AT_ONCE
         self._recombined_last = False
 
     @property
@@ -54,12 +56,15 @@ class Relay:
             self._review()
             return
         self._annealing.anneal(cores)
-        if self._rounds.ended and not self._budget.warmed_up:
-            self._budget.warmed_up = True
+        if not self._rounds.ended:
+            return
+        if self._needs_shaping:
+            self._needs_shaping = False
             self._begin_round(until=self._handover)
-        elif self._rounds.ended:
+        else:
             self._breeding.welcome(self._annealing.outcome)
             self._improved_at = self._budget.progress
+        self._budget.warmed_up = True
 
     def _begin_round(self, until: float) -> None:
         self._rounds.begin_hot(min(self._budget.progress + self._budget.share_of(self._iterations), until))
@@ -78,4 +83,4 @@ class Relay:
             if not is_last:
                 self._fruitless_rounds += 1
                 self._begin_round(until=LAST_FROM)
-        budget.stalled = self._fruitless_rounds > 1 or (stalls and budget.progress > 0.5)
+        budget.stalled = self._fruitless_rounds > 1
