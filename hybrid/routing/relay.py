@@ -38,9 +38,10 @@ class Relay:
         self._iterations = ITERATIONS_A_PAIR * max(customers, 50) ** 2
         earliest, latest = LATEST_HANDOVER
         self._handover = earliest + (latest - earliest) * customers / MOST_CUSTOMERS_BRED
+        self._breeding = Breeding(run, budget, terrain)
+        run.wait_for_compilation()  # on a first run, the worker compiles the annealer meanwhile
         self._rounds = Rounds(run, budget, customers)
         self._annealing = Campaign(run, budget, terrain, pool, self._rounds)
-        self._breeding = Breeding(run, budget, terrain)
         self._objective, self._improved_at = math.inf, 0.0
         self._fruitless_rounds = 0
         self._needs_shaping = customers > MOST_CUSTOMERS_BRED_AT_ONCE
