@@ -1,4 +1,4 @@
-"""Wall-clock seconds outside the search: the first run ever, later runs, `--help` and Ctrl-C."""
+"""Wall-clock seconds outside the search: the first run ever, later runs, `--help`, Ctrl-C and a bare check."""
 
 import os
 import signal
@@ -6,9 +6,12 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from typing import Any
 
 from measuring import ROOT, cases, print_heading, print_row
+
+import routeproof
 
 
 def seconds_of(*arguments: Any, interrupt_after: float | None = None) -> float:
@@ -27,6 +30,10 @@ def main() -> None:
     paths = {case.name: case.path for case in cases("cvrp/x")}
     large, medium = paths["X-n1001-k43"], paths["X-n200-k36"]
     print_heading("what", "seconds")
+    instance, routes = routeproof.read(paths["X-n101-k25"]), [list(range(first, 101, 25)) for first in range(1, 26)]
+    print_row(
+        "1,000 calls of check on X-n101-k25", timeit.timeit(lambda: routeproof.check(instance, routes), number=1000)
+    )
     with tempfile.TemporaryDirectory() as cache:
         os.environ["NUMBA_CACHE_DIR"] = cache
         print_row("first run ever: X-n1001-k43, with its limit of 10 s", seconds_of("solve", large))
