@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
+from typing import Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar
 
 from numpy.random import Generator
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from .options import flag_of, validated
 
 PlanT = TypeVar("PlanT")
 Json = dict[str, Any]
+Line = list[tuple[float, float]]  # of latitudes and longitudes
 
 FORMAT = 1  # of instances and results as JSON
 
@@ -36,6 +37,17 @@ class Verdict:
         return not self.violations
 
 
+class Streets(Protocol):
+    """What a map needs of the streets that an instance is laid on."""
+
+    def line(self, origin: str, destination: str) -> Line:
+        """The leg between two sites as it is driven; empty where there is no way."""
+
+    def open_lines(self) -> list[tuple[str, Line]]: ...
+
+    def closed_lines(self) -> list[tuple[str, Line]]: ...
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Labelled:
     """The free text that any object of an instance may carry. It never changes the problem."""
@@ -51,6 +63,7 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     default_draws: ClassVar[int] = 10_000  # of a simulation
 
     options: Mapping[str, Any] = field(default_factory=dict)  # those that changed it since it was read
+    streets: Streets | None = None
 
     @classmethod
     @abstractmethod
