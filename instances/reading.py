@@ -14,6 +14,7 @@ from .formats import json_text, prodhon, prodhon_sol, sol, solomon, vrplib
 from .instance import Instance, Json, Verdict
 from .options import validated
 from .published import published_rule
+from .tables.reading import is_table, read_table
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
 
@@ -32,7 +33,7 @@ def read(source: Source, **options: Any) -> Instance[Any]:
         raise InputError(f"an instance is a path or a dict, not {type(source).__name__}.")
     path = Path(source)
     with located(path):
-        instance = _from_text(read_text(path))
+        instance = read_table(path, validated(options)) if is_table(path) else _from_text(read_text(path))
     return replace(instance, name=instance.name or path.stem).with_options(options)
 
 

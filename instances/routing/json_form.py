@@ -122,10 +122,11 @@ def _parse_depot(data: Any) -> Depot:
 
 
 def _parse_customer(data: Any, parse_demand: Callable[[Any], Demand]) -> Customer[Demand]:
-    customer = Fields(data, (*_SITE_KEYS, "demand", "service"))
+    customer = Fields(data, (*_SITE_KEYS, "demand", "service", "priority"))
     return Customer(
         demand=customer.required("demand", parse_demand),
         service=customer.optional("service", non_negative, 0.0),
+        priority=customer.optional("priority", non_negative, 1.0),
         **_parse_site(customer),
     )
 
@@ -180,7 +181,13 @@ def routing_json(instance: RoutingInstance[Demand], demand_json: Callable[[Deman
             for depot, site in zip(instance.depots, sites, strict=False)
         ],
         customers=[
-            written(customer, **site, demand=demand_json(customer.demand), service=customer.service or None)
+            written(
+                customer,
+                **site,
+                demand=demand_json(customer.demand),
+                service=customer.service or None,
+                priority=None if customer.priority == 1 else customer.priority,
+            )
             for customer, site in zip(instance.customers, sites[len(instance.depots) :], strict=True)
         ],
         distance=None if from_positions else matrix_json(distances),

@@ -28,6 +28,7 @@ class Depot(Site):
 class Customer(Site, Generic[Demand]):
     demand: Demand
     service: float = 0.0
+    priority: float = 1.0  # where not all can be served, a higher one is served first
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,1 @@
+"""Instances in tables, as people save them from a spreadsheet."""
