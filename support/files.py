@@ -66,10 +66,14 @@ def require_writable(path: Path, inputs: list[Path]) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Write all of the text or none of it: a reader never sees half a file."""
+    write_bytes(path, text.encode("utf-8", errors="backslashreplace"))
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write all of the content or none of it: a reader never sees half a file."""
     scratch = _scratch_beside(path)
     try:
-        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+        scratch.write_bytes(content)
         if path.exists():
             shutil.copymode(path, scratch)
         os.replace(scratch, path.resolve())
