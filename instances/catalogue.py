@@ -12,6 +12,7 @@ PROBLEMS = {
     "relief": (".relief.instance", "Relief"),
     "lrp": (".lrp.instance", "Lrp"),
     "vrpsd": (".vrpsd.instance", "Vrpsd"),
+    "lrp2e": (".lrp2e.instance", "Lrp2e"),
 }
 
 EXAMPLES = Path(__file__).with_name("examples")

@@ -28,7 +28,7 @@ def _prins(rng: np.random.Generator, customers: int) -> Json:
     depots, demands = _depots_for(customers), rng.integers(11, 21, customers)
     capacities = 70 * np.ceil(demands.sum() * rng.uniform(0.28, 0.4, depots) / 70)
     opening_costs = rng.integers(400, 601, depots) * max(customers, 20)
-    points = 100 * np.round(_places(rng, depots, customers, side=50))
+    points = 100 * np.round(places(rng, depots, customers, side=50))
     fleet = {"capacity": int(rng.choice([70, 150])), "fixed_cost": 1000}
     return {"distances": "ceil", **_instance(points, demands.tolist(), capacities, opening_costs, fleet)}
 
@@ -48,14 +48,14 @@ def _tight(rng: np.random.Generator, customers: int) -> Json:
 
 def _tuzun(rng: np.random.Generator, customers: int) -> Json:
     """Twenty cheap depots without a capacity, so that many choices cost nearly the same."""
-    points, demands = np.round(_places(rng, 20, customers, side=100), 1), rng.integers(10, 21, customers)
+    points, demands = np.round(places(rng, 20, customers, side=100), 1), rng.integers(10, 21, customers)
     return _instance(points, demands.tolist(), [None] * 20, [100] * 20, {"capacity": 150, "fixed_cost": 10})
 
 
 def _fuzzy(rng: np.random.Generator, customers: int) -> Json:
     """Fuzzy demands and travel times. Half of the customers must be served by 11:30, and the rest by 16:30."""
     depots = _depots_for(customers)
-    points, demands = np.round(_places(rng, depots, customers, side=50)), np.sort(rng.integers(1, 21, (customers, 3)))
+    points, demands = np.round(places(rng, depots, customers, side=50)), np.sort(rng.integers(1, 21, (customers, 3)))
     capacities = np.ceil(np.maximum(demands[:, 2].sum() * rng.uniform(0.3, 0.5, depots), 20))
     opening_costs = rng.integers(4, 9, depots) * max(customers, 20)
     instance = _instance(points, demands.tolist(), capacities, opening_costs, {"capacity": 70, "fixed_cost": 10})
@@ -73,7 +73,7 @@ def _depots_for(customers: int) -> int:
     return 5 if customers < 100 else 10
 
 
-def _places(rng: np.random.Generator, depots: int, customers: int, side: float) -> Floats:
+def places(rng: np.random.Generator, depots: int, customers: int, side: float) -> Floats:
     """Depots anywhere, then customers, of whom none, half or nearly all lie in clusters."""
     points = rng.uniform(0, side, (depots + customers, 2))
     clustered = math.floor(customers * rng.choice([0, 0.5, 0.9]))
@@ -84,9 +84,9 @@ def _places(rng: np.random.Generator, depots: int, customers: int, side: float) 
 
 
 def _instance(points: Floats, demands: Sequence[Any], capacities: Any, opening_costs: Any, fleet: Json) -> Json:
-    places = [{"x": x, "y": y} for x, y in points.tolist()]
-    depots = zip(places, capacities, opening_costs, strict=False)
-    customers = zip(places[len(capacities) :], demands, strict=True)
+    sites = [{"x": x, "y": y} for x, y in points.tolist()]
+    depots = zip(sites, capacities, opening_costs, strict=False)
+    customers = zip(sites[len(capacities) :], demands, strict=True)
     return {
         "vehicles": fleet,
         "depots": [

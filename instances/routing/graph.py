@@ -98,10 +98,10 @@ class Graph:
     # The limits with the checker's tolerance added. A bound must admit all of it; a search should keep a margin.
 
     def load_limit(self, share: float = 1.0) -> float:
-        return float(_stretched(np.array(self.fleet.capacity), share, self.demand))
+        return float(stretched(np.array(self.fleet.capacity), share, self.demand))
 
     def depot_limits(self, share: float = 1.0) -> Floats:
-        return _stretched(self.depot_capacity, share, self.depot_demand)
+        return stretched(self.depot_capacity, share, self.depot_demand)
 
     def duration_limit(self, share: float = 1.0) -> float:
         return float(self._stretched_time(np.array(self.fleet.max_duration), share))
@@ -111,7 +111,7 @@ class Graph:
 
     def _stretched_time(self, limits: Floats, share: float) -> Floats:
         whole_legs = self.travel_times.step == 1
-        return _stretched(limits, share, np.concatenate([self.service, self.opens, [0 if whole_legs else 0.5]]))
+        return stretched(limits, share, np.concatenate([self.service, self.opens, [0 if whole_legs else 0.5]]))
 
     def plan_of(self, routes: Routes) -> Plan:
         return tuple(Route(self.ids[route[0]], tuple(self.ids[stop] for stop in route[1:])) for route in routes)
@@ -121,7 +121,7 @@ class Graph:
         return [[self.number_of[site] for site in (route.depot, *route.stops)] for route in plan if route.stops]
 
 
-def _stretched(limits: Floats, share: float, terms: Floats) -> Floats:
+def stretched(limits: Floats, share: float, terms: Floats) -> Floats:
     exact = all_whole(terms) & (np.floor(limits) == limits)
     slack = share * LIMIT_TOLERANCE * np.clip(limits, 1, 1e300)
     if share < 1:  # fractions can add up to a whole number, which the checker compares exactly

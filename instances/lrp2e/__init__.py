@@ -1,0 +1,1 @@
+"""Two-echelon location-routing over several periods."""

@@ -1,0 +1,157 @@
+"""The JSON form of a two-echelon instance and of its plans."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...support.errors import InputError
+from ...support.numbers import counted, plain
+from ..distances import Distances
+from ..fields import (
+    Fields,
+    count,
+    expected,
+    identifier,
+    non_negative,
+    number,
+    one_of,
+    positive,
+    require_unique,
+    sequence,
+    written,
+)
+from ..instance import Json
+from ..routing.json_form import parse_distances, parse_matrix
+from ..routing.sites import Customer, Depot
+from .graph import Graph
+from .parts import MULTI_TRIP, RULES, SINGLE_TRIP, Plan, Route, Vehicle
+
+Demands = tuple[float, ...]  # one a period
+
+_SITES, _FLEETS = ("depots", "centres", "customers"), ("first_vehicles", "second_vehicles")
+_KEYS = ("format", "problem", "rules", "distances", *_SITES, *_FLEETS, "distance", "first_distance")
+_SITE_KEYS = ("id", "x", "y", "lat", "lon")
+
+
+def parse_instance(data: Json) -> Json:
+    """The keyword arguments of an `Lrp2e`."""
+    top = Fields(data, _KEYS)
+    parts: Json = {key: top.each(key, _parse_facility) for key in ("depots", "centres")}
+    parts |= {key: top.each(key, _parse_vehicle) for key in _FLEETS}
+    for key, entries in parts.items():
+        if not entries:
+            raise InputError(f"{key}: is empty. Add one.")
+    parts["customers"] = top.each("customers", _parse_customer)
+    require_unique((site.id for key in _SITES for site in parts[key]), "depot, centre and customer")
+    require_unique((vehicle.id for key in _FLEETS for vehicle in parts[key]), "vehicle")
+    rules = top.optional("rules", one_of("rules", RULES), MULTI_TRIP)
+    _require_sound_demands(parts["customers"], rules)
+    distances, facilities = parse_distances(top, _SITES), len(parts["depots"]) + len(parts["centres"])
+    first = top.optional("first_distance", lambda rows: _parse_first(rows, facilities, distances.size), None)
+    return {**parts, "rules": rules, "distances": distances, "first_distances": first, **top.labels()}
+
+
+def _parse_facility(data: Any) -> Depot:
+    facility = Fields(data, (*_SITE_KEYS, "capacity", "opening_cost"))
+    return Depot(
+        id=facility.required("id", identifier),
+        capacity=facility.optional("capacity", non_negative, math.inf),
+        opening_cost=facility.optional("opening_cost", non_negative, 0.0),
+        **facility.labels(),
+    )
+
+
+def _parse_customer(data: Any) -> Customer[Demands]:
+    customer = Fields(data, (*_SITE_KEYS, "demand"))
+    demands = customer.required("demand", _parse_demands)
+    return Customer(id=customer.required("id", identifier), demand=demands, **customer.labels())
+
+
+def _parse_demands(data: Any) -> Demands:
+    """A bare number is the demand of a single period."""
+    if isinstance(data, str | Mapping) or (hasattr(data, "__len__") and not len(sequence(data))):
+        raise expected("a list with a number for each period", data)
+    return tuple(map(non_negative, sequence(data) if hasattr(data, "__len__") else [data]))
+
+
+def _require_sound_demands(customers: Sequence[Customer[Demands]], rules: str) -> None:
+    lengths = [len(customer.demand) for customer in customers]
+    usual = max(dict.fromkeys(lengths), key=lengths.count, default=1)
+    for place, customer in enumerate(customers):
+        where = f"customers[{place}] (id {customer.id}): demand"
+        if lengths[place] != usual:
+            other = customers[lengths.index(usual)].id
+            raise InputError(
+                f"{where}: has {counted(lengths[place], 'period')}, and that of {other} has {usual}. "
+                "Give every customer one demand for each period."
+            )
+        if rules == SINGLE_TRIP and 0 in customer.demand:
+            raise InputError(
+                f"{where}: is 0 in period {customer.demand.index(0) + 1}, and {SINGLE_TRIP} needs every demand to be "
+                f'above 0. Raise it, or use "rules": "{MULTI_TRIP}".'
+            )
+
+
+def _parse_vehicle(data: Any) -> Vehicle:
+    vehicle = Fields(data, ("id", "capacity", "period_cost", "trip_cost", "cost_per_distance", "count"))
+    return Vehicle(
+        id=vehicle.required("id", identifier),
+        capacity=vehicle.required("capacity", positive),
+        period_cost=vehicle.optional("period_cost", non_negative, 0.0),
+        trip_cost=vehicle.optional("trip_cost", non_negative, 0.0),
+        cost_per_distance=vehicle.optional("cost_per_distance", non_negative, 1.0),
+        count=vehicle.optional("count", count, 1),
+        **vehicle.labels(),
+    )
+
+
+def _parse_first(rows: Any, facilities: int, sites: int) -> Distances:
+    """It may list the customers too, like the matrix that it replaces."""
+    if (size := len(sequence(rows))) not in (facilities, sites):
+        raise InputError(f"has {size} rows. Give one for each of the {facilities} depots and centres, depots first.")
+    return Distances(given=parse_matrix(rows, size)[:facilities, :facilities].copy())
+
+
+def facility_json(facility: Depot, position: Json) -> Json:
+    costs = {"capacity": facility.capacity, "opening_cost": facility.opening_cost or None}
+    return written(facility, id=facility.id, **position, **costs)
+
+
+def customer_json(customer: Customer[Demands], position: Json) -> Json:
+    return written(customer, id=customer.id, **position, demand=[plain(demand) for demand in customer.demand])
+
+
+def vehicle_json(vehicle: Vehicle) -> Json:
+    return written(
+        vehicle,
+        id=vehicle.id,
+        capacity=vehicle.capacity,
+        period_cost=vehicle.period_cost or None,
+        trip_cost=vehicle.trip_cost or None,
+        cost_per_distance=None if vehicle.cost_per_distance == 1 else vehicle.cost_per_distance,
+        count=None if vehicle.count == 1 else vehicle.count,
+    )
+
+
+def parse_plan(graph: Graph, data: Any) -> Plan:
+    routes = Fields(data if isinstance(data, Mapping) else {"routes": data}, known=None)
+    return routes.each("routes", lambda route: _parse_route(graph, route))
+
+
+def _parse_route(graph: Graph, data: Any) -> Route:
+    """The period and the vehicle may be left out where there is no choice."""
+    if not isinstance(data, Mapping):
+        raise expected('a route such as {"period": 1, "depot": id, "vehicle": id, "stops": [id, ...]}', data)
+    route = Fields(data, known=None)
+    facility = route.required("depot", identifier)
+    period = route.required("period", _parse_period) if "period" in route or len(graph.periods) > 1 else 1
+    choice = graph.echelon_of(graph.number_of.get(facility, -1)).vehicles
+    named = "vehicle" in route or len(choice) > 1
+    vehicle = route.required("vehicle", identifier) if named else graph.vehicle_ids[choice[0]]
+    return Route(period, facility, vehicle, route.each("stops", identifier))
+
+
+def _parse_period(given: Any) -> int:
+    if not number(given).is_integer():
+        raise expected("a whole number, counted from 1", given)
+    return int(given)
