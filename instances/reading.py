@@ -10,7 +10,7 @@ from ..support.errors import InputError, located
 from ..support.files import read_text
 from .catalogue import instance_class
 from .fields import Fields, number
-from .formats import json_text, prodhon, prodhon_sol, sol, solomon, vrplib
+from .formats import json_text, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
 from .instance import Instance, Json, Verdict
 from .options import validated
 from .published import published_rule
@@ -19,8 +19,8 @@ from .tables.reading import is_table, read_table
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
 
 # Each is a module with `recognises(text)` and `parse`; the first that recognises a file reads it.
-_INSTANCE_FORMATS = {"VRPLIB": vrplib, "Solomon": solomon, "Prodhon": prodhon}
-_PLAN_FORMATS = {"Prodhon": prodhon_sol, ".sol": sol}
+_INSTANCE_FORMATS = {"VRPLIB": vrplib, "Solomon": solomon, "Nguyen": two_echelon, "Prodhon": prodhon}
+_PLAN_FORMATS = {"Nguyen": two_echelon_sol, "Prodhon": prodhon_sol, ".sol": sol}
 
 
 def read(source: Source, **options: Any) -> Instance[Any]:

@@ -63,7 +63,7 @@ def parse(text: str) -> Lrp:
     demands = stream.each("the demand of customer", customer_ids)
     opening_costs = stream.each("the opening cost of depot", depot_ids)
     fixed_cost = stream.take("the cost of a route", non_negative)
-    real_costs = stream.take("the last number", _flag)
+    real_costs = stream.take("the last number", flag)
     return Lrp(
         depots=tuple(
             Depot(id=site, capacity=limit, opening_cost=cost)
@@ -78,7 +78,7 @@ def parse(text: str) -> Lrp:
     )
 
 
-def _flag(given: Any) -> bool:
+def flag(given: Any) -> bool:
     if given not in (0, 1):
         raise expected("0 (whole costs) or 1 (real costs)", given)
     return bool(given)
