@@ -84,7 +84,7 @@ class RoutingProver(Prover[Routes]):
         return Outlook.RISING if gain > 0.1 * gap or not tree.has_converged else Outlook.SLOW
 
 
-class _Unheard:
+class Unheard:
     def bound(self, value: float, method: str) -> None: ...
 
     def solution(self, solution: Routes) -> None: ...
@@ -94,7 +94,7 @@ class _Unheard:
 
 def warm_up(graph: Graph) -> None:
     """Compile or load every kernel that a proof for this graph could need."""
-    ledger = Ledger(_three_customers(), _Unheard(), Limits(labels=1000, partial_routes=1000, routes=1000))
+    ledger = Ledger(_three_customers(), Unheard(), Limits(labels=1000, partial_routes=1000, routes=1000))
     _finish(quick_bounds(ledger))
     if graph.size > ledger.limits.priced_sites:
         return
