@@ -6,7 +6,7 @@ from typing import Any
 
 from ..instances.instance import Instance
 from ..instances.options import as_flags
-from ..instances.reading import Source, Submission, read, read_plan
+from ..instances.reading import Source, Submission, read_as_planned
 from .clock import Clock
 from .limits import Limits
 from .run import Run
@@ -26,11 +26,9 @@ def new_run(instance: Instance[Any], limits: Limits, clock: Clock) -> tuple[Solv
 
 def posed_as_planned(source: Source, plan: Any, options: dict[str, Any]) -> tuple[Instance[Any], Submission]:
     """Read an instance and a plan. The options that a result was made under apply again, unless overridden."""
-    instance = read(source, **options)
-    submission = read_plan(instance, plan)
-    if inherited := submission.options_beyond(instance):
+    instance, submission, inherited = read_as_planned(source, plan, options)
+    if inherited:
         logger.info(f"Applying the options that the plan was made under: {as_flags(inherited)}")
-        instance = instance.with_options(inherited)
     return instance, submission
 
 

@@ -53,7 +53,7 @@ def result_of(run: Run[Any], method: str, plan: Any) -> Result:
     """The result for a plan, or for none, with what the run has proven. The plan is checked here, whoever made it."""
     instance: Instance[Any] = run.instance
     verdict = None if plan is None else instance.check(plan)
-    described, metrics = (None, {}) if plan is None else instance.describe(plan)
+    described, metrics = (None, {}) if plan is None else instance.reported(plan)
     objective = verdict.objective if verdict else None
     status: Status
     if verdict is None:

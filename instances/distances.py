@@ -33,6 +33,8 @@ class Distances:
     metric: str = "euclidean"
     rule: str = "exact"
     given: Floats | None = None  # a matrix, which takes the place of the metric
+    road_unit: str | None = None  # "km" or "minutes", where the matrix is that of a street network
+    speed: float | None = None  # in km/h, where great circles are given as the minutes that they take
 
     @property
     def size(self) -> int:
@@ -48,6 +50,8 @@ class Distances:
     @property
     def name(self) -> str:
         """The rule in use, as a result gives it."""
+        if self.rule == "exact" and (self.road_unit or self.speed):
+            return f"road-{self.road_unit}" if self.road_unit else "great-circle-minutes"
         if self.given is not None:
             return "explicit" if self.rule == "exact" else self.rule
         return {("att", "ceil"): "att", ("great-circle", "exact"): "great-circle"}.get(
@@ -57,6 +61,14 @@ class Distances:
     def with_rule(self, rule: str) -> Self:
         return replace(self, rule=rule)
 
+    def among(self, sites: Ints) -> Self:
+        """Those of these sites, in this order. A site may come more than once."""
+        return replace(
+            self,
+            points=None if self.points is None else self.points[sites],
+            given=None if self.given is None else self.given[np.ix_(sites, sites)],
+        )
+
     def between(self, origins: Ints, destinations: Ints) -> Floats:
         """The distance of each pair; the two arrays broadcast."""
         if self.given is not None:
@@ -64,6 +76,8 @@ class Distances:
         else:
             assert self.points is not None
             lengths = _METRICS[self.metric](self.points[origins], self.points[destinations])
+            if self.speed:
+                lengths = lengths * (60 / self.speed)
         if self.rule != "exact":
             scale, offset = ROUNDING[self.rule]
             rounded = np.floor(lengths * scale + offset) / scale
@@ -114,7 +128,7 @@ def _euclidean(origins: Floats, destinations: Floats) -> Floats:
     return np.sqrt(across * across + up * up)
 
 
-def _great_circle(origins: Floats, destinations: Floats) -> Floats:
+def great_circle(origins: Floats, destinations: Floats) -> Floats:
     start, end = np.radians(origins), np.radians(destinations)
     halves = np.sin((end - start) / 2) ** 2
     haversine = halves[..., 0] + np.cos(start[..., 0]) * np.cos(end[..., 0]) * halves[..., 1]
@@ -134,6 +148,6 @@ _METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "att": lambda origins, destinations: _euclidean(origins, destinations) / math.sqrt(10),
     "manhattan": lambda origins, destinations: np.abs(origins - destinations).sum(axis=-1),
     "maximum": lambda origins, destinations: np.abs(origins - destinations).max(axis=-1),
-    "great-circle": _great_circle,
+    "great-circle": great_circle,
     "geo": _tsplib_geo,
 }

@@ -3,14 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ..support.errors import InputError
 from ..support.numbers import Floats
-from .options import flag_of, validated
+from .options import flag_of, joined, validated
+
+if TYPE_CHECKING:
+    from .streets.paths import Streets
 
 PlanT = TypeVar("PlanT")
 Json = dict[str, Any]
@@ -37,17 +40,6 @@ class Verdict:
         return not self.violations
 
 
-class Streets(Protocol):
-    """What a map needs of the streets that an instance is laid on."""
-
-    def line(self, origin: str, destination: str) -> Line:
-        """The leg between two sites as it is driven; empty where there is no way."""
-
-    def open_lines(self) -> list[tuple[str, Line]]: ...
-
-    def closed_lines(self) -> list[tuple[str, Line]]: ...
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Labelled:
     """The free text that any object of an instance may carry. It never changes the problem."""
@@ -61,9 +53,10 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     problem: ClassVar[str]
     sense: ClassVar[Literal["min", "max"]] = "min"
     default_draws: ClassVar[int] = 10_000  # of a simulation
+    joint_options: ClassVar[tuple[str, ...]] = ()  # these are applied together, and before any other
 
     options: Mapping[str, Any] = field(default_factory=dict)  # those that changed it since it was read
-    streets: Streets | None = None
+    streets: "Streets | None" = None  # where it is laid on a street network
 
     @classmethod
     @abstractmethod
@@ -95,6 +88,10 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     def numbers(self) -> Iterable[ArrayLike]:
         """Every number that defines the problem, to recognise a published benchmark by."""
 
+    def reported(self, plan: PlanT) -> tuple[Json, Json]:
+        """What `describe` gives, with the figures that options add to it."""
+        return self.describe(plan)
+
     def sample(self, plan: PlanT, rng: Generator, draws: int) -> dict[str, Floats] | None:
         """Drive a valid plan on so many random days. None where nothing is uncertain.
 
@@ -120,9 +117,15 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     def with_options(self, options: Mapping[str, Any]) -> "Instance[Any]":
         """The instance as these options change it. It may be one of another problem."""
         changed: Instance[Any] = self
-        for name, value in validated(options).items():
+        parsed = joined(self.options, validated(options))
+        if joint := {name: parsed.pop(name) for name in self.joint_options if name in parsed}:
+            changed = replace(self._with_joint_options(joint), options={**self.options, **joint})
+        for name, value in parsed.items():
             changed = replace(changed._with_option(name, value), options={**changed.options, name: value})
         return changed
+
+    def _with_joint_options(self, given: Mapping[str, Any]) -> Self:
+        return self
 
     def _with_option(self, name: str, value: Any) -> "Instance[Any]":
         raise InputError(f"{flag_of(name)} does not apply to a {self.problem} instance. Leave it out.")

@@ -1,6 +1,7 @@
 """The options that change an instance. One row here gives a flag, a keyword of `read` and a key of a result."""
 
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from ..support.errors import InputError, located, unknown_name
 
 ROUNDING_RULES = ("exact", "round", "ceil", "floor", "dimacs")
+COSTS = ("km", "minutes")
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Option:
     meaning: str
     parse: Callable[[Any], Any]  # from a flag's text, or from a value that is already parsed, to what JSON stores
     repeatable: bool = False
+    adds_up: bool = False  # new values join those that an instance or a result has, and do not replace them
 
 
 def _rounding_rule(given: Any) -> str:
@@ -45,6 +48,25 @@ def _names(given: Any) -> list[str]:
     return [str(name) for name in (given if isinstance(given, list | tuple) else [given])]
 
 
+def _path(given: Any) -> str:
+    """In full, so that a result can be used from another working directory."""
+    if not isinstance(given, str | os.PathLike) or not given or "\0" in str(given):
+        raise InputError(f"must be a file's path, not {given!r}.")
+    return os.path.abspath(given)
+
+
+def _cost(given: Any) -> str:
+    if given not in COSTS:
+        raise unknown_name("cost", given, COSTS)
+    return str(given)
+
+
+def _speed(given: Any) -> float:
+    if not 0.1 <= (speed := _positive(given)) <= 1000:
+        raise InputError(f"must be from 0.1 to 1000 km/h, not {given!r}.")
+    return speed
+
+
 def _level(given: Any) -> float:
     try:
         level = float(str(given))
@@ -67,7 +89,16 @@ OPTIONS = {
     "capacity": Option("Q", "Replace the capacity of a vehicle.", _positive),
     "vehicles": Option("N", "Allow at most N routes.", _count),
     "disaster": Option("NAME", "Replace the disaster of a relief instance.", str),
-    "close": Option("ROAD", "Close a road; in relief, DESTINATION:ROAD closes one only. Repeatable.", _names, True),
+    "roads": Option("FILE", "Travel along the streets of this GraphML file, as OSMnx saves it.", _path),
+    "close": Option(
+        "ROAD",
+        "Close a street by name, or the link u-v; in relief a road, or DESTINATION:ROAD for one only. Repeatable.",
+        _names,
+        repeatable=True,
+        adds_up=True,
+    ),
+    "cost": Option("km|minutes", "What is minimised on roads, and between lat and lon. [default: km]", _cost),
+    "speed": Option("KMH", "The speed where the map gives none, or in a straight line without a map.", _speed),
     "vehicle_credibility": Option("L", "lrp: how sure each route must be to fit its vehicle, 0 to 1.", _level),
     "depot_credibility": Option("L", "lrp: how sure each depot must be to hold its customers' demand.", _level),
     "time_credibility": Option("L", "lrp: how sure each stop must be to be reached in time.", _level),
@@ -97,7 +128,19 @@ def validated(options: Mapping[str, Any]) -> dict[str, Any]:
     return parsed
 
 
+def joined(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """The later options, each with the earlier values where it adds up."""
+    return {
+        name: list(dict.fromkeys([*earlier.get(name, ()), *value])) if OPTIONS[name].adds_up else value
+        for name, value in later.items()
+    }
+
+
 def as_flags(options: Mapping[str, Any]) -> str:
     """The options as they would be typed."""
     each = ((name, value if OPTIONS[name].repeatable else [value]) for name, value in options.items())
-    return " ".join(f"{flag_of(name)} {value}" for name, values in each for value in values)
+    return " ".join(_typed(name, value) for name, values in each for value in values)
+
+
+def _typed(name: str, value: Any) -> str:
+    return f'{flag_of(name)} "{value}"' if " " in str(value) else f"{flag_of(name)} {value}"

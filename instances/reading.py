@@ -12,8 +12,10 @@ from .catalogue import instance_class
 from .fields import Fields, number
 from .formats import json_text, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
 from .instance import Instance, Json, Verdict
-from .options import validated
+from .options import joined, validated
 from .published import published_rule
+from .stored_options import options_beyond, options_of, parse_options, with_map_found
+from .streets.travel import Travelling
 from .tables.reading import is_table, read_table
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
@@ -34,6 +36,8 @@ def read(source: Source, **options: Any) -> Instance[Any]:
     path = Path(source)
     with located(path):
         instance = read_table(path, validated(options)) if is_table(path) else _from_text(read_text(path))
+    if is_table(path) and isinstance(instance, Travelling):  # a table's times are minutes
+        instance = instance.at_town_speed()
     return replace(instance, name=instance.name or path.stem).with_options(options)
 
 
@@ -74,7 +78,7 @@ class Submission:
 
     def options_beyond(self, instance: Instance[Any]) -> Json:
         """Those of its options that the instance was not given a value for."""
-        return {name: value for name, value in self.options.items() if name not in instance.options}
+        return options_beyond(self.options, instance.options)
 
 
 def read_plan(instance: Instance[Any], source: Any) -> Submission:
@@ -103,7 +107,7 @@ def _submission(instance: Instance[Any], data: Any) -> Submission:
     return Submission(
         result.required("plan", instance.parse_plan),
         result.optional("objective", _claimed_objective, None),
-        result.optional("options", _stored_options, {}),
+        result.optional("options", parse_options, {}),
     )
 
 
@@ -112,13 +116,16 @@ def _claimed_objective(data: Any) -> float:
     return float(data) if isinstance(data, int | float) and 1 < abs(data) < 1e300 else number(data)
 
 
-def _stored_options(data: Any) -> Json:
-    Fields(data, known=None)
-    return validated(data)
+def read_as_planned(source: Source, plan: Any, options: Mapping[str, Any]) -> tuple[Instance[Any], Submission, Json]:
+    """An instance, a plan, and those of the plan's own options that apply again because none overrides them."""
+    given, has = validated(options), source.options if isinstance(source, Instance) else {}
+    inherited = options_beyond(options_of(plan), {**has, **joined(has, given)})
+    inherited = with_map_found(inherited, [plan, source])
+    instance = read(source, **(inherited | joined(inherited, given)))
+    return instance, read_plan(instance, plan), inherited
 
 
 def check(instance: Source, plan: Any) -> Verdict:
     """The plan's `objective` and `violations`, and whether it is `valid`. Nothing is compiled, searched or logged."""
-    posed = read(instance)
-    submission = read_plan(posed, plan)
-    return posed.with_options(submission.options_beyond(posed)).check(submission.plan)
+    posed, submission, _ = read_as_planned(instance, plan, {})
+    return posed.check(submission.plan)

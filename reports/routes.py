@@ -20,6 +20,8 @@ def route_lines(
     further = [more(route) for route in result.plan["routes"]]
     routes = [route | added for route, added in zip(result.plan["routes"], further, strict=True)]
     names = ("load", "distance", "duration", *dict.fromkeys(name for added in further for name in added))
+    if instance.travel:  # one of the two is the distance, and they say their units
+        names = ("load", "km", "minutes", *names[2 if instance.graph.service.any() else 3 :])
     figures = [name for name in names if any(name in route for route in routes)]
     rows = [["route", *figures, "stops"]]
     for number, route in enumerate(routes[:MOST_ROUTES_SHOWN], start=1):

@@ -31,6 +31,9 @@ _RULES = {
     "dimacs": "each leg cut to one decimal",
     "explicit": "the instance's own matrix",
     "great-circle": "kilometres",
+    "great-circle-minutes": "minutes in a straight line",
+    "road-km": "kilometres along the shortest open streets",
+    "road-minutes": "minutes along the fastest open streets",
     "geo": "whole kilometres, as TSPLIB defines them",
     "att": "as TSPLIB defines them",
 }
@@ -68,6 +71,8 @@ def _facts(result: Result) -> Iterator[list[str]]:
     yield ["status", result.status + (" (interrupted)" if result.interrupted else "")]
     if result.objective is not None:
         yield ["cost" if result.sense == "min" else "score", figure(result.objective)]
+    if result.metrics.get("km") is not None:
+        yield ["driving", f"{result.metrics['km']:.3f} km, {result.metrics['minutes']:.1f} minutes"]
     if result.bound is not None:
         yield ["bound", f"{figure(result.bound)}, proven by {result.bound_method}"]
     if result.gap is not None:

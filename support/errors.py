@@ -1,6 +1,6 @@
 """The two ways in which a command can fail, and the wording that their messages share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -28,6 +28,13 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def listed(names: Sequence[str], most: int = 20) -> str:
+    """The names in a sentence, or the first of very many."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -36,7 +36,8 @@ def _misfits(instance: Cvrp) -> Iterator[str]:
         yield "a cost_per_distance other than 1"
     if fleet.max_duration == 0:
         yield "a max_duration of 0"
-    if times is not None and not np.array_equal(times.matrix, instance.distances.matrix):
+    matters = instance.graph.timed or not instance.travel  # a map or a speed gives minutes that no rule may need
+    if times is not None and matters and not np.array_equal(times.matrix, instance.distances.matrix):
         yield "a travel_time that differs from the distance"
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...support.errors import InputError, located, unknown_name
-from ...support.numbers import Floats, Ints, plain, shown
+from ...support.numbers import Floats, plain, shown
 from ..distances import Distances, common_step
 from ..fields import Fields, identifier
 from ..instance import Instance, Json, Verdict, Violation
@@ -178,6 +178,11 @@ class Lrp(RoutingInstance[Triple]):
         if self.fuzzy_times is not None:
             yield self.graph.travel_times.matrix
 
+    def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
+        if self.fuzzy_times is not None:
+            raise InputError("the travel times are fuzzy, and those of a map or a speed are not. Remove travel_time.")
+        return super()._with_legs(distances, minutes)
+
     def _with_option(self, name: str, value: Any) -> Instance[Any]:
         match name:
             case "vehicle_credibility" | "depot_credibility" | "time_credibility":
@@ -203,8 +208,8 @@ class Lrp(RoutingInstance[Triple]):
             self,
             depots=depots,
             depots_as_read=self.listed_depots,
-            distances=_among(self.distances, kept),
-            travel_times=self.travel_times and _among(self.travel_times, kept),
+            distances=self.distances.among(kept),
+            travel_times=self.travel_times and self.travel_times.among(kept),
             fuzzy_times=None if self.fuzzy_times is None else self.fuzzy_times[np.ix_(kept, kept)],
         )
 
@@ -215,11 +220,3 @@ class Lrp(RoutingInstance[Triple]):
             if depot in against:
                 raise InputError(f"depot {depot} is forced both open and closed. Choose one.")
         return frozenset(ids)
-
-
-def _among(table: Distances, sites: Ints) -> Distances:
-    return replace(
-        table,
-        points=None if table.points is None else table.points[sites],
-        given=None if table.given is None else table.given[np.ix_(sites, sites)],
-    )

@@ -15,6 +15,7 @@ from ..instance import FORMAT, Instance, Json, Verdict
 from ..options import flag_of
 from ..routing.json_form import matrix_json, positions_json
 from ..routing.sites import Customer, Depot, Site
+from ..streets.travel import Travelling
 from .check import check_plan
 from .figures import describe_plan
 from .generate import generate_lrp2e
@@ -25,7 +26,7 @@ from .parts import MULTI_TRIP, SINGLE_TRIP, Plan, Vehicle
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Lrp2e(Instance[Plan]):
+class Lrp2e(Travelling[Plan]):
     problem: ClassVar[str] = "lrp2e"
 
     depots: tuple[Depot, ...]
@@ -33,7 +34,6 @@ class Lrp2e(Instance[Plan]):
     customers: tuple[Customer[Demands], ...]
     first_vehicles: tuple[Vehicle, ...]
     second_vehicles: tuple[Vehicle, ...]
-    distances: Distances  # among all `sites`
     first_distances: Distances | None = None  # among depots and centres, where they differ on the first echelon
     rules: str = MULTI_TRIP
 
@@ -120,6 +120,9 @@ class Lrp2e(Instance[Plan]):
         yield source
         if self.first_distances:
             yield self.first_distances.matrix
+
+    def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
+        return replace(self, distances=distances, first_distances=None)
 
     def _with_option(self, name: str, value: Any) -> Instance[Any]:
         match name:

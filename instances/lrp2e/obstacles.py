@@ -6,6 +6,7 @@ import numpy as np
 
 from ...support.numbers import Flags, Floats, Ints, counted, shown
 from ..routing.packing import bins_needed
+from ..streets.stranded import stranded_on_streets
 from .graph import Echelon, Graph
 
 
@@ -76,6 +77,9 @@ def _cut_off_customer(graph: Graph) -> str | None:
     supplied = _on_a_round_trip(graph.first, np.array(graph.depots))
     if not supplied.any():
         return "no centre can be reached from a depot and left for it again"
+    if (distances := graph.second.distances).road_unit:
+        centres, arcs = np.array(graph.centres)[supplied].tolist(), np.isfinite(distances.matrix)
+        return stranded_on_streets(graph.ids, arcs, centres, graph.customers, "a centre that a depot can supply")
     served = _on_a_round_trip(graph.second, np.array(graph.centres)[supplied])
     if served.all():
         return None

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Generic
+from typing import Any, Generic, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ...support.numbers import plain
 from ..distances import Distances
 from ..instance import Instance, Json, Verdict
+from ..streets.travel import Travelling
 from .check import Drive, check_plan, drive
 from .graph import Graph
 from .obstacles import find_obstacle
@@ -21,11 +22,10 @@ from .sites import Customer, Demand, Depot, Fleet, Plan, Site
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class RoutingInstance(Instance[Plan], Generic[Demand]):
+class RoutingInstance(Travelling[Plan], Generic[Demand]):
     depots: tuple[Depot, ...]
     customers: tuple[Customer[Demand], ...]
     vehicles: Fleet
-    distances: Distances
     travel_times: Distances | None = None  # where they differ from the distances
 
     @property
@@ -111,6 +111,13 @@ class RoutingInstance(Instance[Plan], Generic[Demand]):
             source = table.points if table.given is None else table.given
             assert source is not None
             yield source
+
+    @property
+    def _own_minutes(self) -> Distances | None:
+        return self.travel_times
+
+    def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
+        return replace(self, distances=distances, travel_times=minutes)
 
     def _with_option(self, name: str, value: Any) -> Instance[Any]:
         match name:

@@ -159,7 +159,7 @@ def _parse_fleet(data: Any) -> Fleet:
 
 def routing_json(instance: RoutingInstance[Demand], demand_json: Callable[[Demand], Any]) -> Json:
     """What `parse_routing` reads, with the travel times. A metric that JSON has no name for becomes a matrix."""
-    distances, fleet = instance.distances, instance.vehicles
+    distances, times, fleet = instance.distances, instance.travel_times, instance.vehicles
     sites = [
         {"id": site.id, **position, "window": None if site.window == ALWAYS_OPEN else _entries(site.window)}
         for site, position in zip(instance.sites, positions_json(distances), strict=True)
@@ -191,7 +191,7 @@ def routing_json(instance: RoutingInstance[Demand], demand_json: Callable[[Deman
             for customer, site in zip(instance.customers, sites[len(instance.depots) :], strict=True)
         ],
         distance=None if from_positions else matrix_json(distances),
-        travel_time=instance.travel_times and matrix_json(instance.travel_times),
+        travel_time=None if times is None or (times.speed and not instance.graph.timed) else matrix_json(times),
     )
 
 

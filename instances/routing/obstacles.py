@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...support.numbers import Flags, counted, exceeds, shown
+from ..streets.stranded import stranded_on_streets
 from .graph import Graph
 from .packing import bins_needed, bins_that_suffice
 from .reach import connected, earliest_starts, least_travel, leg_times
@@ -50,6 +51,8 @@ def _cut_off(graph: Graph) -> str | None:
     if (graph.distances.given is None and graph.travel_times.given is None) or served_alone(graph).all():
         return None
     arcs, depot = graph.arcs(), _a_depot(graph)
+    if graph.distances.road_unit:
+        return stranded_on_streets(graph.ids, arcs, range(graph.depots), graph.customers, depot)
     if (site := _first(graph, ~connected(arcs, graph.depots))) is not None:
         return f"customer {graph.ids[site]} cannot be reached: no arcs lead there from {depot}"
     if (site := _first(graph, ~connected(arcs.T, graph.depots))) is not None:

@@ -182,6 +182,8 @@ def made_stochastic(certain: RoutingInstance[float], option: str, value: Any) ->
         vehicles=replace(certain.vehicles, max_duration=math.inf),
         distances=certain.distances,
         travel_times=certain.travel_times,
+        streets=certain.streets,
+        travel=certain.travel,
         load_factor=float(value) if option == "load_factor" else 1.0,
     )
 

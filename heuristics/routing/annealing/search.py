@@ -122,5 +122,5 @@ def _detours_never_pay(terrain: Terrain) -> bool:
     start, via, end = np.random.default_rng(0).integers(0, graph.size, (3, 20_000))
     return bool(graph.arcs().all()) and all(
         np.all(table.between(start, end) <= 1.01 * (table.between(start, via) + table.between(via, end)) + table.step)
-        for table in (graph.distances, graph.travel_times)
+        for table in (graph.distances, graph.travel_times)[: 1 + graph.timed]
     )

@@ -1,0 +1,52 @@
+"""The options that a result was made under, and which of them a later command takes over."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from ..support.errors import InputError, located
+from ..support.files import read_text
+from .fields import Fields
+from .formats import json_text
+from .instance import Json
+from .options import OPTIONS, validated
+
+
+def parse_options(data: Any) -> Json:
+    Fields(data, known=None)
+    # A path from another system must not be taken for one below the working directory.
+    return validated(data) | ({"roads": data["roads"]} if data.get("roads") else {})
+
+
+def options_of(plan: Any) -> Json:
+    """Those of a result, or of a file that holds one. They are needed before its instance can be read."""
+    if isinstance(plan, str | os.PathLike):
+        with located(plan):
+            text = read_text(Path(plan))
+            return options_of(json_text.parse(text)) if json_text.recognises(text) and "plan" in text else {}
+    data = plan.to_json() if hasattr(plan, "to_json") else plan
+    if not isinstance(data, Mapping) or "plan" not in data:
+        return {}
+    json_text.require_known_format(data)
+    return Fields(data, known=None).optional("options", parse_options, {})
+
+
+def options_beyond(stored: Mapping[str, Any], given: Mapping[str, Any]) -> Json:
+    """What the stored options add to the given ones, which override them; but closures add up."""
+    beyond = {name: value for name, value in stored.items() if name not in given}
+    for name in stored.keys() & given.keys():
+        if OPTIONS[name].adds_up and (more := [value for value in stored[name] if value not in given[name]]):
+            beyond[name] = more
+    return beyond
+
+
+def with_map_found(options: Json, files: Iterable[Any]) -> Json:
+    """A folder that is moved or sent takes its map along, so look beside these files too."""
+    if "roads" not in options or os.path.exists(options["roads"]):
+        return options
+    folders = [*(Path(file).parent for file in files if isinstance(file, str | os.PathLike)), Path()]
+    for folder in folders:
+        if os.path.isfile(moved := folder / PureWindowsPath(options["roads"]).name):  # it splits at / and at \
+            return options | {"roads": os.path.abspath(moved)}
+    raise InputError(f"the plan was made on the map {options['roads']}, which is not there. Name it with --roads.")

@@ -1,0 +1,156 @@
+"""What `--roads`, `--close`, `--cost` and `--speed` make of an instance whose sites have a place on Earth."""
+
+import logging
+import math
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ...support.errors import InputError, listed, located
+from ...support.numbers import Floats, plain
+from ..distances import MAX_MATRIX_SITES, Distances
+from ..instance import Instance, Json, PlanT
+from ..options import flag_of
+from ..routing.sites import Site
+from .graphml import TOWN_SPEED, read_network
+from .network import Network
+from .paths import Streets
+
+logger = logging.getLogger("routeproof")
+
+FAR_SNAP_KM = 0.5
+OFF_THE_MAP_KM = 25.0
+
+
+@dataclass(frozen=True, eq=False)
+class Travel:
+    """Both measures of every leg, whichever of them is minimised."""
+
+    number_of: Mapping[str, int]
+    km: Distances
+    minutes: Distances
+
+    def of_route(self, depot: str, stops: Sequence[str]) -> Json:
+        """Driving only, without service or waiting. None where the route cannot be driven."""
+        sites = np.array([self.number_of.get(site, -1) for site in (depot, *stops, depot)])
+        totals = {
+            name: math.fsum(table.between(sites[:-1], sites[1:])) if sites.min() >= 0 or not stops else math.inf
+            for name, table in (("km", self.km), ("minutes", self.minutes))
+        }
+        return {name: plain(total) if math.isfinite(total) else None for name, total in totals.items()}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Travelling(Instance[PlanT]):
+    """An instance whose routes run between sites."""
+
+    joint_options: ClassVar[tuple[str, ...]] = ("roads", "close", "cost", "speed")
+
+    distances: Distances  # among all `sites`
+    travel: Travel | None = None  # where one of the joint options is in use
+
+    @property
+    @abstractmethod
+    def sites(self) -> tuple[Site, ...]: ...
+
+    @abstractmethod
+    def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
+        """With these in the place of all its own distances and travel times."""
+
+    @property
+    def _own_minutes(self) -> Distances | None:
+        """The travel times that it was read with."""
+        return None
+
+    def at_town_speed(self) -> Self:
+        """With travel times in minutes, where it has lat and lon, and no matrix."""
+        in_line = self.distances.name == "great-circle" and not self._own_minutes
+        return self._with_joint_options({"speed": TOWN_SPEED}) if in_line else self
+
+    def reported(self, plan: PlanT) -> tuple[Json, Json]:
+        described, metrics = self.describe(plan)
+        if self.travel is None:
+            return described, metrics
+        routes = [route | self.travel.of_route(route["depot"], route["stops"]) for route in described["routes"]]
+        for name in ("km", "minutes"):
+            figures = [route[name] for route in routes]
+            metrics[name] = None if None in figures else plain(math.fsum(figures))
+        return described | {"routes": routes}, metrics
+
+    def _with_joint_options(self, given: Mapping[str, Any]) -> Self:
+        options = {**self.options, **given}
+        fastest = options.get("cost") == "minutes"
+        if "roads" in options:
+            streets, points = self._on_streets(options, fastest)
+            km, minutes = (
+                Distances(points, "great-circle", given=table, road_unit=unit)
+                for table, unit in zip(streets.tables(), ("km", "minutes"), strict=True)
+            )
+        elif "close" in options:
+            raise InputError("--close needs a street network to close a road in. Add --roads FILE.graphml.")
+        elif given == {"cost": "km"} and self.distances.name == "great-circle":
+            return self
+        elif self.distances.metric != "great-circle" or self.distances.given is not None:
+            flag = flag_of(next(iter(given)))
+            raise InputError(f"{flag} applies on --roads, and between lat and lon without a matrix. Leave it out.")
+        else:
+            streets, km = None, Distances(self.distances.points, "great-circle")
+            minutes = replace(km, speed=options.get("speed", TOWN_SPEED))
+            minutes = minutes if "speed" in options else self._own_minutes or minutes
+        costs = minutes if fastest else km
+        if rule := options.get("distances"):
+            costs = costs.with_rule(rule)
+        travel = Travel({site.id: number for number, site in enumerate(self.sites)}, km, minutes)
+        return replace(self._with_legs(costs, minutes), streets=streets, travel=travel)
+
+    def _on_streets(self, options: Mapping[str, Any], fastest: bool) -> tuple[Streets, Floats]:
+        """The streets, and each site's latitude and longitude."""
+        points, ids = self.distances.points, [site.id for site in self.sites]
+        if points is None:
+            raise InputError("--roads needs to know where the sites are. Give each its lat and lon.")
+        if len(ids) > MAX_MATRIX_SITES:
+            raise InputError(f"--roads takes at most {MAX_MATRIX_SITES:,} sites, not {len(ids):,}. Plan by district.")
+        if self.streets and options["roads"] == self.options["roads"]:
+            network, node_of = self.streets.network, {site: self.streets.node_of[site] for site in ids}
+        else:
+            with located(f"--roads {options['roads']}"):
+                network = read_network(Path(options["roads"]))
+                points = points if self.distances.metric == "great-circle" else _in_degrees(network, points)
+                node_of = _snapped(network, ids, points)
+            if not self.travel and (self.distances.given is not None or self._own_minutes):
+                logger.warning("The streets take the place of the instance's own distances and travel times.")
+        closures = tuple(options.get("close", ()))
+        with located("--close"):
+            for road in closures:
+                network.links_of(road)
+        speed = options.get("speed")
+        return Streets(network=network, node_of=node_of, closures=closures, fastest=fastest, speed=speed), points
+
+
+def _in_degrees(network: Network, coordinates: Floats) -> Floats:
+    """A site's x and y are taken to be in the map's own system."""
+    with np.errstate(all="ignore"):
+        points = network.unproject(coordinates) if network.unproject else None
+    if points is None or not (np.abs(points) <= (90, 180)).all():
+        raise InputError("the sites' x and y are not coordinates of this map. Give each site its lat and lon.")
+    return points
+
+
+def _snapped(network: Network, ids: list[str], points: Floats) -> dict[str, int]:
+    nodes, km = network.nearest_nodes(points)
+    if km.min() > OFF_THE_MAP_KM:
+        latitude, longitude = network.points.mean(axis=0)
+        raise InputError(
+            f"no site is on this map, which lies around lat {latitude:.3f}, lon {longitude:.3f}; the nearest is "
+            f"{km.min():,.0f} km off. Check that it is the right map, and that lat and lon are not swapped."
+        )
+    if far := [site for site in np.argsort(-km).tolist() if km[site] > FAR_SNAP_KM]:
+        logger.warning(
+            f"Over {1000 * FAR_SNAP_KM:.0f} m from the nearest node of the map, to which each is snapped: "
+            f"{listed([f'{ids[site]} ({1000 * km[site]:,.0f} m)' for site in far])}. That stretch is not counted."
+        )
+    return dict(zip(ids, nodes.tolist(), strict=True))
