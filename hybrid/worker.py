@@ -33,7 +33,7 @@ _PROGRAM = (
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-class _Process:
+class Process:
     def __init__(self) -> None:
         self.owner = os.getpid()
         self.inbox: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
@@ -71,7 +71,7 @@ class _Process:
         self.inbox.put(("failed", "its process died"))
 
 
-_spares: list[_Process] = []
+_spares: list[Process] = []
 
 
 @atexit.register
@@ -80,7 +80,7 @@ def dismiss_spares() -> None:
         process.kill()
 
 
-def _take_spare() -> _Process | None:
+def _take_spare() -> Process | None:
     with suppress(IndexError):
         while True:
             process = _spares.pop()
@@ -94,7 +94,7 @@ class Worker:
 
     def __init__(self, run: Run[Any]) -> None:
         self._run = run
-        self._process: _Process | None = None
+        self._process: Process | None = None
         self._compiling = 0
         self.lost = False  # killed or dead, and with it all that its desk kept
 
@@ -105,7 +105,7 @@ class Worker:
         if self.lost or self._run.halted:
             return None
         try:
-            self._process = self._process or _take_spare() or _Process()
+            self._process = self._process or _take_spare() or Process()
         except OSError as error:
             self._fail(f"no process could be started: {error}")
             return None
@@ -117,7 +117,7 @@ class Worker:
             raise
         return answer
 
-    def _await_answer(self, process: _Process) -> Any:
+    def _await_answer(self, process: Process) -> Any:
         run, deadline = self._run, None
         while deadline is None or time.perf_counter() < deadline:
             # A job that has proven infeasibility may still be looking for the cause.
