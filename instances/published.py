@@ -67,6 +67,12 @@ def best_known(instance: Instance[Any]) -> Published | None:
     return next((row for row in _rows() if row.posed_checksum == wanted), None)
 
 
+def published_for(instance: Instance[Any]) -> list[Published]:
+    """Every value for the file that this instance was read from without options, whichever options it needs."""
+    wanted = checksum(instance)
+    return [row for row in _rows() if wanted == (row.posed_checksum if row.distances else row.file_checksum)]
+
+
 @cache
 def _rows() -> list[Published]:
     with TABLE.open(encoding="utf-8", newline="") as file:
