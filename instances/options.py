@@ -104,6 +104,7 @@ OPTIONS = {
     "time_credibility": Option("L", "lrp: how sure each stop must be to be reached in time.", _level),
     "open_depot": Option("ID", "lrp: pay for this depot, used or not. Repeatable.", _names, repeatable=True),
     "close_depot": Option("ID", "lrp: do without this depot. Repeatable.", _names, repeatable=True),
+    "occupancy": Option("SHARE", "vrpsd: fill this share of the places in each shelter's meta.", _level),
     "demand": Option(
         "KIND", "Make the demands stochastic: poisson, normal:0.2, uniform:0.5 or triangular:4,6.", _demand_recipe
     ),

@@ -7,13 +7,13 @@ import numpy as np
 from ...support.errors import InputError, unknown_name
 from ...support.numbers import Floats, Ints, shown
 from ..instance import Json
+from .occupancy import PEOPLE_A_KIT, kits_needed
 
 DEFAULT_CUSTOMERS = 30
 
-SHELTERS, TRUCKS, TRUCK_KITS, DEPOT_KITS, PEOPLE_A_KIT = 73, 15, 608, 9300, 5
+SHELTERS, TRUCKS, TRUCK_KITS, DEPOT_KITS = 73, 15, 608, 9300
 USUAL_OCCUPANCY = 0.6
 _FLEET_USE = 0.9  # at the usual occupancy
-_SPREAD = 0.2  # a shelter's standard deviation, as a share of its mean
 _MOST_SHELTERS = 1500  # their travel times are a matrix
 _BLOCKS, _BLOCK_KM, _KM_A_DEGREE = 48, 0.2, 111.2
 _CORNER = 7.07, -73.17  # latitude and longitude; the streets are invented
@@ -65,10 +65,11 @@ def _city(rng: np.random.Generator, shelters: int, occupancy: float) -> Json:
     sizes = np.minimum(rng.lognormal(0, 0.6, shelters), 3.0)
     usual_kits = _FLEET_USE * TRUCKS * TRUCK_KITS / SHELTERS * sizes * shelters / (sizes.sum() or 1.0)
     places = np.minimum(np.round(usual_kits * PEOPLE_A_KIT / USUAL_OCCUPANCY, -1), 3000).astype(int).tolist()
-    kits = [math.ceil(round(each * occupancy / PEOPLE_A_KIT, 9)) for each in places]
+    needs = [kits_needed(each, occupancy) for each in places]
+    kits = sum(need.centre for need in needs)
     degrees = np.round(np.array(_CORNER) + np.column_stack(np.divmod(corners, _BLOCKS)) * _BLOCK_KM / _KM_A_DEGREE, 5)
     depot, *sites = [{"lat": latitude, "lon": longitude} for latitude, longitude in degrees.tolist()]
-    trucks = max(math.ceil(TRUCKS * shelters / SHELTERS), math.ceil(sum(kits) / TRUCK_KITS / 0.92), 1)
+    trucks = max(math.ceil(TRUCKS * shelters / SHELTERS), math.ceil(kits / TRUCK_KITS / 0.92), 1)
     return {
         "meta": {"occupancy": occupancy, "cost": "minutes"},
         "vehicles": {"capacity": TRUCK_KITS, "count": trucks},
@@ -77,10 +78,10 @@ def _city(rng: np.random.Generator, shelters: int, occupancy: float) -> Json:
             {
                 "id": f"s{number}",
                 **site,
-                "demand": {"normal": [mean, round(_SPREAD * mean, 6)]},
+                "demand": need.to_json(),
                 "meta": {"places": room, "vulnerability": int(rng.integers(1, 6))},
             }
-            for number, (site, mean, room) in enumerate(zip(sites, kits, places, strict=True), start=1)
+            for number, (site, need, room) in enumerate(zip(sites, needs, places, strict=True), start=1)
         ],
         "distance": _minutes(rng, corners).tolist(),
     }

@@ -25,6 +25,7 @@ from ..routing.obstacles import find_obstacle
 from ..routing.sites import ALWAYS_OPEN, Customer, Plan
 from .distributions import MOST_UNITS, Distribution, Uniform, parse_distribution
 from .generate import generate_vrpsd
+from .occupancy import at_occupancy
 from .recipes import parse_recipe
 from .restocking import Restocking
 from .sampling import sample_days
@@ -161,6 +162,8 @@ class Vrpsd(RoutingInstance[Distribution]):
         match name:
             case "demand":
                 return replace(self, customers=_remade(self.customers, self.graph.demand, name, value))
+            case "occupancy":
+                return replace(self, customers=tuple(at_occupancy(customer, value) for customer in self.customers))
             case "load_factor":
                 return replace(self, load_factor=float(value))
         return super()._with_option(name, value)
