@@ -1,0 +1,165 @@
+"""A bound on one period: location-routing on the second echelon, plus the overhead of the centres that work.
+
+The nodes are those of the routing proof. Here each also pays the least rest of the overhead that its choice of centres
+allows, and is split on a centre wherever that falls short of what its own centres would pay.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...instances.distances import Distances
+from ...instances.routing.check import check_plan
+from ...instances.routing.graph import Graph, Routes
+from ...instances.routing.sites import Fleet
+from ...support.numbers import Flags, Floats
+from ..routing.proof import ledger as routing
+from ..routing.proof.ascent import Ascent
+from ..routing.proof.ledger import Stalled, Steps
+from ..routing.proof.node import Node, root_of
+from ..routing.proof.problem import Problem
+from ..routing.proof.prover import Unheard
+from ..routing.proof.quick import quick_bounds
+from ..routing.proof.solving import NodeSolver
+from .limits import Limits
+from .overhead import Overhead
+
+_CLOSE_ENOUGH = 3e-8  # of the best plan's cost
+_NEGLIGIBLE = 1e-3  # a shortfall in the rest, as a share of the bound, that is not worth a split
+_MOST_BYTES = 300_000_000  # of the open nodes of all periods
+
+
+def second_echelon(limits: Limits, distances: Distances, period: int, prices: Floats) -> Graph:
+    """Every centre has the best of all vehicles. Sites are numbered from the first centre, in `distances` too."""
+    graph, van, first = limits.graph, limits.van, limits.graph.centres.start
+    demand, zeros = graph.demand[period, first:].copy(), np.zeros(graph.size - first)
+    routes = int(np.isfinite(van.period_costs[1 : len(prices) + 1]).sum()) if graph.single_trip else None
+    return Graph(
+        ids=graph.ids[first:],
+        depots=len(prices),
+        fleet=Fleet(
+            capacity=min(van.limit, float(limits.centres.max())) or van.limit,
+            count=routes,
+            fixed_cost=van.trip_cost,
+            cost_per_distance=van.rate,
+        ),
+        distances=distances,
+        travel_times=distances,
+        demand=demand,
+        depot_demand=demand,
+        service=zeros,
+        opens=zeros,
+        closes=zeros + np.inf,
+        depot_capacity=limits.centres,
+        opening_cost=prices,
+    )
+
+
+class PeriodLedger(routing.Ledger):
+    """Plans are compared with their rest added, so the cutoff depends on the rest of the node in hand."""
+
+    def __init__(self, graph: Graph, overhead: Overhead, limits: routing.Limits) -> None:
+        super().__init__(graph, Unheard(), limits)
+        self.overhead = overhead
+        self.cap = math.inf  # the best plan costs a trifle more
+        self.rest = 0.0
+
+    def consider(self, routes: Routes) -> None:
+        verdict = check_plan(self.graph, self.graph.plan_of(routes))
+        if verdict.valid and verdict.objective is not None:
+            working = self.centres_among([route[0] for route in routes])
+            if (cap := (verdict.objective + self.overhead.rest(working, working)) * (1 - _CLOSE_ENOUGH)) < self.cap:
+                self.cap, self.objective = cap, math.inf
+                self.take(verdict.objective, routes)
+
+    def centres_among(self, sites: list[int]) -> Flags:
+        return np.isin(np.arange(self.graph.depots), sites)
+
+    @property
+    def cutoff(self) -> float:
+        return self.cap - self.rest
+
+
+class PeriodProof:
+    def __init__(self, graph: Graph, overhead: Overhead, periods: int) -> None:
+        """`periods` proofs share the memory."""
+        usual = routing.Limits()
+        limits = replace(usual, labels=max(usual.labels // periods, 200_000), routes=usual.routes // periods)
+        self.ledger, self._overhead = PeriodLedger(graph, overhead, limits), overhead
+        self._most_bytes = _MOST_BYTES / periods
+        everyone = np.ones(graph.depots, np.bool_)
+        self._least_rest = overhead.rest(~everyone, everyone)
+        self._rests: dict[Node, float] = {}  # of the open nodes
+        self._problem: Problem | None = None
+        self._floor = self._least_rest
+        self.has_converged = False
+
+    @property
+    def bound(self) -> float:
+        """Infinite if the period has no plan."""
+        if self._problem is None:
+            return self._floor
+        return min([self.ledger.cap, *map(self._bound_of, self._rests)])
+
+    def _bound_of(self, node: Node) -> float:
+        assert self._problem is not None
+        return node.bound / self._problem.scale + self._rests[node]
+
+    def quickly(self) -> Steps[None]:
+        plain = routing.Ledger(self.ledger.graph, Unheard(), self.ledger.limits)
+        yield from quick_bounds(plain)
+        self.ledger.bound = plain.bound
+        self._floor = plain.bound + self._least_rest
+
+    def grow(self) -> Steps[None]:
+        """The lowest bound first, until no work can raise it."""
+        if self.ledger.graph.size > self.ledger.limits.priced_sites or math.isinf(self._floor):
+            return
+        problem = Problem(self.ledger)
+        self._problem, self._rests = problem, {root_of(problem): self._least_rest}
+        while self.bound < self.ledger.cap and not self._is_crowded():
+            yield
+            node = min(reversed(self._rests), key=self._bound_of)
+            self.ledger.rest = self._rests[node]
+            try:
+                children = yield from self._solve(problem, node)
+            except Stalled:
+                return
+            del self._rests[node]
+            rests = {child: self._overhead.rest(child.must_open, child.may_open) for child in children[::-1]}
+            self._rests |= {child: rest for child, rest in rests.items() if rest < math.inf}
+            self.has_converged = True
+
+    def _is_crowded(self) -> bool:
+        sources = {id(node.source): node.source.bytes for node in self._rests}
+        return sum(sources.values()) + sum(2 * node.paths.sites.nbytes for node in self._rests) > self._most_bytes
+
+    def _solve(self, problem: Problem, node: Node) -> Steps[list[Node]]:
+        """The nodes that take its place."""
+        if not node.thorough and node.bound < problem.cutoff:
+            climb, looked = Ascent(problem, node, lambda: None).climb(), False
+            try:
+                while True:
+                    yield next(climb)
+                    if node.thorough and not looked:  # it has settled on its centres, and turns to the dear steps
+                        looked = self.has_converged = True
+                        if halves := self._split_on_rest(node):
+                            return halves
+            except StopIteration as end:
+                if end.value:
+                    return list(end.value)
+        if node.bound >= problem.cutoff:
+            return []
+        return (yield from NodeSolver(problem, node, lambda: None).solve())
+
+    def _split_on_rest(self, node: Node) -> list[Node]:
+        """On the centre that most raises the rest of the half that holds the node's own solution."""
+        must, may, rest = node.must_open, node.may_open, self._overhead.rest
+        working = must | self.ledger.centres_among(node.paths.depots.tolist())
+        if rest(working, working) - self._rests[node] <= _NEGLIGIBLE * self._bound_of(node):
+            return []
+        free = np.eye(len(may), dtype=np.bool_)[may & ~must]
+        centre = max(free, key=lambda each: rest(must | (each & working), may & ~(each & ~working)))
+        half = replace(node, depth=node.depth + 1, thorough=False)
+        return [replace(half, must_open=must | centre), replace(half, may_open=may & ~centre)]

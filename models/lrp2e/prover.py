@@ -1,0 +1,150 @@
+"""The proof for a two-echelon graph: the bounds of its periods added up, and the MILP where it has a chance."""
+
+import math
+import time
+from bisect import bisect_right
+from dataclasses import replace
+
+import numpy as np
+
+from ...instances.lrp2e.graph import Graph, Trips
+from ..findings import Findings
+from ..prover import Outlook, Prover
+from ..routing.proof import prover as routing
+from ..routing.proof.ledger import Steps
+from .exact import ledger_for, solve_model
+from .limits import Limits
+from .loads import fewest
+from .overhead import LinearOverhead, Overhead, TabledOverhead
+from .period import PeriodProof, second_echelon
+from .size import two_index_rows
+from .supply import can_be_tabled, compile_kernels, supply_costs
+
+_METHOD = "branch, cut and price for each period"
+_MARGIN = 1e-11  # of a bound, for the noise of adding floats
+_TINY, _SMALL = 1_000, 20_000  # rows of the MILP, up to which it goes first, or last
+_FIRST_MILP_SECONDS = 15.0
+_TURN = 0.05  # seconds that a period works at a stretch
+_MOST_PRICED_SITES = 8_000  # of all periods together; later periods keep their quick bounds
+_ENDED = object()
+
+
+class TwoEchelonProver(Prover[Trips]):
+    def __init__(self, graph: Graph, findings: Findings[Trips]) -> None:
+        """Reports a first bound, and then compiles what it will need."""
+        self._graph, self._ledger = graph, ledger_for(graph, findings)
+        self._proofs: dict[int, PeriodProof] = {}
+        self._work: Steps[None] | None = None
+        self._slice_end = self._end = 0.0
+        self._history = [(0.0, 0.0)]  # the time spent and the bound at the end of each slice
+        self._ledger.prove(0, "no cost is negative")
+        if not graph.customers:
+            self._ledger.offer([])
+            return
+        self._limits, self._rows = Limits(graph), two_index_rows(graph)
+        first, whole = graph.centres.start, graph.second.distances
+        self._distances = replace(
+            whole,
+            points=None if whole.points is None else whole.points[first:],
+            given=None if whole.given is None else whole.given[first:, first:],
+        )
+        self._report_fixed_costs()
+        if self._rows > _TINY:
+            routing.warm_up(second_echelon(self._limits, self._distances, 0, self._limits.centre_shares))
+            compile_kernels()
+        self._work = self._prove()
+
+    def offer(self, objective: float, solution: Trips) -> None:
+        self._ledger.offer(solution)
+        self._share_plan()
+
+    def advance(self, seconds: float, remaining: float) -> Outlook:
+        began = time.monotonic()
+        self._slice_end, self._end = began + seconds, began + max(seconds, remaining)
+        while self._work is not None and not self._ledger.closed:
+            if next(self._work, _ENDED) is _ENDED:
+                self._work = None
+            if time.monotonic() >= self._slice_end:
+                break
+        self._history.append((self._history[-1][0] + time.monotonic() - began, self._ledger.floor))
+        return self._outlook()
+
+    def _prove(self) -> Steps[None]:
+        if self._rows <= _TINY:
+            yield from self._solve_milp(_FIRST_MILP_SECONDS)
+        yield from self._relax()
+        seconds = 2.0
+        while self._rows <= _SMALL and not self._ledger.closed:
+            yield from self._solve_milp(seconds)  # HiGHS cannot resume, so each try is longer
+            seconds *= 3
+
+    def _solve_milp(self, seconds: float) -> Steps[None]:
+        deadline = min(time.monotonic() + seconds, max(self._end, time.monotonic() + 0.1))
+        solve_model(self._graph, self._ledger, False, deadline, threads=1, seed=0)
+        self._slice_end = 0.0
+        yield
+
+    def _report_fixed_costs(self) -> None:
+        limits, bounds = self._limits, []
+        nobody = np.zeros(len(limits.centres), np.bool_)
+        for period in self._graph.periods:
+            overhead = LinearOverhead(limits, period)
+            cheapest = np.sort(overhead.prices)[: fewest(limits.centres, limits.totals[period])]
+            bounds.append(overhead.rest(nobody, ~nobody) + float(cheapest.sum()))
+        self._report(bounds, "least opening and vehicle costs")
+
+    def _report(self, bounds: list[float], method: str) -> None:
+        if math.inf in bounds:
+            self._ledger.rule_out(f"a relaxation of period {bounds.index(math.inf) + 1}")
+        else:
+            self._ledger.prove(math.fsum(bounds) * (1 - _MARGIN), method)
+
+    def _relax(self) -> Steps[None]:
+        """Periods with the same demands share a proof."""
+        limits, graph = self._limits, self._graph
+        _, distinct, kinds = np.unique(graph.demand, axis=0, return_index=True, return_inverse=True)
+        supplies = (yield from supply_costs(limits)) if can_be_tabled(limits) else None
+        for period in distinct.tolist():
+            overhead: Overhead = (
+                TabledOverhead(limits, supplies[period]) if supplies else LinearOverhead(limits, period)
+            )
+            routes = second_echelon(limits, self._distances, period, overhead.prices)
+            self._proofs[period] = PeriodProof(routes, overhead, len(distinct))
+            yield from self._proofs[period].quickly()
+        by_period = [self._proofs[period] for period in distinct[kinds].tolist()]
+        self._report([proof.bound for proof in by_period], "radial and degree bound")
+        self._share_plan()
+        priced = list(self._proofs.values())[: max(1, _MOST_PRICED_SITES // graph.size)]
+        growing = [(proof, proof.grow()) for proof in priced]
+        while growing:
+            yield
+            proof, steps = growing.pop(0)
+            if self._take_turn(proof, steps, 1 + len(growing)):
+                growing.append((proof, steps))
+            self._report([proof.bound for proof in by_period], _METHOD)
+
+    def _take_turn(self, proof: PeriodProof, steps: Steps[None], rivals: int) -> bool:
+        """Whether the period has more to do."""
+        proof.ledger.resume(_TURN, (self._end - time.monotonic()) / rivals)
+        while (goes_on := next(steps, _ENDED) is not _ENDED) and proof.ledger.left_in_slice() > 0:
+            pass
+        proof.ledger.pause()
+        return goes_on
+
+    def _share_plan(self) -> None:
+        first = self._graph.centres.start
+        for period, proof in self._proofs.items():
+            trips = [trip for trip in self._ledger.best or [] if trip.period == period and trip.facility >= first]
+            proof.ledger.consider([[int(site) - first for site in (trip.facility, *trip.stops)] for trip in trips])
+
+    def _outlook(self) -> Outlook:
+        ledger = self._ledger
+        if ledger.closed or self._work is None:
+            return Outlook.DONE
+        if self._rows <= _TINY:
+            return Outlook.CLOSING
+        now, _ = self._history[-1]
+        _, earlier = self._history[max(0, bisect_right(self._history, (0.6 * now, math.inf)) - 1)]
+        gap = min(ledger.cost - ledger.floor, 0.1 * ledger.floor)
+        converged = bool(self._proofs) and any(proof.has_converged for proof in self._proofs.values())
+        return Outlook.RISING if ledger.floor - earlier > 0.1 * gap or not converged else Outlook.SLOW
