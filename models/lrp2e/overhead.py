@@ -4,7 +4,7 @@ That is its share of the opening costs, the vehicles' period costs and the first
 price for each centre, which the routing proof takes as an opening cost, and a rest.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,11 +15,20 @@ from .loads import fewest
 _FITTED_SETS = 0.05  # the share of the possible sets, the cheapest ones, to which prices are fitted
 
 
+class Choice(NamedTuple):
+    """The sets of centres that lie between two sets, and whose size lies between two numbers."""
+
+    must: Flags
+    may: Flags
+    fewest: float = 0
+    most: float = np.inf
+
+
 class Overhead(Protocol):
     prices: Floats
 
-    def rest(self, must: Flags, may: Flags) -> float:
-        """No set of centres between these two costs less than its prices and this. Infinite if none is possible."""
+    def rest(self, choice: Choice) -> float:
+        """None of these sets costs less than its prices and this. Infinite if none is possible."""
 
 
 class LinearOverhead:
@@ -38,8 +47,8 @@ class LinearOverhead:
         self.prices = limits.centre_shares + np.where(self._cut_off, 0.0, arcs[depots:]) + slope
         self._rest = limits.depot_costs(period) + trips * float(arcs[:depots].min()) + enough - needed * slope
 
-    def rest(self, must: Flags, may: Flags) -> float:
-        return np.inf if (must & self._cut_off).any() else self._rest
+    def rest(self, choice: Choice) -> float:
+        return np.inf if (choice.must & self._cut_off).any() else self._rest
 
 
 class TabledOverhead:
@@ -49,15 +58,17 @@ class TabledOverhead:
         centres = len(limits.centres)
         self._bits, self._sets = 1 << np.arange(centres), np.arange(1 << centres)
         members = members_of(centres)
-        costs = supply + limits.van.period_costs[members.sum(axis=1)] + _opening_shares(limits, members)
+        self._sizes = members.sum(axis=1)
+        costs = supply + limits.van.period_costs[self._sizes] + _opening_shares(limits, members)
         costs[0] = np.inf
         self.prices = limits.centre_shares + _fitted(members, costs, limits.centre_shares)
         self._rests = costs - members @ self.prices
 
-    def rest(self, must: Flags, may: Flags) -> float:
-        inner, outer = self._bits[must].sum(), self._bits[may].sum()
+    def rest(self, choice: Choice) -> float:
+        inner, outer = self._bits[choice.must].sum(), self._bits[choice.may].sum()
         between = (self._sets & inner == inner) & (self._sets | outer == outer)
-        return float(self._rests.min(where=between, initial=np.inf))
+        sized = (choice.fewest <= self._sizes) & (self._sizes <= choice.most)
+        return float(self._rests.min(where=between & sized, initial=np.inf))
 
 
 def members_of(centres: int) -> Flags:

@@ -6,6 +6,7 @@ allows, and is split on a centre wherever that falls short of what its own centr
 
 import math
 from dataclasses import replace
+from weakref import WeakSet
 
 import numpy as np
 
@@ -21,12 +22,15 @@ from ..routing.proof.node import Node, root_of
 from ..routing.proof.problem import Problem
 from ..routing.proof.prover import Unheard
 from ..routing.proof.quick import quick_bounds
+from ..routing.proof.rows import Supply
 from ..routing.proof.solving import NodeSolver
 from .limits import Limits
-from .overhead import Overhead
+from .loads import fewest
+from .overhead import Choice, Overhead
 
 _CLOSE_ENOUGH = 3e-8  # of the best plan's cost
 _NEGLIGIBLE = 1e-3  # a shortfall in the rest, as a share of the bound, that is not worth a split
+_LEAD, _THOROUGH_LEAD = 1e-2, 2e-3  # by which a node may pass the lowest bound before it gives way
 _MOST_BYTES = 300_000_000  # of the open nodes of all periods
 
 
@@ -69,7 +73,9 @@ class PeriodLedger(routing.Ledger):
         verdict = check_plan(self.graph, self.graph.plan_of(routes))
         if verdict.valid and verdict.objective is not None:
             working = self.centres_among([route[0] for route in routes])
-            if (cap := (verdict.objective + self.overhead.rest(working, working)) * (1 - _CLOSE_ENOUGH)) < self.cap:
+            if (
+                cap := (verdict.objective + self.overhead.rest(Choice(working, working))) * (1 - _CLOSE_ENOUGH)
+            ) < self.cap:
                 self.cap, self.objective = cap, math.inf
                 self.take(verdict.objective, routes)
 
@@ -89,8 +95,9 @@ class PeriodProof:
         self.ledger, self._overhead = PeriodLedger(graph, overhead, limits), overhead
         self._most_bytes = _MOST_BYTES / periods
         everyone = np.ones(graph.depots, np.bool_)
-        self._least_rest = overhead.rest(~everyone, everyone)
+        self._least_rest = overhead.rest(Choice(~everyone, everyone))
         self._rests: dict[Node, float] = {}  # of the open nodes
+        self._climbed: WeakSet[Node] = WeakSet()  # the nodes that go straight to the LP
         self._problem: Problem | None = None
         self._floor = self._least_rest
         self.has_converged = False
@@ -117,7 +124,7 @@ class PeriodProof:
         if self.ledger.graph.size > self.ledger.limits.priced_sites or math.isinf(self._floor):
             return
         problem = Problem(self.ledger)
-        self._problem, self._rests = problem, {root_of(problem): self._least_rest}
+        self._problem, self._rests = problem, {_root(problem): self._least_rest}
         while self.bound < self.ledger.cap and not self._is_crowded():
             yield
             node = min(reversed(self._rests), key=self._bound_of)
@@ -127,7 +134,7 @@ class PeriodProof:
             except Stalled:
                 return
             del self._rests[node]
-            rests = {child: self._overhead.rest(child.must_open, child.may_open) for child in children[::-1]}
+            rests = {child: self._overhead.rest(_choice(child)) for child in children[::-1]}
             self._rests |= {child: rest for child, rest in rests.items() if rest < math.inf}
             self.has_converged = True
 
@@ -137,29 +144,76 @@ class PeriodProof:
 
     def _solve(self, problem: Problem, node: Node) -> Steps[list[Node]]:
         """The nodes that take its place."""
-        if not node.thorough and node.bound < problem.cutoff:
-            climb, looked = Ascent(problem, node, lambda: None).climb(), False
-            try:
-                while True:
-                    yield next(climb)
-                    if node.thorough and not looked:  # it has settled on its centres, and turns to the dear steps
-                        looked = self.has_converged = True
-                        if halves := self._split_on_rest(node):
-                            return halves
-            except StopIteration as end:
-                if end.value:
-                    return list(end.value)
+        climbs = node.bound < problem.cutoff and node not in self._climbed
+        if climbs and (successors := (yield from self._climb(problem, node))):
+            return successors
         if node.bound >= problem.cutoff:
             return []
-        return (yield from NodeSolver(problem, node, lambda: None).solve())
+        children = yield from NodeSolver(problem, node, lambda: None).solve()
+        self._climbed.update(children)
+        return children
 
-    def _split_on_rest(self, node: Node) -> list[Node]:
+    def _climb(self, problem: Problem, node: Node) -> Steps[list[Node]]:
+        """The node's halves; itself, if another now needs the time more; or nothing, if it is ready for the LP."""
+        ascent = Ascent(problem, node, lambda: None)
+        steps, duals, rounds = ascent.climb(), node.duals, 0
+        rival = min((self._bound_of(other) for other in self._rests if other is not node), default=math.inf)
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                return list(end.value)
+            yield
+            if node.duals is not duals:  # a round has ended, and has left its state in the node
+                duals, rounds = node.duals, rounds + 1
+                if rounds > 1 and (halves := self._split_on_size(node, ascent.master.opened)):
+                    return halves
+                if node.thorough and (halves := self._split_on_centre(node)):
+                    return halves
+                if self._bound_of(node) > rival * (1 + (_THOROUGH_LEAD if node.thorough else _LEAD)):
+                    return [node]
+
+    def _gains(self, node: Node, choice: Choice, share: float) -> bool:
+        return self._overhead.rest(choice) - self._rests[node] > share * self._bound_of(node)
+
+    def _split_on_size(self, node: Node, opened: Floats) -> list[Node]:
+        """Into fewer centres and more, where the rest owes much to a number that the node's solution is far from."""
+        choice = _choice(node)
+        size = min(max(round(float(opened.sum())), choice.fewest), choice.most)
+        if self._gains(node, choice._replace(most=size), _LEAD):
+            return _by_size(node, size)
+        return _by_size(node, size - 1) if self._gains(node, choice._replace(fewest=size), _LEAD) else []
+
+    def _split_on_centre(self, node: Node) -> list[Node]:
         """On the centre that most raises the rest of the half that holds the node's own solution."""
-        must, may, rest = node.must_open, node.may_open, self._overhead.rest
+        choice, must, may = _choice(node), node.must_open, node.may_open
         working = must | self.ledger.centres_among(node.paths.depots.tolist())
-        if rest(working, working) - self._rests[node] <= _NEGLIGIBLE * self._bound_of(node):
-            return []
         free = np.eye(len(may), dtype=np.bool_)[may & ~must]
-        centre = max(free, key=lambda each: rest(must | (each & working), may & ~(each & ~working)))
-        half = replace(node, depth=node.depth + 1, thorough=False)
+        if not len(free) or not self._gains(node, Choice(working, working), _NEGLIGIBLE):
+            return []
+
+        def rest_if_decided(centre: Flags) -> float:
+            return self._overhead.rest(choice._replace(must=must | (centre & working), may=may & ~(centre & ~working)))
+
+        centre, half = max(free, key=rest_if_decided), replace(node, depth=node.depth + 1, thorough=False)
         return [replace(half, must_open=must | centre), replace(half, may_open=may & ~centre)]
+
+
+def _root(problem: Problem) -> Node:
+    """Its first row counts the centres. Dear ones need a large dual there, which small steps would be slow to reach."""
+    root, graph = root_of(problem), problem.graph
+    needed = min(fewest(graph.depot_capacity, math.fsum(graph.demand)), graph.depots)
+    each, nothing = np.ones(graph.depots), np.zeros(graph.size)
+    size = Supply(depot=0, weights=nothing, opening=each, lower=needed, upper=graph.depots, lasting=True)
+    duals = np.insert(root.duals, problem.customers, np.sort(problem.opening)[needed - 1])
+    return replace(root, rows=[size, *root.rows], duals=duals)
+
+
+def _choice(node: Node) -> Choice:
+    return Choice(node.must_open, node.may_open, node.rows[0].lower, node.rows[0].upper)
+
+
+def _by_size(node: Node, most: float) -> list[Node]:
+    size, *others = node.rows
+    halves = replace(size, upper=most), replace(size, lower=most + 1)
+    return [replace(node, depth=node.depth + 1, rows=[half, *others]) for half in halves]

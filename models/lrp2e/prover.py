@@ -15,7 +15,7 @@ from ..routing.proof.ledger import Steps
 from .exact import ledger_for, solve_model
 from .limits import Limits
 from .loads import fewest
-from .overhead import LinearOverhead, Overhead, TabledOverhead
+from .overhead import Choice, LinearOverhead, Overhead, TabledOverhead
 from .period import PeriodProof, second_echelon
 from .size import two_index_rows
 from .supply import can_be_tabled, compile_kernels, supply_costs
@@ -90,7 +90,7 @@ class TwoEchelonProver(Prover[Trips]):
         for period in self._graph.periods:
             overhead = LinearOverhead(limits, period)
             cheapest = np.sort(overhead.prices)[: fewest(limits.centres, limits.totals[period])]
-            bounds.append(overhead.rest(nobody, ~nobody) + float(cheapest.sum()))
+            bounds.append(overhead.rest(Choice(nobody, ~nobody)) + float(cheapest.sum()))
         self._report(bounds, "least opening and vehicle costs")
 
     def _report(self, bounds: list[float], method: str) -> None:
