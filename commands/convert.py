@@ -11,11 +11,11 @@ from .options import InstanceFile, with_instance_options
 @with_instance_options
 def convert(
     instance: InstanceFile,
-    target: Annotated[Path, typer.Argument(metavar="OUT", help="A .json, .vrp, .lp or .mps file.")],
+    target: Annotated[Path, typer.Argument(metavar="OUT", help="A .json, .xlsx, .vrp, .lp or .mps file.")],
     *,
     options: dict[str, Any],
 ) -> None:
-    """Write an instance as JSON, as VRPLIB, or as its exact model."""
+    """Write an instance as JSON, as a workbook, as VRPLIB, or as its exact model."""
     from ..instances.reading import read
     from ..reports.files import write_instance
 

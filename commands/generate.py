@@ -18,7 +18,7 @@ def generate(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="As for convert. [default: print JSON]")] = None,
     options: dict[str, Any],
 ) -> None:
-    """Make a random instance."""
+    """Make a random instance. With --out FILE.xlsx it is a template to fill in."""
     from ..instances.catalogue import instance_class
     from ..instances.formats import json_text
     from ..reports.files import write_instance

@@ -83,10 +83,35 @@ def _demand_recipe(given: Any) -> str:
     return parse_recipe(given)[0]
 
 
+def _columns(given: Any) -> list[str]:
+    texts = [f"{role}={header}" for role, header in given.items()] if isinstance(given, Mapping) else _names(given)
+    pairs = [[part.strip() for part in text.split("=", 1)] for text in texts]
+    for text, pair in zip(texts, pairs, strict=True):
+        if len(pair) != 2 or not all(pair):
+            raise InputError(f"takes ROLE=HEADER, such as demand=Boxes, not {text!r}.")
+    return [f"{role.lower()}={header}" for role, header in pairs]
+
+
+def _decimal_mark(given: Any) -> str:
+    mark = {".": "point", ",": "comma"}.get(str(given), str(given))
+    if mark not in ("point", "comma"):
+        raise unknown_name("decimal mark", given, ("point", "comma"))
+    return mark
+
+
+# They say how to read a table, so no instance can take them later.
+TABLE_OPTIONS = {
+    "sheet": Option("NAME", "Table: the sheet that holds the stops.", str),
+    "column": Option("ROLE=HEADER", "Table: what a column holds, such as demand=Boxes. Repeatable.", _columns, True),
+    "depot": Option("ID", "Table: the row that is the depot. Repeatable.", _names, repeatable=True),
+    "decimal": Option("MARK", "Table: point or comma, where a number such as 1.250 is in doubt.", _decimal_mark),
+    "matrix": Option("FILE", "Table: take the distances from this table of a row and a column a site.", _path),
+}
 # They are applied in this order.
 OPTIONS = {
+    **TABLE_OPTIONS,
     "distances": Option("RULE", f"Replace the file's rounding: {', '.join(ROUNDING_RULES)}.", _rounding_rule),
-    "capacity": Option("Q", "Replace the capacity of a vehicle.", _positive),
+    "capacity": Option("Q", "What a vehicle holds: replaces the instance's, or completes a table.", _positive),
     "vehicles": Option("N", "Allow at most N routes.", _count),
     "disaster": Option("NAME", "Replace the disaster of a relief instance.", str),
     "roads": Option("FILE", "Travel along the streets of this GraphML file, as OSMnx saves it.", _path),
@@ -110,6 +135,7 @@ OPTIONS = {
     ),
     "load_factor": Option("F", "Allow a route an expected demand of F times the capacity.", _positive),
 }
+FILE_OPTIONS = {"roads": "map", "matrix": "matrix"}  # those that name a file, with what it holds
 
 
 def flag_of(name: str) -> str:

@@ -1,7 +1,7 @@
 """From files and plain Python values to instances and plans. A file's format is recognised from its content."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,12 @@ from .catalogue import instance_class
 from .fields import Fields, number
 from .formats import json_text, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
 from .instance import Instance, Json, Verdict
-from .options import joined, validated
+from .options import TABLE_OPTIONS, flag_of, joined, validated
 from .published import published_rule
-from .stored_options import options_beyond, options_of, parse_options, with_map_found
-from .streets.travel import Travelling
-from .tables.reading import is_table, read_table
+from .stored_options import options_beyond, options_of, parse_options, with_files_found
+from .tables.book import TEXT_SUFFIXES, is_book, open_book, table_text, text_book
+from .tables.delimited import has_headers
+from .tables.reading import read_tables
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
 
@@ -27,18 +28,38 @@ _PLAN_FORMATS = {"Nguyen": two_echelon_sol, "Prodhon": prodhon_sol, ".sol": sol}
 
 def read(source: Source, **options: Any) -> Instance[Any]:
     """Read an instance from a path, or from a dict in the JSON form. Options are named like the flags: `vehicles=5`."""
+    return _read(source, validated(options))
+
+
+def _read(source: Source, options: Json, inherited: Collection[str] = ()) -> Instance[Any]:
+    """Options `inherited` from a result may be for a table that has since been converted."""
     if isinstance(source, Instance):
-        return source.with_options(options) if options else source
-    if isinstance(source, Mapping):
-        return _from_json(dict(source)).with_options(options)
-    if not isinstance(source, str | os.PathLike):
+        instance = source
+    elif isinstance(source, Mapping):
+        instance = _from_json(dict(source))
+    elif isinstance(source, str | os.PathLike):
+        with located(path := Path(source)):
+            instance = _from_file(path, options, inherited)
+        instance = replace(instance, name=instance.name or path.stem)
+    else:
         raise InputError(f"an instance is a path or a dict, not {type(source).__name__}.")
-    path = Path(source)
-    with located(path):
-        instance = read_table(path, validated(options)) if is_table(path) else _from_text(read_text(path))
-    if is_table(path) and isinstance(instance, Travelling):  # a table's times are minutes
-        instance = instance.at_town_speed()
-    return replace(instance, name=instance.name or path.stem).with_options(options)
+    for name in TABLE_OPTIONS:
+        if name in options and name not in inherited and options[name] != instance.options.get(name):
+            raise InputError(f"{flag_of(name)} applies only when a table (.csv, .xlsx) is read. Leave it out.")
+    rest = {name: value for name, value in options.items() if name not in TABLE_OPTIONS}
+    return instance.with_options(rest) if rest else instance
+
+
+def _from_file(path: Path, options: Json, inherited: Collection[str]) -> Instance[Any]:
+    if is_book(path):
+        return read_tables(open_book(path), options, inherited)
+    named_so = path.suffix.lower() in TEXT_SUFFIXES
+    text = table_text(path) if named_so else read_text(path)
+    if any(each.recognises(text) for each in (json_text, *_INSTANCE_FORMATS.values(), *_PLAN_FORMATS.values())):
+        is_table = named_so and has_headers(text) and not text.lstrip().startswith("{")  # a stop named Route 66
+    else:
+        is_table = named_so or "column" in options or has_headers(text)
+    return read_tables(text_book(text, path.stem), options, inherited) if is_table else _from_text(text)
 
 
 def _from_text(text: str) -> Instance[Any]:
@@ -57,7 +78,7 @@ def as_written(text: str) -> Instance[Any]:
             return instance
     if any(plan_format.recognises(text) for plan_format in _PLAN_FORMATS.values()):
         raise InputError("holds a plan, not an instance. Name the instance first.")
-    raise InputError(f"is in no format that we read. Give {', '.join(_INSTANCE_FORMATS)} or JSON.")
+    raise InputError(f"is in no format that we read. Give {', '.join(_INSTANCE_FORMATS)}, JSON, or a table of stops.")
 
 
 def _from_json(data: Any) -> Instance[Any]:
@@ -120,8 +141,8 @@ def read_as_planned(source: Source, plan: Any, options: Mapping[str, Any]) -> tu
     """An instance, a plan, and those of the plan's own options that apply again because none overrides them."""
     given, has = validated(options), source.options if isinstance(source, Instance) else {}
     inherited = options_beyond(options_of(plan), {**has, **joined(has, given)})
-    inherited = with_map_found(inherited, [plan, source])
-    instance = read(source, **(inherited | joined(inherited, given)))
+    inherited = with_files_found(inherited, [plan, source])
+    instance = _read(source, inherited | joined(inherited, given), inherited)
     return instance, read_plan(instance, plan), inherited
 
 

@@ -10,13 +10,13 @@ from ..support.files import read_text
 from .fields import Fields
 from .formats import json_text
 from .instance import Json
-from .options import OPTIONS, validated
+from .options import FILE_OPTIONS, OPTIONS, flag_of, validated
 
 
 def parse_options(data: Any) -> Json:
     Fields(data, known=None)
     # A path from another system must not be taken for one below the working directory.
-    return validated(data) | ({"roads": data["roads"]} if data.get("roads") else {})
+    return validated(data) | {name: data[name] for name in FILE_OPTIONS if data.get(name)}
 
 
 def options_of(plan: Any) -> Json:
@@ -41,12 +41,18 @@ def options_beyond(stored: Mapping[str, Any], given: Mapping[str, Any]) -> Json:
     return beyond
 
 
-def with_map_found(options: Json, files: Iterable[Any]) -> Json:
-    """A folder that is moved or sent takes its map along, so look beside these files too."""
-    if "roads" not in options or os.path.exists(options["roads"]):
-        return options
+def with_files_found(options: Json, files: Iterable[Any]) -> Json:
+    """A folder that is moved or sent takes its map or matrix along, so look beside these files too."""
     folders = [*(Path(file).parent for file in files if isinstance(file, str | os.PathLike)), Path()]
+    return options | {name: _found(name, options[name], folders) for name in FILE_OPTIONS if name in options}
+
+
+def _found(option: str, path: str, folders: Iterable[Path]) -> str:
+    if os.path.exists(path):
+        return path
     for folder in folders:
-        if os.path.isfile(moved := folder / PureWindowsPath(options["roads"]).name):  # it splits at / and at \
-            return options | {"roads": os.path.abspath(moved)}
-    raise InputError(f"the plan was made on the map {options['roads']}, which is not there. Name it with --roads.")
+        if os.path.isfile(moved := folder / PureWindowsPath(path).name):  # it splits at / and at \
+            return os.path.abspath(moved)
+    raise InputError(
+        f"the plan was made on the {FILE_OPTIONS[option]} {path}, which is not there. Name it with {flag_of(option)}."
+    )

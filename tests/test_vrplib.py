@@ -181,7 +181,7 @@ def test_a_file_cut_anywhere_is_read_or_refused(read_text, name):
 
 @pytest.mark.parametrize(
     ("text", "named"),
-    [(" \n", "is empty"), ("PK\3\4\0\0", "not a text file"), ("hello", "no format"), ("Route #1: 1 2", "holds a plan")],
+    [(" \n", "is empty"), ("BZh\0\0", "not a text file"), ("hello", "no format"), ("Route #1: 1 2", "holds a plan")],
 )
 def test_files_that_hold_no_instance(read_text, text, named):
     with pytest.raises(routeproof.InputError, match=named):

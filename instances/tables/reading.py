@@ -1,61 +1,92 @@
-"""From a table of stops to an instance."""
+"""From tables to an instance. They are turned into the JSON form, so the same rules judge both."""
 
-import csv
-import io
-import unicodedata
-from collections.abc import Mapping
-from pathlib import Path
+import logging
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
-from ...support.errors import InputError
-from ...support.files import read_text
+from ...support.errors import InputError, listed, unknown_name
 from ..catalogue import instance_class
+from ..fields import number
 from ..instance import Instance, Json
+from ..options import TABLE_OPTIONS, flag_of
+from ..streets.travel import Travelling
+from .book import Book
+from .column import MARKS, is_blank
+from .header_row import Hints
+from .headers import ROLES, SETTINGS, looks_like_rule, period_of
+from .relief import is_relief, read_relief
+from .routing import read_routing
+from .sheet import folded, quoted
+from .table import Table, require_distinct
 
-_HEADERS = {
-    "id": ("id", "name", "nombre"),
-    "type": ("type", "tipo"),
-    "lat": ("lat", "latitud"),
-    "lon": ("lon", "longitud"),
-    "x": ("x",),
-    "y": ("y",),
-    "demand": ("demand", "demanda", "kits"),
-    "priority": ("priority", "prioridad"),
-}
-_ROLE_OF = {header: role for role, headers in _HEADERS.items() for header in headers}
+logger = logging.getLogger("routeproof")
 
-
-def is_table(path: Path) -> bool:
-    return path.suffix.lower() in (".csv", ".xlsx")
-
-
-def read_table(path: Path, options: Mapping[str, Any]) -> Instance[Any]:
-    if "capacity" not in options:
-        raise InputError("does not say how much a vehicle holds. Give --capacity Q.")
-    rows = [row for row in _rows(path) if any(row) and _folded(row[0]) != "total"]
-    top = next((place for place, row in enumerate(rows) if "demand" in map(_ROLE_OF.get, map(_folded, row))), None)
-    if top is None:
-        raise InputError("has no column of demands. Head one 'demand'.")
-    roles = [_ROLE_OF.get(_folded(header)) for header in rows[top]]
-    data: Json = {"depots": [], "customers": [], "vehicles": {"capacity": options["capacity"]}}
-    for row in rows[top + 1 :]:
-        cells = {role: cell for role, cell in zip(roles, row, strict=False) if role and cell}
-        is_depot = _folded(cells.pop("type", "")) in ("depot", "deposito")
-        site = {role: cell if role == "id" else float(cell.replace(",", ".")) for role, cell in cells.items()}
-        if is_depot:
-            site.pop("demand", None)
-        data["depots" if is_depot else "customers"].append(site)
-    return instance_class("cvrp").from_json(data)
+WORD_SETTINGS = ("problem", "name", "distances", "rules", "disaster")
+NUMBER_SETTINGS = ("load_factor", "credibility", "score")  # the last two have parts: credibility.vehicle
+_DISASTERS = {"terremoto": "earthquake", "sismo": "earthquake", "inundacion": "flood", "huracan": "hurricane"}
 
 
-def _rows(path: Path) -> list[list[str]]:
-    if path.suffix.lower() == ".xlsx":
-        from openpyxl import load_workbook
+def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[str]) -> Instance[Any]:
+    """The instance has those of the options that shaped the reading; the rest are still to be applied."""
+    hints = Hints(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")))
+    settings = _settings(book, hints) if len(book.names) > 1 else {}
+    try:
+        if settings.get("problem") == "relief" or is_relief(book, hints):
+            for name in options.keys() & {"sheet", "depot", "matrix"}:
+                raise InputError(f"{flag_of(name)} does not apply to a relief instance. Leave it out.")
+            data = read_relief(book, hints)
+        else:
+            data = read_routing(book, hints, options, settings.get("problem"))
+    except InputError as error:
+        raise InputError(f"{error} {_unmatched(hints)}".rstrip()) from None
+    if (complaint := _unmatched(hints)) and "column" not in inherited:  # a header may have been mended since
+        raise InputError(complaint)
+    if unread := [name for name in book.names if name not in book.used and folded(name) != "help"]:
+        level = logging.WARNING if any(map(looks_like_rule, unread)) else logging.INFO
+        logger.log(
+            level, f"  not read: {listed([quoted(name) + ' (hidden)' * (name in book.hidden) for name in unread])}"
+        )
+    instance = instance_class(data["problem"]).from_json(settings | data)
+    if isinstance(instance, Travelling):  # a table's times are minutes
+        instance = instance.at_town_speed()
+    return replace(instance, options={name: options[name] for name in TABLE_OPTIONS if name in options})
 
-        return [["" if cell is None else str(cell) for cell in row] for row in load_workbook(path).worksheets[0].values]
-    text = read_text(path)
-    return list(csv.reader(io.StringIO(text), delimiter=";" if ";" in text else ","))
+
+def _roles(assignments: list[str]) -> dict[str, str]:
+    roles = {}
+    for role, _, header in (assignment.partition("=") for assignment in assignments):
+        if role not in ROLES and role != f"demand_{period_of(role)}":
+            raise InputError(f"--column takes ROLE=HEADER: {unknown_name('role', role, [*ROLES, 'demand_1'])}")
+        roles[header] = role
+    return roles
 
 
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().strip().lower()
+def _unmatched(hints: Hints) -> str:
+    headers = [quoted(header) for header in hints.roles if header not in hints.matched]
+    return f"--column: found no column {listed(headers)}. Check its spelling." if headers else ""
+
+
+def _settings(book: Book, hints: Hints) -> Json:
+    if (sheet := book.take("settings")) is None:
+        return {}
+    table = Table(sheet, SETTINGS, hints)
+    names, values = table.require("setting", "the names of settings"), table.require("value", "their values")
+    keys = [name.lower().replace(" ", "_") for name in names.texts()]
+    require_distinct([(key, table, entry) for entry, key in enumerate(keys)])
+    amounts = replace(
+        values, cells=["" if key in WORD_SETTINGS else c for key, c in zip(keys, values.cells, strict=True)]
+    )
+    for entry, key in enumerate(keys):
+        if key not in WORD_SETTINGS and key.partition(".")[0] not in NUMBER_SETTINGS:
+            raise InputError(f"{names.place(entry)}: {unknown_name('setting', key, WORD_SETTINGS + NUMBER_SETTINGS)}")
+    settings: Json = {}
+    for key, text, amount in zip(keys, values.texts(), amounts.numbers(number), strict=True):
+        group, _, part = key.partition(".")
+        if is_blank(text):
+            continue
+        if key in WORD_SETTINGS:
+            settings[key] = text if key == "name" else _DISASTERS.get(folded(text), text.lower())
+        else:
+            settings[group] = {**settings.get(group, {}), part: amount} if group != "load_factor" else amount
+    return settings

@@ -1,0 +1,89 @@
+"""Finds the row of headers in a sheet, and the role of each column."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import zip_longest
+from typing import NamedTuple
+
+from .column import readings
+from .headers import HEADER_WITHIN, META, STOPS, Vocabulary, key_of, period_of, role_of
+from .sheet import Cell, Sheet, letters, text_of
+
+_FOREMOST = ("demanda", "kits", "tipo")  # like a role's own name, these outrank its other words
+
+
+@dataclass
+class Hints:
+    """What the flags say about the tables of a file."""
+
+    roles: Mapping[str, str] = field(default_factory=dict)  # by header, as it was typed
+    decimal: str | None = None
+    matched: set[str] = field(default_factory=set)
+
+    @cached_property
+    def _by_key(self) -> dict[str, str]:
+        return {key_of(header) or header: header for header in self.roles}
+
+    def naming(self, cell: Cell) -> str | None:
+        """The header of a --column that means this cell."""
+        return self._by_key.get(key_of(cell) or text_of(cell)) if self.roles else None
+
+
+class Header(NamedTuple):
+    row: int
+    texts: list[str]
+    roles: set[str]
+
+
+def find_header(sheet: Sheet, vocabulary: Vocabulary, hints: Hints) -> Header:
+    """The row that names most roles. Where none names two, the first with most words, for an error to quote."""
+
+    def header(row: int, cells: Sequence[Cell]) -> Header:
+        roles = {role for cell in cells if cell != "" and (role := _role(cell, vocabulary, hints))}
+        return Header(row, [text_of(cell) for cell in cells], roles)
+
+    rows = sheet.rows[:HEADER_WITHIN] or [[]]
+    candidates = [header(row, cells) for row, cells in enumerate(rows)]
+    # Two rows may share the headers, as with 'Position' merged above 'lat' and 'lon'.
+    for upper, lower in zip(list(candidates), candidates[1:], strict=False):
+        if upper.roles and len(lower.roles) > 1 and not any(map(readings, lower.texts)):
+            both = [own or above for own, above in zip_longest(lower.texts, upper.texts, fillvalue="")]
+            candidates.append(header(lower.row, both))
+    best = max(candidates, key=lambda each: len(each.roles))
+    if len(best.roles) > 1:
+        return best
+    return max(candidates, key=lambda each: sum(bool(text) and not readings(text) for text in each.texts))
+
+
+def _role(header: Cell, vocabulary: Vocabulary, hints: Hints) -> str | None:
+    if (given := hints.naming(header)) is not None:
+        role = hints.roles[given]
+        if role == META or role in vocabulary.values() or (vocabulary is STOPS and period_of(role)):
+            return role
+    period = period_of(header) if vocabulary is STOPS else None
+    return role_of(header, vocabulary) or (f"demand_{period}" if period else None)
+
+
+def assign_roles(sheet: Sheet, headers: Sequence[str], vocabulary: Vocabulary, hints: Hints) -> dict[str, int]:
+    """The column of each role."""
+    claims: dict[str, list[int]] = {}
+    for index, header in enumerate(headers):
+        if header and (role := _role(header, vocabulary, hints)):
+            claims.setdefault(role, []).append(index)
+            if (given := hints.naming(header)) and hints.roles[given] == role:
+                hints.matched.add(given)
+    claims.pop(META, None)
+    rank = {key: place for place, key in enumerate(vocabulary)}
+    columns = {}
+    for role, rivals in claims.items():
+        named = [index for index in rivals if hints.naming(headers[index])]
+        foremost = [index for index in rivals if key_of(headers[index]) in (key_of(role), *_FOREMOST)]
+        left = named or foremost or rivals
+        if len(left) > 1 and role not in ("id", "name"):
+            first, second = (f"{letters(index)} ({headers[index]})" for index in left[:2])
+            raise sheet.error(
+                f"columns {first} and {second} both stand for {role}. Rename one, or give --column {role}=HEADER."
+            )
+        columns[role] = min(left, key=lambda index: rank.get(key_of(headers[index]), len(rank)))
+    return columns

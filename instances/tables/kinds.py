@@ -1,0 +1,69 @@
+"""Which rows of a table are depots, centres and customers."""
+
+from collections.abc import Sequence
+
+from ...support.errors import InputError, listed, located, unknown_name
+from .demands import Demand
+from .sheet import folded, quoted
+from .table import Table
+
+DEPOTS, CENTRES, CUSTOMERS = KINDS = ("depots", "centres", "customers")
+
+_DEPOT = {"depot", "depots", "deposito", "depositos"}
+# These may be customers too, as a bodega that is a shop. So they count only in a row that needs nothing.
+_MAYBE_DEPOT = {
+    *_DEPOT,
+    "warehouse",
+    "hub",
+    "base",
+    "origin",
+    "plant",
+    "bodega",
+    "almacen",
+    "acopio",
+    "origen",
+    "planta",
+}
+_CENTRE = {"centre", "center", "centro", "satellite", "satelite"}
+_CENTRE |= {"distribution centre", "distribution center", "centro de distribucion"}
+
+
+def kinds_of(table: Table, demands: Sequence[Demand | None], named: Sequence[str], has_depots: bool) -> list[str]:
+    """By type, else as `named` by --depot, else by the lack of a demand. Another sheet may have the depots."""
+    ids = [identity["id"] for identity in table.identities()]
+    types = [folded(text) for text in table.texts("type")]
+    idle = [entry for entry, demand in enumerate(demands) if demand is None or not demand.typical]
+    depots = [entry for entry, kind in enumerate(types) if kind in _DEPOT]
+    if named:
+        depots = _named(ids, named, depots)
+    elif not depots and not has_depots:
+        depots = [entry for entry in idle if _MAYBE_DEPOT.intersection(types[entry].split())]
+        depots = depots or [_only_idle(table, ids, [entry for entry in idle if demands[entry] is None] or idle)]
+    kinds = {entry: CENTRES for entry in idle if types[entry] in _CENTRE} | dict.fromkeys(depots, DEPOTS)
+    return [kinds.get(entry, CUSTOMERS) for entry in range(len(ids))]
+
+
+def _named(ids: Sequence[str], named: Sequence[str], typed: Sequence[int]) -> list[int]:
+    entries = []
+    with located("--depot"):
+        for name in named:
+            alike = [entry for entry, id in enumerate(ids) if folded(id) == folded(name)]
+            if name not in ids and len(alike) != 1:
+                raise InputError(str(unknown_name("id", name, ids)).partition(" Known:")[0] + f" Known: {listed(ids)}.")
+            entries.append(ids.index(name) if name in ids else alike[0])
+        if typed and set(typed) != set(entries):
+            raise InputError(
+                f"the type says that {listed([quoted(ids[entry]) for entry in typed])} is the depot. "
+                "Change the type, or leave the flag out."
+            )
+    return entries
+
+
+def _only_idle(table: Table, ids: Sequence[str], idle: Sequence[int]) -> int:
+    if len(idle) != 1:
+        cause = f"{listed([quoted(ids[entry]) for entry in idle])} all lack one" if idle else "every row has one"
+        raise table.sheet.error(
+            f"has no clear depot: no row has the type 'depot', and as for a demand, {cause}. "
+            "Give --depot ID, or add a row of that type."
+        )
+    return idle[0]

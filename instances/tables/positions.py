@@ -1,0 +1,150 @@
+"""Where the sites of a table are, and the slips that put one on another continent."""
+
+import logging
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...support.errors import InputError
+from ...support.numbers import Floats, shown
+from ..distances import Distances
+from ..fields import number
+from .column import Column, readings
+from .sheet import Cell, quoted, text_of
+from .table import Table, require_filled
+
+logger = logging.getLogger("routeproof")
+
+_PART = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"([NSEWO]?) ?([-+\u2212\u2013]?)({_PART}) ?(?:[°º] ?(?:({_PART}) ?['\u2032\u2019] ?"
+    rf"(?:({_PART}) ?(?:\"|''|\u2033|\u201d))?)?)? ?([NSEWO]?)"
+)
+_FAR_KM = 300  # from the other sites; nearer than this, an odd position may well be meant
+_SOUTHMOST, _NORTHMOST = -60, 72  # hardly anybody lives beyond
+_MISSING = "Give the site's position, or delete the row."
+
+
+def read_positions(table: Table, needed: bool) -> dict[str, list[float | None]]:
+    """The values of lat and lon, or of x and y, by those keys. A matrix makes them optional."""
+    if table.has("coordinates"):
+        if table.has("lat") or table.has("lon"):
+            table.keep_as_meta("coordinates")
+        else:
+            table.columns["lat"], table.columns["lon"] = _split(table.columns["coordinates"])
+    if table.has("lat") or table.has("lon"):
+        for role in {"x", "y"} & table.columns.keys():
+            table.keep_as_meta(role)
+        return _on_earth(table.require("lat", "latitudes"), table.require("lon", "longitudes"), needed)
+    if table.has("x") or table.has("y"):
+        return _on_plane(table.require("x", "x"), table.require("y", "y"), needed)
+    if needed and table.rows:
+        require_filled(table.require("lat", "positions (lat and lon, or x and y), and no --matrix"), [None], _MISSING)
+    return {}
+
+
+def _split(column: Column) -> list[Column]:
+    def halves(cell: Cell) -> list[str]:
+        text = text_of(cell).strip("()[]")
+        for between in (";", r",\s+", r"(?<=[NS]),?\s*", r"\s+", ","):
+            if len(parts := re.split(between, text)) == 2 and all(parts):
+                return [part.strip() for part in parts]
+        raise InputError(f"{quoted(text)} is not a latitude and a longitude. Write them like 37.81, -122.22.")
+
+    pairs = column.each(halves)
+    return [replace(column, cells=[pair[half] if pair else "" for pair in pairs]) for half in (0, 1)]
+
+
+def _on_plane(across: Column, up: Column, needed: bool) -> dict[str, list[float | None]]:
+    xs, ys = across.numbers(number, measured=True), up.numbers(number, measured=True)
+    points = _complete((across, up), (xs, ys), needed)[1]
+    in_range = len(points) > 2 and (np.abs(points) <= 180).all() and np.abs(points).max() > 3
+    if needed and in_range and 0 < np.ptp(points, axis=0).max() < 2 and (points != points.round(2)).any():
+        logger.warning(
+            "x and y look like degrees, but are taken as points on a plane. "
+            f"If they are degrees, give --column lon={across.header!r} --column lat={up.header!r}."
+        )
+    return {"x": xs, "y": ys}
+
+
+def _on_earth(north: Column, east: Column, needed: bool) -> dict[str, list[float | None]]:
+    lats, lons = north.each(partial(_degrees, "NS")), east.each(partial(_degrees, "EWO"))
+    entries, points = _complete((north, east), (lats, lons), needed)
+    if len(points):
+        _check_columns(north, east, points)
+        _check_rows(north, entries, points)
+    return {"lat": lats, "lon": lons}
+
+
+def _complete(
+    columns: Sequence[Column], values: Sequence[Sequence[float | None]], needed: bool
+) -> tuple[list[int], Floats]:
+    """The entries that have a position, and their points."""
+    pairs = list(zip(*values, strict=True))
+    for column, own in zip(columns, values, strict=True):
+        excused = (not needed and pair == (None, None) for pair in pairs)
+        require_filled(column, [0 if free else value for value, free in zip(own, excused, strict=True)], _MISSING)
+    entries = [entry for entry, pair in enumerate(pairs) if None not in pair]
+    return entries, np.array([pairs[entry] for entry in entries], dtype=float).reshape(-1, 2)
+
+
+def _degrees(hemispheres: str, cell: Cell) -> float:
+    """No angle has thousands, so 37.814 is never in doubt."""
+    if values := readings(cell).values():
+        degrees = min(values, key=abs)
+    elif angle := _ANGLE.fullmatch(text_of(cell).upper()):
+        before, sign, *parts, after = angle.groups()
+        if (side := before + after) not in ("", *hemispheres) or (sign and side in ("N", "E")):
+            raise InputError(f"{quoted(text_of(cell))} does not fit this column. Are latitude and longitude swapped?")
+        degrees = sum(float(part.replace(",", ".")) / 60**place for place, part in enumerate(parts) if part)
+        degrees *= -1 if sign not in ("", "+") or side in ("S", "W", "O") else 1
+    else:
+        raise InputError(f"{quoted(text_of(cell))} is not a number of degrees. Write it like -122.2192.")
+    if not abs(degrees) <= 180:
+        raise InputError(
+            f"{quoted(text_of(cell))} is more than 180 degrees. Was its decimal mark lost? Write it like -122.2192; "
+            "for a map's grid, head the columns x and y."
+        )
+    return degrees
+
+
+def _check_columns(north: Column, east: Column, points: Floats) -> None:
+    latitude, longitude = np.median(points, axis=0)
+    swap = f"swap the headers, or give --column lat={east.header!r} --column lon={north.header!r}"
+    if north.header == east.header:
+        swap = "put the latitude first"
+    if abs(latitude) > 90 >= abs(longitude):
+        raise InputError(
+            f"latitude and longitude are swapped: column {quoted(north.header)} has values such as {shown(latitude)}, "
+            f"and no latitude is beyond 90. To mend it, {swap}."
+        )
+    if not _SOUTHMOST < latitude < _NORTHMOST and _SOUTHMOST < longitude < _NORTHMOST and abs(latitude) <= 90:
+        logger.warning(
+            f"The sites lie near a pole, at latitude {latitude:.1f}. If latitude and longitude are swapped, {swap}."
+        )
+
+
+def _check_rows(north: Column, entries: Sequence[int], points: Floats) -> None:
+    middle = np.sort(points, axis=0)[(len(points) - 1) // 2]
+    away, away_if_swapped = _km_from(middle, points), _km_from(middle, points[:, ::-1])
+    far = (away > max(_FAR_KM, 20 * float(np.median(away)))) & (len(points) > 2)
+    swapped = far & (away_if_swapped < away / 20)
+    for at in np.flatnonzero(swapped | (np.abs(points[:, 0]) > 90))[:1]:
+        fact = f"is {away[at]:,.0f} km from the other sites" if abs(points[at, 0]) <= 90 else "is not on Earth"
+        raise InputError(
+            f"{north.place(entries[at])}: latitude {shown(points[at, 0])}, longitude {shown(points[at, 1])} {fact}. "
+            "The two seem to be swapped in this row; put each in its column."
+        )
+    for at in np.flatnonzero(far)[:5]:
+        logger.warning(
+            f"{north.place(entries[at])}: this site is {away[at]:,.0f} km from most others. "
+            "Is a minus sign or a digit missing?"
+        )
+
+
+def _km_from(origin: Floats, points: Floats) -> Floats:
+    sites = np.arange(len(points) + 1)
+    return Distances(np.vstack([origin, points]), "great-circle").between(sites[:1], sites[1:])

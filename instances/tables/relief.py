@@ -1,0 +1,144 @@
+"""A relief instance from its four tables: vehicles, destinations, roads and supplies."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+from ...support.errors import InputError, unknown_name
+from ...support.numbers import counted
+from ..fields import positive
+from ..instance import Json
+from ..relief.parts import CATEGORIES
+from .book import Book
+from .column import is_blank, readings
+from .header_row import Hints, find_header
+from .headers import DESTINATIONS, RELIEF_VEHICLES, ROADS, SUPPLIES, Vocabulary, key_of, unit_of
+from .sheet import Cell, folded, quoted, text_of
+from .table import Table, records, require_distinct, require_filled
+
+logger = logging.getLogger("routeproof")
+
+_TABLES = {"vehicles": RELIEF_VEHICLES, "destinations": DESTINATIONS, "roads": ROADS, "supplies": SUPPLIES}
+_OPEN = dict.fromkeys(("yes", "y", "true", "1", "open", "si", "s", "verdadero", "abierto", "abierta"), True)
+_OPEN |= dict.fromkeys(("no", "n", "false", "0", "closed", "falso", "cerrado", "cerrada"), False)
+_CATEGORY = {name: name for name in CATEGORIES} | {
+    **{"agua": "water", "alimento": "food", "alimentos": "food", "comida": "food", "higiene": "hygiene"},
+    **{"medicina": "medicine", "medicinas": "medicine", "medicamentos": "medicine"},
+    **{"refugio": "shelter", "abrigo": "shelter", "equipo": "equipment", "equipos": "equipment"},
+}
+_UNITS = {"capacity": "kg", "weight": "kg", "km": "km", "speed": "km h"}
+EVERY_TYPE, NO_TYPE = ("all", "any", "todos"), ("none", "ninguno")
+
+
+def is_relief(book: Book, hints: Hints) -> bool:
+    if not (names := book.named("destinations")) or not (book.named("roads") or book.named("supplies")):
+        return False
+    return all(map(book.named, _TABLES)) or "population" in find_header(book.load(names[0]), DESTINATIONS, hints).roles
+
+
+def read_relief(book: Book, hints: Hints) -> Json:
+    tables = {kind: _table(book, kind, vocabulary, hints) for kind, vocabulary in _TABLES.items()}
+    supplies, vehicles = _supplies(tables["supplies"]), _vehicles(tables["vehicles"])
+    destinations = _destinations(tables["destinations"], supplies)
+    _add_roads(tables["roads"], destinations, {vehicle["type"] for vehicle in vehicles if "type" in vehicle})
+    parts = {"vehicles": vehicles, "destinations": destinations, "supplies": supplies}
+    for kind, entries in parts.items():
+        require_distinct([(entry["id"], tables[kind], place) for place, entry in enumerate(entries)])
+    sizes = [counted(len(tables[kind].rows), kind[:-1]) for kind in ("vehicles", "destinations", "roads")]
+    logger.info(f"Read relief: {', '.join(sizes)}, {counted(len(supplies), 'kind')} of supply.")
+    for table in tables.values():
+        table.report()
+    return {"problem": "relief", **parts}
+
+
+def _table(book: Book, kind: str, vocabulary: Vocabulary, hints: Hints) -> Table:
+    if (sheet := book.take(kind)) is None:
+        raise InputError(f"has no table of {kind}, which relief needs. Add a sheet or a .csv file of that name.")
+    table = Table(sheet, vocabulary, hints)
+    for role in filter(table.has, _UNITS):
+        header = table.columns[role].header
+        if unit_of(header) and _UNITS[role] not in unit_of(header):
+            raise sheet.error(f"column {quoted(header)} must be in {_UNITS[role].replace(' ', '/')}. Convert it.")
+    return table
+
+
+def _required(table: Table, role: str) -> list[float | None]:
+    column = table.require(role, role)
+    require_filled(column, values := column.numbers(positive))
+    table.check_total(column, values)
+    return values
+
+
+def _supplies(table: Table) -> list[Json]:
+    def category(cell: Cell) -> str:
+        if folded(cell) not in _CATEGORY:
+            raise unknown_name("category", text_of(cell), CATEGORIES)
+        return _CATEGORY[folded(cell)]
+
+    optional = {role: table.numbers(role) for role in ("priority", "stock")}
+    return records(table, weight=_required(table, "weight"), category=table.each("category", category), **optional)
+
+
+def _vehicles(table: Table) -> list[Json]:
+    return records(
+        table,
+        capacity=_required(table, "capacity"),
+        type=table.texts("type"),
+        litres_per_km=table.numbers("litres_per_km"),
+        speed=table.numbers("speed", positive),
+    )
+
+
+def _destinations(table: Table, supplies: Sequence[Json]) -> list[Json]:
+    """A column that is headed by a supply holds the needs for it."""
+    supply_of = {
+        key_of(f"{word} {label}"): supply["id"]
+        for supply in supplies
+        for label in filter(None, (supply.get("name"), supply["id"]))
+        for word in ("need", "needs", "necesidad", "")
+    }
+    needs: dict[str, list[float | None]] = {}
+    for column in list(table.others):
+        spellings = (key_of(column.header), key_of(column.header.partition("(")[0]))
+        if supply := next((supply_of[key] for key in spellings if key in supply_of), None):
+            if supply in needs or unit_of(column.header) in ("kg", "t"):
+                raise table.sheet.error(f"column {quoted(column.header)}: give one column for {supply}, in its units.")
+            needs[supply] = column.numbers()
+            table.others.remove(column)
+            table.check_total(column, needs[supply])
+    for column in table.others:
+        if column.cells and all(is_blank(cell) or readings(cell) for cell in column.cells) and any(column.cells):
+            logger.warning(f"{table.sheet.within('column')} {quoted(column.header)} names no supply, so it is no need.")
+    rows = range(len(table.rows))
+    each = [{supply: units[row] for supply, units in needs.items() if units[row] is not None} or None for row in rows]
+    return records(table, population=_required(table, "population"), needs=each, roads=[[] for _ in rows])
+
+
+def _add_roads(table: Table, destinations: Sequence[Json], types: set[str]) -> None:
+    named = {folded(label): each for each in destinations for label in (each.get("name"), each["id"]) if label}
+    named |= {each["id"]: each for each in destinations}
+    spelling = {folded(kind): kind for kind in types} | {kind: kind for kind in types}
+
+    def allowed(cell: Cell) -> list[str] | None:
+        if folded(cell) in EVERY_TYPE:
+            return None
+        words = [word.strip() for word in re.split(r"[,;|/]| and | y ", text_of(cell)) if word.strip()]
+        return [spelling.get(word, spelling.get(folded(word), word)) for word in words if folded(word) not in NO_TYPE]
+
+    allows = [None if not text else allowed(text) for text in table.texts("allows")]
+    if strangers := {kind for kinds in allows for kind in kinds or ()} - types:
+        logger.warning(f"{table.sheet.label}: no vehicle has the type {', '.join(map(quoted, sorted(strangers)))}.")
+    column = table.require("destination", "the destination of each road")
+    roads = records(table, km=table.numbers("km"), open=table.each("open", _is_open), allows=allows)
+    for entry, (name, road) in enumerate(zip(column.texts(), roads, strict=True)):
+        if (destination := named.get(name) or named.get(folded(name))) is None:
+            raise InputError(
+                f"{column.place(entry)}: {unknown_name('destination', name, [d['id'] for d in destinations])}"
+            )
+        destination["roads"].append(road)
+
+
+def _is_open(cell: Cell) -> bool:
+    if folded(cell) not in _OPEN:
+        raise InputError(f"{quoted(text_of(cell))} does not say whether the road is open. Write yes or no.")
+    return _OPEN[folded(cell)]

@@ -1,0 +1,95 @@
+"""A grid of cells, whatever file it came from, and the names of places in it."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ...support.errors import InputError
+from ...support.numbers import plain
+
+MAX_ROWS = 100_000
+MAX_CELLS = 5_000_000
+
+_ERROR = re.compile(r"#(N/[AD]|[¡¿]?(REF|VALUE|VALOR|NAME|NOMBRE|NUM|NULL|NULO|DIV/0|SPILL|CALC)[!?]|#+)")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_GAP = re.compile(r"\s+")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A cell that has no value to give. It is refused only where its value is needed."""
+
+    text: str
+    complaint: str
+
+
+Cell = str | float | Fault  # an empty cell is ""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Rows and columns count from 0."""
+
+    name: str
+    rows: Sequence[Sequence[Cell]]
+    label: str = ""  # what messages call it; nothing where the file is the sheet
+    delimiter: str = ""  # of a text file
+    lines: Sequence[int] = ()  # of a text file: where each row begins
+    hidden_rows: frozenset[int] = frozenset()
+    merged: Mapping[tuple[int, int], Cell] = field(default_factory=dict)  # the cells that one above them covers
+
+    def at(self, row: int, column: int) -> Cell:
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else ""
+
+    def row_name(self, row: int) -> str:
+        return self.within(f"line {self.lines[row]}" if self.lines else f"row {row + 1}")
+
+    def cell_name(self, row: int, column: int, header: str = "") -> str:
+        hints = ", ".join(filter(None, [f"line {self.lines[row]}" if self.lines else "", header]))
+        return self.within(f"cell {letters(column)}{row + 1}" + (f" ({hints})" if hints else ""))
+
+    def within(self, place: str) -> str:
+        return f"{self.label}, {place}" if self.label else place
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.label}: {message}" if self.label else message)
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def text_cell(text: str) -> Cell:
+    """The text on one line, without the characters that nobody can see."""
+    if not (text.isascii() and text.isprintable()):
+        text = _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
+        text = _GAP.sub(lambda gap: " " if gap[0].strip(" ") else gap[0], text)
+    text = text.strip()
+    if text.startswith("#") and _ERROR.fullmatch(text):
+        return Fault(text, f"holds the error {text}. Correct its formula, or type the value.")
+    return text
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    return cell.text if isinstance(cell, Fault) else str(plain(cell))
+
+
+def folded(cell: Cell) -> str:
+    """Lower-case words without accents or punctuation."""
+    bare = "".join(each for each in unicodedata.normalize("NFKD", text_of(cell)) if not unicodedata.combining(each))
+    return " ".join(re.findall(r"[^\W_]+", bare.casefold()))
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def require_size(rows: int, cells: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"has more than the limit of {MAX_ROWS:,} rows. Delete stray rows, or give JSON.")
+    if cells > MAX_CELLS:
+        raise InputError(f"spans more than the limit of {MAX_CELLS:,} cells. Delete stray cells, or give JSON.")

@@ -1,0 +1,246 @@
+"""The table in a sheet: its columns by role, and which rows are entries, totals or remarks."""
+
+import logging
+import math
+import re
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from ...support.errors import InputError, listed
+from ...support.numbers import plain, shown
+from ..fields import Value, non_negative
+from ..instance import Json
+from .column import Column, Notation, is_blank, marks_shown, readings
+from .header_row import Hints, assign_roles, find_header
+from .headers import HEADER_WITHIN, META, STOPS, Vocabulary, looks_like_rule, nearest_role
+from .sheet import Cell, Fault, Sheet, folded, letters, quoted, text_of
+
+logger = logging.getLogger("routeproof")
+
+_POSITION = ("lat", "lon", "x", "y", "coordinates")
+_LABELS = ("id", "name", "type", "destination", "origin", "setting", "allows", "category")  # hold no numbers
+_UNSHARED = ("id", "name", "demand", "capacity", "stock", "population", "count")  # a merged one may be a sum
+_TOTAL = re.compile(r"(grand |gran |sub ?)?(total|totals|totales|suma|sum)( general| total)?")
+
+
+class Table:
+    """`columns` are those with a role, `others` the rest. Each has a cell for each of `rows`."""
+
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary, hints: Hints) -> None:
+        if not any(cell != "" for row in sheet.rows[:HEADER_WITHIN] for cell in row):
+            raise sheet.error(f"has nothing in its first {HEADER_WITHIN} rows. Begin with a row of headers.")
+        self.sheet, self._vocabulary, self._hints = sheet, vocabulary, hints
+        self._top, headers, _ = find_header(sheet, vocabulary, hints)
+        width = max(len(headers), *map(len, sheet.rows[self._top :]))
+        self._headers = headers + [""] * (width - len(headers))
+        self._index = assign_roles(sheet, headers, vocabulary, hints)
+        self.rows: list[int] = []
+        self._totals: list[int] = []
+        self._skipped = [row for row in range(self._top) if self._filled(row)]
+        self._sort_rows(len(headers))
+        numeric = (index for role, index in self._index.items() if role not in _LABELS)
+        marks = marks_shown(sheet.at(row, index) for index in numeric for row in self.rows)
+        self._notation = Notation(hints.decimal, marks, sheet.delimiter)
+        self.columns = {role: self._column(index, role) for role, index in self._index.items()}
+        self.others = [self._column(index, META) for index in range(width) if index not in self._index.values()]
+
+    def _filled(self, row: int) -> list[Cell]:
+        return [cell for cell in self.sheet.rows[row] if cell != ""]
+
+    def _cells(self, row: int, roles: Sequence[str]) -> list[Cell]:
+        cells = (self.sheet.at(row, self._index[role]) for role in roles if role in self._index)
+        return [cell for cell in cells if not is_blank(cell)]
+
+    def _sort_rows(self, width: int) -> None:
+        sheet, header = self.sheet, self._filled(self._top)
+        for row in range(self._top + 1, len(sheet.rows)):
+            if not (filled := self._filled(row)):
+                continue
+            if self._is_total(row):
+                self._totals.append(row)
+            elif filled == header or self._is_remark(row, filled):
+                self._skipped.append(row)
+            elif sheet.delimiter and any(cell != "" for cell in sheet.rows[row][width:]):
+                raise InputError(
+                    f"{sheet.row_name(row)}: has {len(sheet.rows[row])} cells under {width} headers. Put a name "
+                    f'or number that holds {sheet.delimiter!r} in "quotation marks", or add the missing header.'
+                )
+            else:
+                self.rows.append(row)
+
+    @cached_property
+    def _has_positions(self) -> bool:
+        rows = range(self._top + 1, len(self.sheet.rows))
+        return any(self._cells(row, _POSITION) for row in rows)
+
+    def _label(self, row: int) -> str:
+        words = (cell for cell in self._filled(row) if isinstance(cell, str) and not is_blank(cell))
+        return next((folded(word) for word in words if not readings(word)), "")
+
+    def _is_total(self, row: int) -> bool:
+        """A row with a position is a site, whatever its name. `check_total` judges the doubtful ones."""
+        label = self._label(row)
+        if self._cells(row, _POSITION):
+            return bool(_TOTAL.fullmatch(label)) and self._sums_positions(row)
+        if _TOTAL.fullmatch(label):
+            return all(folded(cell) == label for cell in self._cells(row, ["id"]))
+        amounts = [role for role in self._index if role.startswith("demand")]
+        if not (self._has_positions and self._cells(row, amounts)):
+            return False
+        return any(map(_TOTAL.fullmatch, label.split())) or not self._cells(row, ("id", "name"))
+
+    def _sums_positions(self, row: int) -> bool:
+        """Whether it holds the sum of every column, even where that means nothing."""
+        first = next(self._index[role] for role in _POSITION if role in self._index)
+        values = [min(readings(self.sheet.at(each, first)).values(), key=abs, default=0) for each in (*self.rows, row)]
+        return len(self.rows) > 1 and math.isclose(math.fsum(values[:-1]), values[-1], rel_tol=1e-4)
+
+    def _is_remark(self, row: int, filled: Sequence[Cell]) -> bool:
+        """A heading, a footnote or a ruled line. Without positions, a name alone may be the depot."""
+        if all(isinstance(cell, str) and not cell.strip("-=_*: ") for cell in filled):
+            return True
+        if not self._cells(row, list(self._index)):
+            return True
+        if self._vocabulary is STOPS and not self._has_positions:
+            return False
+        is_comment = text_of(filled[0]).startswith("#") and not any(map(readings, filled))
+        return is_comment or (len(filled) == 1 and not readings(filled[0]) and not isinstance(filled[0], Fault))
+
+    def _column(self, index: int, role: str) -> Column:
+        sheet, header = self.sheet, self._headers[index] or f"column {letters(index)}"
+        cells = [sheet.at(row, index) for row in self.rows]
+        for entry, row in enumerate(self.rows):
+            if above := sheet.merged.get((row, index)):
+                shared = not role.startswith(_UNSHARED)
+                complaint = "is merged with the cell above it. Unmerge them, and give each row its own value."
+                cells[entry] = above if shared else Fault(text_of(above), complaint)
+        totals = [sheet.at(row, index) for row in self._totals]
+        return Column(header, cells, lambda at: sheet.cell_name(self.rows[at], index, header), self._notation, totals)
+
+    def require(self, role: str, what: str) -> Column:
+        if role not in self.columns:
+            raise InputError(
+                f"{self.sheet.row_name(self._top)}: has no column for {what}; the headers are "
+                f"{listed([quoted(header) for header in self._headers if header])}. "
+                f"Head one {role!r}, or name it with --column {role}=HEADER."
+            )
+        return self.columns[role]
+
+    def has(self, role: str) -> bool:
+        return role in self.columns and not all(map(is_blank, self.columns[role].cells))
+
+    def numbers(self, role: str, check: Callable[[float], float] = non_negative) -> list[float | None]:
+        return self.columns[role].numbers(check) if role in self.columns else [None] * len(self.rows)
+
+    def each(self, role: str, parse: Callable[[Cell], Value]) -> list[Value | None]:
+        return self.columns[role].each(parse) if role in self.columns else [None] * len(self.rows)
+
+    def texts(self, role: str) -> list[str]:
+        return self.columns[role].texts() if role in self.columns else [""] * len(self.rows)
+
+    def keep_as_meta(self, role: str) -> None:
+        self.others.append(self.columns.pop(role))
+
+    def identities(self) -> list[Json]:
+        """Each entry's id, and its name where that has a column of its own."""
+        by_name = not self.has("id") and "name" in self.columns
+        column = self.require("name" if by_name else "id", "ids or names")
+        names = [""] * len(self.rows) if by_name else self.texts("name")
+        ids = [id or name for id, name in zip(column.texts(), names, strict=True)]
+        require_filled(column, ids)
+        return [{"id": id} | ({"name": name} if name else {}) for id, name in zip(ids, names, strict=True)]
+
+    def metas(self) -> list[Json | None]:
+        metas: list[Json] = [{} for _ in self.rows]
+        for column in self.others:
+            for meta, cell in zip(metas, column.cells, strict=True):
+                if cell != "":
+                    key = column.header
+                    while key in meta:
+                        key += "'"
+                    meta[key] = plain(cell) if isinstance(cell, float) and math.isfinite(cell) else text_of(cell)
+        return [meta or None for meta in metas]
+
+    def check_total(self, column: Column, values: Sequence[float | None]) -> None:
+        """A total covers all the rows above it, or those since the total before."""
+        running, since, entry = 0.0, 0.0, 0
+        for row, cell in zip(self._totals, column.totals, strict=True):
+            while entry < len(self.rows) and self.rows[entry] < row:
+                running, since, entry = running + (values[entry] or 0), since + (values[entry] or 0), entry + 1
+            sums, since = (running, since, math.fsum(filter(None, values))), 0.0
+            stated = readings(cell).values()
+            if not stated or any(math.isclose(one, other) for one in stated for other in sums):
+                continue
+            fact = f"{column.header} is {text_of(cell)}, but the rows above add up to {shown(running)}"
+            if not _TOTAL.fullmatch(self._label(row)):
+                raise InputError(
+                    f"{self.sheet.row_name(row)}: has no position, and is no total: {fact}. "
+                    "Complete the row, or name it 'Total'."
+                )
+            logger.warning(f"{self.sheet.row_name(row)}: the total of {fact}. Is a row missing, or the total old?")
+
+    def report(self) -> None:
+        """Say what was kept aside or left out, and warn where that may change the plan."""
+        renamed = {
+            role: each.header for role, each in self.columns.items() if not folded(each.header).startswith(folded(role))
+        }
+        if renamed:
+            roles = [f"{quoted(header)} as {role}" for role, header in renamed.items()]
+            logger.info(f"  {self.sheet.within('columns')}: {listed(roles)}")
+        kept = [column for column in self.others if any(cell != "" for cell in column.cells)]
+        if kept:
+            logger.info(f"  {self.sheet.within('kept as meta')}: {listed([quoted(each.header) for each in kept], 40)}")
+        for column in kept:
+            role = nearest_role(column.header, self._vocabulary)
+            is_rule = looks_like_rule(column.header) or role not in (None, "id", "name", "type")
+            if is_rule and self._hints.naming(column.header) is None:
+                logger.warning(
+                    f"{self.sheet.within('column')} {quoted(column.header)} looks like a rule, but the plan ignores "
+                    f"it. Give it a role with --column ROLE={column.header!r}, or the role meta to accept that."
+                )
+        self._report_rows()
+
+    def _report_rows(self) -> None:
+        sheet = self.sheet
+        texts = {row: " ".join(map(text_of, self._filled(row))) for row in sorted(self._skipped + self._totals)}
+        if texts:
+            logger.info(f"  skipped: {listed([f'{sheet.row_name(row)} {quoted(texts[row])}' for row in texts])}")
+        for row in self._skipped:
+            is_named = row > self._top and len(self._filled(row)) == 1 and self._cells(row, ("id", "name"))
+            if is_named:
+                logger.warning(f"{sheet.row_name(row)} has only {quoted(texts[row])}, so it is taken for a remark.")
+            elif looks_like_rule(texts[row]) and re.search(r"\d", texts[row]):
+                logger.warning(
+                    f"{sheet.row_name(row)} looks like a rule, but the plan ignores it: {quoted(texts[row])}"
+                )
+        if hidden := [str(row + 1) for row in self.rows if row in sheet.hidden_rows]:
+            logger.warning(
+                f"{sheet.within('hidden rows')} are read too: {listed(hidden)}. Delete any that you do not mean."
+            )
+
+
+def require_filled(column: Column, values: Sequence[object], remedy: str = "Fill it in, or delete the row.") -> None:
+    for entry, value in enumerate(values):
+        if value is None or value == "":
+            raise InputError(f"{column.place(entry)}: has no value. {remedy}")
+
+
+def require_distinct(entries: Sequence[tuple[str, Table, int]]) -> None:
+    """Each is an id, with the table and the entry that have it."""
+    seen: dict[str, str] = {}
+    for id, table, entry in entries:
+        place = table.sheet.row_name(table.rows[entry])
+        if seen.setdefault(id, place) != place:
+            raise InputError(
+                f"{place}: {quoted(id)} is in {seen[id]} too. Delete a row that is there twice; for two that share a "
+                "name, rename one, or add a column 'id' that tells them apart."
+            )
+
+
+def records(table: Table, **fields: Sequence[object]) -> list[Json]:
+    """An object for each entry, with its id, name and meta, and those of these fields that it has."""
+    fields["meta"] = table.metas()
+    return [
+        identity | {key: values[entry] for key, values in fields.items() if values[entry] not in (None, "")}
+        for entry, identity in enumerate(table.identities())
+    ]

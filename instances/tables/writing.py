@@ -1,0 +1,160 @@
+"""An instance as a workbook that reads back as the same instance, and that serves as a template."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from ...support.cells import Cell, Rows, workbook_bytes
+from ...support.errors import InputError
+from ..instance import Instance, Json
+from .demands import DISTRIBUTIONS
+from .fleet import ECHELONS, ONE_ECHELON, TWO_ECHELONS
+from .headers import DESTINATIONS, FLEET, RELIEF_VEHICLES, ROADS, STOPS, SUPPLIES, period_of, role_of
+from .kinds import KINDS
+from .matrix import NO_ARC
+from .reading import NUMBER_SETTINGS, WORD_SETTINGS
+from .relief import NO_TYPE
+from .routing import TIMES
+from .sheet import MAX_ROWS
+
+logger = logging.getLogger("routeproof")
+
+MAX_MATRIX_SITES = 1000  # a larger one could unpack to more than we read
+
+_TIMED = ("service (min)", "opens (min)", "closes (min)", "priority")
+_FACILITY = ("capacity", "opening_cost")
+# The columns of stops that each template offers, filled or not
+_OFFERED = {
+    "cvrp": ("demand", *_TIMED),
+    "vrpsd": ("demand", "demand_sd", "distribution", "demand_low", "demand_high", "priority"),
+    "lrp": ("demand_low", "demand", "demand_high", *_FACILITY, *_TIMED),
+    "lrp2e": _FACILITY,
+}
+_HELP = {
+    "id": "Your own name or code for the row. No two may be the same.",
+    "type": "Of a site: depot, customer, or in lrp2e centre. Of a vehicle: a word that roads may allow.",
+    "x": "With y, a point on a plane. For degrees, head the two columns lon and lat.",
+    "lat": "With lon, a position in degrees, such as 37.81 and -122.22.",
+    "demand": "What the stop needs, in the unit of the vehicles' capacity. Where it is uncertain: its mean or mode.",
+    "demand_1": "What the stop needs in period 1. Add a column for each period.",
+    "demand_sd": "The standard deviation of a normal demand.",
+    "distribution": "normal, poisson, uniform (from demand_low to demand_high), or chances such as 4=0.25; 5=0.75.",
+    "demand_low": "With demand_high, the least and the most that the stop may need.",
+    "service (min)": "How long the stop takes.",
+    "opens (min)": "With closes, when service may start: a time such as 8:30, or minutes after midnight.",
+    "priority": "A higher number goes first.",
+    "capacity": "The most that a vehicle, depot or centre holds; in relief, kg.",
+    "opening_cost": "Paid once if the depot or centre is used.",
+    "count": "How many such vehicles there are. Empty means any number, but in lrp2e one.",
+    "echelon": "1 for vehicles that leave depots, 2 for those that leave centres.",
+    "population": "The people at the destination. A column 'need water' holds the most units of water that it takes.",
+    "allows": "The types of vehicle that can use the road. Empty means all.",
+    "weight": "Of one unit, in kg.",
+    "stock": "The units that there are. Empty means no limit.",
+}
+
+
+def write_workbook(instance: Instance[Any]) -> bytes:
+    """Each part is taken out of the JSON form as it is written, so that what no sheet holds is noticed."""
+    data = instance.to_json()
+    sheets = _routing(data) if "customers" in data else _relief(data)
+    sheets["settings"] = _settings(data)
+    if data.pop("meta", None):
+        logger.warning("The instance's own meta is left out of the workbook.")
+    for key in (key for key, value in data.items() if key != "format" and value is not None):
+        raise InputError(f"a workbook has no place for {key}. Write .json.")
+    if any(len(rows) > MAX_ROWS for rows in sheets.values()):
+        raise InputError(f"a table may have {MAX_ROWS:,} rows. Write .json.")
+    headers = {header for rows in sheets.values() for header in rows[0]}
+    sheets["help"] = [("column", "meaning"), *(each for each in _HELP.items() if each[0] in headers)]
+    return workbook_bytes(sheets)
+
+
+def _routing(data: Json) -> dict[str, Rows]:
+    sites = [_site(site, kind[:-1], by_period=ECHELONS[0] in data) for kind in KINDS for site in data.pop(kind, ())]
+    ids = [site["id"] for site in sites]
+    position = [key for key in ("x", "y", "lat", "lon") if key in sites[0]]
+    sheets = {"stops": _table(sites, ("id", "type", *position, *_OFFERED[data["problem"]]))}
+    if "vehicles" in data:
+        sheets["vehicles"] = _table([data.pop("vehicles")], ONE_ECHELON)
+    else:
+        vehicles = [each | {"echelon": level} for level, key in enumerate(ECHELONS, start=1) for each in data.pop(key)]
+        sheets["vehicles"] = _table(vehicles, ("id", "echelon", *TWO_ECHELONS))
+    matrices = {key: data.pop(key) for key in ("distance", "first_distance", "travel_time") if data.get(key)}
+    if any(isinstance(entry, list) for row in matrices.get("travel_time", ()) for entry in row):
+        times = matrices.pop("travel_time")
+        for part, key in enumerate(TIMES):
+            matrices[key] = [[entry[part] if isinstance(entry, list) else entry for entry in row] for row in times]
+    if sum(len(rows) ** 2 for rows in matrices.values()) > MAX_MATRIX_SITES**2:
+        raise InputError(f"a workbook holds a matrix for up to {MAX_MATRIX_SITES:,} sites. Write .json.")
+    return sheets | {key: _square(ids[: len(rows)], rows) for key, rows in matrices.items()}
+
+
+def _site(site: Json, kind: str, by_period: bool) -> Json:
+    opens, closes = site.pop("window", (None, None))
+    times = dict(zip(_TIMED, (site.pop("service", None), opens, closes), strict=False))
+    return {"type": kind} | _demand(site.pop("demand", None), by_period) | times | site
+
+
+def _demand(demand: Any, by_period: bool) -> Json:
+    if isinstance(demand, list):
+        roles = [f"demand_{period + 1}" for period in range(len(demand))] if by_period else _OFFERED["lrp"]
+        return dict(zip(roles, demand, strict=False))
+    if not isinstance(demand, dict):
+        return {"demand": demand}
+    if "values" in demand:
+        pairs = zip(demand["values"], demand["probabilities"], strict=True)
+        return {"distribution": "; ".join(f"{value}={chance}" for value, chance in pairs)}
+    ((kind, numbers),) = demand.items()
+    return dict(
+        zip(DISTRIBUTIONS[kind], numbers if isinstance(numbers, list) else [numbers], strict=True), distribution=kind
+    )
+
+
+def _relief(data: Json) -> dict[str, Rows]:
+    destinations, supplies, roads = data.pop("destinations"), data.pop("supplies"), []
+    for destination in destinations:
+        destination |= {f"need {supply}": units for supply, units in destination.pop("needs", {}).items()}
+        for road in destination.pop("roads"):
+            allows = ", ".join(road["allows"]) or NO_TYPE[0] if "allows" in road else None
+            roads.append(
+                road | {"destination": destination["id"], "open": "yes" if road["open"] else "no", "allows": allows}
+            )
+    return {
+        "vehicles": _table(data.pop("vehicles"), ("id", "type", "capacity", "litres_per_km", "speed")),
+        "destinations": _table(destinations, ("id", "population", *(f"need {supply['id']}" for supply in supplies))),
+        "roads": _table(roads, ("destination", "id", "km", "open", "allows")),
+        "supplies": _table(supplies, ("id", "category", "weight", "priority", "stock")),
+    }
+
+
+def _settings(data: Json) -> Rows:
+    rows: list[tuple[Cell, Cell]] = [("setting", "value")]
+    for key in (*WORD_SETTINGS, *NUMBER_SETTINGS):
+        value = data.pop(key, None)
+        if isinstance(value, dict):
+            rows += [(f"{key}.{part}", amount) for part, amount in value.items()]
+        elif value is not None:
+            rows.append((key, value))
+    return rows
+
+
+def _table(entries: Sequence[Json], offered: Sequence[str]) -> Rows:
+    rows = [_with_meta(entry) for entry in entries]
+    headers = list(dict.fromkeys([*offered, *(key for row in rows for key, value in row.items() if value is not None)]))
+    return [headers, *([row.get(header) for header in headers] for row in rows)]
+
+
+def _with_meta(entry: Json) -> Json:
+    """A column for each part of its meta, under a header that will not be read as a rule."""
+    meta = entry.pop("meta", {})
+    for key, value in (meta if isinstance(meta, dict) else {"meta": meta}).items():
+        vocabularies = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES)
+        is_taken = key in entry or period_of(key) or any(role_of(key, each) for each in vocabularies)
+        entry[f"meta {key}" if is_taken else key] = value if isinstance(value, int | float | None) else str(value)
+    return entry
+
+
+def _square(ids: Sequence[str], rows: Sequence[Sequence[float | None]]) -> Rows:
+    lines = ([id, *(NO_ARC if entry is None else entry for entry in row)] for id, row in zip(ids, rows, strict=True))
+    return [["from \\ to", *ids], *lines]
