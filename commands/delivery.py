@@ -8,22 +8,26 @@ import typer
 from ..hybrid.result import Result
 from ..instances.formats import json_text
 from ..instances.instance import Instance
-from ..reports.files import write_result
+from ..reports.files import Report
 from ..reports.summary import summary
 from ..support.errors import InputError
 from .exits import BY_STATUS, INTERRUPTED, ignore_interrupts
 
 
-def deliver(instance: Instance[Any], result: Result, outputs: list[Path], as_json: bool) -> NoReturn:
+def deliver(instance: Instance[Any], result: Result, outputs: list[Path], as_json: bool, language: str) -> NoReturn:
     ignore_interrupts()
-    written, failures = [], []
+    report, written, refusals, faults = Report(instance, result.better or result, language), [], [], []
     for path in outputs:  # a file that cannot be written must cost neither the plan nor the other files
         try:
-            write_result(path, instance, result.better or result)
+            report.write(path)
             written.append(path)
         except InputError as error:
-            failures.append(error)
+            refusals.append(error)
+        except Exception as error:
+            faults.append(error)
     print(json_text.write(result.to_json()) if as_json else summary(instance, result, written), end="", flush=True)
-    if failures:
-        raise InputError(" ".join(map(str, failures)))
+    if faults:
+        raise faults[0]
+    if refusals:
+        raise InputError(" ".join(map(str, refusals)))
     raise typer.Exit(INTERRUPTED if result.interrupted else BY_STATUS[result.status])

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -16,7 +16,11 @@ PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A result or a pl
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Seconds to read, search and prove. [default: 10]")]
 Seed = Annotated[int, typer.Option(metavar="K", min=0, help="Seed of the random numbers.")]
 Threads = Annotated[int | None, typer.Option(metavar="T", help="Cores to use, the proof included. [default: all]")]
-Outputs = Annotated[list[Path] | None, typer.Option("--out", metavar="FILE", help="Write .json or .sol. Repeatable.")]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option("--out", metavar="FILE", help="Write .json .sol .html .xlsx .csv .geojson .png or .svg. Repeatable."),
+]
+Lang = Annotated[Literal["en", "es"], typer.Option(help="The language of pages, sheets and pictures.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .options import AsJson, InstanceFile, Outputs, PlanFile, Seed, Threads, TimeLimit, with_instance_options
+from .options import AsJson, InstanceFile, Lang, Outputs, PlanFile, Seed, Threads, TimeLimit, with_instance_options
 
 
 @with_instance_options
@@ -14,6 +14,7 @@ def repair(
     seed: Seed = 0,
     threads: Threads = None,
     out: Outputs = None,
+    lang: Lang = "en",
     as_json: AsJson = False,
     options: dict[str, Any],
 ) -> None:
@@ -28,4 +29,4 @@ def repair(
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     posed, submission = posed_as_planned(instance, plan, options)
     require_outputs(out or [], posed, inputs=[instance, plan])
-    deliver(posed, repair_on(clock, posed, submission, limits), out or [], as_json)
+    deliver(posed, repair_on(clock, posed, submission, limits), out or [], as_json, lang)

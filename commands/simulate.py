@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import AsJson, InstanceFile, Outputs, PlanFile, Seed, Threads, with_instance_options
+from .options import AsJson, InstanceFile, Lang, Outputs, PlanFile, Seed, Threads, with_instance_options
 
 
 @with_instance_options
@@ -16,6 +16,7 @@ def simulate(
     seed: Seed = 0,
     threads: Threads = None,
     out: Outputs = None,
+    lang: Lang = "en",
     as_json: AsJson = False,
     options: dict[str, Any],
 ) -> None:
@@ -30,4 +31,4 @@ def simulate(
     clock, limits = Clock(), Limits.of(None, None, seed, threads)
     posed, submission = posed_as_planned(instance, plan, options)
     require_outputs(out or [], posed, inputs=[instance, plan])
-    deliver(posed, simulate_on(clock, posed, submission, limits, draws), out or [], as_json)
+    deliver(posed, simulate_on(clock, posed, submission, limits, draws), out or [], as_json, lang)

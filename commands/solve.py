@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import AsJson, Outputs, Seed, Threads, TimeLimit, assignments, with_instance_options
+from .options import AsJson, Lang, Outputs, Seed, Threads, TimeLimit, assignments, with_instance_options
 
 
 @with_instance_options
@@ -23,6 +23,7 @@ def solve(
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from a plan, repaired if need be.")] = None,
     settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")] = None,
     out: Outputs = None,
+    lang: Lang = "en",
     as_json: AsJson = False,
     options: dict[str, Any],
 ) -> None:
@@ -44,4 +45,4 @@ def solve(
     require_outputs(out or [], posed, inputs=[instance, *filter(None, [start])])
     with progress_line() as progress:
         result = solve_on(clock, posed, method, limits, start, assignments(settings), progress)
-    deliver(posed, result, out or [], as_json)
+    deliver(posed, result, out or [], as_json, lang)

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import AsJson, InstanceFile, Outputs, PlanFile, Seed, Threads, TimeLimit, with_instance_options
+from .options import AsJson, InstanceFile, Lang, Outputs, PlanFile, Seed, Threads, TimeLimit, with_instance_options
 
 
 @with_instance_options
@@ -17,6 +17,7 @@ def verify(
     seed: Seed = 0,
     threads: Threads = None,
     out: Outputs = None,
+    lang: Lang = "en",
     as_json: AsJson = False,
     options: dict[str, Any],
 ) -> None:
@@ -37,4 +38,4 @@ def verify(
     require_outputs(out or [], posed, inputs=[instance, plan])
     with progress_line() as progress:
         result = verify_on(clock, posed, submission, limits, model, progress)
-    deliver(posed, result, out or [], as_json)
+    deliver(posed, result, out or [], as_json, lang)

@@ -2,8 +2,10 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from functools import cached_property
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..hybrid.result import Result
 from ..hybrid.table import solver_class
@@ -12,17 +14,64 @@ from ..instances.instance import Instance
 from ..instances.options import FILE_OPTIONS
 from ..instances.tables.book import tables_in
 from ..instances.tables.writing import write_workbook
-from ..support.errors import located, unknown_name
+from ..support.errors import InputError, located, unknown_name
 from ..support.files import require_writable, write_bytes, write_text
+
+if TYPE_CHECKING:
+    from .depiction.depicter import Depicter
+    from .depiction.parts import Depiction
 
 logger = logging.getLogger("routeproof")
 
+
+class Report:
+    """A result that is to be written. The files for people share one depiction, made when the first needs it."""
+
+    def __init__(self, instance: Instance[Any], result: Result, language: str = "en") -> None:
+        self.instance, self.result, self._language = instance, result, language
+
+    @cached_property
+    def depiction(self) -> "Depiction":
+        from .depiction.language import Language
+
+        return _depicter(self.instance)(self.instance, self.result, Language(self._language)).depict()
+
+    def write(self, path: Path) -> None:
+        with located(path):
+            content = _RESULT_WRITERS[_extension(path, _RESULT_WRITERS)](self)
+        if content is None:
+            logger.warning(f"{path} was not written, because there is no plan.")
+        elif isinstance(content, str):
+            write_text(path, content)
+        else:
+            write_bytes(path, content)
+
+
+def _depicter(instance: Instance[Any]) -> "type[Depicter[Any]]":
+    from .depiction.table import DEPICTERS
+
+    return DEPICTERS[instance.problem]
+
+
+def _depicted(module: str, writer: str, *arguments: str) -> Callable[[Report], bytes]:
+    """A writer is loaded when it is used, and its libraries with it."""
+    return lambda report: getattr(import_module(f".writers.{module}", __package__), writer)(
+        report.depiction, *arguments
+    )
+
+
 # A writer gives None where the result has nothing for its format.
-_RESULT_WRITERS: dict[str, Callable[[Instance[Any], Result], str | None]] = {
-    ".json": lambda _, result: json_text.write(result.to_json()),
-    ".sol": lambda instance, result: (
-        None if result.plan is None else sol.write(instance, result.plan, result.objective)
+_RESULT_WRITERS: dict[str, Callable[[Report], str | bytes | None]] = {
+    ".json": lambda report: json_text.write(report.result.to_json()),
+    ".sol": lambda report: (
+        None if report.result.plan is None else sol.write(report.instance, report.result.plan, report.result.objective)
     ),
+    ".html": _depicted("page", "page"),
+    ".xlsx": _depicted("sheets", "workbook"),
+    ".csv": _depicted("sheets", "csv_file"),
+    ".geojson": _depicted("geojson", "geojson"),
+    ".png": _depicted("picture", "picture", "png"),
+    ".svg": _depicted("picture", "picture", "svg"),
 }
 _INSTANCE_WRITERS: dict[str, Callable[[Instance[Any]], str | bytes]] = {
     ".json": lambda instance: json_text.write(instance.to_json()),
@@ -37,18 +86,13 @@ def require_outputs(paths: list[Path], instance: Instance[Any], inputs: list[Pat
     """Refuse before the search what could not be written after it."""
     for path in paths:
         with located(path):
-            if _extension(path, _RESULT_WRITERS) == ".sol":
+            extension = _extension(path, _RESULT_WRITERS)
+            if extension == ".sol":
                 sol.require_fit(instance)
         require_writable(path, _all_read(inputs, instance))
-
-
-def write_result(path: Path, instance: Instance[Any], result: Result) -> None:
-    with located(path):
-        text = _RESULT_WRITERS[_extension(path, _RESULT_WRITERS)](instance, result)
-    if text is None:
-        logger.warning(f"{path} was not written, because there is no plan.")
-    else:
-        write_text(path, text)
+            if extension == ".geojson" and not _depicter(instance).on_earth(instance):
+                raise InputError("needs latitudes and longitudes, and this instance has none. Write .html or .svg.")
+        require_writable(path, inputs)
 
 
 def write_instance(path: Path, instance: Instance[Any], inputs: list[Path]) -> None:

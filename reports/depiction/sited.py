@@ -1,0 +1,71 @@
+"""What the problems share whose routes run between sites: their ground, their unit of length, their running loads."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import Any, TypeVar
+
+from ...instances.instance import Json
+from ...instances.streets.travel import Travelling
+from .depicter import Depicter, rounded, with_unit
+from .ground import Ground, ground_of, on_earth
+from .parts import Call, Facts
+
+SitedT = TypeVar("SitedT", bound=Travelling[Any])
+
+
+class SitedDepicter(Depicter[SitedT]):
+    @staticmethod
+    def on_earth(instance: Any) -> bool:
+        return on_earth(instance.distances)
+
+    def lay_ground(self) -> Ground:
+        return ground_of([site.id for site in self.instance.sites], self.instance.distances, self.instance.streets)
+
+    def length_unit(self) -> str:
+        distances = self.instance.distances
+        if self.instance.options.get("cost") == "minutes":
+            return "min"
+        return "km" if self.instance.streets or (on_earth(distances) and distances.given is None) else ""
+
+    @cached_property
+    def length_heading(self) -> str:
+        unit = self.length_unit()
+        return with_unit(self.say("Driving time") if unit == "min" else self.say("Distance"), unit)
+
+    @cached_property
+    def leg_heading(self) -> str:
+        return with_unit(self.say("Leg"), self.length_unit())
+
+    @cached_property
+    def routes(self) -> list[Json]:
+        return self.result.plan["routes"] if self.result.plan else []
+
+    def travel_facts(self, figures: Json) -> Facts:
+        """Of a route, or of the whole plan's metrics: what is minimised, and the other measure where it is known."""
+        minutes = figures.get("minutes")
+        return {
+            with_unit(self.say("Distance"), "km"): rounded(figures.get("km")),
+            with_unit(self.say("Driving time"), "min"): None if minutes is None else round(minutes),
+            self.length_heading: rounded(figures.get("distance")),
+        }
+
+    def running_loads(self, amounts: Sequence[float]) -> list[Facts]:
+        """For the departure and for each stop."""
+        left = [*accumulate(reversed(amounts), initial=0.0)][::-1]  # from the end, so that the last is exactly 0
+        deliver, on_board = self.say("Deliver"), self.say("Load left")
+        return [
+            {deliver: rounded(amount), on_board: rounded(load)}
+            for amount, load in zip([None, *amounts], left, strict=True)
+        ]
+
+
+def path_of(route: Json) -> list[str]:
+    return [route["depot"], *route["stops"], route["depot"]] if route["stops"] else []
+
+
+def calls_along(path: list[str], loads: list[Facts], ways: list[Facts] | None) -> list[Call]:
+    """`loads` has no entry for the return. `ways` is None for a route that cannot be driven as it stands."""
+    orders = [None, *range(1, len(path) - 1), None]
+    rows = zip(path, orders, [*loads, {}], ways or [{}] * len(path), strict=True)
+    return [Call(place, order, load | way) for place, order, load, way in rows]

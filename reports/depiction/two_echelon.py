@@ -1,0 +1,124 @@
+"""Two-echelon plans: depots supply centres, and centres supply customers, period by period."""
+
+import math
+from collections import defaultdict
+from functools import cached_property
+from typing import Any, Literal
+
+from ...instances.instance import Json
+from ...instances.lrp2e.check import Drive, drive
+from ...instances.lrp2e.instance import Lrp2e
+from ...instances.lrp2e.parts import Vehicle
+from ...instances.routing.sites import Customer, Depot
+from .depicter import meta_of, rounded
+from .parts import Call, Facts, Place, Table, Tour
+from .sited import SitedDepicter, calls_along, path_of
+
+
+class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
+    def periods(self) -> int:
+        return self.instance.periods
+
+    def facts(self) -> Facts:
+        metrics = self.result.metrics
+        return {
+            self.say("Opening cost"): rounded(metrics.get("opening_cost")),
+            self.say("Vehicle cost"): rounded(metrics.get("vehicle_cost")),
+            self.say("Travel cost"): rounded(metrics.get("travel_cost")),
+            **self.travel_facts(metrics),
+        }
+
+    def tables(self) -> list[Table]:
+        return [self.facility_table()]
+
+    def places(self) -> list[Place]:
+        return [
+            *(self._facility(depot, "depot") for depot in self.instance.depots),
+            *(self._facility(centre, "centre") for centre in self.instance.centres),
+            *map(self._stop, self.instance.customers),
+        ]
+
+    @cached_property
+    def _opened(self) -> dict[str, Json]:
+        return {facility["id"]: facility for facility in self.result.metrics.get("facilities", [])}
+
+    @cached_property
+    def _visits(self) -> set[tuple[str, int]]:
+        return {(stop, route["period"]) for route in self.routes for stop in route["stops"]}
+
+    def _facility(self, facility: Depot, role: Literal["depot", "centre"]) -> Place:
+        opened = self._opened.get(facility.id, {})
+        facts: Facts = {
+            self.say("Vehicle"): opened.get("vehicle"),
+            self.say("Highest load"): rounded(max(opened["loads"])) if opened else None,
+            self.say("Capacity"): rounded(facility.capacity),
+            self.say("Opening cost"): rounded(facility.opening_cost),
+        }
+        state: Literal["open", "closed"] = "open" if opened else "closed"
+        return Place(id=facility.id, name=facility.name, role=role, state=state, facts=facts, meta=meta_of(facility))
+
+    def _stop(self, customer: Customer[Any]) -> Place:
+        say, demands = self.say, dict(enumerate(customer.demand, start=1))
+        missed = ", ".join(str(period) for period in demands if (customer.id, period) not in self._visits)
+        return Place(
+            id=customer.id,
+            name=customer.name,
+            role="stop",
+            state="unserved" if missed else "served",
+            facts={say("Demand in period {period}", period=period): rounded(need) for period, need in demands.items()},
+            meta=meta_of(customer),
+            lack=say("On no route in period {period}", period=missed) if missed else "",
+        )
+
+    @cached_property
+    def _drives(self) -> dict[int, Drive]:
+        return {each.number: each for each in drive(self.instance.graph, self.instance.parse_plan(self.result.plan))}
+
+    @cached_property
+    def _handed_on(self) -> dict[tuple[int, int], list[float]]:
+        """The loads of a facility's routes in a period, which a centre must receive."""
+        loads = defaultdict(list)
+        for each in self._drives.values():
+            loads[each.facility, each.period].append(each.load)
+        return dict(loads)
+
+    def tours(self) -> list[Tour]:
+        vehicles = {each.id: each for each in (*self.instance.first_vehicles, *self.instance.second_vehicles)}
+        return [
+            self._tour(number, route, vehicles.get(route["vehicle"])) for number, route in enumerate(self.routes, 1)
+        ]
+
+    def _tour(self, number: int, route: Json, vehicle: Vehicle | None) -> Tour:
+        return Tour(
+            number=number,
+            title=self.say("Route {number}", number=str(number)),
+            subject=f"route {number}",
+            origin=route["depot"],
+            vehicle=route["vehicle"],
+            period=route["period"],
+            trunk=route["echelon"] == 1,
+            calls=self._calls(route, self._drives.get(number)) if route["stops"] else [],
+            line=self.ground.line(path_of(route)),
+            load=route["load"],
+            capacity=vehicle.capacity if vehicle else None,
+            length=rounded(route["distance"]),
+            facts={
+                **self.travel_facts(route),
+                self.say("Period"): route["period"],
+                self.say("Vehicle"): route["vehicle"],
+            },
+            meta=meta_of(vehicle) if vehicle else {},
+        )
+
+    def _calls(self, route: Json, driven: Drive | None) -> list[Call]:
+        path, amounts = path_of(route), self._amounts(driven) if driven else {}
+        loads = self.running_loads([amounts.get(stop, 0.0) for stop in route["stops"]])
+        if driven is None or route["distance"] is None:
+            return calls_along(path, loads, None)
+        return calls_along(path, loads, [{self.leg_heading: rounded(leg)} for leg in (None, *driven.legs)])
+
+    def _amounts(self, driven: Drive) -> dict[str, float]:
+        ids, needs = self.instance.graph.ids, self.instance.graph.demand[driven.period]
+        return {
+            ids[site]: math.fsum(self._handed_on.get((site, driven.period), [needs[site]])) for site in driven.stops
+        }

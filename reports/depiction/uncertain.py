@@ -1,0 +1,99 @@
+"""Plans whose demands are not known in advance: stochastic routing, and location-routing with fuzzy data."""
+
+from functools import cached_property
+from typing import Any
+
+from ...instances.instance import Json
+from ...instances.lrp.instance import Lrp
+from ...instances.routing.sites import Customer, Depot
+from ...instances.vrpsd.instance import Vrpsd
+from ..restocking import refill_rules
+from .depicter import percent, rounded, with_unit
+from .parts import Facts, Table
+from .routing import RoutingDepicter
+
+
+class RestockingDepicter(RoutingDepicter[Vrpsd]):
+    def objective_heading(self) -> str:
+        return self.say("Expected cost")
+
+    def facts(self) -> Facts:
+        rival = self.result.metrics.get("mean_demand_plan_cost")
+        return super().facts() | {self.say("Expected cost of a plan made for mean demands"): rounded(rival)}
+
+    def advice(self) -> list[str]:
+        return [
+            self.say("Leave with a full load of {capacity}.", capacity=self.instance.vehicles.capacity),
+            self.say("After each stop, refill at the depot before going on if the load left is as its row says."),
+            self.say("If you run out at a stop, refill and come back to finish it."),
+        ]
+
+    def demand_facts(self, customer: Customer[Any]) -> Facts:
+        low, high = customer.demand.span
+        return {
+            self.say("Mean demand"): rounded(customer.demand.mean),
+            self.say("Possible demand"): self.say("{low} to {high}", low=low, high=high) if low < high else None,
+        }
+
+    def route_facts(self, route: Json) -> Facts:
+        heading = with_unit(self.say("Expected with refills"), self.length_unit())
+        return {heading: rounded(route.get("expected_distance"))}
+
+    def load_columns(self, route: Json, sites: list[int | None]) -> list[Facts]:
+        """The load left is known only on the day, so the driver writes it in."""
+        say, capacity, means = self.say, self.instance.vehicles.capacity, self.instance.graph.demand
+        rows: list[Facts] = [{say("Load left"): rounded(capacity)}]
+        for site, rule in zip(sites, refill_rules(route, capacity), strict=True):
+            loads = "; ".join(say.retell(part) for part in rule.split(", "))
+            mean = None if site is None else rounded(float(means[site]))
+            rows.append({say("Mean demand"): mean, say("Load left"): None, say("Refill if load is"): loads or None})
+        return rows
+
+
+class LocationDepicter(RoutingDepicter[Lrp]):
+    @cached_property
+    def _opened(self) -> dict[str, Json]:
+        return {depot["id"]: depot for depot in self.result.metrics.get("depots", [])}
+
+    def is_open(self, depot: Depot) -> bool:
+        return depot.id in self._opened
+
+    def facts(self) -> Facts:
+        closed = ", ".join(sorted(self.instance.forced_closed))
+        return super().facts() | {
+            self.say("Opening cost"): rounded(self.result.metrics.get("opening_cost")),
+            self.say("Forced closed"): closed or None,
+        }
+
+    def advice(self) -> list[str]:
+        level = percent(self.instance.levels.vehicle)
+        amounts = self.say("Amounts are planned at a credibility of {level}%, as demands are uncertain.", level=level)
+        return super().advice() + ([amounts] if self.instance.fuzzy else [])
+
+    def depot_facts(self, depot: Depot) -> Facts:
+        opened = self._opened.get(depot.id, {})
+        return {
+            self.say("Routes"): opened.get("routes"),
+            self.say("Load"): rounded(opened.get("load")),
+            self.say("Capacity"): rounded(depot.capacity),
+            self.say("Opening cost"): rounded(depot.opening_cost),
+            self.say("Credibility of the load (%)"): percent(opened.get("credibility")),
+        }
+
+    def demand_facts(self, customer: Customer[Any]) -> Facts:
+        low, mode, high = customer.demand
+        return {
+            self.say("Demand"): rounded(mode),
+            self.say("Possible demand"): self.say("{low} to {high}", low=low, high=high) if low < high else None,
+        }
+
+    def route_facts(self, route: Json) -> Facts:
+        reached = route.get("credibility", {})
+        return {
+            self.say("Credibility of the load (%)"): percent(reached.get("vehicle")),
+            self.say("Credibility of the times (%)"): percent(reached.get("time")),
+            self.say("Chance of running out (%)"): percent(route.get("failure_chance")),
+        }
+
+    def tables(self) -> list[Table]:
+        return [self.facility_table()]

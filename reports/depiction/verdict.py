@@ -1,0 +1,90 @@
+"""How good a plan is, in plain words, and the figures that every problem has."""
+
+import math
+from pathlib import PurePath
+
+from ...hybrid.result import Result
+from ...hybrid.simulate import CONFIDENCE
+from ...instances.options import as_flags
+from .language import Language, phrase
+from .parts import Facts, Table
+
+_HEADLINES = {
+    "optimal": phrase("Proven optimal"),
+    "feasible": phrase("Valid plan"),
+    "invalid": phrase("This plan is not valid"),
+    "infeasible": phrase("No plan exists"),
+    "unknown": phrase("No plan was found"),
+}
+_SIMULATED = {
+    "mean_cost": phrase("Mean cost"),
+    "cost_sd": phrase("Standard deviation"),
+    "cost_p95": phrase("Cost not passed on 95% of days"),
+    "mean_failures": phrase("Times a day that a vehicle runs out"),
+    "mean_refills": phrase("Refills a day"),
+    "mean_extra_distance": phrase("Extra distance a day"),
+}
+
+
+def headline(result: Result, say: Language) -> str:
+    return say(_HEADLINES[result.status])
+
+
+def verdict(result: Result, say: Language) -> list[str]:
+    sentences = [_how_good(result, say)]
+    if result.metrics.get("unserved") and result.bound is not None:
+        sentences.append(say("It is compared only with plans that deliver the same."))
+    if result.changes == [] and result.plan is not None:
+        sentences.append(say("The plan was valid already, and is unchanged."))
+    if result.interrupted:
+        sentences.append(say("The run was interrupted."))
+    return sentences
+
+
+def _how_good(result: Result, say: Language) -> str:
+    if result.status == "invalid":
+        return say("Do not drive it as it stands. The command “repair” can mend it.")
+    if result.status == "infeasible":
+        return say("The cause is proven: {cause}.", cause=say.retell(result.message))
+    if result.status == "unknown":
+        return say("None is proven impossible either. Try again with a longer time limit.")
+    if result.status == "optimal":
+        return say("The plan keeps every rule, and no plan can be better.")
+    if result.gap is not None:
+        return say("The plan keeps every rule, and no plan can beat it by more than {gap}%.", gap=_percent(result.gap))
+    if result.bound is not None:
+        return say("The plan keeps every rule, and no plan can do better than {bound}.", bound=result.bound)
+    return say("The plan keeps every rule. Nothing is proven of how far it is from the best; “verify” can tell.")
+
+
+def _percent(gap: float) -> float:
+    """Rounded up, so that the sentence stays true."""
+    return max(1, math.ceil(round(gap * 10_000, 9))) / 100 if gap else 0
+
+
+def run_facts(result: Result, say: Language) -> Facts:
+    # These files are passed on, and the planner's folders are nobody's business.
+    roads = {"roads": PurePath(result.options["roads"]).name} if "roads" in result.options else {}
+    return {
+        say("Proven bound"): result.bound,
+        say("Gap (%)"): None if result.gap is None else _percent(result.gap),
+        say("Best published value"): result.best_known,
+        say("Problem"): result.problem,
+        say("Options"): as_flags(result.options | roads) or None,
+        say("Method"): result.method,
+        say("Seed"): str(result.seed),
+        say("Time (s)"): round(result.seconds, 1),
+    }
+
+
+def simulation_tables(result: Result, say: Language) -> list[Table]:
+    if "mean_cost" not in result.metrics:
+        return []
+    rows: list[Facts] = []
+    for name, heading in _SIMULATED.items():
+        if result.metrics.get(name) is not None:
+            interval = result.metrics.get(f"{name}_interval")
+            sureness = interval and say("{low} to {high}", low=interval[0], high=interval[1])
+            confidence = say("{level}% confidence", level=100 * CONFIDENCE)
+            rows.append({say("Figure"): say(heading), say("Value"): result.metrics[name], confidence: sureness})
+    return [Table(say("Simulated days: {draws}", draws=result.metrics["draws"]), rows)]

@@ -1,0 +1,1 @@
+"""The files that people read: a page, pictures, sheets and GeoJSON. Each is made from a depiction."""
