@@ -9,10 +9,13 @@ from ..routing.annealing.parameters import AnnealingParameters
 from ..routing.annealing.search import Annealer
 from ..routing.network import Terrain
 from ..search import Search
+from .choice import Depots
 from .heat import Engine
 from .homing import rehomed
+from .race import Race
 from .search import DepotSearch
-from .siting import Depots
+from .shortlist import Shortlist
+from .siting import Siting
 
 # In iterations a customer
 FIRST_EFFORT, LONGEST_FINAL, REHOMING_PERIOD = 100, 10_000, 8
@@ -28,43 +31,50 @@ class DepotAnnealer(Search[Routes]):
         self, terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes, depots: Depots
     ) -> None:
         self._terrain, self._depots = terrain, np.array(depots)
-        self.annealer = Annealer(terrain, parameters, seed, start)
-        self.annealer.usable_depots[:] = np.isin(np.arange(terrain.graph.depots), depots)
+        self._annealer = Annealer(terrain, parameters, seed, start)
+        self._annealer.usable_depots[:] = np.isin(np.arange(terrain.graph.depots), depots)
         self._period = max(REHOMING_PERIOD * len(terrain.graph.customers), 1000)
         self._until_rehoming = self._period
         self._earlier_best: Routes = []  # a restart makes the annealer forget its best
-        self.best_cost = self.annealer.best_cost
+        self.best_cost = self._annealer.best_cost
 
     def advance(self, iterations: int, progress: float) -> None:
         while iterations:
             batch = min(iterations, self._until_rehoming)
-            self.annealer.advance(batch, progress)
-            self.best_cost = min(self.best_cost, self.annealer.best_cost)
+            self._annealer.advance(batch, progress)
+            self.best_cost = min(self.best_cost, self._annealer.best_cost)
             iterations, self._until_rehoming = iterations - batch, self._until_rehoming - batch
             if not self._until_rehoming:
                 self._rehome()
 
     def best(self) -> Routes:
-        return self.annealer.best() if self.annealer.best_cost == self.best_cost else self._earlier_best
+        return self._annealer.best() if self._annealer.best_cost == self.best_cost else self._earlier_best
+
+    def valid_routes(self) -> list[tuple[float, list[int]]]:
+        return self._annealer.valid_routes()
 
     def _rehome(self) -> None:
-        self._until_rehoming, routes = self._period, self.annealer.current()
+        self._until_rehoming, routes = self._period, self._annealer.current()
         if (moved := rehomed(self._terrain, routes, self._depots)) != routes:
             if self.best_cost < math.inf:
                 self._earlier_best = self.best()
-            self.annealer.restart(moved)
-            self.best_cost = min(self.best_cost, self.annealer.best_cost)
+            self._annealer.restart(moved)
+            self.best_cost = min(self.best_cost, self._annealer.best_cost)
 
 
-def annealing_engine(customers: int, parameters: AnnealingParameters) -> Engine:
-    return Engine(
-        lambda terrain, seed, start, depots: DepotAnnealer(terrain, parameters, seed, start, depots),
+def annealing_race(terrain: Terrain, parameters: AnnealingParameters, seed: int) -> Race[Routes]:
+    siting, customers = Siting(terrain), len(terrain.graph.customers)
+    engine: Engine[Routes] = Engine(
+        lambda seed, start, depots: DepotAnnealer(siting.prepaid, parameters, seed, start, depots),
         first_effort=FIRST_EFFORT * customers,
         longest_final=LONGEST_FINAL * customers,
         final_share=FINAL_SHARE,
         starts_afresh=True,
     )
+    return Race(siting, Shortlist(siting), engine, seed)
 
 
-def annealing_search(terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes | None) -> DepotSearch:
-    return DepotSearch(terrain, annealing_engine(len(terrain.graph.customers), parameters), seed, start)
+def annealing_search(
+    terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes | None
+) -> Search[Routes]:
+    return DepotSearch(annealing_race(terrain, parameters, seed), start)

@@ -3,20 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic
 
-from ...instances.routing.graph import Routes
-from ..routing.network import Terrain
 from ..search import Search
-from .siting import Depots
+from .choice import Depots, Solution
 
 STAGES = 25  # the fewest temperatures in a heat
 
 
 @dataclass(frozen=True)
-class Engine:
+class Engine(Generic[Solution]):
     """A search for routes, and how much of it a set of depots gets."""
 
-    new_search: Callable[[Terrain, int, Routes, Depots], Search[Routes]]  # also given a seed, a start and the depots
+    new_search: Callable[[int, Solution, Depots], Search[Solution]]  # given a seed, a start and the depots
     first_effort: int  # iterations of a set's first heat
     longest_final: float = math.inf  # in iterations
     final_share: float = 1.0  # of the run, at most
@@ -33,8 +32,8 @@ class Course:
     cooled: float  # how far along the cooling it starts
 
 
-class Heat(Search[Routes]):
-    def __init__(self, depots: Depots, rung: int, search: Search[Routes], course: Course) -> None:
+class Heat(Search[Solution]):
+    def __init__(self, depots: Depots, rung: int, search: Search[Solution], course: Course) -> None:
         self.depots, self.rung, self.search, self._course = depots, rung, search, course
         self.best_cost = search.best_cost  # without the opening costs
         self.iterations = 0
@@ -53,5 +52,5 @@ class Heat(Search[Routes]):
             self.finished = done == 1
         self.best_cost = self.search.best_cost
 
-    def best(self) -> Routes:
+    def best(self) -> Solution:
         return self.search.best()

@@ -11,25 +11,32 @@ from ..routing.network import Terrain
 from ..routing.tabu.parameters import TabuParameters
 from ..routing.tabu.search import TabuSearch
 from ..search import Search
+from .choice import Depots
 from .heat import Engine
+from .race import Race
 from .search import DepotSearch
-from .siting import Depots
+from .shortlist import Shortlist
+from .siting import Siting
 
 FIRST_CHILDREN = 15
 FIRST_MOVES_PER_CUSTOMER = 8
 
 
-def genetic_search(terrain: Terrain, parameters: GeneticParameters, seed: int, start: Routes | None) -> DepotSearch:
-    return DepotSearch(terrain, _engine(GeneticSearch, parameters, FIRST_CHILDREN), seed, start)
+def genetic_search(terrain: Terrain, parameters: GeneticParameters, seed: int, start: Routes | None) -> Search[Routes]:
+    return DepotSearch(_race(terrain, GeneticSearch, parameters, FIRST_CHILDREN, seed), start)
 
 
-def tabu_search(terrain: Terrain, parameters: TabuParameters, seed: int, start: Routes | None) -> DepotSearch:
+def tabu_search(terrain: Terrain, parameters: TabuParameters, seed: int, start: Routes | None) -> Search[Routes]:
     moves = FIRST_MOVES_PER_CUSTOMER * len(terrain.graph.customers)
-    return DepotSearch(terrain, _engine(TabuSearch, parameters, moves), seed, start)
+    return DepotSearch(_race(terrain, TabuSearch, parameters, moves, seed), start)
 
 
-def _engine(kind: type[GeneticSearch | TabuSearch], parameters: Any, first_effort: int) -> Engine:
-    def new_search(terrain: Terrain, seed: int, start: Routes, depots: Depots) -> Search[Routes]:
-        return kind(terrain, parameters, seed, start, np.isin(np.arange(terrain.graph.depots), depots))
+def _race(
+    terrain: Terrain, kind: type[GeneticSearch | TabuSearch], parameters: Any, first_effort: int, seed: int
+) -> Race[Routes]:
+    siting = Siting(terrain)
 
-    return Engine(new_search, first_effort)
+    def new_search(seed: int, start: Routes, depots: Depots) -> Search[Routes]:
+        return kind(siting.prepaid, parameters, seed, start, np.isin(np.arange(terrain.graph.depots), depots))
+
+    return Race(siting, Shortlist(siting), Engine(new_search, first_effort), seed)

@@ -7,13 +7,12 @@ leaders, and its end to polishing the best plan.
 
 import math
 from dataclasses import dataclass, field
+from typing import Generic
 
 import numpy as np
 
-from ...instances.routing.graph import Routes
+from .choice import Choice, Depots, Proposals, Solution
 from .heat import Course, Engine, Heat
-from .shortlist import Shortlist
-from .siting import Depots, Siting, depots_of
 
 FINAL = 4  # the top rung, which a set may run again and again
 GROWTH = 3  # of the effort, from rung to rung
@@ -29,9 +28,9 @@ FAILURE_MARKUP = 1.03  # for each heat that ends without a valid plan
 
 
 @dataclass
-class _Entrant:
+class _Entrant(Generic[Solution]):
     depots: Depots
-    routes: Routes  # its best valid plan, or else its start
+    routes: Solution  # its best valid plan, or else its start
     score: float  # what that costs
     valid: bool
     scores: list[float] = field(default_factory=list)  # after each rung that it has run
@@ -43,25 +42,25 @@ class _Entrant:
         return len(self.scores) + self.finals
 
 
-class Race:
+class Race(Generic[Solution]):
     """One thread at a time may call it; the heats that it hands out may run side by side."""
 
-    def __init__(self, siting: Siting, engine: Engine, seed: int) -> None:
-        self._siting, self._engine, self._rng = siting, engine, np.random.default_rng(seed)
-        self._shortlist = Shortlist(siting)
-        self._entrants: dict[Depots, _Entrant] = {}
+    def __init__(self, siting: Choice[Solution], shortlist: Proposals, engine: Engine[Solution], seed: int) -> None:
+        self.siting, self._engine, self._rng = siting, engine, np.random.default_rng(seed)
+        self._shortlist = shortlist
+        self._entrants: dict[Depots, _Entrant[Solution]] = {}
         self._spent = [0.0] * (FINAL + 1)
         self._newcomer: tuple[float, Depots] | None = None
         self._leader_estimate = math.inf
-        self._leader: _Entrant | None = None
+        self._leader: _Entrant[Solution] | None = None
 
-    def enter(self, routes: Routes) -> None:
+    def enter(self, routes: Solution) -> None:
         """Take in a valid plan."""
-        depots = depots_of(routes)
-        cost = self._siting.routing_cost(routes) + self._siting.opening(depots)
+        depots = self.siting.depots_of(routes)
+        cost = self.siting.routing_cost(routes) + self.siting.opening(depots)
         self._improve(self._entrants.setdefault(depots, _Entrant(depots, routes, cost, False)), routes, cost)
 
-    def next_heat(self, progress: float) -> Heat:
+    def next_heat(self, progress: float) -> Heat[Solution]:
         if self._leader and progress >= POLISH_FROM - 0.02:
             return self._heat(self._leader, FINAL, Course(self._engine.longest_final, progress, 1.0, POLISHING))
         if self._leader and progress >= FINALS_FROM:
@@ -74,36 +73,36 @@ class Race:
             return self._final(self._effort(FINAL), progress, ends_at)
         self._spent[rung] += self._effort(rung)
         if depots not in self._entrants:
-            routes = self._siting.first_routes(depots)
-            cost = self._siting.routing_cost(routes) + self._siting.opening(depots)
+            routes = self.siting.first_routes(depots)
+            cost = self.siting.routing_cost(routes) + self.siting.opening(depots)
             self._entrants[depots] = _Entrant(depots, routes, cost, valid=False)
         return self._heat(self._entrants[depots], rung, Course(self._effort(rung), progress, ends_at, HOT))
 
-    def report(self, heat: Heat) -> None:
+    def report(self, heat: Heat[Solution]) -> None:
         """Take in a heat that has ended."""
         entrant = self._entrants[heat.depots]
         entrant.running = False
         if heat.best_cost < math.inf:
             routes = heat.best()
-            if depots_of(routes) != heat.depots:  # it does without one of its depots
+            if self.siting.depots_of(routes) != heat.depots:  # it does without one of its depots
                 self.enter(routes)
-            self._improve(entrant, routes, heat.best_cost + self._siting.opening(heat.depots))
+            self._improve(entrant, routes, heat.best_cost + self.siting.opening(heat.depots))
         elif not entrant.valid:
             entrant.score *= FAILURE_MARKUP
         if heat.rung == len(entrant.scores) < FINAL:
             entrant.scores.append(entrant.score)
 
-    def _improve(self, entrant: _Entrant, routes: Routes, cost: float) -> None:
+    def _improve(self, entrant: _Entrant[Solution], routes: Solution, cost: float) -> None:
         if cost < entrant.score or not entrant.valid:
             entrant.routes, entrant.score, entrant.valid = routes, cost, True
         if self._leader is None or cost < self._leader.score:
-            self._leader, self._leader_estimate = entrant, self._siting.estimate(entrant.depots)
+            self._leader, self._leader_estimate = entrant, self.siting.estimate(entrant.depots)
 
     def _effort(self, rung: int) -> int:
         return int(self._engine.first_effort * GROWTH**rung)
 
     def _routing_cost(self) -> float:
-        return self._leader.score - self._siting.opening(self._leader.depots) if self._leader else math.inf
+        return self._leader.score - self.siting.opening(self._leader.depots) if self._leader else math.inf
 
     def _most_due(self) -> tuple[int, Depots]:
         """The rung that has had least effort, and the set whose turn it is there."""
@@ -125,10 +124,10 @@ class Race:
     def _next_newcomer(self) -> tuple[float, Depots] | None:
         """Mostly from the shortlist; but the estimates may mislead, so the leader's neighbours get turns too."""
         while self._newcomer is None or self._newcomer[1] in self._entrants:
-            everywhere = tuple(range(self._siting.graph.depots))
+            everywhere = self.siting.everywhere
             self._newcomer = self._beside_leader() if len(self._entrants) % 3 == 2 else None
             if not self._leader and self._spent[1] and everywhere not in self._entrants:
-                self._newcomer = 0.0, everywhere  # the set that is surest to have a valid plan
+                self._newcomer = 0.0, everywhere
             self._newcomer = self._newcomer or self._shortlist.take()
             if self._newcomer is None:
                 return None if self._entrants else (0.0, everywhere)
@@ -137,24 +136,24 @@ class Race:
     def _beside_leader(self) -> tuple[float, Depots] | None:
         for _, depots in self._shortlist.neighbours(self._leader.depots) if self._leader else []:
             if depots not in self._entrants:
-                estimate = self._siting.estimate(depots)
+                estimate = self.siting.estimate(depots)
                 return (
                     (estimate, depots) if estimate - self._leader_estimate < MARGINS[0] * self._routing_cost() else None
                 )
         return None
 
-    def _final(self, iterations: float, progress: float, ends_at: float) -> Heat:
+    def _final(self, iterations: float, progress: float, ends_at: float) -> Heat[Solution]:
         promise = PROMISE * self._routing_cost() if self._leader else 0.0
         entrant = min(self._entrants.values(), key=lambda each: each.score - promise / max(each.heats, 1))
         entrant.finals += 1
         self._spent[FINAL] += self._effort(FINAL)
         return self._heat(entrant, FINAL, Course(iterations, progress, ends_at, HOT if entrant.finals % 2 else WARM))
 
-    def _heat(self, entrant: _Entrant, rung: int, course: Course) -> Heat:
+    def _heat(self, entrant: _Entrant[Solution], rung: int, course: Course) -> Heat[Solution]:
         entrant.running = True
         # How many routes each depot has survives even a hot start, so every other one is from a new construction.
         afresh = self._engine.starts_afresh and course.cooled == HOT and entrant.heats % 2 == 1
-        start = self._siting.first_routes(entrant.depots) if afresh else entrant.routes
+        start = self.siting.first_routes(entrant.depots) if afresh else entrant.routes
         seed = int(self._rng.integers(2**62))
-        search = self._engine.new_search(self._siting.prepaid, seed, start, entrant.depots)
+        search = self._engine.new_search(seed, start, entrant.depots)
         return Heat(entrant.depots, rung, search, course)

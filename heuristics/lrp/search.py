@@ -1,18 +1,15 @@
 """A race of depots as one thread's search. An iteration is one of the search for routes that it runs."""
 
-from ...instances.routing.graph import Routes
-from ..routing.network import Terrain
 from ..search import Search
-from .heat import Engine
+from .choice import Solution
 from .race import Race
-from .siting import Siting, depots_of
 
 
-class DepotSearch(Search[Routes]):
-    def __init__(self, terrain: Terrain, engine: Engine, seed: int, start: Routes | None) -> None:
-        self._siting = Siting(terrain)
-        self._race = Race(self._siting, engine, seed)
-        self._best: Routes = []
+class DepotSearch(Search[Solution]):
+    _best: Solution
+
+    def __init__(self, race: Race[Solution], start: Solution | None) -> None:
+        self._siting, self._race = race.siting, race
         if start:
             self._race.enter(start)
         self._begin_heat(0.0)
@@ -28,7 +25,7 @@ class DepotSearch(Search[Routes]):
             iterations -= self._heat.iterations - before
             self._keep_best()
 
-    def best(self) -> Routes:
+    def best(self) -> Solution:
         return self._best
 
     def statistics(self) -> dict[str, float]:
@@ -41,5 +38,5 @@ class DepotSearch(Search[Routes]):
     def _keep_best(self) -> None:
         if self._heat.best_cost < self._seen_cost:
             self._seen_cost, routes = self._heat.best_cost, self._heat.best()
-            if (cost := self._seen_cost + self._siting.opening(depots_of(routes))) < self.best_cost:
+            if (cost := self._seen_cost + self._siting.opening(self._siting.depots_of(routes))) < self.best_cost:
                 self.best_cost, self._best = cost, routes

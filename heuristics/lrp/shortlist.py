@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from ...support.numbers import Floats
-from .siting import Depots, Siting
+from .choice import Depots
+from .siting import Siting
 
 MOST_DEPOTS_LISTED = 10
 NEIGHBOURS_KEPT = 40

@@ -10,13 +10,7 @@ from ...support.numbers import Floats
 from ..routing.construction import first_routes
 from ..routing.network import TOLERANCE_SHARE, Terrain
 from .assignment import Assignment, cheap_assignment
-
-# The numbers of some depots, in rising order
-Depots = tuple[int, ...]
-
-
-def depots_of(routes: Routes) -> Depots:
-    return tuple(sorted({route[0] for route in routes}))
+from .choice import Depots
 
 
 class Siting:
@@ -30,6 +24,10 @@ class Siting:
         self.demand = math.fsum(graph.depot_demand)
         #: [customer, depot]: the customer's share in the trips between its part of the map and the depot.
         self.shares = _trip_shares(terrain)
+        self.everywhere = tuple(range(graph.depots))
+
+    def depots_of(self, routes: Routes) -> Depots:
+        return tuple(sorted({route[0] for route in routes}))
 
     def opening(self, depots: Depots) -> float:
         return float(self.graph.opening_cost[list(depots)].sum())
@@ -68,7 +66,7 @@ def _trip_shares(terrain: Terrain) -> Floats:
     longest = trips.max(where=np.isfinite(trips), initial=0)
     # Windows or a limit on duration may call for more routes than the load does.
     pilot, loads = first_routes(terrain), graph.demand[customers] / terrain.network.load_limit
-    routes = max(len(pilot) - len(depots_of(pilot)) / 2, loads.sum(), 1)
+    routes = max(len(pilot) - len({route[0] for route in pilot}) / 2, loads.sum(), 1)
     portions = loads + (routes - loads.sum()) / len(customers)
     # Within the span of a route, it hardly matters how near the depot is.
     near = terrain.network.neighbours[graph.depots :, : math.ceil(len(customers) / routes / 2)].astype(np.int64)

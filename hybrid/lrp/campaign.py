@@ -5,14 +5,11 @@ import threading
 import time
 from collections import deque
 from dataclasses import dataclass, field
+from typing import Generic, Protocol, cast
 
-from ...heuristics.lrp.annealing import DepotAnnealer, annealing_engine
+from ...heuristics.lrp.choice import Solution
 from ...heuristics.lrp.heat import Heat
-from ...heuristics.lrp.parameters import DepotAnnealingParameters
 from ...heuristics.lrp.race import FINAL, Race
-from ...heuristics.lrp.siting import Siting, depots_of
-from ...heuristics.routing.network import Terrain
-from ...instances.routing.graph import Routes
 from ..budget import Budget
 from ..lanes import Pace, side_by_side
 from ..routing.pool import RoutePool
@@ -25,22 +22,26 @@ WARM_UP_SHARE = 0.04
 STALLING_FINALS = 3
 
 
+class _Pooled(Protocol):
+    """What the search in each heat must offer."""
+
+    def valid_routes(self) -> list[tuple[float, list[int]]]: ...
+
+
 @dataclass
-class _Runner:
-    heat: Heat
+class _Runner(Generic[Solution]):
+    heat: Heat[Solution]
     seen_cost: float = math.inf
     # Each look at the routes, after how far the heat had cooled. How good they are shows only at the heat's end.
     looks: list[tuple[float, list[tuple[float, list[int]]]]] = field(default_factory=list)
 
 
-class DepotCampaign:
-    def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> None:
+class DepotCampaign(Generic[Solution]):
+    def __init__(self, run: Run[Solution], budget: Budget, race: Race[Solution], pool: RoutePool) -> None:
         self._run, self._budget, self._pool = run, budget, pool
-        self._siting = Siting(terrain)
-        engine = annealing_engine(len(terrain.graph.customers), DepotAnnealingParameters())
-        self._race = Race(self._siting, engine, run.limits.seed_of(0))
+        self._siting, self._race = race.siting, race
         self._lock = threading.Lock()
-        self._entered: Routes | None = None
+        self._entered: Solution | None = None
         self._after_finals: deque[float | None] = deque(maxlen=1 + STALLING_FINALS)  # the best objective
         self._waiting = deque([self._next_runner()])  # heats that are under way, and have no core at the moment
         self._pace = Pace(100, BATCH_SECONDS)
@@ -70,14 +71,14 @@ class DepotCampaign:
                 else:
                     self._waiting.append(runner)
 
-    def _next_runner(self) -> _Runner:
+    def _next_runner(self) -> _Runner[Solution]:
         best = self._run.best
         if best and best.solution is not self._entered:  # it may come from the exact side
             self._entered = best.solution
             self._race.enter(best.solution)
         return _Runner(self._race.next_heat(self._budget.progress))
 
-    def _advance(self, runner: _Runner) -> None:
+    def _advance(self, runner: _Runner[Solution]) -> None:
         run, heat, before = self._run, runner.heat, runner.heat.iterations
         limit = run.limits.iterations
         at_most = math.inf if limit is None else max(1, min(limit - run.iterations, limit // 100))
@@ -85,18 +86,17 @@ class DepotCampaign:
         with self._lock:
             run.iterations += heat.iterations - before
         if heat.rung >= POOLING_RUNG and heat.cooled >= POOLING_FROM:
-            assert isinstance(heat.search, DepotAnnealer)
-            runner.looks.append((heat.cooled, heat.search.annealer.valid_routes()))
+            runner.looks.append((heat.cooled, cast(_Pooled, heat.search).valid_routes()))
 
-    def _hand_in(self, runner: _Runner) -> None:
+    def _hand_in(self, runner: _Runner[Solution]) -> None:
         run, heat = self._run, runner.heat
         if heat.best_cost < runner.seen_cost:
             runner.seen_cost, routes = heat.best_cost, heat.best()
-            cost = heat.best_cost + self._siting.opening(depots_of(routes)) + run.instance.sunk_cost
+            cost = heat.best_cost + self._siting.opening(self._siting.depots_of(routes)) + run.instance.sunk_cost
             if cost < (run.best.objective * (1 - 1e-12) if run.best else math.inf):
                 run.solution(routes)
 
-    def _retire(self, runner: _Runner) -> None:
+    def _retire(self, runner: _Runner[Solution]) -> None:
         heat, budget, best = runner.heat, self._budget, self._run.best
         self._race.report(heat)
         if heat.best_cost < math.inf:

@@ -31,9 +31,11 @@ class LrpSolver(RoutingSolver):
     }
 
     def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Searcher:
+        from ...heuristics.lrp.annealing import annealing_race
         from .campaign import DepotCampaign
 
-        return DepotCampaign(run, budget, self.terrain, pool)
+        race = annealing_race(self.terrain, DepotAnnealingParameters(), run.limits.seed_of(0))
+        return DepotCampaign(run, budget, race, pool)
 
     def repair(self, run: Run[Routes], plan: Plan) -> tuple[Plan, list[Json]] | None:
         from .repair import with_known_depots
