@@ -11,6 +11,7 @@ SOLVERS = {
     "relief": (".relief.solver", "ReliefSolver"),
     "lrp": (".lrp.solver", "LrpSolver"),
     "vrpsd": (".vrpsd.solver", "VrpsdSolver"),
+    "lrp2e": (".lrp2e.solver", "Lrp2eSolver"),
 }
 
 

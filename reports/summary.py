@@ -9,6 +9,7 @@ from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..support.numbers import counted
 from .depots import depot_lines
+from .echelons import echelon_lines
 from .relief import relief_lines
 from .restocking import restocking_lines
 from .routes import route_lines
@@ -21,6 +22,7 @@ _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
     "relief": relief_lines,
     "lrp": depot_lines,
     "vrpsd": restocking_lines,
+    "lrp2e": echelon_lines,
 }
 
 _RULES = {

@@ -1,0 +1,1 @@
+"""Searches for two-echelon location-routing."""

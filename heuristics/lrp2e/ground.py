@@ -1,0 +1,80 @@
+"""All that searches know of a two-echelon graph. It never changes, so threads share it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...instances.lrp2e.graph import Graph, Trip
+from ...support.numbers import Floats, Ints
+from ..routing.network import NEIGHBOURS, TOLERANCE_SHARE
+
+# The vehicle of each open facility
+Design = dict[int, int]
+
+
+def design_of(trips: Iterable[Trip]) -> Design:
+    return {trip.facility: trip.vehicle for trip in trips}
+
+
+class Ground:
+    def __init__(self, graph: Graph) -> None:
+        self.graph, facilities = graph, graph.centres.stop
+        self.vehicle_limits = graph.vehicle_limits(TOLERANCE_SHARE)
+        self.limits = graph.facility_limits(TOLERANCE_SHARE)
+        #: What a centre takes of its depot under single-trip. One without a capacity fits no depot that has one.
+        self.reserves = np.where(
+            np.isfinite(graph.capacity), graph.capacity, 1 + 2 * self.limits.max(where=self.limits < np.inf, initial=0)
+        )
+        #: No second-echelon arc joins two facilities, so one matrix holds both echelons.
+        self.lengths = graph.second.distances.matrix.copy()
+        self.lengths[:facilities, :facilities] = graph.first.distances.matrix[:facilities, :facilities]
+        symmetric = np.array_equal(self.lengths, self.lengths.T)
+        self.lengths_into = self.lengths if symmetric else np.ascontiguousarray(self.lengths.T)
+        self.longest = float(self.lengths.max(where=np.isfinite(self.lengths), initial=0))
+        self.neighbours = self._nearest_customers()
+        #: The dearest that a period can be: each stop on a route of its own.
+        self.dearest = float(
+            graph.size
+            * (2 * self.longest * graph.cost_per_distance.max() + graph.trip_cost.max() + graph.period_cost.max())
+        )
+        #: A positive cost of the size of a customer's arc, to scale prices and temperatures by.
+        self.typical_cost = self._typical_cost() or self.dearest / graph.size / 10 or 1.0
+        self.typical_demand = float(np.median(graph.demand[graph.demand > 0])) if graph.demand.any() else 1.0
+
+    def length_of(self, trip: Trip) -> float:
+        sites = [trip.facility, *trip.stops, trip.facility]
+        return float(self.lengths[sites[:-1], sites[1:]].sum())
+
+    def routing_cost(self, trips: list[Trip]) -> float:
+        """All but the opening costs. A missing arc counts as very dear."""
+        if not trips:
+            return 0.0
+        graph = self.graph
+        tails = [site for trip in trips for site in (trip.facility, *trip.stops)]
+        heads = [site for trip in trips for site in (*trip.stops, trip.facility)]
+        vehicles = [trip.vehicle for trip in trips]
+        rates = np.repeat(graph.cost_per_distance[vehicles], [len(trip.stops) + 1 for trip in trips])
+        lengths = self.lengths[tails, heads]
+        exists = np.isfinite(lengths)
+        shifts = {(trip.period, trip.facility): trip.vehicle for trip in trips}
+        fixed = graph.trip_cost[vehicles].sum() + graph.period_cost[list(shifts.values())].sum()
+        return float((lengths[exists] * rates[exists]).sum() + fixed + (~exists).sum() * self.dearest)
+
+    def _nearest_customers(self) -> Ints:
+        first = self.graph.centres.stop
+        apart = np.minimum(np.minimum(self.lengths[:, first:], self.lengths_into[:, first:]), np.finfo(float).max)
+        np.fill_diagonal(apart[first:], np.inf)
+        count = min(NEIGHBOURS, apart.shape[1] - 1)
+        return np.ascontiguousarray(first + np.argsort(apart, axis=1, kind="stable")[:, :count], dtype=np.int64)
+
+    def near_lengths(self, ranks: slice) -> Floats:
+        """From each customer to some of its neighbours. A missing arc counts as the longest."""
+        customers = np.array(self.graph.customers)
+        return np.asarray(np.minimum(self.lengths[customers[:, None], self.neighbours[customers, ranks]], self.longest))
+
+    def _typical_cost(self) -> float:
+        graph, lengths = self.graph, self.near_lengths(slice(8))
+        if not lengths.any():
+            return 0.0
+        typical = np.minimum(lengths, 10 * np.median(lengths[lengths > 0])).mean()
+        return float(typical * graph.cost_per_distance[graph.second.vehicles].mean())

@@ -1,0 +1,154 @@
+"""One heat: every period under one design. They then share nothing, so they can be searched side by side.
+
+A period is first annealed on both echelons. That settles the first echelon, and with it how much each centre may take.
+In a long heat, a search for plain routing then goes on with the second.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...instances.lrp2e.graph import Trips
+from ...instances.routing.graph import Routes
+from ..routing.network import Terrain
+from ..search import Search
+from .coupling import Style
+from .ground import Design, Ground, design_of
+from .parameters import AnnealingParameters
+from .period import Period
+from .second import District, alike_centres
+
+Spread = Callable[[Sequence[Callable[[], None]]], None]  # runs tasks, on threads or one by one, until all are done
+
+LONG_HEAT = 150  # iterations a customer and period, on both echelons
+FEWEST_CUSTOMERS_ROUTED = 8
+FRESH_UNTIL, BOLD_UNTIL = 0.1, 0.6  # of the cooling
+PATIENCE, PATIENCE_WITH_A_MATRIX = 0.02, 0.3
+
+
+def one_by_one(tasks: Sequence[Callable[[], None]]) -> None:
+    for task in tasks:
+        task()
+
+
+@dataclass(frozen=True)
+class Method:
+    annealing: AnnealingParameters
+    new_router: Callable[[Terrain, int, Routes], Search[Routes]]  # also given a seed and a start
+    effort: Callable[[int], float]  # what an iteration of the router counts for, among so many customers
+    spread: Spread = one_by_one
+
+
+def style_at(ground: Ground, parameters: AnnealingParameters, cooled: float) -> Style:
+    start, end = parameters.start_temperature, parameters.end_temperature
+    given = any(echelon.distances.given is not None for echelon in ground.graph.echelons)
+    return Style(
+        parameters.removed,
+        parameters.string_length,
+        PATIENCE_WITH_A_MATRIX if given else PATIENCE,
+        ground.typical_cost * start * (end / start) ** cooled,
+        cooled < BOLD_UNTIL,
+    )
+
+
+@dataclass
+class _Router:
+    district: District
+    search: Search[Routes]
+    seen_cost: float
+    credit: float = 0.0  # in its own iterations
+
+
+class Horizon(Search[Trips]):
+    """Each period keeps its own best plan, which may be the one that it started with."""
+
+    batch = 2000
+
+    def __init__(self, ground: Ground, method: Method, seed: int, start: Trips, design: Design) -> None:
+        self._ground, self._method, self._rng = ground, method, np.random.default_rng(seed)
+        self._periods = [Period(ground, number, design, self._new_seed()) for number in ground.graph.periods]
+        for period in self._periods:
+            period.go_to([trip for trip in start if trip.period == period.number])
+        self._routers: list[list[_Router]] = []  # of each period, once their stage has come
+        self._began: float | None = None
+        self._iterations = self._looks = 0
+        self._add_up()
+
+    def advance(self, iterations: int, progress: float) -> None:
+        if self._began is None:
+            self._begin(progress)
+        began, share = self._began or 0.0, self._method.annealing.routing_share
+        done = (progress - began) / max(1 - began, 1e-9)
+        if done > 1 - share and not self._routers:
+            self._routers = [self._new_routers(period) for period in self._periods]
+        style = style_at(self._ground, self._method.annealing, began + (1 - began) * min(1.0, done / (1 - share)))
+        routed, count, tasks = max(0.0, done - 1 + share) / max(share, 1e-9), len(self._periods), []
+        for period in self._periods:
+            own = (iterations + (self._iterations + period.number) % count) // count
+            if self._routers and self._routers[period.number]:
+                tasks.append(partial(self._route, period, own, min(routed, 1.0)))
+            else:
+                tasks.append(partial(period.advance, style, own))
+        self._method.spread(tasks)
+        self._iterations += iterations
+        self._add_up()
+
+    def best(self) -> Trips:
+        return [trip for period in self._periods for trip in period.best()]
+
+    def valid_routes(self) -> list[tuple[float, list[int]]]:
+        """The length and the sites of the second-echelon routes of one period, which is another at each call."""
+        self._looks += 1
+        trips = self._periods[self._looks % len(self._periods)].current()
+        routes = (trip for trip in trips if trip.facility in self._ground.graph.centres)
+        measured = ((self._ground.length_of(trip), [trip.facility, *trip.stops]) for trip in routes)
+        return [(length, route) for length, route in measured if length < math.inf]
+
+    def statistics(self) -> dict[str, float]:
+        routers = [router for routers in self._routers for router in routers]
+        if not routers or "mean" not in (first := routers[0].search.statistics()):
+            return {}
+        return first | {"mean": first["mean"] - routers[0].search.best_cost + self.best_cost}
+
+    def _new_seed(self) -> int:
+        return int(self._rng.integers(2**62))
+
+    def _begin(self, progress: float) -> None:
+        """Which centres work and who supplies them survives even a hot start, so some periods start from nothing."""
+        self._began = progress if progress < 1 else 0.0
+        for period in self._periods:
+            if progress < FRESH_UNTIL and period.best_cost < math.inf and self._rng.random() < 0.5:
+                period.go_to([])
+
+    def _add_up(self) -> None:
+        self.best_cost = math.fsum(period.best_cost for period in self._periods)
+
+    def _new_routers(self, period: Period) -> list[_Router]:
+        ground = self._ground
+        if period.best_cost == math.inf or self._iterations < LONG_HEAT * len(ground.graph.customers) * len(
+            self._periods
+        ):
+            return []
+        trips, routers = period.best(), []
+        for centres in alike_centres(ground, design_of(trips)):
+            district = District(ground, trips, centres)
+            if len(district.graph.customers) >= FEWEST_CUSTOMERS_ROUTED:
+                search = self._method.new_router(Terrain.of(district.graph), self._new_seed(), district.routes)
+                routers.append(_Router(district, search, search.best_cost))
+        if routers:
+            period.go_to(trips)
+        return routers
+
+    def _route(self, period: Period, iterations: int, progress: float) -> None:
+        for router in self._routers[period.number]:
+            customers = len(router.district.graph.customers)
+            router.credit += iterations * customers / len(self._ground.graph.customers) / self._method.effort(customers)
+            if steps := int(router.credit):
+                router.search.advance(steps, progress)
+                router.credit -= steps
+            if router.search.best_cost < router.seen_cost:
+                router.seen_cost = router.search.best_cost
+                period.go_to(router.district.merged(period.current(), router.search.best()))

@@ -1,0 +1,76 @@
+"""`sa`, `ga` and `tabu`: a race of designs, in whose heats each of them routes the second echelon."""
+
+from ...instances.lrp2e.graph import Trips
+from ...instances.routing.graph import Routes
+from ..lrp.heat import Engine
+from ..lrp.race import Race
+from ..lrp.search import DepotSearch
+from ..routing.annealing.parameters import AnnealingParameters as RouterParameters
+from ..routing.annealing.search import Annealer
+from ..routing.genetic.search import GeneticSearch
+from ..routing.network import Terrain
+from ..routing.tabu.search import TabuSearch
+from ..search import Search
+from .designs import Designs
+from .ground import Ground
+from .horizon import Horizon, Method, Spread, one_by_one
+from .parameters import AnnealingParameters, GeneticParameters, TabuParameters
+
+# In iterations a customer and period. Among several periods, the luck of a short heat averages out.
+FIRST_EFFORT, LONGEST_FINAL = 60, 8000
+FINAL_SHARE = 0.15
+ROUTER_TEMPERATURE = 0.15  # it refines a plan that has been cooled already
+# The iterations of annealing that take as long as a child, for each customer; and as a move of tabu search
+CHILD_EFFORT, MOVE_EFFORT = 1.0, 10.0
+
+
+def _race(ground: Ground, method: Method, seed: int) -> Race[Trips]:
+    designs, customers, periods = Designs(ground, seed), len(ground.graph.customers), len(ground.graph.periods)
+    engine: Engine[Trips] = Engine(
+        lambda seed, start, posts: Horizon(ground, method, seed, start, designs.design(posts)),
+        first_effort=round(FIRST_EFFORT * customers * periods**0.5),
+        longest_final=LONGEST_FINAL * customers * periods,
+        final_share=FINAL_SHARE,
+    )
+    return Race(designs, designs, engine, seed)
+
+
+def _annealing(parameters: AnnealingParameters, spread: Spread) -> Method:
+    def new_router(terrain: Terrain, seed: int, start: Routes) -> Search[Routes]:
+        return Annealer(terrain, RouterParameters(start_temperature=ROUTER_TEMPERATURE), seed, start)
+
+    return Method(parameters, new_router, lambda _: 1.0, spread)
+
+
+def hybrid_race(ground: Ground, seed: int) -> Race[Trips]:
+    return _race(ground, _annealing(AnnealingParameters(), one_by_one), seed)
+
+
+def annealing_search(
+    ground: Ground, parameters: AnnealingParameters, seed: int, start: Trips | None, spread: Spread = one_by_one
+) -> Search[Trips]:
+    return DepotSearch(_race(ground, _annealing(parameters, spread), seed), start)
+
+
+def genetic_search(
+    ground: Ground, parameters: GeneticParameters, seed: int, start: Trips | None, spread: Spread = one_by_one
+) -> Search[Trips]:
+    method = Method(
+        AnnealingParameters(routing_share=parameters.routing_share),
+        lambda terrain, seed, start: GeneticSearch(terrain, parameters, seed, start),
+        lambda customers: CHILD_EFFORT * customers,
+        spread,
+    )
+    return DepotSearch(_race(ground, method, seed), start)
+
+
+def tabu_search(
+    ground: Ground, parameters: TabuParameters, seed: int, start: Trips | None, spread: Spread = one_by_one
+) -> Search[Trips]:
+    method = Method(
+        AnnealingParameters(routing_share=parameters.routing_share),
+        lambda terrain, seed, start: TabuSearch(terrain, parameters, seed, start),
+        lambda _: MOVE_EFFORT,
+        spread,
+    )
+    return DepotSearch(_race(ground, method, seed), start)

@@ -1,0 +1,1 @@
+"""The hybrid layer of two-echelon location-routing."""

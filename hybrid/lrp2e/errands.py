@@ -1,0 +1,93 @@
+"""What the exact side adds to the best plan: the cheapest vehicles for its routes, and the cheapest pooled routes."""
+
+import numpy as np
+
+from ...heuristics.lrp2e.ground import Ground, design_of
+from ...heuristics.lrp2e.second import District
+from ...instances.lrp2e.graph import Trips
+from ..budget import Budget
+from ..routing.pool import RoutePool
+from ..run import Run
+from ..worker import Worker
+from . import jobs
+
+FIRST_COLUMNS, MOST_COLUMNS = 1000, 20_000
+TIME_SHARE, LONGEST_SECONDS = 0.04, 5.0  # of a run, and at most, for all periods once
+TOTAL_SHARE = 0.08  # of the search's time
+LAST_FROM = 0.85  # of a run; from then on, a recombination may be the last, and is never skipped
+VEHICLES_EVERY = 0.05  # of a run
+
+
+class ChoosingVehicles:
+    def __init__(self, run: Run[Trips], worker: Worker, budget: Budget, ground: Ground) -> None:
+        self._run, self._worker, self._budget, self._graph = run, worker, budget, ground.graph
+        self._has_choice = any(len(echelon.vehicles) > 1 for echelon in ground.graph.echelons)
+        self._seen: Trips | None = None
+        self._next = VEHICLES_EVERY
+
+    def due(self) -> bool:
+        best, is_time = self._run.best, self._budget.progress >= self._next
+        return bool(self._has_choice and is_time and best and best.solution is not self._seen and not self._worker.lost)
+
+    def run(self) -> None:
+        assert self._run.best
+        self._seen, self._next = self._run.best.solution, self._budget.progress + VEHICLES_EVERY
+        self._worker.call(jobs.choose_vehicles, self._graph, self._seen)
+
+
+class Recombining:
+    """Set partitioning, period by period, under the best plan's first echelon. A route may come from any period."""
+
+    def __init__(self, run: Run[Trips], worker: Worker, budget: Budget, ground: Ground, pool: RoutePool) -> None:
+        self._run, self._worker, self._budget, self._ground, self._pool = run, worker, budget, ground, pool
+        self._columns = float(FIRST_COLUMNS)
+        self._spent = 0.0
+
+    def due(self) -> bool:
+        if not self._pool.ripe or self._run.best is None or self._worker.lost or self._ground.graph.single_trip:
+            return False
+        is_last = self._budget.progress > LAST_FROM
+        return is_last or self._spent <= TOTAL_SHARE * self._budget.searching_seconds * self._run.limits.threads
+
+    def run(self) -> None:
+        run, periods, began = self._run, self._ground.graph.periods, self._run.clock.seconds
+        self._pool.ripe = False
+        seconds = min(TIME_SHARE * self._budget.horizon * run.limits.threads, LONGEST_SECONDS)
+        pooled = self._pool.best(MOST_COLUMNS)
+        solved = [self._recombine(period, pooled, seconds / len(periods)) for period in periods if not run.over]
+        self._spent += (taken := run.clock.seconds - began)
+        # The next pool is as large as the time allows.
+        self._columns *= 0.6 if not all(solved) else 2 if taken < seconds / 3 else 1
+        self._columns = min(self._columns, MOST_COLUMNS)
+
+    def _recombine(self, period: int, pooled: list[tuple[float, list[int]]], seconds: float) -> bool:
+        assert self._run.best
+        ground, graph = self._ground, self._ground.graph
+        trips = [trip for trip in self._run.best.solution if trip.period == period]
+        design, own = design_of(trips), [trip for trip in trips if trip.facility in graph.centres]
+        district = District(ground, trips, sorted({trip.facility for trip in own}))
+        demands, limits = graph.demand[period].tolist(), ground.vehicle_limits.tolist()
+        columns = [(ground.length_of(trip), [trip.facility, *trip.stops]) for trip in own]
+        for length, route in pooled:
+            if len(columns) >= self._columns:
+                break
+            if route[0] in design and sum(map(demands.__getitem__, route)) <= limits[design[route[0]]]:
+                columns.append((length, route))
+        vehicles = [design[route[0]] for _, route in columns]
+        costs = (
+            np.array([length for length, _ in columns]) * graph.cost_per_distance[vehicles] + graph.trip_cost[vehicles]
+        )
+        routes = [[district.number_of[site] for site in route] for _, route in columns]
+        seconds = min(seconds, self._run.remaining)
+        answer = self._worker.call(jobs.recombine, district.graph, routes, costs, len(own), seconds)
+        solved, plans = answer or (False, [])
+        if plans:
+            self._hand_in(period, district.merged(trips, plans[-1]))
+        return solved
+
+    def _hand_in(self, period: int, trips: Trips) -> None:
+        """The best plan may have changed meanwhile, even in its design."""
+        assert self._run.best
+        plan = [trip for trip in self._run.best.solution if trip.period != period] + trips
+        if self._run.instance.check(self._ground.graph.plan_of(plan)).valid:
+            self._run.solution(plan)

@@ -1,0 +1,55 @@
+"""What the worker process does for two echelons. Each job imports its solver there, never in the caller."""
+
+from ...instances.lrp2e.graph import Graph, Trips
+from ...instances.routing import graph as routing
+from ...models.lrp2e.parameters import ExactParameters
+from ...models.prover import Prover
+from ...support.numbers import Floats
+from ..desk import Desk
+
+
+def new_prover(graph: Graph, desk: Desk) -> Prover[Trips]:
+    from ...models.lrp2e.prover import TwoEchelonProver
+
+    return TwoEchelonProver(graph, desk)
+
+
+def solve_model(
+    desk: Desk, graph: Graph, start: Trips | None, parameters: ExactParameters, seconds: float, threads: int, seed: int
+) -> None:
+    from ...models.lrp2e.exact import solve_exactly
+
+    solve_exactly(graph, desk, start, parameters, seconds, threads, seed)
+
+
+def choose_vehicles(desk: Desk, graph: Graph, trips: Trips) -> None:
+    from .vehicles import with_cheapest_vehicles
+
+    if (changed := with_cheapest_vehicles(graph, trips)) is not None:
+        desk.solution(changed)
+
+
+class _Collector:
+    """Findings that stay in the worker, because they are plans of one period only."""
+
+    def __init__(self) -> None:
+        self.plans: list[routing.Routes] = []
+
+    def solution(self, solution: routing.Routes) -> None:
+        self.plans.append(solution)
+
+    def bound(self, value: float, method: str) -> None:
+        """An optimum over a pool proves nothing."""
+
+    def infeasible(self, cause: str) -> None:
+        """Nor does a pool without a plan."""
+
+
+def recombine(
+    desk: Desk, graph: routing.Graph, routes: routing.Routes, costs: Floats, incumbent: int, seconds: float
+) -> tuple[bool, list[routing.Routes]]:
+    """Whether the time sufficed, and the ever cheaper plans that were found."""
+    from ...models.routing import partition
+
+    found = _Collector()
+    return partition.recombine(graph, found, routes, costs, incumbent, seconds), found.plans

@@ -1,0 +1,158 @@
+"""The methods of `lrp2e`."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ...heuristics.lrp2e.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
+from ...heuristics.search import Search
+from ...instances.instance import Json
+from ...instances.lrp2e.graph import Trips
+from ...instances.lrp2e.instance import Lrp2e
+from ...instances.lrp2e.parts import Plan
+from ...models.lrp2e.parameters import ExactParameters
+from ...models.lrp2e.size import require_modest_size
+from ...support.errors import TooLargeError
+from ...support.parameters import Parameters
+from ..alternate import Searcher, alternate
+from ..budget import Budget
+from ..lanes import Lane, side_by_side
+from ..proving import HybridParameters, Proving
+from ..routing.pool import RoutePool
+from ..run import Run
+from ..solver import SearchEntry, Solver
+from ..worker import hired
+from . import jobs
+from .changes import list_changes, numbered_as_before
+from .threads import spreading
+
+if TYPE_CHECKING:
+    from ...heuristics.lrp2e.ground import Ground
+    from ...models.lrp2e.model import TwoEchelonModel
+
+START_SHARE, START_ITERATIONS = 0.1, 5000  # what a quick search may take; the iterations for each customer and period
+NEARBY_SHARE, SEARCHING_SHARE = 0.5, 0.3  # of a repair's time: near the plan's design, and then for any design
+
+
+class Lrp2eSolver(Solver[Trips]):
+    searches: ClassVar[Mapping[str, SearchEntry]] = {
+        "sa": SearchEntry(AnnealingParameters, "lrp2e.search", "annealing_search"),
+        "ga": SearchEntry(GeneticParameters, "lrp2e.search", "genetic_search"),
+        "tabu": SearchEntry(TabuParameters, "lrp2e.search", "tabu_search"),
+        "classic": SearchEntry(ClassicParameters, "lrp2e.classic", "ClassicSearch"),
+    }
+    exact_parameters = ExactParameters
+    hybrid_parameters = HybridParameters
+
+    def __init__(self, instance: Lrp2e) -> None:
+        super().__init__(instance)
+        self.graph = instance.graph
+
+    @cached_property
+    def ground(self) -> "Ground":
+        from ...heuristics.lrp2e.ground import Ground
+
+        return Ground(self.graph)
+
+    def plan_of(self, solution: Trips) -> Plan:
+        return self.graph.plan_of(solution)
+
+    def solution_of(self, plan: Plan) -> Trips:
+        return self.graph.trips_of(plan)
+
+    def solve(self, run: Run[Trips], method: str, parameters: Parameters) -> None:
+        if not self.graph.customers:
+            run.solution([])
+        elif method in ("sa", "ga", "tabu"):
+            self._search(run, method, parameters)
+        else:
+            super().solve(run, method, parameters)
+
+    def new_search(self, method: str, parameters: Any, seed: int, start: Trips | None, **more: Any) -> Search[Trips]:
+        search: Search[Trips] = self.searches[method].load()(self.ground, parameters, seed, start, **more)
+        return search
+
+    def _search(self, run: Run[Trips], method: str, parameters: Parameters) -> None:
+        """A search spreads its periods over threads. Threads beyond that make searches of their own."""
+        limits, start = run.limits, _best(run)
+        width = min(limits.threads, len(self.graph.periods))
+
+        def drive(number: int) -> None:
+            with spreading(width) as spread:
+                search = self.new_search(method, parameters, limits.seed_of(number), start, spread=spread)
+                Lane(run, search, number).drive(iterations=limits.iterations)
+
+        side_by_side(run, [partial(drive, number) for number in range(limits.threads // width)])
+
+    def hybrid(self, run: Run[Trips], parameters: HybridParameters) -> None:
+        from .errands import ChoosingVehicles, Recombining
+
+        budget, pool = Budget(run), RoutePool()
+
+        def new_campaign() -> Searcher:
+            from ...heuristics.lrp2e.search import hybrid_race
+            from ..lrp.campaign import DepotCampaign
+
+            return DepotCampaign(run, budget, hybrid_race(self.ground, run.limits.seed_of(0)), pool)
+
+        with hired(run) as worker:
+            errands = (
+                ChoosingVehicles(run, worker, budget, self.ground),
+                Recombining(run, worker, budget, self.ground, pool),
+                Proving(run, worker, budget, parameters, partial(jobs.new_prover, self.graph)),
+            )
+            alternate(run, new_campaign, errands)
+
+    def exact(self, run: Run[Trips], parameters: ExactParameters) -> None:
+        require_modest_size(self.graph, parameters.model == "published")
+        self._search_briefly(run, START_SHARE)
+        self._solve_model(run, parameters)
+
+    def repair(self, run: Run[Trips], plan: Plan) -> tuple[Plan, list[Json]] | None:
+        trips = self._mend(run, plan) if self.graph.customers else []
+        if trips is None:
+            return None
+        mended = numbered_as_before(self.graph, plan, self.plan_of(trips))
+        return mended, list_changes(self.graph, plan, mended)
+
+    def model(self) -> "TwoEchelonModel":
+        from ...models.lrp2e.exact import model_of
+
+        return model_of(self.graph)
+
+    def model_violations(self, plan: Plan) -> list[str]:
+        model = self.model()
+        model.load_plan(plan)
+        return model.violated()
+
+    def _mend(self, run: Run[Trips], plan: Plan) -> Trips | None:
+        from .repair import mend_nearby, mend_under, with_given_vehicles
+
+        ground, seed, deadline = self.ground, run.limits.seed, run.clock.seconds + NEARBY_SHARE * run.remaining
+        if mended := mend_nearby(ground, plan, seed, lambda: run.halted or run.clock.seconds > deadline):
+            return mended
+        self._search_briefly(run, SEARCHING_SHARE)
+        if not run.best and not run.halted:
+            with suppress(TooLargeError):
+                require_modest_size(self.graph)
+                self._solve_model(run, ExactParameters())
+        if (found := _best(run)) is None:
+            return None
+        return mend_under(ground, plan, with_given_vehicles(ground, plan, found), seed, lambda: run.halted) or found
+
+    def _search_briefly(self, run: Run[Trips], share: float) -> None:
+        search = self.new_search("sa", AnnealingParameters(), run.limits.seed_of(0), _best(run))
+        iterations = run.limits.iterations or START_ITERATIONS * len(self.graph.customers) * len(self.graph.periods)
+        Lane(run, search).drive(share * run.remaining, iterations)
+
+    def _solve_model(self, run: Run[Trips], parameters: ExactParameters) -> None:
+        limits = run.limits
+        with hired(run) as worker:
+            worker.call(
+                jobs.solve_model, self.graph, _best(run), parameters, run.remaining, limits.threads, limits.seed
+            )
+
+
+def _best(run: Run[Trips]) -> Trips | None:
+    return run.best.solution if run.best else None
