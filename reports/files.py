@@ -89,10 +89,9 @@ def require_outputs(paths: list[Path], instance: Instance[Any], inputs: list[Pat
             extension = _extension(path, _RESULT_WRITERS)
             if extension == ".sol":
                 sol.require_fit(instance)
-        require_writable(path, _all_read(inputs, instance))
             if extension == ".geojson" and not _depicter(instance).on_earth(instance):
                 raise InputError("needs latitudes and longitudes, and this instance has none. Write .html or .svg.")
-        require_writable(path, inputs)
+        require_writable(path, _all_read(inputs, instance))
 
 
 def write_instance(path: Path, instance: Instance[Any], inputs: list[Path]) -> None:
