@@ -11,7 +11,7 @@ import typer
 
 from .. import __version__
 from ..support.errors import InputError
-from . import convert, generate, parameters, repair, simulate, solve, verify
+from . import bench, convert, generate, parameters, repair, simulate, solve, study, verify
 from .exits import BAD_INPUT, INTERRUPTED, OUR_FAULT, interrupt_once
 
 app = typer.Typer(
@@ -27,6 +27,8 @@ for command in (
     verify.verify,
     repair.repair,
     simulate.simulate,
+    bench.bench,
+    study.study,
     generate.generate,
     convert.convert,
     parameters.parameters,

@@ -10,7 +10,16 @@ import routeproof
 from samples import ROOT
 
 # A folder may import those of a lower rank.
-RANKS = {"support": 0, "instances": 1, "heuristics": 2, "models": 2, "hybrid": 3, "reports": 4, "commands": 5}
+RANKS = {
+    "support": 0,
+    "instances": 1,
+    "heuristics": 2,
+    "models": 2,
+    "hybrid": 3,
+    "reports": 4,
+    "experiments": 5,
+    "commands": 6,
+}
 SOURCES = [path.relative_to(ROOT) for layer in RANKS for path in sorted((ROOT / layer).rglob("*.py"))]
 
 

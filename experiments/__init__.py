@@ -1,0 +1,1 @@
+"""`bench` and `study`: batches of runs, their statistics and their reports."""

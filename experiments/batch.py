@@ -1,0 +1,91 @@
+"""Makes the runs that a folder does not have yet."""
+
+import logging
+import queue
+from collections import deque
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+
+from ..instances.instance import Json
+from ..support.errors import InputError
+from ..support.numbers import counted
+from .ledger import Ledger
+from .reporting.progress import Pace, progress_bar
+from .running.job import Order
+from .running.pool import LocalPool, Pool
+from .tasks import Task
+
+logger = logging.getLogger("routeproof")
+
+MOST_RUNS = 200_000
+LOOKING_SECONDS = 0.25  # between two looks at how many places a cluster has
+
+
+@dataclass(frozen=True)
+class Venue:
+    """Where the runs are made."""
+
+    jobs: int | None
+    scheduler: str | None
+
+    def __post_init__(self) -> None:
+        if self.scheduler is not None and self.jobs:
+            raise InputError("--jobs is for this machine, and a cluster's workers decide for themselves. Leave it out.")
+        if self.scheduler is not None and find_spec("distributed") is None:
+            raise InputError("--scheduler needs Dask. Install routeproof with its extra `cluster`.")
+
+    def open(self, threads: int) -> Pool:
+        if self.scheduler is None:
+            return LocalPool(self.jobs, threads)
+        from .running.cluster import ClusterPool
+
+        return ClusterPool(self.scheduler, threads)
+
+
+def require_modest(runs: int) -> None:
+    if runs > MOST_RUNS:
+        raise InputError(f"that makes {runs:,} runs, and the limit is {MOST_RUNS:,}. Use fewer seeds or levels.")
+
+
+def complete(ledger: Ledger, tasks: list[Task], venue: Venue) -> None:
+    """Seed by seed, so that a batch that is cut short has a little of everything."""
+    missing = [task for task in sorted(tasks, key=lambda task: task.limits.seed) if not ledger.recall(task)]
+    if len(missing) < len(tasks):
+        logger.info(f"The folder has {len(tasks) - len(missing)} of the {counted(len(tasks), 'run')} already.")
+    try:
+        if missing:
+            with closing(venue.open(missing[0].limits.threads)) as pool:
+                _work_through(ledger, deque(missing), pool)
+    except KeyboardInterrupt:
+        logger.info(f"Stopped with {len(ledger.rows)} runs saved. The same command continues from there.")
+        raise
+    finally:
+        ledger.write()
+
+
+def _work_through(ledger: Ledger, waiting: deque[Task], pool: Pool) -> None:
+    ended: queue.SimpleQueue[tuple[Task, Callable[[], Json | str]]] = queue.SimpleQueue()
+    pace, under_way = Pace(len(waiting), waiting[0].limits.seconds), 0
+
+    def note(task: Task, outcome: Callable[[], Json | str]) -> None:
+        ended.put((task, outcome))
+
+    with progress_bar(pace):
+        while waiting or under_way:
+            pace.places = pool.places()
+            while waiting and under_way < pace.places:
+                task = waiting.popleft()
+                if row := ledger.recall(task):  # a twin of it, or another command, has made it by now
+                    pace.advance(row)
+                else:
+                    case = task.case
+                    order = Order(case.instance.problem, case.packed, task.method, task.parameters, task.limits)
+                    pool.submit(order, partial(note, task))
+                    under_way += 1
+            with suppress(queue.Empty):
+                task, outcome = ended.get(timeout=LOOKING_SECONDS)
+                under_way -= 1
+                pace.advance(ledger.finish(task, outcome()))

@@ -1,0 +1,61 @@
+"""`bench`: every method on every instance, with each seed."""
+
+import logging
+from collections import defaultdict
+from dataclasses import replace
+
+from ..hybrid.clock import Clock
+from ..hybrid.limits import Limits
+from ..support.errors import InputError
+from ..support.numbers import counted
+from .batch import Venue, complete, require_modest
+from .cases import Case
+from .entrants import Settings, SolutionFolder
+from .folder import Folder
+from .ledger import Ledger
+from .methods import Method
+from .tasks import Row, Task
+
+logger = logging.getLogger("routeproof")
+
+
+def plan_bench(
+    cases: list[Case], methods: list[Method], settings: Settings, limits: Limits, seeds: int
+) -> tuple[list[Task], list[str]]:
+    """The runs, and a sentence for each reason why some are left out."""
+    require_modest(len(cases) * len(methods) * seeds)
+    tasks, left_out = [], defaultdict(list)
+    for case in cases:
+        for method in methods:
+            if isinstance(method, SolutionFolder):
+                plans = method.files_for(case)
+                tasks += [Task(case, method, {"file": str(plans[seed])}, replace(limits, seed=seed)) for seed in plans]
+                reason = None if plans else f"{method.folder} has no .sol or .json file of that name"
+            elif not (reason := method.refusal(case.instance, limits)):
+                parameters = settings.of(method, case.instance)
+                tasks += [Task(case, method, parameters, replace(limits, seed=seed)) for seed in range(seeds)]
+            if reason:
+                left_out[method.name, reason].append(case.name)
+    notes = [f"{method} is left out on {_some(names)}: {reason}." for (method, reason), names in left_out.items()]
+    if not tasks:
+        raise InputError(f"there is nothing to run. {' '.join(notes)} Choose other --methods.")
+    for note in notes:
+        logger.warning(note)
+    return tasks, notes
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names) if len(names) <= 8 else f"{counted(len(names), 'instance')} ({', '.join(names[:3])}, ...)"
+
+
+def run_bench(folder: Folder, tasks: list[Task], venue: Venue) -> list[Row]:
+    ledger = Ledger(folder, tasks)
+    for task in tasks:
+        if isinstance(task.method, SolutionFolder):  # checked anew each time, which is quick
+            try:
+                result = task.method.solve(task.case.instance, task.parameters, task.limits, Clock())
+                ledger.enter(task, result.to_json() | {"seconds": None}, "")
+            except InputError as error:
+                ledger.fail(task, str(error))
+    complete(ledger, [task for task in tasks if not isinstance(task.method, SolutionFolder)], venue)
+    return ledger.rows

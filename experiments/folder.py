@@ -1,0 +1,86 @@
+"""The folder of an experiment. It is its user's data, and every later release must open it.
+
+Each finished run is a file of its own, named by a hash of all that defines it and written in one step. So nothing is
+ever appended or locked, and neither a crash nor a second command in the same folder can damage another run.
+"""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..instances.instance import Json
+from ..support.errors import InputError
+from ..support.files import require_writable, write_bytes, write_text
+
+FORMAT = 1
+MARKER = "experiment.json"
+
+_REPORT = re.compile(r"(plots/)?[\w-]+\.\w+")
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path}: is a file. Give --out a folder.")
+        foreign = [name for name in ("runs.csv", "table.csv", "report.md", "report.html") if (path / name).exists()]
+        if (path / MARKER).exists():
+            self._reports()
+        elif foreign:
+            raise InputError(f"{path}: holds a {foreign[0]} that is not ours, and would be lost. Choose another --out.")
+        else:
+            self._mark([])
+        require_writable(self._made("runs") / "trial", [])
+
+    def load(self, key: str) -> Json | None:
+        """The record of a finished run: a result in JSON, with what defines the run under `run`. None if damaged."""
+        try:
+            record: Json = json.loads(self._file_of(key).read_bytes())
+        except (OSError, ValueError):
+            return None
+        return record
+
+    def save(self, key: str, record: Json) -> None:
+        write_text(self._file_of(key), json.dumps(record) + "\n")
+
+    def write(self, name: str, content: str | bytes) -> Path:
+        path = self._made(Path(name).parent) / Path(name).name
+        write_text(path, content) if isinstance(content, str) else write_bytes(path, content)
+        return path
+
+    def replace_reports(self, reports: Mapping[str, str | bytes]) -> None:
+        """An earlier command's tables and plots go, or they would be taken for this one's."""
+        for name, content in reports.items():
+            self.write(name, content)
+        for name in self._reports():
+            if name not in reports and _REPORT.fullmatch(name):
+                (self.path / name).unlink(missing_ok=True)
+        self._mark(list(reports))
+
+    def _file_of(self, key: str) -> Path:
+        return self.path / "runs" / f"{key}.json"
+
+    def _made(self, part: str | Path) -> Path:
+        try:
+            (self.path / part).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be written ({error.strerror}). Choose another --out.") from None
+        return self.path / part
+
+    def _mark(self, reports: list[str]) -> None:
+        self.write(MARKER, json.dumps({"format": FORMAT, "reports": reports}, indent=2) + "\n")
+
+    def _reports(self) -> list[str]:
+        marker = self.path / MARKER
+        try:
+            content: Any = json.loads(marker.read_bytes())
+            version, reports = int(content["format"]), [str(name) for name in content.get("reports", [])]
+        except (OSError, ValueError, LookupError, TypeError):
+            if not (self.path / "runs").is_dir():
+                raise InputError(f"{marker}: is not ours, and would be lost. Choose another --out.") from None
+            return []  # damaged, and of no consequence to the runs
+        if version > FORMAT:
+            raise InputError(f"{marker}: its format is {version}, and this version reads {FORMAT}. Upgrade routeproof.")
+        return reports

@@ -1,0 +1,123 @@
+"""A user's own algorithm: a function in a Python file, which takes an instance and returns a plan."""
+
+import ast
+import copy
+import hashlib
+import json
+import math
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Self
+
+from ..hybrid.clock import Clock
+from ..hybrid.limits import Limits
+from ..hybrid.result import Result
+from ..instances.instance import Instance, Json
+from ..instances.reading import read_plan
+from ..support.errors import InputError, located, unknown_name
+from .methods import Method, judged
+
+_LIMITS = ("time_limit", "iterations", "seed", "threads")
+
+
+@dataclass(frozen=True)
+class UserFunction(Method):
+    folder: str
+    sources: tuple[tuple[str, bytes], ...]  # its file first, then those beside it that it imports, each by name
+    function: str
+    keywords: tuple[str, ...]  # what it takes after the instance
+
+    @classmethod
+    def named(cls, name: str, target: str) -> Self:
+        """From FILE.py:FUNCTION. The file is read, and only ever run in another process."""
+        file, colon, function = target.rpartition(":")
+        if not colon or not function.isidentifier():
+            raise InputError(f"--function takes [NAME=]FILE.py:FUNCTION, not {target!r}.")
+        path, sources = Path(file), dict[str, bytes]()
+        tree = _collect(path, sources)
+        defined = {node.name: node.args for node in tree.body if isinstance(node, ast.FunctionDef)}
+        if function not in defined:
+            with located(path):
+                raise unknown_name("function", function, defined)
+        arguments = defined[function]
+        keywords = [each.arg for each in (*arguments.posonlyargs, *arguments.args, *arguments.kwonlyargs)][1:]
+        keywords += _LIMITS if arguments.kwarg else ()
+        return cls(name or function, str(path.resolve().parent), tuple(sources.items()), function, tuple(keywords))
+
+    @property
+    def identity(self) -> Json:
+        code = hashlib.sha256(b"\0".join(source for _, source in self.sources)).hexdigest()
+        return {"method": self.name, "function": self.function, "code": code}
+
+    def parameter_names(self, instance: Instance[Any]) -> list[str]:
+        return [name for name in self.keywords if name not in _LIMITS]
+
+    def validated(self, instance: Instance[Any], parameters: Json) -> Json:
+        return {name: _typed(value) for name, value in parameters.items()}
+
+    def rehearse(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
+        _loaded(self)
+
+    def solve(self, instance: Instance[Any], parameters: Json, limits: Limits, clock: Clock) -> Result:
+        seconds = limits.seconds if math.isfinite(limits.seconds) else None
+        offered = dict(zip(_LIMITS, (seconds, limits.iterations, limits.seed, limits.threads), strict=True))
+        taken = {name: value for name, value in offered.items() if name in self.keywords}
+        answer = _loaded(self)(copy.deepcopy(instance), **taken, **parameters)  # it must not change what judges it
+        return judged(instance, self.name, None if answer is None else read_plan(instance, answer).plan, limits, clock)
+
+
+def _typed(text: str) -> Any:
+    with suppress(ValueError):
+        return json.loads(text, parse_constant=str)
+    return text
+
+
+def _collect(path: Path, sources: dict[str, bytes]) -> ast.Module:
+    """Add this file, and in turn those beside it that it imports."""
+    try:
+        sources[path.name] = path.read_bytes()
+        tree = ast.parse(sources[path.name])
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    except SyntaxError as error:
+        raise InputError(f"{path}: line {error.lineno}: not valid Python ({error.msg}). Correct it.") from None
+    for node in ast.walk(tree):
+        modules = [each.name for each in node.names] if isinstance(node, ast.Import) else []
+        for module in [node.module] if isinstance(node, ast.ImportFrom) else modules:
+            if (beside := path.parent / f"{module}.py").name not in sources and beside.is_file():
+                _collect(beside, sources)
+    return tree
+
+
+@dataclass(frozen=True)
+class _CarriedCode(Loader, MetaPathFinder):
+    """Imports the code that the run is named by, whatever is on this machine's disk by now."""
+
+    folder: Path
+    sources: dict[str, bytes]  # by the name of the module
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in self.sources else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        module.__file__ = str(self.folder / f"{module.__name__}.py")
+        exec(compile(self.sources[module.__name__], module.__file__, "exec"), module.__dict__)
+
+
+@cache
+def _loaded(method: UserFunction) -> Callable[..., Any]:
+    sources = {Path(name).stem.replace(".", "_"): source for name, source in method.sources}
+    for name in sources:  # another function's files may have the same names
+        sys.modules.pop(name, None)
+    sys.meta_path.insert(0, _CarriedCode(Path(method.folder), sources))
+    sys.path.insert(0, method.folder)  # for packages beside it, which are not carried
+    function: Callable[..., Any] = getattr(import_module(next(iter(sources))), method.function)
+    return function

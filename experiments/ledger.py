@@ -1,0 +1,124 @@
+"""The rows of an experiment as they come in. Each is on disk before the next is looked at."""
+
+import json
+import math
+import re
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from ..instances.instance import Json
+from ..support.cells import Cell, csv_text
+from ..support.errors import InputError
+from ..support.numbers import shown
+from .folder import Folder
+from .tasks import FAILED, Row, Task
+
+WRITING_SHARE = 0.02  # of the time, at most, goes to keeping runs.csv up to date
+
+
+class Ledger:
+    def __init__(self, folder: Folder, tasks: list[Task], draws: int | None = None) -> None:
+        """With `draws`, each plan is also driven on so many random days."""
+        self._folder, self._tasks, self._draws = folder, tasks, draws
+        self._rows: dict[Task, Row] = {}
+        self._next_write = 0.0
+
+    @property
+    def rows(self) -> list[Row]:
+        return [self._rows[task] for task in self._tasks if task in self._rows]
+
+    def recall(self, task: Task) -> Row | None:
+        """The run's row, if the folder has it whole and its plan still passes the check."""
+        record = self._folder.load(task.key)
+        if record is None or not _is_sound(task, record):
+            return None
+        return self.enter(task, record, f"runs/{task.key}.json")
+
+    def finish(self, task: Task, outcome: Json | str) -> Row:
+        """A failure is not stored, so that the next command tries again."""
+        row = self.recall(task)  # another command may have made the same run meanwhile, and reported it
+        if row is None:
+            row = self.fail(task, outcome) if isinstance(outcome, str) else self._store(task, outcome)
+        if time.perf_counter() >= self._next_write:
+            self.write()
+        return row
+
+    def _store(self, task: Task, record: Json) -> Row:
+        record = record | {"run": record["run"] | {"identity": task.identity}}
+        self._folder.save(task.key, record)
+        return self.enter(task, record, f"runs/{task.key}.json")
+
+    def fail(self, task: Task, cause: str) -> Row:
+        row = self._rows[task] = Row(task, FAILED, cause)
+        return row
+
+    def enter(self, task: Task, record: Json, file: str) -> Row:
+        row = replace(Row.of(task, record), file=file)
+        if row.beats_best_known:
+            stem = re.sub(r"[^\w.-]+", "_", f"{task.case.name[:60]}-{task.method.name[:30]}").strip("._")
+            row = replace(row, file=f"better/{stem}-{shown(row.objective or 0, 10)}-{task.key[:8]}.json")
+            self._folder.write(row.file, json.dumps(record) + "\n")
+        if self._draws and row.objective is not None:
+            row = replace(row, simulated=_simulated(task, record, self._draws))
+        self._rows[task] = row
+        return row
+
+    def write(self) -> None:
+        began, rows = time.perf_counter(), [_cells(row) for row in self.rows]
+        columns = list(dict.fromkeys(name for row in rows or [_cells(Row(self._tasks[0], ""))] for name in row))
+        self._folder.write("runs.csv", csv_text([columns, *([row.get(name) for name in columns] for row in rows)]))
+        self._next_write = began + min((time.perf_counter() - began) / WRITING_SHARE, len(rows) / 100)
+
+
+def _is_sound(task: Task, record: Json) -> bool:
+    instance = task.case.instance
+    try:
+        row = Row.of(task, record)
+        if record["run"]["identity"] != task.identity or not isinstance(row.seconds, int | float):
+            return False
+        if row.objective is None:
+            return True
+        verdict = instance.check(instance.parse_plan(record["plan"]))
+        return verdict.valid and math.isclose(verdict.objective or 0, row.objective, rel_tol=1e-9)
+    except (LookupError, TypeError, AttributeError, InputError):
+        return False
+
+
+def _simulated(task: Task, record: Json, draws: int) -> dict[str, float]:
+    """As `simulate` with its default seed would give them."""
+    instance = task.case.instance
+    days = instance.sample(instance.parse_plan(record["plan"]), np.random.default_rng(0), draws)
+    if days is None or "extra_distance" not in days:
+        return {}
+    planned, extra = record["metrics"]["distance"], float(days["extra_distance"].mean())
+    totals = {"total_distance": planned + extra, "total_cost": float(days["cost"].mean())}
+    return {"planned_distance": planned, "extra_distance": extra, **totals}
+
+
+def _cells(row: Row) -> dict[str, Cell]:
+    task, case = row.task, row.task.case
+    fixed: dict[str, Cell] = {
+        "set": case.set,
+        "instance": case.name,
+        "method": task.method.name,
+        "seed": task.limits.seed,
+        "status": row.status,
+        "objective": row.objective,
+        "bound": row.bound,
+        "best_known": case.best_known,
+        "gap_to_best_known": row.gap_to_best_known,
+        "seconds": row.seconds,
+        "proven_gap": row.proven_gap,
+        "beats_best_known": "yes" if row.beats_best_known else "no",
+        "problem": case.instance.problem,
+        "sense": case.instance.sense,
+        "distances": case.instance.distance_rule,
+        "options": json.dumps(dict(case.instance.options)) if case.instance.options else "",
+        "parameters": json.dumps(task.parameters) if task.parameters else "",
+        **{name: task.identity[name] for name in ("time_limit", "iterations", "threads")},
+        "message": row.message,
+        "result": row.file,
+    }
+    return fixed | {name: level for name, level in task.levels.items() if name not in fixed} | row.simulated

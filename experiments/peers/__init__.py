@@ -1,0 +1,1 @@
+"""Other people's solvers, each posed the very problem that ours are."""

@@ -1,0 +1,143 @@
+"""What an experiment found, and the files that say so."""
+
+from base64 import b64encode
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from ... import __version__
+from ...instances.options import as_flags
+from ...reports.templating import render
+from ...support.numbers import counted, shown
+from ..comparison import grouped
+from ..folder import Folder
+from ..tasks import FAILED, Row
+from .plotting import Plot
+from .tables import Table, markdown, text
+
+_MOST_LISTED = 10  # runs in one kind of note
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    findings: list[str]
+    tables: list[Table]  # the terminal shows these
+    plots: list[Plot]
+    appendix: list[Table]
+
+    def for_terminal(self) -> str:
+        parts = [table.for_terminal() for table in self.tables if table.rows]
+        return "\n\n".join(filter(None, [*parts, "\n".join(map(text, self.findings))]))
+
+    def publish(self, folder: Folder, plot_format: str) -> None:
+        tables = [table for table in (*self.tables, *self.appendix) if table.rows]
+        files: dict[str, str | bytes] = {}
+        for table in tables:
+            files |= {f"{table.name}.csv": table.as_csv(), f"{table.name}.tex": table.as_latex()}
+        drawn = []
+        for plot in self.plots:
+            vector = plot.content("svg")
+            files[f"plots/{plot.name}.{plot_format}"] = vector if plot_format == "svg" else plot.content(plot_format)
+            drawn.append((plot, b64encode(vector).decode()))
+        files["report.md"] = self._markdown(tables, plot_format)
+        files["report.html"] = render(
+            Path(__file__).with_name("page.html"), report=self, plots=drawn, version=__version__
+        )
+        folder.replace_reports(files)
+
+    def _markdown(self, tables: list[Table], plot_format: str) -> str:
+        parts = [f"# {markdown(self.title)}", "\n".join(f"- {markdown(finding)}" for finding in self.findings)]
+        for table in tables:
+            parts += [f"## {markdown(table.title)}", markdown(table.caption), table.as_markdown()]
+        for plot in self.plots:
+            image = f"![{plot.name}](plots/{plot.name}.{plot_format})"
+            parts += [f"## {markdown(plot.title)}", markdown(plot.caption), image]
+        return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def incidents(rows: list[Row]) -> list[str]:
+    """What a reader must know before trusting the means."""
+    better = [
+        f"{row.task} has {shown(row.objective or 0, 10)}, which beats the best known value of "
+        f"{shown(row.task.case.best_known or 0)}{_doubt(row)}. Its plan is in {row.file}."
+        for row in rows
+        if row.beats_best_known
+    ]
+    notes = better[:_MOST_LISTED]
+    if len(better) > _MOST_LISTED:
+        notes.append(f"{counted(len(better), 'run')} in all beat a best known value; runs.csv marks them.")
+    troubles = grouped(
+        (row for row in rows if row.objective is None or row.message), lambda row: (row.status, row.message)
+    )
+    for (status, message), own in list(troubles.items())[:_MOST_LISTED]:
+        others = f" and {counted(len(own) - 1, 'other run')}" if len(own) > 1 else ""
+        notes.append(f"{own[0].task}{others}: {status}: {message.rstrip('.')}.")
+    if without := Counter(row.status for row in rows if row.objective is None):
+        kinds = ", ".join(f"{count} {status}" for status, count in without.items())
+        again = " The same command tries the failed ones again." if FAILED in without else ""
+        notes.append(
+            f"No valid plan in {without.total()} of {counted(len(rows), 'run')} ({kinds}); means leave them out.{again}"
+        )
+    if len({row.environment["versions"]["routeproof"] for row in rows if row.environment}) > 1:
+        notes.append("These runs were made by different versions of routeproof. For one version, use a new folder.")
+    return notes
+
+
+def _doubt(row: Row) -> str:
+    reference = row.task.case.reference
+    return (
+        ", although that is listed as optimal: is it for this very problem?"
+        if reference and reference.proven_optimal
+        else ""
+    )
+
+
+def setup_table(rows: list[Row]) -> Table:
+    """What it takes to repeat the experiment."""
+    made = [row for row in rows if row.environment]
+    tasks, environments = [row.task for row in made], [row.environment for row in made]
+    facts = {
+        "seeds": [_span(sorted({task.limits.seed for task in tasks}))] if tasks else [],
+        "time limit": [
+            f"{task.identity['time_limit']:g} s" for task in tasks if task.identity["time_limit"] is not None
+        ],
+        "iterations": [str(task.limits.iterations) for task in tasks if task.limits.iterations is not None],
+        "threads a run": [str(task.limits.threads) for task in tasks],
+        "parameters": [
+            f"{task.method.name}: {name}={value}"
+            for task in tasks
+            for name, value in task.parameters.items()
+            if name not in task.levels
+        ],
+        "hardware": [
+            f"{each['processor']} ({counted(each['cores'], 'core')}, {each['system']})" for each in environments
+        ],
+        "versions": [f"{name} {version}" for each in environments for name, version in each["versions"].items()],
+    }
+    listed = [[name, ", ".join(dict.fromkeys(values))] for name, values in facts.items() if values]
+    return Table("setup", "Setup", [("item", text), ("value", text)], listed)
+
+
+def _span(seeds: list[int]) -> str:
+    return f"0 to {seeds[-1]}" if len(seeds) == seeds[-1] + 1 > 2 else ", ".join(map(str, seeds))
+
+
+def instances_table(rows: list[Row]) -> Table:
+    listed = {}
+    for task in (row.task for row in rows):
+        case, instance = task.case, task.case.instance
+        fixed = {name: value for name, value in instance.options.items() if name not in task.levels}
+        rule = None if "distances" in task.levels else instance.distance_rule
+        source = case.reference.source if case.reference and not task.levels else None
+        listed[case.set, case.name] = [
+            case.set,
+            case.name,
+            instance.problem,
+            rule,
+            as_flags(fixed),
+            case.path.name,
+            source,
+        ]
+    headings = ("set", "instance", "problem", "distances", "options", "file", "source of best known")
+    return Table("instances", "Instances", [(heading, text) for heading in headings], list(listed.values()))

@@ -1,0 +1,94 @@
+"""What happens in the process that makes a run."""
+
+import logging
+import pickle
+import platform
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from logging.handlers import BufferingHandler
+from pathlib import Path
+
+from ... import __version__
+from ...hybrid.clock import Clock
+from ...hybrid.desk import Desk
+from ...hybrid.limits import Limits, available_cores
+from ...instances.instance import Json
+from ...support.errors import InputError
+from ..methods import Method
+
+
+@dataclass(frozen=True)
+class Order:
+    """All that a run needs, so that it reads no file."""
+
+    problem: str
+    instance: bytes
+    method: Method
+    parameters: Json
+    limits: Limits
+
+
+class _TellingClock(Clock):
+    """The desk hears of compilation in this process by itself, but not of that in the exact side's."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+
+    def note_compiling(self, starts: bool) -> None:
+        super().note_compiling(starts)
+        self._desk.send("compiling", starts)
+
+
+def rehearse(desk: Desk, order: Order) -> None:
+    with suppress(Exception, SystemExit):  # the run itself will fail likewise, and say why
+        order.method.rehearse(pickle.loads(order.instance), order.parameters, _TellingClock(desk))
+
+
+def perform(desk: Desk, order: Order) -> Json | str:
+    """The record of the run, or why it failed."""
+    instance = pickle.loads(order.instance)
+    try:
+        with _collected_warnings() as warnings:
+            result = order.method.solve(instance, order.parameters, order.limits, _TellingClock(desk))
+    except InputError as error:
+        return str(error)
+    except (Exception, SystemExit) as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
+    said = list(dict.fromkeys(record.getMessage() for record in warnings))
+    return result.to_json() | {"run": {"warnings": said, "environment": _environment(order.method.packages)}}
+
+
+@contextmanager
+def _collected_warnings() -> Iterator[list[logging.LogRecord]]:
+    logger, handler = logging.getLogger("routeproof"), BufferingHandler(capacity=1000)
+    handler.setLevel(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield handler.buffer
+    finally:
+        logger.removeHandler(handler)
+
+
+@cache
+def _environment(packages: tuple[str, ...]) -> Json:
+    versions = {"routeproof": __version__, "Python": platform.python_version()}
+    return {
+        "processor": _processor(),
+        "cores": available_cores(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "versions": versions | {package: version(package) for package in packages},
+    }
+
+
+def _processor() -> str:
+    with suppress(OSError):  # where there is this file, `platform` does not know the model
+        for line in Path("/proc/cpuinfo").read_text(encoding="utf-8").splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

@@ -1,0 +1,232 @@
+"""`bench`: which runs it makes, what it says of them, and other people's methods."""
+
+import json
+import re
+import shutil
+from dataclasses import replace
+
+import pytest
+from scipy.stats import wilcoxon
+
+import routeproof
+from routeproof.experiments.bench import plan_bench
+from routeproof.experiments.cases import Case, gather
+from routeproof.experiments.comparison import compare
+from routeproof.experiments.entrants import PEERS, Settings, entrants
+from routeproof.experiments.methods import OwnMethod
+from routeproof.experiments.reporting.bench_report import bench_report
+from routeproof.experiments.reporting.tables import Table, text
+from routeproof.experiments.tasks import Row, Task
+from routeproof.hybrid.clock import Clock
+from routeproof.hybrid.limits import Limits
+
+from exhaustive import optimum
+from running import cli
+from samples import BENCHMARKS, CASES, KINDS, needs_benchmarks, random_cvrp, rows_of
+
+TINY = CASES / "tiny"
+OPTIMA = {row["file"]: float(row["optimum"]) for row in rows_of(TINY / "expected.csv")}
+LIMITS = Limits.of(None, 100, 0, 1)
+
+
+def bench(out, *arguments):
+    done = cli("bench", *arguments, "--jobs", 1, "--out", out)
+    assert done.returncode == 0, done.stderr
+    return done, rows_of(out / "runs.csv")
+
+
+def table_of(tmp_path, *lines):
+    (path := tmp_path / "known.csv").write_text("\n".join(lines), encoding="utf-8")
+    return path
+
+
+def test_a_bench_has_the_results_of_solve_and_says_so_in_every_format(tmp_path):
+    folder, out = tmp_path / "mixed", tmp_path / "mixed" / "out"
+    folder.mkdir()
+    for name in ("cvrp-0.json", "relief-0.json"):
+        shutil.copy(TINY / name, folder)
+    (folder / "cvrp-0.sol").write_text("Route #1: 1 2\n")
+    (folder / "notes.txt").write_text("no instance")
+    score = OPTIMA["relief-0.json"]
+    known = table_of(
+        folder, "file,best_known", f"cvrp-0.json,{2 * OPTIMA['cvrp-0.json']}", f"relief-0.json,{2 * score}"
+    )
+    done, rows = bench(out, folder, "--methods", "sa", "--seeds", 2, "--iterations", 300, "--best-known", known)
+
+    assert "notes.txt" in done.stderr
+    assert len(rows) == 4
+    for row in rows:
+        path = folder / f"{row['problem']}-0.json"
+        solved = routeproof.solve(path, "sa", iterations=300, seed=int(row["seed"]), threads=1)
+        assert float(row["objective"]) == solved.objective == routeproof.check(path, out / row["result"]).objective
+        ratio = solved.objective / float(row["best_known"])
+        assert float(row["gap_to_best_known"]) == pytest.approx(1 - ratio if row["sense"] == "max" else ratio - 1)
+    assert [row["beats_best_known"] for row in rows] == ["yes", "yes", "no", "no"]
+    assert len(list((out / "better").iterdir())) == 2
+    assert "beats the best known" in done.stdout
+    assert float(rows_of(out / "table.csv")[1]["best"]) == max(float(row["objective"]) for row in rows[2:])
+    page = (out / "report.html").read_text(encoding="utf-8")
+    assert page.count('src="data:image/svg') == page.count("src=") == 3
+    assert "http" not in re.sub(r'base64,[^"]*|http-equiv', "", page)
+    for shown in (done.stdout, page, (out / "report.md").read_text(), (out / "table.tex").read_text()):
+        assert "proven gap" in shown
+    assert f"routeproof {routeproof.__version__}" in page
+    assert len(gather([folder], {}, known, [])) == 2  # the results in the folder are not taken for instances
+
+
+MINE = """
+import os
+from helper import alone
+
+def good(instance, seed, spare=0):
+    print("chatter")
+    return {"routes": alone(instance) + [{"stops": []}] * spare}
+
+def cheat(instance):
+    instance.graph.demand[:] = 0
+    return {"routes": [{"stops": [customer.id for customer in instance.customers]}]}
+
+def broken(instance):
+    return 1 / 0
+
+def crash(instance):
+    os._exit(1)
+"""
+
+
+def test_other_peoples_plans_are_checked_and_their_failures_are_rows(tmp_path):
+    name = "=1+1 <script>|$x_{ \\input"
+    data = routeproof.read(TINY / "cvrp-0.json").to_json() | {"name": name}
+    data["vehicles"].pop("count", None)
+    (instance := tmp_path / "odd.json").write_text(json.dumps(data))
+    (tmp_path / "mine.py").write_text(MINE)
+    (tmp_path / "helper.py").write_text("def alone(i):\n    return [{'stops': [c.id]} for c in i.customers]\n")
+    (plans := tmp_path / "plans").mkdir()
+    (plans / "odd.sol").write_text(
+        "".join(f"Route #{k}: {k}\n" for k in range(1, len(data["customers"]) + 1)) + "Cost 1"
+    )
+    (plans / "odd.1.sol").write_text("Route #1: 1\n")
+    (plans / "odd.2.sol").write_text("nonsense")
+    functions = [f"--function={tmp_path / 'mine.py'}:{each}" for each in ("crash", "broken", "cheat", "good")]
+    out = tmp_path / "out"
+    _, rows = bench(out, instance, "--methods", "", *functions, "--solutions", f"theirs={plans}", "--set", "spare=2")
+
+    statuses = ["failed", "failed", "invalid", "feasible", "feasible", "invalid", "failed"]
+    assert [row["status"] for row in rows] == statuses
+    assert "died" in rows[0]["message"]
+    assert re.search(r"ZeroDivisionError.*mine\.py, line 14", rows[1]["message"])
+    assert [row["objective"] for row in rows] == ["", "", "", rows[3]["objective"], rows[3]["objective"], "", ""]
+    assert rows[0]["instance"] == f"'{name}"
+    for report in ("report.html", "report.md"):
+        assert "<script>" not in (out / report).read_text(encoding="utf-8")
+    assert r"\textbar{}\$x\_\{ \textbackslash{}input" in (out / "table.tex").read_text(encoding="utf-8")
+
+
+def test_a_name_cannot_break_out_of_its_cell():
+    table = Table("t", "T\nx", [("name", text)], [["[a](b)|_c_ d_e\n*"]])
+    assert table.as_markdown().splitlines()[2:] == [r"| \[a\](b)\|\_c\_ d_e\\n\* |"]
+    assert table.as_latex().splitlines()[5].startswith("{[}a]")
+
+
+@pytest.mark.parametrize("name", PEERS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_peer_is_posed_the_same_problem_or_none(name, kind):
+    peer, limits = PEERS[name](name), Limits.of(0.25 if name == "ortools" else None, 300, 1, 1)
+    instance = random_cvrp(kind, seed=3, customers=5)
+    if peer.refusal(instance, limits):
+        assert name == "pyvrp"
+        assert kind in ("missing-arcs", "everything")
+        return
+    result, (best, routes) = peer.solve(instance, {}, limits, Clock()), optimum(instance.graph)
+    assert result.status == ("unknown" if routes is None else "feasible")
+    assert routes is None or result.objective == pytest.approx(best, rel=1e-5)
+
+
+def test_a_peer_is_left_out_of_other_problems_with_the_reason():
+    cases = gather([TINY / "cvrp-0.json", TINY / "vrpsd-0.json", TINY / "lrp-0.json"], {}, None, [])
+    methods = entrants(["pyvrp"], [], [], cases)
+    tasks, notes = plan_bench(cases, methods, Settings({}, methods, cases), LIMITS, 1)
+    assert [task.case for task in tasks] == cases[:1]
+    assert ["vrpsd" in notes[0], "lrp" in notes[1]] == [True, True]
+
+
+def test_a_value_holds_only_under_the_options_of_its_row(tmp_path):
+    path = TINY / "cvrp-0.json"
+    lines = [f"a/x,wide,{path},--capacity 900,10", f"b,random,{path},--demand poisson --capacity=9,20.5"]
+    known = table_of(tmp_path, "set,instance,file,options,best_known", *lines)
+    wide, random = gather([path], {}, known, [])
+    assert (wide.name, wide.instance.vehicles.capacity, wide.best_known) == ("wide", 900, 10)
+    assert (random.instance.problem, random.best_known) == ("vrpsd", 20.5)
+    assert [case.name for case in gather([shutil.copy(path, tmp_path / "copy.json")], {}, known, ["a"])] == ["wide"]
+    assert [case.best_known for case in gather([path], {"capacity": "900"}, known, [])] == [10, None]
+
+
+@needs_benchmarks
+@pytest.mark.parametrize("name", ["cvrp/cmt", "cvrp/small", "vrptw", "lrp/barreto", "vrpsd/poisson"])
+def test_the_bundled_values_are_those_of_the_public_table(name):
+    def described(table):
+        folders = [BENCHMARKS / name, BENCHMARKS / "cvrp" / "small"]
+        return sorted((case.set, case.name, case.best_known) for case in gather(folders, {}, table, [name]))
+
+    listed = [row for row in rows_of(BENCHMARKS / "best-known.csv") if f"{row['set']}/".startswith(f"{name}/")]
+    expected = sorted((row["set"], row["instance"], float(row["best_known"])) for row in listed)
+    assert described(None) == described(BENCHMARKS / "best-known.csv") == expected
+
+
+def rows_with(objectives, path, reference=None):
+    """`objectives` has for each method a list for each instance, with an entry a seed."""
+    case = replace(Case.read(path, {}), reference=reference)
+    cases = [replace(case, name=str(number)) for number in range(max(map(len, objectives.values())))]
+    return [
+        Row(Task(case, OwnMethod(method), {}, replace(LIMITS, seed=seed)), "feasible", objective=objective, seconds=1)
+        for method, by_case in objectives.items()
+        for case, by_seed in zip(cases, by_case, strict=True)
+        for seed, objective in enumerate(by_seed)
+    ]
+
+
+@pytest.mark.parametrize(("file", "leader"), [("cvrp-0.json", "sa"), ("relief-0.json", "ga")])
+def test_the_paired_test_knows_which_way_is_better(file, leader):
+    others = [103, 108, 99, 105, 111, 120, 107, 113, 100]
+    rows = rows_with({"sa": [[100] * 9], "ga": [others], "tabu": [[100] * 9]}, TINY / file)
+    first, tie, _ = compare(rows)
+    assert (first.paired_by, first.leader, first.ties, max(first.wins, first.losses)) == ("seed", leader, 1, 7)
+    assert first.p == pytest.approx(wilcoxon([other - 100 for other in others[:-1]]).pvalue)
+    assert (first.adjusted_p, tie.p, tie.ties) == (pytest.approx(3 * first.p), 1, 9)
+
+
+def test_pairs_are_instances_and_a_run_without_a_plan_loses_its_pair():
+    (test,) = compare(rows_with({"sa": [[1, None], [5, 5]], "ga": [[9, 9], [4, 7]]}, TINY / "cvrp-0.json"))
+    assert (test.paired_by, test.wins, test.losses, test.leader) == ("instance", 1, 1, "ga")
+
+
+@pytest.mark.parametrize(
+    ("file", "value", "beats"),
+    [("cvrp-0.json", "100.0", [True, False, False, False]), ("relief-0.json", "100.0", [False, False, False, True])],
+)
+def test_the_rounding_of_a_value_is_not_taken_for_a_record(tmp_path, file, value, beats):
+    (case,) = gather([TINY / file], {}, table_of(tmp_path, "file,best_known", f"{file},{value}"), [])
+    rows = rows_with({"sa": [[99.9, 99.96, 100.04, 100.1]]}, TINY / file, case.reference)
+    assert [row.beats_best_known for row in rows] == beats
+    bounded = [replace(row, bound=100 + case.sign * step) for step, row in enumerate(rows)]
+    report = bench_report(bounded, [])
+    assert any(f"bound of {100 + case.sign * 3} rules out" in finding for finding in report.findings)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--methods", "anealing"], "unknown method"),
+        (["--methods", "sa,ga", "--set", "sa.population=3"], "unknown parameter"),
+        (["--methods", "ga", "--set", "population=-3"], "ga: parameter population"),
+        (["--methods", "ortools", "--iterations", 5], "needs --time-limit"),
+        (["--only", "cvrp/x"], "unknown set"),
+        (["--best-known", TINY / "expected.csv"], "expected.csv: line 1"),
+        (["--function", "absent.py:solve"], "absent.py: cannot be read"),
+        (["--disaster", "flood"], "cvrp-0.json: --disaster"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(tmp_path, flags, message):
+    done = cli("bench", TINY / "cvrp-0.json", *flags, "--out", tmp_path / "out")
+    assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+    assert not (tmp_path / "out").exists()

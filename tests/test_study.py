@@ -1,0 +1,194 @@
+"""`study`: its designs, its statistics, and the commands that the manual gives."""
+
+import re
+import shlex
+from itertools import product
+from statistics import fmean
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.formula.api import ols
+from statsmodels.stats.anova import anova_lm
+
+import routeproof
+from routeproof.experiments.anova import analyse
+from routeproof.experiments.reporting.study_report import study_report
+from routeproof.experiments.study import Design, parse_factors
+from routeproof.experiments.tasks import Row
+from routeproof.instances.catalogue import instance_class
+
+from running import cli
+from samples import BENCHMARKS, CASES, ROOT, needs_benchmarks, rows_of
+
+TINY = CASES / "tiny"
+
+
+def design_of(*varied, method="sa", seeds=2, **options):
+    return Design(parse_factors(varied), options, method, [], {}, None, 100, 1, seeds)
+
+
+def assert_agrees(anova, data, formula):
+    theirs = anova_lm(ols(formula, data).fit(), typ=2)
+    assert len(anova.sources) == len(theirs) - 1
+    for source in anova.sources:
+        row = theirs.loc[":".join(source.term)]
+        assert (source.squares, source.freedom, source.f, source.p) == pytest.approx(tuple(row), rel=1e-7)
+    assert (anova.error_squares, anova.error_freedom) == pytest.approx(tuple(theirs.loc["Residual"])[:2])
+
+
+@pytest.mark.parametrize(
+    ("sizes", "replicates", "missing", "block", "formula"),
+    [
+        ((2, 2), 10, 0, None, "a * b"),
+        ((2, 2, 2, 2), 2, 0, None, "a * b * c * d"),
+        ((4, 3), 5, 4, None, "a * b"),
+        ((3, 2, 2), 4, 3, None, "a * b * c"),
+        ((3, 2, 4), 1, 0, None, "(a + b + c) ** 2"),
+        ((3, 2, 4), 2, 1, "c", "a * b + c"),
+        ((11,), 3, 2, None, "a"),
+    ],
+)
+def test_the_anova_agrees_with_statsmodels(sizes, replicates, missing, block, formula):
+    rng = np.random.default_rng(sum(sizes))
+    factors = {name: [f"L{level}" for level in range(size)] for name, size in zip("abcd", sizes, strict=False)}
+    data = pd.DataFrame(list(product(*factors.values())) * replicates, columns=list(factors))
+    data["y"] = 1e4 + rng.normal(size=len(data)) + (data["a"] == "L1")
+    data = data.drop(rng.choice(len(data), missing, replace=False))
+    anova = analyse(factors, {name: list(data[name]) for name in factors}, list(data["y"]), block)
+    assert_agrees(anova, data, f"y ~ {formula}")
+
+
+def test_effects_are_those_of_the_textbook_and_runs_that_never_differ_are_not_tested():
+    factors = {"a": ["low", "high"], "b": ["low", "high"]}
+    runs = {"a": ["high", "low"] * 4, "b": ["low", "low", "high", "high"] * 2}
+    anova = analyse(factors, runs, [40.1, 20.1, 52.1, 30.1] * 2)
+    assert [source.effect for source in anova.sources] == pytest.approx([21, 11, 1])
+    assert [source.p for source in anova.sources] == [None] * 3
+    assert [source.squares for source in analyse(factors, runs, [0.1] * 8).sources] == [0] * 3
+
+
+def test_levels_are_lists_or_ranges():
+    factors = parse_factors(["time-credibility=0.90:0.93:0.01", "n=10:30:10", "demand=poisson;triangular:4,6"])
+    assert list(factors.values()) == [
+        ["0.9", "0.91", "0.92", "0.93"],
+        ["10", "20", "30"],
+        ["poisson", "triangular:4,6"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("varied", "message"),
+    [
+        ([], "needs a factor"),
+        (["capacity"], "name=a,b,c"),
+        (["capacity=1,1.0"], "repeated"),
+        (["capacity=5:1:1"], "must rise"),
+        (["capacity=1,2", "capacity=3"], "twice"),
+        (["vehicles=1,2"], "both varied and fixed"),
+        (["capasity=1,2"], "Did you mean 'capacity'"),
+        (["capacity=50,-1"], "above 0"),
+        (["time_limit=1,soon"], "time limit"),
+        (["occupancy=0.3,0.6"], "does not apply"),
+    ],
+)
+def test_a_bad_design_is_refused(varied, message):
+    with pytest.raises(routeproof.InputError, match=message):
+        design_of(*varied, vehicles="9").tasks([TINY / "cvrp-0.json"])
+
+
+def test_each_kind_of_factor_reaches_its_run():
+    varied = "capacity=50,60", "population=4,8", "time_limit=1,2", "method=ga,classic"
+    tasks = design_of(*varied, method=None).tasks([TINY / "cvrp-0.json"])
+    assert len({task.key for task in tasks}) == 32
+    for task in tasks:
+        given = task.case.instance.vehicles.capacity, task.parameters["population"], task.limits.seconds
+        assert [*(f"{value:g}" for value in given), task.method.name] == list(task.levels.values())
+
+
+def test_occupancy_gives_the_demands_of_a_city_generated_with_it():
+    full, half = (instance_class("vrpsd").generate(customers=9, preset=f"shelters:{share}") for share in (0.6, 0.3))
+    assert full.with_options({"occupancy": 0.3}).to_json()["customers"] == half.to_json()["customers"]
+    with pytest.raises(routeproof.InputError, match="places"):
+        routeproof.read(TINY / "vrpsd-0.json", occupancy=0.3)
+
+
+@pytest.mark.parametrize(
+    ("files", "best"),
+    [(["cvrp-0"], "cost, 100, is at time_limit=1"), (["relief-0"], "score, 200, is at time_limit=2")],
+)
+def test_the_best_setting_is_the_cheapest_or_the_highest_scoring(files, best):
+    design = design_of("time_limit=1,2,3")
+    tasks = design.tasks([TINY / f"{file}.json" for file in files])
+    rows = [Row(task, "feasible", objective=100 * task.limits.seconds, seconds=1) for task in tasks[:4]]
+    report = study_report([*rows, *(Row(task, "failed", "broke") for task in tasks[4:])], design.factors)
+    assert best in report.findings[0]
+    assert all(plot.content("svg") for plot in report.plots)
+
+
+def test_instances_of_any_scale_and_sense_are_analysed_together():
+    design = design_of("time_limit=1,3")
+    rows = [
+        Row(task, "feasible", objective=scale * (2 + task.case.sign * (task.limits.seconds - 2)), seconds=1)
+        for file, scale in (("cvrp-0.json", 1), ("relief-0.json", 1000))
+        for task in design.tasks([TINY / file])
+    ]
+    assert "cost, -50% from the instance's mean, is at time_limit=1" in study_report(rows, design.factors).findings[0]
+
+
+def documented(name):
+    """The manual's command that writes this folder, after the one that generates its instance."""
+    page = (ROOT / "docs" / "experiments.md").read_text(encoding="utf-8")
+    lines = "".join(re.findall(r"```sh\n(.*?)```", page, re.S)).replace("$B", shlex.quote(str(BENCHMARKS)))
+    commands = {words[-1]: words[1:] for words in map(shlex.split, lines.splitlines())}
+    return [*filter(None, [commands.get(commands[name][1])]), commands[name]]
+
+
+def run_documented(name, folder, *limits):
+    *generating, command = documented(name)
+    for arguments in (*generating, [*command, "--jobs", 1, *limits]):
+        done = cli(*arguments, cwd=folder)
+        assert done.returncode == 0, done.stderr
+    return rows_of(folder / name / "runs.csv"), done.stdout
+
+
+@needs_benchmarks
+@pytest.mark.parametrize(("name", "runs"), [("cmt", 14 * 5), ("barreto", 13 * 2)])
+def test_the_documented_tables_run(tmp_path, name, runs):
+    rows, _ = run_documented(name, tmp_path, "--seeds", 1, "--time-limit", 0)
+    assert len(rows) == runs
+    assert all(row["best_known"] and row["status"] != "failed" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [pytest.param("lrp-design", 4, marks=needs_benchmarks), ("lrp2e-design", 16), ("relief-design", 12)],
+)
+def test_the_documented_designs_run_and_their_anova_is_that_of_their_runs(tmp_path, name, cells):
+    rows, _ = run_documented(name, tmp_path, "--seeds", 2, "--iterations", 3)
+    assert len(rows) == 2 * cells
+    assert all(row["status"] != "failed" for row in rows)
+    factors = re.findall(r"--vary (\w+)", " ".join(documented(name)[-1]))
+    data = pd.DataFrame([row for row in rows if row["objective"]]).astype({"objective": float})
+    theirs = anova_lm(ols(f"objective ~ {' * '.join(factors)}", data).fit(), typ=2)
+    ours = [row for row in rows_of(tmp_path / name / "anova.csv") if row["response"] != "seconds"]
+    assert [float(row["sum_of_squares"]) for row in ours if row["source"] in (*factors, "error")] == pytest.approx(
+        list(theirs.loc[[*factors, "Residual"], "sum_sq"]), abs=1e-3
+    )
+    assert len(list((tmp_path / name / "plots").iterdir())) == 6
+
+
+@pytest.mark.parametrize(("kind", "levels"), [("vehicle", 11), ("time", 10)])
+def test_the_documented_sweeps_name_the_level_that_simulates_best(tmp_path, kind, levels):
+    rows, said = run_documented(f"{kind}-sweep", tmp_path, "--seeds", 2, "--method", "sa", "--iterations", 500)
+    factor, totals = f"{kind}_credibility", {}
+    for row in rows:
+        metrics = routeproof.simulate(tmp_path / "fuzzy.json", tmp_path / f"{kind}-sweep" / row["result"]).metrics
+        figures = metrics["distance"] + metrics["mean_extra_distance"], metrics["mean_cost"]
+        assert (float(row["total_distance"]), float(row["total_cost"])) == pytest.approx(figures)
+        totals.setdefault(row[factor], []).append(figures)
+    assert len(totals) == levels
+    for place, name in enumerate(("distance", "cost")):
+        means = {level: fmean(each[place] for each in runs) for level, runs in totals.items()}
+        named = re.search(rf"lowest total {name} is at {factor} (\S+)", said)[1]
+        assert means[named] == pytest.approx(min(means.values()))
