@@ -1,0 +1,162 @@
+"""Two-echelon searches, the hybrid and repair, against exhaustive search and the checker."""
+
+import math
+import random
+from dataclasses import replace
+
+import pytest
+
+import routeproof
+from routeproof.heuristics.lrp2e.coupling import Style
+from routeproof.heuristics.lrp2e.designs import Designs
+from routeproof.heuristics.lrp2e.ground import Ground, design_of
+from routeproof.heuristics.lrp2e.period import Period
+from routeproof.heuristics.lrp2e.second import District
+from routeproof.hybrid.lrp2e.vehicles import with_cheapest_vehicles
+from routeproof.instances.lrp2e.instance import Lrp2e
+
+from lrp2e_oracle import awkward_instance, optimum
+from running import cli
+from samples import ROOT, tiny_cases
+
+RULES = ("multi-trip", "single-trip")
+EXAMPLE = ROOT / "instances" / "examples" / "lrp2e.json"
+
+
+def annealed(instance, iterations=30_000, **more):
+    return routeproof.solve(instance, "sa", iterations=iterations, threads=1, **more)
+
+
+@pytest.mark.parametrize(("path", "cost"), tiny_cases("lrp2e"))
+def test_tiny_instances_are_reached_by_the_searches_and_proved_by_the_hybrid(path, cost):
+    for method in ("sa", "ga", "tabu"):
+        assert routeproof.solve(path, method, iterations=100_000, threads=1).objective == cost
+    result = routeproof.solve(path, time_limit=60, threads=2)
+    assert (result.status, result.objective) == ("optimal", cost)
+
+
+def test_the_exact_method_proves_a_tiny_instance():
+    path, cost = tiny_cases("lrp2e")[1].values
+    result = routeproof.solve(path, "exact", time_limit=60, threads=1)
+    assert (result.status, result.objective) == ("optimal", cost)
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_annealing_finds_the_optimum_of_awkward_instances(rules):
+    for seed in range(25):
+        instance = awkward_instance(seed, rules)
+        cost, _ = optimum(instance.graph)
+        assert annealed(instance, 60_000).objective == (pytest.approx(cost) if cost < math.inf else None), seed
+
+
+@pytest.mark.parametrize("preset", ["small", "single-trip"])
+def test_the_tree_keeps_the_cost_that_its_routes_have(preset):
+    ground = Ground(Lrp2e.generate(preset=preset, customers=20).graph)
+    designs = Designs(ground, seed=0)
+    period = Period(ground, 1, designs.design(designs.take()[1]), seed=0)
+    period.go_to([])
+    for _ in range(100):
+        period.advance(Style(9.0, 9, 0.3, 5 * ground.typical_cost, True), 7)
+        trips = period.current()
+        assert period.tree.tally[0].cost == pytest.approx(ground.routing_cost(trips))
+        busy = {trip.facility for trip in trips}.intersection(ground.graph.centres)
+        assert sorted(stop for trip in trips for stop in trip.stops) == [*sorted(busy), *ground.graph.customers]
+
+
+def test_a_districts_limits_fit_the_first_echelon_all_at_once():
+    instance = Lrp2e.generate(preset="small", seed=3)
+    graph = instance.graph
+    trips = [trip for trip in graph.trips_of(instance.parse_plan(annealed(instance).plan)) if trip.period == 0]
+    centres = sorted(set(design_of(trips)).intersection(graph.centres))
+    limits = dict(zip(centres, District(Ground(graph), trips, centres).graph.depot_capacity, strict=True))
+    assert graph.demand[0].sum() < sum(limits.values())
+    for trip in (trip for trip in trips if trip.facility in graph.depots):
+        assert sum(limits[centre] for centre in trip.stops) <= graph.vehicle_capacity[trip.vehicle] + 1e-9
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_the_choice_of_vehicles_restores_the_optimum(rules):
+    restored = 0
+    for seed in range(30):
+        instance = awkward_instance(seed, rules, customers=3)
+        graph, (cost, trips) = instance.graph, optimum(instance.graph)
+        other = {v: echelon.vehicles[-1 - i] for echelon in graph.echelons for i, v in enumerate(echelon.vehicles)}
+        swapped = [trip._replace(vehicle=other[trip.vehicle]) for trip in trips or []]
+        if (verdict := instance.check(graph.plan_of(swapped))).valid and verdict.objective > cost + 1e-9:
+            assert instance.check(graph.plan_of(with_cheapest_vehicles(graph, swapped))).objective == pytest.approx(
+                cost
+            )
+            restored += 1
+    assert restored
+
+
+@pytest.mark.parametrize("method", ["sa", "ga", "tabu", "classic"])
+def test_iterations_repeat_on_threads(method):
+    instance, iterations = Lrp2e.generate(customers=24), 200 if method == "classic" else 250_000
+    first, second = (routeproof.solve(instance, method, iterations=iterations, threads=2) for _ in range(2))
+    assert first.status == "feasible"
+    assert first.plan == second.plan
+
+
+@pytest.mark.parametrize("preset", ["small", "single-trip"])
+def test_classic_stops_by_itself_and_is_beaten(preset):
+    instance = Lrp2e.generate(preset=preset, customers=20)
+    design = {"population": 10, "generations": 15, "crossover": 1, "mutation": 0.05}
+    classic = routeproof.solve(instance, "classic", iterations=10**9, threads=1, parameters=design)
+    assert annealed(instance).objective < classic.objective
+
+
+@pytest.mark.parametrize("method", ["hybrid", "exact", "sa", "ga", "tabu", "classic"])
+@pytest.mark.parametrize("customers", [0, 1])
+def test_no_customer_and_one_customer(method, customers):
+    result = routeproof.solve(Lrp2e.generate(customers=customers), method, iterations=2000, threads=1)
+    assert len(result.plan["routes"]) == 6 * customers
+
+
+@pytest.mark.parametrize("method", ["sa", "classic"])
+def test_a_start_is_never_made_worse(method):
+    start = annealed(EXAMPLE)
+    assert routeproof.solve(EXAMPLE, method, iterations=5, threads=1, start=start).objective <= start.objective
+
+
+def test_repair_changes_only_what_is_broken():
+    instance = Lrp2e.generate(preset="small")
+    routes = annealed(instance).plan["routes"]
+    route = next(route for route in routes if route["period"] == 2 and route["echelon"] == 2 and route["stops"][1:])
+    lost, route["stops"][0] = route["stops"][0], "nobody"
+    mended = routeproof.repair(instance, {"routes": routes}, time_limit=60)
+    assert [(each["change"], each["stop"], each["period"]) for each in mended.changes] == [
+        ("removed", "nobody", 2),
+        ("added", lost, 2),
+    ]
+
+
+def test_repair_replaces_a_vehicle_that_has_gone():
+    instance = Lrp2e.generate(preset="small")
+    plan = annealed(instance).plan
+    gone = plan["routes"][-1]["vehicle"]
+    fleet = tuple(replace(each, id="new") if each.id == gone else each for each in instance.second_vehicles)
+    mended = routeproof.repair(replace(instance, second_vehicles=fleet), plan, time_limit=60)
+    assert [change["change"] for change in mended.changes] == ["vehicle"]
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_repair_mends_any_nonsense(rules):
+    for seed in range(20):
+        instance, rng = awkward_instance(seed, rules, customers=3), random.Random(seed)
+        sites, vehicles = [*instance.graph.ids, "?"], [*instance.graph.vehicle_ids, "?"]
+        routes = [
+            {"period": rng.randint(0, 2), "depot": rng.choice(sites), "vehicle": rng.choice(vehicles)}
+            | {"stops": rng.choices(sites, k=rng.randint(0, 4))}
+            for _ in range(6)
+        ]
+        if optimum(instance.graph)[0] < math.inf:
+            mended = routeproof.repair(instance, {"routes": routes}, time_limit=60)
+            assert mended.status in ("feasible", "optimal")
+            assert mended.changes
+
+
+def test_the_summary_shows_costs_and_how_full_facilities_are():
+    done = cli("solve", EXAMPLE, "--method", "sa", "--iterations", 5000, "--threads", 1)
+    assert done.returncode == 0, done.stderr
+    assert all(words in done.stdout for words in ("fullest", "period 3", "all periods", "Opening costs"))
