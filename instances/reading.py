@@ -15,9 +15,8 @@ from .instance import Instance, Json, Verdict
 from .options import TABLE_OPTIONS, flag_of, joined, validated
 from .published import published_rule
 from .stored_options import options_beyond, options_of, parse_options, with_files_found
-from .tables.book import TEXT_SUFFIXES, is_book, open_book, table_text, text_book
+from .tables.book import TEXT_SUFFIXES, Book, is_book, open_book, table_text, text_book
 from .tables.delimited import has_headers
-from .tables.reading import read_tables
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
 
@@ -52,14 +51,20 @@ def _read(source: Source, options: Json, inherited: Collection[str] = ()) -> Ins
 
 def _from_file(path: Path, options: Json, inherited: Collection[str]) -> Instance[Any]:
     if is_book(path):
-        return read_tables(open_book(path), options, inherited)
+        return _from_tables(open_book(path), options, inherited)
     named_so = path.suffix.lower() in TEXT_SUFFIXES
     text = table_text(path) if named_so else read_text(path)
     if any(each.recognises(text) for each in (json_text, *_INSTANCE_FORMATS.values(), *_PLAN_FORMATS.values())):
         is_table = named_so and has_headers(text) and not text.lstrip().startswith("{")  # a stop named Route 66
     else:
         is_table = named_so or "column" in options or has_headers(text)
-    return read_tables(text_book(text, path.stem), options, inherited) if is_table else _from_text(text)
+    return _from_tables(text_book(text, path.stem), options, inherited) if is_table else _from_text(text)
+
+
+def _from_tables(book: Book, options: Json, inherited: Collection[str]) -> Instance[Any]:
+    from .tables.reading import read_tables  # here, so that other formats do not wait for it
+
+    return read_tables(book, options, inherited)
 
 
 def _from_text(text: str) -> Instance[Any]:

@@ -13,7 +13,6 @@ from ..instances.formats import json_text, sol, vrplib_writer
 from ..instances.instance import Instance
 from ..instances.options import FILE_OPTIONS
 from ..instances.tables.book import tables_in
-from ..instances.tables.writing import write_workbook
 from ..support.errors import InputError, located, unknown_name
 from ..support.files import require_writable, write_bytes, write_text
 
@@ -76,7 +75,7 @@ _RESULT_WRITERS: dict[str, Callable[[Report], str | bytes | None]] = {
 _INSTANCE_WRITERS: dict[str, Callable[[Instance[Any]], str | bytes]] = {
     ".json": lambda instance: json_text.write(instance.to_json()),
     ".vrp": vrplib_writer.write,
-    ".xlsx": write_workbook,
+    ".xlsx": lambda instance: import_module("..instances.tables.writing", __package__).write_workbook(instance),
     ".lp": lambda instance: solver_class(instance.problem)(instance).model().text(".lp"),
     ".mps": lambda instance: solver_class(instance.problem)(instance).model().text(".mps"),
 }

@@ -164,13 +164,14 @@ def test_an_ambiguous_number_is_refused_with_its_cell(read, text):
         (PLAIN.replace("007", "Salón Ñ"), "line 4: 'Salón Ñ' is in line 3 too"),
         (PLAIN.replace("19.4287,-99.1276", ","), "C4.*has no value"),
         (PLAIN.replace("19.4287", "194287"), "C4.*decimal mark lost"),
-        (PLAIN.replace("lat,lon", "lon,lat"), "swapped.*--column lat='lon'"),
+        (PLAIN.replace("lat,lon", "lon,lat"), "swapped.*--column lat=lon"),
         (PLAIN.replace("19.4287,-99.1276", "-99.1276,19.4287"), "C4.*swapped"),
         (PLAIN.replace("19.4287,-99.1276", "-99.1276,19.4287").replace("-99", "-74"), "C4.*km from.*swapped"),
         (PLAIN + "Total Fuel,customer,,,5\n", "line 6: has no position, and is no total"),
         (PLAIN.replace("demand", "boxes"), "no column for demands.*'boxes'.*--column demand="),
         (with_column("kits", "", 1, 2, 3), r"E \(demand\) and F \(kits\) both stand for demand"),
         (PLAIN.replace("depot", "").replace(",81", ","), "no clear depot.*'Bodega' and '007'.*--depot"),
+        ("Ort;Breite;Menge\nLager;48,1;\n", "no column for demands; the headers are 'Ort'"),
         (PLAIN.splitlines()[0], "no rows"),
         (with_column("opens", "", "8", "9", "10"), "F3.*time of day or a number of minutes"),
         (with_column("closes", "", "800", "1730", "900"), "F3.*time of day or a number of minutes"),
@@ -196,6 +197,8 @@ def test_a_fault_is_refused_with_its_place(read, text, message):
         (with_column("capacity", "", 100, 200, 300), "'capacity' looks like a rule"),
         (with_column("service", 30, 5, 5, 5), "'service' is ignored for depots"),
         (with_column("quantity", "", 1, 2, 3), "'quantity' looks like a rule"),
+        (PLAIN.replace("007,customer", "007,Pickup"), "type 'pickup' are taken for customers"),
+        (PLAIN + "Last checked:,March\n" + "Max stops: 5\n", "line 7 has only"),
         ("Trucks: 4\n" + PLAIN, "line 1 looks like a rule"),
         (PLAIN + "School 9\n", "line 6 has only 'School 9'"),
         (PLAIN.replace("1332,", "1332,50"), "'Bodega' is among the depots"),
@@ -251,6 +254,10 @@ def test_one_column_may_hold_both_coordinates(read):
     assert instance.distances.points.tolist() == [[19.5, -99.25], [pytest.approx(19.51), -99.25]]
 
 
+def test_a_community_centre_that_needs_nothing_is_a_customer(read):
+    assert demands(read(PLAIN.replace("customer", "Centro").replace(",81", ",0"))) == [1250, 0, 145]
+
+
 def test_the_columns_choose_the_problem(read):
     stochastic = read(with_column("demand_sd", "", 50, 4, "")).to_json()
     assert stochastic["problem"] == "vrpsd"
@@ -287,7 +294,7 @@ def test_a_matrix_is_matched_by_ids(read, tmp_path, matrix, expected):
         ({"column": "demand=Cajas"}, "no column 'Cajas'"),
         ({"column": "demnd=demand"}, "Did you mean 'demand'"),
         ({"column": "demand"}, "ROLE=HEADER"),
-        ({"depot": "Bodegas"}, "Did you mean 'Bodega'"),
+        ({"depot": "Bodegas"}, "Did you mean one of Bodega"),
         ({"depot": "007"}, "the type says that 'Bodega' is the depot"),
         ({"decimal": "dot?"}, "point, comma"),
     ],

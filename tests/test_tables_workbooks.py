@@ -69,7 +69,7 @@ def test_cells_are_read_as_they_are_shown(path, caplog):
 def test_a_merged_demand_is_refused(path):
     book = workbook(plan=STOPS)
     book["plan"].merge_cells("E3:E4")
-    with pytest.raises(InputError, match=r"sheet 'plan', cell E4 \(demand\): is merged"):
+    with pytest.raises(InputError, match=r"cell E4 \(demand\): is merged"):
         read(book, path)
 
 
@@ -200,6 +200,19 @@ def test_every_case_survives_a_workbook(path):
         assert as_json(routeproof.read(path)) == as_json(instance), source.name
 
 
+def test_a_template_takes_degrees_and_new_rows(path):
+    write_instance(path, instance_class("cvrp").generate(customers=2), [])
+    book = openpyxl.load_workbook(path)
+    book["stops"].delete_rows(1, 4)
+    for row in [["id", "lat", "lon", "demand", "closes"], ["D", 40, -3], ["a", 40.1, -3, 5, "9:00"]]:
+        book["stops"].append(row)
+    write_instance(path, read(book, path), [])
+    book = openpyxl.load_workbook(path)
+    book["stops"].append(["b", None, 40.2, -3, 6])
+    instance = read(book, path)
+    assert instance.travel_times.matrix[0, 2] == pytest.approx(2 * instance.travel_times.matrix[0, 1])
+
+
 def test_text_stays_text_in_a_template(path):
     site = {"id": "=1+1", "x": 1, "y": 1, "demand": 1, "meta": {"demand": "high", "phone": "007"}}
     data = {
@@ -211,4 +224,4 @@ def test_text_stays_text_in_a_template(path):
     write_instance(path, routeproof.read(data), [])
     instance = routeproof.read(path)
     assert [each.id for each in instance.sites] == ["007", "=1+1"]
-    assert instance.customers[0].meta == {"meta demand": "high", "phone": "007"}
+    assert instance.customers[0].meta == {"demand": "high", "phone": "007"}

@@ -67,7 +67,7 @@ def window_ends(window: Column) -> list[Column]:
         if len(parts) != 2:
             raise InputError(
                 f"{quoted(text_of(cell))} is not one window. Write it like 8:00-12:00, or keep the column aside with "
-                f"--column meta={window.header!r}."
+                f"{window.flag('meta')}."
             )
         return parts
 

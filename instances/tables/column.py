@@ -30,6 +30,7 @@ def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?:(?:{whole})(?:{mark}\d*)?|{mark}\d+|\d+(?:{mark}\d*)?[eE][+-]?\d+)")
 
 
+_AS_PYTHON = {".": str.maketrans("", "", ", "), ",": str.maketrans(",", ".", ". ")}
 _PATTERNS = {".": _number_pattern(r"\.", ","), ",": _number_pattern(",", r"\.")}
 
 
@@ -38,13 +39,13 @@ def readings(cell: Cell) -> Mapping[str, float]:
     """The cell's value under each decimal mark that makes a number of it."""
     if not isinstance(cell, str):
         return {} if isinstance(cell, Fault) else dict.fromkeys(_PATTERNS, cell)
+    if cell.isdecimal():
+        return dict.fromkeys(_PATTERNS, float(cell))
     text = cell.translate(_PLAIN_SIGNS).strip()
     if text.endswith((")", "-")):  # an accountant's minus
         text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)
     return {
-        mark: float(re.sub(rf"[^\deE{mark}+-]", "", text).replace(",", "."))
-        for mark, pattern in _PATTERNS.items()
-        if pattern.fullmatch(text)
+        mark: float(text.translate(_AS_PYTHON[mark])) for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)
     }
 
 
@@ -77,6 +78,10 @@ class Column:
     place: Callable[[int], str]
     notation: Notation = field(default_factory=Notation)
     totals: Sequence[Cell] = ()  # its cells in the rows of totals
+
+    def flag(self, role: str) -> str:
+        """What to type, in any shell, to give it this role."""
+        return f"--column {role}={self.header}" if self.header.isalnum() else f'--column "{role}={self.header}"'
 
     def each(self, parse: Callable[[Cell], Value]) -> list[Value | None]:
         """What `parse` makes of each cell that is not blank."""

@@ -82,9 +82,9 @@ def _exactly(given: dict[str, float], roles: tuple[str, ...], what: str) -> list
 def _by_period(table: Table, periods: int) -> list[Demand | None]:
     columns = [table.require(f"demand_{period}", f"the demand of period {period}") for period in range(1, periods + 1)]
     if other := next((role for role in (*_AMOUNTS, "distribution") if table.has(role)), None):
-        header = table.columns[other].header
+        column = table.columns[other]
         raise table.sheet.error(
-            f"demands by period are certain. Keep {quoted(header)} aside: --column meta={header!r}."
+            f"demands by period are certain. Keep {quoted(column.header)} aside: {column.flag('meta')}."
         )
     amounts = [column.numbers() for column in columns]
     for column, values in zip(columns, amounts, strict=True):

@@ -9,6 +9,7 @@ from .sheet import Cell, folded, text_of
 
 HEADER_WITHIN = 60  # rows
 META = "meta"  # the role of a column that is only kept
+META_PREFIX = "meta "  # of a header that says so itself
 
 Vocabulary = Mapping[str, str]  # the role of each header's key
 

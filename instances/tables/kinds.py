@@ -1,11 +1,16 @@
 """Which rows of a table are depots, centres and customers."""
 
+import logging
 from collections.abc import Sequence
+from difflib import get_close_matches
 
-from ...support.errors import InputError, listed, located, unknown_name
+from ...support.errors import InputError, listed, located
 from .demands import Demand
+from .headers import looks_like_rule
 from .sheet import folded, quoted
 from .table import Table
+
+logger = logging.getLogger("routeproof")
 
 DEPOTS, CENTRES, CUSTOMERS = KINDS = ("depots", "centres", "customers")
 
@@ -39,8 +44,12 @@ def kinds_of(table: Table, demands: Sequence[Demand | None], named: Sequence[str
     elif not depots and not has_depots:
         depots = [entry for entry in idle if _MAYBE_DEPOT.intersection(types[entry].split())]
         depots = depots or [_only_idle(table, ids, [entry for entry in idle if demands[entry] is None] or idle)]
-    kinds = {entry: CENTRES for entry in idle if types[entry] in _CENTRE} | dict.fromkeys(depots, DEPOTS)
-    return [kinds.get(entry, CUSTOMERS) for entry in range(len(ids))]
+    needy = {kind for kind, demand in zip(types, demands, strict=True) if demand and demand.typical}
+    centres = [at for at in idle if types[at] in _CENTRE and (demands[at] is None or types[at] not in needy)]
+    facilities = dict.fromkeys(centres, CENTRES) | dict.fromkeys(depots, DEPOTS)
+    for kind in filter(looks_like_rule, dict.fromkeys(kind for at, kind in enumerate(types) if at not in facilities)):
+        logger.warning(f"Rows of the type {quoted(kind)} are taken for customers, with a delivery like any other.")
+    return [facilities.get(entry, CUSTOMERS) for entry in range(len(ids))]
 
 
 def _named(ids: Sequence[str], named: Sequence[str], typed: Sequence[int]) -> list[int]:
@@ -49,7 +58,8 @@ def _named(ids: Sequence[str], named: Sequence[str], typed: Sequence[int]) -> li
         for name in named:
             alike = [entry for entry, id in enumerate(ids) if folded(id) == folded(name)]
             if name not in ids and len(alike) != 1:
-                raise InputError(str(unknown_name("id", name, ids)).partition(" Known:")[0] + f" Known: {listed(ids)}.")
+                nearest = get_close_matches(name, ids, n=3, cutoff=0.4) or ids
+                raise InputError(f"no row has the id {name!r}. Did you mean one of {listed(nearest)}?")
             entries.append(ids.index(name) if name in ids else alike[0])
         if typed and set(typed) != set(entries):
             raise InputError(

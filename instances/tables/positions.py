@@ -65,7 +65,7 @@ def _on_plane(across: Column, up: Column, needed: bool) -> dict[str, list[float 
     if needed and in_range and 0 < np.ptp(points, axis=0).max() < 2 and (points != points.round(2)).any():
         logger.warning(
             "x and y look like degrees, but are taken as points on a plane. "
-            f"If they are degrees, give --column lon={across.header!r} --column lat={up.header!r}."
+            f"If they are degrees, give {across.flag('lon')} {up.flag('lat')}."
         )
     return {"x": xs, "y": ys}
 
@@ -113,7 +113,7 @@ def _degrees(hemispheres: str, cell: Cell) -> float:
 
 def _check_columns(north: Column, east: Column, points: Floats) -> None:
     latitude, longitude = np.median(points, axis=0)
-    swap = f"swap the headers, or give --column lat={east.header!r} --column lon={north.header!r}"
+    swap = f"swap the headers, or give {east.flag('lat')} {north.flag('lon')}"
     if north.header == east.header:
         swap = "put the latitude first"
     if abs(latitude) > 90 >= abs(longitude):

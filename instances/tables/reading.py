@@ -47,6 +47,8 @@ def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[st
         logger.log(
             level, f"  not read: {listed([quoted(name) + ' (hidden)' * (name in book.hidden) for name in unread])}"
         )
+    if "lat" in data.get("depots", [{}])[0] and settings.pop("distances", "exact") != "exact":  # a template's
+        logger.warning("The setting 'distances' is for x and y, so it is ignored. --distances rounds kilometres.")
     instance = instance_class(data["problem"]).from_json(settings | data)
     if isinstance(instance, Travelling):  # a table's times are minutes
         instance = instance.at_town_speed()

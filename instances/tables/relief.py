@@ -12,7 +12,7 @@ from ..relief.parts import CATEGORIES
 from .book import Book
 from .column import is_blank, readings
 from .header_row import Hints, find_header
-from .headers import DESTINATIONS, RELIEF_VEHICLES, ROADS, SUPPLIES, Vocabulary, key_of, unit_of
+from .headers import DESTINATIONS, META_PREFIX, RELIEF_VEHICLES, ROADS, SUPPLIES, Vocabulary, key_of, unit_of
 from .sheet import Cell, folded, quoted, text_of
 from .table import Table, records, require_distinct, require_filled
 
@@ -107,7 +107,11 @@ def _destinations(table: Table, supplies: Sequence[Json]) -> list[Json]:
             table.others.remove(column)
             table.check_total(column, needs[supply])
     for column in table.others:
-        if column.cells and all(is_blank(cell) or readings(cell) for cell in column.cells) and any(column.cells):
+        if (
+            not column.header.startswith(META_PREFIX)
+            and all(is_blank(cell) or readings(cell) for cell in column.cells)
+            and any(column.cells)
+        ):
             logger.warning(f"{table.sheet.within('column')} {quoted(column.header)} names no supply, so it is no need.")
     rows = range(len(table.rows))
     each = [{supply: units[row] for supply, units in needs.items() if units[row] is not None} or None for row in rows]

@@ -13,6 +13,7 @@ MAX_CELLS = 5_000_000
 
 _ERROR = re.compile(r"#(N/[AD]|[¡¿]?(REF|VALUE|VALOR|NAME|NOMBRE|NUM|NULL|NULO|DIV/0|SPILL|CALC)[!?]|#+)")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_WORD = re.compile(r"[^\W_]+")
 _GAP = re.compile(r"\s+")
 
 
@@ -80,8 +81,9 @@ def text_of(cell: Cell) -> str:
 
 def folded(cell: Cell) -> str:
     """Lower-case words without accents or punctuation."""
-    bare = "".join(each for each in unicodedata.normalize("NFKD", text_of(cell)) if not unicodedata.combining(each))
-    return " ".join(re.findall(r"[^\W_]+", bare.casefold()))
+    if not (text := text_of(cell)).isascii():
+        text = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    return " ".join(_WORD.findall(text.casefold()))
 
 
 def quoted(text: str) -> str:

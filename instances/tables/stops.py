@@ -38,9 +38,9 @@ class Sites:
         self._add(table, [kind] * len(table.rows), [None] * len(table.rows))
 
     def add_stops(self, table: Table, named_depots: Sequence[str]) -> None:
+        demands = read_demands(table)
         if not table.rows:
             raise table.sheet.error("has no rows under its headers. Add the depot and the stops.")
-        demands = read_demands(table)
         self._add(table, kinds_of(table, demands, named_depots, bool(self.groups[DEPOTS])), demands)
 
     def _add(self, table: Table, kinds: Sequence[str], demands: Sequence[Demand | None]) -> None:
@@ -100,7 +100,8 @@ class Sites:
         if len(asked := asked | {stated} if stated else asked) > 1:
             raise InputError(
                 f"mixes the problems {' and '.join(sorted(asked))}: demand_sd or a distribution makes vrpsd; several "
-                "depots, their capacity or cost, or low and high demands make lrp; centres make lrp2e. Keep to one."
+                "depots, their capacity or cost, or low and high demands make lrp; centres make lrp2e. "
+                f"Keep to one{', or clear the setting problem' if stated else ''}."
             )
         return asked.pop() if asked else "cvrp"
 
@@ -108,8 +109,7 @@ class Sites:
         for table in self.tables:
             for column in (table.columns[role] for role in _NOT_IN_LRP2E if table.has(role)):
                 raise table.sheet.error(
-                    f"column {quoted(column.header)} is no part of lrp2e. "
-                    f"Keep it aside with --column meta={column.header!r}."
+                    f"column {quoted(column.header)} is no part of lrp2e. Keep it aside with {column.flag('meta')}."
                 )
 
     def summary(self) -> str:

@@ -12,7 +12,7 @@ from ..fields import Value, non_negative
 from ..instance import Json
 from .column import Column, Notation, is_blank, marks_shown, readings
 from .header_row import Hints, assign_roles, find_header
-from .headers import HEADER_WITHIN, META, STOPS, Vocabulary, looks_like_rule, nearest_role
+from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, looks_like_rule, nearest_role
 from .sheet import Cell, Fault, Sheet, folded, letters, quoted, text_of
 
 logger = logging.getLogger("routeproof")
@@ -48,7 +48,7 @@ class Table:
         return [cell for cell in self.sheet.rows[row] if cell != ""]
 
     def _cells(self, row: int, roles: Sequence[str]) -> list[Cell]:
-        cells = (self.sheet.at(row, self._index[role]) for role in roles if role in self._index)
+        cells = [self.sheet.at(row, self._index[role]) for role in roles if role in self._index]
         return [cell for cell in cells if not is_blank(cell)]
 
     def _sort_rows(self, width: int) -> None:
@@ -99,11 +99,14 @@ class Table:
         """A heading, a footnote or a ruled line. Without positions, a name alone may be the depot."""
         if all(isinstance(cell, str) and not cell.strip("-=_*: ") for cell in filled):
             return True
+        if self._cells(row, _POSITION) and len(filled) > 2:
+            return False
         if not self._cells(row, list(self._index)):
             return True
         if self._vocabulary is STOPS and not self._has_positions:
             return False
-        is_comment = text_of(filled[0]).startswith("#") and not any(map(readings, filled))
+        first = text_of(filled[0])
+        is_comment = (first.startswith("#") or first.endswith(":")) and not any(map(readings, filled))
         return is_comment or (len(filled) == 1 and not readings(filled[0]) and not isinstance(filled[0], Fault))
 
     def _column(self, index: int, role: str) -> Column:
@@ -155,7 +158,7 @@ class Table:
         for column in self.others:
             for meta, cell in zip(metas, column.cells, strict=True):
                 if cell != "":
-                    key = column.header
+                    key = column.header.removeprefix(META_PREFIX)
                     while key in meta:
                         key += "'"
                     meta[key] = plain(cell) if isinstance(cell, float) and math.isfinite(cell) else text_of(cell)
@@ -193,10 +196,10 @@ class Table:
         for column in kept:
             role = nearest_role(column.header, self._vocabulary)
             is_rule = looks_like_rule(column.header) or role not in (None, "id", "name", "type")
-            if is_rule and self._hints.naming(column.header) is None:
+            if is_rule and not (self._hints.naming(column.header) or column.header.startswith(META_PREFIX)):
                 logger.warning(
                     f"{self.sheet.within('column')} {quoted(column.header)} looks like a rule, but the plan ignores "
-                    f"it. Give it a role with --column ROLE={column.header!r}, or the role meta to accept that."
+                    f"it. Give it a role with {column.flag('ROLE')}, or accept that with {column.flag(META)}."
                 )
         self._report_rows()
 

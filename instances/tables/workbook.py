@@ -48,6 +48,7 @@ class Workbook:
             rows = [[_cell(each) for each in row] for row in grid]
             for row, column in layout.uncalculated:
                 rows[row][column] = _UNCALCULATED
+            label = label if len(self.names) > 1 else ""
             return Sheet(name, rows, label, hidden_rows=frozenset(layout.hidden), merged=layout.covered(rows))
 
 

@@ -2,14 +2,28 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...support.cells import Cell, Rows, workbook_bytes
 from ...support.errors import InputError
 from ..instance import Instance, Json
+from ..routing.instance import RoutingInstance
+from ..streets.graphml import TOWN_SPEED
 from .demands import DISTRIBUTIONS
 from .fleet import ECHELONS, ONE_ECHELON, TWO_ECHELONS
-from .headers import DESTINATIONS, FLEET, RELIEF_VEHICLES, ROADS, STOPS, SUPPLIES, period_of, role_of
+from .headers import (
+    DESTINATIONS,
+    FLEET,
+    META_PREFIX,
+    RELIEF_VEHICLES,
+    ROADS,
+    STOPS,
+    SUPPLIES,
+    looks_like_rule,
+    period_of,
+    role_of,
+)
 from .kinds import KINDS
 from .matrix import NO_ARC
 from .reading import NUMBER_SETTINGS, WORD_SETTINGS
@@ -56,6 +70,8 @@ _HELP = {
 
 def write_workbook(instance: Instance[Any]) -> bytes:
     """Each part is taken out of the JSON form as it is written, so that what no sheet holds is noticed."""
+    if isinstance(instance, RoutingInstance) and instance.travel_times and instance.travel_times.speed == TOWN_SPEED:
+        instance = replace(instance, travel_times=None)  # a table implies these, and a matrix would hinder new rows
     data = instance.to_json()
     sheets = _routing(data) if "customers" in data else _relief(data)
     sheets["settings"] = _settings(data)
@@ -150,8 +166,10 @@ def _with_meta(entry: Json) -> Json:
     meta = entry.pop("meta", {})
     for key, value in (meta if isinstance(meta, dict) else {"meta": meta}).items():
         vocabularies = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES)
-        is_taken = key in entry or period_of(key) or any(role_of(key, each) for each in vocabularies)
-        entry[f"meta {key}" if is_taken else key] = value if isinstance(value, int | float | None) else str(value)
+        is_taken = (
+            key in entry or period_of(key) or looks_like_rule(key) or any(role_of(key, each) for each in vocabularies)
+        )
+        entry[META_PREFIX + key if is_taken else key] = value if isinstance(value, int | float | None) else str(value)
     return entry
 
 
