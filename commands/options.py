@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ..instances.options import OPTIONS, flag_of
+from ..instances.options import FLAGS, flag_of
 from ..support.errors import InputError
 
 InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance, in any format that we read.")]
@@ -29,13 +29,14 @@ def with_instance_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def collecting(**arguments: Any) -> None:
-        given = {name: arguments.pop(name) for name in OPTIONS}
+        given = {name: arguments.pop(name) for name in FLAGS}
         command(**arguments, options={name: value for name, value in given.items() if value not in (None, [])})
 
     parameters = [each for each in inspect.signature(command).parameters.values() if each.name != "options"]
-    for name, option in OPTIONS.items():
-        kind: Any = list[str] if option.repeatable else str
-        flag = Annotated[kind | None, typer.Option(flag_of(name), metavar=option.metavar, help=option.meaning)]
+    for name, option in FLAGS.items():
+        kind: Any = list[str] if option.repeatable else str if option.metavar else bool
+        spelling = flag_of(name) if option.metavar else f"{flag_of(name)}/{flag_of(f'no_{name}')}"
+        flag = Annotated[kind | None, typer.Option(spelling, metavar=option.metavar or None, help=option.meaning)]
         parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag))
     collecting.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     collecting.__annotations__ = {each.name: each.annotation for each in parameters}

@@ -1,6 +1,8 @@
 """`repair`"""
 
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 from .options import AsJson, InstanceFile, Lang, Outputs, PlanFile, Seed, Threads, TimeLimit, with_instance_options
 
@@ -10,6 +12,15 @@ def repair(
     instance: InstanceFile,
     plan: PlanFile,
     *,
+    served: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ID,ID", help="Stops that are served already; they stay first on their routes. Repeatable."
+        ),
+    ] = None,
+    without_truck: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="The truck of route N is out of service. Repeatable.")
+    ] = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     threads: Threads = None,
@@ -29,4 +40,4 @@ def repair(
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     posed, submission = posed_as_planned(instance, plan, options)
     require_outputs(out or [], posed, inputs=[instance, plan])
-    deliver(posed, repair_on(clock, posed, submission, limits), out or [], as_json, lang)
+    deliver(*repair_on(clock, posed, submission, limits, served or [], without_truck or []), out or [], as_json, lang)

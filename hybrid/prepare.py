@@ -27,8 +27,8 @@ def new_run(instance: Instance[Any], limits: Limits, clock: Clock) -> tuple[Solv
 def posed_as_planned(source: Source, plan: Any, options: dict[str, Any]) -> tuple[Instance[Any], Submission]:
     """Read an instance and a plan. The options that a result was made under apply again, unless overridden."""
     instance, submission, inherited = read_as_planned(source, plan, options)
-    if inherited:
-        logger.info(f"Applying the options that the plan was made under: {as_flags(inherited)}")
+    if flags := as_flags(inherited):
+        logger.info(f"Applying the options that the plan was made under: {flags}")
     return instance, submission
 
 

@@ -1,40 +1,77 @@
 """`repair`: from a broken or outdated plan to a valid one that changes little."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..instances.instance import Instance, Json
 from ..instances.reading import Source, Submission
-from ..support.errors import InternalError
+from ..instances.routing.instance import RoutingInstance
+from ..instances.streets.detours import blocked_routes, rerouted
+from ..support.errors import InputError, InternalError
+from ..support.numbers import plain
 from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
 from .result import Result, result_of
+from .routing.amending import amend, committed
 from .supervise import supervise
 
 
-def repair(instance: Source, plan: Any, *, time_limit: float | None = None, seed: int = 0, **options: Any) -> Result:
-    """Mend a plan with few changes, which the result lists in `changes`. A valid plan comes back as it is."""
+def repair(
+    instance: Source,
+    plan: Any,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    served: Sequence[str] = (),
+    without_trucks: Sequence[int] = (),
+    **options: Any,
+) -> Result:
+    """Mend a plan with few changes, which the result lists in `changes`.
+
+    A valid plan comes back as it is, unless a road on its way has closed, or it can serve a stop that it leaves out.
+    The `served` stops stay at the head of their routes, and the trucks of those numbers take no further stop.
+    """
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads=1)
-    return repair_on(clock, *posed_as_planned(instance, plan, options), limits)
+    names = [served] if isinstance(served, str) else [str(name) for name in served]
+    return repair_on(clock, *posed_as_planned(instance, plan, options), limits, names, without_trucks)[1]
 
 
-def repair_on(clock: Clock, posed: Instance[Any], submission: Submission, limits: Limits) -> Result:
-    """`repair` for a caller that has read the files on the run's clock."""
+def repair_on(
+    clock: Clock,
+    posed: Instance[Any],
+    submission: Submission,
+    limits: Limits,
+    served: Sequence[str],
+    without_trucks: Sequence[int],
+) -> tuple[Instance[Any], Result]:
+    """`repair` for a caller that has read the files on the run's clock. What is driven or lost changes the instance."""
+    commitments = None
+    if isinstance(posed, RoutingInstance):
+        posed, commitments = committed(posed, submission, served, without_trucks)
+    elif served or without_trucks:
+        raise InputError(f"--served and --without-truck do not apply to a {posed.problem} instance. Leave them out.")
     solver, run = new_run(posed, limits, clock)
-    repaired: tuple[Any, list[Json]] | None = None
+    old = commitments.plan if commitments else submission.plan
+    routes = posed.describe(old)[0]["routes"] if posed.streets else []
+    blocked = blocked_routes(posed.streets, submission.options.get("close", ()), routes) if posed.streets else {}
+    repaired: list[tuple[Any, list[Json]] | None] = [None]
 
     def work() -> None:
-        nonlocal repaired
-        if can_search(run):
-            repaired = solver.repair(run, submission.plan)
+        if commitments:
+            repaired.extend(amend(solver, run, submission.plan, commitments, [number - 1 for number in blocked]))
+        elif posed.check(old).valid:
+            repaired.append((old, []))
+        elif can_search(run):
+            repaired.append(solver.repair(run, old))
 
-    if posed.check(submission.plan).valid:
-        repaired = submission.plan, []
-    else:
-        supervise(run, work, progress=None)
-    mended, changes = repaired or (None, [])
-    result = replace(result_of(run, "repair", mended), changes=changes)
+    supervise(run, work, progress=None)
+    mended, changes = repaired[-1] or (None, [])
+    result = result_of(run, "repair", mended)
     if result.status == "invalid":
         raise InternalError(f"a repaired plan failed the check: {result.message}")
-    return result
+    if result.plan and posed.streets:
+        changes += rerouted(blocked, routes, result.plan["routes"])
+    stated = {} if submission.claimed_objective is None else {"previous_objective": plain(submission.claimed_objective)}
+    return posed, replace(result, changes=changes, metrics=result.metrics | stated)

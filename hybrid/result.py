@@ -11,6 +11,7 @@ from .proof import relative_gap
 from .run import Run
 
 Status = Literal["optimal", "feasible", "invalid", "infeasible", "unknown"]
+NOTHING_FOUND = "no plan was found in the time given, and none is proven impossible"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +59,7 @@ def result_of(run: Run[Any], method: str, plan: Any) -> Result:
     status: Status
     if verdict is None:
         status = "infeasible" if run.infeasible_because else "unknown"
-        message = run.infeasible_because or "no plan was found in the time given, and none is proven impossible"
+        message = run.infeasible_because or NOTHING_FOUND
     elif objective is None or not verdict.valid:
         status, message = "invalid", verdict.violations[0].message
     else:

@@ -7,11 +7,13 @@ from typing import Any
 from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..instances.reading import Source, read, read_plan
+from ..instances.routing.instance import RoutingInstance
 from ..support.numbers import counted
 from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run
 from .result import Result, result_of
+from .routing.shortfall import solve_in_visits
 from .run import Run
 from .solver import Solver
 from .supervise import ProgressCallback, supervise
@@ -55,8 +57,14 @@ def solve_on(
     chosen = solver.parameters_of(method).of(parameters)
     submission = None if start is None else read_plan(instance, start)
     start_plan = submission.plan if submission else None
-    if submission and (unused := submission.options_beyond(instance)):
-        logger.warning(f"The start was made under {as_flags(unused)}, which this run does not have.")
+    if submission and (unused := as_flags(submission.options_beyond(instance))):
+        logger.warning(f"The start was made under {unused}, which this run does not have.")
+    if isinstance(instance, RoutingInstance) and instance.states_amounts:
+
+        def route(visits: Instance[Any], plan: Any) -> Result:
+            return solve_on(clock, visits, method, limits, plan, parameters, progress)
+
+        return solve_in_visits(run, instance, method, start_plan or (), route)
     # A valid start is in hand before anything that takes time, so that no Ctrl-C can lose it.
     if start_plan is not None and run.instance.check(start_plan).valid:
         run.solution(solver.solution_of(start_plan))

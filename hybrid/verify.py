@@ -8,12 +8,16 @@ from typing import Any
 
 from ..instances.instance import Instance
 from ..instances.reading import Source, Submission
+from ..instances.routing.instance import RoutingInstance
+from ..instances.routing.sites import Plan
+from ..instances.routing.visits import Visits
 from ..support.errors import TooLargeError
 from ..support.numbers import all_whole, plain, shown
 from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
 from .result import Result, result_of
+from .routing.shortfall import retold
 from .run import Run
 from .supervise import ProgressCallback, supervise
 
@@ -52,6 +56,9 @@ def verify_on(
     solver, run = new_run(posed, limits, clock)
     verdict = posed.check(submission.plan)
     findings = _claim_against(submission.claimed_objective, verdict.objective)
+    if isinstance(posed, RoutingInstance) and posed.states_amounts:
+        result = _verify_visits(run, posed, submission.plan, model, progress)
+        return replace(result, metrics=result.metrics | findings)
     if model:
         try:
             findings["model_violations"] = solver.model_violations(submission.plan)
@@ -70,6 +77,27 @@ def verify_on(
     return replace(result, message=_how_good(result)) if verdict.valid else result
 
 
+def _verify_visits(
+    run: Run[Any], posed: RoutingInstance[Any], plan: Plan, model: bool, progress: ProgressCallback | None
+) -> Result:
+    """Where a plan chooses its own deliveries, it is compared with the plans that make the same."""
+    if not posed.check(plan).valid:
+        if model:
+            logger.warning("The plan is checked, but not loaded into the model, which takes valid deliveries as given.")
+        return result_of(run, "verify", plan)
+    visits = Visits.made_by(posed, plan)
+    routes = Submission(visits.instance.graph.plan_of(visits.routes_of(plan)), None, {})
+    routed = verify_on(run.clock, visits.instance, routes, run.limits, model, progress)
+    result = retold(run, visits, routed, plan)
+    is_compared = routed.bound is not None and not visits.leave_no_choice
+    return replace(
+        result,
+        metrics=result.metrics | {name: value for name, value in routed.metrics.items() if name == "model_violations"},
+        better=routed.better and retold(run, visits, routed.better),
+        message="Among the plans that make the same deliveries: " * is_compared + routed.message,
+    )
+
+
 def _claim_against(claimed: float | None, real: float | None) -> dict[str, Any]:
     """Warn of a stated cost that the real one does not round to, and give it as a metric."""
     if claimed is None or real is None:
@@ -82,7 +110,7 @@ def _claim_against(claimed: float | None, real: float | None) -> dict[str, Any]:
 
 
 def _better_than(result: Result, run: Run[Any]) -> Result | None:
-    best = run.best
+    best = None if run.instance.options.get("driven") else run.best  # the search does not keep what is driven
     if best is None or result.objective is None or result.status == "optimal":
         return None
     return (

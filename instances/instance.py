@@ -121,6 +121,8 @@ class Instance(Labelled, ABC, Generic[PlanT]):
         if joint := {name: parsed.pop(name) for name in self.joint_options if name in parsed}:
             changed = replace(self._with_joint_options(joint), options={**self.options, **joint})
         for name, value in parsed.items():
+            if value is False and not getattr(changed, name, False):  # a switch that is off already
+                continue
             changed = replace(changed._with_option(name, value), options={**changed.options, name: value})
         return changed
 

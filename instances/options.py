@@ -14,7 +14,7 @@ COSTS = ("km", "minutes")
 
 @dataclass(frozen=True)
 class Option:
-    metavar: str
+    metavar: str  # empty for a switch, which takes no value
     meaning: str
     parse: Callable[[Any], Any]  # from a flag's text, or from a value that is already parsed, to what JSON stores
     repeatable: bool = False
@@ -53,6 +53,25 @@ def _path(given: Any) -> str:
     if not isinstance(given, str | os.PathLike) or not given or "\0" in str(given):
         raise InputError(f"must be a file's path, not {given!r}.")
     return os.path.abspath(given)
+
+
+def switch(given: Any) -> bool:
+    if str(given).lower() not in ("true", "false"):
+        raise InputError(f"must be true or false, not {given!r}.")
+    return str(given).lower() == "true"
+
+
+def _legs(given: Any) -> list[dict[str, Any]]:
+    if not isinstance(given, list) or not all(map(_is_leg, given)):
+        raise InputError("must be the legs that `repair --served` has noted. Remove it from the result.")
+    return given
+
+
+def _is_leg(given: Any) -> bool:
+    match given:
+        case {"route": int(number), "from": str(), "to": str(), "close": None | list() as closures}:
+            return number > 0 and all(isinstance(road, str) for road in closures or ())
+    return False
 
 
 def _cost(given: Any) -> str:
@@ -124,6 +143,9 @@ OPTIONS = {
     ),
     "cost": Option("km|minutes", "What is minimised on roads, and between lat and lon. [default: km]", _cost),
     "speed": Option("KMH", "The speed where the map gives none, or in a straight line without a map.", _speed),
+    "driven": Option("LEGS", "The legs to the stops that are served already.", _legs),
+    "split": Option("", "Serve a demand above one vehicle in several visits.", switch),
+    "allow_unserved": Option("", "Where not all can be served, plan by priority and list the unmet need.", switch),
     "vehicle_credibility": Option("L", "lrp: how sure each route must be to fit its vehicle, 0 to 1.", _level),
     "depot_credibility": Option("L", "lrp: how sure each depot must be to hold its customers' demand.", _level),
     "time_credibility": Option("L", "lrp: how sure each stop must be to be reached in time.", _level),
@@ -136,6 +158,8 @@ OPTIONS = {
     "load_factor": Option("F", "Allow a route an expected demand of F times the capacity.", _positive),
 }
 FILE_OPTIONS = {"roads": "map", "matrix": "matrix"}  # those that name a file, with what it holds
+# `repair` works out what is driven from its --served.
+FLAGS = {name: option for name, option in OPTIONS.items() if name != "driven"}
 
 
 def flag_of(name: str) -> str:
@@ -165,9 +189,11 @@ def joined(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, An
 
 def as_flags(options: Mapping[str, Any]) -> str:
     """The options as they would be typed."""
-    each = ((name, value if OPTIONS[name].repeatable else [value]) for name, value in options.items())
+    each = ((name, value if OPTIONS[name].repeatable else [value]) for name, value in options.items() if name in FLAGS)
     return " ".join(_typed(name, value) for name, values in each for value in values)
 
 
 def _typed(name: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return flag_of(name if value else f"no_{name}")
     return f'{flag_of(name)} "{value}"' if " " in str(value) else f"{flag_of(name)} {value}"

@@ -25,10 +25,24 @@ def route_lines(
     figures = [name for name in names if any(name in route for route in routes)]
     rows = [["route", *figures, "stops"]]
     for number, route in enumerate(routes[:MOST_ROUTES_SHOWN], start=1):
-        path = " > ".join([route["depot"], *route["stops"], route["depot"]]) if route["stops"] else "(not driven)"
+        path = (
+            " > ".join([route["depot"], *_stops(instance, route), route["depot"]]) if route["stops"] else "(not driven)"
+        )
         rows.append([str(number), *(figure(route.get(name)) for name in figures), path])
     lines = table(rows, ">" * (1 + len(figures)) + "<")
     if len(routes) > MOST_ROUTES_SHOWN:
         lines.append(f"... and {len(routes) - MOST_ROUTES_SHOWN} more, which --out and --json give.")
-    customers, used = counted(len(instance.customers), "customer"), counted(result.metrics["routes"], "route")
+    visited = {stop for route in routes for stop in route["stops"]} if instance.allow_unserved else instance.customers
+    customers, used = counted(len(visited), "customer"), counted(result.metrics["routes"], "route")
     return [*lines, f"{customers} on {used}; a vehicle holds {figure(instance.vehicles.capacity)}."]
+
+
+def _stops(instance: RoutingInstance[Any], route: Json) -> list[str]:
+    """One that gets only a part of its demand here has that part beside it."""
+    graph = instance.graph
+    if "amounts" not in route:
+        return list(route["stops"])
+    return [
+        stop if amount == graph.demand[graph.number_of.get(stop, 0)] else f"{stop} ({figure(amount)})"
+        for stop, amount in zip(route["stops"], route["amounts"], strict=True)
+    ]

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..hybrid.result import Result
+from ..hybrid.result import NOTHING_FOUND, Result
 from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..support.numbers import counted
 from .depots import depot_lines
 from .echelons import echelon_lines
 from .relief import relief_lines
+from .replanning import driver_lines, unserved_lines
 from .restocking import restocking_lines
 from .routes import route_lines
 from .simulation import simulation_lines
@@ -47,8 +48,10 @@ def summary(instance: Instance[Any], result: Result, written: list[Path]) -> str
     blocks = [
         [title],
         [] if result.plan is None else _PLAN_LINES[result.problem](instance, result),
+        unserved_lines(result),
         _listed("broken rule", [f"{violation.rule}: {violation.message}" for violation in result.violations]),
         _listed("change", [change["message"] for change in result.changes or []]),
+        driver_lines(result),
         _model_lines(result),
         simulation_lines(result.metrics),
         table(list(_facts(result)), "<<"),
@@ -73,6 +76,8 @@ def _facts(result: Result) -> Iterator[list[str]]:
     yield ["status", result.status + (" (interrupted)" if result.interrupted else "")]
     if result.objective is not None:
         yield ["cost" if result.sense == "min" else "score", figure(result.objective)]
+    if result.changes and result.objective is not None and "previous_objective" in result.metrics:
+        yield ["old plan", f"{figure(result.metrics['previous_objective'])}, as it stated"]
     if result.metrics.get("km") is not None:
         yield ["driving", f"{result.metrics['km']:.3f} km, {result.metrics['minutes']:.1f} minutes"]
     if result.bound is not None:
@@ -89,8 +94,12 @@ def _facts(result: Result) -> Iterator[list[str]]:
 def _closing_lines(result: Result, written: list[Path]) -> Iterator[str]:
     if result.status == "infeasible":
         yield f"No plan exists: {result.message}."
+        if result.problem == "cvrp":
+            yield "--allow-unserved plans for what can be served; --split serves a large demand in several visits."
     elif result.status == "unknown":
         yield "No plan was found, and none is proven impossible. Try `solve` with a longer --time-limit."
+        if result.message != NOTHING_FOUND:
+            yield result.message
     elif result.status == "invalid":
         yield "The plan is not valid. The command `repair` can mend it."
     elif result.message:

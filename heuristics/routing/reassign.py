@@ -25,7 +25,7 @@ def reassign(terrain: Terrain, slots: Routes, seed: int, gives_up: Callable[[boo
     for slot, route in enumerate(slots):
         homes[route[1:]] = slot
     start = _everyone_aboard(terrain, slots)
-    anchor = Anchor(homes, _moving_cost(terrain))
+    anchor = Anchor(homes, dear_move(terrain))
     terrain = _with_dearer_gaps(terrain, graph.size * anchor.moving_cost)
     annealer = Annealer(terrain, AnnealingParameters(), seed, [route for route in start if len(route) > 1])
     annealer.restart(start, anchor=anchor)
@@ -40,7 +40,7 @@ def reassign(terrain: Terrain, slots: Routes, seed: int, gives_up: Callable[[boo
     return annealer.best_by_slot() if annealer.best_cost < math.inf else None
 
 
-def _moving_cost(terrain: Terrain) -> float:
+def dear_move(terrain: Terrain) -> float:
     """More than moving one customer could save."""
     graph = terrain.graph
     sites = np.arange(graph.size)

@@ -1,10 +1,19 @@
 """What differs between two plans whose routes have the same numbers, stop by stop."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any
 
 from ...instances.instance import Json
-from ...instances.routing.sites import Plan
+from ...instances.routing.deliveries import amounts_of, oversized
+from ...instances.routing.graph import Graph
+from ...instances.routing.instance import RoutingInstance
+from ...instances.routing.sites import Plan, Route
+from ...support.numbers import shown
+
+_APART = "\0"  # no id that is read from a file holds it
 
 
 def list_changes(before: Plan, after: Plan) -> list[Json]:
@@ -57,3 +66,56 @@ def _reordered(number: int, old: tuple[str, ...], kept: list[str], new: tuple[st
 
 def _change(kind: str, stop: str, origin: int | None, target: int | None, what: str) -> Json:
     return {"change": kind, "stop": stop, "from": origin, "to": target, "message": f"{stop} {what}"}
+
+
+def delivery_changes(instance: RoutingInstance[Any], before: Plan, after: Plan) -> list[Json]:
+    """`list_changes` for any instance: a stop may have gone unserved, or get its demand in parts."""
+    if not instance.states_amounts:
+        return list_changes(before, after)
+    graph, large = instance.graph, oversized(instance.graph)
+    in_parts = {graph.ids[site] for site in graph.customers if large[site] and instance.split}
+    visited = {stop for route in after for stop in route.stops}
+    changes = []
+    for change in list_changes(_visits_apart(before, in_parts), _visits_apart(after, in_parts)):
+        stop, origin = change["stop"], change["from"]
+        if stop and _APART in stop:
+            if change["change"] == "reordered":
+                name = stop.partition(_APART)[0]
+                changes.append(change | {"stop": name, "message": change["message"].replace(stop, name)})
+        elif stop not in visited and graph.number_of.get(stop, -1) >= graph.depots:
+            changes.append(_change("unserved", stop, origin, None, f"goes unserved, and leaves route {origin}"))
+        elif change["change"] == "added":
+            changes.append(_change("added", stop, None, change["to"], f"was unserved, and joins route {change['to']}"))
+        else:
+            changes.append(change)
+    return [*changes, *_amount_changes(graph, before, after, in_parts)]
+
+
+def _visits_apart(plan: Plan, in_parts: set[str]) -> Plan:
+    """Each visit to such a stop gets a name that it has on no other route."""
+
+    def renamed(number: int, stops: tuple[str, ...]) -> Iterator[str]:
+        for place, stop in enumerate(stops):
+            yield f"{stop}{_APART}{number} {stops[:place].count(stop)}" if stop in in_parts else stop
+
+    return tuple(Route(route.depot, tuple(renamed(number, route.stops))) for number, route in enumerate(plan))
+
+
+def _amount_changes(graph: Graph, before: Plan, after: Plan, in_parts: set[str]) -> Iterator[Json]:
+    for number, routes in enumerate(zip_longest(before, after, fillvalue=Route("", ())), start=1):
+        old, new = (_brought(graph, route) for route in routes)
+        for stop in (stop for stop in old | new if stop in in_parts or (stop in old and stop in new)):
+            if stop not in new:
+                yield _change("removed", stop, number, None, f"no longer gets {shown(old[stop])} from route {number}")
+            elif stop not in old:
+                yield _change("added", stop, None, number, f"now gets {shown(new[stop])} from route {number}")
+            elif not math.isclose(old[stop], new[stop]):
+                what = f"gets {shown(new[stop])} from route {number}, not {shown(old[stop])}"
+                yield _change("amount", stop, number, number, what)
+
+
+def _brought(graph: Graph, route: Route) -> dict[str, float]:
+    totals: dict[str, float] = {}
+    for stop, amount in zip(route.stops, amounts_of(graph, route), strict=True):
+        totals[stop] = totals.get(stop, 0) + amount
+    return totals

@@ -23,7 +23,7 @@ def mend(terrain: Terrain, plan: Plan, seed: int, gives_up: Callable[[bool], boo
     found = reassign(terrain, slots, seed, gives_up)
     if found is None:
         return None
-    kept = [_near_old_order(graph, new, old) for new, old in zip(found, slots, strict=False)]
+    kept = [near_old_order(graph, new, old) for new, old in zip(found, slots, strict=False)]
     return graph.plan_of(kept + [route for route in found[len(slots) :] if len(route) > 1])
 
 
@@ -49,33 +49,38 @@ def _known_stops_once(graph: Graph, plan: Plan) -> Routes:
 
 def _gain_without(graph: Graph, route: list[int], place: int) -> tuple[bool, bool, float]:
     shorter = route[:place] + route[place + 1 :]
-    detour = _detours(graph, shorter, route[place])[place - 1]
-    return not _keeps_rules(graph, route), _keeps_rules(graph, shorter), detour
+    detour = detours(graph, shorter, route[place])[place - 1]
+    return not keeps_rules(graph, route), keeps_rules(graph, shorter), detour
 
 
-def _near_old_order(graph: Graph, new: list[int], old: list[int]) -> list[int]:
-    """The stops of `new` in the order of `old`, with one of them out of it if need be; failing that, `new` itself."""
+def near_old_order(graph: Graph, new: list[int], old: list[int], head: int = 0) -> list[int]:
+    """The stops of `new` in the order of `old`, with one of them out of it if need be; failing that, `new` itself.
+
+    The first `head` stops, which both have, stay first.
+    """
     if len(new) == 1:
         return old[:1]
     staying, had = set(new[1:]), set(old[1:])
     base = [new[0], *(stop for stop in old[1:] if stop in staying)]
     arrivals = [stop for stop in new[1:] if stop not in had]
     trials = iter(range(MOST_TRIALS))
-    if len(base) > 1 and (route := _with_stops(graph, base, arrivals, trials)):
+    if len(base) > 1 and (route := _with_stops(graph, base, arrivals, trials, head)):
         return route
     options = (
-        _with_stops(graph, [site for site in base if site != stop], [stop, *arrivals], trials) for stop in base[1:]
+        _with_stops(graph, [site for site in base if site != stop], [stop, *arrivals], trials, head)
+        for stop in base[1 + head :]
     )
     return min(filter(None, options), key=lambda route: drive(graph, graph.plan_of([route]))[0].distance, default=new)
 
 
-def _with_stops(graph: Graph, route: list[int], stops: list[int], trials: Iterator[int]) -> list[int] | None:
+def _with_stops(graph: Graph, route: list[int], stops: list[int], trials: Iterator[int], head: int) -> list[int] | None:
     """Insert each stop in its cheapest valid place; None if one has none, or the trials run out."""
     if not stops:
-        return route if _keeps_rules(graph, route) else None
+        return route if keeps_rules(graph, route) else None
     for stop in stops:
-        for place, _ in zip(np.argsort(_detours(graph, route, stop)).tolist(), trials, strict=False):
-            if _keeps_rules(graph, longer := [*route[: place + 1], stop, *route[place + 1 :]]):
+        places = head + np.argsort(detours(graph, route, stop)[head:])
+        for place, _ in zip(places.tolist(), trials, strict=False):
+            if keeps_rules(graph, longer := [*route[: place + 1], stop, *route[place + 1 :]]):
                 route = longer
                 break
         else:
@@ -83,7 +88,7 @@ def _with_stops(graph: Graph, route: list[int], stops: list[int], trials: Iterat
     return route
 
 
-def _detours(graph: Graph, route: list[int], stop: int) -> list[float]:
+def detours(graph: Graph, route: list[int], stop: int) -> list[float]:
     """The added distance of a stop after each site of a route, where a missing arc counts as very long."""
     before, after, via = np.array(route), np.roll(route, -1), np.full(len(route), stop)
     inward, onward, direct = (
@@ -92,5 +97,5 @@ def _detours(graph: Graph, route: list[int], stop: int) -> list[float]:
     return list((inward + onward - direct).tolist())
 
 
-def _keeps_rules(graph: Graph, route: list[int]) -> bool:
+def keeps_rules(graph: Graph, route: list[int]) -> bool:
     return not any(any(route_violations(graph, each)) for each in drive(graph, graph.plan_of([route])))

@@ -11,6 +11,7 @@ from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.sites import Plan
 from ...models.parameters import ExactParameters
 from ...models.routing.size import require_modest_size
+from ...support.errors import InputError
 from ...support.parameters import Parameters
 from ..alternate import Searcher, alternate
 from ..budget import Budget
@@ -114,6 +115,8 @@ class RoutingSolver(Solver[Routes]):
     def model(self) -> "RoutingModel":
         from ...models.routing.model import RoutingModel
 
+        if isinstance(self.instance, RoutingInstance) and self.instance.states_amounts:
+            raise InputError("the exact model visits each customer once. Leave out --split and --allow-unserved.")
         return RoutingModel(self.graph)
 
     def model_violations(self, plan: Plan) -> list[str]:

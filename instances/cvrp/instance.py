@@ -40,6 +40,9 @@ class Cvrp(RoutingInstance[float]):
     def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
         return cls.from_json(generate_cvrp(customers, preset, seed))
 
+    def as_demand(self, amount: float) -> float:
+        return amount
+
     def _reduce(self) -> Graph:
         return self._graph_with([customer.demand for customer in self.customers])
 

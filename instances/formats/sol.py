@@ -69,6 +69,8 @@ def write(instance: Instance[Any], plan: Json, objective: float | None) -> str:
 
 def require_fit(instance: Instance[Any]) -> None:
     _site_ids(instance)
+    if isinstance(instance, RoutingInstance) and instance.split:
+        raise InputError("a .sol file has no place for the amounts of split demands. Use .json.")
 
 
 def _site_ids(instance: Instance[Any]) -> Sequence[str]:

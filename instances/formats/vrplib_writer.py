@@ -30,6 +30,8 @@ def write(instance: Instance[Any]) -> str:
 
 def _misfits(instance: Cvrp) -> Iterator[str]:
     fleet, times = instance.vehicles, instance.travel_times
+    if instance.states_amounts:
+        yield "--split or --allow-unserved"
     if fleet.fixed_cost:
         yield "the vehicles' fixed_cost"
     if fleet.cost_per_distance != 1:

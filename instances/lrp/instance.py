@@ -36,6 +36,12 @@ class Lrp(RoutingInstance[Triple]):
     forced_open: frozenset[str] = frozenset()  # paid for with or without a route
     depots_as_read: tuple[str, ...] = ()  # set once some are forced closed, and so are no longer among `depots`
 
+    def __post_init__(self) -> None:
+        if self.states_amounts and self.fuzzy:
+            raise InputError(
+                "--split and --allow-unserved need plain demands and times, not fuzzy ones. Leave them out."
+            )
+
     @classmethod
     def from_json(cls, data: Json) -> Self:
         top = Fields(data, (*KEYS, "credibility", "open_depots"))
@@ -79,6 +85,9 @@ class Lrp(RoutingInstance[Triple]):
     @cached_property
     def fuzzy(self) -> bool:
         return self.fuzzy_times is not None or bool((self.demands[:, 0] < self.demands[:, 2]).any())
+
+    def as_demand(self, amount: float) -> Triple:
+        return Triple(amount, amount, amount)
 
     def _reduce(self) -> Graph:
         graph = self._graph_with(at_level(self.demands[len(self.depots) :], self.levels.vehicle).tolist())
@@ -159,7 +168,9 @@ class Lrp(RoutingInstance[Triple]):
 
         return highest_level(on_time_at)
 
-    def sample(self, plan: Plan, rng: np.random.Generator, draws: int) -> dict[str, Floats]:
+    def sample(self, plan: Plan, rng: np.random.Generator, draws: int) -> dict[str, Floats] | None:
+        if self.states_amounts:
+            return None
         drives, planned = drive(self.graph, plan), self.check(plan).objective
         assert planned is not None
         trips, extra = sample_failures(self.graph, self.demands, drives, rng, draws)

@@ -10,7 +10,7 @@ import numpy as np
 from ...support.numbers import counted, exceeds, shown
 from ..instance import Verdict, Violation
 from .graph import Graph
-from .sites import Plan
+from .sites import Plan, Route
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Drive:
     legs: list[float]
     leg_times: list[float]
     load: float
+    amounts: list[float] | None = None  # where the plan states them
 
     @property
     def depot(self) -> int:
@@ -78,9 +79,18 @@ def drive(graph: Graph, plan: Plan) -> list[Drive]:
     drives, first = [], 0
     for number, path in paths.items():
         last = first + len(path) - 1
-        drives.append(Drive(number, path, legs[first:last], times[first:last], math.fsum(demands[first:last])))
+        amounts = _stated_amounts(graph, plan[number - 1])
+        load = math.fsum(amounts or demands[first:last])
+        drives.append(Drive(number, path, legs[first:last], times[first:last], load, amounts))
         first = last + 1
     return drives
+
+
+def _stated_amounts(graph: Graph, route: Route) -> list[float] | None:
+    if route.amounts is None:
+        return None
+    stops = zip(route.stops, route.amounts, strict=True)
+    return [amount for stop, amount in stops if graph.number_of.get(stop, -1) >= graph.depots]
 
 
 def cost(graph: Graph, drives: list[Drive]) -> float:
@@ -93,7 +103,7 @@ def depot_loads(graph: Graph, drives: list[Drive]) -> dict[int, float]:
     """What each open depot supplies."""
     demands: dict[int, list[float]] = defaultdict(list)
     for each in drives:
-        demands[each.depot] += graph.depot_demand[each.stops].tolist()
+        demands[each.depot] += each.amounts or graph.depot_demand[each.stops].tolist()
     return {depot: math.fsum(demands[depot]) for depot in sorted(demands)}
 
 

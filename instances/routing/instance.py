@@ -15,6 +15,7 @@ from ..distances import Distances
 from ..instance import Instance, Json, Verdict
 from ..streets.travel import Travelling
 from .check import Drive, check_plan, drive
+from .deliveries import amounts_of, beyond_help, check_deliveries, split_obstacle, unserved_json
 from .graph import Graph
 from .obstacles import find_obstacle
 from .plans import parse_plan
@@ -27,10 +28,26 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
     customers: tuple[Customer[Demand], ...]
     vehicles: Fleet
     travel_times: Distances | None = None  # where they differ from the distances
+    split: bool = False  # a demand above one vehicle may come in several visits
+    allow_unserved: bool = False
 
     @property
     def sites(self) -> tuple[Site, ...]:
         return (*self.depots, *self.customers)
+
+    @property
+    def states_amounts(self) -> bool:
+        """Whether a plan says what each stop gets."""
+        return self.split or self.allow_unserved
+
+    def as_demand(self, amount: float) -> Demand:
+        """For the problems whose plans may state amounts."""
+        raise NotImplementedError
+
+    @cached_property
+    def beyond_help(self) -> dict[int, str]:
+        """The customers that a plan may leave out and provably cannot serve, each with the reason."""
+        return beyond_help(self.graph, self.split) if self.allow_unserved and self.customers else {}
 
     @cached_property
     def graph(self) -> Graph:
@@ -67,13 +84,17 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
         return self.graph.cost_step
 
     def parse_plan(self, data: Any) -> Plan:
-        return parse_plan(self.graph, data)
+        return parse_plan(self.graph, data, self.states_amounts)
 
     def check(self, plan: Plan) -> Verdict:
+        if self.states_amounts:
+            return check_deliveries(self.graph, plan, self.split, self.allow_unserved)
         return check_plan(self.graph, plan)
 
     def obstacle(self) -> str | None:
-        return find_obstacle(self.graph)
+        if self.allow_unserved:
+            return None
+        return split_obstacle(self.graph) if self.split else find_obstacle(self.graph)
 
     def describe(self, plan: Plan) -> tuple[Json, Json]:
         drives = drive(self.graph, plan)
@@ -87,11 +108,16 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
             if math.isfinite(each.distance) and len(each.stops) == len(described["stops"]):
                 described.update(self._describe_route(each))
         distances = [route["distance"] for route in routes]
-        metrics = {
+        metrics: Json = {
             "routes": sum(1 for route in plan if route.stops),
             "distance": None if None in distances else plain(math.fsum(distances)),
             "load": plain(math.fsum(each.load for each in drives)),
         }
+        if self.states_amounts:
+            for described, route in zip(routes, plan, strict=True):
+                described["amounts"] = [plain(amount) for amount in amounts_of(self.graph, route)]
+        if self.allow_unserved:
+            metrics["unserved"] = unserved_json(self.graph, plan, self.beyond_help)
         return {"routes": routes}, metrics
 
     def _describe_route(self, route: Drive) -> Json:
@@ -111,6 +137,8 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
             source = table.points if table.given is None else table.given
             assert source is not None
             yield source
+        if self.states_amounts:
+            yield self.split, self.allow_unserved
 
     @property
     def _own_minutes(self) -> Distances | None:
@@ -127,4 +155,6 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
                 return replace(self, vehicles=replace(self.vehicles, capacity=float(value)))
             case "vehicles":
                 return replace(self, vehicles=replace(self.vehicles, count=value))
+            case "split" | "allow_unserved":
+                return replace(self, **{name: value})
         return super()._with_option(name, value)

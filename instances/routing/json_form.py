@@ -24,13 +24,14 @@ from ..fields import (
     written,
 )
 from ..instance import FORMAT, Json
-from ..options import ROUNDING_RULES
+from ..options import ROUNDING_RULES, switch
 from .instance import RoutingInstance
 from .sites import ALWAYS_OPEN, Customer, Demand, Depot, Fleet, Window
 
 logger = logging.getLogger("routeproof")
 
-KEYS = ("format", "problem", "distances", "depots", "customers", "vehicles", "distance", "travel_time")
+_SWITCHES = ("split", "allow_unserved")
+KEYS = ("format", "problem", "distances", "depots", "customers", "vehicles", "distance", "travel_time", *_SWITCHES)
 _SITE_KEYS = ("id", "x", "y", "lat", "lon", "window")
 
 
@@ -46,6 +47,7 @@ def parse_routing(top: Fields, parse_demand: Callable[[Any], Demand]) -> Json:
         "customers": customers,
         "vehicles": top.required("vehicles", _parse_fleet),
         "distances": parse_distances(top, ("depots", "customers")),
+        **{name: top.optional(name, switch, False) for name in _SWITCHES},
         **top.labels(),
     }
 
@@ -168,6 +170,8 @@ def routing_json(instance: RoutingInstance[Demand], demand_json: Callable[[Deman
     return {"format": FORMAT, "problem": instance.problem, **written(instance)} | written(
         instance,
         distances=distances.rule if distances.planar else None,
+        split=instance.split or None,
+        allow_unserved=instance.allow_unserved or None,
         vehicles=written(
             fleet,
             capacity=fleet.capacity,

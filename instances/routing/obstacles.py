@@ -51,7 +51,7 @@ def _cut_off(graph: Graph) -> str | None:
     if (graph.distances.given is None and graph.travel_times.given is None) or served_alone(graph).all():
         return None
     arcs, depot = graph.arcs(), _a_depot(graph)
-    if graph.distances.road_unit:
+    if graph.distances.road_unit and not (connected(arcs, graph.depots) & connected(arcs.T, graph.depots)).all():
         return stranded_on_streets(graph.ids, arcs, range(graph.depots), graph.customers, depot)
     if (site := _first(graph, ~connected(arcs, graph.depots))) is not None:
         return f"customer {graph.ids[site]} cannot be reached: no arcs lead there from {depot}"

@@ -6,22 +6,27 @@ from typing import Any
 import numpy as np
 
 from ...support.errors import InputError
-from ..fields import Fields, expected, identifier, sequence
+from ...support.numbers import counted
+from ..fields import Fields, expected, identifier, non_negative, sequence
 from .graph import Graph
 from .sites import Plan, Route
 
 
-def parse_plan(graph: Graph, data: Any) -> Plan:
+def parse_plan(graph: Graph, data: Any, with_amounts: bool) -> Plan:
     routes = Fields(data if isinstance(data, Mapping) else {"routes": data}, known=None)
-    return routes.each("routes", lambda route: _parse_route(graph, route))
+    return routes.each("routes", lambda route: _parse_route(graph, route, with_amounts))
 
 
-def _parse_route(graph: Graph, data: Any) -> Route:
+def _parse_route(graph: Graph, data: Any, with_amounts: bool) -> Route:
     if not isinstance(data, Mapping):
         return _numbered_route(graph, sequence(data))
     route = Fields(data, known=None)
     depot = route.required("depot", identifier) if "depot" in route or graph.depots > 1 else graph.ids[0]
-    return Route(depot, route.each("stops", identifier))
+    stops = route.each("stops", identifier)
+    amounts = route.each("amounts", non_negative) if with_amounts and "amounts" in route else None
+    if amounts is not None and len(amounts) != len(stops):
+        raise InputError(f"has {counted(len(stops), 'stop')} and {counted(len(amounts), 'amount')}. Give one a stop.")
+    return Route(depot, stops, amounts)
 
 
 def _numbered_route(graph: Graph, numbers: Sequence[Any]) -> Route:

@@ -46,6 +46,7 @@ class Route:
 
     depot: str
     stops: tuple[str, ...]
+    amounts: tuple[float, ...] | None = None  # one a stop; None where each gets its whole demand
 
 
 Plan = tuple[Route, ...]

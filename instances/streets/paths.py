@@ -1,7 +1,7 @@
 """The best ways between an instance's sites along the streets that are open."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -26,11 +26,12 @@ class _Arcs(NamedTuple):
     mean_weight: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Streets:
     network: Network
     node_of: Mapping[str, int]  # by a site's id
     closures: tuple[str, ...]  # as the user names them
+    driven: Mapping[tuple[str, str], tuple[str, ...]]  # the legs that are past, with the closures of their time
     fastest: bool  # whether ways take the fewest minutes, rather than the fewest metres
     speed: float | None  # km/h on links for which the file gives none
 
@@ -51,13 +52,22 @@ class Streets:
             least[first : first + at_once] = reached[:, nodes]
             others[first : first + at_once] = [self._others_along(tree)[nodes] for tree in parents]
         others[np.isinf(least)] = np.inf
-        metres, minutes = (others, least) if self.fastest else (least, others)
-        return metres[np.ix_(row_of, row_of)] / 1000, minutes[np.ix_(row_of, row_of)]
+        metres, minutes = (
+            table[np.ix_(row_of, row_of)] for table in ((others, least) if self.fastest else (least, others))
+        )
+        number_of = {site: number for number, site in enumerate(self.node_of)}
+        for origin, destination in self.driven:
+            if links := self.links_along(origin, destination):
+                leg = number_of[origin], number_of[destination]
+                metres[leg], minutes[leg] = self.network.metres[links].sum(), self._minutes[links].sum()
+        return metres / 1000, minutes
 
     def links_along(self, origin: str, destination: str) -> list[int]:
         """Those of the best way between two sites; none where there is no way, or no such site."""
         if origin not in self.node_of or destination not in self.node_of:
             return []
+        if (origin, destination) in self.driven:
+            return self._earlier[self.driven[origin, destination]].links_along(origin, destination)
         node, arcs, links = self.node_of[destination], self._arcs, []
         for limit in (_NEAR_LINKS * arcs.mean_weight, np.inf):
             (reached,), (parents,) = self._trees(np.array([self.node_of[origin]]), limit)
@@ -91,12 +101,21 @@ class Streets:
         return [road for road in self.closures if closed and self.network.links_of(road)[closed].any()]
 
     @cached_property
+    def _earlier(self) -> "dict[tuple[str, ...], Streets]":
+        return {closures: replace(self, closures=closures, driven={}) for closures in self.driven.values()}
+
+    @cached_property
+    def _minutes(self) -> Floats:
+        """Of each link."""
+        network = self.network
+        speeds = np.where(np.isnan(network.speeds), self.speed or network.usual_speeds, network.speeds)
+        return network.metres / speeds * (60 / 1000)
+
+    @cached_property
     def _arcs(self) -> _Arcs:
         from scipy.sparse import csr_array
 
-        network, size = self.network, len(self.network.nodes)
-        speeds = np.where(np.isnan(network.speeds), self.speed or network.usual_speeds, network.speeds)
-        minutes = network.metres / speeds * (60 / 1000)
+        network, size, minutes = self.network, len(self.network.nodes), self._minutes
         weights, others = (minutes, network.metres) if self.fastest else (network.metres, minutes)
         pairs = network.tails * size + network.heads
         links = np.lexsort((others, weights, pairs))

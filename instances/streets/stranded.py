@@ -25,6 +25,6 @@ def stranded_on_streets(
         if sites.any()
     ]
     if len(customers) > 1 and len(bases) == 1 and stranded.all():
-        return f"{ids[bases[0]]} is cut off from every customer: {causes[0]}"
+        return f"no open street joins {ids[bases[0]]} to any customer in both directions"
     count = int(stranded.sum())
     return f"{count} {'customer is' if count == 1 else 'customers are'} cut off: {'; '.join(causes)}" if count else None

@@ -14,7 +14,7 @@ from ...support.errors import InputError, listed, located
 from ...support.numbers import Floats, plain
 from ..distances import MAX_MATRIX_SITES, Distances
 from ..instance import Instance, Json, PlanT
-from ..options import flag_of
+from ..options import FLAGS, flag_of
 from ..routing.sites import Site
 from .graphml import TOWN_SPEED, read_network
 from .network import Network
@@ -48,7 +48,7 @@ class Travel:
 class Travelling(Instance[PlanT]):
     """An instance whose routes run between sites."""
 
-    joint_options: ClassVar[tuple[str, ...]] = ("roads", "close", "cost", "speed")
+    joint_options: ClassVar[tuple[str, ...]] = ("roads", "close", "cost", "speed", "driven")
 
     distances: Distances  # among all `sites`
     travel: Travel | None = None  # where one of the joint options is in use
@@ -84,6 +84,7 @@ class Travelling(Instance[PlanT]):
     def _with_joint_options(self, given: Mapping[str, Any]) -> Self:
         options = {**self.options, **given}
         fastest = options.get("cost") == "minutes"
+        flags = [name for name in given if name in FLAGS]
         if "roads" in options:
             streets, points = self._on_streets(options, fastest)
             km, minutes = (
@@ -92,11 +93,12 @@ class Travelling(Instance[PlanT]):
             )
         elif "close" in options:
             raise InputError("--close needs a street network to close a road in. Add --roads FILE.graphml.")
-        elif given == {"cost": "km"} and self.distances.name == "great-circle":
+        elif flags == [] or (flags == ["cost"] and not fastest and self.distances.name == "great-circle"):
             return self
         elif self.distances.metric != "great-circle" or self.distances.given is not None:
-            flag = flag_of(next(iter(given)))
-            raise InputError(f"{flag} applies on --roads, and between lat and lon without a matrix. Leave it out.")
+            raise InputError(
+                f"{flag_of(flags[0])} applies on --roads, and between lat and lon without a matrix. Leave it out."
+            )
         else:
             streets, km = None, Distances(self.distances.points, "great-circle")
             minutes = replace(km, speed=options.get("speed", TOWN_SPEED))
@@ -127,8 +129,12 @@ class Travelling(Instance[PlanT]):
         with located("--close"):
             for road in closures:
                 network.links_of(road)
-        speed = options.get("speed")
-        return Streets(network=network, node_of=node_of, closures=closures, fastest=fastest, speed=speed), points
+        driven = {
+            (leg["from"], leg["to"]): tuple(leg["close"])
+            for leg in options.get("driven", ())
+            if leg["close"] is not None and leg["from"] in node_of and leg["to"] in node_of
+        }
+        return Streets(network, node_of, closures, driven, fastest, options.get("speed")), points
 
 
 def _in_degrees(network: Network, coordinates: Floats) -> Floats:

@@ -46,6 +46,11 @@ class Vrpsd(RoutingInstance[Distribution]):
     load_factor: float = 1.0
 
     def __post_init__(self) -> None:
+        if self.states_amounts:
+            raise InputError(
+                "--split and --allow-unserved do not apply to vrpsd, where a vehicle refills as often as it must. "
+                "Leave them out; --load-factor admits larger demands."
+            )
         if len(self.depots) != 1:
             raise InputError(f"vrpsd has one depot, not {len(self.depots)}. Keep one.")
         if self.depots[0].opening_cost or math.isfinite(self.depots[0].capacity):
@@ -140,6 +145,8 @@ class Vrpsd(RoutingInstance[Distribution]):
         return described, metrics | {"expected_distance": None if None in distances else plain(math.fsum(distances))}
 
     def _describe_route(self, route: Drive) -> Json:
+        if self.streets and not self.graph.arcs().all():  # a site is cut off, which the checker names
+            return super()._describe_route(route)
         policy = self.restocking.policy(route.stops)
         figures = super()._describe_route(route) | {
             "expected_distance": plain(policy.expected_distance),
@@ -187,6 +194,8 @@ def made_stochastic(certain: RoutingInstance[float], option: str, value: Any) ->
         travel_times=certain.travel_times,
         streets=certain.streets,
         travel=certain.travel,
+        split=certain.split,
+        allow_unserved=certain.allow_unserved,
         load_factor=float(value) if option == "load_factor" else 1.0,
     )
 

@@ -1,0 +1,108 @@
+"""`--split` and `--allow-unserved`: settle the visits, have any method route them, and say what its proof covers."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ...instances.instance import Instance
+from ...instances.routing.deliveries import oversized, unmet
+from ...instances.routing.instance import RoutingInstance
+from ...instances.routing.sites import Plan
+from ...instances.routing.visits import Visits
+from ..prepare import can_search
+from ..result import Result, result_of
+from ..run import Run
+from ..supervise import supervise
+
+# From a plain instance, and a plan for it or None, to a result
+Routing = Callable[[Instance[Any], Any], Result]
+
+
+def solve_in_visits(run: Run[Any], instance: RoutingInstance[Any], method: str, start: Plan, route: Routing) -> Result:
+    if instance.allow_unserved:
+        return _solve_by_priority(run, instance, method, start, route)
+    if not can_search(run):
+        return result_of(run, method, None)
+    visits = Visits.wanted(instance, start)
+    routed = route(visits.instance, visits.stated(visits.routes_of(start)) if start else None)
+    if routed.status == "infeasible" and visits.leave_no_choice:
+        run.infeasible(routed.message)
+    result = retold(run, visits, routed)
+    if routed.status == "infeasible" and not visits.leave_no_choice:
+        return replace(result, message=f"With the large demands cut as they were, {routed.message}.")
+    return result
+
+
+def _solve_by_priority(
+    run: Run[Any], instance: RoutingInstance[Any], method: str, start: Plan, route: Routing
+) -> Result:
+    chosen, is_promising = (start if start and instance.check(start).valid else None), True
+
+    def choose() -> None:
+        nonlocal chosen, is_promising
+        if can_search(run):
+            from .selection import select
+
+            chosen, is_promising = select(run, Visits.wanted(instance, start), start)
+
+    supervise(run, choose, progress=None)
+    while chosen is not None and not run.interrupted:
+        visits = Visits.made_by(instance, chosen)
+        routed = route(visits.instance, visits.stated(visits.routes_of(chosen)) if is_promising else None)
+        run.interrupted = routed.interrupted
+        if routed.plan is None:
+            break
+        if run.interrupted or not (chosen := _fuller(run, instance, visits.plan_in(routed.plan))):
+            return retold(run, visits, routed)
+        if not run.remaining:
+            break
+    return result_of(run, method, chosen and tuple(each for each in chosen if each.stops))
+
+
+def _fuller(run: Run[Any], instance: RoutingInstance[Any], plan: Plan) -> Plan | None:
+    """Better routes may have a place for someone who had none."""
+    from .selection import filled
+
+    def lack(plan: Plan) -> tuple[float, int]:
+        lacking = unmet(instance.graph, plan)
+        return math.fsum(lacking.values()), len(lacking)
+
+    plans = [plan]
+    if lack(plan)[1] == len(instance.beyond_help):
+        return None
+    supervise(run, lambda: plans.append(filled(Visits.wanted(instance, plan), plan)), progress=None)
+    return plans[-1] if lack(plans[-1]) < lack(plan) else None
+
+
+def retold(run: Run[Any], visits: Visits, routed: Result, plan: Plan | None = None) -> Result:
+    """A result for the visits, as one for the user's own instance. It is checked again, by that instance's rules."""
+    if plan is None and routed.plan is not None:
+        plan = visits.plan_in(routed.plan)
+    own = result_of(run, routed.method, plan)
+    own = replace(own, interrupted=routed.interrupted, convergence=routed.convergence)
+    if own.status != "feasible" or routed.bound is None:
+        return own
+    own = replace(own, bound=routed.bound, gap=routed.gap, bound_method=routed.bound_method)
+    if visits.leave_no_choice:
+        scope = "plans that serve all who can be served" if visits.owner.allow_unserved else "all plans"
+        return replace(own, status=routed.status, metrics=own.metrics | {"gap_refers_to": scope})
+    return replace(
+        own,
+        bound_method=f"{routed.bound_method}, for these deliveries",
+        metrics=own.metrics | {"gap_refers_to": "plans that make the same deliveries"},
+        message=f"The plan is checked. {_what_is_unproven(visits)}",
+    )
+
+
+def _what_is_unproven(visits: Visits) -> str:
+    owner = visits.owner
+    choices = [
+        choice
+        for choice, was_made in (
+            ("cutting the large demands otherwise", oversized(owner.graph)[list(visits.parts)].any()),
+            ("serving other stops", len(visits.parts) + len(owner.beyond_help) < len(owner.customers)),
+        )
+        if was_made
+    ]
+    return f"Its bound and gap refer to plans that make the same deliveries; {' or '.join(choices)} might do better."

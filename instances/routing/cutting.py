@@ -1,0 +1,77 @@
+"""Cuts each demand above one vehicle into the amounts of its visits."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from ...support.errors import InputError
+from ...support.numbers import Floats, exceeds, shown
+from .graph import Graph
+from .packing import bins_that_suffice
+
+MOST_PARTS = 5000
+
+Parts = dict[int, list[float]]  # by customer
+
+
+def cut_demands(
+    graph: Graph, sites: Collection[int], priorities: Floats, settled: Mapping[int, Sequence[float]]
+) -> Parts:
+    """Full loads and a rest, unless the fleet could not hold those. `settled` are parts that stay as they are."""
+    capacity, parts, rests = graph.fleet.capacity, {}, {}
+    for site in sites:
+        demand = float(graph.demand[site])
+        parts[site] = list(settled.get(site, ())) if exceeds(demand, capacity) else [demand]
+        if exceeds(demand, math.fsum(parts[site])):
+            rests[site] = demand - math.fsum(parts[site])
+    if min(math.fsum(rests.values()) / capacity, graph.fleet.count or math.inf) > MOST_PARTS:
+        raise InputError(
+            f"--split would make over {MOST_PARTS:,} visits. Check that the capacity, {shown(capacity)}, is in the "
+            "unit of the demands."
+        )
+    plainly = {site: amounts + _full_loads(graph, rests.get(site, 0.0)) for site, amounts in parts.items()}
+    return plainly if not rests or fit_the_fleet(graph, plainly) else _poured(graph, parts, rests, priorities)
+
+
+def fit_the_fleet(graph: Graph, parts: Parts) -> bool:
+    if graph.fleet.count is None:
+        return True
+    amounts = np.array([amount for each in parts.values() for amount in each])
+    return bins_that_suffice(amounts, graph.load_limit(0.5)) <= graph.fleet.count
+
+
+def _full_loads(graph: Graph, amount: float) -> list[float]:
+    """Of a demand that is beyond the whole fleet, one load more than it can take."""
+    capacity = graph.fleet.capacity
+    loads = min(math.ceil(amount / capacity - 1e-12), (graph.fleet.count or MOST_PARTS) + 1)
+    return [min(capacity, _tidy(amount - load * capacity)) for load in range(loads)]
+
+
+def _tidy(amount: float) -> float:
+    """Without the noise of subtracting fractions, which a driver's sheet would show."""
+    return amount if amount.is_integer() else float(f"{amount:.12g}")
+
+
+def _poured(graph: Graph, parts: Parts, rests: dict[int, float], priorities: Floats) -> Parts:
+    """Pack what comes whole, and pour the rests into the room that is left; by priority, if that is too little."""
+    rooms = np.full(graph.fleet.count or 0, graph.fleet.capacity)
+    falls_short = exceeds(math.fsum(graph.demand[list(parts)]), math.fsum(rooms))
+    ranks = priorities * falls_short
+    for rank in sorted(set(ranks[list(parts)].tolist()), reverse=True):
+        sites = [site for site in parts if ranks[site] == rank]
+        for amount in sorted((amount for site in sites for amount in parts[site]), reverse=True):
+            _put_in_fullest(rooms, amount)
+        for site in (site for site in sites if site in rests):
+            rest = rests[site]
+            while exceeds(part := _tidy(min(rest, float(rooms.max()))), 0):
+                _put_in_fullest(rooms, part)
+                parts[site].append(part)
+                rest -= part
+            parts[site] += _full_loads(graph, rest if exceeds(rest, 0) else 0.0)
+    return parts
+
+
+def _put_in_fullest(rooms: Floats, amount: float) -> None:
+    if len(fitting := np.flatnonzero(rooms >= amount * (1 - 1e-11))):
+        rooms[fitting[rooms[fitting].argmin()]] -= amount

@@ -1,0 +1,54 @@
+"""The lines of a summary that a planner acts on: what each driver must be told, and who goes without."""
+
+import math
+from collections import defaultdict
+
+from ..hybrid.result import Result
+from ..instances.instance import Json
+from ..support.errors import listed
+from ..support.numbers import counted
+from .text import figure, table
+
+MOST_UNSERVED_SHOWN = 200
+
+# What a change means to the route that it is from, and to the one that it is to.
+_TOLD = {
+    "moved": ("drop {}", "add {}"),
+    "removed": ("drop {}", None),
+    "unserved": ("drop {}", None),
+    "added": (None, "add {}"),
+    "amount": (None, "new amount for {}"),
+    "reordered": (None, "new place in the order for {}"),
+    "depot": (None, "new depot"),
+    "rerouted": (None, "same stops, new streets"),
+}
+
+
+def driver_lines(result: Result) -> list[str]:
+    if not result.changes or result.plan is None or "stops_kept" not in result.metrics:
+        return []
+    told: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for change in result.changes:
+        for number, words in zip((change["from"], change["to"]), _TOLD[change["change"]], strict=True):
+            if words:
+                told[number][words].append(change["stop"] or "")
+    routes: list[Json] = result.plan["routes"]
+    lines = ["For each driver:"]
+    for number, route in enumerate(routes, start=1):
+        news = "; ".join(words.format(listed(stops)) for words, stops in told[number].items())
+        if news or route["stops"]:
+            lines.append(f"  route {number}: {news or 'no change'}{'' if route['stops'] else '; stay at the depot'}")
+    stops = counted(sum(len(route["stops"]) for route in routes), "stop")
+    return [*lines, f"{result.metrics['stops_kept']} of the {stops} are on the truck that they were on."]
+
+
+def unserved_lines(result: Result) -> list[str]:
+    if not (unserved := result.metrics.get("unserved")):
+        return []
+    rows = [[each["id"], figure(each["amount"]), each["reason"]] for each in unserved[:MOST_UNSERVED_SHOWN]]
+    lines = table([["unserved", "lacks", "because it"], *rows], "<><")
+    if len(unserved) > MOST_UNSERVED_SHOWN:
+        lines.append(f"... and {len(unserved) - MOST_UNSERVED_SHOWN} more, which --out and --json give.")
+    lacking = figure(math.fsum(each["amount"] for each in unserved))
+    served = figure(result.metrics["load"])
+    return [*lines, f"The plan delivers {served}, and leaves a need of {lacking} at {counted(len(unserved), 'stop')}."]
