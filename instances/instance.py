@@ -40,6 +40,14 @@ class Verdict:
         return not self.violations
 
 
+@dataclass(frozen=True)
+class Units:
+    """How a table spoke of its numbers, so that the drivers' sheets can do the same. JSON does not keep it."""
+
+    load: str = ""
+    clock_times: bool = False
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Labelled:
     """The free text that any object of an instance may carry. It never changes the problem."""
@@ -57,6 +65,7 @@ class Instance(Labelled, ABC, Generic[PlanT]):
 
     options: Mapping[str, Any] = field(default_factory=dict)  # those that changed it since it was read
     streets: "Streets | None" = None  # where it is laid on a street network
+    units: Units = field(default_factory=Units)
 
     @classmethod
     @abstractmethod

@@ -8,7 +8,7 @@ from typing import Any
 from ...support.errors import InputError, listed, unknown_name
 from ..catalogue import instance_class
 from ..fields import number
-from ..instance import Instance, Json
+from ..instance import Instance, Json, Units
 from ..options import TABLE_OPTIONS, flag_of
 from ..streets.travel import Travelling
 from .book import Book
@@ -49,7 +49,8 @@ def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[st
         )
     if "lat" in data.get("depots", [{}])[0] and settings.pop("distances", "exact") != "exact":  # a template's
         logger.warning("The setting 'distances' is for x and y, so it is ignored. --distances rounds kilometres.")
-    instance = instance_class(data["problem"]).from_json(settings | data)
+    units = data.pop("units", Units())
+    instance = replace(instance_class(data["problem"]).from_json(settings | data), units=units)
     if isinstance(instance, Travelling):  # a table's times are minutes
         instance = instance.at_town_speed()
     return replace(instance, options={name: options[name] for name in TABLE_OPTIONS if name in options})

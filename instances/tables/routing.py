@@ -9,11 +9,11 @@ import numpy as np
 
 from ...support.errors import InputError, listed, located, unknown_name
 from ...support.numbers import Floats
-from ..instance import Json
+from ..instance import Json, Units
 from .book import Book, open_book
 from .fleet import read_echelons, read_fleet
 from .header_row import Hints, find_header
-from .headers import FLEET, STOPS
+from .headers import FLEET, STOPS, key_of, unit_of
 from .kinds import CENTRES, DEPOTS, KINDS
 from .matrix import read_matrix
 from .sheet import Sheet, quoted
@@ -43,11 +43,17 @@ def read_routing(book: Book, hints: Hints, options: Mapping[str, Any], stated: s
     data = {"problem": problem, **sites.groups, **_matrices(sheets, options.get("matrix"), sites, hints)}
     if sites.has_clock_times and "travel_time" not in data and ("distance" in data or "x" in data[DEPOTS][0]):
         logger.warning("The windows are times of day and no travel times are given, so a unit of distance is a minute.")
+    data["units"] = Units(_load_unit(sites.tables[-1]), sites.has_clock_times)
     if problem == "lrp2e":
         sites.require_untimed()
         return data | read_echelons(vehicles)
     del data[CENTRES]
     return data | {"vehicles": read_fleet(vehicles, options.get("capacity"))}
+
+
+def _load_unit(stops: Table) -> str:
+    header = stops.columns["demand"].header if "demand" in stops.columns else ""
+    return "kits" if key_of(header) == "kits" else unit_of(header)
 
 
 def _named_sheet(book: Book, name: str) -> Sheet:

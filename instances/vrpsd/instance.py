@@ -186,6 +186,7 @@ def made_stochastic(certain: RoutingInstance[float], option: str, value: Any) ->
     return Vrpsd(
         name=certain.name,
         meta=certain.meta,
+        units=certain.units,
         options=certain.options,
         depots=tuple(replace(depot, window=ALWAYS_OPEN) for depot in certain.depots),
         customers=customers,
