@@ -85,6 +85,13 @@ def test_a_sheet_gives_clock_times_between_latitudes(tmp_path):
     assert rows_in(report, tmp_path)[0].items() >= {"Arrival": "08:00", "Closes": "09:00", "phone": "5551234"}.items()
 
 
+@pytest.mark.parametrize(("header", "unit"), [("Kits", "kits"), ("Demand (kg)", "kg")])
+def test_a_sheet_keeps_the_units_of_a_table(header, unit, tmp_path):
+    (tmp_path / "stops.csv").write_text(f"name,x,y,{header},opens,closes\nhome,0,0,,,\na,3,4,7,8:30,9:00\n")
+    (row,) = rows_in(report_of(tmp_path / "stops.csv", [[1]], capacity=9), tmp_path)
+    assert (row[f"Deliver ({unit})"], row["Arrival"]) == ("7", "08:30")
+
+
 def test_a_sheet_gives_each_refill_threshold():
     report = report_of(*sample("vrpsd"))
     thresholds = report.result.plan["routes"][0]["refill_below"]

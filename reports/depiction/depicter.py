@@ -46,7 +46,7 @@ class Depicter(ABC, Generic[InstanceT]):
         return self.say("Cost")
 
     def load_unit(self) -> str:
-        return ""
+        return self.instance.units.load
 
     def length_unit(self) -> str:
         return ""

@@ -14,6 +14,7 @@ Facts = dict[str, Cell]  # by a heading that names the unit; None is left out
 _COLOURS = (
     *("#1d6fd1", "#d96a00", "#12874f", "#8a3fc7", "#008b9a", "#c8328f"),
     *("#8a6d00", "#2b3a9e", "#8c4a2f", "#5a8f00", "#6d6ae0", "#48606e"),
+    *("#7a1f6b", "#0b5d46", "#2f97d8", "#b8860b", "#5b2fb0", "#d4609c", "#3d9e8c", "#5c5c1f"),
 )
 _KINDS = {
     ("depot", "open"): phrase("Depot"),

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections import Counter
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, TypeVar
@@ -50,7 +51,7 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
         return True
 
     def demand_facts(self, customer: Customer[Any]) -> Facts:
-        return {self.say("Demand"): rounded(customer.demand)}
+        return {self.of_load(self.say("Demand")): rounded(customer.demand)}
 
     def route_facts(self, route: Json) -> Facts:
         return {}
@@ -115,7 +116,7 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
             title=self.say("Route {number}", number=str(number)),
             subject=f"route {number}",
             origin=route["depot"],
-            calls=self._calls(route, path) if path else [],
+            calls=self._calls(route, path, self._served[number]) if path else [],
             line=self.ground.line(path),
             load=route["load"],
             capacity=self.instance.vehicles.capacity,
@@ -128,12 +129,20 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
             meta=meta_of(self.instance.vehicles),
         )
 
-    def _calls(self, route: Json, path: list[str]) -> list[Call]:
+    def _calls(self, route: Json, path: list[str], served: int) -> list[Call]:
         graph = self.instance.graph
         numbers = [graph.number_of.get(site) for site in path]
         stops = [site if site is not None and site >= graph.depots else None for site in numbers[1:-1]]
         ways = None if route["distance"] is None else self._way_columns(route, np.array(numbers, dtype=np.int64))
-        return calls_along(path, self.load_columns(route, stops), ways)
+        calls = calls_along(path, self.load_columns(route, stops), ways)
+        for call in calls[1 : 1 + served]:
+            call.facts[self.say("State")] = self.say("already served")
+        return calls
+
+    @cached_property
+    def _served(self) -> Counter[int]:
+        """How many stops each route had behind it when the plan was repaired."""
+        return Counter(leg["route"] for leg in self.instance.options.get("driven", ()))
 
     def _way_columns(self, route: Json, sites: Ints) -> list[Facts]:
         graph = self.instance.graph
@@ -161,7 +170,9 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
 
     @cached_property
     def _time_unit(self) -> str:
-        """Only between latitudes and longitudes is a unit known."""
+        """Only between latitudes and longitudes is a unit known, unless a table gave times of day."""
+        if self.instance.units.clock_times:
+            return "min"
         graph = self.instance.graph
         timed = graph.travel_times is not graph.distances or self.length_unit() == "min"
         return "min" if timed and on_earth(self.instance.distances) else ""

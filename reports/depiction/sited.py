@@ -50,10 +50,13 @@ class SitedDepicter(Depicter[SitedT]):
             self.length_heading: rounded(figures.get("distance")),
         }
 
+    def of_load(self, heading: str) -> str:
+        return with_unit(heading, self.load_unit())
+
     def running_loads(self, amounts: Sequence[float]) -> list[Facts]:
         """For the departure and for each stop."""
         left = [*accumulate(reversed(amounts), initial=0.0)][::-1]  # from the end, so that the last is exactly 0
-        deliver, on_board = self.say("Deliver"), self.say("Load left")
+        deliver, on_board = self.of_load(self.say("Deliver")), self.of_load(self.say("Load left"))
         return [
             {deliver: rounded(amount), on_board: rounded(load)}
             for amount, load in zip([None, *amounts], left, strict=True)

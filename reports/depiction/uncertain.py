@@ -31,7 +31,7 @@ class RestockingDepicter(RoutingDepicter[Vrpsd]):
     def demand_facts(self, customer: Customer[Any]) -> Facts:
         low, high = customer.demand.span
         return {
-            self.say("Mean demand"): rounded(customer.demand.mean),
+            self.of_load(self.say("Mean demand")): rounded(customer.demand.mean),
             self.say("Possible demand"): self.say("{low} to {high}", low=low, high=high) if low < high else None,
         }
 
@@ -42,11 +42,12 @@ class RestockingDepicter(RoutingDepicter[Vrpsd]):
     def load_columns(self, route: Json, sites: list[int | None]) -> list[Facts]:
         """The load left is known only on the day, so the driver writes it in."""
         say, capacity, means = self.say, self.instance.vehicles.capacity, self.instance.graph.demand
-        rows: list[Facts] = [{say("Load left"): rounded(capacity)}]
+        demand, left = self.of_load(say("Mean demand")), self.of_load(say("Load left"))
+        rows: list[Facts] = [{left: rounded(capacity)}]
         for site, rule in zip(sites, refill_rules(route, capacity), strict=True):
             loads = "; ".join(say.retell(part) for part in rule.split(", "))
             mean = None if site is None else rounded(float(means[site]))
-            rows.append({say("Mean demand"): mean, say("Load left"): None, say("Refill if load is"): loads or None})
+            rows.append({demand: mean, left: None, say("Refill if load is"): loads or None})
         return rows
 
 
@@ -83,7 +84,7 @@ class LocationDepicter(RoutingDepicter[Lrp]):
     def demand_facts(self, customer: Customer[Any]) -> Facts:
         low, mode, high = customer.demand
         return {
-            self.say("Demand"): rounded(mode),
+            self.of_load(self.say("Demand")): rounded(mode),
             self.say("Possible demand"): self.say("{low} to {high}", low=low, high=high) if low < high else None,
         }
 

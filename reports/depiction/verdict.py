@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from ...hybrid.result import Result
 from ...hybrid.simulate import CONFIDENCE
-from ...instances.options import as_flags
+from ...instances.options import FILE_OPTIONS, as_flags
 from .language import Language, phrase
 from .parts import Facts, Table
 
@@ -15,6 +15,12 @@ _HEADLINES = {
     "invalid": phrase("This plan is not valid"),
     "infeasible": phrase("No plan exists"),
     "unknown": phrase("No plan was found"),
+}
+_SCOPES = {
+    "plans that serve all who can be served": phrase("That holds among plans that serve all who can be served."),
+    "plans that make the same deliveries": phrase(
+        "That holds among plans that make the same deliveries; other deliveries might do better."
+    ),
 }
 _SIMULATED = {
     "mean_cost": phrase("Mean cost"),
@@ -32,8 +38,10 @@ def headline(result: Result, say: Language) -> str:
 
 def verdict(result: Result, say: Language) -> list[str]:
     sentences = [_how_good(result, say)]
-    if result.metrics.get("unserved") and result.bound is not None:
-        sentences.append(say("It is compared only with plans that deliver the same."))
+    if scope := _SCOPES.get(result.metrics.get("gap_refers_to", "")):
+        sentences.append(say(scope))
+    if unserved := result.metrics.get("unserved"):
+        sentences.append(say("It leaves a need of {amount} unmet.", amount=sum(each["amount"] for each in unserved)))
     if result.changes == [] and result.plan is not None:
         sentences.append(say("The plan was valid already, and is unchanged."))
     if result.interrupted:
@@ -63,14 +71,16 @@ def _percent(gap: float) -> float:
 
 
 def run_facts(result: Result, say: Language) -> Facts:
-    # These files are passed on, and the planner's folders are nobody's business.
-    roads = {"roads": PurePath(result.options["roads"]).name} if "roads" in result.options else {}
+    # Our files are passed on, and the planner's folders are nobody's business.
+    files = {name: PurePath(result.options[name]).name for name in FILE_OPTIONS if name in result.options}
     return {
+        say("Stops that keep their vehicle"): result.metrics.get("stops_kept") if result.changes else None,
+        say("The old plan, as it stated"): result.metrics.get("previous_objective") if result.changes else None,
         say("Proven bound"): result.bound,
         say("Gap (%)"): None if result.gap is None else _percent(result.gap),
         say("Best published value"): result.best_known,
         say("Problem"): result.problem,
-        say("Options"): as_flags(result.options | roads) or None,
+        say("Options"): as_flags(result.options | files) or None,
         say("Method"): result.method,
         say("Seed"): str(result.seed),
         say("Time (s)"): round(result.seconds, 1),

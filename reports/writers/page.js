@@ -117,7 +117,7 @@ function showPlace(place) {
 
 // What the driver's sheet says of one stop
 function visit(tour, order) {
-  const link = element("button", `${tour.sheet.querySelector("h2 span").textContent} · ${order}`);
+  const link = element("button", `${tour.sheet.querySelector("h2 span").textContent} · ${tour.sheet.querySelector("th + th").textContent} ${order}`);
   Object.assign(link, { className: "link", onclick: () => choose(tour, false) }).style.color = tour.colour;
   const headings = [...tour.sheet.querySelectorAll("th")].map((heading) => heading.textContent);
   const known = new Set(tour.stops[order - 1].facts.map(([heading]) => heading));

@@ -1,7 +1,7 @@
 // Draws the scene. The closer the view, the more it shows: dots, then numbers, then names.
 
 const INK = "#1c2733", MUTED = "#5d6b79", WRONG = "#d11f2f", PAPER = "#f6f7f4", FADED = "#b4bdc6";
-const FONT = "system-ui, sans-serif", BADGE = 9, PIXELS_A_NUMBER = 1800, PIXELS_A_NAME = 14000;
+const FONT = "system-ui, sans-serif", BADGE = 9, PIXELS_A_NUMBER = 1800, PIXELS_A_NAME = 14000, MOST_SPOKES = 40;
 
 class Painter {
   constructor(canvas, view, scene, density = devicePixelRatio) {
@@ -21,9 +21,13 @@ class Painter {
     const places = scene.places.filter((place) => view.shows([place.x, place.y, place.x, place.y]));
     const room = view.width * view.height / Math.max(places.length, 1);
     const roomy = room > PIXELS_A_NUMBER;
-    for (const tour of tours) {
+    for (const tour of tours.filter((each) => each !== chosen)) {
+      // Many straight legs to and from the depot would hide all else.
+      const spokes = tours.length > MOST_SPOKES && !scene.roads.length && !tour.trunk;
+      context.globalAlpha = 0.1;
+      if (spokes) this.stroke([tour], tour.colour, 1);
       context.globalAlpha = chosen ? 0.2 : 0.9;
-      if (tour !== chosen) this.route(tour, roomy ? 2.5 : 1.2, roomy && !chosen);
+      this.route(spokes ? { ...tour, line: tour.line.slice(2, -2) } : tour, roomy ? 2.5 : 1.2, roomy && !chosen);
     }
     context.globalAlpha = 1;
     if (chosen) {

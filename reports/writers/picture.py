@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from ...support.cells import legible
 from ..depiction.parts import Depiction, Place, Tour
 
-MOST_PANELS, MOST_NUMBERED, MOST_NAMED, MOST_IN_LEGEND, LONGEST_NAME = 12, 150, 40, 24, 32
+MOST_PANELS, MOST_NUMBERED, MOST_NAMED, MOST_IN_LEGEND, MOST_SPOKES, LONGEST_NAME = 12, 150, 40, 24, 40, 32
 
 _INK, _MUTED, _ROAD, _WRONG = "#1c2733", "#5d6b79", "#d5dae0", "#d11f2f"
 _MARKERS = {"depot": "s", "centre": "D"}
@@ -49,7 +49,7 @@ def _figure(plan: Depiction) -> Figure:
         _draw(axes, plan, [tour for tour in plan.tours if tour.line and (not period or tour.period == period)])
         if period:
             axes.set_title(say("Period {period}", period=period), color=_INK, pad=0)
-    figures = "   ".join(f"{heading}: {say.text(value)}" for heading, value in plan.highlights.items())
+    figures = legible("   ".join(f"{heading}: {say.text(value)}" for heading, value in plan.highlights.items()))
     summary = textwrap.fill(legible(f"{plan.headline}. {' '.join(plan.verdict)}"), 150, max_lines=2)
     cut = say("Only the first {count} periods are shown.", count=MOST_PANELS) if periods != plan.periods else ""
     figure.text(0.02, 1 - 0.35 / height, _short(plan.title, 70), size=15, weight="bold", color=_INK)
@@ -68,7 +68,11 @@ def _draw(axes: Any, plan: Depiction, tours: list[Tour]) -> None:
     )
     widths = [(0.6 if crowded else 1.6) * (2 if tour.trunk else 1) for tour in tours]
     lines = ground.flat_lines([tour.line for tour in tours])
-    axes.add_collection(LineCollection(lines, colors=[tour.colour for tour in tours], linewidths=widths, zorder=1))
+    colours = [tour.colour for tour in tours]
+    if len(tours) > MOST_SPOKES and not roads:  # so many straight legs to and from the depot would hide all else
+        axes.add_collection(LineCollection(lines, colors=colours, linewidths=0.4, alpha=0.15, zorder=1))
+        lines = [line if tour.trunk else line[1:-1] for tour, line in zip(tours, lines, strict=True)]
+    axes.add_collection(LineCollection(lines, colors=colours, linewidths=widths, zorder=2))
     at = dict(zip(ground.positions, ground.flat(list(ground.positions.values())).tolist(), strict=True))
     _draw_stops(axes, plan, tours, at, crowded)
     handles = [*_route_keys(plan, tours), *_draw_marks(axes, plan, at)]
@@ -123,7 +127,7 @@ def _draw_marks(axes: Any, plan: Depiction, at: dict[str, Any]) -> list[Any]:
 
 def _route_keys(plan: Depiction, tours: list[Tour]) -> list[Any]:
     def label(tour: Tour) -> str:
-        return f"{_short(tour.title, 24)}: {plan.load_of(tour)}"
+        return f"{_short(tour.title, 24)}: {_short(plan.load_of(tour), 24)}"
 
     keys = [Line2D([], [], color=tour.colour, linewidth=2, label=label(tour)) for tour in tours[:MOST_IN_LEGEND]]
     if hidden := len(tours) - len(keys):
