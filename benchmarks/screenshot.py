@@ -1,0 +1,77 @@
+"""Makes the README's picture: a generated town is planned with a street closed, and its page is photographed.
+
+It needs the `test` extra, and chromium and chromedriver on PATH.
+"""
+
+import io
+import itertools
+import sys
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+from measuring import ROOT
+from PIL import Image
+
+import routeproof
+from routeproof.reports.files import Report
+
+COLUMNS, ROWS, BLOCK, METRES_A_DEGREE = 24, 15, 0.0012, 111_000
+CLOSED = "Street 7"
+
+
+def town(rng: np.random.Generator) -> nx.MultiDiGraph:
+    """A bent grid with some blocks joined."""
+    graph = nx.MultiDiGraph(crs="epsg:4326")
+    for column, row in itertools.product(range(COLUMNS), range(ROWS)):
+        bent = np.array([column + 0.8 * np.sin(row / 3), row + 0.9 * np.sin(column / 4)]) + rng.normal(0, 0.09, 2)
+        graph.add_node(f"{column}_{row}", x=-74.1 + BLOCK * bent[0], y=4.6 + BLOCK * bent[1])
+    for column, row in itertools.product(range(COLUMNS), range(ROWS)):
+        street = f"Street {row}" if 4 < column < 11 else f"Lane {row}"
+        for other, name in ((f"{column + 1}_{row}", street), (f"{column}_{row + 1}", f"Avenue {column}")):
+            if other in graph and (name == CLOSED or rng.random() > 0.14):
+                here, there = graph.nodes[f"{column}_{row}"], graph.nodes[other]
+                length = METRES_A_DEGREE * float(np.hypot(here["x"] - there["x"], here["y"] - there["y"]))
+                graph.add_edges_from([(f"{column}_{row}", other), (other, f"{column}_{row}")], name=name, length=length)
+    return graph
+
+
+def shelters(graph: nx.MultiDiGraph, rng: np.random.Generator) -> dict:
+    def at(node: str) -> dict:
+        return {"lat": graph.nodes[node]["y"], "lon": graph.nodes[node]["x"]}
+
+    depot = "12_6"
+    crossings = [node for node in graph if graph.out_degree(node) > 2 and node != depot]
+    stops = [
+        {"id": f"Shelter {number}", **at(node), "demand": int(rng.integers(20, 90))}
+        for number, node in enumerate(rng.choice(crossings, 42, replace=False), start=1)
+    ]
+    return {
+        "problem": "cvrp",
+        "name": "Shelters of a generated town",
+        "depots": [{"id": "Warehouse", **at(depot)}],
+        "customers": stops,
+        "vehicles": {"capacity": 480},
+    }
+
+
+def main() -> None:
+    sys.path.insert(0, str(ROOT / "tests"))
+    from browsing import offline_browser, open_page
+
+    rng = np.random.default_rng(1)
+    graph = town(rng)
+    with tempfile.TemporaryDirectory() as folder:
+        roads, page = Path(folder, "town.graphml"), Path(folder, "plan.html")
+        nx.write_graphml(graph, roads)
+        instance = routeproof.read(shelters(graph, rng), roads=roads, close=CLOSED)
+        Report(instance, routeproof.solve(instance, time_limit=20)).write(page)
+        with offline_browser() as browser:
+            open_page(browser, page, 1200, 488)
+            picture = Image.open(io.BytesIO(browser.get_screenshot_as_png()))
+    picture.convert("RGB").quantize(256).save(ROOT / "docs" / "page.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()
