@@ -172,6 +172,7 @@ def test_an_ambiguous_number_is_refused_with_its_cell(read, text):
         (with_column("kits", "", 1, 2, 3), r"E \(demand\) and F \(kits\) both stand for demand"),
         (PLAIN.replace("depot", "").replace(",81", ","), "no clear depot.*'Bodega' and '007'.*--depot"),
         ("Ort;Breite;Menge\nLager;48,1;\n", "no column for demands; the headers are 'Ort'"),
+        (with_column("demand_sd (%)", "", 20, 20, 20), "is a percentage"),
         (PLAIN.splitlines()[0], "no rows"),
         (with_column("opens", "", "8", "9", "10"), "F3.*time of day or a number of minutes"),
         (with_column("closes", "", "800", "1730", "900"), "F3.*time of day or a number of minutes"),
@@ -302,6 +303,13 @@ def test_a_matrix_is_matched_by_ids(read, tmp_path, matrix, expected):
 def test_a_wrong_flag_is_refused(read, options, message):
     with pytest.raises(InputError, match=message):
         read(PLAIN, **options)
+
+
+def test_a_matrix_moves_with_its_table(read, tmp_path):
+    (tmp_path / "km.csv").write_text(",D,a\nD,0,2\na,3,0\n")
+    result = routeproof.verify(read("id,demand\nD,\na,1\n", matrix=tmp_path / "km.csv"), [[1]], time_limit=0).to_json()
+    result["options"]["matrix"] = "C:\\elsewhere\\km.csv"
+    assert routeproof.check(tmp_path / "stops.csv", result).objective == 5
 
 
 def test_a_result_remembers_how_its_table_was_read(tmp_path):

@@ -73,6 +73,14 @@ def test_a_merged_demand_is_refused(path):
         read(book, path)
 
 
+def test_a_percentage_is_not_taken_for_an_amount(path):
+    book = workbook(plan=STOPS)
+    book["plan"]["F1"], book["plan"]["F3"] = "demand_sd", 0.2
+    book["plan"]["F3"].number_format = "0%"
+    with pytest.raises(InputError, match=r"F3.*'20%' is not a number"):
+        read(book, path)
+
+
 def test_a_formula_needs_its_calculated_value(path):
     book = workbook(plan=STOPS)
     book["plan"]["E4"] = "=E3*3"

@@ -101,6 +101,10 @@ class Column:
         return [text_of(cell) for cell in self.cells]
 
     def numbers(self, check: Callable[[float], float] = non_negative, measured: bool = False) -> list[float | None]:
+        if "%" in self.header and self.cells:
+            raise InputError(
+                f"{self.place(0)}: the header says that this is a percentage. Give the amounts themselves."
+            )
         mark = self.decimal_mark(measured)
         return self.each(lambda cell: check(number_in(cell, mark)))
 

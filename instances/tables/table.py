@@ -113,7 +113,7 @@ class Table:
         sheet, header = self.sheet, self._headers[index] or f"column {letters(index)}"
         cells = [sheet.at(row, index) for row in self.rows]
         for entry, row in enumerate(self.rows):
-            if above := sheet.merged.get((row, index)):
+            if (above := sheet.merged.get((row, index), "")) != "":
                 shared = not role.startswith(_UNSHARED)
                 complaint = "is merged with the cell above it. Unmerge them, and give each row its own value."
                 cells[entry] = above if shared else Fault(text_of(above), complaint)

@@ -161,7 +161,7 @@ def _cell(source: Any) -> Cell:
     if isinstance(value, int | float):
         if float(value).is_integer() and re.fullmatch("00+", source.number_format or ""):
             return str(int(value)).zfill(len(source.number_format))  # 7 that is shown as 007
-        return float(value)
+        return f"{100 * value:g}%" if (source.number_format or "").endswith("0%") else float(value)
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(_DAY_ZERO, value)
     if isinstance(value, datetime.datetime) and value.year <= 1900:
