@@ -11,10 +11,10 @@ from routeproof.instances.lrp2e.instance import Lrp2e
 from routeproof.support.numbers import exceeds
 
 
-def awkward_instance(seed, rules, customers=4):
+def awkward_instance(seed, rules, customers=4, most_centres=3):
     """By chance with real or zero demands, tight or absent limits, unlike vehicles, and any matrix with gaps."""
     rng = np.random.default_rng(seed)
-    depots, centres, periods = rng.integers(1, 3), rng.integers(1, 4), rng.integers(1, 3)
+    depots, centres, periods = rng.integers(1, 3), rng.integers(1, most_centres + 1), rng.integers(1, 3)
     unit = rng.choice([1, 1, 0.1, 0.37, 1e6])
     demands = rng.integers(1, 10, (customers, periods)) * unit
     if rules == "multi-trip":

@@ -197,10 +197,10 @@ def test_no_customers_cost_nothing(rules):
     assert not model.violated()
 
 
-@pytest.mark.parametrize("tabled", [True, False])
+@pytest.mark.parametrize("tabled", [3, 2, 0])
 @pytest.mark.parametrize("rules", RULES)
 def test_no_bound_passes_the_exhaustive_optimum(rules, tabled, without_milp, monkeypatch):
-    monkeypatch.setattr(proving, "can_be_tabled", lambda limits: tabled)
+    monkeypatch.setattr(proving, "largest_tabled", lambda centres, depots: min(centres, tabled))
     shares = []
     for seed in SEEDS:
         instance, best, trips = solved(seed, rules)

@@ -18,13 +18,30 @@ class BestVehicle:
 
     def __init__(self, graph: Graph, echelon: Echelon) -> None:
         vehicles = echelon.vehicles
-        self.limit = float(graph.vehicle_limits(_TOLERANCE_SHARE)[vehicles].max())
-        self.trip_cost = float(graph.trip_cost[vehicles].min())
-        self.rate = float(graph.cost_per_distance[vehicles].min())
+        figures = graph.vehicle_limits(_TOLERANCE_SHARE), graph.period_cost, graph.trip_cost, graph.cost_per_distance
+        self._figures = np.unique(np.column_stack(figures)[vehicles], axis=0)
+        self.limit = float(self._figures[:, 0].max())
+        _, _, self.trip_cost, self.rate = self._figures.min(axis=0).tolist()
         counts = np.minimum(graph.vehicle_count[vehicles], len(echelon.facilities))
         cheapest = np.sort(np.repeat(graph.period_cost[vehicles], counts))
         # By the number of facilities that work in a period; infinite where the vehicles do not suffice.
         self.period_costs = np.cumsum([0, *cheapest, *[np.inf] * (len(echelon.facilities) + 1)])
+
+    @cached_property
+    def choices(self) -> list[list[float]]:
+        """The limit, period cost, trip cost and rate of each vehicle that no other matches in all four."""
+        flaws = self._figures * [-1, 1, 1, 1]
+        return [
+            each.tolist() for each, own in zip(self._figures, flaws, strict=True) if (flaws <= own).all(1).sum() == 1
+        ]
+
+    def tariff(self) -> tuple[float, float]:
+        """A cost for each trip and one for each unit of load, which together pass no vehicle's trip cost.
+
+        Where only the small vehicles are cheap, charging the load says more.
+        """
+        per_unit = float((self._figures[:, 2] / self._figures[:, 0]).min())
+        return (0.0, per_unit) if per_unit * self.limit > 1.2 * self.trip_cost else (self.trip_cost, 0.0)
 
 
 class Limits:
@@ -42,22 +59,20 @@ class Limits:
             )
             self.centres = np.minimum(self.centres, self.van.limit)
         self.centres = np.minimum(self.centres, min(self.truck.limit, self.depots.max()))
+        self.van_trip_cost, per_unit = self.van.tariff()
+        self.van_load_costs = [per_unit * total for total in self.totals]
         # Each period bears an equal share of the opening costs.
         shares = graph.opening_cost / len(graph.periods)
         self.depot_shares, self.centre_shares = shares[graph.depots], shares[graph.centres]
 
     @cached_property
-    def truck_costs(self) -> Floats:
-        """Of each arc among depots and centres, with half the cost of a trip where it touches a depot."""
-        graph, depots = self.graph, len(self.depots)
-        sites = np.arange(graph.centres.stop)
-        lengths = graph.first.distances.between(sites[:, None], sites[None])
-        costs = np.multiply(lengths, self.truck.rate, out=np.full(lengths.shape, np.inf), where=np.isfinite(lengths))
-        costs[:depots] += self.truck.trip_cost / 2
-        costs[:, :depots] += self.truck.trip_cost / 2
-        costs[:depots, :depots] = np.inf
-        np.fill_diagonal(costs, np.inf)
-        return np.asarray(costs)
+    def first_lengths(self) -> Floats:
+        """Among depots and centres; infinite where no trip can go."""
+        sites, depots = np.arange(self.graph.centres.stop), len(self.depots)
+        lengths = self.graph.first.distances.between(sites[:, None], sites[None])
+        lengths[:depots, :depots] = np.inf
+        np.fill_diagonal(lengths, np.inf)
+        return lengths
 
     @cached_property
     def _least_depot_shares(self) -> float:
@@ -76,3 +91,8 @@ class Limits:
 def levels_of(limits: Floats, unit: float, most: int) -> Ints:
     """Rounded up, so limits that hold an amount still do."""
     return np.ceil(np.minimum(limits, most * unit * 2) / unit).clip(0, most).astype(np.int64)
+
+
+def priced(lengths: Floats, rate: float) -> Floats:
+    """What does not exist stays infinite at a rate of 0 too."""
+    return np.asarray(np.multiply(lengths, rate, out=np.full(lengths.shape, np.inf), where=np.isfinite(lengths)))

@@ -9,9 +9,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...support.numbers import Flags, Floats
-from .limits import Limits
+from .limits import Limits, priced
 from .loads import fewest
+from .sets import Sets
 
+_NOISE = 1e-13  # of prices, which are taken off here and added again elsewhere
 _FITTED_SETS = 0.05  # the share of the possible sets, the cheapest ones, to which prices are fitted
 
 
@@ -32,11 +34,11 @@ class Overhead(Protocol):
 
 
 class LinearOverhead:
-    """For any number of centres. Each pays half of its two cheapest arcs, and each trip half of a depot's."""
+    """For any number of centres. Each pays half of its two cheapest arcs, and each trip half of a depot's two."""
 
     def __init__(self, limits: Limits, period: int) -> None:
-        costs, depots, total = limits.truck_costs, len(limits.depots), limits.totals[period]
-        arcs = (costs.min(axis=0) + costs.min(axis=1)) / 2
+        lengths, depots, total = limits.first_lengths, len(limits.depots), limits.totals[period]
+        arcs = priced((lengths.min(axis=0) + lengths.min(axis=1)) / 2, limits.truck.rate)
         self._cut_off = np.isinf(arcs[depots:])
         trips = fewest(np.full(len(limits.centres), limits.truck.limit), total)
         trips = max(trips, fewest(limits.depots, total))
@@ -45,51 +47,51 @@ class LinearOverhead:
         fewer, enough = limits.van.period_costs[needed - 1 : needed + 1].tolist()
         slope = enough - fewer if enough < np.inf else 0.0
         self.prices = limits.centre_shares + np.where(self._cut_off, 0.0, arcs[depots:]) + slope
-        self._rest = limits.depot_costs(period) + trips * float(arcs[:depots].min()) + enough - needed * slope
+        supply = limits.depot_costs(period) + trips * (float(arcs[:depots].min()) + limits.truck.trip_cost)
+        self._rest = supply + limits.van_load_costs[period] + enough - needed * slope
 
     def rest(self, choice: Choice) -> float:
         return np.inf if (choice.must & self._cut_off).any() else self._rest
 
 
 class TabledOverhead:
-    """For few centres. `supply` is what depots and the first echelon cost for each set, by the bits of its centres."""
+    """`supply` is what the first echelon costs for each of the `sets`. Larger sets fall back on the linear overhead."""
 
-    def __init__(self, limits: Limits, supply: Floats) -> None:
-        centres = len(limits.centres)
-        self._bits, self._sets = 1 << np.arange(centres), np.arange(1 << centres)
-        members = members_of(centres)
-        self._sizes = members.sum(axis=1)
-        costs = supply + limits.van.period_costs[self._sizes] + _opening_shares(limits, members)
-        costs[0] = np.inf
-        self.prices = limits.centre_shares + _fitted(members, costs, limits.centre_shares)
-        self._rests = costs - members @ self.prices
+    def __init__(self, limits: Limits, period: int, sets: Sets, supply: Floats) -> None:
+        self._sets, self._linear = sets, LinearOverhead(limits, period)
+        vans = limits.van.period_costs[sets.sizes] + limits.van_load_costs[period]
+        costs = np.where(sets.sizes > 0, supply + vans + _opening_shares(limits, sets.members), np.inf)
+        extras = _fitted(sets.members, costs, self._linear.prices)
+        if sets.largest < len(extras):  # what larger sets would pay in prices they would get back in their rest
+            extras -= extras.mean()
+        self.prices = np.maximum(self._linear.prices + extras, 0.0)
+        self._rests = costs - sets.members @ self.prices * (1 + _NOISE)
 
     def rest(self, choice: Choice) -> float:
-        inner, outer = self._bits[choice.must].sum(), self._bits[choice.may].sum()
-        between = (self._sets & inner == inner) & (self._sets | outer == outer)
-        sized = (choice.fewest <= self._sizes) & (self._sizes <= choice.most)
-        return float(self._rests.min(where=between & sized, initial=np.inf))
+        bits, sizes = self._sets.bits, self._sets.sizes
+        inner, outer = ((1 << np.flatnonzero(centres)).sum() for centres in (choice.must, choice.may))
+        chosen = (bits & inner == inner) & (bits | outer == outer) & (choice.fewest <= sizes) & (sizes <= choice.most)
+        return min(float(self._rests.min(where=chosen, initial=np.inf)), self._rest_of_larger(choice))
 
-
-def members_of(centres: int) -> Flags:
-    """A line for each set."""
-    return np.asarray(np.arange(1 << centres)[:, None] >> np.arange(centres) & 1 == 1)
+    def _rest_of_larger(self, choice: Choice) -> float:
+        unpriced = self._linear.prices - self.prices * (1 + _NOISE)
+        sums = np.cumsum([unpriced[choice.must].sum(), *np.sort(unpriced[choice.may & ~choice.must])])
+        sizes = choice.must.sum() + np.arange(len(sums))
+        chosen = (sizes > self._sets.largest) & (choice.fewest <= sizes) & (sizes <= choice.most)
+        return self._linear.rest(choice) + float(sums.min(where=chosen, initial=np.inf))
 
 
 def _opening_shares(limits: Limits, members: Flags) -> Floats:
-    """The centres that work are among the open ones, which must hold the busiest period."""
-    holds = members @ np.minimum(limits.centres, 2 * limits.peak) >= limits.peak
-    shares = np.where(holds, members @ limits.centre_shares, np.inf)
-    for centre in range(members.shape[1]):
-        halves = shares.reshape(-1, 2, 1 << centre)
-        halves[:, 0] = halves.min(axis=1)
-    return shares
+    """If the centres that work cannot hold the busiest period, another is open too."""
+    short = members @ np.minimum(limits.centres, 2 * limits.peak) < limits.peak
+    another = np.where(members, np.inf, limits.centre_shares).min(axis=1)
+    return np.asarray(members @ limits.centre_shares + np.where(short, another, 0.0))
 
 
-def _fitted(members: Flags, costs: Floats, shares: Floats) -> Floats:
-    """What each centre adds to a cheap set, besides its share. Any values would be valid; good ones spare branching."""
+def _fitted(members: Flags, costs: Floats, prices: Floats) -> Floats:
+    """What each centre adds to a cheap set, beyond its price. Any values would be valid; good ones spare branching."""
     possible = int(np.isfinite(costs).sum())
-    cheapest = np.argsort(costs, kind="stable")[: min(possible, max(4 * len(shares), int(_FITTED_SETS * possible)))]
+    cheapest = np.argsort(costs, kind="stable")[: min(possible, max(4 * len(prices), int(_FITTED_SETS * possible)))]
     terms = np.column_stack([members[cheapest], np.ones(len(cheapest))])
-    fit = np.linalg.lstsq(terms, costs[cheapest] - members[cheapest] @ shares)[0]
-    return np.asarray(np.maximum(fit[:-1], 0.0))
+    fit = np.linalg.lstsq(terms, costs[cheapest] - members[cheapest] @ prices)[0]
+    return np.asarray(np.clip(fit[:-1], 0.0, costs.min()))

@@ -45,7 +45,7 @@ def second_echelon(limits: Limits, distances: Distances, period: int, prices: Fl
         fleet=Fleet(
             capacity=min(van.limit, float(limits.centres.max())) or van.limit,
             count=routes,
-            fixed_cost=van.trip_cost,
+            fixed_cost=limits.van_trip_cost,
             cost_per_distance=van.rate,
         ),
         distances=distances,
@@ -180,9 +180,13 @@ class PeriodProof:
         """Into fewer centres and more, where the rest owes much to a number that the node's solution is far from."""
         choice = _choice(node)
         size = min(max(round(float(opened.sum())), choice.fewest), choice.most)
-        if self._gains(node, choice._replace(most=size), _LEAD):
-            return _by_size(node, size)
-        return _by_size(node, size - 1) if self._gains(node, choice._replace(fewest=size), _LEAD) else []
+        if not self._gains(node, choice._replace(most=size), _LEAD):
+            return _by_size(node, size - 1) if self._gains(node, choice._replace(fewest=size), _LEAD) else []
+        # The further the other half is from the solution, the more its bound will rise.
+        enough = self._overhead.rest(choice._replace(most=size)) - _LEAD * self._bound_of(node)
+        while size + 1 < choice.most and self._overhead.rest(choice._replace(most=size + 1)) >= enough:
+            size += 1
+        return _by_size(node, size)
 
     def _split_on_centre(self, node: Node) -> list[Node]:
         """On the centre that most raises the rest of the half that holds the node's own solution."""

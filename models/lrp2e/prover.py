@@ -3,7 +3,9 @@
 import math
 import time
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,8 +19,9 @@ from .limits import Limits
 from .loads import fewest
 from .overhead import Choice, LinearOverhead, Overhead, TabledOverhead
 from .period import PeriodProof, second_echelon
+from .sets import largest_tabled, sets_of
 from .size import two_index_rows
-from .supply import can_be_tabled, compile_kernels, supply_costs
+from .supply import compile_kernels, supply_costs
 
 _METHOD = "branch, cut and price for each period"
 _MARGIN = 1e-11  # of a bound, for the noise of adding floats
@@ -100,19 +103,13 @@ class TwoEchelonProver(Prover[Trips]):
             self._ledger.prove(math.fsum(bounds) * (1 - _MARGIN), method)
 
     def _relax(self) -> Steps[None]:
-        """Periods with the same demands share a proof."""
         limits, graph = self._limits, self._graph
-        _, distinct, kinds = np.unique(graph.demand, axis=0, return_index=True, return_inverse=True)
-        supplies = (yield from supply_costs(limits)) if can_be_tabled(limits) else None
-        for period in distinct.tolist():
-            overhead: Overhead = (
-                TabledOverhead(limits, supplies[period]) if supplies else LinearOverhead(limits, period)
-            )
-            routes = second_echelon(limits, self._distances, period, overhead.prices)
-            self._proofs[period] = PeriodProof(routes, overhead, len(distinct))
-            yield from self._proofs[period].quickly()
-        by_period = [self._proofs[period] for period in distinct[kinds].tolist()]
-        self._report([proof.bound for proof in by_period], "radial and degree bound")
+        by_period = yield from self._start_proofs(partial(LinearOverhead, limits))
+        largest = largest_tabled(len(limits.centres), len(limits.depots))
+        if largest >= min(fewest(limits.centres, limits.peak) + 1, len(limits.centres)):
+            sets = sets_of(len(limits.centres), largest)
+            supplies = yield from supply_costs(limits, sets)
+            by_period = yield from self._start_proofs(lambda t: TabledOverhead(limits, t, sets, supplies[t]))
         self._share_plan()
         priced = list(self._proofs.values())[: max(1, _MOST_PRICED_SITES // graph.size)]
         growing = [(proof, proof.grow()) for proof in priced]
@@ -122,6 +119,18 @@ class TwoEchelonProver(Prover[Trips]):
             if self._take_turn(proof, steps, 1 + len(growing)):
                 growing.append((proof, steps))
             self._report([proof.bound for proof in by_period], _METHOD)
+
+    def _start_proofs(self, overhead_of: Callable[[int], Overhead]) -> Steps[list[PeriodProof]]:
+        """One for each period, with its quick bound. Periods with the same demands share theirs."""
+        _, distinct, kinds = np.unique(self._graph.demand, axis=0, return_index=True, return_inverse=True)
+        for period in distinct.tolist():
+            overhead = overhead_of(period)
+            routes = second_echelon(self._limits, self._distances, period, overhead.prices)
+            self._proofs[period] = PeriodProof(routes, overhead, len(distinct))
+            yield from self._proofs[period].quickly()
+        by_period = [self._proofs[period] for period in distinct[kinds].tolist()]
+        self._report([proof.bound for proof in by_period], "radial and degree bound")
+        return by_period
 
     def _take_turn(self, proof: PeriodProof, steps: Steps[None], rivals: int) -> bool:
         """Whether the period has more to do."""

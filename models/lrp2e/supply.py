@@ -1,8 +1,8 @@
-"""The least that the first echelon costs for every set of centres, by dynamic programming over the sets.
+"""The least that the first echelon costs for each set of centres, by dynamic programming over the sets.
 
-Loads are not known, only that the centres together take the period's demand. So a table has a line for each set and
-a column for each level of load that can be delivered. One table heeds what each trip can carry, and lets it start at
-any depot; another pays for the depots and heeds what each can send. A set costs the more of the two.
+Loads are not known, only that the centres together take the period's demand. So a table has a line for each set, and
+a column for each level of load that is to be delivered. One table divides a set into trips of the best vehicle, from
+any depot. Another divides it among depots, each paid for and with its own vehicle. A set costs the more of the two.
 """
 
 import math
@@ -10,109 +10,113 @@ import math
 import numpy as np
 
 from ...support.kernels import kernel
-from ...support.numbers import Floats, Ints
+from ...support.numbers import Floats, Indices, Ints
 from ..routing.proof.ledger import Steps
-from .limits import Limits, levels_of
-from .loads import fewest, loosened
-from .overhead import members_of
+from .limits import Limits, levels_of, priced
+from .loads import loosened
+from .sets import Sets, pairs_among, sets_of
 
-_MOST_STEPS = 2e9  # of all tables
-_FEWEST_LEVELS, _MOST_LEVELS = 16, 256
-
-
-def can_be_tabled(limits: Limits) -> bool:
-    return len(limits.centres) <= 16 and _levels(limits) >= _FEWEST_LEVELS
+_MOST_STEPS = 100_000_000  # pairs of sets, times levels
+_MOST_LEVELS = 256
+_MANY_TRIPS = 3  # from this many on, a depot's trips are taken to carry any load
 
 
-def _levels(limits: Limits) -> int:
-    return min(_MOST_LEVELS, int(_MOST_STEPS / 3 ** len(limits.centres) / (1 + len(limits.depots))))
-
-
-def supply_costs(limits: Limits) -> Steps[list[Floats]]:
-    """For each period."""
-    levels = _levels(limits)
-    unit = limits.peak / levels or 1.0
-    holds = members_of(len(limits.centres)) @ np.minimum(limits.centres, 2 * limits.peak)
-    tours = []
+def supply_costs(limits: Limits, sets: Sets) -> Steps[list[Floats]]:
+    """For each period, with its share of the depots' opening costs."""
+    levels = min(_MOST_LEVELS, _MOST_STEPS // pairs_among(len(limits.centres), sets.largest))
+    unit, truck = limits.peak / levels or 1.0, limits.truck
+    holds = sets.members @ np.minimum(limits.centres, 2 * limits.peak)
+    shortest, at_depots = np.full(len(holds), np.inf), np.full((len(holds), levels + 1), np.inf)
     for depot in range(len(limits.depots)):
-        tours.append(_tours(limits, depot))
+        tours = _tours(limits, sets, depot)
+        shortest = np.minimum(shortest, tours)
+        _offer_depot(at_depots, limits, sets, depot, tours, np.minimum(holds, limits.depots[depot]), unit)
         yield
-    carried = np.minimum(holds, min(limits.truck.limit, limits.depots.max()))
-    by_trips = _empty_table(len(holds), levels)
-    _add_group(by_trips, np.min(tours, axis=0), levels_of(carried, unit, levels), True)
-    by_depots, cheapest_truck = _empty_table(len(holds), levels), limits.truck.period_costs[1]
-    for depot, routes in enumerate(tours if len(tours) > 1 else []):
-        yield
-        costs = (routes if limits.graph.single_trip else _split(routes)) + limits.depot_shares[depot] + cheapest_truck
-        _add_group(by_depots, costs, levels_of(np.minimum(holds, limits.depots[depot]), unit, levels), False)
+    carried = levels_of(np.minimum(holds, min(truck.limit, limits.depots.max())), unit, levels)
+    by_trips = _divided(sets, _up_to(carried, levels, priced(shortest, truck.rate) + truck.trip_cost))
+    yield
+    by_depots = _divided(sets, np.minimum.accumulate(at_depots[:, ::-1], axis=1)[:, ::-1].copy())
 
     def of_period(period: int) -> Floats:
         total = limits.totals[period]
-        level, depots = min(levels, math.ceil(total / unit - 1e-9)), fewest(limits.depots, total)
-        costs = by_trips[:, level] + limits.depot_costs(period)
-        if len(tours) > 1:
-            costs = np.maximum(costs, by_depots[:, level] + limits.truck.period_costs[depots] - depots * cheapest_truck)
+        level = min(levels, math.ceil(total / unit - 1e-9))
+        costs = np.maximum(by_trips[:, level] + limits.depot_costs(period), by_depots[:, level])
         return np.where(holds >= total, costs, np.inf)
 
     return [of_period(period) for period in limits.graph.periods]
 
 
-def _tours(limits: Limits, depot: int) -> Floats:
-    """The cheapest trip from the depot through each set."""
-    graph, first, centres = limits.graph, len(limits.depots), len(limits.centres)
-    costs, members = limits.truck_costs, members_of(centres)
-    paths = np.full((1 << centres, centres), np.inf)  # by the last centre
-    paths[1 << np.arange(centres), np.arange(centres)] = costs[depot, first:]
-    _extend_paths(paths, costs[first:, first:].copy())
-    tours = (paths + costs[first:, depot]).min(axis=1)
+def _tours(limits: Limits, sets: Sets, depot: int) -> Floats:
+    """The shortest trip from the depot through each set."""
+    graph, lengths, first = limits.graph, limits.first_lengths, len(limits.depots)
+    paths = np.where(sets.members & (sets.sizes == 1)[:, None], lengths[depot, first:], np.inf)  # by the last centre
+    _extend_paths(paths, sets.bits, sets.line, lengths[first:, first:].copy())
+    tours = (paths + lengths[first:, depot]).min(axis=1)
     if graph.single_trip:
-        claims = np.where(members, graph.capacity[graph.centres], 0.0).sum(axis=1)
+        claims = np.where(sets.members, graph.capacity[graph.centres], 0.0).sum(axis=1)
         tours[claims > loosened(graph.capacity[graph.depots])[depot]] = np.inf
     return np.asarray(tours)
 
 
-def _split(tours: Floats) -> Floats:
-    """The cheapest trips, any number of them, through each set."""
-    table = _empty_table(len(tours), 0)
-    _add_group(table, tours, np.zeros(len(tours), np.int64), True)
-    return table[:, 0]
+def _offer_depot(
+    table: Floats, limits: Limits, sets: Sets, depot: int, tours: Floats, sent: Floats, unit: float
+) -> None:
+    """Enter what the depot costs for each set with each vehicle and number of trips, at the level that it delivers."""
+    graph, lines, levels = limits.graph, np.arange(len(tours)), table.shape[1] - 1
+    if graph.single_trip:
+        lengths = {1: tours}
+    else:
+        by_count = _divided(sets, _up_to(np.ones(len(tours), np.int64), _MANY_TRIPS, tours))
+        lengths = {trips: by_count[:, trips] for trips in range(1, _MANY_TRIPS + 1)}
+    for limit, period_cost, trip_cost, rate in limits.truck.choices:
+        for trips, length in lengths.items():
+            level = levels_of(sent if trips == _MANY_TRIPS else np.minimum(sent, trips * limit), unit, levels)
+            cost = limits.depot_shares[depot] + period_cost + trips * trip_cost + priced(length, rate)
+            table[lines, level] = np.minimum(table[lines, level], cost)
 
 
-def _empty_table(sets: int, levels: int) -> Floats:
-    table = np.full((sets, levels + 1), np.inf)
+def _up_to(reached: Ints, levels: int, costs: Floats) -> Floats:
+    return np.where(np.arange(levels + 1) <= reached[:, None], costs[:, None], np.inf)
+
+
+def _divided(sets: Sets, groups: Floats) -> Floats:
+    """The table of any number of groups, from that of one."""
+    table = np.full(groups.shape, np.inf)
     table[0, 0] = 0.0
+    _divide(table, groups, sets.bits, sets.line)
     return table
 
 
 def compile_kernels() -> None:
-    _extend_paths(np.zeros((2, 1)), np.zeros((1, 1)))
-    _split(np.zeros(2))
+    sets = sets_of(1, 1)
+    _extend_paths(np.zeros((2, 1)), sets.bits, sets.line, np.zeros((1, 1)))
+    _divided(sets, np.zeros((2, 2)))
 
 
 @kernel
-def _extend_paths(paths: Floats, costs: Floats) -> None:
-    for visited in range(1, len(paths)):
-        for last in range(len(costs)):
-            if paths[visited, last] < np.inf:
-                for centre in range(len(costs)):
-                    if not visited >> centre & 1:
-                        longer = visited | 1 << centre
-                        paths[longer, centre] = min(paths[longer, centre], paths[visited, last] + costs[last, centre])
+def _extend_paths(paths: Floats, bits: Ints, line: Indices, lengths: Floats) -> None:
+    for visited in range(1, len(bits)):
+        for centre in range(len(lengths)):
+            longer = line[bits[visited] | 1 << centre]
+            if longer > visited:
+                for last in range(len(lengths)):
+                    paths[longer, centre] = min(paths[longer, centre], paths[visited, last] + lengths[last, centre])
 
 
 @kernel
-def _add_group(table: Floats, costs: Floats, amounts: Ints, repeatedly: bool) -> None:
-    """Let each set have one more group, or any number of them, which costs and delivers this much."""
-    sets, width = table.shape
-    for step in range(1, sets):
-        whole = step if repeatedly else sets - step  # downwards, the smaller sets do not yet have the group
-        line, group = table[whole], whole
-        while group:
-            cost, amount, before = costs[group], amounts[group], table[whole ^ group]
-            if cost + before[0] < np.inf:
-                for level in range(amount):
-                    line[level] = min(line[level], cost + before[0])
-                higher = line[amount:]
-                for level in range(width - amount):
-                    higher[level] = min(higher[level], cost + before[level])
-            group = (group - 1) & whole
+def _divide(table: Floats, groups: Floats, bits: Ints, line: Indices) -> None:
+    width = table.shape[1]
+    for whole in range(1, len(bits)):
+        costs, others = table[whole], bits[whole] & (bits[whole] - 1)
+        rest = others  # what the group of the first centre leaves
+        while rest >= 0:
+            group, before = groups[line[bits[whole] ^ rest]], table[line[rest]]
+            for amount in range(width):
+                cost = group[amount]
+                if cost < (group[amount + 1] if amount + 1 < width else np.inf):
+                    for level in range(amount):
+                        costs[level] = min(costs[level], cost + before[0])
+                    higher = costs[amount:]
+                    for level in range(width - amount):
+                        higher[level] = min(higher[level], cost + before[level])
+            rest = (rest - 1) & others if rest else -1
