@@ -22,7 +22,7 @@ from .tree import DEPOT, FIRST_ROUTE, NONE, RESTING, Tree, is_valid, link, price
 SUPPLYING, REHOMING, FOUNDING, MOST_EMPTYING = 0.06, 0.03, 0.03, 0.02
 REVIEW_PERIOD, RECOUNT_PERIOD = 40, 4000  # in iterations
 VALID_SHARE = 0.7
-SLOWEST_PACE, SPELL_PACE, PRICE_RANGE = 0.03, 0.003, 1e18
+SLOWEST_PACE, SPELL_PACE, URGENT_PACE, PRICE_RANGE = 0.03, 0.003, 0.1, 1e18
 
 
 class Style(NamedTuple):
@@ -124,5 +124,7 @@ def _review_prices(tree: Tree) -> None:
             pace = max(SLOWEST_PACE, 1 / math.sqrt(2 + tally.iterations / REVIEW_PERIOD))
             rule.spell = rule.spell + 1 if rule.broken == REVIEW_PERIOD else 0
             step = pace * (rule.broken / REVIEW_PERIOD - (1 - VALID_SHARE)) + min(rule.spell * SPELL_PACE, 0.5)
+            if tally.best_cost == math.inf:  # a valid plan comes first
+                step += URGENT_PACE * rule.broken / REVIEW_PERIOD
             rule.price = min(max(rule.price * math.exp(step), rule.lowest_price), rule.lowest_price * PRICE_RANGE)
             rule.broken = 0

@@ -20,7 +20,7 @@ TRUSTED_CUSTOMERS = 50  # with fewer, estimates say less, and their differences 
 STEPS_PER_CHOICE, MOST_STEPS = 30, 3000  # of one walk, for each facility and each vehicle
 FIRST_WALKS, MOST_WALKS = 3, 60
 KEPT_OF_A_WALK, KEPT_OF_THE_SAME_SITES, NEIGHBOURS_KEPT = 100, 4, 60
-REPETITION_MARKUP = 0.003  # for each design with the same facilities that has had its turn
+REPETITION_MARKUP = 0.007  # for each design with the same facilities that has had its turn
 
 
 class Designs:
@@ -179,8 +179,9 @@ def _shares(ground: Ground, means: Floats, sample: Ints) -> Floats:
     pairs = np.ix_(np.array(graph.centres), customers)
     trips = np.minimum(ground.lengths[pairs] + ground.lengths_into[pairs], 3 * ground.longest)[:, None]
     limits = ground.vehicle_limits[vehicles, None]
-    # A vehicle that is much larger than its centre never leaves full.
-    useful = np.minimum(np.minimum(limits, ground.limits[graph.centres, None, None]), means.sum())
+    # Demands seldom fill a vehicle to the brim, and one that is much larger than its centre never leaves full.
+    filled = np.maximum(limits - ground.typical_demand / 2, limits / 2)
+    useful = np.minimum(np.minimum(filled, ground.limits[graph.centres, None, None]), means.sum())
     portions = means[sample] / np.maximum(useful, 1e-300) if means.any() else np.full(useful.shape, 1 / len(means))
     near = np.column_stack([ground.near_lengths(slice(None))[sample], np.zeros(len(sample))])
     # Within the span of a route, it hardly matters how near the centre is.

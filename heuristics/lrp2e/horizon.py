@@ -18,7 +18,7 @@ from ..search import Search
 from .coupling import Style
 from .ground import Design, Ground, design_of
 from .parameters import AnnealingParameters
-from .period import Period
+from .period import Period, Record
 from .second import District, alike_centres
 
 Spread = Callable[[Sequence[Callable[[], None]]], None]  # runs tasks, on threads or one by one, until all are done
@@ -26,6 +26,8 @@ Spread = Callable[[Sequence[Callable[[], None]]], None]  # runs tasks, on thread
 LONG_HEAT = 150  # iterations a customer and period, on both echelons
 FEWEST_CUSTOMERS_ROUTED = 8
 FRESH_UNTIL, BOLD_UNTIL = 0.1, 0.6  # of the cooling
+AFRESH_SHARE, BORROWING_SHARE = 0.35, 0.35  # of the periods, which start from nothing or from another's plan
+RESCUE, MOST_RESCUE = 50, 20_000  # iterations, for each customer and in all
 PATIENCE, PATIENCE_WITH_A_MATRIX = 0.02, 0.3
 
 
@@ -63,16 +65,20 @@ class _Router:
 
 
 class Horizon(Search[Trips]):
-    """Each period keeps its own best plan, which may be the one that it started with."""
+    """Each period keeps its own best plan, which may come from another heat of the same design."""
 
     batch = 2000
 
-    def __init__(self, ground: Ground, method: Method, seed: int, start: Trips, design: Design) -> None:
+    def __init__(
+        self, ground: Ground, method: Method, seed: int, start: Trips, design: Design, records: list[Record]
+    ) -> None:
+        self._records = records
         self._ground, self._method, self._rng = ground, method, np.random.default_rng(seed)
         self._periods = [Period(ground, number, design, self._new_seed()) for number in ground.graph.periods]
         for period in self._periods:
             period.go_to([trip for trip in start if trip.period == period.number])
         self._routers: list[list[_Router]] = []  # of each period, once their stage has come
+        self._is_rerun = any(record.held[0] < math.inf for record in records)
         self._began: float | None = None
         self._iterations = self._looks = 0
         self._add_up()
@@ -93,6 +99,8 @@ class Horizon(Search[Trips]):
             else:
                 tasks.append(partial(period.advance, style, own))
         self._method.spread(tasks)
+        if progress >= 1:
+            self._rescue(style)
         self._iterations += iterations
         self._add_up()
 
@@ -117,13 +125,27 @@ class Horizon(Search[Trips]):
         return int(self._rng.integers(2**62))
 
     def _begin(self, progress: float) -> None:
-        """Which centres work and who supplies them survives even a hot start, so some periods start from nothing."""
+        """Which centres work and who supplies them survives even a hot start, so some periods start otherwise."""
         self._began = progress if progress < 1 else 0.0
-        for period in self._periods:
-            if progress < FRESH_UNTIL and period.best_cost < math.inf and self._rng.random() < 0.5:
+        solved = [period for period in self._periods if period.best_cost < math.inf]
+        for period in self._periods if progress < FRESH_UNTIL and self._is_rerun else ():
+            if (draw := self._rng.random()) < AFRESH_SHARE:
                 period.go_to([])
+            elif solved and draw < AFRESH_SHARE + BORROWING_SHARE:
+                period.go_to(solved[self._rng.integers(len(solved))].best())
+
+    def _rescue(self, style: Style) -> None:
+        """One period without a valid plan would waste the whole heat, so it gets a little more time."""
+        iterations = min(RESCUE * len(self._ground.graph.customers), MOST_RESCUE, self._iterations)
+        for period in self._periods:
+            if period.best_cost == math.inf:
+                period.advance(style._replace(bold=True), iterations)
+            if period.best_cost == math.inf:
+                return
 
     def _add_up(self) -> None:
+        for period, record in zip(self._periods, self._records, strict=True):
+            period.share_best(record)
         self.best_cost = math.fsum(period.best_cost for period in self._periods)
 
     def _new_routers(self, period: Period) -> list[_Router]:

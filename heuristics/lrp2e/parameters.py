@@ -15,7 +15,7 @@ class AnnealingParameters(Parameters):
     end_temperature: float = parameter(0.02, "Last temperature of a heat, in typical arc costs.", low=1e-9, high=1000)
     removed: float = parameter(9.0, "Mean number of customers that an iteration removes.", low=1, high=100)
     string_length: int = parameter(9, "Longest string removed from one route.", low=1, high=100)
-    routing_share: float = parameter(0.2, _ROUTING_SHARE, high=0.95)
+    routing_share: float = parameter(0.3, _ROUTING_SHARE, high=0.95)
 
 
 @dataclass(frozen=True)

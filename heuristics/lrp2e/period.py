@@ -16,6 +16,12 @@ FIRST_PRICE, LOWEST_PRICE = 4.0, 0.02  # of a typical demand's excess, in typica
 LEAST_RATE = 1e-300  # so that a missing arc costs infinitely much, where 0 would give no number
 
 
+class Record:
+    """The best plan of a period under a design, of all heats. It is replaced at one stroke, so threads may share it."""
+
+    held: tuple[float, Ints] = math.inf, np.empty(0, dtype=np.int64)
+
+
 class Period:
     def __init__(self, ground: Ground, number: int, design: Design, seed: int) -> None:
         self.number, self._ground, self._design = number, ground, design
@@ -40,6 +46,14 @@ class Period:
 
     def best(self) -> Trips:
         return self._trips_in(self._best)
+
+    def share_best(self, record: Record) -> None:
+        """The cheaper of its own best plan and the record takes the other's place."""
+        cost, script = record.held
+        if self.best_cost < cost:
+            record.held = self.best_cost, self._best.copy()
+        elif cost < self.best_cost:
+            self._tally["best_cost"], self._best[:] = cost, script
 
     def current(self) -> Trips:
         """The plan may break rules."""

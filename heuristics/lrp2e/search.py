@@ -1,7 +1,10 @@
 """`sa`, `ga` and `tabu`: a race of designs, in whose heats each of them routes the second echelon."""
 
+from collections import defaultdict
+
 from ...instances.lrp2e.graph import Trips
 from ...instances.routing.graph import Routes
+from ..lrp.choice import Depots
 from ..lrp.heat import Engine
 from ..lrp.race import Race
 from ..lrp.search import DepotSearch
@@ -15,6 +18,7 @@ from .designs import Designs
 from .ground import Ground
 from .horizon import Horizon, Method, Spread, one_by_one
 from .parameters import AnnealingParameters, GeneticParameters, TabuParameters
+from .period import Record
 
 # In iterations a customer and period. Among several periods, the luck of a short heat averages out.
 FIRST_EFFORT, LONGEST_FINAL = 60, 8000
@@ -26,8 +30,9 @@ CHILD_EFFORT, MOVE_EFFORT = 1.0, 10.0
 
 def _race(ground: Ground, method: Method, seed: int) -> Race[Trips]:
     designs, customers, periods = Designs(ground, seed), len(ground.graph.customers), len(ground.graph.periods)
+    records: dict[Depots, list[Record]] = defaultdict(lambda: [Record() for _ in range(periods)])
     engine: Engine[Trips] = Engine(
-        lambda seed, start, posts: Horizon(ground, method, seed, start, designs.design(posts)),
+        lambda seed, start, posts: Horizon(ground, method, seed, start, designs.design(posts), records[posts]),
         first_effort=round(FIRST_EFFORT * customers * periods**0.5),
         longest_final=LONGEST_FINAL * customers * periods,
         final_share=FINAL_SHARE,
