@@ -17,6 +17,7 @@ logger = logging.getLogger("routeproof")
 
 # Loading numba is neither reading, searching nor proving; but a command must still end soon after its time limit.
 FREE_LOADING_SECONDS = 0.45
+SLOW_MAP_SECONDS = 3.0
 
 
 def new_run(instance: Instance[Any], limits: Limits, clock: Clock) -> tuple[Solver[Any], Run[Any]]:
@@ -38,6 +39,10 @@ def can_search(run: Run[Any]) -> bool:
         run.infeasible(cause)
         return False
     began = run.clock.seconds
+    if run.instance.streets and began > max(run.limits.seconds / 2, SLOW_MAP_SECONDS):
+        logger.warning(
+            f"Finding the ways on this map took {began:.0f} s of the time limit. Raise --time-limit for a better plan."
+        )
     import_module("numba")
     run.clock.give_back(min(run.clock.seconds - began, FREE_LOADING_SECONDS))
     return True

@@ -34,7 +34,10 @@ def route_lines(
         lines.append(f"... and {len(routes) - MOST_ROUTES_SHOWN} more, which --out and --json give.")
     visited = {stop for route in routes for stop in route["stops"]} if instance.allow_unserved else instance.customers
     customers, used = counted(len(visited), "customer"), counted(result.metrics["routes"], "route")
-    return [*lines, f"{customers} on {used}; a vehicle holds {figure(instance.vehicles.capacity)}."]
+    lines.append(f"{customers} on {used}; a vehicle holds {figure(instance.vehicles.capacity)}.")
+    if instance.travel and (speed := instance.travel.minutes.speed):
+        lines.append(f"Minutes are those of a straight line at {figure(speed)} km/h; --speed or --roads changes that.")
+    return lines
 
 
 def _stops(instance: RoutingInstance[Any], route: Json) -> list[str]:

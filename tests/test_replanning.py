@@ -68,6 +68,8 @@ def test_a_detour_is_shortened_where_that_pays_but_a_poor_plan_is_not_redone(roa
     result = repaired(DATA, poor, close="Calle 5")
     assert result.objective < 0.9 * poor.objective
     assert 0 < len(moved(poor, result)) <= 0.2 * STOPS
+    with_losses = repaired(DATA, poor, close=["Calle 5", *cutting_off(ids[0])], allow_unserved=True)
+    assert len(moved(poor, with_losses)) <= 0.2 * STOPS
 
 
 def test_a_closure_out_of_the_way_changes_nothing(old):
@@ -194,3 +196,18 @@ def test_each_driver_is_told_from_the_command_line(old, tmp_path):
     assert "For each driver:" in printed
     assert "same stops, new streets" in printed
     assert cli_json("repair", stops, new)["changes"] == []
+
+
+def test_two_echelons_are_told_of_their_new_streets(roads):
+    centre, *customers = stops_in(SIDE, 9, seed=1)["customers"]
+    del centre["demand"]
+    data = {"problem": "lrp2e", "depots": stops_in(SIDE, 9, seed=1)["depots"], "centres": [centre]}
+    data |= {"customers": customers} | {f"{at}_vehicles": [{"id": at, "capacity": 99}] for at in ("first", "second")}
+    stops = [customer["id"] for customer in customers]
+    routes = [
+        {"period": 1, "depot": data["depots"][0]["id"], "vehicle": "first", "stops": [centre["id"]]},
+        {"period": 1, "depot": centre["id"], "vehicle": "second", "stops": stops},
+    ]
+    result = repaired(data, {"routes": routes}, roads=roads, close="Calle 5")
+    assert ("rerouted", 2) in [(change["change"], change["to"]) for change in result.changes]
+    assert stops[0] in routeproof.repair(data, result, close=cutting_off(stops[0])).message

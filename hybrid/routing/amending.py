@@ -1,6 +1,7 @@
 """The course of a repair of routes: what is settled, which steps the plan needs, and what they have changed."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...instances.instance import Json
@@ -63,10 +64,8 @@ def _plans(
     plan: Plan | None = old
     if commitments.bind or instance.states_amounts:
         if may_serve_more or not holds:
-            homed = with_known_depots(instance.graph, old)
-            plan = mended(
-                run, instance, Commitments(homed, heads, commitments.ended) if not any(heads) else commitments
-            )
+            homed = old if any(heads) else with_known_depots(instance.graph, old)
+            plan = mended(run, instance, replace(commitments, plan=homed))
     elif not holds:
         plan, _ = solver.repair(run, old) or (None, [])
     if plan is not None:

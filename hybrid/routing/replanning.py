@@ -44,7 +44,7 @@ def mended(run: Run[Any], instance: RoutingInstance[Any], commitments: Commitmen
         if not instance.allow_unserved:
             return None
         # Since some go without anyway, the last few units are not worth a plan that no driver would recognise.
-        spare = max(0, int(MOVED_SHARE * _stops(old)) - (_stops(old) - _stops(start)))
+        spare = _moves_left(instance, plan, _stops(start))
         routes = _refitted(run, terrain, start, replace(wishes, homes=start, most_moved=spare))
     routes[: len(old)] = [near_old_order(graph, *each) for each in zip(routes, old, heads, strict=False)]
     if instance.allow_unserved:  # the old order may have a place that the search's order had not
@@ -90,7 +90,7 @@ def improved(
         ranks=ranks_of(visits),
         homes=routes,
         moving_cost=MOVE_WORTH * mean_leg,
-        most_moved=max(0, int(MOVED_SHARE * _stops(old)) - (_stops(old) - stayed)),
+        most_moved=_moves_left(instance, commitments.plan, stayed),
         heads=commitments.heads,
         ended=commitments.ended,
         max_routes=used,
@@ -105,6 +105,12 @@ def improved(
         if is_untouched or _cost(graph, familiar) - _cost(graph, new) < REORDERING_WORTH * mean_leg:
             found[slot] = familiar
     return min(plan, visits.plan_of(found), key=lambda each: instance.check(each).objective or 0)
+
+
+def _moves_left(instance: RoutingInstance[Any], old: Plan, stayed: int) -> int:
+    """A stop that is cut off has left its truck too; one that was taken out of the table does not count."""
+    stops = sum(stop in instance.graph.number_of for route in old for stop in route.stops)
+    return max(0, int(MOVED_SHARE * stops) - (stops - stayed))
 
 
 def _stops(routes: Routes) -> int:

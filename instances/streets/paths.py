@@ -43,7 +43,7 @@ class Streets:
         return closed
 
     def tables(self) -> tuple[Floats, Floats]:
-        """The kilometres and the minutes of the best way between each two sites; infinite where there is none."""
+        """The kilometres and the minutes of today's best way between each two sites; infinite where there is none."""
         nodes, row_of = np.unique(list(self.node_of.values()), return_inverse=True)
         least, others = np.empty((2, len(nodes), len(nodes)))
         at_once = max(1, _NODES_AT_ONCE // len(self.network.nodes))
@@ -55,12 +55,14 @@ class Streets:
         metres, minutes = (
             table[np.ix_(row_of, row_of)] for table in ((others, least) if self.fastest else (least, others))
         )
-        number_of = {site: number for number, site in enumerate(self.node_of)}
-        for origin, destination in self.driven:
-            if links := self.links_along(origin, destination):
-                leg = number_of[origin], number_of[destination]
-                metres[leg], minutes[leg] = self.network.metres[links].sum(), self._minutes[links].sum()
         return metres / 1000, minutes
+
+    def measure(self, origin: str, destination: str) -> tuple[float, float]:
+        """The kilometres and the minutes of one leg, which may be one that is driven already."""
+        links = self.links_along(origin, destination)
+        if not links and self.node_of[origin] != self.node_of[destination]:
+            return np.inf, np.inf
+        return float(self.network.metres[links].sum()) / 1000, float(self._minutes[links].sum())
 
     def links_along(self, origin: str, destination: str) -> list[int]:
         """Those of the best way between two sites; none where there is no way, or no such site."""

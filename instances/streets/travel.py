@@ -89,7 +89,7 @@ class Travelling(Instance[PlanT]):
             streets, points = self._on_streets(options, fastest)
             km, minutes = (
                 Distances(points, "great-circle", given=table, road_unit=unit)
-                for table, unit in zip(streets.tables(), ("km", "minutes"), strict=True)
+                for table, unit in zip(self._tables(streets, bool(flags)), ("km", "minutes"), strict=True)
             )
         elif "close" in options:
             raise InputError("--close needs a street network to close a road in. Add --roads FILE.graphml.")
@@ -108,6 +108,19 @@ class Travelling(Instance[PlanT]):
             costs = costs.with_rule(rule)
         travel = Travel({site.id: number for number, site in enumerate(self.sites)}, km, minutes)
         return replace(self._with_legs(costs, minutes), streets=streets, travel=travel)
+
+    def _tables(self, streets: Streets, are_new: bool) -> tuple[Floats, Floats]:
+        """Kilometres and minutes. Where only the driven legs differ, the search of the whole map is spared."""
+        number_of, legs = {site: number for number, site in enumerate(streets.node_of)}, set(streets.driven)
+        if are_new or self.streets is None or self.travel is None or self.travel.number_of != number_of:
+            km, minutes = streets.tables()
+        else:
+            km, minutes = self.travel.km.matrix.copy(), self.travel.minutes.matrix.copy()
+            legs.update(self.streets.driven)
+        for origin, destination in legs:
+            at = number_of[origin], number_of[destination]
+            km[at], minutes[at] = streets.measure(origin, destination)
+        return km, minutes
 
     def _on_streets(self, options: Mapping[str, Any], fastest: bool) -> tuple[Streets, Floats]:
         """The streets, and each site's latitude and longitude."""
