@@ -4,7 +4,7 @@ from copy import deepcopy
 import numpy as np
 import pytest
 
-from routeproof.heuristics.routing import network
+from routeproof.heuristics.routing import excerpt, network
 from routeproof.heuristics.routing.annealing.chain import routes_in
 from routeproof.heuristics.routing.annealing.ledger import commit, roll_back
 from routeproof.heuristics.routing.annealing.parameters import AnnealingParameters
@@ -13,6 +13,7 @@ from routeproof.heuristics.routing.annealing.ruin import remove_strings
 from routeproof.heuristics.routing.annealing.search import Annealer
 from routeproof.heuristics.routing.annealing.splice import exchange_tails
 from routeproof.heuristics.routing.construction import first_routes
+from routeproof.heuristics.routing.excerpt import excerpt_of
 from routeproof.heuristics.routing.network import Terrain
 from routeproof.heuristics.routing.regions import split_into_regions
 from routeproof.instances.routing.check import check_plan
@@ -31,7 +32,7 @@ def annealed(terrain, iterations, seed=0):
 def priced_plainly(terrain, chain):
     """The cost of a chain's routes with the price of each broken rule, from the stops alone."""
     graph, costs, total, supplied = terrain.graph, terrain.network.costs, 0.0, {}
-    for depot, *stops in routes_in(chain.plan.stops, chain.plan.routes.length):
+    for depot, *stops in routes_in(excerpt_of(terrain, []), chain.plan.stops, chain.plan.routes.length):
         if not stops:
             continue
         supplied[depot] = supplied.get(depot, 0) + graph.depot_demand[stops].sum()
@@ -123,3 +124,27 @@ def test_regions_hold_each_route_once(count):
     regions = split_into_regions(graph, routes, count, np.random.default_rng(0))
     assert sorted(route for region in regions for route in region) == sorted(routes)
     assert len(regions) == min(count, len(routes))
+
+
+@pytest.mark.parametrize("with_matrix", [True, False])
+@pytest.mark.parametrize("kind", ["real-distances", "asymmetric", "windows", "duration"])
+def test_an_excerpt_is_searched_as_the_whole_would_be(kind, with_matrix, monkeypatch):
+    graph = with_depots(random_cvrp(kind, seed=3, customers=40).graph, 3, seed=1)
+    monkeypatch.setattr(network, "MAX_SITES_WITH_MATRIX", 100 if with_matrix else 0)
+    whole = annealed(Terrain.of(graph), 4000)
+    monkeypatch.setattr(excerpt, "MOST_SITES_IN_CACHE", 0)
+    renumbered = annealed(Terrain.of(graph), 4000)
+    assert renumbered._excerpt.sites.tolist() != whole._excerpt.sites.tolist()
+    assert (renumbered.current(), renumbered.best_cost) == (whole.current(), whole.best_cost)
+
+
+def test_a_region_keeps_its_own_customers(monkeypatch):
+    monkeypatch.setattr(excerpt, "MOST_SITES_IN_CACHE", 0)
+    graph = random_cvrp("plain", seed=0, customers=90).graph
+    annealer = Annealer(Terrain.of(graph), AnnealingParameters(), 0, None)
+    region = annealer.current()[::2]
+    annealer.restart(region)
+    annealer.advance(5000, 0.9)
+    assert {stop for route in annealer.best() for stop in route} == {stop for route in region for stop in route}
+    assert check_plan(graph, graph.plan_of(annealer.best())).objective == pytest.approx(annealer.best_cost, rel=1e-12)
+    assert annealer.best_cost < check_plan(graph, graph.plan_of(region)).objective

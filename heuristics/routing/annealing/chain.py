@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from ....instances.routing.graph import Routes
 from ....support.numbers import Flags, Floats, Ints, Records, record_layout, records
 from ...randomness import Rng
-from ..network import Terrain
+from ..excerpt import Excerpt
+from ..network import Network
 
 # Unsigned, which spares numba a test for a negative index at each use.
 Indices = NDArray[np.uint32]
@@ -93,21 +94,23 @@ class Chain(NamedTuple):
     moving_cost: float
 
 
-def new_chain(terrain: Terrain, routes: Routes, max_routes: int, most_removed: int, rng: Rng) -> Chain:
+def new_chain(excerpt: Excerpt, routes: Routes, max_routes: int, most_removed: int, rng: Rng) -> Chain:
     """A chain with these routes in its first slots. The caller must still measure them."""
-    graph = terrain.graph
-    width = _most_stops(terrain, routes) + 2
+    sites, depots = len(excerpt.sites), excerpt.network.depots
+    lengths = np.array([len(route) - 1 for route in routes], dtype=np.int64)
+    members = excerpt.numbers[[stop for route in routes for stop in route[1:]]].astype(np.uint32)
+    width = max(_most_stops(excerpt.network), lengths.max(initial=0)) + 2
     # Every route that could be needed, unless long routes make that too much memory.
     slots = max(len(routes), min(max_routes, max(2 * len(routes) + 20, 50_000 // width)))
-    most_removed = min(most_removed, graph.size)
+    most_removed = min(most_removed, sites)
     most_touched = min(slots, 2 * most_removed)
     chain = Chain(
         plan=_empty_tours(slots, width),
-        visits=records((slots, width) if graph.timed else (0, 0), VISIT),
-        members=np.array([stop for route in routes for stop in route[1:]], dtype=np.uint32),
-        slot_of=np.full(graph.size, slots, dtype=np.uint32),
-        depots=records(graph.depots, DEPOT_STATE),
-        usable_depots=np.ones(graph.depots, dtype=bool),
+        visits=records((slots, width) if excerpt.schedule else (0, 0), VISIT),
+        members=members,
+        slot_of=np.full(sites, slots, dtype=np.uint32),
+        depots=records(depots, DEPOT_STATE),
+        usable_depots=np.ones(depots, dtype=bool),
         tally=records(1, TALLY),
         prices=np.ones(3),
         broken=np.zeros(3),
@@ -126,28 +129,27 @@ def new_chain(terrain: Terrain, routes: Routes, max_routes: int, most_removed: i
         best_lengths=np.zeros(slots, dtype=np.uint32),
         unsaved=np.zeros(slots, dtype=np.uint32),
         is_unsaved=np.zeros(slots, dtype=bool),
-        homes=np.full(graph.size, slots, dtype=np.uint32),
+        homes=np.full(sites, slots, dtype=np.uint32),
         moving_cost=0.0,
     )
-    for slot, route in enumerate(routes):
-        chain.plan.stops[slot, : len(route) + 1] = [*route, route[0]]
-    chain.plan.routes.length[: len(routes)] = [len(route) - 1 for route in routes]
+    stops = chain.plan.stops[: len(routes)]
+    stops[:] = np.array([route[0] for route in routes])[:, None]
+    stops[:, 1:][np.arange(width - 1) < lengths[:, None]] = members
+    chain.plan.routes["length"][: len(routes)] = lengths
     tally = chain.tally[0]
     tally.slots, tally.max_routes, tally.best_cost = len(routes), min(max_routes, slots), np.inf
     return chain
 
 
-def routes_in(stops: Indices, lengths: Indices | Ints) -> Routes:
-    """One list a slot; an empty slot's holds only a depot."""
-    rows = stops[: len(lengths), : lengths.max(initial=0) + 1].tolist()
+def routes_in(excerpt: Excerpt, stops: Indices, lengths: Indices | Ints) -> Routes:
+    """One list a slot, in the terrain's numbers; an empty slot's holds only a depot."""
+    rows = excerpt.sites[stops[: len(lengths), : lengths.max(initial=0) + 1]].tolist()
     return [row[: length + 1] for row, length in zip(rows, lengths.tolist(), strict=True)]
 
 
-def _most_stops(terrain: Terrain, routes: Routes) -> int:
-    graph = terrain.graph
-    lightest_first = np.cumsum(np.sort(graph.demand[graph.depots :]))
-    fitting = int(np.searchsorted(lightest_first, terrain.network.load_limit, side="right"))
-    return max([min(fitting + 2, len(graph.customers)), *(len(route) - 1 for route in routes)])
+def _most_stops(network: Network) -> int:
+    lightest_first = np.cumsum(np.sort(network.demand[network.depots :]))
+    return min(int(np.searchsorted(lightest_first, network.load_limit, side="right")) + 2, len(lightest_first))
 
 
 def _empty_tours(slots: int, width: int) -> Tours:

@@ -10,6 +10,7 @@ from ....support.numbers import Floats
 from ...randomness import seeded
 from ...search import Search
 from ..construction import first_routes
+from ..excerpt import excerpt_of
 from ..network import Terrain
 from .chain import Indices, new_chain, routes_in
 from .ledger import measure_plan
@@ -32,7 +33,6 @@ class Annealer(Search[Routes]):
         #: New routes leave only from these depots. It may be changed in place between two calls.
         self.usable_depots = np.ones(terrain.graph.depots, dtype=bool)
         self._terrain, self._parameters, self._rng = terrain, parameters, seeded(seed)
-        self._rules = terrain.network, terrain.schedule, terrain.facilities
         start = start or first_routes(terrain)
         self._mean_arc_cost = _mean_arc_cost(terrain, start)
         self._prices, self._spells = _first_prices(terrain, self._mean_arc_cost), np.zeros(3)
@@ -53,10 +53,12 @@ class Annealer(Search[Routes]):
         """Go on from these routes, which may be a part of a plan, and forget the best. Prices stay as they are."""
         most_removed = math.ceil(4 * self._parameters.removed) + 2 * self._parameters.string_length
         max_routes = max_routes or self._terrain.network.max_routes
-        chain = new_chain(self._terrain, routes, max_routes, most_removed, self._rng)
+        self._excerpt = excerpt = excerpt_of(self._terrain, routes)
+        self._rules = excerpt.network, excerpt.schedule, excerpt.facilities
+        chain = new_chain(excerpt, routes, max_routes, most_removed, self._rng)
         self._chain = chain._replace(prices=self._prices, spells=self._spells, usable_depots=self.usable_depots)
         if anchor:
-            self._chain = self._chain._replace(homes=anchor.homes, moving_cost=anchor.moving_cost)
+            self._chain = self._chain._replace(homes=anchor.homes[excerpt.sites], moving_cost=anchor.moving_cost)
         measure_plan(*self._rules, self._chain)
         self.best_cost = float(self._chain.tally[0].best_cost)
 
@@ -73,12 +75,14 @@ class Annealer(Search[Routes]):
 
     def best_by_slot(self) -> Routes:
         """With each route where `restart` was given it; an empty one holds only a depot."""
-        return routes_in(self._chain.best_stops, self._chain.best_lengths[: self._chain.tally[0].slots])
+        return routes_in(self._excerpt, self._chain.best_stops, self._chain.best_lengths[: self._chain.tally[0].slots])
 
     def current(self) -> Routes:
         """Where the chain stands now. The plan may break rules."""
         plan, slots = self._chain.plan, self._chain.tally[0].slots
-        return [route for route in routes_in(plan.stops, plan.routes["length"][:slots]) if len(route) > 1]
+        return [
+            route for route in routes_in(self._excerpt, plan.stops, plan.routes["length"][:slots]) if len(route) > 1
+        ]
 
     def valid_routes(self) -> list[tuple[float, list[int]]]:
         """The cost and the sites of each current route that keeps the rules of a route."""
@@ -87,7 +91,11 @@ class Annealer(Search[Routes]):
         valid = (routes["load"] <= network.load_limit) & (routes["lateness"] == 0) & (routes["length"] > 0)
         slots = np.flatnonzero(valid & (routes["cost"] < network.no_arc_cost))
         return list(
-            zip(routes["cost"][slots].tolist(), routes_in(plan.stops[slots], routes["length"][slots]), strict=True)
+            zip(
+                routes["cost"][slots].tolist(),
+                routes_in(self._excerpt, plan.stops[slots], routes["length"][slots]),
+                strict=True,
+            )
         )
 
 
