@@ -11,7 +11,7 @@ from routeproof.heuristics.routing.annealing.parameters import AnnealingParamete
 from routeproof.heuristics.routing.annealing.recreate import reinsert
 from routeproof.heuristics.routing.annealing.ruin import remove_strings
 from routeproof.heuristics.routing.annealing.search import Annealer
-from routeproof.heuristics.routing.annealing.splice import exchange_tails
+from routeproof.heuristics.routing.annealing.splice import splice
 from routeproof.heuristics.routing.construction import first_routes
 from routeproof.heuristics.routing.excerpt import excerpt_of
 from routeproof.heuristics.routing.network import Terrain
@@ -57,14 +57,14 @@ def priced_plainly(terrain, chain):
 def test_each_predicted_change_equals_the_real_one(kind, depots):
     graph = random_cvrp(kind, seed=1, customers=14).graph
     terrain = Terrain.of(with_depots(graph, depots, seed=1) if depots > 1 else graph)
-    annealer = Annealer(terrain, AnnealingParameters(removed=5), 0, None)
+    annealer = Annealer(terrain, AnnealingParameters(removed=5, long_route=2 * depots), 0, None)
     chain, style, rules = annealer._chain, annealer._style._replace(gives_up_early=False), annealer._rules
     for iteration in range(25):
         before = priced_plainly(terrain, chain)
         noise = 1e-9 * max(before, terrain.network.no_arc_cost)
         change = remove_strings(*rules, chain, style)
-        if chain.tally[0].touched > 1:
-            change += exchange_tails(*rules, chain)
+        if chain.tally[0].strings > 1:
+            change += splice(*rules, chain)
         ruined = priced_plainly(terrain, chain)
         assert change == pytest.approx(ruined - before, abs=noise)
 

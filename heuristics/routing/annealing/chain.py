@@ -37,6 +37,7 @@ VISIT = record_layout(
         ("warp_to_come", np.float64),
     ]
 )
+GAP = record_layout([("slot", np.int64), ("place", np.int64)])
 DEPOT_STATE = record_layout([("load", np.float64), ("routes", np.int64)])
 TALLY = record_layout(
     [
@@ -46,6 +47,7 @@ TALLY = record_layout(
         ("max_routes", np.int64),
         ("slots", np.int64),  # that ever had any; no loop looks further
         ("touched", np.int64),
+        ("strings", np.int64),
         ("removed", np.int64),
         ("unsaved", np.int64),
         ("stamp", np.int64),
@@ -80,7 +82,8 @@ class Chain(NamedTuple):
     sort_keys: Floats
     touched: Indices  # slots, in the order of the rows of `undo`
     is_touched: Flags
-    gaps: Ints  # in each of the touched routes, the place that a string was taken from
+    gaps: Records  # where each string was taken from
+    beside_gap: Ints  # for each site, the stamp of the last iteration that cut a string next to it
     undo: Tours
     candidates: Indices
     stamps: Ints  # marks the slots that are among the candidates already
@@ -121,7 +124,8 @@ def new_chain(excerpt: Excerpt, routes: Routes, max_routes: int, most_removed: i
         sort_keys=np.zeros(most_removed),
         touched=np.zeros(most_touched, dtype=np.uint32),
         is_touched=np.zeros(slots, dtype=bool),
-        gaps=np.zeros(most_touched + 1, dtype=np.int64),
+        gaps=records(most_removed + 1, GAP),
+        beside_gap=np.zeros(sites, dtype=np.int64),
         undo=_empty_tours(most_touched, width),
         candidates=np.zeros(slots + 1, dtype=np.uint32),
         stamps=np.zeros(slots + 1, dtype=np.int64),

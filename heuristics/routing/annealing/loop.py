@@ -9,7 +9,7 @@ from .chain import Chain
 from .ledger import add_up, commit, roll_back
 from .recreate import reinsert
 from .ruin import Style, remove_strings
-from .splice import exchange_tails
+from .splice import splice
 
 REVIEW_PERIOD = 100  # iterations between two changes of the prices
 SPELL_PACE = 0.0005
@@ -30,8 +30,8 @@ def anneal(
     for _ in range(iterations):
         allowance = -temperature * math.log(uniform(chain.rng))  # drawn first, so a hopeless rebuild can stop early
         change = remove_strings(network, schedule, facilities, chain, style)
-        if tally.touched > 1 and uniform(chain.rng) < style.crossing:
-            change += exchange_tails(network, schedule, facilities, chain)
+        if tally.strings > 1 and uniform(chain.rng) < style.crossing:
+            change += splice(network, schedule, facilities, chain)
         if reinsert(network, schedule, facilities, chain, style, allowance - change):
             commit(network, facilities, chain)
         else:

@@ -15,4 +15,5 @@ class AnnealingParameters(Parameters):
     blink: float = parameter(0.03, "Chance of overlooking a place to insert at.", high=0.9)
     valid_share: float = parameter(0.6, "Share of the time that the plan should keep each rule.", low=0.01, high=0.99)
     price_pace: float = parameter(0.02, "How fast the price of a broken rule adapts.", low=1e-4, high=1)
-    crossing: float = parameter(0.3, "Chance that two ruined routes try to exchange their tails.", high=1)
+    crossing: float = parameter(0.3, "Chance that the ends at two gaps are joined crosswise.", high=1)
+    long_route: int = parameter(24, "A route of more stops than this may lose several strings at once.", low=1)

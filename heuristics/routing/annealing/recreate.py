@@ -119,7 +119,7 @@ def _cheapest_place(
     if schedule is not None:
         extra -= chain.prices[TIME] * route.lateness
     best, found = to_beat - extra, -1
-    if schedule is None and len(network.costs):
+    if schedule is None:
         least, place = _least_detour(network, chain, customer, slot)
         if least >= best:
             return to_beat, -1
@@ -139,13 +139,14 @@ def _cheapest_place(
 @inlined
 def _least_detour(network: Network, chain: Chain, customer: int, slot: int) -> tuple[float, int]:
     """The hottest loop of all, for the commonest case: written so that it compiles without a branch."""
-    into, out_of = network.costs_into[customer], network.costs[customer]
     stops, arcs = chain.plan.stops[slot], chain.plan.arcs[slot]
-    least, found = math.inf, 0
+    least, found, inward = math.inf, 0, arc_cost_into(network, stops[0], customer)
     for place in range(chain.plan.routes[slot].length + 1):
-        detour = into[stops[place]] + out_of[stops[place + 1]] - arcs[place]
+        onward = arc_cost(network, customer, stops[place + 1])
+        detour = inward + onward - arcs[place]
         found = place if detour < least else found
         least = detour if detour < least else least
+        inward = onward if network.symmetric else network.costs_into[customer, stops[place + 1]]
     return least, found
 
 

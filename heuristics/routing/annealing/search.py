@@ -46,6 +46,7 @@ class Annealer(Search[Routes]):
             tuple((self._prices / 1000).tolist()),
             parameters.price_pace,
             parameters.crossing,
+            parameters.long_route,
         )
         self.restart(start)
 
