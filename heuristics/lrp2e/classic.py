@@ -79,7 +79,7 @@ class ClassicSearch(Search[Trips]):
             for period in graph.periods:
                 taken = self._fill(centre, period, np.flatnonzero(matrix[:, period] == UNSERVED), limit, place)
                 matrix[taken, period], turns[taken, period] = centre, range(len(taken))
-        return None if (matrix == UNSERVED).any() else decode(ground, matrix, rng, turns)
+        return None if (matrix == UNSERVED).any() else decode(ground, self._kept_busy(matrix), rng, turns)
 
     def _fill(self, centre: int, period: int, waiting: Ints, room: float, place: float) -> list[int]:
         """By rising cost from the centre, by nearest neighbour, or at random, as the founder's place says."""
@@ -100,7 +100,9 @@ class ClassicSearch(Search[Trips]):
         child: Individual | None = population[winner]
         if rng.random() < self._parameters.crossover:
             matrix = self._crossed(population[winner].matrix, population[mate].matrix)
-            child = decode(self._ground, matrix, rng) if matrix is not None and self._repair(matrix) else None
+            if matrix is None or not self._repair(matrix):
+                return None
+            child = decode(self._ground, self._kept_busy(matrix), rng)
         return self._mutated(child) if child and rng.random() < self._parameters.mutation else child
 
     def _crossed(self, one: Ints, other: Ints) -> Ints | None:
@@ -128,6 +130,13 @@ class ClassicSearch(Search[Trips]):
                     return False
                 column[customer] = target
         return True
+
+    def _kept_busy(self, matrix: Ints) -> Ints:
+        """Under single-trip no open centre may rest, so one that would takes a customer from the busiest."""
+        for column in matrix.T if self._graph.single_trip else ():
+            for centre in np.setdiff1d(matrix, column):
+                column[self._rng.choice(np.flatnonzero(column == np.bincount(column).argmax()))] = centre
+        return matrix
 
     def _mutated(self, child: Individual) -> Individual:
         """Two customers take each other's places in every period, if the plan is then valid and cheaper."""
