@@ -13,6 +13,8 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
+import routeproof
+from routeproof.commands.delivery import deliver
 from routeproof.instances.catalogue import PROBLEMS as CATALOGUE
 from routeproof.reports.depiction.table import DEPICTERS
 from routeproof.reports.files import Report
@@ -114,6 +116,44 @@ def test_a_relief_sheet_is_a_loading_list(tmp_path):
         ["food", "4", "10", "0"],
     ]
     assert (rows[-1]["id"], rows[-1]["Note"]) == ("f", "Gets nothing")
+
+
+def test_a_stop_that_gets_a_part_shows_that_part_and_what_it_lacks(tmp_path):
+    instance, _ = sample("cvrp")
+    instance["customers"] = [instance["customers"][0] | {"demand": 25}]
+    plan = {"routes": [{"stops": ["a"], "amounts": [amount]} for amount in (10, 8)]}
+    report = report_of(instance, plan, split=True, allow_unserved=True)
+    rows = [(row["Deliver"], row["Note"].partition(":")[0]) for row in rows_in(report, tmp_path)]
+    assert rows == [("10", ""), ("8", ""), ("", "Lacks 7")]
+    assert report.depiction.verdict[-1] == "It leaves a need of 7 unmet."
+
+
+def test_a_gap_among_some_plans_says_so():
+    instance = routeproof.read(sample("cvrp")[0], vehicles=1, allow_unserved=True)
+    result = routeproof.solve(instance, method="exact", threads=1)
+    assert result.gap is not None
+    assert "among plans that make the same deliveries" in Report(instance, result).depiction.verdict[1]
+
+
+def test_each_driver_is_told_of_the_changes_to_that_route_alone():
+    report = report_of(*sample("lrp2e"))
+    changes = [
+        {"from": 1, "to": 2, "message": "moved"},
+        {"from": 4, "to": 4, "message": "reordered"},
+        {"from": None, "to": None, "facility": "plant", "message": "vehicle"},
+    ]
+    tours = Report(report.instance, replace(report.result, changes=changes)).depiction.tours
+    assert [tour.changes for tour in tours] == [["moved"], ["moved"], ["vehicle"], ["reordered"], [], ["vehicle"]]
+
+
+def test_a_fault_in_one_writer_costs_neither_the_plan_nor_the_other_files(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("routeproof.reports.writers.sheets.csv_file", lambda _: 1 / 0)
+    monkeypatch.setattr("routeproof.commands.delivery.ignore_interrupts", lambda: None)
+    report = report_of(*sample("cvrp"))
+    with pytest.raises(ZeroDivisionError):
+        deliver(report.instance, report.result, [tmp_path / "plan.csv", tmp_path / "plan.json"], False, "en")
+    assert [path.name for path in tmp_path.iterdir()] == ["plan.json"]
+    assert "home > a > b > c > home" in capsys.readouterr().out
 
 
 def broken(problem):

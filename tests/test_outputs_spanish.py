@@ -39,8 +39,8 @@ def test_a_translation_has_the_gaps_of_its_phrase():
 
 
 def test_numbers_cannot_be_misread():
-    values = (1250, 1.25, 1234567.891, 0.000123, 100, 0, -2.5)
-    english = ["1,250", "1.25", "1,234,567.89", "0.000123", "100", "0", "-2.5"]
+    values = (1250, 1.25, 1234567.8912, 1.125, 0.000123, 100, 0, -2.5)
+    english = ["1,250", "1.25", "1,234,567.89", "1.125", "0.000123", "100", "0", "-2.5"]
     assert [Language("en").text(value) for value in values] == english
     assert [Language("es").text(value) for value in values[:2]] == ["1\u00a0250", "1,25"]
 
@@ -75,13 +75,20 @@ def test_broken_rules_are_told_in_spanish(problem):
     assert [line for line in told if ENGLISH_WORD.search(line)] == []
 
 
-@pytest.mark.parametrize("problem", ["cvrp", "relief"])
+@pytest.mark.parametrize("problem", ["cvrp", "lrp2e", "relief"])
 def test_changes_and_causes_are_told_in_spanish(problem):
     results = [routeproof.repair(*case, time_limit=1) for case in spoiled(problem)]
     messages = [change["message"] for result in results for change in result.changes]
     messages += [result.message for result in results if result.status == "infeasible"]
     assert len(messages) > 8
     assert [line for line in map(Language("es").retell, messages) if ENGLISH_WORD.search(line)] == []
+
+
+def test_every_reason_to_go_unserved_is_translated():
+    source = (ROOT / "instances" / "routing" / "deliveries.py").read_text(encoding="utf-8")
+    reasons = re.findall(r'"([a-z]+ [^"{}\n]+)"', re.sub(r'""".*?"""', "", source, flags=re.S))
+    assert len(reasons) > 5
+    assert set(reasons) <= set(SPANISH["messages"])
 
 
 def test_a_name_is_never_translated():

@@ -64,4 +64,5 @@ def _new_vehicles(before: Plan, after: Plan) -> Iterator[Json]:
     for facility, old in dict.fromkeys((route.depot, route.vehicle) for route in before if route.stops):
         if (new := vehicle_of.get(facility, old)) != old:
             message = f"{facility} has the vehicle {new}, not {old}"
-            yield {"change": "vehicle", "period": None, "stop": None, "from": None, "to": None, "message": message}
+            unset = dict.fromkeys(("period", "stop", "from", "to"))
+            yield {"change": "vehicle", **unset, "facility": facility, "message": message}

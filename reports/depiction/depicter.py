@@ -124,15 +124,18 @@ class Depicter(ABC, Generic[InstanceT]):
 
     def _annotated(self, tours: list[Tour]) -> list[Tour]:
         """Each with the changes and the broken rules that its driver must know of."""
-        changes: dict[object, list[str]] = defaultdict(list)
+        changes: dict[tuple[str, object], list[str]] = defaultdict(list)
         for change in self.result.changes or []:
-            for concerned in {change.get("from"), change.get("to")} - {None} or {change.get("vehicle")} - {None}:
+            routes = {("route", change.get(end)) for end in ("from", "to")}
+            for concerned in routes | {(key, change[key]) for key in ("vehicle", "facility") if key in change}:
                 changes[concerned].append(self.say.retell(change["message"]))
         messages = [violation.message for violation in self.result.violations if violation.rule != "missing"]
         return [
             replace(
                 tour,
-                changes=changes[tour.number] + changes[tour.vehicle],
+                changes=changes["facility", tour.origin]
+                + changes["vehicle", tour.vehicle]
+                + changes["route", tour.number],
                 faults=[self.say.retell(each) for each in messages if each.startswith(f"{tour.subject} ")],
             )
             for tour in tours
@@ -143,7 +146,12 @@ def rounded(value: float | None) -> float | None:
     """Without the noise of added floats; None for what is absent or endless."""
     if value is None or not math.isfinite(value):
         return None
-    return plain(round(value, 3) if abs(value) >= 1 else float(f"{value:.4g}"))
+    return plain(round(value, 6) if abs(value) >= 1 else float(f"{value:.6g}"))
+
+
+def brief(value: float | None) -> float | None:
+    """For a figure that a driver only glances at."""
+    return rounded(value and (round(value, 2) or value))
 
 
 def percent(share: float | None) -> float | None:

@@ -43,7 +43,9 @@ class Language:
             return value or ""
         if isinstance(value, datetime.time):
             return f"{value:%H:%M}"
-        decimals = 2 if abs(value) >= 1 or not value else min(12, 2 - math.floor(math.log10(abs(value))))
+        decimals = 3 if value == round(value, 3) else 2  # a demand of 1.125 is the user's own figure, and stays whole
+        if 0 < abs(value) < 1:
+            decimals = min(12, 2 - math.floor(math.log10(abs(value))))
         return f"{value:,.{decimals}f}".rstrip("0").removesuffix(".").translate(self._marks)
 
     def retell(self, message: str) -> str:

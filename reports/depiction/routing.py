@@ -14,7 +14,7 @@ from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.sites import ALWAYS_OPEN, Customer, Depot, Site
 from ...support.cells import Cell
 from ...support.numbers import Ints
-from .depicter import meta_of, rounded, with_unit
+from .depicter import brief, meta_of, rounded, with_unit
 from .ground import on_earth
 from .parts import Call, Facts, Place, Tour
 from .sited import SitedDepicter, calls_along, path_of
@@ -26,7 +26,7 @@ _MINUTES_A_DAY = 24 * 60
 
 class RoutingDepicter(SitedDepicter[RoutingT]):
     def objective_heading(self) -> str:
-        same = self.result.objective == self.result.metrics.get("distance")
+        same = rounded(self.result.objective) == rounded(self.result.metrics.get("distance"))
         return self.length_heading if same else self.say("Cost")
 
     def facts(self) -> Facts:
@@ -147,10 +147,10 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
     def _way_columns(self, route: Json, sites: Ints) -> list[Facts]:
         graph = self.instance.graph
         legs = [None, *graph.lengths(sites[:-1], sites[1:]).tolist()]
-        arrival = self.say("Arrival") if graph.has_windows else with_unit(self.say("Time from start"), self._time_unit)
+        arrival = with_unit(self.say("Arrival"), "" if graph.has_windows else self._time_unit)
         times = self._times(route, sites) if "duration" in route or self._time_unit else [None] * len(sites)
         return [
-            {arrival: self._time(time), **self._window(self._sites[site]), self.leg_heading: rounded(length)}
+            {arrival: self._time(time), **self._window(self._sites[site]), **self.leg_facts(length)}
             for site, time, length in zip(sites.tolist(), times, legs, strict=True)
         ]
 
@@ -178,7 +178,7 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
         return "min" if timed and on_earth(self.instance.distances) else ""
 
     def _span(self, duration: float | None) -> float | None:
-        return round(duration) if duration is not None and self._time_unit else rounded(duration)
+        return round(duration) if duration is not None and self._time_unit else brief(duration)
 
     def _time(self, time: float | None) -> Cell:
         if time is None or not math.isfinite(time):

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from ...instances.instance import Json
 from ...instances.streets.travel import Travelling
-from .depicter import Depicter, rounded, with_unit
+from .depicter import Depicter, brief, rounded, with_unit
 from .ground import Ground, ground_of, on_earth
 from .parts import Call, Facts
 
@@ -33,9 +33,8 @@ class SitedDepicter(Depicter[SitedT]):
         unit = self.length_unit()
         return with_unit(self.say("Driving time") if unit == "min" else self.say("Distance"), unit)
 
-    @cached_property
-    def leg_heading(self) -> str:
-        return with_unit(self.say("Leg"), self.length_unit())
+    def leg_facts(self, length: float | None) -> Facts:
+        return {with_unit(self.say("Leg"), self.length_unit()): brief(length)}
 
     @cached_property
     def routes(self) -> list[Json]:

@@ -115,7 +115,7 @@ class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
         loads = self.running_loads([amounts.get(stop, 0.0) for stop in route["stops"]])
         if driven is None or route["distance"] is None:
             return calls_along(path, loads, None)
-        return calls_along(path, loads, [{self.leg_heading: rounded(leg)} for leg in (None, *driven.legs)])
+        return calls_along(path, loads, [self.leg_facts(leg) for leg in (None, *driven.legs)])
 
     def _amounts(self, driven: Drive) -> dict[str, float]:
         ids, needs = self.instance.graph.ids, self.instance.graph.demand[driven.period]

@@ -2,6 +2,7 @@
 
 const INK = "#1c2733", MUTED = "#5d6b79", WRONG = "#d11f2f", PAPER = "#f6f7f4", FADED = "#b4bdc6";
 const FONT = "system-ui, sans-serif", BADGE = 9, PIXELS_A_NUMBER = 1800, PIXELS_A_NAME = 14000, MOST_SPOKES = 40;
+const NUDGES = [[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]];
 
 class Painter {
   constructor(canvas, view, scene, density = devicePixelRatio) {
@@ -38,7 +39,7 @@ class Painter {
     this.stroke(scene.closures, WRONG, 4.5, [0.1, 7]);
     const visits = visitsOf(chosen ? [chosen] : tours);
     const prominent = places.filter((place) => place.state !== "served" || visits.has(place));
-    this.stops(places, visits, roomy || chosen, Math.min(4, Math.max(1.3, Math.sqrt(room) / 7)));
+    this.stops(places, visits, chosen ? NUDGES : NUDGES.slice(0, roomy ? 1 : 0), Math.min(4, Math.max(1.3, Math.sqrt(room) / 7)));
     for (const place of places) if (place.role !== "stop") this.facility(place, chosen && visits.get(place));
     const named = view.width * view.height / prominent.length > PIXELS_A_NAME;
     for (const place of chosen ? prominent : places) if (named || place.role !== "stop") this.name(place);
@@ -93,18 +94,23 @@ class Painter {
     }
   }
 
-  stops(places, visits, numbered, radius) {
+  // A number goes to the first of the `nudges` from its stop that is free.
+  stops(places, visits, nudges, radius) {
     const stops = places.filter((place) => place.role === "stop");
     for (const place of stops) {
       this.disc(place, radius, place.lack ? WRONG : visits.get(place)?.tour.colour ?? FADED);
     }
-    for (const place of numbered ? stops : []) {
+    for (const place of places) if (place.role !== "stop") this.claim(place, 0, BADGE, BADGE);
+    const step = 1.9 * BADGE / this.view.scale;
+    for (const place of stops.filter((stop) => visits.has(stop) || stop.lack)) {
       const visit = visits.get(place);
-      if (!(visit || place.lack) || !this.claim(place, 0, 1.6 * BADGE, 1.6 * BADGE)) continue;
-      if (visit && place.lack) this.disc(place, BADGE + 4.5, WRONG);
-      this.disc(place, BADGE + 1.5, "#fff");
-      this.disc(place, BADGE, visit?.tour.colour ?? WRONG);
-      this.figure(place, visit?.order ?? "!");
+      const spots = nudges.map(([right, down]) => ({ x: place.x + right * step, y: place.y + down * step }));
+      const spot = spots.find((each) => this.claim(each, 0, 1.6 * BADGE, 1.6 * BADGE));
+      if (!spot) continue;
+      if (visit && place.lack) this.disc(spot, BADGE + 4.5, WRONG);
+      this.disc(spot, BADGE + 1.5, "#fff");
+      this.disc(spot, BADGE, visit?.tour.colour ?? WRONG);
+      this.figure(spot, visit?.order ?? "!");
     }
   }
 

@@ -17,6 +17,7 @@ from ..depiction.parts import Depiction, Place, Tour
 MOST_PANELS, MOST_NUMBERED, MOST_NAMED, MOST_IN_LEGEND, MOST_SPOKES, LONGEST_NAME = 12, 150, 40, 24, 40, 32
 
 _INK, _MUTED, _ROAD, _WRONG = "#1c2733", "#5d6b79", "#d5dae0", "#d11f2f"
+_PLATE = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}  # behind a name
 _MARKERS = {"depot": "s", "centre": "D"}
 _SETTINGS: Any = {
     "text.parse_math": False,  # a name with dollar signs is no formula
@@ -82,7 +83,15 @@ def _draw(axes: Any, plan: Depiction, tours: list[Tour]) -> None:
     for place in named[:MOST_NAMED]:
         label = _short(place.label, LONGEST_NAME)
         axes.annotate(
-            label, at[place.id], (0, 8), textcoords="offset points", ha="center", size=8, color=_INK, zorder=7
+            label,
+            at[place.id],
+            (0, 8),
+            textcoords="offset points",
+            ha="center",
+            size=8,
+            color=_INK,
+            zorder=7,
+            bbox=_PLATE,
         )
     axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
     axes.set_aspect("equal", adjustable="datalim")
