@@ -127,6 +127,18 @@ def test_a_phone_fits_the_page_and_fingers_work_the_map(browser, visit):
     assert find("#popup").text.split()[1:] == ["home", "Depósito"]
 
 
+def test_a_stop_is_found_among_thousands(browser, visit):
+    instance, _ = sample("cvrp")
+    stops = [{"id": f"s{number}", "x": number % 60, "y": number // 60, "demand": 0} for number in range(3600)]
+    routes = [{"stops": [stop["id"] for stop in stops[first : first + 60]]} for first in range(0, 3600, 60)]
+    find = visit(report_of(instance | {"customers": stops}, {"routes": routes}))
+    ActionChains(browser, duration=0).drag_and_drop_by_offset(find("canvas"), 40, -30).perform()
+    find("#find").send_keys("s1234")
+    click(browser, place(1234))
+    assert find("#popup h3").text == "s1233"
+    assert find("#popup .link").text == "Route 21 · Stop 34"
+
+
 def test_a_period_shows_its_own_routes(browser, visit):
     find = visit(report_of(*sample("lrp2e")))
     Select(find("#period")).select_by_value("2")

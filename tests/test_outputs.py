@@ -177,6 +177,15 @@ def test_an_invalid_plan_and_a_missing_one_are_written_as_such(problem, tmp_path
     assert [row["id"] for row in rows_in(missing, tmp_path) if row["Note"]] == [*"abcdef"]
 
 
+def test_any_meta_can_be_written(tmp_path):
+    instance, plan = sample("cvrp")
+    instance["customers"][1]["meta"] = {"parcel": 10**20 + 1, "level": math.inf, "tags": ["é", 1]}
+    report = report_of(on_earth(instance), plan)
+    features = json.loads(written(report, tmp_path / "plan.geojson").read_text())["features"]
+    (meta,) = (each["properties"]["meta"] for each in features if each["properties"].get("id") == "b")
+    assert meta == {"parcel": "100000000000000000001", "level": "Infinity", "tags": '["é", 1]'}
+
+
 def test_an_instance_without_customers_is_written(tmp_path):
     report = report_of(on_earth(sample("cvrp")[0]) | {"customers": []}, {"routes": []})
     assert all(written(report, tmp_path / f"a{extension}").stat().st_size for extension in (*EXTENSIONS, ".geojson"))

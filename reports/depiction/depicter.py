@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 from ...hybrid.result import Result
 from ...instances.instance import Instance, Labelled
 from ...support.cells import Cell
-from ...support.numbers import plain
+from ...support.numbers import LARGEST_NUMBER, plain
 from .ground import Ground
 from .language import Language
 from .parts import Depiction, Facts, Place, Table, Tour, stated
@@ -164,7 +164,10 @@ def with_unit(heading: str, unit: str) -> str:
 
 def meta_of(labelled: Labelled) -> Facts:
     def cell(value: Any) -> Cell:
-        plain_already = value is None or type(value) in (str, int, float)
+        # A spreadsheet would lose the last digits of a long number, such as a parcel's.
+        plain_already = (
+            value is None or type(value) is str or (type(value) in (int, float) and abs(value) < LARGEST_NUMBER)
+        )
         return value if plain_already else json.dumps(value, ensure_ascii=False, default=str)
 
     meta = labelled.meta if isinstance(labelled.meta, Mapping) else {"meta": labelled.meta}
