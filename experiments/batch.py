@@ -60,7 +60,7 @@ def complete(ledger: Ledger, tasks: list[Task], venue: Venue) -> None:
             with closing(venue.open(missing[0].limits.threads)) as pool:
                 _work_through(ledger, deque(missing), pool)
     except KeyboardInterrupt:
-        logger.info(f"Stopped with {len(ledger.rows)} runs saved. The same command continues from there.")
+        logger.info(f"Stopped with {counted(len(ledger.rows), 'run')} done. The same command continues from there.")
         raise
     finally:
         ledger.write()

@@ -1,6 +1,7 @@
 """`bench`: every method on every instance, with each seed."""
 
 import logging
+import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -29,7 +30,9 @@ def plan_bench(
         for method in methods:
             if isinstance(method, SolutionFolder):
                 plans = method.files_for(case)
-                tasks += [Task(case, method, {"file": str(plans[seed])}, replace(limits, seed=seed)) for seed in plans]
+                tasks += [
+                    Task(case, method, {"file": str(plans[seed])}, Limits(math.inf, None, seed, 1)) for seed in plans
+                ]
                 reason = None if plans else f"{method.folder} has no .sol or .json file of that name"
             elif not (reason := method.refusal(case.instance, limits)):
                 parameters = settings.of(method, case.instance)

@@ -1,26 +1,22 @@
 """The instances of an experiment: each file, under the options that pose one problem."""
 
-import hashlib
 import logging
 import pickle
-import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..instances.instance import Instance, Json
-from ..instances.options import OPTIONS, as_flags, validated
+from ..instances.options import FILE_OPTIONS, as_flags, validated
 from ..instances.published import best_known, published_for
 from ..instances.reading import read
 from ..support.errors import InputError, unknown_name
-from .folder import MARKER
+from .finding import candidates, digest, holds_instance, none_found, saying_all_once
 from .references import Reference, is_within, read_references, references_to
 
 logger = logging.getLogger("routeproof")
-
-_NEVER_INSTANCES = (".sol", ".tour", ".md", ".py", ".pyc", ".html", ".tex", ".pdf", ".png", ".svg", ".graphml")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +34,7 @@ class Case:
         """The file under these options, with the bundled value that is for that very problem, if there is one."""
         instance = _read_naming(path, options)
         packed, published = pickle.dumps(instance), best_known(instance)
-        identity = {"file": _digest(path), "distances": instance.distance_rule, "options": _by_content(options)}
+        identity = {"file": digest(path), "distances": instance.distance_rule, "options": _by_content(options)}
         if published:
             return cls(
                 published.set, published.instance, path, instance, Reference.bundled(published), packed, identity
@@ -62,86 +58,34 @@ def _read_naming(path: Path, options: Json) -> Instance[Any]:
         raise (error if str(error).startswith(str(path)) else InputError(f"{path}: {error}")) from None
 
 
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def _by_content(options: Json) -> Json:
     """An option that names a file, such as a street map, stands for what is in it."""
-    return {
-        name: _digest(Path(value)) if OPTIONS[name].metavar.startswith("FILE") else value
-        for name, value in validated(options).items()
-    }
+    return {name: digest(Path(value)) if name in FILE_OPTIONS else value for name, value in validated(options).items()}
 
 
+@saying_all_once()
 def gather(paths: list[Path], options: Json, table: Path | None, only: list[str]) -> list[Case]:
     """The cases in these files and folders: one for each row that a file has in the table, and else one."""
     options, listed = validated(options), None if table is None else read_references(table)
     cases, sets = [], set()
-    for path, in_folder in instance_files(paths):
-        if in_folder and table and path.samefile(table):
-            continue
+    for path, in_folder in candidates(paths):
         rows = references_to(path, listed or [])
         if not rows:
-            if in_folder and not holds_instance(path, options):
+            if in_folder and ((table and path.samefile(table)) or not holds_instance(path, options)):
                 continue
             plain = Case.read(path, options)
             rows = _rows_by_name(plain, listed) if listed is not None else _bundled_rows(path) if only else []
+            cases += [] if rows or only else [plain]
         sets |= {row.set for row in rows}
-        if only or rows:
-            cases += [
-                _posed(path, row, options) for row in rows if not only or any(is_within(row.set, name) for name in only)
-            ]
-        else:
-            cases.append(plain)
+        chosen = (row for row in rows if not only or any(is_within(row.set, name) for name in only))
+        cases += [_posed(path, row, options) for row in chosen]
     for name in only:
         if not any(is_within(known, name) for known in sets):
             raise unknown_name("set of these files", name, sorted(sets))
     if not cases:
-        raise InputError(f"there is no instance in {', '.join(map(str, paths))}. Name instances, or their folder.")
+        raise none_found(paths)
     _point_to_other_values(cases)
     return named_apart(cases)
-
-
-def instance_files(paths: list[Path]) -> Iterator[tuple[Path, bool]]:
-    """Each file once, and whether it was found in a folder rather than named."""
-    seen = set()
-    for given in paths:
-        if not given.exists():
-            raise InputError(f"{given}: does not exist. Check the path.")
-        for path in _files_under(given) if given.is_dir() else [given]:
-            if path.resolve() not in seen:
-                seen.add(path.resolve())
-                yield path, path != given
-
-
-def _files_under(folder: Path) -> Iterator[Path]:
-    for path in sorted(folder.iterdir(), key=lambda path: _natural_order(path.name)):
-        if path.name.startswith(".") or path.suffix.lower() in _NEVER_INSTANCES:
-            continue
-        if path.is_file():
-            yield path
-        elif path.is_dir() and not path.is_symlink() and not (path / MARKER).exists():
-            yield from _files_under(path)
-
-
-def _natural_order(name: str) -> list[str]:
-    """Puts CMT2 before CMT10."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.lower())]
-
-
-def holds_instance(path: Path, options: Json) -> bool:
-    """Whether a file in a folder is one. A table may need the options; that they do not fit is an error elsewhere."""
-    for tried in ({}, options):
-        try:
-            read(path, **tried)
-        except InputError as error:
-            cause = error
-        else:
-            return True
-    logger.warning(f"Left out {cause}")
-    return False
 
 
 def _rows_by_name(case: Case, listed: list[Reference]) -> list[Reference]:
@@ -178,6 +122,7 @@ def named_apart(cases: list[Case]) -> list[Case]:
     """Without repeats, and with names that tell them apart within a set."""
     cases = list({(case.set, case.name, str(case.identity)): case for case in cases}.values())
     cases = _told_apart(cases, lambda case: as_flags(case.instance.options))
+    cases = _told_apart(cases, lambda case: case.path.name)
     return _told_apart(cases, lambda case: case.path.as_posix())
 
 

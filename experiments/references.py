@@ -106,10 +106,10 @@ def parse_flags(text: str) -> Json:
 
 def references_to(path: Path, references: list[Reference]) -> list[Reference]:
     """The rows that name this file; failing that, those for a copy of it."""
-    named = [row for row in references if row.file and row.file.is_file() and row.file.samefile(path)]
+    named = [row for row in references if row.file and row.file.exists() and row.file.samefile(path)]
     return named or [row for row in references if row.file and _is_copy(path, row.file)]
 
 
 def _is_copy(path: Path, listed: Path) -> bool:
     """A table that has been moved away from its files can only go by their names."""
-    return filecmp.cmp(path, listed, shallow=False) if listed.is_file() else path.name == listed.name
+    return filecmp.cmp(path, listed, shallow=False) if listed.exists() else path.name == listed.name

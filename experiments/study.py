@@ -14,8 +14,9 @@ from ..instances.instance import Json
 from ..instances.options import OPTIONS, validated
 from ..support.errors import InputError, located, unknown_name
 from .batch import Venue, complete, require_modest
-from .cases import Case, holds_instance, instance_files, named_apart
+from .cases import Case, named_apart
 from .entrants import Settings, entrants
+from .finding import candidates, holds_instance, none_found, saying_all_once
 from .folder import Folder
 from .ledger import Ledger
 from .methods import Method
@@ -85,14 +86,15 @@ class Design:
             if (fixed | self.options | self.settings).get(name) is not None:
                 raise InputError(f"{name} is both varied and fixed. Leave one out.")
 
+    @saying_all_once()
     def tasks(self, paths: list[Path]) -> list[Task]:
         cells = math.prod(map(len, self.factors.values()))
         require_modest(cells * self.seeds)
         combinations = [dict(zip(self.factors, levels, strict=True)) for levels in product(*self.factors.values())]
         first = self._options_at(combinations[0])
-        files = [path for path, in_folder in instance_files(paths) if not in_folder or holds_instance(path, first)]
+        files = [path for path, in_folder in candidates(paths) if not in_folder or holds_instance(path, first)]
         if not files:
-            raise InputError(f"there is no instance in {', '.join(map(str, paths))}. Name instances, or their folder.")
+            raise none_found(paths)
         require_modest(cells * self.seeds * len(files))
         subjects = named_apart([Case.read(path, first) for path in files])
         methods = self._methods(subjects)

@@ -67,10 +67,12 @@ class Row:
         objective = record["objective"] if record["status"] in ("optimal", "feasible") else None
         points = [(each["seconds"], each["best"]) for each in record["convergence"] if each["best"] is not None]
         run: dict[str, Any] = record.get("run", {})
+        # Its cost is not comparable with that of a plan that serves more.
+        short = "It leaves some need unmet, which its cost does not show." if record["metrics"].get("unserved") else ""
         return cls(
             task,
             record["status"],
-            " ".join(filter(None, [record["message"], *run.get("warnings", [])])),
+            " ".join(filter(None, [record["message"], short, *run.get("warnings", [])])),
             objective,
             record["bound"],
             record["seconds"],

@@ -74,6 +74,23 @@ def test_a_bench_has_the_results_of_solve_and_says_so_in_every_format(tmp_path):
     assert len(gather([folder], {}, known, [])) == 2  # the results in the folder are not taken for instances
 
 
+def test_tables_that_belong_together_are_one_instance_and_others_are_several(tmp_path):
+    stops = "id,x,y,demand\ndepot,0,0,\na,3,4,5\n"
+    files = {
+        "days/mon.csv": stops,
+        "days/tue.csv": stops,
+        "town/stops.csv": stops,
+        "town/vehicles.csv": "capacity\n7\n",
+    }
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(content)
+    cases = gather([tmp_path], {"capacity": 9}, None, [])
+    assert [case.name for case in cases] == ["mon", "tue", "town"]
+    (tmp_path / "town" / "vehicles.csv").write_text("capacity,count\n7,2\n")
+    assert gather([tmp_path / "town"], {"capacity": 9}, None, [])[0].identity != cases[2].identity
+
+
 MINE = """
 import os
 from helper import alone

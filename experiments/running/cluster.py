@@ -27,7 +27,9 @@ class ClusterPool(Pool):
     def __init__(self, address: str, threads: int) -> None:
         self._address, self._threads = address, threads
         self._futures: set[Any] = set()  # Dask drops a task that nobody holds
+        self._vetted: set[str] = set()
         self._said_waiting = False
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its errors reach us, and are said once
         try:
             self._client: Any = Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -37,15 +39,25 @@ class ClusterPool(Pool):
 
     def places(self) -> int:
         with self._talking():
-            places = sum(max(1, threads // self._threads) for threads in self._client.nthreads().values())
+            workers = self._client.nthreads()
+            self._vet(workers.keys() - self._vetted)
+        places = sum(max(1, threads // self._threads) for threads in workers.values())
         if not places and not self._said_waiting:
             logger.info(f"Waiting for a worker. Start one with: dask worker {self._address}")
         self._said_waiting = not places
         return places
 
+    def _vet(self, workers: set[str]) -> None:
+        """Dask itself would let a worker die of a task that it cannot import."""
+        answers = self._client.run(_version, workers=list(workers), on_error="return") if workers else {}
+        for worker, answer in answers.items():
+            if isinstance(answer, str | ImportError) and answer != __version__:
+                raise RuntimeError(f"the worker {worker} says {answer!r}")
+        self._vetted |= workers
+
     def submit(self, order: Order, done: Done) -> None:
         with self._talking():
-            future = self._client.submit(partial(_perform, __version__, order), pure=False)
+            future = self._client.submit(partial(_perform, order), pure=False)
         self._futures.add(future)
         future.add_done_callback(lambda _: done(partial(self._outcome, future)))
 
@@ -64,7 +76,7 @@ class ClusterPool(Pool):
         try:
             yield
         except Exception as error:
-            cause = str(error).strip().partition("\n")[0] or type(error).__name__
+            cause = str(error).strip().partition("\n")[0].partition(". ")[0].rstrip(".") or type(error).__name__
             is_lost = isinstance(error, OSError) or self._client.status != "running"
             remedy = "The finished runs are saved: run the command again once it is back." if is_lost else _REMEDY
             raise InputError(f"--scheduler {self._address}: the cluster failed ({cause}). {remedy}") from None
@@ -84,9 +96,11 @@ _cores = threading.Lock()
 _cores_in_use: list[int] = []
 
 
-def _perform(version: str, order: Order) -> Json | str:
-    if version != __version__:
-        raise RuntimeError(f"a worker has routeproof {__version__}")
+def _version() -> str:
+    return __version__
+
+
+def _perform(order: Order) -> Json | str:
     worker: Any = get_worker()
     state = worker.state.tasks[worker.get_current_task()]
 
@@ -96,6 +110,8 @@ def _perform(version: str, order: Order) -> Json | str:
     # Dask counts a task as one thread, however many cores its run takes.
     wanted = min(order.limits.threads, worker.state.nthreads)
     while not _claim(wanted, worker.state.nthreads):
+        if cancelled():
+            return "cancelled"
         time.sleep(POLL_SECONDS)
     try:
         return _crew.perform(order, cancelled)
