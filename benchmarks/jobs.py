@@ -30,8 +30,8 @@ def timed_bench(jobs: int, seeds: int, iterations: int) -> tuple[float, list[dic
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=20)
-    parser.add_argument("--iterations", type=int, default=1_000_000)
+    parser.add_argument("--runs", type=int, default=24)
+    parser.add_argument("--iterations", type=int, default=2_000_000)
     asked = parser.parse_args()
     timed_bench(1, 1, 1)  # compiles, if nothing has yet
     print_heading("jobs", "runs", "seconds a run", "seconds in all", "speed-up", "same plans", packages=["numba"])

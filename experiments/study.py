@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..hybrid.limits import Limits
 from ..instances.instance import Json
-from ..instances.options import OPTIONS, validated
+from ..instances.options import FLAGS, validated
 from ..support.errors import InputError, located, unknown_name
 from .batch import Venue, complete, require_modest
 from .cases import Case, named_apart
@@ -109,7 +109,7 @@ class Design:
         return methods
 
     def _options_at(self, levels: dict[str, str]) -> Json:
-        return validated(self.options | {name: level for name, level in levels.items() if name in OPTIONS})
+        return validated(self.options | {name: level for name, level in levels.items() if name in FLAGS})
 
     def _tasks_on(
         self, subject: Case, combinations: list[dict[str, str]], methods: dict[str, Method], settings: Settings
@@ -121,7 +121,7 @@ class Design:
 
         tasks = []
         for levels in combinations:
-            case = posed(*((name, level) for name, level in levels.items() if name in OPTIONS))
+            case = posed(*((name, level) for name, level in levels.items() if name in FLAGS))
             method, limits = methods[levels.get("method", next(iter(methods)))], self._limits_at(levels)
             if reason := method.refusal(case.instance, limits):
                 raise InputError(f"{method.name} cannot run on {case.name}: {reason}. Choose another method.")
@@ -143,14 +143,14 @@ def run_study(folder: Folder, tasks: list[Task], venue: Venue, draws: int) -> li
 
 def credibilities_among(factors: Iterable[str]) -> list[str]:
     """Their effect shows only when a plan is driven under sampled demands."""
-    return [name for name in factors if name in OPTIONS and name.endswith("_credibility")]
+    return [name for name in factors if name in FLAGS and name.endswith("_credibility")]
 
 
 def _varied_parameters(levels: dict[str, str], method: Method, case: Case) -> dict[str, str]:
-    varied = {name: level for name, level in levels.items() if name not in OPTIONS and name not in _OF_THE_RUN}
+    varied = {name: level for name, level in levels.items() if name not in FLAGS and name not in _OF_THE_RUN}
     known = method.parameter_names(case.instance)
     for name in varied:
         if name not in known:
             with located(f"--vary with the method {method.name}"):
-                raise unknown_name("factor", name, [*known, *_OF_THE_RUN, *OPTIONS])
+                raise unknown_name("factor", name, [*known, *_OF_THE_RUN, *FLAGS])
     return varied

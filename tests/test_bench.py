@@ -165,6 +165,7 @@ def test_a_peer_is_left_out_of_other_problems_with_the_reason():
     tasks, notes = plan_bench(cases, methods, Settings({}, methods, cases), LIMITS, 1)
     assert [task.case for task in tasks] == cases[:1]
     assert ["vrpsd" in notes[0], "lrp" in notes[1]] == [True, True]
+    assert "split" in methods[0].refusal(cases[0].instance.with_options({"split": True}), LIMITS)
 
 
 def test_a_value_holds_only_under_the_options_of_its_row(tmp_path):

@@ -6,7 +6,9 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -19,6 +21,8 @@ from routeproof.experiments.folder import Folder
 from routeproof.experiments.function import UserFunction
 from routeproof.experiments.ledger import Ledger
 from routeproof.experiments.methods import OwnMethod
+from routeproof.experiments.running import crew
+from routeproof.experiments.running.job import Order
 from routeproof.experiments.running.pool import LocalPool
 from routeproof.experiments.tasks import Task
 from routeproof.hybrid.limits import Limits, available_cores
@@ -163,6 +167,56 @@ def test_jobs_never_ask_for_more_cores_than_there_are():
     cores = available_cores()
     asked = [(None, 1), (1, 1), (cores + 1, 1), (cores, cores), (None, cores + 1)]
     assert [LocalPool(jobs, threads).places() for jobs, threads in asked] == [cores, 1, cores, 1, 1]
+
+
+# Like kernels, its two parts compile unless they find a cache: one when it is loaded, and one in a run.
+COMPILING = """
+import os, pathlib, time
+from routeproof.support.compiling import announce
+
+here = pathlib.Path(__file__).parent
+
+def compiles(part):
+    if (here / part).exists():
+        return False
+    with open(here / "started", "a") as log:
+        print(0, os.getpid(), file=log)
+    announce(True)
+    while not (here / "open").exists():
+        time.sleep(0.02)
+    (here / part).touch()
+    return True
+
+compiles("loading")
+
+def solve(instance):
+    return None if compiles("running") else []
+"""
+
+
+def order_of(folder, code, seconds):
+    (folder / "mine.py").write_text(code)
+    method = UserFunction.named("", f"{folder / 'mine.py'}:solve")
+    return Order("cvrp", Case.read(INSTANCE, {}).packed, method, {}, Limits.of(seconds, None, 0, 1))
+
+
+def test_one_process_compiles_and_a_run_that_compiled_is_made_again(tmp_path):
+    order, hands, over = order_of(tmp_path, COMPILING, 600), crew.Crew(), threading.Event()
+    with ThreadPoolExecutor(2) as threads:
+        try:
+            runs = [threads.submit(hands.perform, order, over.is_set) for _ in range(2)]
+            wait_for(lambda: sorted(is_gone(pid) for _, pid in starts(tmp_path)) == [False, True])
+            (tmp_path / "open").touch()
+            assert [run.result()["plan"] for run in runs] == [{"routes": []}] * 2
+        finally:
+            over.set()
+            hands.dismiss()
+
+
+def test_a_method_that_never_returns_is_stopped(tmp_path, monkeypatch):
+    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 1)
+    order = order_of(tmp_path, "import time\ndef solve(instance): time.sleep(600)", 0)
+    assert "beyond its time limit" in crew.Crew().perform(order, lambda: False)
 
 
 @contextmanager

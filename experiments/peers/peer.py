@@ -32,6 +32,8 @@ class Peer(Method):
     def refusal(self, instance: Instance[Any], limits: Limits) -> str | None:
         if type(instance) is not Cvrp:
             return f"it cannot be posed the rules and objective of {instance.problem}"
+        if instance.states_amounts:
+            return "it cannot be posed split or unserved demands"
         if instance.graph.size > MOST_SITES:
             return f"it needs full matrices, which we build for {MOST_SITES} sites at most"
         return self.lacks(instance.graph, limits)

@@ -42,7 +42,8 @@ def _best_setting(cost: Response, time: Response) -> str:
     costs, times = cost.cell_means, time.cell_means
     best = min(costs, key=lambda cell: (float(f"{cost.sign * costs[cell]:.9g}"), times[cell]))
     levels = ", ".join(f"{name}={level}" for name, level in zip(cost.factors, best, strict=True))
-    return f"The best mean {cost.name}, {number(costs[best])}{cost.unit}, is at {levels}."
+    extreme = "lowest" if cost.sign > 0 else "highest"
+    return f"The {extreme} mean {cost.name}, {number(costs[best])}{cost.unit}, is at {levels}."
 
 
 def _significance(response: Response) -> str:

@@ -51,8 +51,8 @@ class ClusterPool(Pool):
         """Dask itself would let a worker die of a task that it cannot import."""
         answers = self._client.run(_version, workers=list(workers), on_error="return") if workers else {}
         for worker, answer in answers.items():
-            if isinstance(answer, str | ImportError) and answer != __version__:
-                raise RuntimeError(f"the worker {worker} says {answer!r}")
+            if answer != __version__ and not isinstance(answer, OSError):  # one that has just died is no matter
+                raise RuntimeError(f"asked for its version, the worker {worker} says {answer}")
         self._vetted |= workers
 
     def submit(self, order: Order, done: Done) -> None:
