@@ -33,7 +33,7 @@ def _race(ground: Ground, method: Method, seed: int) -> Race[Trips]:
     records: dict[Depots, list[Record]] = defaultdict(lambda: [Record() for _ in range(periods)])
     engine: Engine[Trips] = Engine(
         lambda seed, start, posts: Horizon(ground, method, seed, start, designs.design(posts), records[posts]),
-        first_effort=round(FIRST_EFFORT * customers * periods**0.5),
+        first_effort=round(FIRST_EFFORT * customers * periods**0.25),
         longest_final=LONGEST_FINAL * customers * periods,
         final_share=FINAL_SHARE,
     )
