@@ -8,6 +8,7 @@ import queue
 import runpy
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -67,7 +68,11 @@ def cases(*sets: str) -> list[Case]:
 
 
 def run_json(command: list[Any], core: int | None = None) -> dict[str, Any]:
-    """Run a Python program that prints JSON; where the system allows, on that core alone. Adds its `megabytes`."""
+    """Run a Python program that prints JSON; where the system allows, on that core alone.
+
+    Adds its `megabytes` and its `wall_seconds`.
+    """
+    started = time.perf_counter()
     pin = ["taskset", "-c", str(core)] if core is not None and sys.platform == "linux" else []
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([*pin, sys.executable, *map(str, command)], text=True, **pipes) as child:
@@ -80,7 +85,10 @@ def run_json(command: list[Any], core: int | None = None) -> dict[str, Any]:
                 _note_peak_memory(child.pid, peaks)
     if not output or "warning: The exact solver" in errors or "contradicts" in errors:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{errors}")
-    return json.loads(output) | {"megabytes": sum(peaks.values()) // 1000}
+    return json.loads(output) | {
+        "megabytes": sum(peaks.values()) // 1000,
+        "wall_seconds": time.perf_counter() - started,
+    }
 
 
 def _note_peak_memory(pid: int, peaks: dict[int, int]) -> None:

@@ -18,7 +18,7 @@ _SHARES = {
     "plan": {Outlook.RISING: 0.15, Outlook.SLOW: 0.08, Outlook.CLOSING: 0.5},
     "proof": {Outlook.RISING: 0.7, Outlook.SLOW: 0.6, Outlook.CLOSING: 0.85},
 }
-LOOSE_GAP, LOOSE_SHARE = 0.03, 0.3  # a bound looser than this says little, so with a core to spare it gets more
+LOOSE_GAP, LOOSE_SHARE = 0.03, 0.25  # a bound looser than this says little, so it gets more
 SHORTEST_SLICE, LONGEST_SLICE = 0.15, 2.0
 
 
@@ -76,7 +76,7 @@ class Proving(Generic[Solution]):
         shares = _SHARES["proof" if self._budget.stalled or not self._run.best else self._focus]
         share = shares.get(outlook or self._outlook, shares[Outlook.SLOW])
         gap = self._run.snapshot().gap
-        if self._outlook is Outlook.RISING and self._run.limits.threads > 1 and (gap is None or gap > LOOSE_GAP):
+        if self._outlook is Outlook.RISING and (gap is None or gap > LOOSE_GAP):
             share = max(share, LOOSE_SHARE)
         return share * self._run.limits.threads * self._budget.horizon - self._spent
 

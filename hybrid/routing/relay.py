@@ -28,7 +28,7 @@ def new_searcher(run: Run[Routes], budget: Budget, terrain: Terrain, pool: Route
     customers = len(terrain.graph.customers)
     if customers <= MOST_CUSTOMERS_BRED:
         return Relay(run, budget, terrain, pool)
-    return Campaign(run, budget, terrain, pool, Rounds(run, budget, customers))
+    return Campaign(run, budget, terrain, pool, Rounds(run, budget, customers, ITERATIONS_A_PAIR * customers))
 
 
 class Relay:

@@ -20,7 +20,9 @@ HOT, REHEATED, POLISHING = 0.0, 0.3, 0.7
 
 
 class Rounds:
-    def __init__(self, run: Run[Routes], budget: Budget, customers: int) -> None:
+    def __init__(self, run: Run[Routes], budget: Budget, customers: int, shortest: int = 0) -> None:
+        """`shortest` is the least length of the rounds after the first, in iterations a customer."""
+        self._shortest = shortest
         self._run, self._budget, self._customers = run, budget, customers
         self._number = 0
         self._length = FIRST_LENGTH
@@ -60,7 +62,7 @@ class Rounds:
         budget.warmed_up = True
         budget.stalled = len(self._objectives) > 2 and self._objectives[-1] == self._objectives[-3]
         self._number, self._began_at = self._number + 1, self._budget.progress
-        self._length = min(self._length * GROWTH, LONGEST)
+        self._length = max(min(self._length * GROWTH, LONGEST), self._shortest)
         share, left = budget.share_of(self._length * self._customers), 1 - POLISH_SHARE - budget.progress
         if left < POLISH_SHARE / 2:
             self._ends_at, self.cooled = 1.0, POLISHING

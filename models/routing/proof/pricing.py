@@ -59,14 +59,13 @@ class Labeller:
         """Fill both sides. None if the labels ran out."""
         memories = memories_of(self.neighbourhoods.slots, prices.members, prices.memory, prices.penalties)
         costs, resources = prices.arc_costs(depot), self.resources
+        turned = None if self.problem.symmetric else costs.T.copy()
         there = back = Sweep(
             resources.forward, self._arcs(lists.forward, lists.allowed, costs), memories, depot, float(threshold), beam
         )
         runs = [(there, self.forward, self.backward)]
-        if not self.problem.symmetric:
-            back = there._replace(
-                usage=resources.backward, arcs=self._arcs(lists.backward, lists.allowed.T, costs.T.copy())
-            )
+        if turned is not None:
+            back = there._replace(usage=resources.backward, arcs=self._arcs(lists.backward, lists.allowed.T, turned))
             runs.append((back, self.backward, self.forward))
         for _, side, _ in runs:
             clear(side)
@@ -79,8 +78,11 @@ class Labeller:
         return there, back
 
     def _arcs(self, lists: tuple[Ints, Indices], allowed: Flags, costs: Floats) -> Arcs:
+        """It may change `costs`."""
         dense = self.resources.weights is not None and len(lists[1]) > allowed.size / 6
-        return Arcs(*lists, np.where(allowed & self.problem.is_customer, costs, np.inf) if dense else costs, dense)
+        if dense:
+            np.copyto(costs, np.inf, where=~(allowed & self.problem.is_customer))
+        return Arcs(*lists, costs, dense)
 
     def best_routes(self, sweep: Sweep) -> tuple[Floats, Routes]:
         """For each site the least value of a route through it, and those routes that are negative."""

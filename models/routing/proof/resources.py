@@ -6,7 +6,7 @@ Two labels that meet at a customer fit together if each pair of amounts adds up 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,7 +70,8 @@ class Resources:
         self.weights: Floats | None = None  # where the key is the load: what each customer adds to a route's key
         if key is None:
             ordering, (self.weights, key) = load, _load_on_grid(problem)
-        self.key, self._ordering = key, ordering
+        steps: Any = np.minimum(key.use, key.horizon + 1).astype(np.int32)  # half the memory of a large instance's
+        self.key, self._ordering = key._replace(use=steps), ordering
         others = [each for each in (load, clock, duration) if each and each is not ordering]
         self._heeded = [each for each in others if each is clock or _tightness(problem, each) > _TIGHT]
         self._ignored = [each for each in others if not any(each is heeded for heeded in self._heeded)]
@@ -111,7 +112,7 @@ def _usage(key: Resource, lag: Indices, others: list[Resource]) -> Usage:
     horizons = np.zeros(2)
     horizons[: len(others)] = [other.horizon * (1 + _SLACK / 2) for other in others]
     return Usage(
-        np.minimum(key.use, key.horizon + 1).astype(np.int32, order="C"),
+        np.ascontiguousarray(key.use, dtype=np.int32),
         lag,
         key.least.astype(np.int32),
         key.most.astype(np.int32),
