@@ -8,7 +8,6 @@ from ..network import Facilities, Network, Schedule, arc_cost
 from .chain import Chain
 from .ledger import count_route, priced_depot, priced_route, time_route, touch
 
-
 STOPS_BETWEEN_STRINGS = 4  # of one route, at least
 
 
