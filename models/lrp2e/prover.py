@@ -25,7 +25,7 @@ from .supply import compile_kernels, supply_costs
 
 _METHOD = "branch, cut and price for each period"
 _MARGIN = 1e-11  # of a bound, for the noise of adding floats
-_TINY, _SMALL = 1_000, 20_000  # rows of the MILP, up to which it goes first, or last
+_TINY, _SMALL = 1_000, 6_000  # rows of the MILP, up to which it goes first, or last
 _FIRST_MILP_SECONDS = 15.0
 _TURN = 0.05  # seconds that a period works at a stretch
 _MOST_PRICED_SITES = 8_000  # of all periods together; later periods keep their quick bounds
