@@ -5,6 +5,7 @@ import random
 from dataclasses import replace
 
 import pytest
+from lrp2e_oracle import awkward_instance, optimum
 
 import routeproof
 from routeproof.heuristics.lrp2e.coupling import Style
@@ -15,7 +16,6 @@ from routeproof.heuristics.lrp2e.second import District
 from routeproof.hybrid.lrp2e.vehicles import with_cheapest_vehicles
 from routeproof.instances.lrp2e.instance import Lrp2e
 
-from lrp2e_oracle import awkward_instance, optimum
 from running import cli
 from samples import ROOT, tiny_cases
 
@@ -160,3 +160,12 @@ def test_the_summary_shows_costs_and_how_full_facilities_are():
     done = cli("solve", EXAMPLE, "--method", "sa", "--iterations", 5000, "--threads", 1)
     assert done.returncode == 0, done.stderr
     assert all(words in done.stdout for words in ("fullest", "period 3", "all periods", "Opening costs"))
+
+
+def test_repair_replaces_a_centre_that_has_gone_and_keeps_the_other_facilities():
+    instance = Lrp2e.generate(preset="small", seed=2)
+    result, data = annealed(instance), instance.to_json()
+    *kept, gone = [facility["id"] for facility in result.metrics["facilities"]]
+    data["centres"] = [centre for centre in data["centres"] if centre["id"] != gone]
+    mended = routeproof.repair(data, result.plan, time_limit=60)
+    assert set(kept) < {facility["id"] for facility in mended.metrics["facilities"]}

@@ -33,7 +33,7 @@ class Designs:
         self._slate = _slate(len(self._survey.demand), graph.centres.stop)
         self._trust = min(1.0, len(graph.customers) / TRUSTED_CUSTOMERS)
         self.everywhere = self.posts_of(_largest_design(ground))
-        self._walker, self._walks = self._row_of(self.everywhere), 0
+        self._walker, self._walks = self._row_of(self.design(self.everywhere)), 0
         self._waiting: list[tuple[float, float, Depots]] = []  # a heap: the rank, the estimate and the posts
         self._seen: set[Depots] = set()
         self._unexplored: list[Depots] = []
@@ -53,7 +53,7 @@ class Designs:
         return float(self._graph.opening_cost[list(self.design(depots))].sum())
 
     def estimate(self, depots: Depots) -> float:
-        return self._trust * estimate(self._survey, self._slate, self._row_of(depots))[0]
+        return self._trust * self.standing(self.design(depots))[1]
 
     def first_routes(self, depots: Depots) -> Trips:
         periods = [Period(self._ground, period, self.design(depots), self._seed) for period in self._graph.periods]
@@ -83,14 +83,15 @@ class Designs:
 
     def neighbours(self, depots: Depots) -> list[tuple[float, Depots]]:
         if depots not in self._neighbours:
-            self._neighbours[depots] = self.ranked(self.variants(self.design(depots)))[:NEIGHBOURS_KEPT]
+            found = ((*self.standing(other), self.posts_of(other)) for other in self.variants(self.design(depots)))
+            able = {(self._trust * cost, posts) for lack, cost, posts in found if not lack}
+            self._neighbours[depots] = heapq.nsmallest(NEIGHBOURS_KEPT, able)
         return self._neighbours[depots]
 
-    def ranked(self, designs: Iterator[Design]) -> list[tuple[float, Depots]]:
-        """Those that may hold the demand, each after its estimate, the best first."""
-        distinct = set(map(self.posts_of, designs))
-        found = ((*estimate(self._survey, self._slate, self._row_of(posts)), posts) for posts in distinct)
-        return sorted((self._trust * cost, posts) for cost, lack, posts in found if not lack)
+    def standing(self, design: Design) -> tuple[float, float]:
+        """From 0 to 1, how far it is from holding the demand; and its estimated cost."""
+        cost, lack = estimate(self._survey, self._slate, self._row_of(design))
+        return lack, cost
 
     def variants(self, design: Design) -> Iterator[Design]:
         """With a facility more, less or exchanged, or with a vehicle changed or exchanged."""
@@ -126,8 +127,8 @@ class Designs:
             self._seen.add(posts)
             heapq.heappush(self._waiting, (cost, cost, posts))
 
-    def _row_of(self, posts: Depots) -> Ints:
-        row, design = np.full(self._graph.centres.stop, CLOSED, dtype=np.int64), self.design(posts)
+    def _row_of(self, design: Design) -> Ints:
+        row = np.full(self._graph.centres.stop, CLOSED, dtype=np.int64)
         row[list(design)] = list(design.values())
         return row
 

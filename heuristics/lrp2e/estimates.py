@@ -55,7 +55,7 @@ class Slate(NamedTuple):
 
 @kernel
 def estimate(survey: Survey, slate: Slate, design: Ints) -> tuple[float, float]:
-    """The cost, and the share of the demand that the design surely cannot supply."""
+    """The cost, and from 0 to 1 how far the design is from holding the demand."""
     cost, depots, supplied, largest, reserved = 0.0, 0, 0.0, 0.0, 0.0
     for facility in range(len(design)):
         vehicle = design[facility]
@@ -77,7 +77,7 @@ def estimate(survey: Survey, slate: Slate, design: Ints) -> tuple[float, float]:
         return math.inf, 1.0
     lack = max(survey.peak - held, 0.0) + max(survey.peak - supplied, 0.0) + max(-reserved, 0.0)
     cost += _second_echelon(survey, slate, design, centres)
-    return cost + _first_echelon(survey, slate, design, centres), min(lack / max(survey.peak, 1e-300), 1.0)
+    return cost + _first_echelon(survey, slate, design, centres), lack / (lack + survey.peak) if lack else 0.0
 
 
 @inlined
@@ -207,7 +207,7 @@ def wander(survey: Survey, slate: Slate, design: Ints, trail: Ints, estimates: F
             _vary(survey, tried, rng)
         cost, lack = estimate(survey, slate, tried)
         estimates[step] = math.inf if lack else cost
-        cost *= 1.02 + lack if lack else 1.0
+        cost *= 1.02 + 2 * lack if lack else 1.0
         if cost <= current * (1 - HOTTEST * (COLDEST / HOTTEST) ** (step / steps) * math.log(uniform(rng))):
             current = cost
             for facility in range(len(design)):

@@ -13,6 +13,7 @@ from .ground import Design, Ground
 from .period import Period
 
 DISTANCE_WEIGHT = 0.2  # of the longest arc, beside 1 for an arc that is new
+UNKNOWN = -1  # in the place of a facility or a vehicle
 TRIES = 6
 ROUNDS, ROUND_ITERATIONS, GENTLE_ROUNDS = 200, 2, 60  # the iterations are for each customer
 
@@ -20,9 +21,9 @@ ROUNDS, ROUND_ITERATIONS, GENTLE_ROUNDS = 200, 2, 60  # the iterations are for e
 def mend_period(
     ground: Ground, number: int, design: Design, given: Trips, seed: int, gives_up: Callable[[], bool]
 ) -> Trips | None:
-    """`given` has no site twice. Its routes from facilities that the design lacks are kept together if they can be."""
+    """`given` has no site twice."""
     anchored, found = _anchored(ground, given), []
-    start = _supplying_only_the_busy(ground, [trip for trip in given if trip.facility in design])
+    start = _supplying_only_the_busy(ground, _rehomed(ground, design, given))
     for attempt in range(TRIES):
         period = Period(anchored, number, design, seed * TRIES + attempt)
         period.go_to(start)
@@ -43,6 +44,22 @@ def _anneal_until_valid(period: Period, customers: int, gives_up: Callable[[], b
         period.advance(style, min(20 + ROUND_ITERATIONS * customers, 2 + turn * customers))
 
 
+def _rehomed(ground: Ground, design: Design, given: Trips) -> Trips:
+    """A route whose facility the design lacks goes to the one with most room; under single-trip, to an idle one."""
+    graph, trips = ground.graph, [trip for trip in given if trip.facility in design]
+
+    def room(facility: int) -> float:
+        served = [stop for trip in trips if trip.facility == facility for stop in trip.stops]
+        served += [stop for trip in trips if trip.facility in served for stop in trip.stops]
+        return float(ground.limits[facility] - graph.demand[given[0].period, served].sum())
+
+    for stray in (trip for trip in given if trip.facility not in design):
+        busy = {trip.facility for trip in trips if graph.single_trip}
+        if homes := sorted(set(design).intersection(graph.echelon_of(stray.facility).facilities) - busy):
+            trips.append(stray._replace(facility=max(homes, key=room)))
+    return trips
+
+
 def _supplying_only_the_busy(ground: Ground, trips: Trips) -> Trips:
     wanted = {trip.facility for trip in trips}.union(ground.graph.customers)
     kept = (trip._replace(stops=tuple(stop for stop in trip.stops if stop in wanted)) for trip in trips)
@@ -54,7 +71,7 @@ def _anchored(ground: Ground, given: Trips) -> Ground:
     lengths = 1 + ground.lengths * (DISTANCE_WEIGHT / (ground.longest or 1.0))
     np.fill_diagonal(lengths, 0)
     for trip in given:
-        sites = [trip.facility, *trip.stops, trip.facility]
+        sites = list(trip.stops) if trip.facility == UNKNOWN else [trip.facility, *trip.stops, trip.facility]
         lengths[sites[:-1], sites[1:]] -= 1
     free = np.zeros(len(graph.vehicle_ids))
     anchored.graph = replace(graph, cost_per_distance=free + 1, trip_cost=free, period_cost=free)

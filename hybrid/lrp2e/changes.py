@@ -49,7 +49,7 @@ def list_changes(graph: Graph, before: Plan, after: Plan) -> list[Json]:
             )
     for period in graph.periods:
         for change in routing.list_changes(_of_period(before, period + 1), _of_period(after, period + 1)):
-            if change["to"] is None and change["stop"] in graph.ids[graph.centres.start : graph.centres.stop]:
+            if change["to"] is None and graph.number_of.get(change["stop"], -1) not in graph.customers:
                 change["message"] = f"the visit to {change['stop']} leaves route {change['from']}"
             changes.append(change | {"period": period + 1, "message": f"period {period + 1}: {change['message']}"})
     return changes

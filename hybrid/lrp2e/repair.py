@@ -5,16 +5,15 @@ from collections.abc import Callable, Iterator
 
 from ...heuristics.lrp2e.designs import Designs
 from ...heuristics.lrp2e.ground import Design, Ground, design_of
-from ...heuristics.lrp2e.mending import mend_period
+from ...heuristics.lrp2e.mending import UNKNOWN, mend_period
 from ...instances.lrp2e.graph import Graph, Trip, Trips
-from ...instances.lrp2e.parts import Plan
+from ...instances.lrp2e.parts import Plan, Route
 
 VARIANTS_TRIED = 8
-NO_VEHICLE = -1
 
 
 def mend_nearby(ground: Ground, plan: Plan, seed: int, gives_up: Callable[[], bool]) -> Trips | None:
-    for design in _nearby_designs(ground, _given_design(ground, _understood(ground.graph, plan))):
+    for design in _nearby_designs(ground, plan, gives_up):
         if gives_up():
             break
         if mended := mend_under(ground, plan, design, seed, gives_up):
@@ -35,7 +34,7 @@ def mend_under(ground: Ground, plan: Plan, design: Design, seed: int, gives_up: 
 def with_given_vehicles(ground: Ground, plan: Plan, trips: Trips) -> Design:
     """The design of these trips, but that a facility keeps the plan's vehicle where it is free and no smaller."""
     design = design_of(trips)
-    for facility, vehicle in _given_design(ground, _understood(ground.graph, plan)).items():
+    for facility, vehicle in _given_design(ground, plan).items():
         is_free = list(design.values()).count(vehicle) < ground.graph.vehicle_count[vehicle]
         if facility in design and is_free and ground.vehicle_limits[vehicle] >= ground.vehicle_limits[design[facility]]:
             design[facility] = vehicle
@@ -43,47 +42,62 @@ def with_given_vehicles(ground: Ground, plan: Plan, trips: Trips) -> Design:
 
 
 def _understood(graph: Graph, plan: Plan) -> Trips:
-    """The plan without what it cannot have: unknown ids, second visits, and under single-trip second routes."""
+    """The plan without vehicles, unknown stops, second visits, and under single-trip second routes."""
     trips: dict[object, Trip] = {}
     visited: set[tuple[int, int]] = set()
     for number, route in enumerate(plan):
-        facility, period = graph.number_of.get(route.depot, graph.size), route.period - 1
-        if facility >= graph.centres.stop or period not in graph.periods:
-            continue
-        echelon, vehicle = graph.echelon_of(facility), graph.vehicle_number_of.get(route.vehicle, NO_VEHICLE)
-        sites = dict.fromkeys(graph.number_of.get(stop, -1) for stop in route.stops)
-        if stops := tuple(site for site in sites if site in echelon.stops and (period, site) not in visited):
+        facility, period = _facility_of(graph, route), route.period - 1
+        wanted = graph.echelon_of(facility).stops if period in graph.periods else ()
+        sites = dict.fromkeys(graph.number_of.get(stop, UNKNOWN) for stop in route.stops)
+        if stops := tuple(site for site in sites if site in wanted and (period, site) not in visited):
             visited.update((period, stop) for stop in stops)
             key = (period, facility) if graph.single_trip else number
-            stops = (trips[key].stops if key in trips else ()) + stops
-            trips[key] = Trip(period, facility, vehicle if vehicle in echelon.vehicles else NO_VEHICLE, stops)
+            trips[key] = Trip(period, facility, UNKNOWN, (trips[key].stops if key in trips else ()) + stops)
     return list(trips.values())
 
 
-def _given_design(ground: Ground, trips: Trips) -> Design:
+def _facility_of(graph: Graph, route: Route) -> int:
+    facility = graph.number_of.get(route.depot, UNKNOWN)
+    return facility if facility < graph.centres.stop else UNKNOWN
+
+
+def _given_design(ground: Ground, plan: Plan) -> Design:
     """Each facility gets the vehicle that it uses most, else the largest that is left, else it closes."""
     graph, left = ground.graph, ground.graph.vehicle_count.copy()
-    uses = Counter((trip.facility, trip.vehicle) for trip in trips for _ in trip.stops)
-    wishes = [pair for pair, _ in uses.most_common() if pair[1] != NO_VEHICLE]
-    for (facility, _), _ in uses.most_common():
-        vehicles = sorted(graph.echelon_of(facility).vehicles, key=lambda vehicle: -ground.vehicle_limits[vehicle])
-        wishes += [(facility, vehicle) for vehicle in vehicles]
+    routes = (route for route in plan if _facility_of(graph, route) != UNKNOWN for _ in route.stops)
+    uses = Counter(
+        (_facility_of(graph, route), graph.vehicle_number_of.get(route.vehicle, UNKNOWN)) for route in routes
+    )
+    wishes = [pair for pair, _ in uses.most_common()]
+    largest_first = sorted(range(len(left)), key=lambda vehicle: -ground.vehicle_limits[vehicle])
     design: Design = {}
-    for facility, vehicle in wishes:
-        if facility not in design and left[vehicle]:
+    for facility, vehicle in [*wishes, *((facility, other) for facility, _ in wishes for other in largest_first)]:
+        if facility not in design and vehicle in graph.echelon_of(facility).vehicles and left[vehicle]:
             design[facility], left[vehicle] = vehicle, left[vehicle] - 1
     return design
 
 
-def _nearby_designs(ground: Ground, given: Design) -> Iterator[Design]:
-    """Itself, then those with another vehicle or a facility more or less, then those with one exchanged."""
-    designs = Designs(ground, seed=0)
-    if designs.ranked(iter([given])):
-        yield given
-    variants = [designs.design(posts) for _, posts in designs.ranked(designs.variants(given))]
+def _nearby_designs(ground: Ground, plan: Plan, gives_up: Callable[[], bool]) -> Iterator[Design]:
+    """Its own, grown until it may hold the demand; then those with one more change, the least disturbing first."""
+    designs, design = Designs(ground, seed=0), _given_design(ground, plan)
+    familiar = {ground.graph.vehicle_number_of.get(route.vehicle) for route in plan}
 
-    def changes(design: Design) -> int:
+    def drawbacks(other: Design) -> tuple[float, int, float]:
+        """A vehicle whose facility has gone fits that one's routes."""
+        lack, cost = designs.standing(other)
+        return lack, len(familiar.difference(other.values())), cost
+
+    while (lack := designs.standing(design)[0]) and not gives_up():
+        larger = (other for other in designs.variants(design) if other.keys() >= design.keys())
+        if designs.standing(grown := min(larger, key=drawbacks, default=design))[0] >= lack:
+            break
+        design = grown
+    if not designs.standing(design)[0]:
+        yield design
+
+    def changes(other: Design) -> int:
         """Closing a facility moves all its stops."""
-        return len(design.items() - given.items()) + 2 * len(given.keys() - design.keys())
+        return len(other.items() - design.items()) + 2 * len(design.keys() - other.keys())
 
+    variants = [designs.design(posts) for _, posts in designs.neighbours(designs.posts_of(design))]
     yield from sorted(variants, key=changes)[:VARIANTS_TRIED]
