@@ -17,7 +17,6 @@ class PlotFormat(StrEnum):
     png = "png"
 
 
-Seeds = Annotated[int, typer.Option(metavar="N", min=1, help="Run everything with the seeds 0 to N-1.")]
 RunSeconds = Annotated[float | None, typer.Option(metavar="S", help="Seconds for each run. [default: 10]")]
 Iterations = Annotated[int | None, typer.Option(metavar="N", help="A repeatable limit, in place of time.")]
 RunThreads = Annotated[int, typer.Option(metavar="T", help="Cores for each run.")]

@@ -14,7 +14,7 @@ def bench(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Instances, or folders of them.")],
     *,
     methods: Annotated[str, typer.Option(metavar="A,B", help="Ours, ortools or pyvrp.")] = "hybrid",
-    seeds: flags.Seeds = 1,
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Run everything with the seeds 0 to N-1.")] = 1,
     time_limit: flags.RunSeconds = None,
     iterations: flags.Iterations = None,
     threads: flags.RunThreads = 1,

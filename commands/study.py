@@ -20,7 +20,7 @@ def study(
         ),
     ] = None,
     method: Annotated[str | None, typer.Option(metavar="NAME", help="As for bench. [default: hybrid]")] = None,
-    seeds: flags.Seeds = 3,
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, max=4000, help="Replicates of each combination.")] = 3,
     time_limit: flags.RunSeconds = None,
     iterations: flags.Iterations = None,
     threads: flags.RunThreads = 1,

@@ -25,6 +25,8 @@ def candidates(paths: list[Path]) -> Iterator[tuple[Path, bool]]:
     for given in paths:
         if not given.exists():
             raise InputError(f"{given}: does not exist. Check the path.")
+        if len(paths) > 1 and given.is_file() and given.suffix.lower() in _NEVER_INSTANCES:
+            continue  # the shell has expanded folder/*
         for path in _under(given):
             if path.resolve() not in seen:
                 seen.add(path.resolve())

@@ -1,5 +1,6 @@
-"""`study`: every combination of the factors' levels, on every instance, with each seed."""
+"""`study`: every combination of the factors' levels, on every instance, several times."""
 
+import hashlib
 import math
 import re
 from collections.abc import Iterable
@@ -25,6 +26,7 @@ from .tasks import Row, Task
 Factors = dict[str, list[str]]  # the levels of each, as they were typed
 
 MOST_LEVELS = 200
+_SEEDS_A_REPLICATE = 1_000_000
 _OF_THE_RUN = ("method", "time_limit", "iterations")
 _NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
 
@@ -126,8 +128,20 @@ class Design:
             if reason := method.refusal(case.instance, limits):
                 raise InputError(f"{method.name} cannot run on {case.name}: {reason}. Choose another method.")
             parameters = settings.of(method, case.instance, _varied_parameters(levels, method, case))
-            tasks += [Task(case, method, parameters, replace(limits, seed=seed), levels) for seed in range(self.seeds)]
+            tasks += [
+                Task(case, method, parameters, replace(limits, seed=seed), levels) for seed in self._seeds_at(levels)
+            ]
         return tasks
+
+    def _seeds_at(self, levels: dict[str, str]) -> range:
+        """Each combination has seeds of its own, which stay the same when levels or replicates are added.
+
+        With shared seeds, runs that differ in an idle factor would be one run counted twice, and chance would pass
+        for an effect. Runs are made in the order of their seeds, so this also shuffles each replicate.
+        """
+        named = repr(sorted((name, _value_of(level)) for name, level in levels.items()))
+        first = int.from_bytes(hashlib.sha256(named.encode()).digest()) % _SEEDS_A_REPLICATE
+        return range(first, self.seeds * _SEEDS_A_REPLICATE, _SEEDS_A_REPLICATE)
 
     def _limits_at(self, levels: dict[str, str]) -> Limits:
         given: Json = {"time_limit": self.time_limit, "iterations": self.iterations}

@@ -71,6 +71,7 @@ def test_a_bench_has_the_results_of_solve_and_says_so_in_every_format(tmp_path):
     for shown in (done.stdout, page, (out / "report.md").read_text(), (out / "table.tex").read_text()):
         assert "proven gap" in shown
     assert f"routeproof {routeproof.__version__}" in page
+    assert len(gather(sorted(folder.glob("cvrp-0.*")), {}, None, [])) == 1
     assert len(gather([folder], {}, known, [])) == 2  # the results in the folder are not taken for instances
 
 

@@ -106,6 +106,13 @@ def test_each_kind_of_factor_reaches_its_run():
         assert [*(f"{value:g}" for value in given), task.method.name] == list(task.levels.values())
 
 
+def test_no_two_runs_share_a_seed_and_a_larger_design_keeps_those_of_a_smaller():
+    small = design_of("capacity=50,60", "time_limit=1,2").tasks([TINY / "cvrp-0.json"])
+    large = design_of("time_limit=3,2,1.0", "capacity=50,55,60", seeds=3).tasks([TINY / "cvrp-0.json"])
+    assert len({task.limits.seed for task in large}) == len(large) == 27
+    assert {task.key for task in small} < {task.key for task in large}
+
+
 def test_occupancy_gives_the_demands_of_a_city_generated_with_it():
     full, half = (instance_class("vrpsd").generate(customers=9, preset=f"shelters:{share}") for share in (0.6, 0.3))
     assert full.with_options({"occupancy": 0.3}).to_json()["customers"] == half.to_json()["customers"]

@@ -120,7 +120,9 @@ def setup_table(rows: list[Row]) -> Table:
 
 
 def _span(seeds: list[int]) -> str:
-    return f"0 to {seeds[-1]}" if len(seeds) == seeds[-1] + 1 > 2 else ", ".join(map(str, seeds))
+    if len(seeds) <= 2:
+        return ", ".join(map(str, seeds))
+    return f"0 to {seeds[-1]}" if len(seeds) == seeds[-1] + 1 else f"{len(seeds)} in all, listed in runs.csv"
 
 
 def instances_table(rows: list[Row]) -> Table:
