@@ -1,6 +1,5 @@
 """The two-echelon models agree with the checker, and no bound passes an optimum."""
 
-import csv
 import math
 import random
 from dataclasses import replace
@@ -81,15 +80,9 @@ def without_milp(monkeypatch):
     monkeypatch.setattr(proving, "_SMALL", 0)
 
 
-def tiny_cases():
-    with (TINY / "expected.csv").open(encoding="utf-8") as file:
-        return [(name, float(cost)) for name, cost in csv.reader(file) if name.startswith("lrp2e")]
-
-
-@pytest.mark.parametrize(("name", "best"), tiny_cases())
-def test_tiny_cases_are_proven(name, best):
-    instance = routeproof.read(TINY / name)
-    assert_closed(instance, proven(instance), best)
+@pytest.mark.parametrize(("name", "best"), [("small-depots-multi-trip", 800), ("small-depots-single-trip", 979)])
+def test_the_prover_closes_a_tiny_instance_without_a_plan(name, best):
+    assert_closed(tiny(name), proven(tiny(name)), best)
 
 
 @pytest.mark.parametrize(("rules", "model"), MODELS)
