@@ -1,6 +1,6 @@
 """`repair`: from a broken or outdated plan to a valid one that changes little."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -24,8 +24,8 @@ def repair(
     *,
     time_limit: float | None = None,
     seed: int = 0,
-    served: Sequence[str] = (),
-    without_trucks: Sequence[int] = (),
+    served: Iterable[str] | str = (),
+    without_trucks: Iterable[int] | int = (),
     **options: Any,
 ) -> Result:
     """Mend a plan with few changes, which the result lists in `changes`.
@@ -35,7 +35,8 @@ def repair(
     """
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads=1)
     names = [served] if isinstance(served, str) else [str(name) for name in served]
-    return repair_on(clock, *posed_as_planned(instance, plan, options), limits, names, without_trucks)[1]
+    trucks = list(without_trucks) if isinstance(without_trucks, Iterable) else [without_trucks]
+    return repair_on(clock, *posed_as_planned(instance, plan, options), limits, names, trucks)[1]
 
 
 def repair_on(

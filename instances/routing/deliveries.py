@@ -11,11 +11,9 @@ from ...support.numbers import Flags, counted, exceeds, plain, shown
 from ..instance import Json, Verdict, Violation
 from .check import check_plan
 from .graph import Graph
-from .obstacles import find_obstacle, served_alone
+from .obstacles import ROOM, find_obstacle, served_alone
 from .reach import connected, earliest_starts, least_travel
 from .sites import Plan, Route
-
-_ROOM = 1 + 1e-13  # the checker adds the same numbers in another order
 
 
 def amounts_of(graph: Graph, route: Route) -> tuple[float, ...]:
@@ -107,13 +105,13 @@ def _cut_off(graph: Graph) -> Iterator[tuple[Flags, str]]:
 
 
 def _out_of_time(graph: Graph) -> Iterator[tuple[Flags, str]]:
-    starts, latest = earliest_starts(graph), graph.latest_starts() * _ROOM
+    starts, latest = earliest_starts(graph), graph.latest_starts() * ROOM
     rest = graph.service + least_travel(graph, homeward=True)
     is_customer = np.arange(graph.size) >= graph.depots
     for late, reason in (
         (starts > latest, "cannot be reached before it closes"),
         (starts + rest > latest[: graph.depots].max(), "leaves no time to be back before the depot closes"),
-        (least_travel(graph, homeward=False) + rest > graph.duration_limit() * _ROOM, "takes longer than a route may"),
+        (least_travel(graph, homeward=False) + rest > graph.duration_limit() * ROOM, "takes longer than a route may"),
     ):
         yield late & is_customer, reason
 

@@ -10,7 +10,7 @@ from .graph import Graph
 from .packing import bins_needed, bins_that_suffice
 from .reach import connected, earliest_starts, least_travel, leg_times
 
-_ROOM = 1 + 1e-13  # the checker adds the same numbers in another order
+ROOM = 1 + 1e-13  # the checker adds the same numbers in another order
 
 
 def find_obstacle(graph: Graph) -> str | None:
@@ -67,7 +67,7 @@ def _out_of_time(graph: Graph) -> str | None:
 
 
 def _misses_window(graph: Graph) -> str | None:
-    starts, latest = earliest_starts(graph), graph.latest_starts() * _ROOM
+    starts, latest = earliest_starts(graph), graph.latest_starts() * ROOM
     late = starts > latest
     # Customers that lie only behind a late one have no earliest start. The late one is the cause.
     if (site := _first(graph, late & np.isfinite(starts))) is not None:
@@ -89,7 +89,7 @@ def _takes_too_long(graph: Graph) -> str | None:
     if not graph.has_duration_limit:
         return None
     durations = least_travel(graph, homeward=False) + graph.service + least_travel(graph, homeward=True)
-    if (site := _first(graph, durations > graph.duration_limit() * _ROOM)) is None:
+    if (site := _first(graph, durations > graph.duration_limit() * ROOM)) is None:
         return None
     return (
         f"a route to customer {graph.ids[site]} takes at least {shown(durations[site])} with service, "

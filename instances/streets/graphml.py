@@ -38,7 +38,10 @@ def read_network(path: Path) -> Network:
         links = list(_links(graph))
         if not links:
             raise InputError("holds no streets. Save a network that has edges.")
-        return _network(dict(graph.nodes(data=True)), links, str(graph.graph.get("crs", "")))
+        network = _network(dict(graph.nodes(data=True)), links, str(graph.graph.get("crs", "")))
+        graph.clear()  # or the collector would go through it all once it is back
+        links.clear()
+    return network
 
 
 @contextmanager
