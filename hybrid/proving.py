@@ -19,6 +19,7 @@ _SHARES = {
     "proof": {Outlook.RISING: 0.7, Outlook.SLOW: 0.6, Outlook.CLOSING: 0.85},
 }
 LOOSE_GAP, LOOSE_SHARE = 0.03, 0.25  # a bound looser than this says little, so it gets more
+SHORT_RUN, SEARCH_FIRST = 1.5, 0.5  # a run of fewer seconds than the first gives the second share to its search
 SHORTEST_SLICE, LONGEST_SLICE = 0.15, 2.0
 
 
@@ -48,7 +49,7 @@ class Proving(Generic[Solution]):
         if self._worker.lost or self._outlook is Outlook.DONE:
             return False
         if not self._started:  # on a core of its own, the worker can load while the search finds its first plan
-            return self._run.limits.threads > 1 or self._budget.warmed_up
+            return self._run.limits.threads > 1 or self._search_can_wait()
         if not self._budget.warmed_up or (self._outlook is Outlook.WAITING and self._run.best is self._offered):
             return False
         return self._spent == 0 or self._allowance() >= SHORTEST_SLICE
@@ -70,6 +71,12 @@ class Proving(Generic[Solution]):
         hope = min(max(allowance, self._allowance(Outlook.CLOSING)), self._run.remaining)
         self._outlook = self._worker.call(_advance, offer, seconds, hope) or Outlook.DONE
         self._spent += max(self._run.clock.seconds - began, 1e-6)
+
+    def _search_can_wait(self) -> bool:
+        """On one core, the worker's start must not take the time that a plan needs."""
+        budget = self._budget
+        is_early = (budget.horizon < SHORT_RUN or not self._run.best) and budget.progress < SEARCH_FIRST
+        return budget.warmed_up and not is_early
 
     def _allowance(self, outlook: Outlook | None = None) -> float:
         """The seconds that the proof may still have. Once the search has stalled, it is the better use of them."""

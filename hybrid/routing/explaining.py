@@ -8,6 +8,7 @@ from ..worker import Worker
 
 LONGEST_SECONDS = 5.0
 PATIENCE = 0.1  # the share of a run that the search gets to find a plan first
+PATIENCE_ON_ONE_CORE = 1.0  # and the seconds, where it must stand still meanwhile
 
 
 def explain(run: Run[Routes], worker: Worker, graph: Graph, share: float = 0.9) -> None:
@@ -30,7 +31,9 @@ class Explaining:
         self._done = False
 
     def due(self) -> bool:
-        return not (self._done or self._run.best) and self._budget.progress > PATIENCE
+        run = self._run
+        is_early = run.limits.threads == 1 and run.clock.seconds < PATIENCE_ON_ONE_CORE
+        return not (self._done or run.best or is_early) and self._budget.progress > PATIENCE
 
     def run(self) -> None:
         self._done = True
