@@ -13,7 +13,7 @@ from routeproof.heuristics.lrp2e.designs import Designs
 from routeproof.heuristics.lrp2e.ground import Ground, design_of
 from routeproof.heuristics.lrp2e.period import Period
 from routeproof.heuristics.lrp2e.second import District
-from routeproof.hybrid.lrp2e.vehicles import with_cheapest_vehicles
+from routeproof.heuristics.lrp2e.vehicles import with_cheapest_vehicles
 from routeproof.instances.lrp2e.instance import Lrp2e
 
 from running import cli

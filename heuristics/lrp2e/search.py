@@ -23,6 +23,7 @@ from .period import Record
 # In iterations a customer and period. Among several periods, the luck of a short heat averages out.
 FIRST_EFFORT, LONGEST_FINAL = 60, 8000
 FINAL_SHARE = 0.15
+FEWEST_CUSTOMERS_REFITTED = 20  # with fewer, the race tries the vehicles sooner than SciPy is loaded
 ROUTER_TEMPERATURE = 0.15  # it refines a plan that has been cooled already
 # The iterations of annealing that take as long as a child, for each customer; and as a move of tabu search
 CHILD_EFFORT, MOVE_EFFORT = 1.0, 10.0
@@ -40,6 +41,27 @@ def _race(ground: Ground, method: Method, seed: int) -> Race[Trips]:
     return Race(designs, designs, engine, seed)
 
 
+class _DesignSearch(DepotSearch[Trips]):
+    """Between heats, the routes of a new best plan get their cheapest vehicles."""
+
+    def __init__(self, ground: Ground, method: Method, seed: int, start: Trips | None) -> None:
+        graph = self._graph = ground.graph
+        self._refits = len(graph.vehicle_ids) > 2 and len(graph.customers) >= FEWEST_CUSTOMERS_REFITTED
+        self._refitted_cost = self.best_cost
+        super().__init__(_race(ground, method, seed), start)
+
+    def _begin_heat(self, progress: float) -> None:
+        if self._refits and self.best_cost < self._refitted_cost:
+            from .vehicles import with_cheapest_vehicles
+
+            if trips := with_cheapest_vehicles(self._graph, self._best):
+                self._race.enter(trips)
+                cost = self._siting.routing_cost(trips) + self._siting.opening(self._siting.depots_of(trips))
+                self.best_cost, self._best = min(cost, self.best_cost), trips
+            self._refitted_cost = self.best_cost
+        super()._begin_heat(progress)
+
+
 def _annealing(parameters: AnnealingParameters, spread: Spread) -> Method:
     def new_router(terrain: Terrain, seed: int, start: Routes) -> Search[Routes]:
         return Annealer(terrain, RouterParameters(start_temperature=ROUTER_TEMPERATURE), seed, start)
@@ -54,7 +76,7 @@ def hybrid_race(ground: Ground, seed: int) -> Race[Trips]:
 def annealing_search(
     ground: Ground, parameters: AnnealingParameters, seed: int, start: Trips | None, spread: Spread = one_by_one
 ) -> Search[Trips]:
-    return DepotSearch(_race(ground, _annealing(parameters, spread), seed), start)
+    return _DesignSearch(ground, _annealing(parameters, spread), seed, start)
 
 
 def genetic_search(
@@ -66,7 +88,7 @@ def genetic_search(
         lambda customers: CHILD_EFFORT * customers,
         spread,
     )
-    return DepotSearch(_race(ground, method, seed), start)
+    return _DesignSearch(ground, method, seed, start)
 
 
 def tabu_search(
@@ -78,4 +100,4 @@ def tabu_search(
         lambda _: MOVE_EFFORT,
         spread,
     )
-    return DepotSearch(_race(ground, method, seed), start)
+    return _DesignSearch(ground, method, seed, start)

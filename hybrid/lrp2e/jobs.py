@@ -23,7 +23,7 @@ def solve_model(
 
 
 def choose_vehicles(desk: Desk, graph: Graph, trips: Trips) -> None:
-    from .vehicles import with_cheapest_vehicles
+    from ...heuristics.lrp2e.vehicles import with_cheapest_vehicles
 
     if (changed := with_cheapest_vehicles(graph, trips)) is not None:
         desk.solution(changed)
