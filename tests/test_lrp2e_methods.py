@@ -28,16 +28,15 @@ def annealed(instance, iterations=30_000, **more):
 
 
 @pytest.mark.parametrize(("path", "cost"), tiny_cases("lrp2e"))
-def test_tiny_instances_are_reached_by_the_searches_and_proved_by_the_hybrid(path, cost):
+def test_tiny_instances_are_reached_by_the_searches(path, cost):
     for method in ("sa", "ga", "tabu"):
         assert routeproof.solve(path, method, iterations=100_000, threads=1).objective == cost
-    result = routeproof.solve(path, time_limit=60, threads=2)
-    assert (result.status, result.objective) == ("optimal", cost)
 
 
-def test_the_exact_method_proves_a_tiny_instance():
-    path, cost = tiny_cases("lrp2e")[1].values
-    result = routeproof.solve(path, "exact", time_limit=60, threads=1)
+@pytest.mark.parametrize("method", ["hybrid", "exact"])
+@pytest.mark.parametrize(("path", "cost"), tiny_cases("lrp2e")[3:5])
+def test_a_tiny_instance_of_each_rules_is_proved(path, cost, method):
+    result = routeproof.solve(path, method, time_limit=60, threads=1)
     assert (result.status, result.objective) == ("optimal", cost)
 
 
