@@ -14,6 +14,8 @@ from ..support.errors import InputError
 from . import bench, convert, generate, parameters, repair, simulate, solve, study, verify
 from .exits import BAD_INPUT, INTERRUPTED, OUR_FAULT, interrupt_once
 
+OUT_OF_MEMORY = "this needs more memory than there is. Use fewer --threads, a smaller instance, or a larger machine."
+
 app = typer.Typer(
     help="Vehicle routing with checked plans and proven bounds.",
     add_completion=False,
@@ -66,6 +68,9 @@ def run() -> None:
         code = INTERRUPTED
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
+        code = BAD_INPUT
+    except MemoryError:
+        print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
         code = BAD_INPUT
     except Exception as error:
         if os.environ.get("ROUTEPROOF_TRACEBACK"):

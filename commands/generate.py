@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..support.sizes import CUSTOMERS
 from .options import Seed, with_instance_options
 
 
@@ -12,7 +13,7 @@ from .options import Seed, with_instance_options
 def generate(
     problem: Annotated[str, typer.Argument(help="The kind of instance, such as cvrp.")],
     *,
-    customers: Annotated[int | None, typer.Option(metavar="N", min=1, max=1_000_000, help="Its size.")] = None,
+    customers: Annotated[int | None, typer.Option(metavar="N", min=1, max=CUSTOMERS.most, help="Its size.")] = None,
     preset: Annotated[str | None, typer.Option(metavar="NAME", help="The shape of a published set.")] = None,
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="As for convert. [default: print JSON]")] = None,

@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from ..instances.instance import Json
 from ..support.errors import InputError
 from ..support.numbers import counted
+from ..support.sizes import RUNS
 from .ledger import Ledger
 from .reporting.progress import Pace, progress_bar
 from .running.job import Order
@@ -20,7 +21,6 @@ from .tasks import Task
 
 logger = logging.getLogger("routeproof")
 
-MOST_RUNS = 200_000
 LOOKING_SECONDS = 0.25  # between two looks at how many places a cluster has
 
 
@@ -46,8 +46,7 @@ class Venue:
 
 
 def require_modest(runs: int) -> None:
-    if runs > MOST_RUNS:
-        raise InputError(f"that makes {runs:,} runs, and the limit is {MOST_RUNS:,}. Use fewer seeds or levels.")
+    RUNS.require(runs)
 
 
 def complete(ledger: Ledger, tasks: list[Task], venue: Venue) -> None:

@@ -79,6 +79,8 @@ def _run_job(desk: Desk, frame: bytes) -> None:
         desk.send("answer", job(desk, *args, **kwargs))
     except InputError as error:
         desk.send("refused", str(error))
+    except MemoryError:
+        desk.send("failed", "it ran out of memory")
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         desk.send("failed", f"{error!r} in {os.path.basename(place.filename)}, line {place.lineno}")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from ..support.errors import InputError
+from ..support.sizes import THREADS
 
 DEFAULT_SECONDS = 10.0
-MAX_THREADS = 256
 
 
 @dataclass(frozen=True)
@@ -28,17 +28,17 @@ class Limits:
             float(time_limit),
             None if iterations is None else _whole("iterations", iterations, 0, 2**62),
             _whole("the seed", seed, 0, 2**62),
-            available_cores() if threads is None else _whole("threads", threads, 1, MAX_THREADS),
+            available_cores() if threads is None else _whole("threads", threads, 1, THREADS.most),
         )
 
     def seed_of(self, lane: int) -> int:
         """A seed for each search of a run, which no search of a run with another seed has."""
-        return self.seed * MAX_THREADS + lane
+        return self.seed * THREADS.most + lane
 
 
 def available_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MAX_THREADS)
+    return min(cores or 1, THREADS.most)
 
 
 def _whole(name: str, given: int, lowest: int, highest: int) -> int:

@@ -12,12 +12,12 @@ from ..instances.instance import Instance, Json
 from ..instances.reading import Source, Submission
 from ..support.errors import InputError
 from ..support.numbers import Floats, plain
+from ..support.sizes import DRAWS
 from .clock import Clock
 from .limits import Limits
 from .prepare import new_run, posed_as_planned
 from .result import Result, result_of
 
-MOST_DRAWS = 10_000_000
 CONFIDENCE = 0.95
 
 _DRAWS_AT_ONCE = 20_000  # bounds the memory, and the wait after Ctrl-C
@@ -38,8 +38,8 @@ def simulate_on(
 ) -> Result:
     """`simulate` for a caller that has read the files on the run's clock."""
     draws = posed.default_draws if draws is None else draws
-    if not isinstance(draws, Integral) or not 1 <= draws <= MOST_DRAWS:
-        raise InputError(f"draws must be a whole number from 1 to {MOST_DRAWS:,}, not {draws!r}.")
+    if not isinstance(draws, Integral) or not 1 <= draws <= DRAWS.most:
+        raise InputError(f"draws must be a whole number from 1 to {DRAWS.most:,}, not {draws!r}.")
     _, run = new_run(posed, limits, clock)
     result = result_of(run, "simulate", submission.plan)
     if result.objective is None or result.status == "invalid":

@@ -8,11 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..support.errors import InputError
 from ..support.numbers import Floats, Ints
+from ..support.sizes import MATRIX_SITES
 
 EARTH_RADIUS_KM = 6371.0088
-MAX_MATRIX_SITES = 12_000
 
 # A rule is floor(distance x scale + offset) / scale. The nudge keeps a leg of 5 at 5, whatever floats make of it.
 _NUDGE = 1e-9
@@ -87,8 +86,7 @@ class Distances:
     @cached_property
     def matrix(self) -> Floats:
         """All distances, read-only, with zeros on the diagonal."""
-        if self.size > MAX_MATRIX_SITES:
-            raise InputError(f"{self.size} sites are too many for a distance matrix; the limit is {MAX_MATRIX_SITES}.")
+        MATRIX_SITES.require(self.size)
         sites = np.arange(self.size)
         matrix = np.empty((self.size, self.size))
         rows_at_once = max(1, 50_000 // self.size)  # keeps the temporary arrays in the processor's cache

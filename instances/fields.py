@@ -52,6 +52,10 @@ class Fields:
                 raise InputError(f"{key}[{index}]{named}: {error}") from None
         return tuple(parsed)
 
+    def length(self, key: str) -> int:
+        """Of a required list, so that one that is too long is refused before it is parsed."""
+        return len(self.required(key, sequence))
+
     def labels(self) -> Json:
         """The keyword arguments of `Labelled`."""
         return {"name": self.optional("name", identifier, ""), "meta": self._data.get("meta")}
@@ -87,6 +91,8 @@ def non_negative(given: Any) -> float:
 def positive(given: Any) -> float:
     if number(given) <= 0:
         raise expected("above 0", given)
+    if given < 1 / LARGEST_NUMBER:  # other numbers are divided by it
+        raise expected(f"at least {1 / LARGEST_NUMBER:g}", given)
     return float(given)
 
 

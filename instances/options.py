@@ -32,7 +32,7 @@ def _positive(given: Any) -> float:
         number = float(str(given))
     except ValueError:
         number = math.nan
-    if not 0 < number <= 1e15:
+    if not 1e-15 <= number <= 1e15:
         raise InputError(f"must be a number above 0 and at most 1e15, not {given!r}.")
     return int(number) if number.is_integer() else number
 

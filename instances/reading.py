@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Collection, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import Any, NamedTuple
 
 from ..support.errors import InputError, located
 from ..support.files import read_text
@@ -35,7 +37,8 @@ def _read(source: Source, options: Json, inherited: Collection[str] = ()) -> Ins
     if isinstance(source, Instance):
         instance = source
     elif isinstance(source, Mapping):
-        instance = _from_json(dict(source))
+        json_text.require_shallow(data := dict(source))
+        instance = _from_json(data)
     elif isinstance(source, str | os.PathLike):
         with located(path := Path(source)):
             instance = _from_file(path, options, inherited)
@@ -109,15 +112,38 @@ class Submission:
 
 def read_plan(instance: Instance[Any], source: Any) -> Submission:
     """Read a path, a result, a bare plan, or lists of customers in the numbering of a .sol file."""
+    return _loaded(source).submission(instance)
+
+
+class _LoadedPlan(NamedTuple):
+    """A plan before its instance is known. Its file is read once only, as it may be a pipe."""
+
+    data: Any
+    path: Path | None = None
+    text_format: ModuleType | None = None  # where the data is still text
+
+    def _located(self) -> AbstractContextManager[None]:
+        return located(self.path) if self.path else nullcontext()
+
+    def options(self) -> Json:
+        with self._located():
+            return options_of(self.data)
+
+    def submission(self, instance: Instance[Any]) -> Submission:
+        with self._located():
+            return _submission(instance, self.text_format.parse(self.data, instance) if self.text_format else self.data)
+
+
+def _loaded(source: Any) -> _LoadedPlan:
     if not isinstance(source, str | os.PathLike):
-        return _submission(instance, source.to_json() if hasattr(source, "to_json") else source)
-    with located(source):
-        text = read_text(Path(source))
+        return _LoadedPlan(source.to_json() if hasattr(source, "to_json") else source)
+    with located(path := Path(source)):
+        text = read_text(path)
         if json_text.recognises(text):
-            return _submission(instance, json_text.parse(text))
+            return _LoadedPlan(json_text.parse(text), path)
         for plan_format in _PLAN_FORMATS.values():
             if plan_format.recognises(text):
-                return _submission(instance, plan_format.parse(text, instance))
+                return _LoadedPlan(text, path, plan_format)
         raise InputError(
             "holds no plan that we can read. Give a result in JSON, or a .sol file of 'Route #1: ...' lines."
         )
@@ -145,10 +171,11 @@ def _claimed_objective(data: Any) -> float:
 def read_as_planned(source: Source, plan: Any, options: Mapping[str, Any]) -> tuple[Instance[Any], Submission, Json]:
     """An instance, a plan, and those of the plan's own options that apply again because none overrides them."""
     given, has = validated(options), source.options if isinstance(source, Instance) else {}
-    inherited = options_beyond(options_of(plan), {**has, **joined(has, given)})
+    loaded = _loaded(plan)
+    inherited = options_beyond(loaded.options(), {**has, **joined(has, given)})
     inherited = with_files_found(inherited, [plan, source])
     instance = _read(source, inherited | joined(inherited, given), inherited)
-    return instance, read_plan(instance, plan), inherited
+    return instance, loaded.submission(instance), inherited
 
 
 def check(instance: Source, plan: Any) -> Verdict:

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from ..support.errors import InputError, located
-from ..support.files import read_text
+from ..support.errors import InputError
 from .fields import Fields
 from .formats import json_text
 from .instance import Json
@@ -19,13 +18,8 @@ def parse_options(data: Any) -> Json:
     return validated(data) | {name: data[name] for name in FILE_OPTIONS if data.get(name)}
 
 
-def options_of(plan: Any) -> Json:
-    """Those of a result, or of a file that holds one. They are needed before its instance can be read."""
-    if isinstance(plan, str | os.PathLike):
-        with located(plan):
-            text = read_text(Path(plan))
-            return options_of(json_text.parse(text)) if json_text.recognises(text) and "plan" in text else {}
-    data = plan.to_json() if hasattr(plan, "to_json") else plan
+def options_of(data: Any) -> Json:
+    """Those of a result. They are needed before its instance can be read."""
     if not isinstance(data, Mapping) or "plan" not in data:
         return {}
     json_text.require_known_format(data)

@@ -1,14 +1,17 @@
 """Reading text however it was saved, and writing it without losing anything."""
 
 import codecs
+import io
+import math
 import os
 import shutil
 import uuid
 from pathlib import Path
 
 from .errors import InputError
+from .sizes import FILE, MEGABYTE, Limit
 
-MAX_FILE_BYTES = 500_000_000
+_NOT_TEXT = "is not a text file. Unpack it, or save it as plain text."
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _ENCODING_BY_MARK = {
@@ -19,20 +22,28 @@ _ENCODING_BY_MARK = {
 }
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+def read_bytes(path: Path, megabytes: Limit = FILE) -> bytes:
+    """A device or a pipe tells no size and may never end, so it is read only up to the limit."""
+    content = io.BytesIO()
     try:
         with path.open("rb") as file:
-            content = b""
-            while len(content) <= MAX_FILE_BYTES and (block := file.read(1 << 26)):
-                content += block
+            megabytes.require(math.ceil(os.fstat(file.fileno()).st_size / MEGABYTE))
+            while block := file.read(MEGABYTE):
+                if content.tell() + len(block) > megabytes.most * MEGABYTE:
+                    raise megabytes.error()
+                if not content.tell() and not block.strip(b"\0"):
+                    raise InputError(_NOT_TEXT)
+                content.write(block)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. Give positions, not a matrix.")
-    text = _decode(content)
+    return content.getvalue()
+
+
+def read_text(path: Path, megabytes: Limit = FILE) -> str:
+    """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    text = _decode(read_bytes(path, megabytes))
     if "\0" in text:
-        raise InputError("is not a text file. Unpack it, or save it as plain text.")
+        raise InputError(_NOT_TEXT)
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     if not text.strip():
         raise InputError("is empty. Check the path.")

@@ -103,7 +103,7 @@ def test_faults_are_named_with_their_place(change, named):
         ('{"problem": "cvrp",\n}', "line 2, column 1"),
         ('{"problem": "cvrp", "problem": "lrp"}', "stands twice"),
         ('{"problem": NaN}', "NaN is not a JSON number"),
-        ("[" * 100_000, "nested too deeply"),
+        ("[" * 100_000, "100 levels of nesting"),
         ("[1]", "must be an object"),
         ('{"meta": 1e999}', "too large"),
     ],

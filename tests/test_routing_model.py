@@ -8,7 +8,7 @@ import pytest
 import routeproof
 from routeproof.instances.routing.check import check_plan
 from routeproof.models.routing.model import RoutingModel
-from routeproof.models.routing.size import MAX_CUSTOMERS
+from routeproof.support.sizes import EXACT_CUSTOMERS
 
 from exhaustive import optimum
 from samples import KINDS, random_cvrp, random_cvrp_json, with_depots
@@ -131,5 +131,5 @@ def test_a_model_without_customers(suffix, tmp_path):
 
 
 def test_too_large_a_model_is_refused():
-    with pytest.raises(routeproof.InputError, match=f"at most {MAX_CUSTOMERS} customers.*hybrid"):
-        RoutingModel(random_cvrp("plain", 0, customers=MAX_CUSTOMERS + 1).graph)
+    with pytest.raises(routeproof.InputError, match=f"at most {EXACT_CUSTOMERS.most} customers.*hybrid"):
+        RoutingModel(random_cvrp("plain", 0, customers=EXACT_CUSTOMERS.most + 1).graph)

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import routeproof
-from routeproof.instances.streets import graphml
 from routeproof.instances.streets.projection import unprojection
 
 from running import cli, cli_json
@@ -153,7 +152,7 @@ def test_a_doctype_is_refused_in_any_encoding(tmp_path, encoding):
         routeproof.read(ends(), roads=path)
 
 
-def test_bad_maps_and_flags_are_explained(tmp_path, roads, monkeypatch):
+def test_bad_maps_and_flags_are_explained(tmp_path, roads):
     (tmp_path / "cut.graphml").write_bytes(roads.read_bytes()[:900])
     swapped = json.loads(json.dumps(ends()).replace("4.6", "-4.6"))
     for data, options, message in (
@@ -167,9 +166,6 @@ def test_bad_maps_and_flags_are_explained(tmp_path, roads, monkeypatch):
     ):
         with pytest.raises(routeproof.InputError, match=message):
             routeproof.read(data, **options)
-    monkeypatch.setattr(graphml, "MOST_MEGABYTES", 0.001)
-    with pytest.raises(routeproof.InputError, match="larger than the limit"):
-        routeproof.read(ends(), roads=roads)
 
 
 def test_only_a_far_snap_is_warned_of(roads, caplog):

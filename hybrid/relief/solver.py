@@ -14,6 +14,7 @@ from ...instances.relief.tables import Dispatch, dispatch_of, plan_of
 from ...models.relief.parameters import ExactParameters
 from ...support.errors import InputError
 from ...support.parameters import Parameters
+from ...support.sizes import EXACT_LOADS, EXACT_TRIP_CHOICES
 from ..alternate import alternate
 from ..budget import Budget
 from ..lanes import Lane
@@ -74,6 +75,9 @@ class ReliefSolver(Solver[Dispatch]):
             alternate(run, lambda: Campaign(run, budget, tables), [proving])
 
     def exact(self, run: Run[Dispatch], parameters: ExactParameters) -> None:
+        EXACT_TRIP_CHOICES.require(self._relief.tables.reachable.size)
+        if parameters.solver == "highs":
+            self._require_modest_model()
         limits = run.limits
         annealer = self.new_search(
             "sa", AnnealingParameters(), limits.seed_of(0), run.best.solution if run.best else None
@@ -101,7 +105,11 @@ class ReliefSolver(Solver[Dispatch]):
 
         if not self._relief.fleet:
             raise InputError("no vehicle has a usable road, so there is no model. Open a road.")
+        self._require_modest_model()
         return ReliefModel(self._relief, bands_of(self._relief.tables))
+
+    def _require_modest_model(self) -> None:
+        EXACT_LOADS.require(self._relief.tables.reachable.size * max(1, len(self._relief.supplies)))
 
     def model_violations(self, plan: Plan) -> list[str]:
         if not self._relief.fleet:

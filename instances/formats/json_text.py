@@ -2,12 +2,15 @@
 
 import json
 import math
+from collections import Counter
 from typing import Any
 
 from ...support.errors import InputError
+from ...support.sizes import NESTING
 from ..instance import FORMAT
 
 _LINE_WIDTH = 120
+_PLAIN = frozenset([int, float, str, type(None)])
 
 
 def recognises(text: str) -> bool:
@@ -16,7 +19,7 @@ def recognises(text: str) -> bool:
 
 def parse(text: str) -> Any:
     try:
-        return json.loads(
+        data = json.loads(
             text, object_pairs_hook=_without_repeats, parse_constant=_refuse_constant, parse_float=_finite
         )
     except json.JSONDecodeError as error:
@@ -24,11 +27,26 @@ def parse(text: str) -> Any:
             f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). Correct it."
         ) from None
     except RecursionError:
-        raise InputError("its JSON is nested too deeply. Flatten it.") from None
+        raise NESTING.error() from None
     except InputError:
         raise
     except ValueError:
         raise InputError("its JSON holds a number with thousands of digits. Correct it.") from None
+    require_shallow(data)
+    return data
+
+
+def require_shallow(data: Any) -> None:
+    """What Python can parse may still be too deep to write, or to send to another process."""
+    level: list[Any] = [[data]]
+    for _ in range(NESTING.most + 1):
+        entries = (each.values() if isinstance(each, dict) else each for each in level)
+        nested = (values for values in entries if not _PLAIN.issuperset(map(type, values)))
+        # By identity, as a caller's own dict may hold itself.
+        found = {id(each): each for values in nested for each in values if isinstance(each, dict | list | tuple)}
+        if not (level := list(found.values())):
+            return
+    raise NESTING.error()
 
 
 def require_known_format(data: Any) -> None:
@@ -65,8 +83,7 @@ def _one_line(value: Any) -> str:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data = dict(pairs)
     if len(data) < len(pairs):
-        keys = [key for key, _ in pairs]
-        repeated = next(key for key in keys if keys.count(key) > 1)
+        [(repeated, _)] = Counter(key for key, _ in pairs).most_common(1)
         raise InputError(f'the key "{repeated}" stands twice in one object. Remove one.')
     return data
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...support.errors import InputError
-from ...support.numbers import Floats, counted
+from ...support.numbers import LARGEST_NUMBER, Floats, counted
+from ...support.sizes import require_sites
 from ..distances import Distances
 from ..fields import count, expected, non_negative, number, positive
 from ..lrp.fuzzy import Triple
@@ -56,6 +57,7 @@ def parse(text: str) -> Lrp:
             f"holds {len(stream)} numbers, and Prodhon's format has {needed} for {counted(customers, 'customer')} and "
             f"{counted(depots, 'depot')}. Give {_LAYOUT}."
         )
+    require_sites(customers, depots)
     depot_ids, customer_ids = [f"D{n + 1}" for n in range(depots)], [str(n + 1) for n in range(customers)]
     points = stream.points(depot_ids + customer_ids)
     capacity = stream.take("the vehicle's capacity", positive)
@@ -74,8 +76,14 @@ def parse(text: str) -> Lrp:
             for site, demand in zip(customer_ids, demands, strict=True)
         ),
         vehicles=Fleet(capacity=capacity, fixed_cost=fixed_cost),
-        distances=Distances(points) if real_costs else Distances(points * WHOLE_COST_SCALE, rule="ceil"),
+        distances=Distances(points) if real_costs else Distances(scaled(points, WHOLE_COST_SCALE), rule="ceil"),
     )
+
+
+def scaled(points: Floats, scale: int) -> Floats:
+    if (farthest := np.abs(points).max()) * scale > LARGEST_NUMBER:
+        raise InputError(f"a coordinate is {farthest:g}, and whole costs allow {LARGEST_NUMBER / scale:g}. Correct it.")
+    return points * scale
 
 
 def flag(given: Any) -> bool:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ...support.errors import InputError, located
+from ...support.sizes import CUSTOMERS
 from ..cvrp.instance import Cvrp
 from ..distances import Distances
 from ..fields import count, non_negative, number, positive
@@ -28,6 +29,7 @@ def parse(text: str) -> Cvrp:
     rows = [line for line in lines[start:] if not _is_heading(line)]
     if len(rows) < 2 or len(rows[0].words) != 2:
         raise lines[start].error("VEHICLE must be followed by the fleet's size and capacity, then by the depot's row.")
+    CUSTOMERS.require(len(rows) - 2)
     size, capacity = rows[0].words
     fleet = Fleet(count=rows[0].value(size, "NUMBER", count), capacity=rows[0].value(capacity, "CAPACITY", positive))
     sites: dict[str, tuple[Customer[float], list[float]]] = {}

@@ -1,15 +1,17 @@
 """Words and numbers of a text file, with the lines that they stand on."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from ...support.errors import InputError
+from ...support.sizes import LINES, MEGABYTE, TEXT
 from ..fields import number
 
 Value = TypeVar("Value")
 
-NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+NUMBER = re.compile(r"[-+]?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 class Line(NamedTuple):
@@ -37,8 +39,11 @@ class Line(NamedTuple):
         return [self.value(word, what, number) for word in self.words]
 
 
-def lines_of(text: str) -> list[Line]:
+def lines_of(text: str, with_matrix: bool = False) -> list[Line]:
     """The lines that hold something, without those that start with #."""
+    if not with_matrix:  # a line or a word takes a hundred times its size in memory
+        TEXT.require(math.ceil(len(text) / MEGABYTE))
+        LINES.require(text.count("\n"))
     stripped = enumerate((line.strip() for line in text.split("\n")), start=1)
     return [Line(place, line) for place, line in stripped if line and not line.startswith("#")]
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from ...support.errors import InputError
 from ...support.numbers import Floats, counted
+from ...support.sizes import require_sites
 from ..distances import Distances
 from ..fields import count, non_negative, positive
 from ..lrp2e.instance import Lrp2e
 from ..lrp2e.parts import Vehicle
 from ..routing.sites import Customer, Depot
 from . import prodhon
-from .prodhon import WHOLE_COST_SCALE, Stream, flag
+from .prodhon import WHOLE_COST_SCALE, Stream, flag, scaled
 from .tokens import lines_of
 
 NGUYEN_SCALE = 10
@@ -105,6 +106,7 @@ def _require_length(stream: Stream, whose: str, needed: int, customers: int, cen
             f"holds {len(stream)} numbers, and {whose} format has {needed} for {counted(customers, 'customer')} and "
             f"{counted(centres, 'centre')}. Give {layout}."
         )
+    require_sites(customers, 1 + centres)
 
 
 def _ids(centres: int, customers: int) -> tuple[list[str], list[str]]:
@@ -121,7 +123,7 @@ def _instance(
 ) -> Lrp2e:
     """An arc costs `scale` times its length, rounded up; on the first echelon it is doubled before it is rounded."""
     centre_ids, customer_ids = _ids(len(centres), len(demands))
-    points, rule = points * (scale or 1), "ceil" if scale else "exact"
+    points, rule = scaled(points, scale or 1), "ceil" if scale else "exact"
     return Lrp2e(
         depots=(Depot(id=MAIN_DEPOT),),
         centres=tuple(

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ...support.errors import InputError, unknown_name
+from ...support.errors import unknown_name
 from ...support.numbers import LARGEST_NUMBER, Floats
-from ..distances import MAX_MATRIX_SITES
+from ...support.sizes import CUSTOMERS, MATRIX_SITES
 from ..fields import number
 from .tokens import NUMBER, Line, lines_of, node_id
 
@@ -49,6 +49,7 @@ class Entry:
 
     def by_node(self, width: int, parse: Callable[[Any], float] = number) -> dict[str, tuple[Line, list[float]]]:
         """The rows of a section that gives each node `width` numbers."""
+        CUSTOMERS.require(len(self.rows) - 1)
         table: dict[str, tuple[Line, list[float]]] = {}
         for row in self.rows:
             first, *words = row.words
@@ -64,7 +65,7 @@ class Entry:
 def split_entries(text: str) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     section, ended = None, False
-    for line in lines_of(text):
+    for line in lines_of(text, with_matrix=bool(re.search("EDGE_WEIGHT_SECTION", text, re.I))):
         found = None if line.words[0].lower() in _NO_ARC else _KEYWORD.fullmatch(line.text)
         if ended and (NUMBER.match(line.text) or (found and found[1].isupper() and found[1] != "EOF")):
             raise line.error("there is more data after EOF. Move EOF to the end, or keep one instance a file.")
@@ -90,8 +91,7 @@ def parse_matrix(section: Entry, layout: Entry | None, size: int) -> Floats:
         raise section.line.error("EDGE_WEIGHT_FORMAT is missing. Add it, say as FULL_MATRIX or LOWER_ROW.")
     if layout.word != "FULL_MATRIX" and layout.word not in _TRIANGLES:
         raise layout.line.error(str(unknown_name("EDGE_WEIGHT_FORMAT", layout.text, ["FULL_MATRIX", *_TRIANGLES])))
-    if size > MAX_MATRIX_SITES:
-        raise InputError(f"DIMENSION {size} is too large for a matrix; the limit is {MAX_MATRIX_SITES}.")
+    MATRIX_SITES.require(size)
     weights = np.concatenate([np.empty(0), *map(_weights_of, section.rows)])
     triangle, offset = _TRIANGLES.get(layout.word, (None, 0))
     wanted = size * size if triangle is None else size * (size + 1) // 2 - size * abs(offset)

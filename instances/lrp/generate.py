@@ -8,6 +8,7 @@ import numpy as np
 
 from ...support.errors import unknown_name
 from ...support.numbers import Floats
+from ...support.sizes import GENERATED_MATRIX
 from ..instance import Json
 
 DEFAULT_CUSTOMERS = 50
@@ -54,6 +55,7 @@ def _tuzun(rng: np.random.Generator, customers: int) -> Json:
 
 def _fuzzy(rng: np.random.Generator, customers: int) -> Json:
     """Fuzzy demands and travel times. Half of the customers must be served by 11:30, and the rest by 16:30."""
+    GENERATED_MATRIX.require(customers)
     depots = _depots_for(customers)
     points, demands = np.round(places(rng, depots, customers, side=50)), np.sort(rng.integers(1, 21, (customers, 3)))
     capacities = np.ceil(np.maximum(demands[:, 2].sum() * rng.uniform(0.3, 0.5, depots), 20))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...support.errors import unknown_name
 from ...support.numbers import Floats
+from ...support.sizes import PERIOD_DEMANDS
 from ..instance import Json
 from ..lrp.generate import places
 from .parts import MULTI_TRIP, SINGLE_TRIP
@@ -40,6 +41,7 @@ def generate_lrp2e(customers: int | None, preset: str | None, seed: int) -> Json
         centres = min(shape.centres, 3 + customers // 7)
         fitted = Shape(3, customers, centres, round(0.7 * centres), centres, round(1.4 * centres))
         shape = shape._replace(customers=customers) if preset else fitted
+    PERIOD_DEMANDS.require(shape.customers * shape.periods)
     name = f"{preset or 'lrp2e'}-{shape.customers}-seed{seed}"
     return {"name": name, "rules": shape.rules, "distances": "ceil", **_instance(np.random.default_rng(seed), shape)}
 

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from statistics import mode
 from typing import Any
 
 from ...support.errors import InputError
 from ...support.numbers import counted, plain
+from ...support.sizes import PERIOD_DEMANDS, PERIODS, VEHICLES, require_sites
 from ..distances import Distances
 from ..fields import (
     Fields,
@@ -36,6 +38,8 @@ _SITE_KEYS = ("id", "x", "y", "lat", "lon")
 def parse_instance(data: Json) -> Json:
     """The keyword arguments of an `Lrp2e`."""
     top = Fields(data, _KEYS)
+    require_sites(top.length("customers"), top.length("depots") + top.length("centres"))
+    VEHICLES.require(sum(map(top.length, _FLEETS)))
     parts: Json = {key: top.each(key, _parse_facility) for key in ("depots", "centres")}
     parts |= {key: top.each(key, _parse_vehicle) for key in _FLEETS}
     for key, entries in parts.items():
@@ -76,7 +80,9 @@ def _parse_demands(data: Any) -> Demands:
 
 def _require_sound_demands(customers: Sequence[Customer[Demands]], rules: str) -> None:
     lengths = [len(customer.demand) for customer in customers]
-    usual = max(dict.fromkeys(lengths), key=lengths.count, default=1)
+    PERIODS.require(max(lengths, default=1))
+    PERIOD_DEMANDS.require(sum(lengths))
+    usual = mode(lengths or [1])
     for place, customer in enumerate(customers):
         where = f"customers[{place}] (id {customer.id}): demand"
         if lengths[place] != usual:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.errors import unknown_name
+from ...support.sizes import require_dispatch
 from ..instance import Json
 from .parts import PRIORITIES
 
@@ -47,6 +48,7 @@ def generate_relief(destinations: int | None, preset: str | None, seed: int) -> 
         shape = shape._replace(
             vehicles=round(destinations * shape.vehicles / shape.destinations), destinations=destinations
         )
+    require_dispatch(shape.vehicles, shape.destinations)
     return {"name": f"{preset}-{shape.destinations}-seed{seed}", **generate_shape(shape, seed)}
 
 

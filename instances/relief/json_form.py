@@ -7,6 +7,7 @@ from typing import Any
 
 from ...support.errors import InputError, located, unknown_name
 from ...support.numbers import plain
+from ...support.sizes import SUPPLIES, require_dispatch
 from ..fields import (
     Fields,
     expected,
@@ -30,6 +31,8 @@ LARGEST_CAPACITY = 1e8  # kg; the tolerance of a capacity then stays well under 
 def parse_scenario(data: Json) -> Json:
     """The keyword arguments of an instance."""
     top = Fields(data, ("format", "problem", "disaster", "vehicles", "destinations", "supplies", "score"))
+    SUPPLIES.require(top.length("supplies"))
+    require_dispatch(top.length("vehicles"), top.length("destinations"))
     supplies = top.each("supplies", _supply)
     require_unique((supply.id for supply in supplies), "supply")
     vehicles = top.each("vehicles", _vehicle)

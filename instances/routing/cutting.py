@@ -5,12 +5,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ...support.errors import InputError
-from ...support.numbers import Floats, exceeds, shown
+from ...support.numbers import Floats, exceeds
+from ...support.sizes import SPLIT_VISITS
 from .graph import Graph
 from .packing import bins_that_suffice
-
-MOST_PARTS = 5000
 
 Parts = dict[int, list[float]]  # by customer
 
@@ -25,11 +23,7 @@ def cut_demands(
         parts[site] = list(settled.get(site, ())) if exceeds(demand, capacity) else [demand]
         if exceeds(demand, math.fsum(parts[site])):
             rests[site] = demand - math.fsum(parts[site])
-    if min(math.fsum(rests.values()) / capacity, graph.fleet.count or math.inf) > MOST_PARTS:
-        raise InputError(
-            f"--split would make over {MOST_PARTS:,} visits. Check that the capacity, {shown(capacity)}, is in the "
-            "unit of the demands."
-        )
+    SPLIT_VISITS.require(math.ceil(min(math.fsum(rests.values()) / capacity, graph.fleet.count or math.inf)))
     plainly = {site: amounts + _full_loads(graph, rests.get(site, 0.0)) for site, amounts in parts.items()}
     return plainly if not rests or fit_the_fleet(graph, plainly) else _poured(graph, parts, rests, priorities)
 
@@ -44,7 +38,7 @@ def fit_the_fleet(graph: Graph, parts: Parts) -> bool:
 def _full_loads(graph: Graph, amount: float) -> list[float]:
     """Of a demand that is beyond the whole fleet, one load more than it can take."""
     capacity = graph.fleet.capacity
-    loads = min(math.ceil(amount / capacity - 1e-12), (graph.fleet.count or MOST_PARTS) + 1)
+    loads = min(math.ceil(amount / capacity - 1e-12), (graph.fleet.count or SPLIT_VISITS.most) + 1)
     return [min(capacity, _tidy(amount - load * capacity)) for load in range(loads)]
 
 

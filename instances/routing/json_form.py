@@ -9,6 +9,7 @@ import numpy as np
 
 from ...support.errors import InputError, located
 from ...support.numbers import LARGEST_NUMBER, Floats, plain, shown
+from ...support.sizes import MATRIX_SITES, require_sites
 from ..distances import Distances
 from ..fields import (
     Fields,
@@ -37,6 +38,7 @@ _SITE_KEYS = ("id", "x", "y", "lat", "lon", "window")
 
 def parse_routing(top: Fields, parse_demand: Callable[[Any], Demand]) -> Json:
     """The keyword arguments of a `RoutingInstance`, but for its travel times."""
+    require_sites(top.length("customers"), top.length("depots"))
     depots = top.each("depots", _parse_depot)
     customers = top.each("customers", lambda data: _parse_customer(data, parse_demand))
     if not depots:
@@ -73,6 +75,7 @@ def parse_distances(top: Fields, groups: Sequence[str]) -> Distances:
 
 def parse_matrix(data: Any, size: int, parse_entry: Callable[[Any], float] = non_negative) -> Floats:
     """`null` is no arc, and becomes infinity. The diagonal is never driven, so it is read as 0."""
+    MATRIX_SITES.require(size)
     rows = sequence(data)
     if len(rows) != size:
         raise InputError(f"has {len(rows)} rows for {size} sites. Give one row a site, depots first.")

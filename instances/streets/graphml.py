@@ -17,16 +17,18 @@ import numpy as np
 from ...support.errors import InputError
 from ...support.files import read_text
 from ...support.numbers import LARGEST_NUMBER, Floats, counted
+from ...support.sizes import MAP
 from ..distances import great_circle
 from .network import Network
 from .projection import Unprojection, unprojection
 
 logger = logging.getLogger("routeproof")
 
-MOST_MEGABYTES = 200  # parsing takes about fifteen times as much memory
 TOWN_SPEED = 30.0  # km/h, where nothing better is known
 _SPEED_OF_KIND = {"motorway": 90.0, "trunk": 70.0, "primary": 50.0, "secondary": 40.0, "living_street": 10.0}
 _KM_IN_MILE = 1.609344
+_NEXT_TO_NOTHING = 1e-9  # a smaller length, time or speed counts as 0, as dividing by it could overflow
+_PARSER_ERRORS = (SyntaxError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
 Attributes = dict[str, Any]
 Link = tuple[str, str, Attributes]
@@ -59,17 +61,14 @@ def _without_collection() -> Iterator[None]:
 def _parsed(path: Path) -> Any:
     import networkx
 
-    with suppress(OSError):  # reading says what is wrong
-        if path.stat().st_size > MOST_MEGABYTES * 10**6:
-            raise InputError(f"is larger than the limit of {MOST_MEGABYTES} MB. Save a smaller area.")
     # The parser gets the very text that is searched here, so no encoding can hide a declaration.
-    text = read_text(path).lstrip()
+    text = read_text(path, MAP).lstrip()
     if re.search("<!(DOCTYPE|ENTITY)", text):
         raise InputError("declares a DOCTYPE or entities, which a street network has no use for. Remove them.")
     try:
         with warnings.catch_warnings(action="ignore"):
             return networkx.parse_graphml(text, force_multigraph=True)
-    except (networkx.NetworkXError, SyntaxError, ValueError, LookupError, TypeError, AttributeError) as error:
+    except (networkx.NetworkXError, *_PARSER_ERRORS) as error:
         raise InputError(f"is not GraphML that we can read ({error}). Save it with OSMnx's save_graphml.") from None
 
 
@@ -98,7 +97,7 @@ def _network(nodes: dict[str, Attributes], links: list[Link], crs: str) -> Netwo
     listed, posted = cache(_listed), cache(_posted_speed)  # most values come many times
     speeds = np.array([posted(str(edge.get("speed_kph") or edge.get("maxspeed"))) for edge in edges])
     seconds = np.array([_number(edge["travel_time"]) if "travel_time" in edge else math.nan for edge in edges])
-    np.divide(3.6 * metres, seconds, out=speeds, where=(seconds > 0) & (metres > 0))
+    np.divide(3.6 * metres, seconds, out=speeds, where=(seconds > _NEXT_TO_NOTHING) & (metres > _NEXT_TO_NOTHING))
     return Network(
         nodes=list(nodes),
         points=points,
@@ -163,7 +162,7 @@ def _posted_speed(text: str) -> float:
     """The mean of the speeds in a text such as "50", "25 mph" or "['30', '50']"; NaN for one such as "signals"."""
     found = re.findall(r"(?<![\w:.-])(\d{1,3}(?:[.,]\d+)?)(?!\d) *(mph)?", text.lower())
     speeds = [float(number.replace(",", ".")) * (_KM_IN_MILE if miles else 1) for number, miles in found]
-    moving = [speed for speed in speeds if speed > 0]
+    moving = [speed for speed in speeds if speed > _NEXT_TO_NOTHING]
     return sum(moving) / len(moving) if moving else math.nan
 
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from ...support.errors import InputError, listed, located
 from ...support.numbers import Floats, plain
-from ..distances import MAX_MATRIX_SITES, Distances
+from ...support.sizes import MATRIX_SITES
+from ..distances import Distances
 from ..instance import Instance, Json, PlanT
 from ..options import FLAGS, flag_of
 from ..routing.sites import Site
@@ -127,8 +128,7 @@ class Travelling(Instance[PlanT]):
         points, ids = self.distances.points, [site.id for site in self.sites]
         if points is None:
             raise InputError("--roads needs to know where the sites are. Give each its lat and lon.")
-        if len(ids) > MAX_MATRIX_SITES:
-            raise InputError(f"--roads takes at most {MAX_MATRIX_SITES:,} sites, not {len(ids):,}. Plan by district.")
+        MATRIX_SITES.require(len(ids))
         if self.streets and options["roads"] == self.options["roads"]:
             network, node_of = self.streets.network, {site: self.streets.node_of[site] for site in ids}
         else:

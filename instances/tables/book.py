@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...support.errors import InputError, located
-from ...support.files import read_text
+from ...support.files import read_bytes, read_text
+from ...support.sizes import TEXT
 from .delimited import parse_sheet
 from .headers import SHEETS, key_of
 from .sheet import Sheet
 
-MAX_BYTES = 50_000_000
 TEXT_SUFFIXES = (".csv", ".tsv")
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -66,8 +66,7 @@ def text_book(text: str, name: str) -> Book:
 
 
 def table_text(path: Path) -> str:
-    _require_small(path)
-    return read_text(path)
+    return read_text(path, TEXT)
 
 
 def tables_in(folder: Path) -> list[Path]:
@@ -90,14 +89,8 @@ def _folder(path: Path) -> Book:
 def _workbook(path: Path) -> Book:
     from .workbook import SAVE_AS, Workbook  # here, so that other formats do not wait for openpyxl
 
-    _require_small(path)
-    content = path.read_bytes()
+    content = read_bytes(path, TEXT)
     if content.startswith(_OLD_EXCEL):
         raise InputError(f"is an .xls file or has a password, and we read neither. {SAVE_AS}")
     workbook = Workbook(content)
     return Book(workbook.names, workbook.sheet, workbook.hidden)
-
-
-def _require_small(path: Path) -> None:
-    if path.is_file() and path.stat().st_size > MAX_BYTES:
-        raise InputError(f"is larger than the limit of {MAX_BYTES // 10**6} MB for a table. Give JSON.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...support.errors import InputError, listed
 from ...support.numbers import Floats
+from ...support.sizes import MATRIX_SITES
 from ..instance import Json
 from .clock import durations
 from .column import Column, Notation, is_blank
@@ -26,6 +27,7 @@ Legs = tuple[list[tuple[int, int]], Column]  # pairs of sites, and a cell for ea
 
 def read_matrix(sheet: Sheet, sites: Sequence[Json], hints: Hints, of_times: bool) -> Floats:
     """In the order of the sites, with infinity for no arc. Where no pair is given both ways, each holds both ways."""
+    MATRIX_SITES.require(len(sites))
     number_of = _numbering(sites)
     is_list = {"origin", "destination", "length"} <= find_header(sheet, LEGS, hints).roles
     pairs, column = _listed(sheet, number_of, hints) if is_list else _square(sheet, number_of, hints)

@@ -7,9 +7,7 @@ from dataclasses import dataclass, field
 
 from ...support.errors import InputError
 from ...support.numbers import plain
-
-MAX_ROWS = 100_000
-MAX_CELLS = 5_000_000
+from ...support.sizes import CELLS, ROWS
 
 _ERROR = re.compile(r"#(N/[AD]|[¡¿]?(REF|VALUE|VALOR|NAME|NOMBRE|NUM|NULL|NULO|DIV/0|SPILL|CALC)[!?]|#+)")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
@@ -91,7 +89,5 @@ def quoted(text: str) -> str:
 
 
 def require_size(rows: int, cells: int) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(f"has more than the limit of {MAX_ROWS:,} rows. Delete stray rows, or give JSON.")
-    if cells > MAX_CELLS:
-        raise InputError(f"spans more than the limit of {MAX_CELLS:,} cells. Delete stray cells, or give JSON.")
+    ROWS.require(rows)
+    CELLS.require(cells)

@@ -1,6 +1,7 @@
 """The sheets of an .xlsx workbook. openpyxl gives the values; a pass of our own finds what it does not tell."""
 
 import datetime
+import math
 import re
 import warnings
 import zipfile
@@ -16,9 +17,9 @@ from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from ...support.errors import InputError, located
+from ...support.sizes import MEGABYTE, UNPACKED
 from .sheet import Cell, Fault, Sheet, require_size, text_cell
 
-MAX_UNPACKED_BYTES = 100_000_000
 SAVE_AS = "Save it as .xlsx or .csv."
 
 _UNCALCULATED = Fault("=...", "holds a formula that was never calculated. Open the file in a spreadsheet and save it.")
@@ -57,7 +58,7 @@ def _guarded() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are of no concern
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged file fails in any way, in zipfile, zlib, expat or openpyxl
         raise InputError(f"is damaged ({type(error).__name__}). Open it in a spreadsheet. {SAVE_AS}") from None
@@ -69,10 +70,7 @@ def _require_safe(archive: zipfile.ZipFile) -> None:
         if "content.xml" in names or "xl/workbook.bin" in names or "Index/Document.iwa" in names:
             raise InputError(f"is an .ods, .xlsb or Numbers file, which we do not read. {SAVE_AS}")
         raise InputError("is an archive, and no workbook. Unpack it.")
-    if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB. Save the table alone, or as .csv."
-        )
+    UNPACKED.require(math.ceil(sum(part.file_size for part in archive.infolist()) / MEGABYTE))
     for part in archive.infolist():
         with archive.open(part) as content:
             _refuse_entities(content)

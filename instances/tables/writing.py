@@ -7,6 +7,7 @@ from typing import Any
 
 from ...support.cells import Cell, Rows, workbook_bytes
 from ...support.errors import InputError
+from ...support.sizes import ROWS, WRITTEN_MATRICES
 from ..instance import Instance, Json
 from ..routing.instance import RoutingInstance
 from ..streets.graphml import TOWN_SPEED
@@ -29,11 +30,8 @@ from .matrix import NO_ARC
 from .reading import NUMBER_SETTINGS, WORD_SETTINGS
 from .relief import NO_TYPE
 from .routing import TIMES
-from .sheet import MAX_ROWS
 
 logger = logging.getLogger("routeproof")
-
-MAX_MATRIX_SITES = 1000  # a larger one could unpack to more than we read
 
 _TIMED = ("service (min)", "opens (min)", "closes (min)", "priority")
 _FACILITY = ("capacity", "opening_cost")
@@ -79,8 +77,7 @@ def write_workbook(instance: Instance[Any]) -> bytes:
         logger.warning("The instance's own meta is left out of the workbook.")
     for key in (key for key, value in data.items() if key != "format" and value is not None):
         raise InputError(f"a workbook has no place for {key}. Write .json.")
-    if any(len(rows) > MAX_ROWS for rows in sheets.values()):
-        raise InputError(f"a table may have {MAX_ROWS:,} rows. Write .json.")
+    ROWS.require(max(map(len, sheets.values())))
     headers = {header for rows in sheets.values() for header in rows[0]}
     sheets["help"] = [("column", "meaning"), *(each for each in _HELP.items() if each[0] in headers)]
     return workbook_bytes(sheets)
@@ -101,8 +98,7 @@ def _routing(data: Json) -> dict[str, Rows]:
         times = matrices.pop("travel_time")
         for part, key in enumerate(TIMES):
             matrices[key] = [[entry[part] if isinstance(entry, list) else entry for entry in row] for row in times]
-    if sum(len(rows) ** 2 for rows in matrices.values()) > MAX_MATRIX_SITES**2:
-        raise InputError(f"a workbook holds a matrix for up to {MAX_MATRIX_SITES:,} sites. Write .json.")
+    WRITTEN_MATRICES.require(sum(len(rows) ** 2 for rows in matrices.values()))  # more could pass what we unpack
     return sheets | {key: _square(ids[: len(rows)], rows) for key, rows in matrices.items()}
 
 

@@ -11,9 +11,8 @@ import numpy as np
 
 from ...support.errors import InputError
 from ...support.numbers import Floats, Ints, plain, shown
+from ...support.sizes import UNITS
 from ..fields import Fields, expected, non_negative, sequence
-
-MOST_UNITS = 1_000_000  # of one demand, and of a vehicle's load
 
 _TAIL = 1e-11  # the probability that is cut from either end of an endless distribution
 _DEVIATIONS = 7  # beyond so many, a normal distribution has less than that
@@ -30,10 +29,7 @@ class Table(NamedTuple):
 @dataclass(frozen=True)
 class Distribution(ABC):
     def __post_init__(self) -> None:
-        if self.span[1] > MOST_UNITS:
-            raise InputError(
-                f"can reach {self.span[1]:,}, and the limit is {MOST_UNITS:,}. Count in larger units, such as pallets."
-            )
+        UNITS.require(self.span[1])
 
     @property
     @abstractmethod

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...support.errors import InputError, unknown_name
 from ...support.numbers import Floats, Ints, shown
+from ...support.sizes import GENERATED_MATRIX
 from ..instance import Json
 from .occupancy import PEOPLE_A_KIT, kits_needed
 
@@ -14,7 +15,6 @@ DEFAULT_CUSTOMERS = 30
 SHELTERS, TRUCKS, TRUCK_KITS, DEPOT_KITS = 73, 15, 608, 9300
 USUAL_OCCUPANCY = 0.6
 _FLEET_USE = 0.9  # at the usual occupancy
-_MOST_SHELTERS = 1500  # their travel times are a matrix
 _BLOCKS, _BLOCK_KM, _KM_A_DEGREE = 48, 0.2, 111.2
 _CORNER = 7.07, -73.17  # latitude and longitude; the streets are invented
 
@@ -59,8 +59,7 @@ def _occupancy(text: str) -> float:
 
 def _city(rng: np.random.Generator, shelters: int, occupancy: float) -> Json:
     """The same seed gives the same city at every occupancy. The fleet grows only where it would not do."""
-    if shelters > _MOST_SHELTERS:
-        raise InputError(f"the preset shelters holds at most {_MOST_SHELTERS} customers. Use the preset mixed.")
+    GENERATED_MATRIX.require(shelters)
     corners = _corners(rng, shelters + 1)
     sizes = np.minimum(rng.lognormal(0, 0.6, shelters), 3.0)
     usual_kits = _FLEET_USE * TRUCKS * TRUCK_KITS / SHELTERS * sizes * shelters / (sizes.sum() or 1.0)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ...support.errors import InputError, located
 from ...support.numbers import Floats, all_whole, exceeds, plain, shown
+from ...support.sizes import DEMAND_VALUES, UNITS
 from ..distances import Distances
 from ..fields import Fields, positive
 from ..instance import Instance, Json, Verdict, Violation
@@ -23,7 +24,7 @@ from ..routing.instance import RoutingInstance
 from ..routing.json_form import KEYS, parse_matrix, parse_routing, routing_json
 from ..routing.obstacles import find_obstacle
 from ..routing.sites import ALWAYS_OPEN, Customer, Plan
-from .distributions import MOST_UNITS, Distribution, Uniform, parse_distribution
+from .distributions import Distribution, Uniform, parse_distribution
 from .generate import generate_vrpsd
 from .occupancy import at_occupancy
 from .recipes import parse_recipe
@@ -33,8 +34,8 @@ from .sampling import sample_days
 logger = logging.getLogger("routeproof")
 
 LOAD_TOLERANCE = 1e-6  # relative, on a route's expected demand
-# Checking a plan takes a step for each customer and load, and the distributions take memory for each value.
-_MOST_STATES, _LEAST_CAPACITY_LIMIT, _MOST_VALUES = 20_000_000, 10_000, 20_000_000
+# Checking a plan takes a step for each customer and load.
+_MOST_STATES, _LEAST_CAPACITY_LIMIT = 20_000_000, 10_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -65,11 +66,7 @@ class Vrpsd(RoutingInstance[Distribution]):
                 "Give a whole capacity."
             )
         distinct = {id(customer.demand): customer.demand.span for customer in self.customers}
-        if (values := sum(high - low + 1 for low, high in distinct.values())) > _MOST_VALUES:
-            raise InputError(
-                f"the demands range over {values:,} values in all, and the limit is {_MOST_VALUES:,}. "
-                "Count in larger units, such as pallets."
-            )
+        DEMAND_VALUES.require(sum(high - low + 1 for low, high in distinct.values()))
 
     @classmethod
     def from_json(cls, data: Json) -> Self:
@@ -104,7 +101,7 @@ class Vrpsd(RoutingInstance[Distribution]):
         """Its limits are judged only here, once every option has been applied."""
         demands = [Uniform(0, 0).table, *(customer.demand.table for customer in self.customers)]
         restocking = Restocking(self.graph, int(self.vehicles.capacity), demands)
-        limit = min(max(_MOST_STATES // self.graph.size, _LEAST_CAPACITY_LIMIT), MOST_UNITS)
+        limit = min(max(_MOST_STATES // self.graph.size, _LEAST_CAPACITY_LIMIT), UNITS.most)
         if restocking.room_for(self.graph.customers) > limit:
             raise InputError(
                 f"a capacity of {restocking.capacity:,} is too large for the recursion over loads; with this many "

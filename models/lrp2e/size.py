@@ -3,10 +3,8 @@
 import numpy as np
 
 from ...instances.lrp2e.graph import Graph
-from ...support.errors import InputError, TooLargeError
-
-MOST_ROWS = 500_000
-MOST_PUBLISHED_ARCS = 200_000  # its rows are few, but long
+from ...support.errors import InputError
+from ...support.sizes import EXACT_PUBLISHED_ARCS, EXACT_ROWS
 
 
 def two_index_rows(graph: Graph) -> int:
@@ -29,10 +27,7 @@ def published_arcs(graph: Graph) -> int:
 def require_modest_size(graph: Graph, published: bool = False) -> None:
     if published and not graph.single_trip:
         raise InputError("the published model holds only the single-trip rules. Use model=two-index.")
-    if published and (arcs := published_arcs(graph)) > MOST_PUBLISHED_ARCS:
-        raise TooLargeError(
-            f"the published model holds at most {MOST_PUBLISHED_ARCS} arcs, over all vehicles and periods, and this "
-            f"instance has {arcs}"
-        )
-    if not published and (rows := two_index_rows(graph)) > MOST_ROWS:
-        raise TooLargeError(f"the exact model holds at most {MOST_ROWS} rows, and this instance needs about {rows}")
+    if published:
+        EXACT_PUBLISHED_ARCS.require(published_arcs(graph))
+    else:
+        EXACT_ROWS.require(two_index_rows(graph))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...instances.relief.instance import Relief
 from ...instances.relief.tables import Dispatch, plan_of
+from ...support.sizes import EXACT_TRIP_CHOICES
 from ..findings import Findings
 from ..ledger import Ledger
 from ..prover import Outlook, Prover
@@ -19,8 +20,7 @@ from .tree import Tree, explore, highest_bound, new_tree
 
 PRICES, BRANCHING = "decomposition by destination", "branch and bound over assignments and loads"
 TOLERANCE = 9.5e-8  # relative; the status `optimal` allows 1e-7
-MOST_PAIRS = 400_000  # of a vehicle and a destination, to price
-MOST_PAIRS_MODELLED = 900  # beyond that, HiGHS adds nothing to the prices' bound in any time worth waiting
+MOST_PAIRS_MODELLED = 900  # with more pairs, HiGHS adds nothing to the prices' bound in any time worth waiting
 EMPHASES = (1e15, 1.0)  # two trees take turns, as each way of branching is stuck where the other is quick
 ROUNDS_BEFORE_LISTING, NODES_AT_ONCE, LOADS_SECONDS = 150, 300, 1.5
 
@@ -39,7 +39,7 @@ class ReliefProver(Prover[Dispatch]):
     def __init__(self, instance: Relief, ledger: Ledger[Dispatch], threads: int = 1, seed: int = 0) -> None:
         self._instance, self._tables, self._ledger = instance, instance.tables, ledger
         self._threads, self._seed, self._deadline = threads, seed, 0.0
-        self._steps = self._work() if self._tables.reachable.size <= MOST_PAIRS else iter(())
+        self._steps = self._work() if self._tables.reachable.size <= EXACT_TRIP_CHOICES.most else iter(())
 
     def offer(self, objective: float, solution: Dispatch) -> None:
         self._ledger.offer(solution)

@@ -11,6 +11,7 @@ from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.obstacles import find_obstacle, packing_cause, served_alone
 from ...instances.routing.packing import bins_that_suffice
 from ...support.numbers import counted, shown
+from ...support.sizes import EXACT_CUSTOMERS
 from ..findings import Findings
 from ..ledger import Ledger
 from .bin_packing import Fit, fit
@@ -18,7 +19,6 @@ from .circuit import CircuitModel
 from .conflicts import strangers
 from .cpsat import configured_solver, solve_on_cpsat
 from .faults import cost_if_valid
-from .size import MAX_CUSTOMERS
 
 _MOST_NAMED = 12
 _MOST_FOR_PAIRS = 1000  # customers; the paths between all pairs take cubic time
@@ -35,7 +35,7 @@ def explain_infeasibility(graph: Graph, findings: Findings[Routes], seconds: flo
 class _Inquiry:
     def __init__(self, graph: Graph, findings: Findings[Routes], deadline: float) -> None:
         self._graph, self._findings, self._deadline = graph, findings, deadline
-        self._modest = len(graph.customers) <= MAX_CUSTOMERS
+        self._modest = len(graph.customers) <= EXACT_CUSTOMERS.most
 
     def run(self) -> None:
         graph = self._graph
