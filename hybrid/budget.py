@@ -1,5 +1,8 @@
 """How far a hybrid run has come, whether the clock or a number of iterations limits it."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from .run import Run
@@ -12,10 +15,22 @@ class Budget:
         self._run = run
         self._began = run.clock.seconds
         self._seconds = run.remaining
-        # The searcher sets these, and the errands read them.
         self.searching_seconds = 0.0
+        # The searcher sets these, and the errands read them.
         self.warmed_up = False  # the search has had its first go, so its plan is worth building on
         self.stalled = False  # whole rounds of search have brought nothing
+
+    @contextmanager
+    def searching(self) -> Iterator[None]:
+        """Count the time inside as the search's."""
+        began = self._run.clock.seconds
+        yield
+        self.searching_seconds += self._run.clock.seconds - began
+
+    def step_iterations(self, parts: int) -> float:
+        """The most that each part of a step may take. A run that iterations limit has a hundred steps at least."""
+        limit = self._run.limits.iterations
+        return math.inf if limit is None else math.ceil(min(limit - self._run.iterations, limit / 100) / parts)
 
     @property
     def progress(self) -> float:

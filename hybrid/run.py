@@ -110,6 +110,10 @@ class Run(Generic[Solution]):
         """Whether a bound that meets the plan differs from it by rounding only."""
         return bool(self.instance.cost_step) or self._sign * (objective - bound) <= 1e-12 * abs(objective)
 
+    def is_beaten_by(self, cost: float) -> bool:
+        """Whether a search's own figure is so far below the best plan's cost that rounding cannot be the cause."""
+        return cost < (self.best.objective * (1 - 1e-12) if self.best else math.inf)
+
     def proves_optimal(self, objective: float) -> bool:
         return self.proven_bound is not None and self._meets(objective, self.proven_bound)
 
@@ -127,6 +131,10 @@ class Run(Generic[Solution]):
 
     def stop(self) -> None:
         self._stopped = True
+
+    @property
+    def best_solution(self) -> Solution | None:
+        return self.best.solution if self.best else None
 
     @property
     def remaining(self) -> float:

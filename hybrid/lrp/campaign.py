@@ -52,9 +52,9 @@ class DepotCampaign(Generic[Solution]):
         return self._budget.progress >= 1
 
     def step(self, cores: int) -> None:
-        run, budget, began = self._run, self._budget, self._run.clock.seconds
-        side_by_side(run, [self._search] * cores)
-        budget.searching_seconds += run.clock.seconds - began
+        budget = self._budget
+        with budget.searching():
+            side_by_side(self._run, [self._search] * cores)
         budget.warmed_up = budget.warmed_up or budget.progress > WARM_UP_SHARE
 
     def _search(self) -> None:
@@ -93,7 +93,7 @@ class DepotCampaign(Generic[Solution]):
         if heat.best_cost < runner.seen_cost:
             runner.seen_cost, routes = heat.best_cost, heat.best()
             cost = heat.best_cost + self._siting.opening(self._siting.depots_of(routes)) + run.instance.sunk_cost
-            if cost < (run.best.objective * (1 - 1e-12) if run.best else math.inf):
+            if run.is_beaten_by(cost):
                 run.solution(routes)
 
     def _retire(self, runner: _Runner[Solution]) -> None:

@@ -32,12 +32,12 @@ class Campaign:
         run, budget = self._run, self._budget
         while len(self._lanes) < cores:
             self._lanes.append(_Rounds(run, self._tables, len(self._lanes)))
-        began, limit = run.clock.seconds, run.limits.iterations
+        limit = run.limits.iterations
         moves = MOVES_AT_ONCE * 6 // max(6, len(self._tables.weight))
         moves = moves if limit is None else min(moves, math.ceil(max(0, limit - run.iterations) / cores))
-        side_by_side(run, [partial(lane.advance, moves, budget) for lane in self._lanes[:cores]])
+        with budget.searching():
+            side_by_side(run, [partial(lane.advance, moves, budget) for lane in self._lanes[:cores]])
         run.iterations += moves * cores
-        budget.searching_seconds += run.clock.seconds - began
         budget.warmed_up = self._lanes[0].rounds > 0 or budget.progress > 0.05
         budget.stalled = self._lanes[0].rounds > 3
 
@@ -45,8 +45,7 @@ class Campaign:
 class _Rounds:
     def __init__(self, run: Run[Dispatch], tables: Tables, number: int) -> None:
         self._run, self._number = run, number
-        start = run.best.solution if run.best else None
-        self._annealer = Annealer(tables, AnnealingParameters(), run.limits.seed_of(number), start)
+        self._annealer = Annealer(tables, AnnealingParameters(), run.limits.seed_of(number), run.best_solution)
         self._length, self._done = FIRST_ROUND * len(tables.capacity), 0
         self._longest = self._length * sum(tables.reachable.shape)
         self._began, self._handed_in = 0.0, math.inf

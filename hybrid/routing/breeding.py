@@ -34,15 +34,15 @@ class Breeding:
             search.adopt(routes)
 
     def step(self, cores: int) -> None:
-        run, began = self._run, self._run.clock.seconds
-        for core in range(len(self._islands), cores):
-            search = GeneticSearch(self._terrain, GeneticParameters(), run.limits.seed_of(core), self._founder)
-            self._islands.append((search, Pace()))
-        children = [0] * cores
-        side_by_side(run, [partial(self._breed, core, children) for core in range(cores)])
-        run.iterations += ITERATIONS_A_CHILD * sum(children)
-        run.record(self._islands[0][0].statistics())
-        self._budget.searching_seconds += run.clock.seconds - began
+        run = self._run
+        with self._budget.searching():
+            for core in range(len(self._islands), cores):
+                search = GeneticSearch(self._terrain, GeneticParameters(), run.limits.seed_of(core), self._founder)
+                self._islands.append((search, Pace()))
+            children = [0] * cores
+            side_by_side(run, [partial(self._breed, core, children) for core in range(cores)])
+            run.iterations += ITERATIONS_A_CHILD * sum(children)
+            run.record(self._islands[0][0].statistics())
 
     def _breed(self, core: int, children: list[int]) -> None:
         run, (search, pace) = self._run, self._islands[core]
@@ -54,7 +54,7 @@ class Breeding:
         deadline = time.perf_counter() + STEP_SECONDS
         while not run.over and children[core] < share and time.perf_counter() < deadline:
             children[core] += pace.advance(search, 0, at_most=share - children[core])
-        if search.best_cost < (run.best.objective * (1 - 1e-12) if run.best else math.inf):
+        if run.is_beaten_by(search.best_cost):
             run.solution(search.best())
 
     def contribute_to(self, pool: RoutePool) -> None:

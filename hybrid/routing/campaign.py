@@ -43,7 +43,7 @@ class Campaign:
         self._run, self._budget, self._terrain, self._pool = run, budget, terrain, pool
         self._rng = np.random.default_rng(run.limits.seed)
         self._annealers: list[tuple[Annealer, Pace]] = []
-        first, _ = self._annealer(0, run.best.solution if run.best else None)
+        first, _ = self._annealer(0, run.best_solution)
         self._walks = [first.current()]
         self._rounds = rounds
         self._round_best: tuple[float, Routes] = math.inf, []
@@ -66,7 +66,11 @@ class Campaign:
 
     def anneal(self, cores: int) -> None:
         """One step of the current round."""
-        run, began = self._run, self._run.clock.seconds
+        with self._budget.searching():
+            self._anneal(cores)
+
+    def _anneal(self, cores: int) -> None:
+        run = self._run
         if (origin := self._rounds.take_origin()) is not None:
             self._walks = [origin]
         count = self._regions_per_walk(cores)
@@ -85,7 +89,6 @@ class Campaign:
             self._hand_in(
                 sum(region.best_cost for region in walk), [route for region in walk for route in region.best or []]
             )
-        self._budget.searching_seconds += run.clock.seconds - began
 
     def _annealer(self, core: int, start: Routes | None) -> tuple[Annealer, Pace]:
         if core == len(self._annealers):
@@ -108,10 +111,7 @@ class Campaign:
     def _search(self, core: int, regions: list[_Region], cores: int) -> None:
         run, (annealer, pace), cooled = self._run, self._annealers[core], self._rounds.cooled
         seconds = min(REGION_SECONDS, self._rounds.longest_step / len(regions))
-        limit = run.limits.iterations
-        share = (
-            math.inf if limit is None else math.ceil(min(limit - run.iterations, limit / 100) / cores / len(regions))
-        )
+        share = self._budget.step_iterations(cores * len(regions))
         for region in regions:
             annealer.restart(region.routes, region.max_routes)
             deadline = time.perf_counter() + seconds
@@ -128,6 +128,6 @@ class Campaign:
             self._round_best = math.inf, []
         elif cost < self._round_best[0]:
             self._round_best = cost, routes
-        if cost < (self._run.best.objective * (1 - 1e-12) if self._run.best else math.inf):
+        if self._run.is_beaten_by(cost):
             self._run.solution(routes)
             self._rounds.note_own(routes)

@@ -38,7 +38,14 @@ class Campaign:
         return self._budget.progress >= 1
 
     def step(self, cores: int) -> None:
-        run, began = self._run, self._run.clock.seconds
+        with self._budget.searching():
+            self._anneal(cores)
+        if self._rounds.ended:
+            self._pool.ripe = self._budget.warmed_up
+            self._rounds.begin_next()
+
+    def _anneal(self, cores: int) -> None:
+        run = self._run
         while len(self._walks) < cores:
             self._add_walk()
         if (origin := self._rounds.take_origin()) is not None:
@@ -50,10 +57,6 @@ class Campaign:
             run.iterations += sum(done)
         if self._rounds.ended or self.finished or time.perf_counter() >= self._next_check:
             self.hand_in()
-        self._budget.searching_seconds += run.clock.seconds - began
-        if self._rounds.ended:
-            self._pool.ripe = self._budget.warmed_up
-            self._rounds.begin_next()
 
     def hand_in(self) -> None:
         """The search's own costs are nearly the checker's, so they are compared only with one another."""
@@ -67,18 +70,16 @@ class Campaign:
         self._next_check = started + (time.perf_counter() - started) / CHECKING_SHARE
 
     def _add_walk(self) -> None:
-        best, limits, core = self._run.best, self._run.limits, len(self._walks)
-        annealers = [
-            Annealer(self._landscape, AnnealingParameters(), limits.seed_of(core), best.solution if best else None)
-        ]
+        start, limits, core = self._run.best_solution, self._run.limits, len(self._walks)
+        annealers = [Annealer(self._landscape, AnnealingParameters(), limits.seed_of(core), start)]
         if len(self._landscape.terrain.graph.customers) <= MOST_CUSTOMERS_FOR_SPRINTS:
             annealers.append(Sprinter(self._landscape, limits.seed_of(limits.threads + core)))
         self._walks.append([(annealer, Pace(10, BATCH_SECONDS)) for annealer in annealers])
 
     def _search(self, core: int, done: list[int]) -> None:
-        run, walks, limit = self._run, self._walks[core], self._run.limits.iterations
+        run, walks = self._run, self._walks[core]
         deadline = time.perf_counter() + min(STEP_SECONDS, self._rounds.longest_step)
-        share = math.inf if limit is None else math.ceil(min(limit - run.iterations, limit / 100) / len(done))
+        share = self._budget.step_iterations(len(done))
         for annealer, pace in cycle(walks):
             if run.over or done[core] >= share:
                 break
