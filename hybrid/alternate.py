@@ -24,8 +24,8 @@ class Errand(Protocol):
     def run(self) -> None: ...
 
 
-def alternate(run: Run[Any], new_searcher: Callable[[], Searcher], errands: Sequence[Errand]) -> None:
-    """Whenever the worker is free, the first errand that is due goes to it."""
+def alternate(run: Run[Any], new_searcher: Callable[[], Searcher], errands: Sequence[Errand]) -> Searcher:
+    """Whenever the worker is free, the first errand that is due goes to it. Returns the searcher, at the end."""
     with ThreadPoolExecutor(1) as courier:
 
         def dispatch() -> Future[None] | None:
@@ -45,6 +45,7 @@ def alternate(run: Run[Any], new_searcher: Callable[[], Searcher], errands: Sequ
                 current = current or dispatch()
             if current:
                 current.result()
+            return searcher
         except BaseException:
             run.stop()
             raise

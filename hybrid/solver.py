@@ -10,13 +10,18 @@ from ..heuristics.search import Search
 from ..instances.instance import Instance, Json
 from ..support.errors import unknown_name
 from ..support.parameters import Parameters
-from .lanes import search_on_all_threads
+from .desk import Desk
+from .lanes import Lane, search_on_all_threads
+from .proving import HybridParameters
 from .run import Run
+from .worker import Worker, hired
 
 if TYPE_CHECKING:
     from ..models.milp import Milp
 
 Solution = TypeVar("Solution")
+
+START_SHARE = 0.1  # of the time, at most, for the plan that the exact model starts from
 
 
 @dataclass(frozen=True)
@@ -31,12 +36,19 @@ class SearchEntry:
         return getattr(import_module(f"..heuristics.{self.module}", __package__), self.name)
 
 
+@dataclass(frozen=True)
+class ExactEntry:
+    """The exact method by name, so that only the worker imports its solvers."""
+
+    parameters: type[Parameters]
+    module: str  # under models/; it has a function `solve_exactly`
+
+
 class Solver(ABC, Generic[Solution]):
     """A `Solution` is a valid plan in the form that searches and models exchange."""
 
     searches: ClassVar[Mapping[str, SearchEntry]]
-    exact_parameters: ClassVar[type[Parameters]]
-    hybrid_parameters: ClassVar[type[Parameters]]
+    exact_method: ClassVar[ExactEntry]
 
     def __init__(self, instance: Instance[Any]) -> None:
         self.instance = instance
@@ -45,7 +57,7 @@ class Solver(ABC, Generic[Solution]):
     def parameters(cls) -> dict[str, type[Parameters]]:
         """Those of each method."""
         heuristic = {method: entry.parameters for method, entry in cls.searches.items()}
-        return {"hybrid": cls.hybrid_parameters, "exact": cls.exact_parameters, **heuristic}
+        return {"hybrid": HybridParameters, "exact": cls.exact_method.parameters, **heuristic}
 
     @classmethod
     def parameters_of(cls, method: str) -> type[Parameters]:
@@ -60,8 +72,43 @@ class Solver(ABC, Generic[Solution]):
         elif method == "exact":
             self.exact(run, parameters)
         else:
-            start = run.best.solution if run.best else None
+            start = run.best_solution
             search_on_all_threads(run, lambda seed: self.new_search(method, parameters, seed, start))
+
+    def new_search(
+        self, method: str, parameters: Parameters, seed: int, start: Solution | None, **more: Any
+    ) -> Search[Solution]:
+        search: Search[Solution] = self.searches[method].load()(self.search_input, parameters, seed, start, **more)
+        return search
+
+    def exact(self, run: Run[Solution], parameters: Any) -> None:
+        self.anneal_briefly(run, START_SHARE)
+        with hired(run) as worker:
+            self.solve_model(run, worker, parameters)
+
+    def anneal_briefly(self, run: Run[Solution], share: float) -> None:
+        """For at most that share of the remaining time."""
+        annealer = self.new_search("sa", self.searches["sa"].parameters(), run.limits.seed_of(0), run.best_solution)
+        Lane(run, annealer).drive(share * run.remaining, run.limits.iterations or self.brief_iterations)
+
+    def solve_model(self, run: Run[Solution], worker: Worker, parameters: Parameters) -> None:
+        module, threads, seed = self.exact_method.module, run.limits.threads, run.limits.seed
+        worker.call(_solve_model, module, self.model_input, run.best_solution, parameters, run.remaining, threads, seed)
+
+    @property
+    @abstractmethod
+    def search_input(self) -> Any:
+        """The instance in the form that its searches take."""
+
+    @property
+    @abstractmethod
+    def model_input(self) -> Any:
+        """The instance in the form that its exact method takes. It is pickled for the worker."""
+
+    @property
+    @abstractmethod
+    def brief_iterations(self) -> int:
+        """How many iterations of annealing give a fair first plan."""
 
     @abstractmethod
     def plan_of(self, solution: Solution) -> Any: ...
@@ -70,13 +117,7 @@ class Solver(ABC, Generic[Solution]):
     def solution_of(self, plan: Any) -> Solution: ...
 
     @abstractmethod
-    def new_search(self, method: str, parameters: Any, seed: int, start: Solution | None) -> Search[Solution]: ...
-
-    @abstractmethod
     def hybrid(self, run: Run[Solution], parameters: Any) -> None: ...
-
-    @abstractmethod
-    def exact(self, run: Run[Solution], parameters: Any) -> None: ...
 
     @abstractmethod
     def repair(self, run: Run[Solution], plan: Any) -> tuple[Any, list[Json]] | None:
@@ -89,3 +130,7 @@ class Solver(ABC, Generic[Solution]):
     @abstractmethod
     def model_violations(self, plan: Any) -> list[str]:
         """The constraints of the exact model that the plan violates. It may be broken in any way."""
+
+
+def _solve_model(desk: Desk, module: str, model_input: Any, *arguments: Any) -> None:
+    import_module(f"..models.{module}", __package__).solve_exactly(model_input, desk, *arguments)

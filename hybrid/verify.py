@@ -69,7 +69,7 @@ def verify_on(
 
         def work() -> None:
             if can_search(run):
-                solver.solve(run, "hybrid", solver.hybrid_parameters.of({"focus": "proof"}))
+                solver.solve(run, "hybrid", solver.parameters_of("hybrid").of({"focus": "proof"}))
 
         supervise(run, work, progress)
     result = result_of(run, "verify", submission.plan)

@@ -2,7 +2,6 @@
 
 from ...instances.lrp2e.graph import Graph, Trips
 from ...instances.routing import graph as routing
-from ...models.lrp2e.parameters import ExactParameters
 from ...models.prover import Prover
 from ...support.numbers import Floats
 from ..desk import Desk
@@ -12,14 +11,6 @@ def new_prover(graph: Graph, desk: Desk) -> Prover[Trips]:
     from ...models.lrp2e.prover import TwoEchelonProver
 
     return TwoEchelonProver(graph, desk)
-
-
-def solve_model(
-    desk: Desk, graph: Graph, start: Trips | None, parameters: ExactParameters, seconds: float, threads: int, seed: int
-) -> None:
-    from ...models.lrp2e.exact import solve_exactly
-
-    solve_exactly(graph, desk, start, parameters, seconds, threads, seed)
 
 
 def choose_vehicles(desk: Desk, graph: Graph, trips: Trips) -> None:

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from ...heuristics.lrp2e.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
-from ...heuristics.search import Search
 from ...instances.instance import Json
-from ...instances.lrp2e.graph import Trips
+from ...instances.lrp2e.graph import Graph, Trips
 from ...instances.lrp2e.instance import Lrp2e
 from ...instances.lrp2e.parts import Plan
 from ...models.lrp2e.parameters import ExactParameters
@@ -21,7 +20,7 @@ from ..lanes import Lane, side_by_side
 from ..proving import HybridParameters, Proving
 from ..routing.pool import RoutePool
 from ..run import Run
-from ..solver import SearchEntry, Solver
+from ..solver import ExactEntry, SearchEntry, Solver
 from ..worker import hired
 from . import jobs
 from .changes import list_changes, numbered_as_before
@@ -31,7 +30,7 @@ if TYPE_CHECKING:
     from ...heuristics.lrp2e.ground import Ground
     from ...models.lrp2e.model import TwoEchelonModel
 
-START_SHARE, START_ITERATIONS = 0.1, 5000  # what a quick search may take; the iterations for each customer and period
+BRIEF_ITERATIONS = 5000  # for each customer and period
 NEARBY_SHARE, SEARCHING_SHARE = 0.5, 0.3  # of a repair's time: near the plan's design, and then for any design
 
 
@@ -42,8 +41,7 @@ class Lrp2eSolver(Solver[Trips]):
         "tabu": SearchEntry(TabuParameters, "lrp2e.search", "tabu_search"),
         "classic": SearchEntry(ClassicParameters, "lrp2e.classic", "ClassicSearch"),
     }
-    exact_parameters = ExactParameters
-    hybrid_parameters = HybridParameters
+    exact_method = ExactEntry(ExactParameters, "lrp2e.exact")
 
     def __init__(self, instance: Lrp2e) -> None:
         super().__init__(instance)
@@ -54,6 +52,18 @@ class Lrp2eSolver(Solver[Trips]):
         from ...heuristics.lrp2e.ground import Ground
 
         return Ground(self.graph)
+
+    @property
+    def search_input(self) -> "Ground":
+        return self.ground
+
+    @property
+    def model_input(self) -> Graph:
+        return self.graph
+
+    @property
+    def brief_iterations(self) -> int:
+        return BRIEF_ITERATIONS * len(self.graph.customers) * len(self.graph.periods)
 
     def plan_of(self, solution: Trips) -> Plan:
         return self.graph.plan_of(solution)
@@ -69,13 +79,9 @@ class Lrp2eSolver(Solver[Trips]):
         else:
             super().solve(run, method, parameters)
 
-    def new_search(self, method: str, parameters: Any, seed: int, start: Trips | None, **more: Any) -> Search[Trips]:
-        search: Search[Trips] = self.searches[method].load()(self.ground, parameters, seed, start, **more)
-        return search
-
     def _search(self, run: Run[Trips], method: str, parameters: Parameters) -> None:
         """A search spreads its periods over threads. Threads beyond that make searches of their own."""
-        limits, start = run.limits, _best(run)
+        limits, start = run.limits, run.best_solution
         width = min(limits.threads, len(self.graph.periods))
 
         def drive(number: int) -> None:
@@ -106,8 +112,7 @@ class Lrp2eSolver(Solver[Trips]):
 
     def exact(self, run: Run[Trips], parameters: ExactParameters) -> None:
         require_modest_size(self.graph, parameters.model == "published")
-        self._search_briefly(run, START_SHARE)
-        self._solve_model(run, parameters)
+        super().exact(run, parameters)
 
     def repair(self, run: Run[Trips], plan: Plan) -> tuple[Plan, list[Json]] | None:
         trips = self._mend(run, plan) if self.graph.customers else []
@@ -132,27 +137,11 @@ class Lrp2eSolver(Solver[Trips]):
         ground, seed, deadline = self.ground, run.limits.seed, run.clock.seconds + NEARBY_SHARE * run.remaining
         if mended := mend_nearby(ground, plan, seed, lambda: run.halted or run.clock.seconds > deadline):
             return mended
-        self._search_briefly(run, SEARCHING_SHARE)
+        self.anneal_briefly(run, SEARCHING_SHARE)
         if not run.best and not run.halted:
-            with suppress(TooLargeError):
+            with suppress(TooLargeError), hired(run) as worker:
                 require_modest_size(self.graph)
-                self._solve_model(run, ExactParameters())
-        if (found := _best(run)) is None:
+                self.solve_model(run, worker, ExactParameters())
+        if (found := run.best_solution) is None:
             return None
         return mend_under(ground, plan, with_given_vehicles(ground, plan, found), seed, lambda: run.halted) or found
-
-    def _search_briefly(self, run: Run[Trips], share: float) -> None:
-        search = self.new_search("sa", AnnealingParameters(), run.limits.seed_of(0), _best(run))
-        iterations = run.limits.iterations or START_ITERATIONS * len(self.graph.customers) * len(self.graph.periods)
-        Lane(run, search).drive(share * run.remaining, iterations)
-
-    def _solve_model(self, run: Run[Trips], parameters: ExactParameters) -> None:
-        limits = run.limits
-        with hired(run) as worker:
-            worker.call(
-                jobs.solve_model, self.graph, _best(run), parameters, run.remaining, limits.threads, limits.seed
-            )
-
-
-def _best(run: Run[Trips]) -> Trips | None:
-    return run.best.solution if run.best else None

@@ -3,24 +3,22 @@
 import logging
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from ...heuristics.relief.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
-from ...heuristics.search import Search
 from ...instances.instance import Json
 from ...instances.relief.instance import Relief
 from ...instances.relief.parts import Plan
-from ...instances.relief.tables import Dispatch, dispatch_of, plan_of
+from ...instances.relief.tables import Dispatch, Tables, dispatch_of, plan_of
 from ...models.relief.parameters import ExactParameters
 from ...support.errors import InputError
 from ...support.parameters import Parameters
 from ...support.sizes import EXACT_LOADS, EXACT_TRIP_CHOICES
 from ..alternate import alternate
 from ..budget import Budget
-from ..lanes import Lane
 from ..proving import HybridParameters, Proving
 from ..run import Run
-from ..solver import SearchEntry, Solver
+from ..solver import ExactEntry, SearchEntry, Solver
 from ..worker import hired
 from . import jobs
 from .repair import mend
@@ -30,7 +28,7 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger("routeproof")
 
-START_SHARE, START_MOVES_PER_VEHICLE = 0.1, 20_000  # what the exact side's first plan may take
+BRIEF_MOVES_PER_VEHICLE = 20_000
 
 
 class ReliefSolver(Solver[Dispatch]):
@@ -40,14 +38,25 @@ class ReliefSolver(Solver[Dispatch]):
         "tabu": SearchEntry(TabuParameters, "relief.tabu", "TabuSearch"),
         "classic": SearchEntry(ClassicParameters, "relief.classic", "ClassicSearch"),
     }
-    exact_parameters = ExactParameters
-    hybrid_parameters = HybridParameters
+    exact_method = ExactEntry(ExactParameters, "relief.exact")
 
     def __init__(self, instance: Relief) -> None:
         super().__init__(instance)
         self._relief = instance
         for warning in instance.warnings():
             logger.warning(warning)
+
+    @property
+    def search_input(self) -> Tables:
+        return self._relief.tables
+
+    @property
+    def model_input(self) -> Relief:
+        return self._relief
+
+    @property
+    def brief_iterations(self) -> int:
+        return BRIEF_MOVES_PER_VEHICLE * len(self._relief.fleet)
 
     def plan_of(self, solution: Dispatch) -> Plan:
         return plan_of(self._relief, solution)
@@ -62,10 +71,6 @@ class ReliefSolver(Solver[Dispatch]):
             run.solution(Dispatch((), ()))
             run.bound(0, "no vehicle can leave")
 
-    def new_search(self, method: str, parameters: Any, seed: int, start: Dispatch | None) -> Search[Dispatch]:
-        search: Search[Dispatch] = self.searches[method].load()(self._relief.tables, parameters, seed, start)
-        return search
-
     def hybrid(self, run: Run[Dispatch], parameters: HybridParameters) -> None:
         from .campaign import Campaign
 
@@ -78,23 +83,7 @@ class ReliefSolver(Solver[Dispatch]):
         EXACT_TRIP_CHOICES.require(self._relief.tables.reachable.size)
         if parameters.solver == "highs":
             self._require_modest_model()
-        limits = run.limits
-        annealer = self.new_search(
-            "sa", AnnealingParameters(), limits.seed_of(0), run.best.solution if run.best else None
-        )
-        moves = limits.iterations or START_MOVES_PER_VEHICLE * len(self._relief.fleet)
-        Lane(run, annealer).drive(START_SHARE * run.remaining, moves)
-        assert run.best
-        with hired(run) as worker:
-            worker.call(
-                jobs.solve_model,
-                self._relief,
-                run.best.solution,
-                parameters,
-                run.remaining,
-                limits.threads,
-                limits.seed,
-            )
+        super().exact(run, parameters)
 
     def repair(self, run: Run[Dispatch], plan: Plan) -> tuple[Plan, list[Json]]:
         return mend(self._relief, plan)

@@ -2,7 +2,6 @@
 
 from ...heuristics.routing.annealing.parameters import AnnealingParameters
 from ...instances.routing.graph import Graph, Routes
-from ...models.parameters import ExactParameters
 from ...models.prover import Prover
 from ...support.compiling import observing
 from ..desk import Desk
@@ -25,11 +24,3 @@ def _compile_annealer(graph: Graph) -> None:
     from ...heuristics.routing.network import Terrain
 
     Annealer(Terrain.of(graph), AnnealingParameters(), 0, None).advance(0, 0)
-
-
-def solve_model(
-    desk: Desk, graph: Graph, start: Routes | None, parameters: ExactParameters, seconds: float, threads: int, seed: int
-) -> None:
-    from ...models.routing.exact import solve_exactly
-
-    solve_exactly(graph, desk, start, parameters, seconds, threads, seed)

@@ -1,26 +1,27 @@
 """All that this layer does for a problem that reduces to a routing graph."""
 
 import threading
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
-from ...heuristics.search import Search
 from ...instances.instance import Json
 from ...instances.routing.graph import Routes
 from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.sites import Plan
 from ...models.parameters import ExactParameters
+from ...models.prover import Prover
 from ...models.routing.size import require_modest_size
 from ...support.errors import InputError
 from ...support.parameters import Parameters
-from ..alternate import Searcher, alternate
+from ..alternate import Errand, Searcher, alternate
 from ..budget import Budget
-from ..lanes import Lane
+from ..desk import Desk
 from ..limits import DEFAULT_SECONDS
 from ..proving import HybridParameters, Proving
 from ..run import Run
-from ..solver import Solver
-from ..worker import hired
+from ..solver import ExactEntry, Solver
+from ..worker import Worker, hired
 from . import jobs
 from .changes import list_changes
 from .explaining import Explaining, explain
@@ -30,14 +31,13 @@ if TYPE_CHECKING:
     from ...heuristics.routing.network import Terrain
     from ...models.routing.model import RoutingModel
 
-START_SHARE, START_ITERATIONS_PER_CUSTOMER = 0.1, 2000  # what the exact model's first plan may take
+BRIEF_ITERATIONS_PER_CUSTOMER = 2000
 # The shares of the time after which a repair settles for the valid plan that it has, or asks why there is none
 SETTLING_SHARE, DESPAIRING_SHARE = 0.3, 0.6
 
 
 class RoutingSolver(Solver[Routes]):
-    exact_parameters: ClassVar[type[Parameters]] = ExactParameters
-    hybrid_parameters = HybridParameters
+    exact_method = ExactEntry(ExactParameters, "routing.exact")
 
     def __init__(self, instance: RoutingInstance[Any]) -> None:
         super().__init__(instance)
@@ -53,6 +53,18 @@ class RoutingSolver(Solver[Routes]):
             self._terrain = self._terrain or Terrain.of(self.graph)
             return self._terrain
 
+    @property
+    def search_input(self) -> Any:
+        return self.terrain
+
+    @property
+    def model_input(self) -> Any:
+        return self.graph
+
+    @property
+    def brief_iterations(self) -> int:
+        return BRIEF_ITERATIONS_PER_CUSTOMER * len(self.graph.customers)
+
     def plan_of(self, solution: Routes) -> Plan:
         return self.graph.plan_of(solution)
 
@@ -66,20 +78,15 @@ class RoutingSolver(Solver[Routes]):
             run.solution([])
             run.bound(0, "no customers")
 
-    def new_search(self, method: str, parameters: Any, seed: int, start: Routes | None) -> Search[Routes]:
-        search: Search[Routes] = self.searches[method].load()(self.terrain, parameters, seed, start)
-        return search
-
     def hybrid(self, run: Run[Routes], parameters: HybridParameters) -> None:
         budget, pool = Budget(run), RoutePool()
         with hired(run) as worker:
-            proving = Proving(run, worker, budget, parameters, partial(jobs.new_prover, self.graph))
             errands = (
                 Explaining(run, worker, budget, self.graph),
-                Recombining(run, worker, budget, self.graph, pool),
-                proving,
+                self.recombining(run, worker, budget, pool),
+                Proving(run, worker, budget, parameters, self.prover_job()),
             )
-            alternate(run, lambda: self.new_campaign(run, budget, pool), errands)
+            self.conclude(alternate(run, lambda: self.new_campaign(run, budget, pool), errands))
             explain(run, worker, self.graph)
 
     def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Searcher:
@@ -87,16 +94,22 @@ class RoutingSolver(Solver[Routes]):
 
         return new_searcher(run, budget, self.terrain, pool)
 
-    def exact(self, run: Run[Routes], parameters: ExactParameters) -> None:
+    def conclude(self, campaign: Any) -> None:
+        """For a campaign that does not hand in each better plan at once."""
+
+    def recombining(self, run: Run[Routes], worker: Worker, budget: Budget, pool: RoutePool) -> Errand:
+        return Recombining(run, worker, budget, self.graph, pool)
+
+    def prover_job(self) -> Callable[[Desk], Prover[Routes]]:
+        return partial(jobs.new_prover, self.graph)
+
+    def exact(self, run: Run[Routes], parameters: Parameters) -> None:
         require_modest_size(self.graph)
-        limits, start = run.limits, run.best.solution if run.best else None
-        annealer = self.new_search("sa", self.searches["sa"].parameters(), limits.seed_of(0), start)
-        iterations = limits.iterations or START_ITERATIONS_PER_CUSTOMER * len(self.graph.customers)
-        Lane(run, annealer).drive(START_SHARE * run.remaining, iterations)
-        with hired(run) as worker:
-            start = run.best.solution if run.best else None
-            worker.call(jobs.solve_model, self.graph, start, parameters, run.remaining, limits.threads, limits.seed)
-            explain(run, worker, self.graph)
+        super().exact(run, parameters)
+
+    def solve_model(self, run: Run[Routes], worker: Worker, parameters: Parameters) -> None:
+        super().solve_model(run, worker, parameters)
+        explain(run, worker, self.graph)
 
     def repair(self, run: Run[Routes], plan: Plan) -> tuple[Plan, list[Json]] | None:
         from .repair import mend

@@ -3,7 +3,6 @@
 from ...instances.routing.graph import Routes
 from ...instances.vrpsd.instance import Vrpsd
 from ...models.prover import Prover
-from ...models.vrpsd.parameters import ExactParameters
 from ..desk import Desk
 
 
@@ -18,17 +17,3 @@ def new_prover(instance: Vrpsd, desk: Desk) -> Prover[Routes]:
 
     prepare(desk, instance)
     return VrpsdProver(instance, desk)
-
-
-def solve_model(
-    desk: Desk,
-    instance: Vrpsd,
-    start: Routes | None,
-    parameters: ExactParameters,
-    seconds: float,
-    threads: int,
-    seed: int,
-) -> None:
-    from ...models.vrpsd.exact import solve_exactly
-
-    solve_exactly(instance, desk, start, parameters, seconds, threads, seed)

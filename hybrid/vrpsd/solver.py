@@ -1,7 +1,7 @@
 """The methods of `vrpsd`. Its valid plans are those of its graph, so repair is that of any routing problem."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -14,23 +14,24 @@ from ...instances.distances import Distances
 from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
 from ...instances.vrpsd.instance import Vrpsd
+from ...models.prover import Prover
 from ...models.routing.size import require_modest_size
 from ...models.vrpsd.parameters import ExactParameters
 from ...support.parameters import Parameters
-from ..alternate import alternate
+from ..alternate import Errand
 from ..budget import Budget
-from ..lanes import Lane, search_on_all_threads
-from ..proving import HybridParameters, Proving
-from ..routing.explaining import Explaining, explain
+from ..desk import Desk
+from ..lanes import search_on_all_threads
 from ..routing.pool import Recombining, RoutePool
-from ..routing.solver import START_ITERATIONS_PER_CUSTOMER, START_SHARE, RoutingSolver
+from ..routing.solver import RoutingSolver
 from ..run import Run
-from ..solver import SearchEntry
-from ..worker import hired
+from ..solver import ExactEntry, SearchEntry
+from ..worker import Worker
 from . import jobs
 
 if TYPE_CHECKING:
     from ...heuristics.vrpsd.ground import Landscape
+    from .campaign import Campaign
 
 
 class VrpsdSolver(RoutingSolver):
@@ -42,13 +43,21 @@ class VrpsdSolver(RoutingSolver):
         "tabu": SearchEntry(TabuParameters, "vrpsd.tabu", "TabuSearch"),
         "classic": SearchEntry(ClassicParameters, "vrpsd.classic", "ClassicSearch"),
     }
-    exact_parameters = ExactParameters
+    exact_method = ExactEntry(ExactParameters, "vrpsd.exact")
 
     @cached_property
     def landscape(self) -> "Landscape":
         from ...heuristics.vrpsd.ground import Landscape
 
         return Landscape.of(self.instance, self.terrain)
+
+    @property
+    def search_input(self) -> "Landscape":
+        return self.landscape
+
+    @property
+    def model_input(self) -> Vrpsd:
+        return self.instance
 
     def solve(self, run: Run[Routes], method: str, parameters: Parameters) -> None:
         if method == "classic" and self.graph.customers:
@@ -60,44 +69,27 @@ class VrpsdSolver(RoutingSolver):
             self._start_from_means(run)
         super().solve(run, method, parameters)
 
-    def new_search(self, method: str, parameters: Any, seed: int, start: Routes | None) -> Search[Routes]:
-        search: Search[Routes] = self.searches[method].load()(self.landscape, parameters, seed, start)
-        return search
-
-    def hybrid(self, run: Run[Routes], parameters: HybridParameters) -> None:
+    def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> "Campaign":
         from .campaign import Campaign
 
-        budget, pool, campaigns = Budget(run), RoutePool(), []
+        self._start_from_means(run)
+        return Campaign(run, budget, self.landscape, pool)
 
-        def new_campaign() -> Campaign:
-            self._start_from_means(run)
-            campaigns.append(Campaign(run, budget, self.landscape, pool))
-            return campaigns[0]
+    def conclude(self, campaign: "Campaign") -> None:
+        campaign.hand_in()
 
-        # Recombining needs no distances, and must not take expected costs for multiples of their step.
+    def recombining(self, run: Run[Routes], worker: Worker, budget: Budget, pool: RoutePool) -> Errand:
+        """It needs no distances, and must not take expected costs for multiples of their step."""
         placeless = Distances(points=np.zeros((self.graph.size, 2)))
-        partitioned = replace(self.graph, distances=placeless, travel_times=placeless)
-        with hired(run) as worker:
-            errands = (
-                Explaining(run, worker, budget, self.graph),
-                Recombining(run, worker, budget, partitioned, pool, self.instance.restocking.cost),
-                Proving(run, worker, budget, parameters, partial(jobs.new_prover, self.instance)),
-            )
-            alternate(run, new_campaign, errands)
-            campaigns[0].hand_in()
-            explain(run, worker, self.graph)
+        graph = replace(self.graph, distances=placeless, travel_times=placeless)
+        return Recombining(run, worker, budget, graph, pool, self.instance.restocking.cost)
 
-    def exact(self, run: Run[Routes], parameters: Any) -> None:
-        limits = run.limits
-        annealer = self.new_search("sa", AnnealingParameters(), limits.seed_of(0), _best(run))
-        iterations = limits.iterations or START_ITERATIONS_PER_CUSTOMER * len(self.graph.customers)
-        Lane(run, annealer).drive(START_SHARE * run.remaining, iterations)
-        with hired(run) as worker:
-            worker.call(jobs.prepare, self.instance)
-            worker.call(
-                jobs.solve_model, self.instance, _best(run), parameters, run.remaining, limits.threads, limits.seed
-            )
-            explain(run, worker, self.graph)
+    def prover_job(self) -> Callable[[Desk], Prover[Routes]]:
+        return partial(jobs.new_prover, self.instance)
+
+    def solve_model(self, run: Run[Routes], worker: Worker, parameters: Parameters) -> None:
+        worker.call(jobs.prepare, self.instance)
+        super().solve_model(run, worker, parameters)
 
     def model(self) -> Any:
         from ...models.vrpsd.exact import written_model
@@ -123,7 +115,7 @@ class VrpsdSolver(RoutingSolver):
     def _classic(self, run: Run[Routes], parameters: Parameters) -> None:
         """It gets no help from the plan on mean demands, and reports each of its stages."""
         searches: list[Any] = []
-        start = _best(run)
+        start = run.best_solution
 
         def new_search(seed: int) -> Search[Routes]:
             searches.append(search := self.new_search("classic", parameters, seed, start))
@@ -137,7 +129,3 @@ class VrpsdSolver(RoutingSolver):
 
     def _cost(self, routes: Routes) -> float:
         return math.fsum(map(self.instance.restocking.cost, routes))
-
-
-def _best(run: Run[Routes]) -> Routes | None:
-    return run.best.solution if run.best else None
