@@ -4,19 +4,13 @@ import math
 
 import numpy as np
 
-from ...support.errors import unknown_name
 from ...support.numbers import Ints
 from ..instance import Json
-
-DEFAULT_CUSTOMERS = 50
+from ..presets import drawn
 
 
 def generate_cvrp(customers: int | None, preset: str | None, seed: int) -> Json:
-    preset, customers = preset or "uchoa", DEFAULT_CUSTOMERS if customers is None else customers
-    if preset not in _PRESETS:
-        raise unknown_name("preset", preset, _PRESETS)
-    shape = _PRESETS[preset](np.random.default_rng(seed), customers)
-    return {"name": f"{preset}-{customers}-seed{seed}", **shape}
+    return drawn(preset or "uchoa", _PRESETS, customers, seed)
 
 
 def _uchoa(rng: np.random.Generator, customers: int) -> Json:

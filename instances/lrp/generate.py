@@ -6,22 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ...support.errors import unknown_name
 from ...support.numbers import Floats
 from ...support.sizes import GENERATED_MATRIX
 from ..instance import Json
+from ..presets import drawn
 
-DEFAULT_CUSTOMERS = 50
 # The fuzzy preset's day, in minutes after midnight
 MORNING, NOON, AFTERNOON, EVENING = 510, 690, 990, 1080
 
 
 def generate_lrp(customers: int | None, preset: str | None, seed: int) -> Json:
-    preset, customers = preset or "prins", DEFAULT_CUSTOMERS if customers is None else customers
-    if preset not in _PRESETS:
-        raise unknown_name("preset", preset, _PRESETS)
-    shape = _PRESETS[preset](np.random.default_rng(seed), customers)
-    return {"name": f"{preset}-{customers}-seed{seed}", **shape}
+    return drawn(preset or "prins", _PRESETS, customers, seed)
 
 
 def _prins(rng: np.random.Generator, customers: int) -> Json:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.errors import unknown_name
 from ...support.numbers import Floats
 from ...support.sizes import PERIOD_DEMANDS
 from ..instance import Json
 from ..lrp.generate import places
+from ..presets import preset_named
 from .parts import MULTI_TRIP, SINGLE_TRIP
 
 LARGEST_DEMAND = 20
@@ -34,9 +34,7 @@ PRESETS = {
 
 def generate_lrp2e(customers: int | None, preset: str | None, seed: int) -> Json:
     """`customers` replaces the preset's number of them; without a preset, few customers also get few facilities."""
-    if preset is not None and preset not in PRESETS:
-        raise unknown_name("preset", preset, PRESETS)
-    shape = PRESETS[preset or "small"]
+    shape = preset_named(preset or "small", PRESETS)
     if customers is not None:
         centres = min(shape.centres, 3 + customers // 7)
         fitted = Shape(3, customers, centres, round(0.7 * centres), centres, round(1.4 * centres))

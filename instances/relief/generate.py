@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.errors import unknown_name
 from ...support.sizes import require_dispatch
 from ..instance import Json
+from ..presets import preset_named
 from .parts import PRIORITIES
 
 
@@ -41,9 +41,7 @@ SUPPLIES = {
 
 def generate_relief(destinations: int | None, preset: str | None, seed: int) -> Json:
     preset = preset or "small"
-    if preset not in PRESETS:
-        raise unknown_name("preset", preset, PRESETS)
-    shape = PRESETS[preset]
+    shape = preset_named(preset, PRESETS)
     if destinations is not None:
         shape = shape._replace(
             vehicles=round(destinations * shape.vehicles / shape.destinations), destinations=destinations
