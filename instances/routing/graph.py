@@ -36,6 +36,33 @@ class Graph:
     depot_capacity: Floats
     opening_cost: Floats
 
+    @classmethod
+    def untimed(
+        cls,
+        ids: tuple[str, ...],
+        fleet: Fleet,
+        distances: Distances,
+        demand: Floats,
+        depot_capacity: Floats,
+        opening_cost: Floats,
+    ) -> "Graph":
+        """One without windows or service, whose customers take as much of a depot as of a vehicle."""
+        zeros = np.zeros(len(ids))
+        return cls(
+            ids=ids,
+            depots=len(depot_capacity),
+            fleet=fleet,
+            distances=distances,
+            travel_times=distances,
+            demand=demand,
+            depot_demand=demand,
+            service=zeros,
+            opens=zeros,
+            closes=zeros + np.inf,
+            depot_capacity=depot_capacity,
+            opening_cost=opening_cost,
+        )
+
     @property
     def size(self) -> int:
         return len(self.ids)

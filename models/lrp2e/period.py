@@ -37,27 +37,15 @@ _MOST_BYTES = 300_000_000  # of the open nodes of all periods
 def second_echelon(limits: Limits, distances: Distances, period: int, prices: Floats) -> Graph:
     """Every centre has the best of all vehicles. Sites are numbered from the first centre, in `distances` too."""
     graph, van, first = limits.graph, limits.van, limits.graph.centres.start
-    demand, zeros = graph.demand[period, first:].copy(), np.zeros(graph.size - first)
     routes = int(np.isfinite(van.period_costs[1 : len(prices) + 1]).sum()) if graph.single_trip else None
-    return Graph(
-        ids=graph.ids[first:],
-        depots=len(prices),
-        fleet=Fleet(
-            capacity=min(van.limit, float(limits.centres.max())) or van.limit,
-            count=routes,
-            fixed_cost=limits.van_trip_cost,
-            cost_per_distance=van.rate,
-        ),
-        distances=distances,
-        travel_times=distances,
-        demand=demand,
-        depot_demand=demand,
-        service=zeros,
-        opens=zeros,
-        closes=zeros + np.inf,
-        depot_capacity=limits.centres,
-        opening_cost=prices,
+    fleet = Fleet(
+        capacity=min(van.limit, float(limits.centres.max())) or van.limit,
+        count=routes,
+        fixed_cost=limits.van_trip_cost,
+        cost_per_distance=van.rate,
     )
+    demand = graph.demand[period, first:].copy()
+    return Graph.untimed(graph.ids[first:], fleet, distances, demand, limits.centres, prices)
 
 
 class PeriodLedger(routing.Ledger):

@@ -117,18 +117,5 @@ def _finish(steps: Steps[object]) -> None:
 
 def _three_customers() -> Graph:
     distances = Distances(points=np.array([[0.0, 0.0], [50.0, 0.0], [50.0, 3.0], [53.0, 1.0]]))
-    demand, zeros = np.array([0.0, 1.0, 1.0, 1.0]), np.zeros(4)
-    return Graph(
-        ids=("0", "1", "2", "3"),
-        depots=1,
-        fleet=Fleet(capacity=2),
-        distances=distances,
-        travel_times=distances,
-        demand=demand,
-        depot_demand=demand,
-        service=zeros,
-        opens=zeros,
-        closes=zeros + np.inf,
-        depot_capacity=np.array([np.inf]),
-        opening_cost=zeros[:1],
-    )
+    demand = np.array([0.0, 1.0, 1.0, 1.0])
+    return Graph.untimed(("0", "1", "2", "3"), Fleet(capacity=2), distances, demand, np.array([np.inf]), np.zeros(1))
