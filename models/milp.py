@@ -89,6 +89,11 @@ class Milp(ABC, Generic[Solution]):
             return path.read_text(encoding="utf-8")
 
 
+def add_to(variable: Any, amount: float) -> None:
+    """While a plan is loaded. An invalid one may take the variable out of its domain."""
+    variable.set_value(variable.value + amount, skip_validation=True)
+
+
 def name_of(component: Any) -> str:
     """Such as `load_within_capacity[22,7]`, without the quotes that Pyomo puts around an id."""
     family, index = str(component.parent_component().local_name), component.index()

@@ -12,7 +12,7 @@ from pyomo import environ as pyomo
 
 from ...instances.lrp2e.graph import Echelon, Graph, Trips
 from ...instances.lrp2e.parts import Plan, Route
-from ..milp import Expression, Milp
+from ..milp import Expression, Milp, add_to
 from .loads import Loads, own_loads
 
 Leg = tuple[int, str, str]  # period, tail, head
@@ -102,7 +102,7 @@ class TwoEchelonModel(Milp[Trips]):
 
     def _drive(self, tier: Tier, tail: str, head: str, variables: Any, index: tuple[Any, ...]) -> None:
         if (tail, head) in tier.lengths:
-            add(variables[index], 1)
+            add_to(variables[index], 1)
         else:
             self.misfits.append(f"arc_exists[{tail},{head}]")
 
@@ -124,10 +124,6 @@ class TwoEchelonModel(Milp[Trips]):
         legs = [leg for route in self.graph.plan_of(solution) for leg in self._taking(route)]
         self.model.cut.add(self.total(legs) <= len(legs) - 1)
         return True
-
-
-def add(variable: Any, amount: float) -> None:
-    variable.set_value(variable.value + amount, skip_validation=True)
 
 
 def chosen(variables: Any) -> list[Any]:

@@ -9,9 +9,9 @@ from pyomo import environ as pyomo
 
 from ...instances.lrp2e.graph import Graph
 from ...instances.lrp2e.parts import Route
-from ..milp import Expression
+from ..milp import Expression, add_to
 from .loads import Loads
-from .model import Leg, Tier, TwoEchelonModel, add, chosen
+from .model import Leg, Tier, TwoEchelonModel, chosen
 from .size import require_modest_size
 
 
@@ -198,7 +198,7 @@ class PublishedModel(TwoEchelonModel):
             self.serves[facility, stop, t].set_value(1)
             self.position[stop, t].set_value(place)
             if tier is self.first:
-                add(self.flow[vehicle, facility, stop, t], amount)
+                add_to(self.flow[vehicle, facility, stop, t], amount)
 
     def _legs(self) -> Iterable[tuple[Leg, str, Tier]]:
         for vehicle, tail, head, t in chosen(self.arc):

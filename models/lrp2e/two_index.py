@@ -11,9 +11,9 @@ from pyomo import environ as pyomo
 
 from ...instances.lrp2e.graph import Graph
 from ...instances.lrp2e.parts import Route
-from ..milp import Expression
+from ..milp import Expression, add_to
 from .loads import Loads, fewest
-from .model import Leg, Tier, TwoEchelonModel, add, chosen
+from .model import Leg, Tier, TwoEchelonModel, chosen
 from .size import require_modest_size
 
 _FEW = 12  # stops
@@ -217,7 +217,7 @@ class TwoIndexModel(TwoEchelonModel):
             self.serves[t, facility, stop].set_value(1)
             self.position[t, stop].set_value(place)
             if (tail, stop) in tier.lengths:
-                add(self.carried[t, tail, stop], math.fsum(amounts[place:]))
+                add_to(self.carried[t, tail, stop], math.fsum(amounts[place:]))
 
     def _departures(self) -> Iterable[tuple[Leg, str]]:
         return [((t, facility, stop), vehicle) for t, facility, stop, vehicle in chosen(self.leaves)]

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from ...instances.relief.tables import Dispatch, Tables
 from ...support.numbers import Flags, Floats, Ints
+from ..lp import PRIMAL, quiet_highs
 from .bands import Bands
 from .pricing import new_pricing, price_all
 
@@ -133,9 +134,7 @@ class Decomposition:
         return float(100 * self._towns / self._size)
 
     def _new_master(self) -> highspy.Highs:
-        highs = highspy.Highs()
-        for name, value in {"output_flag": False, "presolve": "off", "simplex_strategy": 4}.items():
-            highs.setOptionValue(name, value)
+        highs = quiet_highs(presolve="off", simplex_strategy=PRIMAL)
         others = len(self._limited) + self._towns
         lower = np.concatenate([np.ones(self._vehicles), np.full(others, -math.inf)])
         upper = np.concatenate(

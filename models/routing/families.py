@@ -12,7 +12,7 @@ from pyomo import environ as pyomo
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.packing import bins_needed
 from ...support.numbers import Flags, Floats
-from ..milp import Expression, Milp
+from ..milp import Expression, Milp, add_to
 from .coarse import longest_drive
 
 # A solver's tolerance could let customers with less than this share of a vehicle's load form a loop.
@@ -59,7 +59,7 @@ class Arcs:
         for route in routes:
             for pair in pairwise([*route, route[0]]):
                 if pair in self.used:
-                    _add(self.used[pair], 1)
+                    add_to(self.used[pair], 1)
                 else:
                     self.milp.misfits.append(f"arc_exists[{','.join(self.named(pair))}]")
 
@@ -127,7 +127,7 @@ class Flow:
             level = least[route[0]]
             for pair in pairwise([*route, route[0]]):
                 if pair in self._level:
-                    _add(self._level[pair], float(level))
+                    add_to(self._level[pair], float(level))
                 level = max(level + (gain[pair] if math.isfinite(gain[pair]) else 0), least[pair[1]])
 
 
@@ -152,7 +152,7 @@ class NoIdleLoops:
     def load(self, routes: Routes) -> None:
         in_order = dict.fromkeys(stop for route in routes for stop in route if stop in self._rank)
         for rank, customer in enumerate(in_order):
-            _add(self._rank[customer], rank)
+            add_to(self._rank[customer], rank)
 
 
 class Depots:
@@ -208,8 +208,4 @@ class Depots:
         for depot, *stops in routes:
             self._open[depot].set_value(1)
             for stop in stops:
-                _add(self._assigned[stop, depot], 1)
-
-
-def _add(variable: Any, amount: float) -> None:
-    variable.set_value(variable.value + amount, skip_validation=True)
+                add_to(self._assigned[stop, depot], 1)

@@ -10,6 +10,7 @@ import numpy as np
 from ...instances.routing.graph import Graph, Routes
 from ...support.numbers import Floats
 from ..findings import Findings
+from ..lp import quiet_highs
 from .faults import cost_if_valid
 
 
@@ -54,10 +55,7 @@ def recombine(
 
 def _model(graph: Graph, routes: Routes, costs: Floats, scale: float, seconds: float, *, whole: bool) -> highspy.Highs:
     """A row for each customer, and one for the fleet, which takes the place of the depots' rows."""
-    highs = highspy.Highs()
-    options = {"output_flag": False, "threads": 1, "time_limit": seconds, "mip_rel_gap": 0.0}
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    highs = quiet_highs(threads=1, time_limit=seconds, mip_rel_gap=0.0)
     lower, upper = np.ones(len(graph.customers) + 1), np.ones(len(graph.customers) + 1)
     lower[0], upper[0] = np.ceil(graph.demand.sum() / graph.load_limit() - 1e-9), graph.max_routes
     highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), np.empty(0, np.int32), np.empty(0))

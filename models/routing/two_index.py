@@ -14,6 +14,7 @@ from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.packing import bins_needed
 from ...support.numbers import Flags, Floats, Ints
 from ..ledger import Ledger
+from ..lp import quiet_highs
 from .capacity_cuts import CapacityCut, violated_cuts
 
 METHOD = "two-index LP with capacity cuts"
@@ -53,10 +54,7 @@ class TwoIndexLp:
         self._ranges: Ranges = {}
         self._rows: list[_Row] = []
         self._idle = np.zeros(0, np.int64)
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("threads", 1)
+        self._highs = quiet_highs(threads=1, presolve="off")
         highspy.Highs.resetGlobalScheduler(True)
         self._highs.addVars(len(costs), np.zeros(len(costs)), self.upper)
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), np.minimum(self.costs * self._scale, 1e9))

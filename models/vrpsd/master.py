@@ -8,13 +8,13 @@ import numpy as np
 
 from ...instances.routing.graph import Graph
 from ...instances.routing.packing import bins_needed
-from ...support.numbers import Flags, Floats, Indices
+from ...support.numbers import Flags, Floats
+from ..lp import DUAL, PRIMAL, quiet_highs, sparse
 from ..routing.capacity_cuts import CapacityCut, violated_cuts
 from .pricing import Column
 
 _COST_A_CUSTOMER = 100.0  # after scaling, to suit HiGHS's tolerances
 _MOST_COLUMNS = 2500
-_PRIMAL, _DUAL = 4, 1
 
 
 class Prices(NamedTuple):
@@ -37,9 +37,7 @@ class Master:
         self._lasting = len(plan)
         self._sets = np.zeros((0, graph.size), np.bool_)
         self._lower, self._upper = np.zeros(0), np.zeros(0)
-        self._highs = highspy.Highs()
-        for option, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
-            self._highs.setOptionValue(option, value)
+        self._highs = quiet_highs(threads=1, presolve="off")
         highspy.Highs.resetGlobalScheduler(True)  # an earlier solve may have had other threads
         ones, fewest = [1] * self._customers, bins_needed(graph.demand, graph.load_limit())
         each = np.eye(graph.size, dtype=np.bool_)[1:]
@@ -58,7 +56,7 @@ class Master:
         known = {column.route for column in self._columns}
         if new := [column for column in columns if column.route not in known]:
             costs = np.array([column.cost for column in new]) * self._scale
-            entries = _sparse(_entries(self._sets, new).T)
+            entries = sparse(_entries(self._sets, new).T)
             self._highs.addCols(len(new), costs, np.zeros(len(new)), np.full(len(new), np.inf), *entries)
             self._columns += new
         return len(new)
@@ -77,11 +75,11 @@ class Master:
         return [CapacityCut(np.flatnonzero(self._sets[row]), int(self._lower[row])) for row in rows]
 
     def _add_rows(self, sets: Flags, lower: list[int], upper: list[int] | list[float]) -> None:
-        count, starts, places, values = _sparse(_entries(sets, self._columns))
+        count, starts, places, values = sparse(_entries(sets, self._columns))
         self._highs.addRows(len(sets), lower, upper, count, starts, places + 2 * self._customers, values)
         self._sets = np.vstack([self._sets, sets])
         self._lower, self._upper = np.append(self._lower, lower), np.append(self._upper, upper)
-        self._strategy = _DUAL
+        self._strategy = DUAL
 
     def set_box(self, centre: Floats, width: float) -> None:
         costs = np.column_stack([centre + width, width - centre]).ravel() * self._scale
@@ -90,12 +88,12 @@ class Master:
     def solve(self) -> bool:
         """False if HiGHS fails, also from a fresh start."""
         highs = self._highs
-        for strategy in (self._strategy, _DUAL):
+        for strategy in (self._strategy, DUAL):
             highs.setOptionValue("simplex_strategy", strategy)
             highs.run()
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 self._read()
-                self._strategy = _PRIMAL
+                self._strategy = PRIMAL
                 return True
             highs.clearSolver()
         return False
@@ -131,9 +129,3 @@ def _entries(sets: Flags, columns: list[Column]) -> Floats:
     entering = inside & ~np.roll(inside, 1, axis=1)  # each route starts at the depot, which is in no set
     starts = np.cumsum([0, *(len(column.route) for column in columns[:-1])])
     return np.add.reduceat(entering, starts, axis=1, dtype=np.float64)
-
-
-def _sparse(matrix: Floats) -> tuple[int, Indices, Indices, Floats]:
-    lines, places = np.nonzero(matrix)
-    starts = np.searchsorted(lines, np.arange(len(matrix)))
-    return len(lines), starts.astype(np.int32), places.astype(np.int32), matrix[lines, places]

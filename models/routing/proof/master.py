@@ -8,12 +8,12 @@ import highspy
 import numpy as np
 
 from ....support.numbers import Flags, Floats, Indices, Ints
+from ...lp import DUAL, PRIMAL, quiet_highs, sparse
 from .ledger import Steps
 from .paths import Paths, joined, paths_of
 from .problem import Problem
 from .rows import Row, Sheet
 
-_PRIMAL, _DUAL = 4, 1
 _TRIAL_PIVOTS = 40
 _NEGATIVE = -1e-6  # a reduced cost
 _MOST_SURPLUS = 1.0  # without a limit, a box that holds no feasible duals would make the LP unbounded
@@ -25,18 +25,16 @@ class Master:
 
     def __init__(self, problem: Problem, rows: list[Row], must_open: Flags, may_open: Flags) -> None:
         self.problem, self.sheet, self.paths = problem, Sheet(problem, []), paths_of([])
-        self._highs = highspy.Highs()
-        for option, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
-            self._highs.setOptionValue(option, value)
+        self._highs = quiet_highs(threads=1, presolve="off")
         self._highs.addRows(
-            problem.customers, self.sheet.lower, self.sheet.upper, *_sparse(np.zeros((problem.customers, 0)))
+            problem.customers, self.sheet.lower, self.sheet.upper, *sparse(np.zeros((problem.customers, 0)))
         )
-        nothing = _sparse(np.zeros((problem.depots, 0)))
+        nothing = sparse(np.zeros((problem.depots, 0)))
         self._highs.addCols(problem.depots, problem.opening, must_open * 1.0, may_open * 1.0, *nothing)
         self._roles = np.full(problem.depots, _OPENING)
         self._add_slacks(np.arange(problem.customers))
         self.add_rows(rows)
-        self._strategy, self._has_new_routes = _DUAL, False
+        self._strategy, self._has_new_routes = DUAL, False
         self.ignored = 0  # solves in a row that took none of their new routes: rounding makes those look negative
         # Of the last solution:
         self.value = self.slack = 0.0
@@ -48,7 +46,7 @@ class Master:
             self._append(rows, self.paths)
             self.sheet = Sheet(self.problem, self.sheet.rows + rows)
             self._add_slacks(np.arange(known, known + len(rows)))
-            self._strategy = _DUAL
+            self._strategy = DUAL
 
     def _append(self, rows: list[Row], paths: Paths) -> None:
         sheet, skipped = Sheet(self.problem, rows), self.problem.customers
@@ -57,7 +55,7 @@ class Master:
         new, columns = entries.row >= skipped, _places(self._roles == _ROUTE)[entries.columns()]
         matrix[entries.row[new] - skipped, columns[new]] = entries.value[new]
         matrix[sheet.supplies - skipped, : self.problem.depots] = sheet.opening
-        self._highs.addRows(len(rows), sheet.lower[skipped:], sheet.upper[skipped:], *_sparse(matrix))
+        self._highs.addRows(len(rows), sheet.lower[skipped:], sheet.upper[skipped:], *sparse(matrix))
 
     def _add_slacks(self, rows: Ints) -> None:
         count, owners = 2 * len(rows), np.repeat(rows, 2)
@@ -134,11 +132,11 @@ class Master:
                 if (failures := failures + 1) > 2:
                     return False
                 highs.clearSolver()
-                self._strategy = _DUAL if failures == 1 else _PRIMAL
+                self._strategy = DUAL if failures == 1 else PRIMAL
             yield
         idle = self._has_new_routes and highs.getInfo().simplex_iteration_count == 0
         self.ignored = self.ignored + 1 if idle else 0
-        self._strategy, self._has_new_routes = _PRIMAL, False
+        self._strategy, self._has_new_routes = PRIMAL, False
         self._read(highs.getSolution())
         return True
 
@@ -165,7 +163,7 @@ class Master:
     @contextmanager
     def _trial(self) -> Iterator[Any]:
         highs, basis = self._highs, self._highs.getBasis()
-        highs.setOptionValue("simplex_strategy", _DUAL)
+        highs.setOptionValue("simplex_strategy", DUAL)
         highs.setOptionValue("time_limit", highs.getRunTime() + 1.0)
         highs.setOptionValue("simplex_iteration_limit", _TRIAL_PIVOTS)
         yield highs
@@ -176,10 +174,3 @@ class Master:
 
 def _places(flags: Flags) -> Indices:
     return np.flatnonzero(flags).astype(np.int32)
-
-
-def _sparse(matrix: Floats) -> tuple[int, Indices, Indices, Floats]:
-    """Line by line, as HiGHS takes new rows or columns."""
-    lines, places = np.nonzero(matrix != 0)
-    starts = np.searchsorted(lines, np.arange(len(matrix)))
-    return len(lines), starts.astype(np.int32), places.astype(np.int32), matrix[lines, places]
