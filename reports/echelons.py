@@ -5,8 +5,8 @@ from ..instances.instance import Json
 from ..instances.lrp2e.instance import Lrp2e
 from ..instances.lrp2e.parts import SINGLE_TRIP
 from ..support.numbers import counted
-from .routes import MOST_ROUTES_SHOWN
-from .text import figure, table
+from .routes import round_trip
+from .text import figure, long_table, table
 
 
 def echelon_lines(instance: Lrp2e, result: Result) -> list[str]:
@@ -17,12 +17,11 @@ def echelon_lines(instance: Lrp2e, result: Result) -> list[str]:
 
 def _routes(routes: list[Json]) -> list[str]:
     rows = [["route", "period", "echelon", "vehicle", "load", "distance", "stops"]]
-    for number, route in enumerate(routes[:MOST_ROUTES_SHOWN], start=1):
-        path = " > ".join([route["depot"], *route["stops"], route["depot"]]) if route["stops"] else "(not driven)"
+    for number, route in enumerate(routes, start=1):
+        path = round_trip(route, route["stops"])
         when = [str(number), str(route["period"]), figure(route["echelon"])]
         rows.append([*when, route["vehicle"], figure(route["load"]), figure(route["distance"]), path])
-    hidden = len(routes) - MOST_ROUTES_SHOWN
-    return table(rows, ">>><>><") + [f"... and {hidden} more, which --out and --json give."] * (hidden > 0)
+    return long_table(rows, ">>><>><")
 
 
 def _facilities(instance: Lrp2e, metrics: Json) -> list[str]:

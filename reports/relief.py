@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from ..hybrid.result import Result
 from ..instances.instance import Json
 from ..instances.relief.instance import Relief
-from .text import figure, table
+from .text import figure, long_table, table
 
-MOST_TRIPS_SHOWN, MOST_UNMET_SHOWN = 200, 20
+MOST_UNMET_SHOWN = 20
 
 
 def relief_lines(instance: Relief, result: Result) -> list[str]:
@@ -27,7 +27,7 @@ def relief_lines(instance: Relief, result: Result) -> list[str]:
 
 def _trip_lines(trips: list[Json]) -> list[str]:
     rows = [["vehicle", "destination", "road", "kg", "full", "litres", "minutes", "load"]]
-    for trip in trips[:MOST_TRIPS_SHOWN]:
+    for trip in trips:
         figures = [
             figure(trip["kg"]),
             _share(trip.get("utilisation")),
@@ -35,8 +35,7 @@ def _trip_lines(trips: list[Json]) -> list[str]:
             _short(trip.get("minutes")),
         ]
         rows.append([trip["vehicle"], trip["destination"], trip["road"], *figures, _amounts(trip["load"]) or "(empty)"])
-    hidden = len(trips) - MOST_TRIPS_SHOWN
-    return table(rows, "<<<>>>><") + ([f"... and {hidden} more, which --out and --json give."] if hidden > 0 else [])
+    return long_table(rows, "<<<>>>><")
 
 
 def _figures(instance: Relief, metrics: Json) -> Iterator[list[str]]:

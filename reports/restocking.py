@@ -3,9 +3,8 @@
 from ..hybrid.result import Result
 from ..instances.instance import Json
 from ..instances.vrpsd.instance import Vrpsd
-from ..support.numbers import counted
-from .routes import MOST_ROUTES_SHOWN
-from .text import figure, percent, table
+from .routes import fleet_line, round_trip
+from .text import figure, long_table, percent
 
 _COLUMNS = {"load": "mean load", "distance": "distance", "expected_distance": "expected"}
 _STAGES = {"ga_best": "the genetic algorithm", "pso_best": "the swarm"}
@@ -15,13 +14,10 @@ def restocking_lines(instance: Vrpsd, result: Result) -> list[str]:
     assert result.plan is not None
     routes, capacity = result.plan["routes"], instance.vehicles.capacity
     rows = [["route", *_COLUMNS.values(), "stops"]]
-    for number, route in enumerate(routes[:MOST_ROUTES_SHOWN], start=1):
+    for number, route in enumerate(routes, start=1):
         rows.append([str(number), *(figure(route.get(name)) for name in _COLUMNS), _path(route, capacity)])
-    lines = table(rows, ">" * (1 + len(_COLUMNS)) + "<")
-    if len(routes) > MOST_ROUTES_SHOWN:
-        lines.append(f"... and {len(routes) - MOST_ROUTES_SHOWN} more, which --out and --json give.")
-    customers, used = counted(len(instance.customers), "customer"), counted(result.metrics["routes"], "route")
-    lines.append(f"{customers} on {used}; a vehicle holds {figure(capacity)}.")
+    lines = long_table(rows, ">" * (1 + len(_COLUMNS)) + "<")
+    lines.append(fleet_line(len(instance.customers), result, capacity))
     lines.append("After a stop with brackets, refill at the depot before going on if the load left is as they say.")
     stages = [f"{figure(result.metrics[key])} after {stage}" for key, stage in _STAGES.items() if key in result.metrics]
     return lines + ([f"The best cost was {', and '.join(stages)}."] if stages else []) + _saving(result)
@@ -42,8 +38,7 @@ def _loads(low: int, high: int, capacity: float) -> str:
 
 def _path(route: Json, capacity: float) -> str:
     rules = zip(route["stops"], refill_rules(route, capacity), strict=True)
-    stops = [f"{stop} [{rule}]" if rule else stop for stop, rule in rules]
-    return " > ".join([route["depot"], *stops, route["depot"]]) if stops else "(not driven)"
+    return round_trip(route, [f"{stop} [{rule}]" if rule else stop for stop, rule in rules])
 
 
 def _saving(result: Result) -> list[str]:

@@ -7,9 +7,7 @@ from ..hybrid.result import Result
 from ..instances.instance import Json
 from ..instances.routing.instance import RoutingInstance
 from ..support.numbers import counted
-from .text import figure, table
-
-MOST_ROUTES_SHOWN = 200
+from .text import figure, long_table
 
 
 def route_lines(
@@ -24,20 +22,24 @@ def route_lines(
         names = ("load", "km", "minutes", *names[2 if instance.graph.service.any() else 3 :])
     figures = [name for name in names if any(name in route for route in routes)]
     rows = [["route", *figures, "stops"]]
-    for number, route in enumerate(routes[:MOST_ROUTES_SHOWN], start=1):
-        path = (
-            " > ".join([route["depot"], *_stops(instance, route), route["depot"]]) if route["stops"] else "(not driven)"
-        )
+    for number, route in enumerate(routes, start=1):
+        path = round_trip(route, _stops(instance, route))
         rows.append([str(number), *(figure(route.get(name)) for name in figures), path])
-    lines = table(rows, ">" * (1 + len(figures)) + "<")
-    if len(routes) > MOST_ROUTES_SHOWN:
-        lines.append(f"... and {len(routes) - MOST_ROUTES_SHOWN} more, which --out and --json give.")
+    lines = long_table(rows, ">" * (1 + len(figures)) + "<")
     visited = {stop for route in routes for stop in route["stops"]} if instance.allow_unserved else instance.customers
-    customers, used = counted(len(visited), "customer"), counted(result.metrics["routes"], "route")
-    lines.append(f"{customers} on {used}; a vehicle holds {figure(instance.vehicles.capacity)}.")
+    lines.append(fleet_line(len(visited), result, instance.vehicles.capacity))
     if instance.travel and (speed := instance.travel.minutes.speed):
         lines.append(f"Minutes are those of a straight line at {figure(speed)} km/h; --speed or --roads changes that.")
     return lines
+
+
+def round_trip(route: Json, stops: list[str]) -> str:
+    return " > ".join([route["depot"], *stops, route["depot"]]) if stops else "(not driven)"
+
+
+def fleet_line(customers: int, result: Result, capacity: float) -> str:
+    used = counted(result.metrics["routes"], "route")
+    return f"{counted(customers, 'customer')} on {used}; a vehicle holds {figure(capacity)}."
 
 
 def _stops(instance: RoutingInstance[Any], route: Json) -> list[str]:

@@ -25,6 +25,8 @@ _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
     "vrpsd": restocking_lines,
     "lrp2e": echelon_lines,
 }
+# What a user can try where no plan exists.
+_REMEDIES = {"cvrp": "--allow-unserved plans for what can be served; --split serves a large demand in several visits."}
 
 _RULES = {
     "exact": "not rounded",
@@ -94,8 +96,8 @@ def _facts(result: Result) -> Iterator[list[str]]:
 def _closing_lines(result: Result, written: list[Path]) -> Iterator[str]:
     if result.status == "infeasible":
         yield f"No plan exists: {result.message}."
-        if result.problem == "cvrp":
-            yield "--allow-unserved plans for what can be served; --split serves a large demand in several visits."
+        if remedy := _REMEDIES.get(result.problem):
+            yield remedy
     elif result.status == "unknown":
         yield "No plan was found, and none is proven impossible. Try `solve` with a longer --time-limit."
         if result.message != NOTHING_FOUND:

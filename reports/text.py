@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from ..support.numbers import shown
 
+MOST_ROWS_SHOWN = 200
+
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -27,6 +29,13 @@ def table(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:
         "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, alignments, widths, strict=True)).rstrip()
         for row in rows
     ]
+
+
+def long_table(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:
+    """A table under a row of headings, cut short where it would flood the terminal."""
+    hidden = len(rows) - 1 - MOST_ROWS_SHOWN
+    lines = table(rows[: 1 + MOST_ROWS_SHOWN], alignments)
+    return [*lines, f"... and {hidden} more, which --out and --json give."] if hidden > 0 else lines
 
 
 def printable(line: str) -> str:
