@@ -15,6 +15,9 @@ def register_package() -> None:
 
 
 def main() -> None:
+    from routeproof.commands.exits import handle_signals
+
+    handle_signals()  # before the imports that take time
     from routeproof.commands.app import run
 
     run()

@@ -4,7 +4,6 @@ import gc
 import logging
 import os
 import sys
-from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -12,7 +11,8 @@ import typer
 from .. import __version__
 from ..support.errors import InputError
 from . import bench, convert, generate, parameters, repair, simulate, solve, study, verify
-from .exits import BAD_INPUT, INTERRUPTED, OUR_FAULT, interrupt_once
+from .exits import BAD_INPUT, OUR_FAULT, leave
+from .streams import guard_streams, require_printed
 
 OUT_OF_MEMORY = "this needs more memory than there is. Use fewer --threads, a smaller instance, or a larger machine."
 
@@ -61,11 +61,8 @@ class _ToStandardError(logging.Handler):
 def run() -> None:
     _prepare_process()
     try:
-        app()
-    except SystemExit as request:
-        code = request.code if isinstance(request.code, int) else 0
-    except KeyboardInterrupt:
-        code = INTERRUPTED
+        code = _command()
+        require_printed()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         code = BAD_INPUT
@@ -77,21 +74,21 @@ def run() -> None:
             raise
         print(f"A fault of ours: {error!r}. Please report it; ROUTEPROOF_TRACEBACK=1 shows where.", file=sys.stderr)
         code = OUR_FAULT
-    if code == INTERRUPTED:
-        # A thread may still be compiling, and an orderly exit would wait for it. The worker ends with its pipe.
-        with suppress(OSError):
-            sys.stdout.flush()
-        os._exit(code)
     gc.freeze()  # spares a last collection of numba's many objects
-    sys.exit(code)
+    leave(code)
+
+
+def _command() -> int:
+    try:
+        app()
+    except SystemExit as request:
+        return request.code if isinstance(request.code, int) else 0
+    return 0
 
 
 def _prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on cores that are not ours
-    interrupt_once()
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no reason to fail
+    guard_streams()
     logger = logging.getLogger("routeproof")
     logger.addHandler(_ToStandardError())
     logger.setLevel(logging.INFO)

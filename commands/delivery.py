@@ -1,5 +1,8 @@
 """The last step of a command that has a result: write it, print it, and exit with its code."""
 
+import atexit
+import logging
+import math
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -8,26 +11,53 @@ import typer
 from ..hybrid.result import Result
 from ..instances.formats import json_text
 from ..instances.instance import Instance
-from ..reports.files import Report
+from ..reports.files import Report, is_quick
 from ..reports.summary import summary
-from ..support.errors import InputError
-from .exits import BY_STATUS, INTERRUPTED, ignore_interrupts
+from ..support.errors import InputError, listed
+from ..support.interrupts import interruption
+from .exits import BY_STATUS, INTERRUPTED
+
+logger = logging.getLogger("routeproof")
+
+WRITING_SECONDS = 1.0  # what pages, sheets and pictures still get after a signal that comes while they are made
 
 
 def deliver(instance: Instance[Any], result: Result, outputs: list[Path], as_json: bool, language: str) -> NoReturn:
-    ignore_interrupts()
-    report, written, refusals, faults = Report(instance, result.better or result, language), [], [], []
-    for path in outputs:  # a file that cannot be written must cost neither the plan nor the other files
-        try:
-            report.write(path)
-            written.append(path)
-        except InputError as error:
-            refusals.append(error)
-        except Exception as error:
-            faults.append(error)
-    print(json_text.write(result.to_json()) if as_json else summary(instance, result, written), end="", flush=True)
-    if faults:
-        raise faults[0]
-    if refusals:
-        raise InputError(" ".join(map(str, refusals)))
+    """First the files that hold the plan, then the terminal, and last what takes time to draw."""
+    interruption.patience = math.inf
+    report, failures = Report(instance, result.better or result, language), dict[Path, Exception]()
+    slow = [path for path in outputs if not is_quick(path)]
+    _write(report, [path for path in outputs if is_quick(path)], failures)
+    written = [path for path in outputs if path not in failures]
+    text = json_text.write(result.to_json()) if as_json else summary(instance, result, written)
+    atexit.register(_name_unwritten, slow)
+    interruption.patience = WRITING_SECONDS
+    print(text, end="", flush=True)
+    if slow and interruption.requested:
+        logger.info(f"Writing {_names(slow)}. Another Ctrl-C gives that up.")
+    _write(report, slow, failures)
+    for failure in failures.values():
+        if not isinstance(failure, InputError):
+            raise failure
+    if failures:
+        raise InputError(" ".join(map(str, failures.values())))
     raise typer.Exit(INTERRUPTED if result.interrupted else BY_STATUS[result.status])
+
+
+def _write(report: Report, waiting: list[Path], failures: dict[Path, Exception]) -> None:
+    """A file that cannot be written must cost neither the plan nor the other files."""
+    while waiting:
+        try:
+            report.write(waiting[0])
+        except Exception as error:
+            failures[waiting[0]] = error
+        del waiting[0]
+
+
+def _name_unwritten(waiting: list[Path]) -> None:
+    if waiting:
+        logger.warning(f"Stopped before {_names(waiting)} could be written.")
+
+
+def _names(paths: list[Path]) -> str:
+    return listed([str(path) for path in paths])

@@ -11,6 +11,7 @@ from importlib.util import find_spec
 
 from ..instances.instance import Json
 from ..support.errors import InputError
+from ..support.interrupts import interruption
 from ..support.numbers import counted
 from ..support.sizes import RUNS
 from .ledger import Ledger
@@ -22,6 +23,7 @@ from .tasks import Task
 logger = logging.getLogger("routeproof")
 
 LOOKING_SECONDS = 0.25  # between two looks at how many places a cluster has
+CLOSING_SECONDS = 1.2  # after a signal, to end the runs under way and bring runs.csv up to date
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ def complete(ledger: Ledger, tasks: list[Task], venue: Venue) -> None:
     missing = [task for task in sorted(tasks, key=lambda task: task.limits.seed) if not ledger.recall(task)]
     if len(missing) < len(tasks):
         logger.info(f"The folder has {len(tasks) - len(missing)} of the {counted(len(tasks), 'run')} already.")
+    interruption.patience = CLOSING_SECONDS
     try:
         if missing:
             with closing(venue.open(missing[0].limits.threads)) as pool:
@@ -74,6 +77,8 @@ def _work_through(ledger: Ledger, waiting: deque[Task], pool: Pool) -> None:
 
     with progress_bar(pace):
         while waiting or under_way:
+            if interruption.requested:
+                raise KeyboardInterrupt
             pace.places = pool.places()
             while waiting and under_way < pace.places:
                 task = waiting.popleft()

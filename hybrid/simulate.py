@@ -11,6 +11,7 @@ import numpy as np
 from ..instances.instance import Instance, Json
 from ..instances.reading import Source, Submission
 from ..support.errors import InputError
+from ..support.interrupts import interruption
 from ..support.numbers import Floats, plain
 from ..support.sizes import DRAWS
 from .clock import Clock
@@ -45,6 +46,7 @@ def simulate_on(
     if result.objective is None or result.status == "invalid":
         return result
     rng = np.random.default_rng(limits.seed)
+    interruption.patience = math.inf
     if (first := posed.sample(submission.plan, rng, min(draws, _DRAWS_AT_ONCE))) is None:
         certain = _statistics([{"cost": np.full(draws, result.objective, dtype=float)}])
         message = "Nothing in this instance is uncertain, so every draw gives the same."
@@ -52,6 +54,8 @@ def simulate_on(
     batches, interrupted = [first], False
     try:
         for done in range(_DRAWS_AT_ONCE, draws, _DRAWS_AT_ONCE):
+            if interrupted := interruption.requested:
+                break
             batches.append(posed.sample(submission.plan, rng, min(draws - done, _DRAWS_AT_ONCE)) or {})
     except KeyboardInterrupt:
         interrupted = True

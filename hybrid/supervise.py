@@ -1,11 +1,13 @@
 """Runs a method on a thread of its own, so that progress and Ctrl-C are served whatever the method is doing."""
 
+import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from ..support.compiling import observing
+from ..support.interrupts import interruption
 from .run import Progress, Run
 
 # A true answer stops the run.
@@ -26,12 +28,14 @@ def supervise(run: Run[Any], method: Callable[[], None], progress: ProgressCallb
         finally:
             done.set()
 
+    interruption.patience = math.inf  # from here on there may be a plan to lose
     with observing(run.clock.note_compiling):
         try:
             threading.Thread(target=work, daemon=True).start()
-            while not done.wait(REPORT_PERIOD):
+            while not interruption.requested and not done.wait(REPORT_PERIOD):
                 if progress and run.clock.running and progress(run.snapshot()):
                     run.stop()
+            run.interrupted |= interruption.requested
         except KeyboardInterrupt:
             run.interrupted = True
         finally:

@@ -59,18 +59,20 @@ def verify_on(
     if isinstance(posed, RoutingInstance) and posed.states_amounts:
         result = _verify_visits(run, posed, submission.plan, model, progress)
         return replace(result, metrics=result.metrics | findings)
-    if model:
-        try:
-            findings["model_violations"] = solver.model_violations(submission.plan)
-        except TooLargeError as error:
-            logger.warning(f"The plan is checked, but not loaded into the model: {error.cause}.")
-    if verdict.valid and limits.seconds:
+    searches = verdict.valid and limits.seconds > 0
+    if searches:
         run.solution(solver.solution_of(submission.plan))
 
-        def work() -> None:
-            if can_search(run):
-                solver.solve(run, "hybrid", solver.parameters_of("hybrid").of({"focus": "proof"}))
+    def work() -> None:
+        if model:
+            try:
+                findings["model_violations"] = solver.model_violations(submission.plan)
+            except TooLargeError as error:
+                logger.warning(f"The plan is checked, but not loaded into the model: {error.cause}.")
+        if searches and can_search(run):
+            solver.solve(run, "hybrid", solver.parameters_of("hybrid").of({"focus": "proof"}))
 
+    if model or searches:
         supervise(run, work, progress)
     result = result_of(run, "verify", submission.plan)
     result = replace(result, metrics=result.metrics | findings, better=_better_than(result, run))

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 import time
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -31,6 +32,11 @@ _PROGRAM = (
     "from routeproof.hybrid.desk import serve; serve()"
 )
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Ctrl-C is for the parent, and a console sends it to a whole group of processes.
+if sys.platform == "win32":
+    _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _APART: dict[str, Any] = {"start_new_session": True}
 
 
 class Process:
@@ -43,8 +49,9 @@ class Process:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | _ONE_THREAD,
-            start_new_session=True,  # Ctrl-C is for the parent
+            **_APART,
         )
+        _started.add(self)
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
@@ -53,7 +60,7 @@ class Process:
 
     def send(self, message: object) -> None:
         assert self._child.stdin
-        with suppress(OSError):  # the listener reports its death
+        with suppress(OSError, ValueError):  # the listener reports its death
             write_frame(self._child.stdin, message)
 
     def kill(self) -> None:
@@ -65,19 +72,22 @@ class Process:
 
     def _listen(self) -> None:
         assert self._child.stdout
-        with self._child.stdout as pipe:
+        with suppress(Exception), self._child.stdout as pipe:  # a dying process may have written anything
             for frame in frames(pipe):
                 self.inbox.put(pickle.loads(frame))
         self.inbox.put(("failed", "its process died"))
 
 
+_started: weakref.WeakSet[Process] = weakref.WeakSet()
 _spares: list[Process] = []
 
 
 @atexit.register
-def dismiss_spares() -> None:
-    while process := _take_spare():
-        process.kill()
+def _dismiss_all() -> None:
+    """Each would end when its pipe closes, but not before a solver lets go of the interpreter."""
+    for process in list(_started):
+        if process.owner == os.getpid():
+            process.kill()
 
 
 def _take_spare() -> Process | None:

@@ -1,6 +1,8 @@
 """Writes results and instances in the format that a file's extension names."""
 
 import logging
+import math
+import os
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from importlib import import_module
@@ -12,6 +14,7 @@ from ..hybrid.table import solver_class
 from ..instances.formats import json_text, sol, vrplib_writer
 from ..instances.instance import Instance
 from ..instances.options import FILE_OPTIONS
+from ..instances.reading import Source, read
 from ..instances.tables.book import tables_in
 from ..support.errors import InputError, located, unknown_name
 from ..support.files import require_writable, write_bytes, write_text
@@ -79,6 +82,43 @@ _INSTANCE_WRITERS: dict[str, Callable[[Instance[Any]], str | bytes]] = {
     ".lp": lambda instance: solver_class(instance.problem)(instance).model().text(".lp"),
     ".mps": lambda instance: solver_class(instance.problem)(instance).model().text(".mps"),
 }
+
+
+def write(path: str | os.PathLike[str], instance: Source, result: Result | None = None, *, lang: str = "en") -> None:
+    """Write a result as `--out` does, or without one the instance as `convert` does. The extension names the format.
+
+    The options that the result was made under apply again. `lang` is the language of pages, sheets and pictures.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"`write` takes the file's path first, not {type(path).__name__}.")
+    target, inputs = Path(path), [Path(instance)] if isinstance(instance, str | os.PathLike) else []
+    if result is None:
+        write_instance(target, read(instance), inputs)
+    else:
+        posed = _posed_for(result, instance)
+        require_outputs([target], posed, inputs)
+        Report(posed, result, lang).write(target)
+
+
+def _posed_for(result: Result, source: Source) -> Instance[Any]:
+    """A page must not show one instance's plan on the sites of another."""
+    if not isinstance(result, Result):
+        raise InputError(f"`write` takes a Result, not {type(result).__name__}. `verify` makes one of any plan.")
+    has = source.options if isinstance(source, Instance) else {}
+    posed = read(source, **{name: value for name, value in result.options.items() if has.get(name) != value})
+    fits = posed.problem == result.problem
+    if fits and result.plan is not None:
+        verdict = posed.check(posed.parse_plan(result.plan))
+        same_cost = math.isclose(verdict.objective or 0, result.objective or 0, rel_tol=1e-9)
+        fits = same_cost and verdict.valid == (not result.violations)
+    if not fits:
+        raise InputError("the result was made for another instance. Give its own, or `verify` its plan on this one.")
+    return posed
+
+
+def is_quick(path: Path) -> bool:
+    """Whether the file needs no depiction, and no library to be loaded."""
+    return path.suffix.lower() in (".json", ".sol")
 
 
 def require_outputs(paths: list[Path], instance: Instance[Any], inputs: list[Path]) -> None:

@@ -1,5 +1,6 @@
 """The live line that shows a run's best plan, bound, gap and time."""
 
+import atexit
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ def progress_line() -> Iterator[ProgressCallback | None]:
     with Live(
         console=Console(stderr=True, highlight=False), auto_refresh=False, transient=True, redirect_stdout=False
     ) as live:
+        atexit.register(live.stop)  # a signal can end the program right here, with the cursor hidden
         yield lambda progress: live.update(_line(progress), refresh=True)
 
 

@@ -6,9 +6,12 @@ import math
 import os
 import shutil
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
+from .interrupts import writing
 from .sizes import FILE, MEGABYTE, Limit
 
 _NOT_TEXT = "is not a text file. Unpack it, or save it as plain text."
@@ -67,13 +70,22 @@ def require_writable(path: Path, inputs: list[Path]) -> None:
     try:
         if path.is_dir():
             raise InputError(f"{path}: is a folder. Name a file.")
-        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(f"{path}: is an input of this command and would be lost. Choose another name.")
-        trial = _scratch_beside(path)
-        trial.touch()
-        trial.unlink()
+        require_no_input(path, inputs)
+        if os.path.lexists(target := os.path.realpath(path)):
+            if not os.path.isfile(target):
+                raise InputError(f"{path}: is a device, a pipe or a loop of links. Name a file.")
+            open(target, "r+b").close()  # it may be read-only, or on Windows open in a spreadsheet
+        with _scratch_beside(path) as trial:
+            trial.touch()
     except OSError as error:
         raise _cannot_write(path, error) from None
+
+
+def require_no_input(path: Path, inputs: list[Path]) -> None:
+    """By any link or spelling."""
+    target = os.path.realpath(path)  # as it will be written: `missing/../plan.json` does not exist, but this does
+    if os.path.exists(target) and any(os.path.exists(each) and os.path.samefile(target, each) for each in inputs):
+        raise InputError(f"{path}: is an input of this command and would be lost. Choose another name.")
 
 
 def write_text(path: Path, text: str) -> None:
@@ -82,21 +94,32 @@ def write_text(path: Path, text: str) -> None:
 
 def write_bytes(path: Path, content: bytes) -> None:
     """Write all of the content or none of it: a reader never sees half a file."""
-    scratch = _scratch_beside(path)
     try:
-        scratch.write_bytes(content)
-        if path.exists():
-            shutil.copymode(path, scratch)
-        os.replace(scratch, path.resolve())
+        with _scratch_beside(path) as scratch:
+            with scratch.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
+            with suppress(OSError):  # there may be no such file yet, and some disks keep no modes
+                shutil.copymode(path, scratch)
+            os.replace(scratch, os.path.realpath(path))
     except OSError as error:
         raise _cannot_write(path, error) from None
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
-def _scratch_beside(path: Path) -> Path:
-    return path.resolve().with_name(f".{uuid.uuid4().hex}.tmp")
+@contextmanager
+def _scratch_beside(path: Path) -> Iterator[Path]:
+    """Its name holds much of the file's own, so that a character which the system forbids shows in the trial."""
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{target.name[:40]}.{uuid.uuid4().hex[:16]}.tmp")
+    with writing:
+        try:
+            yield scratch
+        finally:
+            with suppress(OSError):
+                scratch.unlink()
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path}: cannot be written ({error.strerror}). Choose a folder that exists and is writable.")
+    remedy = "Choose a writable file in a folder that exists, and close it in other programs."
+    return InputError(f"{path}: cannot be written ({error.strerror}). {remedy}")

@@ -148,7 +148,6 @@ def test_each_driver_is_told_of_the_changes_to_that_route_alone():
 
 def test_a_fault_in_one_writer_costs_neither_the_plan_nor_the_other_files(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("routeproof.reports.writers.sheets.csv_file", lambda _: 1 / 0)
-    monkeypatch.setattr("routeproof.commands.delivery.ignore_interrupts", lambda: None)
     report = report_of(*sample("cvrp"))
     with pytest.raises(ZeroDivisionError):
         deliver(report.instance, report.result, [tmp_path / "plan.csv", tmp_path / "plan.json"], False, "en")
