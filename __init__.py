@@ -10,23 +10,43 @@ if TYPE_CHECKING:
     from .hybrid.simulate import simulate
     from .hybrid.solve import solve
     from .hybrid.verify import verify
+    from .instances.instance import Instance, Verdict, Violation
     from .instances.reading import check, read
+    from .reports.files import write
     from .support.errors import InputError
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Progress", "Result", "check", "read", "repair", "simulate", "solve", "verify"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Progress",
+    "Result",
+    "Verdict",
+    "Violation",
+    "check",
+    "read",
+    "repair",
+    "simulate",
+    "solve",
+    "verify",
+    "write",
+]
 
 # Loaded on first use, so that `--help` does not wait for NumPy.
 _MODULE_OF = {
     "InputError": ".support.errors",
+    "Instance": ".instances.instance",
     "Progress": ".hybrid.run",
     "Result": ".hybrid.result",
+    "Verdict": ".instances.instance",
+    "Violation": ".instances.instance",
     "check": ".instances.reading",
     "read": ".instances.reading",
     "repair": ".hybrid.repair",
     "simulate": ".hybrid.simulate",
     "solve": ".hybrid.solve",
     "verify": ".hybrid.verify",
+    "write": ".reports.files",
 }
 
 

@@ -9,6 +9,7 @@ import typer
 if TYPE_CHECKING:
     from ..experiments.folder import Folder
     from ..experiments.reporting.report import Report
+    from ..experiments.tasks import Task
 
 
 class PlotFormat(StrEnum):
@@ -37,6 +38,14 @@ Plots = Annotated[PlotFormat, typer.Option(help="The format of the plots' files.
 
 def listed(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def folder_for(out: Path, tasks: "list[Task]", *other_inputs: Path) -> "Folder":
+    from ..experiments.folder import Folder
+    from ..reports.files import all_read
+
+    cases = {task.case for task in tasks}
+    return Folder(out, [*other_inputs, *(file for case in cases for file in all_read([case.path], case.instance))])
 
 
 def deliver_report(report: "Report", folder: "Folder", plots: PlotFormat) -> None:

@@ -38,7 +38,6 @@ def bench(
     from ..experiments.bench import plan_bench, run_bench
     from ..experiments.cases import gather
     from ..experiments.entrants import Settings, entrants
-    from ..experiments.folder import Folder
     from ..experiments.reporting.bench_report import bench_report
     from ..hybrid.limits import Limits
 
@@ -46,5 +45,5 @@ def bench(
     cases = gather(paths, options, best_known, flags.listed(",".join(only or [])))
     chosen = entrants(flags.listed(methods), functions or [], solutions or [], cases)
     tasks, left_out = plan_bench(cases, chosen, Settings(assignments(settings), chosen, cases), limits, seeds)
-    folder = Folder(out)
+    folder = flags.folder_for(out, tasks, *filter(None, [best_known]))
     flags.deliver_report(bench_report(run_bench(folder, tasks, venue), left_out), folder, plots)

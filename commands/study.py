@@ -37,7 +37,6 @@ def study(
 ) -> None:
     """Sweep parameters and settings, and say which of them matter."""
     from ..experiments.batch import Venue
-    from ..experiments.folder import Folder
     from ..experiments.reporting.study_report import study_report
     from ..experiments.study import Design, parse_factors, run_study
 
@@ -46,5 +45,5 @@ def study(
         factors, options, method, functions or [], assignments(settings), time_limit, iterations, threads, seeds
     )
     tasks = design.tasks(paths)
-    folder = Folder(out)
+    folder = flags.folder_for(out, tasks)
     flags.deliver_report(study_report(run_study(folder, tasks, venue, draws), factors), folder, plots)

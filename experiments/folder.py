@@ -6,30 +6,36 @@ ever appended or locked, and neither a crash nor a second command in the same fo
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..instances.instance import Json
 from ..support.errors import InputError
-from ..support.files import require_writable, write_bytes, write_text
+from ..support.files import require_no_input, require_writable, write_bytes, write_text
 
 FORMAT = 1
 MARKER = "experiment.json"
+
+_TABLES = ("table", "summary", "comparisons", "setup", "instances", "credibility", "anova", "effects")
+# What a batch may write beside its marker, its runs and its plots.
+CLAIMED = ("runs.csv", "report.md", "report.html", *(f"{name}.{kind}" for name in _TABLES for kind in ("csv", "tex")))
 
 _REPORT = re.compile(r"(plots/)?[\w-]+\.\w+")
 
 
 class Folder:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, inputs: Sequence[Path] = ()) -> None:
         self.path = path
         if path.exists() and not path.is_dir():
             raise InputError(f"{path}: is a file. Give --out a folder.")
-        foreign = [name for name in ("runs.csv", "table.csv", "report.md", "report.html") if (path / name).exists()]
+        at_risk = [file for file in (*(path / name for name in CLAIMED), *path.glob("plots/*")) if file.exists()]
+        for file in (*at_risk, path / MARKER):
+            require_no_input(file, inputs)
         if (path / MARKER).exists():
             self._reports()
-        elif foreign:
-            raise InputError(f"{path}: holds a {foreign[0]} that is not ours, and would be lost. Choose another --out.")
+        elif at_risk:
+            raise InputError(f"{at_risk[0]}: is not ours, and could be lost. Choose another --out.")
         else:
             self._mark([])
         require_writable(self._made("runs") / "trial", [])
@@ -76,7 +82,8 @@ class Folder:
         marker = self.path / MARKER
         try:
             content: Any = json.loads(marker.read_bytes())
-            version, reports = int(content["format"]), [str(name) for name in content.get("reports", [])]
+            version = int(content["format"])  # an instance has one too, but no reports
+            reports = [str(name) for name in content["reports"]] if version <= FORMAT else []
         except (OSError, ValueError, LookupError, TypeError):
             if not (self.path / "runs").is_dir():
                 raise InputError(f"{marker}: is not ours, and would be lost. Choose another --out.") from None

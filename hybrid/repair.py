@@ -24,8 +24,9 @@ def repair(
     *,
     time_limit: float | None = None,
     seed: int = 0,
+    threads: int | None = None,
     served: Iterable[str] | str = (),
-    without_trucks: Iterable[int] | int = (),
+    without_truck: Iterable[int] | int = (),
     **options: Any,
 ) -> Result:
     """Mend a plan with few changes, which the result lists in `changes`.
@@ -33,9 +34,9 @@ def repair(
     A valid plan comes back as it is, unless a road on its way has closed, or it can serve a stop that it leaves out.
     The `served` stops stay at the head of their routes, and the trucks of those numbers take no further stop.
     """
-    clock, limits = Clock(), Limits.of(time_limit, None, seed, threads=1)
+    clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     names = [served] if isinstance(served, str) else [str(name) for name in served]
-    trucks = list(without_trucks) if isinstance(without_trucks, Iterable) else [without_trucks]
+    trucks = list(without_truck) if isinstance(without_truck, Iterable) else [without_truck]
     return repair_on(clock, *posed_as_planned(instance, plan, options), limits, names, trucks)[1]
 
 

@@ -24,13 +24,15 @@ CONFIDENCE = 0.95
 _DRAWS_AT_ONCE = 20_000  # bounds the memory, and the wait after Ctrl-C
 
 
-def simulate(instance: Source, plan: Any, *, draws: int | None = None, seed: int = 0, **options: Any) -> Result:
+def simulate(
+    instance: Source, plan: Any, *, draws: int | None = None, seed: int = 0, threads: int | None = None, **options: Any
+) -> Result:
     """Drive a valid plan under sampled demands, by default 10,000 times, or 1,000 for `lrp`.
 
     The result's `metrics` hold `mean_cost`, its `mean_cost_interval`, `cost_sd`, `cost_p95`, and the mean number of
     each kind of event, such as `mean_failures`, with its interval. Ctrl-C ends it with the draws made so far.
     """
-    clock, limits = Clock(), Limits.of(None, None, seed, threads=1)
+    clock, limits = Clock(), Limits.of(None, None, seed, threads)
     return simulate_on(clock, *posed_as_planned(instance, plan, options), limits, draws)
 
 

@@ -178,7 +178,7 @@ def read_as_planned(source: Source, plan: Any, options: Mapping[str, Any]) -> tu
     return instance, loaded.submission(instance), inherited
 
 
-def check(instance: Source, plan: Any) -> Verdict:
+def check(instance: Source, plan: Any, **options: Any) -> Verdict:
     """The plan's `objective` and `violations`, and whether it is `valid`. Nothing is compiled, searched or logged."""
-    posed, submission, _ = read_as_planned(instance, plan, {})
+    posed, submission, _ = read_as_planned(instance, plan, options)
     return posed.check(submission.plan)

@@ -130,11 +130,11 @@ def require_outputs(paths: list[Path], instance: Instance[Any], inputs: list[Pat
                 sol.require_fit(instance)
             if extension == ".geojson" and not _depicter(instance).on_earth(instance):
                 raise InputError("needs latitudes and longitudes, and this instance has none. Write .html or .svg.")
-        require_writable(path, _all_read(inputs, instance))
+        require_writable(path, all_read(inputs, instance))
 
 
 def write_instance(path: Path, instance: Instance[Any], inputs: list[Path]) -> None:
-    require_writable(path, _all_read(inputs, instance))
+    require_writable(path, all_read(inputs, instance))
     with located(path):
         content = _INSTANCE_WRITERS[_extension(path, _INSTANCE_WRITERS)](instance)
     if isinstance(content, str):
@@ -143,7 +143,7 @@ def write_instance(path: Path, instance: Instance[Any], inputs: list[Path]) -> N
         write_bytes(path, content)
 
 
-def _all_read(inputs: list[Path], instance: Instance[Any]) -> list[Path]:
+def all_read(inputs: list[Path], instance: Instance[Any]) -> list[Path]:
     """With the files that options name, and the tables of a folder."""
     named = [Path(instance.options[name]) for name in FILE_OPTIONS if name in instance.options]
     return [*inputs, *named, *(file for each in inputs if each.is_dir() for file in tables_in(each))]

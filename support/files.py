@@ -6,7 +6,7 @@ import math
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -81,7 +81,7 @@ def require_writable(path: Path, inputs: list[Path]) -> None:
         raise _cannot_write(path, error) from None
 
 
-def require_no_input(path: Path, inputs: list[Path]) -> None:
+def require_no_input(path: Path, inputs: Iterable[Path]) -> None:
     """By any link or spelling."""
     target = os.path.realpath(path)  # as it will be written: `missing/../plan.json` does not exist, but this does
     if os.path.exists(target) and any(os.path.exists(each) and os.path.samefile(target, each) for each in inputs):

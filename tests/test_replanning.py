@@ -118,24 +118,24 @@ def test_stops_come_and_go(old, options):
 
 def test_a_named_truck_is_lost_and_the_others_keep_their_numbers(old):
     lost = stops_of(old)[1]
-    roomy = repaired(DATA, old, without_trucks=[2], capacity=60)
+    roomy = repaired(DATA, old, without_truck=[2], capacity=60)
     assert (stops_of(roomy)[1], sorted(moved(old, roomy))) == ([], sorted(lost))
     assert roomy.options["vehicles"] == len(stops_of(old)) - 1
-    broken_down = repaired(DATA, old, without_trucks=[2], served=lost[:1], capacity=60)
+    broken_down = repaired(DATA, old, without_truck=[2], served=lost[:1], capacity=60)
     assert (stops_of(broken_down)[1], len(stops_of(broken_down))) == (lost[:1], len(stops_of(old)))
-    assert routeproof.repair(DATA, old, without_trucks=[2, 3]).status == "infeasible"
+    assert routeproof.repair(DATA, old, without_truck=[2, 3]).status == "infeasible"
 
 
 def test_with_too_few_trucks_the_lowest_priority_goes_without(old):
     data, urgent = copy.deepcopy(DATA), stops_of(old)[1]
     for customer in data["customers"]:
         customer["priority"] = 5 if customer["id"] in urgent else 1
-    result = repaired(data, old, without_trucks=[2, 3], allow_unserved=True)
+    result = repaired(data, old, without_truck=[2, 3], allow_unserved=True)
     room = 40 - min(route["load"] for route in result.plan["routes"] if route["stops"])
     assert result.metrics["unserved"]
     assert all(each["id"] not in urgent and each["amount"] > room for each in result.metrics["unserved"])
     assert repaired(data, result).changes == []
-    alike = repaired(DATA, old, without_trucks=[2, 3], allow_unserved=True)
+    alike = repaired(DATA, old, without_truck=[2, 3], allow_unserved=True)
     assert sorted(moved(old, alike)) == sorted(stops_of(old)[1] + stops_of(old)[2])
     assert repaired(data, result, vehicles=10).metrics["unserved"] == []
 
@@ -181,7 +181,7 @@ def test_mistaken_flags_are_explained(old):
     first = stops_of(old)[0]
     for options, message in (
         ({"served": ["nobody"]}, "unknown stop of the plan"),
-        ({"without_trucks": [99]}, "no truck 99"),
+        ({"without_truck": [99]}, "no truck 99"),
         ({"served": first, "capacity": 20}, "only its served stops, route 1 carries"),
     ):
         with pytest.raises(routeproof.InputError, match=message):
