@@ -31,7 +31,7 @@ class Clock:
     def note_compiling(self, starts: bool) -> None:
         if starts and not self._has_compiled:
             self._has_compiled = True
-            logger.info("Compiling for this kind of problem. This happens once, and is outside the time limit.")
+            _say_compiling()
         with self._lock:
             now = time.perf_counter()
             if starts and not self._pauses:
@@ -39,3 +39,14 @@ class Clock:
             elif not starts and self._pauses == 1:
                 self._origin += now - self._paused_at
             self._pauses = max(0, self._pauses + (1 if starts else -1))
+
+
+def _say_compiling() -> None:
+    from numba.core.caching import FunctionCache
+
+    try:
+        FunctionCache(_say_compiling)  # looks for a folder as each kernel does
+    except RuntimeError:
+        logger.warning("Every run must compile, since no folder can keep the code. Set NUMBA_CACHE_DIR to one.")
+    else:
+        logger.info("Compiling for this kind of problem. This happens once, and is outside the time limit.")
