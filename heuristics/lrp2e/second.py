@@ -23,27 +23,15 @@ class District:
         self.routes = [[self.number_of[site] for site in (trip.facility, *trip.stops)] for trip in own]
         vehicles, limits = [self._design[centre] for centre in centres], _centre_limits(ground, trips)
         distances = Distances(given=ground.lengths[np.ix_(self._sites, self._sites)])
-        demand, zeros = graph.demand[self._period, self._sites], np.zeros(len(self._sites))
         fleet = Fleet(
             capacity=float(graph.vehicle_capacity[vehicles].max()),
             count=len(centres) if graph.single_trip else None,
             fixed_cost=float(graph.trip_cost[vehicles[0]]),
             cost_per_distance=float(graph.cost_per_distance[vehicles[0]]),
         )
-        self.graph = Graph(
-            ids=tuple(graph.ids[site] for site in self._sites),
-            depots=len(centres),
-            fleet=fleet,
-            distances=distances,
-            travel_times=distances,
-            demand=demand,
-            depot_demand=demand,
-            service=zeros,
-            opens=zeros,
-            closes=zeros + np.inf,
-            depot_capacity=np.array([limits[centre] for centre in centres]),
-            opening_cost=zeros[: len(centres)],
-        )
+        ids, capacities = tuple(graph.ids[site] for site in self._sites), np.array([limits[each] for each in centres])
+        demand = graph.demand[self._period, self._sites]
+        self.graph = Graph.untimed(ids, fleet, distances, demand, capacities, np.zeros(len(centres)))
 
     def merged(self, trips: Trips, routes: Routes) -> Trips:
         """The period with these routes in the place of the district's. No depot visits a centre left without one."""
