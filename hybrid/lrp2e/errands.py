@@ -7,14 +7,13 @@ from ...heuristics.lrp2e.second import District
 from ...instances.lrp2e.graph import Trips
 from ..budget import Budget
 from ..routing.pool import RoutePool
+from ..routing.recombining import Allowance
 from ..run import Run
 from ..worker import Worker
 from . import jobs
 
-FIRST_COLUMNS, MOST_COLUMNS = 1000, 20_000
-TIME_SHARE, LONGEST_SECONDS = 0.04, 5.0  # of a run, and at most, for all periods once
-TOTAL_SHARE = 0.08  # of the search's time
-LAST_FROM = 0.85  # of a run; from then on, a recombination may be the last, and is never skipped
+MOST_COLUMNS = 20_000
+TOTAL_SHARE = 0.08  # of the search's time, for all recombinations
 VEHICLES_EVERY = 0.05  # of a run
 
 
@@ -39,26 +38,21 @@ class Recombining:
     """Set partitioning, period by period, under the best plan's first echelon. A route may come from any period."""
 
     def __init__(self, run: Run[Trips], worker: Worker, budget: Budget, ground: Ground, pool: RoutePool) -> None:
-        self._run, self._worker, self._budget, self._ground, self._pool = run, worker, budget, ground, pool
-        self._columns = float(FIRST_COLUMNS)
-        self._spent = 0.0
+        self._run, self._worker, self._ground, self._pool = run, worker, ground, pool
+        self._allowance = Allowance(run, budget, TOTAL_SHARE, MOST_COLUMNS)
 
     def due(self) -> bool:
         if not self._pool.ripe or self._run.best is None or self._worker.lost or self._ground.graph.single_trip:
             return False
-        is_last = self._budget.progress > LAST_FROM
-        return is_last or self._spent <= TOTAL_SHARE * self._budget.searching_seconds * self._run.limits.threads
+        return self._allowance.permits()
 
     def run(self) -> None:
         run, periods, began = self._run, self._ground.graph.periods, self._run.clock.seconds
         self._pool.ripe = False
-        seconds = min(TIME_SHARE * self._budget.horizon * run.limits.threads, LONGEST_SECONDS)
+        seconds = self._allowance.seconds()
         pooled = self._pool.best(MOST_COLUMNS)
         solved = [self._recombine(period, pooled, seconds / len(periods)) for period in periods if not run.over]
-        self._spent += (taken := run.clock.seconds - began)
-        # The next pool is as large as the time allows.
-        self._columns *= 0.6 if not all(solved) else 2 if taken < seconds / 3 else 1
-        self._columns = min(self._columns, MOST_COLUMNS)
+        self._allowance.charge(run.clock.seconds - began, seconds, all(solved))
 
     def _recombine(self, period: int, pooled: list[tuple[float, list[int]]], seconds: float) -> bool:
         assert self._run.best
@@ -69,7 +63,7 @@ class Recombining:
         demands, limits = graph.demand[period].tolist(), ground.vehicle_limits.tolist()
         columns = [(ground.length_of(trip), [trip.facility, *trip.stops]) for trip in own]
         for length, route in pooled:
-            if len(columns) >= self._columns:
+            if len(columns) >= self._allowance.columns:
                 break
             if route[0] in design and sum(map(demands.__getitem__, route)) <= limits[design[route[0]]]:
                 columns.append((length, route))

@@ -25,7 +25,8 @@ from ..worker import Worker, hired
 from . import jobs
 from .changes import list_changes
 from .explaining import Explaining, explain
-from .pool import Recombining, RoutePool
+from .pool import RoutePool
+from .recombining import Recombining
 
 if TYPE_CHECKING:
     from ...heuristics.routing.network import Terrain

@@ -22,7 +22,8 @@ from ..alternate import Errand
 from ..budget import Budget
 from ..desk import Desk
 from ..lanes import search_on_all_threads
-from ..routing.pool import Recombining, RoutePool
+from ..routing.pool import RoutePool
+from ..routing.recombining import Recombining
 from ..routing.solver import RoutingSolver
 from ..run import Run
 from ..solver import ExactEntry, SearchEntry
