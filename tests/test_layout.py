@@ -1,6 +1,7 @@
 """The rules of the package's layout."""
 
 import ast
+import math
 import tomllib
 
 import pytest
@@ -23,14 +24,21 @@ RANKS = {
 SOURCES = [path.relative_to(ROOT) for layer in RANKS for path in sorted((ROOT / layer).rglob("*.py"))]
 
 
+def imports_of(source):
+    """The number of leading dots, and the first name after them. Imports inside functions count too."""
+    for node in ast.walk(ast.parse((ROOT / source).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            for alias in node.names:
+                yield getattr(node, "level", 0), (getattr(node, "module", None) or alias.name).split(".")[0]
+
+
 @pytest.mark.parametrize("layer", RANKS)
 def test_imports_run_downwards_only(layer):
     for source in (source for source in SOURCES if source.parts[0] == layer):
-        for node in ast.walk(ast.parse((ROOT / source).read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module:
-                assert not node.module.startswith("routeproof"), f"{source} must import relatively"
-                if node.level == len(source.parts) and (target := node.module.split(".")[0]) != layer:
-                    assert RANKS[target] < RANKS[layer], f"{source} imports {target}"
+        for dots, target in imports_of(source):
+            assert target != "routeproof", f"{source} must import relatively"
+            if dots == len(source.parts) and target not in (layer, "__version__"):
+                assert RANKS.get(target, math.inf) < RANKS[layer], f"{source} imports {target}"
 
 
 def test_every_folder_is_packaged():
