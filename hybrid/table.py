@@ -1,4 +1,4 @@
-"""The table of solvers. A new problem is a row here and a row in instances/catalogue.py."""
+"""The table of solvers. docs/extending.md lists the other tables in which a new problem needs a row."""
 
 from importlib import import_module
 from typing import Any, cast

@@ -1,4 +1,4 @@
-"""The table of problems. A new problem is a row here and a row in hybrid/table.py."""
+"""The table of problems. docs/extending.md lists the other tables in which a new one needs a row."""
 
 from importlib import import_module
 from pathlib import Path
