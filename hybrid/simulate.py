@@ -11,13 +11,13 @@ import numpy as np
 from ..instances.instance import Instance, Json
 from ..instances.reading import Source, Submission
 from ..support.errors import InputError
-from ..support.interrupts import interruption
 from ..support.numbers import Floats, plain
 from ..support.sizes import DRAWS
 from .clock import Clock
 from .limits import Limits
 from .prepare import new_run, posed_as_planned
 from .result import Result, result_of
+from .supervise import supervise
 
 CONFIDENCE = 0.95
 
@@ -47,28 +47,23 @@ def simulate_on(
     result = result_of(run, "simulate", submission.plan)
     if result.objective is None or result.status == "invalid":
         return result
-    rng = np.random.default_rng(limits.seed)
-    interruption.patience = math.inf
-    if (first := posed.sample(submission.plan, rng, min(draws, _DRAWS_AT_ONCE))) is None:
+    rng, drawn = np.random.default_rng(limits.seed), list[dict[str, Floats] | None]()
+
+    def work() -> None:
+        for done in range(0, draws, _DRAWS_AT_ONCE):
+            drawn.append(posed.sample(submission.plan, rng, min(draws - done, _DRAWS_AT_ONCE)))
+            if run.interrupted or drawn[-1] is None:
+                return
+
+    supervise(run, work, progress=None)
+    if None in drawn:
         certain = _statistics([{"cost": np.full(draws, result.objective, dtype=float)}])
         message = "Nothing in this instance is uncertain, so every draw gives the same."
         return replace(result, metrics=result.metrics | certain, message=message)
-    batches, interrupted = [first], False
-    try:
-        for done in range(_DRAWS_AT_ONCE, draws, _DRAWS_AT_ONCE):
-            if interrupted := interruption.requested:
-                break
-            batches.append(posed.sample(submission.plan, rng, min(draws - done, _DRAWS_AT_ONCE)) or {})
-    except KeyboardInterrupt:
-        interrupted = True
-    return replace(
-        result,
-        plan=result.plan and _with_route_means(result.plan, batches),
-        metrics=result.metrics | _statistics(batches),
-        message="The plan is valid.",
-        interrupted=interrupted,
-        seconds=round(clock.seconds, 3),
-    )
+    if batches := list(filter(None, drawn)):
+        plan = result.plan and _with_route_means(result.plan, batches)
+        result = replace(result, plan=plan, metrics=result.metrics | _statistics(batches))
+    return replace(result, message="The plan is valid.", interrupted=run.interrupted, seconds=round(clock.seconds, 3))
 
 
 def _with_route_means(plan: Json, batches: list[dict[str, Floats]]) -> Json:

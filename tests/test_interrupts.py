@@ -123,9 +123,12 @@ def test_repair_says_that_it_had_no_plan_yet(tmp_path):
 
 
 def test_simulate_reports_the_draws_so_far(tmp_path):
+    place = "routeproof.instances.vrpsd.instance:Vrpsd.sample"
     arguments = ("simulate", EXAMPLE, with_plan(tmp_path), "--demand", "poisson", "--draws", 10**7, "--json")
-    done = signalled(tmp_path, "routeproof.instances.vrpsd.instance:Vrpsd.sample", "after", *arguments)
+    done = signalled(tmp_path, place, "after", *arguments)
     assert 0 < json.loads(done.stdout)["metrics"]["draws"] < 10**7
+    done = signalled(tmp_path, place, "hang", *arguments[:-1])
+    assert "feasible (interrupted)" in done.stdout
 
 
 @pytest.mark.parametrize("command", [("generate", "cvrp", "--out"), ("convert", EXAMPLE)])
