@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 
 import routeproof
 
@@ -12,8 +13,9 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
 
 
-def test_the_python_examples_run(monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_the_python_examples_run(monkeypatch, tmp_path):
+    shutil.copytree(ROOT / "instances" / "examples", tmp_path / "instances" / "examples")
+    monkeypatch.chdir(tmp_path)
     names = {}
     exec("\n".join(blocks("python.md", "python")), names)
     assert names["report"].better.objective < names["mended"].objective

@@ -1,0 +1,70 @@
+"""All that users' programs and scripts can rely on, one fact a line. Run as a script, it prints them."""
+
+import dataclasses
+import inspect
+import runpy
+from pathlib import Path
+
+import typer.main
+
+PROBLEMS = ("cvrp", "vrpsd", "lrp", "lrp2e", "relief")
+ATTRIBUTES = {"Instance": ("name", "problem", "sense", "options", "to_json")}  # where not all are public
+
+
+def surface():
+    return [*_python(), *_command_line(), *_parameters()]
+
+
+def _python():
+    import routeproof
+    from routeproof.instances.options import OPTIONS
+
+    example = {"Instance": routeproof.read(Path(__file__).parents[1] / "instances" / "examples" / "cvrp.json")}
+    for name in routeproof.__all__:
+        thing = getattr(routeproof, name)
+        if not inspect.isclass(thing):
+            yield from (f"{name}: {each}" for each in _arguments(thing))
+        elif name in ATTRIBUTES:
+            yield from (f"{name}.{each}" for each in ATTRIBUTES[name] if hasattr(example[name], each))
+        elif dataclasses.is_dataclass(thing):
+            members = [*(field.name for field in dataclasses.fields(thing)), *vars(thing)]
+            yield from (f"{name}.{each}" for each in dict.fromkeys(members) if not each.startswith("_"))
+        else:
+            yield f"{name} is a {thing.__base__.__name__}"
+    yield from (f"option {name}" for name in OPTIONS)
+
+
+def _arguments(function):
+    for place, each in enumerate(inspect.signature(function).parameters.values(), 1):
+        yield str(each.replace(annotation=each.empty)) + f" in place {place}" * (
+            each.kind is each.POSITIONAL_OR_KEYWORD
+        )
+
+
+def _command_line():
+    from routeproof.commands.app import app
+
+    program = typer.main.get_command(app)
+    for name, command in {"routeproof": program, **program.commands}.items():
+        for place, each in enumerate(command.params, 1):
+            spelling = "/".join(each.opts + each.secondary_opts) if each.opts[0][0] == "-" else f"argument {place}"
+            traits = {
+                "VALUE": spelling[0] == "-" and not each.is_flag,
+                "repeatable": each.multiple or each.nargs == -1,
+                "required": each.required,
+                f"= {each.default}": each.default is not None and each.default is not False,
+            }
+            yield " ".join([name, spelling, *(trait for trait, holds in traits.items() if holds)])
+
+
+def _parameters():
+    from routeproof.hybrid.table import solver_class
+
+    for problem in PROBLEMS:
+        for method, parameters in solver_class(problem).parameters().items():
+            yield from (f"{problem} {method} --set {field.name}" for field in dataclasses.fields(parameters))
+
+
+if __name__ == "__main__":
+    runpy.run_path(str(Path(__file__).with_name("conftest.py")))
+    print(*surface(), sep="\n")
