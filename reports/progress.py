@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from ..hybrid.run import Progress
 from ..hybrid.supervise import ProgressCallback
-from .text import figure, percent
+from .text import figure, shown_gap
 
 
 @contextmanager
@@ -27,5 +27,5 @@ def progress_line() -> Iterator[ProgressCallback | None]:
 
 
 def _line(progress: Progress) -> str:
-    gap = "-" if progress.gap is None else percent(progress.gap)
+    gap = "-" if progress.gap is None else shown_gap(progress.gap)
     return f"best {figure(progress.objective)}   bound {figure(progress.bound)}   gap {gap}   {progress.seconds:.1f} s"

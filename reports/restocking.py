@@ -4,7 +4,7 @@ from ..hybrid.result import Result
 from ..instances.instance import Json
 from ..instances.vrpsd.instance import Vrpsd
 from .routes import fleet_line, round_trip
-from .text import figure, long_table, percent
+from .text import figure, long_table
 
 _COLUMNS = {"load": "mean load", "distance": "distance", "expected_distance": "expected"}
 _STAGES = {"ga_best": "the genetic algorithm", "pso_best": "the swarm"}
@@ -46,6 +46,6 @@ def _saving(result: Result) -> list[str]:
     if not rival or result.objective is None:
         return []
     saving = rival - result.objective
-    amount = f"{figure(abs(saving))} ({percent(abs(saving) / rival)})"
+    amount = f"{figure(abs(saving))} ({abs(saving) / rival:.2%})"
     verdict = "costs the same" if abs(saving) <= 1e-9 * rival else f"saves {amount}" if saving > 0 else f"adds {amount}"
     return [f"A plan made for mean demands would cost {figure(rival)} in expectation; this one {verdict}."]

@@ -15,7 +15,7 @@ from .replanning import driver_lines, unserved_lines
 from .restocking import restocking_lines
 from .routes import route_lines
 from .simulation import simulation_lines
-from .text import figure, percent, printable, table
+from .text import figure, printable, shown_gap, table
 
 # How each problem shows its plan.
 _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
@@ -85,7 +85,7 @@ def _facts(result: Result) -> Iterator[list[str]]:
     if result.bound is not None:
         yield ["bound", f"{figure(result.bound)}, proven by {result.bound_method}"]
     if result.gap is not None:
-        yield ["gap", percent(result.gap)]
+        yield ["gap", shown_gap(result.gap)]
     if result.best_known is not None:
         yield ["best known", f"{figure(result.best_known)}, as published"]
     if result.distances:
@@ -109,7 +109,7 @@ def _closing_lines(result: Result, written: list[Path]) -> Iterator[str]:
     elif result.status == "optimal":
         yield "The plan is checked, and proven optimal."
     elif result.gap is not None:
-        yield f"The plan is checked, and no plan can beat it by more than the gap, {percent(result.gap)}."
+        yield f"The plan is checked, and no plan can beat it by more than the gap, {shown_gap(result.gap)}."
     elif result.bound is not None:
         yield f"The plan is checked, and no plan can do better than the bound, {figure(result.bound)}."
     elif result.changes == []:

@@ -1,5 +1,6 @@
 """Plain text for a terminal or a pipe."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -17,9 +18,14 @@ def figure(value: float | None) -> str:
     return shown(round(value, 3), 15) if abs(value) >= 100 else shown(value, 6)
 
 
-def percent(share: float) -> str:
+def gap_in_percent(gap: float) -> float:
+    """Rounded up to hundredths, so that "no better by more than" stays true."""
+    return max(1, math.ceil(round(gap * 10_000, 9))) / 100 if gap else 0
+
+
+def shown_gap(gap: float) -> str:
     """Never 0.00% for a gap that is open."""
-    return f"{share:.2%}" if share == 0 or share >= 1e-4 else "under 0.01%"
+    return f"{gap_in_percent(gap):.2f}%" if gap == 0 or gap >= 1e-4 else "under 0.01%"
 
 
 def table(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:

@@ -1,11 +1,11 @@
 """How good a plan is, in plain words, and the figures that every problem has."""
 
-import math
 from pathlib import PurePath
 
 from ...hybrid.result import Result
 from ...hybrid.simulate import CONFIDENCE
 from ...instances.options import FILE_OPTIONS, as_flags
+from ..text import gap_in_percent
 from .language import Language, phrase
 from .parts import Facts, Table
 
@@ -59,15 +59,12 @@ def _how_good(result: Result, say: Language) -> str:
     if result.status == "optimal":
         return say("The plan keeps every rule, and no plan can be better.")
     if result.gap is not None:
-        return say("The plan keeps every rule, and no plan can beat it by more than {gap}%.", gap=_percent(result.gap))
+        return say(
+            "The plan keeps every rule, and no plan can beat it by more than {gap}%.", gap=gap_in_percent(result.gap)
+        )
     if result.bound is not None:
         return say("The plan keeps every rule, and no plan can do better than {bound}.", bound=result.bound)
     return say("The plan keeps every rule. Nothing is proven of how far it is from the best; “verify” can tell.")
-
-
-def _percent(gap: float) -> float:
-    """Rounded up, so that the sentence stays true."""
-    return max(1, math.ceil(round(gap * 10_000, 9))) / 100 if gap else 0
 
 
 def run_facts(result: Result, say: Language) -> Facts:
@@ -77,7 +74,7 @@ def run_facts(result: Result, say: Language) -> Facts:
         say("Stops that keep their vehicle"): result.metrics.get("stops_kept") if result.changes else None,
         say("The old plan, as it stated"): result.metrics.get("previous_objective") if result.changes else None,
         say("Proven bound"): result.bound,
-        say("Gap (%)"): None if result.gap is None else _percent(result.gap),
+        say("Gap (%)"): None if result.gap is None else gap_in_percent(result.gap),
         say("Best published value"): result.best_known,
         say("Problem"): result.problem,
         say("Options"): as_flags(result.options | files) or None,
