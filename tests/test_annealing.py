@@ -46,7 +46,7 @@ def priced_plainly(terrain, chain):
                 clock = min(clock, schedule.closes[destination])
         lateness += max(0, duration - graph.duration_limit(0.5))
         overload = max(0, graph.demand[stops].sum() - terrain.network.load_limit)
-        total += graph.fleet.fixed_cost + chain.prices[0] * overload + chain.prices[1] * lateness
+        total += graph.fleet.fixed_cost + chain.tally[0].toll + chain.prices[0] * overload + chain.prices[1] * lateness
     for depot, load in supplied.items():
         total += graph.opening_cost[depot] + chain.prices[2] * max(0, load - graph.depot_limits(0.5)[depot])
     return total
@@ -59,6 +59,7 @@ def test_each_predicted_change_equals_the_real_one(kind, depots):
     terrain = Terrain.of(with_depots(graph, depots, seed=1) if depots > 1 else graph)
     annealer = Annealer(terrain, AnnealingParameters(removed=5, long_route=2 * depots), 0, None)
     chain, style, rules = annealer._chain, annealer._style._replace(gives_up_early=False), annealer._rules
+    chain.tally[0].toll = 3.0
     for iteration in range(25):
         before = priced_plainly(terrain, chain)
         noise = 1e-9 * max(before, terrain.network.no_arc_cost)

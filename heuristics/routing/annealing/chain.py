@@ -43,6 +43,7 @@ TALLY = record_layout(
     [
         ("cost", np.float64),
         ("best_cost", np.float64),
+        ("toll", np.float64),  # what the search adds to the price of each route in use
         ("routes", np.int64),  # that have customers
         ("max_routes", np.int64),
         ("slots", np.int64),  # that ever had any; no loop looks further

@@ -74,7 +74,8 @@ def time_route(network: Network, schedule: Schedule, chain: Chain, slot: int) ->
 def priced_route(network: Network, chain: Chain, slot: int) -> float:
     route = chain.plan.routes[slot]
     overload = max(route.load - network.load_limit, 0.0)
-    return float(route.cost + chain.prices[LOAD] * overload + chain.prices[TIME] * route.lateness)
+    toll = chain.tally[0].toll if route.length else 0.0
+    return float(route.cost + toll + chain.prices[LOAD] * overload + chain.prices[TIME] * route.lateness)
 
 
 @inlined

@@ -16,4 +16,5 @@ class AnnealingParameters(Parameters):
     valid_share: float = parameter(0.6, "Share of the time that the plan should keep each rule.", low=0.01, high=0.99)
     price_pace: float = parameter(0.02, "How fast the price of a broken rule adapts.", low=1e-4, high=1)
     crossing: float = parameter(0.3, "Chance that the ends at two gaps are joined crosswise.", high=1)
+    toll: float = parameter(0.7, "Passing price of a route, as a share of the temperature times the routes.", high=100)
     long_route: int = parameter(24, "A route of more stops than this may lose several strings at once.", low=1)

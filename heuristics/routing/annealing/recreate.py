@@ -113,7 +113,7 @@ def _cheapest_place(
     if route.length == 0:
         if not chain.moving_cost or chain.tally[0].routes >= chain.tally[0].max_routes:
             return to_beat, -1  # as good as any new route
-        extra += network.fixed_cost
+        extra += network.fixed_cost + chain.tally[0].toll
     if (extra >= to_beat and style.gives_up_early) or route.length + 2 == stops.shape[1]:
         return to_beat, -1
     if schedule is not None:
@@ -180,7 +180,7 @@ def _cheapest_new_route(
                 price += chain.prices[TIME] * _lateness_alone(network, schedule, customer, depot)
             if price < best:
                 best, found = price, depot
-    return best + network.fixed_cost + chain.moving_cost, found
+    return best + network.fixed_cost + chain.tally[0].toll + chain.moving_cost, found
 
 
 @inlined

@@ -64,8 +64,13 @@ class Annealer(Search[Routes]):
         self.best_cost = float(self._chain.tally[0].best_cost)
 
     def advance(self, iterations: int, progress: float) -> None:
-        start, end = self._parameters.start_temperature, self._parameters.end_temperature
-        self.advance_at(self._mean_arc_cost * start * (end / start) ** progress, iterations)
+        chosen, tally = self._parameters, self._chain.tally[0]
+        cooling = (chosen.end_temperature / chosen.start_temperature) ** progress
+        temperature = self._mean_arc_cost * chosen.start_temperature * cooling
+        # Heat favours spare room, so a plan gains routes that it cannot shed when cold. Where time limits
+        # the routes, the further ones are mostly wanted.
+        tally.toll = 0.0 if self._terrain.schedule else chosen.toll * temperature * tally.routes
+        self.advance_at(temperature, iterations)
 
     def advance_at(self, temperature: float, iterations: int) -> None:
         anneal(*self._rules, self._chain, self._style, temperature, iterations)
