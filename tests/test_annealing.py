@@ -4,6 +4,7 @@ from copy import deepcopy
 import numpy as np
 import pytest
 
+import routeproof
 from routeproof.heuristics.routing import excerpt, network
 from routeproof.heuristics.routing.annealing.chain import routes_in
 from routeproof.heuristics.routing.annealing.ledger import commit, roll_back
@@ -149,3 +150,32 @@ def test_a_region_keeps_its_own_customers(monkeypatch):
     assert {stop for route in annealer.best() for stop in route} == {stop for route in region for stop in route}
     assert check_plan(graph, graph.plan_of(annealer.best())).objective == pytest.approx(annealer.best_cost, rel=1e-12)
     assert annealer.best_cost < check_plan(graph, graph.plan_of(region)).objective
+
+
+def test_the_toll_sheds_a_route_and_is_no_part_of_the_cost():
+    """Two customers on opposite sides of the depot cost the same on one route as on two."""
+    customers = [{"id": str(x), "x": x, "y": 0, "demand": 1} for x in (-10, 10)]
+    data = {"problem": "cvrp", "depots": [{"id": "d", "x": 0, "y": 0}], "vehicles": {"capacity": 2}}
+    terrain = Terrain.of(routeproof.read(data | {"customers": customers}).graph)
+
+    def route_counts(toll):
+        annealer = Annealer(terrain, AnnealingParameters(toll=toll), 0, [[0, 1], [0, 2]])
+        for _ in range(50):
+            annealer.advance(20, 0.5)
+            yield len(annealer.current())
+        assert annealer.best_cost == 40
+
+    assert set(route_counts(20)) == {1}
+    assert 2 in set(route_counts(0))
+
+
+def test_a_long_route_loses_several_strings_and_stays_true_to_its_cost():
+    graph = random_cvrp("plain", seed=0, customers=120).with_options({"capacity": 1e9}).graph
+    annealer = Annealer(Terrain.of(graph), AnnealingParameters(), 0, [[0, *graph.customers]])
+    strings = set()
+    for _ in range(300):
+        annealer.advance(1, 1.0)
+        tally = annealer._chain.tally[0]
+        strings.add(tally.strings if tally.routes == 1 else 0)
+    assert max(strings) > 1
+    assert check_plan(graph, graph.plan_of(annealer.best())).objective == pytest.approx(annealer.best_cost, rel=1e-12)

@@ -18,6 +18,8 @@ from .loop import anneal
 from .parameters import AnnealingParameters
 from .ruin import Style
 
+TOLL_UNTIL = 0.85  # of the cooling; after that a route opens for any saving
+
 
 class Anchor(NamedTuple):
     """Makes a chain keep customers on the routes that they came with."""
@@ -69,7 +71,8 @@ class Annealer(Search[Routes]):
         temperature = self._mean_arc_cost * chosen.start_temperature * cooling
         # Heat favours spare room, so a plan gains routes that it cannot shed when cold. Where time limits
         # the routes, the further ones are mostly wanted.
-        tally.toll = 0.0 if self._terrain.schedule else chosen.toll * temperature * tally.routes
+        is_charged = self._terrain.schedule is None and progress < TOLL_UNTIL
+        tally.toll = chosen.toll * temperature * tally.routes if is_charged else 0.0
         self.advance_at(temperature, iterations)
 
     def advance_at(self, temperature: float, iterations: int) -> None:
