@@ -17,6 +17,16 @@ def connected(arcs: Flags, depots: int) -> Flags:
     return reached
 
 
+def shortest_from_depots(legs: Floats, depots: int) -> Floats:
+    """The shortest path to each site from any depot, by Dijkstra's algorithm on a matrix."""
+    lengths, waiting = np.where(np.arange(len(legs)) < depots, 0.0, np.inf), np.ones(len(legs), np.bool_)
+    for _ in range(len(legs)):
+        site = int(np.where(waiting, lengths, np.inf).argmin())
+        waiting[site] = False
+        np.minimum(lengths, lengths[site] + legs[site], out=lengths)
+    return lengths
+
+
 def earliest_starts(graph: Graph) -> Floats:
     """No service starts earlier. A path may pass only through customers that it reaches in time."""
     return _least_times(graph, graph.opens, graph.latest_starts() * (1 + 1e-13), homeward=False)

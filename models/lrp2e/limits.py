@@ -7,9 +7,9 @@ import numpy as np
 
 from ...instances.lrp2e.graph import Echelon, Graph
 from ...support.numbers import Floats, Ints
+from ..tolerance import TOLERANCE_SHARE
 from .loads import fewest, loosened
 
-_TOLERANCE_SHARE = 1.001  # the checker's tolerance, and a little for the order in which floats are added
 _LEVELS = 1024
 
 
@@ -18,7 +18,7 @@ class BestVehicle:
 
     def __init__(self, graph: Graph, echelon: Echelon) -> None:
         vehicles = echelon.vehicles
-        figures = graph.vehicle_limits(_TOLERANCE_SHARE), graph.period_cost, graph.trip_cost, graph.cost_per_distance
+        figures = graph.vehicle_limits(TOLERANCE_SHARE), graph.period_cost, graph.trip_cost, graph.cost_per_distance
         self._figures = np.unique(np.column_stack(figures)[vehicles], axis=0)
         self.limit = float(self._figures[:, 0].max())
         _, _, self.trip_cost, self.rate = self._figures.min(axis=0).tolist()
@@ -51,7 +51,7 @@ class Limits:
         self.graph, self.truck, self.van = graph, BestVehicle(graph, graph.first), BestVehicle(graph, graph.second)
         self.totals = [math.fsum(demands) * (1 - 1e-12) for demands in graph.demand]
         self.peak = max(self.totals)
-        limits = graph.facility_limits(_TOLERANCE_SHARE)
+        limits = graph.facility_limits(TOLERANCE_SHARE)
         self.depots, self.centres = limits[graph.depots], limits[graph.centres]  # the most that each sends in a period
         if graph.single_trip:  # a depot's load may pass its capacity by the tolerances of all its centres
             self.depots = np.minimum(

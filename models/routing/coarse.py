@@ -8,6 +8,7 @@ import numpy as np
 
 from ...instances.distances import Distances
 from ...instances.routing.graph import Graph
+from ...instances.routing.reach import shortest_from_depots
 from ...support.numbers import Flags, Floats, all_whole
 
 _NOISE = 1e-13  # more than the checker's own sums can be off, relative to their size
@@ -57,18 +58,11 @@ def usable_arcs(graph: Graph) -> Flags:
 
 def in_time(graph: Graph, legs: Floats, gaps: Floats) -> Flags:
     """Whether a route could start serving one site and, `gaps` later, another. `legs` are the gaps along arcs."""
-    outward, homeward = _shortest_from_depots(legs, graph.depots), _shortest_from_depots(legs.T, graph.depots)
+    outward, homeward = shortest_from_depots(legs, graph.depots), shortest_from_depots(legs.T, graph.depots)
     earliest = np.maximum(graph.opens, graph.opens[: graph.depots].min() + outward)
     latest = np.minimum(graph.closes, graph.closes[: graph.depots].max() - np.minimum(homeward, 1e300))
     short_enough = outward[:, None] + gaps + homeward <= graph.fleet.max_duration
     return np.asarray(short_enough & (earliest[:, None] + gaps <= latest))
-
-
-def _shortest_from_depots(legs: Floats, depots: int) -> Floats:
-    lengths = np.where(np.arange(len(legs)) < depots, 0.0, np.inf)
-    while ((through := (lengths[:, None] + legs).min(axis=0)) < lengths).any():
-        lengths = np.minimum(lengths, through)
-    return lengths
 
 
 def _with_coarse_times(graph: Graph, steps: int) -> Graph:

@@ -9,7 +9,7 @@ from ..findings import Findings
 from ..ledger import Ledger
 from ..parameters import ExactParameters
 from .coarse import coarsened, usable_arcs
-from .faults import cost_if_valid, within
+from .faults import cost_if_valid
 from .size import require_modest_size
 
 # A step of this grid is well above what HiGHS's tolerance on a binary variable can hide.
@@ -71,10 +71,7 @@ def _solve_with_highs(graph: Graph, ledger: Ledger[Routes], deadline: float, thr
     from .model import RoutingModel
 
     model = RoutingModel(coarse, root.promising_arcs(), original=graph)
-    terms = 0
-    for cut in sorted(root.cuts(), key=lambda cut: len(cut.customers)):
-        if (terms := terms + len(cut.customers) ** 2) <= _MOST_CUT_TERMS:
-            model.forbid([within(cut.customers.tolist(), cut.vehicles)])
+    model.add_capacity_cuts(root.cuts(), _MOST_CUT_TERMS)
     solve_on_highs(model, ledger, deadline - time.monotonic(), threads, seed)
 
 

@@ -1,6 +1,7 @@
 """The rules of routing, from one depot or several, as a MILP on two-index arcs."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from pyomo import environ as pyomo
 
@@ -8,8 +9,11 @@ from ...instances.routing.graph import Graph, Routes
 from ...support.numbers import Flags
 from ..milp import Milp
 from .families import Arcs, Depots, Family, Flow, NoIdleLoops, clock_of, duration_of, load_of
-from .faults import Fault, faults_of, routes_along
+from .faults import Fault, faults_of, routes_along, within
 from .size import require_modest_size
+
+if TYPE_CHECKING:
+    from .capacity_cuts import CapacityCut
 
 
 class RoutingModel(Milp[Routes]):
@@ -55,6 +59,13 @@ class RoutingModel(Milp[Routes]):
         faults = list(faults_of(self._graph, solution))
         self.forbid(faults)
         return bool(faults)
+
+    def add_capacity_cuts(self, cuts: Iterable["CapacityCut"], most_terms: int) -> None:
+        """The smallest first, as long as they have at most so many terms in all."""
+        terms = 0
+        for cut in sorted(cuts, key=lambda cut: len(cut.customers)):
+            if (terms := terms + len(cut.customers) ** 2) <= most_terms:
+                self.forbid([within(cut.customers.tolist(), cut.vehicles)])
 
     def forbid(self, faults: Iterable[Fault]) -> None:
         for fault in faults:

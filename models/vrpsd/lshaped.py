@@ -9,7 +9,6 @@ from ...support.numbers import Flags
 from ..highs import solve_on_highs
 from ..ledger import Ledger
 from ..routing.coarse import coarsened, usable_arcs
-from ..routing.faults import within
 from ..routing.model import RoutingModel
 from ..routing.two_index import TwoIndexLp
 from .relaxation import relaxed
@@ -88,10 +87,8 @@ def solve_l_shaped(restocking: Restocking, ledger: Ledger[Routes], deadline: flo
     root = TwoIndexLp(graph, usable_arcs(coarse), own)
     root.tighten((time.monotonic() + deadline) / 2)
     unit = own.cost / len(graph.customers) if own.best and own.cost else 1.0
-    model, terms = LShapedModel(restocking, coarse, root.promising_arcs(), unit), 0
-    for cut in sorted(root.cuts(), key=lambda cut: len(cut.customers)):
-        if (terms := terms + len(cut.customers) ** 2) <= _MOST_CUT_TERMS:
-            model.forbid([within(cut.customers.tolist(), cut.vehicles)])
+    model = LShapedModel(restocking, coarse, root.promising_arcs(), unit)
+    model.add_capacity_cuts(root.cuts(), _MOST_CUT_TERMS)
     model.add_optimality_cuts(relay.routes)
     while not own.closed and time.monotonic() < deadline:
         solve_on_highs(model, own, deadline - time.monotonic(), threads, seed)

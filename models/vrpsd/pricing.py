@@ -9,6 +9,7 @@ import numpy as np
 from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Floats
 from ...support.recourse import demands_of, work_of_a_step
+from ..tolerance import TOLERANCE_SHARE
 from .completions import Completions, label, new_completions
 from .relaxation import relaxed
 from .walk import Rules, begin, go_on, new_walk
@@ -21,7 +22,6 @@ _ROUGH, _PRECISE = 3e-4, 1e-11  # probabilities to neglect; the second keeps a p
 _MOST_WORK_OF_A_STEP, _MOST_VECTOR_ENTRIES = 3e7, 3e7
 _FEW_NEIGHBOURS, _MANY_NEIGHBOURS = 4, 8
 _EFFORT_A_CALL = 2_000_000
-_TOLERANCE_SHARE = 1.001  # the checker's tolerance, and a little for the order in which floats are added
 _ROUNDING_ROOM = 1 + 1e-14
 
 
@@ -47,7 +47,7 @@ def can_price(restocking: Restocking) -> bool:
 
 def _load_limit(restocking: Restocking) -> float:
     graph = restocking.graph
-    return min(graph.load_limit(_TOLERANCE_SHARE), math.fsum(graph.demand) + 1) * _ROUNDING_ROOM
+    return min(graph.load_limit(TOLERANCE_SHARE), math.fsum(graph.demand) + 1) * _ROUNDING_ROOM
 
 
 def _most_stops(restocking: Restocking) -> int:

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ....instances.routing.reach import shortest_from_depots
 from ....support.numbers import Flags, Floats
+from ...tolerance import TOLERANCE_SHARE
 from .ledger import Ledger
 
 _COST_A_CUSTOMER = 100.0  # roughly, after scaling
-_TOLERANCE_SHARE = 1.001  # the checker's tolerance, and a little for the order in which floats are added
 
 
 class Problem:
@@ -18,10 +19,10 @@ class Problem:
         self.ledger, self.graph, self.size, self.depots = ledger, graph, graph.size, graph.depots
         self.customers = len(graph.customers)
         self.is_customer = np.arange(self.size) >= self.depots
-        self.load_limit = graph.load_limit(_TOLERANCE_SHARE)
-        self.duration_limit = graph.duration_limit(_TOLERANCE_SHARE)
-        self.latest = graph.latest_starts(_TOLERANCE_SHARE)
-        self.depot_limits = graph.depot_limits(_TOLERANCE_SHARE)
+        self.load_limit = graph.load_limit(TOLERANCE_SHARE)
+        self.duration_limit = graph.duration_limit(TOLERANCE_SHARE)
+        self.latest = graph.latest_starts(TOLERANCE_SHARE)
+        self.depot_limits = graph.depot_limits(TOLERANCE_SHARE)
         self.symmetric = graph.distances.symmetric and graph.travel_times.symmetric and not graph.has_windows
 
         typical = ledger.objective if ledger.plan else ledger.bound
@@ -45,7 +46,7 @@ class Problem:
     @cached_property
     def round_trips(self) -> Floats:
         """No route through a site costs less."""
-        return _shortest_from_depots(self.costs, self.depots) + _shortest_from_depots(self.costs.T, self.depots)
+        return shortest_from_depots(self.costs, self.depots) + shortest_from_depots(self.costs.T, self.depots)
 
     def _possible_arcs(self) -> Flags:
         graph, demand = self.graph, self.graph.demand
@@ -84,12 +85,3 @@ class Problem:
         total = 0.98 * (ledger.objective * self.scale - self.opening[used].sum())
         radial *= min(1.0, total / (radial.sum() or 1.0))
         return np.asarray(radial + (total - radial.sum()) * nearest / nearest.sum())
-
-
-def _shortest_from_depots(costs: Floats, depots: int) -> Floats:
-    reached, waiting = np.where(np.arange(len(costs)) < depots, 0.0, np.inf), np.ones(len(costs), np.bool_)
-    for _ in range(len(costs)):
-        site = int(np.where(waiting, reached, np.inf).argmin())
-        waiting[site] = False
-        np.minimum(reached, reached[site] + costs[site], out=reached)
-    return reached
