@@ -17,17 +17,10 @@ from routeproof.models.routing.proof.pricing import unrestricted
 from routeproof.models.routing.proof.problem import Problem
 from routeproof.models.routing.proof.rows import Crossing, Prices, Sheet, Subset
 from routeproof.models.routing.proof.source import Care
+from routeproof.models.steps import finish
 
 from exhaustive import cheapest_routes
 from samples import KINDS, ROOT, random_cvrp, with_depots
-
-
-def finish(steps):
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value
 
 
 def priced_case(kind, seed, neighbours, forgetful=True, short=False):

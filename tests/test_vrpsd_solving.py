@@ -17,6 +17,7 @@ from routeproof.heuristics.vrpsd.parameters import AnnealingParameters
 from routeproof.heuristics.vrpsd.sprints import Sprinter
 from routeproof.instances.vrpsd.instance import Vrpsd
 from routeproof.models.prover import Outlook
+from routeproof.models.steps import finish
 from routeproof.models.vrpsd import completions, generation, pricing, relaxation
 from routeproof.models.vrpsd.exact import written_model
 from routeproof.models.vrpsd.lshaped import solve_l_shaped
@@ -33,14 +34,6 @@ ITERATIONS = {"sa": 3000, "ga": 150, "tabu": 400}
 
 def landscape_of(instance):
     return Landscape.of(instance, Terrain.of(instance.graph))
-
-
-def finished(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
 
 
 def proved(instance, start):
@@ -183,13 +176,13 @@ def test_the_pricing_finds_every_route_below_its_threshold(kind, neighbours, cel
     duals = np.append(0, rng.uniform(0, 0.7, 6)) * np.median([cost for _, cost in routes])
     reduced = np.array([cost - duals[route].sum() for route, cost in routes])
     noise, threshold = 1e-8 * max(cost for _, cost in routes), float(np.quantile(reduced, 0.2))
-    listed = finished(pricer.all_below(pricer.costs - duals, threshold, 10_000))
+    listed = finish(pricer.all_below(pricer.costs - duals, threshold, 10_000))
     cheapest = {frozenset(column.route): column.cost for column in listed}
     for (route, cost), value in zip(routes, reduced, strict=True):
         assert value >= threshold - noise or cheapest[frozenset(route)] <= cost + 1e-4 * noise
     for column in listed:
         assert column.cost == pytest.approx(instance.restocking.cost(column.route), abs=noise)
-    least = finished(pricer.cheapest(pricer.costs - duals, 0.0, math.inf)).least
+    least = finish(pricer.cheapest(pricer.costs - duals, 0.0, math.inf)).least
     for last in instance.graph.customers:
         ending_there = [value for (route, _), value in zip(routes, reduced, strict=True) if route[-1] == last]
         assert least[last - 1] == pytest.approx(min([0, *ending_there]), abs=noise)

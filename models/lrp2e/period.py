@@ -17,13 +17,14 @@ from ...instances.routing.sites import Fleet
 from ...support.numbers import Flags, Floats
 from ..routing.proof import ledger as routing
 from ..routing.proof.ascent import Ascent
-from ..routing.proof.ledger import Stalled, Steps
+from ..routing.proof.ledger import Stalled
 from ..routing.proof.node import Node, root_of
 from ..routing.proof.problem import Problem
 from ..routing.proof.prover import Unheard
 from ..routing.proof.quick import quick_bounds
 from ..routing.proof.rows import Supply
 from ..routing.proof.solving import NodeSolver
+from ..steps import Steps
 from .limits import Limits
 from .loads import fewest
 from .overhead import Choice, Overhead

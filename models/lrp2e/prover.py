@@ -13,7 +13,7 @@ from ...instances.lrp2e.graph import Graph, Trips
 from ..findings import Findings
 from ..prover import Outlook, Prover
 from ..routing.proof import prover as routing
-from ..routing.proof.ledger import Steps
+from ..steps import Steps
 from .exact import ledger_for, solve_model
 from .limits import Limits
 from .loads import fewest

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...support.kernels import kernel
 from ...support.numbers import Floats, Indices, Ints
-from ..routing.proof.ledger import Steps
+from ..steps import Steps
 from .limits import Limits, levels_of, priced
 from .loads import loosened
 from .sets import Sets, pairs_among, sets_of

@@ -9,6 +9,7 @@ from ...instances.routing.graph import Routes
 from ...instances.vrpsd.instance import Vrpsd
 from ..findings import Findings
 from ..prover import Outlook
+from ..steps import finish
 from .parameters import ExactParameters
 from .pricing import Pricer, can_price
 from .prover import VrpsdProver
@@ -56,13 +57,8 @@ def written_model(instance: Vrpsd) -> "Milp[Routes]":
 
     if instance.customers and can_price(instance.restocking):
         pricer = Pricer(instance.restocking)
-        listing = pricer.all_below(pricer.costs, math.inf, _MOST_ROUTES_WRITTEN)
-        try:
-            while True:
-                next(listing)
-        except StopIteration as end:
-            if end.value is not None:
-                return PartitionModel(instance.graph, end.value)
+        if (routes := finish(pricer.all_below(pricer.costs, math.inf, _MOST_ROUTES_WRITTEN))) is not None:
+            return PartitionModel(instance.graph, routes)
     model = LShapedModel(instance.restocking, relaxed(instance.graph))
     if instance.customers:
         logger.warning(

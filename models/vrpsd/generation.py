@@ -9,8 +9,9 @@ from ...instances.routing.graph import Routes
 from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Floats
 from ..ledger import Ledger
+from ..steps import Steps
 from .master import Master, Prices
-from .pricing import Column, Pricer, Steps
+from .pricing import Column, Pricer
 
 _GENERATION, _ENUMERATION = "column generation with recourse", "set partitioning over enumerated routes"
 _QUICK_EFFORT, _PATIENT_EFFORT = 30_000, 1_000_000  # for each last stop

@@ -1,21 +1,19 @@
 """Finds routes by their reduced cost, each priced by the recursion."""
 
 import math
-from collections.abc import Generator, Iterator
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Floats
 from ...support.recourse import demands_of, work_of_a_step
+from ..steps import Steps
 from ..tolerance import TOLERANCE_SHARE
 from .completions import Completions, label, new_completions
 from .relaxation import relaxed
 from .walk import Rules, begin, go_on, new_walk
-
-Result = TypeVar("Result")
-Steps = Generator[None, None, Result]  # work that can pause at each yield
 
 MOST_CUSTOMERS = 250
 _ROUGH, _PRECISE = 3e-4, 1e-11  # probabilities to neglect; the second keeps a price within about 1e-9 of the cost

@@ -11,9 +11,10 @@ from ..findings import Findings
 from ..ledger import Ledger
 from ..prover import Outlook, Prover
 from ..routing.proof.prover import warm_up as warm_up_routing
+from ..steps import Steps
 from . import radial
 from .generation import Generation
-from .pricing import Pricer, Steps, can_price
+from .pricing import Pricer, can_price
 from .relaxation import MeanDemandProver
 
 _LONGEST_ROUTES = 20  # mean stops; longer routes have too many orders that are nearly as good

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...steps import Steps
 from .branching import split_on_depot
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
-from .ledger import Stalled, Steps
+from .ledger import Stalled
 from .narrowing import Certificate, narrow_if_due
 from .node import Node
 from .paths import paths_of

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ....support.numbers import Flags, Floats
+from ...steps import Steps
 from .cutting import flags_of, flows_of
 from .depots import served_by, service_row
-from .ledger import Steps
 from .master import Master
 from .node import Node
 from .paths import Paths

@@ -10,10 +10,10 @@ import numpy as np
 
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints, Records, records
+from ...steps import Steps
 from .joining import traced
 from .labelling import Sweep
 from .labels import LABEL_FIELDS, Label, Side, cheapest_completion, completes, extend, key_after, start_at
-from .ledger import Steps
 from .memories import marked_bits, penalty_of
 from .paths import Paths
 from .problem import Problem

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ....support.numbers import Floats
-from .ledger import Stalled, Steps
+from ...steps import Steps
+from .ledger import Stalled
 from .master import Master
 from .narrowing import Certificate
 from .node import Node

@@ -2,16 +2,11 @@
 
 import math
 import time
-from collections.abc import Generator
 from dataclasses import dataclass
-from typing import TypeVar
 
 from ....instances.routing.check import check_plan
 from ....instances.routing.graph import Graph, Routes
 from ...findings import Findings
-
-Result = TypeVar("Result")
-Steps = Generator[None, None, Result]  # work that can pause at each yield
 
 _CLOSE_ENOUGH = 3e-8  # of the objective, where costs have no step
 

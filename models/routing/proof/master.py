@@ -9,7 +9,7 @@ import numpy as np
 
 from ....support.numbers import Flags, Floats, Indices, Ints
 from ...lp import DUAL, PRIMAL, quiet_highs, sparse
-from .ledger import Steps
+from ...steps import Steps
 from .paths import Paths, joined, paths_of
 from .problem import Problem
 from .rows import Row, Sheet

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from .ledger import Steps
+from ...steps import Steps
 from .node import Node
 from .pool import Pool
 from .pricing import Pricing

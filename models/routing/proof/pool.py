@@ -6,7 +6,7 @@ import numpy as np
 
 from ....support.kernels import kernel
 from ....support.numbers import Flags, Floats, Indices, Ints
-from .ledger import Steps
+from ...steps import Steps
 from .memories import MOST_ITEMS, by_place, sum_over
 from .paths import Paths
 from .problem import Problem

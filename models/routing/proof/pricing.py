@@ -7,11 +7,11 @@ import numpy as np
 
 from ....instances.routing.graph import Routes
 from ....support.numbers import Flags, Floats, Indices, Ints
+from ...steps import Steps
 from .enumeration import enumerate_routes, rules_of
 from .joining import best_joins, mark_useful_arcs, traced
 from .labelling import Sweep, clear, settle
 from .labels import Arcs, adjacency, new_side
-from .ledger import Steps
 from .memories import Neighbourhoods, memories_of
 from .paths import Paths, joined, paths_of
 from .problem import Problem

@@ -9,8 +9,9 @@ from ....instances.routing.graph import Graph, Routes
 from ....instances.routing.sites import Fleet
 from ...findings import Findings
 from ...prover import Outlook, Prover
+from ...steps import Steps, finish
 from .cutting import robust_rows
-from .ledger import Ledger, Limits, Steps
+from .ledger import Ledger, Limits
 from .narrowing import NARROW
 from .node import root_of
 from .paths import paths_of
@@ -95,24 +96,19 @@ class Unheard:
 def warm_up(graph: Graph) -> None:
     """Compile or load every kernel that a proof for this graph could need."""
     ledger = Ledger(_three_customers(), Unheard(), Limits(labels=1000, partial_routes=1000, routes=1000))
-    _finish(quick_bounds(ledger))
+    finish(quick_bounds(ledger))
     if graph.size > ledger.limits.priced_sites:
         return
     problem = Problem(ledger)
     pricing, everyone = unrestricted(problem), np.ones(1, np.bool_)
     sheet = Sheet(problem, [Subset(members=problem.is_customer, memory=problem.is_customer, upper=1)])
     prices = Prices(sheet, np.array([1.0, 1.0, 1.0, -1.0]), everyone, everyone)
-    _finish(pricing.price(prices, Care.EXACT))
-    _finish(pricing.narrowed(prices, 1.0, [], 1.0))
+    finish(pricing.price(prices, Care.EXACT))
+    finish(pricing.narrowed(prices, 1.0, [], 1.0))
     paths = paths_of([[0, 1, 2]])
-    _finish(Pool(problem, paths).price(prices, Care.EXACT))
+    finish(Pool(problem, paths).price(prices, Care.EXACT))
     Proximal(problem, root_of(problem)).solve(np.zeros(4), 1.0)
     robust_rows(problem, paths, np.ones(1), np.ones(1))
-
-
-def _finish(steps: Steps[object]) -> None:
-    for _ in steps:
-        pass
 
 
 def _three_customers() -> Graph:

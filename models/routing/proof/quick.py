@@ -13,7 +13,8 @@ from ....instances.distances import ROUNDING
 from ....instances.routing.graph import Graph
 from ....support.kernels import kernel
 from ....support.numbers import Floats, Ints
-from .ledger import Ledger, Steps
+from ...steps import Steps
+from .ledger import Ledger
 
 _METHOD = "radial and degree bound"
 _SHARES = np.array([0.0, 0.6, 0.85, 0.95, 1.0])

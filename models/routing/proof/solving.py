@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
+from ...steps import Steps
 from .branching import split_on_depot, split_on_route, split_on_row
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
 from .generation import Generation
-from .ledger import Stalled, Steps
+from .ledger import Stalled
 from .master import Master
 from .narrowing import narrow, narrow_if_due
 from .node import Node

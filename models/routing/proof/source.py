@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ....support.numbers import Flags, Floats
-from .ledger import Steps
+from ...steps import Steps
 from .paths import Paths
 from .rows import Prices
 

@@ -1,7 +1,8 @@
 """Branch and bound over the nodes, the lowest bound first."""
 
+from ...steps import Steps
 from .ascent import Ascent
-from .ledger import Stalled, Steps
+from .ledger import Stalled
 from .node import Node, root_of
 from .pool import Pool
 from .problem import Problem
