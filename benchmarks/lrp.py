@@ -1,18 +1,16 @@
 """Location-routing against the public sets: plans, the classic GA beside them, proofs, and a large fuzzy instance."""
 
 import argparse
-import csv
 import tempfile
 from pathlib import Path
 from statistics import fmean
 
-from measuring import ROOT, cases, on_cores, print_heading, print_row, solve
+from measuring import cases, on_cores, print_heading, print_row, solve, tiny_optima
 
 import routeproof
 from routeproof.instances.formats import json_text
 from routeproof.instances.lrp.instance import Lrp
 
-TINY = ROOT / "tests" / "cases" / "tiny"
 # The classic GA's best of 10 runs, as Ruiz Vega (2018) gives it
 PUBLISHED_GA = {
     "Gaskell67-21x5": 432.9,
@@ -42,11 +40,10 @@ def proven_gap(result):
 
 
 def tiny(options):
-    with (TINY / "expected.csv").open(encoding="utf-8", newline="") as file:
-        optima = {row["file"]: float(row["optimum"]) for row in csv.DictReader(file) if row["file"].startswith("lrp-")}
+    optima = tiny_optima("lrp")
     print_heading("method", "cases", "optimum reached", "proved", "most seconds")
     for method, seconds in {"exact": 10, "hybrid": 10, "sa": 1, "ga": 1, "tabu": 1}.items():
-        results = list(solve_each(options, [(TINY / name, "--method", method) for name in optima], seconds))
+        results = list(solve_each(options, [(path, "--method", method) for path in optima], seconds))
         pairs = zip(results, optima.values(), strict=True)
         reached = sum(abs((result["objective"] or 0) - optimum) < 1e-5 for result, optimum in pairs)
         proved = sum(result["status"] == "optimal" for result in results)

@@ -1,18 +1,15 @@
 """Two-echelon location-routing: the tiny cases, the public sets, and the three published shapes."""
 
 import argparse
-import csv
 import json
 import tempfile
 from pathlib import Path
 from statistics import mean
 
-from measuring import ROOT, cases, on_cores, print_heading, print_row, solve
+from measuring import cases, on_cores, print_heading, print_row, solve, tiny_optima
 
 import routeproof
 from routeproof.instances.lrp2e.instance import Lrp2e
-
-TINY = ROOT / "tests" / "cases" / "tiny"
 
 
 def each(arguments, runs, seconds):
@@ -34,11 +31,10 @@ def proven_gap(result):
 
 
 def tiny(arguments):
-    with (TINY / "expected.csv").open(encoding="utf-8", newline="") as file:
-        optima = {row[0]: float(row[1]) for row in csv.reader(file) if row[0].startswith("lrp2e")}
+    optima = tiny_optima("lrp2e")
     print_heading("method", "time limit", "cases", "optimum reached", "proved", "mean seconds", "most seconds")
     for method, seconds in (("exact", 20), ("hybrid", 20), ("sa", 1), ("ga", 1), ("tabu", 1)):
-        results = each(arguments, [(TINY / name, "--method", method) for name in optima], seconds)
+        results = each(arguments, [(path, "--method", method) for path in optima], seconds)
         reached = sum(cost(result) == optimum for result, optimum in zip(results, optima.values(), strict=True))
         proved, times = sum(result["status"] == "optimal" for result in results), [r["seconds"] for r in results]
         print_row(method, arguments.time_limit or seconds, len(optima), reached, proved, mean(times), max(times))

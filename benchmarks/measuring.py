@@ -67,6 +67,14 @@ def cases(*sets: str) -> list[Case]:
     ]
 
 
+def tiny_optima(problem: str) -> dict[Path, float]:
+    """The tests' tiny cases of a problem, each with its optimum."""
+    folder = ROOT / "tests" / "cases" / "tiny"
+    with (folder / "expected.csv").open(encoding="utf-8", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["file"].startswith(f"{problem}-")]
+    return {folder / row["file"]: float(row["optimum"]) for row in rows}
+
+
 def run_json(command: list[Any], core: int | None = None) -> dict[str, Any]:
     """Run a Python program that prints JSON; where the system allows, on that core alone.
 

@@ -1,14 +1,13 @@
 """Measures relief dispatch: the tiny cases, the two sizes that are to be proved, and `classic` against the optimum."""
 
 import argparse
-import csv
 import itertools
 import json
 from pathlib import Path
 from statistics import mean, pstdev
 from tempfile import TemporaryDirectory
 
-from measuring import ROOT, on_cores, print_heading, print_row, solve
+from measuring import ROOT, on_cores, print_heading, print_row, solve, tiny_optima
 
 from routeproof.instances.relief.generate import Shape, generate_shape
 
@@ -26,12 +25,10 @@ def each(arguments, runs, seconds=None):
 
 
 def tiny(arguments):
-    folder = ROOT / "tests" / "cases" / "tiny"
-    with (folder / "expected.csv").open(encoding="utf-8") as file:
-        best = {row["file"]: float(row["optimum"]) for row in csv.DictReader(file) if row["file"].startswith("relief")}
+    best = tiny_optima("relief")
     print_heading("method", "cases", "optimum reached", "proved", "mean seconds")
     for method, seconds in (("hybrid", None), ("exact", None), ("sa", 1), ("ga", 1), ("tabu", 1)):
-        results = each(arguments, [(folder / name, "--method", method) for name in best], seconds)
+        results = each(arguments, [(path, "--method", method) for path in best], seconds)
         reached = sum(abs(got["objective"] - value) < 1e-5 for got, value in zip(results, best.values(), strict=True))
         print_row(method, len(best), reached, proved(results), mean(result["seconds"] for result in results))
 

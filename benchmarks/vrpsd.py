@@ -4,7 +4,6 @@ It fails if any bound is above a published value. Gaps are in percent.
 """
 
 import argparse
-import csv
 import math
 import sys
 import tempfile
@@ -13,12 +12,11 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from measuring import ROOT, Case, cases, on_cores, print_heading, print_row, solve
+from measuring import Case, cases, on_cores, print_heading, print_row, solve, tiny_optima
 
 from routeproof.instances.vrpsd.instance import Vrpsd
 from routeproof.reports.files import write_instance
 
-TINY = ROOT / "tests" / "cases" / "tiny"
 SMALL_NODES = 16
 
 
@@ -46,11 +44,10 @@ def cost(value: float | None) -> str:
 
 
 def tiny(runner: Runner) -> None:
-    with (TINY / "expected.csv").open(encoding="utf-8", newline="") as file:
-        optima = {row["file"]: float(row["optimum"]) for row in csv.DictReader(file) if row["file"].startswith("vrpsd")}
+    optima = tiny_optima("vrpsd")
     print_heading("method", "cases", "reached", "proved", "mean seconds")
     for method, seconds in {"hybrid": 10, "exact": 10, "sa": 1, "ga": 1, "tabu": 1}.items():
-        results = list(runner.results(([TINY / name, "--method", method] for name in optima), seconds))
+        results = list(runner.results(([path, "--method", method] for path in optima), seconds))
         pairs = zip(results, optima.values(), strict=True)
         reached = sum(math.isclose(result["objective"] or 0, optimum, abs_tol=1e-5) for result, optimum in pairs)
         proved = sum(result["status"] == "optimal" for result in results)

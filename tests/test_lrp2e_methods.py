@@ -5,7 +5,6 @@ import random
 from dataclasses import replace
 
 import pytest
-from lrp2e_oracle import awkward_instance, optimum
 
 import routeproof
 from routeproof.heuristics.lrp2e.coupling import Style
@@ -16,6 +15,7 @@ from routeproof.heuristics.lrp2e.second import District
 from routeproof.heuristics.lrp2e.vehicles import with_cheapest_vehicles
 from routeproof.instances.lrp2e.instance import Lrp2e
 
+from lrp2e_oracle import awkward_instance, optimum
 from running import cli
 from samples import ROOT, tiny_cases
 

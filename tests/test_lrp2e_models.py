@@ -8,7 +8,6 @@ from functools import cache
 import highspy
 import numpy as np
 import pytest
-from lrp2e_oracle import awkward_instance, optimum
 
 import routeproof
 from routeproof.instances.lrp2e.instance import Lrp2e
@@ -22,6 +21,7 @@ from routeproof.models.lrp2e.two_index import TwoIndexModel
 from routeproof.models.prover import Outlook
 from routeproof.support.errors import InputError, TooLargeError
 
+from lrp2e_oracle import awkward_instance, optimum
 from recording import Recording
 from samples import BENCHMARKS, CASES, needs_benchmarks
 

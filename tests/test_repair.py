@@ -7,11 +7,8 @@ import routeproof
 from routeproof.instances.cvrp.instance import Cvrp
 
 from exhaustive import optimum
+from results import kinds_of, stops_of
 from samples import CASES, KINDS, random_cvrp
-
-
-def stops_of(result):
-    return [route["stops"] for route in result.plan["routes"]]
 
 
 def repaired(instance, routes, **options):
@@ -19,10 +16,6 @@ def repaired(instance, routes, **options):
     assert result.status == "feasible"
     assert routeproof.verify(instance, result, time_limit=0).objective == result.objective
     return result
-
-
-def kinds_of(result):
-    return sorted((change["change"], change["stop"]) for change in result.changes)
 
 
 @pytest.fixture(scope="module", params=["uchoa", "solomon"])

@@ -6,6 +6,7 @@ import pytest
 
 import routeproof
 
+from results import kinds_of, stops_of
 from running import cli, cli_json
 from street_samples import metres_by_networkx, saved, stops_in, town, without
 
@@ -22,14 +23,6 @@ def roads(tmp_path_factory):
 @pytest.fixture(scope="module")
 def old(roads):
     return routeproof.solve(DATA, "sa", roads=roads, **QUICK)
-
-
-def stops_of(result):
-    return [route["stops"] for route in result.plan["routes"]]
-
-
-def kinds_of(result):
-    return sorted((change["change"], change["stop"]) for change in result.changes)
 
 
 def trucks_of(result):
