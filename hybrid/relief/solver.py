@@ -32,6 +32,8 @@ BRIEF_MOVES_PER_VEHICLE = 20_000
 
 
 class ReliefSolver(Solver[Dispatch]):
+    instance: Relief
+
     searches: ClassVar[Mapping[str, SearchEntry]] = {
         "sa": SearchEntry(AnnealingParameters, "relief.annealing", "Annealer"),
         "ga": SearchEntry(GeneticParameters, "relief.genetic", "GeneticSearch"),
@@ -42,30 +44,29 @@ class ReliefSolver(Solver[Dispatch]):
 
     def __init__(self, instance: Relief) -> None:
         super().__init__(instance)
-        self._relief = instance
         for warning in instance.warnings():
             logger.warning(warning)
 
     @property
     def search_input(self) -> Tables:
-        return self._relief.tables
+        return self.instance.tables
 
     @property
     def model_input(self) -> Relief:
-        return self._relief
+        return self.instance
 
     @property
     def brief_iterations(self) -> int:
-        return BRIEF_MOVES_PER_VEHICLE * len(self._relief.fleet)
+        return BRIEF_MOVES_PER_VEHICLE * len(self.instance.fleet)
 
     def plan_of(self, solution: Dispatch) -> Plan:
-        return plan_of(self._relief, solution)
+        return plan_of(self.instance, solution)
 
     def solution_of(self, plan: Plan) -> Dispatch:
-        return dispatch_of(self._relief, plan)
+        return dispatch_of(self.instance, plan)
 
     def solve(self, run: Run[Dispatch], method: str, parameters: Parameters) -> None:
-        if self._relief.fleet:
+        if self.instance.fleet:
             super().solve(run, method, parameters)
         else:
             run.solution(Dispatch((), ()))
@@ -74,34 +75,34 @@ class ReliefSolver(Solver[Dispatch]):
     def hybrid(self, run: Run[Dispatch], parameters: HybridParameters) -> None:
         from .campaign import Campaign
 
-        budget, tables = Budget(run), self._relief.tables
+        budget, tables = Budget(run), self.instance.tables
         with hired(run) as worker:
-            proving = Proving(run, worker, budget, parameters, partial(jobs.new_prover, self._relief))
+            proving = Proving(run, worker, budget, parameters, partial(jobs.new_prover, self.instance))
             alternate(run, lambda: Campaign(run, budget, tables), [proving])
 
     def exact(self, run: Run[Dispatch], parameters: ExactParameters) -> None:
-        EXACT_TRIP_CHOICES.require(self._relief.tables.reachable.size)
+        EXACT_TRIP_CHOICES.require(self.instance.tables.reachable.size)
         if parameters.solver == "highs":
             self._require_modest_model()
         super().exact(run, parameters)
 
     def repair(self, run: Run[Dispatch], plan: Plan) -> tuple[Plan, list[Json]]:
-        return mend(self._relief, plan)
+        return mend(self.instance, plan)
 
     def model(self) -> "ReliefModel":
         from ...models.relief.bands import bands_of
         from ...models.relief.model import ReliefModel
 
-        if not self._relief.fleet:
+        if not self.instance.fleet:
             raise InputError("no vehicle has a usable road, so there is no model. Open a road.")
         self._require_modest_model()
-        return ReliefModel(self._relief, bands_of(self._relief.tables))
+        return ReliefModel(self.instance, bands_of(self.instance.tables))
 
     def _require_modest_model(self) -> None:
-        EXACT_LOADS.require(self._relief.tables.reachable.size * max(1, len(self._relief.supplies)))
+        EXACT_LOADS.require(self.instance.tables.reachable.size * max(1, len(self.instance.supplies)))
 
     def model_violations(self, plan: Plan) -> list[str]:
-        if not self._relief.fleet:
+        if not self.instance.fleet:
             return [f"road_usable[{trip.vehicle},{trip.destination},{trip.road}]" for trip in plan]
         model = self.model()
         model.load_plan(plan)
