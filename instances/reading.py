@@ -86,6 +86,7 @@ def as_written(text: str) -> Instance[Any]:
             return instance
     if any(plan_format.recognises(text) for plan_format in _PLAN_FORMATS.values()):
         raise InputError("holds a plan, not an instance. Name the instance first.")
+    json_text.refuse_with_preamble(text)
     raise InputError(f"is in no format that we read. Give {', '.join(_INSTANCE_FORMATS)}, JSON, or a table of stops.")
 
 
@@ -144,6 +145,7 @@ def _loaded(source: Any) -> _LoadedPlan:
         for plan_format in _PLAN_FORMATS.values():
             if plan_format.recognises(text):
                 return _LoadedPlan(text, path, plan_format)
+        json_text.refuse_with_preamble(text)
         raise InputError(
             "holds no plan that we can read. Give a result in JSON, or a .sol file of 'Route #1: ...' lines."
         )

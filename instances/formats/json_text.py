@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections import Counter
 from typing import Any
 
@@ -15,6 +16,13 @@ _PLAIN = frozenset([int, float, str, type(None)])
 
 def recognises(text: str) -> bool:
     return text.lstrip()[0] in "{["
+
+
+def refuse_with_preamble(text: str) -> None:
+    """JSON that is copied from a page or a program often has a fence or a comment above it."""
+    if start := re.search(r'^[^\S\n]*+[{\[]\s*+["{\[]', text[:2000], re.M):
+        line = text.count("\n", 0, start.start()) + 1
+        raise InputError(f"has text before its JSON, which begins on line {line}. Remove all but the JSON.")
 
 
 def parse(text: str) -> Any:

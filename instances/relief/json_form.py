@@ -21,6 +21,7 @@ from ..fields import (
     written,
 )
 from ..instance import Json
+from ..tables.sheet import folded
 from .parts import CATEGORIES, PRIORITIES, WEIGHT_DECIMALS, Destination, Plan, Road, Supply, Trip, Vehicle
 from .scenario import Scenario
 from .score import COEFFICIENTS, Score
@@ -39,6 +40,7 @@ def parse_scenario(data: Json) -> Json:
     require_unique((vehicle.id for vehicle in vehicles), "vehicle")
     destinations = top.each("destinations", partial(_destination, [supply.id for supply in supplies]))
     require_unique((destination.id for destination in destinations), "destination")
+    _refuse_misspelt_types(vehicles, destinations)
     return top.labels() | {
         "disaster": top.optional("disaster", one_of("disaster", PRIORITIES), None),
         "vehicles": vehicles,
@@ -46,6 +48,21 @@ def parse_scenario(data: Json) -> Json:
         "supplies": supplies,
         "score": top.optional("score", _score, Score()),
     }
+
+
+def _refuse_misspelt_types(vehicles: Iterable[Vehicle], destinations: Iterable[Destination]) -> None:
+    """A road may allow a type that the fleet lacks. But "Truck" for "truck" would shut the trucks out unseen."""
+    types = {vehicle.type for vehicle in vehicles if vehicle.type}
+    spelt = {folded(kind): kind for kind in sorted(types)}
+    for town in destinations:
+        for road in town.roads:
+            allowed = set(road.allows or ())
+            for kind in sorted(allowed - types):
+                if (meant := spelt.get(folded(kind))) and meant not in allowed:
+                    raise InputError(
+                        f"road {road.id} to {town.id} allows {kind!a}, and a vehicle's type is {meant!a}. "
+                        "Spell them alike."
+                    )
 
 
 def _supply(data: Any) -> Supply:
