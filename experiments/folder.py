@@ -44,7 +44,7 @@ class Folder:
         """The record of a finished run: a result in JSON, with what defines the run under `run`. None if damaged."""
         try:
             record: Json = json.loads(self._file_of(key).read_bytes())
-        except (OSError, ValueError):
+        except (OSError, ValueError, RecursionError):
             return None
         return record
 
@@ -84,7 +84,7 @@ class Folder:
             content: Any = json.loads(marker.read_bytes())
             version = int(content["format"])  # an instance has one too, but no reports
             reports = [str(name) for name in content["reports"]] if version <= FORMAT else []
-        except (OSError, ValueError, LookupError, TypeError):
+        except (OSError, ValueError, LookupError, TypeError, OverflowError, RecursionError):
             if not (self.path / "runs").is_dir():
                 raise InputError(f"{marker}: is not ours, and would be lost. Choose another --out.") from None
             return []  # damaged, and of no consequence to the runs

@@ -5,9 +5,11 @@ import math
 import re
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from ..hybrid.proof import contradicts
 from ..instances.instance import Json
 from ..support.cells import Cell, csv_text
 from ..support.errors import InputError
@@ -76,14 +78,29 @@ def _is_sound(task: Task, record: Json) -> bool:
     instance = task.case.instance
     try:
         row = Row.of(task, record)
-        if record["run"]["identity"] != task.identity or not isinstance(row.seconds, int | float):
+        if record["run"]["identity"] != task.identity or not _is_well_formed(row):
             return False
         if row.objective is None:
-            return True
+            return row.status in ("infeasible", "invalid", "unknown")
+        if row.bound is None and row.status == "optimal":
+            return False
+        if row.bound is not None and contradicts(task.case.sign * row.objective, task.case.sign * row.bound):
+            return False
         verdict = instance.check(instance.parse_plan(record["plan"]))
         return verdict.valid and math.isclose(verdict.objective or 0, row.objective, rel_tol=1e-9)
-    except (LookupError, TypeError, AttributeError, InputError):
+    except (LookupError, TypeError, AttributeError, OverflowError, InputError):
         return False
+
+
+def _is_well_formed(row: Row) -> bool:
+    """Whether the tables and plots can be made of it. A part that is missing or of another type raises."""
+    figures: list[Any] = [row.seconds, row.bound or 0, *(figure for point in row.curve for figure in point)]
+    if made_on := row.environment:
+        figures.append(made_on["cores"])
+        words = made_on["processor"], made_on["system"], made_on["versions"]["routeproof"]
+        if not all(isinstance(word, str) for word in words):
+            return False
+    return all(math.isfinite(figure) for figure in figures)
 
 
 def _simulated(task: Task, record: Json, draws: int) -> dict[str, float]:

@@ -10,14 +10,14 @@ from ..instance import Instance, Json
 from ..lrp.instance import Lrp
 from .tokens import NUMBER, Line, lines_of, node_id
 
-_LOAD = r"\s*(?:\([^)]*\))?"
-_DEPOT = re.compile(rf"Location\s*:\s*([^\s(]+){_LOAD}", re.I)
-_ROUTE = re.compile(rf"Route\s*#?\s*\d+{_LOAD}\s*:?(.*)", re.I)
-_COST = re.compile(r"The\s+objective\s+is\s*:?\s*(\S+)", re.I)
+_LOAD = r"\s*+(?:\([^)]*\))?"
+_DEPOT = re.compile(rf"Location\s*+:\s*+([^\s(]++){_LOAD}", re.I)
+_ROUTE = re.compile(rf"Route\s*+#?\s*+\d++{_LOAD}\s*+:?(.*)", re.I)
+_COST = re.compile(r"The\s+objective\s+is\s*+:?\s*+(\S+)", re.I)
 
 
 def recognises(text: str) -> bool:
-    return bool(re.search(r"^[^\S\n]*Location\s*:\s*\d", text, re.M | re.I))
+    return bool(re.search(r"^[^\S\n]*Location\s*+:\s*+\d", text, re.M | re.I))
 
 
 def parse(text: str, instance: Instance[Any]) -> Json:

@@ -12,8 +12,8 @@ from ..routing.instance import RoutingInstance
 from .tokens import lines_of, node_id
 from .vrplib_layout import split_entries
 
-_ROUTE = re.compile(r"Route\s*(?:#?\s*\d+)?\s*:(.*)", re.I)
-_COST = re.compile(r"(?:Total\s+)?Cost\s*[:=]?\s*(\S+)(?:\s+\(.*\))?", re.I)
+_ROUTE = re.compile(r"Route\s*+(?:#?\s*+\d+)?\s*+:(.*)", re.I)
+_COST = re.compile(r"(?:Total\s+)?Cost\s*+[:=]?\s*+(\S+)(?:\s+\(.*\))?", re.I)
 _LIKE_A_ROUTE = re.compile(r"(Route|Vehicle|Tour|Truck)\b.*\d\s+\d|Route\b|[-+.]?\d", re.I)
 
 

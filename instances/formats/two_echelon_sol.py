@@ -9,7 +9,7 @@ from ..lrp2e.graph import Graph
 from ..lrp2e.instance import Lrp2e
 from .tokens import Line, lines_of, node_id
 
-_LOAD = re.compile(r"\([^)]*\)")
+_LOAD = re.compile(r"\([^()]*\)")
 
 
 def recognises(text: str) -> bool:

@@ -16,6 +16,8 @@ from ..distances import great_circle
 from ..instance import Line
 from .projection import Unprojection
 
+_SHAPE_POINT = re.compile(r"(?<![-+.\deE])([-+.\deE]++) ++([-+.\deE]+)[^,]*")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Network:
@@ -55,7 +57,7 @@ class Network:
     def line(self, link: int) -> Line:
         """From its tail to its head, through the bends that the file gives."""
         points = self.points[[self.tails[link], self.heads[link]]]
-        numbers = re.findall(r"([-+.\deE]+) +([-+.\deE]+)[^,]*", self.shapes[link].partition("(")[2])
+        numbers = _SHAPE_POINT.findall(self.shapes[link].partition("(")[2])
         if self.unproject and len(numbers) > 2:
             with suppress(ValueError):  # a shape that cannot be read is drawn straight
                 shape = self.unproject(np.array(numbers, dtype=float))

@@ -63,13 +63,13 @@ def window_ends(window: Column) -> list[Column]:
     """The two columns that one of '8:00-12:00' stands for."""
 
     def ends(cell: Cell) -> list[str]:
-        parts = re.split(r"\s*(?:[-\u2013\u2014]|\bto\b|\ba\b(?!\.?\s?m))\s*", text_of(cell), flags=re.I)
+        parts = re.split(r"[-\u2013\u2014]|\bto\b|\ba\b(?!\.?\s?m)", text_of(cell), flags=re.I)
         if len(parts) != 2:
             raise InputError(
                 f"{quoted(text_of(cell))} is not one window. Write it like 8:00-12:00, or keep the column aside with "
                 f"{window.flag('meta')}."
             )
-        return parts
+        return [part.strip() for part in parts]
 
     pairs = window.each(ends)
     return [replace(window, cells=[pair[end] if pair else "" for pair in pairs]) for end in (0, 1)]
