@@ -11,7 +11,7 @@ from ..instances.reading import Source, Submission
 from ..instances.routing.instance import RoutingInstance
 from ..instances.routing.sites import Plan
 from ..instances.routing.visits import Visits
-from ..support.errors import TooLargeError
+from ..support.errors import InputError, TooLargeError
 from ..support.numbers import all_whole, plain, shown
 from .clock import Clock
 from .limits import Limits
@@ -70,7 +70,10 @@ def verify_on(
             except TooLargeError as error:
                 logger.warning(f"The plan is checked, but not loaded into the model: {error.cause}.")
         if searches and can_search(run):
-            solver.solve(run, "hybrid", solver.parameters_of("hybrid").of({"focus": "proof"}))
+            try:
+                solver.solve(run, "hybrid", solver.parameters_of("hybrid").of({"focus": "proof"}))
+            except InputError as error:  # too large to search, say, which must not cost the verdict
+                logger.warning(f"The plan is checked, but not compared with others: {error}")
 
     if model or searches:
         supervise(run, work, progress)

@@ -6,16 +6,15 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ...instances.routing.graph import Routes
-from ...support.errors import InputError
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Ints
+from ...support.sizes import GENES
 from ..routing.network import arc_cost
 from ..search import Search
 from .ground import Ground, Landscape, Memo, recourse_of
 from .parameters import ClassicParameters
 
 SWARM_FROM = 0.9  # the share of a run after which the GA makes way, whether it has converged or not
-MOST_GENES = 50_000_000  # of a whole population
 
 
 class ClassicSearch(Search[Routes]):
@@ -26,8 +25,7 @@ class ClassicSearch(Search[Routes]):
     def __init__(self, landscape: Landscape, parameters: ClassicParameters, seed: int, start: Routes | None) -> None:
         self._ground, self._memo, self._parameters = landscape.ground, landscape.new_memo(), parameters
         self._rng, self._customers = np.random.default_rng(seed), len(landscape.terrain.graph.customers)
-        if (genes := max(parameters.population, parameters.particles) * self._customers) > MOST_GENES:
-            raise InputError(f"classic would hold {genes:,} genes, and the limit is {MOST_GENES:,}. Lower population.")
+        GENES.require(max(parameters.population, parameters.particles) * self._customers)
         #: The best valid plan at the end of each stage, "ga" and "pso", that had one.
         self.stage_bests: dict[str, Routes] = {}
         self._stage, self._best = "ga", np.zeros(0, np.int64)
