@@ -10,6 +10,7 @@ import threading
 import zipfile
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 
 import numpy as np
 import psutil
@@ -41,8 +42,8 @@ def capped():
         pytest.skip(needs_a_cap.kwargs["reason"])
     import resource
 
-    import numba  # noqa: F401 (its libraries would take much of the room)
-
+    for name in ("numba", "scipy.linalg"):  # on many cores, their libraries and threads would take all the room
+        import_module(name)
     before, workers = resource.getrlimit(resource.RLIMIT_AS), psutil.Process().children()
     resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + ROOM, before[1]))
     yield
