@@ -24,7 +24,6 @@ FORMATS = (".json", ".sol", ".html", ".xlsx", ".csv", ".geojson", ".png", ".svg"
 SOURCES = [path for layer in ROOT.glob("*/__init__.py") for path in sorted(layer.parent.rglob("*.py"))]
 # With little to compile.
 LEAN = ("solve", EXAMPLES / "relief-flood.json", "--method", "classic", "--iterations", 1, "--threads", 1, "--json")
-QUICK_COMPILER = {"NUMBA_OPT": "0"}
 needs_links = pytest.mark.skipif(sys.platform == "win32", reason="symbolic links need a privilege")
 
 
@@ -139,7 +138,7 @@ def test_a_read_only_install_without_a_home(tmp_path):
     command = [sys.executable, install / "cli.py", *map(str, LEAN), "--out", tmp_path / "plan.png"]
     done = subprocess.run(
         command,
-        env=env | {"HOME": str(blocked), "TMPDIR": str(temporary)} | QUICK_COMPILER,
+        env=env | {"HOME": str(blocked), "TMPDIR": str(temporary), "NUMBA_OPT": "0"},
         capture_output=True,
         encoding="utf-8",
     )
@@ -148,7 +147,7 @@ def test_a_read_only_install_without_a_home(tmp_path):
 
 
 def test_two_first_runs_at_once_leave_a_cache_that_a_third_can_use(tmp_path):
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"} | QUICK_COMPILER
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
     runs = [subprocess.Popen([*CLI, *map(str, LEAN)], env=env, stdout=subprocess.PIPE) for _ in range(2)]
     plans = [json.loads(run.communicate()[0])["plan"] for run in runs]
     third = cli(*LEAN, env=env)
