@@ -72,7 +72,7 @@ class Run(Generic[Solution]):
             if best is None or (cost, lane) < (self._sign * best.objective, best.lane):
                 self.best = Incumbent(solution, plan, verdict.objective, lane)
                 self._reconcile()
-        if cost == 0 and self.instance.sense == "min":
+        if cost == self.instance.sunk_cost and self.instance.sense == "min":
             self.bound(0, "no cost being negative")
 
     def bound(self, value: float, method: str) -> None:
