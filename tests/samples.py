@@ -1,6 +1,7 @@
 """Instances for tests: the stored cases, the public benchmarks where present, and seeded random ones of every kind."""
 
 import csv
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import routeproof
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
 BENCHMARKS = ROOT.parent / "shared" / "benchmarks"
+UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 
 needs_benchmarks = pytest.mark.skipif(not BENCHMARKS.is_dir(), reason="the public benchmarks are not in ../shared")
 
@@ -32,6 +34,11 @@ KINDS = (
     "one-place",
     "everything",
 )
+
+
+def effort(iterations):
+    """Far fewer where the kernels run uncompiled."""
+    return 1 + iterations // 200 if UNCOMPILED else iterations
 
 
 def rows_of(path):

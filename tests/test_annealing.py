@@ -20,13 +20,13 @@ from routeproof.heuristics.routing.regions import split_into_regions
 from routeproof.instances.routing.check import check_plan
 
 from exhaustive import optimum
-from samples import KINDS, random_cvrp, with_depots
+from samples import KINDS, effort, random_cvrp, with_depots
 
 
 def annealed(terrain, iterations, seed=0):
     annealer = Annealer(terrain, AnnealingParameters(), seed, None)
     for stage in range(20):
-        annealer.advance(iterations // 20, stage / 20)
+        annealer.advance(effort(iterations // 20), stage / 20)
     return annealer
 
 
@@ -83,6 +83,7 @@ def test_each_predicted_change_equals_the_real_one(kind, depots):
             assert priced_plainly(terrain, chain) == before
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_reaches_the_exhaustive_optimum(kind):
     for seed in range(5):
@@ -91,6 +92,7 @@ def test_it_reaches_the_exhaustive_optimum(kind):
         assert annealer.best_cost == pytest.approx(optimum(graph)[0], rel=1e-9)
 
 
+@pytest.mark.compiled(but_first=2)
 @pytest.mark.parametrize("kind", KINDS)
 def test_its_best_cost_is_the_checkers(kind):
     graph = random_cvrp(kind, seed=2, customers=60).graph
@@ -100,6 +102,7 @@ def test_its_best_cost_is_the_checkers(kind):
     assert verdict.objective == pytest.approx(annealer.best_cost, rel=1e-12)
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("kind", ["plain", "real-distances", "windows", "duration", "one-place"])
 def test_it_needs_no_matrix(kind, monkeypatch):
     monkeypatch.setattr(network, "MAX_SITES_WITH_MATRIX", 0)
@@ -128,6 +131,7 @@ def test_regions_hold_each_route_once(count):
     assert len(regions) == min(count, len(routes))
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("with_matrix", [True, False])
 @pytest.mark.parametrize("kind", ["real-distances", "asymmetric", "windows", "duration"])
 def test_an_excerpt_is_searched_as_the_whole_would_be(kind, with_matrix, monkeypatch):
@@ -140,6 +144,7 @@ def test_an_excerpt_is_searched_as_the_whole_would_be(kind, with_matrix, monkeyp
     assert (renumbered.current(), renumbered.best_cost) == (whole.current(), whole.best_cost)
 
 
+@pytest.mark.compiled
 def test_a_region_keeps_its_own_customers(monkeypatch):
     monkeypatch.setattr(excerpt, "MOST_SITES_IN_CACHE", 0)
     graph = random_cvrp("plain", seed=0, customers=90).graph
@@ -152,6 +157,7 @@ def test_a_region_keeps_its_own_customers(monkeypatch):
     assert annealer.best_cost < check_plan(graph, graph.plan_of(region)).objective
 
 
+@pytest.mark.compiled
 def test_the_toll_sheds_a_route_and_is_no_part_of_the_cost():
     """Two customers on opposite sides of the depot cost the same on one route as on two."""
     customers = [{"id": str(x), "x": x, "y": 0, "demand": 1} for x in (-10, 10)]

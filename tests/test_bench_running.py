@@ -89,6 +89,7 @@ def kill_with_children(pid):
                 process.kill()
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM", "SIGINT"])
 def test_a_bench_that_is_stopped_midway_continues_where_it_was(tmp_path, name):
@@ -235,6 +236,7 @@ def cluster(folder):
             yield address, [psutil.Process(first.pid), psutil.Process(second.pid)]
 
 
+@pytest.mark.compiled
 def test_a_cluster_loses_a_worker_but_no_run_and_agrees_with_this_machine(tmp_path):
     with cluster(tmp_path) as (address, workers):
         arguments = gated_bench(tmp_path, "--methods", "sa", "--iterations", 2000)

@@ -13,6 +13,7 @@ FILES = rows_of(CASES / "files" / "expected.csv")
 EXIT_CODES = {"optimal": 0, "infeasible": 1, "input-error": 2}
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("row", FILES, ids=lambda row: row["file"] + row["options"])
 def test_the_command_gets_each_awkward_file_right(row):
     done = cli("solve", CASES / "files" / row["file"], *row["options"].split(), "--json", "--time-limit", 60)
@@ -29,6 +30,7 @@ def test_the_command_gets_each_awkward_file_right(row):
     assert result["objective"] == (pytest.approx(float(row["cost"]), abs=1e-6) if row["cost"] else None)
 
 
+@pytest.mark.compiled(but_first=2)
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize(("path", "optimum"), tiny_cases("cvrp"))
 def test_tiny_instances_are_proved(path, optimum, method):
@@ -39,6 +41,7 @@ def test_tiny_instances_are_proved(path, optimum, method):
     assert result.bound_method
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", ["sa", "ga", "tabu"])
 @pytest.mark.parametrize(("path", "optimum"), tiny_cases("cvrp"))
 def test_searches_reach_the_optimum_and_claim_no_proof(path, optimum, method):

@@ -16,13 +16,15 @@ from routeproof.heuristics.randomness import seeded
 from routeproof.heuristics.routing.network import Terrain
 from routeproof.instances.routing.check import check_plan, drive, route_violations
 
-from samples import BENCHMARKS, KINDS, needs_benchmarks, random_cvrp
+from samples import BENCHMARKS, KINDS, effort, needs_benchmarks, random_cvrp
 
 VARIANTS = ["base", "nearest", "refined"]
 
 
 def searched(graph, variant="refined", seed=1, start=None, generations=300):
-    search = ClassicSearch(Terrain.of(graph), ClassicParameters(variant=variant, generations=generations), seed, start)
+    search = ClassicSearch(
+        Terrain.of(graph), ClassicParameters(variant=variant, generations=effort(generations)), seed, start
+    )
     while not search.finished:
         search.advance(70, 0)
     search.conclude()
@@ -35,6 +37,7 @@ def assert_valid(graph, search):
     assert search.best_cost == pytest.approx(verdict.objective, rel=1e-12)
 
 
+@pytest.mark.compiled(but_first=6)
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_plans_are_valid_and_cost_what_is_claimed(kind, variant):
@@ -45,6 +48,7 @@ def test_plans_are_valid_and_cost_what_is_claimed(kind, variant):
         assert_valid(graph, search)
 
 
+@pytest.mark.compiled
 @needs_benchmarks
 @pytest.mark.parametrize(("files", "distances"), [("cvrp/cmt/*.vrp", "exact"), ("vrptw/solomon/*.txt", "dimacs")])
 def test_every_benchmark_gets_a_valid_plan(files, distances):
@@ -53,6 +57,7 @@ def test_every_benchmark_gets_a_valid_plan(files, distances):
         assert_valid(graph, searched(graph, generations=5))
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_generations_improve_the_plan_and_the_seed_decides_it(variant):
     graph = random_cvrp("real-distances", 0, 14).graph
@@ -97,6 +102,7 @@ def test_a_route_is_ordered_as_well_as_by_trying_every_order(kind):
     assert compared >= 4
 
 
+@pytest.mark.compiled
 def test_the_order_of_a_long_route_is_proven_or_said_not_to_be():
     graph = random_cvrp("real-distances", 0, 400).graph
     terrain, short, long = Terrain.of(graph), np.arange(1, 26), np.arange(1, 401)

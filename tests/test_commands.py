@@ -11,12 +11,13 @@ import vrplib
 import routeproof
 
 from running import CLI, cli, cli_json
-from samples import CASES
+from samples import CASES, effort
 
 SMALL = CASES / "files" / "depot-is-node-4.vrp"
-QUICKLY = ("--method", "sa", "--iterations", 2000)
+QUICKLY = ("--method", "sa", "--iterations", effort(2000))
 
 
+@pytest.mark.compiled
 def test_without_an_instance_it_solves_an_example_and_says_so():
     done = cli("solve", "--method", "hybrid", "--time-limit", 120)
     assert done.returncode == 0
@@ -109,6 +110,7 @@ def test_help_and_a_bare_check_load_no_solver(arguments, tmp_path):
     assert not imported & {"numba", "pyomo", "ortools", "highspy", "scipy"}
 
 
+@pytest.mark.compiled
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize(("method", "sent"), [("hybrid", "SIGINT"), ("exact", "SIGINT"), ("sa", "SIGTERM")])
 def test_the_progress_line_shows_and_ctrl_c_keeps_the_plan(method, sent, tmp_path):

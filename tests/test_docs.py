@@ -2,6 +2,8 @@ import json
 import re
 import shutil
 
+import pytest
+
 import routeproof
 
 from samples import ROOT
@@ -13,6 +15,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
 
 
+@pytest.mark.compiled
 def test_the_python_examples_run(monkeypatch, tmp_path):
     shutil.copytree(ROOT / "instances" / "examples", tmp_path / "instances" / "examples")
     monkeypatch.chdir(tmp_path)

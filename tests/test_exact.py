@@ -77,6 +77,7 @@ def test_random_instances_match_the_exhaustive_optimum(kind, depots):
                     assert "CP-SAT" not in "".join(found.methods + found.causes)
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("kind", ["plain", "real-distances", "asymmetric", "fixed-cost"])
 def test_branch_and_cut_agrees_with_cpsat(kind):
     methods = set()
@@ -150,6 +151,7 @@ def test_a_run_that_is_cut_short_claims_no_more_than_it_proved(seconds, solver):
     assert found.best_bound <= cost_if_valid(graph, solved(graph, "cpsat", alone, 0.5).solutions[-1])
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("order", ["highs cpsat", "cpsat highs"])
 def test_both_solvers_work_in_one_process_and_print_nothing(order):
     script = f"""

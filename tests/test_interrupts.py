@@ -145,6 +145,7 @@ def test_a_batch_ends_its_processes(command, tmp_path):
     assert done.children
 
 
+@pytest.mark.compiled(but_first=2)
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_method_stops_and_keeps_its_plan(problem, method, monkeypatch):
@@ -172,6 +173,7 @@ def test_in_python_ctrl_c_returns_the_plan():
     assert (result.status, result.interrupted) == ("feasible", True)
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_solver_that_dies_costs_the_bound_and_not_the_plan(problem, method, monkeypatch, caplog):

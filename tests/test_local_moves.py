@@ -89,6 +89,7 @@ def table(request):
     return Table(*request.param)
 
 
+@pytest.mark.compiled(but_first=4)
 def test_exchanges_change_what_they_predict(table):
     board, made = table.board, set()
     for trial in range(30 * MOVE_KINDS):
@@ -109,6 +110,7 @@ def test_exchanges_change_what_they_predict(table):
     assert len(made) == MOVE_KINDS
 
 
+@pytest.mark.compiled(but_first=6)
 def test_swap_star_changes_what_it_predicts(table):
     made = 0
     for _ in range(20):
@@ -139,6 +141,7 @@ def test_an_insertion_changes_what_it_predicts(table):
         assert predicted == pytest.approx(table.value([*routes, *others]), rel=1e-9)
 
 
+@pytest.mark.compiled(but_first=4)
 def test_a_descent_ends_by_itself_and_gains(table):
     before = table.value()
     descend(*table.rules)

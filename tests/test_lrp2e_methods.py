@@ -17,22 +17,24 @@ from routeproof.instances.lrp2e.instance import Lrp2e
 
 from lrp2e_oracle import awkward_instance, optimum
 from running import cli
-from samples import ROOT, tiny_cases
+from samples import ROOT, effort, tiny_cases
 
 RULES = ("multi-trip", "single-trip")
 EXAMPLE = ROOT / "instances" / "examples" / "lrp2e.json"
 
 
 def annealed(instance, iterations=30_000, **more):
-    return routeproof.solve(instance, "sa", iterations=iterations, threads=1, **more)
+    return routeproof.solve(instance, "sa", iterations=effort(iterations), threads=1, **more)
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize(("path", "cost"), tiny_cases("lrp2e"))
 def test_tiny_instances_are_reached_by_the_searches(path, cost):
     for method in ("sa", "ga", "tabu"):
         assert routeproof.solve(path, method, iterations=100_000, threads=1).objective == cost
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize(("path", "cost"), tiny_cases("lrp2e")[3:5])
 def test_a_tiny_instance_of_each_rules_is_proved(path, cost, method):
@@ -40,6 +42,7 @@ def test_a_tiny_instance_of_each_rules_is_proved(path, cost, method):
     assert (result.status, result.objective) == ("optimal", cost)
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("rules", RULES)
 def test_annealing_finds_the_optimum_of_awkward_instances(rules):
     for seed in range(25):
@@ -48,6 +51,7 @@ def test_annealing_finds_the_optimum_of_awkward_instances(rules):
         assert annealed(instance, 60_000).objective == (pytest.approx(cost) if cost < math.inf else None), seed
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("preset", ["small", "single-trip"])
 def test_the_tree_keeps_the_cost_that_its_routes_have(preset):
     ground = Ground(Lrp2e.generate(preset=preset, customers=20).graph)
@@ -62,6 +66,7 @@ def test_the_tree_keeps_the_cost_that_its_routes_have(preset):
         assert sorted(stop for trip in trips for stop in trip.stops) == [*sorted(busy), *ground.graph.customers]
 
 
+@pytest.mark.compiled
 def test_a_districts_limits_fit_the_first_echelon_all_at_once():
     instance = Lrp2e.generate(preset="small", seed=3)
     graph = instance.graph
@@ -73,6 +78,7 @@ def test_a_districts_limits_fit_the_first_echelon_all_at_once():
         assert sum(limits[centre] for centre in trip.stops) <= graph.vehicle_capacity[trip.vehicle] + 1e-9
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("rules", RULES)
 def test_the_choice_of_vehicles_restores_the_optimum(rules):
     restored = 0
@@ -89,6 +95,7 @@ def test_the_choice_of_vehicles_restores_the_optimum(rules):
     assert restored
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", ["sa", "ga", "tabu", "classic"])
 def test_iterations_repeat_on_threads(method):
     instance, iterations = Lrp2e.generate(customers=24), 200 if method == "classic" else 250_000
@@ -97,6 +104,7 @@ def test_iterations_repeat_on_threads(method):
     assert first.plan == second.plan
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("preset", ["small", "single-trip"])
 def test_classic_stops_by_itself_and_is_beaten(preset):
     instance = Lrp2e.generate(preset=preset, customers=20)
@@ -139,6 +147,7 @@ def test_repair_replaces_a_vehicle_that_has_gone():
     assert [change["change"] for change in mended.changes] == ["vehicle"]
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("rules", RULES)
 def test_repair_mends_any_nonsense(rules):
     for seed in range(20):
@@ -155,6 +164,7 @@ def test_repair_mends_any_nonsense(rules):
             assert mended.changes
 
 
+@pytest.mark.compiled
 def test_the_summary_shows_costs_and_how_full_facilities_are():
     done = cli("solve", EXAMPLE, "--method", "sa", "--iterations", 5000, "--threads", 1)
     assert done.returncode == 0, done.stderr

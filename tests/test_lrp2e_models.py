@@ -80,6 +80,7 @@ def without_milp(monkeypatch):
     monkeypatch.setattr(proving, "_SMALL", 0)
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize(("name", "best"), [("small-depots-multi-trip", 800), ("small-depots-single-trip", 979)])
 def test_the_prover_closes_a_tiny_instance_without_a_plan(name, best):
     assert_closed(tiny(name), proven(tiny(name)), best)
@@ -209,6 +210,7 @@ def test_a_first_bound_comes_before_any_slice():
     assert proven(Lrp2e.generate(preset="large"), slices=0).best_bound > 0
 
 
+@pytest.mark.compiled
 @needs_benchmarks
 @pytest.mark.parametrize(("name", "best"), [("prodhon/coord20-5-1b-2e.dat", 61863), ("nguyen/25-5MN.txt", 78947)])
 def test_small_benchmarks_are_bounded_closely(name, best, monkeypatch):

@@ -18,7 +18,7 @@ from routeproof.models.routing.partition import recombine
 
 from exhaustive import cheapest_routes, optimum
 from recording import Recording
-from samples import BENCHMARKS, CASES, KINDS, needs_benchmarks, random_cvrp_json, tiny_cases
+from samples import BENCHMARKS, CASES, KINDS, effort, needs_benchmarks, random_cvrp_json, tiny_cases
 
 ITERATIONS = {"sa": 40_000, "ga": 1500, "tabu": 8000, "classic": 3000}
 METHODS = ["hybrid", "exact", *ITERATIONS]
@@ -41,10 +41,11 @@ def random_lrp(kind, seed):
 
 
 def solved(instance, method, **options):
-    limit = {"iterations": ITERATIONS[method]} if method in ITERATIONS else {"time_limit": 60}
+    limit = {"iterations": effort(ITERATIONS[method])} if method in ITERATIONS else {"time_limit": 60}
     return routeproof.solve(instance, method, **({"threads": 1} | limit | options))
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", METHODS[:-1])
 @pytest.mark.parametrize(("path", "expected"), tiny_cases("lrp"))
 def test_tiny_cases_are_solved(path, expected, method):
@@ -53,6 +54,7 @@ def test_tiny_cases_are_solved(path, expected, method):
     assert result.status == ("feasible" if method in ITERATIONS else "optimal")
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_instance_agrees_with_trying_everything(kind):
     instance = random_lrp(kind, 1)
@@ -66,6 +68,7 @@ def test_every_kind_of_instance_agrees_with_trying_everything(kind):
         assert classic.status == "feasible"
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize("cost", [900, 900.1234567])
 def test_plan_bound_and_model_agree_on_a_depot_that_is_forced_open(method, cost):
@@ -94,6 +97,7 @@ def test_no_customer_and_one_customer(method):
     assert solved(data, method, close_depot="B").objective == 11
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", ITERATIONS)
 def test_a_search_is_repeatable_and_never_worse_than_its_start(method):
     instance, iterations = Lrp.generate(customers=30, preset="fuzzy", seed=2), ITERATIONS[method] // 5
@@ -103,6 +107,7 @@ def test_a_search_is_repeatable_and_never_worse_than_its_start(method):
     assert solved(instance, method, iterations=3, start=start).objective <= start.objective
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("seed", range(3))
 def test_depots_without_any_slack_are_found_and_filled(seed):
     instance = Lrp.generate(customers=100, preset="tight", seed=seed)
@@ -113,6 +118,7 @@ def test_depots_without_any_slack_are_found_and_filled(seed):
     ]
 
 
+@pytest.mark.compiled
 def test_a_set_that_holds_the_demand_but_cannot_pack_it_is_passed_over():
     depots = [{"id": f"D{n}", "x": n, "y": 0, "capacity": 15, "opening_cost": 1000} for n in range(14)]
     customers = [{"id": f"c{n}", "x": n, "y": 1, "demand": 8} for n in range(13)]
@@ -120,6 +126,7 @@ def test_a_set_that_holds_the_demand_but_cannot_pack_it_is_passed_over():
     assert solved(data, "sa", iterations=100_000).objective == 13 * 1002
 
 
+@pytest.mark.compiled
 @needs_benchmarks
 @pytest.mark.parametrize("name", ["barreto/coordChrist50", "prins/coord100-10-2b", "tuzun/coordP112222"])
 def test_annealing_comes_close_to_published_plans(name):

@@ -16,7 +16,7 @@ from routeproof.heuristics.routing.tabu.search import TabuSearch
 from routeproof.instances.routing.check import check_plan
 
 from exhaustive import optimum
-from samples import KINDS, random_cvrp, with_depots
+from samples import KINDS, effort, random_cvrp, with_depots
 
 # Each with the iterations that it gets on a tiny instance.
 METHODS = {"ga": (GeneticSearch, GeneticParameters(), 600), "tabu": (TabuSearch, TabuParameters(), 3000)}
@@ -27,7 +27,7 @@ def searched(method, graph, seed=1, start=None, **options):
     search_type, parameters, iterations = METHODS[method]
     search = search_type(Terrain.of(graph), parameters, seed, start, **options)
     for step in range(10):
-        search.advance(iterations // 10, step / 10)
+        search.advance(effort(iterations // 10), step / 10)
     return search
 
 
@@ -51,6 +51,7 @@ def tiny(kind, seed, several_depots):
     return graph, optimum(graph)[0]
 
 
+@pytest.mark.compiled
 @each_method
 @pytest.mark.parametrize("several_depots", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
@@ -67,6 +68,7 @@ def test_serves_the_fewest_customers(method, customers):
     assert checked_cost(graph, searched(method, graph)) == optimum(graph)[0]
 
 
+@pytest.mark.compiled
 @each_method
 @pytest.mark.parametrize("kind", ["tight-fleet", "missing-arcs", "huge-capacity", "duration"])
 def test_mends_a_start_that_has_everyone_on_one_route(method, kind):
@@ -84,6 +86,7 @@ def test_never_loses_a_valid_start(method):
     assert search.best_cost <= good.best_cost
 
 
+@pytest.mark.compiled
 @each_method
 def test_the_seed_decides_the_plan(method):
     graph = random_cvrp("real-distances", 4, 150).graph
@@ -100,6 +103,7 @@ def test_keeps_to_the_usable_depots(method):
         assert {route[0] for route in search.best()} == {depot}
 
 
+@pytest.mark.compiled
 @each_method
 def test_improves_a_plan_without_a_matrix(method):
     graph = random_cvrp("plain", 0, 1600).graph

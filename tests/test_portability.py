@@ -122,6 +122,7 @@ def test_a_link_and_a_mode_survive_a_write(tmp_path):
     assert (link.is_symlink(), real.read_bytes(), real.stat().st_mode & 0o777) == (True, b"new", 0o600)
 
 
+@pytest.mark.compiled
 @pytest.mark.skipif(sys.platform == "win32", reason="its home is not named by the environment")
 def test_a_read_only_install_without_a_home(tmp_path):
     """A file stands wherever a folder would be made, which stops even an administrator."""
@@ -146,6 +147,7 @@ def test_a_read_only_install_without_a_home(tmp_path):
     assert ((tmp_path / "plan.png").exists(), list(temporary.iterdir())) == (True, [])
 
 
+@pytest.mark.compiled
 def test_two_first_runs_at_once_leave_a_cache_that_a_third_can_use(tmp_path):
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
     runs = [subprocess.Popen([*CLI, *map(str, LEAN)], env=env, stdout=subprocess.PIPE) for _ in range(2)]

@@ -161,6 +161,7 @@ def test_the_smallest_instances(customers):
     assert run(graph, optimum(graph)[0]).proved
 
 
+@pytest.mark.compiled
 @needs_benchmarks
 @pytest.mark.parametrize("name", ["A-n32-k5", "B-n31-k5", "E-n31-k7", "E-n51-k5", "P-n19-k2"])
 def test_published_optima_are_proved(name):

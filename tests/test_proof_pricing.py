@@ -139,6 +139,7 @@ def test_columns_and_the_pool_agree_with_the_rows(seed):
     assert kept == [route for route in routes if naive_reduced_cost(prices, route) < 5.0] != routes
 
 
+@pytest.mark.compiled
 def test_no_kernel_is_compiled_after_the_warm_up():
     script = """
 import sys, conftest

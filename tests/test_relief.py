@@ -141,6 +141,7 @@ def test_any_plan_is_repaired_and_json_keeps_the_instance(seed):
     assert (verdict.valid, verdict.objective) == (True, result.objective)
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", METHODS[2:])
 def test_searches_repeat_and_keep_their_start(method):
     first, second = (routeproof.solve(FLOOD, method, iterations=30, threads=2, seed=3) for _ in range(2))
@@ -149,6 +150,7 @@ def test_searches_repeat_and_keep_their_start(method):
     assert routeproof.solve(FLOOD, method, iterations=2, threads=1, start=start).objective >= start.objective
 
 
+@pytest.mark.compiled
 def test_classic_stops_by_itself_and_adapts():
     plain, adaptive = (
         routeproof.solve(FLOOD, "classic", iterations=999, threads=1, parameters={"adaptive": on, "generations": 40})

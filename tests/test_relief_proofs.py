@@ -53,6 +53,7 @@ def started(instance, moves=None):
     return ledger, bounds
 
 
+@pytest.mark.compiled(but_first=25)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_bound_holds_and_the_last_meets_the_optimum(seed):
     instance = tiny_relief(seed)
@@ -62,6 +63,7 @@ def test_every_bound_holds_and_the_last_meets_the_optimum(seed):
     assert best - 1e-9 <= min(bounds) <= best + 1e-7 * abs(best) + 1e-9
 
 
+@pytest.mark.compiled(but_first=10)
 @pytest.mark.parametrize("seed", SEEDS[:45])
 def test_the_model_has_the_same_optimum(seed):
     instance = tiny_relief(seed)
@@ -71,6 +73,7 @@ def test_the_model_has_the_same_optimum(seed):
     assert min(bounds) >= best - 1e-9
 
 
+@pytest.mark.compiled(but_first=10)
 @pytest.mark.parametrize("seed", SEEDS[:45])
 def test_searches_that_are_cut_short_still_bound(seed, monkeypatch):
     monkeypatch.setattr(decomposition, "FIRST_STEPS", 1)
@@ -84,6 +87,7 @@ def test_searches_that_are_cut_short_still_bound(seed, monkeypatch):
     assert math.inf > master.bound >= optimum(instance) - 1e-9
 
 
+@pytest.mark.compiled(but_first=5)
 @pytest.mark.parametrize("seed", SEEDS[:30])
 def test_model_and_checker_agree_on_any_plan(seed):
     instance, rng = tiny_relief(seed), np.random.default_rng(seed)
@@ -112,6 +116,7 @@ def test_the_knapsack_matches_trying_every_load():
         assert best_load(sack, lightest, heaviest, -math.inf, 1.0, rng.randint(1, 20)) >= best - 1e-9
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize(("name", "best"), CASES)
 @pytest.mark.parametrize(
     ("method", "iterations"), [("sa", 50_000), ("tabu", 2000), ("ga", 300), ("exact", None), ("hybrid", None)]
@@ -129,6 +134,7 @@ def test_light_supplies_are_proved_optimal():
     assert 0 <= min(bounds) + ledger.cost <= -1e-7 * ledger.cost
 
 
+@pytest.mark.compiled
 def test_a_large_fleet_gets_within_one_percent():
     instance = Relief.generate(preset="large")
     ledger, bounds = started(instance, 1_000_000)

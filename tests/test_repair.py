@@ -8,7 +8,7 @@ from routeproof.instances.cvrp.instance import Cvrp
 
 from exhaustive import optimum
 from results import kinds_of, stops_of
-from samples import CASES, KINDS, random_cvrp
+from samples import CASES, KINDS, effort, random_cvrp
 
 
 def repaired(instance, routes, **options):
@@ -21,7 +21,7 @@ def repaired(instance, routes, **options):
 @pytest.fixture(scope="module", params=["uchoa", "solomon"])
 def planned(request):
     instance = Cvrp.generate(customers=60, preset=request.param, seed=4)
-    return instance, stops_of(routeproof.solve(instance, "sa", iterations=30_000, threads=1))
+    return instance, stops_of(routeproof.solve(instance, "sa", iterations=effort(30_000), threads=1))
 
 
 def test_a_valid_plan_is_left_alone_however_poor():
@@ -56,7 +56,9 @@ def test_a_stop_on_the_wrong_route_costs_one_change(planned):
 
 def test_a_late_stop_is_reordered_on_its_own_route():
     instance = Cvrp.generate(customers=60, preset="solomon", seed=4)
-    longest, *others = sorted(stops_of(routeproof.solve(instance, "sa", iterations=30_000, threads=1)), key=len)[::-1]
+    longest, *others = sorted(
+        stops_of(routeproof.solve(instance, "sa", iterations=effort(30_000), threads=1)), key=len
+    )[::-1]
     result = repaired(instance, [[*longest[1:], longest[0]], *others])
     assert kinds_of(result) == [("reordered", longest[0])]
 

@@ -8,11 +8,12 @@ import routeproof
 
 from results import kinds_of, stops_of
 from running import cli, cli_json
+from samples import effort
 from street_samples import metres_by_networkx, saved, stops_in, town, without
 
 SIDE, STOPS = 12, 50
 GRAPH, DATA = town(SIDE), stops_in(SIDE, STOPS)
-QUICK = {"iterations": 20_000, "threads": 1}
+QUICK = {"iterations": effort(20_000), "threads": 1}
 
 
 @pytest.fixture(scope="module")

@@ -69,6 +69,7 @@ def test_every_method_splits_and_serves_by_priority(method):
         assert result.metrics["gap_refers_to"] == "plans that make the same deliveries"
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("demands", [(16, 16, 16), (10.5, 3.3, 12.1, 7, 7, 10.1), (41, 0, 9)])
 def test_a_tight_fleet_gets_the_cut_that_fits(demands):
     result = routeproof.solve(line_of(*demands, count=5), "sa", split=True, iterations=20_000, threads=1)
@@ -101,6 +102,7 @@ def test_a_demand_beyond_the_fleet_fills_it():
     assert delivered(result) == {"s1": 3, "s2": 17}
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", ["plain", "zero-demands", "missing-arcs", "windows", "duration", "everything"])
 def test_the_most_is_served_of_each_priority_in_turn(kind):
     for seed in range(3):

@@ -20,7 +20,7 @@ from routeproof.instances.cvrp.instance import Cvrp
 from routeproof.support.errors import InternalError
 
 from exhaustive import optimum
-from samples import KINDS, random_cvrp, random_cvrp_json
+from samples import KINDS, effort, random_cvrp, random_cvrp_json
 
 METHODS = ["hybrid", "exact", "sa", "ga", "tabu", "classic"]
 ITERATIONS = {"hybrid": 20_000, "exact": 5000, "sa": 5000, "ga": 60, "tabu": 300, "classic": 200}
@@ -30,6 +30,7 @@ def a_run(instance):
     return new_run(instance, Limits.of(60, None, 0, 1), Clock())[1]
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_hybrid_proves_the_exhaustive_optimum_or_that_there_is_none(kind):
     for seed in range(4):
@@ -47,22 +48,24 @@ def test_the_hybrid_proves_the_exhaustive_optimum_or_that_there_is_none(kind):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_smallest_instances(method, customers):
     instance = random_cvrp("plain", 0, customers)
-    result = routeproof.solve(instance, method, iterations=ITERATIONS[method])
+    result = routeproof.solve(instance, method, iterations=effort(ITERATIONS[method]))
     assert result.objective == optimum(instance.graph)[0]
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("method", METHODS[2:])
 def test_the_same_seed_gives_the_same_plan(method, threads):
     # On a tight instance, `classic` would not get past its seeded plan, whatever the seed.
     instance = routeproof.read(Cvrp.generate(customers=120, seed=3), capacity=2500 if method == "classic" else None)
     first, again, other = (
-        routeproof.solve(instance, method, iterations=ITERATIONS[method], seed=seed, threads=threads)
+        routeproof.solve(instance, method, iterations=effort(ITERATIONS[method]), seed=seed, threads=threads)
         for seed in (5, 5, 6)
     )
     assert first.plan == again.plan != other.plan
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", METHODS)
 def test_no_method_returns_a_worse_plan_than_its_start(method):
     instance = Cvrp.generate(customers=25, seed=2)
@@ -72,11 +75,12 @@ def test_no_method_returns_a_worse_plan_than_its_start(method):
 
 def test_a_broken_start_is_repaired_and_its_stored_cost_ignored(caplog):
     instance = random_cvrp("plain", 0)
-    result = routeproof.solve(instance, "sa", iterations=5000, start={"objective": 1, "plan": [[1, 2, 2, 99]]})
+    result = routeproof.solve(instance, "sa", iterations=effort(5000), start={"objective": 1, "plan": [[1, 2, 2, 99]]})
     assert result.objective == optimum(instance.graph)[0]
     assert "was repaired" in caplog.text
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_large_plan_searched_in_regions_keeps_to_the_fleet(threads):
     instance = Cvrp.generate(customers=700, seed=1)
@@ -89,6 +93,7 @@ def test_a_large_plan_searched_in_regions_keeps_to_the_fleet(threads):
     assert seen[-1].objective == result.objective
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", METHODS)
 def test_a_callback_can_stop_the_run(method):
     def has_plan(progress):
@@ -107,7 +112,7 @@ def test_an_error_in_a_callback_reaches_the_caller():
 
 @pytest.mark.parametrize("method", METHODS[2:])
 def test_convergence_is_recorded(method):
-    result = routeproof.solve(Cvrp.generate(customers=80), method, iterations=ITERATIONS[method], threads=1)
+    result = routeproof.solve(Cvrp.generate(customers=80), method, iterations=effort(ITERATIONS[method]), threads=1)
     points = [point for point in result.convergence if point["best"] is not None]
     assert all(old["best"] >= new["best"] and old["seconds"] <= new["seconds"] for old, new in pairwise(points))
     assert (points[-1]["best"], points[-1]["iteration"]) == (result.objective, ITERATIONS[method])
@@ -197,6 +202,7 @@ def test_a_proof_that_a_plan_contradicts_is_dropped(false_proof, caplog):
     assert "contradicts" in caplog.text
 
 
+@pytest.mark.compiled
 def test_a_solver_that_dies_costs_the_bound_and_not_the_plan(monkeypatch, caplog):
     class Fatal:
         def __reduce__(self):
@@ -232,6 +238,7 @@ def test_fractions_that_add_up_to_a_whole_overload_are_kept_apart():
     assert routeproof.solve(data, "sa", iterations=2000).metrics["routes"] == 2
 
 
+@pytest.mark.compiled
 def test_a_population_takes_in_a_plan_from_elsewhere():
     instance = Cvrp.generate(customers=120, seed=3)
     solver, run = new_run(instance, Limits.of(60, None, 0, 1), Clock())

@@ -185,6 +185,7 @@ def test_the_documented_designs_run_and_their_anova_is_that_of_their_runs(tmp_pa
     assert len(list((tmp_path / name / "plots").iterdir())) == 6
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize(("kind", "levels"), [("vehicle", 11), ("time", 10)])
 def test_the_documented_sweeps_name_the_level_that_simulates_best(tmp_path, kind, levels):
     rows, said = run_documented(f"{kind}-sweep", tmp_path, "--seeds", 2, "--method", "sa", "--iterations", 500)

@@ -6,7 +6,7 @@ import routeproof
 from routeproof.instances.cvrp.instance import Cvrp
 
 from exhaustive import optimum
-from samples import random_cvrp
+from samples import effort, random_cvrp
 
 ONE_EACH = [[customer] for customer in range(1, 8)]
 
@@ -58,7 +58,7 @@ def test_a_stated_cost_is_compared_to_its_last_digit(digits, error, warns, caplo
 
 def test_a_results_options_apply_again_unless_overridden():
     instance = Cvrp.generate(customers=20)
-    result = routeproof.solve(instance, "sa", iterations=2000, capacity=5000, distances="exact")
+    result = routeproof.solve(instance, "sa", iterations=effort(2000), capacity=5000, distances="exact")
     again = routeproof.verify(instance, result, time_limit=0)
     assert (again.status, again.objective, again.options) == ("feasible", result.objective, result.options)
     assert routeproof.check(instance, result).objective == result.objective

@@ -46,6 +46,7 @@ def proved(instance, start):
     return prover.ledger, findings
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize(("path", "optimum"), tiny_cases("vrpsd"))
 def test_the_tiny_cases_are_proved(path, optimum, method):
@@ -53,6 +54,7 @@ def test_the_tiny_cases_are_proved(path, optimum, method):
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-5))
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", [*ITERATIONS, "classic"])
 @pytest.mark.parametrize(("path", "optimum"), tiny_cases("vrpsd"))
 def test_the_searches_reach_the_tiny_cases(path, optimum, method):
@@ -65,6 +67,7 @@ def test_the_searches_reach_the_tiny_cases(path, optimum, method):
         assert result.objective <= result.metrics["mean_demand_plan_cost"]
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_searches_reach_the_optimum_of_every_kind(kind):
     instance = random_vrpsd(kind, 0)
@@ -88,6 +91,7 @@ def test_the_fast_recursion_is_just_below_the_checker(kind):
             )
 
 
+@pytest.mark.compiled
 def test_a_large_capacity_is_coarsened_for_the_search_and_priced_exactly():
     data = Vrpsd.generate(customers=8).to_json()
     for number, customer in enumerate(data["customers"]):
@@ -127,6 +131,7 @@ def test_a_move_changes_the_plain_cost_as_predicted(kind):
     assert made > 200
 
 
+@pytest.mark.compiled
 @needs_benchmarks
 def test_sprints_find_the_optimum_that_slow_cooling_misses():
     path = BENCHMARKS / "vrpsd" / "louveaux" / "E076-07s_m2_f095.dat"
@@ -142,6 +147,7 @@ def test_the_parents_take_turns_in_the_combined_crossover():
     assert children.tolist() == [[1, 3, 4, 2, 5], [5, 2, 1, 4, 3]]
 
 
+@pytest.mark.compiled
 def test_classic_can_stop_after_its_ga():
     instance = Vrpsd.generate(customers=12)
     result = routeproof.solve(instance, "classic", iterations=2000, threads=1, parameters={"variant": "ga"})
@@ -149,6 +155,7 @@ def test_classic_can_stop_after_its_ga():
     assert "pso_best" not in result.metrics
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", [*ITERATIONS, "classic"])
 def test_iterations_repeat_and_a_start_is_never_lost(method):
     instance = Vrpsd.generate(customers=25, seed=3)
@@ -258,6 +265,7 @@ def test_verify_names_the_models_constraints_and_repair_mends():
     assert routeproof.verify(instance, mended, time_limit=0, model=True).metrics["model_violations"] == []
 
 
+@pytest.mark.compiled
 @needs_benchmarks
 @pytest.mark.parametrize(("name", "published"), [("E-n13-k4", 254.217), ("P-n16-k8", 514.652)])
 def test_published_optima_are_proved(name, published):
