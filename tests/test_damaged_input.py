@@ -8,6 +8,7 @@ import pytest
 
 import routeproof
 from routeproof import InputError
+from routeproof.reports.files import write_instance
 
 from damage_trials import NGUYEN, PRODHON, PRODHON_2E, is_read, seeds, try_map
 from output_samples import sample
@@ -45,6 +46,16 @@ def test_a_coordinate_that_scaling_would_make_too_large_is_refused(tmp_path, tex
     (tmp_path / "far.dat").write_text(text.replace("6 8", "6 1e15"))
     with pytest.raises(InputError, match=r"a coordinate is 1e\+15"):
         routeproof.read(tmp_path / "far.dat")
+
+
+def test_no_matrix_is_written_that_could_not_be_read(tmp_path):
+    (tmp_path / "far.txt").write_text(NGUYEN.replace("9 9", "9 1e14"))
+    far = sample("cvrp")[0] | {"distances": "dimacs"}  # a rule that VRPLIB has no name for
+    far["customers"][0] |= {"x": 1e15, "y": 1e15}
+    for source, name in ((tmp_path / "far.txt", "far.json"), (far, "far.vrp")):
+        instance = routeproof.read(source)
+        with pytest.raises(InputError, match="a matrix holds up to 1e"):
+            write_instance(tmp_path / name, instance, inputs=[])
 
 
 def test_a_divisor_next_to_nothing_is_refused():

@@ -14,6 +14,7 @@ from ..cvrp.instance import Cvrp
 from ..instance import Instance
 from ..published import has_a_sets_rule
 from ..routing.graph import Graph
+from ..routing.json_form import readable_matrix
 from .vrplib import METRIC_AND_RULE
 
 
@@ -91,7 +92,8 @@ def _sections(graph: Graph, order: Ints, weight_type: str) -> Iterator[str]:
         yield from _by_node("NODE_COORD_SECTION", distances.points[order])
     if weight_type == "EXPLICIT":
         yield "EDGE_WEIGHT_SECTION"
-        yield from (_row(distances.matrix[site, order].tolist()) for site in order)
+        matrix = readable_matrix(distances)
+        yield from (_row(matrix[site, order].tolist()) for site in order)
     yield from _by_node("DEMAND_SECTION", graph.demand[order, None])
     if graph.service.any() and not _usual_service(graph):
         yield from _by_node("SERVICE_TIME_SECTION", graph.service[order, None])

@@ -210,7 +210,15 @@ def positions_json(distances: Distances) -> list[Json]:
 
 
 def matrix_json(distances: Distances) -> list[list[float | None]]:
-    return [_entries(row) for row in distances.matrix.tolist()]
+    return [_entries(row) for row in readable_matrix(distances).tolist()]
+
+
+def readable_matrix(distances: Distances) -> Floats:
+    """Positions that we read may lie farther apart than any number that we read."""
+    matrix = distances.matrix
+    if (longest := matrix.max(where=np.isfinite(matrix), initial=0)) > LARGEST_NUMBER:
+        raise InputError(f"a leg is {longest:g} long, and a matrix holds up to {LARGEST_NUMBER:g}. Use a larger unit.")
+    return matrix
 
 
 def _entries(values: Sequence[float]) -> list[float | None]:
