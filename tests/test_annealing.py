@@ -53,6 +53,7 @@ def priced_plainly(terrain, chain):
     return total
 
 
+@pytest.mark.compiled(but_first=11)
 @pytest.mark.parametrize("depots", [1, 3])
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_predicted_change_equals_the_real_one(kind, depots):
@@ -92,7 +93,7 @@ def test_it_reaches_the_exhaustive_optimum(kind):
         assert annealer.best_cost == pytest.approx(optimum(graph)[0], rel=1e-9)
 
 
-@pytest.mark.compiled(but_first=2)
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", KINDS)
 def test_its_best_cost_is_the_checkers(kind):
     graph = random_cvrp(kind, seed=2, customers=60).graph

@@ -85,6 +85,7 @@ def test_the_roulette_draws_by_fitness(fitness, shares):
     assert np.bincount([spin(wheel, rng) for _ in range(4000)], minlength=4) / 4000 == pytest.approx(shares, abs=0.03)
 
 
+@pytest.mark.compiled(but_first=5)
 @pytest.mark.parametrize("kind", ["real-distances", "asymmetric", "missing-arcs", "windows", "duration", "huge-costs"])
 def test_a_route_is_ordered_as_well_as_by_trying_every_order(kind):
     compared = 0

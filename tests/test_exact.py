@@ -62,6 +62,7 @@ def test_file_cases_are_proved(row, solver):
     assert row["message_must_name"] in "".join(found.causes)
 
 
+@pytest.mark.compiled(but_first=6)
 @pytest.mark.parametrize("depots", [1, 2])
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_instances_match_the_exhaustive_optimum(kind, depots):
@@ -77,7 +78,7 @@ def test_random_instances_match_the_exhaustive_optimum(kind, depots):
                     assert "CP-SAT" not in "".join(found.methods + found.causes)
 
 
-@pytest.mark.compiled(but_first=1)
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", ["plain", "real-distances", "asymmetric", "fixed-cost"])
 def test_branch_and_cut_agrees_with_cpsat(kind):
     methods = set()
@@ -141,6 +142,7 @@ def test_two_customers_behind_one_have_no_plan(solver):
     assert_proves(on_a_line([{}] * 3, distance=star), solver, math.inf)
 
 
+@pytest.mark.compiled(but_first=5)
 @both_solvers
 @pytest.mark.parametrize("seconds", [0, 0.02, 0.3])
 def test_a_run_that_is_cut_short_claims_no_more_than_it_proved(seconds, solver):

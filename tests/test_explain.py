@@ -64,6 +64,7 @@ def test_demands_that_do_not_pack_into_the_depots():
     assert "among depots that hold 7 and 6" in explained(graph).causes[-1]
 
 
+@pytest.mark.compiled(but_first=3)
 @pytest.mark.parametrize("kind", ["missing-arcs", "windows", "duration", "huge-capacity", "everything"])
 def test_a_cause_is_given_exactly_when_there_is_no_plan(kind):
     outcomes = set()

@@ -89,7 +89,7 @@ def table(request):
     return Table(*request.param)
 
 
-@pytest.mark.compiled(but_first=4)
+@pytest.mark.compiled(but_first=1)
 def test_exchanges_change_what_they_predict(table):
     board, made = table.board, set()
     for trial in range(30 * MOVE_KINDS):

@@ -113,6 +113,7 @@ def test_classic_stops_by_itself_and_is_beaten(preset):
     assert annealed(instance).objective < classic.objective
 
 
+@pytest.mark.compiled(but_first=7)
 @pytest.mark.parametrize("method", ["hybrid", "exact", "sa", "ga", "tabu", "classic"])
 @pytest.mark.parametrize("customers", [0, 1])
 def test_no_customer_and_one_customer(method, customers):
@@ -120,6 +121,7 @@ def test_no_customer_and_one_customer(method, customers):
     assert len(result.plan["routes"]) == 6 * customers
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", ["sa", "classic"])
 def test_a_start_is_never_made_worse(method):
     start = annealed(EXAMPLE)
@@ -147,7 +149,7 @@ def test_repair_replaces_a_vehicle_that_has_gone():
     assert [change["change"] for change in mended.changes] == ["vehicle"]
 
 
-@pytest.mark.compiled(but_first=1)
+@pytest.mark.compiled
 @pytest.mark.parametrize("rules", RULES)
 def test_repair_mends_any_nonsense(rules):
     for seed in range(20):
@@ -171,6 +173,7 @@ def test_the_summary_shows_costs_and_how_full_facilities_are():
     assert all(words in done.stdout for words in ("fullest", "period 3", "all periods", "Opening costs"))
 
 
+@pytest.mark.compiled
 def test_repair_replaces_a_centre_that_has_gone_and_keeps_the_other_facilities():
     instance = Lrp2e.generate(preset="small", seed=2)
     result, data = annealed(instance), instance.to_json()

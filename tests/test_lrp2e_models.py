@@ -23,12 +23,12 @@ from routeproof.support.errors import InputError, TooLargeError
 
 from lrp2e_oracle import awkward_instance, optimum
 from recording import Recording
-from samples import BENCHMARKS, CASES, needs_benchmarks
+from samples import BENCHMARKS, CASES, UNCOMPILED, needs_benchmarks
 
 TINY = CASES / "tiny"
 RULES = ("multi-trip", "single-trip")
 MODELS = [("multi-trip", "two-index"), ("single-trip", "two-index"), ("single-trip", "published")]
-SEEDS = range(24)
+SEEDS = range(3 if UNCOMPILED else 24)
 
 
 def tiny(name):
@@ -191,6 +191,7 @@ def test_no_customers_cost_nothing(rules):
     assert not model.violated()
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("tabled", [3, 2, 0])
 @pytest.mark.parametrize("rules", RULES)
 def test_no_bound_passes_the_exhaustive_optimum(rules, tabled, without_milp, monkeypatch):

@@ -68,7 +68,7 @@ def test_every_kind_of_instance_agrees_with_trying_everything(kind):
         assert classic.status == "feasible"
 
 
-@pytest.mark.compiled(but_first=1)
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize("cost", [900, 900.1234567])
 def test_plan_bound_and_model_agree_on_a_depot_that_is_forced_open(method, cost):
@@ -87,6 +87,7 @@ def test_plan_bound_and_model_agree_on_a_depot_that_is_forced_open(method, cost)
     assert milp.model.cost() == pytest.approx(result.objective)
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", METHODS)
 def test_no_customer_and_one_customer(method):
     depots = [{"id": "A", "x": 0, "y": 0, "opening_cost": 9}, {"id": "B", "x": 4, "y": 0, "opening_cost": 2}]
@@ -168,6 +169,7 @@ def test_an_assignment_of_many_items_is_close_to_the_transportation_bound():
     assert assignment.cost < 1.002 * bound
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("preset", ["prins", "fuzzy"])
 def test_rehoming_keeps_a_plan_valid_and_shortens_it(preset):
     instance = Lrp.generate(customers=60, preset=preset, seed=5)
@@ -213,6 +215,7 @@ def test_the_routes_of_a_closed_depot_move_whole():
     assert result.objective < 1.15 * planned.objective
 
 
+@pytest.mark.compiled
 def test_a_plan_is_repaired_for_a_higher_level():
     path = CASES / "tiny" / "lrp-3.json"
     bold = solved(path, "sa", vehicle_credibility=0, depot_credibility=0, time_credibility=0.5)

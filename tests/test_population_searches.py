@@ -76,6 +76,7 @@ def test_mends_a_start_that_has_everyone_on_one_route(method, kind):
     assert checked_cost(graph, searched(method, graph, start=[[0, *graph.customers]])) < math.inf
 
 
+@pytest.mark.compiled
 @each_method
 def test_never_loses_a_valid_start(method):
     graph = random_cvrp("plain", 3, 60).graph
@@ -94,6 +95,7 @@ def test_the_seed_decides_the_plan(method):
     assert first == again != other
 
 
+@pytest.mark.compiled
 @each_method
 def test_keeps_to_the_usable_depots(method):
     graph = replace(timed_with_depots("plain", 1, 20), depot_capacity=np.full(3, math.inf))
@@ -114,6 +116,7 @@ def test_improves_a_plan_without_a_matrix(method):
     assert checked_cost(graph, search) <= check_plan(graph, graph.plan_of(first_routes(terrain))).objective
 
 
+@pytest.mark.compiled
 def test_ga_reports_on_its_population():
     search = searched("ga", random_cvrp("plain", 1, 40).graph)
     assert search.statistics()["mean"] > search.best_cost

@@ -13,7 +13,7 @@ from routeproof.models.routing.proof.ledger import Limits
 from routeproof.models.routing.proof.prover import RoutingProver
 
 from exhaustive import optimum
-from samples import BENCHMARKS, KINDS, needs_benchmarks, random_cvrp, random_cvrp_json, with_depots
+from samples import BENCHMARKS, KINDS, UNCOMPILED, needs_benchmarks, random_cvrp, random_cvrp_json, with_depots
 
 SMALL = Limits(labels=50_000, partial_routes=20_000, routes=5000)
 STAGES = {
@@ -68,7 +68,7 @@ def run(graph, best, limits=SMALL, offered=None):
 @cache
 def case(kind, seed, depots):
     """A graph, its optimum, and the plans to offer: none, a poor one and a best one."""
-    graph = random_cvrp(kind, seed, customers=7).graph
+    graph = random_cvrp(kind, seed, customers=5 if UNCOMPILED else 7).graph
     if depots > 1:
         graph = with_depots(graph, depots, seed)
     best, routes = optimum(graph)
@@ -78,6 +78,7 @@ def case(kind, seed, depots):
     return graph, best, [None, pieces if check_plan(graph, graph.plan_of(pieces)).valid else routes, routes]
 
 
+@pytest.mark.compiled(but_first=6)
 @pytest.mark.parametrize("depots", [1, 3])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_optimum_is_found_and_proved(kind, depots):
@@ -87,6 +88,7 @@ def test_the_optimum_is_found_and_proved(kind, depots):
             assert run(graph, best, offered=offered).proved
 
 
+@pytest.mark.compiled(but_first=16)
 @pytest.mark.parametrize("stage", STAGES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_stage_reports_a_bound_above_the_optimum(kind, stage):
@@ -97,6 +99,7 @@ def test_no_stage_reports_a_bound_above_the_optimum(kind, stage):
         assert record.proved or stage not in ("enumeration", "pool-branching", "ascent")
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize(("kind", "seed"), [("plain", 60), ("missing-arcs", 48), ("real-distances", 136)])
 def test_the_stages_agree_where_cuts_and_branching_occur(kind, seed):
     graph = random_cvrp(kind, seed, customers=18).graph
@@ -110,11 +113,13 @@ def test_the_stages_agree_where_cuts_and_branching_occur(kind, seed):
     assert "branch, cut and price" in methods
 
 
+@pytest.mark.compiled
 def test_loads_that_fit_only_on_the_grid_do_not_stall_the_proof():
     graph = random_cvrp("huge-capacity", 21, customers=18).graph
     assert run(graph, math.inf, STAGES["cuts-in-pricing"]).proved
 
 
+@pytest.mark.compiled(but_first=2)
 @pytest.mark.parametrize("seed", range(4))
 def test_costs_of_far_different_sizes(seed):
     data = random_cvrp_json("asymmetric", seed, customers=6)
@@ -136,6 +141,7 @@ def test_the_quick_bound_allows_for_rounding(rule):
     assert run(graph, best, STAGES["quick"]).lower > 0.7 * best
 
 
+@pytest.mark.compiled
 def test_the_quick_bound_needs_no_matrix():
     graph = random_cvrp("plain", 0, customers=3200).graph
     assert run(graph, math.inf).lower > 0

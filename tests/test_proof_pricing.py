@@ -80,6 +80,7 @@ def ng_routes(pricing):
     return [route for depot in range(problem.depots) for route in grow([depot], key.least[depot], set())]
 
 
+@pytest.mark.compiled(but_first=7)
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("kind", ["plain", "asymmetric", "missing-arcs", "fractional-demands", "windows", "duration"])
 def test_exact_pricing_finds_the_best_ng_route_through_each_customer(kind, seed):
@@ -103,6 +104,7 @@ def test_exact_pricing_finds_the_best_ng_route_through_each_customer(kind, seed)
             assert naive_reduced_cost(prices, route) < 0
 
 
+@pytest.mark.compiled(but_first=7)
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", KINDS)
 def test_enumeration_lists_the_cheapest_valid_route_of_each_set_within_the_gap(kind, seed):

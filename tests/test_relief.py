@@ -105,6 +105,7 @@ def test_closing_roads():
     assert (mended.plan["trips"][0]["road"], mended.plan["trips"][0]["load"]) == ("south", {"water": 5})
 
 
+@pytest.mark.compiled(but_first=14)
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("empty", ["vehicles", "destinations", "supplies"])
 def test_nothing_to_plan(method, empty):
@@ -160,6 +161,7 @@ def test_classic_stops_by_itself_and_adapts():
     assert plain.convergence[-1]["mean"] != adaptive.convergence[-1]["mean"]
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize(("coverage", "best"), [(0, 0), (-700, -700)])
 def test_scores_of_zero_and_below(coverage, best):
     data = simple(score={"relevance": -1, "ration_short": 0, "coverage": coverage, "full_coverage": 0})

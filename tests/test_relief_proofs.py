@@ -53,7 +53,7 @@ def started(instance, moves=None):
     return ledger, bounds
 
 
-@pytest.mark.compiled(but_first=25)
+@pytest.mark.compiled(but_first=17)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_bound_holds_and_the_last_meets_the_optimum(seed):
     instance = tiny_relief(seed)
@@ -127,6 +127,7 @@ def test_the_tiny_cases_are_solved(name, best, method, iterations):
     assert result.status == ("feasible" if iterations else "optimal")
 
 
+@pytest.mark.compiled
 def test_light_supplies_are_proved_optimal():
     instance = Relief.generate(preset="small", seed=1)
     ledger, bounds = started(instance, 200_000)

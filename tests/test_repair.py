@@ -30,6 +30,7 @@ def test_a_valid_plan_is_left_alone_however_poor():
     assert (stops_of(result), result.changes) == (routes, [])
 
 
+@pytest.mark.compiled(but_first=1)
 def test_unknown_and_repeated_stops_are_dropped_and_nothing_else_moves(planned):
     instance, (first, second, *others) = planned
     result = repaired(instance, [["ghost", *first], [*second, first[0]], *others])
@@ -37,6 +38,7 @@ def test_unknown_and_repeated_stops_are_dropped_and_nothing_else_moves(planned):
     assert kinds_of(result) == [("removed", first[0]), ("removed", "ghost")]
 
 
+@pytest.mark.compiled(but_first=1)
 def test_missing_stops_are_added_and_nothing_else_moves(planned):
     instance, routes = planned
     gone = {routes[0][0], routes[2][-1]}
@@ -46,6 +48,7 @@ def test_missing_stops_are_added_and_nothing_else_moves(planned):
     assert [[stop for stop in route if stop not in gone] for route in stops_of(result)][: len(holed)] == holed
 
 
+@pytest.mark.compiled
 def test_a_stop_on_the_wrong_route_costs_one_change(planned):
     instance, routes = planned
     for source in range(1, len(routes)):
@@ -54,6 +57,7 @@ def test_a_stop_on_the_wrong_route_costs_one_change(planned):
         assert len(repaired(instance, broken).changes) <= 1
 
 
+@pytest.mark.compiled
 def test_a_late_stop_is_reordered_on_its_own_route():
     instance = Cvrp.generate(customers=60, preset="solomon", seed=4)
     longest, *others = sorted(
@@ -70,6 +74,7 @@ def test_routes_keep_their_numbers_when_one_is_given_up():
     assert [[stop for stop in route if stop != "s3"] for route in stops_of(result)] == [["s1", "s2"], [], ["s5", "s4"]]
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_plan_is_mended_where_a_valid_one_exists(kind):
     rng = np.random.default_rng(0)

@@ -45,6 +45,7 @@ def repaired(data, plan, **options):
     return result
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("street", ["Calle 2", "Calle 5", "Avenida Bolívar 6", "Avenida Bolívar 8"])
 def test_a_closure_is_driven_around_with_few_moves(old, street):
     result, graph = repaired(DATA, old, close=street), without(GRAPH, street)
@@ -56,6 +57,7 @@ def test_a_closure_is_driven_around_with_few_moves(old, street):
         assert (number in told) == (before != after)
 
 
+@pytest.mark.compiled
 def test_a_detour_is_shortened_where_that_pays_but_a_poor_plan_is_not_redone(roads):
     ids = [customer["id"] for customer in DATA["customers"]]
     poor = routeproof.verify(DATA, {"routes": [{"stops": ids[at::10]} for at in range(10)]}, roads=roads, time_limit=0)
@@ -92,6 +94,7 @@ def test_served_stops_stay_first_and_their_legs_are_not_driven_again(old):
     assert (trapped.status, trapped.message.split(":")[0]) == ("infeasible", f"truck 1 is cut off at {heads[0][1]}")
 
 
+@pytest.mark.compiled
 def test_a_stop_that_is_cut_off_is_named_or_left_out(old):
     stop = stops_of(old)[2][1]
     assert stop in routeproof.repair(DATA, old, close=cutting_off(stop)).message
@@ -101,6 +104,7 @@ def test_a_stop_that_is_cut_off_is_named_or_left_out(old):
     assert ("unserved", stop) in kinds_of(result)
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("options", [{}, {"allow_unserved": True}, {"split": True}])
 def test_stops_come_and_go(old, options):
     data = copy.deepcopy(DATA)
@@ -120,6 +124,7 @@ def test_a_named_truck_is_lost_and_the_others_keep_their_numbers(old):
     assert routeproof.repair(DATA, old, without_truck=[2, 3]).status == "infeasible"
 
 
+@pytest.mark.compiled
 def test_with_too_few_trucks_the_lowest_priority_goes_without(old):
     data, urgent = copy.deepcopy(DATA), stops_of(old)[1]
     for customer in data["customers"]:
@@ -149,6 +154,7 @@ def test_parts_of_a_split_demand_are_kept_and_completed(roads):
     ]
 
 
+@pytest.mark.compiled
 def test_windows_hold_after_a_closure(roads):
     data = copy.deepcopy(DATA)
     for at, customer in enumerate(data["customers"]):
@@ -158,6 +164,7 @@ def test_windows_hold_after_a_closure(roads):
         assert len(moved(before, repaired(data, before, close=["Calle 5", "Calle 6"], served=served))) <= 0.2 * STOPS
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("problem", ["vrpsd", "lrp"])
 def test_other_problems_are_planned_again(roads, problem):
     second = {"id": "far", "lat": 4.6, "lon": -74.1, "capacity": 90}
@@ -182,6 +189,7 @@ def test_mistaken_flags_are_explained(old):
             routeproof.repair(DATA, old, **options)
 
 
+@pytest.mark.compiled
 def test_each_driver_is_told_from_the_command_line(old, tmp_path):
     stops, plan, new = (tmp_path / name for name in ("stops.json", "plan.json", "new.json"))
     stops.write_text(json.dumps(DATA), encoding="utf-8")

@@ -57,6 +57,7 @@ def test_the_checker_judges_amounts():
     assert rules_broken(data, {"s1": 1, "s2": 1}) == ["capacity"]  # without a switch, amounts are not read
 
 
+@pytest.mark.compiled(but_first=3)
 @pytest.mark.parametrize("method", ["hybrid", "exact", "sa", "ga", "tabu", "classic"])
 def test_every_method_splits_and_serves_by_priority(method):
     data = line_of(6, 25, 5, 4, count=3, priorities=[1, 3, 2, 1])
@@ -155,6 +156,7 @@ def test_where_the_switches_do_not_apply_they_are_refused():
         routeproof.solve(line_of(1e9), split=True)
 
 
+@pytest.mark.compiled
 def test_from_the_command_line(tmp_path):
     data, stops, plan = stops_in(6, 10), tmp_path / "stops.json", tmp_path / "plan.json"
     data["customers"][0]["demand"] = 95

@@ -110,6 +110,7 @@ def test_an_error_in_a_callback_reaches_the_caller():
         routeproof.solve(Cvrp.generate(), "sa", time_limit=3600, progress=lambda _: 1 / 0)
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", METHODS[2:])
 def test_convergence_is_recorded(method):
     result = routeproof.solve(Cvrp.generate(customers=80), method, iterations=effort(ITERATIONS[method]), threads=1)
@@ -152,6 +153,7 @@ def test_exact_refuses_a_large_instance_and_suggests_the_hybrid():
         routeproof.solve(Cvrp.generate(customers=2000), "exact")
 
 
+@pytest.mark.compiled
 def test_a_search_that_finds_nothing_does_not_say_infeasible():
     data = random_cvrp_json("plain", 0, 4) | {"vehicles": {"capacity": 99, "count": 1}}
     # Each customer can be reached and left, but no one route can hold them all.
@@ -231,6 +233,7 @@ def test_the_pool_keeps_the_cheapest_order_and_the_highest_merit():
     assert pool.best(1) == [(7.0, [0, 2, 1])]
 
 
+@pytest.mark.compiled
 def test_fractions_that_add_up_to_a_whole_overload_are_kept_apart():
     data = random_cvrp_json("plain", 0, 2) | {"vehicles": {"capacity": 10**10, "fixed_cost": 1000}}
     for customer in data["customers"]:

@@ -23,6 +23,7 @@ def test_an_optimal_plan_is_called_so():
     )
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", ["plain", "real-distances"])
 def test_the_sentence_encloses_the_true_excess(kind):
     instance = random_cvrp(kind, 1)

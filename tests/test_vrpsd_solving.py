@@ -77,6 +77,7 @@ def test_the_searches_reach_the_optimum_of_every_kind(kind):
         assert result.objective == (pytest.approx(optimum, rel=1e-6) if optimum < math.inf else None), method
 
 
+@pytest.mark.compiled(but_first=11)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_fast_recursion_is_just_below_the_checker(kind):
     instance = random_vrpsd(kind, 1)
@@ -164,6 +165,7 @@ def test_iterations_repeat_and_a_start_is_never_lost(method):
     assert routeproof.solve(instance, method, iterations=5, start=first, threads=1).objective <= first.objective
 
 
+@pytest.mark.compiled(but_first=5)
 @pytest.mark.parametrize("method", ["hybrid", "exact", *ITERATIONS, "classic"])
 def test_no_customer_and_one_customer(method):
     assert routeproof.solve(Vrpsd.generate(customers=0), method, iterations=20, threads=1).objective == 0
@@ -172,6 +174,7 @@ def test_no_customer_and_one_customer(method):
     assert result.objective == single.restocking.cost([0, 1])
 
 
+@pytest.mark.compiled(but_first=2)
 @pytest.mark.parametrize(("neighbours", "cells"), [(8, 240), (2, 5)])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_pricing_finds_every_route_below_its_threshold(kind, neighbours, cells, monkeypatch):
@@ -195,6 +198,7 @@ def test_the_pricing_finds_every_route_below_its_threshold(kind, neighbours, cel
         assert least[last - 1] == pytest.approx(min([0, *ending_there]), abs=noise)
 
 
+@pytest.mark.compiled(but_first=4)
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_bound_on_the_way_passes_the_optimum(kind, seed):
@@ -207,6 +211,7 @@ def test_no_bound_on_the_way_passes_the_optimum(kind, seed):
     assert ledger.cost == pytest.approx(optimum, rel=1e-7)
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_bounds_hold_when_pricing_and_enumeration_are_cut_short(kind, monkeypatch):
     instance = random_vrpsd(kind, 3, customers=6)
@@ -216,6 +221,7 @@ def test_the_bounds_hold_when_pricing_and_enumeration_are_cut_short(kind, monkey
     assert proved(instance, worst)[1].best_bound <= optimum * (1 + 1e-10)
 
 
+@pytest.mark.compiled(but_first=10)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_radial_bound_holds_and_sees_the_forced_trips(kind):
     for seed in range(3):
@@ -224,6 +230,7 @@ def test_the_radial_bound_holds_and_sees_the_forced_trips(kind):
         assert (0.4 * optimum if kind == "above-capacity" else 0) <= radial_bound(instance.restocking) <= optimum
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("seed", range(3))
 def test_the_bound_without_a_matrix_allows_for_rounding(seed, monkeypatch):
     monkeypatch.setattr(relaxation, "_MOST_SITES_WITH_MATRIX", 0)
@@ -244,6 +251,7 @@ def test_the_l_shaped_method_proves_the_optimum(kind):
     assert ledger.cost == pytest.approx(optimum, rel=1e-7)
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize(("path", "optimum"), tiny_cases("vrpsd")[:2])
 def test_the_written_model_has_the_optimum(path, optimum, tmp_path):
     (file := tmp_path / "model.lp").write_text(written_model(routeproof.read(path)).text(".lp"))
