@@ -180,6 +180,7 @@ def test_a_value_holds_only_under_the_options_of_its_row(tmp_path):
     assert [case.best_known for case in gather([path], {"capacity": "900"}, known, [])] == [10, None]
 
 
+@pytest.mark.compiled(but_first=4)
 @needs_benchmarks
 @pytest.mark.parametrize("name", ["cvrp/cmt", "cvrp/small", "vrptw", "lrp/barreto", "vrpsd/poisson"])
 def test_the_bundled_values_are_those_of_the_public_table(name):
@@ -232,6 +233,7 @@ def test_the_rounding_of_a_value_is_not_taken_for_a_record(tmp_path, file, value
     assert any(f"bound of {100 + case.sign * 3} rules out" in finding for finding in report.findings)
 
 
+@pytest.mark.compiled(but_first=3)
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

@@ -178,6 +178,7 @@ def very_many_on_earth(problem):
     return routeproof.read(data | {"distances": None})
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("problem", ["cvrp", "vrpsd", "lrp", "lrp2e"])
 def test_no_method_or_option_makes_a_matrix_of_very_many_sites(capped, tmp_path, problem):
     instance = very_many_on_earth(problem)

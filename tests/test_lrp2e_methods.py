@@ -128,6 +128,7 @@ def test_a_start_is_never_made_worse(method):
     assert routeproof.solve(EXAMPLE, method, iterations=5, threads=1, start=start).objective <= start.objective
 
 
+@pytest.mark.compiled
 def test_repair_changes_only_what_is_broken():
     instance = Lrp2e.generate(preset="small")
     routes = annealed(instance).plan["routes"]
@@ -140,6 +141,7 @@ def test_repair_changes_only_what_is_broken():
     ]
 
 
+@pytest.mark.compiled
 def test_repair_replaces_a_vehicle_that_has_gone():
     instance = Lrp2e.generate(preset="small")
     plan = annealed(instance).plan

@@ -78,7 +78,7 @@ def case(kind, seed, depots):
     return graph, best, [None, pieces if check_plan(graph, graph.plan_of(pieces)).valid else routes, routes]
 
 
-@pytest.mark.compiled(but_first=6)
+@pytest.mark.compiled(but_first=5)
 @pytest.mark.parametrize("depots", [1, 3])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_optimum_is_found_and_proved(kind, depots):
@@ -88,7 +88,7 @@ def test_the_optimum_is_found_and_proved(kind, depots):
             assert run(graph, best, offered=offered).proved
 
 
-@pytest.mark.compiled(but_first=16)
+@pytest.mark.compiled(but_first=13)
 @pytest.mark.parametrize("stage", STAGES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_stage_reports_a_bound_above_the_optimum(kind, stage):
@@ -99,7 +99,7 @@ def test_no_stage_reports_a_bound_above_the_optimum(kind, stage):
         assert record.proved or stage not in ("enumeration", "pool-branching", "ascent")
 
 
-@pytest.mark.compiled(but_first=1)
+@pytest.mark.compiled
 @pytest.mark.parametrize(("kind", "seed"), [("plain", 60), ("missing-arcs", 48), ("real-distances", 136)])
 def test_the_stages_agree_where_cuts_and_branching_occur(kind, seed):
     graph = random_cvrp(kind, seed, customers=18).graph

@@ -45,7 +45,7 @@ def repaired(data, plan, **options):
     return result
 
 
-@pytest.mark.compiled(but_first=1)
+@pytest.mark.compiled
 @pytest.mark.parametrize("street", ["Calle 2", "Calle 5", "Avenida Bolívar 6", "Avenida Bolívar 8"])
 def test_a_closure_is_driven_around_with_few_moves(old, street):
     result, graph = repaired(DATA, old, close=street), without(GRAPH, street)
@@ -82,6 +82,7 @@ def links_of(result, route):
     return [frozenset((network.nodes[network.tails[link]], network.nodes[network.heads[link]])) for link in links]
 
 
+@pytest.mark.compiled
 def test_served_stops_stay_first_and_their_legs_are_not_driven_again(old):
     heads = [stops[:2] for stops in stops_of(old)]
     first = repaired(DATA, old, close="Calle 5", served=[",".join(head) for head in heads])
@@ -114,6 +115,7 @@ def test_stops_come_and_go(old, options):
     assert kinds_of(result) == [("added", "new"), ("removed", gone["id"])]
 
 
+@pytest.mark.compiled
 def test_a_named_truck_is_lost_and_the_others_keep_their_numbers(old):
     lost = stops_of(old)[1]
     roomy = repaired(DATA, old, without_truck=[2], capacity=60)
@@ -139,6 +141,7 @@ def test_with_too_few_trucks_the_lowest_priority_goes_without(old):
     assert repaired(data, result, vehicles=10).metrics["unserved"] == []
 
 
+@pytest.mark.compiled
 def test_parts_of_a_split_demand_are_kept_and_completed(roads):
     data = copy.deepcopy(DATA)
     large = data["customers"][0] | {"demand": 90}

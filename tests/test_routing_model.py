@@ -63,6 +63,7 @@ def optimum_of_file(model, path):
     return highs.getInfo().objective_function_value
 
 
+@pytest.mark.compiled(but_first=6)
 @pytest.mark.parametrize("depots", [1, 2])
 @pytest.mark.parametrize("kind", KINDS)
 def test_model_and_checker_agree(kind, depots):

@@ -159,6 +159,7 @@ def run_documented(name, folder, *limits):
     return rows_of(folder / name / "runs.csv"), done.stdout
 
 
+@pytest.mark.compiled
 @needs_benchmarks
 @pytest.mark.parametrize(("name", "runs"), [("cmt", 14 * 5), ("barreto", 13 * 2)])
 def test_the_documented_tables_run(tmp_path, name, runs):
@@ -167,6 +168,7 @@ def test_the_documented_tables_run(tmp_path, name, runs):
     assert all(row["best_known"] and row["status"] != "failed" for row in rows)
 
 
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize(
     ("name", "cells"),
     [pytest.param("lrp-design", 4, marks=needs_benchmarks), ("lrp2e-design", 16), ("relief-design", 12)],

@@ -211,7 +211,7 @@ def test_no_bound_on_the_way_passes_the_optimum(kind, seed):
     assert ledger.cost == pytest.approx(optimum, rel=1e-7)
 
 
-@pytest.mark.compiled(but_first=1)
+@pytest.mark.compiled
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_bounds_hold_when_pricing_and_enumeration_are_cut_short(kind, monkeypatch):
     instance = random_vrpsd(kind, 3, customers=6)
