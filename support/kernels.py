@@ -1,4 +1,4 @@
-"""The three ways in which we compile a function with numba, and a cache that follows edits to its callees."""
+"""The two ways in which we compile a function with numba, and a cache that follows edits to its callees."""
 
 import hashlib
 import pickle
@@ -27,7 +27,13 @@ def kernel(function: Function) -> Function:
 
     Counting references to a tuple of arrays at each call would cost more than most kernels' own work.
     """
-    return _compiled(function, _nrt=False, forceinline=False)
+    if numba.config.DISABLE_JIT:
+        return function
+    options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False, "forceinline": False}
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # raised when no folder is writable; every run then compiles
+        dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
@@ -37,20 +43,6 @@ def inlined(function: Function) -> Function:
     """
     register = register_jitable(_nrt=False, forceinline=True, error_model="numpy", no_cfunc_wrapper=True)
     return cast(Function, register(function))
-
-
-def allocating(function: Function) -> Function:
-    """Compile a function that creates, copies or returns arrays."""
-    return _compiled(function, _nrt=True, forceinline=False)
-
-
-def _compiled(function: Function, **options: bool) -> Function:
-    if numba.config.DISABLE_JIT:
-        return function
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    with suppress(RuntimeError):  # raised when no folder is writable; every run then compiles
-        dispatcher._cache = _Cache(function)
-    return cast(Function, dispatcher)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

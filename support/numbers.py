@@ -18,7 +18,7 @@ LARGEST_NUMBER = 1e15  # whole numbers above this are no longer exact when added
 
 def record_layout(fields: list[tuple[str, type]]) -> np.dtype[np.void]:
     """The dtype of a record array. numba recognises it at once only if every such array shares this one object."""
-    return np.dtype((np.record, fields))
+    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 def records(shape: int | tuple[int, int], layout: np.dtype[Any]) -> Records:

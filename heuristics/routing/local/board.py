@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....support.numbers import Flags, Ints, Records, records
+from ....support.numbers import Flags, Ints, Records, record_layout, records
 from ...randomness import Rng, seeded
 from ..network import Terrain
 from .scales import first_penalties, partners
@@ -23,8 +23,9 @@ Record = Any  # one entry of a record array; no field may be called `size`, whic
 
 
 def record_type(whole: str = "", real: str = "", flags: str = "") -> np.dtype[np.void]:
+    """A `record_layout` from the names of its fields of each kind."""
     groups = ((whole, np.int64), (real, np.float64), (flags, np.bool_))
-    return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
+    return record_layout([(name, kind) for names, kind in groups for name in names.split()])
 
 
 # `leg` is the cost of the arc into a node. The sums `cost`, `cost_back` (against the direction of travel), `load`,
