@@ -51,7 +51,8 @@ def simulate_on(
 
     def work() -> None:
         for done in range(0, draws, _DRAWS_AT_ONCE):
-            drawn.append(posed.sample(submission.plan, rng, min(draws - done, _DRAWS_AT_ONCE)))
+            batch = posed.sample(submission.plan, rng, min(draws - done, _DRAWS_AT_ONCE))
+            drawn.append(batch and {name: _condensed(figures) for name, figures in batch.items()})
             if run.interrupted or drawn[-1] is None:
                 return
 
@@ -64,6 +65,11 @@ def simulate_on(
         plan = result.plan and _with_route_means(result.plan, batches)
         result = replace(result, plan=plan, metrics=result.metrics | _statistics(batches))
     return replace(result, message="The plan is valid.", interrupted=run.interrupted, seconds=round(clock.seconds, 3))
+
+
+def _condensed(figures: Floats) -> Floats:
+    """Of a figure for each route only the mean is wanted, and draws times routes would fill the memory."""
+    return np.asarray(figures.sum(axis=0, keepdims=True)) if figures.ndim == 2 else figures
 
 
 def _with_route_means(plan: Json, batches: list[dict[str, Floats]]) -> Json:
