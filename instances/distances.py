@@ -86,6 +86,12 @@ class Distances:
     @cached_property
     def matrix(self) -> Floats:
         """All distances, read-only, with zeros on the diagonal."""
+        matrix = self.new_matrix()
+        matrix.flags.writeable = False
+        return matrix
+
+    def new_matrix(self) -> Floats:
+        """Like `matrix`, for a caller that changes it. No copy stays here."""
         MATRIX_SITES.require(self.size)
         sites = np.arange(self.size)
         matrix = np.empty((self.size, self.size))
@@ -93,7 +99,6 @@ class Distances:
         for first in range(0, self.size, rows_at_once):
             rows = sites[first : first + rows_at_once]
             matrix[rows] = self.between(rows[:, None], sites[None, :])
-        matrix.flags.writeable = False
         return matrix
 
     @cached_property

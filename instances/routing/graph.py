@@ -105,9 +105,10 @@ class Graph:
 
     def arc_costs(self) -> Floats:
         """A new matrix of what each arc costs, infinite where there is none. The fixed cost is not in it."""
-        exists = self.arcs()
-        costs = np.full(exists.shape, np.inf)
-        np.multiply(self.distances.matrix, self.fleet.cost_per_distance, out=costs, where=exists)
+        costs = self.distances.new_matrix()
+        if self.travel_times is not self.distances:
+            costs[np.isinf(self.travel_times.matrix)] = np.inf
+        np.multiply(costs, self.fleet.cost_per_distance, out=costs, where=np.isfinite(costs))
         return costs
 
     def arcs(self) -> Flags:

@@ -66,12 +66,13 @@ def _shares(graph: Graph) -> Floats:
 
 def _support_of(graph: Graph, flows: Floats) -> _Support:
     depots = graph.depots
-    between = flows[depots:, depots:] + flows[depots:, depots:].T
-    np.fill_diagonal(between, 0)
-    one, other = np.nonzero(between > 1e-9)
+    between = flows[depots:, depots:]
+    used = between > 1e-9
+    np.fill_diagonal(used, False)
+    one, other = np.nonzero(used | used.T)
     first = np.searchsorted(one, np.arange(len(between) + 1))
     inflow = (flows.sum(axis=0) - flows.diagonal())[depots:]
-    flow = between[one, other].astype(np.float64)
+    flow = (between[one, other] + between[other, one]).astype(np.float64)
     return _Support(
         first.astype(np.int32), other.astype(np.int32), flow, inflow.astype(np.float64), _shares(graph)[depots:]
     )

@@ -54,10 +54,10 @@ class Neighbourhoods:
 
     def __init__(self, problem: Problem, neighbours: int) -> None:
         depots, count = problem.depots, min(neighbours, problem.customers) - 1
-        trips = (problem.costs + problem.costs.T)[depots:, depots:]
         self._remembers = np.zeros((problem.size, problem.size), np.bool_)
-        nearest = np.argpartition(trips, count, axis=1)[:, :count]
-        np.put_along_axis(self._remembers[depots:, depots:], nearest, True, axis=1)
+        for site in range(depots, problem.size):  # line by line, which spares a large instance two matrices
+            trips = problem.costs[site, depots:] + problem.costs[depots:, site]
+            self._remembers[site, depots + np.argpartition(trips, count)[:count]] = True
         np.fill_diagonal(self._remembers, False)
         self.slots = slots_of(self._remembers)
 
@@ -70,6 +70,7 @@ class Neighbourhoods:
                 self._remembers[forgetful, customer] = True
                 grown = True
         if grown:
+            del self.slots  # a matrix, which must not be held twice
             self.slots = slots_of(self._remembers)
 
     def admit(self, paths: Paths) -> Flags:

@@ -30,7 +30,7 @@ def quick_bounds(ledger: Ledger) -> Steps[None]:
     rows_at_once = max(1, _PAIRS_AT_ONCE // graph.size)
     for first in range(graph.depots, graph.size, rows_at_once):
         rows = np.arange(first, min(first + rows_at_once, graph.size))
-        _two_cheapest(_edges(ledger, rows), first, graph.depots, radii, _SHARES, residues)
+        _two_cheapest(_edges(graph, rows), first, graph.depots, radii, _SHARES, residues)
         yield
     at_depots = np.sort(radii[graph.depots :])[: _least_routes(graph)].sum() * (1 - _SHARES)
     crossings = _crossings(graph, radii)
@@ -61,13 +61,10 @@ def _radii(graph: Graph) -> Floats:
     return np.where(np.isfinite(radii), radii, 0.0)
 
 
-def _edges(ledger: Ledger, rows: Ints) -> Floats:
+def _edges(graph: Graph, rows: Ints) -> Floats:
     """The shorter direction between each of these sites and every site."""
-    distances, sites = ledger.graph.distances, np.arange(ledger.graph.size)
-    if distances.size <= ledger.limits.priced_sites:  # the matrix is needed anyway
-        lengths = distances.matrix[rows]
-    else:
-        lengths = distances.between(rows[:, None], sites[None])
+    distances, sites = graph.distances, np.arange(graph.size)
+    lengths = distances.between(rows[:, None], sites[None])
     return lengths if distances.symmetric else np.minimum(lengths, distances.between(sites[None], rows[:, None])).copy()
 
 
