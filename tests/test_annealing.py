@@ -132,7 +132,7 @@ def test_regions_hold_each_route_once(count):
     assert len(regions) == min(count, len(routes))
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=4)
 @pytest.mark.parametrize("with_matrix", [True, False])
 @pytest.mark.parametrize("kind", ["real-distances", "asymmetric", "windows", "duration"])
 def test_an_excerpt_is_searched_as_the_whole_would_be(kind, with_matrix, monkeypatch):

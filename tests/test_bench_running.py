@@ -28,7 +28,7 @@ from routeproof.experiments.tasks import Task
 from routeproof.hybrid.limits import Limits, available_cores
 
 from running import CLI, cli
-from samples import CASES, ROOT, rows_of
+from samples import CASES, ROOT, effort, rows_of
 
 INSTANCE = ROOT / "instances" / "examples" / "cvrp.json"
 STORED = CASES / "experiment-format-1"
@@ -236,10 +236,9 @@ def cluster(folder):
             yield address, [psutil.Process(first.pid), psutil.Process(second.pid)]
 
 
-@pytest.mark.compiled
 def test_a_cluster_loses_a_worker_but_no_run_and_agrees_with_this_machine(tmp_path):
     with cluster(tmp_path) as (address, workers):
-        arguments = gated_bench(tmp_path, "--methods", "sa", "--iterations", 2000)
+        arguments = gated_bench(tmp_path, "--methods", "sa", "--iterations", effort(2000))
         with running(*CLI, *arguments, "--scheduler", address) as bench:
             wait_for(lambda: len(starts(tmp_path)) == 4)  # so each worker is in the middle of a run
             bench.terminate()

@@ -78,7 +78,7 @@ def test_random_instances_match_the_exhaustive_optimum(kind, depots):
                     assert "CP-SAT" not in "".join(found.methods + found.causes)
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("kind", ["plain", "real-distances", "asymmetric", "fixed-cost"])
 def test_branch_and_cut_agrees_with_cpsat(kind):
     methods = set()

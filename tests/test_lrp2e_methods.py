@@ -34,7 +34,7 @@ def test_tiny_instances_are_reached_by_the_searches(path, cost):
         assert routeproof.solve(path, method, iterations=100_000, threads=1).objective == cost
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize(("path", "cost"), tiny_cases("lrp2e")[3:5])
 def test_a_tiny_instance_of_each_rules_is_proved(path, cost, method):
@@ -51,7 +51,7 @@ def test_annealing_finds_the_optimum_of_awkward_instances(rules):
         assert annealed(instance, 60_000).objective == (pytest.approx(cost) if cost < math.inf else None), seed
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("preset", ["small", "single-trip"])
 def test_the_tree_keeps_the_cost_that_its_routes_have(preset):
     ground = Ground(Lrp2e.generate(preset=preset, customers=20).graph)
@@ -78,7 +78,7 @@ def test_a_districts_limits_fit_the_first_echelon_all_at_once():
         assert sum(limits[centre] for centre in trip.stops) <= graph.vehicle_capacity[trip.vehicle] + 1e-9
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("rules", RULES)
 def test_the_choice_of_vehicles_restores_the_optimum(rules):
     restored = 0
@@ -128,7 +128,6 @@ def test_a_start_is_never_made_worse(method):
     assert routeproof.solve(EXAMPLE, method, iterations=5, threads=1, start=start).objective <= start.objective
 
 
-@pytest.mark.compiled
 def test_repair_changes_only_what_is_broken():
     instance = Lrp2e.generate(preset="small")
     routes = annealed(instance).plan["routes"]

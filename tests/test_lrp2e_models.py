@@ -191,7 +191,7 @@ def test_no_customers_cost_nothing(rules):
     assert not model.violated()
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=4)
 @pytest.mark.parametrize("tabled", [3, 2, 0])
 @pytest.mark.parametrize("rules", RULES)
 def test_no_bound_passes_the_exhaustive_optimum(rules, tabled, without_milp, monkeypatch):
@@ -204,7 +204,7 @@ def test_no_bound_passes_the_exhaustive_optimum(rules, tabled, without_milp, mon
         assert found.best_bound <= best * (1 + 1e-12)
         assert not (found.causes and trips)
         shares += [found.best_bound / best] if 0 < best < math.inf else []
-    assert np.mean(shares) > (0.8 if tabled else 0.6)
+    assert np.mean(shares) > (0.8 if tabled and not UNCOMPILED else 0.6)  # a mean of three seeds varies more
 
 
 def test_a_first_bound_comes_before_any_slice():

@@ -169,7 +169,7 @@ def test_an_assignment_of_many_items_is_close_to_the_transportation_bound():
     assert assignment.cost < 1.002 * bound
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("preset", ["prins", "fuzzy"])
 def test_rehoming_keeps_a_plan_valid_and_shortens_it(preset):
     instance = Lrp.generate(customers=60, preset=preset, seed=5)

@@ -82,7 +82,6 @@ def links_of(result, route):
     return [frozenset((network.nodes[network.tails[link]], network.nodes[network.heads[link]])) for link in links]
 
 
-@pytest.mark.compiled
 def test_served_stops_stay_first_and_their_legs_are_not_driven_again(old):
     heads = [stops[:2] for stops in stops_of(old)]
     first = repaired(DATA, old, close="Calle 5", served=[",".join(head) for head in heads])
@@ -95,7 +94,6 @@ def test_served_stops_stay_first_and_their_legs_are_not_driven_again(old):
     assert (trapped.status, trapped.message.split(":")[0]) == ("infeasible", f"truck 1 is cut off at {heads[0][1]}")
 
 
-@pytest.mark.compiled
 def test_a_stop_that_is_cut_off_is_named_or_left_out(old):
     stop = stops_of(old)[2][1]
     assert stop in routeproof.repair(DATA, old, close=cutting_off(stop)).message
@@ -105,7 +103,7 @@ def test_a_stop_that_is_cut_off_is_named_or_left_out(old):
     assert ("unserved", stop) in kinds_of(result)
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("options", [{}, {"allow_unserved": True}, {"split": True}])
 def test_stops_come_and_go(old, options):
     data = copy.deepcopy(DATA)
@@ -115,7 +113,6 @@ def test_stops_come_and_go(old, options):
     assert kinds_of(result) == [("added", "new"), ("removed", gone["id"])]
 
 
-@pytest.mark.compiled
 def test_a_named_truck_is_lost_and_the_others_keep_their_numbers(old):
     lost = stops_of(old)[1]
     roomy = repaired(DATA, old, without_truck=[2], capacity=60)
@@ -141,7 +138,6 @@ def test_with_too_few_trucks_the_lowest_priority_goes_without(old):
     assert repaired(data, result, vehicles=10).metrics["unserved"] == []
 
 
-@pytest.mark.compiled
 def test_parts_of_a_split_demand_are_kept_and_completed(roads):
     data = copy.deepcopy(DATA)
     large = data["customers"][0] | {"demand": 90}
@@ -192,7 +188,6 @@ def test_mistaken_flags_are_explained(old):
             routeproof.repair(DATA, old, **options)
 
 
-@pytest.mark.compiled
 def test_each_driver_is_told_from_the_command_line(old, tmp_path):
     stops, plan, new = (tmp_path / name for name in ("stops.json", "plan.json", "new.json"))
     stops.write_text(json.dumps(DATA), encoding="utf-8")

@@ -46,7 +46,7 @@ def proved(instance, start):
     return prover.ledger, findings
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize(("path", "optimum"), tiny_cases("vrpsd"))
 def test_the_tiny_cases_are_proved(path, optimum, method):
@@ -211,7 +211,7 @@ def test_no_bound_on_the_way_passes_the_optimum(kind, seed):
     assert ledger.cost == pytest.approx(optimum, rel=1e-7)
 
 
-@pytest.mark.compiled
+@pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_bounds_hold_when_pricing_and_enumeration_are_cut_short(kind, monkeypatch):
     instance = random_vrpsd(kind, 3, customers=6)
