@@ -1,4 +1,4 @@
-"""Measures `vrpsd`: tiny cases, published optima and proofs, the shelters, and Solomon's instances beside `classic`.
+"""Measures `vrpsd`: tiny cases, published optima and proofs, the shelters, Solomon's instances, and X.
 
 It fails if any bound is above a published value. Gaps are in percent.
 """
@@ -116,7 +116,17 @@ def solomon(runner: Runner) -> None:
     print_row("mean", "", "", "", "", fmean(excesses or [math.nan]))
 
 
-PARTS = {part.__name__: part for part in (tiny, poisson, proofs, louveaux, shelters, solomon)}
+def large(runner: Runner) -> None:
+    print_heading("instance", "cost", "routes", "proven gap", "saved on the plan for mean demands")
+    chosen = runner.cases("cvrp/x")
+    results = runner.results(([case.path, "--demand", "normal:0.2"] for case in chosen), 10)
+    for case, result in zip(chosen, results, strict=True):
+        saved = 100 * (1 - result["objective"] / result["metrics"]["mean_demand_plan_cost"])
+        proven = "-" if result["gap"] is None else 100.0 * result["gap"]
+        print_row(case.name, round(result["objective"]), len(result["plan"]["routes"]), proven, saved)
+
+
+PARTS = {part.__name__: part for part in (tiny, poisson, proofs, louveaux, shelters, solomon, large)}
 
 
 def main() -> None:

@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 import routeproof
-from routeproof.heuristics.routing.network import Terrain
 from routeproof.heuristics.vrpsd import moves, plan
 from routeproof.heuristics.vrpsd.annealing import Annealer
 from routeproof.heuristics.vrpsd.classic import _combine
-from routeproof.heuristics.vrpsd.ground import Landscape, recourse_of
+from routeproof.heuristics.vrpsd.ground import recourse_of
 from routeproof.heuristics.vrpsd.parameters import AnnealingParameters
 from routeproof.heuristics.vrpsd.sprints import Sprinter
 from routeproof.instances.vrpsd.instance import Vrpsd
@@ -27,13 +26,9 @@ from routeproof.models.vrpsd.radial import radial_bound
 
 from recording import Recording
 from samples import BENCHMARKS, needs_benchmarks, tiny_cases
-from vrpsd_samples import KINDS, best_and_worst_plans, random_vrpsd, valid_routes
+from vrpsd_samples import KINDS, best_and_worst_plans, landscape_of, random_vrpsd, valid_routes
 
 ITERATIONS = {"sa": 3000, "ga": 150, "tabu": 400}
-
-
-def landscape_of(instance):
-    return Landscape.of(instance, Terrain.of(instance.graph))
 
 
 def proved(instance, start):

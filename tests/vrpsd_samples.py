@@ -7,6 +7,8 @@ from itertools import permutations
 import numpy as np
 
 import routeproof
+from routeproof.heuristics.routing.network import Terrain
+from routeproof.heuristics.vrpsd.ground import Landscape
 
 KINDS = (
     "poisson",
@@ -24,6 +26,10 @@ KINDS = (
     "one-place",
     "everything",
 )
+
+
+def landscape_of(instance):
+    return Landscape.of(instance, Terrain.of(instance.graph))
 
 
 def random_vrpsd(kind, seed, customers=5):

@@ -45,6 +45,8 @@ class Landscape:
 
     terrain: Terrain
     ground: Ground
+    capacity: int
+    variance_a_unit: float  # of mean demand
 
     @classmethod
     def of(cls, instance: Vrpsd, terrain: Terrain) -> "Landscape":
@@ -58,6 +60,7 @@ class Landscape:
         # Both the window and the number of values shrink with the step.
         coarseness = math.sqrt(work_of_a_step(tables, capacity, fullest) / MOST_WORK)
         cells = math.ceil(capacity / coarseness) if coarseness > 1.5 else 0
+        variance_a_unit = dispersion(tables)
         ground = Ground(
             network,
             straight,
@@ -65,11 +68,11 @@ class Landscape:
             away,
             demands_of(tables, capacity, home + away, NEGLIGIBLE, cells),
             heeds_recourse=True,
-            risk=_risks(np.linspace(0, 1.5 * fullest, RISK_CELLS), capacity, dispersion(tables)),
+            risk=_risks(np.linspace(0, 1.5 * fullest, RISK_CELLS), capacity, variance_a_unit),
             risk_cells_a_unit=(RISK_CELLS - 1) / (1.5 * fullest),
             marks=np.random.default_rng(0).integers(2**30, size=(2, graph.size), dtype=np.int64),
         )
-        return cls(terrain, ground)
+        return cls(terrain, ground, restocking.capacity, variance_a_unit)
 
     def on_mean_demands(self) -> "Landscape":
         """As a planner sees it who takes each demand for its mean."""

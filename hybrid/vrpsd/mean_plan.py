@@ -1,16 +1,23 @@
-"""The plan that a planner would make who takes each demand for its mean. It is the yardstick, and a good start."""
+"""Plans made for the mean demands. One with full vehicles is the yardstick, and one that leaves room is a start."""
 
 import math
+from functools import partial
 
 from ...heuristics.vrpsd.annealing import Annealer
 from ...heuristics.vrpsd.ground import Landscape
+from ...heuristics.vrpsd.margins import MarginSearch
 from ...heuristics.vrpsd.parameters import AnnealingParameters
 from ...instances.routing.check import drive
 from ...instances.routing.graph import Routes
 from ...instances.vrpsd.restocking import Restocking
+from ..lanes import Lane, side_by_side
 from ..run import Run
 
 TIME_SHARE, ITERATIONS_PER_CUSTOMER, MOST_ITERATIONS = 0.05, 1000, 300_000
+# Up to this many customers, the searches that price recourse settle a plan's shape well enough themselves.
+MOST_CUSTOMERS_WITHOUT_MARGINS = 130
+MARGIN_SHARE, MARGIN_SECONDS_PER_CUSTOMER = 0.35, 0.02
+MARGIN_ITERATIONS = 10  # for each one of the run's
 
 
 def plan_on_means(run: Run[Routes], landscape: Landscape, restocking: Restocking) -> Routes | None:
@@ -35,3 +42,19 @@ def _better_way(restocking: Restocking, route: list[int]) -> list[int]:
     graph, turned = restocking.graph, [0, *route[:0:-1]]
     exists = all(math.isfinite(each.distance) for each in drive(graph, graph.plan_of([turned])))
     return turned if exists and restocking.cost(turned) < restocking.cost(route) else route
+
+
+def search_with_margins(run: Run[Routes], landscape: Landscape, cores: int) -> None:
+    customers, limits = len(landscape.terrain.graph.customers), run.limits
+    if customers <= MOST_CUSTOMERS_WITHOUT_MARGINS or run.over:
+        return
+    seconds = MARGIN_SHARE * run.remaining
+    if limits.iterations is None:
+        seconds = min(seconds, MARGIN_SECONDS_PER_CUSTOMER * customers)
+    iterations = limits.iterations and MARGIN_ITERATIONS * limits.iterations
+
+    def drive(core: int) -> None:
+        # Lane 0 would count these iterations as the run's.
+        Lane(run, MarginSearch(landscape, limits.seed_of(core)), 1 + core).drive(seconds, iterations)
+
+    side_by_side(run, [partial(drive, core) for core in range(cores)])

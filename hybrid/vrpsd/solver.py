@@ -67,13 +67,13 @@ class VrpsdSolver(RoutingSolver):
         if method == "exact":
             require_modest_size(self.graph)
         if method != "hybrid" and self.graph.customers:  # the hybrid does it while its worker loads
-            self._start_from_means(run)
+            self._start_from_means(run, run.limits.threads)
         super().solve(run, method, parameters)
 
     def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> "Campaign":
         from .campaign import Campaign
 
-        self._start_from_means(run)
+        self._start_from_means(run, max(run.limits.threads - 1, 1))
         return Campaign(run, budget, self.landscape, pool)
 
     def conclude(self, campaign: "Campaign") -> None:
@@ -109,9 +109,12 @@ class VrpsdSolver(RoutingSolver):
             run.metrics["mean_demand_plan_cost"] = self._cost(routes)
         return routes
 
-    def _start_from_means(self, run: Run[Routes]) -> None:
+    def _start_from_means(self, run: Run[Routes], cores: int) -> None:
+        from .mean_plan import search_with_margins
+
         if routes := self._plan_on_means(run):
             run.solution(routes)
+        search_with_margins(run, self.landscape, cores)
 
     def _classic(self, run: Run[Routes], parameters: Parameters) -> None:
         """It gets no help from the plan on mean demands, and reports each of its stages."""
