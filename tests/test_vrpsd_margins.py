@@ -6,9 +6,10 @@ import pytest
 
 import routeproof
 from routeproof.heuristics.vrpsd.margins import MarginSearch, load_limits
-from routeproof.hybrid.vrpsd import mean_plan
+from routeproof.hybrid.vrpsd import jobs, mean_plan
 from routeproof.instances.vrpsd.instance import Vrpsd
 
+from recording import Recording
 from vrpsd_samples import KINDS, best_and_worst_plans, landscape_of, random_vrpsd
 
 
@@ -63,3 +64,14 @@ def test_a_large_instance_gains_from_it_and_stays_repeatable(monkeypatch):
     assert first.plan == second.plan
     monkeypatch.setattr(mean_plan, "MOST_CUSTOMERS_WITHOUT_MARGINS", math.inf)
     assert first.objective < 0.99 * routeproof.solve(instance, "sa", iterations=5000, threads=2).objective
+
+
+@pytest.mark.parametrize("kind", ["poisson", "asymmetric", "missing-arcs"])
+def test_the_proof_gets_a_full_plan_of_its_own(kind, monkeypatch):
+    monkeypatch.setattr(jobs, "SIZES_WITH_FULL_PLAN", range(100))
+    monkeypatch.setattr(jobs, "CUSTOMERS_A_BATCH", 5)
+    instance = random_vrpsd(kind, 0)
+    prover = jobs.new_prover(instance, Recording())
+    (optimum, _), _ = best_and_worst_plans(instance)
+    assert prover.ledger.best is None
+    assert prover._on_means.ceiling <= optimum < math.inf

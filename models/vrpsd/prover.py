@@ -54,6 +54,10 @@ class VrpsdProver(Prover[Routes]):
             self._mean_outlook = Outlook.SLOW
         self._resume_pricing()
 
+    def offer_on_means(self, solution: Routes) -> None:
+        """A plan that only the bound on mean demands should start from."""
+        self._on_means.offer(np.inf, solution)
+
     def advance(self, seconds: float, remaining: float) -> Outlook:
         began = time.perf_counter()
         self._hope_ends = began + max(seconds, remaining)
