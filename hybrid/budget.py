@@ -16,6 +16,7 @@ class Budget:
         self._began = run.clock.seconds
         self._seconds = run.remaining
         self.searching_seconds = 0.0
+        self._other_seconds = 0.0  # in which the search did not run
         # The searcher sets these, and the errands read them.
         self.warmed_up = False  # the search has had its first go, so its plan is worth building on
         self.stalled = False  # whole rounds of search have brought nothing
@@ -24,6 +25,7 @@ class Budget:
     def searching(self) -> Iterator[None]:
         """Count the time inside as the search's."""
         began = self._run.clock.seconds
+        self._other_seconds = began - self._began - self.searching_seconds
         yield
         self.searching_seconds += self._run.clock.seconds - began
 
@@ -35,10 +37,18 @@ class Budget:
     @property
     def progress(self) -> float:
         """From 0 to 1."""
+        return self._progress_without(0.0)
+
+    @property
+    def search_progress(self) -> float:
+        """As the search sees it. On one core, time that the exact side takes shortens all later stages evenly."""
+        return self._progress_without(self._other_seconds)
+
+    def _progress_without(self, seconds: float) -> float:
         run = self._run
-        if run.limits.iterations == 0 or self._seconds == 0:
+        if run.limits.iterations == 0 or self._seconds <= seconds:
             return 1.0
-        timed = (run.clock.seconds - self._began) / self._seconds
+        timed = (run.clock.seconds - self._began - seconds) / (self._seconds - seconds)
         return min(1.0, max(timed, run.iterations / run.limits.iterations if run.limits.iterations else 0))
 
     @property

@@ -76,13 +76,13 @@ class DepotCampaign(Generic[Solution]):
         if best and best.solution is not self._entered:  # it may come from the exact side
             self._entered = best.solution
             self._race.enter(best.solution)
-        return _Runner(self._race.next_heat(self._budget.progress))
+        return _Runner(self._race.next_heat(self._budget.search_progress))
 
     def _advance(self, runner: _Runner[Solution]) -> None:
         run, heat, before = self._run, runner.heat, runner.heat.iterations
         limit = run.limits.iterations
         at_most = math.inf if limit is None else max(1, min(limit - run.iterations, limit // 100))
-        self._pace.advance(heat, self._budget.progress, at_most)
+        self._pace.advance(heat, self._budget.search_progress, at_most)
         with self._lock:
             run.iterations += heat.iterations - before
         if heat.rung >= POOLING_RUNG and heat.cooled >= POOLING_FROM:
