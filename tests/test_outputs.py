@@ -252,7 +252,7 @@ def test_a_crude_start_does_not_flatten_the_chart():
     [
         (["solve", "--method", "sa", "--iterations", 20], "Hojas de ruta"),
         (["verify", "--time-limit", 0, "--capacity", 8], "la ruta 1 lleva 9; el límite es 8"),
-        (["repair", "--capacity", 8], "pasa de la ruta 1 a la ruta"),
+        (["repair", "--capacity", 8, "--time-limit", 60], "pasa de la ruta 1 a la ruta"),
         (["simulate", "--demand", "poisson", "--draws", 50], "Días simulados: 50"),
     ],
 )
