@@ -34,16 +34,16 @@ def bench(
     options: dict[str, Any],
 ) -> None:
     """Compare methods on many instances, in tables and plots."""
-    from ..experiments.batch import Venue
+    from ..experiments.batch import Backend
     from ..experiments.bench import plan_bench, run_bench
     from ..experiments.cases import gather
-    from ..experiments.entrants import Settings, entrants
     from ..experiments.reporting.bench_report import bench_report
+    from ..experiments.selection import Settings, select_methods
     from ..hybrid.limits import Limits
 
-    limits, venue = Limits.of(time_limit, iterations, 0, threads), Venue(jobs, scheduler)
+    limits, backend = Limits.of(time_limit, iterations, 0, threads), Backend(jobs, scheduler)
     cases = gather(paths, options, best_known, flags.listed(",".join(only or [])))
-    chosen = entrants(flags.listed(methods), functions or [], solutions or [], cases)
+    chosen = select_methods(flags.listed(methods), functions or [], solutions or [], cases)
     tasks, left_out = plan_bench(cases, chosen, Settings(assignments(settings), chosen, cases), limits, seeds)
     folder = flags.folder_for(out, tasks, *filter(None, [best_known]))
-    flags.deliver_report(bench_report(run_bench(folder, tasks, venue), left_out), folder, plots)
+    flags.deliver_report(bench_report(run_bench(folder, tasks, backend), left_out), folder, plots)

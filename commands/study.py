@@ -36,14 +36,14 @@ def study(
     options: dict[str, Any],
 ) -> None:
     """Sweep parameters and settings, and say which of them matter."""
-    from ..experiments.batch import Venue
+    from ..experiments.batch import Backend
     from ..experiments.reporting.study_report import study_report
     from ..experiments.study import Design, parse_factors, run_study
 
-    factors, venue = parse_factors(vary or []), Venue(jobs, scheduler)
+    factors, backend = parse_factors(vary or []), Backend(jobs, scheduler)
     design = Design(
         factors, options, method, functions or [], assignments(settings), time_limit, iterations, threads, seeds
     )
     tasks = design.tasks(paths)
     folder = flags.folder_for(out, tasks)
-    flags.deliver_report(study_report(run_study(folder, tasks, venue, draws), factors), folder, plots)
+    flags.deliver_report(study_report(run_study(folder, tasks, backend, draws), factors), folder, plots)

@@ -13,10 +13,9 @@ from ..instances.instance import Json
 from ..support.errors import InputError
 from ..support.interrupts import interruption
 from ..support.numbers import counted
-from ..support.sizes import RUNS
-from .ledger import Ledger
-from .reporting.progress import Pace, progress_bar
-from .running.job import Order
+from .reporting.progress import BatchProgress, progress_bar
+from .run_table import RunTable
+from .running.job import Job
 from .running.pool import LocalPool, Pool
 from .tasks import Task
 
@@ -27,7 +26,7 @@ CLOSING_SECONDS = 1.2  # after a signal, to end the runs under way and bring run
 
 
 @dataclass(frozen=True)
-class Venue:
+class Backend:
     """Where the runs are made."""
 
     jobs: int | None
@@ -47,49 +46,45 @@ class Venue:
         return ClusterPool(self.scheduler, threads)
 
 
-def require_modest(runs: int) -> None:
-    RUNS.require(runs)
-
-
-def complete(ledger: Ledger, tasks: list[Task], venue: Venue) -> None:
+def complete(run_table: RunTable, tasks: list[Task], backend: Backend) -> None:
     """Seed by seed, so that a batch that is cut short has a little of everything."""
-    missing = [task for task in sorted(tasks, key=lambda task: task.limits.seed) if not ledger.recall(task)]
+    missing = [task for task in sorted(tasks, key=lambda task: task.limits.seed) if not run_table.load(task)]
     if len(missing) < len(tasks):
         logger.info(f"The folder has {len(tasks) - len(missing)} of the {counted(len(tasks), 'run')} already.")
     interruption.patience = CLOSING_SECONDS
     try:
         if missing:
-            with closing(venue.open(missing[0].limits.threads)) as pool:
-                _work_through(ledger, deque(missing), pool)
+            with closing(backend.open(missing[0].limits.threads)) as pool:
+                _work_through(run_table, deque(missing), pool)
     except KeyboardInterrupt:
-        logger.info(f"Stopped with {counted(len(ledger.rows), 'run')} done. The same command continues from there.")
+        logger.info(f"Stopped with {counted(len(run_table.rows), 'run')} done. The same command continues from there.")
         raise
     finally:
-        ledger.write()
+        run_table.write()
 
 
-def _work_through(ledger: Ledger, waiting: deque[Task], pool: Pool) -> None:
+def _work_through(run_table: RunTable, waiting: deque[Task], pool: Pool) -> None:
     ended: queue.SimpleQueue[tuple[Task, Callable[[], Json | str]]] = queue.SimpleQueue()
-    pace, under_way = Pace(len(waiting), waiting[0].limits.seconds), 0
+    progress, under_way = BatchProgress(len(waiting), waiting[0].limits.seconds), 0
 
     def note(task: Task, outcome: Callable[[], Json | str]) -> None:
         ended.put((task, outcome))
 
-    with progress_bar(pace):
+    with progress_bar(progress):
         while waiting or under_way:
             if interruption.requested:
                 raise KeyboardInterrupt
-            pace.places = pool.places()
-            while waiting and under_way < pace.places:
+            progress.places = pool.places()
+            while waiting and under_way < progress.places:
                 task = waiting.popleft()
-                if row := ledger.recall(task):  # a twin of it, or another command, has made it by now
-                    pace.advance(row)
+                if row := run_table.load(task):  # a twin of it, or another command, has made it by now
+                    progress.advance(row)
                 else:
                     case = task.case
-                    order = Order(case.instance.problem, case.packed, task.method, task.parameters, task.limits)
-                    pool.submit(order, partial(note, task))
+                    job = Job(case.instance.problem, case.packed, task.method, task.parameters, task.limits)
+                    pool.submit(job, partial(note, task))
                     under_way += 1
             with suppress(queue.Empty):
                 task, outcome = ended.get(timeout=LOOKING_SECONDS)
                 under_way -= 1
-                pace.advance(ledger.finish(task, outcome()))
+                progress.advance(run_table.finish(task, outcome()))

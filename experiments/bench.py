@@ -9,12 +9,13 @@ from ..hybrid.clock import Clock
 from ..hybrid.limits import Limits
 from ..support.errors import InputError
 from ..support.numbers import counted
-from .batch import Venue, complete, require_modest
+from ..support.sizes import RUNS
+from .batch import Backend, complete
 from .cases import Case
-from .entrants import Settings, SolutionFolder
 from .folder import Folder
-from .ledger import Ledger
 from .methods import Method
+from .run_table import RunTable
+from .selection import Settings, SolutionFolder
 from .tasks import Row, Task
 
 logger = logging.getLogger("routeproof")
@@ -24,7 +25,7 @@ def plan_bench(
     cases: list[Case], methods: list[Method], settings: Settings, limits: Limits, seeds: int
 ) -> tuple[list[Task], list[str]]:
     """The runs, and a sentence for each reason why some are left out."""
-    require_modest(len(cases) * len(methods) * seeds)
+    RUNS.require(len(cases) * len(methods) * seeds)
     tasks, left_out = [], defaultdict(list)
     for case in cases:
         for method in methods:
@@ -51,14 +52,14 @@ def _some(names: list[str]) -> str:
     return ", ".join(names) if len(names) <= 8 else f"{counted(len(names), 'instance')} ({', '.join(names[:3])}, ...)"
 
 
-def run_bench(folder: Folder, tasks: list[Task], venue: Venue) -> list[Row]:
-    ledger = Ledger(folder, tasks)
+def run_bench(folder: Folder, tasks: list[Task], backend: Backend) -> list[Row]:
+    run_table = RunTable(folder, tasks)
     for task in tasks:
         if isinstance(task.method, SolutionFolder):  # checked anew each time, which is quick
             try:
                 result = task.method.solve(task.case.instance, task.parameters, task.limits, Clock())
-                ledger.enter(task, result.to_json() | {"seconds": None}, "")
+                run_table.add(task, result.to_json() | {"seconds": None}, "")
             except InputError as error:
-                ledger.fail(task, str(error))
-    complete(ledger, [task for task in tasks if not isinstance(task.method, SolutionFolder)], venue)
-    return ledger.rows
+                run_table.fail(task, str(error))
+    complete(run_table, [task for task in tasks if not isinstance(task.method, SolutionFolder)], backend)
+    return run_table.rows

@@ -1,4 +1,4 @@
-"""Methods against each other: how far each run is from the best value in sight, and a paired test."""
+"""Methods against each other: how far each run is from the best value known or found, and a paired test."""
 
 import math
 from collections import defaultdict
@@ -39,7 +39,7 @@ def best_of(case: Case, values: Iterable[float | None]) -> float | None:
     return min((value for value in values if value is not None), key=lambda value: case.sign * value, default=None)
 
 
-class Yardstick:
+class BestValues:
     """For each instance, the better of its best known value and the best plan of any run."""
 
     def __init__(self, rows: list[Row]) -> None:
@@ -74,15 +74,15 @@ class Comparison:
 
 def compare(rows: list[Row]) -> list[Comparison]:
     """Wilcoxon's signed-rank test for each two methods, with Holm's correction for making several tests."""
-    yardstick, by_method = Yardstick(rows), grouped(rows, lambda row: row.task.method.name)
-    tests = [_test(yardstick, by_method[first], by_method[second]) for first, second in combinations(by_method, 2)]
+    best_values, by_method = BestValues(rows), grouped(rows, lambda row: row.task.method.name)
+    tests = [_test(best_values, by_method[first], by_method[second]) for first, second in combinations(by_method, 2)]
     made = [test for test in tests if test]
     rising = sorted(test.p for test in made)
     adjusted = np.minimum(1, np.maximum.accumulate([p * (len(rising) - rank) for rank, p in enumerate(rising)]))
     return [replace(test, adjusted_p=float(adjusted[rising.index(test.p)])) for test in made]
 
 
-def _test(yardstick: Yardstick, first: list[Row], second: list[Row]) -> Comparison | None:
+def _test(best_values: BestValues, first: list[Row], second: list[Row]) -> Comparison | None:
     """Runs on one instance are not independent evidence about others, so seeds are pairs only where there is one."""
     from scipy.stats import rankdata, wilcoxon
 
@@ -90,7 +90,7 @@ def _test(yardstick: Yardstick, first: list[Row], second: list[Row]) -> Comparis
 
     def gaps(rows: list[Row]) -> dict[object, float]:
         groups = grouped(rows, lambda row: (row.task.case, row.task.limits.seed if by_seed else None))
-        return {pair: fmean(map(yardstick.gap_of, own)) for pair, own in groups.items()}
+        return {pair: fmean(map(best_values.gap_of, own)) for pair, own in groups.items()}
 
     ours, theirs = gaps(first), gaps(second)
     leads = [

@@ -63,7 +63,7 @@ class UserFunction(Method):
     def validated(self, instance: Instance[Any], parameters: Json) -> Json:
         return {name: _typed(value) for name, value in parameters.items()}
 
-    def rehearse(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
+    def warm_up(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
         _loaded(self)
 
     def solve(self, instance: Instance[Any], parameters: Json, limits: Limits, clock: Clock) -> Result:

@@ -1,4 +1,4 @@
-"""What can compete in an experiment. Whoever makes a plan, our checker judges it."""
+"""The methods of an experiment. Whichever makes a plan, our checker judges it."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from ..hybrid.solve import solve_on
 from ..hybrid.table import solver_class
 from ..instances.instance import Instance, Json
 
-REHEARSAL = Limits(seconds=2.0, iterations=3, seed=0, threads=1)
+WARM_UP = Limits(seconds=2.0, iterations=3, seed=0, threads=1)
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Method(ABC):
     def validated(self, instance: Instance[Any], parameters: Json) -> Json:
         return parameters
 
-    def rehearse(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
+    def warm_up(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
         """Load and compile what a run needs, so that no run is timed with that."""
         return
 
@@ -57,8 +57,8 @@ class OwnMethod(Method):
         chosen = solver_class(instance.problem).parameters_of(self.name).of(parameters)
         return {name: getattr(chosen, name) for name in parameters}
 
-    def rehearse(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
-        self.solve(instance, parameters, REHEARSAL, clock)
+    def warm_up(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
+        self.solve(instance, parameters, WARM_UP, clock)
 
     def solve(self, instance: Instance[Any], parameters: Json, limits: Limits, clock: Clock) -> Result:
         return solve_on(clock, instance, self.name, limits, None, parameters, None)

@@ -14,13 +14,14 @@ from ..hybrid.limits import Limits
 from ..instances.instance import Json
 from ..instances.options import FLAGS, validated
 from ..support.errors import InputError, located, unknown_name
-from .batch import Venue, complete, require_modest
+from ..support.sizes import RUNS
+from .batch import Backend, complete
 from .cases import Case, named_apart
-from .entrants import Settings, entrants
 from .finding import candidates, holds_instance, none_found, saying_all_once
 from .folder import Folder
-from .ledger import Ledger
 from .methods import Method
+from .run_table import RunTable
+from .selection import Settings, select_methods
 from .tasks import Row, Task
 
 Factors = dict[str, list[str]]  # the levels of each, as they were typed
@@ -91,13 +92,13 @@ class Design:
     @saying_all_once()
     def tasks(self, paths: list[Path]) -> list[Task]:
         cells = math.prod(map(len, self.factors.values()))
-        require_modest(cells * self.seeds)
+        RUNS.require(cells * self.seeds)
         combinations = [dict(zip(self.factors, levels, strict=True)) for levels in product(*self.factors.values())]
         first = self._options_at(combinations[0])
         files = [path for path, in_folder in candidates(paths) if not in_folder or holds_instance(path, first)]
         if not files:
             raise none_found(paths)
-        require_modest(cells * self.seeds * len(files))
+        RUNS.require(cells * self.seeds * len(files))
         subjects = named_apart([Case.read(path, first) for path in files])
         methods = self._methods(subjects)
         settings = Settings(self.settings, list(methods.values()), subjects)
@@ -105,7 +106,7 @@ class Design:
 
     def _methods(self, subjects: list[Case]) -> dict[str, Method]:
         names = self.factors.get("method") or ([self.method] if self.method else [] if self.functions else ["hybrid"])
-        methods = {method.name: method for method in entrants(names, self.functions, [], subjects)}
+        methods = {method.name: method for method in select_methods(names, self.functions, [], subjects)}
         if "method" not in self.factors and len(methods) > 1:
             raise InputError(f"a study has one method, unless it is a factor. Add --vary method={','.join(methods)}.")
         return methods
@@ -149,10 +150,10 @@ class Design:
         return Limits.of(given["time_limit"], given["iterations"], 0, self.threads)
 
 
-def run_study(folder: Folder, tasks: list[Task], venue: Venue, draws: int) -> list[Row]:
-    ledger = Ledger(folder, tasks, draws if credibilities_among(tasks[0].levels) else None)
-    complete(ledger, tasks, venue)
-    return ledger.rows
+def run_study(folder: Folder, tasks: list[Task], backend: Backend, draws: int) -> list[Row]:
+    run_table = RunTable(folder, tasks, draws if credibilities_among(tasks[0].levels) else None)
+    complete(run_table, tasks, backend)
+    return run_table.rows
 
 
 def credibilities_among(factors: Iterable[str]) -> list[str]:

@@ -18,10 +18,10 @@ import openpyxl
 import routeproof
 from routeproof.experiments.cases import Case
 from routeproof.experiments.folder import Folder
-from routeproof.experiments.ledger import Ledger
 from routeproof.experiments.methods import OwnMethod
 from routeproof.experiments.references import read_references
 from routeproof.experiments.reporting.bench_report import bench_report
+from routeproof.experiments.run_table import RunTable
 from routeproof.experiments.tasks import Task
 from routeproof.hybrid.clock import Clock
 from routeproof.hybrid.limits import Limits
@@ -226,10 +226,10 @@ def try_references(path):
 def try_folder(task, name, path):
     """A damaged run is not refused but made again, which counts as a refusal here."""
     path.replace(shutil.copytree(STORED, path.with_name("bench"), dirs_exist_ok=True) / name)
-    ledger = Ledger(folder := Folder(path.with_name("bench")), [task])
-    if ledger.recall(task) is None:
+    run_table = RunTable(folder := Folder(path.with_name("bench")), [task])
+    if run_table.load(task) is None:
         raise routeproof.InputError("to be made again")
-    ledger.write()
-    report = replace(bench_report(ledger.rows, []), plots=[])  # they take a hundred times as long
+    run_table.write()
+    report = replace(bench_report(run_table.rows, []), plots=[])  # they take a hundred times as long
     report.for_terminal()
     report.publish(folder, "svg")

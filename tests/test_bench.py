@@ -12,10 +12,10 @@ import routeproof
 from routeproof.experiments.bench import plan_bench
 from routeproof.experiments.cases import Case, gather
 from routeproof.experiments.comparison import compare
-from routeproof.experiments.entrants import PEERS, Settings, entrants
 from routeproof.experiments.methods import OwnMethod
 from routeproof.experiments.reporting.bench_report import bench_report
 from routeproof.experiments.reporting.tables import Table, text
+from routeproof.experiments.selection import PEERS, Settings, select_methods
 from routeproof.experiments.tasks import Row, Task
 from routeproof.hybrid.clock import Clock
 from routeproof.hybrid.limits import Limits
@@ -162,7 +162,7 @@ def test_a_peer_is_posed_the_same_problem_or_none(name, kind):
 
 def test_a_peer_is_left_out_of_other_problems_with_the_reason():
     cases = gather([TINY / "cvrp-0.json", TINY / "vrpsd-0.json", TINY / "lrp-0.json"], {}, None, [])
-    methods = entrants(["pyvrp"], [], [], cases)
+    methods = select_methods(["pyvrp"], [], [], cases)
     tasks, notes = plan_bench(cases, methods, Settings({}, methods, cases), LIMITS, 1)
     assert [task.case for task in tasks] == cases[:1]
     assert ["vrpsd" in notes[0], "lrp" in notes[1]] == [True, True]

@@ -19,10 +19,10 @@ from routeproof import InputError
 from routeproof.experiments.cases import Case
 from routeproof.experiments.folder import Folder
 from routeproof.experiments.function import UserFunction
-from routeproof.experiments.ledger import Ledger
 from routeproof.experiments.methods import OwnMethod
-from routeproof.experiments.running import crew
-from routeproof.experiments.running.job import Order
+from routeproof.experiments.run_table import RunTable
+from routeproof.experiments.running import processes
+from routeproof.experiments.running.job import Job
 from routeproof.experiments.running.pool import LocalPool
 from routeproof.experiments.tasks import Task
 from routeproof.hybrid.limits import Limits, available_cores
@@ -133,10 +133,10 @@ def test_a_folder_of_format_1_still_opens_and_a_damaged_run_is_not_believed(tmp_
     folder, task = shutil.copytree(STORED, tmp_path / "copy"), stored_task()
     (path,) = (folder / "runs").iterdir()
     whole = path.read_text()
-    assert Ledger(Folder(folder), [task]).recall(task).objective == json.loads(whole)["objective"]
+    assert RunTable(Folder(folder), [task]).load(task).objective == json.loads(whole)["objective"]
     for damaged in (whole[:200], "", "[]", "{}", json.dumps(json.loads(whole) | {"objective": 1})):
         path.write_text(damaged)
-        assert Ledger(Folder(folder), [task]).recall(task) is None
+        assert RunTable(Folder(folder), [task]).load(task) is None
 
 
 def test_a_folder_of_a_later_format_or_of_someone_else_is_left_alone(tmp_path):
@@ -195,29 +195,29 @@ def solve(instance):
 """
 
 
-def order_of(folder, code, seconds):
+def job_of(folder, code, seconds):
     (folder / "mine.py").write_text(code)
     method = UserFunction.named("", f"{folder / 'mine.py'}:solve")
-    return Order("cvrp", Case.read(INSTANCE, {}).packed, method, {}, Limits.of(seconds, None, 0, 1))
+    return Job("cvrp", Case.read(INSTANCE, {}).packed, method, {}, Limits.of(seconds, None, 0, 1))
 
 
 def test_one_process_compiles_and_a_run_that_compiled_is_made_again(tmp_path):
-    order, hands, over = order_of(tmp_path, COMPILING, 600), crew.Crew(), threading.Event()
+    job, pool, over = job_of(tmp_path, COMPILING, 600), processes.ProcessPool(), threading.Event()
     with ThreadPoolExecutor(2) as threads:
         try:
-            runs = [threads.submit(hands.perform, order, over.is_set) for _ in range(2)]
+            runs = [threads.submit(pool.perform, job, over.is_set) for _ in range(2)]
             wait_for(lambda: sorted(is_gone(pid) for _, pid in starts(tmp_path)) == [False, True])
             (tmp_path / "open").touch()
             assert [run.result()["plan"] for run in runs] == [{"routes": []}] * 2
         finally:
             over.set()
-            hands.dismiss()
+            pool.kill_idle()
 
 
 def test_a_method_that_never_returns_is_stopped(tmp_path, monkeypatch):
-    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 1)
-    order = order_of(tmp_path, "import time\ndef solve(instance): time.sleep(600)", 0)
-    assert "beyond its time limit" in crew.Crew().perform(order, lambda: False)
+    monkeypatch.setattr(processes, "OVERRUN_SECONDS", 1)
+    job = job_of(tmp_path, "import time\ndef solve(instance): time.sleep(600)", 0)
+    assert "beyond its time limit" in processes.ProcessPool().perform(job, lambda: False)
 
 
 @contextmanager

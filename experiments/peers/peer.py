@@ -38,7 +38,7 @@ class Peer(Method):
             return f"it needs full matrices, which we build for {MOST_SITES} sites at most"
         return self.lacks(instance.graph, limits)
 
-    def rehearse(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
+    def warm_up(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
         import_module(self.module)
 
     def solve(self, instance: Instance[Any], parameters: Json, limits: Limits, clock: Clock) -> Result:

@@ -1,4 +1,4 @@
-"""The plots of `bench`. All measure a plan by its gap to the best value in sight, so lower is better."""
+"""The plots of `bench`. All measure a plan by its gap to the best value known or found, so lower is better."""
 
 import math
 from functools import partial
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...support.numbers import Floats
-from ..comparison import Yardstick, grouped, objectives
+from ..comparison import BestValues, grouped, objectives
 from ..tasks import Row
 from .plotting import MOST_PANELS, Plot, label, legend_above, line_style, mark_levels, panels
 
@@ -19,7 +19,7 @@ def bench_plots(rows: list[Row]) -> list[Plot]:
     by_case = [own for own in grouped(rows, lambda row: row.task.case).values() if objectives(own)]
     if not by_case:
         return []
-    painter = _Painter(rows)
+    plotter = _Plotter(rows)
     timed = [own for own in by_case if any(row.seconds is not None and row.objective is not None for row in own)]
     cut = f" Only the first {MOST_PANELS} instances are drawn." if len(by_case) > MOST_PANELS else ""
     profile = f"The share of each method's runs that end within a given gap; each instance weighs the same. {_BEST}"
@@ -29,22 +29,22 @@ def bench_plots(rows: list[Row]) -> list[Plot]:
     boxes = {own[0].task.case: own for own in by_case[:MOST_PANELS] if repeated}
     titled = [("all instances", rows)] * (len(boxes) != 1) + [(case.name, own) for case, own in boxes.items()]
     plots = [
-        Plot("profile", "Performance profile", profile, painter.profile),
-        Plot("boxes", "Box plots", spread + cut * repeated, partial(painter.boxes, titled)),
+        Plot("profile", "Performance profile", profile, plotter.profile),
+        Plot("boxes", "Box plots", spread + cut * repeated, partial(plotter.boxes, titled)),
     ]
     if timed:
         caption = f"The median over the seeds of the best plan so far. Early, poor plans lie above the frame.{cut}"
-        plots.append(Plot("convergence", "Convergence", caption, partial(painter.convergence, timed[:MOST_PANELS])))
+        plots.append(Plot("convergence", "Convergence", caption, partial(plotter.convergence, timed[:MOST_PANELS])))
     return plots
 
 
-class _Painter:
+class _Plotter:
     def __init__(self, rows: list[Row]) -> None:
         self._by_method = grouped(rows, lambda row: row.task.method.name)
-        self._methods, self._yardstick = list(self._by_method), Yardstick(rows)
+        self._methods, self._best_values = list(self._by_method), BestValues(rows)
 
     def _gaps(self, rows: list[Row]) -> list[float]:
-        return [100 * self._yardstick.gap_of(row) for row in rows if row.objective is not None]
+        return [100 * self._best_values.gap_of(row) for row in rows if row.objective is not None]
 
     def _of_each_method(self, rows: list[Row]) -> list[list[Row]]:
         return [[row for row in rows if row.task.method.name == method] for method in self._methods]
@@ -93,5 +93,5 @@ class _Painter:
     def _gaps_at(self, row: Row, times: Floats) -> Floats:
         end = row.seconds or 0.0
         points = [*(point for point in row.curve if point[0] < end), (end, row.objective)]
-        gaps = [math.inf, *(100 * self._yardstick.gap(row.task.case, best) for _, best in points)]
+        gaps = [math.inf, *(100 * self._best_values.gap(row.task.case, best) for _, best in points)]
         return np.array(gaps)[np.searchsorted([moment for moment, _ in points], times, side="right")]

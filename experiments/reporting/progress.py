@@ -14,7 +14,7 @@ from ..tasks import FAILED, Row
 logger = logging.getLogger("routeproof")
 
 
-class Pace:
+class BatchProgress:
     """The time left is reckoned from the runs' own times, which compilation is no part of."""
 
     def __init__(self, total: int, time_limit: float) -> None:
@@ -42,7 +42,7 @@ def _outcome(row: Row) -> str:
 
 
 @contextmanager
-def progress_bar(pace: Pace) -> Iterator[None]:
+def progress_bar(progress: BatchProgress) -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
@@ -53,7 +53,7 @@ def progress_bar(pace: Pace) -> Iterator[None]:
 
     def line() -> Table:
         grid = Table.grid(padding=(0, 2))
-        grid.add_row(ProgressBar(pace.total, pace.done, width=40), str(pace))
+        grid.add_row(ProgressBar(progress.total, progress.done, width=40), str(progress))
         return grid
 
     console = Console(stderr=True, highlight=False)

@@ -13,9 +13,9 @@ from distributed import Client, KilledWorker, get_worker
 from ... import __version__
 from ...instances.instance import Json
 from ...support.errors import InputError
-from .crew import POLL_SECONDS, Crew
-from .job import Order
+from .job import Job
 from .pool import Done, Pool
+from .processes import POLL_SECONDS, ProcessPool
 
 logger = logging.getLogger("routeproof")
 
@@ -27,7 +27,7 @@ class ClusterPool(Pool):
     def __init__(self, address: str, threads: int) -> None:
         self._address, self._threads = address, threads
         self._futures: set[Any] = set()  # Dask drops a task that nobody holds
-        self._vetted: set[str] = set()
+        self._checked: set[str] = set()
         self._said_waiting = False
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its errors reach us, and are said once
         try:
@@ -40,24 +40,24 @@ class ClusterPool(Pool):
     def places(self) -> int:
         with self._talking():
             workers = self._client.nthreads()
-            self._vet(workers.keys() - self._vetted)
+            self._check_versions(workers.keys() - self._checked)
         places = sum(max(1, threads // self._threads) for threads in workers.values())
         if not places and not self._said_waiting:
             logger.info(f"Waiting for a worker. Start one with: dask worker {self._address}")
         self._said_waiting = not places
         return places
 
-    def _vet(self, workers: set[str]) -> None:
+    def _check_versions(self, workers: set[str]) -> None:
         """Dask itself would let a worker die of a task that it cannot import."""
         answers = self._client.run(_version, workers=list(workers), on_error="return") if workers else {}
         for worker, answer in answers.items():
             if answer != __version__ and not isinstance(answer, OSError):  # one that has just died is no matter
                 raise RuntimeError(f"asked for its version, the worker {worker} says {answer}")
-        self._vetted |= workers
+        self._checked |= workers
 
-    def submit(self, order: Order, done: Done) -> None:
+    def submit(self, job: Job, done: Done) -> None:
         with self._talking():
-            future = self._client.submit(partial(_perform, order), pure=False)
+            future = self._client.submit(partial(_perform, job), pure=False)
         self._futures.add(future)
         future.add_done_callback(lambda _: done(partial(self._outcome, future)))
 
@@ -84,14 +84,14 @@ class ClusterPool(Pool):
     def close(self) -> None:
         with suppress(Exception):  # the cluster may be gone
             self._client.cancel(list(self._futures))
-            self._client.run(_dismiss, on_error="ignore", callback_timeout=PARTING_SECONDS)
+            self._client.run(_kill_idle, on_error="ignore", callback_timeout=PARTING_SECONDS)
         with suppress(Exception):
             self._client.close(timeout=PARTING_SECONDS)
 
 
 # From here on is the worker's side.
 
-_crew = Crew()
+_processes = ProcessPool()
 _cores = threading.Lock()
 _cores_in_use: list[int] = []
 
@@ -100,7 +100,7 @@ def _version() -> str:
     return __version__
 
 
-def _perform(order: Order) -> Json | str:
+def _perform(job: Job) -> Json | str:
     worker: Any = get_worker()
     state = worker.state.tasks[worker.get_current_task()]
 
@@ -108,13 +108,13 @@ def _perform(order: Order) -> Json | str:
         return bool(state.state == "cancelled" or worker.status.name.startswith("clos"))
 
     # Dask counts a task as one thread, however many cores its run takes.
-    wanted = min(order.limits.threads, worker.state.nthreads)
+    wanted = min(job.limits.threads, worker.state.nthreads)
     while not _claim(wanted, worker.state.nthreads):
         if cancelled():
             return "cancelled"
         time.sleep(POLL_SECONDS)
     try:
-        return _crew.perform(order, cancelled)
+        return _processes.perform(job, cancelled)
     finally:
         _cores_in_use.remove(wanted)
 
@@ -126,5 +126,5 @@ def _claim(wanted: int, cores: int) -> bool:
     return fits
 
 
-def _dismiss() -> None:
-    _crew.dismiss()
+def _kill_idle() -> None:
+    _processes.kill_idle()

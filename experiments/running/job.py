@@ -22,7 +22,7 @@ from ..methods import Method
 
 
 @dataclass(frozen=True)
-class Order:
+class Job:
     """All that a run needs, so that it reads no file."""
 
     problem: str
@@ -32,7 +32,7 @@ class Order:
     limits: Limits
 
 
-class _TellingClock(Clock):
+class _ReportingClock(Clock):
     """The desk hears of compilation in this process by itself, but not of that in the exact side's."""
 
     def __init__(self, desk: Desk) -> None:
@@ -44,24 +44,24 @@ class _TellingClock(Clock):
         self._desk.send("compiling", starts)
 
 
-def rehearse(desk: Desk, order: Order) -> None:
+def warm_up(desk: Desk, job: Job) -> None:
     with suppress(Exception, SystemExit):  # the run itself will fail likewise, and say why
-        order.method.rehearse(pickle.loads(order.instance), order.parameters, _TellingClock(desk))
+        job.method.warm_up(pickle.loads(job.instance), job.parameters, _ReportingClock(desk))
 
 
-def perform(desk: Desk, order: Order) -> Json | str:
+def perform(desk: Desk, job: Job) -> Json | str:
     """The record of the run, or why it failed."""
-    instance = pickle.loads(order.instance)
+    instance = pickle.loads(job.instance)
     try:
         with _collected_warnings() as warnings:
-            result = order.method.solve(instance, order.parameters, order.limits, _TellingClock(desk))
+            result = job.method.solve(instance, job.parameters, job.limits, _ReportingClock(desk))
     except InputError as error:
         return str(error)
     except (Exception, SystemExit) as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         return f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
     said = list(dict.fromkeys(record.getMessage() for record in warnings))
-    return result.to_json() | {"run": {"warnings": said, "environment": _environment(order.method.packages)}}
+    return result.to_json() | {"run": {"warnings": said, "environment": _environment(job.method.packages)}}
 
 
 @contextmanager

@@ -10,8 +10,8 @@ from functools import cache
 from ...hybrid.limits import available_cores
 from ...instances.instance import Json
 from ...support.numbers import counted
-from .crew import Crew
-from .job import Order
+from .job import Job
+from .processes import ProcessPool
 
 logger = logging.getLogger("routeproof")
 
@@ -25,7 +25,7 @@ class Pool(ABC):
         """How many runs it can make at a time, just now."""
 
     @abstractmethod
-    def submit(self, order: Order, done: Done) -> None: ...
+    def submit(self, job: Job, done: Done) -> None: ...
 
     @abstractmethod
     def close(self) -> None:
@@ -44,16 +44,18 @@ class LocalPool(Pool):
         self._jobs = min(jobs or fitting, fitting)
         self._threads = ThreadPoolExecutor(self._jobs)
         self._closed = threading.Event()
-        self._crew = Crew(cache(lambda: logger.info("Compiling. This happens once, and counts in no run's time.")))
+        self._processes = ProcessPool(
+            cache(lambda: logger.info("Compiling. This happens once, and counts in no run's time."))
+        )
 
     def places(self) -> int:
         return self._jobs
 
-    def submit(self, order: Order, done: Done) -> None:
-        future = self._threads.submit(self._crew.perform, order, self._closed.is_set)
+    def submit(self, job: Job, done: Done) -> None:
+        future = self._threads.submit(self._processes.perform, job, self._closed.is_set)
         future.add_done_callback(lambda _: done(future.result))
 
     def close(self) -> None:
         self._closed.set()
         self._threads.shutdown()
-        self._crew.dismiss()
+        self._processes.kill_idle()

@@ -1,4 +1,4 @@
-"""Who competes, and with which parameters."""
+"""The methods that a batch compares, and their parameters."""
 
 import re
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ class SolutionFolder(Method):
         return judged(instance, self.name, read_plan(instance, parameters["file"]).plan, limits, clock)
 
 
-def entrants(names: list[str], functions: list[str], solutions: list[str], cases: list[Case]) -> list[Method]:
+def select_methods(names: list[str], functions: list[str], solutions: list[str], cases: list[Case]) -> list[Method]:
     """Each of `functions` and `solutions` may begin with NAME=."""
     others = [UserFunction.named(*_labelled(text)) for text in functions] + [
         _solution_folder(each) for each in solutions

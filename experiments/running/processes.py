@@ -10,14 +10,13 @@ from typing import Any
 
 from ...hybrid.worker import Process
 from ...instances.instance import Json
-from . import job
-from .job import Order
+from .job import Job, perform, warm_up
 
 Cancelled = Callable[[], bool]
 
 POLL_SECONDS = 0.05
 ATTEMPTS = 2  # of a run whose process dies
-PATIENCE_FACTOR, PATIENCE_SECONDS = 2, 30.0  # how far another's method may overrun its time limit
+OVERRUN_FACTOR, OVERRUN_SECONDS = 2, 30.0  # how far another's method may overrun its time limit
 LONGEST_REPEATED = 60.0  # a longer run does not notice the fraction of a second that compiling leaves on its clock
 
 
@@ -33,19 +32,17 @@ class _CompilingTwiceError(Exception):
     """Another process is compiling, most likely the same."""
 
 
-class _Hand:
+class _RunProcess:
     """A process, and what it has loaded."""
 
     def __init__(self) -> None:
         self.process = Process()
-        self.rehearsed: set[object] = set()
+        self.warmed_up: set[object] = set()
 
-    def call(self, task: Any, order: Order, cancelled: Cancelled, on_compiling: Callable[[], None]) -> Any:
-        allowed = (
-            math.inf if order.method.keeps_to_limits else PATIENCE_FACTOR * order.limits.seconds + PATIENCE_SECONDS
-        )
+    def call(self, task: Any, job: Job, cancelled: Cancelled, on_compiling: Callable[[], None]) -> Any:
+        allowed = math.inf if job.method.keeps_to_limits else OVERRUN_FACTOR * job.limits.seconds + OVERRUN_SECONDS
         deadline = time.monotonic() + allowed
-        self.process.send((task, (order,), {}))
+        self.process.send((task, (job,), {}))
         while not cancelled():
             if time.monotonic() > deadline:
                 raise _AbandonedError(f"stopped after {allowed:g} s, far beyond its time limit")
@@ -61,20 +58,20 @@ class _Hand:
         raise _AbandonedError("cancelled")
 
 
-class Crew:
+class ProcessPool:
     """Any number of threads may call `perform`; each has a process to itself meanwhile."""
 
     def __init__(self, announce_compiling: Callable[[], None] = lambda: None) -> None:
-        self._idle: queue.SimpleQueue[_Hand] = queue.SimpleQueue()
+        self._idle: queue.SimpleQueue[_RunProcess] = queue.SimpleQueue()
         self._compiling = threading.Lock()
         self._announce_compiling = announce_compiling
 
-    def perform(self, order: Order, cancelled: Cancelled) -> Json | str:
+    def perform(self, job: Job, cancelled: Cancelled) -> Json | str:
         """The record of the run, or why it failed."""
         deaths = 0
         while not cancelled():
             try:
-                return self._attempt(order, cancelled)
+                return self._attempt(job, cancelled)
             except _CompilingTwiceError:
                 while self._compiling.locked() and not cancelled():
                     time.sleep(POLL_SECONDS)
@@ -85,34 +82,34 @@ class Crew:
                     return f"{cause}, in each of {ATTEMPTS} attempts"
         return "cancelled"
 
-    def dismiss(self) -> None:
-        while hand := self._take_idle():
-            hand.process.kill()
+    def kill_idle(self) -> None:
+        while worker := self._take_idle():
+            worker.process.kill()
 
-    def _take_idle(self) -> _Hand | None:
+    def _take_idle(self) -> _RunProcess | None:
         try:
-            while not (hand := self._idle.get_nowait()).process.alive:
-                hand.process.kill()
+            while not (worker := self._idle.get_nowait()).process.alive:
+                worker.process.kill()
         except queue.Empty:
             return None
-        return hand
+        return worker
 
-    def _attempt(self, order: Order, cancelled: Cancelled) -> Json | str:
-        hand, compiled = self._take_idle() or _Hand(), threading.Event()
+    def _attempt(self, job: Job, cancelled: Cancelled) -> Json | str:
+        worker, compiled = self._take_idle() or _RunProcess(), threading.Event()
         try:
-            if (order.problem, order.method) not in hand.rehearsed:
-                self._rehearse(hand, order, cancelled)
-            outcome: Json | str = hand.call(job.perform, order, cancelled, compiled.set)
-            # An instance with other rules than the rehearsed one may need kernels of its own.
+            if (job.problem, job.method) not in worker.warmed_up:
+                self._warm_up(worker, job, cancelled)
+            outcome: Json | str = worker.call(perform, job, cancelled, compiled.set)
+            # An instance with other rules than the one of the warm-up may need kernels of its own.
             if compiled.is_set() and isinstance(outcome, dict) and outcome["seconds"] < LONGEST_REPEATED:
-                outcome = hand.call(job.perform, order, cancelled, compiled.set)
+                outcome = worker.call(perform, job, cancelled, compiled.set)
         except BaseException:
-            hand.process.kill()
+            worker.process.kill()
             raise
-        self._idle.put(hand)
+        self._idle.put(worker)
         return outcome
 
-    def _rehearse(self, hand: _Hand, order: Order, cancelled: Cancelled) -> None:
+    def _warm_up(self, worker: _RunProcess, job: Job, cancelled: Cancelled) -> None:
         """All processes load side by side, but one alone compiles: the others then find its work in the cache."""
         with ExitStack() as turn:
             has_turn = False
@@ -125,5 +122,5 @@ class Crew:
                     turn.callback(self._compiling.release)
                     self._announce_compiling()
 
-            hand.call(job.rehearse, order, cancelled, take_turn)
-        hand.rehearsed.add((order.problem, order.method))
+            worker.call(warm_up, job, cancelled, take_turn)
+        worker.warmed_up.add((job.problem, job.method))

@@ -20,7 +20,7 @@ from .tasks import FAILED, Row, Task
 WRITING_SHARE = 0.02  # of the time, at most, goes to keeping runs.csv up to date
 
 
-class Ledger:
+class RunTable:
     def __init__(self, folder: Folder, tasks: list[Task], draws: int | None = None) -> None:
         """With `draws`, each plan is also driven on so many random days."""
         self._folder, self._tasks, self._draws = folder, tasks, draws
@@ -31,16 +31,16 @@ class Ledger:
     def rows(self) -> list[Row]:
         return [self._rows[task] for task in self._tasks if task in self._rows]
 
-    def recall(self, task: Task) -> Row | None:
+    def load(self, task: Task) -> Row | None:
         """The run's row, if the folder has it whole and its plan still passes the check."""
         record = self._folder.load(task.key)
         if record is None or not _is_sound(task, record):
             return None
-        return self.enter(task, record, f"runs/{task.key}.json")
+        return self.add(task, record, f"runs/{task.key}.json")
 
     def finish(self, task: Task, outcome: Json | str) -> Row:
         """A failure is not stored, so that the next command tries again."""
-        row = self.recall(task)  # another command may have made the same run meanwhile, and reported it
+        row = self.load(task)  # another command may have made the same run meanwhile, and reported it
         if row is None:
             row = self.fail(task, outcome) if isinstance(outcome, str) else self._store(task, outcome)
         if time.perf_counter() >= self._next_write:
@@ -50,13 +50,13 @@ class Ledger:
     def _store(self, task: Task, record: Json) -> Row:
         record = record | {"run": record["run"] | {"identity": task.identity}}
         self._folder.save(task.key, record)
-        return self.enter(task, record, f"runs/{task.key}.json")
+        return self.add(task, record, f"runs/{task.key}.json")
 
     def fail(self, task: Task, cause: str) -> Row:
         row = self._rows[task] = Row(task, FAILED, cause)
         return row
 
-    def enter(self, task: Task, record: Json, file: str) -> Row:
+    def add(self, task: Task, record: Json, file: str) -> Row:
         row = replace(Row.of(task, record), file=file)
         if row.beats_best_known:
             stem = re.sub(r"[^\w.-]+", "_", f"{task.case.name[:60]}-{task.method.name[:30]}").strip("._")
