@@ -17,7 +17,7 @@ class Budget:
         self._seconds = run.remaining
         self.searching_seconds = 0.0
         self._other_seconds = 0.0  # in which the search did not run
-        # The searcher sets these, and the errands read them.
+        # The driver sets these, and the tasks read them.
         self.warmed_up = False  # the search has had its first go, so its plan is worth building on
         self.stalled = False  # whole rounds of search have brought nothing
 

@@ -31,9 +31,9 @@ class Limits:
             available_cores() if threads is None else _whole("threads", threads, 1, THREADS.most),
         )
 
-    def seed_of(self, lane: int) -> int:
+    def seed_of(self, thread: int) -> int:
         """A seed for each search of a run, which no search of a run with another seed has."""
-        return self.seed * THREADS.most + lane
+        return self.seed * THREADS.most + thread
 
 
 def available_cores() -> int:

@@ -1,4 +1,4 @@
-"""The errand that advances a proof, and the rule for how much of a run's time a proof deserves."""
+"""The task that advances a proof, and the rule for how much of a run's time a proof deserves."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 from ..models.prover import Outlook, Prover
 from ..support.parameters import Parameters, parameter
 from .budget import Budget
-from .desk import Desk
+from .channel import Channel
 from .run import Incumbent, Run
 from .worker import Worker
 
@@ -28,14 +28,14 @@ class HybridParameters(Parameters):
     focus: str = parameter("plan", "What gets most of the time while both still improve.", choices=tuple(_SHARES))
 
 
-class Proving(Generic[Solution]):
+class ProofTask(Generic[Solution]):
     def __init__(
         self,
         run: Run[Solution],
         worker: Worker,
         budget: Budget,
         parameters: HybridParameters,
-        new_prover: Callable[[Desk], Prover[Solution]],
+        new_prover: Callable[[Channel], Prover[Solution]],
     ) -> None:
         """`new_prover` is called in the worker, so it must be a module's function, or a `partial` of one."""
         self._run, self._worker, self._budget, self._focus = run, worker, budget, parameters.focus
@@ -88,12 +88,12 @@ class Proving(Generic[Solution]):
         return share * self._run.limits.threads * self._budget.horizon - self._spent
 
 
-def _start(desk: Desk, new_prover: Callable[[Desk], Prover[Any]]) -> None:
-    desk.kept["prover"] = new_prover(desk)
+def _start(channel: Channel, new_prover: Callable[[Channel], Prover[Any]]) -> None:
+    channel.kept["prover"] = new_prover(channel)
 
 
-def _advance(desk: Desk, offer: tuple[float, Any] | None, seconds: float, remaining: float) -> Outlook:
-    prover: Prover[Any] = desk.kept["prover"]
+def _advance(channel: Channel, offer: tuple[float, Any] | None, seconds: float, remaining: float) -> Outlook:
+    prover: Prover[Any] = channel.kept["prover"]
     if offer:
         prover.offer(*offer)
     return prover.advance(seconds, remaining)

@@ -36,7 +36,7 @@ class Incumbent(Generic[Solution]):
     solution: Solution
     plan: Any
     objective: float
-    lane: int
+    thread: int
 
 
 class Run(Generic[Solution]):
@@ -61,16 +61,16 @@ class Run(Generic[Solution]):
         self._distrusts_proofs = False
         self._lock = threading.RLock()
 
-    def solution(self, solution: Solution, lane: int = 0) -> None:
-        """Check a plan, and keep it if it is the best. Of equals the lowest lane's is kept, so timing cannot matter."""
+    def solution(self, solution: Solution, thread: int = 0) -> None:
+        """Check a plan, and keep it if it is the best. Ties go to the lowest thread, so timing cannot matter."""
         plan = self._plan_of(solution)
         verdict = self.instance.check(plan)
         if verdict.objective is None or not verdict.valid:
             raise InternalError(f"a solver's plan failed the check: {verdict.violations[0].message}")
         with self._lock:
             best, cost = self.best, self._sign * verdict.objective
-            if best is None or (cost, lane) < (self._sign * best.objective, best.lane):
-                self.best = Incumbent(solution, plan, verdict.objective, lane)
+            if best is None or (cost, thread) < (self._sign * best.objective, best.thread):
+                self.best = Incumbent(solution, plan, verdict.objective, thread)
                 self._reconcile()
         if cost == self.instance.sunk_cost and self.instance.sense == "min":
             self.bound(0, "no cost being negative")

@@ -10,11 +10,11 @@ from ..heuristics.search import Search
 from ..instances.instance import Instance, Json
 from ..support.errors import unknown_name
 from ..support.parameters import Parameters
-from .desk import Desk
-from .lanes import Lane, search_on_all_threads
+from .channel import Channel
 from .proving import HybridParameters
 from .run import Run
-from .worker import Worker, hired
+from .threads import SearchThread, search_on_all_threads
+from .worker import Worker
 
 if TYPE_CHECKING:
     from ..models.milp import Milp
@@ -83,13 +83,13 @@ class Solver(ABC, Generic[Solution]):
 
     def exact(self, run: Run[Solution], parameters: Any) -> None:
         self.anneal_briefly(run, START_SHARE)
-        with hired(run) as worker:
+        with Worker(run) as worker:
             self.solve_model(run, worker, parameters)
 
     def anneal_briefly(self, run: Run[Solution], share: float) -> None:
         """For at most that share of the remaining time."""
         annealer = self.new_search("sa", self.searches["sa"].parameters(), run.limits.seed_of(0), run.best_solution)
-        Lane(run, annealer).drive(share * run.remaining, run.limits.iterations or self.brief_iterations)
+        SearchThread(run, annealer).drive(share * run.remaining, run.limits.iterations or self.brief_iterations)
 
     def solve_model(self, run: Run[Solution], worker: Worker, parameters: Parameters) -> None:
         module, threads, seed = self.exact_method.module, run.limits.threads, run.limits.seed
@@ -132,5 +132,5 @@ class Solver(ABC, Generic[Solution]):
         """The constraints of the exact model that the plan violates. It may be broken in any way."""
 
 
-def _solve_model(desk: Desk, module: str, model_input: Any, *arguments: Any) -> None:
-    import_module(f"..models.{module}", __package__).solve_exactly(model_input, desk, *arguments)
+def _solve_model(channel: Channel, module: str, model_input: Any, *arguments: Any) -> None:
+    import_module(f"..models.{module}", __package__).solve_exactly(model_input, channel, *arguments)

@@ -10,13 +10,13 @@ import sys
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from ..support.errors import InputError
-from .desk import Desk, frames, write_frame
+from .channel import Channel, frames, write_frame
 from .run import Run
 
 Arguments = ParamSpec("Arguments")
@@ -29,7 +29,7 @@ GRACE_SECONDS = 0.1  # for a job to return by itself once the run is over, which
 # Started as a new program: neither fork nor the caller's main module is involved.
 _PROGRAM = (
     "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_path(sys.argv[1])['register_package']();"
-    "from routeproof.hybrid.desk import serve; serve()"
+    "from routeproof.hybrid.channel import serve; serve()"
 )
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Ctrl-C is for the parent, and a console sends it to a whole group of processes.
@@ -83,7 +83,7 @@ _spares: list[Process] = []
 
 
 @atexit.register
-def _dismiss_all() -> None:
+def _kill_all() -> None:
     """Each would end when its pipe closes, but not before a solver lets go of the interpreter."""
     for process in list(_started):
         if process.owner == os.getpid():
@@ -100,16 +100,16 @@ def _take_spare() -> Process | None:
 
 
 class Worker:
-    """Runs one job at a time. What a job reports on its `Desk` reaches the run at once."""
+    """Runs one job at a time. What a job reports on its `Channel` reaches the run at once."""
 
     def __init__(self, run: Run[Any]) -> None:
         self._run = run
         self._process: Process | None = None
         self._compiling = 0
-        self.lost = False  # killed or dead, and with it all that its desk kept
+        self.lost = False  # killed or dead, and with it all that its channel kept
 
     def call(
-        self, job: Callable[Concatenate[Desk, Arguments], Answer], *args: Arguments.args, **kwargs: Arguments.kwargs
+        self, job: Callable[Concatenate[Channel, Arguments], Answer], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Answer | None:
         """The job's answer; None if it failed, or the run was over first."""
         if self.lost or self._run.halted:
@@ -166,18 +166,12 @@ class Worker:
             self._compiling -= 1
             self._run.clock.note_compiling(False)
 
-    def release(self) -> None:
+    def __enter__(self) -> "Worker":
+        return self
+
+    def __exit__(self, *_: object) -> None:
         """Keep the idle process for the next run, which saves most of a second."""
         if self._process:
             self._process.send(None)
             _spares.append(self._process)
             self._process = None
-
-
-@contextmanager
-def hired(run: Run[Any]) -> Iterator[Worker]:
-    worker = Worker(run)
-    try:
-        yield worker
-    finally:
-        worker.release()

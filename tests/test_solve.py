@@ -13,9 +13,9 @@ from routeproof.hybrid.limits import Limits
 from routeproof.hybrid.prepare import new_run
 from routeproof.hybrid.result import result_of
 from routeproof.hybrid.routing import jobs
-from routeproof.hybrid.routing.breeding import Breeding
+from routeproof.hybrid.routing.islands import Islands
 from routeproof.hybrid.routing.pool import RoutePool
-from routeproof.hybrid.worker import hired
+from routeproof.hybrid.worker import Worker
 from routeproof.instances.cvrp.instance import Cvrp
 from routeproof.support.errors import InternalError
 
@@ -220,7 +220,7 @@ def test_a_solver_that_dies_costs_the_bound_and_not_the_plan(monkeypatch, caplog
 
 
 def test_a_job_that_fails_is_reported(caplog):
-    with hired(a_run(random_cvrp("plain", 0))) as worker:
+    with Worker(a_run(random_cvrp("plain", 0))) as worker:
         assert worker.call(getattr, "no_such_thing") is None
     assert "AttributeError" in caplog.text
 
@@ -246,10 +246,10 @@ def test_a_population_takes_in_a_plan_from_elsewhere():
     instance = Cvrp.generate(customers=120, seed=3)
     solver, run = new_run(instance, Limits.of(60, None, 0, 1), Clock())
     good = routeproof.solve(instance, "sa", iterations=300_000, threads=1)
-    breeding = Breeding(run, Budget(run), solver.terrain)
+    islands = Islands(run, Budget(run), solver.terrain)
     run.solution(instance.graph.routes_of(instance.parse_plan(good.plan)))
-    breeding.step(1)
-    breeding.contribute_to(pool := RoutePool())
-    assert breeding._islands[0][0].best_cost <= good.objective
+    islands.step(1)
+    islands.contribute_to(pool := RoutePool())
+    assert islands._islands[0][0].best_cost <= good.objective
     for cost, route in pool.best(1000):
         assert cost == instance.check(instance.graph.plan_of([route])).objective

@@ -13,8 +13,8 @@ from logging.handlers import BufferingHandler
 from pathlib import Path
 
 from ... import __version__
+from ...hybrid.channel import Channel
 from ...hybrid.clock import Clock
-from ...hybrid.desk import Desk
 from ...hybrid.limits import Limits, available_cores
 from ...instances.instance import Json
 from ...support.errors import InputError
@@ -33,28 +33,28 @@ class Job:
 
 
 class _ReportingClock(Clock):
-    """The desk hears of compilation in this process by itself, but not of that in the exact side's."""
+    """The channel hears of compilation in this process by itself, but not of that in the exact side's."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, channel: Channel) -> None:
         super().__init__()
-        self._desk = desk
+        self._channel = channel
 
     def note_compiling(self, starts: bool) -> None:
         super().note_compiling(starts)
-        self._desk.send("compiling", starts)
+        self._channel.send("compiling", starts)
 
 
-def warm_up(desk: Desk, job: Job) -> None:
+def warm_up(channel: Channel, job: Job) -> None:
     with suppress(Exception, SystemExit):  # the run itself will fail likewise, and say why
-        job.method.warm_up(pickle.loads(job.instance), job.parameters, _ReportingClock(desk))
+        job.method.warm_up(pickle.loads(job.instance), job.parameters, _ReportingClock(channel))
 
 
-def perform(desk: Desk, job: Job) -> Json | str:
+def perform(channel: Channel, job: Job) -> Json | str:
     """The record of the run, or why it failed."""
     instance = pickle.loads(job.instance)
     try:
         with _collected_warnings() as warnings:
-            result = job.method.solve(instance, job.parameters, job.limits, _ReportingClock(desk))
+            result = job.method.solve(instance, job.parameters, job.limits, _ReportingClock(channel))
     except InputError as error:
         return str(error)
     except (Exception, SystemExit) as error:

@@ -10,12 +10,12 @@ from ...heuristics.routing.tabu.parameters import TabuParameters
 from ...instances.instance import Json
 from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
-from ..alternate import Searcher
 from ..budget import Budget
 from ..routing.changes import list_changes
 from ..routing.pool import RoutePool
 from ..routing.solver import RoutingSolver
 from ..run import Run
+from ..scheduler import Driver
 from ..solver import SearchEntry
 
 if TYPE_CHECKING:
@@ -30,12 +30,12 @@ class LrpSolver(RoutingSolver):
         "classic": SearchEntry(ClassicParameters, "lrp.classic.search", "ClassicSearch"),
     }
 
-    def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Searcher:
+    def new_driver(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Driver:
         from ...heuristics.lrp.annealing import annealing_race
-        from .campaign import DepotCampaign
+        from .driver import RaceDriver
 
         race = annealing_race(self.terrain, DepotAnnealingParameters(), run.limits.seed_of(0))
-        return DepotCampaign(run, budget, race, pool)
+        return RaceDriver(run, budget, race, pool)
 
     def repair(self, run: Run[Routes], plan: Plan) -> tuple[Plan, list[Json]] | None:
         from .repair import with_known_depots

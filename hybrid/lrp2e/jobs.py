@@ -4,20 +4,20 @@ from ...instances.lrp2e.graph import Graph, Trips
 from ...instances.routing import graph as routing
 from ...models.prover import Prover
 from ...support.numbers import Floats
-from ..desk import Desk
+from ..channel import Channel
 
 
-def new_prover(graph: Graph, desk: Desk) -> Prover[Trips]:
+def new_prover(graph: Graph, channel: Channel) -> Prover[Trips]:
     from ...models.lrp2e.prover import TwoEchelonProver
 
-    return TwoEchelonProver(graph, desk)
+    return TwoEchelonProver(graph, channel)
 
 
-def choose_vehicles(desk: Desk, graph: Graph, trips: Trips) -> None:
+def choose_vehicles(channel: Channel, graph: Graph, trips: Trips) -> None:
     from ...heuristics.lrp2e.vehicles import with_cheapest_vehicles
 
     if (changed := with_cheapest_vehicles(graph, trips)) is not None:
-        desk.solution(changed)
+        channel.solution(changed)
 
 
 class _Collector:
@@ -37,7 +37,7 @@ class _Collector:
 
 
 def recombine(
-    desk: Desk, graph: routing.Graph, routes: routing.Routes, costs: Floats, incumbent: int, seconds: float
+    channel: Channel, graph: routing.Graph, routes: routing.Routes, costs: Floats, incumbent: int, seconds: float
 ) -> tuple[bool, list[routing.Routes]]:
     """Whether the time sufficed, and the ever cheaper plans that were found."""
     from ...models.routing import partition

@@ -14,14 +14,14 @@ from ...models.lrp2e.parameters import ExactParameters
 from ...models.lrp2e.size import require_modest_size
 from ...support.errors import TooLargeError
 from ...support.parameters import Parameters
-from ..alternate import Searcher, alternate
 from ..budget import Budget
-from ..lanes import Lane, side_by_side
-from ..proving import HybridParameters, Proving
+from ..proving import HybridParameters, ProofTask
 from ..routing.pool import RoutePool
 from ..run import Run
+from ..scheduler import Driver, share_cores
 from ..solver import ExactEntry, SearchEntry, Solver
-from ..worker import hired
+from ..threads import SearchThread, in_parallel
+from ..worker import Worker
 from . import jobs
 from .changes import list_changes, numbered_as_before
 from .threads import spreading
@@ -87,28 +87,28 @@ class Lrp2eSolver(Solver[Trips]):
         def drive(number: int) -> None:
             with spreading(width) as spread:
                 search = self.new_search(method, parameters, limits.seed_of(number), start, spread=spread)
-                Lane(run, search, number).drive(iterations=limits.iterations)
+                SearchThread(run, search, number).drive(iterations=limits.iterations)
 
-        side_by_side(run, [partial(drive, number) for number in range(limits.threads // width)])
+        in_parallel(run, [partial(drive, number) for number in range(limits.threads // width)])
 
     def hybrid(self, run: Run[Trips], parameters: HybridParameters) -> None:
-        from .errands import ChoosingVehicles, Recombining
+        from .tasks import PartitioningTask, VehicleChoiceTask
 
         budget, pool = Budget(run), RoutePool()
 
-        def new_campaign() -> Searcher:
+        def new_driver() -> Driver:
             from ...heuristics.lrp2e.search import hybrid_race
-            from ..lrp.campaign import DepotCampaign
+            from ..lrp.driver import RaceDriver
 
-            return DepotCampaign(run, budget, hybrid_race(self.ground, run.limits.seed_of(0)), pool)
+            return RaceDriver(run, budget, hybrid_race(self.ground, run.limits.seed_of(0)), pool)
 
-        with hired(run) as worker:
-            errands = (
-                ChoosingVehicles(run, worker, budget, self.ground),
-                Recombining(run, worker, budget, self.ground, pool),
-                Proving(run, worker, budget, parameters, partial(jobs.new_prover, self.graph)),
+        with Worker(run) as worker:
+            tasks = (
+                VehicleChoiceTask(run, worker, budget, self.ground),
+                PartitioningTask(run, worker, budget, self.ground, pool),
+                ProofTask(run, worker, budget, parameters, partial(jobs.new_prover, self.graph)),
             )
-            alternate(run, new_campaign, errands)
+            share_cores(run, new_driver, tasks)
 
     def exact(self, run: Run[Trips], parameters: ExactParameters) -> None:
         require_modest_size(self.graph, parameters.model == "published")
@@ -139,7 +139,7 @@ class Lrp2eSolver(Solver[Trips]):
             return mended
         self.anneal_briefly(run, SEARCHING_SHARE)
         if not run.best and not run.halted:
-            with suppress(TooLargeError), hired(run) as worker:
+            with suppress(TooLargeError), Worker(run) as worker:
                 require_modest_size(self.graph)
                 self.solve_model(run, worker, ExactParameters())
         if (found := run.best_solution) is None:

@@ -3,10 +3,10 @@
 from ...instances.relief.instance import Relief
 from ...instances.relief.tables import Dispatch
 from ...models.prover import Prover
-from ..desk import Desk
+from ..channel import Channel
 
 
-def new_prover(instance: Relief, desk: Desk) -> Prover[Dispatch]:
+def new_prover(instance: Relief, channel: Channel) -> Prover[Dispatch]:
     from ...models.relief.prover import ReliefProver, new_ledger
 
-    return ReliefProver(instance, new_ledger(instance, desk))
+    return ReliefProver(instance, new_ledger(instance, channel))

@@ -14,12 +14,12 @@ from ...models.relief.parameters import ExactParameters
 from ...support.errors import InputError
 from ...support.parameters import Parameters
 from ...support.sizes import EXACT_LOADS, EXACT_TRIP_CHOICES
-from ..alternate import alternate
 from ..budget import Budget
-from ..proving import HybridParameters, Proving
+from ..proving import HybridParameters, ProofTask
 from ..run import Run
+from ..scheduler import share_cores
 from ..solver import ExactEntry, SearchEntry, Solver
-from ..worker import hired
+from ..worker import Worker
 from . import jobs
 from .repair import mend
 
@@ -73,12 +73,12 @@ class ReliefSolver(Solver[Dispatch]):
             run.bound(0, "no vehicle can leave")
 
     def hybrid(self, run: Run[Dispatch], parameters: HybridParameters) -> None:
-        from .campaign import Campaign
+        from .driver import AnnealingDriver
 
         budget, tables = Budget(run), self.instance.tables
-        with hired(run) as worker:
-            proving = Proving(run, worker, budget, parameters, partial(jobs.new_prover, self.instance))
-            alternate(run, lambda: Campaign(run, budget, tables), [proving])
+        with Worker(run) as worker:
+            proving = ProofTask(run, worker, budget, parameters, partial(jobs.new_prover, self.instance))
+            share_cores(run, lambda: AnnealingDriver(run, budget, tables), [proving])
 
     def exact(self, run: Run[Dispatch], parameters: ExactParameters) -> None:
         EXACT_TRIP_CHOICES.require(self.instance.tables.reachable.size)

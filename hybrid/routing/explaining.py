@@ -2,7 +2,7 @@
 
 from ...instances.routing.graph import Graph, Routes
 from ..budget import Budget
-from ..desk import Desk
+from ..channel import Channel
 from ..run import Run
 from ..worker import Worker
 
@@ -17,14 +17,14 @@ def explain(run: Run[Routes], worker: Worker, graph: Graph, share: float = 0.9) 
         worker.call(_explain, graph, min(share * run.remaining, LONGEST_SECONDS))
 
 
-def _explain(desk: Desk, graph: Graph, seconds: float) -> None:
+def _explain(channel: Channel, graph: Graph, seconds: float) -> None:
     from ...models.routing.explain import explain_infeasibility
 
-    explain_infeasibility(graph, desk, seconds)
+    explain_infeasibility(graph, channel, seconds)
 
 
-class Explaining:
-    """The same, once, as an errand of the hybrid."""
+class ExplanationTask:
+    """The same, once, as a task of the hybrid."""
 
     def __init__(self, run: Run[Routes], worker: Worker, budget: Budget, graph: Graph) -> None:
         self._run, self._worker, self._budget, self._graph = run, worker, budget, graph

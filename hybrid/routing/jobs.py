@@ -4,10 +4,10 @@ from ...heuristics.routing.annealing.parameters import AnnealingParameters
 from ...instances.routing.graph import Graph, Routes
 from ...models.prover import Prover
 from ...support.compiling import observing
-from ..desk import Desk
+from ..channel import Channel
 
 
-def new_prover(graph: Graph, desk: Desk) -> Prover[Routes]:
+def new_prover(graph: Graph, channel: Channel) -> Prover[Routes]:
     from ...models.routing.proof.prover import RoutingProver, warm_up
 
     compilations: list[bool] = []
@@ -15,7 +15,7 @@ def new_prover(graph: Graph, desk: Desk) -> Prover[Routes]:
         warm_up(graph)
     if compilations and not graph.locates:
         _compile_annealer(graph)
-    return RoutingProver(graph, desk)
+    return RoutingProver(graph, channel)
 
 
 def _compile_annealer(graph: Graph) -> None:

@@ -20,7 +20,7 @@ class RoutePool:
     def __init__(self) -> None:
         self._entries: dict[tuple[int, ...], _Entry] = {}
         self._lock = threading.Lock()
-        self.ripe = False  # set by the search when a round has ended
+        self.ready = False  # set by the search when a round has ended
 
     def add(self, routes: list[tuple[float, list[int]]], merit: float) -> None:
         """The routes of most merit are the first to be recombined."""

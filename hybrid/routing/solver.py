@@ -14,19 +14,19 @@ from ...models.prover import Prover
 from ...models.routing.size import require_modest_size
 from ...support.errors import InputError
 from ...support.parameters import Parameters
-from ..alternate import Errand, Searcher, alternate
 from ..budget import Budget
-from ..desk import Desk
+from ..channel import Channel
 from ..limits import DEFAULT_SECONDS
-from ..proving import HybridParameters, Proving
+from ..proving import HybridParameters, ProofTask
 from ..run import Run
+from ..scheduler import Driver, Task, share_cores
 from ..solver import ExactEntry, Solver
-from ..worker import Worker, hired
+from ..worker import Worker
 from . import jobs
 from .changes import list_changes
-from .explaining import Explaining, explain
+from .explaining import ExplanationTask, explain
+from .partitioning import PartitioningTask
 from .pool import RoutePool
-from .recombining import Recombining
 
 if TYPE_CHECKING:
     from ...heuristics.routing.network import Terrain
@@ -81,27 +81,27 @@ class RoutingSolver(Solver[Routes]):
 
     def hybrid(self, run: Run[Routes], parameters: HybridParameters) -> None:
         budget, pool = Budget(run), RoutePool()
-        with hired(run) as worker:
-            errands = (
-                Explaining(run, worker, budget, self.graph),
-                self.recombining(run, worker, budget, pool),
-                Proving(run, worker, budget, parameters, self.prover_job()),
+        with Worker(run) as worker:
+            tasks = (
+                ExplanationTask(run, worker, budget, self.graph),
+                self.partitioning_task(run, worker, budget, pool),
+                ProofTask(run, worker, budget, parameters, self.prover_job()),
             )
-            self.conclude(alternate(run, lambda: self.new_campaign(run, budget, pool), errands))
+            self.conclude(share_cores(run, lambda: self.new_driver(run, budget, pool), tasks))
             explain(run, worker, self.graph)
 
-    def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Searcher:
-        from .relay import new_searcher
+    def new_driver(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Driver:
+        from .driver import new_driver
 
-        return new_searcher(run, budget, self.terrain, pool)
+        return new_driver(run, budget, self.terrain, pool)
 
-    def conclude(self, campaign: Any) -> None:
-        """For a campaign that does not hand in each better plan at once."""
+    def conclude(self, driver: Any) -> None:
+        """For a driver that does not hand in each better plan at once."""
 
-    def recombining(self, run: Run[Routes], worker: Worker, budget: Budget, pool: RoutePool) -> Errand:
-        return Recombining(run, worker, budget, self.graph, pool)
+    def partitioning_task(self, run: Run[Routes], worker: Worker, budget: Budget, pool: RoutePool) -> Task:
+        return PartitioningTask(run, worker, budget, self.graph, pool)
 
-    def prover_job(self) -> Callable[[Desk], Prover[Routes]]:
+    def prover_job(self) -> Callable[[Channel], Prover[Routes]]:
         return partial(jobs.new_prover, self.graph)
 
     def exact(self, run: Run[Routes], parameters: Parameters) -> None:
@@ -122,7 +122,7 @@ class RoutingSolver(Solver[Routes]):
 
         if (mended := mend(self.terrain, plan, run.limits.seed, gives_up)) is not None:
             return mended, list_changes(plan, mended)
-        with hired(run) as worker:
+        with Worker(run) as worker:
             explain(run, worker, self.graph)
         return None
 

@@ -6,24 +6,24 @@ from ...instances.routing.graph import Graph, Routes
 from ...instances.vrpsd.instance import Vrpsd
 from ...models.prover import Prover
 from ...models.routing.proof.ledger import Limits
-from ..desk import Desk
+from ..channel import Channel
 
 # Below these, the bound on mean demands rises quickly from any plan; above them, it uses none.
 SIZES_WITH_FULL_PLAN = range(250, Limits.priced_sites)
 CUSTOMERS_A_BATCH, MOST_BATCHES, COOLED_AT_START = 10, 100, 0.3
 
 
-def prepare(desk: Desk, instance: Vrpsd) -> None:
+def prepare(channel: Channel, instance: Vrpsd) -> None:
     from ...models.vrpsd.prover import warm_up
 
     warm_up(instance)
 
 
-def new_prover(instance: Vrpsd, desk: Desk) -> Prover[Routes]:
+def new_prover(instance: Vrpsd, channel: Channel) -> Prover[Routes]:
     from ...models.vrpsd.prover import VrpsdProver
 
-    prepare(desk, instance)
-    prover = VrpsdProver(instance, desk)
+    prepare(channel, instance)
+    prover = VrpsdProver(instance, channel)
     if len(instance.customers) in SIZES_WITH_FULL_PLAN and (routes := _full_plan(instance.graph)):
         prover.offer_on_means(routes)
     return prover

@@ -10,8 +10,8 @@ from ...heuristics.vrpsd.parameters import AnnealingParameters
 from ...instances.routing.check import drive
 from ...instances.routing.graph import Routes
 from ...instances.vrpsd.restocking import Restocking
-from ..lanes import Lane, side_by_side
 from ..run import Run
+from ..threads import SearchThread, in_parallel
 
 TIME_SHARE, ITERATIONS_PER_CUSTOMER, MOST_ITERATIONS = 0.05, 1000, 300_000
 # Up to this many customers, the searches that price recourse settle a plan's shape well enough themselves.
@@ -54,7 +54,7 @@ def search_with_margins(run: Run[Routes], landscape: Landscape, cores: int) -> N
     iterations = limits.iterations and MARGIN_ITERATIONS * limits.iterations
 
     def drive(core: int) -> None:
-        # Lane 0 would count these iterations as the run's.
-        Lane(run, MarginSearch(landscape, limits.seed_of(core)), 1 + core).drive(seconds, iterations)
+        # Thread 0 would count these iterations as the run's.
+        SearchThread(run, MarginSearch(landscape, limits.seed_of(core)), 1 + core).drive(seconds, iterations)
 
-    side_by_side(run, [partial(drive, core) for core in range(cores)])
+    in_parallel(run, [partial(drive, core) for core in range(cores)])

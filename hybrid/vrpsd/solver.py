@@ -18,21 +18,21 @@ from ...models.prover import Prover
 from ...models.routing.size import require_modest_size
 from ...models.vrpsd.parameters import ExactParameters
 from ...support.parameters import Parameters
-from ..alternate import Errand
 from ..budget import Budget
-from ..desk import Desk
-from ..lanes import search_on_all_threads
+from ..channel import Channel
+from ..routing.partitioning import PartitioningTask
 from ..routing.pool import RoutePool
-from ..routing.recombining import Recombining
 from ..routing.solver import RoutingSolver
 from ..run import Run
+from ..scheduler import Task
 from ..solver import ExactEntry, SearchEntry
+from ..threads import search_on_all_threads
 from ..worker import Worker
 from . import jobs
 
 if TYPE_CHECKING:
     from ...heuristics.vrpsd.ground import Landscape
-    from .campaign import Campaign
+    from .driver import AnnealingDriver
 
 
 class VrpsdSolver(RoutingSolver):
@@ -70,22 +70,22 @@ class VrpsdSolver(RoutingSolver):
             self._start_from_means(run, run.limits.threads)
         super().solve(run, method, parameters)
 
-    def new_campaign(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> "Campaign":
-        from .campaign import Campaign
+    def new_driver(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> "AnnealingDriver":
+        from .driver import AnnealingDriver
 
         self._start_from_means(run, max(run.limits.threads - 1, 1))
-        return Campaign(run, budget, self.landscape, pool)
+        return AnnealingDriver(run, budget, self.landscape, pool)
 
-    def conclude(self, campaign: "Campaign") -> None:
-        campaign.hand_in()
+    def conclude(self, driver: "AnnealingDriver") -> None:
+        driver.report()
 
-    def recombining(self, run: Run[Routes], worker: Worker, budget: Budget, pool: RoutePool) -> Errand:
+    def partitioning_task(self, run: Run[Routes], worker: Worker, budget: Budget, pool: RoutePool) -> Task:
         """It needs no distances, and must not take expected costs for multiples of their step."""
         placeless = Distances(points=np.zeros((self.graph.size, 2)))
         graph = replace(self.graph, distances=placeless, travel_times=placeless)
-        return Recombining(run, worker, budget, graph, pool, self.instance.restocking.cost)
+        return PartitioningTask(run, worker, budget, graph, pool, self.instance.restocking.cost)
 
-    def prover_job(self) -> Callable[[Desk], Prover[Routes]]:
+    def prover_job(self) -> Callable[[Channel], Prover[Routes]]:
         return partial(jobs.new_prover, self.instance)
 
     def solve_model(self, run: Run[Routes], worker: Worker, parameters: Parameters) -> None:

@@ -1,4 +1,4 @@
-"""The errand that makes a plan of the pool's routes, and the rule for how much time it gets."""
+"""The task that makes a plan of the pool's routes, and the rule for how much time it gets."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +9,7 @@ from ...instances.routing.check import drive
 from ...instances.routing.graph import Graph, Routes
 from ...support.numbers import Floats
 from ..budget import Budget
-from ..desk import Desk
+from ..channel import Channel
 from ..run import Run
 from ..worker import Worker
 from .pool import LAST_FROM, MAX_ROUTES, RoutePool
@@ -41,7 +41,7 @@ class Allowance:
         self.columns = min(self.columns * growth, self._most_columns)
 
 
-class Recombining:
+class PartitioningTask:
     """Set partitioning over the pool after each round of search. A better plan reaches the search by the run."""
 
     def __init__(
@@ -59,10 +59,10 @@ class Recombining:
         self._allowance = Allowance(run, budget, TOTAL_SHARE, MAX_ROUTES)
 
     def due(self) -> bool:
-        return self._pool.ripe and self._run.best is not None and not self._worker.lost and self._allowance.permits()
+        return self._pool.ready and self._run.best is not None and not self._worker.lost and self._allowance.permits()
 
     def run(self) -> None:
-        self._pool.ripe = False
+        self._pool.ready = False
         best = self._run.best
         assert best
         own_costs = [self._cost_of(route) for route in best.solution]
@@ -78,7 +78,7 @@ class Recombining:
         return driven.distance * fleet.cost_per_distance + fleet.fixed_cost
 
 
-def _recombine(desk: Desk, graph: Graph, routes: Routes, costs: Floats, incumbent: int, seconds: float) -> bool:
+def _recombine(channel: Channel, graph: Graph, routes: Routes, costs: Floats, incumbent: int, seconds: float) -> bool:
     from ...models.routing.partition import recombine
 
-    return recombine(graph, desk, routes, costs, incumbent, seconds)
+    return recombine(graph, channel, routes, costs, incumbent, seconds)

@@ -10,8 +10,8 @@ from ...heuristics.routing.network import Terrain
 from ...instances.routing.check import drive
 from ...instances.routing.graph import Routes
 from ..budget import Budget
-from ..lanes import Pace, side_by_side
 from ..run import Run
+from ..threads import BatchSizer, in_parallel
 from .pool import RoutePool
 
 STEP_SECONDS = 0.05
@@ -19,15 +19,15 @@ ITERATIONS_A_CHILD = 50  # a child counts as so many iterations of annealing, wh
 MERIT = 2.0  # of a member's routes in the pool: above that of any from annealing
 
 
-class Breeding:
+class Islands:
     def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain) -> None:
         self._run, self._budget, self._terrain = run, budget, terrain
-        self._islands: list[tuple[GeneticSearch, Pace]] = []
+        self._islands: list[tuple[GeneticSearch, BatchSizer]] = []
         self._founder: Routes | None = None
         # Compile now, while the worker does, and not in the middle of the run.
         GeneticSearch(terrain, GeneticParameters(), 0, None).advance(0, 0)
 
-    def welcome(self, routes: Routes) -> None:
+    def adopt(self, routes: Routes) -> None:
         """Give every population a plan; those still to be founded start from it."""
         self._founder = routes
         for search, _ in self._islands:
@@ -38,22 +38,22 @@ class Breeding:
         with self._budget.searching():
             for core in range(len(self._islands), cores):
                 search = GeneticSearch(self._terrain, GeneticParameters(), run.limits.seed_of(core), self._founder)
-                self._islands.append((search, Pace()))
+                self._islands.append((search, BatchSizer()))
             children = [0] * cores
-            side_by_side(run, [partial(self._breed, core, children) for core in range(cores)])
+            in_parallel(run, [partial(self._breed, core, children) for core in range(cores)])
             run.iterations += ITERATIONS_A_CHILD * sum(children)
             run.record(self._islands[0][0].statistics())
 
     def _breed(self, core: int, children: list[int]) -> None:
-        run, (search, pace) = self._run, self._islands[core]
+        run, (search, sizer) = self._run, self._islands[core]
         if run.best and run.best.objective < search.best_cost * (1 - 1e-9):
-            search.advance(1, 0)  # takes in the founder, or a plan that was welcomed
+            search.advance(1, 0)  # takes in the founder, or a plan that was adopted
             search.adopt(run.best.solution)
         limit = run.limits.iterations
         share = math.inf if limit is None else math.ceil((limit - run.iterations) / ITERATIONS_A_CHILD / len(children))
         deadline = time.perf_counter() + STEP_SECONDS
         while not run.over and children[core] < share and time.perf_counter() < deadline:
-            children[core] += pace.advance(search, 0, at_most=share - children[core])
+            children[core] += sizer.advance(search, 0, at_most=share - children[core])
         if run.is_beaten_by(search.best_cost):
             run.solution(search.best())
 

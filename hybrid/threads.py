@@ -13,10 +13,10 @@ from .run import Run
 Solution = TypeVar("Solution")
 
 BATCH_SECONDS = 0.01
-CHECKING_SHARE = 0.02  # of a lane's time, at most, goes to checking plans that will soon be beaten
+CHECKING_SHARE = 0.02  # of a thread's time, at most, goes to checking plans that will soon be beaten
 
 
-def side_by_side(run: Run[Any], tasks: Sequence[Callable[[], None]]) -> None:
+def in_parallel(run: Run[Any], tasks: Sequence[Callable[[], None]]) -> None:
     """Run the first task here and the others on threads. One that fails stops the run, and so the others."""
 
     def guarded(task: Callable[[], None]) -> None:
@@ -33,7 +33,7 @@ def side_by_side(run: Run[Any], tasks: Sequence[Callable[[], None]]) -> None:
             other.result()
 
 
-class Pace:
+class BatchSizer:
     """Sizes batches so that each takes about the given time."""
 
     def __init__(self, first: int = 1, seconds: float = BATCH_SECONDS) -> None:
@@ -47,26 +47,26 @@ class Pace:
         return iterations
 
 
-class Lane(Generic[Solution]):
+class SearchThread(Generic[Solution]):
     """One search, from its first iteration to its last."""
 
     def __init__(self, run: Run[Solution], search: Search[Solution], number: int = 0) -> None:
         self._run, self._search, self._number = run, search, number
-        self._handed_in = math.inf
+        self._reported = math.inf
         self._next_check = 0.0
 
     def drive(self, seconds: float = math.inf, iterations: int | None = None) -> None:
         """Search until the run is over, or for this long, or for this many iterations."""
         run, search = self._run, self._search
         started, seconds = run.clock.seconds, min(seconds, run.remaining)
-        pace, done = Pace(), 0
-        self._hand_in()
+        sizer, done = BatchSizer(), 0
+        self._report()
         while not (run.over or search.finished):
             timed = (run.clock.seconds - started) / seconds if seconds else 1.0
             if timed >= 1 or done == iterations:
                 break
             if iterations is None:
-                done += pace.advance(search, timed)
+                done += sizer.advance(search, timed)
             else:  # repeatable, unless the time looks like running out first
                 batch = min(search.batch, 1 + iterations // 100, iterations - done)
                 search.advance(batch, max(done / iterations, timed if timed > 0.5 else 0))
@@ -74,17 +74,17 @@ class Lane(Generic[Solution]):
             if self._number == 0:
                 run.iterations = done
             if time.perf_counter() >= self._next_check:
-                self._hand_in()
+                self._report()
             run.wait_for_compilation()
         search.conclude()
-        self._hand_in()
+        self._report()
 
-    def _hand_in(self) -> None:
+    def _report(self) -> None:
         run, search, started = self._run, self._search, time.perf_counter()
         if self._number == 0 and (statistics := search.statistics()):
             run.record(statistics)
-        if search.best_cost < self._handed_in:
-            self._handed_in = search.best_cost
+        if search.best_cost < self._reported:
+            self._reported = search.best_cost
             run.solution(search.best(), self._number)
         self._next_check = started + (time.perf_counter() - started) / CHECKING_SHARE
 
@@ -93,6 +93,6 @@ def search_on_all_threads(run: Run[Solution], new_search: Callable[[int], Search
     """Independent searches, one a thread, each made from a seed of its own."""
 
     def drive(number: int) -> None:
-        Lane(run, new_search(run.limits.seed_of(number)), number).drive(iterations=run.limits.iterations)
+        SearchThread(run, new_search(run.limits.seed_of(number)), number).drive(iterations=run.limits.iterations)
 
-    side_by_side(run, [partial(drive, number) for number in range(run.limits.threads)])
+    in_parallel(run, [partial(drive, number) for number in range(run.limits.threads)])

@@ -11,9 +11,9 @@ from ...heuristics.lrp.choice import Solution
 from ...heuristics.lrp.heat import Heat
 from ...heuristics.lrp.race import FINAL, Race
 from ..budget import Budget
-from ..lanes import Pace, side_by_side
 from ..routing.pool import RoutePool
 from ..run import Run
+from ..threads import BatchSizer, in_parallel
 
 STEP_SECONDS, BATCH_SECONDS = 0.05, 0.005
 POOLING_RUNG, POOLING_FROM = 1, 0.5  # routes from shorter heats or hotter plans are rarely of use
@@ -36,7 +36,7 @@ class _Runner(Generic[Solution]):
     looks: list[tuple[float, list[tuple[float, list[int]]]]] = field(default_factory=list)
 
 
-class DepotCampaign(Generic[Solution]):
+class RaceDriver(Generic[Solution]):
     def __init__(self, run: Run[Solution], budget: Budget, race: Race[Solution], pool: RoutePool) -> None:
         self._run, self._budget, self._pool = run, budget, pool
         self._siting, self._race = race.siting, race
@@ -44,8 +44,8 @@ class DepotCampaign(Generic[Solution]):
         self._entered: Solution | None = None
         self._after_finals: deque[float | None] = deque(maxlen=1 + STALLING_FINALS)  # the best objective
         self._waiting = deque([self._next_runner()])  # heats that are under way, and have no core at the moment
-        self._pace = Pace(100, BATCH_SECONDS)
-        self._hand_in(self._waiting[0])
+        self._sizer = BatchSizer(100, BATCH_SECONDS)
+        self._report(self._waiting[0])
 
     @property
     def finished(self) -> bool:
@@ -54,7 +54,7 @@ class DepotCampaign(Generic[Solution]):
     def step(self, cores: int) -> None:
         budget = self._budget
         with budget.searching():
-            side_by_side(self._run, [self._search] * cores)
+            in_parallel(self._run, [self._search] * cores)
         budget.warmed_up = budget.warmed_up or budget.progress > WARM_UP_SHARE
 
     def _search(self) -> None:
@@ -64,7 +64,7 @@ class DepotCampaign(Generic[Solution]):
                 runner = self._waiting.popleft() if self._waiting else self._next_runner()
             while time.perf_counter() < deadline and not (run.over or self.finished or runner.heat.finished):
                 self._advance(runner)
-            self._hand_in(runner)
+            self._report(runner)
             with self._lock:
                 if runner.heat.finished:
                     self._retire(runner)
@@ -82,13 +82,13 @@ class DepotCampaign(Generic[Solution]):
         run, heat, before = self._run, runner.heat, runner.heat.iterations
         limit = run.limits.iterations
         at_most = math.inf if limit is None else max(1, min(limit - run.iterations, limit // 100))
-        self._pace.advance(heat, self._budget.search_progress, at_most)
+        self._sizer.advance(heat, self._budget.search_progress, at_most)
         with self._lock:
             run.iterations += heat.iterations - before
         if heat.rung >= POOLING_RUNG and heat.cooled >= POOLING_FROM:
             runner.looks.append((heat.cooled, cast(_Pooled, heat.search).valid_routes()))
 
-    def _hand_in(self, runner: _Runner[Solution]) -> None:
+    def _report(self, runner: _Runner[Solution]) -> None:
         run, heat = self._run, runner.heat
         if heat.best_cost < runner.seen_cost:
             runner.seen_cost, routes = heat.best_cost, heat.best()
@@ -105,6 +105,6 @@ class DepotCampaign(Generic[Solution]):
                 self._pool.add(routes, merit=-cost)
         budget.warmed_up = budget.warmed_up or heat.rung >= FINAL - 1
         if heat.rung == FINAL:
-            self._pool.ripe = True
+            self._pool.ready = True
             self._after_finals.append(best.objective if best else None)
             budget.stalled = self._after_finals.count(self._after_finals[-1]) > STALLING_FINALS

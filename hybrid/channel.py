@@ -13,7 +13,7 @@ from ..support.compiling import observing
 from ..support.errors import InputError
 
 
-class Desk:
+class Channel:
     """What a job is given: the `Findings` of the run, and a place to keep things for the run's later jobs."""
 
     def __init__(self, pipe: IO[bytes]) -> None:
@@ -53,15 +53,15 @@ def frames(pipe: IO[bytes]) -> Iterator[bytes]:
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # The pipes move to descriptors of their own, out of reach of whatever a solver prints or reads.
-    requests, desk = os.fdopen(os.dup(0), "rb"), Desk(os.fdopen(os.dup(1), "wb"))
+    requests, channel = os.fdopen(os.dup(0), "rb"), Channel(os.fdopen(os.dup(1), "wb"))
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-    with observing(lambda starts: desk.send("compiling", starts)):
+    with observing(lambda starts: channel.send("compiling", starts)):
         while True:
-            _run_job(desk, inbox.get())
+            _run_job(channel, inbox.get())
 
 
 def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[bytes]) -> None:
@@ -70,17 +70,17 @@ def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[bytes]) -> None:
     os._exit(0)  # the parent is gone, however that came about
 
 
-def _run_job(desk: Desk, frame: bytes) -> None:
+def _run_job(channel: Channel, frame: bytes) -> None:
     try:
         if (request := pickle.loads(frame)) is None:  # the run has ended
-            desk.kept.clear()
+            channel.kept.clear()
             return
         job, args, kwargs = request
-        desk.send("answer", job(desk, *args, **kwargs))
+        channel.send("answer", job(channel, *args, **kwargs))
     except InputError as error:
-        desk.send("refused", str(error))
+        channel.send("refused", str(error))
     except MemoryError:
-        desk.send("failed", "it ran out of memory")
+        channel.send("failed", "it ran out of memory")
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
-        desk.send("failed", f"{error!r} in {os.path.basename(place.filename)}, line {place.lineno}")
+        channel.send("failed", f"{error!r} in {os.path.basename(place.filename)}, line {place.lineno}")

@@ -7,8 +7,8 @@ from ...heuristics.relief.annealing import Annealer
 from ...heuristics.relief.parameters import AnnealingParameters
 from ...instances.relief.tables import Dispatch, Tables
 from ..budget import Budget
-from ..lanes import side_by_side
 from ..run import Run
+from ..threads import in_parallel
 
 MOVES_AT_ONCE = 30_000  # with up to six supplies; more make a move slower
 FIRST_ROUND = 2000  # moves for each vehicle
@@ -16,12 +16,12 @@ GROWTH = 16
 POLISHING = 0.6  # how far along the cooling a round starts that goes on from the run's best plan
 
 
-class Campaign:
+class AnnealingDriver:
     """Rounds from the start temperature take turns with cooler ones that polish the best plan, whoever found it."""
 
     def __init__(self, run: Run[Dispatch], budget: Budget, tables: Tables) -> None:
         self._run, self._budget, self._tables = run, budget, tables
-        self._lanes: list[_Rounds] = []
+        self._threads: list[_Rounds] = []
 
     @property
     def finished(self) -> bool:
@@ -30,16 +30,16 @@ class Campaign:
 
     def step(self, cores: int) -> None:
         run, budget = self._run, self._budget
-        while len(self._lanes) < cores:
-            self._lanes.append(_Rounds(run, self._tables, len(self._lanes)))
+        while len(self._threads) < cores:
+            self._threads.append(_Rounds(run, self._tables, len(self._threads)))
         limit = run.limits.iterations
         moves = MOVES_AT_ONCE * 6 // max(6, len(self._tables.weight))
         moves = moves if limit is None else min(moves, math.ceil(max(0, limit - run.iterations) / cores))
         with budget.searching():
-            side_by_side(run, [partial(lane.advance, moves, budget) for lane in self._lanes[:cores]])
+            in_parallel(run, [partial(thread.advance, moves, budget) for thread in self._threads[:cores]])
         run.iterations += moves * cores
-        budget.warmed_up = self._lanes[0].rounds > 0 or budget.progress > 0.05
-        budget.stalled = self._lanes[0].rounds > 3
+        budget.warmed_up = self._threads[0].rounds > 0 or budget.progress > 0.05
+        budget.stalled = self._threads[0].rounds > 3
 
 
 class _Rounds:
@@ -48,7 +48,7 @@ class _Rounds:
         self._annealer = Annealer(tables, AnnealingParameters(), run.limits.seed_of(number), run.best_solution)
         self._length, self._done = FIRST_ROUND * len(tables.capacity), 0
         self._longest = self._length * sum(tables.reachable.shape)
-        self._began, self._handed_in = 0.0, math.inf
+        self._began, self._reported = 0.0, math.inf
         self.rounds = 0
 
     def advance(self, moves: int, budget: Budget) -> None:
@@ -62,8 +62,8 @@ class _Rounds:
             batch = (moves + piece) // pieces
             self._annealer.anneal_at(warmest + (1 - warmest) * cooled, batch)
             self._done += batch
-        if self._annealer.best_cost < self._handed_in:
-            self._handed_in = self._annealer.best_cost
+        if self._annealer.best_cost < self._reported:
+            self._reported = self._annealer.best_cost
             self._run.solution(self._annealer.best(), self._number)
 
     def _next_round(self, budget: Budget) -> None:

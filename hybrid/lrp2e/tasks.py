@@ -6,8 +6,8 @@ from ...heuristics.lrp2e.ground import Ground, design_of
 from ...heuristics.lrp2e.second import District
 from ...instances.lrp2e.graph import Trips
 from ..budget import Budget
+from ..routing.partitioning import Allowance
 from ..routing.pool import RoutePool
-from ..routing.recombining import Allowance
 from ..run import Run
 from ..worker import Worker
 from . import jobs
@@ -17,7 +17,7 @@ TOTAL_SHARE = 0.08  # of the search's time, for all recombinations
 VEHICLES_EVERY = 0.05  # of a run
 
 
-class ChoosingVehicles:
+class VehicleChoiceTask:
     def __init__(self, run: Run[Trips], worker: Worker, budget: Budget, ground: Ground) -> None:
         self._run, self._worker, self._budget, self._graph = run, worker, budget, ground.graph
         self._has_choice = any(len(echelon.vehicles) > 1 for echelon in ground.graph.echelons)
@@ -34,7 +34,7 @@ class ChoosingVehicles:
         self._worker.call(jobs.choose_vehicles, self._graph, self._seen)
 
 
-class Recombining:
+class PartitioningTask:
     """Set partitioning, period by period, under the best plan's first echelon. A route may come from any period."""
 
     def __init__(self, run: Run[Trips], worker: Worker, budget: Budget, ground: Ground, pool: RoutePool) -> None:
@@ -42,13 +42,13 @@ class Recombining:
         self._allowance = Allowance(run, budget, TOTAL_SHARE, MOST_COLUMNS)
 
     def due(self) -> bool:
-        if not self._pool.ripe or self._run.best is None or self._worker.lost or self._ground.graph.single_trip:
+        if not self._pool.ready or self._run.best is None or self._worker.lost or self._ground.graph.single_trip:
             return False
         return self._allowance.permits()
 
     def run(self) -> None:
         run, periods, began = self._run, self._ground.graph.periods, self._run.clock.seconds
-        self._pool.ripe = False
+        self._pool.ready = False
         seconds = self._allowance.seconds()
         pooled = self._pool.best(MOST_COLUMNS)
         solved = [self._recombine(period, pooled, seconds / len(periods)) for period in periods if not run.over]
@@ -76,10 +76,10 @@ class Recombining:
         answer = self._worker.call(jobs.recombine, district.graph, routes, costs, len(own), seconds)
         solved, plans = answer or (False, [])
         if plans:
-            self._hand_in(period, district.merged(trips, plans[-1]))
+            self._report(period, district.merged(trips, plans[-1]))
         return solved
 
-    def _hand_in(self, period: int, trips: Trips) -> None:
+    def _report(self, period: int, trips: Trips) -> None:
         """The best plan may have changed meanwhile, even in its design."""
         assert self._run.best
         plan = [trip for trip in self._run.best.solution if trip.period != period] + trips

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from .run import Run
 
 
-class Searcher(Protocol):
+class Driver(Protocol):
     @property
     def finished(self) -> bool:
         """Whether it has used the iterations that the run allows."""
@@ -16,7 +16,7 @@ class Searcher(Protocol):
         """Search on that many cores for a fraction of a second, and hand better plans to the run."""
 
 
-class Errand(Protocol):
+class Task(Protocol):
     """Work for the worker process, which takes one core while it lasts."""
 
     def due(self) -> bool: ...
@@ -24,28 +24,28 @@ class Errand(Protocol):
     def run(self) -> None: ...
 
 
-def alternate(run: Run[Any], new_searcher: Callable[[], Searcher], errands: Sequence[Errand]) -> Searcher:
-    """Whenever the worker is free, the first errand that is due goes to it. Returns the searcher, at the end."""
-    with ThreadPoolExecutor(1) as courier:
+def share_cores(run: Run[Any], new_driver: Callable[[], Driver], tasks: Sequence[Task]) -> Driver:
+    """Whenever the worker is free, the first task that is due goes to it. Returns the driver, at the end."""
+    with ThreadPoolExecutor(1) as executor:
 
         def dispatch() -> Future[None] | None:
-            due = (errand for errand in errands if not run.over and errand.due())
-            return next((courier.submit(errand.run) for errand in due), None)
+            due = (task for task in tasks if not run.over and task.due())
+            return next((executor.submit(task.run) for task in due), None)
 
         try:
             current = dispatch() if run.limits.threads > 1 else None  # the worker loads while the search does
-            searcher = new_searcher()
-            while not run.over and (current or not searcher.finished):
-                if current and (current.done() or run.limits.threads == 1 or searcher.finished):
+            driver = new_driver()
+            while not run.over and (current or not driver.finished):
+                if current and (current.done() or run.limits.threads == 1 or driver.finished):
                     current.result()
                     current = dispatch()
                     continue
                 run.wait_for_compilation()
-                searcher.step(run.limits.threads - (current is not None))
+                driver.step(run.limits.threads - (current is not None))
                 current = current or dispatch()
             if current:
                 current.result()
-            return searcher
+            return driver
         except BaseException:
             run.stop()
             raise

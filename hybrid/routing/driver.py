@@ -7,11 +7,11 @@ import math
 
 from ...heuristics.routing.network import Terrain
 from ...instances.routing.graph import Routes
-from ..alternate import Searcher
 from ..budget import Budget
 from ..run import Run
-from .breeding import Breeding
-from .campaign import Campaign
+from ..scheduler import Driver
+from .annealing import AnnealingDriver
+from .islands import Islands
 from .pool import LAST_FROM, RoutePool
 from .rounds import Rounds
 
@@ -24,24 +24,24 @@ LATEST_HANDOVER = (0.55, 0.8)
 PATIENCE = 1.5  # how long a population may bring nothing, in rounds of annealing
 
 
-def new_searcher(run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> Searcher:
+def new_driver(run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> Driver:
     customers = len(terrain.graph.customers)
     if customers <= MOST_CUSTOMERS_BRED:
-        return Relay(run, budget, terrain, pool)
-    return Campaign(run, budget, terrain, pool, Rounds(run, budget, customers, ITERATIONS_A_PAIR * customers))
+        return HybridDriver(run, budget, terrain, pool)
+    return AnnealingDriver(run, budget, terrain, pool, Rounds(run, budget, customers, ITERATIONS_A_PAIR * customers))
 
 
-class Relay:
+class HybridDriver:
     def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> None:
         self._run, self._budget, self._pool = run, budget, pool
         customers = len(terrain.graph.customers)
         self._iterations = ITERATIONS_A_PAIR * max(customers, 50) ** 2
         earliest, latest = LATEST_HANDOVER
         self._handover = earliest + (latest - earliest) * customers / MOST_CUSTOMERS_BRED
-        self._breeding = Breeding(run, budget, terrain)
+        self._islands = Islands(run, budget, terrain)
         run.wait_for_compilation()  # on a first run, the worker compiles the annealer meanwhile
         self._rounds = Rounds(run, budget, customers)
-        self._annealing = Campaign(run, budget, terrain, pool, self._rounds)
+        self._annealing = AnnealingDriver(run, budget, terrain, pool, self._rounds)
         self._objective, self._improved_at = math.inf, 0.0
         self._fruitless_rounds = 0
         self._needs_shaping = customers > MOST_CUSTOMERS_BRED_AT_ONCE
@@ -53,7 +53,7 @@ class Relay:
 
     def step(self, cores: int) -> None:
         if self._rounds.ended:
-            self._breeding.step(cores)
+            self._islands.step(cores)
             self._review()
             return
         self._annealing.anneal(cores)
@@ -63,7 +63,7 @@ class Relay:
             self._needs_shaping = False
             self._begin_round(until=self._handover)
         else:
-            self._breeding.welcome(self._annealing.outcome)
+            self._islands.adopt(self._annealing.outcome)
             self._improved_at = self._budget.progress
         self._budget.warmed_up = True
 
@@ -78,8 +78,8 @@ class Relay:
         stalls = budget.progress - self._improved_at > PATIENCE * round_share
         is_last = budget.progress > LAST_FROM and not self._recombined_last
         if is_last or (stalls and budget.progress + 2 * round_share < 1):
-            self._breeding.contribute_to(self._pool)
-            self._pool.ripe = True
+            self._islands.contribute_to(self._pool)
+            self._pool.ready = True
             self._recombined_last |= is_last
             if not is_last:
                 self._fruitless_rounds += 1
