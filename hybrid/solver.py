@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from ..heuristics.search import Search
 from ..instances.instance import Instance, Json
+from ..models.findings import Findings
+from ..models.steps import Steps
 from ..support.errors import unknown_name
 from ..support.parameters import Parameters
 from .channel import Channel
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 Solution = TypeVar("Solution")
 
 START_SHARE = 0.1  # of the time, at most, for the plan that the exact model starts from
+QUICK_BOUND_SHARE = 0.1  # and for the quick bound
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,8 @@ class Solver(ABC, Generic[Solution]):
 
     def solve(self, run: Run[Solution], method: str, parameters: Parameters) -> None:
         """Report to the run, and start from its best plan if it has one."""
+        if method in ("hybrid", "exact"):
+            self._take_quick_bound(run)
         if method == "hybrid":
             self.hybrid(run, parameters)
         elif method == "exact":
@@ -74,6 +79,19 @@ class Solver(ABC, Generic[Solution]):
         else:
             start = run.best_solution
             search_on_all_threads(run, lambda seed: self.new_search(method, parameters, seed, start))
+
+    def quick_bound(self, findings: Findings[Solution]) -> Steps[None]:
+        """Report bounds that need no solver. It runs in the caller's process, so it must import none.
+
+        It is dropped at a `yield` once its share of the time is spent, so the cheapest bound comes before the first.
+        """
+        yield from ()
+
+    def _take_quick_bound(self, run: Run[Solution]) -> None:
+        deadline = run.clock.seconds + QUICK_BOUND_SHARE * run.remaining
+        for _ in self.quick_bound(run):
+            if run.over or run.clock.seconds > deadline:
+                break
 
     def new_search(
         self, method: str, parameters: Parameters, seed: int, start: Solution | None, **more: Any

@@ -205,7 +205,7 @@ def test_a_proof_that_a_plan_contradicts_is_dropped(false_proof, caplog):
 
 
 @pytest.mark.compiled
-def test_a_solver_that_dies_costs_the_bound_and_not_the_plan(monkeypatch, caplog):
+def test_a_solver_that_dies_costs_neither_the_plan_nor_the_quick_bound(monkeypatch, caplog):
     class Fatal:
         def __reduce__(self):
             return os._exit, (9,)  # called as the worker unpacks its job
@@ -215,7 +215,7 @@ def test_a_solver_that_dies_costs_the_bound_and_not_the_plan(monkeypatch, caplog
 
     monkeypatch.setattr(jobs, "new_prover", Fatal())
     result = routeproof.solve(random_cvrp("plain", 0), iterations=20_000)
-    assert (result.status, result.bound) == ("feasible", None)
+    assert (result.status, result.bound_method) == ("feasible", "radial and degree bound")
     assert "its process died" in caplog.text
 
 

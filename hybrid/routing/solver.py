@@ -9,9 +9,11 @@ from ...instances.instance import Json
 from ...instances.routing.graph import Routes
 from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.sites import Plan
+from ...models.findings import Findings
 from ...models.parameters import ExactParameters
 from ...models.prover import Prover
 from ...models.routing.size import require_modest_size
+from ...models.steps import Steps
 from ...support.errors import InputError
 from ...support.parameters import Parameters
 from ..budget import Budget
@@ -78,6 +80,12 @@ class RoutingSolver(Solver[Routes]):
         else:
             run.solution([])
             run.bound(0, "no customers")
+
+    def quick_bound(self, findings: Findings[Routes]) -> Steps[None]:
+        from ...models.routing.proof.ledger import Ledger, Limits
+        from ...models.routing.proof.quick import quick_bounds
+
+        return quick_bounds(Ledger(self.graph, findings, Limits()))
 
     def hybrid(self, run: Run[Routes], parameters: HybridParameters) -> None:
         budget, pool = Budget(run), RoutePool()

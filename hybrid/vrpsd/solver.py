@@ -14,8 +14,10 @@ from ...instances.distances import Distances
 from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
 from ...instances.vrpsd.instance import Vrpsd
+from ...models.findings import Findings
 from ...models.prover import Prover
 from ...models.routing.size import require_modest_size
+from ...models.steps import Steps
 from ...models.vrpsd.parameters import ExactParameters
 from ...support.parameters import Parameters
 from ..budget import Budget
@@ -69,6 +71,10 @@ class VrpsdSolver(RoutingSolver):
         if method != "hybrid" and self.graph.customers:  # the hybrid does it while its worker loads
             self._start_from_means(run, run.limits.threads)
         super().solve(run, method, parameters)
+
+    def quick_bound(self, findings: Findings[Routes]) -> Steps[None]:
+        """The graph's own does not hold here: a way through the depot may be shorter than the arc that it replaces."""
+        yield from ()
 
     def new_driver(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> "AnnealingDriver":
         from .driver import AnnealingDriver
