@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import routeproof
+from routeproof.instances.routing.graph import VehicleClasses
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -115,7 +116,8 @@ def with_depots(graph, depots, seed):
     return replace(
         graph,
         depots=depots,
-        demand=demand,
+        classes=VehicleClasses.of([graph.fleet] * depots),
+        loads=demand[:, None],
         depot_demand=depot_demand,
         service=graph.service * is_customer,
         opens=np.where(is_customer, graph.opens, graph.opens[0]),

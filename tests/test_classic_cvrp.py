@@ -91,8 +91,8 @@ def test_a_route_is_ordered_as_well_as_by_trying_every_order(kind):
     compared = 0
     for seed in range(12):
         graph = random_cvrp(kind, seed, 6).graph
-        fleet = replace(graph.fleet, capacity=1e6, max_duration=graph.fleet.max_duration * 2)
-        graph = replace(graph, fleet=fleet, closes=graph.closes + 60)
+        graph = graph.with_fleet(capacity=1e6, max_duration=graph.fleet.max_duration * 2)
+        graph = replace(graph, closes=graph.closes + 60)
         driven = drive(graph, graph.plan_of([[0, *order] for order in permutations(graph.customers)]))
         lengths = {tuple(each.stops): each.distance for each in driven if not any(route_violations(graph, each))}
         if lengths:

@@ -125,7 +125,7 @@ def test_costs_of_very_different_sizes(seed, solver):
         walled = replace(graph.distances, given=matrix)
         for changed in (
             replace(graph, distances=walled, travel_times=walled),
-            replace(graph, fleet=replace(graph.fleet, fixed_cost=1e12)),
+            graph.with_fleet(fixed_cost=1e12),
         ):
             assert_proves(changed, solver, optimum(changed)[0])
 

@@ -71,12 +71,12 @@ def test_a_cause_is_given_exactly_when_there_is_no_plan(kind):
     for seed in range(12):
         graph = random_cvrp(kind, seed, customers=6).graph
         graph = with_depots(graph, 2, seed) if seed % 4 == 0 else graph
-        graph = replace(graph, fleet=replace(graph.fleet, count=1 + seed % 3))
+        graph = graph.with_fleet(count=1 + seed % 3)
         found, hopeless = explained(graph), optimum(graph)[0] == math.inf
         outcomes.add(hopeless)
         assert (bool(found.causes), found.bounds) == (hopeless, [])
         assert hopeless or cost_if_valid(graph, found.solutions[-1]) is not None
         if hopeless and (remedy := re.search(r"(\d+) vehicles would do", found.causes[-1])):
-            fewer, enough = (replace(graph.fleet, count=int(remedy[1]) - less) for less in (1, 0))
-            assert optimum(replace(graph, fleet=enough))[0] < optimum(replace(graph, fleet=fewer))[0] == math.inf
+            fewer, enough = (graph.with_fleet(count=int(remedy[1]) - less) for less in (1, 0))
+            assert optimum(enough)[0] < optimum(fewer)[0] == math.inf
     assert outcomes == {True, False}

@@ -1,7 +1,6 @@
 """Each move's predicted change against the real one, and the split against a naive twin."""
 
 import math
-from dataclasses import replace
 from itertools import pairwise, product
 
 import numpy as np
@@ -28,7 +27,7 @@ class Table:
         graph = random_cvrp(kind, seed, customers + depots - 1).graph
         if depots > 1:  # always timed, so that fewer kernels are compiled
             graph = with_depots(graph, depots, seed)
-            graph = graph if graph.timed else replace(graph, fleet=replace(graph.fleet, max_duration=1e14))
+            graph = graph if graph.timed else graph.with_fleet(max_duration=1e14)
         self.graph, self.terrain, self.random = graph, Terrain.of(graph), np.random.default_rng(seed)
         self.network, self.board = self.terrain.network, empty_board(self.terrain, 8, seed)
         self.rules = self.network, self.terrain.schedule, self.terrain.facilities, self.board

@@ -64,8 +64,8 @@ def test_an_obstacle_means_that_there_is_no_plan(kind):
     for seed, depots in product(range(12), (1, 2)):
         graph = random_cvrp(kind, seed, customers=5).graph
         graph = with_depots(graph, depots, seed) if depots > 1 else graph
-        tighter = replace(graph.fleet, max_duration=min(graph.fleet.max_duration, 70 + 5 * seed))
-        for each in (graph, replace(graph, fleet=tighter, closes=np.maximum(graph.opens, graph.closes * 0.6))):
+        tighter = graph.with_fleet(max_duration=min(graph.fleet.max_duration, 70 + 5 * seed))
+        for each in (graph, replace(tighter, closes=np.maximum(graph.opens, graph.closes * 0.6))):
             assert find_obstacle(each) is None or optimum(each)[0] == math.inf
 
 

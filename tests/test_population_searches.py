@@ -42,7 +42,7 @@ def checked_cost(graph, search):
 def timed_with_depots(kind, seed, customers):
     """Always under a limit on duration, so that one compiled kernel serves all tests with several depots."""
     graph = with_depots(random_cvrp(kind, seed, customers + 2).graph, 3, seed)
-    return graph if graph.timed else replace(graph, fleet=replace(graph.fleet, max_duration=1e14))
+    return graph if graph.timed else graph.with_fleet(max_duration=1e14)
 
 
 @cache

@@ -29,7 +29,7 @@ def priced_case(kind, seed, neighbours, forgetful=True, short=False):
     if short:  # few enough ng-routes to list them all
         at_customers = np.arange(graph.size) >= graph.depots
         demand = np.maximum(graph.demand, at_customers * (graph.fleet.capacity // 5 + 1))
-        graph = replace(graph, demand=demand, service=graph.service + 15 * at_customers * graph.has_windows)
+        graph = replace(graph, loads=demand[:, None], service=graph.service + 15 * at_customers * graph.has_windows)
     ledger = Ledger(graph, None, Limits(neighbours=neighbours, labels=200_000, partial_routes=20_000, routes=20_000))
     problem, rng = Problem(ledger), np.random.default_rng(seed)
 

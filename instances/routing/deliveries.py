@@ -82,7 +82,7 @@ def split_obstacle(graph: Graph) -> str | None:
         if total > holds + 1e-8 * max(holds, graph.size):
             return f"the demands add up to {shown(total)}, and {holders} can supply {shown(holds)}"
     whole = np.where(large, 0.0, graph.demand)
-    return find_obstacle(replace(graph, demand=whole, depot_demand=whole))
+    return find_obstacle(replace(graph, loads=whole[:, None], depot_demand=whole))
 
 
 def beyond_help(graph: Graph, split: bool) -> dict[int, str]:

@@ -1,33 +1,59 @@
 """A plain routing problem as arrays: what the checker, the searches and the exact models all start from."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ...support.numbers import LIMIT_TOLERANCE, Flags, Floats, Ints, all_whole
 from ..distances import Distances, common_step
+from .rules import require_handled
 from .sites import Fleet, Plan, Route
 
 # How solvers exchange a plan: each route is its depot's number followed by those of its stops, and none is empty.
 Routes = list[list[int]]
 
 
+class VehicleClasses(NamedTuple):
+    """A class is a type of vehicle with its depot. Each array has an entry for each class."""
+
+    capacity: Floats  # by class and load
+    fixed_cost: Floats
+    cost_per_distance: Floats
+    max_duration: Floats
+    count: Floats  # infinite where only the size of the whole fleet limits it
+
+    @classmethod
+    def of(cls, types: Sequence[Fleet], counts: Sequence[int | None] = ()) -> Self:
+        capacity = np.array([each.capacities for each in types], dtype=float)
+        figures = [(each.fixed_cost, each.cost_per_distance, each.max_duration) for each in types]
+        fixed_cost, cost_per_distance, max_duration = np.array(figures, dtype=float).T.copy()
+        count = np.array([np.inf if count is None else count for count in counts or [None] * len(types)], dtype=float)
+        return cls(capacity, fixed_cost, cost_per_distance, max_duration, count)
+
+    @property
+    def mixed(self) -> bool:
+        return bool(np.isfinite(self.count).any() or any((values != values[0]).any() for values in self))
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Graph:
     """Sites are numbered depots first, then customers. The numbers are the user's own, neither scaled nor rounded.
 
+    Node k < `depots` is where the vehicles of class k start and end.
     A depot is open, and costs `opening_cost`, when it has a route. `cvrp` is the case of one free depot.
     """
 
     ids: tuple[str, ...]
     depots: int
-    fleet: Fleet
+    classes: VehicleClasses
+    fleet_size: int | None  # of all classes together
     distances: Distances
     travel_times: Distances  # the same object as `distances`, unless the instance gives times of its own
     # One entry a site; a depot's demands and service are 0.
-    demand: Floats
+    loads: Floats  # by site and load
     depot_demand: Floats  # what a customer takes of its depot's capacity
     service: Floats
     opens: Floats
@@ -35,6 +61,7 @@ class Graph:
     # One entry a depot.
     depot_capacity: Floats
     opening_cost: Floats
+    added: Mapping[str, Any] = field(default_factory=dict)  # the data of each further rule in use, by its name
 
     @classmethod
     def untimed(
@@ -51,10 +78,11 @@ class Graph:
         return cls(
             ids=ids,
             depots=len(depot_capacity),
-            fleet=fleet,
+            classes=VehicleClasses.of([fleet] * len(depot_capacity)),
+            fleet_size=fleet.count,
             distances=distances,
             travel_times=distances,
-            demand=demand,
+            loads=demand[:, None],
             depot_demand=demand,
             service=zeros,
             opens=zeros,
@@ -62,6 +90,39 @@ class Graph:
             depot_capacity=depot_capacity,
             opening_cost=opening_cost,
         )
+
+    @cached_property
+    def rules(self) -> frozenset[str]:
+        """What the instance uses. Code that does not handle one of these is skipped, or refuses."""
+        used = {
+            "several-loads": self.loads.shape[1] > 1,
+            "windows": self.has_windows,
+            "duration": self.has_duration_limit,
+            "fleet-size": self.fleet_size is not None,
+            "mixed-fleet": self.classes.mixed,
+            "depots": self.locates,
+        }
+        return frozenset(["capacity", *filter(used.get, used), *self.added])
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        """For code that knows only one type of vehicle and one load."""
+        require_handled("This step", self.rules & {"mixed-fleet", "several-loads"}, set())
+        capacity, fixed_cost, per_distance, max_duration, _ = (float(values.flat[0]) for values in self.classes)
+        costs = {"fixed_cost": fixed_cost, "cost_per_distance": per_distance}
+        return Fleet(capacity=capacity, count=self.fleet_size, max_duration=max_duration, **costs)
+
+    @cached_property
+    def demand(self) -> Floats:
+        """For code that knows only one load."""
+        require_handled("This step", self.rules & {"several-loads"}, set())
+        return self.loads[:, 0]
+
+    def with_fleet(self, **changes: Any) -> Self:
+        """Takes the fields of a `Fleet`. `count` is that of all classes together; any other is set for each class."""
+        size = changes.pop("count", self.fleet_size)
+        arrays = {name: np.full_like(getattr(self.classes, name), value) for name, value in changes.items()}
+        return replace(self, classes=self.classes._replace(**arrays), fleet_size=size)
 
     @property
     def size(self) -> int:
@@ -73,15 +134,15 @@ class Graph:
 
     @property
     def max_routes(self) -> int:
-        return min(self.fleet.count or self.size, len(self.customers))
+        return int(min(self.fleet_size or self.size, self.classes.count.sum(), len(self.customers)))
 
     @cached_property
     def has_windows(self) -> bool:
         return bool(np.isfinite(self.closes).any())
 
-    @property
+    @cached_property
     def has_duration_limit(self) -> bool:
-        return math.isfinite(self.fleet.max_duration)
+        return bool(np.isfinite(self.classes.max_duration).any())
 
     @property
     def timed(self) -> bool:
@@ -118,18 +179,26 @@ class Graph:
     @cached_property
     def cost_step(self) -> float:
         """Every plan's cost is a multiple of this; 0 where there is no such step."""
-        per_step = self.distances.step * self.fleet.cost_per_distance
-        if per_step == 0 and self.fleet.cost_per_distance > 0:
+        step, rates = self.distances.step, self.classes.cost_per_distance
+        if step == 0 and rates.any():
             return 0.0
-        return common_step(np.array([per_step, self.fleet.fixed_cost, *self.opening_cost]))
+        return common_step(np.concatenate([step * rates, self.classes.fixed_cost, self.opening_cost]))
 
     # The limits with the checker's tolerance added. A bound must admit all of it; a search should keep a margin.
+
+    def load_limits(self, share: float = 1.0) -> Floats:
+        """By class and load."""
+        pairs = zip(self.classes.capacity.T, self.loads.T, strict=True)
+        return np.column_stack([stretched(capacities, share, demands) for capacities, demands in pairs])
 
     def load_limit(self, share: float = 1.0) -> float:
         return float(stretched(np.array(self.fleet.capacity), share, self.demand))
 
     def depot_limits(self, share: float = 1.0) -> Floats:
         return stretched(self.depot_capacity, share, self.depot_demand)
+
+    def duration_limits(self, share: float = 1.0) -> Floats:
+        return self._stretched_time(self.classes.max_duration, share)
 
     def duration_limit(self, share: float = 1.0) -> float:
         return float(self._stretched_time(np.array(self.fleet.max_duration), share))

@@ -16,7 +16,7 @@ from ..instance import Instance, Json, Verdict
 from ..streets.travel import Travelling
 from .check import Drive, check_plan, drive
 from .deliveries import amounts_of, beyond_help, check_deliveries, split_obstacle, unserved_json
-from .graph import Graph
+from .graph import Graph, VehicleClasses
 from .obstacles import find_obstacle
 from .plans import parse_plan
 from .sites import Customer, Demand, Depot, Fleet, Plan, Site
@@ -60,13 +60,17 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
     def _graph_with(self, demands: Sequence[float]) -> Graph:
         at_depots = [0.0] * len(self.depots)
         demand = np.array([*at_depots, *demands], dtype=float)
+        others = [[0.0] * len(self.vehicles.other_capacities)] * len(self.depots)
+        others += [list(customer.other_demands) for customer in self.customers]
+        counts = [depot.vehicles and depot.vehicles.count for depot in self.depots]
         return Graph(
             ids=tuple(site.id for site in self.sites),
             depots=len(self.depots),
-            fleet=self.vehicles,
+            classes=VehicleClasses.of([depot.vehicles or self.vehicles for depot in self.depots], counts),
+            fleet_size=self.vehicles.count,
             distances=self.distances,
             travel_times=self.travel_times or self.distances,
-            demand=demand,
+            loads=np.column_stack([demand, others]),
             depot_demand=demand,
             service=np.array([*at_depots, *(customer.service for customer in self.customers)], dtype=float),
             opens=np.array([site.window[0] for site in self.sites], dtype=float),

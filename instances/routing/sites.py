@@ -22,11 +22,13 @@ class Site(Labelled):
 class Depot(Site):
     capacity: float = math.inf
     opening_cost: float = 0.0
+    vehicles: "Fleet | None" = None  # a type of its own, whose count is of this depot alone
 
 
 @dataclass(frozen=True, kw_only=True)
 class Customer(Site, Generic[Demand]):
     demand: Demand
+    other_demands: tuple[float, ...] = ()  # one for each of a vehicle's other capacities
     service: float = 0.0
     priority: float = 1.0  # where not all can be served, a higher one is served first
 
@@ -38,6 +40,11 @@ class Fleet(Labelled):
     fixed_cost: float = 0.0
     cost_per_distance: float = 1.0
     max_duration: float = math.inf
+    other_capacities: tuple[float, ...] = ()  # for the loads after the first, such as volume beside weight
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        return self.capacity, *self.other_capacities
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,7 @@ class Vrpsd(RoutingInstance[Distribution]):
         limit = self.load_limit * (1 + LOAD_TOLERANCE)
         if all_whole(graph.demand) and limit >= 1:
             limit = float(math.floor(limit))
-        return replace(graph, fleet=replace(self.vehicles, capacity=limit))
+        return graph.with_fleet(capacity=limit)
 
     @cached_property
     def restocking(self) -> Restocking:
@@ -133,7 +133,7 @@ class Vrpsd(RoutingInstance[Distribution]):
         if (cause := find_obstacle(self.graph)) is None:
             return None
         # The same cause without the tolerance reads better.
-        cause = find_obstacle(replace(self.graph, fleet=replace(self.vehicles, capacity=self.load_limit))) or cause
+        cause = find_obstacle(self.graph.with_fleet(capacity=self.load_limit)) or cause
         return f"on mean demands and with a load factor of {shown(self.load_factor)}, {cause}"
 
     def describe(self, plan: Plan) -> tuple[Json, Json]:

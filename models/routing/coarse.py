@@ -22,9 +22,8 @@ def coarsened(graph: Graph, steps: int) -> Graph:
     demand, capacity = on_grid(graph.demand, np.array([graph.load_limit()]), steps)
     depot_demand, depot_capacity = on_grid(graph.depot_demand, graph.depot_limits(), steps)
     coarse = replace(
-        graph,
-        fleet=replace(graph.fleet, capacity=max(float(capacity[0]), 1.0)),
-        demand=demand,
+        graph.with_fleet(capacity=max(float(capacity[0]), 1.0)),
+        loads=demand[:, None],
         depot_demand=depot_demand,
         depot_capacity=np.where(np.isinf(graph.depot_capacity), np.inf, depot_capacity),
     )
@@ -79,8 +78,7 @@ def _with_coarse_times(graph: Graph, steps: int) -> Graph:
     # Taking `dawn` off may round upwards, by far less than the noise that the limits have gained.
     opens, closes = np.maximum(rounded(graph.opens - dawn), 0), rounded(limits[:-1])
     return replace(
-        graph,
-        fleet=replace(graph.fleet, max_duration=float(rounded(limits[-1]))),
+        graph.with_fleet(max_duration=float(rounded(limits[-1]))),
         travel_times=Distances(given=rounded(graph.travel_times.matrix)),
         service=rounded(graph.service),
         opens=opens,

@@ -84,7 +84,7 @@ class _Inquiry:
 
     def _lone_customer(self) -> str | None:
         graph, deadline = self._graph, self._after(0.3)
-        one_vehicle = replace(graph, fleet=replace(graph.fleet, count=1))
+        one_vehicle = graph.with_fleet(count=1)
         for customer in np.flatnonzero(~served_alone(graph)).tolist() if self._modest else []:
             if _cannot_serve(one_vehicle, [customer], deadline):
                 return f"no route can serve customer {graph.ids[customer]}: each path through it breaks a rule"
@@ -128,7 +128,7 @@ class _Inquiry:
         return f"no plan can serve {who}, given {_listed(binding or ['the rules'])}"
 
     def _fleet_that_would_do(self) -> str | None:
-        unlimited = replace(self._graph, fleet=replace(self._graph.fleet, count=None))
+        unlimited = self._graph.with_fleet(count=None)
         search = _search(unlimited, cost_a_route=1, deadline=self._deadline)
         if search.best is None:
             return "more vehicles would not help" if search.closed else None
@@ -145,8 +145,9 @@ def _cannot_serve(graph: Graph, customers: list[int], deadline: float) -> bool:
 
 def _search(graph: Graph, cost_a_route: float, deadline: float) -> Ledger[Routes]:
     """Look for a plan when nothing costs but a route."""
-    fleet = replace(graph.fleet, cost_per_distance=0.0, fixed_cost=cost_a_route)
-    priced = replace(graph, fleet=fleet, opening_cost=np.zeros(graph.depots))
+    priced = replace(
+        graph.with_fleet(cost_per_distance=0.0, fixed_cost=cost_a_route), opening_cost=np.zeros(graph.depots)
+    )
     ledger = Ledger(_Unheard(), lambda routes: cost_if_valid(priced, routes), step=1)
     solve_on_cpsat(priced, ledger, deadline - time.monotonic(), threads=1, seed=0)
     return ledger
