@@ -15,7 +15,7 @@ from routeproof.heuristics.routing.annealing.search import Annealer
 from routeproof.heuristics.routing.annealing.splice import splice
 from routeproof.heuristics.routing.construction import first_routes
 from routeproof.heuristics.routing.excerpt import excerpt_of
-from routeproof.heuristics.routing.network import Terrain
+from routeproof.heuristics.routing.network import ProblemData
 from routeproof.heuristics.routing.regions import split_into_regions
 from routeproof.instances.routing.check import check_plan
 
@@ -23,30 +23,30 @@ from exhaustive import optimum
 from samples import KINDS, effort, random_cvrp, with_depots
 
 
-def annealed(terrain, iterations, seed=0):
-    annealer = Annealer(terrain, AnnealingParameters(), seed, None)
+def annealed(data, iterations, seed=0):
+    annealer = Annealer(data, AnnealingParameters(), seed, None)
     for stage in range(20):
         annealer.advance(effort(iterations // 20), stage / 20)
     return annealer
 
 
-def priced_plainly(terrain, chain):
+def priced_plainly(data, chain):
     """The cost of a chain's routes with the price of each broken rule, from the stops alone."""
-    graph, costs, total, supplied = terrain.graph, terrain.network.costs, 0.0, {}
-    for depot, *stops in routes_in(excerpt_of(terrain, []), chain.plan.stops, chain.plan.routes.length):
+    graph, costs, total, supplied = data.graph, data.network.costs, 0.0, {}
+    for depot, *stops in routes_in(excerpt_of(data, []), chain.plan.stops, chain.plan.routes.length):
         if not stops:
             continue
         supplied[depot] = supplied.get(depot, 0) + graph.depot_demand[stops].sum()
         clock, duration, lateness = graph.opens[depot], 0.0, 0.0
         for origin, destination in zip([depot, *stops], [*stops, depot], strict=True):
             total += costs[origin, destination]
-            if schedule := terrain.schedule:
+            if schedule := data.schedule:
                 leg = graph.service[origin] + schedule.times[origin, destination]
                 clock, duration = max(clock + leg, graph.opens[destination]), duration + leg
                 lateness += max(0, clock - schedule.closes[destination])
                 clock = min(clock, schedule.closes[destination])
         lateness += max(0, duration - graph.duration_limit(0.5))
-        overload = max(0, graph.demand[stops].sum() - terrain.network.load_limit)
+        overload = max(0, graph.demand[stops].sum() - data.network.load_limit)
         total += graph.fleet.fixed_cost + chain.tally[0].toll + chain.prices[0] * overload + chain.prices[1] * lateness
     for depot, load in supplied.items():
         total += graph.opening_cost[depot] + chain.prices[2] * max(0, load - graph.depot_limits(0.5)[depot])
@@ -58,30 +58,30 @@ def priced_plainly(terrain, chain):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_predicted_change_equals_the_real_one(kind, depots):
     graph = random_cvrp(kind, seed=1, customers=14).graph
-    terrain = Terrain.of(with_depots(graph, depots, seed=1) if depots > 1 else graph)
-    annealer = Annealer(terrain, AnnealingParameters(removed=5, long_route=2 * depots), 0, None)
+    data = ProblemData.of(with_depots(graph, depots, seed=1) if depots > 1 else graph)
+    annealer = Annealer(data, AnnealingParameters(removed=5, long_route=2 * depots), 0, None)
     chain, style, rules = annealer._chain, annealer._style._replace(gives_up_early=False), annealer._rules
     chain.tally[0].toll = 3.0
     for iteration in range(25):
-        before = priced_plainly(terrain, chain)
-        noise = 1e-9 * max(before, terrain.network.no_arc_cost)
+        before = priced_plainly(data, chain)
+        noise = 1e-9 * max(before, data.network.no_arc_cost)
         change = remove_strings(*rules, chain, style)
         if chain.tally[0].strings > 1:
             change += splice(*rules, chain)
-        ruined = priced_plainly(terrain, chain)
+        ruined = priced_plainly(data, chain)
         assert change == pytest.approx(ruined - before, abs=noise)
 
         # A rebuild tells only whether it kept to its budget, so replay it with one just above and one just below.
         twins = deepcopy(chain), deepcopy(chain)
         if rebuilt := reinsert(*rules, chain, style, math.inf):
-            real = priced_plainly(terrain, chain) - ruined
+            real = priced_plainly(data, chain) - ruined
             assert reinsert(*rules, twins[0], style, real + noise)
             assert not reinsert(*rules, twins[1], style, real - noise)
         if rebuilt and iteration % 3:
-            commit(terrain.network, terrain.facilities, chain)
+            commit(data.network, data.facilities, chain)
         else:
             roll_back(*rules, chain)
-            assert priced_plainly(terrain, chain) == before
+            assert priced_plainly(data, chain) == before
 
 
 @pytest.mark.compiled
@@ -89,7 +89,7 @@ def test_each_predicted_change_equals_the_real_one(kind, depots):
 def test_it_reaches_the_exhaustive_optimum(kind):
     for seed in range(5):
         graph = random_cvrp(kind, seed).graph
-        annealer = annealed(Terrain.of(graph), 40_000)
+        annealer = annealed(ProblemData.of(graph), 40_000)
         assert annealer.best_cost == pytest.approx(optimum(graph)[0], rel=1e-9)
 
 
@@ -97,7 +97,7 @@ def test_it_reaches_the_exhaustive_optimum(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_its_best_cost_is_the_checkers(kind):
     graph = random_cvrp(kind, seed=2, customers=60).graph
-    annealer = annealed(Terrain.of(graph), 100_000)
+    annealer = annealed(ProblemData.of(graph), 100_000)
     verdict = check_plan(graph, graph.plan_of(annealer.best()))
     assert verdict.valid
     assert verdict.objective == pytest.approx(annealer.best_cost, rel=1e-12)
@@ -108,17 +108,17 @@ def test_its_best_cost_is_the_checkers(kind):
 def test_it_needs_no_matrix(kind, monkeypatch):
     monkeypatch.setattr(network, "MAX_SITES_WITH_MATRIX", 0)
     graph = random_cvrp(kind, seed=0, customers=80).graph
-    terrain = Terrain.of(graph)
-    annealer = annealed(terrain, 20_000)
+    data = ProblemData.of(graph)
+    annealer = annealed(data, 20_000)
     assert "matrix" not in vars(graph.distances)
     assert check_plan(graph, graph.plan_of(annealer.best())).objective == pytest.approx(annealer.best_cost, rel=1e-12)
-    assert all(site not in row for site, row in enumerate(terrain.network.neighbours.tolist()))
+    assert all(site not in row for site, row in enumerate(data.network.neighbours.tolist()))
 
 
 @pytest.mark.parametrize("kind", ["plain", "asymmetric", "fractional-demands", "windows", "duration"])
 def test_savings_give_a_valid_plan_with_shared_routes(kind):
     graph = random_cvrp(kind, seed=0, customers=50).graph
-    routes = first_routes(Terrain.of(graph))
+    routes = first_routes(ProblemData.of(graph))
     assert check_plan(graph, graph.plan_of(routes)).valid
     assert len(routes) < 25
 
@@ -126,7 +126,7 @@ def test_savings_give_a_valid_plan_with_shared_routes(kind):
 @pytest.mark.parametrize("count", [1, 2, 3, 5, 99])
 def test_regions_hold_each_route_once(count):
     graph = random_cvrp("missing-arcs", seed=0, customers=90).graph
-    routes = first_routes(Terrain.of(graph))
+    routes = first_routes(ProblemData.of(graph))
     regions = split_into_regions(graph, routes, count, np.random.default_rng(0))
     assert sorted(route for region in regions for route in region) == sorted(routes)
     assert len(regions) == min(count, len(routes))
@@ -138,9 +138,9 @@ def test_regions_hold_each_route_once(count):
 def test_an_excerpt_is_searched_as_the_whole_would_be(kind, with_matrix, monkeypatch):
     graph = with_depots(random_cvrp(kind, seed=3, customers=40).graph, 3, seed=1)
     monkeypatch.setattr(network, "MAX_SITES_WITH_MATRIX", 100 if with_matrix else 0)
-    whole = annealed(Terrain.of(graph), 4000)
+    whole = annealed(ProblemData.of(graph), 4000)
     monkeypatch.setattr(excerpt, "MOST_SITES_IN_CACHE", 0)
-    renumbered = annealed(Terrain.of(graph), 4000)
+    renumbered = annealed(ProblemData.of(graph), 4000)
     assert renumbered._excerpt.sites.tolist() != whole._excerpt.sites.tolist()
     assert (renumbered.current(), renumbered.best_cost) == (whole.current(), whole.best_cost)
 
@@ -149,7 +149,7 @@ def test_an_excerpt_is_searched_as_the_whole_would_be(kind, with_matrix, monkeyp
 def test_a_region_keeps_its_own_customers(monkeypatch):
     monkeypatch.setattr(excerpt, "MOST_SITES_IN_CACHE", 0)
     graph = random_cvrp("plain", seed=0, customers=90).graph
-    annealer = Annealer(Terrain.of(graph), AnnealingParameters(), 0, None)
+    annealer = Annealer(ProblemData.of(graph), AnnealingParameters(), 0, None)
     region = annealer.current()[::2]
     annealer.restart(region)
     annealer.advance(5000, 0.9)
@@ -163,10 +163,10 @@ def test_the_toll_sheds_a_route_and_is_no_part_of_the_cost():
     """Two customers on opposite sides of the depot cost the same on one route as on two."""
     customers = [{"id": str(x), "x": x, "y": 0, "demand": 1} for x in (-10, 10)]
     data = {"problem": "cvrp", "depots": [{"id": "d", "x": 0, "y": 0}], "vehicles": {"capacity": 2}}
-    terrain = Terrain.of(routeproof.read(data | {"customers": customers}).graph)
+    data = ProblemData.of(routeproof.read(data | {"customers": customers}).graph)
 
     def route_counts(toll):
-        annealer = Annealer(terrain, AnnealingParameters(toll=toll), 0, [[0, 1], [0, 2]])
+        annealer = Annealer(data, AnnealingParameters(toll=toll), 0, [[0, 1], [0, 2]])
         for _ in range(50):
             annealer.advance(20, 0.5)
             yield len(annealer.current())
@@ -178,7 +178,7 @@ def test_the_toll_sheds_a_route_and_is_no_part_of_the_cost():
 
 def test_a_long_route_loses_several_strings_and_stays_true_to_its_cost():
     graph = random_cvrp("plain", seed=0, customers=120).with_options({"capacity": 1e9}).graph
-    annealer = Annealer(Terrain.of(graph), AnnealingParameters(), 0, [[0, *graph.customers]])
+    annealer = Annealer(ProblemData.of(graph), AnnealingParameters(), 0, [[0, *graph.customers]])
     strings = set()
     for _ in range(300):
         annealer.advance(1, 1.0)

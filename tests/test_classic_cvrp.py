@@ -13,7 +13,7 @@ from routeproof.heuristics.cvrp.ordering import order_optimally
 from routeproof.heuristics.cvrp.parameters import ClassicParameters
 from routeproof.heuristics.cvrp.search import ClassicSearch
 from routeproof.heuristics.randomness import seeded
-from routeproof.heuristics.routing.network import Terrain
+from routeproof.heuristics.routing.network import ProblemData
 from routeproof.instances.routing.check import check_plan, drive, route_violations
 
 from samples import BENCHMARKS, KINDS, effort, needs_benchmarks, random_cvrp
@@ -23,7 +23,7 @@ VARIANTS = ["base", "nearest", "refined"]
 
 def searched(graph, variant="refined", seed=1, start=None, generations=300):
     search = ClassicSearch(
-        Terrain.of(graph), ClassicParameters(variant=variant, generations=effort(generations)), seed, start
+        ProblemData.of(graph), ClassicParameters(variant=variant, generations=effort(generations)), seed, start
     )
     while not search.finished:
         search.advance(70, 0)
@@ -97,7 +97,7 @@ def test_a_route_is_ordered_as_well_as_by_trying_every_order(kind):
         lengths = {tuple(each.stops): each.distance for each in driven if not any(route_violations(graph, each))}
         if lengths:
             route = np.array(max(lengths, key=lengths.get))
-            assert order_optimally(Terrain.of(graph), [route])
+            assert order_optimally(ProblemData.of(graph), [route])
             assert lengths[tuple(route)] == pytest.approx(min(lengths.values()), rel=1e-11)
             compared += 1
     assert compared >= 4
@@ -106,7 +106,7 @@ def test_a_route_is_ordered_as_well_as_by_trying_every_order(kind):
 @pytest.mark.compiled
 def test_the_order_of_a_long_route_is_proven_or_said_not_to_be():
     graph = random_cvrp("real-distances", 0, 400).graph
-    terrain, short, long = Terrain.of(graph), np.arange(1, 26), np.arange(1, 401)
-    assert order_optimally(terrain, [short])
-    assert not order_optimally(terrain, [long])
+    data, short, long = ProblemData.of(graph), np.arange(1, 26), np.arange(1, 401)
+    assert order_optimally(data, [short])
+    assert not order_optimally(data, [long])
     assert sorted(long) == list(graph.customers)

@@ -15,7 +15,7 @@ from routeproof.heuristics.routing.local.exchanges import KINDS as MOVE_KINDS
 from routeproof.heuristics.routing.local.exchanges import draft_exchange, exchange_change, prepare, stretches_of
 from routeproof.heuristics.routing.local.layout import clear, first_genome, insertion_change, lay_out, routes_of, store
 from routeproof.heuristics.routing.local.swap_star import draft_swap_star
-from routeproof.heuristics.routing.network import Terrain
+from routeproof.heuristics.routing.network import ProblemData
 
 from samples import KINDS, random_cvrp, with_depots
 
@@ -28,16 +28,16 @@ class Table:
         if depots > 1:  # always timed, so that fewer kernels are compiled
             graph = with_depots(graph, depots, seed)
             graph = graph if graph.timed else graph.with_fleet(max_duration=1e14)
-        self.graph, self.terrain, self.random = graph, Terrain.of(graph), np.random.default_rng(seed)
-        self.network, self.board = self.terrain.network, empty_board(self.terrain, 8, seed)
-        self.rules = self.network, self.terrain.schedule, self.terrain.facilities, self.board
+        self.graph, self.data, self.random = graph, ProblemData.of(graph), np.random.default_rng(seed)
+        self.network, self.board = self.data.network, empty_board(self.data, 8, seed)
+        self.rules = self.network, self.data.schedule, self.data.facilities, self.board
         self.penalties = self.board.penalties[["weight", "grain"]].tolist()
         self.deal()
 
     def deal(self):
         parts = np.array_split(self.random.permutation(self.graph.customers), min(3, self.graph.max_routes))
         routes = [[int(self.random.integers(self.graph.depots)), *part.tolist()] for part in parts]
-        self.genome = first_genome(self.terrain, routes, self.board.depots.usable)
+        self.genome = first_genome(self.data, routes, self.board.depots.usable)
         clear(self.board, np.full_like(self.genome, -1))
         lay_out(*self.rules, self.genome)
 
@@ -53,7 +53,7 @@ class Table:
         return weight * (excess + grain) if excess > 0 else 0
 
     def route_value(self, route):
-        network, schedule, arcs = self.network, self.terrain.schedule, list(pairwise([*route, route[0]]))
+        network, schedule, arcs = self.network, self.data.schedule, list(pairwise([*route, route[0]]))
         value = network.fixed_cost + sum(network.costs[arc] for arc in arcs)
         if schedule is not None:
             now, warp, duration = schedule.opens[route[0]], 0, 0
@@ -66,7 +66,7 @@ class Table:
         return value + self.charge(0, network.demand[route].sum() - network.load_limit)
 
     def value(self, routes=None):
-        routes, facilities = routes or self.routes(), self.terrain.facilities
+        routes, facilities = routes or self.routes(), self.data.facilities
         value = sum(self.route_value(route) for route in routes)
         for depot in {route[0] for route in routes} if facilities else ():
             supply = sum(facilities.demand[route].sum() for route in routes if route[0] == depot)
@@ -162,6 +162,6 @@ def test_the_split_is_the_best_of_all_cuts(kind, depots):
     all_cuts = ([0, *(np.flatnonzero(flags) + 1), 8] for flags in product([0, 1], repeat=7))
     least = min(sum(values[part] for part in pairwise(cuts)) for cuts in all_cuts)
     table.genome[BEFORE] = 0
-    claimed = split(network, table.terrain.schedule, table.board, table.genome, np.zeros(table.graph.size + 1))
+    claimed = split(network, table.data.schedule, table.board, table.genome, np.zeros(table.graph.size + 1))
     assert claimed == pytest.approx(least, rel=1e-12)
     assert sum(map(table.route_value, routes_of(table.genome, depots))) == pytest.approx(least, rel=1e-12)

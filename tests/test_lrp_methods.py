@@ -11,7 +11,7 @@ from routeproof.heuristics.lrp.classic.founders import fuzzy_c_means, sweep
 from routeproof.heuristics.lrp.homing import rehomed
 from routeproof.heuristics.lrp.shortlist import Shortlist
 from routeproof.heuristics.lrp.siting import Siting
-from routeproof.heuristics.routing.network import Terrain
+from routeproof.heuristics.routing.network import ProblemData
 from routeproof.hybrid.lrp.solver import LrpSolver
 from routeproof.instances.lrp.instance import Lrp
 from routeproof.models.routing.partition import recombine
@@ -136,7 +136,7 @@ def test_annealing_comes_close_to_published_plans(name):
 
 
 def test_the_shortlist_gives_every_set_that_holds_the_demand_once_and_in_order():
-    siting = Siting(Terrain.of(Lrp.generate(customers=40, seed=1).graph))
+    siting = Siting(ProblemData.of(Lrp.generate(customers=40, seed=1).graph))
     listed = list(iter(Shortlist(siting).take, None))
     subsets = (depots for size in range(1, 6) for depots in combinations(range(5), size))
     holding = [depots for depots in subsets if siting.graph.depot_capacity[list(depots)].sum() >= siting.demand]
@@ -145,7 +145,7 @@ def test_the_shortlist_gives_every_set_that_holds_the_demand_once_and_in_order()
 
 
 def test_among_many_depots_the_shortlist_finds_the_best_sets_without_listing_all():
-    siting = Siting(Terrain.of(Lrp.generate(customers=60, preset="tuzun", seed=2).graph))
+    siting = Siting(ProblemData.of(Lrp.generate(customers=60, preset="tuzun", seed=2).graph))
     best = sorted((depots for size in range(1, 5) for depots in combinations(range(20), size)), key=siting.estimate)
     shortlist = Shortlist(siting)
     assert set(best[:5]) <= {shortlist.take()[1] for _ in range(10)}
@@ -173,11 +173,11 @@ def test_an_assignment_of_many_items_is_close_to_the_transportation_bound():
 @pytest.mark.parametrize("preset", ["prins", "fuzzy"])
 def test_rehoming_keeps_a_plan_valid_and_shortens_it(preset):
     instance = Lrp.generate(customers=60, preset=preset, seed=5)
-    graph, terrain = instance.graph, Terrain.of(instance.graph)
+    graph, data = instance.graph, ProblemData.of(instance.graph)
     routes = graph.routes_of(instance.parse_plan(solved(instance, "classic", iterations=400).plan))
-    moved = rehomed(terrain, routes, np.arange(graph.depots))
+    moved = rehomed(data, routes, np.arange(graph.depots))
     assert instance.check(graph.plan_of(moved)).valid
-    assert Siting(terrain).routing_cost(moved) < Siting(terrain).routing_cost(routes)
+    assert Siting(data).routing_cost(moved) < Siting(data).routing_cost(routes)
     assert [route[0] for route in moved] != [route[0] for route in routes]
 
 
@@ -188,7 +188,7 @@ def test_set_partitioning_weighs_opening_costs_and_keeps_depot_capacities(seed):
     expected, best = optimum(graph)
     incumbent = [[depot, stop] for depot, *stops in best for stop in stops]
     routes = incumbent + [route for _, route in cheapest_routes(graph).values()]
-    costs = np.array([Siting(Terrain.of(graph)).routing_cost([route]) for route in routes])
+    costs = np.array([Siting(ProblemData.of(graph)).routing_cost([route]) for route in routes])
     assert recombine(graph, findings, routes, costs, len(incumbent), 60)
     assert instance.check(graph.plan_of(findings.solutions[-1])).objective == expected
 

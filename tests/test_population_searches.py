@@ -10,7 +10,7 @@ import pytest
 from routeproof.heuristics.routing.construction import first_routes
 from routeproof.heuristics.routing.genetic.parameters import GeneticParameters
 from routeproof.heuristics.routing.genetic.search import GeneticSearch
-from routeproof.heuristics.routing.network import Terrain
+from routeproof.heuristics.routing.network import ProblemData
 from routeproof.heuristics.routing.tabu.parameters import TabuParameters
 from routeproof.heuristics.routing.tabu.search import TabuSearch
 from routeproof.instances.routing.check import check_plan
@@ -25,7 +25,7 @@ each_method = pytest.mark.parametrize("method", METHODS)
 
 def searched(method, graph, seed=1, start=None, **options):
     search_type, parameters, iterations = METHODS[method]
-    search = search_type(Terrain.of(graph), parameters, seed, start, **options)
+    search = search_type(ProblemData.of(graph), parameters, seed, start, **options)
     for step in range(10):
         search.advance(effort(iterations // 10), step / 10)
     return search
@@ -82,7 +82,7 @@ def test_never_loses_a_valid_start(method):
     graph = random_cvrp("plain", 3, 60).graph
     good = searched("ga", graph)
     search_type, parameters, _ = METHODS[method]
-    search = search_type(Terrain.of(graph), parameters, 5, good.best())
+    search = search_type(ProblemData.of(graph), parameters, 5, good.best())
     search.advance(1, 0)
     assert search.best_cost <= good.best_cost
 
@@ -110,10 +110,10 @@ def test_keeps_to_the_usable_depots(method):
 def test_improves_a_plan_without_a_matrix(method):
     graph = random_cvrp("plain", 0, 1600).graph
     search_type, parameters, _ = METHODS[method]
-    search = search_type(terrain := Terrain.of(graph), parameters, 1, None)
+    search = search_type(data := ProblemData.of(graph), parameters, 1, None)
     search.advance(5 * search.batch, 0)
-    assert terrain.network.costs.size == 0
-    assert checked_cost(graph, search) <= check_plan(graph, graph.plan_of(first_routes(terrain))).objective
+    assert data.network.costs.size == 0
+    assert checked_cost(graph, search) <= check_plan(graph, graph.plan_of(first_routes(data))).objective
 
 
 @pytest.mark.compiled

@@ -246,7 +246,7 @@ def test_a_population_takes_in_a_plan_from_elsewhere():
     instance = Cvrp.generate(customers=120, seed=3)
     solver, run = new_run(instance, Limits.of(60, None, 0, 1), Clock())
     good = routeproof.solve(instance, "sa", iterations=300_000, threads=1)
-    islands = Islands(run, Budget(run), solver.terrain)
+    islands = Islands(run, Budget(run), solver.data)
     run.solution(instance.graph.routes_of(instance.parse_plan(good.plan)))
     islands.step(1)
     islands.contribute_to(pool := RoutePool())

@@ -10,14 +10,14 @@ from routeproof.hybrid.vrpsd import jobs, mean_plan
 from routeproof.instances.vrpsd.instance import Vrpsd
 
 from recording import Recording
-from vrpsd_samples import KINDS, best_and_worst_plans, landscape_of, random_vrpsd
+from vrpsd_samples import KINDS, best_and_worst_plans, random_vrpsd, stochastic_data
 
 
 def limits_for(demand, **options):
     """Thirty like customers, and vehicles of 100."""
     customers = [{"id": f"c{number}", "x": number, "y": 5, "demand": demand} for number in range(30)]
     data = {"problem": "vrpsd", "depots": [{"id": "d", "x": 0, "y": 0}], "customers": customers}
-    return sorted(load_limits(landscape_of(routeproof.read(data | {"vehicles": {"capacity": 100}}, **options))))
+    return sorted(load_limits(stochastic_data(routeproof.read(data | {"vehicles": {"capacity": 100}}, **options))))
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def test_margins_are_standard_deviations_that_the_fleet_and_the_rules_allow(dema
 @pytest.mark.parametrize("kind", KINDS)
 def test_its_plan_is_valid_and_costs_what_it_says(kind):
     instance = random_vrpsd(kind, 0)
-    search = MarginSearch(landscape_of(instance), seed=0)
+    search = MarginSearch(stochastic_data(instance), seed=0)
     for step in range(40):
         search.advance(10, step / 40)
     search.conclude()

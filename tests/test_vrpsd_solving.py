@@ -26,7 +26,7 @@ from routeproof.models.vrpsd.radial import radial_bound
 
 from recording import Recording
 from samples import BENCHMARKS, needs_benchmarks, tiny_cases
-from vrpsd_samples import KINDS, best_and_worst_plans, landscape_of, random_vrpsd, valid_routes
+from vrpsd_samples import KINDS, best_and_worst_plans, random_vrpsd, stochastic_data, valid_routes
 
 ITERATIONS = {"sa": 3000, "ga": 150, "tabu": 400}
 
@@ -76,8 +76,8 @@ def test_the_searches_reach_the_optimum_of_every_kind(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_fast_recursion_is_just_below_the_checker(kind):
     instance = random_vrpsd(kind, 1)
-    landscape = landscape_of(instance)
-    ground, memo = landscape.ground, landscape.new_memo()
+    stochastic = stochastic_data(instance)
+    ground, memo = stochastic.ground, stochastic.new_memo()
     for route, cost in valid_routes(instance):
         stops = np.array([*route, 0])
         plain = ground.network.costs[stops[:-1], stops[1:]].sum() + instance.vehicles.fixed_cost
@@ -93,16 +93,16 @@ def test_a_large_capacity_is_coarsened_for_the_search_and_priced_exactly():
     for number, customer in enumerate(data["customers"]):
         customer["demand"] = {"normal": [4000 + 300 * number, 900]}
     instance = routeproof.read(data, capacity=21_000)
-    annealer = Annealer(landscape := landscape_of(instance), AnnealingParameters(), 0, None)
+    annealer = Annealer(stochastic := stochastic_data(instance), AnnealingParameters(), 0, None)
     annealer.advance(300, 1.0)
-    assert landscape.ground.demands.capacity < 2000
+    assert stochastic.ground.demands.capacity < 2000
     assert annealer.best_cost == pytest.approx(instance.check(instance.graph.plan_of(annealer.best())).objective, 1e-3)
 
 
 @pytest.mark.parametrize("kind", ["poisson", "asymmetric", "tight-fleet"])
 def test_a_move_changes_the_plain_cost_as_predicted(kind):
-    annealer = Annealer(landscape := landscape_of(random_vrpsd(kind, 2, 9)), AnnealingParameters(), 0, None)
-    ground, board, made = landscape.ground, annealer._plan, 0
+    annealer = Annealer(stochastic := stochastic_data(random_vrpsd(kind, 2, 9)), AnnealingParameters(), 0, None)
+    ground, board, made = stochastic.ground, annealer._plan, 0
 
     def plain_cost():
         return sum(route.plain + plan.penalty(ground, board, route.load) for route in board.routes)
@@ -131,7 +131,7 @@ def test_a_move_changes_the_plain_cost_as_predicted(kind):
 @needs_benchmarks
 def test_sprints_find_the_optimum_that_slow_cooling_misses():
     path = BENCHMARKS / "vrpsd" / "louveaux" / "E076-07s_m2_f095.dat"
-    sprinter = Sprinter(landscape_of(routeproof.read(path, demand="triangular:1,9")), seed=0)
+    sprinter = Sprinter(stochastic_data(routeproof.read(path, demand="triangular:1,9")), seed=0)
     for _ in range(600):
         sprinter.advance(500, 0.0)
     assert sprinter.best_cost == pytest.approx(554.8, abs=0.002)

@@ -7,8 +7,8 @@ from itertools import permutations
 import numpy as np
 
 import routeproof
-from routeproof.heuristics.routing.network import Terrain
-from routeproof.heuristics.vrpsd.ground import Landscape
+from routeproof.heuristics.routing.network import ProblemData
+from routeproof.heuristics.vrpsd.ground import StochasticData
 
 KINDS = (
     "poisson",
@@ -28,8 +28,8 @@ KINDS = (
 )
 
 
-def landscape_of(instance):
-    return Landscape.of(instance, Terrain.of(instance.graph))
+def stochastic_data(instance):
+    return StochasticData.of(instance, ProblemData.of(instance.graph))
 
 
 def random_vrpsd(kind, seed, customers=5):

@@ -9,7 +9,7 @@ from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Ints
 from ..routing.local.drafts import LEAST_GAIN
 from ..routing.local.penalties import Trip, driven_to, lateness
-from ..routing.network import Network, Schedule, Terrain, arc_cost
+from ..routing.network import Network, ProblemData, Schedule, arc_cost
 from .decoding import DEPOT, route_cost
 
 # The arcs that may be looked at for a whole plan, which takes a fraction of a second. A route whose share runs out
@@ -34,14 +34,14 @@ class Tree(NamedTuple):
     states: Floats  # cost, time and duration at each depth
 
 
-def order_optimally(terrain: Terrain, routes: list[Ints]) -> bool:
+def order_optimally(data: ProblemData, routes: list[Ints]) -> bool:
     """Reorder the stops of valid routes in place. Says whether all orders are then known to be optimal."""
-    network, schedule, effort, proven = terrain.network, terrain.schedule, MAX_EFFORT, True
+    network, schedule, effort, proven = data.network, data.schedule, MAX_EFFORT, True
     for done, route in enumerate(sorted(routes, key=len)):
         share = effort // (len(routes) - done)
         left = _two_opt(network, schedule, route, share) - TUNING_ROUNDS * len(route) ** 2
         if left > 0:
-            tree = _tree(terrain, route)
+            tree = _tree(data, route)
             _tune_prices(tree, route_cost(network, schedule, route) - network.fixed_cost)
             successors = np.argsort(tree.edges + tree.prices, axis=1, kind="stable")
             left = _branch(network, schedule, tree, successors, route, left)
@@ -50,13 +50,13 @@ def order_optimally(terrain: Terrain, routes: list[Ints]) -> bool:
     return proven
 
 
-def _tree(terrain: Terrain, route: Ints) -> Tree:
+def _tree(data: ProblemData, route: Ints) -> Tree:
     sites = np.concatenate([[DEPOT], route])
-    size, network = len(sites), terrain.network
+    size, network = len(sites), data.network
     if len(network.costs):
         costs = network.costs[np.ix_(sites, sites)]
     else:
-        costs = terrain.graph.lengths(sites[:, None], sites[None]) * network.cost_per_distance
+        costs = data.graph.lengths(sites[:, None], sites[None]) * network.cost_per_distance
     degrees, waiting, parents, path, tried = np.zeros((5, size), dtype=np.int64)
     prices, reach = np.zeros((2, size))
     edges, visited = np.ascontiguousarray(np.minimum(costs, costs.T)), np.arange(size) == 0

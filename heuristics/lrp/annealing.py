@@ -7,7 +7,7 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ..routing.annealing.parameters import AnnealingParameters
 from ..routing.annealing.search import Annealer
-from ..routing.network import Terrain
+from ..routing.network import ProblemData
 from ..search import Search
 from .choice import Depots
 from .heat import Engine
@@ -28,12 +28,12 @@ class DepotAnnealer(Search[Routes]):
     batch = Annealer.batch
 
     def __init__(
-        self, terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes, depots: Depots
+        self, data: ProblemData, parameters: AnnealingParameters, seed: int, start: Routes, depots: Depots
     ) -> None:
-        self._terrain, self._depots = terrain, np.array(depots)
-        self._annealer = Annealer(terrain, parameters, seed, start)
-        self._annealer.usable_depots[:] = np.isin(np.arange(terrain.graph.depots), depots)
-        self._period = max(REHOMING_PERIOD * len(terrain.graph.customers), 1000)
+        self._data, self._depots = data, np.array(depots)
+        self._annealer = Annealer(data, parameters, seed, start)
+        self._annealer.usable_depots[:] = np.isin(np.arange(data.graph.depots), depots)
+        self._period = max(REHOMING_PERIOD * len(data.graph.customers), 1000)
         self._until_rehoming = self._period
         self._earlier_best: Routes = []  # a restart makes the annealer forget its best
         self.best_cost = self._annealer.best_cost
@@ -55,15 +55,15 @@ class DepotAnnealer(Search[Routes]):
 
     def _rehome(self) -> None:
         self._until_rehoming, routes = self._period, self._annealer.current()
-        if (moved := rehomed(self._terrain, routes, self._depots)) != routes:
+        if (moved := rehomed(self._data, routes, self._depots)) != routes:
             if self.best_cost < math.inf:
                 self._earlier_best = self.best()
             self._annealer.restart(moved)
             self.best_cost = min(self.best_cost, self._annealer.best_cost)
 
 
-def annealing_race(terrain: Terrain, parameters: AnnealingParameters, seed: int) -> Race[Routes]:
-    siting, customers = Siting(terrain), len(terrain.graph.customers)
+def annealing_race(data: ProblemData, parameters: AnnealingParameters, seed: int) -> Race[Routes]:
+    siting, customers = Siting(data), len(data.graph.customers)
     engine: Engine[Routes] = Engine(
         lambda seed, start, depots: DepotAnnealer(siting.prepaid, parameters, seed, start, depots),
         first_effort=FIRST_EFFORT * customers,
@@ -75,6 +75,6 @@ def annealing_race(terrain: Terrain, parameters: AnnealingParameters, seed: int)
 
 
 def annealing_search(
-    terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes | None
+    data: ProblemData, parameters: AnnealingParameters, seed: int, start: Routes | None
 ) -> Search[Routes]:
-    return DepotSearch(annealing_race(terrain, parameters, seed), start)
+    return DepotSearch(annealing_race(data, parameters, seed), start)

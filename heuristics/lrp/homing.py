@@ -8,13 +8,13 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Floats, Ints
-from ..routing.network import Network, Schedule, Terrain, arc_cost, travel_time
+from ..routing.network import Network, ProblemData, Schedule, arc_cost, travel_time
 from .assignment import Assignment, improve
 
 LATE_ARCS = 1e6  # what being late costs, in typical arcs
 
 
-def rehomed(terrain: Terrain, routes: Routes, depots: Ints) -> Routes:
+def rehomed(data: ProblemData, routes: Routes, depots: Ints) -> Routes:
     """The routes, each from the one of these depots that suits it best. All must leave from one of them already.
 
     No route becomes late, and the depots' overload does not grow.
@@ -22,10 +22,10 @@ def rehomed(terrain: Terrain, routes: Routes, depots: Ints) -> Routes:
     stops = np.array([stop for route in routes for stop in route[1:]])
     bounds = np.array([0, *accumulate(len(route) - 1 for route in routes)])
     costs, entries = np.empty((len(routes), len(depots))), np.empty((len(routes), len(depots)), dtype=np.int64)
-    late_cost = LATE_ARCS * terrain.typical_cost
-    _price_entries(terrain.network, terrain.schedule, stops, bounds, depots, late_cost, costs, entries)
-    loads = np.add.reduceat(terrain.graph.depot_demand[stops], bounds[:-1])
-    limits = terrain.facilities.limit[depots] if terrain.facilities else np.full(len(depots), np.inf)
+    late_cost = LATE_ARCS * data.typical_cost
+    _price_entries(data.network, data.schedule, stops, bounds, depots, late_cost, costs, entries)
+    loads = np.add.reduceat(data.graph.depot_demand[stops], bounds[:-1])
+    limits = data.facilities.limit[depots] if data.facilities else np.full(len(depots), np.inf)
     assignment = Assignment.of(costs, loads, limits, np.searchsorted(depots, [route[0] for route in routes]))
     improve(assignment)
     homes, firsts = depots[assignment.chosen].tolist(), 1 + entries[np.arange(len(routes)), assignment.chosen]

@@ -8,22 +8,22 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ...support.numbers import Floats
 from ..routing.construction import first_routes
-from ..routing.network import TOLERANCE_SHARE, Terrain
+from ..routing.network import TOLERANCE_SHARE, ProblemData
 from .assignment import Assignment, cheap_assignment
 from .choice import Depots
 
 
 class Siting:
-    def __init__(self, terrain: Terrain) -> None:
-        graph = self.graph = terrain.graph
+    def __init__(self, data: ProblemData) -> None:
+        graph = self.graph = data.graph
         #: Routes are searched with the depots paid for. Otherwise a hot search would close one, and never reopen it.
         self.prepaid = replace(
-            terrain, facilities=terrain.facilities and terrain.facilities._replace(opening_cost=np.zeros(graph.depots))
+            data, facilities=data.facilities and data.facilities._replace(opening_cost=np.zeros(graph.depots))
         )
         self.limits = graph.depot_limits(TOLERANCE_SHARE)
         self.demand = math.fsum(graph.depot_demand)
         #: [customer, depot]: the customer's share in the trips between its part of the map and the depot.
-        self.shares = _trip_shares(terrain)
+        self.shares = _trip_shares(data)
         self.everywhere = tuple(range(graph.depots))
 
     def depots_of(self, routes: Routes) -> Depots:
@@ -59,17 +59,17 @@ class Siting:
         return cheap_assignment(self.shares[:, depots], demands, self.limits[list(depots)])
 
 
-def _trip_shares(terrain: Terrain) -> Floats:
-    graph = terrain.graph
+def _trip_shares(data: ProblemData) -> Floats:
+    graph = data.graph
     customers, depots = np.arange(graph.depots, graph.size)[:, None], np.arange(graph.depots)[None]
     trips = graph.lengths(depots, customers) + graph.lengths(customers, depots)
     longest = trips.max(where=np.isfinite(trips), initial=0)
     # Windows or a limit on duration may call for more routes than the load does.
-    pilot, loads = first_routes(terrain), graph.demand[customers] / terrain.network.load_limit
+    pilot, loads = first_routes(data), graph.demand[customers] / data.network.load_limit
     routes = max(len(pilot) - len({route[0] for route in pilot}) / 2, loads.sum(), 1)
     portions = loads + (routes - loads.sum()) / len(customers)
     # Within the span of a route, it hardly matters how near the depot is.
-    near = terrain.network.neighbours[graph.depots :, : math.ceil(len(customers) / routes / 2)].astype(np.int64)
+    near = data.network.neighbours[graph.depots :, : math.ceil(len(customers) / routes / 2)].astype(np.int64)
     spans = np.minimum(graph.lengths(customers, near).max(axis=1, initial=0, keepdims=True), longest)
     shares = portions * np.hypot(np.minimum(trips, longest), 2 * spans) * graph.fleet.cost_per_distance
     if graph.timed:

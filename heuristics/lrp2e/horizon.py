@@ -13,7 +13,7 @@ import numpy as np
 
 from ...instances.lrp2e.graph import Trips
 from ...instances.routing.graph import Routes
-from ..routing.network import Terrain
+from ..routing.network import ProblemData
 from ..search import Search
 from .coupling import Style
 from .ground import Design, Ground, design_of
@@ -39,7 +39,7 @@ def one_by_one(tasks: Sequence[Callable[[], None]]) -> None:
 @dataclass(frozen=True)
 class Method:
     annealing: AnnealingParameters
-    new_router: Callable[[Terrain, int, Routes], Search[Routes]]  # also given a seed and a start
+    new_router: Callable[[ProblemData, int, Routes], Search[Routes]]  # also given a seed and a start
     effort: Callable[[int], float]  # what an iteration of the router counts for, among so many customers
     spread: Spread = one_by_one
 
@@ -158,7 +158,7 @@ class Horizon(Search[Trips]):
         for centres in alike_centres(ground, design_of(trips)):
             district = District(ground, trips, centres)
             if len(district.graph.customers) >= FEWEST_CUSTOMERS_ROUTED:
-                search = self._method.new_router(Terrain.of(district.graph), self._new_seed(), district.routes)
+                search = self._method.new_router(ProblemData.of(district.graph), self._new_seed(), district.routes)
                 routers.append(_Router(district, search, search.best_cost))
         if routers:
             period.go_to(trips)

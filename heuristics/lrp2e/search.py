@@ -11,7 +11,7 @@ from ..lrp.search import DepotSearch
 from ..routing.annealing.parameters import AnnealingParameters as RouterParameters
 from ..routing.annealing.search import Annealer
 from ..routing.genetic.search import GeneticSearch
-from ..routing.network import Terrain
+from ..routing.network import ProblemData
 from ..routing.tabu.search import TabuSearch
 from ..search import Search
 from .designs import Designs
@@ -63,8 +63,8 @@ class _DesignSearch(DepotSearch[Trips]):
 
 
 def _annealing(parameters: AnnealingParameters, spread: Spread) -> Method:
-    def new_router(terrain: Terrain, seed: int, start: Routes) -> Search[Routes]:
-        return Annealer(terrain, RouterParameters(start_temperature=ROUTER_TEMPERATURE), seed, start)
+    def new_router(data: ProblemData, seed: int, start: Routes) -> Search[Routes]:
+        return Annealer(data, RouterParameters(start_temperature=ROUTER_TEMPERATURE), seed, start)
 
     return Method(parameters, new_router, lambda _: 1.0, spread)
 
@@ -84,7 +84,7 @@ def genetic_search(
 ) -> Search[Trips]:
     method = Method(
         AnnealingParameters(routing_share=parameters.routing_share),
-        lambda terrain, seed, start: GeneticSearch(terrain, parameters, seed, start),
+        lambda data, seed, start: GeneticSearch(data, parameters, seed, start),
         lambda customers: CHILD_EFFORT * customers,
         spread,
     )
@@ -96,7 +96,7 @@ def tabu_search(
 ) -> Search[Trips]:
     method = Method(
         AnnealingParameters(routing_share=parameters.routing_share),
-        lambda terrain, seed, start: TabuSearch(terrain, parameters, seed, start),
+        lambda data, seed, start: TabuSearch(data, parameters, seed, start),
         lambda _: MOVE_EFFORT,
         spread,
     )

@@ -5,7 +5,7 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Indices, Ints, Records
-from .network import Network, Schedule, Terrain, travel_time
+from .network import Network, ProblemData, Schedule, travel_time
 
 # Each customer has a row. The fields from `other_end` on hold for a route, and are kept at both of its ends.
 _LINK = np.dtype(
@@ -19,30 +19,30 @@ _LINK = np.dtype(
 )
 
 
-def first_routes(terrain: Terrain, depot_of: Ints | None = None) -> Routes:
+def first_routes(data: ProblemData, depot_of: Ints | None = None) -> Routes:
     """Every customer once, on no more routes than the fleet has. Other rules may be broken where they are tight.
 
     `depot_of` gives each site's depot; by default it is the nearest.
     """
-    graph, network = terrain.graph, terrain.network
+    graph, network = data.graph, data.network
     sites = np.arange(graph.size)
     if depot_of is None:
         depots = np.arange(graph.depots)
         depot_of = (graph.lengths(depots, sites[:, None]) + graph.lengths(sites[:, None], depots)).argmin(axis=1)
     links = np.rec.fromarrays([depot_of, sites * 0 - 1, sites * 0 - 1, sites, graph.demand], dtype=_LINK)
-    tails, heads = _joins_by_saving(terrain, depot_of)
-    _join_routes(network, terrain.schedule, links, tails, heads)
+    tails, heads = _joins_by_saving(data, depot_of)
+    _join_routes(network, data.schedule, links, tails, heads)
     after, routes = links.after.tolist(), []
     for first in np.flatnonzero((links.before < 0) & (sites >= graph.depots)).tolist():
         routes.append(route := [int(depot_of[first]), first])
         while after[route[-1]] >= 0:
             route.append(after[route[-1]])
-    return within_fleet(terrain, routes)
+    return within_fleet(data, routes)
 
 
-def within_fleet(terrain: Terrain, routes: Routes) -> Routes:
+def within_fleet(data: ProblemData, routes: Routes) -> Routes:
     """Dissolve the lightest routes that the fleet has no vehicle for into those with most room."""
-    demand, limit = terrain.graph.demand, terrain.network.max_routes
+    demand, limit = data.graph.demand, data.network.max_routes
     if len(routes) <= limit:
         return routes
     routes = sorted((list(route) for route in routes), key=lambda route: -demand[route].sum())
@@ -54,10 +54,10 @@ def within_fleet(terrain: Terrain, routes: Routes) -> Routes:
     return kept
 
 
-def _joins_by_saving(terrain: Terrain, depot_of: Ints) -> tuple[Indices, Indices]:
+def _joins_by_saving(data: ProblemData, depot_of: Ints) -> tuple[Indices, Indices]:
     """The arcs between neighbours that save something, best first."""
-    graph = terrain.graph
-    heads = terrain.network.neighbours[graph.depots :].astype(np.int64)
+    graph = data.graph
+    heads = data.network.neighbours[graph.depots :].astype(np.int64)
     tails = np.broadcast_to(np.arange(graph.depots, graph.size)[:, None], heads.shape)
     sites, direct = np.arange(graph.size), graph.lengths(tails, heads)
     # Replacing a missing arc saves more than anything else can.

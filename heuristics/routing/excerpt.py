@@ -10,22 +10,22 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ...support.kernels import kernel
 from ...support.numbers import Floats, Indices, Ints
-from .network import MAX_SITES_WITH_MATRIX, Facilities, Network, Schedule, Terrain, straight_line
+from .network import MAX_SITES_WITH_MATRIX, Facilities, Network, ProblemData, Schedule, straight_line
 
 MOST_SITES_IN_CACHE = 250  # up to here the whole matrix fits as it is
 
 
 class Excerpt(NamedTuple):
-    sites: Ints  # the terrain's number for each site here
-    numbers: Ints  # the number here for each site of the terrain; -1 for one that is left out
+    sites: Ints  # the whole problem's number for each site here
+    numbers: Ints  # the number here for each site of the whole problem; -1 for one that is left out
     network: Network
     schedule: Schedule | None
     facilities: Facilities | None
 
 
-def excerpt_of(terrain: Terrain, routes: Routes) -> Excerpt:
-    """All depots and the customers of these routes; or the terrain as it is, where a copy would not pay."""
-    size, network, schedule, facilities = terrain.graph.size, terrain.network, terrain.schedule, terrain.facilities
+def excerpt_of(data: ProblemData, routes: Routes) -> Excerpt:
+    """All depots and the customers of these routes; or the whole problem as it is, where a copy would not pay."""
+    size, network, schedule, facilities = data.graph.size, data.network, data.schedule, data.facilities
     sites = np.array([*range(network.depots), *(stop for route in routes for stop in route[1:])])
     with_matrix = len(sites) <= MAX_SITES_WITH_MATRIX
     if size <= MOST_SITES_IN_CACHE or (len(network.costs) and not with_matrix):

@@ -57,7 +57,7 @@ class Facilities(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Terrain:
+class ProblemData:
     """All that searches know of a graph. It never changes, so threads share it."""
 
     graph: Graph
@@ -66,7 +66,7 @@ class Terrain:
     facilities: Facilities | None
 
     @classmethod
-    def of(cls, graph: Graph) -> "Terrain":
+    def of(cls, graph: Graph) -> "ProblemData":
         on_demand = (
             graph.distances.planar and graph.travel_times is graph.distances and graph.size > MAX_SITES_WITH_MATRIX
         )

@@ -5,7 +5,7 @@ import math
 from ...instances.routing.graph import Routes
 from ...support.kernels import kernel
 from ..randomness import below, uniform
-from .ground import Ground, Landscape
+from .ground import Ground, StochasticData
 from .moves import attempt, moves_a_customer, numbered_move
 from .parameters import AnnealingParameters
 from .plan import Plan, scale_price, settle
@@ -21,10 +21,12 @@ LARGE, SKIPPED_A_TENFOLD, MOST_SKIPPED = 200, 0.4, 0.7
 class Annealer(PlanSearch):
     batch = 200
 
-    def __init__(self, landscape: Landscape, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
-        super().__init__(landscape, seed, start)
+    def __init__(
+        self, stochastic: StochasticData, parameters: AnnealingParameters, seed: int, start: Routes | None
+    ) -> None:
+        super().__init__(stochastic, seed, start)
         self._parameters = parameters
-        self._skipped = min(SKIPPED_A_TENFOLD * math.log10(max(self._terrain.graph.size / LARGE, 1)), MOST_SKIPPED)
+        self._skipped = min(SKIPPED_A_TENFOLD * math.log10(max(self._data.graph.size / LARGE, 1)), MOST_SKIPPED)
 
     def advance(self, iterations: int, progress: float) -> None:
         chosen, cooled = self._parameters, self._skipped + (1 - self._skipped) * progress

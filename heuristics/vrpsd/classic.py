@@ -11,7 +11,7 @@ from ...support.numbers import Flags, Floats, Ints
 from ...support.sizes import GENES
 from ..routing.network import arc_cost
 from ..search import Search
-from .ground import Ground, Landscape, Memo, recourse_of
+from .ground import Ground, Memo, StochasticData, recourse_of
 from .parameters import ClassicParameters
 
 SWARM_FROM = 0.9  # the share of a run after which the GA makes way, whether it has converged or not
@@ -22,9 +22,11 @@ class ClassicSearch(Search[Routes]):
 
     batch = 50
 
-    def __init__(self, landscape: Landscape, parameters: ClassicParameters, seed: int, start: Routes | None) -> None:
-        self._ground, self._memo, self._parameters = landscape.ground, landscape.new_memo(), parameters
-        self._rng, self._customers = np.random.default_rng(seed), len(landscape.terrain.graph.customers)
+    def __init__(
+        self, stochastic: StochasticData, parameters: ClassicParameters, seed: int, start: Routes | None
+    ) -> None:
+        self._ground, self._memo, self._parameters = stochastic.ground, stochastic.new_memo(), parameters
+        self._rng, self._customers = np.random.default_rng(seed), len(stochastic.data.graph.customers)
         GENES.require(max(parameters.population, parameters.particles) * self._customers)
         #: The best valid plan at the end of each stage, "ga" and "pso", that had one.
         self.stage_bests: dict[str, Routes] = {}

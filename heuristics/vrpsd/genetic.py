@@ -10,7 +10,7 @@ from ...support.numbers import Floats, Ints
 from ..crossover import order_crossover, route_exchange
 from ..population import AFTER, BEFORE, ORDER, admit, empty_population, summary, tournament, vacancy
 from ..routing.network import arc_cost
-from .ground import Ground, Landscape, risk_at
+from .ground import Ground, StochasticData, risk_at
 from .moves import descend
 from .parameters import GeneticParameters
 from .plan import scale_price, store
@@ -26,9 +26,11 @@ PRICE_STEP, REPAIR_FACTOR = 1.05, 10.0
 class GeneticSearch(PlanSearch):
     """One iteration is one child."""
 
-    def __init__(self, landscape: Landscape, parameters: GeneticParameters, seed: int, start: Routes | None) -> None:
-        super().__init__(landscape, seed, start)
-        self._parameters, self._rng, self._size = parameters, np.random.default_rng(seed), landscape.terrain.graph.size
+    def __init__(
+        self, stochastic: StochasticData, parameters: GeneticParameters, seed: int, start: Routes | None
+    ) -> None:
+        super().__init__(stochastic, seed, start)
+        self._parameters, self._rng, self._size = parameters, np.random.default_rng(seed), stochastic.data.graph.size
         self._child, self._flags = np.zeros_like(self._plan.best), np.zeros(self._size, np.bool_)
         self._found_population()
 
@@ -60,7 +62,7 @@ class GeneticSearch(PlanSearch):
 
     def _breed(self) -> Ints:
         """Lay out a child, and return the parent that it takes after."""
-        population, child, rng, graph = self._population, self._child, self._rng, self._terrain.graph
+        population, child, rng, graph = self._population, self._child, self._rng, self._data.graph
         host, donor = (population.genomes[tournament(population.members, self._plan.rng)] for _ in range(2))
         if self._size <= MOST_CUSTOMERS_REORDERED and rng.random() < self._parameters.order_crossover:
             start, length = self._any_customer() - 1, self._any_customer()

@@ -10,7 +10,7 @@ from ...instances.vrpsd.instance import Vrpsd
 from ...support.kernels import inlined
 from ...support.numbers import Floats, Ints
 from ...support.recourse import Demands, demands_of, dispersion, least_load, step_back, when_full, work_of_a_step
-from ..routing.network import Network, Terrain, arc_cost
+from ..routing.network import Network, ProblemData, arc_cost
 
 NEGLIGIBLE = 1e-8  # a probability
 MOST_WORK = 6000  # multiplications for one stop; above it, the search counts loads on a coarser grid
@@ -40,17 +40,17 @@ class Memo(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Landscape:
+class StochasticData:
     """It never changes, so threads share it."""
 
-    terrain: Terrain
+    data: ProblemData
     ground: Ground
     capacity: int
     variance_a_unit: float  # of mean demand
 
     @classmethod
-    def of(cls, instance: Vrpsd, terrain: Terrain) -> "Landscape":
-        restocking, graph, network = instance.restocking, terrain.graph, terrain.network
+    def of(cls, instance: Vrpsd, data: ProblemData) -> "StochasticData":
+        restocking, graph, network = instance.restocking, data.graph, data.network
         home, away = (lengths * graph.fleet.cost_per_distance for lengths in (restocking.home, restocking.away))
         straight, tables, capacity = network.costs, restocking.demands, restocking.room_for(graph.customers)
         if len(straight):
@@ -72,14 +72,14 @@ class Landscape:
             risk_cells_a_unit=(RISK_CELLS - 1) / (1.5 * fullest),
             marks=np.random.default_rng(0).integers(2**30, size=(2, graph.size), dtype=np.int64),
         )
-        return cls(terrain, ground, restocking.capacity, variance_a_unit)
+        return cls(data, ground, restocking.capacity, variance_a_unit)
 
-    def on_mean_demands(self) -> "Landscape":
+    def on_mean_demands(self) -> "StochasticData":
         """As a planner sees it who takes each demand for its mean."""
         return replace(self, ground=self.ground._replace(heeds_recourse=False, risk=np.zeros(RISK_CELLS)))
 
     def new_memo(self) -> Memo:
-        entries = 2 ** min(MEMO_BITS, 2 * self.terrain.graph.size)
+        entries = 2 ** min(MEMO_BITS, 2 * self.data.graph.size)
         return Memo(np.zeros((3, self.ground.demands.capacity + 1)), np.full(entries, -1, np.int64), np.zeros(entries))
 
 

@@ -12,10 +12,10 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ..routing.annealing.parameters import AnnealingParameters
 from ..routing.annealing.search import Annealer
-from ..routing.network import Terrain
+from ..routing.network import ProblemData
 from ..search import Search
 from .annealing import Annealer as RecourseAnnealer
-from .ground import Landscape
+from .ground import StochasticData
 from .parameters import AnnealingParameters as RecourseParameters
 
 MARGINS = (1.4, 1.0, 0.6, 0.25, 1.9, 2.5)  # in standard deviations of a full vehicle's demand; the likeliest first
@@ -28,9 +28,9 @@ REFILLS_FROM = 1.1  # a load factor
 class MarginSearch(Search[Routes]):
     batch = Annealer.batch
 
-    def __init__(self, landscape: Landscape, seed: int) -> None:
-        self._landscape, self._seed = landscape, seed
-        self._limits = load_limits(landscape)
+    def __init__(self, stochastic: StochasticData, seed: int) -> None:
+        self._stochastic, self._seed = stochastic, seed
+        self._limits = load_limits(stochastic)
         self._stage = 0  # the trial of that load limit; or, after the last, the long anneal
         self._best: Routes = []
         self._best_limit = self._limits[0]
@@ -52,7 +52,7 @@ class MarginSearch(Search[Routes]):
     def conclude(self) -> None:
         """Price the anneal in hand. A plan that eats into its margin may still be valid."""
         routes = self._annealer.best() if self._annealer.best_cost < math.inf else self._annealer.current()
-        priced = RecourseAnnealer(self._landscape, RecourseParameters(), self._seed, routes)
+        priced = RecourseAnnealer(self._stochastic, RecourseParameters(), self._seed, routes)
         if priced.best_cost < self.best_cost:
             self.best_cost, self._best, self._best_limit = priced.best_cost, priced.best(), self._limit
 
@@ -61,23 +61,23 @@ class MarginSearch(Search[Routes]):
 
     def _begin(self, limit: float) -> None:
         self._limit = limit
-        self._annealer = Annealer(_with_limit(self._landscape, limit), AnnealingParameters(), self._seed, start=None)
+        self._annealer = Annealer(_with_limit(self._stochastic, limit), AnnealingParameters(), self._seed, start=None)
 
 
-def load_limits(landscape: Landscape) -> list[float]:
+def load_limits(stochastic: StochasticData) -> list[float]:
     """What a route may carry under each margin, as far as the fleet has room; no limit twice.
 
     Where the rules let a route take more than a vehicle holds, routes that plan on a refill are tried as well.
     """
-    network, capacity = landscape.ground.network, landscape.capacity
+    network, capacity = stochastic.ground.network, stochastic.capacity
     least = max(FLEET_SLACK * float(network.demand.sum()) / network.max_routes, capacity / 2)
     fulls = [capacity, network.load_limit] if network.load_limit > REFILLS_FROM * capacity else [capacity]
-    limits = (full - margin * math.sqrt(landscape.variance_a_unit * full) for margin in MARGINS for full in fulls)
+    limits = (full - margin * math.sqrt(stochastic.variance_a_unit * full) for margin in MARGINS for full in fulls)
     return list(dict.fromkeys(min(max(limit, least), network.load_limit) for limit in limits))
 
 
-def _with_limit(landscape: Landscape, limit: float) -> Terrain:
+def _with_limit(stochastic: StochasticData, limit: float) -> ProblemData:
     """A customer who needs more than the limit just fills a vehicle."""
-    network = landscape.ground.network
+    network = stochastic.ground.network
     tighter = network._replace(load_limit=limit, demand=np.minimum(network.demand, limit))
-    return replace(landscape.terrain, network=tighter)
+    return replace(stochastic.data, network=tighter)

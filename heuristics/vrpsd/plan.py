@@ -11,7 +11,7 @@ from ...support.numbers import Flags, Floats, Ints, Records, record_layout, reco
 from ..population import AFTER, BEFORE, ORDER
 from ..randomness import Rng, seeded
 from ..routing.network import arc_cost
-from .ground import Ground, Landscape, Memo, recourse_of
+from .ground import Ground, Memo, StochasticData, recourse_of
 
 NOWHERE = -1
 LEAST_GAIN = 1e-11  # relative
@@ -53,9 +53,9 @@ class Plan(NamedTuple):
     stamps: Ints  # marks the slots that a customer has tried
 
 
-def empty_plan(landscape: Landscape, start: Routes, seed: int, first_price: float) -> Plan:
+def empty_plan(stochastic: StochasticData, start: Routes, seed: int, first_price: float) -> Plan:
     """With room for the start, and for any plan that is not far from it in the number and length of its routes."""
-    graph, network = landscape.terrain.graph, landscape.ground.network
+    graph, network = stochastic.data.graph, stochastic.ground.network
     longest = max(len(route) - 1 for route in start)
     fitting = int(np.searchsorted(np.cumsum(np.sort(graph.demand[1:])), network.load_limit, side="right"))
     width = 2 + max(longest, min(fitting + 2, len(graph.customers), 3 * longest + 100))
@@ -70,7 +70,7 @@ def empty_plan(landscape: Landscape, start: Routes, seed: int, first_price: floa
         place_of=np.zeros(graph.size, np.int64),
         tally=tally,
         best=np.zeros((3, graph.size), np.int64),
-        memo=landscape.new_memo(),
+        memo=stochastic.new_memo(),
         rng=seeded(seed),
         touched=np.zeros(slots, np.int64),
         is_touched=np.zeros(slots, np.bool_),

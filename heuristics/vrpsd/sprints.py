@@ -9,7 +9,7 @@ import numpy as np
 
 from ..crossover import END_OF_ORDER
 from .annealing import Annealer
-from .ground import Landscape
+from .ground import StochasticData
 from .parameters import AnnealingParameters
 from .rebuilding import lay_out
 
@@ -18,9 +18,9 @@ COOLED_AT_START = 0.3
 
 
 class Sprinter(Annealer):
-    def __init__(self, landscape: Landscape, seed: int) -> None:
-        super().__init__(landscape, AnnealingParameters(), seed, start=None)
-        self._lengths = cycle([length * len(landscape.terrain.graph.customers) for length in LENGTHS])
+    def __init__(self, stochastic: StochasticData, seed: int) -> None:
+        super().__init__(stochastic, AnnealingParameters(), seed, start=None)
+        self._lengths = cycle([length * len(stochastic.data.graph.customers) for length in LENGTHS])
         self._length, self._done = next(self._lengths), 0
 
     def advance(self, iterations: int, progress: float) -> None:

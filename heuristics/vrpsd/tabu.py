@@ -9,7 +9,7 @@ from ...instances.routing.graph import Routes
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Ints
 from ..randomness import below
-from .ground import Ground, Landscape
+from .ground import Ground, StochasticData
 from .moves import Move, Stretch, draft, ends_of, least_change, moves_a_customer, numbered_move
 from .parameters import TabuParameters
 from .plan import LEAST_GAIN, Plan, price_change, roll_back, scale_price, settle
@@ -31,8 +31,8 @@ class Memory(NamedTuple):
 class TabuSearch(PlanSearch):
     batch = 10
 
-    def __init__(self, landscape: Landscape, parameters: TabuParameters, seed: int, start: Routes | None) -> None:
-        super().__init__(landscape, seed, start)
+    def __init__(self, stochastic: StochasticData, parameters: TabuParameters, seed: int, start: Routes | None) -> None:
+        super().__init__(stochastic, seed, start)
         self._parameters, self._rng = parameters, np.random.default_rng(seed)
         self._memory = Memory(np.zeros(ARC_ENTRIES, np.int64), parameters.tenure, parameters.neighbours)
         self._iteration = self._stale = self._wanderings = 0
@@ -54,11 +54,11 @@ class TabuSearch(PlanSearch):
         """Turn to another part of the plan."""
         self._wanderings += 1
         # Wandering spoils one part while it mends another, which only a small plan can afford.
-        is_large = self._terrain.graph.size > 4 * FOCUS
+        is_large = self._data.graph.size > 4 * FOCUS
         if (is_large or self._wanderings >= WANDERINGS) and self.best_cost < math.inf:
             lay_out(self._ground, self._plan, self._plan.best)
             self._wanderings = 0
-        self._centre, self._stale = int(self._rng.integers(1, self._terrain.graph.size)), 0
+        self._centre, self._stale = int(self._rng.integers(1, self._data.graph.size)), 0
         shake(self._ground, self._plan, self._centre, 1 + int(self._rng.integers(self._parameters.shake)))
 
 

@@ -34,7 +34,7 @@ class LrpSolver(RoutingSolver):
         from ...heuristics.lrp.annealing import annealing_race
         from .driver import RaceDriver
 
-        race = annealing_race(self.terrain, DepotAnnealingParameters(), run.limits.seed_of(0))
+        race = annealing_race(self.data, DepotAnnealingParameters(), run.limits.seed_of(0))
         return RaceDriver(run, budget, race, pool)
 
     def repair(self, run: Run[Routes], plan: Plan) -> tuple[Plan, list[Json]] | None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...heuristics.routing.annealing.parameters import AnnealingParameters
 from ...heuristics.routing.annealing.search import Annealer
-from ...heuristics.routing.network import Terrain
+from ...heuristics.routing.network import ProblemData
 from ...heuristics.routing.regions import split_into_regions
 from ...instances.routing.graph import Routes
 from ..budget import Budget
@@ -39,8 +39,8 @@ class _Region:
 
 
 class AnnealingDriver:
-    def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool, rounds: Rounds) -> None:
-        self._run, self._budget, self._terrain, self._pool = run, budget, terrain, pool
+    def __init__(self, run: Run[Routes], budget: Budget, data: ProblemData, pool: RoutePool, rounds: Rounds) -> None:
+        self._run, self._budget, self._data, self._pool = run, budget, data, pool
         self._rng = np.random.default_rng(run.limits.seed)
         self._annealers: list[tuple[Annealer, BatchSizer]] = []
         first, _ = self._annealer(0, run.best_solution)
@@ -92,20 +92,20 @@ class AnnealingDriver:
 
     def _annealer(self, core: int, start: Routes | None) -> tuple[Annealer, BatchSizer]:
         if core == len(self._annealers):
-            annealer = Annealer(self._terrain, AnnealingParameters(), self._run.limits.seed_of(core), start)
+            annealer = Annealer(self._data, AnnealingParameters(), self._run.limits.seed_of(core), start)
             self._annealers.append((annealer, BatchSizer(100, BATCH_SECONDS)))
         return self._annealers[core]
 
     def _regions_per_chain(self, cores: int) -> int:
-        customers = len(self._terrain.graph.customers)
+        customers = len(self._data.graph.customers)
         for_each_core = math.ceil(customers / LARGEST_REGION / cores)
         most = min(customers // SMALLEST_REGION, len(self._chains[0]) // FEWEST_ROUTES_IN_REGION)
         return max(1, min(cores * for_each_core, most))
 
     def _cut(self, chain: Routes, count: int) -> list[_Region]:
         """The regions share the spare vehicles."""
-        groups = split_into_regions(self._terrain.graph, chain, count, self._rng)
-        spare = self._rng.multinomial(self._terrain.network.max_routes - len(chain), [1 / len(groups)] * len(groups))
+        groups = split_into_regions(self._data.graph, chain, count, self._rng)
+        spare = self._rng.multinomial(self._data.network.max_routes - len(chain), [1 / len(groups)] * len(groups))
         return [_Region(routes, len(routes) + int(extra)) for routes, extra in zip(groups, spare, strict=True)]
 
     def _search(self, core: int, regions: list[_Region], cores: int) -> None:

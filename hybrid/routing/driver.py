@@ -5,7 +5,7 @@ When the population stalls, a new round of annealing brings it a different plan 
 
 import math
 
-from ...heuristics.routing.network import Terrain
+from ...heuristics.routing.network import ProblemData
 from ...instances.routing.graph import Routes
 from ..budget import Budget
 from ..run import Run
@@ -24,24 +24,24 @@ LATEST_HANDOVER = (0.55, 0.8)
 PATIENCE = 1.5  # how long a population may bring nothing, in rounds of annealing
 
 
-def new_driver(run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> Driver:
-    customers = len(terrain.graph.customers)
+def new_driver(run: Run[Routes], budget: Budget, data: ProblemData, pool: RoutePool) -> Driver:
+    customers = len(data.graph.customers)
     if customers <= MOST_CUSTOMERS_BRED:
-        return HybridDriver(run, budget, terrain, pool)
-    return AnnealingDriver(run, budget, terrain, pool, Rounds(run, budget, customers, ITERATIONS_A_PAIR * customers))
+        return HybridDriver(run, budget, data, pool)
+    return AnnealingDriver(run, budget, data, pool, Rounds(run, budget, customers, ITERATIONS_A_PAIR * customers))
 
 
 class HybridDriver:
-    def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain, pool: RoutePool) -> None:
+    def __init__(self, run: Run[Routes], budget: Budget, data: ProblemData, pool: RoutePool) -> None:
         self._run, self._budget, self._pool = run, budget, pool
-        customers = len(terrain.graph.customers)
+        customers = len(data.graph.customers)
         self._iterations = ITERATIONS_A_PAIR * max(customers, 50) ** 2
         earliest, latest = LATEST_HANDOVER
         self._handover = earliest + (latest - earliest) * customers / MOST_CUSTOMERS_BRED
-        self._islands = Islands(run, budget, terrain)
+        self._islands = Islands(run, budget, data)
         run.wait_for_compilation()  # on a first run, the worker compiles the annealer meanwhile
         self._rounds = Rounds(run, budget, customers)
-        self._annealing = AnnealingDriver(run, budget, terrain, pool, self._rounds)
+        self._annealing = AnnealingDriver(run, budget, data, pool, self._rounds)
         self._objective, self._improved_at = math.inf, 0.0
         self._fruitless_rounds = 0
         self._needs_shaping = customers > MOST_CUSTOMERS_BRED_AT_ONCE

@@ -6,7 +6,7 @@ from functools import partial
 
 from ...heuristics.routing.genetic.parameters import GeneticParameters
 from ...heuristics.routing.genetic.search import GeneticSearch
-from ...heuristics.routing.network import Terrain
+from ...heuristics.routing.network import ProblemData
 from ...instances.routing.check import drive
 from ...instances.routing.graph import Routes
 from ..budget import Budget
@@ -20,12 +20,12 @@ MERIT = 2.0  # of a member's routes in the pool: above that of any from annealin
 
 
 class Islands:
-    def __init__(self, run: Run[Routes], budget: Budget, terrain: Terrain) -> None:
-        self._run, self._budget, self._terrain = run, budget, terrain
+    def __init__(self, run: Run[Routes], budget: Budget, data: ProblemData) -> None:
+        self._run, self._budget, self._data = run, budget, data
         self._islands: list[tuple[GeneticSearch, BatchSizer]] = []
         self._founder: Routes | None = None
         # Compile now, while the worker does, and not in the middle of the run.
-        GeneticSearch(terrain, GeneticParameters(), 0, None).advance(0, 0)
+        GeneticSearch(data, GeneticParameters(), 0, None).advance(0, 0)
 
     def adopt(self, routes: Routes) -> None:
         """Give every population a plan; those still to be founded start from it."""
@@ -37,7 +37,7 @@ class Islands:
         run = self._run
         with self._budget.searching():
             for core in range(len(self._islands), cores):
-                search = GeneticSearch(self._terrain, GeneticParameters(), run.limits.seed_of(core), self._founder)
+                search = GeneticSearch(self._data, GeneticParameters(), run.limits.seed_of(core), self._founder)
                 self._islands.append((search, BatchSizer()))
             children = [0] * cores
             in_parallel(run, [partial(self._breed, core, children) for core in range(cores)])
@@ -58,7 +58,7 @@ class Islands:
             run.solution(search.best())
 
     def contribute_to(self, pool: RoutePool) -> None:
-        graph = self._terrain.graph
+        graph = self._data.graph
         members = (member for search, _ in self._islands for member in search.valid_members())
         routes = [list(route) for route in {tuple(route) for member in members for route in member}]
         lengths = (each.distance for each in drive(graph, graph.plan_of(routes)))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...heuristics.routing.network import Terrain
+from ...heuristics.routing.network import ProblemData
 from ...heuristics.routing.reassign import reassign
 from ...instances.routing.check import check_plan, drive, route_violations
 from ...instances.routing.graph import Graph, Routes
@@ -14,13 +14,13 @@ from ...instances.routing.sites import Plan
 MOST_TRIALS = 2000  # checks of a route, in the search for an order like its old one
 
 
-def mend(terrain: Terrain, plan: Plan, seed: int, gives_up: Callable[[bool], bool]) -> Plan | None:
+def mend(data: ProblemData, plan: Plan, seed: int, gives_up: Callable[[bool], bool]) -> Plan | None:
     """A valid plan whose routes keep their numbers, or None."""
-    graph = terrain.graph
+    graph = data.graph
     slots = _known_stops_once(graph, plan)
     if _is_valid(graph, slots):
         return graph.plan_of(slots)
-    found = reassign(terrain, slots, seed, gives_up)
+    found = reassign(data, slots, seed, gives_up)
     if found is None:
         return None
     kept = [near_old_order(graph, new, old) for new, old in zip(found, slots, strict=False)]

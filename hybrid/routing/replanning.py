@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from ...heuristics.routing.network import Terrain
+from ...heuristics.routing.network import ProblemData
 from ...heuristics.routing.reassign import dear_move
 from ...heuristics.routing.refit.search import Refitter, Wishes
 from ...instances.routing.check import cost, drive, route_violations
@@ -29,36 +29,36 @@ def mended(run: Run[Any], instance: RoutingInstance[Any], commitments: Commitmen
     visits = Visits.wanted(instance, plan, commitments.driven)
     if not visits.parts:
         return tuple(replace(route, stops=(), amounts=None) for route in plan)
-    terrain, old = Terrain.of(visits.instance.graph), visits.routes_of(plan)
-    graph, progress = terrain.graph, share_of_time(run, MENDING_SHARE)
+    data, old = ProblemData.of(visits.instance.graph), visits.routes_of(plan)
+    graph, progress = data.graph, share_of_time(run, MENDING_SHARE)
     if not (commitments.bind or instance.allow_unserved):
-        found = mend(terrain, graph.plan_of(old), run.limits.seed, lambda _: progress() >= 1)
+        found = mend(data, graph.plan_of(old), run.limits.seed, lambda _: progress() >= 1)
         return found and visits.plan_of([[graph.number_of[at] for at in (each.depot, *each.stops)] for each in found])
     _require_valid_heads(visits, commitments)
     start = within_rules(graph, [each[: 1 + heads[at]] if at in ended else each for at, each in enumerate(old)], heads)
     wishes = Wishes(
-        ranks=ranks_of(visits, start, old), homes=old, moving_cost=dear_move(terrain), heads=heads, ended=ended
+        ranks=ranks_of(visits, start, old), homes=old, moving_cost=dear_move(data), heads=heads, ended=ended
     )
-    routes = None if visits.instance.obstacle() else _refitted(run, terrain, start, wishes)
+    routes = None if visits.instance.obstacle() else _refitted(run, data, start, wishes)
     if routes is None or _stops(routes) < len(graph.customers):
         if not instance.allow_unserved:
             return None
         # Since some go without anyway, the last few units are not worth a plan that no driver would recognise.
         spare = _moves_left(instance, plan, _stops(start))
-        routes = _refitted(run, terrain, start, replace(wishes, homes=start, most_moved=spare))
+        routes = _refitted(run, data, start, replace(wishes, homes=start, most_moved=spare))
     routes[: len(old)] = [near_old_order(graph, *each) for each in zip(routes, old, heads, strict=False)]
     if instance.allow_unserved:  # the old order may have a place that the search's order had not
-        refitter = Refitter(terrain, routes, wishes, run.limits.seed)
+        refitter = Refitter(data, routes, wishes, run.limits.seed)
         refitter.fill()
         routes = refitter.best()
     return topped_up(instance, visits.plan_of(routes), heads, ended)
 
 
-def _refitted(run: Run[Any], terrain: Terrain, start: Routes, wishes: Wishes) -> Routes:
-    refitter = Refitter(terrain, start, wishes, run.limits.seed)
+def _refitted(run: Run[Any], data: ProblemData, start: Routes, wishes: Wishes) -> Routes:
+    refitter = Refitter(data, start, wishes, run.limits.seed)
     refitter.fill()
-    if _stops(start) < len(terrain.graph.customers):
-        refitter.anneal(wishes.moving_cost / 10, iterations_for(terrain.graph), share_of_time(run, MENDING_SHARE))
+    if _stops(start) < len(data.graph.customers):
+        refitter.anneal(wishes.moving_cost / 10, iterations_for(data.graph), share_of_time(run, MENDING_SHARE))
     return refitter.best()
 
 
@@ -81,8 +81,12 @@ def improved(
     visits = Visits.made_by(instance, plan)
     if not visits.parts:
         return plan
-    terrain, routes, old = Terrain.of(visits.instance.graph), visits.routes_of(plan), visits.routes_of(commitments.plan)
-    graph, used = terrain.graph, sum(len(route) > 1 for route in routes)
+    data, routes, old = (
+        ProblemData.of(visits.instance.graph),
+        visits.routes_of(plan),
+        visits.routes_of(commitments.plan),
+    )
+    graph, used = data.graph, sum(len(route) > 1 for route in routes)
     legs = sum(each.distance for each in drive(graph, graph.plan_of(routes))) * graph.fleet.cost_per_distance
     mean_leg = legs / (_stops(routes) + used)
     stayed = sum(len(set(new[1:]) & set(before[1:])) for new, before in zip(routes, old, strict=False))
@@ -95,7 +99,7 @@ def improved(
         ended=commitments.ended,
         max_routes=used,
     )
-    refitter = Refitter(terrain, routes, wishes, run.limits.seed)
+    refitter = Refitter(data, routes, wishes, run.limits.seed)
     refitter.fill()
     refitter.anneal(mean_leg, iterations_for(graph), share_of_time(run, IMPROVING_SHARE))
     found = refitter.best()

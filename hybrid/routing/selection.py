@@ -6,7 +6,7 @@ from typing import Any
 
 from ...heuristics.routing.annealing.parameters import AnnealingParameters
 from ...heuristics.routing.annealing.search import Annealer
-from ...heuristics.routing.network import Terrain
+from ...heuristics.routing.network import ProblemData
 from ...heuristics.routing.refit.search import BATCH, Refitter, Wishes
 from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
@@ -22,14 +22,14 @@ def select(run: Run[Any], visits: Visits, start: Plan) -> tuple[Plan, bool]:
     """A valid plan that serves no less than a valid start, and whether it is worth going on from."""
     if not visits.parts:
         return (), True
-    terrain, refitter = _filling(visits, start, run.limits.seed)
+    data, refitter = _filling(visits, start, run.limits.seed)
     if refitter.serves_all:
         return topped_up(visits.owner, visits.plan_of(refitter.best())), bool(start)
-    routes = None if visits.instance.obstacle() else _serving_all(terrain, run, share_of_time(run, SERVING_ALL_SHARE))
+    routes = None if visits.instance.obstacle() else _serving_all(data, run, share_of_time(run, SERVING_ALL_SHARE))
     if routes is None:
         progress = share_of_time(run, CHOOSING_SHARE)
-        iterations = iterations_for(terrain.graph) * (1 if run.limits.iterations is not None else ON_THE_CLOCK)
-        refitter.anneal(terrain.typical_cost, iterations, progress)
+        iterations = iterations_for(data.graph) * (1 if run.limits.iterations is not None else ON_THE_CLOCK)
+        refitter.anneal(data.typical_cost, iterations, progress)
         refitter.fill()
         routes = refitter.best()
     return topped_up(visits.owner, visits.plan_of(routes)), True
@@ -40,19 +40,19 @@ def filled(visits: Visits, plan: Plan) -> Plan:
     return topped_up(visits.owner, visits.plan_of(_filling(visits, plan, 0)[1].best())) if visits.parts else plan
 
 
-def _filling(visits: Visits, plan: Plan, seed: int) -> tuple[Terrain, Refitter]:
-    terrain = Terrain.of(visits.instance.graph)
-    routes = within_rules(terrain.graph, visits.routes_of(plan))
-    refitter = Refitter(terrain, routes, Wishes(ranks=ranks_of(visits)), seed)
+def _filling(visits: Visits, plan: Plan, seed: int) -> tuple[ProblemData, Refitter]:
+    data = ProblemData.of(visits.instance.graph)
+    routes = within_rules(data.graph, visits.routes_of(plan))
+    refitter = Refitter(data, routes, Wishes(ranks=ranks_of(visits)), seed)
     refitter.fill()
-    return terrain, refitter
+    return data, refitter
 
 
-def _serving_all(terrain: Terrain, run: Run[Any], progress: Callable[[], float]) -> Routes | None:
+def _serving_all(data: ProblemData, run: Run[Any], progress: Callable[[], float]) -> Routes | None:
     """Where everyone only just fits, a search that may break rules on its way is the more likely to find how."""
     annealer, iterations = (
-        Annealer(terrain, AnnealingParameters(), run.limits.seed, None),
-        iterations_for(terrain.graph),
+        Annealer(data, AnnealingParameters(), run.limits.seed, None),
+        iterations_for(data.graph),
     )
     for done in range(0, 3 * iterations, BATCH):
         if annealer.best_cost < math.inf or (cooled := max(done / (3 * iterations), progress())) >= 1:

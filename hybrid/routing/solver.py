@@ -31,7 +31,7 @@ from .partitioning import PartitioningTask
 from .pool import RoutePool
 
 if TYPE_CHECKING:
-    from ...heuristics.routing.network import Terrain
+    from ...heuristics.routing.network import ProblemData
     from ...models.routing.model import RoutingModel
 
 BRIEF_ITERATIONS_PER_CUSTOMER = 2000
@@ -45,20 +45,20 @@ class RoutingSolver(Solver[Routes]):
     def __init__(self, instance: RoutingInstance[Any]) -> None:
         super().__init__(instance)
         self.graph = instance.graph
-        self._terrain: Terrain | None = None
-        self._terrain_lock = threading.Lock()
+        self._data: ProblemData | None = None
+        self._data_lock = threading.Lock()
 
     @property
-    def terrain(self) -> "Terrain":
-        from ...heuristics.routing.network import Terrain
+    def data(self) -> "ProblemData":
+        from ...heuristics.routing.network import ProblemData
 
-        with self._terrain_lock:
-            self._terrain = self._terrain or Terrain.of(self.graph)
-            return self._terrain
+        with self._data_lock:
+            self._data = self._data or ProblemData.of(self.graph)
+            return self._data
 
     @property
     def search_input(self) -> Any:
-        return self.terrain
+        return self.data
 
     @property
     def model_input(self) -> Any:
@@ -101,7 +101,7 @@ class RoutingSolver(Solver[Routes]):
     def new_driver(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Driver:
         from .driver import new_driver
 
-        return new_driver(run, budget, self.terrain, pool)
+        return new_driver(run, budget, self.data, pool)
 
     def conclude(self, driver: Any) -> None:
         """For a driver that does not hand in each better plan at once."""
@@ -128,7 +128,7 @@ class RoutingSolver(Solver[Routes]):
         def gives_up(has_plan: bool) -> bool:
             return run.halted or run.clock.seconds > seconds * (SETTLING_SHARE if has_plan else DESPAIRING_SHARE)
 
-        if (mended := mend(self.terrain, plan, run.limits.seed, gives_up)) is not None:
+        if (mended := mend(self.data, plan, run.limits.seed, gives_up)) is not None:
             return mended, list_changes(plan, mended)
         with Worker(run) as worker:
             explain(run, worker, self.graph)

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import cycle
 
 from ...heuristics.vrpsd.annealing import Annealer
-from ...heuristics.vrpsd.ground import Landscape
+from ...heuristics.vrpsd.ground import StochasticData
 from ...heuristics.vrpsd.parameters import AnnealingParameters
 from ...heuristics.vrpsd.sprints import Sprinter
 from ...instances.routing.graph import Routes
@@ -25,10 +25,10 @@ MOST_CUSTOMERS_FOR_SPRINTS = 130
 
 
 class AnnealingDriver:
-    def __init__(self, run: Run[Routes], budget: Budget, landscape: Landscape, pool: RoutePool) -> None:
-        self._run, self._budget, self._landscape, self._pool = run, budget, landscape, pool
+    def __init__(self, run: Run[Routes], budget: Budget, stochastic: StochasticData, pool: RoutePool) -> None:
+        self._run, self._budget, self._stochastic, self._pool = run, budget, stochastic, pool
         self._chains: list[list[tuple[Annealer, BatchSizer]]] = []  # of each core; the first follows the rounds
-        self._rounds = Rounds(run, budget, len(landscape.terrain.graph.customers))
+        self._rounds = Rounds(run, budget, len(stochastic.data.graph.customers))
         self._reported, self._next_check = math.inf, 0.0
         self._add_chain()
         self.report()
@@ -71,9 +71,9 @@ class AnnealingDriver:
 
     def _add_chain(self) -> None:
         start, limits, core = self._run.best_solution, self._run.limits, len(self._chains)
-        annealers = [Annealer(self._landscape, AnnealingParameters(), limits.seed_of(core), start)]
-        if len(self._landscape.terrain.graph.customers) <= MOST_CUSTOMERS_FOR_SPRINTS:
-            annealers.append(Sprinter(self._landscape, limits.seed_of(limits.threads + core)))
+        annealers = [Annealer(self._stochastic, AnnealingParameters(), limits.seed_of(core), start)]
+        if len(self._stochastic.data.graph.customers) <= MOST_CUSTOMERS_FOR_SPRINTS:
+            annealers.append(Sprinter(self._stochastic, limits.seed_of(limits.threads + core)))
         self._chains.append([(annealer, BatchSizer(10, BATCH_SECONDS)) for annealer in annealers])
 
     def _search(self, core: int, done: list[int]) -> None:

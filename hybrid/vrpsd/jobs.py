@@ -33,9 +33,9 @@ def _full_plan(graph: Graph) -> Routes | None:
     """A quick plan on mean demands. Its full vehicles start column generation far better than the search's plans do."""
     from ...heuristics.routing.annealing.parameters import AnnealingParameters
     from ...heuristics.routing.annealing.search import Annealer
-    from ...heuristics.routing.network import Terrain
+    from ...heuristics.routing.network import ProblemData
 
-    annealer = Annealer(Terrain.of(graph), AnnealingParameters(), seed=0, start=None)
+    annealer = Annealer(ProblemData.of(graph), AnnealingParameters(), seed=0, start=None)
     batches = min(len(graph.customers) // CUSTOMERS_A_BATCH, MOST_BATCHES)
     for done in range(batches):
         annealer.advance(annealer.batch, COOLED_AT_START + (1 - COOLED_AT_START) * done / batches)

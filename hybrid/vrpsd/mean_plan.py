@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from ...heuristics.vrpsd.annealing import Annealer
-from ...heuristics.vrpsd.ground import Landscape
+from ...heuristics.vrpsd.ground import StochasticData
 from ...heuristics.vrpsd.margins import MarginSearch
 from ...heuristics.vrpsd.parameters import AnnealingParameters
 from ...instances.routing.check import drive
@@ -20,10 +20,10 @@ MARGIN_SHARE, MARGIN_SECONDS_PER_CUSTOMER = 0.35, 0.02
 MARGIN_ITERATIONS = 10  # for each one of the run's
 
 
-def plan_on_means(run: Run[Routes], landscape: Landscape, restocking: Restocking) -> Routes | None:
+def plan_on_means(run: Run[Routes], stochastic: StochasticData, restocking: Restocking) -> Routes | None:
     """With each route in its better direction, so that the comparison is not flattered. None if none is found."""
     limits, began = run.limits, run.clock.seconds
-    annealer = Annealer(landscape.on_mean_demands(), AnnealingParameters(), limits.seed_of(0), start=None)
+    annealer = Annealer(stochastic.on_mean_demands(), AnnealingParameters(), limits.seed_of(0), start=None)
     iterations = min(ITERATIONS_PER_CUSTOMER * len(restocking.graph.customers), MOST_ITERATIONS)
     # Where iterations limit the run it must be repeatable, so the clock has a say only if time is running out.
     seconds = run.remaining * (TIME_SHARE if limits.iterations is None else 0.5)
@@ -44,8 +44,8 @@ def _better_way(restocking: Restocking, route: list[int]) -> list[int]:
     return turned if exists and restocking.cost(turned) < restocking.cost(route) else route
 
 
-def search_with_margins(run: Run[Routes], landscape: Landscape, cores: int) -> None:
-    customers, limits = len(landscape.terrain.graph.customers), run.limits
+def search_with_margins(run: Run[Routes], stochastic: StochasticData, cores: int) -> None:
+    customers, limits = len(stochastic.data.graph.customers), run.limits
     if customers <= MOST_CUSTOMERS_WITHOUT_MARGINS or run.over:
         return
     seconds = MARGIN_SHARE * run.remaining
@@ -55,6 +55,6 @@ def search_with_margins(run: Run[Routes], landscape: Landscape, cores: int) -> N
 
     def drive(core: int) -> None:
         # Thread 0 would count these iterations as the run's.
-        SearchThread(run, MarginSearch(landscape, limits.seed_of(core)), 1 + core).drive(seconds, iterations)
+        SearchThread(run, MarginSearch(stochastic, limits.seed_of(core)), 1 + core).drive(seconds, iterations)
 
     in_parallel(run, [partial(drive, core) for core in range(cores)])

@@ -33,7 +33,7 @@ from ..worker import Worker
 from . import jobs
 
 if TYPE_CHECKING:
-    from ...heuristics.vrpsd.ground import Landscape
+    from ...heuristics.vrpsd.ground import StochasticData
     from .driver import AnnealingDriver
 
 
@@ -49,14 +49,14 @@ class VrpsdSolver(RoutingSolver):
     exact_method = ExactEntry(ExactParameters, "vrpsd.exact")
 
     @cached_property
-    def landscape(self) -> "Landscape":
-        from ...heuristics.vrpsd.ground import Landscape
+    def stochastic(self) -> "StochasticData":
+        from ...heuristics.vrpsd.ground import StochasticData
 
-        return Landscape.of(self.instance, self.terrain)
+        return StochasticData.of(self.instance, self.data)
 
     @property
-    def search_input(self) -> "Landscape":
-        return self.landscape
+    def search_input(self) -> "StochasticData":
+        return self.stochastic
 
     @property
     def model_input(self) -> Vrpsd:
@@ -80,7 +80,7 @@ class VrpsdSolver(RoutingSolver):
         from .driver import AnnealingDriver
 
         self._start_from_means(run, max(run.limits.threads - 1, 1))
-        return AnnealingDriver(run, budget, self.landscape, pool)
+        return AnnealingDriver(run, budget, self.stochastic, pool)
 
     def conclude(self, driver: "AnnealingDriver") -> None:
         driver.report()
@@ -111,7 +111,7 @@ class VrpsdSolver(RoutingSolver):
     def _plan_on_means(self, run: Run[Routes]) -> Routes | None:
         from .mean_plan import plan_on_means
 
-        if routes := plan_on_means(run, self.landscape, self.instance.restocking):
+        if routes := plan_on_means(run, self.stochastic, self.instance.restocking):
             run.metrics["mean_demand_plan_cost"] = self._cost(routes)
         return routes
 
@@ -120,7 +120,7 @@ class VrpsdSolver(RoutingSolver):
 
         if routes := self._plan_on_means(run):
             run.solution(routes)
-        search_with_margins(run, self.landscape, cores)
+        search_with_margins(run, self.stochastic, cores)
 
     def _classic(self, run: Run[Routes], parameters: Parameters) -> None:
         """It gets no help from the plan on mean demands, and reports each of its stages."""

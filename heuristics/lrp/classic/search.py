@@ -7,7 +7,7 @@ import numpy as np
 from ....instances.routing.graph import Routes
 from ....support.numbers import Ints
 from ...randomness import seeded
-from ...routing.network import Facilities, Terrain
+from ...routing.network import Facilities, ProblemData
 from ...search import Search
 from .evolution import DEPOT, MARK, ORDER, Generation, Scratch, assess, breed
 from .founders import clustered_plans
@@ -22,16 +22,16 @@ class ClassicSearch(Search[Routes]):
 
     batch = 10
 
-    def __init__(self, terrain: Terrain, parameters: ClassicParameters, seed: int, start: Routes | None) -> None:
-        graph, rng = terrain.graph, np.random.default_rng(seed)
-        facilities = terrain.facilities or Facilities(graph.depot_demand, graph.depot_limits(), graph.opening_cost)
-        self._rules, self._parameters = (terrain.network, terrain.schedule, facilities), parameters
+    def __init__(self, data: ProblemData, parameters: ClassicParameters, seed: int, start: Routes | None) -> None:
+        graph, rng = data.graph, np.random.default_rng(seed)
+        facilities = data.facilities or Facilities(graph.depot_demand, graph.depot_limits(), graph.opening_cost)
+        self._rules, self._parameters = (data.network, data.schedule, facilities), parameters
         self._left = parameters.generations or (GENERATIONS if len(graph.customers) < LARGE else GENERATIONS_WHEN_LARGE)
         self._weight = 1.0
         self._scratch = Scratch(seeded(seed), np.zeros(graph.size, dtype=bool), np.zeros(graph.depots))
         plans = [start] if start else []
         plans += clustered_plans(graph, parameters.population - len(plans), rng)
-        genes = _random_genes(terrain, parameters.population, rng)
+        genes = _random_genes(data, parameters.population, rng)
         for individual, routes in zip(genes, plans, strict=False):
             _encode(routes, individual)
         self._parents, self._children = (Generation(genes.copy(), *np.zeros((2, len(genes)))) for _ in range(2))
@@ -68,8 +68,8 @@ class ClassicSearch(Search[Routes]):
             self.best_cost, self._best = float(costs[cheapest]), self._parents.genes[cheapest].copy()
 
 
-def _random_genes(terrain: Terrain, population: int, rng: np.random.Generator) -> Ints:
-    graph = terrain.graph
+def _random_genes(data: ProblemData, population: int, rng: np.random.Generator) -> Ints:
+    graph = data.graph
     shape = population, len(graph.customers)
     orders = rng.permuted(np.broadcast_to(np.array(graph.customers), shape), axis=1)
     marks = rng.random(shape) < rng.random((population, 1))  # from few routes to many

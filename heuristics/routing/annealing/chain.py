@@ -147,7 +147,7 @@ def new_chain(excerpt: Excerpt, routes: Routes, max_routes: int, most_removed: i
 
 
 def routes_in(excerpt: Excerpt, stops: Indices, lengths: Indices | Ints) -> Routes:
-    """One list a slot, in the terrain's numbers; an empty slot's holds only a depot."""
+    """One list a slot, in the whole problem's numbers; an empty slot's holds only a depot."""
     rows = excerpt.sites[stops[: len(lengths), : lengths.max(initial=0) + 1]].tolist()
     return [row[: length + 1] for row, length in zip(rows, lengths.tolist(), strict=True)]
 

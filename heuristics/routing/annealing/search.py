@@ -11,7 +11,7 @@ from ...randomness import seeded
 from ...search import Search
 from ..construction import first_routes
 from ..excerpt import excerpt_of
-from ..network import Terrain
+from ..network import ProblemData
 from .chain import Indices, new_chain, routes_in
 from .ledger import measure_plan
 from .loop import anneal
@@ -31,20 +31,20 @@ class Anchor(NamedTuple):
 class Annealer(Search[Routes]):
     batch = 2000
 
-    def __init__(self, terrain: Terrain, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
+    def __init__(self, data: ProblemData, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
         #: New routes leave only from these depots. It may be changed in place between two calls.
-        self.usable_depots = np.ones(terrain.graph.depots, dtype=bool)
-        self._terrain, self._parameters, self._rng = terrain, parameters, seeded(seed)
-        start = start or first_routes(terrain)
-        self._mean_arc_cost = _mean_arc_cost(terrain, start)
-        self._prices, self._spells = _first_prices(terrain, self._mean_arc_cost), np.zeros(3)
+        self.usable_depots = np.ones(data.graph.depots, dtype=bool)
+        self._data, self._parameters, self._rng = data, parameters, seeded(seed)
+        start = start or first_routes(data)
+        self._mean_arc_cost = _mean_arc_cost(data, start)
+        self._prices, self._spells = _first_prices(data, self._mean_arc_cost), np.zeros(3)
         self._style = Style(
             parameters.removed,
             parameters.string_length,
-            min(parameters.neighbours, terrain.network.neighbours.shape[1]),
+            min(parameters.neighbours, data.network.neighbours.shape[1]),
             parameters.blink,
             parameters.valid_share,
-            _detours_never_pay(terrain),
+            _detours_never_pay(data),
             tuple((self._prices / 1000).tolist()),
             parameters.price_pace,
             parameters.crossing,
@@ -55,8 +55,8 @@ class Annealer(Search[Routes]):
     def restart(self, routes: Routes, max_routes: int | None = None, anchor: Anchor | None = None) -> None:
         """Go on from these routes, which may be a part of a plan, and forget the best. Prices stay as they are."""
         most_removed = math.ceil(4 * self._parameters.removed) + 2 * self._parameters.string_length
-        max_routes = max_routes or self._terrain.network.max_routes
-        self._excerpt = excerpt = excerpt_of(self._terrain, routes)
+        max_routes = max_routes or self._data.network.max_routes
+        self._excerpt = excerpt = excerpt_of(self._data, routes)
         self._rules = excerpt.network, excerpt.schedule, excerpt.facilities
         chain = new_chain(excerpt, routes, max_routes, most_removed, self._rng)
         self._chain = chain._replace(prices=self._prices, spells=self._spells, usable_depots=self.usable_depots)
@@ -71,7 +71,7 @@ class Annealer(Search[Routes]):
         temperature = self._mean_arc_cost * chosen.start_temperature * cooling
         # Heat favours spare room, so a plan gains routes that it cannot shed when cold. Where time limits
         # the routes, the further ones are mostly wanted.
-        is_charged = self._terrain.schedule is None and progress < TOLL_UNTIL
+        is_charged = self._data.schedule is None and progress < TOLL_UNTIL
         tally.toll = chosen.toll * temperature * tally.routes if is_charged else 0.0
         self.advance_at(temperature, iterations)
 
@@ -95,7 +95,7 @@ class Annealer(Search[Routes]):
 
     def valid_routes(self) -> list[tuple[float, list[int]]]:
         """The cost and the sites of each current route that keeps the rules of a route."""
-        plan, network = self._chain.plan, self._terrain.network
+        plan, network = self._chain.plan, self._data.network
         routes = np.asarray(plan.routes)[: self._chain.tally[0].slots]
         valid = (routes["load"] <= network.load_limit) & (routes["lateness"] == 0) & (routes["length"] > 0)
         slots = np.flatnonzero(valid & (routes["cost"] < network.no_arc_cost))
@@ -108,21 +108,21 @@ class Annealer(Search[Routes]):
         )
 
 
-def _mean_arc_cost(terrain: Terrain, routes: Routes) -> float:
+def _mean_arc_cost(data: ProblemData, routes: Routes) -> float:
     """The scale of temperatures. A few arcs that are dear beyond comparison must not set it."""
-    graph = terrain.graph
+    graph = data.graph
     tails = np.array([site for route in routes for site in route])
     heads = np.array([site for route in routes for site in (*route[1:], route[0])])
     lengths = graph.lengths(tails, heads)
     costs = lengths[np.isfinite(lengths) & (lengths > 0)] * graph.fleet.cost_per_distance
     if not costs.any():
-        return terrain.typical_cost
+        return data.typical_cost
     return float(np.minimum(costs, 100 * np.median(costs)).sum() / len(lengths))
 
 
-def _first_prices(terrain: Terrain, mean_arc_cost: float) -> Floats:
+def _first_prices(data: ProblemData, mean_arc_cost: float) -> Floats:
     """For each rule, a price at which breaking it by a usual amount costs a few arcs."""
-    graph = terrain.graph
+    graph = data.graph
     customers = np.arange(graph.depots, graph.size)
     trips = graph.travel_times.between(customers * 0, customers)
     usual = [graph.demand, trips[np.isfinite(trips)] / 4, graph.depot_demand]
@@ -131,9 +131,9 @@ def _first_prices(terrain: Terrain, mean_arc_cost: float) -> Floats:
     )
 
 
-def _detours_never_pay(terrain: Terrain) -> bool:
+def _detours_never_pay(data: ProblemData) -> bool:
     """Whether the triangle inequality holds, rounding aside, on a sample. A wrong answer costs only quality."""
-    graph = terrain.graph
+    graph = data.graph
     if graph.distances.given is None and graph.travel_times is graph.distances:
         return True
     start, via, end = np.random.default_rng(0).integers(0, graph.size, (3, 20_000))

@@ -10,7 +10,7 @@ from ...population import VALID, Population, empty_population, summary
 from ...search import Search
 from ..local.board import NOWHERE, empty_board
 from ..local.layout import first_genome, routes_of
-from ..network import Terrain
+from ..network import ProblemData
 from .evolution import COURSE, Nursery, evolve
 from .parameters import GeneticParameters
 
@@ -23,18 +23,18 @@ class GeneticSearch(Search[Routes]):
 
     def __init__(
         self,
-        terrain: Terrain,
+        data: ProblemData,
         parameters: GeneticParameters,
         seed: int,
         start: Routes | None,
         usable_depots: Flags | None = None,
     ) -> None:
-        sites, customers = terrain.graph.size, len(terrain.graph.customers)
+        sites, customers = data.graph.size, len(data.graph.customers)
         self.batch = max(1, 3000 // max(sites, 100))
-        self._terrain = terrain
-        self._board = empty_board(terrain, parameters.neighbours, seed, usable_depots)
+        self._data = data
+        self._board = empty_board(data, parameters.neighbours, seed, usable_depots)
         self._parameters = parameters
-        genome = first_genome(terrain, start, self._board.depots.usable)
+        genome = first_genome(data, start, self._board.depots.usable)
         slots = 4 * parameters.population
         course = records(1, COURSE)
         course.best_cost = math.inf
@@ -55,7 +55,7 @@ class GeneticSearch(Search[Routes]):
         self._restart(survivors=min(max(2500 // customers, 4), 12))
 
     def _restart(self, survivors: int) -> None:
-        graph, course = self._terrain.graph, self._nursery.course
+        graph, course = self._data.graph, self._nursery.course
         survivors = min(survivors, self._parameters.population)
         self._population: Population = empty_population(
             graph.size, len(graph.customers), survivors, survivors, self._parameters.elite * survivors
@@ -66,22 +66,22 @@ class GeneticSearch(Search[Routes]):
     def advance(self, iterations: int, progress: float) -> None:
         if self._nursery.course.stale[0] >= self._patience:
             self._restart(2 * self._population.survivors)
-        terrain = self._terrain
-        rules = terrain.network, terrain.schedule, terrain.facilities
+        data = self._data
+        rules = data.network, data.schedule, data.facilities
         evolve(*rules, self._board, self._population, self._nursery, iterations)
         self.best_cost = float(self._nursery.course.best_cost[0])
 
     def best(self) -> Routes:
-        return routes_of(self._nursery.best, self._terrain.graph.depots)
+        return routes_of(self._nursery.best, self._data.graph.depots)
 
     def adopt(self, routes: Routes) -> None:
         """Make a plan from elsewhere the next child."""
-        self._nursery.child[:] = first_genome(self._terrain, routes, self._board.depots.usable)
+        self._nursery.child[:] = first_genome(self._data, routes, self._board.depots.usable)
         self._nursery.course.adopting = 1
 
     def valid_members(self) -> list[Routes]:
         genomes = self._population.genomes[self._population.members.pool == VALID]
-        return [routes_of(genome, self._terrain.graph.depots) for genome in genomes]
+        return [routes_of(genome, self._data.graph.depots) for genome in genomes]
 
     def statistics(self) -> dict[str, float]:
         return summary(self._population)

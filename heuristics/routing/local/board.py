@@ -10,7 +10,7 @@ import numpy as np
 
 from ....support.numbers import Flags, Ints, Records, record_layout, records
 from ...randomness import Rng, seeded
-from ..network import Terrain
+from ..network import ProblemData
 from .scales import first_penalties, partners
 
 # The rules that a plan may break at a price.
@@ -71,9 +71,9 @@ class Board(NamedTuple):
     rng: Rng
 
 
-def empty_board(terrain: Terrain, partner_count: int, seed: int, usable_depots: Flags | None = None) -> Board:
-    size, depot_count = terrain.graph.size, terrain.graph.depots
-    route_count = depot_count + terrain.network.max_routes + 1
+def empty_board(data: ProblemData, partner_count: int, seed: int, usable_depots: Flags | None = None) -> Board:
+    size, depot_count = data.graph.size, data.graph.depots
+    route_count = depot_count + data.network.max_routes + 1
     nodes, routes = records(size + 2 * route_count, NODE), records(route_count, ROUTE)
     routes.start = size + 2 * np.arange(route_count)
     routes.end = routes.start + 1
@@ -83,7 +83,7 @@ def empty_board(terrain: Terrain, partner_count: int, seed: int, usable_depots: 
     depots = records(depot_count, DEPOT)
     depots.usable = True if usable_depots is None else usable_depots
     penalties = records(3, PENALTY)
-    weights, penalties.grain = first_penalties(terrain)
+    weights, penalties.grain = first_penalties(data)
     penalties.weight = penalties.first_weight = weights
     return Board(
         nodes,
@@ -96,7 +96,7 @@ def empty_board(terrain: Terrain, partner_count: int, seed: int, usable_depots: 
         tally=records(1, TALLY),
         penalties=penalties,
         queue=np.zeros(size, dtype=np.int64),
-        partners=partners(terrain, partner_count),
+        partners=partners(data, partner_count),
         loose=np.zeros(size, dtype=np.bool_),
         scratch=np.zeros((3, size + 9), dtype=np.int64),
         rng=seeded(seed),

@@ -10,7 +10,7 @@ from ....support.numbers import Flags, Ints
 from ...population import AFTER, BEFORE, ORDER
 from ...randomness import below, uniform
 from ..construction import first_routes
-from ..network import Facilities, Network, Schedule, Terrain, arc_cost, arc_cost_into
+from ..network import Facilities, Network, ProblemData, Schedule, arc_cost, arc_cost_into
 from .board import LOAD, NOWHERE, Board
 from .drafts import append, begin, install
 from .exchanges import SPARE, cut, time_penalty
@@ -19,12 +19,12 @@ from .penalties import charge, depot_change
 LONGEST_STRING = 10
 
 
-def first_genome(terrain: Terrain, start: Routes | None, usable_depots: Flags) -> Ints:
+def first_genome(data: ProblemData, start: Routes | None, usable_depots: Flags) -> Ints:
     """The start, or else a constructed plan, with each route of a depot that may not be used at the nearest other."""
-    graph, usable = terrain.graph, np.flatnonzero(usable_depots)
+    graph, usable = data.graph, np.flatnonzero(usable_depots)
     genome = np.zeros((3, graph.size), dtype=np.int64)
     place = graph.depots
-    for depot, *stops in first_routes(terrain) if start is None else start:
+    for depot, *stops in first_routes(data) if start is None else start:
         if not usable_depots[depot]:
             depot = usable[np.argmin(graph.lengths(usable, np.full(len(usable), stops[0])))]
         genome[ORDER, place : place + len(stops)] = stops

@@ -9,7 +9,7 @@ import numpy as np
 from ....instances.routing.graph import Graph, Routes
 from ....support.numbers import Floats, Ints, Records, records
 from ...randomness import seeded
-from ..network import TOLERANCE_SHARE, Facilities, Terrain
+from ..network import TOLERANCE_SHARE, Facilities, ProblemData
 from .loop import Heat, Memory, refit
 from .rings import NODE, NOWHERE, WISH, Rings
 
@@ -33,15 +33,15 @@ class Wishes:
 
 
 class Refitter:
-    def __init__(self, terrain: Terrain, routes: Routes, wishes: Wishes, seed: int) -> None:
+    def __init__(self, data: ProblemData, routes: Routes, wishes: Wishes, seed: int) -> None:
         """The routes keep every rule, but may leave customers out and may have no stops."""
-        graph = terrain.graph
+        graph = data.graph
         facilities = Facilities(graph.depot_demand, graph.depot_limits(TOLERANCE_SHARE), graph.opening_cost)
-        self._graph, self._given, self._rules = graph, len(routes), (terrain.network, terrain.schedule, facilities)
+        self._graph, self._given, self._rules = graph, len(routes), (data.network, data.schedule, facilities)
         nodes = _linked(graph.size, [*routes, *[[0]] * (graph.max_routes + len(wishes.ended) - len(routes))])
         self._rings = Rings(
             nodes.copy(),
-            _wish_table(terrain, len(nodes), routes, wishes),
+            _wish_table(data, len(nodes), routes, wishes),
             graph.size,
             wishes.max_routes or graph.max_routes,
             float(wishes.moving_cost),
@@ -103,8 +103,8 @@ def _linked(size: int, routes: Routes) -> Records:
     return nodes
 
 
-def _wish_table(terrain: Terrain, count: int, routes: Routes, wishes: Wishes) -> Records:
-    graph, table = terrain.graph, records(count, WISH)
+def _wish_table(data: ProblemData, count: int, routes: Routes, wishes: Wishes) -> Records:
+    graph, table = data.graph, records(count, WISH)
     table.home[:], table.rank[: graph.size] = NOWHERE, wishes.ranks
     table.weight[: graph.size] = graph.demand + VISIT_WEIGHT * _mean_demand(graph)
     for start, route in enumerate(wishes.homes, start=graph.size):

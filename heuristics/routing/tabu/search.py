@@ -9,7 +9,7 @@ from ....support.numbers import Flags, Ints, records
 from ...search import Search
 from ..local.board import empty_board
 from ..local.layout import first_genome, routes_of
-from ..network import Terrain
+from ..network import ProblemData
 from .memory import COURSE, Memory
 from .parameters import TabuParameters
 from .walk import Itinerary, walk
@@ -24,17 +24,17 @@ class TabuSearch(Search[Routes]):
 
     def __init__(
         self,
-        terrain: Terrain,
+        data: ProblemData,
         parameters: TabuParameters,
         seed: int,
         start: Routes | None,
         usable_depots: Flags | None = None,
     ) -> None:
-        self.batch = min(max(50_000 // terrain.graph.size, 1), 50)
-        self._terrain = terrain
-        self._board = empty_board(terrain, parameters.neighbours, seed, usable_depots)
-        self._memory = _empty_memory(terrain, self._board.partners)
-        genome = first_genome(terrain, start, self._board.depots.usable)
+        self.batch = min(max(50_000 // data.graph.size, 1), 50)
+        self._data = data
+        self._board = empty_board(data, parameters.neighbours, seed, usable_depots)
+        self._memory = _empty_memory(data, self._board.partners)
+        genome = first_genome(data, start, self._board.depots.usable)
         self._itinerary = Itinerary(
             genome,
             genome.copy(),
@@ -42,21 +42,21 @@ class TabuSearch(Search[Routes]):
             parameters.period,
             parameters.patience,
             parameters.shake,
-            LEEWAY * terrain.typical_cost,
+            LEEWAY * data.typical_cost,
         )
 
     def advance(self, iterations: int, progress: float) -> None:
-        terrain = self._terrain
-        rules = terrain.network, terrain.schedule, terrain.facilities
+        data = self._data
+        rules = data.network, data.schedule, data.facilities
         walk(*rules, self._board, self._memory, self._itinerary, iterations)
         self.best_cost = float(self._memory.course.best_cost[0])
 
     def best(self) -> Routes:
-        return routes_of(self._itinerary.best, self._terrain.graph.depots)
+        return routes_of(self._itinerary.best, self._data.graph.depots)
 
 
-def _empty_memory(terrain: Terrain, partners: Ints) -> Memory:
-    size, depots = terrain.graph.size, terrain.graph.depots
+def _empty_memory(data: ProblemData, partners: Ints) -> Memory:
+    size, depots = data.graph.size, data.graph.depots
     course = records(1, COURSE)
     course.best_cost = math.inf
     mentioned = partners[depots:].ravel()
@@ -71,6 +71,6 @@ def _empty_memory(terrain: Terrain, partners: Ints) -> Memory:
         least_changes=np.full(size, math.inf),
         mentions=np.column_stack([rows + depots, columns]).astype(np.int64),
         first_mention=np.searchsorted(mentioned[order], np.arange(size + 1)).astype(np.int64),
-        reach=REACH * terrain.typical_cost,
-        worst_change=WORST_CHANGE * terrain.typical_cost,
+        reach=REACH * data.typical_cost,
+        worst_change=WORST_CHANGE * data.typical_cost,
     )
