@@ -42,11 +42,9 @@ class Clock:
 
 
 def _say_compiling() -> None:
-    from numba.core.caching import FunctionCache
+    from ..support.kernels import can_cache
 
-    try:
-        FunctionCache(_say_compiling)  # looks for a folder as each kernel does
-    except RuntimeError:
+    if not can_cache():
         logger.warning("Every run must compile, since no folder can keep the code. Set NUMBA_CACHE_DIR to one.")
     else:
         logger.info("Compiling for this kind of problem. This happens once, and is outside the time limit.")

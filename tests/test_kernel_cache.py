@@ -1,3 +1,4 @@
+import json
 import shutil
 import subprocess
 import sys
@@ -7,24 +8,72 @@ import pytest
 
 from samples import ROOT
 
+pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
+
+INNER = """
+from typing import NamedTuple
+import numpy as np
+from numba.extending import overload, overload_method
+from numba import types
+from ..support.kernels import inlined
+LIMIT, BY_NAME, TABLE = {0}, {0}, np.array([0, {0}])
+Pair = NamedTuple("Pair", [("ab"[{0} - 1], int), ("ba"[{0} - 1], int)])
+@inlined
+def callee(): return {0}
+@inlined
+def steady():
+    "Edition {0}."
+    return 7
+def stub(): ...
+@overload(stub)
+def _(): return lambda: {0}
+@overload_method(types.Integer, "method")
+def _(number): return lambda number: {0}
+"""
+OUTER = """
+from importlib import import_module
+from .support.kernels import inlined, kernel
+from .instances.inner import LIMIT, TABLE, Pair, callee, steady, stub
+module = import_module(".instances.inner", __package__)
+def closure(functions):
+    first = functions[0]
+    return kernel(lambda pair: first())
+KERNELS = dict(
+    constant=kernel(lambda pair: LIMIT), array=kernel(lambda pair: TABLE[1]), callee=kernel(lambda pair: callee()),
+    attribute=kernel(lambda pair: module.BY_NAME), overload=kernel(lambda pair: stub()),
+    method=kernel(lambda pair: pair[0].method()), fields=kernel(lambda pair: pair.a), closure=closure((callee,)),
+)
+unrelated = closure((steady,))
+"""
 PROGRAM = """
+import json
+{}
 from copied.support.compiling import observing
-from copied.outer import outer
-events = []
-with observing(events.append):
-    print(outer(), bool(events))
+from copied.outer import KERNELS, Pair, unrelated
+def run(kernel):
+    events = []
+    with observing(events.append):
+        return int(kernel(Pair(1, 2) if kernel is not unrelated else 0)), bool(events)
+print(json.dumps([{{name: run(kernel) for name, kernel in KERNELS.items()}}, run(unrelated)]))
 """
 
 
-@pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
-def test_a_kernel_is_compiled_once_and_again_when_a_callee_in_another_file_changes(tmp_path):
-    package = tmp_path / "copied"
-    shutil.copytree(ROOT / "support", package / "support")
-    header = "from .support.kernels import inlined, kernel\n"
-    (package / "outer.py").write_text(f"{header}from .inner import inner\n@kernel\ndef outer(): return inner()")
+def run(folder, answer, first=""):
+    package = folder / "copied"
+    shutil.copytree(ROOT / "support", package / "support", dirs_exist_ok=True)
+    (package / "instances").mkdir(exist_ok=True)
+    (package / "instances" / "inner.py").write_text("\n" * answer + INNER.format(answer))
+    (package / "outer.py").write_text("\n" * answer + OUTER)
+    return json.loads(subprocess.check_output([sys.executable, "-B", "-c", PROGRAM.format(first)], cwd=folder))
 
-    def run(answer):
-        (package / "inner.py").write_text(f"{header}@inlined\ndef inner(): return {answer}")
-        return subprocess.check_output([sys.executable, "-B", "-c", PROGRAM], cwd=tmp_path, text=True).strip()
 
-    assert [run(1), run(1), run(2)] == ["1 True", "1 False", "2 True"]
+def test_a_kernel_is_compiled_again_only_when_something_that_it_reaches_changes(tmp_path):
+    for answer, compiles, is_first in [(1, True, True), (1, False, False), (2, True, False)]:
+        kernels, unrelated = run(tmp_path, answer)
+        assert kernels == {name: [answer, compiles] for name in kernels}
+        assert unrelated == [7, is_first]
+
+
+def test_kernels_still_run_if_numba_moves_its_private_parts(tmp_path):
+    kernels, _ = run(tmp_path, 1, "import numba.core.caching as caching; del caching.CompileResultCacheImpl")
+    assert kernels == {name: [1, True] for name in kernels}
