@@ -15,6 +15,7 @@ from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
 from .result import Result, result_of
 from .routing.amending import amend, committed
+from .routing.shortfall import noting_cut_short
 from .supervise import supervise
 
 
@@ -75,5 +76,7 @@ def repair_on(
         raise InternalError(f"a repaired plan failed the check: {result.message}")
     if result.plan and posed.streets:
         changes += rerouted(blocked, routes, result.plan["routes"])
+    if isinstance(posed, RoutingInstance):
+        result = noting_cut_short(posed, result)
     stated = {} if submission.claimed_objective is None else {"previous_objective": plain(submission.claimed_objective)}
     return posed, replace(result, changes=changes, metrics=result.metrics | stated)

@@ -1,7 +1,7 @@
 import json
 import math
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -172,3 +172,42 @@ def test_from_the_command_line(tmp_path):
     assert cli("convert", stops, tmp_path / "same.json", *flags).returncode == 0
     assert routeproof.check(tmp_path / "same.json", json.loads(plan.read_text(encoding="utf-8"))["plan"]).valid
     assert {cli("convert", stops, tmp_path / name, "--split").returncode for name in ("a.lp", "a.vrp")} == {2}
+
+
+@pytest.mark.parametrize("seconds", [0, 0.05])
+def test_an_urgent_stop_takes_the_place_of_a_low_one_at_any_time_limit(seconds):
+    morning, noon = (
+        line_of(3, 3, 3, count=1, priorities=[3, 1, 1]),
+        line_of(3, 3, 3, 3, count=1, priorities=[3, 1, 1, 3]),
+    )
+    old = {"routes": [{"stops": ["s1", "s2", "s3"]}]}
+    assert routeproof.check(morning, old).valid
+    options = {"allow_unserved": True, "time_limit": seconds, "threads": 1}
+    for result in (routeproof.repair(noon, old, **options), routeproof.solve(noon, "sa", start=old, **options)):
+        assert set(lacking(result)) in ({"s2"}, {"s3"})
+        assert seconds or (result.metrics["cut_short"] and "cut short" in result.message)
+    assert set(lacking(routeproof.repair(noon, old, served=["s2", "s3"], **options))) in ({"s1"}, {"s4"})
+    everyone = routeproof.repair(noon, old, vehicles=2, **options)
+    assert (lacking(everyone), everyone.message, "cut_short" in everyone.metrics) == ({}, "", False)
+
+
+def test_a_search_that_had_its_time_is_not_called_cut_short():
+    result = routeproof.solve(line_of(6, 6, count=1), "sa", allow_unserved=True, **QUICK)
+    assert len(lacking(result)) == 1
+    assert "cut_short" not in result.metrics
+
+
+@pytest.mark.parametrize("kind", ["plain", "windows", "duration"])
+def test_with_no_time_nobody_waits_whose_place_a_lower_priority_has(kind):
+    for seed in range(4):
+        data, rng = random_cvrp_json(kind, seed, customers=14), np.random.default_rng(seed)
+        priority = {each["id"]: each.setdefault("priority", int(rng.integers(1, 5))) for each in data["customers"]}
+        instance = routeproof.read(data, vehicles=2, allow_unserved=True)
+        stops = sorted(priority, key=priority.get)
+        old = {"routes": [{"stops": stops[::2]}, {"stops": stops[1::2]}]}
+        result = routeproof.repair(instance, old, time_limit=0)
+        assert lacking(result)
+        for stop, route in product(lacking(result), result.plan["routes"]):
+            kept = [each for each in route["stops"] if priority[each] >= priority[stop]]
+            for at in range(len(kept) + 1):
+                assert not routeproof.check(instance, {"routes": [{"stops": [*kept[:at], stop, *kept[at:]]}]}).valid

@@ -30,6 +30,8 @@ def share_of_time(run: Run[Any], share: float) -> Callable[[], float]:
 
     def progress() -> float:
         used = 1.0 if run.halted or not seconds else (run.clock.seconds - began) / seconds
+        if used >= 1:
+            run.metrics["cut_short"] = True
         return used if used > 0.5 else 0.0
 
     return progress

@@ -15,6 +15,7 @@ from ...instances.routing.sites import Plan
 from ...instances.routing.visits import Visits
 from ...support.errors import InputError
 from ..run import Run
+from .priorities import filled_by_priority
 from .refitting import iterations_for, ranks_of, share_of_time, topped_up, within_rules
 from .repair import mend, near_old_order
 
@@ -46,11 +47,11 @@ def mended(run: Run[Any], instance: RoutingInstance[Any], commitments: Commitmen
         # Since some go without anyway, the last few units are not worth a plan that no driver would recognise.
         spare = _moves_left(instance, plan, _stops(start))
         routes = _refitted(run, data, start, replace(wishes, homes=start, most_moved=spare))
+    if instance.allow_unserved:
+        routes = filled_by_priority(visits, data, routes, wishes, run.limits.seed)
     routes[: len(old)] = [near_old_order(graph, *each) for each in zip(routes, old, heads, strict=False)]
     if instance.allow_unserved:  # the old order may have a place that the search's order had not
-        refitter = Refitter(data, routes, wishes, run.limits.seed)
-        refitter.fill()
-        routes = refitter.best()
+        routes = filled_by_priority(visits, data, routes, wishes, run.limits.seed)
     return topped_up(instance, visits.plan_of(routes), heads, ended)
 
 

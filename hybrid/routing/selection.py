@@ -12,6 +12,7 @@ from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
 from ...instances.routing.visits import Visits
 from ..run import Run
+from .priorities import filled_by_priority
 from .refitting import iterations_for, ranks_of, share_of_time, topped_up, within_rules
 
 SERVING_ALL_SHARE, CHOOSING_SHARE = 0.3, 0.4  # of the time that remains
@@ -22,7 +23,9 @@ def select(run: Run[Any], visits: Visits, start: Plan) -> tuple[Plan, bool]:
     """A valid plan that serves no less than a valid start, and whether it is worth going on from."""
     if not visits.parts:
         return (), True
-    data, refitter = _filling(visits, start, run.limits.seed)
+    data, wishes = ProblemData.of(visits.instance.graph), Wishes(ranks=ranks_of(visits))
+    refitter = Refitter(data, within_rules(data.graph, visits.routes_of(start)), wishes, run.limits.seed)
+    refitter.fill()
     if refitter.serves_all:
         return topped_up(visits.owner, visits.plan_of(refitter.best())), bool(start)
     routes = None if visits.instance.obstacle() else _serving_all(data, run, share_of_time(run, SERVING_ALL_SHARE))
@@ -30,22 +33,17 @@ def select(run: Run[Any], visits: Visits, start: Plan) -> tuple[Plan, bool]:
         progress = share_of_time(run, CHOOSING_SHARE)
         iterations = iterations_for(data.graph) * (1 if run.limits.iterations is not None else ON_THE_CLOCK)
         refitter.anneal(data.typical_cost, iterations, progress)
-        refitter.fill()
-        routes = refitter.best()
+        routes = filled_by_priority(visits, data, refitter.best(), wishes, run.limits.seed)
     return topped_up(visits.owner, visits.plan_of(routes)), True
 
 
 def filled(visits: Visits, plan: Plan) -> Plan:
-    """A valid plan, with all that it has a place for as it stands."""
-    return topped_up(visits.owner, visits.plan_of(_filling(visits, plan, 0)[1].best())) if visits.parts else plan
-
-
-def _filling(visits: Visits, plan: Plan, seed: int) -> tuple[ProblemData, Refitter]:
-    data = ProblemData.of(visits.instance.graph)
-    routes = within_rules(data.graph, visits.routes_of(plan))
-    refitter = Refitter(data, routes, Wishes(ranks=ranks_of(visits)), seed)
-    refitter.fill()
-    return data, refitter
+    """A valid plan, with all that it has a place for as it stands, or in the place of a lower priority."""
+    if not visits.parts:
+        return plan
+    data, wishes = ProblemData.of(visits.instance.graph), Wishes(ranks=ranks_of(visits))
+    routes = filled_by_priority(visits, data, visits.routes_of(plan), wishes, 0)
+    return topped_up(visits.owner, visits.plan_of(routes))
 
 
 def _serving_all(data: ProblemData, run: Run[Any], progress: Callable[[], float]) -> Routes | None:

@@ -1,7 +1,7 @@
 """`--split` and `--allow-unserved`: settle the visits, have any method route them, and say what its proof covers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,13 +15,15 @@ from ..result import Result, result_of
 from ..run import Run
 from ..supervise import supervise
 
+CUT_SHORT = "The search for whom to serve was cut short: a longer --time-limit may serve more."
+
 # From a plain instance, and a plan for it or None, to a result
 Routing = Callable[[Instance[Any], Any], Result]
 
 
 def solve_in_visits(run: Run[Any], instance: RoutingInstance[Any], method: str, start: Plan, route: Routing) -> Result:
     if instance.allow_unserved:
-        return _solve_by_priority(run, instance, method, start, route)
+        return noting_cut_short(instance, _solve_by_priority(run, instance, method, start, route))
     if not can_search(run):
         return result_of(run, method, None)
     visits = Visits.wanted(instance, start)
@@ -64,15 +66,31 @@ def _fuller(run: Run[Any], instance: RoutingInstance[Any], plan: Plan) -> Plan |
     """Better routes may have a place for someone who had none."""
     from .selection import filled
 
-    def lack(plan: Plan) -> tuple[float, int]:
-        lacking = unmet(instance.graph, plan)
-        return math.fsum(lacking.values()), len(lacking)
+    def lack(plan: Plan) -> list[tuple[float, int]]:
+        return lack_by_priority(instance, unmet(instance.graph, plan))
 
     plans = [plan]
-    if lack(plan)[1] == len(instance.beyond_help):
+    if len(unmet(instance.graph, plan)) == len(instance.beyond_help):
         return None
     supervise(run, lambda: plans.append(filled(Visits.wanted(instance, plan), plan)), progress=None)
     return plans[-1] if lack(plans[-1]) < lack(plan) else None
+
+
+def lack_by_priority(instance: RoutingInstance[Any], lacking: Mapping[int, float]) -> list[tuple[float, int]]:
+    """The amount that these sites lack and how many they are, from the highest priority down. Less is better."""
+    amounts: dict[float, list[float]] = {each.priority: [] for each in instance.customers}
+    for site, amount in lacking.items():
+        amounts[instance.customers[site - len(instance.depots)].priority].append(amount)
+    return [(math.fsum(amounts[level]), len(amounts[level])) for level in sorted(amounts, reverse=True)]
+
+
+def noting_cut_short(instance: RoutingInstance[Any], result: Result) -> Result:
+    """Say that a search ran out of time, where it left somebody out who might have been served."""
+    if "cut_short" not in result.metrics:
+        return result
+    if len(result.metrics.get("unserved", ())) > len(instance.beyond_help):
+        return replace(result, message=f"{result.message} {CUT_SHORT}".lstrip())
+    return replace(result, metrics={name: value for name, value in result.metrics.items() if name != "cut_short"})
 
 
 def retold(run: Run[Any], visits: Visits, routed: Result, plan: Plan | None = None) -> Result:

@@ -42,6 +42,8 @@ def verdict(result: Result, say: Language) -> list[str]:
         sentences.append(say(scope))
     if unserved := result.metrics.get("unserved"):
         sentences.append(say("It leaves a need of {amount} unmet.", amount=sum(each["amount"] for each in unserved)))
+    if result.metrics.get("cut_short"):
+        sentences.append(say("The search for whom to serve was cut short: more time may serve more."))
     if result.changes == [] and result.plan is not None:
         sentences.append(say("The plan was valid already, and is unchanged."))
     if result.interrupted:

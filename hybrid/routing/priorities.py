@@ -1,0 +1,59 @@
+"""Makes priorities hold however little was searched: no stop goes without whose place stops of a lower one have."""
+
+import math
+from itertools import zip_longest
+
+from ...heuristics.routing.network import ProblemData
+from ...heuristics.routing.refit.search import Refitter, Wishes
+from ...instances.routing.graph import Routes
+from ...instances.routing.visits import Visits
+from .refitting import within_rules
+from .shortfall import lack_by_priority
+
+MOST_PASSES = 20  # one for each priority; the last takes all that remain together
+
+
+def filled_by_priority(visits: Visits, data: ProblemData, routes: Routes, wishes: Wishes, seed: int) -> Routes:
+    """Valid routes, with each waiting visit that has a place once those of a lower priority are out of its way.
+
+    It is greedy insertion and looks at no clock. Routes keep their numbers, and one that gains no stop loses none.
+    """
+    graph = data.graph
+    priority = {visit: each.priority for visit, each in enumerate(visits.instance.customers, graph.depots)}
+    fixed = {stop for route, head in zip(routes, wishes.heads, strict=False) for stop in route[1 : 1 + head]}
+
+    def filled(start: Routes) -> Routes:
+        refitter = Refitter(data, within_rules(graph, start, wishes.heads), wishes, seed)
+        refitter.fill()
+        return refitter.best()
+
+    def from_level(route: list[int], level: float) -> list[int]:
+        return [route[0], *(stop for stop in route[1:] if stop in fixed or priority[stop] >= level)]
+
+    def lack(plan: Routes) -> list[tuple[float, int]]:
+        waiting = priority.keys() - _served(plan)
+        return lack_by_priority(visits.instance, {visit: visits.amounts[visit] for visit in waiting})
+
+    routes, level = filled(routes), math.inf
+    for passes in range(1, MOST_PASSES + 1):
+        served = _served(routes)
+        lowest = min((priority[stop] for stop in served - fixed), default=math.inf)
+        levels = [priority[visit] for visit in priority.keys() - served if lowest < priority[visit] < level]
+        if not levels:
+            break
+        level = max(levels)
+        trial = filled([from_level(route, level) for route in routes])
+        if passes < MOST_PASSES:
+            gained = {stop for stop in _served(trial) - served if priority[stop] >= level}
+            if not gained:
+                continue
+            cleared = [from_level(route, level) for route in trial]
+            pairs = zip_longest(cleared, routes, fillvalue=[0])
+            gentle = filled([new if gained.intersection(new) else old for new, old in pairs])
+            trial = gentle if _served(cleared) <= _served(gentle) else trial  # a depot may not hold both
+        routes = min(routes, trial, key=lack)
+    return routes
+
+
+def _served(routes: Routes) -> set[int]:
+    return {stop for route in routes for stop in route[1:]}
