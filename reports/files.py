@@ -50,7 +50,7 @@ class Report:
 
 
 def _depicter(instance: Instance[Any]) -> "type[Depicter[Any]]":
-    from .depiction.table import DEPICTERS
+    from .depiction.depicters import DEPICTERS
 
     return DEPICTERS[instance.problem]
 

@@ -16,7 +16,7 @@ from openpyxl import load_workbook
 import routeproof
 from routeproof.commands.delivery import deliver
 from routeproof.instances.catalogue import PROBLEMS as CATALOGUE
-from routeproof.reports.depiction.table import DEPICTERS
+from routeproof.reports.depiction.depicters import DEPICTERS
 from routeproof.reports.files import Report
 from routeproof.reports.writers.chart import convergence_chart
 from routeproof.support.cells import legible
@@ -34,7 +34,7 @@ def rows_in(report, folder):
 
 
 def column(tour, heading):
-    return [call.facts.get(heading) for call in tour.calls]
+    return [visit.facts.get(heading) for visit in tour.visits]
 
 
 def files_of(folder, instance, plan):
@@ -70,7 +70,7 @@ def test_a_picture_takes_any_name(tmp_path):
 
 def test_a_sheet_counts_the_load_down():
     tour = report_of(*sample("cvrp")).depiction.tours[0]
-    assert [call.place for call in tour.calls] == ["home", "a", "b", "c", "home"]
+    assert [visit.place for visit in tour.visits] == ["home", "a", "b", "c", "home"]
     assert column(tour, "Deliver") == [None, 2, 3, 4, None]
     assert column(tour, "Load left") == [9, 7, 4, 0, None]
     assert column(tour, "Leg") == [None, 5, 5, 6, 8]
@@ -104,7 +104,10 @@ def test_a_sheet_gives_each_refill_threshold():
 
 def test_a_centre_receives_what_its_customers_need_in_each_period():
     depiction = report_of(*sample("lrp2e")).depiction
-    assert [(tour.period, column(tour, "Deliver")[1]) for tour in depiction.tours if tour.trunk] == [(1, 18), (2, 6)]
+    assert [(tour.period, column(tour, "Deliver")[1]) for tour in depiction.tours if tour.first_echelon] == [
+        (1, 18),
+        (2, 6),
+    ]
     assert depiction.highlights["Total load"] == 24
     assert [depiction.places[site].state for site in ("plant", "home", "spare")] == ["open", "open", "closed"]
 
@@ -205,14 +208,14 @@ def test_a_matrix_gets_a_schematic_that_resembles_it():
     sites = [{"id": str(site), "demand": 1} for site in range(1, 90)]
     instance = {"problem": "cvrp", "depots": [{"id": "0"}], "customers": sites, "vehicles": {"capacity": 9}}
     depiction = report_of(instance | {"distance": rows}, None).depiction
-    placed = np.array(list(depiction.ground.positions.values()))
+    placed = np.array(list(depiction.basemap.positions.values()))
     assert np.corrcoef(np.linalg.norm(placed[:, None] - placed, axis=2).ravel(), matrix.ravel())[0, 1] > 0.99
     assert depiction.caption.startswith("Not a map")
 
 
 def test_sites_across_the_date_line_are_drawn_side_by_side():
-    ground = report_of(on_earth(sample("cvrp")[0]), None).depiction.ground
-    west, east = replace(ground, positions={"home": (179.9, -17)}).flat([(179.9, -17), (-179.9, -17)])
+    basemap = report_of(on_earth(sample("cvrp")[0]), None).depiction.basemap
+    west, east = replace(basemap, positions={"home": (179.9, -17)}).project([(179.9, -17), (-179.9, -17)])
     assert east - west == pytest.approx([0.2 / 360, 0])
 
 

@@ -81,7 +81,7 @@ def test_changes_and_causes_are_told_in_spanish(problem):
     messages = [change["message"] for result in results for change in result.changes]
     messages += [result.message for result in results if result.status == "infeasible"]
     assert len(messages) > 8
-    assert [line for line in map(Language("es").retell, messages) if ENGLISH_WORD.search(line)] == []
+    assert [line for line in map(Language("es").translate, messages) if ENGLISH_WORD.search(line)] == []
 
 
 def test_every_reason_to_go_unserved_is_translated():
@@ -92,7 +92,7 @@ def test_every_reason_to_go_unserved_is_translated():
 
 
 def test_a_name_is_never_translated():
-    assert Language("es").retell("the depot 1.5 moves from route 1 to route 2").startswith("the depot 1.5 pasa de")
+    assert Language("es").translate("the depot 1.5 moves from route 1 to route 2").startswith("the depot 1.5 pasa de")
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

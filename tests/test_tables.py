@@ -104,7 +104,10 @@ def test_a_table_is_recognised_from_its_content(read):
 
 @pytest.mark.skipif(not PLANNER.exists(), reason="../shared/cases/planner is absent")
 def test_the_planners_three_files_are_one_instance():
-    forms = [routeproof.read(path, capacity=608).to_json() | {"name": ""} for path in sorted(PLANNER.iterdir())]
+    forms = [
+        routeproof.read(path, capacity=608).to_json() | {"name": ""}
+        for path in map(PLANNER.joinpath, ("albergues.csv", "albergues.xlsx", "shelters.csv"))
+    ]
     assert forms[0] == forms[1] == forms[2]
     assert (len(forms[0]["customers"]), sum(each["demand"] for each in forms[0]["customers"])) == (73, 7738)
 

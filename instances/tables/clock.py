@@ -8,7 +8,7 @@ from ...support.errors import InputError
 from ..fields import non_negative
 from .column import Column, is_blank, number_in, readings
 from .headers import unit_of
-from .sheet import Cell, Fault, quoted, text_of
+from .sheet import Cell, CellError, quoted, text_of
 
 _MINUTES_IN = (
     dict.fromkeys(("m", "min", "mins", "minute", "minutes", "minuto", "minutos"), 1.0)
@@ -76,7 +76,7 @@ def window_ends(window: Column) -> list[Column]:
 
 
 def _spelt(cell: Cell) -> float:
-    assert not isinstance(cell, Fault)
+    assert not isinstance(cell, CellError)
     text = text_of(cell).lower()
     if text in _NOON_OR_MIDNIGHT:
         return _NOON_OR_MIDNIGHT[text]

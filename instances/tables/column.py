@@ -12,7 +12,7 @@ from functools import lru_cache
 from ...support.errors import InputError
 from ...support.numbers import shown
 from ..fields import Value, non_negative
-from .sheet import Cell, Fault, quoted, text_of
+from .sheet import Cell, CellError, quoted, text_of
 
 MARKS = {"point": ".", "comma": ","}
 
@@ -38,7 +38,7 @@ _PATTERNS = {".": _number_pattern(r"\.", ","), ",": _number_pattern(",", r"\.")}
 def readings(cell: Cell) -> Mapping[str, float]:
     """The cell's value under each decimal mark that makes a number of it."""
     if not isinstance(cell, str):
-        return {} if isinstance(cell, Fault) else dict.fromkeys(_PATTERNS, cell)
+        return {} if isinstance(cell, CellError) else dict.fromkeys(_PATTERNS, cell)
     if cell.isdecimal():
         return dict.fromkeys(_PATTERNS, float(cell))
     text = cell.translate(_PLAIN_SIGNS).strip()
@@ -88,8 +88,8 @@ class Column:
         values: list[Value | None] = []
         try:
             for cell in self.cells:
-                if isinstance(cell, Fault):
-                    raise InputError(cell.complaint)
+                if isinstance(cell, CellError):
+                    raise InputError(cell.message)
                 values.append(None if is_blank(cell) else parse(cell))
         except InputError as error:
             raise InputError(f"{self.place(len(values))}: {error}") from None

@@ -14,7 +14,7 @@ _FOREMOST = ("demanda", "kits", "tipo")  # like a role's own name, these outrank
 
 
 @dataclass
-class Hints:
+class TableFlags:
     """What the flags say about the tables of a file."""
 
     roles: Mapping[str, str] = field(default_factory=dict)  # by header, as it was typed
@@ -36,11 +36,11 @@ class Header(NamedTuple):
     roles: set[str]
 
 
-def find_header(sheet: Sheet, vocabulary: Vocabulary, hints: Hints) -> Header:
+def find_header(sheet: Sheet, vocabulary: Vocabulary, flags: TableFlags) -> Header:
     """The row that names most roles. Where none names two, the first with most words, for an error to quote."""
 
     def header(row: int, cells: Sequence[Cell]) -> Header:
-        roles = {role for cell in cells if cell != "" and (role := _role(cell, vocabulary, hints))}
+        roles = {role for cell in cells if cell != "" and (role := _role(cell, vocabulary, flags))}
         return Header(row, [text_of(cell) for cell in cells], roles)
 
     rows = sheet.rows[:HEADER_WITHIN] or [[]]
@@ -56,30 +56,30 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, hints: Hints) -> Header:
     return max(candidates, key=lambda each: sum(bool(text) and not readings(text) for text in each.texts))
 
 
-def _role(header: Cell, vocabulary: Vocabulary, hints: Hints) -> str | None:
-    if (given := hints.naming(header)) is not None:
-        role = hints.roles[given]
+def _role(header: Cell, vocabulary: Vocabulary, flags: TableFlags) -> str | None:
+    if (given := flags.naming(header)) is not None:
+        role = flags.roles[given]
         if role == META or role in vocabulary.values() or (vocabulary is STOPS and period_of(role)):
             return role
     period = period_of(header) if vocabulary is STOPS else None
     return role_of(header, vocabulary) or (f"demand_{period}" if period else None)
 
 
-def assign_roles(sheet: Sheet, headers: Sequence[str], vocabulary: Vocabulary, hints: Hints) -> dict[str, int]:
+def assign_roles(sheet: Sheet, headers: Sequence[str], vocabulary: Vocabulary, flags: TableFlags) -> dict[str, int]:
     """The column of each role."""
     claims: dict[str, list[int]] = {}
     for index, header in enumerate(headers):
-        if header and (role := _role(header, vocabulary, hints)):
+        if header and (role := _role(header, vocabulary, flags)):
             claims.setdefault(role, []).append(index)
-            if (given := hints.naming(header)) and hints.roles[given] == role:
-                hints.matched.add(given)
+            if (given := flags.naming(header)) and flags.roles[given] == role:
+                flags.matched.add(given)
     claims.pop(META, None)
     rank = {key: place for place, key in enumerate(vocabulary)}
     columns = {}
-    for role, rivals in claims.items():
-        named = [index for index in rivals if hints.naming(headers[index])]
-        foremost = [index for index in rivals if key_of(headers[index]) in (key_of(role), *_FOREMOST)]
-        left = named or foremost or rivals
+    for role, candidates in claims.items():
+        named = [index for index in candidates if flags.naming(headers[index])]
+        foremost = [index for index in candidates if key_of(headers[index]) in (key_of(role), *_FOREMOST)]
+        left = named or foremost or candidates
         if len(left) > 1 and role not in ("id", "name"):
             first, second = (f"{letters(index)} ({headers[index]})" for index in left[:2])
             raise sheet.error(

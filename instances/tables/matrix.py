@@ -12,7 +12,7 @@ from ...support.sizes import MATRIX_SITES
 from ..instance import Json
 from .clock import durations
 from .column import Column, Notation, is_blank
-from .header_row import Hints, find_header
+from .header_row import TableFlags, find_header
 from .headers import HEADER_WITHIN, LEGS
 from .sheet import Cell, Sheet, folded, quoted, text_of
 from .table import Table
@@ -25,12 +25,12 @@ _NO_ARC = {NO_ARC, "inf", "infinity", "\u221e", "no", "closed", "cerrado"}
 Legs = tuple[list[tuple[int, int]], Column]  # pairs of sites, and a cell for each
 
 
-def read_matrix(sheet: Sheet, sites: Sequence[Json], hints: Hints, of_times: bool) -> Floats:
+def read_matrix(sheet: Sheet, sites: Sequence[Json], flags: TableFlags, of_times: bool) -> Floats:
     """In the order of the sites, with infinity for no arc. Where no pair is given both ways, each holds both ways."""
     MATRIX_SITES.require(len(sites))
     number_of = _numbering(sites)
-    is_list = {"origin", "destination", "length"} <= find_header(sheet, LEGS, hints).roles
-    pairs, column = _listed(sheet, number_of, hints) if is_list else _square(sheet, number_of, hints)
+    is_list = {"origin", "destination", "length"} <= find_header(sheet, LEGS, flags).roles
+    pairs, column = _listed(sheet, number_of, flags) if is_list else _square(sheet, number_of, flags)
     closed = [isinstance(cell, str) and cell.lower() in _NO_ARC for cell in column.cells]
     cells = ["" if shut else cell for cell, shut in zip(column.cells, closed, strict=True)]
     column = Column(column.header, cells, column.place, column.notation)
@@ -62,7 +62,7 @@ def _site(cell: Cell, number_of: Mapping[str, int]) -> int | None:
     return number_of.get(text_of(cell), number_of.get(folded(cell)))
 
 
-def _square(sheet: Sheet, number_of: Mapping[str, int], hints: Hints) -> Legs:
+def _square(sheet: Sheet, number_of: Mapping[str, int], flags: TableFlags) -> Legs:
     size = len(set(number_of.values()))
     named = ({_site(cell, number_of) for cell in row[1:]} - {None} for row in sheet.rows[:HEADER_WITHIN])
     top = next((row for row, sites in enumerate(named) if 2 * len(sites) > size), None)
@@ -84,35 +84,35 @@ def _square(sheet: Sheet, number_of: Mapping[str, int], hints: Hints) -> Legs:
     def place(entry: int) -> str:
         return sheet.cell_name(rows[pairs[entry][0]], columns[pairs[entry][1]])
 
-    return pairs, Column("", cells, place, Notation(hints.decimal, delimiter=sheet.delimiter))
+    return pairs, Column("", cells, place, Notation(flags.decimal, delimiter=sheet.delimiter))
 
 
 def _located(sheet: Sheet, kind: str, labels: Mapping[int, Cell], number_of: Mapping[str, int]) -> dict[int, int]:
     """The row or column of each site."""
     found: dict[int, int] = {}
-    strangers = []
+    unknown = []
     for position, label in labels.items():
         if (site := _site(label, number_of)) is None:
-            strangers += [] if is_blank(label) else [quoted(text_of(label))]
+            unknown += [] if is_blank(label) else [quoted(text_of(label))]
         elif found.setdefault(site, position) != position:
             raise sheet.error(f"has two {kind}s for {quoted(text_of(label))}. Delete one.")
-    if strangers:
-        logger.info(f"  {sheet.within(f'{kind}s of no site')}: {listed(strangers)}")
+    if unknown:
+        logger.info(f"  {sheet.within(f'{kind}s of no site')}: {listed(unknown)}")
     return found
 
 
-def _listed(sheet: Sheet, number_of: Mapping[str, int], hints: Hints) -> Legs:
-    table = Table(sheet, LEGS, hints)
+def _listed(sheet: Sheet, number_of: Mapping[str, int], flags: TableFlags) -> Legs:
+    table = Table(sheet, LEGS, flags)
     ends = ([_site(text, number_of) for text in table.texts(role)] for role in ("origin", "destination"))
     entry_of: dict[tuple[int, int], int] = {}
-    strangers = []
+    unknown = []
     for entry, (origin, destination) in enumerate(zip(*ends, strict=True)):
         if origin is None or destination is None:
-            strangers.append(sheet.row_name(table.rows[entry]))
+            unknown.append(sheet.row_name(table.rows[entry]))
         elif origin != destination and entry_of.setdefault((origin, destination), entry) != entry:
             raise InputError(f"{sheet.row_name(table.rows[entry])}: gives a leg a second time. Delete one.")
-    if strangers:
-        logger.warning(f"These legs name a site that is no stop, and are ignored: {listed(strangers, 5)}.")
+    if unknown:
+        logger.warning(f"These legs name a site that is no stop, and are ignored: {listed(unknown, 5)}.")
     table.report()
     column, entries = table.columns["length"], list(entry_of.values())
     cells = [column.cells[entry] for entry in entries]

@@ -13,7 +13,7 @@ from ..options import TABLE_OPTIONS, flag_of
 from ..streets.travel import Travelling
 from .book import Book
 from .column import MARKS, is_blank
-from .header_row import Hints
+from .header_row import TableFlags
 from .headers import ROLES, SETTINGS, looks_like_rule, period_of
 from .relief import is_relief, read_relief
 from .routing import read_routing
@@ -29,19 +29,19 @@ _DISASTERS = {"terremoto": "earthquake", "sismo": "earthquake", "inundacion": "f
 
 def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[str]) -> Instance[Any]:
     """The instance has those of the options that shaped the reading; the rest are still to be applied."""
-    hints = Hints(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")))
-    settings = _settings(book, hints) if len(book.names) > 1 else {}
+    flags = TableFlags(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")))
+    settings = _settings(book, flags) if len(book.names) > 1 else {}
     try:
-        if settings.get("problem") == "relief" or is_relief(book, hints):
+        if settings.get("problem") == "relief" or is_relief(book, flags):
             for name in options.keys() & {"sheet", "depot", "matrix"}:
                 raise InputError(f"{flag_of(name)} does not apply to a relief instance. Leave it out.")
-            data = read_relief(book, hints)
+            data = read_relief(book, flags)
         else:
-            data = read_routing(book, hints, options, settings.get("problem"))
+            data = read_routing(book, flags, options, settings.get("problem"))
     except InputError as error:
-        raise InputError(f"{error} {_unmatched(hints)}".rstrip()) from None
-    if (complaint := _unmatched(hints)) and "column" not in inherited:  # a header may have been mended since
-        raise InputError(complaint)
+        raise InputError(f"{error} {_unmatched(flags)}".rstrip()) from None
+    if (message := _unmatched(flags)) and "column" not in inherited:  # a header may have been mended since
+        raise InputError(message)
     if unread := [name for name in book.names if name not in book.used and folded(name) != "help"]:
         level = logging.WARNING if any(map(looks_like_rule, unread)) else logging.INFO
         logger.log(
@@ -65,15 +65,15 @@ def _roles(assignments: list[str]) -> dict[str, str]:
     return roles
 
 
-def _unmatched(hints: Hints) -> str:
-    headers = [quoted(header) for header in hints.roles if header not in hints.matched]
+def _unmatched(flags: TableFlags) -> str:
+    headers = [quoted(header) for header in flags.roles if header not in flags.matched]
     return f"--column: found no column {listed(headers)}. Check its spelling." if headers else ""
 
 
-def _settings(book: Book, hints: Hints) -> Json:
+def _settings(book: Book, flags: TableFlags) -> Json:
     if (sheet := book.take("settings")) is None:
         return {}
-    table = Table(sheet, SETTINGS, hints)
+    table = Table(sheet, SETTINGS, flags)
     names, values = table.require("setting", "the names of settings"), table.require("value", "their values")
     keys = [name.lower().replace(" ", "_") for name in names.texts()]
     require_distinct([(key, table, entry) for entry, key in enumerate(keys)])

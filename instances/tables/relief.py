@@ -11,7 +11,7 @@ from ..instance import Json
 from ..relief.parts import CATEGORIES
 from .book import Book
 from .column import is_blank, readings
-from .header_row import Hints, find_header
+from .header_row import TableFlags, find_header
 from .headers import DESTINATIONS, META_PREFIX, RELIEF_VEHICLES, ROADS, SUPPLIES, Vocabulary, key_of, unit_of
 from .sheet import Cell, folded, quoted, text_of
 from .table import Table, records, require_distinct, require_filled
@@ -30,14 +30,14 @@ _UNITS = {"capacity": "kg", "weight": "kg", "km": "km", "speed": "km h"}
 EVERY_TYPE, NO_TYPE = ("all", "any", "todos"), ("none", "ninguno")
 
 
-def is_relief(book: Book, hints: Hints) -> bool:
+def is_relief(book: Book, flags: TableFlags) -> bool:
     if not (names := book.named("destinations")) or not (book.named("roads") or book.named("supplies")):
         return False
-    return all(map(book.named, _TABLES)) or "population" in find_header(book.load(names[0]), DESTINATIONS, hints).roles
+    return all(map(book.named, _TABLES)) or "population" in find_header(book.load(names[0]), DESTINATIONS, flags).roles
 
 
-def read_relief(book: Book, hints: Hints) -> Json:
-    tables = {kind: _table(book, kind, vocabulary, hints) for kind, vocabulary in _TABLES.items()}
+def read_relief(book: Book, flags: TableFlags) -> Json:
+    tables = {kind: _table(book, kind, vocabulary, flags) for kind, vocabulary in _TABLES.items()}
     supplies, vehicles = _supplies(tables["supplies"]), _vehicles(tables["vehicles"])
     destinations = _destinations(tables["destinations"], supplies)
     _add_roads(tables["roads"], destinations, {vehicle["type"] for vehicle in vehicles if "type" in vehicle})
@@ -51,10 +51,10 @@ def read_relief(book: Book, hints: Hints) -> Json:
     return {"problem": "relief", **parts}
 
 
-def _table(book: Book, kind: str, vocabulary: Vocabulary, hints: Hints) -> Table:
+def _table(book: Book, kind: str, vocabulary: Vocabulary, flags: TableFlags) -> Table:
     if (sheet := book.take(kind)) is None:
         raise InputError(f"has no table of {kind}, which relief needs. Add a sheet or a .csv file of that name.")
-    table = Table(sheet, vocabulary, hints)
+    table = Table(sheet, vocabulary, flags)
     for role in filter(table.has, _UNITS):
         header = table.columns[role].header
         if unit_of(header) and _UNITS[role] not in unit_of(header):
@@ -130,8 +130,8 @@ def _add_roads(table: Table, destinations: Sequence[Json], types: set[str]) -> N
         return [spelling.get(word, spelling.get(folded(word), word)) for word in words if folded(word) not in NO_TYPE]
 
     allows = [None if not text else allowed(text) for text in table.texts("allows")]
-    if strangers := {kind for kinds in allows for kind in kinds or ()} - types:
-        logger.warning(f"{table.sheet.label}: no vehicle has the type {', '.join(map(quoted, sorted(strangers)))}.")
+    if unknown := {kind for kinds in allows for kind in kinds or ()} - types:
+        logger.warning(f"{table.sheet.label}: no vehicle has the type {', '.join(map(quoted, sorted(unknown)))}.")
     column = table.require("destination", "the destination of each road")
     roads = records(table, km=table.numbers("km"), open=table.each("open", _is_open), allows=allows)
     for entry, (name, road) in enumerate(zip(column.texts(), roads, strict=True)):

@@ -16,14 +16,14 @@ _GAP = re.compile(r"\s+")
 
 
 @dataclass(frozen=True)
-class Fault:
+class CellError:
     """A cell that has no value to give. It is refused only where its value is needed."""
 
     text: str
-    complaint: str
+    message: str
 
 
-Cell = str | float | Fault  # an empty cell is ""
+Cell = str | float | CellError  # an empty cell is ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +67,14 @@ def text_cell(text: str) -> Cell:
         text = _GAP.sub(lambda gap: " " if gap[0].strip(" ") else gap[0], text)
     text = text.strip()
     if text.startswith("#") and _ERROR.fullmatch(text):
-        return Fault(text, f"holds the error {text}. Correct its formula, or type the value.")
+        return CellError(text, f"holds the error {text}. Correct its formula, or type the value.")
     return text
 
 
 def text_of(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
-    return cell.text if isinstance(cell, Fault) else str(plain(cell))
+    return cell.text if isinstance(cell, CellError) else str(plain(cell))
 
 
 def folded(cell: Cell) -> str:

@@ -11,9 +11,9 @@ from ...support.numbers import plain, shown
 from ..fields import Value, non_negative
 from ..instance import Json
 from .column import Column, Notation, is_blank, marks_shown, readings
-from .header_row import Hints, assign_roles, find_header
+from .header_row import TableFlags, assign_roles, find_header
 from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, looks_like_rule, nearest_role
-from .sheet import Cell, Fault, Sheet, folded, letters, quoted, text_of
+from .sheet import Cell, CellError, Sheet, folded, letters, quoted, text_of
 
 logger = logging.getLogger("routeproof")
 
@@ -26,21 +26,21 @@ _TOTAL = re.compile(r"(grand |gran |sub ?)?(total|totals|totales|suma|sum)( gene
 class Table:
     """`columns` are those with a role, `others` the rest. Each has a cell for each of `rows`."""
 
-    def __init__(self, sheet: Sheet, vocabulary: Vocabulary, hints: Hints) -> None:
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary, flags: TableFlags) -> None:
         if not any(cell != "" for row in sheet.rows[:HEADER_WITHIN] for cell in row):
             raise sheet.error(f"has nothing in its first {HEADER_WITHIN} rows. Begin with a row of headers.")
-        self.sheet, self._vocabulary, self._hints = sheet, vocabulary, hints
-        self._top, headers, _ = find_header(sheet, vocabulary, hints)
+        self.sheet, self._vocabulary, self._flags = sheet, vocabulary, flags
+        self._top, headers, _ = find_header(sheet, vocabulary, flags)
         width = max(len(headers), *map(len, sheet.rows[self._top :]))
         self._headers = headers + [""] * (width - len(headers))
-        self._index = assign_roles(sheet, headers, vocabulary, hints)
+        self._index = assign_roles(sheet, headers, vocabulary, flags)
         self.rows: list[int] = []
         self._totals: list[int] = []
         self._skipped = [row for row in range(self._top) if self._filled(row)]
         self._sort_rows(len(headers))
         numeric = (index for role, index in self._index.items() if role not in _LABELS)
         marks = marks_shown(sheet.at(row, index) for index in numeric for row in self.rows)
-        self._notation = Notation(hints.decimal, marks, sheet.delimiter)
+        self._notation = Notation(flags.decimal, marks, sheet.delimiter)
         self.columns = {role: self._column(index, role) for role, index in self._index.items()}
         self.others = [self._column(index, META) for index in range(width) if index not in self._index.values()]
 
@@ -107,7 +107,7 @@ class Table:
             return False
         first = text_of(filled[0])
         is_comment = (first.startswith("#") or first.endswith(":")) and not any(map(readings, filled))
-        return is_comment or (len(filled) == 1 and not readings(filled[0]) and not isinstance(filled[0], Fault))
+        return is_comment or (len(filled) == 1 and not readings(filled[0]) and not isinstance(filled[0], CellError))
 
     def _column(self, index: int, role: str) -> Column:
         sheet, header = self.sheet, self._headers[index] or f"column {letters(index)}"
@@ -115,8 +115,8 @@ class Table:
         for entry, row in enumerate(self.rows):
             if (above := sheet.merged.get((row, index), "")) != "":
                 shared = not role.startswith(_UNSHARED)
-                complaint = "is merged with the cell above it. Unmerge them, and give each row its own value."
-                cells[entry] = above if shared else Fault(text_of(above), complaint)
+                message = "is merged with the cell above it. Unmerge them, and give each row its own value."
+                cells[entry] = above if shared else CellError(text_of(above), message)
         totals = [sheet.at(row, index) for row in self._totals]
         return Column(header, cells, lambda at: sheet.cell_name(self.rows[at], index, header), self._notation, totals)
 
@@ -196,7 +196,7 @@ class Table:
         for column in kept:
             role = nearest_role(column.header, self._vocabulary)
             is_rule = looks_like_rule(column.header) or role not in (None, "id", "name", "type")
-            if is_rule and not (self._hints.naming(column.header) or column.header.startswith(META_PREFIX)):
+            if is_rule and not (self._flags.naming(column.header) or column.header.startswith(META_PREFIX)):
                 logger.warning(
                     f"{self.sheet.within('column')} {quoted(column.header)} looks like a rule, but the plan ignores "
                     f"it. Give it a role with {column.flag('ROLE')}, or accept that with {column.flag(META)}."

@@ -18,11 +18,13 @@ from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from ...support.errors import InputError, located
 from ...support.sizes import MEGABYTE, UNPACKED
-from .sheet import Cell, Fault, Sheet, require_size, text_cell
+from .sheet import Cell, CellError, Sheet, require_size, text_cell
 
 SAVE_AS = "Save it as .xlsx or .csv."
 
-_UNCALCULATED = Fault("=...", "holds a formula that was never calculated. Open the file in a spreadsheet and save it.")
+_UNCALCULATED = CellError(
+    "=...", "holds a formula that was never calculated. Open the file in a spreadsheet and save it."
+)
 _DAY_ZERO = datetime.datetime(1899, 12, 31)  # a time of 24:00 or later comes as a date just after it
 
 

@@ -13,7 +13,7 @@ from ...hybrid.result import Result
 from ...instances.instance import Instance, Labelled
 from ...support.cells import Cell
 from ...support.numbers import LARGEST_NUMBER, plain
-from .ground import Ground
+from .basemap import Basemap
 from .language import Language
 from .parts import Depiction, Facts, Place, Table, Tour, stated
 from .verdict import headline, run_facts, simulation_tables, verdict
@@ -33,7 +33,7 @@ class Depicter(ABC, Generic[InstanceT]):
         return False
 
     @abstractmethod
-    def lay_ground(self) -> Ground: ...
+    def make_basemap(self) -> Basemap: ...
 
     @abstractmethod
     def places(self) -> list[Place]: ...
@@ -66,14 +66,14 @@ class Depicter(ABC, Generic[InstanceT]):
         return []
 
     def caption(self) -> str:
-        if self.ground.kind == "schematic":
+        if self.basemap.kind == "schematic":
             return self.say("Not a map: no positions are given, so sites are placed to roughly match their distances.")
-        straight = self.ground.kind == "earth" and not self.ground.streets
+        straight = self.basemap.kind == "earth" and not self.basemap.streets
         return self.say("Straight lines show the order of the stops, not the roads.") if straight else ""
 
     @cached_property
-    def ground(self) -> Ground:
-        return self.lay_ground()
+    def basemap(self) -> Basemap:
+        return self.make_basemap()
 
     def facility_table(self) -> Table:
         say, facilities = self.say, [place for place in self._places if place.role != "stop"]
@@ -97,7 +97,7 @@ class Depicter(ABC, Generic[InstanceT]):
             highlights=stated(self._highlights(tours, places)) if planned else {},
             facts=stated(self.facts() | run_facts(result, say)),
             meta=meta_of(self.instance),
-            ground=self.ground,
+            basemap=self.basemap,
             caption=self.caption(),
             load_unit=self.load_unit(),
             length_unit=self.length_unit(),
@@ -108,16 +108,16 @@ class Depicter(ABC, Generic[InstanceT]):
             tables=[
                 each for each in (*simulation_tables(result, say), *(self.tables() if planned else [])) if each.rows
             ],
-            violations=[say.retell(violation.message) for violation in result.violations],
-            changes=[say.retell(change["message"]) for change in result.changes or []],
+            violations=[say.translate(violation.message) for violation in result.violations],
+            changes=[say.translate(change["message"]) for change in result.changes or []],
             convergence=result.convergence,
         )
 
     def _highlights(self, tours: list[Tour], places: list[Place]) -> Facts:
-        delivered = math.fsum(tour.load for tour in tours if not tour.trunk)
+        delivered = math.fsum(tour.load for tour in tours if not tour.first_echelon)
         return {
             self.objective_heading(): self.result.objective,
-            self.say("Routes"): sum(1 for tour in tours if tour.calls),
+            self.say("Routes"): sum(1 for tour in tours if tour.visits),
             self.say("Stops served"): sum(place.state == "served" for place in places),
             with_unit(self.say("Total load"), self.load_unit()): rounded(delivered),
         }
@@ -128,7 +128,7 @@ class Depicter(ABC, Generic[InstanceT]):
         for change in self.result.changes or []:
             routes = {("route", change.get(end)) for end in ("from", "to")}
             for concerned in routes | {(key, change[key]) for key in ("vehicle", "facility") if key in change}:
-                changes[concerned].append(self.say.retell(change["message"]))
+                changes[concerned].append(self.say.translate(change["message"]))
         messages = [violation.message for violation in self.result.violations if violation.rule != "missing"]
         return [
             replace(
@@ -136,7 +136,7 @@ class Depicter(ABC, Generic[InstanceT]):
                 changes=changes["facility", tour.origin]
                 + changes["vehicle", tour.vehicle]
                 + changes["route", tour.number],
-                faults=[self.say.retell(each) for each in messages if each.startswith(f"{tour.subject} ")],
+                faults=[self.say.translate(each) for each in messages if each.startswith(f"{tour.subject} ")],
             )
             for tour in tours
         ]

@@ -48,11 +48,11 @@ class Language:
             decimals = min(12, 2 - math.floor(math.log10(abs(value))))
         return f"{value:,.{decimals}f}".rstrip("0").removesuffix(".").translate(self._marks)
 
-    def retell(self, message: str) -> str:
+    def translate(self, message: str) -> str:
         """A message of a checker or of a repair. One whose wording is not known stays in English."""
-        return self._retold(message, self._patterns["messages"])
+        return self._translated(message, self._patterns["messages"])
 
-    def _retold(self, message: str, patterns: list[_Pattern]) -> str:
+    def _translated(self, message: str, patterns: list[_Pattern]) -> str:
         for pattern, template in patterns:
             if found := pattern.fullmatch(message):
                 return template.format(**{name: self._filling(name, part) for name, part in found.groupdict().items()})
@@ -61,7 +61,7 @@ class Language:
     def _filling(self, name: str, part: str) -> str:
         match name.rstrip(string.digits):
             case "clause":
-                return self._retold(part, self._patterns["messages"] + self._patterns["clauses"])
+                return self._translated(part, self._patterns["messages"] + self._patterns["clauses"])
             case "amount":
                 return part.translate(self._marks)
             case "names":

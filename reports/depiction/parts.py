@@ -5,7 +5,7 @@ from typing import Literal
 
 from ...instances.instance import Json
 from ...support.cells import Cell
-from .ground import Ground, Point
+from .basemap import Basemap, Point
 from .language import Language, phrase
 
 Facts = dict[str, Cell]  # by a heading that names the unit; None is left out
@@ -42,7 +42,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Call:
+class Visit:
     """A row of a driver's sheet. The departure and the return have no order."""
 
     place: str  # an id, which an invalid plan may have made up
@@ -56,7 +56,7 @@ class Tour:
     title: str
     subject: str  # what the checker's messages call it
     origin: str
-    calls: list[Call]  # none for a vehicle that stays at home
+    visits: list[Visit]  # none for a vehicle that stays at home
     line: list[Point]
     load: float
     capacity: float | None
@@ -65,7 +65,7 @@ class Tour:
     meta: Facts
     vehicle: str | None = None
     period: int | None = None
-    trunk: bool = False  # whether it supplies other facilities
+    first_echelon: bool = False  # whether it supplies other facilities
     changes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
@@ -74,12 +74,12 @@ class Tour:
         return _COLOURS[(self.number - 1) % len(_COLOURS)]
 
     @property
-    def deliveries(self) -> list[Call]:
-        return [call for call in self.calls if call.order]
+    def deliveries(self) -> list[Visit]:
+        return [visit for visit in self.visits if visit.order]
 
     @property
     def stops(self) -> list[str]:
-        return list({call.order: call.place for call in self.deliveries}.values())
+        return list({visit.order: visit.place for visit in self.deliveries}.values())
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Depiction:
     highlights: Facts
     facts: Facts
     meta: Facts
-    ground: Ground
+    basemap: Basemap
     caption: str  # what the drawing must not be mistaken for
     load_unit: str
     length_unit: str

@@ -11,10 +11,10 @@ import numpy as np
 from ...instances.instance import Json
 from ...instances.relief.instance import Relief
 from ...instances.relief.parts import Destination, Road
+from .basemap import Basemap, Point
 from .depicter import Depicter, meta_of, percent, rounded
-from .ground import Ground, Point
 from .language import phrase
-from .parts import Call, Facts, Place, Table, Tour
+from .parts import Facts, Place, Table, Tour, Visit
 
 _DISASTERS = {"earthquake": phrase("earthquake"), "flood": phrase("flood"), "hurricane": phrase("hurricane")}
 _TERMS = {
@@ -74,11 +74,11 @@ class ReliefDepicter(Depicter[Relief]):
             positions[town.id] = (1.25 * math.sin(angle), math.cos(angle))
         return positions
 
-    def lay_ground(self) -> Ground:
+    def make_basemap(self) -> Basemap:
         ways = [(town, road) for town in self.instance.destinations for road in town.roads]
         lines = [(road.open, (f"{town.id}:{road.id}", self._way(town, road))) for town, road in ways]
         roads, closures = ([line for is_open, line in lines if is_open == wanted] for wanted in (True, False))
-        return Ground("schematic", self._positions, roads, closures)
+        return Basemap("schematic", self._positions, roads, closures)
 
     def _way(self, town: Destination, road: Road | None, earlier_trips: int = 0) -> list[Point]:
         """The roads to a town fan out, and so do the trips on one road."""
@@ -140,7 +140,7 @@ class ReliefDepicter(Depicter[Relief]):
             subject=f"vehicle {trip['vehicle']}",
             vehicle=trip["vehicle"],
             origin=self._base,
-            calls=self._calls(trip),
+            visits=self._calls(trip),
             line=self._way(town, town.road(trip["road"]), earlier_trips) if town else [],
             load=trip["kg"],
             capacity=vehicle.capacity if vehicle else None,
@@ -156,7 +156,7 @@ class ReliefDepicter(Depicter[Relief]):
             meta=meta_of(vehicle) if vehicle else {},
         )
 
-    def _calls(self, trip: Json) -> list[Call]:
+    def _calls(self, trip: Json) -> list[Visit]:
         """The loading list: a row for each supply."""
         say, supplies, on_board = self.say, self.instance.supply, self.say("Load left") + " (kg)"
         weights = [float(supplies[id].kg * units) if id in supplies else 0.0 for id, units in trip["load"].items()]
@@ -165,8 +165,8 @@ class ReliefDepicter(Depicter[Relief]):
             {say("Supply"): self._supply_name(id), say("Units"): units, "kg": rounded(kg), on_board: rounded(load)}
             for (id, units), kg, load in zip(trip["load"].items(), weights, left[1:], strict=True)
         ]
-        unloading = [Call(trip["destination"], 1, row) for row in rows or [{}]]
-        return [Call(self._base, None, {on_board: trip["kg"]}), *unloading]
+        unloading = [Visit(trip["destination"], 1, row) for row in rows or [{}]]
+        return [Visit(self._base, None, {on_board: trip["kg"]}), *unloading]
 
     def tables(self) -> list[Table]:
         say, metrics = self.say, self.result.metrics

@@ -14,10 +14,10 @@ from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.sites import ALWAYS_OPEN, Customer, Depot, Site
 from ...support.cells import Cell
 from ...support.numbers import Ints
+from .basemap import on_earth
 from .depicter import brief, meta_of, rounded, with_unit
-from .ground import on_earth
-from .parts import Call, Facts, Place, Tour
-from .sited import SitedDepicter, calls_along, path_of
+from .parts import Facts, Place, Tour, Visit
+from .sited import SitedDepicter, path_of, visits_along
 
 RoutingT = TypeVar("RoutingT", bound=RoutingInstance[Any])
 
@@ -96,7 +96,7 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
     @cached_property
     def _lacks(self) -> dict[str, str]:
         return {
-            each["id"]: self.say("Lacks {amount}: {why}", amount=each["amount"], why=self.say.retell(each["reason"]))
+            each["id"]: self.say("Lacks {amount}: {why}", amount=each["amount"], why=self.say.translate(each["reason"]))
             for each in self.result.metrics.get("unserved") or []
         }
 
@@ -116,8 +116,8 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
             title=self.say("Route {number}", number=str(number)),
             subject=f"route {number}",
             origin=route["depot"],
-            calls=self._calls(route, path, self._served[number]) if path else [],
-            line=self.ground.line(path),
+            visits=self._calls(route, path, self._served[number]) if path else [],
+            line=self.basemap.line(path),
             load=route["load"],
             capacity=self.instance.vehicles.capacity,
             length=rounded(route["distance"]),
@@ -129,15 +129,15 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
             meta=meta_of(self.instance.vehicles),
         )
 
-    def _calls(self, route: Json, path: list[str], served: int) -> list[Call]:
+    def _calls(self, route: Json, path: list[str], served: int) -> list[Visit]:
         graph = self.instance.graph
         numbers = [graph.number_of.get(site) for site in path]
         stops = [site if site is not None and site >= graph.depots else None for site in numbers[1:-1]]
         ways = None if route["distance"] is None else self._way_columns(route, np.array(numbers, dtype=np.int64))
-        calls = calls_along(path, self.load_columns(route, stops), ways)
-        for call in calls[1 : 1 + served]:
-            call.facts[self.say("State")] = self.say("already served")
-        return calls
+        visits = visits_along(path, self.load_columns(route, stops), ways)
+        for visit in visits[1 : 1 + served]:
+            visit.facts[self.say("State")] = self.say("already served")
+        return visits
 
     @cached_property
     def _served(self) -> Counter[int]:

@@ -1,4 +1,4 @@
-"""What the problems share whose routes run between sites: their ground, their unit of length, their running loads."""
+"""What the problems share whose routes run between sites: their basemap, their unit of length, their running loads."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 from ...instances.instance import Json
 from ...instances.streets.travel import Travelling
+from .basemap import Basemap, basemap_of, on_earth
 from .depicter import Depicter, brief, rounded, with_unit
-from .ground import Ground, ground_of, on_earth
-from .parts import Call, Facts
+from .parts import Facts, Visit
 
 SitedT = TypeVar("SitedT", bound=Travelling[Any])
 
@@ -19,8 +19,8 @@ class SitedDepicter(Depicter[SitedT]):
     def on_earth(instance: Any) -> bool:
         return on_earth(instance.distances)
 
-    def lay_ground(self) -> Ground:
-        return ground_of([site.id for site in self.instance.sites], self.instance.distances, self.instance.streets)
+    def make_basemap(self) -> Basemap:
+        return basemap_of([site.id for site in self.instance.sites], self.instance.distances, self.instance.streets)
 
     def length_unit(self) -> str:
         distances = self.instance.distances
@@ -66,8 +66,8 @@ def path_of(route: Json) -> list[str]:
     return [route["depot"], *route["stops"], route["depot"]] if route["stops"] else []
 
 
-def calls_along(path: list[str], loads: list[Facts], ways: list[Facts] | None) -> list[Call]:
+def visits_along(path: list[str], loads: list[Facts], ways: list[Facts] | None) -> list[Visit]:
     """`loads` has no entry for the return. `ways` is None for a route that cannot be driven as it stands."""
     orders = [None, *range(1, len(path) - 1), None]
     rows = zip(path, orders, [*loads, {}], ways or [{}] * len(path), strict=True)
-    return [Call(place, order, load | way) for place, order, load, way in rows]
+    return [Visit(place, order, load | way) for place, order, load, way in rows]

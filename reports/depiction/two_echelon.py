@@ -11,8 +11,8 @@ from ...instances.lrp2e.instance import Lrp2e
 from ...instances.lrp2e.parts import Vehicle
 from ...instances.routing.sites import Customer, Depot
 from .depicter import meta_of, rounded
-from .parts import Call, Facts, Place, Table, Tour
-from .sited import SitedDepicter, calls_along, path_of
+from .parts import Facts, Place, Table, Tour, Visit
+from .sited import SitedDepicter, path_of, visits_along
 
 
 class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
@@ -96,9 +96,9 @@ class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
             origin=route["depot"],
             vehicle=route["vehicle"],
             period=route["period"],
-            trunk=route["echelon"] == 1,
-            calls=self._calls(route, self._drives.get(number)) if route["stops"] else [],
-            line=self.ground.line(path_of(route)),
+            first_echelon=route["echelon"] == 1,
+            visits=self._calls(route, self._drives.get(number)) if route["stops"] else [],
+            line=self.basemap.line(path_of(route)),
             load=route["load"],
             capacity=vehicle.capacity if vehicle else None,
             length=rounded(route["distance"]),
@@ -110,12 +110,12 @@ class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
             meta=meta_of(vehicle) if vehicle else {},
         )
 
-    def _calls(self, route: Json, driven: Drive | None) -> list[Call]:
+    def _calls(self, route: Json, driven: Drive | None) -> list[Visit]:
         path, amounts = path_of(route), self._amounts(driven) if driven else {}
         loads = self.running_loads([amounts.get(stop, 0.0) for stop in route["stops"]])
         if driven is None or route["distance"] is None:
-            return calls_along(path, loads, None)
-        return calls_along(path, loads, [self.leg_facts(leg) for leg in (None, *driven.legs)])
+            return visits_along(path, loads, None)
+        return visits_along(path, loads, [self.leg_facts(leg) for leg in (None, *driven.legs)])
 
     def _amounts(self, driven: Drive) -> dict[str, float]:
         ids, needs = self.instance.graph.ids, self.instance.graph.demand[driven.period]

@@ -45,7 +45,7 @@ class RestockingDepicter(RoutingDepicter[Vrpsd]):
         demand, left = self.of_load(say("Mean demand")), self.of_load(say("Load left"))
         rows: list[Facts] = [{left: rounded(capacity)}]
         for site, rule in zip(sites, refill_rules(route, capacity), strict=True):
-            loads = "; ".join(say.retell(part) for part in rule.split(", "))
+            loads = "; ".join(say.translate(part) for part in rule.split(", "))
             mean = None if site is None else rounded(float(means[site]))
             rows.append({demand: mean, left: None, say("Refill if load is"): loads or None})
         return rows

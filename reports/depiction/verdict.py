@@ -55,7 +55,7 @@ def _how_good(result: Result, say: Language) -> str:
     if result.status == "invalid":
         return say("Do not drive it as it stands. The command “repair” can mend it.")
     if result.status == "infeasible":
-        return say("The cause is proven: {cause}.", cause=say.retell(result.message))
+        return say("The cause is proven: {cause}.", cause=say.translate(result.message))
     if result.status == "unknown":
         return say("None is proven impossible either. Try again with a longer time limit.")
     if result.status == "optimal":

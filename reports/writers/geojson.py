@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ...instances.instance import Json
-from ..depiction.ground import Point
+from ..depiction.basemap import Point
 from ..depiction.parts import Depiction
 
 _DECIMALS = 7  # about a centimetre
@@ -34,7 +34,7 @@ def _routes(plan: Depiction) -> Iterator[Json]:
 
 
 def _closures(plan: Depiction) -> Iterator[Json]:
-    for name, line in plan.ground.closures:
+    for name, line in plan.basemap.closures:
         yield _feature(_line(line), {"kind": "closure", "name": name})
 
 
@@ -54,7 +54,7 @@ def _places(plan: Depiction) -> Iterator[Json]:
             "note": place.lack or None,
             "meta": place.meta or None,
         }
-        yield _feature({"type": "Point", "coordinates": _position(plan.ground.positions[place.id])}, properties)
+        yield _feature({"type": "Point", "coordinates": _position(plan.basemap.positions[place.id])}, properties)
 
 
 def _line(line: list[Point]) -> Json:

@@ -230,7 +230,7 @@ byId("base-map").addEventListener("change", ({ target }) => { tiles.wanted = tar
 addEventListener("keydown", ({ key }) => key === "Escape" && (pinned ? pin(null) : choose(null, false)));
 addEventListener("beforeprint", () => addSheetMaps(scene.tours));
 addEventListener("afterprint", () => document.querySelector(".wanted")?.classList.remove("wanted"));
-steer(canvas, view, moved, tapped);
+enablePanAndZoom(canvas, view, moved, tapped);
 new ResizeObserver(() => {
   if (!canvas.clientWidth) return;
   Object.assign(view, { width: canvas.clientWidth, height: canvas.clientHeight });

@@ -11,7 +11,7 @@ from ... import __version__
 from ...instances.instance import Json
 from ...support.cells import legible
 from ...support.numbers import Floats
-from ..depiction.parts import Call, Depiction, Place, Tour, headings, stated
+from ..depiction.parts import Depiction, Place, Tour, Visit, headings, stated
 from ..templating import render
 from .chart import convergence_chart
 from .sheets import order_labels, tour_facts
@@ -53,9 +53,9 @@ def _outline(plan: Depiction, tour: Tour) -> str:
     return f"{plan.label_of(tour.origin)} → {where}{length}"
 
 
-def _remark_on(plan: Depiction, call: Call) -> str:
+def _remark_on(plan: Depiction, visit: Visit) -> str:
     """Under a stop's name: its id, by which changes refer to it, and its own columns, such as an address."""
-    if not call.order or (place := plan.places.get(call.place)) is None:
+    if not visit.order or (place := plan.places.get(visit.place)) is None:
         return ""
     return " · ".join([*[place.id] * (place.label != place.id), *(f"{key}: {own}" for key, own in place.meta.items())])
 
@@ -73,26 +73,26 @@ def _embedded(data: Json) -> Markup:
 
 def _scene(plan: Depiction) -> Json:
     """What the map draws. y runs down, as on a screen."""
-    ground = plan.ground
-    sites = ground.flat([ground.positions[place] for place in plan.places])
-    routes = ground.flat_lines([tour.line for tour in plan.tours])
+    basemap = plan.basemap
+    sites = basemap.project([basemap.positions[place] for place in plan.places])
+    routes = basemap.project_lines([tour.line for tour in plan.tours])
     covered = np.concatenate([sites, *routes])
     middle, span = (covered.min(axis=0) + covered.max(axis=0)) / 2, float(np.ptp(covered, axis=0).max())
-    unit = (span or (1e-5 if ground.kind == "earth" else 1.0)) / _GRID
+    unit = (span or (1e-5 if basemap.kind == "earth" else 1.0)) / _GRID
 
     def on_grid(points: Floats) -> Any:
         return np.rint((points - middle) / (unit, -unit)).astype(np.int64).ravel().tolist()
 
     def roads(named: list[Any]) -> list[Any]:
-        lines = ground.flat_lines([line for _, line in named])
+        lines = basemap.project_lines([line for _, line in named])
         return [[legible(name), on_grid(line)] for (name, _), line in zip(named, lines, strict=True) if len(line)]
 
     at, number_of = on_grid(sites), {place: number for number, place in enumerate(plan.places)}
     return {
         # Where the grid's origin is among the tiles of a base map, whose world is 1 wide
-        "world": {"x": 0.5 + middle[0], "y": 0.5 - middle[1], "unit": unit} if ground.kind == "earth" else None,
-        "roads": roads(ground.roads),
-        "closures": roads(ground.closures),
+        "world": {"x": 0.5 + middle[0], "y": 0.5 - middle[1], "unit": unit} if basemap.kind == "earth" else None,
+        "roads": roads(basemap.roads),
+        "closures": roads(basemap.closures),
         "places": [
             {
                 "x": at[2 * number],
@@ -110,7 +110,7 @@ def _scene(plan: Depiction) -> Json:
                 "number": tour.number,
                 "colour": tour.colour,
                 "period": tour.period if tour.period in plan.periods else None,
-                "trunk": tour.trunk,
+                "first_echelon": tour.first_echelon,
                 "origin": number_of.get(tour.origin),
                 "stops": [number_of.get(stop) for stop in tour.stops],
                 "line": on_grid(line),

@@ -24,7 +24,7 @@ class Painter {
     const roomy = room > PIXELS_A_NUMBER;
     for (const tour of tours.filter((each) => each !== chosen)) {
       // Many straight legs to and from the depot would hide all else.
-      const spokes = tours.length > MOST_SPOKES && !scene.roads.length && !tour.trunk;
+      const spokes = tours.length > MOST_SPOKES && !scene.roads.length && !tour.first_echelon;
       context.globalAlpha = 0.1;
       if (spokes) this.stroke([tour], tour.colour, 1);
       context.globalAlpha = chosen ? 0.2 : 0.9;
@@ -71,7 +71,7 @@ class Painter {
   }
 
   route(tour, width, directed) {
-    this.stroke([tour], tour.colour, tour.trunk ? width + 2 : width, tour.trunk ? [9, 9] : []);
+    this.stroke([tour], tour.colour, tour.first_echelon ? width + 2 : width, tour.first_echelon ? [9, 9] : []);
     if (directed && this.view.shows(tour.box)) this.arrows(tour, width + 2.5);
   }
 

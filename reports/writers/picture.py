@@ -61,20 +61,20 @@ def _figure(plan: Depiction) -> Figure:
 
 
 def _draw(axes: Any, plan: Depiction, tours: list[Tour]) -> None:
-    ground, crowded = plan.ground, len(plan.places) > MOST_NUMBERED
-    roads, closures = (ground.flat_lines([line for _, line in each]) for each in (ground.roads, ground.closures))
+    basemap, crowded = plan.basemap, len(plan.places) > MOST_NUMBERED
+    roads, closures = (basemap.project_lines([line for _, line in each]) for each in (basemap.roads, basemap.closures))
     axes.add_collection(LineCollection(roads, colors=_ROAD, linewidths=0.9, zorder=0), autolim=False)
     axes.add_collection(
         LineCollection(closures, colors=_WRONG, linewidths=2.5, linestyles=":", zorder=3), autolim=False
     )
-    widths = [(0.6 if crowded else 1.6) * (2 if tour.trunk else 1) for tour in tours]
-    lines = ground.flat_lines([tour.line for tour in tours])
+    widths = [(0.6 if crowded else 1.6) * (2 if tour.first_echelon else 1) for tour in tours]
+    lines = basemap.project_lines([tour.line for tour in tours])
     colours = [tour.colour for tour in tours]
     if len(tours) > MOST_SPOKES and not roads:  # so many straight legs to and from the depot would hide all else
         axes.add_collection(LineCollection(lines, colors=colours, linewidths=0.4, alpha=0.15, zorder=1))
-        lines = [line if tour.trunk else line[1:-1] for tour, line in zip(tours, lines, strict=True)]
+        lines = [line if tour.first_echelon else line[1:-1] for tour, line in zip(tours, lines, strict=True)]
     axes.add_collection(LineCollection(lines, colors=colours, linewidths=widths, zorder=2))
-    at = dict(zip(ground.positions, ground.flat(list(ground.positions.values())).tolist(), strict=True))
+    at = dict(zip(basemap.positions, basemap.project(list(basemap.positions.values())).tolist(), strict=True))
     _draw_stops(axes, plan, tours, at, crowded)
     handles = [*_route_keys(plan, tours), *_draw_marks(axes, plan, at)]
     if closures:

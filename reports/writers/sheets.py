@@ -41,19 +41,19 @@ def tour_facts(plan: Depiction, tour: Tour) -> Facts:
 
 def order_labels(plan: Depiction, tour: Tour) -> list[Cell]:
     """What the first column of a driver's sheet says."""
-    return [call.order or (plan.say("Return") if row else plan.say("Start")) for row, call in enumerate(tour.calls)]
+    return [visit.order or (plan.say("Return") if row else plan.say("Start")) for row, visit in enumerate(tour.visits)]
 
 
 def _driver_sheet(plan: Depiction, tour: Tour) -> list[list[Cell]]:
     say = plan.say
     rows = [
-        {say("Order"): order, "id": call.place, say("Name"): _name_of(plan, call.place), **call.facts}
-        for order, call in zip(order_labels(plan, tour), tour.calls, strict=True)
+        {say("Order"): order, "id": visit.place, say("Name"): _name_of(plan, visit.place), **visit.facts}
+        for order, visit in zip(order_labels(plan, tour), tour.visits, strict=True)
     ]
     warning = [plan.headline] if plan.status == "invalid" else []
     notes = [*warning, *tour.faults, *tour.changes, *(plan.advice if rows else [say("Not driven")])]
     return [
-        *_with_meta(plan, rows, [call.place for call in tour.calls]),
+        *_with_meta(plan, rows, [visit.place for visit in tour.visits]),
         [],
         [tour.title],
         *([None, *pair] for pair in _pairs(tour_facts(plan, tour), tour.meta)),
@@ -77,9 +77,9 @@ def _stop_rows(plan: Depiction) -> list[list[Cell]]:
     order, note = say("Order"), say("Note")
     for tour in plan.tours:
         keys, faults = _tour_keys(plan, tour), "; ".join(tour.faults) or None
-        for call in tour.deliveries:
-            rows.append({**keys, order: call.order, **_site(plan, call.place), **call.facts, note: faults})
-            ids.append(call.place)
+        for visit in tour.deliveries:
+            rows.append({**keys, order: visit.order, **_site(plan, visit.place), **visit.facts, note: faults})
+            ids.append(visit.place)
     for place in plan.unserved:
         rows.append({**_site(plan, place.id), note: place.lack})
         ids.append(place.id)
@@ -92,10 +92,10 @@ def _name_of(plan: Depiction, id: str) -> str | None:
 
 def _site(plan: Depiction, id: str) -> Facts:
     facts: Facts = {"id": id, plan.say("Name"): _name_of(plan, id)}
-    if plan.ground.kind == "schematic":
+    if plan.basemap.kind == "schematic":
         return facts
-    east, north = plan.ground.positions.get(id, (None, None))
-    return facts | ({"lat": north, "lon": east} if plan.ground.kind == "earth" else {"x": east, "y": north})
+    east, north = plan.basemap.positions.get(id, (None, None))
+    return facts | ({"lat": north, "lon": east} if plan.basemap.kind == "earth" else {"x": east, "y": north})
 
 
 def _with_meta(plan: Depiction, rows: list[Facts], ids: list[str]) -> list[list[Cell]]:

@@ -45,7 +45,7 @@ function boxOf(line) {
   return box;
 }
 
-function steer(canvas, view, moved, tapped) {
+function enablePanAndZoom(canvas, view, moved, tapped) {
   const pointers = new Map();
   let travelled = 0;
   const grip = () => {

@@ -21,7 +21,7 @@ _MERCATOR_LIMIT = 85.0511  # degrees of latitude
 
 
 @dataclass(frozen=True)
-class Ground:
+class Basemap:
     kind: Literal["earth", "plane", "schematic"]
     positions: dict[str, Point]
     roads: list[Road] = field(default_factory=list)
@@ -39,7 +39,7 @@ class Ground:
                     line.append(point)
         return line
 
-    def flat(self, points: ArrayLike) -> Floats:
+    def project(self, points: ArrayLike) -> Floats:
         """The points as they are drawn: on the earth, in Web Mercator with a world that is 1 wide."""
         east, north = np.asarray(points, dtype=float).reshape(-1, 2).T
         if self.kind == "earth":
@@ -48,8 +48,8 @@ class Ground:
             north = np.arcsinh(np.tan(np.radians(np.clip(north, -_MERCATOR_LIMIT, _MERCATOR_LIMIT)))) / (2 * np.pi)
         return np.column_stack([east, north])
 
-    def flat_lines(self, lines: Sequence[Sequence[Point]]) -> list[Floats]:
-        points = self.flat([point for line in lines for point in line])
+    def project_lines(self, lines: Sequence[Sequence[Point]]) -> list[Floats]:
+        points = self.project([point for line in lines for point in line])
         return [points[start:end] for start, end in pairwise(np.cumsum([0, *map(len, lines)]).tolist())]
 
 
@@ -57,29 +57,29 @@ def on_earth(distances: Distances) -> bool:
     return distances.points is not None and distances.metric in ("great-circle", "geo")
 
 
-def ground_of(ids: Sequence[str], distances: Distances, streets: Streets | None) -> Ground:
+def basemap_of(ids: Sequence[str], distances: Distances, streets: Streets | None) -> Basemap:
     def named(points: Floats) -> dict[str, Point]:
         return {site: (east, north) for site, (east, north) in zip(ids, points.tolist(), strict=True)}
 
     if (points := distances.points) is None:
         assert distances.given is not None
-        return Ground("schematic", named(_laid_out(distances.given)))
+        return Basemap("schematic", named(_classical_scaling(distances.given)))
     if not on_earth(distances):
-        return Ground("plane", named(points))
+        return Basemap("plane", named(points))
     if distances.metric == "geo":  # TSPLIB writes degrees.minutes
         points = np.trunc(points) + (points - np.trunc(points)) * 5 / 3
     if streets is None:
-        return Ground("earth", named(points[:, ::-1]))
+        return Basemap("earth", named(points[:, ::-1]))
     roads = [(name, _east_first(line)) for name, line in streets.open_lines()]
     closures = [(name, _east_first(line)) for name, line in streets.closed_lines()]
-    return Ground("earth", named(points[:, ::-1]), roads, closures, streets)
+    return Basemap("earth", named(points[:, ::-1]), roads, closures, streets)
 
 
 def _east_first(line: Line) -> list[Point]:
     return [(longitude, latitude) for latitude, longitude in line]
 
 
-def _laid_out(matrix: Floats) -> Floats:
+def _classical_scaling(matrix: Floats) -> Floats:
     """Positions whose distances roughly match the matrix: classical scaling, from a few landmarks."""
     marks = np.unique(np.linspace(0, len(matrix) - 1, _LANDMARKS).astype(int))
     apart = np.minimum(matrix[marks], matrix[:, marks].T)
