@@ -17,6 +17,10 @@ class Search(ABC, Generic[Solution]):
     #: Set by a search that has a stopping rule of its own.
     finished: bool = False
 
+    def prepare(self) -> bool:
+        """Some milliseconds of the work that comes before the first iteration. Says whether more of it is left."""
+        return False
+
     @abstractmethod
     def advance(self, iterations: int, progress: float) -> None:
         """Run that many iterations without the GIL. `progress` is the share of the run that has passed, 0 to 1."""
@@ -30,4 +34,8 @@ class Search(ABC, Generic[Solution]):
 
     def statistics(self) -> dict[str, float]:
         """What the record of convergence keeps beside the best objective: a population's `mean` and `diversity`."""
+        return {}
+
+    def metrics(self) -> dict[str, float]:
+        """What the result says of the search that found its plan, such as the number of generations."""
         return {}

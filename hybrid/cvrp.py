@@ -1,5 +1,6 @@
 """The methods of `cvrp`."""
 
+import logging
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -7,8 +8,13 @@ from ..heuristics.cvrp.parameters import ClassicParameters
 from ..heuristics.routing.annealing.parameters import AnnealingParameters
 from ..heuristics.routing.genetic.parameters import GeneticParameters
 from ..heuristics.routing.tabu.parameters import TabuParameters
+from ..instances.routing.graph import Routes
+from ..support.parameters import Parameters
 from .routing.solver import RoutingSolver
+from .run import Run
 from .solver import SearchEntry
+
+logger = logging.getLogger("routeproof")
 
 
 class CvrpSolver(RoutingSolver):
@@ -18,3 +24,8 @@ class CvrpSolver(RoutingSolver):
         "tabu": SearchEntry(TabuParameters, "routing.tabu.search", "TabuSearch"),
         "classic": SearchEntry(ClassicParameters, "cvrp.search", "ClassicSearch"),
     }
+
+    def solve(self, run: Run[Routes], method: str, parameters: Parameters) -> None:
+        super().solve(run, method, parameters)
+        if run.metrics.get("last_resort"):
+            logger.warning("The GA found no valid plan, so this one is a plain packing. Do not cite it as the GA's.")

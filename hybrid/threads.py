@@ -61,6 +61,8 @@ class SearchThread(Generic[Solution]):
         started, seconds = run.clock.seconds, min(seconds, run.remaining)
         sizer, done = BatchSizer(), 0
         self._report()
+        while not run.over and search.prepare():
+            run.wait_for_compilation()
         while not (run.over or search.finished):
             timed = (run.clock.seconds - started) / seconds if seconds else 1.0
             if timed >= 1 or done == iterations:
@@ -91,8 +93,11 @@ class SearchThread(Generic[Solution]):
 
 def search_on_all_threads(run: Run[Solution], new_search: Callable[[int], Search[Solution]]) -> None:
     """Independent searches, one a thread, each made from a seed of its own."""
+    searches: dict[int, Search[Solution]] = {}
 
     def drive(number: int) -> None:
-        SearchThread(run, new_search(run.limits.seed_of(number)), number).drive(iterations=run.limits.iterations)
+        searches[number] = new_search(run.limits.seed_of(number))
+        SearchThread(run, searches[number], number).drive(iterations=run.limits.iterations)
 
     in_parallel(run, [partial(drive, number) for number in range(run.limits.threads)])
+    run.metrics |= searches.get(run.best.thread if run.best else 0, searches[0]).metrics()

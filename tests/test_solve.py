@@ -56,8 +56,7 @@ def test_the_smallest_instances(method, customers):
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("method", METHODS[2:])
 def test_the_same_seed_gives_the_same_plan(method, threads):
-    # On a tight instance, `classic` would not get past its seeded plan, whatever the seed.
-    instance = routeproof.read(Cvrp.generate(customers=120, seed=3), capacity=2500 if method == "classic" else None)
+    instance = routeproof.read(Cvrp.generate(customers=120, seed=3))
     first, again, other = (
         routeproof.solve(instance, method, iterations=effort(ITERATIONS[method]), seed=seed, threads=threads)
         for seed in (5, 5, 6)

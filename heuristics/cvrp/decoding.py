@@ -1,10 +1,10 @@
-"""From chromosomes to routes and their cost, and the packing that gives the first valid individual."""
+"""From chromosomes to routes and their cost, and the packing that is the answer of last resort."""
 
 import math
 from typing import NamedTuple
 
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Floats, Ints
+from ...support.numbers import Flags, Floats, Indices, Ints
 from ..routing.local.penalties import Trip, driven_to, lateness
 from ..routing.network import Network, Schedule, arc_cost
 
@@ -13,38 +13,42 @@ VEHICLE, ORDER = range(2)
 DEPOT = 0
 
 
-class Decoded(NamedTuple):
-    stops: Ints  # the sites of vehicle 0, then of vehicle 1, and so on
-    starts: Ints  # where each vehicle's begin, and where the last one's end
+class Decoder(NamedTuple):
+    """Room for decoding. The first three have an entry for each vehicle, and the others for each customer."""
+
+    stale: Flags  # the routes to decode; the costs of the others are known
     loads: Floats
+    first: Ints  # a route's customers, as a linked list that ends in -1
+    following: Ints
+    stops: Ints  # the sites of the decoded routes, one route after another
 
 
 @kernel
-def decode(network: Network, schedule: Schedule | None, individual: Ints, nearest: bool, plan: Decoded) -> float:
-    """The individual's cost, with its routes left in `plan`; or infinity if it breaks a rule."""
-    stops, starts, loads = plan
+def decode(
+    network: Network, schedule: Schedule | None, individual: Indices, nearest: bool, route_costs: Floats, room: Decoder
+) -> float:
+    """Bring the stale routes' costs up to date. Gives the individual's cost, or infinity if it breaks a rule."""
+    stale, loads, first, following, stops = room
     for vehicle in range(len(loads)):
-        starts[vehicle], loads[vehicle] = 0, 0.0
-    for customer in range(len(stops)):
-        vehicle = individual[VEHICLE, customer]
-        starts[vehicle] += 1
-        loads[vehicle] += network.demand[customer + 1]
-        if loads[vehicle] > network.load_limit:
-            return math.inf
-    starts[len(loads)] = len(stops)
-    for vehicle in range(1, len(loads)):
-        starts[vehicle] += starts[vehicle - 1]
+        first[vehicle], loads[vehicle] = -1, 0.0
     for place in range(len(stops) - 1, -1, -1):
         customer = place if nearest else individual[ORDER, place]
-        starts[individual[VEHICLE, customer]] -= 1
-        stops[starts[individual[VEHICLE, customer]]] = customer + 1
-    cost = 0.0
+        vehicle = individual[VEHICLE, customer]
+        if stale[vehicle]:
+            loads[vehicle] += network.demand[customer + 1]
+            if loads[vehicle] > network.load_limit:
+                return math.inf
+            following[customer], first[vehicle] = first[vehicle], customer
+    cost, end = 0.0, 0
     for vehicle in range(len(loads)):
-        route = stops[starts[vehicle] : starts[vehicle + 1]]
-        if len(route) and cost < math.inf:
+        if stale[vehicle] and cost < math.inf:
+            start, customer = end, first[vehicle]
+            while customer >= 0:
+                stops[end], end, customer = customer + 1, end + 1, following[customer]
             if nearest:
-                _order_by_nearest(network, route)
-            cost += route_cost(network, schedule, route)
+                _order_by_nearest(network, stops[start:end])
+            route_costs[vehicle] = route_cost(network, schedule, stops[start:end]) if start < end else 0.0
+        cost += route_costs[vehicle]
     return cost
 
 
@@ -79,7 +83,7 @@ def route_cost(network: Network, schedule: Schedule | None, route: Ints) -> floa
 
 
 @kernel
-def first_fit(network: Network, schedule: Schedule | None, individual: Ints, lasts: Ints, state: Floats) -> bool:
+def first_fit(network: Network, schedule: Schedule | None, individual: Indices, lasts: Ints, state: Floats) -> bool:
     """Add each customer, in the individual's order, to the first vehicle that can serve it next and then return.
 
     `lasts` and `state` are zeros, for each vehicle's last site and its load, time and duration. Says whether all fit.

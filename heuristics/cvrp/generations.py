@@ -1,126 +1,153 @@
-"""The generations of `classic`: roulette selection, one-point crossover, mutation, and one elite."""
+"""The generations of `classic`: roulette selection, one-point crossover, mutation, and one elite.
+
+Most children are copies of a parent. So an individual is stored once, in a slot, and a generation is a list of slots.
+A child that is new has only those routes decoded in which it differs from its mother.
+"""
 
 import math
 from typing import NamedTuple
 
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Flags, Floats, Ints
+from ...support.numbers import Flags, Floats, Indices, Ints
 from ..randomness import Rng, below, uniform
-from ..routing.local.drafts import LEAST_GAIN
 from ..routing.network import Network, Schedule
-from .decoding import ORDER, VEHICLE, Decoded, decode
-
-ELITE = 0  # the place in each generation of the best individual ever seen
+from .decoding import ORDER, VEHICLE, Decoder, decode
 
 
-class Herd(NamedTuple):
-    individuals: Ints
-    costs: Floats  # infinite for one that breaks a rule
+class Population(NamedTuple):
+    """There are twice as many slots as members, for a generation and its children."""
+
+    members: Ints  # slots; after the first generation, the elite's comes first
     children: Ints
-    child_costs: Floats
-    wheel: Floats
-    taken: Flags
-    plan: Decoded
-    best: Decoded  # the best valid plan ever seen
-    best_cost: Floats  # one number
+    genes: Indices  # [slot, chromosome, gene]
+    costs: Floats  # of each slot; infinite where a rule is broken
+    route_costs: Floats  # [slot, vehicle]
+    occupied: Flags
+    taken: Flags  # for each customer, during a crossover
+    decoder: Decoder
     ceiling: float  # fitness is this minus cost
-    nearest: bool
+    nearest: bool  # routes are ordered by nearest neighbour, and the chromosome of the order is idle
     mutation: float
+    gene_mutation: float
     rng: Rng
 
 
 @kernel
-def judge(network: Network, schedule: Schedule | None, herd: Herd, individual: Ints, nearest: bool) -> float:
-    """The individual's cost. Its plan is kept if it is the best so far."""
-    cost = decode(network, schedule, individual, nearest, herd.plan)
-    if cost < herd.best_cost[0] * (1 - LEAST_GAIN):
-        herd.best_cost[0] = cost
-        _copy(herd.plan.stops, herd.best.stops)
-        _copy(herd.plan.starts, herd.best.starts)
-    return cost
-
-
-@kernel
-def breed(network: Network, schedule: Schedule | None, herd: Herd, generations: int) -> None:
-    size, customers = len(herd.costs), len(herd.taken)
+def breed(network: Network, schedule: Schedule | None, population: Population, generations: int) -> None:
+    members, children, genes, rng = population.members, population.children, population.genes, population.rng
+    chromosomes = 1 if population.nearest else 2
     for _ in range(generations):
-        elite = _set_wheel(herd)
-        mother = father = point = 0
-        for place in range(1, size):
+        children[0] = elite = _begin_generation(population)
+        free = mother = father = point = 0
+        same_head = same_tail = True
+        for place in range(1, len(members)):
             if place % 2:
-                mother, father, point = spin(herd.wheel, herd.rng), spin(herd.wheel, herd.rng), 1
-                point += below(herd.rng, customers - 1)
+                mother = spin(members, population.costs, population.ceiling, elite, rng)
+                father = spin(members, population.costs, population.ceiling, elite, rng)
+                same_head = same_tail = mother == father
+                if mother != father:
+                    point = 1 + below(rng, genes.shape[2] - 1)
+                    same_head = _agree(genes[mother], genes[father], chromosomes, 0, point)
+                    same_tail = _agree(genes[mother], genes[father], chromosomes, point, genes.shape[2])
             else:
                 mother, father = father, mother
-            child = herd.children[place]
-            differs = cross(herd.individuals[mother], herd.individuals[father], child, point, herd.nearest, herd.taken)
-            if uniform(herd.rng) < herd.mutation:
-                mutate(child, len(herd.plan.loads), herd.nearest, herd.rng)
-                differs = True
-            herd.child_costs[place] = (
-                judge(network, schedule, herd, child, herd.nearest) if differs else herd.costs[mother]
+            mutates = uniform(rng) < population.mutation
+            if (same_head or same_tail) and not mutates:
+                children[place] = mother if same_tail else father
+                continue
+            while population.occupied[free]:
+                free += 1
+            children[place], population.occupied[free] = free, True
+            cross(genes[mother], genes[father], genes[free], point, population.nearest, population.taken)
+            if mutates:
+                mutate(genes[free], population.route_costs.shape[1], population.gene_mutation, population.nearest, rng)
+            _inherit_routes(population, father if same_head else mother, free)
+            population.costs[free] = decode(
+                network, schedule, genes[free], population.nearest, population.route_costs[free], population.decoder
             )
-        for place in range(size):
-            source = herd.individuals[elite] if place == ELITE else herd.children[place]
-            herd.costs[place] = herd.costs[elite] if place == ELITE else herd.child_costs[place]
-            _copy(source[VEHICLE], herd.individuals[place, VEHICLE])
-            if not herd.nearest:
-                _copy(source[ORDER], herd.individuals[place, ORDER])
+        for place in range(len(members)):
+            members[place] = children[place]
 
 
 @inlined
-def _set_wheel(herd: Herd) -> int:
-    """Add up the fitnesses, and find the best individual."""
-    total, best = 0.0, 0
-    for place in range(len(herd.costs)):
-        total += herd.ceiling - herd.costs[place] if herd.costs[place] < math.inf else 0.0
-        herd.wheel[place] = total
-        if herd.costs[place] < herd.costs[best]:
-            best = place
-    return best
+def _begin_generation(population: Population) -> int:
+    """Mark the members' slots as occupied, and find the best of them."""
+    for slot in range(len(population.occupied)):
+        population.occupied[slot] = False
+    best = population.members[0]
+    for slot in population.members:
+        population.occupied[slot] = True
+        if population.costs[slot] < population.costs[best]:
+            best = slot
+    return int(best)
 
 
 @inlined
-def spin(wheel: Floats, rng: Rng) -> int:
-    """Draw by fitness, given as running sums; uniformly if all are 0."""
-    if wheel[-1] == 0:
-        return below(rng, len(wheel))
-    mark, place = uniform(rng) * wheel[-1], 0
-    while wheel[place] < mark:
-        place += 1
-    return place
+def spin(members: Ints, costs: Floats, ceiling: float, elite: int, rng: Rng) -> int:
+    """The roulette, by stochastic acceptance (Lipowski and Lipowska 2012). It is uniform if every fitness is 0."""
+    while True:
+        slot = members[below(rng, len(members))]
+        if costs[slot] == costs[elite] or uniform(rng) * (ceiling - costs[elite]) < ceiling - costs[slot]:
+            return int(slot)
 
 
 @inlined
-def cross(mother: Ints, father: Ints, child: Ints, point: int, vehicles_only: bool, taken: Flags) -> bool:
-    """The mother's genes up to the point, then the father's. Says whether the child differs from the mother."""
-    customers, differs = len(taken), False
-    for gene in range(customers):
+def _agree(one: Indices, other: Indices, chromosomes: int, start: int, end: int) -> bool:
+    difference = 0
+    for chromosome in range(chromosomes):
+        ours, theirs = one[chromosome, start:end], other[chromosome, start:end]
+        for gene in range(len(ours)):
+            difference |= ours[gene] ^ theirs[gene]
+    return difference == 0
+
+
+@inlined
+def cross(mother: Indices, father: Indices, child: Indices, point: int, vehicles_only: bool, taken: Flags) -> None:
+    """The mother's genes up to the point, then the father's."""
+    for gene in range(len(taken)):
         child[VEHICLE, gene] = mother[VEHICLE, gene] if gene < point else father[VEHICLE, gene]
-        differs |= child[VEHICLE, gene] != mother[VEHICLE, gene]
     if not vehicles_only:
-        for gene in range(customers):
+        for gene in range(len(taken)):
             child[ORDER, gene], taken[mother[ORDER, gene]] = mother[ORDER, gene], gene < point
         for customer in father[ORDER]:
             if not taken[customer]:
-                differs |= child[ORDER, point] != customer
                 child[ORDER, point] = customer
                 point += 1
-    return differs
 
 
 @inlined
-def mutate(child: Ints, vehicles: int, vehicles_only: bool, rng: Rng) -> None:
+def mutate(child: Indices, vehicles: int, chance: float, vehicles_only: bool, rng: Rng) -> None:
+    """With this chance each, a gene gets a random vehicle, or swaps with a random place in the order."""
     customers = child.shape[1]
-    for gene in range(customers):
-        if uniform(rng) < 0.5:
-            child[VEHICLE, gene] = below(rng, vehicles)
-        if not vehicles_only and uniform(rng) < 0.5:
-            other = below(rng, customers)
-            child[ORDER, gene], child[ORDER, other] = child[ORDER, other], child[ORDER, gene]
+    scale = -1 / math.log1p(-chance) if chance < 1 else 0.0
+    for chromosome in range(1 if vehicles_only else 2):
+        gene = _genes_skipped(scale, customers, rng)
+        while gene < customers:
+            if chromosome == VEHICLE:
+                child[VEHICLE, gene] = below(rng, vehicles)
+            else:
+                other = below(rng, customers)
+                child[ORDER, gene], child[ORDER, other] = child[ORDER, other], child[ORDER, gene]
+            gene += 1 + _genes_skipped(scale, customers, rng)
 
 
 @inlined
-def _copy(source: Ints, target: Ints) -> None:
-    for place in range(len(source)):
-        target[place] = source[place]
+def _genes_skipped(scale: float, most: int, rng: Rng) -> int:
+    """The gaps between mutated genes are geometric, so one draw stands for all the genes in a gap."""
+    return int(min(-scale * math.log(uniform(rng)), most))
+
+
+@inlined
+def _inherit_routes(population: Population, parent: int, slot: int) -> None:
+    """Copy the costs of the parent's routes, and mark as stale those that the child has changed."""
+    old, new, stale = population.genes[parent], population.genes[slot], population.decoder.stale
+    unknown = population.costs[parent] == math.inf  # its decoding stopped at the first broken rule
+    for vehicle in range(len(stale)):
+        stale[vehicle], population.route_costs[slot, vehicle] = unknown, population.route_costs[parent, vehicle]
+    if unknown:
+        return
+    for gene in range(old.shape[1]):
+        if old[VEHICLE, gene] != new[VEHICLE, gene]:
+            stale[old[VEHICLE, gene]] = stale[new[VEHICLE, gene]] = True
+        if not population.nearest and old[ORDER, gene] != new[ORDER, gene]:
+            stale[new[VEHICLE, new[ORDER, gene]]] = True

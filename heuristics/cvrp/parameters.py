@@ -15,3 +15,9 @@ class ClassicParameters(Parameters):
     population: int = parameter(25, "individuals in a generation, with the elite", low=2, high=10_000)
     generations: int = parameter(1_000_000, "generations after which the search ends", low=1)
     mutation: float = parameter(0.05, "probability that a child mutates", high=1)
+    gene_mutation: float = parameter(
+        0.0, "probability that a gene of such a child changes; 0 means 1/2 for base, and otherwise 1/n", high=1
+    )
+    trial_generations: int = parameter(
+        1000, "generations of each short run that looks for the size of the fleet", low=1
+    )

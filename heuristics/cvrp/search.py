@@ -1,75 +1,161 @@
-"""`classic` as the layer above sees it."""
+"""The two-chromosome genetic algorithm of Michel Tavera (2018). One iteration is one generation.
+
+As in the source, no individual is seeded, and short runs with a growing fleet find the number of vehicles. Ours differs
+in mutating fewer genes where routes are ordered by nearest neighbour, and in having a packing as a last resort.
+"""
 
 import math
-from itertools import pairwise
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...instances.routing.graph import Routes
-from ...support.numbers import Ints
+from ...support.numbers import Floats, Indices, Ints
 from ..randomness import seeded
 from ..routing.construction import first_routes
 from ..routing.local.drafts import LEAST_GAIN
 from ..routing.network import ProblemData
 from ..search import Search
-from .decoding import DEPOT, ORDER, VEHICLE, Decoded, first_fit, route_cost, sum_of_arcs
-from .generations import Herd, breed, judge
+from .decoding import DEPOT, ORDER, VEHICLE, Decoder, decode, first_fit, route_cost, sum_of_arcs
+from .generations import Population, breed
 from .ordering import order_optimally
 from .parameters import ClassicParameters
 
 SPARE_VEHICLES = 0.2
+FLEET_GROWTH = 0.05  # from one short run to the next, and at least one vehicle
 
 
 class ClassicSearch(Search[Routes]):
-    """One iteration is one generation."""
-
     def __init__(self, data: ProblemData, parameters: ClassicParameters, seed: int, start: Routes | None) -> None:
-        self.batch = max(1, 20_000 // data.graph.size // parameters.population * 10)
-        self._data, self._parameters, self._generations_left = data, parameters, parameters.generations
-        seeds = [_packed(data)] if start is None else [_individual_of(start), _packed(data)]
-        self._herd = herd = _random_herd(data, parameters, seed, _fleet_size(data, seeds))
-        for place, individual in enumerate(seeds):
-            herd.individuals[place] = individual
-            # A seed counts in its own order too, since ordering it by nearest neighbour can break a window.
-            judge(data.network, data.schedule, herd, individual, False)
-        for place, individual in enumerate(herd.individuals):
-            herd.costs[place] = judge(data.network, data.schedule, herd, individual, herd.nearest)
-        self.best_cost = float(herd.best_cost[0])
+        self.batch = max(1, 200_000 // data.graph.size // parameters.population)
+        self._data, self._parameters = data, parameters
+        self._draws, self._rng = np.random.default_rng(seed), seeded(seed)
+        self._nearest, self._sum_of_arcs = parameters.variant != "base", sum_of_arcs(data.network)
+        self._routes: list[Ints] = []
+        self._generation, self._last_resort = 0, False
+        self._trials: Iterator[bool] = iter(())
+        network = data.network
+        if data.graph.fleet.count is not None:
+            self._begin(network.max_routes, start)
+        elif start:
+            self._begin(self._with_spares(len(start)), start)
+        else:
+            self._begin(min(max(1, math.ceil(network.demand.sum() / network.load_limit)), network.max_routes))
+            self._trials = self._find_fleet()
+
+    def prepare(self) -> bool:
+        return next(self._trials, False)
 
     def advance(self, iterations: int, progress: float) -> None:
-        generations = min(iterations, self._generations_left)
-        breed(self._data.network, self._data.schedule, self._herd, generations)
-        self._generations_left -= generations
-        self.best_cost, self.finished = float(self._herd.best_cost[0]), self._generations_left == 0
+        generations = min(iterations, self._parameters.generations - self._generation)
+        self._breed(generations)
+        self._generation += generations
+        self.finished = self._generation == self._parameters.generations
 
     def conclude(self) -> None:
-        if self._parameters.variant != "refined" or self.best_cost == math.inf:
-            return
-        routes = [route.copy() for route in self._best_routes()]
-        order_optimally(self._data, routes)
-        cost = math.fsum(route_cost(self._data.network, self._data.schedule, route) for route in routes)
-        if cost < self.best_cost * (1 - LEAST_GAIN):
-            self._herd.best.stops[:] = np.concatenate(routes)
-            self.best_cost = self._herd.best_cost[0] = cost
+        data = self._data
+        if self.best_cost == math.inf:
+            self._last_resort = self._offer(_packed(data), nearest=False)
+        if self._parameters.variant == "refined" and self.best_cost < math.inf:
+            routes = [route.copy() for route in self._routes]
+            order_optimally(data, routes)
+            cost = math.fsum(route_cost(data.network, data.schedule, route) for route in routes)
+            if cost < self.best_cost * (1 - LEAST_GAIN):
+                self.best_cost, self._routes = cost, routes
 
     def best(self) -> Routes:
-        return [[DEPOT, *route.tolist()] for route in self._best_routes()]
+        return [[DEPOT, *route.tolist()] for route in self._routes]
 
     def statistics(self) -> dict[str, float]:
         """The mean cost of the valid individuals, and the share of vehicle genes that differ from the elite's."""
-        costs, vehicles = self._herd.costs, self._herd.individuals[:, VEHICLE]
+        costs, vehicles = self._costs, self._population.genes[self._population.members, VEHICLE]
         diversity = {"diversity": float((vehicles != vehicles[costs.argmin()]).mean())}
         return {"mean": float(costs[costs < math.inf].mean()), **diversity} if costs.min() < math.inf else diversity
 
-    def _best_routes(self) -> list[Ints]:
-        stops, starts, _ = self._herd.best
-        return [stops[start:end] for start, end in pairwise(starts.tolist()) if start < end]
+    def metrics(self) -> dict[str, float]:
+        return {"generations": self._generation, "fleet": self._fleet, "last_resort": self._last_resort}
+
+    @property
+    def _costs(self) -> Floats:
+        return self._population.costs[self._population.members]
+
+    def _find_fleet(self) -> Iterator[bool]:
+        """It pauses after each batch of generations. The run itself then starts afresh."""
+        most, length = self._data.network.max_routes, self._parameters.trial_generations
+        while self._fleet < most:
+            for done in range(0, length, self.batch):
+                self._breed(min(self.batch, length - done))
+                if self.best_cost < math.inf:
+                    self._begin(self._with_spares(self._fleet))
+                    return
+                yield True
+            self._begin(min(self._fleet + max(1, int(FLEET_GROWTH * self._fleet)), most))
+
+    def _with_spares(self, vehicles: int) -> int:
+        return min(round(vehicles * (1 + SPARE_VEHICLES)), self._data.network.max_routes)
+
+    def _begin(self, vehicles: int, start: Routes | None = None) -> None:
+        """A random population for a fleet of this size."""
+        network, chosen, customers = self._data.network, self._parameters, len(self._data.graph.customers)
+        size, self._fleet = chosen.population, vehicles
+        genes = np.empty((2 * size, 2, customers), dtype=np.int32)
+        genes[:, VEHICLE], genes[:, ORDER] = self._draws.integers(0, vehicles, (2 * size, customers)), range(customers)
+        if not self._nearest:
+            genes[:, ORDER] = self._draws.permuted(genes[:, ORDER], axis=1)
+        if start:
+            genes[0] = _individual_of(start)
+            self._offer(genes[0], nearest=False)  # ordering it by nearest neighbour can break a window
+        costs, route_costs, decoder = np.zeros(2 * size), np.zeros((2 * size, vehicles)), _decoder(customers, vehicles)
+        for slot in range(size):
+            costs[slot] = decode(network, self._data.schedule, genes[slot], self._nearest, route_costs[slot], decoder)
+        self._population = Population(
+            members=np.arange(size, dtype=np.int64),
+            children=np.zeros(size, dtype=np.int64),
+            genes=genes,
+            costs=costs,
+            route_costs=route_costs,
+            occupied=np.zeros(2 * size, dtype=np.bool_),
+            taken=np.zeros(customers, dtype=np.bool_),
+            decoder=decoder,
+            # With the fixed costs in it, no valid plan has a fitness below 1.
+            ceiling=1 + self._sum_of_arcs * (1 + LEAST_GAIN) + vehicles * network.fixed_cost * (1 + LEAST_GAIN),
+            nearest=self._nearest,
+            mutation=chosen.mutation,
+            gene_mutation=chosen.gene_mutation or (1 / customers if self._nearest else 0.5),
+            rng=self._rng,
+        )
+        self._note_best()
+
+    def _breed(self, generations: int) -> None:
+        breed(self._data.network, self._data.schedule, self._population, generations)
+        self._note_best()
+
+    def _note_best(self) -> None:
+        if (costs := self._costs).min() < self.best_cost * (1 - LEAST_GAIN):
+            self._offer(self._population.genes[self._population.members[costs.argmin()]], self._nearest)
+
+    def _offer(self, individual: Indices, nearest: bool) -> bool:
+        """Keep the individual's plan if it is the best so far, and say whether it is."""
+        lengths = np.bincount(individual[VEHICLE])
+        decoder, route_costs = _decoder(individual.shape[1], len(lengths)), np.zeros(len(lengths))
+        cost = decode(self._data.network, self._data.schedule, individual, nearest, route_costs, decoder)
+        if cost >= self.best_cost:
+            return False
+        self.best_cost = cost
+        self._routes = [route for route in np.split(decoder.stops, lengths.cumsum()) if len(route)]
+        return True
 
 
-def _packed(data: ProblemData) -> Ints:
+def _decoder(customers: int, vehicles: int) -> Decoder:
+    """With every route stale."""
+    following, stops = np.zeros((2, customers), dtype=np.int64)
+    return Decoder(np.ones(vehicles, np.bool_), np.zeros(vehicles), np.zeros(vehicles, np.int64), following, stops)
+
+
+def _packed(data: ProblemData) -> Indices:
     """First fit, earliest deadline and then largest demand first. Where that fails, the constructed plan."""
     graph, vehicles = data.graph, data.network.max_routes
-    individual = np.zeros((2, len(graph.customers)), dtype=np.int64)
+    individual = np.zeros((2, len(graph.customers)), dtype=np.int32)
     individual[ORDER] = np.lexsort((-graph.demand[1:], graph.closes[1:]))
     lasts, state = np.zeros(vehicles, dtype=np.int64), np.zeros((vehicles, 3))
     if first_fit(data.network, data.schedule, individual, lasts, state):
@@ -77,42 +163,8 @@ def _packed(data: ProblemData) -> Ints:
     return _individual_of(first_routes(data))
 
 
-def _individual_of(routes: Routes) -> Ints:
-    order = np.array([stop - 1 for route in routes for stop in route[1:]], dtype=np.int64)
+def _individual_of(routes: Routes) -> Indices:
+    order = np.array([stop - 1 for route in routes for stop in route[1:]], dtype=np.int32)
     vehicles = np.empty_like(order)
     vehicles[order] = np.repeat(np.arange(len(routes)), [len(route) - 1 for route in routes])
     return np.stack([vehicles, order])
-
-
-def _fleet_size(data: ProblemData, seeds: list[Ints]) -> int:
-    if data.graph.fleet.count is not None:
-        return data.network.max_routes
-    used = [int(individual[VEHICLE].max()) + 1 for individual in seeds]
-    return min(max(*used, min(used) + math.ceil(min(used) * SPARE_VEHICLES)), data.network.max_routes)
-
-
-def _random_herd(data: ProblemData, parameters: ClassicParameters, seed: int, vehicles: int) -> Herd:
-    size, customers, random = parameters.population, len(data.graph.customers), np.random.default_rng(seed)
-    individuals = np.empty((size, 2, customers), dtype=np.int64)
-    individuals[:, VEHICLE] = random.integers(0, vehicles, (size, customers))
-    individuals[:, ORDER] = random.permuted(np.tile(np.arange(customers), (size, 1)), axis=1)
-    plan, best = (
-        Decoded(np.zeros(customers, dtype=np.int64), np.zeros(vehicles + 1, dtype=np.int64), np.zeros(vehicles))
-        for _ in range(2)
-    )
-    return Herd(
-        individuals,
-        costs=np.zeros(size),
-        children=individuals.copy(),
-        child_costs=np.zeros(size),
-        wheel=np.zeros(size),
-        taken=np.zeros(customers, dtype=np.bool_),
-        plan=plan,
-        best=best,
-        best_cost=np.array([math.inf]),
-        # With the fixed costs in it, no valid plan has a fitness below 1.
-        ceiling=1 + sum_of_arcs(data.network) + vehicles * data.network.fixed_cost,
-        nearest=parameters.variant != "base",
-        mutation=parameters.mutation,
-        rng=seeded(seed),
-    )

@@ -60,6 +60,9 @@ class ClassicSearch(BoardSearch):
             "converged_at": self._improved_at,
         }
 
+    def metrics(self) -> dict[str, float]:
+        return {"generations": self._generation, "converged_at": self._improved_at}
+
     def rates(self) -> tuple[float, float]:
         """Of crossover and of mutation."""
         parameters = self._parameters

@@ -30,7 +30,8 @@ class ClassicSearch(Search[Routes]):
         self._weight = 1.0
         self._scratch = Scratch(seeded(seed), np.zeros(graph.size, dtype=bool), np.zeros(graph.depots))
         plans = [start] if start else []
-        plans += clustered_plans(graph, parameters.population - len(plans), rng)
+        if parameters.clustered_start:
+            plans += clustered_plans(graph, parameters.population - len(plans), rng)
         genes = _random_genes(data, parameters.population, rng)
         for individual, routes in zip(genes, plans, strict=False):
             _encode(routes, individual)
