@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from .ledger import Ledger
+from .bounds import Bounds
 from .milp import Milp
 
 Solution = TypeVar("Solution")
@@ -21,17 +21,17 @@ _MARGIN = 1e-3  # taken off its bounds, in those units: a thousand times its own
 _RELATIVE_MARGIN = 1e-9
 
 
-def solve_on_highs(milp: Milp[Solution], ledger: Ledger[Solution], seconds: float, threads: int, seed: int) -> None:
-    """Start from the ledger's best plan, and end when the ledger is closed, time is up, or HiGHS can do no more.
+def solve_on_highs(milp: Milp[Solution], bounds: Bounds[Solution], seconds: float, threads: int, seed: int) -> None:
+    """Start from the best plan, and end when the gap is closed, time is up, or HiGHS can do no more.
 
     The model must admit an optimal plan. It may admit invalid ones too: they are excluded as they turn up.
     """
     deadline = time.monotonic() + seconds
-    while not ledger.closed and time.monotonic() < deadline:
-        run = _Run(milp, ledger)
+    while not bounds.closed and time.monotonic() < deadline:
+        run = _Run(milp, bounds)
         status = run.solve(deadline, threads, seed)
         if status == highspy.HighsModelStatus.kInfeasible:
-            ledger.rule_out(f"the {METHOD}")
+            bounds.rule_out(f"the {METHOD}")
         if status != highspy.HighsModelStatus.kOptimal:
             return
         excluded = [milp.exclude(solution) for solution in run.invalid]
@@ -42,8 +42,8 @@ def solve_on_highs(milp: Milp[Solution], ledger: Ledger[Solution], seconds: floa
 class _Run(Generic[Solution]):
     """Pyomo has no callbacks, so this reaches for the highspy object behind its interface."""
 
-    def __init__(self, milp: Milp[Solution], ledger: Ledger[Solution]) -> None:
-        self._milp, self._ledger = milp, ledger
+    def __init__(self, milp: Milp[Solution], bounds: Bounds[Solution]) -> None:
+        self._milp, self._bounds = milp, bounds
         self.invalid: list[Solution] = []
         self._solver = Highs()
         self._solver.set_instance(milp.model)
@@ -54,8 +54,8 @@ class _Run(Generic[Solution]):
         self._scale_objective()
 
     def solve(self, deadline: float, threads: int, seed: int) -> Any:
-        if self._ledger.best is not None:
-            self._milp.load(self._ledger.best)
+        if self._bounds.best is not None:
+            self._milp.load(self._bounds.best)
         self._highs.cbMipImprovingSolution.subscribe(lambda event: self._take(event.data_out.mip_solution))
         self._highs.cbMipInterrupt.subscribe(self._take_progress)
         highspy.Highs.resetGlobalScheduler(True)  # or a change of `threads` would end the solve without a word
@@ -65,7 +65,7 @@ class _Run(Generic[Solution]):
             threads=threads,
             rel_gap=0,
             abs_gap=0,
-            warmstart_discrete_vars=self._ledger.best is not None,
+            warmstart_discrete_vars=self._bounds.best is not None,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
             solver_options={"random_seed": seed % 2**31},
@@ -92,7 +92,7 @@ class _Run(Generic[Solution]):
         self._may_be_lowered = self._integral & (lower >= 0) & (self._costs > 0)
         priced = self._costs != 0
         cheapest = self._costs[priced] * np.where(self._costs > 0, lower, upper)[priced]
-        self._ledger.prove(math.fsum([offset, *cheapest]), METHOD)  # exact, so it can prove a cost of 0 optimal
+        self._bounds.prove(math.fsum([offset, *cheapest]), METHOD)  # exact, so it can prove a cost of 0 optimal
         self._scale = self._fitting_scale()
         scaled = self._costs * self._scale
         scaled[self._may_be_lowered] = np.minimum(scaled[self._may_be_lowered], 16 * _OBJECTIVE_SIZE)
@@ -103,15 +103,15 @@ class _Run(Generic[Solution]):
     def _fitting_scale(self) -> float:
         """A power of two, which changes no digit of a cost."""
         sizes = np.abs(self._costs)
-        if self._ledger.best is not None and self._ledger.cost != 0:
-            sizes = np.append(sizes[~self._may_be_lowered], abs(self._ledger.cost))
+        if self._bounds.best is not None and self._bounds.cost != 0:
+            sizes = np.append(sizes[~self._may_be_lowered], abs(self._bounds.cost))
         return math.ldexp(_OBJECTIVE_SIZE, -math.frexp(sizes.max(initial=0))[1])
 
     def _take(self, values: Any) -> None:
         for variable, value in zip(self._variables, np.asarray(values).tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
         solution = self._milp.solution()
-        if not self._ledger.offer(solution) and solution not in self.invalid:
+        if not self._bounds.offer(solution) and solution not in self.invalid:
             self.invalid.append(solution)
 
     def _take_progress(self, event: Any) -> None:
@@ -120,4 +120,4 @@ class _Run(Generic[Solution]):
             self._prove(event.data_out.mip_dual_bound)
 
     def _prove(self, scaled: float) -> None:
-        self._ledger.prove((scaled - _MARGIN - _RELATIVE_MARGIN * abs(scaled)) / self._scale, METHOD)
+        self._bounds.prove((scaled - _MARGIN - _RELATIVE_MARGIN * abs(scaled)) / self._scale, METHOD)

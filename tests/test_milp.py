@@ -8,8 +8,8 @@ import pytest
 from pyomo import environ as pyomo
 
 from routeproof import InputError
+from routeproof.models.bounds import Bounds
 from routeproof.models.highs import solve_on_highs
-from routeproof.models.ledger import Ledger
 from routeproof.models.milp import Milp
 
 from recording import Recording
@@ -42,11 +42,11 @@ def test_a_maximum_is_proved_whatever_its_size(unit, bonus, start):
         return bonus + math.fsum(compress(values, taken)) if sum(compress(weights, taken)) <= 100 else None
 
     best = max(each for each in map(worth, product((0, 1), repeat=10)) if each is not None)
-    ledger = Ledger(found := Recording(), worth, step=1 if unit == 1 else 0, sense="max")
+    bounds = Bounds(found := Recording(), worth, step=1 if unit == 1 else 0, sense="max")
     if start:
-        ledger.offer(start)
-    solve_on_highs(Knapsack(values, weights, 100, bonus), ledger, seconds=60, threads=1, seed=0)
-    assert ledger.closed
+        bounds.offer(start)
+    solve_on_highs(Knapsack(values, weights, 100, bonus), bounds, seconds=60, threads=1, seed=0)
+    assert bounds.closed
     assert worth(found.solutions[-1]) == pytest.approx(best, rel=1e-12)
     assert found.bounds == sorted(found.bounds, reverse=True)
     assert best <= found.bounds[-1] <= best + 1e-7 * abs(best)
@@ -54,14 +54,14 @@ def test_a_maximum_is_proved_whatever_its_size(unit, bonus, start):
 
 def test_an_infeasible_model_is_reported():
     found = Recording()
-    solve_on_highs(Knapsack([1], [1], -1), Ledger(found, lambda _: None, sense="max"), seconds=60, threads=1, seed=0)
+    solve_on_highs(Knapsack([1], [1], -1), Bounds(found, lambda _: None, sense="max"), seconds=60, threads=1, seed=0)
     assert found.causes
 
 
 def test_a_solution_that_cannot_be_excluded_proves_nothing():
-    ledger = Ledger(found := Recording(), lambda taken: None if any(taken) else 0, step=1, sense="max")
-    ledger.offer((0,))
-    solve_on_highs(Knapsack([5], [1], 1), ledger, seconds=60, threads=1, seed=0)
+    bounds = Bounds(found := Recording(), lambda taken: None if any(taken) else 0, step=1, sense="max")
+    bounds.offer((0,))
+    solve_on_highs(Knapsack([5], [1], 1), bounds, seconds=60, threads=1, seed=0)
     assert (found.solutions, found.bounds, found.causes) == ([(0,)], [5], [])
 
 

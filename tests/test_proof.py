@@ -9,8 +9,8 @@ import routeproof
 from routeproof.instances.reading import read_plan
 from routeproof.instances.routing.check import check_plan
 from routeproof.models.prover import Outlook
-from routeproof.models.routing.proof.ledger import Limits
 from routeproof.models.routing.proof.prover import RoutingProver
+from routeproof.models.routing.proof.state import Limits
 
 from exhaustive import optimum
 from samples import BENCHMARKS, KINDS, UNCOMPILED, needs_benchmarks, random_cvrp, random_cvrp_json, with_depots

@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 from routeproof.models.routing.proof.depots import service_row
-from routeproof.models.routing.proof.ledger import Ledger, Limits
 from routeproof.models.routing.proof.paths import paths_of
 from routeproof.models.routing.proof.pool import Pool
 from routeproof.models.routing.proof.pricing import unrestricted
 from routeproof.models.routing.proof.problem import Problem
-from routeproof.models.routing.proof.rows import Crossing, Prices, Sheet, Subset
-from routeproof.models.routing.proof.source import Care
+from routeproof.models.routing.proof.rows import Constraints, Crossing, Duals, SubsetRow
+from routeproof.models.routing.proof.source import Stage
+from routeproof.models.routing.proof.state import Limits, State
 from routeproof.models.steps import finish
 
 from exhaustive import cheapest_routes
@@ -30,8 +30,8 @@ def priced_case(kind, seed, neighbours, forgetful=True, short=False):
         at_customers = np.arange(graph.size) >= graph.depots
         demand = np.maximum(graph.demand, at_customers * (graph.fleet.capacity // 5 + 1))
         graph = replace(graph, loads=demand[:, None], service=graph.service + 15 * at_customers * graph.has_windows)
-    ledger = Ledger(graph, None, Limits(neighbours=neighbours, labels=200_000, partial_routes=20_000, routes=20_000))
-    problem, rng = Problem(ledger), np.random.default_rng(seed)
+    state = State(graph, None, Limits(neighbours=neighbours, labels=200_000, partial_routes=20_000, routes=20_000))
+    problem, rng = Problem(state), np.random.default_rng(seed)
 
     def some(count):
         return np.isin(np.arange(graph.size), rng.choice(graph.customers, count, replace=False))
@@ -39,19 +39,19 @@ def priced_case(kind, seed, neighbours, forgetful=True, short=False):
     rows = [Crossing(inside=some(count), lower=1, upper=2) for count in (2, 4)]
     rows.append(service_row(problem, 0, graph.size - 1, 0.0, lower=0, upper=1))
     for members in (some(3) for _ in range(4)):
-        rows.append(Subset(members=members, memory=members | some(3 if forgetful else 6), upper=1))
+        rows.append(SubsetRow(members=members, memory=members | some(3 if forgetful else 6), upper=1))
     typical = np.median(problem.costs[problem.arcs])
     duals = typical * np.concatenate([rng.uniform(0.3, 1.5, 6), rng.uniform(-0.4, 0.4, 3), rng.uniform(-0.5, 0, 4)])
     depots = np.ones(graph.depots, bool)
-    return problem, Prices(Sheet(problem, rows), duals, depots, depots)
+    return problem, Duals(Constraints(problem, rows), duals, depots, depots)
 
 
-def naive_column(sheet, route):
-    column = [route.count(customer) for customer in sheet.problem.graph.customers]
-    for row in sheet.rows:
+def naive_column(constraints, route):
+    column = [route.count(customer) for customer in constraints.problem.graph.customers]
+    for row in constraints.rows:
         if isinstance(row, Crossing):
             column.append(sum(row.inside[head] and not row.inside[tail] for tail, head in pairwise(route)))
-        elif isinstance(row, Subset):
+        elif isinstance(row, SubsetRow):
             stretches = "".join("m" if row.members[site] else "" if row.memory[site] else " " for site in route)
             column.append(sum(len(stretch) // 2 for stretch in stretches.split()))
         else:
@@ -59,9 +59,9 @@ def naive_column(sheet, route):
     return np.array(column, float)
 
 
-def naive_reduced_cost(prices, route):
-    cost = sum(prices.sheet.problem.costs[arc] for arc in pairwise([*route, route[0]]))
-    return cost - naive_column(prices.sheet, route) @ prices.duals
+def naive_reduced_cost(duals, route):
+    cost = sum(duals.constraints.problem.costs[arc] for arc in pairwise([*route, route[0]]))
+    return cost - naive_column(duals.constraints, route) @ duals.values
 
 
 def ng_routes(pricing):
@@ -84,43 +84,43 @@ def ng_routes(pricing):
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("kind", ["plain", "asymmetric", "missing-arcs", "fractional-demands", "windows", "duration"])
 def test_exact_pricing_finds_the_best_ng_route_through_each_customer(kind, seed):
-    problem, prices = priced_case(kind, seed, neighbours=3, short=True)
+    problem, duals = priced_case(kind, seed, neighbours=3, short=True)
     pricing = unrestricted(problem)
     routes = ng_routes(pricing)
-    pricing.labeller.resources.heed(paths_of(routes))
+    pricing.labeller.resources.enforce(paths_of(routes))
     routes = paths_of(routes).take(pricing.admit(paths_of(routes))).routes()
     weights, least = pricing.labeller.resources.weights, np.zeros(problem.size)
     for route in routes:
-        value = naive_reduced_cost(prices, route) / (1 if weights is None else weights[route].sum())
+        value = naive_reduced_cost(duals, route) / (1 if weights is None else weights[route].sum())
         least[route[1:]] = np.minimum(least[route[1:]], value)
-    priced = finish(pricing.price(prices, Care.EXACT))
+    priced = finish(pricing.price(duals, Stage.EXACT))
     if weights is None:  # only as many routes count as a plan can afford
         assert least.sum() - 1e-6 <= priced.shortfall <= least.min()
     else:
         assert priced.shortfall == pytest.approx(least @ weights)
-    for care in Care:
-        for route in finish(pricing.price(prices, care)).paths.routes():
+    for stage in Stage:
+        for route in finish(pricing.price(duals, stage)).paths.routes():
             assert route in routes
-            assert naive_reduced_cost(prices, route) < 0
+            assert naive_reduced_cost(duals, route) < 0
 
 
 @pytest.mark.compiled(but_first=7)
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", KINDS)
 def test_enumeration_lists_the_cheapest_valid_route_of_each_set_within_the_gap(kind, seed):
-    problem, prices = priced_case(kind, seed, neighbours=5)
+    problem, duals = priced_case(kind, seed, neighbours=5)
     cheapest = [route for _, route in cheapest_routes(problem.graph).values()]
-    gap = float(np.median([naive_reduced_cost(prices, route) for route in cheapest])) + 1e-3
+    gap = float(np.median([naive_reduced_cost(duals, route) for route in cheapest])) + 1e-3
     gap = max(gap, 1e-3)
-    narrowed, paths = finish(unrestricted(problem).narrowed(prices, gap, [], 1.0))
+    narrowed, paths = finish(unrestricted(problem).within_gap(duals, gap, [], 1.0))
     listed = {
         (route[0], frozenset(route[1:])): cost
         for route, cost in zip(paths.routes(), paths.costs(problem.costs), strict=True)
     }
     assert set(listed) <= {(route[0], frozenset(route[1:])) for route in cheapest}
-    assert all(naive_reduced_cost(prices, route) < gap for route in paths.routes())
+    assert all(naive_reduced_cost(duals, route) < gap for route in paths.routes())
     for route in cheapest:
-        if naive_reduced_cost(prices, route) < gap:
+        if naive_reduced_cost(duals, route) < gap:
             assert narrowed.admit(paths_of([route]))[0]
             if kind != "one-place":  # among equal costs, the route that is kept may lie outside the gap
                 assert listed.get((route[0], frozenset(route[1:])), math.inf) <= paths_of([route]).costs(problem.costs)[
@@ -130,15 +130,15 @@ def test_enumeration_lists_the_cheapest_valid_route_of_each_set_within_the_gap(k
 
 @pytest.mark.parametrize("seed", range(2))
 def test_columns_and_the_pool_agree_with_the_rows(seed):
-    problem, prices = priced_case("asymmetric", seed, neighbours=3, short=True)
+    problem, duals = priced_case("asymmetric", seed, neighbours=3, short=True)
     routes = ng_routes(unrestricted(problem))
-    expected = [naive_column(prices.sheet, route) @ prices.duals for route in routes]
-    assert prices.sheet.entries(paths_of(routes)).products(prices.duals) == pytest.approx(expected)
+    expected = [naive_column(duals.constraints, route) @ duals.values for route in routes]
+    assert duals.constraints.entries(paths_of(routes)).products(duals.values) == pytest.approx(expected)
 
-    problem, prices = priced_case("asymmetric", seed, neighbours=4, forgetful=False)
+    problem, duals = priced_case("asymmetric", seed, neighbours=4, forgetful=False)
     routes = [route for _, route in cheapest_routes(problem.graph).values()]
-    kept = Pool(problem, paths_of(routes)).narrowed(prices, 5.0).paths().routes()
-    assert kept == [route for route in routes if naive_reduced_cost(prices, route) < 5.0] != routes
+    kept = Pool(problem, paths_of(routes)).within_gap(duals, 5.0).paths().routes()
+    assert kept == [route for route in routes if naive_reduced_cost(duals, route) < 5.0] != routes
 
 
 @pytest.mark.compiled

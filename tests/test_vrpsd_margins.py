@@ -73,5 +73,5 @@ def test_the_proof_gets_a_full_plan_of_its_own(kind, monkeypatch):
     instance = random_vrpsd(kind, 0)
     prover = jobs.new_prover(instance, Recording())
     (optimum, _), _ = best_and_worst_plans(instance)
-    assert prover.ledger.best is None
+    assert prover.bounds.best is None
     assert prover._on_means.ceiling <= optimum < math.inf

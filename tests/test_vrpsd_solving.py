@@ -21,7 +21,7 @@ from routeproof.models.vrpsd import completions, generation, pricing, relaxation
 from routeproof.models.vrpsd.exact import written_model
 from routeproof.models.vrpsd.lshaped import solve_l_shaped
 from routeproof.models.vrpsd.pricing import Pricer
-from routeproof.models.vrpsd.prover import VrpsdProver, ledger_for
+from routeproof.models.vrpsd.prover import VrpsdProver, bounds_for
 from routeproof.models.vrpsd.radial import radial_bound
 
 from recording import Recording
@@ -38,7 +38,7 @@ def proved(instance, start):
         prover.offer(math.inf, start)
     while prover.advance(0.05, 60) not in (Outlook.DONE, Outlook.WAITING):
         pass
-    return prover.ledger, findings
+    return prover.bounds, findings
 
 
 @pytest.mark.compiled(but_first=1)
@@ -200,10 +200,10 @@ def test_no_bound_on_the_way_passes_the_optimum(kind, seed):
     """From the worst plan, so that no bound is hidden by being cut down to a good plan's cost."""
     instance = random_vrpsd(kind, seed)
     (optimum, _), (_, worst) = best_and_worst_plans(instance)
-    ledger, findings = proved(instance, worst)
+    bounds, findings = proved(instance, worst)
     assert findings.best_bound <= optimum * (1 + 1e-10)
-    assert ledger.closed
-    assert ledger.cost == pytest.approx(optimum, rel=1e-7)
+    assert bounds.closed
+    assert bounds.cost == pytest.approx(optimum, rel=1e-7)
 
 
 @pytest.mark.compiled(but_first=1)
@@ -238,12 +238,12 @@ def test_the_bound_without_a_matrix_allows_for_rounding(seed, monkeypatch):
 def test_the_l_shaped_method_proves_the_optimum(kind):
     instance, findings = random_vrpsd(kind, 4, customers=4), Recording()
     (optimum, _), (_, worst) = best_and_worst_plans(instance)
-    ledger = ledger_for(instance, findings)
-    ledger.offer(worst or [])
-    solve_l_shaped(instance.restocking, ledger, time.monotonic() + 600, threads=1, seed=0)
+    bounds = bounds_for(instance, findings)
+    bounds.offer(worst or [])
+    solve_l_shaped(instance.restocking, bounds, time.monotonic() + 600, threads=1, seed=0)
     assert findings.best_bound <= optimum * (1 + 1e-10)
-    assert ledger.closed
-    assert ledger.cost == pytest.approx(optimum, rel=1e-7)
+    assert bounds.closed
+    assert bounds.cost == pytest.approx(optimum, rel=1e-7)
 
 
 @pytest.mark.compiled(but_first=1)

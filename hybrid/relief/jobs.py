@@ -7,6 +7,6 @@ from ..channel import Channel
 
 
 def new_prover(instance: Relief, channel: Channel) -> Prover[Dispatch]:
-    from ...models.relief.prover import ReliefProver, new_ledger
+    from ...models.relief.prover import ReliefProver, bounds_for
 
-    return ReliefProver(instance, new_ledger(instance, channel))
+    return ReliefProver(instance, bounds_for(instance, channel))

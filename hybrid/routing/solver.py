@@ -82,10 +82,10 @@ class RoutingSolver(Solver[Routes]):
             run.bound(0, "no customers")
 
     def quick_bound(self, findings: Findings[Routes]) -> Steps[None]:
-        from ...models.routing.proof.ledger import Ledger, Limits
         from ...models.routing.proof.quick import quick_bounds
+        from ...models.routing.proof.state import Limits, State
 
-        return quick_bounds(Ledger(self.graph, findings, Limits()))
+        return quick_bounds(State(self.graph, findings, Limits()))
 
     def hybrid(self, run: Run[Routes], parameters: HybridParameters) -> None:
         budget, pool = Budget(run), RoutePool()

@@ -5,7 +5,7 @@ import math
 from ...instances.routing.graph import Graph, Routes
 from ...instances.vrpsd.instance import Vrpsd
 from ...models.prover import Prover
-from ...models.routing.proof.ledger import Limits
+from ...models.routing.proof.state import Limits
 from ..channel import Channel
 
 # Below these, the bound on mean demands rises quickly from any plan; above them, it uses none.

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from ...instances.lrp2e.check import check_plan
 from ...instances.lrp2e.graph import Graph, Trips
 from ...instances.lrp2e.obstacles import find_obstacle
+from ..bounds import Bounds
 from ..findings import Findings
-from ..ledger import Ledger
 from .loads import coarse_loads
 from .parameters import ExactParameters
 from .size import require_modest_size
@@ -40,25 +40,25 @@ def solve_exactly(
     if cause := find_obstacle(graph):
         findings.infeasible(cause)
         return
-    ledger = ledger_for(graph, findings)
-    ledger.offer(start if start and graph.customers else [])
-    ledger.prove(0, "no cost is negative")
-    if not ledger.closed:
-        solve_model(graph, ledger, published, deadline, threads, seed)
+    bounds = bounds_for(graph, findings)
+    bounds.offer(start if start and graph.customers else [])
+    bounds.prove(0, "no cost is negative")
+    if not bounds.closed:
+        solve_model(graph, bounds, published, deadline, threads, seed)
 
 
-def ledger_for(graph: Graph, findings: Findings[Trips]) -> Ledger[Trips]:
-    return Ledger(findings, partial(_cost_if_valid, graph), graph.cost_step)
+def bounds_for(graph: Graph, findings: Findings[Trips]) -> Bounds[Trips]:
+    return Bounds(findings, partial(_cost_if_valid, graph), graph.cost_step)
 
 
-def solve_model(graph: Graph, ledger: Ledger[Trips], published: bool, deadline: float, threads: int, seed: int) -> None:
+def solve_model(graph: Graph, bounds: Bounds[Trips], published: bool, deadline: float, threads: int, seed: int) -> None:
     # Pyomo is imported only now, so that the first bound does not wait for it.
     from ..highs import solve_on_highs
     from .published import PublishedModel
     from .two_index import TwoIndexModel
 
     model = (PublishedModel if published else TwoIndexModel)(graph, coarse_loads(graph))
-    solve_on_highs(model, ledger, deadline - time.monotonic(), threads, seed)
+    solve_on_highs(model, bounds, deadline - time.monotonic(), threads, seed)
 
 
 def _cost_if_valid(graph: Graph, trips: Trips) -> float | None:

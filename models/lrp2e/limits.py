@@ -93,6 +93,6 @@ def levels_of(limits: Floats, unit: float, most: int) -> Ints:
     return np.ceil(np.minimum(limits, most * unit * 2) / unit).clip(0, most).astype(np.int64)
 
 
-def priced(lengths: Floats, rate: float) -> Floats:
+def costs_at(lengths: Floats, rate: float) -> Floats:
     """What does not exist stays infinite at a rate of 0 too."""
     return np.asarray(np.multiply(lengths, rate, out=np.full(lengths.shape, np.inf), where=np.isfinite(lengths)))

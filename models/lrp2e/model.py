@@ -77,7 +77,7 @@ class TwoEchelonModel(Milp[Trips]):
         """Like `load`, for a plan that may name what does not exist."""
         self.clear()
         served: dict[tuple[int, str], list[float]] = defaultdict(list)
-        self.misfits += [name for route in plan for name in self._strangers(route)]
+        self.misfits += [name for route in plan for name in self._conflict_clique(route)]
         for tier in (self.second, self.first):  # a centre needs what its customers do
             known = set(tier.stops)
             for route in plan:
@@ -89,7 +89,7 @@ class TwoEchelonModel(Milp[Trips]):
                     if route.vehicle in tier.vehicles:
                         self._load_route(tier, Route(period, route.depot, route.vehicle, stops), amounts)
 
-    def _strangers(self, route: Route) -> Iterator[str]:
+    def _conflict_clique(self, route: Route) -> Iterator[str]:
         if route.period not in self.periods:
             yield f"period_exists[{route.period}]"
         tier = next((tier for tier in self.tiers if route.depot in tier.facilities), None)

@@ -1,7 +1,7 @@
 """All that a period costs besides its second-echelon routes, by the set of centres that work in it.
 
 That is its share of the opening costs, the vehicles' period costs and the first echelon's routes. It is split into a
-price for each centre, which the routing proof takes as an opening cost, and a rest.
+charge for each centre, which the routing proof takes as an opening cost, and a rest.
 """
 
 from typing import NamedTuple, Protocol
@@ -9,12 +9,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...support.numbers import Flags, Floats
-from .limits import Limits, priced
+from .limits import Limits, costs_at
 from .loads import fewest
 from .sets import Sets
 
-_NOISE = 1e-13  # of prices, which are taken off here and added again elsewhere
-_FITTED_SETS = 0.05  # the share of the possible sets, the cheapest ones, to which prices are fitted
+_NOISE = 1e-13  # of charges, which are taken off here and added again elsewhere
+_FITTED_SETS = 0.05  # the share of the possible sets, the cheapest ones, to which charges are fitted
 
 
 class Choice(NamedTuple):
@@ -27,10 +27,10 @@ class Choice(NamedTuple):
 
 
 class Overhead(Protocol):
-    prices: Floats
+    charges: Floats
 
     def rest(self, choice: Choice) -> float:
-        """None of these sets costs less than its prices and this. Infinite if none is possible."""
+        """None of these sets costs less than its charges and this. Infinite if none is possible."""
 
 
 class LinearOverhead:
@@ -38,7 +38,7 @@ class LinearOverhead:
 
     def __init__(self, limits: Limits, period: int) -> None:
         lengths, depots, total = limits.first_lengths, len(limits.depots), limits.totals[period]
-        arcs = priced((lengths.min(axis=0) + lengths.min(axis=1)) / 2, limits.truck.rate)
+        arcs = costs_at((lengths.min(axis=0) + lengths.min(axis=1)) / 2, limits.truck.rate)
         self._cut_off = np.isinf(arcs[depots:])
         trips = fewest(np.full(len(limits.centres), limits.truck.limit), total)
         trips = max(trips, fewest(limits.depots, total))
@@ -46,7 +46,7 @@ class LinearOverhead:
         needed = fewest(limits.centres, total)
         fewer, enough = limits.van.period_costs[needed - 1 : needed + 1].tolist()
         slope = enough - fewer if enough < np.inf else 0.0
-        self.prices = limits.centre_shares + np.where(self._cut_off, 0.0, arcs[depots:]) + slope
+        self.charges = limits.centre_shares + np.where(self._cut_off, 0.0, arcs[depots:]) + slope
         supply = limits.depot_costs(period) + trips * (float(arcs[:depots].min()) + limits.truck.trip_cost)
         self._rest = supply + limits.van_load_costs[period] + enough - needed * slope
 
@@ -61,11 +61,11 @@ class TabledOverhead:
         self._sets, self._linear = sets, LinearOverhead(limits, period)
         vans = limits.van.period_costs[sets.sizes] + limits.van_load_costs[period]
         costs = np.where(sets.sizes > 0, supply + vans + _opening_shares(limits, sets.members), np.inf)
-        extras = _fitted(sets.members, costs, self._linear.prices)
-        if sets.largest < len(extras):  # what larger sets would pay in prices they would get back in their rest
+        extras = _fitted(sets.members, costs, self._linear.charges)
+        if sets.largest < len(extras):  # what larger sets would pay in charges they would get back in their rest
             extras -= extras.mean()
-        self.prices = np.maximum(self._linear.prices + extras, 0.0)
-        self._rests = costs - sets.members @ self.prices * (1 + _NOISE)
+        self.charges = np.maximum(self._linear.charges + extras, 0.0)
+        self._rests = costs - sets.members @ self.charges * (1 + _NOISE)
 
     def rest(self, choice: Choice) -> float:
         bits, sizes = self._sets.bits, self._sets.sizes
@@ -74,8 +74,8 @@ class TabledOverhead:
         return min(float(self._rests.min(where=chosen, initial=np.inf)), self._rest_of_larger(choice))
 
     def _rest_of_larger(self, choice: Choice) -> float:
-        unpriced = self._linear.prices - self.prices * (1 + _NOISE)
-        sums = np.cumsum([unpriced[choice.must].sum(), *np.sort(unpriced[choice.may & ~choice.must])])
+        uncharged = self._linear.charges - self.charges * (1 + _NOISE)
+        sums = np.cumsum([uncharged[choice.must].sum(), *np.sort(uncharged[choice.may & ~choice.must])])
         sizes = choice.must.sum() + np.arange(len(sums))
         chosen = (sizes > self._sets.largest) & (choice.fewest <= sizes) & (sizes <= choice.most)
         return self._linear.rest(choice) + float(sums.min(where=chosen, initial=np.inf))
@@ -88,10 +88,10 @@ def _opening_shares(limits: Limits, members: Flags) -> Floats:
     return np.asarray(members @ limits.centre_shares + np.where(short, another, 0.0))
 
 
-def _fitted(members: Flags, costs: Floats, prices: Floats) -> Floats:
-    """What each centre adds to a cheap set, beyond its price. Any values would be valid; good ones spare branching."""
+def _fitted(members: Flags, costs: Floats, charges: Floats) -> Floats:
+    """What each centre adds to a cheap set, beyond its charge. Any values would be valid; good ones spare branching."""
     possible = int(np.isfinite(costs).sum())
-    cheapest = np.argsort(costs, kind="stable")[: min(possible, max(4 * len(prices), int(_FITTED_SETS * possible)))]
+    cheapest = np.argsort(costs, kind="stable")[: min(possible, max(4 * len(charges), int(_FITTED_SETS * possible)))]
     terms = np.column_stack([members[cheapest], np.ones(len(cheapest))])
-    fit = np.linalg.lstsq(terms, costs[cheapest] - members[cheapest] @ prices)[0]
+    fit = np.linalg.lstsq(terms, costs[cheapest] - members[cheapest] @ charges)[0]
     return np.asarray(np.clip(fit[:-1], 0.0, costs.min()))

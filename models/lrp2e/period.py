@@ -15,15 +15,15 @@ from ...instances.routing.check import check_plan
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.sites import Fleet
 from ...support.numbers import Flags, Floats
-from ..routing.proof import ledger as routing
+from ..routing.proof import state as routing
 from ..routing.proof.ascent import Ascent
-from ..routing.proof.ledger import Stalled
 from ..routing.proof.node import Node, root_of
 from ..routing.proof.problem import Problem
 from ..routing.proof.prover import Unheard
 from ..routing.proof.quick import quick_bounds
 from ..routing.proof.rows import Supply
 from ..routing.proof.solving import NodeSolver
+from ..routing.proof.state import Stalled
 from ..steps import Steps
 from .limits import Limits
 from .loads import fewest
@@ -35,10 +35,10 @@ _LEAD, _THOROUGH_LEAD = 1e-2, 2e-3  # by which a node may pass the lowest bound 
 _MOST_BYTES = 300_000_000  # of the open nodes of all periods
 
 
-def second_echelon(limits: Limits, distances: Distances, period: int, prices: Floats) -> Graph:
+def second_echelon(limits: Limits, distances: Distances, period: int, charges: Floats) -> Graph:
     """Every centre has the best of all vehicles. Sites are numbered from the first centre, in `distances` too."""
     graph, van, first = limits.graph, limits.van, limits.graph.centres.start
-    routes = int(np.isfinite(van.period_costs[1 : len(prices) + 1]).sum()) if graph.single_trip else None
+    routes = int(np.isfinite(van.period_costs[1 : len(charges) + 1]).sum()) if graph.single_trip else None
     fleet = Fleet(
         capacity=min(van.limit, float(limits.centres.max())) or van.limit,
         count=routes,
@@ -46,10 +46,10 @@ def second_echelon(limits: Limits, distances: Distances, period: int, prices: Fl
         cost_per_distance=van.rate,
     )
     demand = graph.demand[period, first:].copy()
-    return Graph.untimed(graph.ids[first:], fleet, distances, demand, limits.centres, prices)
+    return Graph.untimed(graph.ids[first:], fleet, distances, demand, limits.centres, charges)
 
 
-class PeriodLedger(routing.Ledger):
+class PeriodState(routing.State):
     """Plans are compared with their rest added, so the cutoff depends on the rest of the node in hand."""
 
     def __init__(self, graph: Graph, overhead: Overhead, limits: routing.Limits) -> None:
@@ -58,14 +58,14 @@ class PeriodLedger(routing.Ledger):
         self.cap = math.inf  # the best plan costs a trifle more
         self.rest = 0.0
 
-    def consider(self, routes: Routes) -> None:
+    def offer(self, routes: Routes) -> None:
         verdict = check_plan(self.graph, self.graph.plan_of(routes))
         if verdict.valid and verdict.objective is not None:
             working = self.centres_among([route[0] for route in routes])
             if (
                 cap := (verdict.objective + self.overhead.rest(Choice(working, working))) * (1 - _CLOSE_ENOUGH)
             ) < self.cap:
-                self.cap, self.objective = cap, math.inf
+                self.cap, self.cost = cap, math.inf
                 self.take(verdict.objective, routes)
 
     def centres_among(self, sites: list[int]) -> Flags:
@@ -81,7 +81,7 @@ class PeriodProof:
         """`periods` proofs share the memory."""
         usual = routing.Limits()
         limits = replace(usual, labels=max(usual.labels // periods, 200_000), routes=usual.routes // periods)
-        self.ledger, self._overhead = PeriodLedger(graph, overhead, limits), overhead
+        self.state, self._overhead = PeriodState(graph, overhead, limits), overhead
         self._most_bytes = _MOST_BYTES / periods
         everyone = np.ones(graph.depots, np.bool_)
         self._least_rest = overhead.rest(Choice(~everyone, everyone))
@@ -96,28 +96,28 @@ class PeriodProof:
         """Infinite if the period has no plan."""
         if self._problem is None:
             return self._floor
-        return min([self.ledger.cap, *map(self._bound_of, self._rests)])
+        return min([self.state.cap, *map(self._bound_of, self._rests)])
 
     def _bound_of(self, node: Node) -> float:
         assert self._problem is not None
         return node.bound / self._problem.scale + self._rests[node]
 
     def quickly(self) -> Steps[None]:
-        plain = routing.Ledger(self.ledger.graph, Unheard(), self.ledger.limits)
+        plain = routing.State(self.state.graph, Unheard(), self.state.limits)
         yield from quick_bounds(plain)
-        self.ledger.bound = plain.bound
-        self._floor = plain.bound + self._least_rest
+        self.state.lower = plain.lower
+        self._floor = plain.lower + self._least_rest
 
     def grow(self) -> Steps[None]:
         """The lowest bound first, until no work can raise it."""
-        if self.ledger.graph.size > self.ledger.limits.priced_sites or math.isinf(self._floor):
+        if self.state.graph.size > self.state.limits.priced_sites or math.isinf(self._floor):
             return
-        problem = Problem(self.ledger)
+        problem = Problem(self.state)
         self._problem, self._rests = problem, {_root(problem): self._least_rest}
-        while self.bound < self.ledger.cap and not self._is_crowded():
+        while self.bound < self.state.cap and not self._is_crowded():
             yield
             node = min(reversed(self._rests), key=self._bound_of)
-            self.ledger.rest = self._rests[node]
+            self.state.rest = self._rests[node]
             try:
                 children = yield from self._solve(problem, node)
             except Stalled:
@@ -180,7 +180,7 @@ class PeriodProof:
     def _split_on_centre(self, node: Node) -> list[Node]:
         """On the centre that most raises the rest of the half that holds the node's own solution."""
         choice, must, may = _choice(node), node.must_open, node.may_open
-        working = must | self.ledger.centres_among(node.paths.depots.tolist())
+        working = must | self.state.centres_among(node.paths.depots.tolist())
         free = np.eye(len(may), dtype=np.bool_)[may & ~must]
         if not len(free) or not self._gains(node, Choice(working, working), _NEGLIGIBLE):
             return []

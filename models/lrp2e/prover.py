@@ -14,7 +14,7 @@ from ..findings import Findings
 from ..prover import Outlook, Prover
 from ..routing.proof import prover as routing
 from ..steps import Steps
-from .exact import ledger_for, solve_model
+from .exact import bounds_for, solve_model
 from .limits import Limits
 from .loads import fewest
 from .overhead import Choice, LinearOverhead, Overhead, TabledOverhead
@@ -23,7 +23,7 @@ from .sets import largest_tabled, sets_of
 from .size import two_index_rows
 from .supply import compile_kernels, supply_costs
 
-_METHOD = "branch, cut and price for each period"
+_METHOD = "branch, cut and charge for each period"
 _MARGIN = 1e-11  # of a bound, for the noise of adding floats
 _TINY, _SMALL = 1_000, 6_000  # rows of the MILP, up to which it goes first, or last
 _FIRST_MILP_SECONDS = 15.0
@@ -35,14 +35,14 @@ _ENDED = object()
 class TwoEchelonProver(Prover[Trips]):
     def __init__(self, graph: Graph, findings: Findings[Trips]) -> None:
         """Reports a first bound, and then compiles what it will need."""
-        self._graph, self._ledger = graph, ledger_for(graph, findings)
+        self._graph, self._bounds = graph, bounds_for(graph, findings)
         self._proofs: dict[int, PeriodProof] = {}
         self._work: Steps[None] | None = None
         self._slice_end = self._end = 0.0
         self._history = [(0.0, 0.0)]  # the time spent and the bound at the end of each slice
-        self._ledger.prove(0, "no cost is negative")
+        self._bounds.prove(0, "no cost is negative")
         if not graph.customers:
-            self._ledger.offer([])
+            self._bounds.offer([])
             return
         self._limits, self._rows = Limits(graph), two_index_rows(graph)
         first, whole = graph.centres.start, graph.second.distances
@@ -58,18 +58,18 @@ class TwoEchelonProver(Prover[Trips]):
         self._work = self._prove()
 
     def offer(self, objective: float, solution: Trips) -> None:
-        self._ledger.offer(solution)
+        self._bounds.offer(solution)
         self._share_plan()
 
     def advance(self, seconds: float, remaining: float) -> Outlook:
         began = time.monotonic()
         self._slice_end, self._end = began + seconds, began + max(seconds, remaining)
-        while self._work is not None and not self._ledger.closed:
+        while self._work is not None and not self._bounds.closed:
             if next(self._work, _ENDED) is _ENDED:
                 self._work = None
             if time.monotonic() >= self._slice_end:
                 break
-        self._history.append((self._history[-1][0] + time.monotonic() - began, self._ledger.floor))
+        self._history.append((self._history[-1][0] + time.monotonic() - began, self._bounds.lower))
         return self._outlook()
 
     def _prove(self) -> Steps[None]:
@@ -77,30 +77,30 @@ class TwoEchelonProver(Prover[Trips]):
             yield from self._solve_milp(_FIRST_MILP_SECONDS)
         yield from self._relax()
         seconds = 2.0
-        while self._rows <= _SMALL and not self._ledger.closed:
+        while self._rows <= _SMALL and not self._bounds.closed:
             yield from self._solve_milp(seconds)  # HiGHS cannot resume, so each try is longer
             seconds *= 3
 
     def _solve_milp(self, seconds: float) -> Steps[None]:
         deadline = min(time.monotonic() + seconds, max(self._end, time.monotonic() + 0.1))
-        solve_model(self._graph, self._ledger, False, deadline, threads=1, seed=0)
+        solve_model(self._graph, self._bounds, False, deadline, threads=1, seed=0)
         self._slice_end = 0.0
         yield
 
     def _report_fixed_costs(self) -> None:
-        limits, bounds = self._limits, []
+        limits, by_period = self._limits, []
         nobody = np.zeros(len(limits.centres), np.bool_)
         for period in self._graph.periods:
             overhead = LinearOverhead(limits, period)
-            cheapest = np.sort(overhead.prices)[: fewest(limits.centres, limits.totals[period])]
-            bounds.append(overhead.rest(Choice(nobody, ~nobody)) + float(cheapest.sum()))
-        self._report(bounds, "least opening and vehicle costs")
+            cheapest = np.sort(overhead.charges)[: fewest(limits.centres, limits.totals[period])]
+            by_period.append(overhead.rest(Choice(nobody, ~nobody)) + float(cheapest.sum()))
+        self._report(by_period, "least opening and vehicle costs")
 
-    def _report(self, bounds: list[float], method: str) -> None:
-        if math.inf in bounds:
-            self._ledger.rule_out(f"a relaxation of period {bounds.index(math.inf) + 1}")
+    def _report(self, by_period: list[float], method: str) -> None:
+        if math.inf in by_period:
+            self._bounds.rule_out(f"a relaxation of period {by_period.index(math.inf) + 1}")
         else:
-            self._ledger.prove(math.fsum(bounds) * (1 - _MARGIN), method)
+            self._bounds.prove(math.fsum(by_period) * (1 - _MARGIN), method)
 
     def _relax(self) -> Steps[None]:
         limits, graph = self._limits, self._graph
@@ -125,7 +125,7 @@ class TwoEchelonProver(Prover[Trips]):
         _, distinct, kinds = np.unique(self._graph.demand, axis=0, return_index=True, return_inverse=True)
         for period in distinct.tolist():
             overhead = overhead_of(period)
-            routes = second_echelon(self._limits, self._distances, period, overhead.prices)
+            routes = second_echelon(self._limits, self._distances, period, overhead.charges)
             self._proofs[period] = PeriodProof(routes, overhead, len(distinct))
             yield from self._proofs[period].quickly()
         by_period = [self._proofs[period] for period in distinct[kinds].tolist()]
@@ -134,26 +134,26 @@ class TwoEchelonProver(Prover[Trips]):
 
     def _take_turn(self, proof: PeriodProof, steps: Steps[None], rivals: int) -> bool:
         """Whether the period has more to do."""
-        proof.ledger.resume(_TURN, (self._end - time.monotonic()) / rivals)
-        while (goes_on := next(steps, _ENDED) is not _ENDED) and proof.ledger.left_in_slice() > 0:
+        proof.state.resume(_TURN, (self._end - time.monotonic()) / rivals)
+        while (goes_on := next(steps, _ENDED) is not _ENDED) and proof.state.left_in_slice() > 0:
             pass
-        proof.ledger.pause()
+        proof.state.pause()
         return goes_on
 
     def _share_plan(self) -> None:
         first = self._graph.centres.start
         for period, proof in self._proofs.items():
-            trips = [trip for trip in self._ledger.best or [] if trip.period == period and trip.facility >= first]
-            proof.ledger.consider([[int(site) - first for site in (trip.facility, *trip.stops)] for trip in trips])
+            trips = [trip for trip in self._bounds.best or [] if trip.period == period and trip.facility >= first]
+            proof.state.offer([[int(site) - first for site in (trip.facility, *trip.stops)] for trip in trips])
 
     def _outlook(self) -> Outlook:
-        ledger = self._ledger
-        if ledger.closed or self._work is None:
+        bounds = self._bounds
+        if bounds.closed or self._work is None:
             return Outlook.DONE
         if self._rows <= _TINY:
             return Outlook.CLOSING
         now, _ = self._history[-1]
         _, earlier = self._history[max(0, bisect_right(self._history, (0.6 * now, math.inf)) - 1)]
-        gap = min(ledger.cost - ledger.floor, 0.1 * ledger.floor)
+        gap = min(bounds.cost - bounds.lower, 0.1 * bounds.lower)
         converged = bool(self._proofs) and any(proof.has_converged for proof in self._proofs.values())
-        return Outlook.RISING if ledger.floor - earlier > 0.1 * gap or not converged else Outlook.SLOW
+        return Outlook.RISING if bounds.lower - earlier > 0.1 * gap or not converged else Outlook.SLOW

@@ -12,7 +12,7 @@ import numpy as np
 from ...support.kernels import kernel
 from ...support.numbers import Floats, Indices, Ints
 from ..steps import Steps
-from .limits import Limits, levels_of, priced
+from .limits import Limits, costs_at, levels_of
 from .loads import loosened
 from .sets import Sets, pairs_among, sets_of
 
@@ -33,7 +33,7 @@ def supply_costs(limits: Limits, sets: Sets) -> Steps[list[Floats]]:
         _offer_depot(at_depots, limits, sets, depot, tours, np.minimum(holds, limits.depots[depot]), unit)
         yield
     carried = levels_of(np.minimum(holds, min(truck.limit, limits.depots.max())), unit, levels)
-    by_trips = _divided(sets, _up_to(carried, levels, priced(shortest, truck.rate) + truck.trip_cost))
+    by_trips = _divided(sets, _up_to(carried, levels, costs_at(shortest, truck.rate) + truck.trip_cost))
     yield
     by_depots = _divided(sets, np.minimum.accumulate(at_depots[:, ::-1], axis=1)[:, ::-1].copy())
 
@@ -71,7 +71,7 @@ def _offer_depot(
     for limit, period_cost, trip_cost, rate in limits.truck.choices:
         for trips, length in lengths.items():
             level = levels_of(sent if trips == _MANY_TRIPS else np.minimum(sent, trips * limit), unit, levels)
-            cost = limits.depot_shares[depot] + period_cost + trips * trip_cost + priced(length, rate)
+            cost = limits.depot_shares[depot] + period_cost + trips * trip_cost + costs_at(length, rate)
             table[lines, level] = np.minimum(table[lines, level], cost)
 
 

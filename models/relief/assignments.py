@@ -1,6 +1,6 @@
 """For a small fleet: every assignment of vehicles to destinations that could still beat the best plan.
 
-With prices on the stock, destinations are independent. So a table of what each set of vehicles is worth to each
+With duals for the stock, destinations are independent. So a table of what each set of vehicles is worth to each
 destination, and a recursion over sets, bound every assignment. Sets are written as bits.
 """
 
@@ -24,13 +24,13 @@ def can_be_listed(tables: Tables) -> bool:
 
 
 class Assignments:
-    def __init__(self, tables: Tables, bands: Bands, work: Pricing, stock_prices: Floats, slack: float) -> None:
+    def __init__(self, tables: Tables, bands: Bands, work: Pricing, stock_duals: Floats, slack: float) -> None:
         vehicles, towns = tables.reachable.shape
         self._tables, self._worth = tables, np.zeros((towns, 2**vehicles))
-        _appraise(tables, bands, work, np.concatenate([np.zeros(vehicles), stock_prices]), slack, self._worth)
+        _appraise(tables, bands, work, np.concatenate([np.zeros(vehicles), stock_duals]), slack, self._worth)
         # By first destination, set of vehicles left, and whether all before it are served
         self._best = np.full((towns + 1, 2**vehicles, 2), -math.inf)
-        paid = float(stock_prices @ tables.stock)
+        paid = float(stock_duals @ tables.stock)
         margin = 1e-13 * (paid + np.abs(self._worth[np.isfinite(self._worth)]).max() * towns)
         self._best[towns, 0] = paid + margin + np.array([0, tables.full_coverage])
         _recurse(self._worth, self._best)
@@ -57,10 +57,10 @@ class Assignments:
 
 
 @kernel
-def _appraise(tables: Tables, bands: Bands, work: Pricing, prices: Floats, slack: float, worth: Floats) -> None:
+def _appraise(tables: Tables, bands: Bands, work: Pricing, duals: Floats, slack: float, worth: Floats) -> None:
     vehicles, count, views = work.share.shape
     for town in range(len(worth)):
-        survey(tables, bands, work, town, prices)
+        survey(tables, bands, work, town, duals)
         for vehicle in range(vehicles):
             for band in range(count):
                 if bands.exists[vehicle, town, band]:

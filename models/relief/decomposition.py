@@ -1,4 +1,4 @@
-"""Column generation over convoys. Any prices on vehicles and stock give a bound; a linear program picks the next."""
+"""Column generation over convoys. Any duals for vehicles and stock give a bound; a linear program picks the next."""
 
 import math
 from itertools import product
@@ -14,7 +14,7 @@ from ..lp import PRIMAL, quiet_highs
 from .bands import Bands
 from .pricing import new_pricing, price_all
 
-SMOOTHING = 0.8  # how far the prices tried stay with the best so far
+SMOOTHING = 0.8  # how far the duals tried stay with the best so far
 FIRST_STEPS, MOST_STEPS = 500, 300_000  # for one destination's search
 FIRST_SLACK, LAST_SLACK = 3e-4, 1e-8  # as shares of the score
 
@@ -30,7 +30,7 @@ class Decomposition:
         self._steps, self._slack, self._smoothing = FIRST_STEPS, FIRST_SLACK, SMOOTHING
         self._limited = tables.stock < bands.units.sum(axis=0, dtype=float)
         self._limits = np.concatenate([np.ones(self._vehicles), np.where(self._limited, tables.stock, 0)])
-        self._prices = np.zeros(len(self._limits))
+        self._duals = np.zeros(len(self._limits))
         self._estimate = self.bound = math.inf
         self._bonus = self._coverage_bonus()
         self._convoys: list[tuple[int, Ints, Floats]] = []
@@ -38,8 +38,8 @@ class Decomposition:
         self.value = -math.inf  # of the linear program
 
     @property
-    def stock_prices(self) -> Floats:
-        return self._prices[self._vehicles :]
+    def stock_duals(self) -> Floats:
+        return self._duals[self._vehicles :]
 
     def add_plan(self, dispatch: Dispatch) -> None:
         tables, bands = self._tables, self._bands
@@ -53,10 +53,10 @@ class Decomposition:
 
     def improve(self) -> bool:
         """One round. False once more rounds would bring nothing."""
-        if (duals := self._solve_master()) is None:
+        if (lp_duals := self._solve_master()) is None:
             return False
-        own, smoothing = duals[: len(self._prices)], self._smoothing if self._estimate < math.inf else 0
-        if self._price(smoothing * self._prices + (1 - smoothing) * own, duals) and not self._is_settled():
+        own, smoothing = lp_duals[: len(self._duals)], self._smoothing if self._estimate < math.inf else 0
+        if self._price(smoothing * self._duals + (1 - smoothing) * own, lp_duals) and not self._is_settled():
             self._smoothing = SMOOTHING
         elif smoothing and not self._is_settled():
             self._smoothing = max(0.0, smoothing - 0.4)
@@ -99,22 +99,24 @@ class Decomposition:
         else:
             return False
         self._estimate, self._smoothing = math.inf, SMOOTHING
-        self._price(self._prices, None)
+        self._price(self._duals, None)
         return True
 
-    def _price(self, prices: Floats, duals: Floats | None) -> bool:
-        """Add the best convoys at these prices. Returns whether one improves the linear program."""
+    def _price(self, duals: Floats, lp_duals: Floats | None) -> bool:
+        """Add the best convoys at these duals. Returns whether one improves the linear program."""
         tables, found, slack = self._tables, self._found, self._slack * self._size / self._towns
-        price_all(tables, self._bands, self.work, found, prices, slack, self._steps)
-        first, paid = tables.visit - tables.repeat, float(prices @ self._limits) + self._bonus
-        margin = 1e-12 * (np.abs(prices) @ self._limits + self._size)
+        price_all(tables, self._bands, self.work, found, duals, slack, self._steps)
+        first, paid = tables.visit - tables.repeat, float(duals @ self._limits) + self._bonus
+        margin = 1e-12 * (np.abs(duals) @ self._limits + self._size)
         self.bound = min(self.bound, paid + np.maximum(found.ceiling + first, 0).sum() + margin)
         if (estimate := paid + np.maximum(found.worth.max(axis=1) + first, 0).sum()) < self._estimate:
-            self._estimate, self._prices = estimate, prices
+            self._estimate, self._duals = estimate, duals
         used, improves = np.concatenate([found.members, found.units], axis=2, dtype=np.float64), False
-        points = found.worth + used @ prices
-        gains = points + first - (0 if duals is None else used @ duals[: len(prices)] + duals[len(prices) :, None])
-        for town, kind in np.argwhere(gains > (-math.inf if duals is None else 1e-9 * self._size)).tolist():
+        points = found.worth + used @ duals
+        gains = (
+            points + first - (0 if lp_duals is None else used @ lp_duals[: len(duals)] + lp_duals[len(duals) :, None])
+        )
+        for town, kind in np.argwhere(gains > (-math.inf if lp_duals is None else 1e-9 * self._size)).tolist():
             self._add(town, found.members[town, kind], found.units[town, kind], points[town, kind])
             improves = True
         return improves
@@ -151,10 +153,12 @@ class Decomposition:
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         self.value = self._bonus - self._highs.getObjectiveValue() / self._unit
-        duals: Floats = -np.array(self._highs.getSolution().row_dual) / self._unit
+        lp_duals: Floats = -np.array(self._highs.getSolution().row_dual) / self._unit
         stock = slice(self._vehicles, len(self._limits))
-        duals[stock] = np.maximum(duals[stock], 0) * self._limited * self._towns / np.maximum(self._limits[stock], 1)
-        return duals
+        lp_duals[stock] = (
+            np.maximum(lp_duals[stock], 0) * self._limited * self._towns / np.maximum(self._limits[stock], 1)
+        )
+        return lp_duals
 
     def _coverage_bonus(self) -> float:
         """The bound grants it whenever every destination can have a vehicle of its own."""

@@ -14,7 +14,7 @@ from ...instances.relief.tables import Tables
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Floats, Ints
 from .bands import Bands
-from .knapsack import Sack, new_sack
+from .knapsack import Knapsack, new_knapsack
 from .simplex import COLUMNS, ROWS, Program, new_program, reset
 
 WHOLE = 1e-6
@@ -22,7 +22,7 @@ WHOLE = 1e-6
 
 class Loads(NamedTuple):
     lp: Program
-    sack: Sack
+    knapsack: Knapsack
     destination: Ints
     first_band: Ints  # by vehicle, and one more: the column of its first band
     band: Ints  # by column
@@ -36,8 +36,8 @@ def new_loads(tables: Tables, bands: Bands) -> Loads:
     rows, columns = 3 * vehicles + supplies * (1 + vehicles // 2), vehicles * (supplies + bands.exists.shape[2])
     destination, first_band, band = (np.zeros(size, dtype=np.int64) for size in (vehicles, vehicles + 1, columns))
     loosest, units = np.zeros((2, rows + columns)), np.zeros((vehicles, supplies), dtype=np.int64)
-    lp, sack = new_program(rows, columns), new_sack(tables.weight)
-    return Loads(lp, sack, destination, first_band, band, loosest, np.zeros(1), units)
+    lp, knapsack = new_program(rows, columns), new_knapsack(tables.weight)
+    return Loads(lp, knapsack, destination, first_band, band, loosest, np.zeros(1), units)
 
 
 @kernel

@@ -18,15 +18,15 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 
 @kernel
 def knapsack_bound(tables: Tables, bands: Bands, loads: Loads, slack: float) -> float:
-    """At the program's prices for the totals the vehicles are independent, and each is a knapsack."""
+    """At the program's duals for the totals the vehicles are independent, and each is a knapsack."""
     lp, (vehicles, supplies), bound = loads.lp, loads.units.shape, loads.constant[0]
     for variable in range(lp.size[COLUMNS] + 3 * vehicles, lp.size[COLUMNS] + lp.size[ROWS]):
-        bound += lp.price[variable] * (lp.upper[variable] if lp.price[variable] > 0 else lp.lower[variable])
+        bound += lp.dual[variable] * (lp.upper[variable] if lp.dual[variable] > 0 else lp.lower[variable])
     for vehicle in range(vehicles):
-        _fill_sack(loads, vehicle, True)
+        _fill_knapsack(loads, vehicle, True)
         bound += _pack(tables, bands, loads, vehicle, slack, BOUNDING_STEPS)
         for supply in range(supplies):
-            bound += lp.lower[vehicle * supplies + supply] * loads.sack.value[supply]
+            bound += lp.lower[vehicle * supplies + supply] * loads.knapsack.value[supply]
     return float(bound)
 
 
@@ -52,7 +52,7 @@ def dive(tables: Tables, bands: Bands, loads: Loads, floor: float, slack: float,
             lp.lower[column], lp.upper[column] = max(least, middle - reach), min(most, middle + reach)
             if least > most:
                 return False
-        _fill_sack(loads, vehicle, left > 1)
+        _fill_knapsack(loads, vehicle, left > 1)
         if _pack(tables, bands, loads, vehicle, slack, DIVING_STEPS) == -math.inf:
             return False
         for supply in range(supplies):
@@ -94,20 +94,20 @@ def _range_left(loads: Loads, column: int) -> tuple[float, float]:
 
 
 @inlined
-def _fill_sack(loads: Loads, vehicle: int, is_priced: bool) -> None:
+def _fill_knapsack(loads: Loads, vehicle: int, is_priced: bool) -> None:
     """With the units that a vehicle may load beyond its lower bounds."""
-    lp, sack, (vehicles, supplies) = loads.lp, loads.sack, loads.units.shape
+    lp, knapsack, (vehicles, supplies) = loads.lp, loads.knapsack, loads.units.shape
     for supply in range(supplies):
         column = vehicle * supplies + supply
-        sack.value[supply], sack.most[supply] = lp.gain[column], int(lp.upper[column] - lp.lower[column])
+        knapsack.value[supply], knapsack.most[supply] = lp.gain[column], int(lp.upper[column] - lp.lower[column])
         for row in range(3 * vehicles + supply, lp.size[ROWS], supplies):
-            sack.value[supply] -= lp.price[lp.size[COLUMNS] + row] * lp.matrix[row, column] * is_priced
-    arrange(sack)
+            knapsack.value[supply] -= lp.dual[lp.size[COLUMNS] + row] * lp.matrix[row, column] * is_priced
+    arrange(knapsack)
 
 
 @kernel
 def _pack(tables: Tables, bands: Bands, loads: Loads, vehicle: int, slack: float, steps: np.int64) -> float:
-    """A bound on the sack's worth with the points of its band. Its load goes to `loads.units`."""
+    """A bound on the knapsack's worth with the points of its band. Its load goes to `loads.units`."""
     lp, supplies, fixed, best = loads.lp, len(tables.weight), 0, -math.inf
     for supply in range(supplies):
         fixed += int(lp.lower[vehicle * supplies + supply]) * tables.weight[supply]
@@ -120,10 +120,10 @@ def _pack(tables: Tables, bands: Bands, loads: Loads, vehicle: int, slack: float
             at = vehicle, loads.destination[vehicle], loads.band[column]
             floor = best - bands.points[at]
             worth = best_load(
-                loads.sack, bands.lightest[at] - fixed, bands.heaviest[at] - fixed, floor, slack, int(steps)
+                loads.knapsack, bands.lightest[at] - fixed, bands.heaviest[at] - fixed, floor, slack, int(steps)
             )
             if worth > floor:
                 best = worth + bands.points[at]
                 for supply in range(supplies):
-                    loads.units[vehicle, supply] = int(loads.sack.load[supply] + WHOLE)
+                    loads.units[vehicle, supply] = int(loads.knapsack.load[supply] + WHOLE)
     return best

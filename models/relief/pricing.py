@@ -1,4 +1,4 @@
-"""The best convoy for one destination, when vehicles and stock have prices.
+"""The best convoy for one destination, given duals for vehicles and stock.
 
 A convoy is a set of vehicles, each in one band. Two bounds hold for its load, and the lower counts: the vehicles share
 the needs and pool their room, or each has the needs to itself and is packed in whole units.
@@ -13,7 +13,7 @@ from ...instances.relief.tables import Tables
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Ints
 from .bands import Bands
-from .knapsack import Sack, arrange, best_load, new_sack, relaxed
+from .knapsack import Knapsack, arrange, best_load, new_knapsack, relaxed
 
 KNAPSACK_STEPS = 400
 APART, BALANCED, FREE, MOST_VIEWS = 0, 1, 2, 11
@@ -22,7 +22,7 @@ APART, BALANCED, FREE, MOST_VIEWS = 0, 1, 2, 11
 class Convoys(NamedTuple):
     """By destination: the best single vehicle, and the best larger convoy if that is better."""
 
-    worth: Floats  # at the prices; -inf where there is none
+    worth: Floats  # at the duals; -inf where there is none
     members: Flags
     units: Floats
     ceiling: Floats  # by destination: no convoy is worth more
@@ -31,12 +31,12 @@ class Convoys(NamedTuple):
 class Pricing(NamedTuple):
     """Room for one destination's work. A view bounds any convoy by its `base` plus a share for each vehicle."""
 
-    sack: Sack
-    net: Floats  # by vehicle and band: its points, less its price and a repeat; -inf where it does not exist
+    knapsack: Knapsack
+    net: Floats  # by vehicle and band: its points, less its dual and a repeat; -inf where it does not exist
     alone: Floats  # and what it can load by itself
     packed: Flags  # whether that is in whole units yet
     packing: Floats  # and if so, the units
-    rate: Floats  # by view: the price of a tick of room
+    rate: Floats  # by view: the dual of a tick of room
     base: Floats
     share: Floats  # by vehicle, band and view
     rest: Floats  # by place in `order` and view: the most that the vehicles from there on can add
@@ -52,46 +52,46 @@ def new_pricing(tables: Tables, bands: Bands) -> tuple[Pricing, Convoys]:
     (net, alone), (rate, base) = np.zeros((2, vehicles, count)), np.zeros((2, views))
     (rest, sums), (order, path) = np.zeros((2, vehicles + 1, views)), np.zeros((2, vehicles + 1), dtype=np.int64)
     packed, packing = np.zeros((vehicles, count), dtype=bool), np.zeros((vehicles, count, supplies))
-    share, key, sack = np.zeros((vehicles, count, views)), np.zeros(vehicles), new_sack(tables.weight)
+    share, key, knapsack = np.zeros((vehicles, count, views)), np.zeros(vehicles), new_knapsack(tables.weight)
     members = np.zeros((towns, 2, vehicles), dtype=bool)
     return (
-        Pricing(sack, net, alone, packed, packing, rate, base, share, rest, key, order, path, sums),
+        Pricing(knapsack, net, alone, packed, packing, rate, base, share, rest, key, order, path, sums),
         Convoys(np.zeros((towns, 2)), members, np.zeros((towns, 2, supplies)), np.zeros(towns)),
     )
 
 
 @kernel
 def price_all(
-    tables: Tables, bands: Bands, work: Pricing, found: Convoys, prices: Floats, slack: float, steps: int
+    tables: Tables, bands: Bands, work: Pricing, found: Convoys, duals: Floats, slack: float, steps: int
 ) -> None:
-    """`prices` are the vehicles' and then the supplies'. Ceilings may be `slack` too high, or more after `steps`."""
+    """`duals` are the vehicles' and then the supplies'. Ceilings may be `slack` too high, or more after `steps`."""
     for town in range(len(tables.population)):
-        survey(tables, bands, work, town, prices)
+        survey(tables, bands, work, town, duals)
         single = _best_single(bands, work, found, town, slack)
         found.ceiling[town] = max(single, _best_convoy(bands, work, found, town, single, slack, steps))
 
 
 @kernel
-def survey(tables: Tables, bands: Bands, work: Pricing, town: int, prices: Floats) -> None:
-    """Set up the sack, the bands' worth and the views."""
-    sack, (vehicles, count), supplies = work.sack, work.net.shape, len(tables.weight)
+def survey(tables: Tables, bands: Bands, work: Pricing, town: int, duals: Floats) -> None:
+    """Set up the knapsack, the bands' worth and the views."""
+    knapsack, (vehicles, count), supplies = work.knapsack, work.net.shape, len(tables.weight)
     for supply in range(supplies):
-        sack.value[supply] = tables.gain[town, supply] - prices[vehicles + supply]
-        sack.most[supply] = bands.units[town, supply]
-    arrange(sack)
+        knapsack.value[supply] = tables.gain[town, supply] - duals[vehicles + supply]
+        knapsack.most[supply] = bands.units[town, supply]
+    arrange(knapsack)
     for vehicle in range(vehicles):
         for band in range(count):
             at = vehicle, town, band
             work.net[vehicle, band], work.packed[vehicle, band] = -math.inf, False
             if bands.exists[at]:
-                work.net[vehicle, band] = bands.points[at] + tables.repeat - prices[vehicle]
-                work.alone[vehicle, band] = relaxed(sack, 0, bands.lightest[at], bands.heaviest[at], False)
+                work.net[vehicle, band] = bands.points[at] + tables.repeat - duals[vehicle]
+                work.alone[vehicle, band] = relaxed(knapsack, 0, bands.lightest[at], bands.heaviest[at], False)
     work.rate[BALANCED] = _balanced_rate(bands, work, town)
     for view in range(FREE + 1, len(work.rate)):
-        supply = sack.order[(view - FREE - 1) * supplies // (len(work.rate) - FREE - 1)]
-        work.rate[view] = sack.value[supply] / sack.weight[supply]
+        supply = knapsack.order[(view - FREE - 1) * supplies // (len(work.rate) - FREE - 1)]
+        work.rate[view] = knapsack.value[supply] / knapsack.weight[supply]
     for view in range(BALANCED, len(work.rate)):
-        work.base[view] = _surplus(sack, work.rate[view])[0]
+        work.base[view] = _surplus(knapsack, work.rate[view])[0]
     for vehicle in range(vehicles):
         for band in range(count):
             at, net = (vehicle, town, band), work.net[vehicle, band]
@@ -106,33 +106,33 @@ def pack(bands: Bands, work: Pricing, town: int, vehicle: int, band: int, slack:
     """A bound on what a vehicle can load by itself, in whole units."""
     if not work.packed[vehicle, band]:
         at = vehicle, town, band
-        worth = best_load(work.sack, bands.lightest[at], bands.heaviest[at], -math.inf, slack, KNAPSACK_STEPS)
+        worth = best_load(work.knapsack, bands.lightest[at], bands.heaviest[at], -math.inf, slack, KNAPSACK_STEPS)
         if worth >= work.alone[vehicle, band]:
-            relaxed(work.sack, 0, bands.lightest[at], bands.heaviest[at], True)
+            relaxed(work.knapsack, 0, bands.lightest[at], bands.heaviest[at], True)
         work.packed[vehicle, band], work.alone[vehicle, band] = True, worth
         work.share[vehicle, band, APART] = work.net[vehicle, band] + worth
-        for supply in range(len(work.sack.load)):
-            work.packing[vehicle, band, supply] = work.sack.load[supply]
+        for supply in range(len(work.knapsack.load)):
+            work.packing[vehicle, band, supply] = work.knapsack.load[supply]
     return float(work.alone[vehicle, band])
 
 
 @inlined
-def _surplus(sack: Sack, rate: float) -> tuple[float, float]:
-    """What the supplies earn above a price for room, and the weight of those that do."""
+def _surplus(knapsack: Knapsack, rate: float) -> tuple[float, float]:
+    """What the supplies earn above the dual of room, and the weight of those that do."""
     earned = weight = 0.0
-    for supply in range(len(sack.order)):
-        if sack.value[supply] > rate * sack.weight[supply]:
-            earned += sack.most[supply] * (sack.value[supply] - rate * sack.weight[supply])
-            weight += sack.most[supply] * float(sack.weight[supply])
+    for supply in range(len(knapsack.order)):
+        if knapsack.value[supply] > rate * knapsack.weight[supply]:
+            earned += knapsack.most[supply] * (knapsack.value[supply] - rate * knapsack.weight[supply])
+            weight += knapsack.most[supply] * float(knapsack.weight[supply])
     return earned, weight
 
 
 @inlined
 def _balanced_rate(bands: Bands, work: Pricing, town: int) -> float:
-    """The price of room at which the vehicles that want to come, two at least, offer what the supplies ask for."""
-    sack, high = work.sack, 1e-9
-    for supply in range(len(sack.order)):
-        high = max(high, abs(sack.value[supply]) / sack.weight[supply])
+    """The dual of room at which the vehicles that want to come, two at least, offer what the supplies ask for."""
+    knapsack, high = work.knapsack, 1e-9
+    for supply in range(len(knapsack.order)):
+        high = max(high, abs(knapsack.value[supply]) / knapsack.weight[supply])
     low = -high
     for _ in range(14):
         rate, offered = (low + high) / 2, 0.0
@@ -147,7 +147,7 @@ def _balanced_rate(bands: Bands, work: Pricing, town: int) -> float:
             if best[0] > second[0]:
                 first, second = (best, first) if best[0] > first[0] else (first, best)
         offered += first[1] * (first[0] <= 0) + second[1] * (second[0] <= 0)
-        low, high = (low, rate) if offered > _surplus(sack, rate)[1] else (rate, high)
+        low, high = (low, rate) if offered > _surplus(knapsack, rate)[1] else (rate, high)
     return (low + high) / 2
 
 
@@ -166,7 +166,7 @@ def _best_single(bands: Bands, work: Pricing, found: Convoys, town: int, slack: 
         pack(bands, work, town, vehicle, band, slack)
     for other in range(vehicles):
         found.members[town, 0, other] = other == vehicle
-    for supply in range(len(work.sack.load)):
+    for supply in range(len(work.knapsack.load)):
         found.units[town, 0, supply] = work.packing[vehicle, band, supply]
     return float(worth)
 
@@ -243,7 +243,7 @@ def _best_convoy(
 @inlined
 def _evaluate(bands: Bands, work: Pricing, found: Convoys, town: int, size: int, best: float, slack: float) -> float:
     """Keep the convoy on the path if it beats `best`. The path points one past each member."""
-    count, sack, net, lightest, heaviest, apart = work.net.shape[1], work.sack, 0.0, 0, 0, 0.0
+    count, knapsack, net, lightest, heaviest, apart = work.net.shape[1], work.knapsack, 0.0, 0, 0, 0.0
     for depth in range(size):
         vehicle, band = work.order[(work.path[depth] - 1) // count], (work.path[depth] - 1) % count
         net += work.net[vehicle, band]
@@ -251,23 +251,23 @@ def _evaluate(bands: Bands, work: Pricing, found: Convoys, town: int, size: int,
             lightest + bands.lightest[vehicle, town, band],
             heaviest + bands.heaviest[vehicle, town, band],
         )
-    if net + relaxed(sack, 0, lightest, heaviest, False) <= best:
+    if net + relaxed(knapsack, 0, lightest, heaviest, False) <= best:
         return best
     for depth in range(size):
         apart += pack(
             bands, work, town, work.order[(work.path[depth] - 1) // count], (work.path[depth] - 1) % count, slack
         )
-    pooled = relaxed(sack, 0, lightest, heaviest, True)
+    pooled = relaxed(knapsack, 0, lightest, heaviest, True)
     if net + min(pooled, apart) <= best:
         return best
     for vehicle in range(len(work.key)):
         found.members[town, 1, vehicle] = False
-    for supply in range(len(sack.load)):
-        found.units[town, 1, supply] = sack.load[supply] * (pooled < apart)
+    for supply in range(len(knapsack.load)):
+        found.units[town, 1, supply] = knapsack.load[supply] * (pooled < apart)
     for depth in range(size):
         vehicle, band = work.order[(work.path[depth] - 1) // count], (work.path[depth] - 1) % count
         found.members[town, 1, vehicle] = True
-        for supply in range(len(sack.load)):
+        for supply in range(len(knapsack.load)):
             found.units[town, 1, supply] += work.packing[vehicle, band, supply] * (pooled >= apart)
     found.worth[town, 1] = net + min(pooled, apart)
     return net + min(pooled, apart)

@@ -1,4 +1,4 @@
-"""The proof of relief dispatch: prices first, then the loads of every assignment that they leave, or the MILP."""
+"""The proof of relief dispatch: duals first, then the loads of every assignment that they leave, or the MILP."""
 
 import math
 import time
@@ -9,8 +9,8 @@ import numpy as np
 from ...instances.relief.instance import Relief
 from ...instances.relief.tables import Dispatch, plan_of
 from ...support.sizes import EXACT_TRIP_CHOICES
+from ..bounds import Bounds
 from ..findings import Findings
-from ..ledger import Ledger
 from ..prover import Outlook, Prover
 from .assignments import Assignments, can_be_listed
 from .bands import Bands, bands_of, tightened
@@ -18,37 +18,37 @@ from .decomposition import Decomposition
 from .loads import Loads, new_loads
 from .tree import Tree, explore, highest_bound, new_tree
 
-PRICES, BRANCHING = "decomposition by destination", "branch and bound over assignments and loads"
+DECOMPOSITION, BRANCHING = "decomposition by destination", "branch and bound over assignments and loads"
 TOLERANCE = 9.5e-8  # relative; the status `optimal` allows 1e-7
-MOST_PAIRS_MODELLED = 900  # with more pairs, HiGHS adds nothing to the prices' bound in any time worth waiting
+MOST_PAIRS_MODELLED = 900  # with more pairs, HiGHS adds nothing to the duals' bound in any time worth waiting
 EMPHASES = (1e15, 1.0)  # two trees take turns, as each way of branching is stuck where the other is quick
 ROUNDS_BEFORE_LISTING, NODES_AT_ONCE, LOADS_SECONDS = 150, 300, 1.5
 
 
-def new_ledger(instance: Relief, findings: Findings[Dispatch]) -> Ledger[Dispatch]:
-    def judge(dispatch: Dispatch) -> float | None:
+def bounds_for(instance: Relief, findings: Findings[Dispatch]) -> Bounds[Dispatch]:
+    def evaluate(dispatch: Dispatch) -> float | None:
         verdict = instance.check(plan_of(instance, dispatch))
         return verdict.objective if verdict.valid else None
 
-    return Ledger(findings, judge, instance.score_step, "max")
+    return Bounds(findings, evaluate, instance.score_step, "max")
 
 
 class ReliefProver(Prover[Dispatch]):
     """It needs a plan before it can advance."""
 
-    def __init__(self, instance: Relief, ledger: Ledger[Dispatch], threads: int = 1, seed: int = 0) -> None:
-        self._instance, self._tables, self._ledger = instance, instance.tables, ledger
+    def __init__(self, instance: Relief, bounds: Bounds[Dispatch], threads: int = 1, seed: int = 0) -> None:
+        self._instance, self._tables, self._bounds = instance, instance.tables, bounds
         self._threads, self._seed, self._deadline = threads, seed, 0.0
         self._steps = self._work() if self._tables.reachable.size <= EXACT_TRIP_CHOICES.most else iter(())
 
     def offer(self, objective: float, solution: Dispatch) -> None:
-        self._ledger.offer(solution)
+        self._bounds.offer(solution)
 
     def advance(self, seconds: float, remaining: float) -> Outlook:
         began = time.monotonic()
         self._deadline = began + remaining
         for outlook in self._steps:
-            if self._ledger.closed:
+            if self._bounds.closed:
                 break
             if outlook is not Outlook.CLOSING or time.monotonic() - began >= seconds:
                 return outlook
@@ -56,37 +56,37 @@ class ReliefProver(Prover[Dispatch]):
 
     @property
     def _score(self) -> float:
-        return -self._ledger.cost
+        return -self._bounds.cost
 
     @property
     def _tolerance(self) -> float:
         """A bound this close to the best score proves it optimal."""
-        return max(0.9 * self._ledger.step, TOLERANCE * abs(self._score) * (self._ledger.step != 1))
+        return max(0.9 * self._bounds.step, TOLERANCE * abs(self._score) * (self._bounds.step != 1))
 
     def _work(self) -> Iterator[Outlook]:
-        assert self._ledger.best
+        assert self._bounds.best
         bands, is_small = tightened(self._tables, bands_of(self._tables)), can_be_listed(self._tables)
         decomposition = Decomposition(self._tables, bands, self._score)
-        yield from self._set_prices(decomposition, ROUNDS_BEFORE_LISTING if is_small else math.inf)
+        yield from self._set_duals(decomposition, ROUNDS_BEFORE_LISTING if is_small else math.inf)
         if is_small:
             yield from self._branch(bands, decomposition)
         yield from self._solve_models(bands)
 
-    def _set_prices(self, decomposition: Decomposition, rounds: float) -> Iterator[Outlook]:
+    def _set_duals(self, decomposition: Decomposition, rounds: float) -> Iterator[Outlook]:
         added, improves = None, True
         while improves and rounds > 0:
-            if (best := self._ledger.best) and best is not added:
+            if (best := self._bounds.best) and best is not added:
                 decomposition.add_plan(added := best)
             improves, rounds = decomposition.improve(), rounds - 1
-            self._ledger.prove(-decomposition.bound, PRICES)
+            self._bounds.prove(-decomposition.bound, DECOMPOSITION)
             yield Outlook.CLOSING
         if whole := decomposition.whole_solution():
-            self._ledger.offer(whole)
+            self._bounds.offer(whole)
 
     def _branch(self, bands: Bands, decomposition: Decomposition) -> Iterator[Outlook]:
-        tables, ledger, slack = self._tables, self._ledger, self._tolerance / 100
-        assignments = Assignments(tables, bands, decomposition.work, decomposition.stock_prices, slack)
-        ledger.prove(-assignments.bound, PRICES)
+        tables, bounds, slack = self._tables, self._bounds, self._tolerance / 100
+        assignments = Assignments(tables, bands, decomposition.work, decomposition.stock_duals, slack)
+        bounds.prove(-assignments.bound, DECOMPOSITION)
         if (listed := assignments.above(self._score)) is None:
             return
         rooms = [new_loads(tables, bands) for _ in EMPHASES]
@@ -104,8 +104,8 @@ class ReliefProver(Prover[Dispatch]):
         tree.state["tolerance"] = self._tolerance
         goes_on = explore(self._tables, bands, loads, tree, NODES_AT_ONCE)
         if tree.state["best"][0] > known:
-            self._ledger.offer(Dispatch.of(tree.destination, tree.units))
-        self._ledger.prove(-highest_bound(tree), BRANCHING)
+            self._bounds.offer(Dispatch.of(tree.destination, tree.units))
+        self._bounds.prove(-highest_bound(tree), BRANCHING)
         return goes_on
 
     def _solve_models(self, bands: Bands) -> Iterator[Outlook]:
@@ -113,28 +113,28 @@ class ReliefProver(Prover[Dispatch]):
         from ..highs import solve_on_highs
         from .model import ReliefModel
 
-        while best := self._ledger.best:
+        while best := self._bounds.best:
             chosen = np.arange(len(self._tables.population)) == np.array(best.destinations)[:, None]
             model = ReliefModel(self._instance, bands._replace(exists=bands.exists & chosen[:, :, None]))
-            restricted = new_ledger(self._instance, _PlansOnly(self._ledger))
+            restricted = bounds_for(self._instance, _PlansOnly(self._bounds))
             restricted.offer(best)
             seconds = min(LOADS_SECONDS, (self._deadline - time.monotonic()) / 2)
             solve_on_highs(model, restricted, seconds, self._threads, self._seed)
             yield Outlook.CLOSING
             if self._tables.reachable.sum() <= MOST_PAIRS_MODELLED:
                 model = ReliefModel(self._instance, bands)
-                solve_on_highs(model, self._ledger, self._deadline - time.monotonic(), self._threads, self._seed)
+                solve_on_highs(model, self._bounds, self._deadline - time.monotonic(), self._threads, self._seed)
             yield Outlook.WAITING
 
 
 class _PlansOnly:
     """The findings of a restricted model, whose bounds prove nothing."""
 
-    def __init__(self, ledger: Ledger[Dispatch]) -> None:
-        self._ledger = ledger
+    def __init__(self, bounds: Bounds[Dispatch]) -> None:
+        self._bounds = bounds
 
     def solution(self, solution: Dispatch) -> None:
-        self._ledger.offer(solution)
+        self._bounds.offer(solution)
 
     def bound(self, value: float, method: str) -> None: ...
 

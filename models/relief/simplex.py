@@ -26,17 +26,17 @@ class Program(NamedTuple):
     lower: Floats
     upper: Floats
     value: Floats
-    price: Floats  # after `safe_bound`: the multiplier of a row, the reduced gain of a column
+    dual: Floats  # after `safe_bound`: the multiplier of a row, the reduced gain of a column
     tableau: Floats  # each basic variable, and then the objective, in terms of the others
     basic: Ints
     free: Ints  # the variables that are not basic
 
 
 def new_program(rows: int, columns: int) -> Program:
-    gain, lower, upper, value, price = np.zeros((5, rows + columns))
+    gain, lower, upper, value, dual = np.zeros((5, rows + columns))
     size, basic, free = (np.zeros(length, dtype=np.int64) for length in (3, rows, columns))
     matrix, tableau = np.zeros((rows, columns)), np.zeros((rows + 1, columns))
-    return Program(size, matrix, gain, lower, upper, value, price, tableau, basic, free)
+    return Program(size, matrix, gain, lower, upper, value, dual, tableau, basic, free)
 
 
 @kernel
@@ -90,22 +90,22 @@ def entering(lp: Program, row: int, direction: float) -> tuple[int, float]:
 @kernel
 def safe_bound(lp: Program, source: int, sign: float) -> float:
     """From the multipliers in a row of the tableau. From any row but the objective, a bound below 0 is impossible."""
-    rows, columns, price = lp.size[ROWS], lp.size[COLUMNS], lp.price
+    rows, columns, dual = lp.size[ROWS], lp.size[COLUMNS], lp.dual
     for variable in range(columns + rows):
-        price[variable] = lp.gain[variable] if source == rows and variable < columns else 0.0
+        dual[variable] = lp.gain[variable] if source == rows and variable < columns else 0.0
     for column in range(columns):
         if lp.free[column] >= columns:
-            price[lp.free[column]] = sign * lp.tableau[source, column]
+            dual[lp.free[column]] = sign * lp.tableau[source, column]
     if source < rows and lp.basic[source] >= columns:
-        price[lp.basic[source]] = -sign
+        dual[lp.basic[source]] = -sign
     for row in range(rows):
-        multiplier = price[columns + row]
+        multiplier = dual[columns + row]
         if multiplier != 0:
             for column in range(columns):
-                price[column] -= multiplier * lp.matrix[row, column]
+                dual[column] -= multiplier * lp.matrix[row, column]
     bound = size = 0.0
     for variable in range(columns + rows):
-        term = price[variable] * (lp.upper[variable] if price[variable] > 0 else lp.lower[variable])
+        term = dual[variable] * (lp.upper[variable] if dual[variable] > 0 else lp.lower[variable])
         bound, size = bound + term, size + abs(term)
     return bound + 1e-13 * size
 

@@ -116,7 +116,7 @@ def _solve_node(tables: Tables, bands: Bands, loads: Loads, tree: Tree, node: in
         return -1
     tree.nodes[node].bound = bound
     lower, upper = loads.lp.lower[variable], loads.lp.upper[variable]
-    _fix_by_price(loads, relaxation - state.best - state.tolerance, variable)
+    _fix_by_reduced_cost(loads, relaxation - state.best - state.tolerance, variable)
     down, up = _add_child(tree, node, variable, lower, split), _add_child(tree, node, variable, split + 1, upper)
     _push(tree, down if goes_up else up)
     child = up if goes_up else down
@@ -155,18 +155,18 @@ def _choose_branch(loads: Loads, emphasis: float) -> tuple[int, float, bool]:
 
 
 @inlined
-def _fix_by_price(loads: Loads, gap: float, spared: int) -> None:
-    """For the rest of this dive, keep each variable where its price does not use up the gap."""
+def _fix_by_reduced_cost(loads: Loads, gap: float, spared: int) -> None:
+    """For the rest of this dive, keep each variable where its dual does not use up the gap."""
     lp = loads.lp
     for variable in range(lp.size[ROWS] + lp.size[COLUMNS]):
-        price = lp.price[variable]
+        dual = lp.dual[variable]
         if (
             variable != spared
             and is_whole(loads, variable)
-            and abs(price) * (lp.upper[variable] - lp.lower[variable]) > gap
+            and abs(dual) * (lp.upper[variable] - lp.lower[variable]) > gap
         ):
-            reach = math.floor(max(gap, 0.0) / abs(price) + WHOLE)
-            if price > 0:
+            reach = math.floor(max(gap, 0.0) / abs(dual) + WHOLE)
+            if dual > 0:
                 lp.lower[variable] = lp.upper[variable] - reach
             else:
                 lp.upper[variable] = lp.lower[variable] + reach

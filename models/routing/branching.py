@@ -8,7 +8,7 @@ import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...support.numbers import Floats
-from ..ledger import CLOSED_GAP, Ledger
+from ..bounds import CLOSED_GAP, Bounds
 from .two_index import Ranges, TwoIndexLp
 
 METHOD = "branch and cut"
@@ -18,40 +18,40 @@ _CANDIDATES = 8  # columns whose two branches are solved before one is chosen
 _WHOLE = 1e-6
 
 
-def branch_and_cut(lp: TwoIndexLp, ledger: Ledger[Routes], deadline: float) -> None:
+def branch_and_cut(lp: TwoIndexLp, bounds: Bounds[Routes], deadline: float) -> None:
     """The node with the lowest bound comes first. Where the LP fails, the search ends with what it has proved."""
     order = count()
-    waiting: list[tuple[float, int, Ranges]] = [(ledger.floor, next(order), {})]
-    lowest_leaf = ledger.cost
-    while waiting and not ledger.closed:
+    waiting: list[tuple[float, int, Ranges]] = [(bounds.lower, next(order), {})]
+    lowest_leaf = bounds.cost
+    while waiting and not bounds.closed:
         inherited, _, ranges = heapq.heappop(waiting)
-        if math.isnan(bound := _solve_node(lp, ledger, ranges, deadline)):
+        if math.isnan(bound := _solve_node(lp, bounds, ranges, deadline)):
             return
         bound = max(bound, inherited)
-        if _is_hopeless(bound, ledger):
+        if _is_hopeless(bound, bounds):
             lowest_leaf = min(lowest_leaf, bound)
         elif _fractions(lp.values()).max() < _WHOLE:
-            ledger.offer(lp.routes())
+            bounds.offer(lp.routes())
             lowest_leaf = min(lowest_leaf, bound)
         else:
             for child in _best_branches(lp, ranges, bound, deadline):
                 heapq.heappush(waiting, (bound, next(order), child))
-        ledger.prove(min(lowest_leaf, waiting[0][0] if waiting else math.inf), METHOD)
+        bounds.prove(min(lowest_leaf, waiting[0][0] if waiting else math.inf), METHOD)
 
 
-def _solve_node(lp: TwoIndexLp, ledger: Ledger[Routes], ranges: Ranges, deadline: float) -> float:
+def _solve_node(lp: TwoIndexLp, bounds: Bounds[Routes], ranges: Ranges, deadline: float) -> float:
     """The node's bound. A whole solution is always separated, since it would be taken for a plan."""
     rounds = 0
     while math.isfinite(objective := lp.solve(ranges, deadline)):
         rounds += 1
         enough = rounds > _ROUNDS_A_NODE and _fractions(lp.values()).max() >= _WHOLE
-        if enough or _is_hopeless(objective, ledger) or not lp.separate():
+        if enough or _is_hopeless(objective, bounds) or not lp.separate():
             return lp.bound()[0]
     return objective
 
 
-def _is_hopeless(bound: float, ledger: Ledger[Routes]) -> bool:
-    return bound >= ledger.cost - (0.99 * ledger.step or CLOSED_GAP / 2 * ledger.cost)
+def _is_hopeless(bound: float, bounds: Bounds[Routes]) -> bool:
+    return bound >= bounds.cost - (0.99 * bounds.step or CLOSED_GAP / 2 * bounds.cost)
 
 
 def _fractions(values: Floats) -> Floats:

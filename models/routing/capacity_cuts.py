@@ -45,9 +45,9 @@ def violated_cuts(graph: Graph, flows: Floats, most: int = 100) -> list[Capacity
     growth = _Growth(np.zeros(size, np.bool_), np.zeros(size), np.zeros(size, np.int32), np.zeros(size, np.bool_))
     sets = np.zeros((2, size, _SETS_A_SEED, size), np.bool_)
     violations = np.zeros(sets.shape[:3])
-    for way, appetite in enumerate((0.0, 1.0)):
+    for way, load_weight in enumerate((0.0, 1.0)):
         for seed in range(size):
-            _grow(support, growth, seed, appetite, sets[way, seed], violations[way, seed])
+            _grow(support, growth, seed, load_weight, sets[way, seed], violations[way, seed])
     found = violations > _LEAST_VIOLATION
     cuts = []
     for inside in _unlike(sets[found], violations[found], most):
@@ -93,8 +93,8 @@ def _unlike(sets: Flags, violations: Floats, most: int) -> list[Flags]:
 
 
 @kernel
-def _grow(support: _Support, growth: _Growth, seed: int, appetite: float, sets: Flags, violations: Floats) -> None:
-    """Grow a set from `seed`, by the neighbour with the most flow to it plus `appetite` times its demand.
+def _grow(support: _Support, growth: _Growth, seed: int, load_weight: float, sets: Flags, violations: Floats) -> None:
+    """Grow a set from `seed`, by the neighbour with the most flow to it plus `load_weight` times its demand.
 
     At each step, every set that differs by one customer is tried. The best are kept, one for each range of sizes.
     """
@@ -117,8 +117,8 @@ def _grow(support: _Support, growth: _Growth, seed: int, appetite: float, sets: 
             violation = _needed(load + sign * support.share[customer]) - entering - change
             if violation > worst + 1e-9 and members + sign > 0:
                 worst, flipped = violation, customer
-            if sign > 0 and attached[customer] + appetite * support.share[customer] > pull:
-                chosen, pull = customer, attached[customer] + appetite * support.share[customer]
+            if sign > 0 and attached[customer] + load_weight * support.share[customer] > pull:
+                chosen, pull = customer, attached[customer] + load_weight * support.share[customer]
         if worst > violations[slot] + _LEAST_VIOLATION:
             violations[slot] = worst
             for customer in range(len(inside)):

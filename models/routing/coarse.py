@@ -66,17 +66,17 @@ def in_time(graph: Graph, legs: Floats, gaps: Floats) -> Flags:
 
 def _with_coarse_times(graph: Graph, steps: int) -> Graph:
     """The clock starts when the first depot opens. Limits that no route can reach are dropped."""
-    dawn, drive = graph.opens[: graph.depots].min(), longest_drive(graph) * (1 + _NOISE)
-    limits = np.append(graph.latest_starts() * (1 + _NOISE) - dawn, graph.duration_limit() * (1 + _NOISE))
-    limits[limits > np.append(np.full(graph.size, graph.opens.max() * (1 + _NOISE) - dawn + drive), drive)] = np.inf
+    origin, drive = graph.opens[: graph.depots].min(), longest_drive(graph) * (1 + _NOISE)
+    limits = np.append(graph.latest_starts() * (1 + _NOISE) - origin, graph.duration_limit() * (1 + _NOISE))
+    limits[limits > np.append(np.full(graph.size, graph.opens.max() * (1 + _NOISE) - origin + drive), drive)] = np.inf
     span = limits[np.isfinite(limits)].max(initial=0)
     scale = _scale(span, steps, all_whole(graph.travel_times.matrix, graph.service, graph.opens))
 
     def rounded(times: Any) -> Floats:
         return np.where(np.isinf(times), np.inf, np.floor(np.clip(times * scale, -1, span * scale + 1)))
 
-    # Taking `dawn` off may round upwards, by far less than the noise that the limits have gained.
-    opens, closes = np.maximum(rounded(graph.opens - dawn), 0), rounded(limits[:-1])
+    # Taking `origin` off may round upwards, by far less than the noise that the limits have gained.
+    opens, closes = np.maximum(rounded(graph.opens - origin), 0), rounded(limits[:-1])
     return replace(
         graph.with_fleet(max_duration=float(rounded(limits[-1]))),
         travel_times=Distances(given=rounded(graph.travel_times.matrix)),

@@ -10,7 +10,7 @@ _STEPS = 2**30
 _SEEDS = 100
 
 
-def strangers(graph: Graph) -> list[int]:
+def conflict_clique(graph: Graph) -> list[int]:
     """A large set of them, found greedily from several seeds."""
     apart = _kept_apart(graph)
     degrees = apart.sum(axis=1)

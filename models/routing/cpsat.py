@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from ...instances.routing.graph import Graph, Routes
 from ...support.numbers import Floats
-from ..ledger import Ledger
+from ..bounds import Bounds
 from .circuit import CircuitModel
 from .faults import faults_of
 
@@ -19,15 +19,15 @@ METHOD = "CP-SAT"
 _ROUNDING_LOSS = 5e-9
 
 
-def solve_on_cpsat(graph: Graph, ledger: Ledger[Routes], seconds: float, threads: int, seed: int) -> None:
-    """Start from the ledger's best plan, and end when the ledger is closed or time is up."""
+def solve_on_cpsat(graph: Graph, bounds: Bounds[Routes], seconds: float, threads: int, seed: int) -> None:
+    """Start from the best plan, and end when the gap is closed or time is up."""
     deadline = time.monotonic() + seconds
     circuit = CircuitModel(graph)
-    while not ledger.closed and time.monotonic() < deadline:
-        run = _Run(graph, circuit, ledger)
+    while not bounds.closed and time.monotonic() < deadline:
+        run = _Run(graph, circuit, bounds)
         status = run.solve(configured_solver(deadline, threads, seed))
         if status == cp_model.INFEASIBLE:
-            ledger.rule_out(METHOD)
+            bounds.rule_out(METHOD)
         if status != cp_model.OPTIMAL or not (run.invalid or run.was_too_coarse()):
             return
         for routes in run.invalid:
@@ -47,9 +47,9 @@ def configured_solver(deadline: float, threads: int = 1, seed: int = 0) -> Any:
 
 
 class _Run(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
-    def __init__(self, graph: Graph, circuit: CircuitModel, ledger: Ledger[Routes]) -> None:
+    def __init__(self, graph: Graph, circuit: CircuitModel, bounds: Bounds[Routes]) -> None:
         super().__init__()
-        self._graph, self._circuit, self._ledger = graph, circuit, ledger
+        self._graph, self._circuit, self._bounds = graph, circuit, bounds
         self.invalid: list[Routes] = []
         costs = graph.arc_costs()
         costs[: graph.depots] += graph.fleet.fixed_cost
@@ -60,8 +60,8 @@ class _Run(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         circuit = self._circuit
         literals = [*circuit.arc.values(), *circuit.open]
         circuit.model.minimize(cp_model.LinearExpr.weighted_sum(literals, self._units.astype(np.int64).tolist()))
-        if self._ledger.best is not None:
-            circuit.hint(self._ledger.best)
+        if self._bounds.best is not None:
+            circuit.hint(self._bounds.best)
         solver.best_bound_callback = self._prove
         status = solver.solve(circuit.model, self)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -70,21 +70,21 @@ class _Run(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
 
     def on_solution_callback(self) -> None:
         routes = self._circuit.routes(self)
-        if not self._ledger.offer(routes):
+        if not self._bounds.offer(routes):
             self.invalid.append(routes)
 
     def was_too_coarse(self) -> bool:
         return self._in_units()[0] < self._unit
 
     def _prove(self, units: float) -> None:
-        self._ledger.prove(units * self._unit, METHOD)
+        self._bounds.prove(units * self._unit, METHOD)
 
     def _in_units(self) -> tuple[float, Floats]:
         """A unit of cost, and each cost as a whole number of them that is not too high."""
-        costs = np.minimum(self._costs, self._ledger.cost)
+        costs = np.minimum(self._costs, self._bounds.cost)
         terms, step = 2 * self._graph.size, self._graph.cost_step
         if step and costs.sum() < 2**61 * step and np.sort(costs)[-terms:].sum() < 2**52 * step:
             return step, np.round(costs / step)
-        size = costs.max() if self._ledger.best is None else self._ledger.cost
+        size = costs.max() if self._bounds.best is None else self._bounds.cost
         unit = math.ldexp(0.5, math.frexp(size * _ROUNDING_LOSS / terms)[1])
         return unit, np.floor(costs * (1 - 1e-14) / unit)

@@ -5,8 +5,8 @@ from functools import partial
 
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.obstacles import find_obstacle
+from ..bounds import Bounds
 from ..findings import Findings
-from ..ledger import Ledger
 from ..parameters import ExactParameters
 from .coarse import coarsened, usable_arcs
 from .faults import cost_if_valid
@@ -32,38 +32,38 @@ def solve_exactly(
     if cause := find_obstacle(graph):
         findings.infeasible(cause)
         return
-    ledger = ledger_for(graph, findings)
-    ledger.offer(start if start and graph.customers else [])
-    if ledger.cost == 0:
-        ledger.prove(0, "no cost is negative")
-    if parameters.solver == "highs" and not ledger.closed:
-        _solve_with_highs(graph, ledger, deadline, threads, seed)
+    bounds = bounds_for(graph, findings)
+    bounds.offer(start if start and graph.customers else [])
+    if bounds.cost == 0:
+        bounds.prove(0, "no cost is negative")
+    if parameters.solver == "highs" and not bounds.closed:
+        _solve_with_highs(graph, bounds, deadline, threads, seed)
     # HiGHS ends early with a gap where floats cannot tell two costs apart, such as 10**12 and 10**12 + 1.
-    if not ledger.closed and (remaining := deadline - time.monotonic()) > 0:
+    if not bounds.closed and (remaining := deadline - time.monotonic()) > 0:
         from .cpsat import solve_on_cpsat
 
-        solve_on_cpsat(graph, ledger, remaining, threads, seed)
+        solve_on_cpsat(graph, bounds, remaining, threads, seed)
 
 
-def ledger_for(graph: Graph, findings: Findings[Routes]) -> Ledger[Routes]:
-    return Ledger(findings, partial(cost_if_valid, graph), graph.cost_step)
+def bounds_for(graph: Graph, findings: Findings[Routes]) -> Bounds[Routes]:
+    return Bounds(findings, partial(cost_if_valid, graph), graph.cost_step)
 
 
-def _solve_with_highs(graph: Graph, ledger: Ledger[Routes], deadline: float, threads: int, seed: int) -> None:
+def _solve_with_highs(graph: Graph, bounds: Bounds[Routes], deadline: float, threads: int, seed: int) -> None:
     from .branching import branch_and_cut
     from .two_index import TwoIndexLp
 
     coarse = coarsened(graph, _STEPS)
     if not (usable := usable_arcs(coarse)).any():
-        ledger.rule_out("a look at each arc")
+        bounds.rule_out("a look at each arc")
         return
-    root = TwoIndexLp(graph, usable, ledger)
+    root = TwoIndexLp(graph, usable, bounds)
     # While the cuts raise the bound, the MILP would do it more slowly. But only the MILP can find a first plan.
-    root.tighten(deadline if ledger.best else _halfway_to(deadline))
-    if ledger.best and not (ledger.closed or graph.timed or graph.locates):
+    root.tighten(deadline if bounds.best else _halfway_to(deadline))
+    if bounds.best and not (bounds.closed or graph.timed or graph.locates):
         # Here cuts express every rule. HiGHS takes none during its search, so it is second to a search that does.
-        branch_and_cut(TwoIndexLp(graph, root.promising_arcs(), ledger, root.cuts()), ledger, _halfway_to(deadline))
-    if ledger.closed or time.monotonic() >= deadline:
+        branch_and_cut(TwoIndexLp(graph, root.promising_arcs(), bounds, root.cuts()), bounds, _halfway_to(deadline))
+    if bounds.closed or time.monotonic() >= deadline:
         return
 
     # Pyomo is imported only now, so that the first bound does not wait for it.
@@ -72,7 +72,7 @@ def _solve_with_highs(graph: Graph, ledger: Ledger[Routes], deadline: float, thr
 
     model = RoutingModel(coarse, root.promising_arcs(), original=graph)
     model.add_capacity_cuts(root.cuts(), _MOST_CUT_TERMS)
-    solve_on_highs(model, ledger, deadline - time.monotonic(), threads, seed)
+    solve_on_highs(model, bounds, deadline - time.monotonic(), threads, seed)
 
 
 def _halfway_to(deadline: float) -> float:

@@ -12,11 +12,11 @@ from ...instances.routing.obstacles import find_obstacle, packing_cause, served_
 from ...instances.routing.packing import bins_that_suffice
 from ...support.numbers import counted, shown
 from ...support.sizes import EXACT_CUSTOMERS
+from ..bounds import Bounds
 from ..findings import Findings
-from ..ledger import Ledger
 from .bin_packing import Fit, fit
 from .circuit import CircuitModel
-from .conflicts import strangers
+from .conflicts import conflict_clique
 from .cpsat import configured_solver, solve_on_cpsat
 from .faults import cost_if_valid
 
@@ -29,10 +29,10 @@ def explain_infeasibility(graph: Graph, findings: Findings[Routes], seconds: flo
     if cause := find_obstacle(graph):
         findings.infeasible(cause)
     elif graph.customers:
-        _Inquiry(graph, findings, time.monotonic() + seconds).run()
+        _Diagnosis(graph, findings, time.monotonic() + seconds).run()
 
 
-class _Inquiry:
+class _Diagnosis:
     def __init__(self, graph: Graph, findings: Findings[Routes], deadline: float) -> None:
         self._graph, self._findings, self._deadline = graph, findings, deadline
         self._modest = len(graph.customers) <= EXACT_CUSTOMERS.most
@@ -42,13 +42,13 @@ class _Inquiry:
         if cause := self._vehicles_overfull() or self._depots_overfull() or self._lone_customer():
             self._findings.infeasible(cause)
             return
-        if not (cause := self._too_many_strangers()):
+        if not (cause := self._too_many_conflicts()):
             if not self._modest:
                 return
             search = _search(graph, cost_a_route=0, deadline=self._deadline)
             if search.best is not None:
                 self._findings.solution(search.best)
-            if search.floor < math.inf:
+            if search.lower < math.inf:
                 return
             self._findings.infeasible(self._conflict(list(graph.customers)))
             cause = self._conflict(self._smallest_conflict())
@@ -90,9 +90,9 @@ class _Inquiry:
                 return f"no route can serve customer {graph.ids[customer]}: each path through it breaks a rule"
         return None
 
-    def _too_many_strangers(self) -> str | None:
+    def _too_many_conflicts(self) -> str | None:
         graph, count = self._graph, self._graph.fleet.count
-        if count is None or len(graph.customers) > _MOST_FOR_PAIRS or len(apart := strangers(graph)) <= count:
+        if count is None or len(graph.customers) > _MOST_FOR_PAIRS or len(apart := conflict_clique(graph)) <= count:
             return None
         names = _listed([graph.ids[customer] for customer in apart])
         who = f"customers {names} cannot" if len(apart) == 2 else f"no two of customers {names} can"
@@ -143,14 +143,14 @@ def _cannot_serve(graph: Graph, customers: list[int], deadline: float) -> bool:
     return bool(configured_solver(deadline).solve(model) == cp_model.INFEASIBLE)
 
 
-def _search(graph: Graph, cost_a_route: float, deadline: float) -> Ledger[Routes]:
+def _search(graph: Graph, cost_a_route: float, deadline: float) -> Bounds[Routes]:
     """Look for a plan when nothing costs but a route."""
     priced = replace(
         graph.with_fleet(cost_per_distance=0.0, fixed_cost=cost_a_route), opening_cost=np.zeros(graph.depots)
     )
-    ledger = Ledger(_Unheard(), lambda routes: cost_if_valid(priced, routes), step=1)
-    solve_on_cpsat(priced, ledger, deadline - time.monotonic(), threads=1, seed=0)
-    return ledger
+    bounds = Bounds(_Unheard(), lambda routes: cost_if_valid(priced, routes), step=1)
+    solve_on_cpsat(priced, bounds, deadline - time.monotonic(), threads=1, seed=0)
+    return bounds
 
 
 class _Unheard:

@@ -13,7 +13,7 @@ import numpy as np
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.packing import bins_needed
 from ...support.numbers import Flags, Floats, Ints
-from ..ledger import Ledger
+from ..bounds import Bounds
 from ..lp import quiet_highs
 from .capacity_cuts import CapacityCut, violated_cuts
 
@@ -40,15 +40,15 @@ class TwoIndexLp:
     With symmetric arcs a column stands for both directions of an arc, and is at 2 on a route to one customer.
     """
 
-    def __init__(self, graph: Graph, usable: Flags, ledger: Ledger[Routes], cuts: Iterable[CapacityCut] = ()) -> None:
-        self._graph, self._usable, self._ledger = graph, usable, ledger
+    def __init__(self, graph: Graph, usable: Flags, bounds: Bounds[Routes], cuts: Iterable[CapacityCut] = ()) -> None:
+        self._graph, self._usable, self._bounds = graph, usable, bounds
         self._undirected = graph.distances.symmetric and np.array_equal(usable, usable.T)
         self._tails, self._heads = np.nonzero(np.triu(usable) if self._undirected else usable)
         self._at_depot = np.minimum(self._tails, self._heads) < graph.depots
         self.upper = np.where(self._at_depot & self._undirected, 2.0, 1.0)
         lengths = graph.distances.between(self._tails, self._heads)
         costs = lengths * graph.fleet.cost_per_distance + self._at_depot * graph.fleet.fixed_cost / 2
-        self.costs = np.minimum(costs, 2 * ledger.cost)
+        self.costs = np.minimum(costs, 2 * bounds.cost)
         self._scale = 1e3 / (float(np.median(self.costs)) or float(self.costs.max()) or 1.0)
         self._floors = np.full(len(costs), -np.inf)  # on the cost of a plan that uses the column
         self._ranges: Ranges = {}
@@ -62,13 +62,13 @@ class TwoIndexLp:
 
     def tighten(self, deadline: float) -> None:
         """Solve and add violated cuts, in rounds, for as long as that pays."""
-        bounds: list[float] = []
-        while not self._ledger.closed and math.isfinite(self.solve({}, deadline)):
+        history: list[float] = []
+        while not self._bounds.closed and math.isfinite(self.solve({}, deadline)):
             bound, reduced = self.bound()
             self._floors = np.maximum(self._floors, bound + np.maximum(reduced, 0))
-            self._ledger.prove(bound, METHOD)
-            bounds.append(bound)
-            stalled = len(bounds) > _PATIENCE and bound - bounds[-_PATIENCE] <= _WORTHWHILE_GAIN * bound
+            self._bounds.prove(bound, METHOD)
+            history.append(bound)
+            stalled = len(history) > _PATIENCE and bound - history[-_PATIENCE] <= _WORTHWHILE_GAIN * bound
             if stalled or not self.separate():
                 return
 
@@ -137,8 +137,8 @@ class TwoIndexLp:
     def promising_arcs(self) -> Flags:
         """The arcs of the best plan, and all that a better one could use."""
         arcs = np.zeros_like(self._usable)
-        arcs[self._tails, self._heads] = self._floors <= self._ledger.cost - 0.99 * self._ledger.step
-        for route in self._ledger.best or []:
+        arcs[self._tails, self._heads] = self._floors <= self._bounds.cost - 0.99 * self._bounds.step
+        for route in self._bounds.best or []:
             for pair in pairwise([*route, route[0]]):
                 arcs[pair] = True
         return np.asarray((arcs | arcs.T if self._undirected else arcs) & self._usable)

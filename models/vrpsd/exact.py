@@ -36,7 +36,7 @@ def solve_exactly(
 ) -> None:
     """Report ever better plans and bounds until they meet or time is up."""
     began, prover = time.monotonic(), VrpsdProver(instance, findings)
-    ledger, formulation = prover.ledger, parameters.formulation
+    bounds, formulation = prover.bounds, parameters.formulation
     if start:
         prover.offer(math.inf, start)
     outlook = Outlook.DONE if formulation == "l-shaped" else Outlook.RISING
@@ -44,10 +44,10 @@ def solve_exactly(
         if formulation == "auto" and not prover.prices_recourse and left < (1 - _MEAN_SHARE) * seconds:
             break
         outlook = prover.advance(min(_SLICE_SECONDS, left), left)
-    if formulation != "partition" and not ledger.closed and time.monotonic() < began + seconds:
+    if formulation != "partition" and not bounds.closed and time.monotonic() < began + seconds:
         from .lshaped import solve_l_shaped
 
-        solve_l_shaped(instance.restocking, ledger, began + seconds, threads, seed)
+        solve_l_shaped(instance.restocking, bounds, began + seconds, threads, seed)
 
 
 def written_model(instance: Vrpsd) -> "Milp[Routes]":

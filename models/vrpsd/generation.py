@@ -8,9 +8,9 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Floats
-from ..ledger import Ledger
+from ..bounds import Bounds
 from ..steps import Steps
-from .master import Master, Prices
+from .master import Duals, Master
 from .pricing import Column, Pricer
 
 _GENERATION, _ENUMERATION = "column generation with recourse", "set partitioning over enumerated routes"
@@ -26,15 +26,15 @@ _NOISE = 1e-9  # of a plan's cost, for all its routes together
 
 
 class Generation:
-    """It needs a plan in the ledger, whose cost is above 0."""
+    """It needs a best plan, whose cost is above 0."""
 
-    def __init__(self, restocking: Restocking, ledger: Ledger[Routes], remaining: Callable[[], float]) -> None:
-        self._restocking, self._graph, self._ledger, self._remaining = restocking, restocking.graph, ledger, remaining
+    def __init__(self, restocking: Restocking, bounds: Bounds[Routes], remaining: Callable[[], float]) -> None:
+        self._restocking, self._graph, self._bounds, self._remaining = restocking, restocking.graph, bounds, remaining
         self._pricer = Pricer(restocking)
         self._master = Master(self._graph, self._incumbent())
         self._centre = self._first_duals()
-        self._threshold = -_NOISE * ledger.cost / self._graph.max_routes
-        self._proof: tuple[Prices, float] | None = None  # the last prices that gave a bound, and that bound
+        self._threshold = -_NOISE * bounds.cost / self._graph.max_routes
+        self._proof: tuple[Duals, float] | None = None  # the last duals that gave a bound, and that bound
         self._enumerated = 0.0  # the reduced cost up to which all routes have been tried
         self.has_converged = False
 
@@ -45,21 +45,21 @@ class Generation:
             yield from self._close_gap()
 
     def _incumbent(self) -> list[Column]:
-        return [Column(tuple(route), self._restocking.cost(route)) for route in self._ledger.best or []]
+        return [Column(tuple(route), self._restocking.cost(route)) for route in self._bounds.best or []]
 
     def _first_duals(self) -> Floats:
         """Each route's cost, shared out by the customers' part in a full trip and by their nearest neighbours."""
         costs, demand = self._pricer.costs, self._graph.demand[1:]
         radial = (costs[0] + costs[:, 0])[1:] * demand / self._pricer.load_limit
-        nearest = np.sort(np.minimum(costs, costs[:, :1])[1:], axis=1)[:, :3].mean(axis=1) + 1e-9 * self._ledger.cost
-        total = 0.98 * self._ledger.cost
+        nearest = np.sort(np.minimum(costs, costs[:, :1])[1:], axis=1)[:, :3].mean(axis=1) + 1e-9 * self._bounds.cost
+        total = 0.98 * self._bounds.cost
         radial *= min(1.0, total / (radial.sum() or 1.0))
         return np.asarray(radial + (total - radial.sum()) * nearest / nearest.sum())
 
     def _converge(self) -> Steps[bool]:
         """False if the LP fails."""
         master, values = self._master, [-math.inf]
-        while not self._ledger.closed:
+        while not self._bounds.closed:
             if not (yield from self._generate()):
                 return False
             self._take_plan()
@@ -73,13 +73,13 @@ class Generation:
     def _generate(self) -> Steps[bool]:
         """Add the routes that a quick pricing finds, and move the box, until the LP needs no slack."""
         master, customers = self._master, len(self._centre)
-        width = _BOX * self._ledger.cost / customers
+        width = _BOX * self._bounds.cost / customers
         master.add(self._incumbent())
-        while width < 1e6 * self._ledger.cost:
+        while width < 1e6 * self._bounds.cost:
             master.set_box(self._centre, width)
             if not master.solve():
                 return False
-            reduced = self._pricer.costs - master.prices().arcs
+            reduced = self._pricer.costs - master.lagrangian().arcs
             priced = yield from self._pricer.cheapest(reduced, 1e4 * self._threshold, _QUICK_EFFORT, quick=True)
             if not master.add(priced.columns):
                 self._centre = master.duals[:customers]
@@ -93,28 +93,28 @@ class Generation:
         found, complete = yield from self._price_exactly(0.0, _PATIENT_EFFORT)
         if complete:
             return found
-        shortfall = self._master.value - self._ledger.floor
+        shortfall = self._master.value - self._bounds.lower
         if shortfall <= _WITHIN_REACH * self._master.value:
             return found or (yield from self._price_exactly(0.0, math.inf))[0]
         # Lower duals are easier to price. Lowering them by load tells most on the full routes, which have the recourse.
-        weights, floor = self._graph.demand[1:] + 1e-9, self._ledger.floor
+        weights, floor = self._graph.demand[1:] + 1e-9, self._bounds.lower
         more, _ = yield from self._price_exactly((1 - _STRIDE) * shortfall * weights / weights.sum(), math.inf)
-        return found or more or self._ledger.floor > floor
+        return found or more or self._bounds.lower > floor
 
-    def _price_exactly(self, rebates: Floats | float, effort: float) -> Steps[tuple[bool, bool]]:
+    def _price_exactly(self, lowered_by: Floats | float, effort: float) -> Steps[tuple[bool, bool]]:
         """Whether it found new routes, and whether it came to an end."""
-        prices = self._master.prices(rebates)
-        priced = yield from self._pricer.cheapest(self._pricer.costs - prices.arcs, self._threshold, effort)
+        duals = self._master.lagrangian(lowered_by)
+        priced = yield from self._pricer.cheapest(self._pricer.costs - duals.arcs, self._threshold, effort)
         if priced.least is not None:
             # No two routes of a plan have the same last stop, and each of these figures is below 0.
-            bound = prices.base + math.fsum(np.sort(priced.least)[: self._graph.max_routes])
-            self._proof = prices, bound
-            self._ledger.prove(bound, _GENERATION)
+            bound = duals.base + math.fsum(np.sort(priced.least)[: self._graph.max_routes])
+            self._proof = duals, bound
+            self._bounds.prove(bound, _GENERATION)
         return self._master.add(priced.columns) > 0, priced.least is not None
 
     def _take_plan(self) -> None:
         if all(amount > 0.99 for _, amount in self._master.support):
-            self._ledger.offer([list(column.route) for column, _ in self._master.support])
+            self._bounds.offer([list(column.route) for column, _ in self._master.support])
 
     def _close_gap(self) -> Steps[None]:
         """A plan costs at least the bound plus the reduced cost of any one of its routes.
@@ -124,12 +124,12 @@ class Generation:
         """
         if self._proof is None:
             return
-        prices, bound = self._proof
+        duals, bound = self._proof
         for share in _GAP_SHARES:
-            threshold = share * (self._ledger.cost - bound)
-            if self._ledger.closed or threshold <= self._enumerated:
+            threshold = share * (self._bounds.cost - bound)
+            if self._bounds.closed or threshold <= self._enumerated:
                 continue
-            columns = yield from self._pricer.all_below(self._pricer.costs - prices.arcs, threshold, _MOST_ROUTES)
+            columns = yield from self._pricer.all_below(self._pricer.costs - duals.arcs, threshold, _MOST_ROUTES)
             if columns is None:
                 return
             if share == 1 or len(columns) > _FEW_ROUTES:
@@ -143,11 +143,11 @@ class Generation:
         from ..highs import solve_on_highs  # Pyomo takes a while to load, and many proofs end without it
         from .partition import PartitionModel
 
-        ledger, dearest_first = self._ledger, sorted([*columns, *self._incumbent()], key=lambda column: -column.cost)
+        bounds, dearest_first = self._bounds, sorted([*columns, *self._incumbent()], key=lambda column: -column.cost)
         cheapest = {frozenset(column.route): column for column in dearest_first}
         model = PartitionModel(self._graph, list(cheapest.values()), self._master.binding_cuts())
-        within_pool = Ledger(_Capped(ledger, ceiling), ledger.judge)
-        within_pool.offer(ledger.best or [])
+        within_pool = Bounds(_Capped(bounds, ceiling), bounds.evaluate)
+        within_pool.offer(bounds.best or [])
         solve_on_highs(model, within_pool, self._remaining(), threads=1, seed=0)
         return within_pool.closed
 
@@ -155,14 +155,14 @@ class Generation:
 class _Capped:
     """Turns what is found about the plans of a pool into what holds for all plans."""
 
-    def __init__(self, ledger: Ledger[Routes], ceiling: float) -> None:
-        self._ledger, self._ceiling = ledger, ceiling
+    def __init__(self, bounds: Bounds[Routes], ceiling: float) -> None:
+        self._bounds, self._ceiling = bounds, ceiling
 
     def bound(self, value: float, method: str) -> None:
-        self._ledger.prove(min(value, self._ceiling), _ENUMERATION)
+        self._bounds.prove(min(value, self._ceiling), _ENUMERATION)
 
     def solution(self, solution: Routes) -> None:
-        self._ledger.offer(solution)
+        self._bounds.offer(solution)
 
     def infeasible(self, cause: str) -> None:
         """A pool always holds the best plan so far."""

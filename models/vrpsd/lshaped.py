@@ -6,8 +6,8 @@ from itertools import pairwise
 from ...instances.routing.graph import Graph, Routes
 from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Flags
+from ..bounds import Bounds
 from ..highs import solve_on_highs
-from ..ledger import Ledger
 from ..routing.coarse import coarsened, usable_arcs
 from ..routing.model import RoutingModel
 from ..routing.two_index import TwoIndexLp
@@ -58,31 +58,31 @@ class LShapedModel(RoutingModel):
 class _Relay:
     """Passes findings on under the method's own name, and keeps each plan that HiGHS comes up with."""
 
-    def __init__(self, ledger: Ledger[Routes]) -> None:
-        self._ledger = ledger
+    def __init__(self, bounds: Bounds[Routes]) -> None:
+        self._bounds = bounds
         self.routes: Routes = []
 
-    def judge(self, solution: Routes) -> float | None:
-        if (cost := self._ledger.judge(solution)) is not None:
+    def evaluate(self, solution: Routes) -> float | None:
+        if (cost := self._bounds.evaluate(solution)) is not None:
             self.routes += solution
         return cost
 
     def bound(self, value: float, method: str) -> None:
-        self._ledger.prove(value, _METHOD)
+        self._bounds.prove(value, _METHOD)
 
     def solution(self, solution: Routes) -> None:
-        self._ledger.offer(solution)
+        self._bounds.offer(solution)
 
     def infeasible(self, cause: str) -> None:
-        self._ledger.rule_out(_METHOD)
+        self._bounds.rule_out(_METHOD)
 
 
-def solve_l_shaped(restocking: Restocking, ledger: Ledger[Routes], deadline: float, threads: int, seed: int) -> None:
+def solve_l_shaped(restocking: Restocking, bounds: Bounds[Routes], deadline: float, threads: int, seed: int) -> None:
     """Solve, price the routes that turned up, and solve again. With any cuts, the model is a relaxation."""
-    graph, relay = relaxed(restocking.graph), _Relay(ledger)
-    own, coarse = Ledger(relay, relay.judge), coarsened(graph, _STEPS)
-    if ledger.best:
-        own.offer(ledger.best)
+    graph, relay = relaxed(restocking.graph), _Relay(bounds)
+    own, coarse = Bounds(relay, relay.evaluate), coarsened(graph, _STEPS)
+    if bounds.best:
+        own.offer(bounds.best)
     # The arcs that the root rules out are too dear even without recourse.
     root = TwoIndexLp(graph, usable_arcs(coarse), own)
     root.tighten((time.monotonic() + deadline) / 2)

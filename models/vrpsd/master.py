@@ -17,7 +17,7 @@ _COST_A_CUSTOMER = 100.0  # after scaling, to suit HiGHS's tolerances
 _MOST_COLUMNS = 2500
 
 
-class Prices(NamedTuple):
+class Duals(NamedTuple):
     """Every valid plan costs at least `base` plus the reduced costs of its routes, which are sums over `arcs`."""
 
     base: float
@@ -110,15 +110,15 @@ class Master:
             self._highs.deleteCols(int(dropped.sum()), slacks + np.flatnonzero(dropped).astype(np.int32))
             self._columns = [column for column, gone in zip(self._columns, dropped, strict=True) if not gone]
 
-    def prices(self, rebates: Floats | float = 0.0) -> Prices:
-        """From the last duals, each customer's lowered by its rebate. Weak duality holds for any of the right sign."""
+    def lagrangian(self, lowered_by: Floats | float = 0.0) -> Duals:
+        """From the last duals, each customer's lowered by so much. Weak duality holds for any of the right sign."""
         duals = self.duals.copy()
-        duals[: self._customers] -= rebates
+        duals[: self._customers] -= lowered_by
         sides = np.where(duals > 0, self._lower, self._upper)
         rows = np.flatnonzero(np.isfinite(sides) & (duals != 0))
         terms, sets = duals[rows] * sides[rows], self._sets[rows]
         rounding = 1e-12 * (np.abs(terms).sum() + np.abs(duals).sum())
-        return Prices(math.fsum(terms) - float(rounding), (~sets).T @ (duals[rows, None] * sets))
+        return Duals(math.fsum(terms) - float(rounding), (~sets).T @ (duals[rows, None] * sets))
 
 
 def _entries(sets: Flags, columns: list[Column]) -> Floats:

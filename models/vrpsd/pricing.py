@@ -12,8 +12,8 @@ from ...support.recourse import demands_of, work_of_a_step
 from ..steps import Steps
 from ..tolerance import TOLERANCE_SHARE
 from .completions import Completions, label, new_completions
+from .depth_first import Rules, begin, go_on, new_stack
 from .relaxation import relaxed
-from .walk import Rules, begin, go_on, new_walk
 
 MOST_CUSTOMERS = 250
 _ROUGH, _PRECISE = 3e-4, 1e-11  # probabilities to neglect; the second keeps a price within about 1e-9 of the cost
@@ -73,7 +73,7 @@ class Pricer:
             float((demands.reach / means).max()),
             float((demands.most / means).max()),
         )
-        self._walk = new_walk(graph.size, _most_stops(restocking), capacity)
+        self._stack = new_stack(graph.size, _most_stops(restocking), capacity)
         self._quick, self._tight = (
             new_completions(self.costs, graph.demand, self.load_limit, neighbours)
             for neighbours in (_FEW_NEIGHBOURS, _MANY_NEIGHBOURS)
@@ -85,7 +85,7 @@ class Pricer:
         label(completions, reduced)
         columns, least, complete = [], np.full(self.graph.size, threshold), True
         for last_stop in self.graph.customers:
-            begin(self._walk, completions, last_stop, threshold, tightens=True)
+            begin(self._stack, completions, last_stop, threshold, tightens=True)
             found: list[Column] = []
             for ended in self._walking(completions, reduced, effort):
                 found += self._found()
@@ -95,7 +95,7 @@ class Pricer:
             else:
                 complete = False
             columns += found[-3:]
-            least[last_stop] = self._walk.state[0].threshold
+            least[last_stop] = self._stack.state[0].threshold
             yield
         return Priced(columns, least[1:] if complete else None)
 
@@ -105,7 +105,7 @@ class Pricer:
         cheapest: dict[frozenset[int], Column] = {}
         orders = 0
         for last_stop in self.graph.customers:
-            begin(self._walk, self._tight, last_stop, threshold, tightens=False)
+            begin(self._stack, self._tight, last_stop, threshold, tightens=False)
             for ended in self._walking(self._tight, reduced, math.inf):
                 for column in self._found():
                     orders, stops = orders + 1, frozenset(column.route)
@@ -120,17 +120,17 @@ class Pricer:
 
     def _walking(self, completions: Completions, reduced: Floats, effort: float) -> Iterator[bool]:
         while effort > 0:
-            yield go_on(self._rules, completions, reduced, self._walk, int(min(effort, _EFFORT_A_CALL)))
-            effort -= self._walk.state[0].work
+            yield go_on(self._rules, completions, reduced, self._stack, int(min(effort, _EFFORT_A_CALL)))
+            effort -= self._stack.state[0].work
 
     def _found(self) -> list[Column]:
-        if not (count := self._walk.state[0].found):
+        if not (count := self._stack.state[0].found):
             return []
-        lengths = self._walk.routes[:count, 0]
+        lengths = self._stack.routes[:count, 0]
         places = np.arange(lengths.max() + 2)
         sites = np.zeros((count, len(places)), np.int64)
-        sites[:, 1:-1] = self._walk.routes[:count, 1 : len(places) - 1]
+        sites[:, 1:-1] = self._stack.routes[:count, 1 : len(places) - 1]
         sites[places > lengths[:, None]] = 0
         plain = self.costs[sites[:, :-1], sites[:, 1:]].sum(axis=1, where=places[:-1] <= lengths[:, None])
-        rows = zip(sites.tolist(), lengths.tolist(), (plain + self._walk.recourses[:count]).tolist(), strict=True)
+        rows = zip(sites.tolist(), lengths.tolist(), (plain + self._stack.recourses[:count]).tolist(), strict=True)
         return [Column(tuple(row[: length + 1]), cost) for row, length, cost in rows]

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...instances.vrpsd.instance import Vrpsd
+from ..bounds import Bounds
 from ..findings import Findings
-from ..ledger import Ledger
 from ..prover import Outlook, Prover
 from ..routing.proof.prover import warm_up as warm_up_routing
 from ..steps import Steps
@@ -30,25 +30,25 @@ def expected_cost_if_valid(instance: Vrpsd, routes: Routes) -> float | None:
     return verdict.objective if verdict.valid else None
 
 
-def ledger_for(instance: Vrpsd, findings: Findings[Routes]) -> Ledger[Routes]:
-    return Ledger(findings, partial(expected_cost_if_valid, instance))
+def bounds_for(instance: Vrpsd, findings: Findings[Routes]) -> Bounds[Routes]:
+    return Bounds(findings, partial(expected_cost_if_valid, instance))
 
 
 class VrpsdProver(Prover[Routes]):
     """It is also the `Findings` of the bound on mean demands."""
 
     def __init__(self, instance: Vrpsd, findings: Findings[Routes]) -> None:
-        self.ledger, self._instance = ledger_for(instance, findings), instance
+        self.bounds, self._instance = bounds_for(instance, findings), instance
         self._on_means, self._mean_outlook = MeanDemandProver(instance.graph, self), Outlook.RISING
         self._can_price = can_price(instance.restocking)
         self._generation: Generation | None = None
         self._work: Steps[None] | None = None
         self._seconds = self._mean_seconds = self._hope_ends = 0.0
         if instance.load_factor > 1:
-            self.ledger.prove(radial.radial_bound(instance.restocking), radial.METHOD)
+            self.bounds.prove(radial.radial_bound(instance.restocking), radial.METHOD)
 
     def offer(self, objective: float, solution: Routes) -> None:
-        self.ledger.offer(solution)
+        self.bounds.offer(solution)
         self._on_means.offer(objective, solution)
         if self._mean_outlook is Outlook.WAITING:
             self._mean_outlook = Outlook.SLOW
@@ -67,7 +67,7 @@ class VrpsdProver(Prover[Routes]):
             if owed >= _SHORTEST_TURN or not self._mean_seconds:
                 self._mean_outlook = self._on_means.advance(owed, share * remaining)
                 self._mean_seconds += time.perf_counter() - began
-        while self._work and not self.ledger.closed:
+        while self._work and not self.bounds.closed:
             if next(self._work, _ENDED) is _ENDED:
                 self._work = None
             if time.perf_counter() >= began + seconds:
@@ -81,21 +81,21 @@ class VrpsdProver(Prover[Routes]):
         return self._work is not None
 
     def _resume_pricing(self) -> None:
-        plan, restocking = self.ledger.best, self._instance.restocking
-        if self.ledger.cost == 0:
-            self.ledger.prove(0, "no cost is negative")
+        plan, restocking = self.bounds.best, self._instance.restocking
+        if self.bounds.cost == 0:
+            self.bounds.prove(0, "no cost is negative")
         elif plan and self._can_price and not self._work and sum(map(len, plan)) <= (1 + _LONGEST_ROUTES) * len(plan):
-            self._generation = self._generation or Generation(restocking, self.ledger, self._remaining)
+            self._generation = self._generation or Generation(restocking, self.bounds, self._remaining)
             self._work = self._generation.work()
 
     def _remaining(self) -> float:
         return max(self._hope_ends - time.perf_counter(), 0.0)
 
     def _means_can_help(self) -> bool:
-        return self._mean_outlook in _MEAN_SHARES and self._on_means.ceiling > self.ledger.floor
+        return self._mean_outlook in _MEAN_SHARES and self._on_means.ceiling > self.bounds.lower
 
     def _outlook(self) -> Outlook:
-        if self.ledger.closed:
+        if self.bounds.closed:
             return Outlook.DONE
         if self._work:
             return Outlook.CLOSING if len(self._instance.customers) <= _SMALL else Outlook.RISING
@@ -104,14 +104,14 @@ class VrpsdProver(Prover[Routes]):
         return Outlook.RISING if self._mean_outlook is Outlook.RISING else Outlook.SLOW  # its closing is not ours
 
     def bound(self, value: float, method: str) -> None:
-        self.ledger.prove(value, method)
+        self.bounds.prove(value, method)
 
     def solution(self, solution: Routes) -> None:
-        self.ledger.offer(solution)
+        self.bounds.offer(solution)
         self._resume_pricing()
 
     def infeasible(self, cause: str) -> None:
-        self.ledger.rule_out("column generation on mean demands")
+        self.bounds.rule_out("column generation on mean demands")
 
 
 def warm_up(instance: Vrpsd) -> None:

@@ -7,15 +7,15 @@ import numpy as np
 from ...steps import Steps
 from .branching import split_on_depot
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
-from .ledger import Stalled
-from .narrowing import Certificate, narrow_if_due
+from .fixing import Certificate, fix_if_due
 from .node import Node
 from .paths import paths_of
 from .pricing import Pricing
 from .problem import Problem
 from .proximal import Proximal
-from .rows import Prices
-from .source import Care
+from .rows import Duals
+from .source import Stage
+from .state import Stalled
 
 _LEAST_STRIDE, _MOST_STRIDE = 0.5, 30.0
 _SMOOTHING = 0.5
@@ -31,7 +31,7 @@ class Ascent:
         self._certificate: Certificate | None = None
         self.master, self._centre = Proximal(problem, node), node.duals
         self.master.add_routes(node.paths.take(node.admitted(node.paths)))
-        self._seconds = dict.fromkeys(Care, 0.0)
+        self._seconds = dict.fromkeys(Stage, 0.0)
         self._overflows = 0
         self._last_exact, self._stride = -np.inf, _LEAST_STRIDE
 
@@ -49,12 +49,12 @@ class Ascent:
         bounds: list[float] = []
         while True:
             yield from self._round()
-            node.rows, node.duals, node.paths = self.master.sheet.rows, self._centre, self.master.support()[0]
+            node.rows, node.duals, node.paths = self.master.constraints.rows, self._centre, self.master.support()[0]
             if self._certificate is None:
                 raise Stalled
             bounds.append(max([self._certificate.bound, *bounds]))
             if node.bound >= problem.cutoff or (
-                node.thorough and (yield from narrow_if_due(problem, node, self._certificate))
+                node.thorough and (yield from fix_if_due(problem, node, self._certificate))
             ):
                 return []
             if self._tailing_off(bounds):
@@ -72,15 +72,15 @@ class Ascent:
         return len(bounds) > 3 and bounds[-1] - bounds[-4] < worthwhile * self._gap()
 
     def _round(self) -> Steps[None]:
-        ledger, settled = self.problem.ledger, False
+        state, settled = self.problem.state, False
         for step in range(_STEPS_A_ROUND):
-            if ledger.seeds:
-                seeds, ledger.seeds = paths_of(ledger.seeds), []
+            if state.seeds:
+                seeds, state.seeds = paths_of(state.seeds), []
                 self.master.add_routes(seeds.take(self.node.admitted(seeds)))
-            care = Care.EXACT if settled or step == _STEPS_A_ROUND - 1 or self._exact_is_due() else Care.SPARSE
-            shortfall = yield from self._price(care)
+            stage = Stage.EXACT if settled or step == _STEPS_A_ROUND - 1 or self._exact_is_due() else Stage.SPARSE
+            shortfall = yield from self._price(stage)
             settled = step > 1 and -shortfall <= _SETTLED * self._gap()
-            if (settled and care is Care.EXACT) or self.node.bound >= self.problem.cutoff:
+            if (settled and stage is Stage.EXACT) or self.node.bound >= self.problem.cutoff:
                 return
             factor = 1.4 if -shortfall <= _SETTLED * self._gap() else 0.7
             self._stride = min(max(factor * self._stride, _LEAST_STRIDE), _MOST_STRIDE)
@@ -88,24 +88,24 @@ class Ascent:
             yield
 
     def _exact_is_due(self) -> bool:
-        ledger, exact = self.problem.ledger, self._seconds[Care.EXACT]
-        last_chance = ledger.remaining() < 2 * exact + self._seconds[Care.SPARSE]
-        return last_chance or exact < 2 * self._seconds[Care.SPARSE] or ledger.now() - self._last_exact >= 1.5 * exact
+        state, exact = self.problem.state, self._seconds[Stage.EXACT]
+        last_chance = state.remaining() < 2 * exact + self._seconds[Stage.SPARSE]
+        return last_chance or exact < 2 * self._seconds[Stage.SPARSE] or state.now() - self._last_exact >= 1.5 * exact
 
-    def _price(self, care: Care) -> Steps[float]:
-        node, ledger = self.node, self.problem.ledger
-        started, prices = ledger.now(), Prices(self.master.sheet, self._centre, node.must_open, node.may_open)
-        priced = yield from self._pricing.price(prices, care)
-        self._seconds[care] = ledger.now() - started
+    def _price(self, stage: Stage) -> Steps[float]:
+        node, state = self.node, self.problem.state
+        started, duals = state.now(), Duals(self.master.constraints, self._centre, node.must_open, node.may_open)
+        priced = yield from self._pricing.price(duals, stage)
+        self._seconds[stage] = state.now() - started
         if priced is None:  # better duals may need fewer labels
             self._overflows += 1
             if self._overflows > _MOST_OVERFLOWS:
                 raise Stalled
-            self._last_exact = ledger.now()
+            self._last_exact = state.now()
             return -np.inf
-        if care is Care.EXACT:
-            self._last_exact = ledger.now()
-            self._certificate = Certificate(prices, prices.base + priced.shortfall, self._seconds[care])
+        if stage is Stage.EXACT:
+            self._last_exact = state.now()
+            self._certificate = Certificate(duals, duals.base + priced.shortfall, self._seconds[stage])
             node.bound = max(node.bound, self._certificate.bound)
             self._on_rise()
         self.master.add_routes(priced.paths)
@@ -119,16 +119,18 @@ class Ascent:
     def _cut(self) -> Steps[None]:
         problem, master, customers = self.problem, self.master, self.problem.customers
         paths, amounts = master.support()
-        seconds = self._seconds[Care.EXACT] / 2  # a round here prices far less often than one of the LP
+        seconds = self._seconds[Stage.EXACT] / 2  # a round here prices far less often than one of the LP
         kept = np.abs(self._centre) > 1e-2 * problem.unit
         kept[:customers] = True
-        kept[customers:] |= np.array([row.lasting for row in master.sheet.rows])
+        kept[customers:] |= np.array([row.lasting for row in master.constraints.rows])
         rows = robust_rows(problem, paths, amounts, master.opened)
         yield
-        if self.node.thorough and (room := room_for_subsets(master.sheet, seconds)) > 0:
-            rows += subset_rows(master.sheet, paths, amounts, room, forgetful=True)
+        if self.node.thorough and (room := room_for_subsets(master.constraints, seconds)) > 0:
+            rows += subset_rows(master.constraints, paths, amounts, room, forgetful=True)
         if self._pricing.tighten(paths.take(amounts > 0.05), room_for_neighbours(problem, self.node.thorough, seconds)):
             master.keep_routes(self._pricing.admit(master.paths))
-        master.set_rows([row for row, stays in zip(master.sheet.rows, kept[customers:], strict=True) if stays] + rows)
+        master.set_rows(
+            [row for row, stays in zip(master.constraints.rows, kept[customers:], strict=True) if stays] + rows
+        )
         self._centre = np.append(self._centre[kept], np.zeros(len(rows)))
         self._move()

@@ -11,7 +11,7 @@ from .depots import violated_links
 from .memories import MOST_ITEMS
 from .paths import Paths
 from .problem import Problem
-from .rows import Crossing, Row, Sheet, Subset
+from .rows import Constraints, Crossing, Row, SubsetRow
 
 _LEAST_VIOLATION = 0.03
 _NEW_ROWS_A_CUSTOMER = 3
@@ -38,10 +38,10 @@ def robust_rows(problem: Problem, paths: Paths, amounts: Floats, opened: Floats)
     return [*rows, *violated_links(problem, paths, amounts, opened)]
 
 
-def room_for_subsets(sheet: Sheet, pricing_seconds: float | None) -> int:
+def room_for_subsets(constraints: Constraints, pricing_seconds: float | None) -> int:
     """How many subset rows to add at most. A pool has no pricing to slow down."""
-    problem = sheet.problem
-    room = problem.ledger.limits.subset_rows - len(sheet.subsets)
+    problem = constraints.problem
+    room = problem.state.limits.subset_rows - len(constraints.subsets)
     if pricing_seconds is None:
         return min(room, 20 + problem.customers // 2)
     return 0 if _too_slow(problem, pricing_seconds) else min(room, 15 + problem.customers // 4)
@@ -53,19 +53,19 @@ def room_for_neighbours(problem: Problem, thorough: bool, pricing_seconds: float
 
 
 def _too_slow(problem: Problem, pricing_seconds: float) -> bool:
-    return pricing_seconds > max(0.2, min(problem.ledger.remaining() / 40, 2.0), min(problem.size / 400, 2.5))
+    return pricing_seconds > max(0.2, min(problem.state.remaining() / 40, 2.0), min(problem.size / 400, 2.5))
 
 
-def subset_rows(sheet: Sheet, paths: Paths, amounts: Floats, most: int, forgetful: bool) -> list[Row]:
+def subset_rows(constraints: Constraints, paths: Paths, amounts: Floats, most: int, forgetful: bool) -> list[Row]:
     """Of any three customers, at most one route visits two.
 
     A `forgetful` row remembers only the stops that the LP's routes make between the two, which keeps pricing fast.
     """
-    problem, routes = sheet.problem, paths.routes()
+    problem, routes = constraints.problem, paths.routes()
     visits = np.zeros((paths.total, problem.size), np.bool_)
     visits[paths.owners(), paths.sites] = True
     visits &= problem.is_customer
-    remembered, uses = sheet.memory.sum(axis=1), np.zeros(problem.size, np.int64)
+    remembered, uses = constraints.memory.sum(axis=1), np.zeros(problem.size, np.int64)
     rows: list[Row] = []
     for triple in _violated_triples(problem, visits, amounts):
         if len(rows) >= most:
@@ -76,12 +76,12 @@ def subset_rows(sheet: Sheet, paths: Paths, amounts: Floats, most: int, forgetfu
         if forgetful:
             paying = np.flatnonzero(visits[:, triple].sum(axis=1) >= 2)
             memory = flags_of(problem, [*triple, *(site for each in paying for site in _between(routes[each], triple))])
-            memory |= sheet.memory[:, sheet.members[triple].all(axis=0)].any(axis=1)
+            memory |= constraints.memory[:, constraints.members[triple].all(axis=0)].any(axis=1)
             if remembered[memory].max() >= MOST_ITEMS:
                 continue
         remembered += memory
         uses += members
-        rows.append(Subset(members=members, memory=memory, upper=1))
+        rows.append(SubsetRow(members=members, memory=memory, upper=1))
     return rows
 
 

@@ -21,7 +21,7 @@ from .problem import Problem
 _PARTIAL = np.dtype(
     [
         *LABEL_FIELDS,
-        *((name, "f8") for name in ("price", "load", "time", "duration")),  # `price` is the cost that is not reduced
+        *((name, "f8") for name in ("full_cost", "load", "time", "duration")),  # `cost` is the reduced one
         ("visited", "i8"),  # a hash of the set of customers
         ("branches", "i8"),  # a hash of how often the sets of the branching rows were entered
         ("dominated", "?"),
@@ -86,9 +86,9 @@ def enumerate_routes(sweep: Sweep, backward: Side, rules: Rules, partials: int, 
         return None
     ends = store.ends[: store.tally[0].ended]
     ended = store.partials[ends]
-    prices = ended["price"] + rules.costs[ended["site"], sweep.depot]
+    costs = ended["full_cost"] + rules.costs[ended["site"], sweep.depot]
     hashes = ended["visited"] ^ ended["branches"]
-    order = np.argsort(prices, kind="stable")
+    order = np.argsort(costs, kind="stable")
     return traced(store.partials, ends[order[np.unique(hashes[order], return_index=True)[1]]])
 
 
@@ -158,7 +158,7 @@ def _go_on(sweep: Sweep, backward: Side, rules: Rules, store: _Store, index: int
 @inlined
 def _drive(rules: Rules, label: Label, head: int, child: Label) -> bool:
     tail = label.site
-    child.price = label.price + rules.costs[tail, head]
+    child.full_cost = label.full_cost + rules.costs[tail, head]
     child.load = label.load + rules.demand[head]
     child.time = max(label.time + rules.service[tail] + rules.travel[tail, head], rules.opens[head])
     child.duration = label.duration + rules.travel[tail, head] + rules.service[head]
@@ -193,4 +193,4 @@ def _insert(rules: Rules, store: _Store, child: Label) -> None:
 @inlined
 def _no_worse(rules: Rules, label: Label, other: Label) -> bool:
     in_time = label.time <= other.time and (label.duration <= other.duration or rules.duration_limit == np.inf)
-    return label.price <= other.price and in_time
+    return label.full_cost <= other.full_cost and in_time

@@ -6,15 +6,15 @@ import numpy as np
 
 from ....support.numbers import Floats
 from ...steps import Steps
-from .ledger import Stalled
+from .fixing import Certificate
 from .master import Master
-from .narrowing import Certificate
 from .node import Node
 from .paths import Paths, paths_of
 from .pool import Pool
 from .problem import Problem
-from .rows import Prices, Row
-from .source import Care
+from .rows import Duals, Row
+from .source import Stage
+from .state import Stalled
 
 _SMOOTHING = 0.7
 _BOX = 0.2  # half of its width, in short arcs
@@ -29,7 +29,7 @@ class Generation:
         self.master.add_routes(node.paths.take(node.admitted(node.paths)))
         self.centre = node.duals
         self.certificate: Certificate | None = None  # of the last exact pricing
-        self.seconds = dict.fromkeys(Care, 0.0)  # of the last pricing of each kind
+        self.seconds = dict.fromkeys(Stage, 0.0)  # of the last pricing of each kind
         self._estimate = -np.inf  # of the bound at the centre
         self._exact_due = 0.0 if node.depth == 0 else np.inf
         self._lp_seconds = 0.0
@@ -48,65 +48,67 @@ class Generation:
     def drop_stale_routes(self) -> None:
         self.master.keep_routes(self.node.admitted(self.master.paths))
 
-    def converge(self, last: Care) -> Steps[None]:
-        """Until pricing with this care finds nothing of note, and the LP needs no slack; or the node is pruned."""
-        cares = [care for care in self.node.source.cares if care <= last] or [Care.EXACT]
+    def converge(self, last: Stage) -> Steps[None]:
+        """Until pricing at this stage finds nothing of note, and the LP needs no slack; or the node is pruned."""
+        stages = [stage for stage in self.node.source.stages if stage <= last] or [Stage.EXACT]
         pooled = isinstance(self.node.source, Pool)
         width, level = self.problem.unit * (_POOL_BOX if pooled else _BOX), 0
         self._estimate = -np.inf
         self._add_seeds()
         if not pooled:
-            yield from self._price_centre(cares[level])
+            yield from self._price_centre(stages[level])
         while not self.pruned:
-            if self.problem.ledger.now() >= self._exact_due and self._estimate > self.node.bound:
-                self.master.add_routes((yield from self._price(self.centre, Care.EXACT))[0])
-            elif self._estimate >= self.problem.cutoff and cares[level] is cares[-1]:
-                yield from self._price_centre(Care.EXACT)
+            if self.problem.state.now() >= self._exact_due and self._estimate > self.node.bound:
+                self.master.add_routes((yield from self._price(self.centre, Stage.EXACT))[0])
+            elif self._estimate >= self.problem.cutoff and stages[level] is stages[-1]:
+                yield from self._price_centre(Stage.EXACT)
             if self.pruned:
                 return
             yield from self._solve(width)
-            settled = yield from self._step(cares[level], 0.0 if pooled or cares[level] is Care.EXACT else _SMOOTHING)
+            settled = yield from self._step(
+                stages[level], 0.0 if pooled or stages[level] is Stage.EXACT else _SMOOTHING
+            )
             if not settled:
-                level = self._cheaper_level(cares, level)
-            elif self.master.slack > 1e-6 and (self.master.value < self.problem.cutoff or level == len(cares) - 1):
+                level = self._cheaper_level(stages, level)
+            elif self.master.slack > 1e-6 and (self.master.value < self.problem.cutoff or level == len(stages) - 1):
                 width *= 2
                 if width > 1e6 * self.problem.cutoff:
                     raise Stalled
-            elif level == len(cares) - 1:
+            elif level == len(stages) - 1:
                 return
             else:
                 level += 1
                 self._estimate = -np.inf
-                if cares[level] is not Care.EXACT:
-                    yield from self._price_centre(cares[level])
+                if stages[level] is not Stage.EXACT:
+                    yield from self._price_centre(stages[level])
 
-    def _cheaper_level(self, cares: list[Care], level: int) -> int:
-        while level > 0 and self.seconds[cares[level]] > 2 * (self.seconds[cares[level - 1]] + self._lp_seconds):
+    def _cheaper_level(self, stages: list[Stage], level: int) -> int:
+        while level > 0 and self.seconds[stages[level]] > 2 * (self.seconds[stages[level - 1]] + self._lp_seconds):
             level -= 1
         return level
 
     def _add_seeds(self) -> None:
-        ledger = self.problem.ledger
-        if ledger.seeds and self.node.depth == 0:
-            seeds, ledger.seeds = paths_of(ledger.seeds), []
+        state = self.problem.state
+        if state.seeds and self.node.depth == 0:
+            seeds, state.seeds = paths_of(state.seeds), []
             self.master.add_routes(seeds.take(self.node.admitted(seeds)))
 
     def _solve(self, width: float) -> Steps[None]:
-        master, started = self.master, self.problem.ledger.now()
+        master, started = self.master, self.problem.state.now()
         master.set_box(self.centre, width)
         if not (yield from master.solve()):
             raise Stalled
-        self._lp_seconds = self.problem.ledger.now() - started
+        self._lp_seconds = self.problem.state.now() - started
         if master.paths.total > 500 + 3 * len(self.centre):
             master.trim_routes(300 + 2 * len(self.centre))
         yield
 
-    def _step(self, care: Care, smoothing: float) -> Steps[bool]:
+    def _step(self, stage: Stage, smoothing: float) -> Steps[bool]:
         """Price between the centre and the LP's duals, and add the routes that the LP lacks. True if it is settled."""
         master = self.master
         for weight in (smoothing, 0.0) if smoothing else (0.0,):
             duals = weight * self.centre + (1 - weight) * master.duals
-            paths, estimate = yield from self._price(duals, care)
+            paths, estimate = yield from self._price(duals, stage)
             if estimate > self._estimate:
                 self.centre, self._estimate = duals, estimate
             if master.value - self._estimate <= self._tolerance():
@@ -120,22 +122,22 @@ class Generation:
         value = self.master.value
         return max(0.0, min(0.02 * (self.problem.cutoff - value), 3e-4 * value))
 
-    def _price_centre(self, care: Care) -> Steps[None]:
-        paths, self._estimate = yield from self._price(self.centre, care)
+    def _price_centre(self, stage: Stage) -> Steps[None]:
+        paths, self._estimate = yield from self._price(self.centre, stage)
         self.master.add_routes(paths)
 
-    def _price(self, duals: Floats, care: Care) -> Steps[tuple[Paths, float]]:
-        node, ledger = self.node, self.problem.ledger
-        started, prices = ledger.now(), Prices(self.master.sheet, duals, node.must_open, node.may_open)
-        priced = yield from node.source.price(prices, care)
+    def _price(self, values: Floats, stage: Stage) -> Steps[tuple[Paths, float]]:
+        node, state = self.node, self.problem.state
+        started, duals = state.now(), Duals(self.master.constraints, values, node.must_open, node.may_open)
+        priced = yield from node.source.price(duals, stage)
         if priced is None:
             raise Stalled
-        self.seconds[care] = ledger.now() - started
-        bound = prices.base + priced.shortfall
-        if care is Care.EXACT:
-            self.certificate = Certificate(prices, bound, self.seconds[care])
+        self.seconds[stage] = state.now() - started
+        bound = duals.base + priced.shortfall
+        if stage is Stage.EXACT:
+            self.certificate = Certificate(duals, bound, self.seconds[stage])
             if node.depth == 0:
-                self._exact_due = started + max(self.seconds[care], 0.02) / _EXACT_SHARE
+                self._exact_due = started + max(self.seconds[stage], 0.02) / _EXACT_SHARE
             if bound > node.bound:
                 node.bound = bound
                 self._on_rise()

@@ -12,7 +12,7 @@ from ...lp import DUAL, PRIMAL, quiet_highs, sparse
 from ...steps import Steps
 from .paths import Paths, joined, paths_of
 from .problem import Problem
-from .rows import Row, Sheet
+from .rows import Constraints, Row
 
 _TRIAL_PIVOTS = 40
 _NEGATIVE = -1e-6  # a reduced cost
@@ -24,10 +24,10 @@ class Master:
     """Each row has two slacks, priced to hold its dual inside a box. So the LP is always feasible."""
 
     def __init__(self, problem: Problem, rows: list[Row], must_open: Flags, may_open: Flags) -> None:
-        self.problem, self.sheet, self.paths = problem, Sheet(problem, []), paths_of([])
+        self.problem, self.constraints, self.paths = problem, Constraints(problem, []), paths_of([])
         self._highs = quiet_highs(threads=1, presolve="off")
         self._highs.addRows(
-            problem.customers, self.sheet.lower, self.sheet.upper, *sparse(np.zeros((problem.customers, 0)))
+            problem.customers, self.constraints.lower, self.constraints.upper, *sparse(np.zeros((problem.customers, 0)))
         )
         nothing = sparse(np.zeros((problem.depots, 0)))
         self._highs.addCols(problem.depots, problem.opening, must_open * 1.0, may_open * 1.0, *nothing)
@@ -42,20 +42,20 @@ class Master:
 
     def add_rows(self, rows: list[Row]) -> None:
         if rows:
-            known = len(self.sheet.lower)
+            known = len(self.constraints.lower)
             self._append(rows, self.paths)
-            self.sheet = Sheet(self.problem, self.sheet.rows + rows)
+            self.constraints = Constraints(self.problem, self.constraints.rows + rows)
             self._add_slacks(np.arange(known, known + len(rows)))
             self._strategy = DUAL
 
     def _append(self, rows: list[Row], paths: Paths) -> None:
-        sheet, skipped = Sheet(self.problem, rows), self.problem.customers
+        constraints, skipped = Constraints(self.problem, rows), self.problem.customers
         matrix = np.zeros((len(rows), len(self._roles)))
-        entries = sheet.entries(paths)
+        entries = constraints.entries(paths)
         new, columns = entries.row >= skipped, _places(self._roles == _ROUTE)[entries.columns()]
         matrix[entries.row[new] - skipped, columns[new]] = entries.value[new]
-        matrix[sheet.supplies - skipped, : self.problem.depots] = sheet.opening
-        self._highs.addRows(len(rows), sheet.lower[skipped:], sheet.upper[skipped:], *sparse(matrix))
+        matrix[constraints.supplies - skipped, : self.problem.depots] = constraints.opening
+        self._highs.addRows(len(rows), constraints.lower[skipped:], constraints.upper[skipped:], *sparse(matrix))
 
     def _add_slacks(self, rows: Ints) -> None:
         count, owners = 2 * len(rows), np.repeat(rows, 2)
@@ -67,25 +67,25 @@ class Master:
 
     def drop_slack_rows(self) -> Flags:
         """Drop the cuts that the last solution does not lean on. Returns which rows stay."""
-        sheet, customers = self.sheet, self.problem.customers
-        loose = np.minimum(self.activities - sheet.lower, sheet.upper - self.activities) > 1e-6
+        constraints, customers = self.constraints, self.problem.customers
+        loose = np.minimum(self.activities - constraints.lower, constraints.upper - self.activities) > 1e-6
         basic = np.array([status == highspy.HighsBasisStatus.kBasic for status in self._highs.getBasis().row_status])
-        lasting = np.array([True] * customers + [row.lasting for row in sheet.rows])
+        lasting = np.array([True] * customers + [row.lasting for row in constraints.rows])
         kept = lasting | ~(loose | basic) | (np.abs(self.duals) > 1e-9)
         if not kept.all():
             self._drop_columns((self._roles >= 0) & ~kept[np.maximum(self._roles, 0)])
             self._highs.deleteRows(int((~kept).sum()), _places(~kept))
             slacks = self._roles >= 0
             self._roles[slacks] = (np.cumsum(kept) - 1)[self._roles[slacks]]
-            self.sheet = Sheet(
-                self.problem, [row for row, stays in zip(sheet.rows, kept[customers:], strict=True) if stays]
+            self.constraints = Constraints(
+                self.problem, [row for row, stays in zip(constraints.rows, kept[customers:], strict=True) if stays]
             )
             self.duals, self.activities = self.duals[kept], self.activities[kept]
         return np.asarray(kept)
 
     def add_routes(self, paths: Paths, duals: Floats | None = None) -> int:
         """Given duals, only the routes of negative reduced cost. Returns how many were added."""
-        entries, costs = self.sheet.entries(paths), paths.costs(self.problem.costs)
+        entries, costs = self.constraints.entries(paths), paths.costs(self.problem.costs)
         wanted = np.isfinite(costs) if duals is None else costs - entries.products(duals) < _NEGATIVE
         count = int(wanted.sum())
         if count:
@@ -123,7 +123,7 @@ class Master:
         highs, statuses, failures = self._highs, highspy.HighsModelStatus, 0
         while True:
             highs.setOptionValue("simplex_strategy", self._strategy)
-            highs.setOptionValue("time_limit", highs.getRunTime() + max(self.problem.ledger.left_in_slice(), 0.1))
+            highs.setOptionValue("time_limit", highs.getRunTime() + max(self.problem.state.left_in_slice(), 0.1))
             highs.run()
             status = highs.getModelStatus()
             if status == statuses.kOptimal:
@@ -168,7 +168,7 @@ class Master:
         highs.setOptionValue("simplex_iteration_limit", _TRIAL_PIVOTS)
         yield highs
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-        highs.deleteRows(1, np.array([len(self.sheet.lower)], np.int32))
+        highs.deleteRows(1, np.array([len(self.constraints.lower)], np.int32))
         highs.setBasis(basis)
 
 

@@ -26,8 +26,8 @@ class Node:
     # Where its column generation starts.
     duals: Floats
     paths: Paths
-    narrowed_at: float = np.inf  # the gap at which arcs were last removed
-    narrowed_with: float = 0.0  # and the effort
+    fixed_at: float = np.inf  # the gap at which arcs were last removed
+    fixed_with: float = 0.0  # and the effort
 
     def admitted(self, paths: Paths) -> Flags:
         return self.source.admit(paths) & self.may_open[paths.depots]
@@ -42,7 +42,7 @@ def root_of(problem: Problem) -> Node:
     ]
     rows = fleet[: 1 if graph.fleet.count is None else 2] + depot_rows(problem)
     return Node(
-        bound=problem.ledger.bound * problem.scale,
+        bound=problem.state.lower * problem.scale,
         source=unrestricted(problem),
         rows=rows,
         must_open=np.full(problem.depots, problem.depots == 1),

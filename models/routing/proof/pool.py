@@ -10,8 +10,8 @@ from ...steps import Steps
 from .memories import MOST_ITEMS, by_place, sum_over
 from .paths import Paths
 from .problem import Problem
-from .rows import Prices
-from .source import Care, Priced, sum_of_least
+from .rows import Duals
+from .source import Priced, Stage, sum_of_least
 
 _COLUMNS_A_ROUND = 150
 
@@ -19,7 +19,7 @@ _COLUMNS_A_ROUND = 150
 class Pool:
     """The `alive` ones of some elementary routes. Subset rows over a pool forget nothing."""
 
-    cares = (Care.EXACT,)
+    stages = (Stage.EXACT,)
 
     def __init__(self, problem: Problem, paths: Paths, alive: Indices | None = None) -> None:
         self.problem, self._paths = problem, paths
@@ -42,9 +42,9 @@ class Pool:
             return Pool(self.problem, self._paths.take(alive))
         return Pool(self.problem, self._paths, alive)
 
-    def price(self, prices: Prices, care: Care) -> Steps[Priced | None]:
+    def price(self, duals: Duals, stage: Stage) -> Steps[Priced | None]:
         yield
-        reduced = self._reduced_costs(prices)
+        reduced = self._reduced_costs(duals)
         negative = np.flatnonzero(reduced < 0)
         negative = negative[np.argsort(reduced[negative], kind="stable")]
         # No two routes of a plan have the same first stop.
@@ -56,9 +56,9 @@ class Pool:
     def admit(self, paths: Paths) -> Flags:
         return np.isin(self._hashes_of(paths), self._hashes)
 
-    def narrowed(self, prices: Prices, gap: float) -> "Pool":
-        surcharges = prices.surcharge[self._paths.depots[self._alive]]
-        return self.only(self._reduced_costs(prices) + surcharges < gap)
+    def within_gap(self, duals: Duals, gap: float) -> "Pool":
+        surcharges = duals.surcharge[self._paths.depots[self._alive]]
+        return self.only(self._reduced_costs(duals) + surcharges < gap)
 
     @cached_property
     def _hashes(self) -> Floats:
@@ -72,16 +72,16 @@ class Pool:
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
         return paths.sums(marks[0, tails] * marks[1, heads])
 
-    def _reduced_costs(self, prices: Prices) -> Floats:
+    def _reduced_costs(self, duals: Duals) -> Floats:
         """Infinite for the routes of a depot that is closed."""
         reduced = np.full(self.total, np.inf)
-        for depot in np.flatnonzero(np.isfinite(prices.surcharge)).tolist():
-            _add_up_arcs(self._paths, self._alive, depot, prices.arc_costs(depot), reduced)
-        for start in range(0, len(prices.penalties), MOST_ITEMS):
+        for depot in np.flatnonzero(np.isfinite(duals.surcharge)).tolist():
+            _add_up_arcs(self._paths, self._alive, depot, duals.arc_costs(depot), reduced)
+        for start in range(0, len(duals.penalties), MOST_ITEMS):
             rows = slice(start, start + MOST_ITEMS)
-            bits = np.int64(1) << np.arange(len(prices.penalties[rows]))
-            member_of = (prices.members[:, rows] * bits).sum(axis=1)
-            _add_penalties(self._paths, self._alive, member_of, by_place(bits, prices.penalties[rows]), reduced)
+            bits = np.int64(1) << np.arange(len(duals.penalties[rows]))
+            member_of = (duals.members[:, rows] * bits).sum(axis=1)
+            _add_penalties(self._paths, self._alive, member_of, by_place(bits, duals.penalties[rows]), reduced)
         return reduced
 
 

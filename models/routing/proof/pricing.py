@@ -16,8 +16,8 @@ from .memories import Neighbourhoods, memories_of
 from .paths import Paths, joined, paths_of
 from .problem import Problem
 from .resources import Resources
-from .rows import Prices
-from .source import Care, Priced, sum_of_least
+from .rows import Duals
+from .source import Priced, Stage, sum_of_least
 
 _SHORT_ARCS = 12  # out of each customer
 _WORK_A_CALL = 5_000_000
@@ -34,7 +34,7 @@ class Labeller:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.resources, limits = Resources(problem), problem.ledger.limits
+        self.resources, limits = Resources(problem), problem.state.limits
         large = problem.customers >= limits.ascent_from
         self.neighbourhoods = Neighbourhoods(problem, limits.neighbours // (2 if large else 1))
         shape = (problem.size, self.resources.forward.horizon, limits.labels)
@@ -54,11 +54,11 @@ class Labeller:
         )
 
     def label(
-        self, prices: Prices, depot: int, lists: _Lists, threshold: float, beam: int = 0
+        self, duals: Duals, depot: int, lists: _Lists, threshold: float, beam: int = 0
     ) -> Steps[tuple[Sweep, Sweep] | None]:
         """Fill both sides. None if the labels ran out."""
-        memories = memories_of(self.neighbourhoods.slots, prices.members, prices.memory, prices.penalties)
-        costs, resources = prices.arc_costs(depot), self.resources
+        memories = memories_of(self.neighbourhoods.slots, duals.members, duals.memory, duals.penalties)
+        costs, resources = duals.arc_costs(depot), self.resources
         turned = None if self.problem.symmetric else costs.T.copy()
         there = back = Sweep(
             resources.forward, self._arcs(lists.forward, lists.allowed, costs), memories, depot, float(threshold), beam
@@ -100,7 +100,7 @@ class Labeller:
 class Pricing:
     """The ng-routes that use only the `allowed` arcs of their depot."""
 
-    cares = (Care.SLOPPY, Care.SPARSE, Care.EXACT)
+    stages = (Stage.GREEDY, Stage.SPARSE, Stage.EXACT)
 
     def __init__(self, labeller: Labeller, allowed: Flags) -> None:
         self.labeller, self.problem, self.allowed = labeller, labeller.problem, allowed
@@ -113,22 +113,22 @@ class Pricing:
     def _lists(self) -> list[_Lists]:
         return [self.labeller.lists_of(allowed) for allowed in self.allowed]
 
-    def price(self, prices: Prices, care: Care) -> Steps[Priced | None]:
+    def price(self, duals: Duals, stage: Stage) -> Steps[Priced | None]:
         labeller, problem = self.labeller, self.problem
         least, routes = np.zeros(problem.size), []
-        beam = {Care.SLOPPY: 1, Care.SPARSE: 5 + int(prices.memory.sum(axis=1).mean()), Care.EXACT: 0}[care]
-        for depot in np.flatnonzero(np.isfinite(prices.surcharge)).tolist():
+        beam = {Stage.GREEDY: 1, Stage.SPARSE: 5 + int(duals.memory.sum(axis=1).mean()), Stage.EXACT: 0}[stage]
+        for depot in np.flatnonzero(np.isfinite(duals.surcharge)).tolist():
             lists = (
-                self._lists[depot] if care is Care.EXACT else labeller.lists_of(self.allowed[depot] & labeller.short)
+                self._lists[depot] if stage is Stage.EXACT else labeller.lists_of(self.allowed[depot] & labeller.short)
             )
-            sweeps = yield from labeller.label(prices, depot, lists, 0.0, beam)
+            sweeps = yield from labeller.label(duals, depot, lists, 0.0, beam)
             if sweeps is None:
                 return None
             values, found = labeller.best_routes(sweeps[0])
             least = np.minimum(least, values)
             routes += found
         paths = paths_of(routes)
-        if care is Care.EXACT:
+        if stage is Stage.EXACT:
             labeller.learn(paths)
         weights = labeller.resources.weights
         if weights is None:
@@ -146,27 +146,27 @@ class Pricing:
 
     def tighten(self, paths: Paths, neighbours: int) -> bool:
         """Rule out the cycles and the broken limits of these routes, for all nodes. Whether any route is now out."""
-        self.labeller.resources.heed(paths)
+        self.labeller.resources.enforce(paths)
         self.labeller.neighbourhoods.forbid_cycles(paths, neighbours)
         return not self.admit(paths).all()
 
-    def narrowed(
-        self, prices: Prices, gap: float, branch_sets: list[Flags], effort: float
+    def within_gap(
+        self, duals: Duals, gap: float, branch_sets: list[Flags], effort: float
     ) -> Steps[tuple["Pricing", Paths | None]]:
         """Without the arcs that no route within the gap uses, and those routes themselves unless they are too many.
 
         `effort` is the share of the limits of enumeration that may be used.
         """
-        labeller, limits = self.labeller, self.problem.ledger.limits
+        labeller, limits = self.labeller, self.problem.state.limits
         allowed = np.zeros(self.allowed.shape, np.bool_)
         room, found = int(effort * limits.routes), []
-        for depot in np.flatnonzero(prices.surcharge < gap).tolist():
-            sweeps = yield from labeller.label(prices, depot, self._lists[depot], gap - prices.surcharge[depot])
+        for depot in np.flatnonzero(duals.surcharge < gap).tolist():
+            sweeps = yield from labeller.label(duals, depot, self._lists[depot], gap - duals.surcharge[depot])
             if sweeps is None:
                 return self, None
             yield from self._mark_useful(sweeps, allowed[depot])
             if room > 0:
-                arcs = Arcs(*adjacency(allowed[depot], self.problem.depots), prices.arc_costs(depot), False)
+                arcs = Arcs(*adjacency(allowed[depot], self.problem.depots), duals.arc_costs(depot), False)
                 rules = rules_of(self.problem, allowed[depot, :, depot], branch_sets)
                 paths = yield from enumerate_routes(
                     sweeps[0]._replace(arcs=arcs), labeller.backward, rules, int(effort * limits.partial_routes), room

@@ -8,15 +8,15 @@ import numpy as np
 from ....instances.routing.reach import shortest_from_depots
 from ....support.numbers import Flags, Floats
 from ...tolerance import TOLERANCE_SHARE
-from .ledger import Ledger
+from .state import State
 
 _COST_A_CUSTOMER = 100.0  # roughly, after scaling
 
 
 class Problem:
-    def __init__(self, ledger: Ledger) -> None:
-        graph = ledger.graph
-        self.ledger, self.graph, self.size, self.depots = ledger, graph, graph.size, graph.depots
+    def __init__(self, state: State) -> None:
+        graph = state.graph
+        self.state, self.graph, self.size, self.depots = state, graph, graph.size, graph.depots
         self.customers = len(graph.customers)
         self.is_customer = np.arange(self.size) >= self.depots
         self.load_limit = graph.load_limit(TOLERANCE_SHARE)
@@ -25,7 +25,7 @@ class Problem:
         self.depot_limits = graph.depot_limits(TOLERANCE_SHARE)
         self.symmetric = graph.distances.symmetric and graph.travel_times.symmetric and not graph.has_windows
 
-        typical = ledger.objective if ledger.plan else ledger.bound
+        typical = state.cost if state.best else state.lower
         # A power of two changes no digit.
         self.scale = 2.0 ** round(math.log2(_COST_A_CUSTOMER * self.customers / typical)) if typical > 0 else 1.0
         self.opening = graph.opening_cost * self.scale
@@ -41,7 +41,7 @@ class Problem:
 
     @property
     def cutoff(self) -> float:
-        return min(self.ledger.cutoff * self.scale, self._ceiling)
+        return min(self.state.cutoff * self.scale, self._ceiling)
 
     @cached_property
     def round_trips(self) -> Floats:
@@ -74,14 +74,14 @@ class Problem:
 
     def first_duals(self) -> Floats:
         """A guess at what each customer costs: its share of a full trip, and of what is left of the plan's cost."""
-        ledger, depots = self.ledger, self.depots
-        used = sorted({route[0] for route in ledger.plan}) if ledger.plan else list(range(depots))
+        state, depots = self.state, self.depots
+        used = sorted({route[0] for route in state.best}) if state.best else list(range(depots))
         trips = (self.costs[used, depots:] + self.costs[depots:, used].T).min(axis=0)
         shares = self.graph.demand[depots:] / (self.load_limit or 1.0)
         radial = np.where(np.isfinite(trips), trips, 0.0) * shares
         nearest = self.nearest[depots:] + 1e-3 * self.unit
-        if not ledger.plan:
+        if not state.best:
             return np.asarray(radial + 0.6 * nearest)
-        total = 0.98 * (ledger.objective * self.scale - self.opening[used].sum())
+        total = 0.98 * (state.cost * self.scale - self.opening[used].sum())
         radial *= min(1.0, total / (radial.sum() or 1.0))
         return np.asarray(radial + (total - radial.sum()) * nearest / nearest.sum())

@@ -11,8 +11,7 @@ from ...findings import Findings
 from ...prover import Outlook, Prover
 from ...steps import Steps, finish
 from .cutting import robust_rows
-from .ledger import Ledger, Limits
-from .narrowing import NARROW
+from .fixing import NARROW
 from .node import root_of
 from .paths import paths_of
 from .pool import Pool
@@ -20,8 +19,9 @@ from .pricing import unrestricted
 from .problem import Problem
 from .proximal import Proximal
 from .quick import quick_bounds
-from .rows import Prices, Sheet, Subset
-from .source import Care
+from .rows import Constraints, Duals, SubsetRow
+from .source import Stage
+from .state import Limits, State
 from .tree import Tree
 
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
@@ -30,57 +30,57 @@ _ENDED = object()
 
 class RoutingProver(Prover[Routes]):
     def __init__(self, graph: Graph, findings: Findings[Routes], limits: Limits | None = None) -> None:
-        self._ledger = Ledger(graph, findings, limits or Limits())
+        self._state = State(graph, findings, limits or Limits())
         self._tree: Tree | None = None
         self._work: Steps[None] | None = self._prove()
         self._history = [(0.0, 0.0)]  # the time and the bound at the end of each slice
 
     def offer(self, objective: float, solution: Routes) -> None:
-        self._ledger.take(objective, solution)
+        self._state.take(objective, solution)
         if self._work is None and self._tree is not None:
             self._work = self._tree.grow()  # a narrower gap may free the nodes that stalled
 
     def advance(self, seconds: float, remaining: float) -> Outlook:
-        ledger = self._ledger
-        ledger.resume(seconds, remaining)
-        while self._work is not None and not ledger.closed:
+        state = self._state
+        state.resume(seconds, remaining)
+        while self._work is not None and not state.closed:
             if next(self._work, _ENDED) is _ENDED:
                 self._work = None
-            if ledger.left_in_slice() <= 0:
+            if state.left_in_slice() <= 0:
                 break
-        ledger.pause()
-        self._history.append((ledger.now(), ledger.bound))
+        state.pause()
+        self._history.append((state.now(), state.lower))
         return self._outlook()
 
     def _prove(self) -> Steps[None]:
-        ledger = self._ledger
-        if not ledger.graph.customers:
-            ledger.consider([])
+        state = self._state
+        if not state.graph.customers:
+            state.offer([])
             return
-        yield from quick_bounds(ledger)
-        if ledger.graph.size <= ledger.limits.priced_sites:
+        yield from quick_bounds(state)
+        if state.graph.size <= state.limits.priced_sites:
             yield
-            self._tree = Tree(Problem(ledger))
+            self._tree = Tree(Problem(state))
             yield from self._tree.grow()
 
     def _outlook(self) -> Outlook:
-        ledger, tree = self._ledger, self._tree
-        if ledger.closed:
-            ledger.report(ledger.bound, ledger.method)  # a new plan may have met the bound from above
+        state, tree = self._state, self._tree
+        if state.closed:
+            state.prove(state.lower, state.method)  # a new plan may have met the bound from above
             return Outlook.DONE
         if self._work is None:
             return Outlook.DONE if tree is None else Outlook.WAITING
         if tree is None:
             return Outlook.RISING
-        now = ledger.now()
+        now = state.now()
         _, earlier = self._history[max(0, bisect_right(self._history, (0.6 * now, np.inf)) - 1)]
-        gain, gap = ledger.bound - earlier, min(ledger.cutoff - ledger.bound, 0.1 * ledger.bound)
+        gain, gap = state.lower - earlier, min(state.cutoff - state.lower, 0.1 * state.lower)
         # Bounds rise about as much each time that the effort doubles.
-        doublings = np.log2(1 + ledger.remaining() / now)
+        doublings = np.log2(1 + state.remaining() / now)
         pooled = all(isinstance(node.source, Pool) for node in tree.open) and len(tree.open) < 30
-        customers = len(ledger.graph.customers)
-        in_reach = customers <= _MOST_CLOSED and gap * customers <= NARROW * ledger.bound
-        if ledger.plan is not None and (pooled or in_reach or (tree.current.depth > 0 and gain * doublings >= gap)):
+        customers = len(state.graph.customers)
+        in_reach = customers <= _MOST_CLOSED and gap * customers <= NARROW * state.lower
+        if state.best is not None and (pooled or in_reach or (tree.current.depth > 0 and gain * doublings >= gap)):
             return Outlook.CLOSING
         return Outlook.RISING if gain > 0.1 * gap or not tree.has_converged else Outlook.SLOW
 
@@ -95,18 +95,18 @@ class Unheard:
 
 def warm_up(graph: Graph) -> None:
     """Compile or load every kernel that a proof for this graph could need."""
-    ledger = Ledger(_three_customers(), Unheard(), Limits(labels=1000, partial_routes=1000, routes=1000))
-    finish(quick_bounds(ledger))
-    if graph.size > ledger.limits.priced_sites:
+    state = State(_three_customers(), Unheard(), Limits(labels=1000, partial_routes=1000, routes=1000))
+    finish(quick_bounds(state))
+    if graph.size > state.limits.priced_sites:
         return
-    problem = Problem(ledger)
+    problem = Problem(state)
     pricing, everyone = unrestricted(problem), np.ones(1, np.bool_)
-    sheet = Sheet(problem, [Subset(members=problem.is_customer, memory=problem.is_customer, upper=1)])
-    prices = Prices(sheet, np.array([1.0, 1.0, 1.0, -1.0]), everyone, everyone)
-    finish(pricing.price(prices, Care.EXACT))
-    finish(pricing.narrowed(prices, 1.0, [], 1.0))
+    constraints = Constraints(problem, [SubsetRow(members=problem.is_customer, memory=problem.is_customer, upper=1)])
+    duals = Duals(constraints, np.array([1.0, 1.0, 1.0, -1.0]), everyone, everyone)
+    finish(pricing.price(duals, Stage.EXACT))
+    finish(pricing.within_gap(duals, 1.0, [], 1.0))
     paths = paths_of([[0, 1, 2]])
-    finish(Pool(problem, paths).price(prices, Care.EXACT))
+    finish(Pool(problem, paths).price(duals, Stage.EXACT))
     Proximal(problem, root_of(problem)).solve(np.zeros(4), 1.0)
     robust_rows(problem, paths, np.ones(1), np.ones(1))
 

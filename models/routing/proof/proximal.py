@@ -17,7 +17,7 @@ from .entries import Entries
 from .node import Node
 from .paths import Paths, joined, paths_of
 from .problem import Problem
-from .rows import Row, Sheet
+from .rows import Constraints, Row
 
 _OVERSHOOT = 1.5
 _SWEEPS = 100
@@ -46,7 +46,7 @@ class _Rows(NamedTuple):
 class Proximal:
     def __init__(self, problem: Problem, node: Node) -> None:
         self.problem, self._node = problem, node
-        self.sheet, self.paths = Sheet(problem, node.rows), paths_of([])
+        self.constraints, self.paths = Constraints(problem, node.rows), paths_of([])
         self._amounts: Floats = node.must_open.astype(np.float64)
         self._entries: Entries
         self._shares = problem.graph.demand / (problem.load_limit or 1.0)
@@ -62,7 +62,7 @@ class Proximal:
         return self.paths.take(amounts > 1e-3), amounts[amounts > 1e-3]
 
     def add_routes(self, paths: Paths) -> None:
-        entries = self.sheet.entries(paths, self._shares)
+        entries = self.constraints.entries(paths, self._shares)
         self.paths, self._entries = joined([self.paths, paths]), self._entries.followed_by(entries)
         self._amounts = np.append(self._amounts, np.zeros(paths.total))
         self._reduced = np.append(self._reduced, np.zeros(paths.total))
@@ -78,21 +78,21 @@ class Proximal:
             self.keep_routes(reduced <= np.partition(reduced, most)[most])
 
     def set_rows(self, rows: list[Row]) -> None:
-        self.sheet = Sheet(self.problem, rows)
+        self.constraints = Constraints(self.problem, rows)
         self._lay_out()
 
     def _lay_out(self) -> None:
-        sheet, problem = self.sheet, self.problem
-        self._entries = sheet.opening_entries().followed_by(sheet.entries(self.paths, self._shares))
-        self._loads = (sheet.inside * self._shares[:, None])[problem.depots :]  # by customer and crossing row
+        constraints, problem = self.constraints, self.problem
+        self._entries = constraints.opening_entries().followed_by(constraints.entries(self.paths, self._shares))
+        self._loads = (constraints.inside * self._shares[:, None])[problem.depots :]  # by customer and crossing row
         # A row that many routes share moves slowly, and a customer among close neighbours too.
-        self._strides = np.full(len(sheet.lower), problem.unit)
-        self._strides[sheet.crossings] *= _CROSSING_STRIDE
-        self._strides[sheet.supplies] /= np.maximum(1.0, np.abs(sheet.opening).max(axis=1))
+        self._strides = np.full(len(constraints.lower), problem.unit)
+        self._strides[constraints.crossings] *= _CROSSING_STRIDE
+        self._strides[constraints.supplies] /= np.maximum(1.0, np.abs(constraints.opening).max(axis=1))
         self._strides[: problem.customers] = (problem.nearest[problem.depots :] + problem.unit) / 2
 
     def solve(self, centre: Floats, stride: float) -> Floats:
-        problem, sheet, total = self.problem, self.sheet, self.paths.total
+        problem, constraints, total = self.problem, self.constraints, self.paths.total
         columns = _Columns(
             self._entries.first,
             self._entries.row,
@@ -102,11 +102,13 @@ class Proximal:
             np.append(self._node.may_open, np.full(total, np.inf)),
         )
         pull, taken = centre.copy(), np.zeros(len(centre))
-        pull[: problem.customers] += np.einsum("cr,r->c", self._loads, centre[sheet.crossings])
-        taken[sheet.crossings] = self._loads.sum(axis=0)
-        rows = _Rows(sheet.lower - taken, sheet.upper - taken, stride * self._strides, pull, np.empty_like(centre))
+        pull[: problem.customers] += np.einsum("cr,r->c", self._loads, centre[constraints.crossings])
+        taken[constraints.crossings] = self._loads.sum(axis=0)
+        rows = _Rows(
+            constraints.lower - taken, constraints.upper - taken, stride * self._strides, pull, np.empty_like(centre)
+        )
         _descend(columns, rows, self._amounts, self._reduced, np.empty_like(self._amounts), _SWEEPS, _OVERSHOOT)
-        rows.duals[: problem.customers] -= np.einsum("cr,r->c", self._loads, rows.duals[sheet.crossings])
+        rows.duals[: problem.customers] -= np.einsum("cr,r->c", self._loads, rows.duals[constraints.crossings])
         return rows.duals
 
 

@@ -14,17 +14,17 @@ from ....instances.routing.graph import Graph
 from ....support.kernels import kernel
 from ....support.numbers import Floats, Ints
 from ...steps import Steps
-from .ledger import Ledger
+from .state import State
 
 _METHOD = "radial and degree bound"
 _SHARES = np.array([0.0, 0.6, 0.85, 0.95, 1.0])
 _PAIRS_AT_ONCE = 50_000
 
 
-def quick_bounds(ledger: Ledger) -> Steps[None]:
-    graph = ledger.graph
+def quick_bounds(state: State) -> Steps[None]:
+    graph = state.graph
     if graph.distances.planar:
-        _report(ledger, _planar_distance(graph))
+        _report(state, _planar_distance(graph))
     radii = _radii(graph)
     residues = np.zeros((graph.size, len(_SHARES)))
     rows_at_once = max(1, _PAIRS_AT_ONCE // graph.size)
@@ -35,14 +35,14 @@ def quick_bounds(ledger: Ledger) -> Steps[None]:
     at_depots = np.sort(radii[graph.depots :])[: _least_routes(graph)].sum() * (1 - _SHARES)
     crossings = _crossings(graph, radii)
     distances = _SHARES * crossings + residues.sum(axis=0) + at_depots
-    _report(ledger, float(distances.max()) - 1e-11 * crossings)
+    _report(state, float(distances.max()) - 1e-11 * crossings)
 
 
-def _report(ledger: Ledger, distance: float) -> None:
-    graph = ledger.graph
+def _report(state: State, distance: float) -> None:
+    graph = state.graph
     driving = max(distance, 0.0) * graph.fleet.cost_per_distance if distance < math.inf else math.inf
     bound = driving + _least_routes(graph) * graph.fleet.fixed_cost + _least_opening(graph)
-    ledger.report(bound * (1 - 1e-11), _METHOD)
+    state.prove(bound * (1 - 1e-11), _METHOD)
 
 
 def _planar_distance(graph: Graph) -> float:

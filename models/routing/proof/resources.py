@@ -73,38 +73,38 @@ class Resources:
         steps: Any = np.minimum(key.use, key.horizon + 1).astype(np.int32)  # half the memory of a large instance's
         self.key, self._ordering = key._replace(use=steps), ordering
         others = [each for each in (load, clock, duration) if each and each is not ordering]
-        self._heeded = [each for each in others if each is clock or _tightness(problem, each) > _TIGHT]
-        self._ignored = [each for each in others if not any(each is heeded for heeded in self._heeded)]
+        self._enforced = [each for each in others if each is clock or _tightness(problem, each) > _TIGHT]
+        self._ignored = [each for each in others if not any(each is enforced for enforced in self._enforced)]
         self._lay_out()
 
-    def heed(self, paths: Paths) -> None:
+    def enforce(self, paths: Paths) -> None:
         """From now on, price the resources that these routes break."""
         broken = [bool(resource.broken_by(paths).any()) for resource in self._ignored]
         if any(broken):
-            self._heeded += [resource for resource, found in zip(self._ignored, broken, strict=True) if found]
+            self._enforced += [resource for resource, found in zip(self._ignored, broken, strict=True) if found]
             self._ignored = [resource for resource, found in zip(self._ignored, broken, strict=True) if not found]
             self._lay_out()
 
-    def heed_unrounded(self, paths: Paths) -> bool:
+    def enforce_unrounded(self, paths: Paths) -> bool:
         """If these routes are valid only on the grid, price the key's resource unrounded too. That is slow."""
         unrounded = self._ordering or _load(self.problem)
-        if len(self._heeded + self._ignored) == 2 or not unrounded.broken_by(paths.take(self.admit(paths))).any():
+        if len(self._enforced + self._ignored) == 2 or not unrounded.broken_by(paths.take(self.admit(paths))).any():
             return False
         self._ignored.append(unrounded)
-        self.heed(paths)
+        self.enforce(paths)
         return not self.admit(paths).all()
 
     def admit(self, paths: Paths) -> Flags:
         admitted = np.ones(paths.total, np.bool_)
-        for resource in self._heeded:
+        for resource in self._enforced:
             admitted &= ~resource.broken_by(paths)
         return admitted
 
     def _lay_out(self) -> None:
         lag = (np.zeros(self.problem.size) if self.weights is None else self.weights / 2).astype(np.int32)
-        self.forward = self.backward = _usage(self.key, lag, self._heeded)
+        self.forward = self.backward = _usage(self.key, lag, self._enforced)
         if not self.problem.symmetric:
-            self.backward = _usage(self.key.reversed(), lag, [resource.reversed() for resource in self._heeded])
+            self.backward = _usage(self.key.reversed(), lag, [resource.reversed() for resource in self._enforced])
 
 
 def _usage(key: Resource, lag: Indices, others: list[Resource]) -> Usage:
@@ -145,7 +145,7 @@ def _clock(problem: Problem) -> Resource:
 
 def _tightness(problem: Problem, resource: Resource) -> float:
     """The mean share of the limit that the routes of the best plan use."""
-    plan = problem.ledger.plan
+    plan = problem.state.best
     return float(paths_of(plan).costs(resource.use).mean()) / resource.horizon if plan and resource.horizon else 0.0
 
 

@@ -28,7 +28,7 @@ class Crossing(Row):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Subset(Row):
+class SubsetRow(Row):
     """Counts every second visit to `members`. A route forgets an odd visit when it leaves `memory`."""
 
     members: Flags
@@ -47,7 +47,7 @@ class Supply(Row):
 Kind = TypeVar("Kind", bound=Row)
 
 
-class Sheet:
+class Constraints:
     """A list of rows as arrays. Duals and coefficients have one entry a customer, then one for each of these rows."""
 
     def __init__(self, problem: Problem, rows: list[Row]) -> None:
@@ -56,7 +56,7 @@ class Sheet:
         self.lower = np.array(ones + [row.lower for row in rows])
         self.upper = np.array(ones + [row.upper for row in rows])
         self.crossings, crossings = self._of_kind(Crossing)
-        self.subsets, subsets = self._of_kind(Subset)
+        self.subsets, subsets = self._of_kind(SubsetRow)
         self.supplies, supplies = self._of_kind(Supply)
         self.inside = _by_site([row.inside for row in crossings], size)
         self.members = _by_site([row.members for row in subsets], size)
@@ -92,33 +92,45 @@ class Sheet:
         return Entries(first.astype(np.int64), self.supplies[rows].astype(np.int32), self.opening[rows, depots])
 
 
-class Prices:
-    """Duals, and the reduced costs that follow from them. Any duals will do: those of the wrong sign count as 0."""
+class Duals:
+    """The rows' duals, and the reduced costs that follow. Any duals will do: those of the wrong sign count as 0."""
 
-    def __init__(self, sheet: Sheet, duals: Floats, must_open: Flags, may_open: Flags) -> None:
-        problem = sheet.problem
-        sides = np.where(duals > 0, sheet.lower, sheet.upper)
-        self.sheet, self.duals = sheet, np.where(np.isfinite(sides) & (np.abs(duals) > 1e-11), duals, 0.0)
-        terms = self.duals * np.where(np.isfinite(sides), sides, 0.0)
-        charges = self.duals[sheet.supplies, None] * sheet.opening
+    def __init__(self, constraints: Constraints, values: Floats, must_open: Flags, may_open: Flags) -> None:
+        problem = constraints.problem
+        sides = np.where(values > 0, constraints.lower, constraints.upper)
+        self.constraints, self.values = (
+            constraints,
+            np.where(np.isfinite(sides) & (np.abs(values) > 1e-11), values, 0.0),
+        )
+        terms = self.values * np.where(np.isfinite(sides), sides, 0.0)
+        charges = self.values[constraints.supplies, None] * constraints.opening
         opening = problem.opening - charges.sum(axis=0)
         paid = np.where(must_open, opening, np.minimum(opening, 0) * may_open)
         self.surcharge = np.where(may_open, opening - paid, np.inf)  # of a plan that uses the depot
-        rounding = 1e-13 * (np.abs(terms).sum() + np.abs(self.duals).sum() + np.abs(charges).sum() + np.abs(paid).sum())
+        rounding = 1e-13 * (
+            np.abs(terms).sum() + np.abs(self.values).sum() + np.abs(charges).sum() + np.abs(paid).sum()
+        )
         # Every plan costs at least this, plus the reduced costs of its routes.
         self.base = math.fsum([*terms.tolist(), *paid.tolist()]) - float(rounding)
-        binding = self.duals[sheet.subsets] < 0
-        self.penalties = -self.duals[sheet.subsets][binding]
-        self.members, self.memory = sheet.members[:, binding], sheet.memory[:, binding]
+        binding = self.values[constraints.subsets] < 0
+        self.penalties = -self.values[constraints.subsets][binding]
+        self.members, self.memory = constraints.members[:, binding], constraints.memory[:, binding]
 
     def arc_costs(self, depot: int) -> Floats:
         """Reduced costs without the penalties. Each dual is split between entering and leaving, for symmetry."""
-        sheet, problem = self.sheet, self.sheet.problem
-        supplied = sheet.supplier == depot
-        rewards = (self.duals[sheet.supplies[supplied], None] * sheet.weights[supplied]).sum(axis=0)
-        rewards[problem.depots :] += self.duals[: problem.customers]
+        constraints, problem = self.constraints, self.constraints.problem
+        supplied = constraints.supplier == depot
+        rewards = (self.values[constraints.supplies[supplied], None] * constraints.weights[supplied]).sum(axis=0)
+        rewards[problem.depots :] += self.values[: problem.customers]
         reduced = np.empty_like(problem.costs)
-        _reduce(problem.costs, rewards, sheet.inside, self.duals[sheet.crossings], reduced, np.empty(problem.size, int))
+        _reduce(
+            problem.costs,
+            rewards,
+            constraints.inside,
+            self.values[constraints.crossings],
+            reduced,
+            np.empty(problem.size, int),
+        )
         return reduced
 
 

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from ...steps import Steps
 from .branching import split_on_depot, split_on_route, split_on_row
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
+from .fixing import fix_by_reduced_cost, fix_if_due
 from .generation import Generation
-from .ledger import Stalled
 from .master import Master
-from .narrowing import narrow, narrow_if_due
 from .node import Node
 from .pool import Pool
 from .pricing import Pricing
 from .problem import Problem
-from .source import Care
+from .source import Stage
+from .state import Stalled
 
 
 class NodeSolver:
@@ -30,13 +30,13 @@ class NodeSolver:
         """The nodes that take its place."""
         while True:
             generation, thorough = self.generation, self.node.thorough
-            yield from generation.converge(Care.EXACT if thorough else Care.SPARSE)
+            yield from generation.converge(Stage.EXACT if thorough else Stage.SPARSE)
             if generation.pruned:
                 return []
             if self._found_plan():
                 continue
             self._values.append(self.master.value)
-            if thorough and (yield from self._narrow()):
+            if thorough and (yield from self._fix()):
                 self._values = []
             elif self._tailing_off(thorough) or not self._cut(thorough):
                 if thorough and (children := (yield from self._split())) is not None:
@@ -45,11 +45,11 @@ class NodeSolver:
 
     def _found_plan(self) -> bool:
         paths, amounts = self.master.support()
-        ledger, before = self.problem.ledger, self.problem.ledger.objective
+        state, before = self.problem.state, self.problem.state.cost
         chosen = paths.take(amounts > 0.5)
         if len(chosen.sites) - chosen.total == self.problem.customers:
-            ledger.consider(chosen.routes())
-        return ledger.objective < before
+            state.offer(chosen.routes())
+        return state.cost < before
 
     def _tailing_off(self, thorough: bool) -> bool:
         values, problem = self._values, self.problem
@@ -59,12 +59,14 @@ class NodeSolver:
         worthwhile = 0.04 * min(1.0, 80 / problem.customers) if thorough else 0.03
         return values[-1] - values[-3] <= worthwhile * (3 if self.node.depth else 1) * max(gap, 0.0) + 1e-6
 
-    def _narrow(self, forced: bool = False) -> Steps[bool]:
+    def _fix(self, forced: bool = False) -> Steps[bool]:
         """True if the node has just got a pool, and has to converge again."""
         problem, node, certificate = self.problem, self.node, self.generation.certificate
         assert certificate is not None
         self._save()
-        steps = narrow(problem, node, certificate, 1.0) if forced else narrow_if_due(problem, node, certificate)
+        steps = (
+            fix_by_reduced_cost(problem, node, certificate, 1.0) if forced else fix_if_due(problem, node, certificate)
+        )
         if pooled := (yield from steps):
             self.generation = Generation(problem, node, self._on_rise)
         return pooled
@@ -75,10 +77,10 @@ class NodeSolver:
         paths, amounts = master.support()
         rows = robust_rows(problem, paths, amounts, master.opened)
         tightened = isinstance(source, Pricing) and source.tighten(
-            paths, room_for_neighbours(problem, thorough, self.generation.seconds[Care.EXACT])
+            paths, room_for_neighbours(problem, thorough, self.generation.seconds[Stage.EXACT])
         )
         if thorough and not self._depots_in_doubt() and (room := self._room_for_subsets()) > 0:
-            rows += subset_rows(master.sheet, paths, amounts, room, forgetful=isinstance(source, Pricing))
+            rows += subset_rows(master.constraints, paths, amounts, room, forgetful=isinstance(source, Pricing))
         if not rows and not tightened:
             return False
         self.generation.drop_slack_rows()
@@ -91,7 +93,7 @@ class NodeSolver:
 
     def _room_for_subsets(self) -> int:
         pooled = isinstance(self.node.source, Pool)
-        return room_for_subsets(self.master.sheet, None if pooled else self.generation.seconds[Care.EXACT])
+        return room_for_subsets(self.master.constraints, None if pooled else self.generation.seconds[Stage.EXACT])
 
     def _split(self) -> Steps[list[Node] | None]:
         """None if the node was changed instead, and has to converge again."""
@@ -103,15 +105,15 @@ class NodeSolver:
             return children
         if isinstance(source := node.source, Pricing):
             # The solution is whole, yet proves nothing: it is valid only on the grid, or rounding hides the proof.
-            if self._cut(thorough=True) or (yield from self._narrow(forced=True)):
+            if self._cut(thorough=True) or (yield from self._fix(forced=True)):
                 return None
-            if not source.labeller.resources.heed_unrounded(master.support()[0]):
+            if not source.labeller.resources.enforce_unrounded(master.support()[0]):
                 raise Stalled
             self.generation.drop_stale_routes()
             return None
         if children := split_on_route(problem, node, source, master.support()[0]):
             return children
-        problem.ledger.consider(source.paths().routes())  # no other plan is left
+        problem.state.offer(source.paths().routes())  # no other plan is left
         return []
 
     def _trials(self) -> int:
@@ -123,4 +125,4 @@ class NodeSolver:
         """Leave in the node what its children start from."""
         node, master = self.node, self.master
         master.trim_routes(100 + 2 * len(master.duals))
-        node.rows, node.duals, node.paths = master.sheet.rows, self.generation.centre, master.paths
+        node.rows, node.duals, node.paths = master.constraints.rows, self.generation.centre, master.paths

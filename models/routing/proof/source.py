@@ -8,11 +8,11 @@ import numpy as np
 from ....support.numbers import Flags, Floats
 from ...steps import Steps
 from .paths import Paths
-from .rows import Prices
+from .rows import Duals
 
 
-class Care(IntEnum):
-    SLOPPY = 0  # short arcs, and only the cheapest label
+class Stage(IntEnum):
+    GREEDY = 0  # short arcs, and only the cheapest label
     SPARSE = 1  # short arcs, and the few cheapest labels
     EXACT = 2  # the only one that proves anything
 
@@ -26,13 +26,13 @@ class Source(Protocol):
     """It is never changed, so nodes can share it."""
 
     @property
-    def cares(self) -> tuple[Care, ...]:
+    def stages(self) -> tuple[Stage, ...]:
         """The ways to price that are worth trying, in order."""
 
     @property
     def bytes(self) -> int: ...
 
-    def price(self, prices: Prices, care: Care) -> Steps[Priced | None]:
+    def price(self, duals: Duals, stage: Stage) -> Steps[Priced | None]:
         """None if the labels ran out."""
 
     def admit(self, paths: Paths) -> Flags:

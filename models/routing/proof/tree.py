@@ -2,11 +2,11 @@
 
 from ...steps import Steps
 from .ascent import Ascent
-from .ledger import Stalled
 from .node import Node, root_of
 from .pool import Pool
 from .problem import Problem
 from .solving import NodeSolver
+from .state import Stalled
 
 _MOST_BYTES = 300_000_000  # of the open nodes; above this the deepest goes first
 
@@ -40,7 +40,7 @@ class Tree:
     def _solve(self, node: Node) -> Steps[list[Node]]:
         problem = self.problem
         halves: list[Node] = []
-        if not node.thorough and problem.customers >= problem.ledger.limits.ascent_from:
+        if not node.thorough and problem.customers >= problem.state.limits.ascent_from:
             halves = yield from Ascent(problem, node, self._report).climb()
         if halves or node.bound >= problem.cutoff:
             return halves
@@ -56,14 +56,14 @@ class Tree:
 
     def _next(self) -> Node:
         crowded = sum(node.source.bytes + 2 * node.paths.sites.nbytes for node in self.open) > _MOST_BYTES
-        if crowded or self.problem.ledger.plan is None:
+        if crowded or self.problem.state.best is None:
             return self.open[-1]
         return min(reversed(self.open), key=lambda node: node.bound)
 
     def _report(self) -> None:
         problem = self.problem
         bounds = [node.bound for node in self.open + self.stalled if node.bound < problem.cutoff]
-        problem.ledger.report(min(bounds, default=float("inf")) / problem.scale, self._method())
+        problem.state.prove(min(bounds, default=float("inf")) / problem.scale, self._method())
 
     def _method(self) -> str:
         if self.current.depth > 0:

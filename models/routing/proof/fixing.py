@@ -8,7 +8,7 @@ from .node import Node
 from .pool import Pool
 from .pricing import Pricing
 from .problem import Problem
-from .rows import Crossing, Prices, Subset
+from .rows import Crossing, Duals, SubsetRow
 
 _AGAIN = 0.75  # once the gap is down to this share
 # Gaps in mean costs of a customer: where enumeration has a chance, and where few arcs would go.
@@ -19,34 +19,34 @@ _ALWAYS_UP_TO = 15  # customers
 class Certificate(NamedTuple):
     """A plan of the node costs at least `bound`, plus the reduced cost of any one of its routes."""
 
-    prices: Prices
+    duals: Duals
     bound: float
     seconds: float  # that the pricing took
 
 
-def narrow_if_due(problem: Problem, node: Node, certificate: Certificate) -> Steps[bool]:
+def fix_if_due(problem: Problem, node: Node, certificate: Certificate) -> Steps[bool]:
     """True if the node has just got a pool."""
-    gap, ledger = problem.cutoff - certificate.bound, problem.ledger
+    gap, state = problem.cutoff - certificate.bound, problem.state
     if isinstance(node.source, Pool):
-        node.source = node.source.narrowed(certificate.prices, gap)
+        node.source = node.source.within_gap(certificate.duals, gap)
         return False
     share = problem.cutoff / problem.customers
     wide = gap > _WIDE * share and problem.customers > _ALWAYS_UP_TO
-    effort = min(1.0, max(0.08, ledger.now() / 5))  # a try that fails should cost a fraction of the time so far
-    promising = gap < _AGAIN * node.narrowed_at or (gap < NARROW * share and effort > 2.5 * node.narrowed_with)
-    if wide or not promising or 30 * certificate.seconds > ledger.remaining():
+    effort = min(1.0, max(0.08, state.now() / 5))  # a try that fails should cost a fraction of the time so far
+    promising = gap < _AGAIN * node.fixed_at or (gap < NARROW * share and effort > 2.5 * node.fixed_with)
+    if wide or not promising or 30 * certificate.seconds > state.remaining():
         return False
-    return (yield from narrow(problem, node, certificate, effort))
+    return (yield from fix_by_reduced_cost(problem, node, certificate, effort))
 
 
-def narrow(problem: Problem, node: Node, certificate: Certificate, effort: float) -> Steps[bool]:
+def fix_by_reduced_cost(problem: Problem, node: Node, certificate: Certificate, effort: float) -> Steps[bool]:
     """Remove arcs, and list the routes that are left unless they are too many. True if the node has got a pool."""
     assert isinstance(node.source, Pricing)
-    node.narrowed_at, node.narrowed_with = problem.cutoff - certificate.bound, effort
+    node.fixed_at, node.fixed_with = problem.cutoff - certificate.bound, effort
     branch_sets = [row.inside for row in node.rows if isinstance(row, Crossing) and row.lasting]
-    node.source, paths = yield from node.source.narrowed(certificate.prices, node.narrowed_at, branch_sets, effort)
+    node.source, paths = yield from node.source.within_gap(certificate.duals, node.fixed_at, branch_sets, effort)
     if paths is None:
         return False
     node.source = Pool(problem, paths)
-    node.rows = [replace(row, memory=problem.is_customer) if isinstance(row, Subset) else row for row in node.rows]
+    node.rows = [replace(row, memory=problem.is_customer) if isinstance(row, SubsetRow) else row for row in node.rows]
     return True

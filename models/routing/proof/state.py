@@ -26,26 +26,26 @@ class Limits:
     subset_rows: int = 1200
 
 
-class Ledger:
+class State:
     """Costs here are in the user's own units."""
 
     def __init__(self, graph: Graph, findings: Findings[Routes], limits: Limits) -> None:
         self.graph, self.findings, self.limits = graph, findings, limits
-        self.objective = math.inf
-        self.plan: Routes | None = None
-        self.bound, self.method = 0.0, "no cost is negative"
+        self.cost = math.inf
+        self.best: Routes | None = None
+        self.lower, self.method = 0.0, "no cost is negative"
         self.seeds: Routes = []  # valid routes that the master has not yet seen
         self._spent, self._resumed, self._slice_end, self._end = 0.0, time.perf_counter(), 0.0, 0.0
 
     def take(self, objective: float, routes: Routes) -> None:
-        if objective < self.objective:
-            self.objective, self.plan = objective, [list(route) for route in routes]
-            self.seeds += self.plan
+        if objective < self.cost:
+            self.cost, self.best = objective, [list(route) for route in routes]
+            self.seeds += self.best
 
-    def consider(self, routes: Routes) -> None:
+    def offer(self, routes: Routes) -> None:
         """Report a plan of our own, if the checker accepts it and it is the best so far."""
         verdict = check_plan(self.graph, self.graph.plan_of(routes))
-        if verdict.valid and verdict.objective is not None and verdict.objective < self.objective:
+        if verdict.valid and verdict.objective is not None and verdict.objective < self.cost:
             self.take(verdict.objective, routes)
             self.findings.solution(routes)
 
@@ -53,20 +53,20 @@ class Ledger:
     def cutoff(self) -> float:
         """Only plans that cost less than this still matter."""
         step = self.graph.cost_step
-        if self.plan is None or step == 0:
-            return self.objective * (1 - _CLOSE_ENOUGH)
-        return self.objective - step + min(step / 2, 1e-4 * step + 1e-14 * self.objective)
+        if self.best is None or step == 0:
+            return self.cost * (1 - _CLOSE_ENOUGH)
+        return self.cost - step + min(step / 2, 1e-4 * step + 1e-14 * self.cost)
 
     @property
     def closed(self) -> bool:
-        return self.bound >= self.cutoff
+        return self.lower >= self.cutoff
 
-    def report(self, bound: float, method: str) -> None:
+    def prove(self, bound: float, method: str) -> None:
         """Take a bound on the plans below the cutoff."""
         if bound >= self.cutoff:
-            bound = self.objective if self.graph.cost_step else self.cutoff
-        if bound > self.bound:
-            self.bound, self.method = bound, method
+            bound = self.cost if self.graph.cost_step else self.cutoff
+        if bound > self.lower:
+            self.lower, self.method = bound, method
             if math.isfinite(bound):
                 self.findings.bound(bound, method)
             else:
