@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,6 +20,7 @@ Solution = TypeVar("Solution")
 Expression = Any  # Pyomo has no type annotations
 
 FILE_SUFFIXES = (".lp", ".mps")
+_RULE = "One of the problem's rules. Deactivate it to remove the rule."
 _LONGEST_LABEL = 200  # the formats allow 255 characters, and Pyomo adds a few
 
 
@@ -31,6 +33,7 @@ class Milp(ABC, Generic[Solution]):
     def __init__(self, name: str) -> None:
         self.model = pyomo.ConcreteModel(name)
         self.model.zero = pyomo.Var(bounds=(0, 0), initialize=0)
+        self._block = self.model  # where new components go
         self.misfits: list[str] = []  # what the loaded solution uses and the model has no variable for
 
     @abstractmethod
@@ -55,16 +58,47 @@ class Milp(ABC, Generic[Solution]):
         listed = list(terms)
         return pyomo.quicksum(listed) if listed else self.model.zero
 
-    def variables(self, name: str, indices: Iterable[Any], domain: Any = pyomo.NonNegativeReals) -> Any:
-        self.model.add_component(name, pyomo.Var(list(indices), domain=domain, initialize=0))
-        return self.model.component(name)
+    @contextmanager
+    def block(self, name: str) -> Iterator[None]:
+        """What is added inside goes into the Block of that name, which holds one rule and all that follows from it."""
+        if self.model.component(name) is None:
+            self._add(name, pyomo.Block(doc=_RULE))
+        self._block = self.model.component(name)
+        try:
+            yield
+        finally:
+            self._block = self.model
+
+    def members(self, name: str, members: Iterable[Any], dimensions: int = 1) -> Any:
+        return self._add(name, pyomo.Set(initialize=list(members), dimen=dimensions))
+
+    def parameter(self, name: str, members: Any, values: Mapping[Any, float]) -> None:
+        """For the user's own constraints to read. Pyomo refuses to change it."""
+        self._add(name, pyomo.Param(members, initialize=dict(values), within=pyomo.Any))
+
+    def variables(self, name: str, indices: Any, domain: Any = pyomo.NonNegativeReals, bounds: Any = None) -> Any:
+        members = indices if isinstance(indices, pyomo.Set) else list(indices)
+        start = bounds[0] if bounds else 0
+        return self._add(name, pyomo.Var(members, domain=domain, bounds=bounds, initialize=start))
+
+    def binaries(self, name: str, indices: Any) -> Any:
+        return self.variables(name, indices, pyomo.Binary)
 
     def require(self, name: str, constraints: Mapping[Any, Expression] | Expression) -> None:
         """Add one constraint, or a family of them by index."""
         if isinstance(constraints, Mapping):
-            self.model.add_component(name, pyomo.Constraint(list(constraints), rule=dict(constraints) or None))
+            self._add(name, pyomo.Constraint(list(constraints), rule=dict(constraints) or None))
         else:
-            self.model.add_component(name, pyomo.Constraint(expr=constraints))
+            self._add(name, pyomo.Constraint(expr=constraints))
+
+    def _add(self, name: str, component: Any) -> Any:
+        self._block.add_component(name, component)
+        return component
+
+    @staticmethod
+    def add_to(variable: Any, amount: float) -> None:
+        """While a plan is loaded. An invalid one may take the variable out of its domain."""
+        variable.set_value(variable.value + amount, skip_validation=True)
 
     def objective(self) -> float:
         return float(pyomo.value(next(self.model.component_data_objects(pyomo.Objective, active=True))))
@@ -89,14 +123,17 @@ class Milp(ABC, Generic[Solution]):
             return path.read_text(encoding="utf-8")
 
 
-def add_to(variable: Any, amount: float) -> None:
-    """While a plan is loaded. An invalid one may take the variable out of its domain."""
-    variable.set_value(variable.value + amount, skip_validation=True)
+add_to = Milp.add_to
 
 
 def name_of(component: Any) -> str:
-    """Such as `load_within_capacity[22,7]`, without the quotes that Pyomo puts around an id."""
-    family, index = str(component.parent_component().local_name), component.index()
+    """Such as `load_within_capacity[22,7]`, without the quotes that Pyomo puts around an id.
+
+    A Block of the user's own is named in front.
+    """
+    family, index, block = str(component.parent_component().local_name), component.index(), component.parent_block()
+    if block is not None and block.parent_block() is not None and block.parent_component().doc != _RULE:
+        family = f"{name_of(block)}.{family}"
     if index is None:
         return family
     return f"{family}[{','.join(map(str, index if isinstance(index, tuple) else [index]))}]"

@@ -1,13 +1,14 @@
 """The methods of `lrp`."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from ...heuristics.lrp.classic.parameters import ClassicParameters
 from ...heuristics.lrp.parameters import DepotAnnealingParameters
 from ...heuristics.routing.genetic.parameters import GeneticParameters
 from ...heuristics.routing.tabu.parameters import TabuParameters
 from ...instances.instance import Json
+from ...instances.lrp.instance import Lrp
 from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
 from ..budget import Budget
@@ -18,11 +19,10 @@ from ..run import Run
 from ..scheduler import Driver
 from ..solver import SearchEntry
 
-if TYPE_CHECKING:
-    from ...models.routing.model import RoutingModel
-
 
 class LrpSolver(RoutingSolver):
+    instance: Lrp
+
     searches: ClassVar[Mapping[str, SearchEntry]] = {
         "sa": SearchEntry(DepotAnnealingParameters, "lrp.annealing", "annealing_search"),
         "ga": SearchEntry(GeneticParameters, "lrp.local", "genetic_search"),
@@ -43,8 +43,6 @@ class LrpSolver(RoutingSolver):
         repaired = super().repair(run, with_known_depots(self.graph, plan))
         return repaired and (repaired[0], list_changes(plan, repaired[0]))
 
-    def model(self) -> "RoutingModel":
-        """Its objective includes the depots that are forced open."""
-        milp = super().model()
-        milp.model.cost.expr += self.instance.sunk_cost
-        return milp
+    @property
+    def forced_open(self) -> Mapping[str, float]:
+        return {depot.id: depot.opening_cost for depot in self.instance.depots if depot.id in self.instance.forced_open}

@@ -1,7 +1,7 @@
 """All that this layer does for a problem that reduces to a routing graph."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -139,7 +139,12 @@ class RoutingSolver(Solver[Routes]):
 
         if isinstance(self.instance, RoutingInstance) and self.instance.states_amounts:
             raise InputError("the exact model visits each customer once. Leave out --split and --allow-unserved.")
-        return RoutingModel(self.graph)
+        return RoutingModel(self.graph, forced_open=self.forced_open)
+
+    @property
+    def forced_open(self) -> Mapping[str, float] | None:
+        """Where depots are a choice, those that are paid for in any case, with their costs."""
+        return None
 
     def model_violations(self, plan: Plan) -> list[str]:
         known, model = self.graph.number_of, self.model()

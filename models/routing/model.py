@@ -1,47 +1,88 @@
 """The rules of routing, from one depot or several, as a MILP on two-index arcs."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from pyomo import environ as pyomo
+from pyomo.core.expr.numeric_expr import NPV_MinExpression
 
 from ...instances.routing.graph import Graph, Routes
+from ...instances.routing.rules import require_handled
 from ...support.numbers import Flags
-from ..milp import Milp
-from .families import Arcs, Depots, Family, Flow, NoIdleLoops, clock_of, duration_of, load_of
+from ..milp import Expression, Milp
+from .families import Arcs, Family, Flow, NoLoops, Resource
 from .faults import Fault, faults_of, routes_along, within
+from .rules import rule_modules
 from .size import require_modest_size
 
 if TYPE_CHECKING:
     from .capacity_cuts import CapacityCut
 
+# A solver's tolerance could let customers with less than this share of a vehicle's load form a loop.
+_NEGLIGIBLE_DEMAND = 1e-4
+
 
 class RoutingModel(Milp[Routes]):
-    """It is in the graph's own numbers and has every arc that exists, unless `usable` names fewer.
+    """The complete model is in the graph's own numbers, has every arc that exists, and holds with any rule turned off.
 
-    If the graph is a coarsened one, `original` is the graph by which solutions are excluded.
+    Our exact method names fewer `usable` arcs, on a coarsened graph, and excludes solutions by the `original` one.
+    `forced_open` is given for location-routing: the depots that are paid for in any case, with their costs.
     """
 
-    def __init__(self, graph: Graph, usable: Flags | None = None, original: Graph | None = None) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        usable: Flags | None = None,
+        original: Graph | None = None,
+        forced_open: Mapping[str, float] | None = None,
+    ) -> None:
+        rules = rule_modules()
+        require_handled("The exact model", graph.rules, {name for rule in rules for name in rule.MODEL_HANDLES})
         require_modest_size(graph)
         super().__init__("routing")
-        self._graph = original or graph
-        self.arcs = arcs = Arcs(self, graph, graph.arcs() if usable is None else usable)
-        self._families: list[Family] = [arcs, Flow(arcs, load_of(graph)), NoIdleLoops(arcs)]
-        cost = arcs.cost()
-        if graph.has_windows:
-            self._families.append(Flow(arcs, clock_of(graph)))
-        if graph.has_duration_limit:
-            self._families.append(Flow(arcs, duration_of(graph)))
-        if graph.locates:
-            self._families.append(depots := Depots(arcs))
-            cost += depots.cost()
-        self.model.cost = pyomo.Objective(expr=cost)
+        self.graph, self.complete, self.forced_open = graph, usable is None, forced_open
+        self._original = original or graph
+        self.members("sites", graph.ids)
+        self.members("depots", graph.ids[: graph.depots])
+        self.members("customers", graph.ids[graph.depots :])
+        self.arcs = Arcs(self, graph, graph.arcs() if usable is None else usable)
+        self.model.cost = pyomo.Objective(expr=self.arcs.cost())
+        self._add_data()
+        with self.block("no_loops"):
+            self.families: list[Family] = [self.arcs, NoLoops(self.arcs, self._may_loop())]
+        for rule in rules:
+            rule.constrain(self)
         self.model.cut = pyomo.ConstraintList()
+
+    def _add_data(self) -> None:
+        graph, model = self.graph, self.model
+        for name, table in {"distance": graph.distances, "travel_time": graph.travel_times}.items():
+            rows = table.matrix.tolist()
+            self.parameter(name, model.arcs, {self.arcs.named((i, j)): rows[i][j] for i, j in self.arcs.used})
+        by_site = {"demand": graph.demand, "service": graph.service, "opens": graph.opens, "closes": graph.closes}
+        for name, values in by_site.items():
+            self.parameter(name, model.sites, dict(zip(graph.ids, values.tolist(), strict=True)))
+
+    def _may_loop(self) -> list[int]:
+        """Load rules out a loop that misses the depots, unless its customers need nothing, or load is turned off."""
+        graph = self.graph
+        negligible = _NEGLIGIBLE_DEMAND * max(1.0, min(graph.fleet.capacity, graph.demand.sum()))
+        return [customer for customer in graph.customers if self.complete or graph.demand[customer] <= negligible]
+
+    def limit(self, value: float, ceiling: float = math.inf) -> Expression:
+        """The Block's `limit`, a Param that the user may change. No plan reaches `ceiling`, so rows may use that."""
+        if not self.complete:
+            return min(value, ceiling)
+        limit = self._add("limit", pyomo.Param(initialize=value, mutable=True, within=pyomo.Reals))
+        return limit if value <= ceiling else NPV_MinExpression((limit, ceiling))
+
+    def accumulate(self, resource: Resource) -> None:
+        self.families.append(Flow(self.arcs, resource))
 
     def load(self, solution: Routes) -> None:
         self.clear()
-        ids, depots = self._graph.ids, self._graph.depots
+        ids, depots = self.graph.ids, self.graph.depots
         routes = []
         for start, *stops in solution:
             self.misfits += [f"stop_is_customer[{ids[stop]}]" for stop in stops if stop < depots]
@@ -49,14 +90,14 @@ class RoutingModel(Milp[Routes]):
                 self.misfits.append(f"route_leaves_depot[{ids[start]}]")
             elif customers := [stop for stop in stops if stop >= depots]:
                 routes.append([start, *customers])
-        for family in self._families:
+        for family in self.families:
             family.load(routes)
 
     def solution(self) -> Routes:
-        return routes_along([pair for pair, used in self.arcs.used.items() if used.value > 0.5], self._graph.depots)
+        return routes_along([pair for pair, used in self.arcs.used.items() if used.value > 0.5], self.graph.depots)
 
     def exclude(self, solution: Routes) -> bool:
-        faults = list(faults_of(self._graph, solution))
+        faults = list(faults_of(self._original, solution))
         self.forbid(faults)
         return bool(faults)
 
