@@ -5,12 +5,16 @@ from functools import partial
 
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.obstacles import find_obstacle
+from ...instances.routing.rules import require_handled
 from ..bounds import Bounds
 from ..findings import Findings
 from ..parameters import ExactParameters
 from .coarse import coarsened, usable_arcs
 from .faults import cost_if_valid
 from .size import require_modest_size
+
+# What the coarsening, the LP that drops arcs, its cuts and CP-SAT all know. Any other rule is left to the MILP alone.
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 # A step of this grid is well above what HiGHS's tolerance on a binary variable can hide.
 _STEPS = 2**16
@@ -36,6 +40,11 @@ def solve_exactly(
     bounds.offer(start if start and graph.customers else [])
     if bounds.cost == 0:
         bounds.prove(0, "no cost is negative")
+    if not graph.rules <= HANDLES:
+        if parameters.solver != "highs":
+            require_handled("The model on CP-SAT", graph.rules, HANDLES)
+        _solve_complete_model(graph, bounds, deadline, threads, seed)
+        return
     if parameters.solver == "highs" and not bounds.closed:
         _solve_with_highs(graph, bounds, deadline, threads, seed)
     # HiGHS ends early with a gap where floats cannot tell two costs apart, such as 10**12 and 10**12 + 1.
@@ -47,6 +56,13 @@ def solve_exactly(
 
 def bounds_for(graph: Graph, findings: Findings[Routes]) -> Bounds[Routes]:
     return Bounds(findings, partial(cost_if_valid, graph), graph.cost_step)
+
+
+def _solve_complete_model(graph: Graph, bounds: Bounds[Routes], deadline: float, threads: int, seed: int) -> None:
+    from ..highs import solve_on_highs
+    from .model import RoutingModel
+
+    solve_on_highs(RoutingModel(graph), bounds, deadline - time.monotonic(), threads, seed)
 
 
 def _solve_with_highs(graph: Graph, bounds: Bounds[Routes], deadline: float, threads: int, seed: int) -> None:
