@@ -7,6 +7,7 @@ from typing import Any
 from ..hybrid.result import NOTHING_FOUND, Result
 from ..instances.instance import Instance
 from ..instances.options import as_flags
+from ..support.cells import legible
 from ..support.numbers import counted
 from .depots import depot_lines
 from .echelons import echelon_lines
@@ -15,7 +16,7 @@ from .replanning import driver_lines, unserved_lines
 from .restocking import restocking_lines
 from .routes import route_lines
 from .simulation import simulation_lines
-from .text import figure, printable, shown_gap, table
+from .text import figure, shown_gap, table
 
 # How each problem shows its plan.
 _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
@@ -59,7 +60,7 @@ def summary(instance: Instance[Any], result: Result, written: list[Path]) -> str
         table(list(_facts(result)), "<<"),
         list(_closing_lines(result, written)),
     ]
-    return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block) + "\n"
+    return "\n\n".join("\n".join(map(legible, block)) for block in blocks if block) + "\n"
 
 
 def _listed(noun: str, lines: list[str]) -> list[str]:

@@ -1,14 +1,11 @@
 """Plain text for a terminal or a pipe."""
 
 import math
-import re
 from collections.abc import Sequence
 
 from ..support.numbers import shown
 
 MOST_ROWS_SHOWN = 200
-
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def figure(value: float | None) -> str:
@@ -42,8 +39,3 @@ def long_table(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:
     hidden = len(rows) - 1 - MOST_ROWS_SHOWN
     lines = table(rows[: 1 + MOST_ROWS_SHOWN], alignments)
     return [*lines, f"... and {hidden} more, which --out and --json give."] if hidden > 0 else lines
-
-
-def printable(line: str) -> str:
-    """Users' text stays text: a control character in a name must not steer the terminal."""
-    return _CONTROL_CHARACTER.sub(lambda found: repr(found[0])[1:-1], line)

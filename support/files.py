@@ -1,6 +1,5 @@
 """Reading text however it was saved, and writing it without losing anything."""
 
-import codecs
 import io
 import math
 import os
@@ -15,14 +14,7 @@ from .interrupts import writing
 from .sizes import FILE, MEGABYTE, Limit
 
 _NOT_TEXT = "is not a text file. Unpack it, or save it as plain text."
-
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_ENCODING_BY_MARK = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 
 def read_bytes(path: Path, megabytes: Limit = FILE) -> bytes:
@@ -54,15 +46,14 @@ def read_text(path: Path, megabytes: Limit = FILE) -> str:
 
 
 def _decode(content: bytes) -> str:
-    for mark, encoding in _ENCODING_BY_MARK.items():
-        if content.startswith(mark):
-            return content.decode(encoding, errors="replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    with suppress(UnicodeDecodeError):  # plain UTF-8 does not wait for chardet to load
+        if b"\0" not in content:
+            return content.decode()
+    import chardet
+
+    sample = content * (1 + 100 // len(content))  # a few bytes are too little evidence
+    encoding = chardet.detect(sample, include_encodings=_ENCODINGS, max_bytes=len(sample))["encoding"]
+    return content.decode(encoding or "cp1252", errors="replace")
 
 
 def require_writable(path: Path, inputs: list[Path]) -> None:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
-from ...reports.text import figure, printable
+from ...reports.text import figure
+from ...support.cells import legible
 from ..tasks import FAILED, Row
 
 logger = logging.getLogger("routeproof")
@@ -38,7 +39,7 @@ class BatchProgress:
 
 def _outcome(row: Row) -> str:
     told = f" ({row.message})" if row.objective is None else f" {figure(row.objective)}"
-    return printable(f"{row.task}: {row.status}{told}")
+    return legible(f"{row.task}: {row.status}{told}")
 
 
 @contextmanager

@@ -1,10 +1,10 @@
 """A plan as one page that needs no network: a map, the routes, and a sheet to print for each driver."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
 from ... import __version__
@@ -33,7 +33,7 @@ def page(plan: Depiction) -> bytes:
         version=__version__,
         style=own("page.css"),
         script=Markup("\n").join(map(own, _SCRIPTS)),
-        scene=_embedded(_scene(plan)),
+        scene=htmlsafe_json_dumps(_scene(plan), ensure_ascii=False, separators=(",", ":"), allow_nan=False),
         headings=headings,
         stated=stated,
         order_labels=order_labels,
@@ -63,12 +63,6 @@ def _remark_on(plan: Depiction, visit: Visit) -> str:
 def _legend(plan: Depiction) -> dict[str, Place]:
     examples = {(place.role, place.state): place for place in plan.places.values()}
     return {plan.kind_of(place): place for place in examples.values()}
-
-
-def _embedded(data: Json) -> Markup:
-    """Without a "<", no text can end the script element that holds it."""
-    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
-    return Markup(text.replace("<", "\\u003c"))
 
 
 def _scene(plan: Depiction) -> Json:
