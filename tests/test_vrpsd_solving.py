@@ -10,7 +10,7 @@ import pytest
 import routeproof
 from routeproof.heuristics.vrpsd import moves, plan
 from routeproof.heuristics.vrpsd.annealing import Annealer
-from routeproof.heuristics.vrpsd.classic import _combine
+from routeproof.heuristics.vrpsd.classic import ClassicSearch, _combine
 from routeproof.heuristics.vrpsd.ground import recourse_of
 from routeproof.heuristics.vrpsd.parameters import AnnealingParameters
 from routeproof.heuristics.vrpsd.sprints import Sprinter
@@ -56,7 +56,7 @@ def test_the_searches_reach_the_tiny_cases(path, optimum, method):
     result = routeproof.solve(path, method, iterations=ITERATIONS.get(method, 10_000), threads=1)
     assert result.bound is None
     if method == "classic":  # it fills each route, so not every plan is within its reach
-        assert optimum - 1e-5 <= result.objective == result.metrics["pso_best"] <= result.metrics["ga_best"]
+        assert optimum - 1e-5 <= result.objective == min(result.metrics["pso_best"], result.metrics["ga_best"])
     else:
         assert result.objective == pytest.approx(optimum, abs=1e-5)
         assert result.objective <= result.metrics["mean_demand_plan_cost"]
@@ -137,10 +137,31 @@ def test_sprints_find_the_optimum_that_slow_cooling_misses():
     assert sprinter.best_cost == pytest.approx(554.8, abs=0.002)
 
 
-def test_the_parents_take_turns_in_the_combined_crossover():
-    parents, children = np.array([[1, 2, 3, 4, 5], [5, 3, 1, 2, 4]]), np.zeros((2, 5), np.int64)
-    _combine(parents, children, np.zeros(6, np.bool_))
-    assert children.tolist() == [[1, 3, 4, 2, 5], [5, 2, 1, 4, 3]]
+@pytest.mark.parametrize(
+    ("father", "child"),
+    [([2, 3, 4, 5, 6, 1], [1, 3, 4, 5, 6, 2]), ([6, 1, 5, 3, 2, 4], [1, 2, 3, 4, 5, 6]), ([1, 2, 3, 4, 5, 6],) * 2],
+)
+def test_the_combined_crossover_takes_the_other_parents_customer_where_one_is_placed(father, child):
+    parents, children = np.array([[1, 2, 3, 4, 5, 6], father]), np.zeros((2, 6), np.int64)
+    _combine(parents, children, np.zeros(7, np.bool_))
+    assert children[0].tolist() == child
+    assert (children[1, 0], sorted(children[1])) == (father[0], [1, 2, 3, 4, 5, 6])
+
+
+@pytest.mark.compiled
+def test_classic_gains_over_its_generations_and_the_swarm_reports_its_own_best(monkeypatch):
+    def solved(generations):
+        chosen = {"population": 200, "generations": generations}
+        return routeproof.solve(Vrpsd.generate(customers=30), "classic", iterations=10**5, threads=1, parameters=chosen)
+
+    first, last = solved(1), solved(60)
+    assert (first.metrics["generations"], last.metrics["generations"]) == (1, 60)
+    assert last.metrics["ga_best"] < 0.85 * first.metrics["ga_best"]
+    assert last.metrics["pso_best"] != last.metrics["ga_best"]
+    # Pricing every child to the end changes nothing.
+    priced = ClassicSearch._priced
+    monkeypatch.setattr(ClassicSearch, "_priced", lambda search, orders, enough=None: priced(search, orders))
+    assert solved(60).metrics == last.metrics
 
 
 @pytest.mark.compiled

@@ -1,4 +1,7 @@
-"""`classic`: a genetic algorithm on permutations, and then a particle swarm, after Joya and Tarazona."""
+"""The genetic algorithm on permutations of Joya and Tarazona, and then their particle swarm.
+
+Ours returns the best plan of either stage. A child that is too dear to become a parent is not priced to the end.
+"""
 
 import math
 from collections.abc import Generator, Iterator
@@ -20,7 +23,7 @@ SWARM_FROM = 0.9  # the share of a run after which the GA makes way, whether it 
 class ClassicSearch(Search[Routes]):
     """One iteration prices one permutation. A start is one individual of the first population."""
 
-    batch = 50
+    batch = 200
 
     def __init__(
         self, stochastic: StochasticData, parameters: ClassicParameters, seed: int, start: Routes | None
@@ -28,9 +31,10 @@ class ClassicSearch(Search[Routes]):
         self._ground, self._memo, self._parameters = stochastic.ground, stochastic.new_memo(), parameters
         self._rng, self._customers = np.random.default_rng(seed), len(stochastic.data.graph.customers)
         GENES.require(max(parameters.population, parameters.particles) * self._customers)
-        #: The best valid plan at the end of each stage, "ga" and "pso", that had one.
-        self.stage_bests: dict[str, Routes] = {}
         self._stage, self._best = "ga", np.zeros(0, np.int64)
+        self._stage_bests: dict[str, tuple[float, Ints]] = {}
+        self._swarm_start: set[bytes] = set()
+        self._generation, self._figures = 0, dict[str, float]()
         self._allowed, self._progress = 0, 0.0
         self._work = self._stages(start)
 
@@ -39,34 +43,49 @@ class ClassicSearch(Search[Routes]):
         self.finished = next(self._work, True) is True
 
     def best(self) -> Routes:
-        ends = np.zeros(self._customers, np.int64)
-        count = _cut(self._ground, self._best, ends)
-        return [[0, *stops.tolist()] for stops in np.split(self._best, ends[: count - 1])]
+        return self._routes(self._best)
 
-    def conclude(self) -> None:
-        if self.best_cost < math.inf:
-            self.stage_bests[self._stage] = self.best()
+    @property
+    def stage_bests(self) -> dict[str, Routes]:
+        """The best valid plan that "ga" and "pso" each found. The swarm gets no credit for those that it began with."""
+        return {stage: self._routes(order) for stage, (_, order) in self._stage_bests.items()}
+
+    def statistics(self) -> dict[str, float]:
+        return self._figures
+
+    def metrics(self) -> dict[str, float]:
+        return {"generations": self._generation}
+
+    def _routes(self, order: Ints) -> Routes:
+        ends = np.zeros(self._customers, np.int64)
+        count = _cut(self._ground, order, ends)
+        return [[0, *stops.tolist()] for stops in np.split(order, ends[: count - 1])]
 
     def _stages(self, start: Routes | None) -> Iterator[None]:
         """It pauses wherever the iterations of a call are used up."""
-        orders = self._rng.permuted(
-            np.tile(np.arange(1, self._customers + 1), (self._parameters.population, 1)), axis=1
-        )
+        chosen, size = self._parameters, self._parameters.population // 4 * 2
+        orders = self._rng.permuted(np.tile(np.arange(1, self._customers + 1), (chosen.population, 1)), axis=1)
         if start:
             orders[0] = [stop for route in start for stop in route[1:]]
         costs = yield from self._priced(orders)
         while True:
-            ranking = np.argsort(costs, kind="stable")[: self._parameters.population]
+            ranking = np.argsort(costs, kind="stable")
             orders, costs = orders[ranking], costs[ranking]
-            parents = len(orders) // 4 * 2
-            if self._must_make_way or costs[parents - 1] - costs[0] <= self._parameters.tolerance * costs[0]:
+            if self._must_make_way:
                 break
-            children = self._children(orders[self._rng.permutation(parents)])
-            orders, costs = np.vstack([orders, children]), np.append(costs, (yield from self._priced(children)))
-        if self._parameters.variant == "ga-pso":
-            self.conclude()
+            mean, diversity = float(costs[:size].mean()), float((orders[:size] != orders[0]).mean())
+            self._figures = {"generation": self._generation, "mean": mean, "diversity": diversity}
+            converged = costs[size - 1] - costs[0] <= chosen.tolerance * costs[0]
+            if converged or self._generation >= (chosen.generations or math.inf):
+                break
+            orders[size : 2 * size] = children = self._children(orders[self._rng.permutation(size)])
+            costs[size : 2 * size] = yield from self._priced(children, enough=costs[size - 1])
+            self._generation += not self._must_make_way
+        if chosen.variant == "ga-pso":
+            if self._generation and not self._must_make_way:  # the swarm also starts from the worse half
+                costs[size:] = yield from self._priced(orders[size:])
             self._stage = "pso"
-            yield from self._swarm(orders[: max(1, np.count_nonzero(costs < math.inf))])
+            yield from self._swarm(orders[np.argsort(costs, kind="stable")[: max(1, np.isfinite(costs).sum())]])
 
     @property
     def _must_make_way(self) -> bool:
@@ -88,6 +107,7 @@ class ClassicSearch(Search[Routes]):
         orders = ranked[np.concatenate([np.arange(chosen.particles - 2 * third), middle, worst]) % len(ranked)]
         positions = np.argsort(orders, axis=1) + rng.random(orders.shape)
         velocities, own_best = np.zeros_like(positions), positions.copy()
+        self._swarm_start = {order.tobytes() for order in orders}
         own_costs = yield from self._priced(orders)
         for inertia in np.linspace(chosen.first_inertia, chosen.last_inertia, chosen.swarm_iterations):
             velocities *= inertia
@@ -98,20 +118,29 @@ class ClassicSearch(Search[Routes]):
             costs = yield from self._priced(1 + np.argsort(positions, axis=1, kind="stable").astype(np.int64))
             better = costs < own_costs
             own_best[better], own_costs[better] = positions[better], costs[better]
+        if len(self._best):  # with a few customers, it may have begun with every plan that there is
+            self._stage_bests.setdefault("pso", (self.best_cost, self._best))
 
-    def _priced(self, orders: Ints) -> Generator[None, None, Floats]:
-        """Infinite for those that the GA had no time left for."""
+    def _priced(self, orders: Ints, enough: float = math.inf) -> Generator[None, None, Floats]:
+        """A cost above `enough` is only a lower bound. It is infinite for those that the GA had no time left for."""
         costs, valid, done = np.full(len(orders), math.inf), np.zeros(len(orders), np.bool_), 0
         room = np.zeros((2, self._customers + 2), np.int64)
         while done < len(orders) and not self._must_make_way:
             part = slice(done, min(done + self._allowed, len(orders)))
-            _price(self._ground, self._memo, orders[part], costs[part], valid[part], room)
+            _price(self._ground, self._memo, orders[part], max(enough, self.best_cost), costs[part], valid[part], room)
             done, self._allowed = part.stop, self._allowed - (part.stop - done)
-            if (least := costs.min(where=valid, initial=math.inf)) < self.best_cost:
-                self.best_cost, self._best = float(least), orders[np.argmax(valid & (costs == least))].copy()
+            self._note_best(orders[part], np.where(valid[part], costs[part], math.inf))
             if not self._allowed:
                 yield
         return costs
+
+    def _note_best(self, orders: Ints, costs: Floats) -> None:
+        if (cost := float(costs.min())) < self.best_cost:
+            self.best_cost, self._best = cost, orders[costs.argmin()].copy()
+        if self._swarm_start:
+            costs = np.where([order.tobytes() in self._swarm_start for order in orders], math.inf, costs)
+        if (cost := float(costs.min())) < self._stage_bests.get(self._stage, (math.inf,))[0]:
+            self._stage_bests[self._stage] = cost, orders[costs.argmin()].copy()
 
 
 @kernel
@@ -128,37 +157,51 @@ def _cut(ground: Ground, order: Ints, ends: Ints) -> int:
 
 
 @kernel
-def _price(ground: Ground, memo: Memo, orders: Ints, costs: Floats, valid: Flags, room: Ints) -> None:
-    """A permutation that needs too many vehicles costs more, the more its surplus routes carry."""
+def _price(ground: Ground, memo: Memo, orders: Ints, enough: float, costs: Floats, valid: Flags, room: Ints) -> None:
+    """A permutation that needs too many vehicles costs more, the more its surplus routes carry.
+
+    Recourse only adds to the cost of the arcs, so it is left out once the cost is above `enough`.
+    """
     network, ends, stops = ground.network, room[0], room[1]
     for row in range(len(orders)):
-        count, first, cost, surplus = _cut(ground, orders[row], ends), 0, 0.0, 0.0
+        order, count, cost, surplus = orders[row], _cut(ground, orders[row], ends), 0.0, 0.0
         for route in range(count):
-            length, load = ends[route] - first, 0.0
+            length, load = _lay_out(order, ends, route, stops), 0.0
             for place in range(1, length + 2):
-                stops[place] = orders[row, first + place - 1] if place <= length else 0
                 cost += arc_cost(network, stops[place - 1], stops[place])
                 load += network.demand[stops[place]]
-            cost += network.fixed_cost + recourse_of(ground, memo, stops, length, False)
+            cost += network.fixed_cost
             surplus += 1 + load / network.load_limit if route >= network.max_routes else 0.0
-            first = ends[route]
+        for route in range(count):
+            if cost * (1 + surplus) <= enough:
+                cost += recourse_of(ground, memo, stops, _lay_out(order, ends, route, stops), False)
         costs[row], valid[row] = cost * (1 + surplus), surplus == 0 and cost < network.no_arc_cost
+
+
+@inlined
+def _lay_out(order: Ints, ends: Ints, route: int, stops: Ints) -> int:
+    """Write a route's stops between two visits to the depot, and give their number."""
+    first = ends[route - 1] if route else 0
+    for place in range(first, ends[route]):
+        stops[1 + place - first] = order[place]
+    stops[1 + ends[route] - first] = 0
+    return int(ends[route] - first)
 
 
 @kernel
 def _combine(parents: Ints, children: Ints, placed: Flags) -> None:
-    """Rows 2k and 2k + 1 are a pair. Each begins one child, and they take turns to give it a customer."""
+    """The combined crossover. Rows 2k and 2k + 1 are a pair, and each has the first turn for one child.
+
+    Each place gets the customer of the parent whose turn it is or, if the child has that one already, the other's.
+    If it has both, it walks on along the two parents, wrapping round at the end.
+    """
+    size = parents.shape[1]
     for row in range(len(parents)):
         for site in range(len(placed)):
             placed[site] = False
-        for place in range(parents.shape[1]):
-            children[row, place] = _next_unplaced(parents[row ^ (place % 2)], place, placed)
-
-
-@inlined
-def _next_unplaced(parent: Ints, place: int, placed: Flags) -> int:
-    """From this place on, wrapping round at the end."""
-    while placed[parent[place]]:
-        place = (place + 1) % len(parent)
-    placed[parent[place]] = True
-    return int(parent[place])
+        for place in range(size):
+            own, other, at = parents[row ^ (place % 2)], parents[row ^ (place % 2) ^ 1], place
+            while placed[own[at]] and placed[other[at]]:
+                at = at + 1 if at + 1 < size else 0
+            children[row, place] = other[at] if placed[own[at]] else own[at]
+            placed[children[row, place]] = True

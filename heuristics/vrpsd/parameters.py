@@ -37,6 +37,7 @@ class TabuParameters(Parameters):
 class ClassicParameters(Parameters):
     variant: str = parameter("ga-pso", "Whether a particle swarm follows the GA.", choices=("ga-pso", "ga"))
     population: int = parameter(3000, "Individuals of the GA.", low=4, high=100_000)
+    generations: int = parameter(0, "The GA stops after so many; 0 means no limit.")
     mutation: float = parameter(0.1, "Chance that two customers of a child are swapped.", high=1)
     tolerance: float = parameter(0.002, "The GA stops when its parents' costs differ by less than this share.", high=1)
     particles: int = parameter(45, "Size of the swarm: a third each of best, middle and worst.", low=3, high=10_000)
