@@ -1,9 +1,9 @@
-"""Writes instances/published.csv, by which published benchmarks are recognised, from best-known.csv."""
+"""Writes instances/published.csv, by which published benchmarks are recognised, from the benchmarks' tables."""
 
 import csv
-from dataclasses import astuple, fields
+from dataclasses import asdict, fields
 
-from measuring import Case, cases
+from measuring import DATA, Case, cases
 
 from routeproof.instances.published import TABLE, Published, checksum
 from routeproof.instances.reading import as_written
@@ -33,11 +33,17 @@ def main() -> None:
     rows = []
     for case in cases():
         try:
-            rows.append(astuple(row_of(case)))
+            rows.append(asdict(row_of(case)))
         except InputError as error:
             print(f"left out {case.set} {case.name}: {error}")
+    # Whole sets whose files are not at hand come with their checksums. Our own rows know which values are proven.
+    own = {row["posed_checksum"] for row in rows}
+    with (DATA / "published-more.csv").open(encoding="utf-8", newline="") as file:
+        rows += [row for row in csv.DictReader(file) if row["posed_checksum"] not in own]
     with TABLE.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([[each.name for each in fields(Published)], *rows])
+        writer = csv.DictWriter(file, [each.name for each in fields(Published)], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 if __name__ == "__main__":

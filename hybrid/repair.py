@@ -10,6 +10,7 @@ from ..instances.routing.instance import RoutingInstance
 from ..instances.streets.detours import blocked_routes, rerouted
 from ..support.errors import InputError, InternalError
 from ..support.numbers import plain
+from .claims import rule_that_fits
 from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
@@ -50,6 +51,8 @@ def repair_on(
     without_trucks: Sequence[int],
 ) -> tuple[Instance[Any], Result]:
     """`repair` for a caller that has read the files on the run's clock. What is driven or lost changes the instance."""
+    if not (verdict := posed.check(submission.plan)).valid:
+        rule_that_fits(posed, submission, verdict)
     commitments = None
     if isinstance(posed, RoutingInstance):
         posed, commitments = committed(posed, submission, served, without_trucks)

@@ -3,7 +3,6 @@
 import logging
 import math
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 from ..instances.instance import Instance
@@ -12,7 +11,8 @@ from ..instances.routing.instance import RoutingInstance
 from ..instances.routing.sites import Plan
 from ..instances.routing.visits import Visits
 from ..support.errors import InputError, TooLargeError
-from ..support.numbers import all_whole, plain, shown
+from ..support.numbers import shown
+from .claims import findings_on
 from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
@@ -55,7 +55,7 @@ def verify_on(
     """`verify` for a caller that has read the files on the run's clock."""
     solver, run = new_run(posed, limits, clock)
     verdict = posed.check(submission.plan)
-    findings = _claim_against(submission.claimed_objective, verdict.objective)
+    findings = findings_on(posed, submission, verdict)
     if isinstance(posed, RoutingInstance) and posed.states_amounts:
         result = _verify_visits(run, posed, submission.plan, model, progress)
         return replace(result, metrics=result.metrics | findings)
@@ -101,17 +101,6 @@ def _verify_visits(
         better=routed.better and retold(run, visits, routed.better),
         message="Among the plans that make the same deliveries: " * is_compared + routed.message,
     )
-
-
-def _claim_against(claimed: float | None, real: float | None) -> dict[str, Any]:
-    """Warn of a stated cost that the real one does not round to, and give it as a metric."""
-    if claimed is None or real is None:
-        return {}
-    last_digit = 0.0 if claimed.is_integer() else 10.0 ** int(Decimal(repr(claimed)).as_tuple().exponent)
-    if abs(claimed - real) <= last_digit / 2 + (0 if all_whole(claimed, real) else 1e-8 * abs(real)):
-        return {}
-    logger.warning(f"The plan states a cost of {shown(claimed)}; its real one is {shown(real)}.")
-    return {"claimed_objective": plain(claimed)}
 
 
 def _better_than(result: Result, run: Run[Any]) -> Result | None:

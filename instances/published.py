@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -13,6 +14,7 @@ import numpy as np
 from .instance import Instance
 
 TABLE = Path(__file__).with_name("published.csv")
+IMPLIED_RULES = ("round", "exact")  # what a file gets that names no rule
 
 
 @dataclass(frozen=True)
@@ -31,28 +33,36 @@ class Published:
 
 
 def checksum(instance: Instance[Any]) -> str:
-    digest = hashlib.sha256(f"{instance.problem} {instance.distance_rule}".encode())
+    return _checksums(instance, [instance.distance_rule])[0]
+
+
+def _checksums(instance: Instance[Any], rules: Sequence[str | None]) -> list[str]:
+    """Of its numbers, under each of these distance rules."""
+    digests = [hashlib.sha256(f"{instance.problem} {rule}".encode()) for rule in rules]
     for numbers in instance.numbers():
-        digest.update((np.asarray(numbers, dtype="<f8") + 0.0).tobytes())  # adding 0 turns -0 into 0
-    return digest.hexdigest()[:16]
+        data = (np.asarray(numbers, dtype="<f8") + 0.0).tobytes()  # adding 0 turns -0 into 0
+        for digest in digests:
+            digest.update(data)
+    return [digest.hexdigest()[:16] for digest in digests]
 
 
 def published_rule(instance: Instance[Any], text: str) -> str | None:
-    """The distance rule of the set that this file is from, where it is not the one that the file implies."""
-    row = _row_with_rule(instance)
-    if row is None or (row.set == "cvrp/cmt" and _is_rounded_twin(instance.name, text)):
+    """The distance rule of the set that this file is from, unless the file names a rule of its own."""
+    row = next(iter(_rows_with_rule(instance)), None)
+    if row is None or re.search(r"^[^\S\n]*EDGE_WEIGHT_TYPE\W*+(?!EUC_2D)", text, re.M | re.I):
         return None
-    return row.distances
+    return None if row.set == "cvrp/cmt" and _is_rounded_twin(instance.name, text) else row.distances
 
 
 def has_a_sets_rule(instance: Instance[Any]) -> bool:
     """Whether a file of these numbers could be given another distance rule than it implies."""
-    return _row_with_rule(instance) is not None
+    return bool(_rows_with_rule(instance))
 
 
-def _row_with_rule(instance: Instance[Any]) -> Published | None:
-    wanted = checksum(instance)
-    return next((row for row in _rows() if row.file_checksum == wanted and row.distances), None)
+def _rows_with_rule(instance: Instance[Any]) -> list[Published]:
+    """In either format: Solomon's and Homberger's numbers circulate as VRPLIB too, which implies another rule."""
+    wanted = _checksums(instance, IMPLIED_RULES)
+    return [row for row in _rows() if row.distances and row.file_checksum in wanted]
 
 
 def _is_rounded_twin(name: str, text: str) -> bool:
@@ -70,7 +80,8 @@ def best_known(instance: Instance[Any]) -> Published | None:
 def published_for(instance: Instance[Any]) -> list[Published]:
     """Every value for the file that this instance was read from without options, whichever options it needs."""
     wanted = checksum(instance)
-    return [row for row in _rows() if wanted == (row.posed_checksum if row.distances else row.file_checksum)]
+    ruled = [row for row in _rows_with_rule(instance) if row.distances == instance.distance_rule]
+    return [*ruled, *(row for row in _rows() if not row.distances and row.file_checksum == wanted)]
 
 
 @cache

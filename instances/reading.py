@@ -12,10 +12,10 @@ from ..support.errors import InputError, located
 from ..support.files import read_text
 from .catalogue import instance_class
 from .fields import Fields, number
-from .formats import json_text, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
+from .formats import foreign, json_text, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
 from .instance import Instance, Json, Verdict
 from .options import TABLE_OPTIONS, flag_of, joined, validated
-from .published import published_rule
+from .published import IMPLIED_RULES, has_a_sets_rule, published_rule
 from .stored_options import options_beyond, options_of, parse_options, with_files_found
 from .tables.book import TEXT_SUFFIXES, Book, is_book, open_book, table_text, text_book
 from .tables.delimited import has_headers
@@ -23,8 +23,8 @@ from .tables.delimited import has_headers
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
 
 # Each is a module with `recognises(text)` and `parse`; the first that recognises a file reads it.
-_INSTANCE_FORMATS = {"VRPLIB": vrplib, "Solomon": solomon, "Nguyen": two_echelon, "Prodhon": prodhon}
-_PLAN_FORMATS = {"Nguyen": two_echelon_sol, "Prodhon": prodhon_sol, ".sol": sol}
+_INSTANCE_FORMATS = (vrplib, solomon, two_echelon, prodhon)
+_PLAN_FORMATS = (two_echelon_sol, prodhon_sol, sol)
 
 
 def read(source: Source, **options: Any) -> Instance[Any]:
@@ -57,7 +57,9 @@ def _from_file(path: Path, options: Json, inherited: Collection[str]) -> Instanc
         return _from_tables(open_book(path), options, inherited)
     named_so = path.suffix.lower() in TEXT_SUFFIXES
     text = table_text(path) if named_so else read_text(path)
-    if any(each.recognises(text) for each in (json_text, *_INSTANCE_FORMATS.values(), *_PLAN_FORMATS.values())):
+    if not named_so and not json_text.recognises(text):
+        foreign.refuse_text(text)
+    if any(each.recognises(text) for each in (json_text, *_INSTANCE_FORMATS, *_PLAN_FORMATS)):
         is_table = named_so and has_headers(text) and not text.lstrip().startswith("{")  # a stop named Route 66
     else:
         is_table = named_so or "column" in options or has_headers(text)
@@ -80,18 +82,19 @@ def _from_text(text: str) -> Instance[Any]:
 
 def as_written(text: str) -> Instance[Any]:
     """The instance in a text format, with the distance rule that the text itself implies."""
-    for text_format in _INSTANCE_FORMATS.values():
+    for text_format in _INSTANCE_FORMATS:
         if text_format.recognises(text):
             instance: Instance[Any] = text_format.parse(text)
             return instance
-    if any(plan_format.recognises(text) for plan_format in _PLAN_FORMATS.values()):
+    if any(plan_format.recognises(text) for plan_format in _PLAN_FORMATS):
         raise InputError("holds a plan, not an instance. Name the instance first.")
     json_text.refuse_with_preamble(text)
-    raise InputError(f"is in no format that we read. Give {', '.join(_INSTANCE_FORMATS)}, JSON, or a table of stops.")
+    raise foreign.unknown()
 
 
 def _from_json(data: Any) -> Instance[Any]:
     top = Fields(data, known=None)
+    foreign.refuse_json(data)
     json_text.require_known_format(data)
     if "plan" in data or "routes" in top:
         raise InputError("holds a plan, not an instance. Name the instance first.")
@@ -142,7 +145,7 @@ def _loaded(source: Any) -> _LoadedPlan:
         text = read_text(path)
         if json_text.recognises(text):
             return _LoadedPlan(json_text.parse(text), path)
-        for plan_format in _PLAN_FORMATS.values():
+        for plan_format in _PLAN_FORMATS:
             if plan_format.recognises(text):
                 return _LoadedPlan(text, path, plan_format)
         json_text.refuse_with_preamble(text)
@@ -177,6 +180,11 @@ def read_as_planned(source: Source, plan: Any, options: Mapping[str, Any]) -> tu
     inherited = options_beyond(loaded.options(), {**has, **joined(has, given)})
     inherited = with_files_found(inherited, [plan, source])
     instance = _read(source, inherited | joined(inherited, given), inherited)
+    rule = loaded.data.get("distances") if isinstance(loaded.data, Mapping) and "plan" in loaded.data else None
+    differs = rule in IMPLIED_RULES and rule != instance.distance_rule and "distances" not in instance.options
+    if differs and has_a_sets_rule(instance):  # the result is older than our knowledge of this file's set
+        inherited["distances"] = rule
+        instance = instance.with_options({"distances": rule})
     return instance, loaded.submission(instance), inherited
 
 

@@ -3,7 +3,8 @@
 import pytest
 
 import routeproof
-from routeproof.instances.reading import read_plan
+from routeproof.instances.published import TABLE, checksum, published_for
+from routeproof.instances.reading import as_written, read_plan
 
 from samples import BENCHMARKS, needs_benchmarks, rows_of
 
@@ -11,6 +12,13 @@ pytestmark = needs_benchmarks
 
 ROWS = rows_of(BENCHMARKS / "best-known.csv") if BENCHMARKS.is_dir() else []
 SOLVED = [row for row in ROWS if row["set"].startswith(("cvrp/", "vrptw/"))]
+SOLVED += [
+    row | {"file": f"{folder}/{row['file']}"}
+    for folder, sets in (("more", "more/"), ("vrp", "vrp/homberger"))
+    if BENCHMARKS.is_dir()
+    for row in rows_of(BENCHMARKS / folder / "best-known.csv")
+    if row["set"].startswith(sets)
+]
 
 
 def solution_of(row):
@@ -31,6 +39,8 @@ def test_a_published_solution_is_accepted_at_its_cost_and_refused_when_corrupted
     assert result.status == "feasible"
     assert result.objective == pytest.approx(float(row["best_known"]), abs=0.0101)
     assert "claimed_objective" not in result.metrics
+    if row not in ROWS:
+        return
 
     first, *others = routes = [list(route.stops) for route in read_plan(instance, solution_of(row)).plan]
     assert rules_broken(instance, [first[1:], *others]) == {"missing"}
@@ -67,3 +77,40 @@ def test_a_rounded_twin_of_cmt_stays_rounded(tmp_path):
     text = (BENCHMARKS / "cvrp" / "small" / "E-n51-k5.vrp").read_text()
     (path := tmp_path / "mine.vrp").write_text(text.replace("E-n51-k5", "mine"))
     assert routeproof.read(path).distance_rule == "round"
+
+
+def test_every_solution_file_is_among_those_tested():
+    folders = ("cvrp", "vrptw", "more", "vrp/homberger")
+    assert {path for each in folders for path in (BENCHMARKS / each).rglob("*.sol")} <= set(map(solution_of, SOLVED))
+
+
+def test_the_sets_that_are_not_at_hand_are_listed_by_checksums_like_ours():
+    more, ours = rows_of(BENCHMARKS / "published-more.csv"), rows_of(TABLE)
+
+    def facts(row):
+        return row["file_checksum"], row["posed_checksum"], row["distances"], float(row["best_known"])
+
+    assert set(map(facts, more)) <= set(map(facts, ours))
+    listed = {row["instance"]: row for row in more}
+    for name in ("more/x/X-n134-k13.vrp", "vrp/homberger/R1_10_1.vrp", "vrptw/solomon/RC203.txt"):
+        path = BENCHMARKS / name
+        assert checksum(as_written(path.read_text())) == listed[path.stem]["file_checksum"]
+        assert checksum(routeproof.read(path)) == listed[path.stem]["posed_checksum"]
+        assert [row.instance for row in published_for(routeproof.read(path))] == [path.stem]
+
+
+def test_solomons_numbers_take_their_rule_in_either_format_unless_the_file_names_one(tmp_path):
+    path, graph = tmp_path / "mine", routeproof.read(BENCHMARKS / "vrp" / "homberger" / "R1_10_1.vrp").graph
+    columns = (*graph.distances.points.T, graph.demand, graph.opens, graph.closes, graph.service)
+    rows = [" ".join(map(str, row)) for row in zip(range(graph.size), *columns, strict=True)]
+    path.write_text("\n".join(["mine", "VEHICLE", "250 200", "CUSTOMER", *rows]))
+    assert routeproof.read(path).distance_rule == "dimacs"
+    path.write_text((BENCHMARKS / "vrp" / "homberger" / "R1_10_1.vrp").read_text().replace("EUC_2D", "EXACT_2D"))
+    assert routeproof.read(path).distance_rule == "exact"
+
+
+def test_a_result_keeps_the_rule_that_it_was_made_under_before_its_file_was_listed():
+    path = BENCHMARKS / "vrp" / "homberger" / "C1_10_4.vrp"
+    made = routeproof.verify(path, path.with_suffix(".sol"), distances="round", time_limit=0)
+    again = routeproof.verify(path, made.to_json() | {"options": {}}, time_limit=0)
+    assert (again.distances, again.objective) == ("round", made.objective)

@@ -1,5 +1,6 @@
 """Prodhon's format for location-routing: a stream of numbers, whose meaning follows from their order alone."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +14,10 @@ from ..fields import count, expected, non_negative, number, positive
 from ..lrp.fuzzy import Triple
 from ..lrp.instance import Lrp
 from ..routing.sites import Customer, Depot, Fleet
+from . import foreign
 from .tokens import NUMBER, lines_of
+
+logger = logging.getLogger("routeproof")
 
 WHOLE_COST_SCALE = 100  # with flag 0 an arc costs this many times its length, rounded up
 _LAYOUT = (
@@ -26,7 +30,13 @@ class Stream:
     """The numbers of a file, taken in order."""
 
     def __init__(self, text: str) -> None:
-        self._words = [(line, word) for line in lines_of(text) for word in line.words]
+        lines = lines_of(text)
+        rows = without_spare_columns([line.words for line in lines])
+        self._words = [(line, word) for line, row in zip(lines, rows, strict=True) for word in row]
+        for line, row in zip(lines, rows, strict=True):
+            if any(line.value(word, "a spare column", number) for word in line.words[len(row) :]):
+                logger.warning(f"Line {line.number}: a depot's row has x and y. The numbers after them are not used.")
+                break
         self._taken = 0
 
     def __len__(self) -> int:
@@ -44,6 +54,20 @@ class Stream:
         return np.array([[self.take(f"the {axis} of site {site}", number) for axis in "xy"] for site in ids])
 
 
+def without_spare_columns(rows: list[list[str]]) -> list[list[str]]:
+    """Where each site has a line, those of the depots may go on past x and y, as in Barreto's coordOr117."""
+    first = 1 if len(rows[0]) == 2 else 2
+    counts = [word for row in rows[:first] for word in row]
+    if len(counts) != 2 or not all(word.isdecimal() and len(word) < 10 for word in counts):
+        return rows
+    customers, depots = map(int, counts)
+    for last in (first + depots, first + depots + 1):  # two echelons have a main depot too
+        wide, narrow = rows[first:last], rows[last : last + customers]
+        if [len(row) for row in narrow].count(2) == customers and all(len(row) >= 2 for row in wide):
+            return [*rows[:first], *(row[:2] for row in wide), *rows[last:]]
+    return rows
+
+
 def recognises(text: str) -> bool:
     words = [word for line in lines_of(text[:5000]) for word in line.words]
     return len(words) >= 6 and all(word.isdecimal() for word in words[:2]) and bool(NUMBER.match(words[2]))
@@ -53,6 +77,8 @@ def parse(text: str) -> Lrp:
     stream = Stream(text)
     customers, depots = stream.take("the number of customers", count), stream.take("the number of depots", count)
     if len(stream) != (needed := 5 + 4 * depots + 3 * customers):
+        if [len(line.words) for line in lines_of(text)[:2]] != [1, 1]:  # its files begin with a count a line
+            raise foreign.unknown()
         raise InputError(
             f"holds {len(stream)} numbers, and Prodhon's format has {needed} for {counted(customers, 'customer')} and "
             f"{counted(depots, 'depot')}. Give {_LAYOUT}."

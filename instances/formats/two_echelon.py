@@ -13,7 +13,7 @@ from ..lrp2e.instance import Lrp2e
 from ..lrp2e.parts import Vehicle
 from ..routing.sites import Customer, Depot
 from . import prodhon
-from .prodhon import WHOLE_COST_SCALE, Stream, flag, scaled
+from .prodhon import WHOLE_COST_SCALE, Stream, flag, scaled, without_spare_columns
 from .tokens import lines_of
 
 NGUYEN_SCALE = 10
@@ -24,7 +24,7 @@ def recognises(text: str) -> bool:
     """By how many numbers it holds. A damaged file is known by its first lines, so that its message fits it."""
     if not prodhon.recognises(text):
         return False
-    lines = [line.words for line in lines_of(text)]
+    lines = without_spare_columns([line.words for line in lines_of(text)])
     words = [word for line in lines for word in line]
     if any(len(word) > 9 for word in words[:2]):
         return False
@@ -36,7 +36,8 @@ def recognises(text: str) -> bool:
 
 
 def parse(text: str) -> Lrp2e:
-    return _parse_nguyen(Stream(text)) if _is_nguyen([line.words for line in lines_of(text)]) else _parse(Stream(text))
+    rows = without_spare_columns([line.words for line in lines_of(text)])
+    return _parse_nguyen(Stream(text)) if _is_nguyen(rows) else _parse(Stream(text))
 
 
 def _prodhon_length(customers: int, centres: int) -> int:

@@ -47,11 +47,12 @@ def _misfits(instance: Cvrp) -> Iterator[str]:
 def _weight_type(instance: Cvrp) -> str:
     """The type that gives these distances, by the rules with which we read a file."""
     distances = instance.distances
-    # A published benchmark would be recognised, and given its set's rule in place of this one.
-    if distances.given is not None or distances.points is None or has_a_sets_rule(instance):
+    if distances.given is not None or distances.points is None:
         return "EXPLICIT"
     implied = "round" if all_whole(distances.points) and not instance.graph.has_duration_limit else "exact"
     types = {**METRIC_AND_RULE, "EUC_2D": ("euclidean", implied)}
+    if has_a_sets_rule(instance):  # it would be recognised, and given its set's rule in place of this one
+        del types["EUC_2D"]
     return next((name for name, kind in types.items() if kind == (distances.metric, distances.rule)), "EXPLICIT")
 
 
