@@ -35,6 +35,8 @@ def rule_that_fits(instance: Instance[Any], submission: Submission, verdict: Ver
     best, found = fit(verdict), None
     if verdict.objective is None or instance.distance_rule not in _RULES or instance.streets:
         return {}
+    if (claimed is None or best[0]) and any(each.rule not in ("window", "duration") for each in verdict.violations):
+        return {}  # no rounding would mend it
     for rule in _RULES:
         if best != (claimed is not None, True) and rule != instance.distance_rule:
             try:
