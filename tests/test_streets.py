@@ -85,6 +85,14 @@ def test_an_undirected_edge_goes_both_ways_unless_it_says_otherwise(tmp_path):
         ({"maxspeed": "50", "speed_kph": "44.5"}, {}, 44.5),
         ({"maxspeed": "50", "travel_time": "180"}, {}, 20),
         ({"maxspeed": "signals"}, {"speed": 12}, 12),
+        ({"maxspeed": "DE:rural"}, {"speed": 10}, 100),
+        ({"maxspeed": "['RU:urban', '40']"}, {}, 50),
+        ({"maxspeed": "BE-VLG:rural"}, {}, 70),
+        ({"maxspeed": "DE:zone:20"}, {}, 20),
+        ({"maxspeed": "GB:zone20"}, {}, 32.18688),
+        ({"maxspeed:type": "GB:nsl_single", "speed_kph": "nan"}, {}, 96.56064),
+        ({"maxspeed": "walk"}, {}, 7),
+        ({"maxspeed": "none", "highway": "motorway"}, {}, 90),
         ({"maxspeed": "0"}, {}, 30),
         ({"highway": "motorway"}, {}, 90),
         ({"highway": "tertiary"}, {}, 45),
@@ -97,6 +105,49 @@ def test_speeds(tmp_path, edge, options, speed):
     result = routeproof.verify(on(graph, tmp_path, **options), THERE_AND_BACK, time_limit=0)
     assert (result.objective, result.metrics["km"]) == (2, 2)
     assert result.metrics["minutes"] == pytest.approx(120 / speed)
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_open"),
+    [
+        ({"highway": "footway"}, False),
+        ({"highway": "['residential', 'steps']"}, False),
+        ({"highway": "['residential', 'service']"}, True),
+        ({"highway": "construction", "motor_vehicle": "yes"}, False),
+        ({"highway": "path", "access": "yes"}, False),
+        ({"highway": "pedestrian", "motor_vehicle": "delivery"}, True),
+        ({"highway": "service", "service": "emergency_access"}, False),
+        ({"access": "private"}, False),
+        ({"access": "['destination', 'no']"}, False),
+        ({"access": "destination"}, True),
+        ({"access": "no", "motor_vehicle": "agricultural;delivery"}, True),
+        ({"access": "no", "motor_vehicle": "nan"}, False),
+        ({"access": "yes", "vehicle": "forestry"}, False),
+        ({"motor_vehicle": "yes", "hgv": "no"}, False),
+    ],
+)
+def test_a_truck_takes_a_shortcut_only_where_it_may(tmp_path, tags, is_open):
+    direct = both_ways(0, 2, length="100", name="Short", **tags)
+    graph = lane(*direct, *both_ways(0, 1, length="200"), *both_ways(1, 2, length="300"))
+    assert on(graph, tmp_path).distances.matrix[0, 1] == (0.1 if is_open else 0.5)
+    assert on(graph, tmp_path, close="Short").distances.matrix[0, 1] == 0.5
+
+
+@pytest.mark.parametrize("stub", [[(1, 2, {})], [(2, 1, {})], both_ways(1, 2, highway="footway"), []])
+def test_a_site_snaps_to_a_node_that_can_be_reached_and_left_before_any_closure(tmp_path, stub):
+    graph = lane(*both_ways(0, 1, length="200", name="Main"), *stub)
+    assert on(graph, tmp_path).distances.matrix.tolist() == [[0, 0.2], [0.2, 0]]
+    assert "from the depot to b" in on(graph, tmp_path, close="Main").obstacle()
+
+
+def test_an_island_is_used_only_if_it_has_a_depot_and_a_customer(tmp_path):
+    graph, data = lane(*both_ways(0, 1, length="200"), *both_ways(1, 2, length="300")), ends()
+    graph.add_nodes_from((name, node_at(20, column)) for column, name in enumerate("pq"))
+    graph.add_edges_from(both_ways("p", "q", length="70"))
+    data["customers"].append({"id": "c", "demand": 1, **place(20, 1)})
+    assert on(graph, tmp_path, data).streets.node_of == {"a": 0, "b": 2, "c": 1}
+    data["depots"].append({"id": "d", **place(20, 0)})
+    assert on(graph, tmp_path, data | {"problem": "lrp"}).streets.node_of == {"a": 0, "d": 3, "b": 2, "c": 4}
 
 
 def test_windows_are_in_minutes_along_the_path_driven(tmp_path):
@@ -159,6 +210,7 @@ def test_bad_maps_and_flags_are_explained(tmp_path, roads):
         (ends(), {"roads": tmp_path / "cut.graphml"}, "is not GraphML"),
         (ends(), {"roads": tmp_path / "absent.graphml"}, "cannot be read"),
         (ends(), {"roads": saved(lane((0, 2, {"length": "-1"})), tmp_path)}, "0-2 has the length"),
+        (ends(), {"roads": saved(lane((0, 2, {"highway": "steps"})), tmp_path, "b.graphml")}, "a truck may drive"),
         (swapped, {"roads": roads}, "no site is on this map"),
         (ends(), {"close": "Calle 1"}, "Add --roads"),
         (ends(), {"roads": roads, "close": "Avenida Bolivr 3"}, "Did you mean 'Avenida Bolívar 3'"),
@@ -249,15 +301,16 @@ def test_a_result_is_used_again_elsewhere_and_closures_add_up(roads, tmp_path):
 def test_the_planners_three_files_give_the_shortest_paths_of_a_real_map():
     roads, files = (
         BENCHMARKS / "roads" / "piedmont.graphml",
-        sorted((BENCHMARKS.parent / "cases" / "planner").iterdir()),
+        sorted((BENCHMARKS.parent / "cases" / "planner").glob("shelters*")),
     )
     first, *others = (routeproof.read(file, roads=roads, capacity=608) for file in files)
     assert all(np.array_equal(other.distances.matrix, first.distances.matrix) for other in others)
     graph = nx.read_graphml(roads)
     for _, _, edge in graph.edges(data=True):
         edge["km"] = float(edge["length"]) / 1000
+    joined = max(nx.strongly_connected_components(graph), key=len)
     nodes = [
-        min(graph, key=lambda node: math.dist(point, [float(graph.nodes[node][axis]) for axis in "yx"]))
+        min(joined, key=lambda node: math.dist(point, [float(graph.nodes[node][axis]) for axis in "yx"]))
         for point in first.distances.points
     ]
     for origin, row in zip(nodes, first.distances.matrix, strict=True):

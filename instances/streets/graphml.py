@@ -1,14 +1,12 @@
 """Reads a street network from GraphML, as OSMnx saves it: every value is text, and some are lists written as text."""
 
-import ast
 import gc
 import logging
 import math
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,14 +18,11 @@ from ...support.numbers import LARGEST_NUMBER, Floats, counted
 from ...support.sizes import MAP
 from ..distances import great_circle
 from .network import Network
+from .osm_tags import NEXT_TO_NOTHING, is_drivable, posted_speed, usual_speeds, values_of
 from .projection import Unprojection, unprojection
 
 logger = logging.getLogger("routeproof")
 
-TOWN_SPEED = 30.0  # km/h, where nothing better is known
-_SPEED_OF_KIND = {"motorway": 90.0, "trunk": 70.0, "primary": 50.0, "secondary": 40.0, "living_street": 10.0}
-_KM_IN_MILE = 1.609344
-_NEXT_TO_NOTHING = 1e-9  # a smaller length, time or speed counts as 0, as dividing by it could overflow
 _PARSER_ERRORS = (SyntaxError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
 Attributes = dict[str, Any]
@@ -94,20 +89,22 @@ def _network(nodes: dict[str, Attributes], links: list[Link], crs: str) -> Netwo
     if (unmeasured := np.isnan(metres)).any():
         logger.warning(f"The map gives no length for {counted(int(unmeasured.sum()), 'link')}; a straight line serves.")
         metres[unmeasured] = 1000 * great_circle(points[tails[unmeasured]], points[heads[unmeasured]])
-    listed, posted = cache(_listed), cache(_posted_speed)  # most values come many times
-    speeds = np.array([posted(str(edge.get("speed_kph") or edge.get("maxspeed"))) for edge in edges])
+    drivable, speeds = np.array([is_drivable(edge) for edge in edges]), np.array([posted_speed(edge) for edge in edges])
+    if not drivable.any():
+        raise InputError('has no street on which a truck may drive. Save it with network_type="drive".')
     seconds = np.array([_number(edge["travel_time"]) if "travel_time" in edge else math.nan for edge in edges])
-    np.divide(3.6 * metres, seconds, out=speeds, where=(seconds > _NEXT_TO_NOTHING) & (metres > _NEXT_TO_NOTHING))
+    np.divide(3.6 * metres, seconds, out=speeds, where=(seconds > NEXT_TO_NOTHING) & (metres > NEXT_TO_NOTHING))
     return Network(
         nodes=list(nodes),
         points=points,
         unproject=unproject,
         tails=tails,
         heads=heads,
+        drivable=drivable,
         metres=metres,
         speeds=speeds,
-        usual_speeds=_usual_speeds([min(listed(str(edge.get("highway", ""))), default="") for edge in edges], speeds),
-        names=[listed(str(edge.get("name", ""))) + listed(str(edge.get("ref", "")), ";") for edge in edges],
+        usual_speeds=usual_speeds(edges, speeds),
+        names=[values_of(str(edge.get("name", ""))) + values_of(str(edge.get("ref", "")), ";") for edge in edges],
         shapes=[str(edge.get("geometry", "")) for edge in edges],
     )
 
@@ -146,31 +143,3 @@ def _length(tail: str, head: str, edge: Attributes) -> float:
     if not (metres := _number(given)) >= 0 and given != "":
         raise InputError(f"the link {tail}-{head} has the length {given!r}. Give metres, 0 or more.")
     return metres
-
-
-def _listed(text: str, separator: str | None = None) -> tuple[str, ...]:
-    """Where OSMnx has merged several ways into one edge, it writes their values as a Python list."""
-    values = [text]
-    if text.startswith("[") and text.endswith("]"):
-        with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-            values = [str(value) for value in ast.literal_eval(text)]
-    parts = [part for value in values for part in value.split(separator)] if separator else values
-    return tuple(part.strip() for part in parts if part.strip() not in ("", "nan"))
-
-
-def _posted_speed(text: str) -> float:
-    """The mean of the speeds in a text such as "50", "25 mph" or "['30', '50']"; NaN for one such as "signals"."""
-    found = re.findall(r"(?<![\w:.-])(\d{1,3}(?:[.,]\d+)?)(?!\d) *(mph)?", text.lower())
-    speeds = [float(number.replace(",", ".")) * (_KM_IN_MILE if miles else 1) for number, miles in found]
-    moving = [speed for speed in speeds if speed > _NEXT_TO_NOTHING]
-    return sum(moving) / len(moving) if moving else math.nan
-
-
-def _usual_speeds(kinds: list[str], speeds: Floats) -> Floats:
-    """For each link, the mean known speed of its kind of road on this map; failing that, a customary one."""
-    names, kind_of = np.unique(kinds, return_inverse=True)
-    known = ~np.isnan(speeds)
-    usual = np.array([_SPEED_OF_KIND.get(name, TOWN_SPEED) for name in names.tolist()])
-    counts, totals = (np.bincount(kind_of[known], weights, len(names)) for weights in (None, speeds[known]))
-    np.divide(totals, counts, out=usual, where=counts > 0)
-    return usual[kind_of]

@@ -12,7 +12,6 @@ import numpy as np
 
 from ...support.errors import InputError
 from ...support.numbers import Flags, Floats, Ints
-from ..distances import great_circle
 from ..instance import Line
 from .projection import Unprojection
 
@@ -29,18 +28,12 @@ class Network:
     # One entry a link.
     tails: Ints
     heads: Ints
+    drivable: Flags  # the others are kept only so that a closure may name them
     metres: Floats
     speeds: Floats  # km/h; NaN where the file gives none
     usual_speeds: Floats  # of its kind of road
     names: list[tuple[str, ...]]
     shapes: list[str]  # as the file gives them, since few are ever drawn
-
-    def nearest_nodes(self, points: Floats) -> tuple[Ints, Floats]:
-        """For each point its nearest node, and the kilometres to it."""
-        from scipy.spatial import KDTree
-
-        nodes = KDTree(_on_sphere(self.points)).query(_on_sphere(points))[1].astype(np.int64)
-        return nodes, great_circle(points, self.points[nodes])
 
     def links_of(self, road: str) -> Flags:
         """Those of a street's name, or between the nodes `u-v`, in both directions."""
@@ -112,9 +105,3 @@ def _folded(name: str) -> str:
     """Without case, accents, full stops or doubled spaces."""
     letters = unicodedata.normalize("NFKD", name.casefold().replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))
     return " ".join(re.sub("[\u0300-\u036f]", "", letters).replace(". ", " ").rstrip(".").split())
-
-
-def _on_sphere(points: Floats) -> Floats:
-    latitude, longitude = np.radians(points).T
-    ring = np.cos(latitude)
-    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])

@@ -92,7 +92,7 @@ class Streets:
         return []
 
     def open_lines(self) -> list[tuple[str, Line]]:
-        return self.network.lines(~self.closed)
+        return self.network.lines(self.network.drivable & ~self.closed)
 
     def closed_lines(self) -> list[tuple[str, Line]]:
         return self.network.lines(self.closed)
@@ -121,13 +121,13 @@ class Streets:
         weights, others = (minutes, network.metres) if self.fastest else (network.metres, minutes)
         pairs = network.tails * size + network.heads
         links = np.lexsort((others, weights, pairs))
-        links = links[(~self.closed & (network.tails != network.heads))[links]]
+        links = links[(network.drivable & ~self.closed & (network.tails != network.heads))[links]]
         # A sparse matrix would add parallel links up.
         links = links[np.unique(pairs[links], return_index=True)[1]]
         tails, heads = network.tails[links], network.heads[links]
         starts = np.searchsorted(tails, np.arange(size + 1))
         matrix = csr_array((weights[links], heads.astype(np.int32), starts.astype(np.int32)), shape=(size, size))
-        return _Arcs(links, tails, heads, matrix, others[links], float(weights.mean()))
+        return _Arcs(links, tails, heads, matrix, others[links], float(weights[network.drivable].mean()))
 
     def _trees(self, roots: Ints, limit: float = np.inf) -> tuple[Floats, Ints]:
         """For each root, how far each node is, and its parent on the way there: negative where it has none."""

@@ -10,21 +10,20 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ...support.errors import InputError, listed, located
+from ...support.errors import InputError, located
 from ...support.numbers import Floats, plain
 from ...support.sizes import MATRIX_SITES
 from ..distances import Distances
 from ..instance import Instance, Json, PlanT
 from ..options import FLAGS, flag_of
-from ..routing.sites import Site
-from .graphml import TOWN_SPEED, read_network
+from ..routing.sites import Depot, Site
+from .graphml import read_network
 from .network import Network
+from .osm_tags import TOWN_SPEED
 from .paths import Streets
+from .snapping import snapped
 
 logger = logging.getLogger("routeproof")
-
-FAR_SNAP_KM = 0.5
-OFF_THE_MAP_KM = 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +134,7 @@ class Travelling(Instance[PlanT]):
             with located(f"--roads {options['roads']}"):
                 network = read_network(Path(options["roads"]))
                 points = points if self.distances.metric == "great-circle" else _in_degrees(network, points)
-                node_of = _snapped(network, ids, points)
+                node_of = snapped(network, ids, points, np.array([isinstance(site, Depot) for site in self.sites]))
             if not self.travel and (self.distances.given is not None or self._own_minutes):
                 logger.warning("The streets take the place of the instance's own distances and travel times.")
         closures = tuple(options.get("close", ()))
@@ -157,19 +156,3 @@ def _in_degrees(network: Network, coordinates: Floats) -> Floats:
     if points is None or not (np.abs(points) <= (90, 180)).all():
         raise InputError("the sites' x and y are not coordinates of this map. Give each site its lat and lon.")
     return points
-
-
-def _snapped(network: Network, ids: list[str], points: Floats) -> dict[str, int]:
-    nodes, km = network.nearest_nodes(points)
-    if km.min() > OFF_THE_MAP_KM:
-        latitude, longitude = network.points.mean(axis=0)
-        raise InputError(
-            f"no site is on this map, which lies around lat {latitude:.3f}, lon {longitude:.3f}; the nearest is "
-            f"{km.min():,.0f} km off. Check that it is the right map, and that lat and lon are not swapped."
-        )
-    if far := [site for site in np.argsort(-km).tolist() if km[site] > FAR_SNAP_KM]:
-        logger.warning(
-            f"Over {1000 * FAR_SNAP_KM:.0f} m from the nearest node of the map, to which each is snapped: "
-            f"{listed([f'{ids[site]} ({1000 * km[site]:,.0f} m)' for site in far])}. That stretch is not counted."
-        )
-    return dict(zip(ids, nodes.tolist(), strict=True))

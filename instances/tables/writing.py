@@ -10,7 +10,7 @@ from ...support.errors import InputError
 from ...support.sizes import ROWS, WRITTEN_MATRICES
 from ..instance import Instance, Json
 from ..routing.instance import RoutingInstance
-from ..streets.graphml import TOWN_SPEED
+from ..streets.osm_tags import TOWN_SPEED
 from .demands import DISTRIBUTIONS
 from .fleet import ECHELONS, ONE_ECHELON, TWO_ECHELONS
 from .headers import (

@@ -1,0 +1,108 @@
+"""What OpenStreetMap's tags say of a link: whether a truck may drive on it, and how fast."""
+
+import ast
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...support.numbers import Floats
+
+TOWN_SPEED = 30.0  # km/h, where nothing better is known
+NEXT_TO_NOTHING = 1e-9  # a smaller length, time or speed counts as 0, as dividing by it could overflow
+
+# The most specific comes first, and the first that has a known value decides.
+_MOTOR_TAGS = ("hgv", "goods", "motorcar", "motor_vehicle")
+_ACCESS_TAGS = (*_MOTOR_TAGS, "vehicle", "access")
+_ALLOWED = {"yes", "designated", "permissive", "destination", "delivery", "customers", "discouraged"}
+_FORBIDDEN = {"no", "private", "permit", "agricultural", "forestry", "emergency", "military", "psv", "bus", "taxi"}
+_NOT_FOR_MOTORS = {"footway", "pedestrian", "path", "cycleway", "bridleway", "busway"}  # unless a tag allows them
+_NO_ROADS = {
+    *("steps", "elevator", "escalator", "corridor", "platform", "via_ferrata", "bus_guideway", "raceway", "escape"),
+    *("construction", "proposed", "planned", "abandoned", "disused", "razed", "no"),
+}
+
+_SPEED_TAGS = ("speed_kph", "maxspeed:hgv", "maxspeed", "maxspeed:type", "zone:maxspeed", "source:maxspeed")
+_SPEED_OF_KIND = {"motorway": 90.0, "trunk": 70.0, "primary": 50.0, "secondary": 40.0, "living_street": 10.0}
+_KM_IN_MILE = 1.609344
+# Legal limits for cars in km/h, for values such as DE:rural: the usual one, and the countries that differ from it.
+_IMPLICIT_SPEEDS: dict[str, tuple[float, dict[float, str]]] = {
+    "urban": (50, {30: "be-bru", 60: "by kz ru za", 30 * _KM_IN_MILE: "gb uk"}),
+    "rural": (90, {70: "be-bru be-vlg se", 80: "ch dk fi fr nl no", 100: "at de za", 60 * _KM_IN_MILE: "gb uk"}),
+    "trunk": (100, {110: "fr hu it"}),
+    "motorway": (130, {110: "by no ru se", 120: "be ch es fi ie pt za", 140: "bg pl", 70 * _KM_IN_MILE: "gb uk"}),
+    "living_street": (20, {7: "at de", 15: "nl"}),
+    "bicycle_road": (30, {}),
+    "walk": (7, {}),
+    "nsl_restricted": (30 * _KM_IN_MILE, {}),
+    "nsl_single": (60 * _KM_IN_MILE, {}),
+    "nsl_dual": (70 * _KM_IN_MILE, {}),
+}
+
+_remembered = lru_cache(maxsize=4096)  # most values come many times
+
+
+@_remembered
+def values_of(text: str, separator: str | None = None) -> tuple[str, ...]:
+    """Where OSMnx has merged several ways into one edge, it writes their values as a Python list."""
+    values = [text]
+    if text.startswith("[") and text.endswith("]"):
+        with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+            values = [str(value) for value in ast.literal_eval(text)]
+    parts = [part for value in values for part in value.split(separator)] if separator else values
+    return tuple(part.strip() for part in parts if part.strip() not in ("", "nan"))
+
+
+def is_drivable(edge: Mapping[str, Any]) -> bool:
+    """An edge that was merged from several ways is only as open as the least open of them."""
+    kinds = set(values_of(str(edge.get("highway", "")).lower(), ";"))
+    if kinds & _NO_ROADS:
+        return False
+    for tag in _ACCESS_TAGS:
+        if tag in edge and (allowed := _allows(str(edge[tag]).lower())) is not None:
+            return allowed and (tag != "access" or not kinds & _NOT_FOR_MOTORS)  # access=yes makes no footway a road
+    return not kinds & _NOT_FOR_MOTORS and "emergency_access" not in str(edge.get("service", ""))
+
+
+@_remembered
+def _allows(text: str) -> bool | None:
+    """One way's value may name several kinds of traffic, as in "agricultural;delivery". None if it says nothing."""
+    ways = [set(values_of(value, ";")) for value in values_of(text)]
+    known = [bool(way & _ALLOWED) for way in ways if way & (_ALLOWED | _FORBIDDEN)]
+    return all(known) if known else None
+
+
+def posted_speed(edge: Mapping[str, Any]) -> float:
+    """In km/h; NaN where the tags give none."""
+    speeds = (_mean_speed(str(edge[tag]).lower()) for tag in _SPEED_TAGS if tag in edge)
+    return next((speed for speed in speeds if speed > 0), math.nan)
+
+
+@_remembered
+def _mean_speed(text: str) -> float:
+    """Of a text such as "50", "25 mph", "de:rural" or "['30', 'de:zone:20']"; NaN for one such as "signals"."""
+    found = re.findall(r"(?<![\w:.-])(\d{1,3}(?:[.,]\d+)?)(?!\d) *(mph)?", text)
+    speeds = [float(number.replace(",", ".")) * (_KM_IN_MILE if miles else 1) for number, miles in found]
+    for country, limit in re.findall(r"\b([a-z]{2})(?:-\w{1,3})?:(?:zone:?)?(\d{1,3})\b", text):
+        speeds.append(float(limit) * (_KM_IN_MILE if country in ("gb", "uk", "us") else 1))
+    for region, kind in re.findall(rf"\b(?:([a-z]{{2}}(?:-\w{{1,3}})?):)?({'|'.join(_IMPLICIT_SPEEDS)})\b", text):
+        usual, others = _IMPLICIT_SPEEDS[kind]
+        names = {region, region[:2]}
+        speeds.append(next((speed for speed, where in others.items() if names.intersection(where.split())), usual))
+    moving = [speed for speed in speeds if speed > NEXT_TO_NOTHING]
+    return sum(moving) / len(moving) if moving else math.nan
+
+
+def usual_speeds(edges: list[dict[str, Any]], speeds: Floats) -> Floats:
+    """For each link, the mean known speed of its kind of road on this map; failing that, a customary one."""
+    kinds = [min(values_of(str(edge.get("highway", ""))), default="") for edge in edges]
+    names, kind_of = np.unique(kinds, return_inverse=True)
+    known = ~np.isnan(speeds)
+    usual = np.array([_SPEED_OF_KIND.get(name, TOWN_SPEED) for name in names.tolist()])
+    counts, totals = (np.bincount(kind_of[known], weights, len(names)) for weights in (None, speeds[known]))
+    np.divide(totals, counts, out=usual, where=counts > 0)
+    return usual[kind_of]

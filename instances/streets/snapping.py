@@ -1,0 +1,64 @@
+"""Gives each site a node that a truck can both reach and leave. Closures play no part, so that they can cut one off."""
+
+import logging
+
+import numpy as np
+
+from ...support.errors import InputError, listed
+from ...support.numbers import Flags, Floats, Ints
+from ..distances import great_circle
+from .network import Network
+
+logger = logging.getLogger("routeproof")
+
+FAR_SNAP_KM = 0.5
+OFF_THE_MAP_KM = 25.0
+
+
+def snapped(network: Network, ids: list[str], points: Floats, is_depot: Flags) -> dict[str, int]:
+    nodes, km = _nearest(network, points, _usable_nodes(network, points, is_depot))
+    if km.min() > OFF_THE_MAP_KM:
+        latitude, longitude = network.points.mean(axis=0)
+        raise InputError(
+            f"no site is on this map, which lies around lat {latitude:.3f}, lon {longitude:.3f}; the nearest is "
+            f"{km.min():,.0f} km off. Check that it is the right map, and that lat and lon are not swapped."
+        )
+    if far := [site for site in np.argsort(-km).tolist() if km[site] > FAR_SNAP_KM]:
+        logger.warning(
+            f"Over {1000 * FAR_SNAP_KM:.0f} m from the nearest node that a truck can reach and leave, to which each is "
+            f"snapped: {listed([f'{ids[site]} ({1000 * km[site]:,.0f} m)' for site in far])}. "
+            "That stretch is not counted."
+        )
+    return dict(zip(ids, nodes.tolist(), strict=True))
+
+
+def _usable_nodes(network: Network, points: Floats, is_depot: Flags) -> Flags:
+    """The largest strongly connected component, and any other, such as an island, with a depot and a customer."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    size, ends = len(network.nodes), (network.tails[network.drivable], network.heads[network.drivable])
+    component = connected_components(csr_array((np.ones(len(ends[0])), ends), (size, size)), connection="strong")[1]
+    sizes = np.bincount(component)
+    if sizes.max() == 1:  # no way leads back anywhere, which the sites' own nodes will show
+        return np.isin(np.arange(size), ends)
+    largest = component == sizes.argmax()
+    nearest = component[_nearest(network, points, sizes[component] > 1)[0]]
+    apart = _nearest(network, points, largest)[1] > FAR_SNAP_KM
+    others = np.intersect1d(nearest[is_depot & apart], nearest[~is_depot])
+    usable: Flags = largest | np.isin(component, others)
+    return usable
+
+
+def _nearest(network: Network, points: Floats, among: Flags) -> tuple[Ints, Floats]:
+    """For each point the nearest of these nodes, and the kilometres to it."""
+    from scipy.spatial import KDTree
+
+    nodes = np.flatnonzero(among)[KDTree(_on_sphere(network.points[among])).query(_on_sphere(points))[1]]
+    return nodes, great_circle(points, network.points[nodes])
+
+
+def _on_sphere(points: Floats) -> Floats:
+    latitude, longitude = np.radians(points).T
+    ring = np.cos(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
