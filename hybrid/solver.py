@@ -109,9 +109,10 @@ class Solver(ABC, Generic[Solution]):
         annealer = self.new_search("sa", self.searches["sa"].parameters(), run.limits.seed_of(0), run.best_solution)
         SearchThread(run, annealer).drive(share * run.remaining, run.limits.iterations or self.brief_iterations)
 
-    def solve_model(self, run: Run[Solution], worker: Worker, parameters: Parameters) -> None:
-        module, threads, seed = self.exact_method.module, run.limits.threads, run.limits.seed
-        worker.call(_solve_model, module, self.model_input, run.best_solution, parameters, run.remaining, threads, seed)
+    def solve_model(self, run: Run[Solution], worker: Worker, parameters: Parameters) -> Any:
+        """Gives what the problem's `solve_exactly` returns, if it ends in time."""
+        module, limits = self.exact_method.module, (run.remaining, run.limits.threads, run.limits.seed)
+        return worker.call(_solve_model, module, self.model_input, run.best_solution, parameters, *limits)
 
     @property
     @abstractmethod
@@ -150,5 +151,5 @@ class Solver(ABC, Generic[Solution]):
         """The constraints of the exact model that the plan violates. It may be broken in any way."""
 
 
-def _solve_model(channel: Channel, module: str, model_input: Any, *arguments: Any) -> None:
-    import_module(f"..models.{module}", __package__).solve_exactly(model_input, channel, *arguments)
+def _solve_model(channel: Channel, module: str, model_input: Any, *arguments: Any) -> Any:
+    return import_module(f"..models.{module}", __package__).solve_exactly(model_input, channel, *arguments)

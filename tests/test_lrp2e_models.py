@@ -92,8 +92,24 @@ def test_exact_finds_the_exhaustive_optimum(rules, model):
         assert_closed(instance, exactly(instance, model), best)
 
 
-def test_the_erratum_keeps_trucks_from_idle_centres():
-    assert exactly(tiny("idle-centre"), "published").best_bound == 420
+@pytest.mark.parametrize("additions", ["all", "erratum"])
+def test_the_erratum_keeps_trucks_from_idle_centres(additions):
+    instance, parameters = tiny("idle-centre"), ExactParameters(model="published", additions=additions)
+    assert solve_exactly(instance.graph, found := Recording(), None, parameters, 60, 1, 0) is None
+    assert found.best_bound == 420
+    model = PublishedModel(instance.graph, additions=additions).model
+    assert (model.component("used_vehicle_departs") is not None) == (additions == "all")
+
+
+def test_the_optimum_of_the_printed_model_is_a_bound_where_it_breaks_a_rule():
+    printed = {"model": "published", "additions": "none"}
+    result = routeproof.solve(tiny("idle-centre"), "exact", iterations=50, threads=1, parameters=printed)
+    assert (result.status, result.objective, result.bound) == ("feasible", 420, 239)
+    assert result.metrics["printed_optimum"] == 239
+    (broken,) = {violation["rule"] for violation in result.metrics["printed_optimum_breaks"]}
+    assert f"breaks the rule {broken}" in result.bound_method
+    with pytest.raises(InputError, match="model=published"):
+        ExactParameters(additions="none")
 
 
 def mutated(instance, plan, rng):

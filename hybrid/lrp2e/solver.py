@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, ClassVar
 
@@ -13,6 +14,7 @@ from ...instances.lrp2e.parts import Plan
 from ...models.lrp2e.parameters import ExactParameters
 from ...models.lrp2e.size import require_modest_size
 from ...support.errors import TooLargeError
+from ...support.numbers import plain
 from ...support.parameters import Parameters
 from ..budget import Budget
 from ..proving import HybridParameters, ProofTask
@@ -76,6 +78,8 @@ class Lrp2eSolver(Solver[Trips]):
             run.solution([])
         elif method in ("sa", "ga", "tabu"):
             self._search(run, method, parameters)
+        elif isinstance(parameters, ExactParameters) and parameters.additions == "none":
+            self.exact(run, parameters)  # without the quick bound, so that the bound is the printed model's own
         else:
             super().solve(run, method, parameters)
 
@@ -113,6 +117,13 @@ class Lrp2eSolver(Solver[Trips]):
     def exact(self, run: Run[Trips], parameters: ExactParameters) -> None:
         require_modest_size(self.graph, parameters.model == "published")
         super().exact(run, parameters)
+
+    def solve_model(self, run: Run[Trips], worker: Worker, parameters: Parameters) -> None:
+        if optimum := super().solve_model(run, worker, parameters):
+            first = optimum.violations[0]
+            run.bound_method = f"the MILP as printed, whose optimum breaks the rule {first.rule}: {first.message}"
+            run.metrics["printed_optimum"] = plain(round(optimum.objective, 6))
+            run.metrics["printed_optimum_breaks"] = [asdict(violation) for violation in optimum.violations]
 
     def repair(self, run: Run[Trips], plan: Plan) -> tuple[Plan, list[Json]] | None:
         trips = self._mend(run, plan) if self.graph.customers else []

@@ -2,8 +2,9 @@
 
 import time
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from ...instances.instance import Violation
 from ...instances.lrp2e.check import check_plan
 from ...instances.lrp2e.graph import Graph, Trips
 from ...instances.lrp2e.obstacles import find_obstacle
@@ -15,6 +16,13 @@ from .size import require_modest_size
 
 if TYPE_CHECKING:
     from .model import TwoEchelonModel
+
+
+class BrokenOptimum(NamedTuple):
+    """The optimum of the model as printed, where it is no plan."""
+
+    objective: float
+    violations: list[Violation]
 
 
 def model_of(graph: Graph) -> "TwoEchelonModel":
@@ -33,32 +41,43 @@ def solve_exactly(
     seconds: float,
     threads: int,
     seed: int,
-) -> None:
+) -> BrokenOptimum | None:
     """Report ever better plans and bounds until they meet or time is up. An invalid start is ignored."""
-    published, deadline = parameters.model == "published", time.monotonic() + seconds
-    require_modest_size(graph, published)
+    deadline = time.monotonic() + seconds
+    require_modest_size(graph, parameters.model == "published")
     if cause := find_obstacle(graph):
         findings.infeasible(cause)
-        return
+        return None
     bounds = bounds_for(graph, findings)
     bounds.offer(start if start and graph.customers else [])
     bounds.prove(0, "no cost is negative")
-    if not bounds.closed:
-        solve_model(graph, bounds, published, deadline, threads, seed)
+    if bounds.closed:
+        return None
+    model = solve_model(graph, bounds, parameters, deadline, threads, seed)
+    if parameters.additions != "none" or bounds.closed:
+        return None
+    # The variables hold the solver's last solution, which is the optimum if the bound has reached it.
+    reached = bounds.lower >= (objective := model.objective()) * (1 - 1e-6) and objective > 0
+    violations = check_plan(graph, graph.plan_of(model.solution())).violations if reached else []
+    return BrokenOptimum(objective, violations) if violations else None
 
 
 def bounds_for(graph: Graph, findings: Findings[Trips]) -> Bounds[Trips]:
     return Bounds(findings, partial(_cost_if_valid, graph), graph.cost_step)
 
 
-def solve_model(graph: Graph, bounds: Bounds[Trips], published: bool, deadline: float, threads: int, seed: int) -> None:
+def solve_model(
+    graph: Graph, bounds: Bounds[Trips], parameters: ExactParameters, deadline: float, threads: int, seed: int
+) -> "TwoEchelonModel":
     # Pyomo is imported only now, so that the first bound does not wait for it.
     from ..highs import solve_on_highs
     from .published import PublishedModel
     from .two_index import TwoIndexModel
 
-    model = (PublishedModel if published else TwoIndexModel)(graph, coarse_loads(graph))
+    loads, published = coarse_loads(graph), parameters.model == "published"
+    model = PublishedModel(graph, loads, parameters.additions) if published else TwoIndexModel(graph, loads)
     solve_on_highs(model, bounds, deadline - time.monotonic(), threads, seed)
+    return model
 
 
 def _cost_if_valid(graph: Graph, trips: Trips) -> float | None:

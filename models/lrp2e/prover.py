@@ -18,6 +18,7 @@ from .exact import bounds_for, solve_model
 from .limits import Limits
 from .loads import fewest
 from .overhead import Choice, LinearOverhead, Overhead, TabledOverhead
+from .parameters import ExactParameters
 from .period import PeriodProof, second_echelon
 from .sets import largest_tabled, sets_of
 from .size import two_index_rows
@@ -83,7 +84,7 @@ class TwoEchelonProver(Prover[Trips]):
 
     def _solve_milp(self, seconds: float) -> Steps[None]:
         deadline = min(time.monotonic() + seconds, max(self._end, time.monotonic() + 0.1))
-        solve_model(self._graph, self._bounds, False, deadline, threads=1, seed=0)
+        solve_model(self._graph, self._bounds, ExactParameters(), deadline, threads=1, seed=0)
         self._slice_end = 0.0
         yield
 

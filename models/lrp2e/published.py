@@ -7,7 +7,7 @@ from typing import Any
 
 from pyomo import environ as pyomo
 
-from ...instances.lrp2e.graph import Graph
+from ...instances.lrp2e.graph import Graph, Trips
 from ...instances.lrp2e.parts import Route
 from ..milp import Expression, add_to
 from .loads import Loads
@@ -16,9 +16,12 @@ from .size import require_modest_size
 
 
 class PublishedModel(TwoEchelonModel):
-    """Every vehicle has arcs of its own. Where an entry has a `count`, they are named V#1, V#2 and so on."""
+    """Every vehicle has arcs of its own. Where an entry has a `count`, they are named V#1, V#2 and so on.
 
-    def __init__(self, graph: Graph, loads: Loads | None = None) -> None:
+    `additions` is "all", "erratum" or "none". With none it is the model as printed, a relaxation of the problem.
+    """
+
+    def __init__(self, graph: Graph, loads: Loads | None = None, additions: str = "all") -> None:
         require_modest_size(graph, published=True)
         super().__init__("lrp2e_single_trip", graph, loads)
         numbered = max(self.count.values()) > 1
@@ -38,7 +41,11 @@ class PublishedModel(TwoEchelonModel):
         self._flows()
         self._keep_vehicles("centre_keeps_its_vehicle", self.second)  # (22)
         self._keep_vehicles("depot_keeps_its_vehicle", self.first)  # (23)
-        self._additions()
+        self._as_printed = additions == "none"
+        if not self._as_printed:
+            self._erratum()
+        if additions == "all":
+            self._equalities()
 
     def _fleet(self, tier: Tier) -> list[str]:
         return [vehicle for entry in tier.vehicles for vehicle in self._copies[entry]]
@@ -163,19 +170,28 @@ class PublishedModel(TwoEchelonModel):
             name, {(k, i, t): self._leaving([k], [i], t) == self._leaving([k], [i], t - 1) for k, i, t in keys}
         )
 
-    def _additions(self) -> None:
+    def _erratum(self) -> None:
+        """As printed, a first-echelon vehicle may call at a centre that serves no one."""
+        vans, centres = self._fleet(self.second), self.second.facilities
+        self._each("open_centre_has_a_route", lambda r, t: self._leaving(vans, [r], t) == self.open[r], centres)
+
+    def _equalities(self) -> None:
+        """Every plan obeys them, and they shorten the proof."""
         trucks, vans, opened = self._fleet(self.first), self._fleet(self.second), self.open
         depots, centres = self.first.facilities, self.first.stops
 
         def departs(k: str, t: int) -> Expression:
             return self._leaving([k], depots if k in trucks else centres, t) == self.used[k, t]
 
-        # The erratum: as printed, a first-echelon vehicle may call at a centre that serves no one.
-        self._each("open_centre_has_a_route", lambda r, t: self._leaving(vans, [r], t) == opened[r], centres)
-        # Three equalities that every plan obeys.
         self._each("open_centre_visited_once", lambda r, t: self._entering(trucks, r, t) == opened[r], centres)
         self._each("open_depot_has_a_route", lambda d, t: self._leaving(trucks, [d], t) == opened[d], depots)
         self._each("used_vehicle_departs", departs, trucks + vans)
+
+    def exclude(self, solution: Trips) -> bool:
+        """What the printed model admits by its own fault stays in it."""
+        working = {trip.facility for trip in solution}
+        idle = any(stop in self.graph.centres and stop not in working for trip in solution for stop in trip.stops)
+        return not (idle and self._as_printed) and super().exclude(solution)
 
     def clear(self) -> None:
         super().clear()
