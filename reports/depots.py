@@ -14,7 +14,8 @@ def depot_lines(instance: Lrp, result: Result) -> list[str]:
 
 def _risks(route: Json) -> Json:
     reached = route.get("credibility", {})
-    risks = {"Cr(load)": reached.get("vehicle"), "Cr(time)": reached.get("time"), "fails": route.get("failure_chance")}
+    risks = {"Cr(load)": reached.get("vehicle"), "Cr(time)": reached.get("time")}
+    risks |= {"fails": route.get("failure_chance"), "late": route.get("late_chance")}
     return {name: round(value, 3) for name, value in risks.items() if value is not None}
 
 

@@ -246,3 +246,16 @@ def test_a_demand_of_several_loads_takes_several_trips():
     metrics = routeproof.simulate(instance, plan("Aa"), draws=20_000).metrics
     assert metrics["mean_failures"] == pytest.approx(expected, abs=0.02)
     assert metrics["mean_extra_distance"] == pytest.approx(4 * metrics["mean_failures"])
+
+
+def test_simulated_lateness_matches_the_triangular_distribution():
+    """Both legs to b are slow together, so it is reached at twice one draw from (0, 8, 16)."""
+    customers = [{"id": "a", "x": 2, "y": 0, "demand": 1}, {"id": "b", "x": 5, "y": 0, "demand": 1, "window": [0, 20]}]
+    times = [[[0, 8, 16]] * 4] * 4
+    instance = small(customers=customers, travel_time=times, credibility={"time": 0.5})
+    result = routeproof.simulate(instance, plan("B", "Aab"), draws=50_000)
+    chance = 6**2 / (16 * 8)
+    assert [route["late_chance"] for route in result.plan["routes"]] == [0, pytest.approx(chance, abs=0.01)]
+    assert result.metrics["mean_late_stops"] == pytest.approx(chance, abs=0.01)
+    assert result.metrics["mean_lateness"] == pytest.approx(chance * 12 / 3, abs=0.05)
+    assert routeproof.simulate(instance, plan("Aba"), time_credibility=1).metrics["mean_late_stops"] == 0

@@ -20,7 +20,7 @@ from ..routing.graph import Graph
 from ..routing.instance import RoutingInstance
 from ..routing.json_form import KEYS, parse_routing, routing_json
 from ..routing.sites import Plan
-from .failures import sample_failures
+from .failures import sample_failures, sample_lateness
 from .fuzzy import Levels, Triple, at_level, credibility, highest_level
 from .generate import generate_lrp
 from .json_form import parse_levels, parse_times, parse_triple, times_json, triple_json
@@ -174,14 +174,26 @@ class Lrp(RoutingInstance[Triple]):
         drives, planned = drive(self.graph, plan), self.check(plan).objective
         assert planned is not None
         trips, extra = sample_failures(self.graph, self.demands, drives, rng, draws)
-        failed = np.zeros((draws, len(plan)), dtype=bool)
-        failed[:, [each.number - 1 for each in drives]] = trips > 0
-        return {
+
+        def by_route(events: Floats) -> Floats:
+            happens = np.zeros((draws, len(plan)))
+            happens[:, [each.number - 1 for each in drives]] = events > 0
+            return happens
+
+        days = {
             "cost": planned + self.vehicles.cost_per_distance * extra.sum(axis=1),
             "extra_distance": extra.sum(axis=1),
             "failures": trips.sum(axis=1),
-            "failure_chance": failed,
+            "failure_chance": by_route(trips),
         }
+        if self.fuzzy_times is not None and self.graph.timed:
+            missed, lateness = sample_lateness(self.graph, self.fuzzy_times, drives, rng, draws)
+            days |= {
+                "late_stops": missed.sum(axis=1),
+                "lateness": lateness.sum(axis=1),
+                "late_chance": by_route(missed),
+            }
+        return days
 
     def numbers(self) -> Iterable[ArrayLike]:
         yield from super().numbers()
