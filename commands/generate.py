@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..support.errors import InputError
 from ..support.sizes import CUSTOMERS
 from .options import Seed, with_instance_options
 
@@ -15,6 +16,7 @@ def generate(
     *,
     customers: Annotated[int | None, typer.Option(metavar="N", min=1, max=CUSTOMERS.most, help="Its size.")] = None,
     preset: Annotated[str | None, typer.Option(metavar="NAME", help="The shape of a published set.")] = None,
+    periods: Annotated[int | None, typer.Option(metavar="N", min=1, help="lrp2e: its number of periods.")] = None,
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="As for convert. [default: print JSON]")] = None,
     options: dict[str, Any],
@@ -24,7 +26,10 @@ def generate(
     from ..instances.formats import json_text
     from ..reports.files import write_instance
 
-    instance = instance_class(problem).generate(customers=customers, preset=preset, seed=seed).with_options(options)
+    kind, horizon = instance_class(problem), {} if periods is None else {"periods": periods}
+    if horizon and problem != "lrp2e":
+        raise InputError(f"--periods does not apply to {problem}, which has one. Leave it out.")
+    instance = kind.generate(customers=customers, preset=preset, seed=seed, **horizon).with_options(options)
     if out is None:
         print(json_text.write(instance.to_json()), end="")
     else:

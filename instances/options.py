@@ -37,6 +37,13 @@ def _positive(given: Any) -> float:
     return int(number) if number.is_integer() else number
 
 
+def _amount(given: Any) -> float:
+    try:
+        return 0 if float(str(given)) == 0 else _positive(given)
+    except (ValueError, InputError):
+        raise InputError(f"must be a number from 0 to 1e15, not {given!r}.") from None
+
+
 def _count(given: Any) -> int:
     number = _positive(given)
     if not isinstance(number, int):
@@ -132,6 +139,7 @@ OPTIONS = {
     "distances": Option("RULE", f"Replace the file's rounding: {', '.join(ROUNDING_RULES)}.", _rounding_rule),
     "capacity": Option("Q", "What a vehicle holds: replaces the instance's, or completes a table.", _positive),
     "vehicles": Option("N", "Allow at most N routes.", _count),
+    "fixed_cost": Option("C", "What each route costs besides its distance: replaces the instance's.", _amount),
     "disaster": Option("NAME", "Replace the disaster of a relief instance.", str),
     "roads": Option("FILE", "Travel along the streets of this GraphML file, as OSMnx saves it.", _path),
     "close": Option(

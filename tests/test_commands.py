@@ -9,6 +9,7 @@ import pytest
 import vrplib
 
 import routeproof
+from routeproof.instances.catalogue import instance_class
 
 from running import CLI, cli, cli_json
 from samples import CASES, effort
@@ -137,3 +138,22 @@ def test_a_file_that_cannot_be_written_costs_nothing_else(tmp_path):
     done = cli("verify", SMALL, "unknown.sol", "--out", "a.sol", "--out", "b.json", cwd=tmp_path)
     assert (done.returncode, "unknown-id" in done.stdout, "a.sol" in done.stderr) == (2, True, True)
     assert json.loads((tmp_path / "b.json").read_text())["status"] == "invalid"
+
+
+@pytest.mark.parametrize("problem", ["cvrp", "vrpsd", "lrp"])
+def test_a_fixed_cost_replaces_the_instances(problem):
+    instance = instance_class(problem).generate(customers=3)
+    depot = instance.depots[0].id
+    plan = {"routes": [{"depot": depot, "stops": [customer.id]} for customer in instance.customers]}
+    free, dear = (routeproof.check(instance, plan, fixed_cost=cost).objective for cost in (0, "12.5"))
+    assert dear - free == pytest.approx(3 * 12.5)
+    for refused in (-1, "nan", "some"):
+        with pytest.raises(routeproof.InputError, match=r"--fixed-cost.*from 0"):
+            routeproof.read(instance, fixed_cost=refused)
+
+
+def test_generate_takes_periods_where_there_are_any():
+    made = json.loads(cli("generate", "lrp2e", "--customers", 4, "--periods", 7).stdout)
+    assert [len(customer["demand"]) for customer in made["customers"]] == [7] * 4
+    refused = cli("generate", "cvrp", "--periods", 2)
+    assert (refused.returncode, "--periods does not apply" in refused.stderr) == (2, True)

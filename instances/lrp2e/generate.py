@@ -1,11 +1,13 @@
 """Random instances in the three published shapes, with numbers like those of Prodhon's instances."""
 
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
+from ...support.errors import InputError
 from ...support.numbers import Floats
-from ...support.sizes import PERIOD_DEMANDS
+from ...support.sizes import PERIOD_DEMANDS, PERIODS
 from ..instance import Json
 from ..lrp.generate import places
 from ..presets import preset_named
@@ -32,15 +34,20 @@ PRESETS = {
 }
 
 
-def generate_lrp2e(customers: int | None, preset: str | None, seed: int) -> Json:
-    """`customers` replaces the preset's number of them; without a preset, few customers also get few facilities."""
+def generate_lrp2e(customers: int | None, preset: str | None, seed: int, periods: int | None = None) -> Json:
+    """`customers` and `periods` replace the preset's; without a preset, few customers also get few facilities."""
     shape = preset_named(preset or "small", PRESETS)
     if customers is not None:
         centres = min(shape.centres, 3 + customers // 7)
         fitted = Shape(3, customers, centres, round(0.7 * centres), centres, round(1.4 * centres))
         shape = shape._replace(customers=customers) if preset else fitted
+    if periods is not None:
+        if not isinstance(periods, Integral) or periods < 1:
+            raise InputError(f"periods must be a whole number of at least 1, not {periods!r}.")
+        shape = shape._replace(periods=int(periods))
+    PERIODS.require(shape.periods)
     PERIOD_DEMANDS.require(shape.customers * shape.periods)
-    name = f"{preset or 'lrp2e'}-{shape.customers}-seed{seed}"
+    name = f"{preset or 'lrp2e'}-{shape.customers}{f'x{periods}' if periods else ''}-seed{seed}"
     return {"name": name, "rules": shape.rules, "distances": "ceil", **_instance(np.random.default_rng(seed), shape)}
 
 

@@ -57,8 +57,10 @@ class Lrp2e(Travelling[Plan]):
         )
 
     @classmethod
-    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
-        return cls.from_json(generate_lrp2e(customers, preset, seed))
+    def generate(
+        cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0, periods: int | None = None
+    ) -> Self:
+        return cls.from_json(generate_lrp2e(customers, preset, seed, periods))
 
     @property
     def sites(self) -> tuple[Site, ...]:
@@ -129,7 +131,7 @@ class Lrp2e(Travelling[Plan]):
             case "distances":
                 first = self.first_distances and self.first_distances.with_rule(value)
                 return replace(self, distances=self.distances.with_rule(value), first_distances=first)
-            case "capacity" | "vehicles":
+            case "capacity" | "vehicles" | "fixed_cost":
                 raise InputError(
                     f"{flag_of(name)} does not apply to lrp2e, whose vehicles differ. Change first_vehicles or "
                     "second_vehicles in the JSON form, which `convert` writes."

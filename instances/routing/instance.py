@@ -159,6 +159,12 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
                 return replace(self, vehicles=replace(self.vehicles, capacity=float(value)))
             case "vehicles":
                 return replace(self, vehicles=replace(self.vehicles, count=value))
+            case "fixed_cost":
+                depots = tuple(
+                    replace(depot, vehicles=depot.vehicles and replace(depot.vehicles, fixed_cost=float(value)))
+                    for depot in self.depots
+                )
+                return replace(self, depots=depots, vehicles=replace(self.vehicles, fixed_cost=float(value)))
             case "split" | "allow_unserved":
                 return replace(self, **{name: value})
         return super()._with_option(name, value)
