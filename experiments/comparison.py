@@ -8,9 +8,8 @@ from itertools import combinations
 from statistics import fmean
 from typing import TypeVar
 
-import numpy as np
-
 from .cases import Case
+from .rank_tests import holm, signed_rank_test
 from .tasks import Row
 
 Key = TypeVar("Key", bound=Hashable)
@@ -77,15 +76,11 @@ def compare(rows: list[Row]) -> list[Comparison]:
     best_values, by_method = BestValues(rows), grouped(rows, lambda row: row.task.method.name)
     tests = [_test(best_values, by_method[first], by_method[second]) for first, second in combinations(by_method, 2)]
     made = [test for test in tests if test]
-    rising = sorted(test.p for test in made)
-    adjusted = np.minimum(1, np.maximum.accumulate([p * (len(rising) - rank) for rank, p in enumerate(rising)]))
-    return [replace(test, adjusted_p=float(adjusted[rising.index(test.p)])) for test in made]
+    return [replace(test, adjusted_p=p) for test, p in zip(made, holm([test.p for test in made]), strict=True)]
 
 
 def _test(best_values: BestValues, first: list[Row], second: list[Row]) -> Comparison | None:
     """Runs on one instance are not independent evidence about others, so seeds are pairs only where there is one."""
-    from scipy.stats import rankdata, wilcoxon
-
     by_seed = len({row.task.case for row in first} & {row.task.case for row in second}) == 1
 
     def gaps(rows: list[Row]) -> dict[object, float]:
@@ -100,10 +95,6 @@ def _test(best_values: BestValues, first: list[Row], second: list[Row]) -> Compa
     ]
     if not leads:
         return None
-    decided = np.array([lead for lead in leads if lead])
-    ranks = np.sign(decided) * rankdata(np.abs(decided))  # ranked here, since a lead may be infinite
-    p = float(wilcoxon(ranks).pvalue) if len(ranks) > 1 else 1.0
-    names = first[0].task.method.name, second[0].task.method.name
-    wins, losses = int((ranks > 0).sum()), int((ranks < 0).sum())
-    leader = names[0] if ranks.sum() > 0 else names[1]
-    return Comparison(*names, "seed" if by_seed else "instance", wins, len(leads) - wins - losses, losses, leader, p, p)
+    test, names = signed_rank_test(leads), (first[0].task.method.name, second[0].task.method.name)
+    counts = sum(lead > 0 for lead in leads), leads.count(0), sum(lead < 0 for lead in leads)
+    return Comparison(*names, "seed" if by_seed else "instance", *counts, names[test.effect <= 0], test.p, test.p)
