@@ -301,7 +301,7 @@ def test_a_result_is_used_again_elsewhere_and_closures_add_up(roads, tmp_path):
 def test_the_planners_three_files_give_the_shortest_paths_of_a_real_map():
     roads, files = (
         BENCHMARKS / "roads" / "piedmont.graphml",
-        sorted((BENCHMARKS.parent / "cases" / "planner").glob("shelters*")),
+        sorted((BENCHMARKS.parent / "cases" / "planner").glob("[as]*")),
     )
     first, *others = (routeproof.read(file, roads=roads, capacity=608) for file in files)
     assert all(np.array_equal(other.distances.matrix, first.distances.matrix) for other in others)
