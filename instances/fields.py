@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -9,10 +10,17 @@ import numpy as np
 
 from ..support.errors import InputError, located, unknown_name
 from ..support.numbers import LARGEST_NUMBER, plain
-from .instance import Json, Labelled
 
 Value = TypeVar("Value")
 Default = TypeVar("Default")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Labelled:
+    """The free text that any object of an instance may carry. It never changes the problem."""
+
+    name: str = ""
+    meta: Any = None
 
 
 class Fields:
@@ -56,7 +64,7 @@ class Fields:
         """Of a required list, so that one that is too long is refused before it is parsed."""
         return len(self.required(key, sequence))
 
-    def labels(self) -> Json:
+    def labels(self) -> dict[str, Any]:
         """The keyword arguments of `Labelled`."""
         return {"name": self.optional("name", identifier, ""), "meta": self._data.get("meta")}
 
@@ -130,7 +138,7 @@ def require_unique(ids: Iterable[str], kind: str) -> None:
         seen.add(each)
 
 
-def written(labelled: Labelled, **values: Any) -> Json:
+def written(labelled: Labelled, **values: Any) -> dict[str, Any]:
     """The JSON of an object, without the values that are absent (None) or stand for no limit (infinite)."""
     labels = {"name": labelled.name or None, "meta": labelled.meta}
     present = {key: value for key, value in (values | labels).items() if value is not None and value != math.inf}

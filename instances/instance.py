@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..support.errors import InputError
 from ..support.numbers import Floats
+from .fields import Labelled
 from .options import flag_of, joined, validated
 
 if TYPE_CHECKING:
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 
 PlanT = TypeVar("PlanT")
 Json = dict[str, Any]
-Line = list[tuple[float, float]]  # of latitudes and longitudes
 
 FORMAT = 1  # of instances and results as JSON
 
@@ -46,14 +46,6 @@ class Units:
 
     load: str = ""
     clock_times: bool = False
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Labelled:
-    """The free text that any object of an instance may carry. It never changes the problem."""
-
-    name: str = ""
-    meta: Any = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

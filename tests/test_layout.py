@@ -3,6 +3,7 @@
 import ast
 import math
 import tomllib
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -39,6 +40,21 @@ def test_imports_run_downwards_only(layer):
             assert target != "routeproof", f"{source} must import relatively"
             if dots == len(source.parts) and target not in (layer, "__version__"):
                 assert RANKS.get(target, math.inf) < RANKS[layer], f"{source} imports {target}"
+
+
+def files_imported_by(source):
+    for node in ast.walk(ast.parse((ROOT / source).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            place = source.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                candidates = (place / f"{alias.name}.py", place.parent / f"{place.name}.py", place / "__init__.py")
+                yield next(path for path in candidates if (ROOT / path).is_file())
+
+
+def test_no_files_import_each_other_in_a_circle():
+    """Imports inside functions and under TYPE_CHECKING count too. A CycleError lists the circle."""
+    graph = {source: set(files_imported_by(source)) for source in SOURCES}
+    assert set(TopologicalSorter(graph).static_order()) >= set(SOURCES)
 
 
 def test_every_folder_is_packaged():

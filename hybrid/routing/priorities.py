@@ -1,14 +1,16 @@
 """Makes priorities hold however little was searched: no stop goes without whose place stops of a lower one have."""
 
 import math
+from collections.abc import Mapping
 from itertools import zip_longest
+from typing import Any
 
 from ...heuristics.routing.network import ProblemData
 from ...heuristics.routing.refit.search import Refitter, Wishes
 from ...instances.routing.graph import Routes
+from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.visits import Visits
 from .refitting import within_rules
-from .shortfall import lack_by_priority
 
 MOST_PASSES = 20  # one for each priority; the last takes all that remain together
 
@@ -53,6 +55,14 @@ def filled_by_priority(visits: Visits, data: ProblemData, routes: Routes, wishes
             trial = gentle if _served(cleared) <= _served(gentle) else trial  # a depot may not hold both
         routes = min(routes, trial, key=lack)
     return routes
+
+
+def lack_by_priority(instance: RoutingInstance[Any], lacking: Mapping[int, float]) -> list[tuple[float, int]]:
+    """The amount that these sites lack and how many they are, from the highest priority down. Less is better."""
+    amounts: dict[float, list[float]] = {each.priority: [] for each in instance.customers}
+    for site, amount in lacking.items():
+        amounts[instance.customers[site - len(instance.depots)].priority].append(amount)
+    return [(math.fsum(amounts[level]), len(amounts[level])) for level in sorted(amounts, reverse=True)]
 
 
 def _served(routes: Routes) -> set[int]:

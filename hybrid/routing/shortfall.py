@@ -1,7 +1,6 @@
 """`--split` and `--allow-unserved`: settle the visits, have any method route them, and say what its proof covers."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -64,6 +63,7 @@ def _solve_by_priority(
 
 def _fuller(run: Run[Any], instance: RoutingInstance[Any], plan: Plan) -> Plan | None:
     """Better routes may have a place for someone who had none."""
+    from .priorities import lack_by_priority
     from .selection import filled
 
     def lack(plan: Plan) -> list[tuple[float, int]]:
@@ -74,14 +74,6 @@ def _fuller(run: Run[Any], instance: RoutingInstance[Any], plan: Plan) -> Plan |
         return None
     supervise(run, lambda: plans.append(filled(Visits.wanted(instance, plan), plan)), progress=None)
     return plans[-1] if lack(plans[-1]) < lack(plan) else None
-
-
-def lack_by_priority(instance: RoutingInstance[Any], lacking: Mapping[int, float]) -> list[tuple[float, int]]:
-    """The amount that these sites lack and how many they are, from the highest priority down. Less is better."""
-    amounts: dict[float, list[float]] = {each.priority: [] for each in instance.customers}
-    for site, amount in lacking.items():
-        amounts[instance.customers[site - len(instance.depots)].priority].append(amount)
-    return [(math.fsum(amounts[level]), len(amounts[level])) for level in sorted(amounts, reverse=True)]
 
 
 def noting_cut_short(instance: RoutingInstance[Any], result: Result) -> Result:

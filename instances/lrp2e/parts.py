@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..instance import Labelled
+from ..fields import Labelled
 
 MULTI_TRIP, SINGLE_TRIP = RULES = ("multi-trip", "single-trip")
 

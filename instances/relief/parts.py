@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 
 from ...support.numbers import tolerance
-from ..instance import Labelled
+from ..fields import Labelled
 
 CATEGORIES = ("water", "food", "medicine", "shelter", "hygiene", "equipment")
 PRIORITIES = {

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from ..instance import Labelled
+from ..fields import Labelled
 
 Demand = TypeVar("Demand")
 Window = tuple[float, float]

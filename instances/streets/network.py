@@ -12,8 +12,9 @@ import numpy as np
 
 from ...support.errors import InputError
 from ...support.numbers import Flags, Floats, Ints
-from ..instance import Line
 from .projection import Unprojection
+
+Line = list[tuple[float, float]]  # of latitudes and longitudes
 
 _SHAPE_POINT = re.compile(r"(?<![-+.\deE])([-+.\deE]++) ++([-+.\deE]+)[^,]*")
 

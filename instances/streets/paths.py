@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...support.numbers import Flags, Floats, Ints
-from ..instance import Line
-from .network import Network
+from .network import Line, Network
 
 _NODES_AT_ONCE = 1_000_000  # in the trees of one call of Dijkstra's algorithm; bounds the memory
 _NEAR_LINKS = 30  # most legs are shorter, and need no search of the whole map

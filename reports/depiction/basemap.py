@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...instances.distances import Distances
-from ...instances.instance import Line
+from ...instances.streets.network import Line
 from ...instances.streets.paths import Streets
 from ...support.numbers import Floats
 

@@ -10,7 +10,8 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from ...hybrid.result import Result
-from ...instances.instance import Instance, Labelled
+from ...instances.fields import Labelled
+from ...instances.instance import Instance
 from ...support.cells import Cell
 from ...support.numbers import LARGEST_NUMBER, plain
 from .basemap import Basemap
