@@ -10,7 +10,7 @@ from ..heuristics.routing.genetic.parameters import GeneticParameters
 from ..heuristics.routing.tabu.parameters import TabuParameters
 from ..instances.routing.graph import Routes
 from ..support.parameters import Parameters
-from .routing.solver import RoutingSolver
+from .routing.solver import ALL_RULES, BASIC_RULES, RoutingSolver
 from .run import Run
 from .solver import SearchEntry
 
@@ -19,10 +19,10 @@ logger = logging.getLogger("routeproof")
 
 class CvrpSolver(RoutingSolver):
     searches: ClassVar[Mapping[str, SearchEntry]] = {
-        "sa": SearchEntry(AnnealingParameters, "routing.annealing.search", "Annealer"),
-        "ga": SearchEntry(GeneticParameters, "routing.genetic.search", "GeneticSearch"),
-        "tabu": SearchEntry(TabuParameters, "routing.tabu.search", "TabuSearch"),
-        "classic": SearchEntry(ClassicParameters, "cvrp.search", "ClassicSearch"),
+        "sa": SearchEntry(AnnealingParameters, "routing.annealing.search", "Annealer", ALL_RULES),
+        "ga": SearchEntry(GeneticParameters, "routing.genetic.search", "GeneticSearch", ALL_RULES),
+        "tabu": SearchEntry(TabuParameters, "routing.tabu.search", "TabuSearch", ALL_RULES),
+        "classic": SearchEntry(ClassicParameters, "cvrp.search", "ClassicSearch", BASIC_RULES),
     }
 
     def solve(self, run: Run[Routes], method: str, parameters: Parameters) -> None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 from ..models.prover import Outlook, Prover
 from ..support.parameters import Parameters, parameter
 from .budget import Budget
 from .channel import Channel
-from .run import Incumbent, Run
+from .run import Incumbent
+from .scheduler import Task
 from .worker import Worker
 
 Solution = TypeVar("Solution")
@@ -28,17 +29,12 @@ class HybridParameters(Parameters):
     focus: str = parameter("plan", "What gets most of the time while both still improve.", choices=tuple(_SHARES))
 
 
-class ProofTask(Generic[Solution]):
+class ProofTask(Task[Solution]):
     def __init__(
-        self,
-        run: Run[Solution],
-        worker: Worker,
-        budget: Budget,
-        parameters: HybridParameters,
-        new_prover: Callable[[Channel], Prover[Solution]],
+        self, budget: Budget, worker: Worker, focus: str, new_prover: Callable[[Channel], Prover[Solution]]
     ) -> None:
-        """`new_prover` is called in the worker, so it must be a module's function, or a `partial` of one."""
-        self._run, self._worker, self._budget, self._focus = run, worker, budget, parameters.focus
+        super().__init__(budget, worker)
+        self._focus = focus
         self._new_prover = new_prover
         self._started = False
         self._outlook = Outlook.RISING
@@ -46,7 +42,7 @@ class ProofTask(Generic[Solution]):
         self._offered: Incumbent[Solution] | None = None
 
     def due(self) -> bool:
-        if self._worker.lost or self._outlook is Outlook.DONE:
+        if self._outlook is Outlook.DONE:
             return False
         if not self._started:  # on a core of its own, the worker can load while the search finds its first plan
             return self._run.limits.threads > 1 or self._search_can_wait()
@@ -54,7 +50,7 @@ class ProofTask(Generic[Solution]):
             return False
         return self._spent == 0 or self._allowance() >= SHORTEST_SLICE
 
-    def run(self) -> None:
+    def execute(self) -> None:
         if not self._started:
             self._started = True
             self._worker.call(_start, self._new_prover)

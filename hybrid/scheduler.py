@@ -1,51 +1,71 @@
 """The hybrid's main loop, for any problem: the search gets every core that the exact side is not using."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, Protocol
+from typing import Generic, TypeVar
 
+from .budget import Budget
 from .run import Run
+from .worker import Worker
+
+Solution = TypeVar("Solution")
 
 
-class Driver(Protocol):
-    @property
-    def finished(self) -> bool:
-        """Whether it has used the iterations that the run allows."""
+class Driver(ABC, Generic[Solution]):
+    """A problem's search, in steps. It spends its time and iterations through `Budget.step`."""
 
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._run: Run[Solution] = budget.run
+
+    @abstractmethod
     def step(self, cores: int) -> None:
-        """Search on that many cores for a fraction of a second, and hand better plans to the run."""
+        """Search on that many cores for a fraction of a second, and report better plans to the run."""
+
+    def conclude(self) -> None:
+        """Report a plan that was held back to save the checker's time."""
 
 
-class Task(Protocol):
+class Task(ABC, Generic[Solution]):
     """Work for the worker process, which takes one core while it lasts."""
 
+    def __init__(self, budget: Budget, worker: Worker) -> None:
+        self._budget, self._worker = budget, worker
+        self._run: Run[Solution] = budget.run
+
+    @abstractmethod
     def due(self) -> bool: ...
 
-    def run(self) -> None: ...
+    @abstractmethod
+    def execute(self) -> None: ...
 
 
-def share_cores(run: Run[Any], new_driver: Callable[[], Driver], tasks: Sequence[Task]) -> Driver:
-    """Whenever the worker is free, the first task that is due goes to it. Returns the driver, at the end."""
+def share_cores(
+    budget: Budget, worker: Worker, new_driver: Callable[[Budget], Driver[Solution]], tasks: Sequence[Task[Solution]]
+) -> None:
+    """Whenever the worker is free, the first task that is due goes to it."""
+    run, threads = budget.run, budget.run.limits.threads
     with ThreadPoolExecutor(1) as executor:
 
         def dispatch() -> Future[None] | None:
-            due = (task for task in tasks if not run.over and task.due())
-            return next((executor.submit(task.run) for task in due), None)
+            due = (task for task in tasks if not (run.over or worker.lost) and task.due())
+            return next((executor.submit(task.execute) for task in due), None)
 
         try:
-            current = dispatch() if run.limits.threads > 1 else None  # the worker loads while the search does
-            driver = new_driver()
-            while not run.over and (current or not driver.finished):
-                if current and (current.done() or run.limits.threads == 1 or driver.finished):
+            current = dispatch() if threads > 1 else None  # the worker loads while the search does
+            driver = new_driver(budget)
+            while not run.over and (current or not budget.spent):
+                if current and (current.done() or threads == 1 or budget.spent):
                     current.result()
                     current = dispatch()
                     continue
                 run.wait_for_compilation()
-                driver.step(run.limits.threads - (current is not None))
+                driver.step(threads - (current is not None))
                 current = current or dispatch()
+            driver.conclude()
             if current:
                 current.result()
-            return driver
         except BaseException:
             run.stop()
             raise

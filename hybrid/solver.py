@@ -1,21 +1,25 @@
 """What each problem gives this layer: its searches, its exact side and its repair."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from ..heuristics.search import Search
 from ..instances.instance import Instance, Json
+from ..instances.routing.rules import require_handled
 from ..models.findings import Findings
+from ..models.prover import Prover
 from ..models.steps import Steps
 from ..support.errors import unknown_name
 from ..support.parameters import Parameters
+from .budget import Budget
 from .channel import Channel
-from .proving import HybridParameters
+from .proving import HybridParameters, ProofTask
 from .run import Run
-from .threads import SearchThread, search_on_all_threads
+from .scheduler import Driver, Task, share_cores
+from .threads import run_search, search_on_threads
 from .worker import Worker
 
 if TYPE_CHECKING:
@@ -34,6 +38,7 @@ class SearchEntry:
     parameters: type[Parameters]
     module: str  # under heuristics/
     name: str
+    handles: frozenset[str] = frozenset()  # of `Solver.rules`; an instance that uses another is refused
 
     def load(self) -> Any:
         return getattr(import_module(f"..heuristics.{self.module}", __package__), self.name)
@@ -45,6 +50,7 @@ class ExactEntry:
 
     parameters: type[Parameters]
     module: str  # under models/; it has a function `solve_exactly`
+    handles: frozenset[str] = frozenset()
 
 
 class Solver(ABC, Generic[Solution]):
@@ -52,6 +58,8 @@ class Solver(ABC, Generic[Solution]):
 
     searches: ClassVar[Mapping[str, SearchEntry]]
     exact_method: ClassVar[ExactEntry]
+    brief_iterations: ClassVar[int]  # of annealing for each unit of `size`, which give a fair first plan
+    rules: frozenset[str] = frozenset()  # the rules of routing that the instance uses
 
     def __init__(self, instance: Instance[Any]) -> None:
         self.instance = instance
@@ -68,17 +76,46 @@ class Solver(ABC, Generic[Solution]):
             raise unknown_name("method", method, cls.parameters())
         return cls.parameters()[method]
 
-    def solve(self, run: Run[Solution], method: str, parameters: Parameters) -> None:
+    def solve(self, run: Run[Solution], method: str, parameters: Any) -> None:
         """Report to the run, and start from its best plan if it has one."""
-        if method in ("hybrid", "exact"):
+        entry = self.exact_method if method == "exact" else self.searches["sa" if method == "hybrid" else method]
+        require_handled(f"The method {method}", self.rules, entry.handles)
+        if not self.size:
+            run.solution(self.solution_of(()))
+            run.bound(0, "there being no other plan")
+        elif method == "hybrid":
             self._take_quick_bound(run)
-        if method == "hybrid":
             self.hybrid(run, parameters)
         elif method == "exact":
+            self.require_modest_size(parameters)
+            self._take_quick_bound(run)
             self.exact(run, parameters)
         else:
-            start = run.best_solution
-            search_on_all_threads(run, lambda seed: self.new_search(method, parameters, seed, start))
+            self.search(run, method, parameters)
+
+    def search(self, run: Run[Solution], method: str, parameters: Parameters) -> None:
+        start = run.best_solution
+        search_on_threads(run, lambda seed: self.new_search(method, parameters, seed, start), run.limits.threads)
+
+    def hybrid(self, run: Run[Solution], parameters: HybridParameters) -> None:
+        budget = Budget(run)
+        with Worker(run) as worker:
+            proof = ProofTask(budget, worker, parameters.focus, self.prover_job(run))
+            share_cores(budget, worker, self.new_driver, [*self.tasks(budget, worker), proof])
+            self.explain(run, worker)
+
+    def exact(self, run: Run[Solution], parameters: Parameters) -> None:
+        self.anneal_briefly(run, START_SHARE)
+        with Worker(run) as worker:
+            self.solve_model(run, worker, parameters)
+            self.explain(run, worker)
+
+    def tasks(self, budget: Budget, worker: Worker) -> Sequence[Task[Solution]]:
+        """What the hybrid's worker does besides the proof, and ahead of it."""
+        return ()
+
+    def explain(self, run: Run[Solution], worker: Worker) -> None:
+        """Where the run has no plan, look for the cause."""
 
     def quick_bound(self, findings: Findings[Solution]) -> Steps[None]:
         """Report bounds that need no solver. It runs in the caller's process, so it must import none.
@@ -99,15 +136,11 @@ class Solver(ABC, Generic[Solution]):
         search: Search[Solution] = self.searches[method].load()(self.search_input, parameters, seed, start, **more)
         return search
 
-    def exact(self, run: Run[Solution], parameters: Any) -> None:
-        self.anneal_briefly(run, START_SHARE)
-        with Worker(run) as worker:
-            self.solve_model(run, worker, parameters)
-
     def anneal_briefly(self, run: Run[Solution], share: float) -> None:
         """For at most that share of the remaining time."""
         annealer = self.new_search("sa", self.searches["sa"].parameters(), run.limits.seed_of(0), run.best_solution)
-        SearchThread(run, annealer).drive(share * run.remaining, run.limits.iterations or self.brief_iterations)
+        iterations = run.limits.iterations or self.brief_iterations * self.size
+        run_search(run, annealer, iterations, seconds=share * run.remaining)
 
     def solve_model(self, run: Run[Solution], worker: Worker, parameters: Parameters) -> Any:
         """Gives what the problem's `solve_exactly` returns, if it ends in time."""
@@ -126,8 +159,8 @@ class Solver(ABC, Generic[Solution]):
 
     @property
     @abstractmethod
-    def brief_iterations(self) -> int:
-        """How many iterations of annealing give a fair first plan."""
+    def size(self) -> int:
+        """How many things a plan must place, such as customers. With none, the empty plan is the only one."""
 
     @abstractmethod
     def plan_of(self, solution: Solution) -> Any: ...
@@ -136,7 +169,15 @@ class Solver(ABC, Generic[Solution]):
     def solution_of(self, plan: Any) -> Solution: ...
 
     @abstractmethod
-    def hybrid(self, run: Run[Solution], parameters: Any) -> None: ...
+    def new_driver(self, budget: Budget) -> Driver[Solution]: ...
+
+    @abstractmethod
+    def prover_job(self, run: Run[Solution]) -> Callable[[Channel], Prover[Solution]]:
+        """It is called in the worker, so it must be a module's function, or a `partial` of one."""
+
+    @abstractmethod
+    def require_modest_size(self, parameters: Any) -> None:
+        """Refuse an instance that is too large for the exact method."""
 
     @abstractmethod
     def repair(self, run: Run[Solution], plan: Any) -> tuple[Any, list[Json]] | None:

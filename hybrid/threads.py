@@ -1,10 +1,9 @@
-"""Drives searches, each on a thread: feeds them batches of iterations and hands their plans to the checker."""
+"""Runs searches, each on a thread: feeds them batches of iterations and reports their plans to the checker."""
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 from ..heuristics.search import Search
@@ -16,19 +15,19 @@ BATCH_SECONDS = 0.01
 CHECKING_SHARE = 0.02  # of a thread's time, at most, goes to checking plans that will soon be beaten
 
 
-def in_parallel(run: Run[Any], tasks: Sequence[Callable[[], None]]) -> None:
-    """Run the first task here and the others on threads. One that fails stops the run, and so the others."""
+def in_parallel(run: Run[Any], work: Callable[[int], None], threads: int) -> None:
+    """Call `work(0)` here, and `work(1)`, ... on threads. One that fails stops the run, and so the others."""
 
-    def guarded(task: Callable[[], None]) -> None:
+    def guarded(thread: int) -> None:
         try:
-            task()
+            work(thread)
         except BaseException:
             run.stop()
             raise
 
-    with ThreadPoolExecutor(max(1, len(tasks) - 1)) as pool:
-        others = [pool.submit(guarded, task) for task in tasks[1:]]
-        guarded(tasks[0])
+    with ThreadPoolExecutor(max(1, threads - 1)) as pool:
+        others = [pool.submit(guarded, thread) for thread in range(1, threads)]
+        guarded(0)
         for other in others:
             other.result()
 
@@ -36,8 +35,8 @@ def in_parallel(run: Run[Any], tasks: Sequence[Callable[[], None]]) -> None:
 class BatchSizer:
     """Sizes batches so that each takes about the given time."""
 
-    def __init__(self, first: int = 1, seconds: float = BATCH_SECONDS) -> None:
-        self._batch, self._seconds = first, seconds
+    def __init__(self, seconds: float) -> None:
+        self._batch, self._seconds = 1, seconds
 
     def advance(self, search: Search[Any], progress: float, at_most: float = math.inf) -> int:
         iterations, started = int(min(self._batch, at_most)), time.perf_counter()
@@ -47,57 +46,71 @@ class BatchSizer:
         return iterations
 
 
-class SearchThread(Generic[Solution]):
-    """One search, from its first iteration to its last."""
+class Reporter(Generic[Solution]):
+    """Reports ever better plans to the run. A search's own costs are compared only with one another."""
 
-    def __init__(self, run: Run[Solution], search: Search[Solution], number: int = 0) -> None:
-        self._run, self._search, self._number = run, search, number
-        self._reported = math.inf
-        self._next_check = 0.0
+    def __init__(self, run: Run[Solution], thread: int = 0) -> None:
+        self._run, self._thread = run, thread
+        self._reported, self._next_check = math.inf, 0.0
 
-    def drive(self, seconds: float = math.inf, iterations: int | None = None) -> None:
-        """Search until the run is over, or for this long, or for this many iterations."""
-        run, search = self._run, self._search
-        started, seconds = run.clock.seconds, min(seconds, run.remaining)
-        sizer, done = BatchSizer(), 0
-        self._report()
-        while not run.over and search.prepare():
-            run.wait_for_compilation()
-        while not (run.over or search.finished):
-            timed = (run.clock.seconds - started) / seconds if seconds else 1.0
-            if timed >= 1 or done == iterations:
-                break
-            if iterations is None:
-                done += sizer.advance(search, timed)
-            else:  # repeatable, unless the time looks like running out first
-                batch = min(search.batch, 1 + iterations // 100, iterations - done)
-                search.advance(batch, max(done / iterations, timed if timed > 0.5 else 0))
-                done += batch
-            if self._number == 0:
-                run.iterations = done
-            if time.perf_counter() >= self._next_check:
-                self._report()
-            run.wait_for_compilation()
-        search.conclude()
-        self._report()
+    @property
+    def due(self) -> bool:
+        return time.perf_counter() >= self._next_check
 
-    def _report(self) -> None:
-        run, search, started = self._run, self._search, time.perf_counter()
-        if self._number == 0 and (statistics := search.statistics()):
-            run.record(statistics)
+    def report(self, search: Search[Solution]) -> None:
+        started = time.perf_counter()
+        if self._thread == 0 and (statistics := search.statistics()):
+            self._run.record(statistics)
         if search.best_cost < self._reported:
             self._reported = search.best_cost
-            run.solution(search.best(), self._number)
+            self._run.solution(search.best(), self._thread)
         self._next_check = started + (time.perf_counter() - started) / CHECKING_SHARE
 
 
-def search_on_all_threads(run: Run[Solution], new_search: Callable[[int], Search[Solution]]) -> None:
+def batches(run: Run[Any], search: Search[Any], seconds: float, iterations: int | None) -> Iterator[int]:
+    """Search until the run is over, or for this long, or for this many iterations. Yields the iterations so far."""
+    started, seconds = run.clock.seconds, min(seconds, run.remaining)
+    sizer, done = BatchSizer(BATCH_SECONDS), 0
+    while not run.over and search.prepare():
+        run.wait_for_compilation()
+    while not (run.over or search.finished):
+        timed = (run.clock.seconds - started) / seconds if seconds else 1.0
+        if timed >= 1 or done == iterations:
+            break
+        if iterations is None:
+            done += sizer.advance(search, timed)
+        else:
+            # A run that iterations limit is repeatable, unless the time looks like running out first.
+            is_timed = run.limits.iterations is None or timed > 0.5
+            batch = min(search.batch, 1 + iterations // 100, iterations - done)
+            search.advance(batch, max(done / iterations, timed if is_timed else 0))
+            done += batch
+        yield done
+        run.wait_for_compilation()
+    search.conclude()
+
+
+def run_search(
+    run: Run[Solution], search: Search[Solution], iterations: int | None, thread: int = 0, seconds: float = math.inf
+) -> None:
+    """One search, from its first iteration to its last. Those of thread 0 count as the run's."""
+    reporter = Reporter(run, thread)
+    reporter.report(search)
+    for done in batches(run, search, seconds, iterations):
+        if thread == 0:
+            run.iterations = done
+        if reporter.due:
+            reporter.report(search)
+    reporter.report(search)
+
+
+def search_on_threads(run: Run[Solution], new_search: Callable[[int], Search[Solution]], threads: int) -> None:
     """Independent searches, one a thread, each made from a seed of its own."""
     searches: dict[int, Search[Solution]] = {}
 
-    def drive(number: int) -> None:
-        searches[number] = new_search(run.limits.seed_of(number))
-        SearchThread(run, searches[number], number).drive(iterations=run.limits.iterations)
+    def work(thread: int) -> None:
+        searches[thread] = new_search(run.limits.seed_of(thread))
+        run_search(run, searches[thread], run.limits.iterations, thread)
 
-    in_parallel(run, [partial(drive, number) for number in range(run.limits.threads)])
+    in_parallel(run, work, threads)
     run.metrics |= searches.get(run.best.thread if run.best else 0, searches[0]).metrics()

@@ -19,9 +19,9 @@ UNCOMPILED_EFFORT = {
     "heuristics.routing.reassign.ITERATIONS_PER_CUSTOMER": 5,
     "hybrid.routing.refitting.LEAST_ITERATIONS": 100,
     "hybrid.routing.refitting.ITERATIONS_PER_VISIT": 5,
-    "hybrid.routing.solver.BRIEF_ITERATIONS_PER_CUSTOMER": 20,
+    "hybrid.routing.solver.RoutingSolver.brief_iterations": 20,
     "hybrid.vrpsd.mean_plan.ITERATIONS_PER_CUSTOMER": 10,
-    "hybrid.lrp2e.solver.BRIEF_ITERATIONS": 20,
+    "hybrid.lrp2e.solver.Lrp2eSolver.brief_iterations": 20,
     "heuristics.lrp2e.designs.MOST_STEPS": 60,
 }
 

@@ -1,4 +1,4 @@
-"""How a hybrid run counts its progress."""
+"""How a hybrid run counts its time and its iterations."""
 
 from types import SimpleNamespace
 
@@ -7,14 +7,35 @@ import pytest
 from routeproof.hybrid.budget import Budget
 
 
+def a_budget(iterations=None):
+    clock, limits = SimpleNamespace(seconds=1.0), SimpleNamespace(iterations=iterations)
+    return Budget(SimpleNamespace(clock=clock, remaining=10.0, iterations=0, limits=limits, over=False, stop=list))
+
+
 def test_time_on_the_exact_side_skips_no_stage_of_the_search():
-    clock = SimpleNamespace(seconds=1.0)
-    budget = Budget(SimpleNamespace(clock=clock, remaining=10.0, iterations=0, limits=SimpleNamespace(iterations=None)))
-    with budget.searching():
-        clock.seconds += 1
-        assert budget.search_progress == budget.progress == pytest.approx(0.1)
-    clock.seconds += 6
-    with budget.searching():
-        assert (budget.progress, budget.search_progress) == pytest.approx((0.7, 0.25))
-        clock.seconds += 3
-        assert budget.search_progress == budget.progress == 1
+    budget, seen = a_budget(), []
+
+    def search(*_):
+        seen.extend([budget.progress, budget.search_progress])
+        budget.run.clock.seconds += 1
+
+    budget.step(search, cores=1)
+    budget.run.clock.seconds += 6
+    budget.step(search, cores=1)
+    budget.run.clock.seconds += 2
+    assert seen == pytest.approx([0, 0, 0.7, 0.25])
+    assert budget.search_progress == budget.progress == 1
+
+
+@pytest.mark.parametrize(("cores", "parts", "weight"), [(1, 1, 1), (2, 5, 1), (2, 2, 50)])
+def test_steps_count_every_iteration_and_end_at_the_limit(cores, parts, weight):
+    budget, batches = a_budget(iterations=100_000), []
+    counter = SimpleNamespace(advance=lambda iterations, _: batches.append(iterations))
+
+    def search(_, time_slice):
+        while not time_slice.spent:
+            time_slice.advance(counter, 0, weight=weight)
+
+    while not budget.spent:
+        budget.step(search, cores, parts, seconds=900)
+    assert budget.run.iterations == weight * sum(batches) == 100_000

@@ -245,10 +245,10 @@ def test_a_population_takes_in_a_plan_from_elsewhere():
     instance = Cvrp.generate(customers=120, seed=3)
     solver, run = new_run(instance, Limits.of(60, None, 0, 1), Clock())
     good = routeproof.solve(instance, "sa", iterations=300_000, threads=1)
-    islands = Islands(run, Budget(run), solver.data)
+    islands = Islands(Budget(run), solver.data)
     run.solution(instance.graph.routes_of(instance.parse_plan(good.plan)))
     islands.step(1)
     islands.contribute_to(pool := RoutePool())
-    assert islands._islands[0][0].best_cost <= good.objective
+    assert islands._islands[0].best_cost <= good.objective
     for cost, route in pool.best(1000):
         assert cost == instance.check(instance.graph.plan_of([route])).objective

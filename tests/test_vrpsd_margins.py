@@ -6,7 +6,10 @@ import pytest
 
 import routeproof
 from routeproof.heuristics.vrpsd.margins import MarginSearch, load_limits
-from routeproof.hybrid.vrpsd import jobs, mean_plan
+from routeproof.hybrid.clock import Clock
+from routeproof.hybrid.limits import Limits
+from routeproof.hybrid.prepare import new_run
+from routeproof.hybrid.vrpsd import mean_plan, solver
 from routeproof.instances.vrpsd.instance import Vrpsd
 
 from recording import Recording
@@ -67,11 +70,12 @@ def test_a_large_instance_gains_from_it_and_stays_repeatable(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["poisson", "asymmetric", "missing-arcs"])
-def test_the_proof_gets_a_full_plan_of_its_own(kind, monkeypatch):
-    monkeypatch.setattr(jobs, "SIZES_WITH_FULL_PLAN", range(100))
-    monkeypatch.setattr(jobs, "CUSTOMERS_A_BATCH", 5)
+def test_the_proof_starts_from_the_plan_on_mean_demands(kind, monkeypatch):
+    monkeypatch.setattr(solver, "SIZES_WITH_FULL_PLAN", range(100))
+    monkeypatch.setattr(mean_plan, "MOST_CUSTOMERS_WITHOUT_MARGINS", 0)
     instance = random_vrpsd(kind, 0)
-    prover = jobs.new_prover(instance, Recording())
+    vrpsd_solver, run = new_run(instance, Limits.of(None, 0, 0, 1), Clock())
+    prover = vrpsd_solver.prover_job(run)(Recording())
     (optimum, _), _ = best_and_worst_plans(instance)
     assert prover.bounds.best is None
-    assert prover._on_means.ceiling <= optimum < math.inf
+    assert prover._on_means.ceiling <= optimum <= run.metrics["mean_demand_plan_cost"] * (1 + 1e-9)

@@ -34,14 +34,14 @@ class Course:
 
 class Heat(Search[Solution]):
     def __init__(self, depots: Depots, rung: int, search: Search[Solution], course: Course) -> None:
-        self.depots, self.rung, self.search, self._course = depots, rung, search, course
+        self.depots, self.rung, self.search, self.course = depots, rung, search, course
         self.best_cost = search.best_cost  # without the opening costs
         self.iterations = 0
         self.cooled = course.cooled
 
     def advance(self, iterations: int, progress: float) -> None:
         """It may end before it has used them all."""
-        course, until = self._course, self.iterations + iterations
+        course, until = self.course, self.iterations + iterations
         timed = (progress - course.begins_at) / max(course.ends_at - course.begins_at, 1e-9)
         while self.iterations < until and not self.finished:
             batch = int(min(until - self.iterations, max(1, course.iterations / STAGES)))

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections import deque
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, cast
@@ -10,15 +9,12 @@ from typing import Generic, Protocol, cast
 from ...heuristics.lrp.choice import Solution
 from ...heuristics.lrp.heat import Heat
 from ...heuristics.lrp.race import FINAL, Race
-from ..budget import Budget
+from ..budget import Budget, TimeSlice
 from ..routing.pool import RoutePool
-from ..run import Run
-from ..threads import BatchSizer, in_parallel
+from ..scheduler import Driver
 
-STEP_SECONDS, BATCH_SECONDS = 0.05, 0.005
 POOLING_RUNG, POOLING_FROM = 1, 0.5  # routes from shorter heats or hotter plans are rarely of use
 MERIT_OF_COOLING = 0.02  # a route from a hot plan counts as one from a heat that ended this share worse
-WARM_UP_SHARE = 0.04
 STALLING_FINALS = 3
 
 
@@ -36,37 +32,31 @@ class _Runner(Generic[Solution]):
     looks: list[tuple[float, list[tuple[float, list[int]]]]] = field(default_factory=list)
 
 
-class RaceDriver(Generic[Solution]):
-    def __init__(self, run: Run[Solution], budget: Budget, race: Race[Solution], pool: RoutePool) -> None:
-        self._run, self._budget, self._pool = run, budget, pool
-        self._siting, self._race = race.siting, race
+class RaceDriver(Driver[Solution]):
+    def __init__(self, budget: Budget, race: Race[Solution], pool: RoutePool) -> None:
+        super().__init__(budget)
+        self._siting, self._race, self._pool = race.siting, race, pool
         self._lock = threading.Lock()
         self._entered: Solution | None = None
         self._after_finals: deque[float | None] = deque(maxlen=1 + STALLING_FINALS)  # the best objective
         self._waiting = deque([self._next_runner()])  # heats that are under way, and have no core at the moment
-        self._sizer = BatchSizer(100, BATCH_SECONDS)
         self._report(self._waiting[0])
 
-    @property
-    def finished(self) -> bool:
-        return self._budget.progress >= 1
-
     def step(self, cores: int) -> None:
-        budget = self._budget
-        with budget.searching():
-            in_parallel(self._run, [self._search] * cores)
-        budget.warmed_up = budget.warmed_up or budget.progress > WARM_UP_SHARE
+        self._budget.step(self._search, cores)
 
-    def _search(self) -> None:
-        run, deadline = self._run, time.perf_counter() + STEP_SECONDS
-        while time.perf_counter() < deadline and not (run.over or self.finished):
+    def _search(self, _: int, time_slice: TimeSlice) -> None:
+        while not time_slice.spent:
             with self._lock:
                 runner = self._waiting.popleft() if self._waiting else self._next_runner()
-            while time.perf_counter() < deadline and not (run.over or self.finished or runner.heat.finished):
-                self._advance(runner)
+            heat = runner.heat
+            while not (time_slice.spent or heat.finished):
+                time_slice.advance(heat, self._budget.search_progress, heat.course.iterations - heat.iterations)
+                if heat.rung >= POOLING_RUNG and heat.cooled >= POOLING_FROM:
+                    runner.looks.append((heat.cooled, cast(_Pooled, heat.search).valid_routes()))
             self._report(runner)
             with self._lock:
-                if runner.heat.finished:
+                if heat.finished:
                     self._retire(runner)
                 else:
                     self._waiting.append(runner)
@@ -77,16 +67,6 @@ class RaceDriver(Generic[Solution]):
             self._entered = best.solution
             self._race.enter(best.solution)
         return _Runner(self._race.next_heat(self._budget.search_progress))
-
-    def _advance(self, runner: _Runner[Solution]) -> None:
-        run, heat, before = self._run, runner.heat, runner.heat.iterations
-        limit = run.limits.iterations
-        at_most = math.inf if limit is None else max(1, min(limit - run.iterations, limit // 100))
-        self._sizer.advance(heat, self._budget.search_progress, at_most)
-        with self._lock:
-            run.iterations += heat.iterations - before
-        if heat.rung >= POOLING_RUNG and heat.cooled >= POOLING_FROM:
-            runner.looks.append((heat.cooled, cast(_Pooled, heat.search).valid_routes()))
 
     def _report(self, runner: _Runner[Solution]) -> None:
         run, heat = self._run, runner.heat
@@ -103,7 +83,7 @@ class RaceDriver(Generic[Solution]):
             for cooled, routes in runner.looks:
                 cost = heat.best_cost * (1 + MERIT_OF_COOLING * (1 - cooled)) + self._siting.opening(heat.depots)
                 self._pool.add(routes, merit=-cost)
-        budget.warmed_up = budget.warmed_up or heat.rung >= FINAL - 1
+        budget.warmed_up |= heat.rung >= FINAL - 1
         if heat.rung == FINAL:
             self._pool.ready = True
             self._after_finals.append(best.objective if best else None)

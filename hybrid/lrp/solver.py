@@ -13,8 +13,7 @@ from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
 from ..budget import Budget
 from ..routing.changes import list_changes
-from ..routing.pool import RoutePool
-from ..routing.solver import RoutingSolver
+from ..routing.solver import BASIC_RULES, RoutingSolver
 from ..run import Run
 from ..scheduler import Driver
 from ..solver import SearchEntry
@@ -24,18 +23,18 @@ class LrpSolver(RoutingSolver):
     instance: Lrp
 
     searches: ClassVar[Mapping[str, SearchEntry]] = {
-        "sa": SearchEntry(DepotAnnealingParameters, "lrp.annealing", "annealing_search"),
-        "ga": SearchEntry(GeneticParameters, "lrp.local", "genetic_search"),
-        "tabu": SearchEntry(TabuParameters, "lrp.local", "tabu_search"),
-        "classic": SearchEntry(ClassicParameters, "lrp.classic.search", "ClassicSearch"),
+        "sa": SearchEntry(DepotAnnealingParameters, "lrp.annealing", "annealing_search", BASIC_RULES),
+        "ga": SearchEntry(GeneticParameters, "lrp.local", "genetic_search", BASIC_RULES),
+        "tabu": SearchEntry(TabuParameters, "lrp.local", "tabu_search", BASIC_RULES),
+        "classic": SearchEntry(ClassicParameters, "lrp.classic.search", "ClassicSearch", BASIC_RULES),
     }
 
-    def new_driver(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Driver:
+    def new_driver(self, budget: Budget) -> Driver[Routes]:
         from ...heuristics.lrp.annealing import annealing_race
         from .driver import RaceDriver
 
-        race = annealing_race(self.data, DepotAnnealingParameters(), run.limits.seed_of(0))
-        return RaceDriver(run, budget, race, pool)
+        race = annealing_race(self.data, DepotAnnealingParameters(), budget.run.limits.seed_of(0))
+        return RaceDriver(budget, race, self.pool)
 
     def repair(self, run: Run[Routes], plan: Plan) -> tuple[Plan, list[Json]] | None:
         from .repair import with_known_depots

@@ -43,4 +43,4 @@ def recombine(
     from ...models.routing import partition
 
     found = _Collector()
-    return partition.recombine(graph, found, routes, costs, incumbent, seconds), found.plans
+    return partition.recombine(graph, found, routes, costs, incumbent, seconds, graph.cost_step), found.plans

@@ -1,28 +1,30 @@
 """The methods of `lrp2e`."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, ClassVar
 
 from ...heuristics.lrp2e.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
+from ...heuristics.search import Search
 from ...instances.instance import Json
 from ...instances.lrp2e.graph import Graph, Trips
 from ...instances.lrp2e.instance import Lrp2e
 from ...instances.lrp2e.parts import Plan
 from ...models.lrp2e.parameters import ExactParameters
 from ...models.lrp2e.size import require_modest_size
+from ...models.prover import Prover
 from ...support.errors import TooLargeError
 from ...support.numbers import plain
 from ...support.parameters import Parameters
 from ..budget import Budget
-from ..proving import HybridParameters, ProofTask
+from ..channel import Channel
 from ..routing.pool import RoutePool
 from ..run import Run
-from ..scheduler import Driver, share_cores
+from ..scheduler import Driver, Task
 from ..solver import ExactEntry, SearchEntry, Solver
-from ..threads import SearchThread, in_parallel
+from ..threads import search_on_threads
 from ..worker import Worker
 from . import jobs
 from .changes import list_changes, numbered_as_before
@@ -32,7 +34,6 @@ if TYPE_CHECKING:
     from ...heuristics.lrp2e.ground import Ground
     from ...models.lrp2e.model import TwoEchelonModel
 
-BRIEF_ITERATIONS = 5000  # for each customer and period
 NEARBY_SHARE, SEARCHING_SHARE = 0.5, 0.3  # of a repair's time: near the plan's design, and then for any design
 
 
@@ -44,10 +45,11 @@ class Lrp2eSolver(Solver[Trips]):
         "classic": SearchEntry(ClassicParameters, "lrp2e.classic", "ClassicSearch"),
     }
     exact_method = ExactEntry(ExactParameters, "lrp2e.exact")
+    brief_iterations = 5000
 
     def __init__(self, instance: Lrp2e) -> None:
         super().__init__(instance)
-        self.graph = instance.graph
+        self.graph, self.pool = instance.graph, RoutePool()
 
     @cached_property
     def ground(self) -> "Ground":
@@ -64,8 +66,8 @@ class Lrp2eSolver(Solver[Trips]):
         return self.graph
 
     @property
-    def brief_iterations(self) -> int:
-        return BRIEF_ITERATIONS * len(self.graph.customers) * len(self.graph.periods)
+    def size(self) -> int:
+        return len(self.graph.customers) * len(self.graph.periods)
 
     def plan_of(self, solution: Trips) -> Plan:
         return self.graph.plan_of(solution)
@@ -74,49 +76,41 @@ class Lrp2eSolver(Solver[Trips]):
         return self.graph.trips_of(plan)
 
     def solve(self, run: Run[Trips], method: str, parameters: Parameters) -> None:
-        if not self.graph.customers:
-            run.solution([])
-        elif method in ("sa", "ga", "tabu"):
-            self._search(run, method, parameters)
-        elif isinstance(parameters, ExactParameters) and parameters.additions == "none":
+        if self.size and isinstance(parameters, ExactParameters) and parameters.additions == "none":
+            self.require_modest_size(parameters)
             self.exact(run, parameters)  # without the quick bound, so that the bound is the printed model's own
         else:
             super().solve(run, method, parameters)
 
-    def _search(self, run: Run[Trips], method: str, parameters: Parameters) -> None:
+    def search(self, run: Run[Trips], method: str, parameters: Parameters) -> None:
         """A search spreads its periods over threads. Threads beyond that make searches of their own."""
-        limits, start = run.limits, run.best_solution
-        width = min(limits.threads, len(self.graph.periods))
+        if method == "classic":
+            super().search(run, method, parameters)
+            return
+        start, width = run.best_solution, min(run.limits.threads, len(self.graph.periods))
+        with ExitStack() as pools:
 
-        def drive(number: int) -> None:
-            with spreading(width) as spread:
-                search = self.new_search(method, parameters, limits.seed_of(number), start, spread=spread)
-                SearchThread(run, search, number).drive(iterations=limits.iterations)
+            def new_search(seed: int) -> Search[Trips]:
+                return self.new_search(method, parameters, seed, start, spread=pools.enter_context(spreading(width)))
 
-        in_parallel(run, [partial(drive, number) for number in range(limits.threads // width)])
+            search_on_threads(run, new_search, run.limits.threads // width)
 
-    def hybrid(self, run: Run[Trips], parameters: HybridParameters) -> None:
+    def new_driver(self, budget: Budget) -> Driver[Trips]:
+        from ...heuristics.lrp2e.search import hybrid_race
+        from ..lrp.driver import RaceDriver
+
+        return RaceDriver(budget, hybrid_race(self.ground, budget.run.limits.seed_of(0)), self.pool)
+
+    def tasks(self, budget: Budget, worker: Worker) -> Sequence[Task[Trips]]:
         from .tasks import PartitioningTask, VehicleChoiceTask
 
-        budget, pool = Budget(run), RoutePool()
+        return VehicleChoiceTask(budget, worker, self.ground), PartitioningTask(budget, worker, self.ground, self.pool)
 
-        def new_driver() -> Driver:
-            from ...heuristics.lrp2e.search import hybrid_race
-            from ..lrp.driver import RaceDriver
+    def prover_job(self, run: Run[Trips]) -> Callable[[Channel], Prover[Trips]]:
+        return partial(jobs.new_prover, self.graph)
 
-            return RaceDriver(run, budget, hybrid_race(self.ground, run.limits.seed_of(0)), pool)
-
-        with Worker(run) as worker:
-            tasks = (
-                VehicleChoiceTask(run, worker, budget, self.ground),
-                PartitioningTask(run, worker, budget, self.ground, pool),
-                ProofTask(run, worker, budget, parameters, partial(jobs.new_prover, self.graph)),
-            )
-            share_cores(run, new_driver, tasks)
-
-    def exact(self, run: Run[Trips], parameters: ExactParameters) -> None:
+    def require_modest_size(self, parameters: ExactParameters) -> None:
         require_modest_size(self.graph, parameters.model == "published")
-        super().exact(run, parameters)
 
     def solve_model(self, run: Run[Trips], worker: Worker, parameters: Parameters) -> None:
         if optimum := super().solve_model(run, worker, parameters):

@@ -8,7 +8,7 @@ from ...instances.lrp2e.graph import Trips
 from ..budget import Budget
 from ..routing.partitioning import Allowance
 from ..routing.pool import RoutePool
-from ..run import Run
+from ..scheduler import Task
 from ..worker import Worker
 from . import jobs
 
@@ -17,36 +17,37 @@ TOTAL_SHARE = 0.08  # of the search's time, for all recombinations
 VEHICLES_EVERY = 0.05  # of a run
 
 
-class VehicleChoiceTask:
-    def __init__(self, run: Run[Trips], worker: Worker, budget: Budget, ground: Ground) -> None:
-        self._run, self._worker, self._budget, self._graph = run, worker, budget, ground.graph
+class VehicleChoiceTask(Task[Trips]):
+    def __init__(self, budget: Budget, worker: Worker, ground: Ground) -> None:
+        super().__init__(budget, worker)
+        self._graph = ground.graph
         self._has_choice = any(len(echelon.vehicles) > 1 for echelon in ground.graph.echelons)
         self._seen: Trips | None = None
         self._next = VEHICLES_EVERY
 
     def due(self) -> bool:
         best, is_time = self._run.best, self._budget.progress >= self._next
-        return bool(self._has_choice and is_time and best and best.solution is not self._seen and not self._worker.lost)
+        return bool(self._has_choice and is_time and best and best.solution is not self._seen)
 
-    def run(self) -> None:
+    def execute(self) -> None:
         assert self._run.best
         self._seen, self._next = self._run.best.solution, self._budget.progress + VEHICLES_EVERY
         self._worker.call(jobs.choose_vehicles, self._graph, self._seen)
 
 
-class PartitioningTask:
+class PartitioningTask(Task[Trips]):
     """Set partitioning, period by period, under the best plan's first echelon. A route may come from any period."""
 
-    def __init__(self, run: Run[Trips], worker: Worker, budget: Budget, ground: Ground, pool: RoutePool) -> None:
-        self._run, self._worker, self._ground, self._pool = run, worker, ground, pool
-        self._allowance = Allowance(run, budget, TOTAL_SHARE, MOST_COLUMNS)
+    def __init__(self, budget: Budget, worker: Worker, ground: Ground, pool: RoutePool) -> None:
+        super().__init__(budget, worker)
+        self._ground, self._pool = ground, pool
+        self._allowance = Allowance(budget, TOTAL_SHARE, MOST_COLUMNS)
 
     def due(self) -> bool:
-        if not self._pool.ready or self._run.best is None or self._worker.lost or self._ground.graph.single_trip:
-            return False
-        return self._allowance.permits()
+        is_ready = self._pool.ready and self._run.best is not None
+        return is_ready and not self._ground.graph.single_trip and self._allowance.permits()
 
-    def run(self) -> None:
+    def execute(self) -> None:
         run, periods, began = self._run, self._ground.graph.periods, self._run.clock.seconds
         self._pool.ready = False
         seconds = self._allowance.seconds()

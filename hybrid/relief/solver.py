@@ -1,7 +1,7 @@
 """All that this layer does for relief dispatch."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
@@ -10,16 +10,15 @@ from ...instances.instance import Json
 from ...instances.relief.instance import Relief
 from ...instances.relief.parts import Plan
 from ...instances.relief.tables import Dispatch, Tables, dispatch_of, plan_of
+from ...models.prover import Prover
 from ...models.relief.parameters import ExactParameters
 from ...support.errors import InputError
-from ...support.parameters import Parameters
 from ...support.sizes import EXACT_LOADS, EXACT_TRIP_CHOICES
 from ..budget import Budget
-from ..proving import HybridParameters, ProofTask
+from ..channel import Channel
 from ..run import Run
-from ..scheduler import share_cores
+from ..scheduler import Driver
 from ..solver import ExactEntry, SearchEntry, Solver
-from ..worker import Worker
 from . import jobs
 from .repair import mend
 
@@ -27,8 +26,6 @@ if TYPE_CHECKING:
     from ...models.relief.model import ReliefModel
 
 logger = logging.getLogger("routeproof")
-
-BRIEF_MOVES_PER_VEHICLE = 20_000
 
 
 class ReliefSolver(Solver[Dispatch]):
@@ -41,6 +38,7 @@ class ReliefSolver(Solver[Dispatch]):
         "classic": SearchEntry(ClassicParameters, "relief.classic", "ClassicSearch"),
     }
     exact_method = ExactEntry(ExactParameters, "relief.exact")
+    brief_iterations = 20_000
 
     def __init__(self, instance: Relief) -> None:
         super().__init__(instance)
@@ -56,8 +54,8 @@ class ReliefSolver(Solver[Dispatch]):
         return self.instance
 
     @property
-    def brief_iterations(self) -> int:
-        return BRIEF_MOVES_PER_VEHICLE * len(self.instance.fleet)
+    def size(self) -> int:
+        return len(self.instance.fleet)
 
     def plan_of(self, solution: Dispatch) -> Plan:
         return plan_of(self.instance, solution)
@@ -65,26 +63,18 @@ class ReliefSolver(Solver[Dispatch]):
     def solution_of(self, plan: Plan) -> Dispatch:
         return dispatch_of(self.instance, plan)
 
-    def solve(self, run: Run[Dispatch], method: str, parameters: Parameters) -> None:
-        if self.instance.fleet:
-            super().solve(run, method, parameters)
-        else:
-            run.solution(Dispatch((), ()))
-            run.bound(0, "no vehicle can leave")
+    def new_driver(self, budget: Budget) -> Driver[Dispatch]:
+        from .driver import ReliefDriver
 
-    def hybrid(self, run: Run[Dispatch], parameters: HybridParameters) -> None:
-        from .driver import AnnealingDriver
+        return ReliefDriver(budget, self.instance.tables)
 
-        budget, tables = Budget(run), self.instance.tables
-        with Worker(run) as worker:
-            proving = ProofTask(run, worker, budget, parameters, partial(jobs.new_prover, self.instance))
-            share_cores(run, lambda: AnnealingDriver(run, budget, tables), [proving])
+    def prover_job(self, run: Run[Dispatch]) -> Callable[[Channel], Prover[Dispatch]]:
+        return partial(jobs.new_prover, self.instance)
 
-    def exact(self, run: Run[Dispatch], parameters: ExactParameters) -> None:
+    def require_modest_size(self, parameters: ExactParameters) -> None:
         EXACT_TRIP_CHOICES.require(self.instance.tables.reachable.size)
         if parameters.solver == "highs":
             self._require_modest_model()
-        super().exact(run, parameters)
 
     def repair(self, run: Run[Dispatch], plan: Plan) -> tuple[Plan, list[Json]]:
         return mend(self.instance, plan)

@@ -8,15 +8,14 @@ import math
 from ...heuristics.routing.network import ProblemData
 from ...instances.routing.graph import Routes
 from ..budget import Budget
-from ..run import Run
 from ..scheduler import Driver
 from .annealing import AnnealingDriver
 from .islands import Islands
 from .pool import LAST_FROM, RoutePool
 from .rounds import Rounds
 
-MOST_CUSTOMERS_BRED_AT_ONCE = 200  # up to here, the short first round is annealing enough to start with
-MOST_CUSTOMERS_BRED = 1500  # beyond, a child takes too long, and annealing gets all the time
+MOST_CUSTOMERS_FOR_EARLY_GA = 200  # up to here, the short first round is annealing enough to start with
+MOST_CUSTOMERS_FOR_GA = 1500  # beyond, a child takes too long, and annealing gets all the time
 # A round of annealing has this many iterations for each pair of customers,
 ITERATIONS_A_PAIR = 20
 # but ends by this share of the run: the first figure for the smallest instances, the second for the largest.
@@ -24,32 +23,28 @@ LATEST_HANDOVER = (0.55, 0.8)
 PATIENCE = 1.5  # how long a population may bring nothing, in rounds of annealing
 
 
-def new_driver(run: Run[Routes], budget: Budget, data: ProblemData, pool: RoutePool) -> Driver:
+def new_driver(budget: Budget, data: ProblemData, pool: RoutePool) -> Driver[Routes]:
     customers = len(data.graph.customers)
-    if customers <= MOST_CUSTOMERS_BRED:
-        return HybridDriver(run, budget, data, pool)
-    return AnnealingDriver(run, budget, data, pool, Rounds(run, budget, customers, ITERATIONS_A_PAIR * customers))
+    if customers <= MOST_CUSTOMERS_FOR_GA:
+        return HybridDriver(budget, data, pool)
+    return AnnealingDriver(budget, data, pool, Rounds(budget, customers, ITERATIONS_A_PAIR * customers))
 
 
-class HybridDriver:
-    def __init__(self, run: Run[Routes], budget: Budget, data: ProblemData, pool: RoutePool) -> None:
-        self._run, self._budget, self._pool = run, budget, pool
-        customers = len(data.graph.customers)
+class HybridDriver(Driver[Routes]):
+    def __init__(self, budget: Budget, data: ProblemData, pool: RoutePool) -> None:
+        super().__init__(budget)
+        self._pool, customers = pool, len(data.graph.customers)
         self._iterations = ITERATIONS_A_PAIR * max(customers, 50) ** 2
         earliest, latest = LATEST_HANDOVER
-        self._handover = earliest + (latest - earliest) * customers / MOST_CUSTOMERS_BRED
-        self._islands = Islands(run, budget, data)
-        run.wait_for_compilation()  # on a first run, the worker compiles the annealer meanwhile
-        self._rounds = Rounds(run, budget, customers)
-        self._annealing = AnnealingDriver(run, budget, data, pool, self._rounds)
+        self._handover = earliest + (latest - earliest) * customers / MOST_CUSTOMERS_FOR_GA
+        self._islands = Islands(budget, data)
+        self._run.wait_for_compilation()  # on a first run, the worker compiles the annealer meanwhile
+        self._rounds = Rounds(budget, customers)
+        self._annealing = AnnealingDriver(budget, data, pool, self._rounds)
         self._objective, self._improved_at = math.inf, 0.0
         self._fruitless_rounds = 0
-        self._needs_shaping = customers > MOST_CUSTOMERS_BRED_AT_ONCE
+        self._needs_shaping = customers > MOST_CUSTOMERS_FOR_EARLY_GA
         self._recombined_last = False
-
-    @property
-    def finished(self) -> bool:
-        return self._budget.progress >= 1
 
     def step(self, cores: int) -> None:
         if self._rounds.ended:

@@ -4,6 +4,7 @@ from ...instances.routing.graph import Graph, Routes
 from ..budget import Budget
 from ..channel import Channel
 from ..run import Run
+from ..scheduler import Task
 from ..worker import Worker
 
 LONGEST_SECONDS = 5.0
@@ -23,18 +24,18 @@ def _explain(channel: Channel, graph: Graph, seconds: float) -> None:
     explain_infeasibility(graph, channel, seconds)
 
 
-class ExplanationTask:
+class ExplanationTask(Task[Routes]):
     """The same, once, as a task of the hybrid."""
 
-    def __init__(self, run: Run[Routes], worker: Worker, budget: Budget, graph: Graph) -> None:
-        self._run, self._worker, self._budget, self._graph = run, worker, budget, graph
-        self._done = False
+    def __init__(self, budget: Budget, worker: Worker, graph: Graph) -> None:
+        super().__init__(budget, worker)
+        self._graph, self._done = graph, False
 
     def due(self) -> bool:
         run = self._run
         is_early = run.limits.threads == 1 and run.clock.seconds < PATIENCE_ON_ONE_CORE
         return not (self._done or run.best or is_early) and self._budget.progress > PATIENCE
 
-    def run(self) -> None:
+    def execute(self) -> None:
         self._done = True
         explain(self._run, self._worker, self._graph, share=0.3)

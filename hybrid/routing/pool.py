@@ -3,8 +3,17 @@
 import threading
 from dataclasses import dataclass
 
+from ...instances.routing.check import drive
+from ...instances.routing.graph import Graph, Routes
+
 MAX_ROUTES = 60_000
 LAST_FROM = 0.85  # of a run; from then on, a recombination may be the last, and is never skipped
+
+
+def route_costs(graph: Graph, routes: Routes) -> list[float]:
+    """What each route's arcs and vehicle cost."""
+    rates, fixed = graph.classes.cost_per_distance.tolist(), graph.classes.fixed_cost.tolist()
+    return [each.distance * rates[each.depot] + fixed[each.depot] for each in drive(graph, graph.plan_of(routes))]
 
 
 @dataclass(slots=True)

@@ -4,29 +4,30 @@ A short first round gives the proof a plan to work with. The next ones grow, and
 plan. The last polishes whatever is best by then, the recombination's answer included.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import math
+from collections.abc import Callable
 
 from ...instances.routing.graph import Routes
-from ..budget import Budget
+from ..budget import STEP_SECONDS, WARM_UP_SHARE, Budget, TimeSlice
 from ..run import Run
+from .pool import RoutePool
 
 # Lengths of rounds, in iterations a customer
 FIRST_LENGTH, GROWTH, LONGEST = 1000, 3, 25_000
-# and in shares of the run.
-FIRST_SHARE, POLISH_SHARE = 0.04, 0.08
+POLISH_SHARE = 0.08  # of the run
 # How far along the cooling a round starts.
 HOT, REHEATED, POLISHING = 0.0, 0.3, 0.7
 
 
 class Rounds:
-    def __init__(self, run: Run[Routes], budget: Budget, customers: int, shortest: int = 0) -> None:
+    def __init__(self, budget: Budget, customers: int, shortest: int = 0) -> None:
         """`shortest` is the least length of the rounds after the first, in iterations a customer."""
         self._shortest = shortest
-        self._run, self._budget, self._customers = run, budget, customers
+        self._run: Run[Routes] = budget.run
+        self._budget, self._customers = budget, customers
         self._number = 0
         self._length = FIRST_LENGTH
-        self._began_at, self._ends_at = 0.0, FIRST_SHARE
+        self._began_at, self._ends_at = 0.0, WARM_UP_SHARE
         self._starts_anew = False
         self._own_best: Routes | None = None
         self._objectives: list[float | None] = []  # the best at the end of each round
@@ -36,19 +37,14 @@ class Rounds:
     def ended(self) -> bool:
         return self.cooled >= 1 and self._ends_at < 1
 
-    @property
-    def longest_step(self) -> float:
-        """In seconds: short enough for the round to have a good many temperatures."""
-        share = self._ends_at - self._began_at
-        return min(
-            max(share * self._budget.horizon / 30, 0.002), 0.01 if self._number == 0 and self._customers < 200 else 1.0
-        )
-
-    @contextmanager
-    def cooling(self) -> Iterator[None]:
-        """Cool in step with the search inside. What the exact side takes in between shortens the rest evenly."""
+    def step(self, search: Callable[[int, TimeSlice], None], cores: int, parts: int) -> None:
+        """`Budget.step`, and cool by as much. What the exact side takes between steps shortens the rest evenly."""
+        # Steps are short enough for the round to have a good many temperatures.
+        seconds = max((self._ends_at - self._began_at) * self._budget.horizon / 30, 0.002)
+        if self._number == 0 and self._customers < 200:
+            seconds = min(seconds, 0.01)
         before = self._budget.progress
-        yield
+        self._budget.step(search, cores, parts, min(STEP_SECONDS, seconds / math.ceil(parts / cores)))
         left = self._ends_at - before
         searched = (self._budget.progress - before) / left if left > 0 else 1.0
         self.cooled = min(1.0, self.cooled + (1 - self.cooled) * searched)
@@ -56,7 +52,8 @@ class Rounds:
             done = self._run.iterations / (FIRST_LENGTH * self._customers)
             self.cooled = min(1.0, max(self.cooled, REHEATED + (1 - REHEATED) * done))
 
-    def begin_next(self) -> None:
+    def begin_next(self, pool: RoutePool) -> None:
+        pool.ready = self._number > 0
         budget, best = self._budget, self._run.best
         self._objectives.append(best.objective if best else None)
         budget.warmed_up = True

@@ -1,13 +1,14 @@
 """All that this layer does for a problem that reduces to a routing graph."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ...instances.instance import Json
 from ...instances.routing.graph import Routes
 from ...instances.routing.instance import RoutingInstance
+from ...instances.routing.rules import RULES
 from ...instances.routing.sites import Plan
 from ...models.findings import Findings
 from ...models.parameters import ExactParameters
@@ -19,32 +20,35 @@ from ...support.parameters import Parameters
 from ..budget import Budget
 from ..channel import Channel
 from ..limits import DEFAULT_SECONDS
-from ..proving import HybridParameters, ProofTask
 from ..run import Run
-from ..scheduler import Driver, Task, share_cores
+from ..scheduler import Driver, Task
 from ..solver import ExactEntry, Solver
 from ..worker import Worker
 from . import jobs
 from .changes import list_changes
 from .explaining import ExplanationTask, explain
 from .partitioning import PartitioningTask
-from .pool import RoutePool
+from .pool import RoutePool, route_costs
 
 if TYPE_CHECKING:
     from ...heuristics.routing.network import ProblemData
     from ...models.routing.model import RoutingModel
 
-BRIEF_ITERATIONS_PER_CUSTOMER = 2000
+# For the tables of searches: what those handle that know one type of vehicle and one load, and what those handle
+# that reach the rules only through the route module, or through each rule's own constraints.
+BASIC_RULES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+ALL_RULES = BASIC_RULES | {"mixed-fleet", "several-loads", *RULES}
 # The shares of the time after which a repair settles for the valid plan that it has, or asks why there is none
 SETTLING_SHARE, DESPAIRING_SHARE = 0.3, 0.6
 
 
 class RoutingSolver(Solver[Routes]):
-    exact_method = ExactEntry(ExactParameters, "routing.exact")
+    exact_method = ExactEntry(ExactParameters, "routing.exact", ALL_RULES)
+    brief_iterations = 2000
 
     def __init__(self, instance: RoutingInstance[Any]) -> None:
         super().__init__(instance)
-        self.graph = instance.graph
+        self.graph, self.rules, self.pool = instance.graph, instance.graph.rules, RoutePool()
         self._data: ProblemData | None = None
         self._data_lock = threading.Lock()
 
@@ -65,8 +69,8 @@ class RoutingSolver(Solver[Routes]):
         return self.graph
 
     @property
-    def brief_iterations(self) -> int:
-        return BRIEF_ITERATIONS_PER_CUSTOMER * len(self.graph.customers)
+    def size(self) -> int:
+        return len(self.graph.customers)
 
     def plan_of(self, solution: Routes) -> Plan:
         return self.graph.plan_of(solution)
@@ -74,51 +78,32 @@ class RoutingSolver(Solver[Routes]):
     def solution_of(self, plan: Plan) -> Routes:
         return self.graph.routes_of(plan)
 
-    def solve(self, run: Run[Routes], method: str, parameters: Parameters) -> None:
-        if self.graph.customers:
-            super().solve(run, method, parameters)
-        else:
-            run.solution([])
-            run.bound(0, "no customers")
-
     def quick_bound(self, findings: Findings[Routes]) -> Steps[None]:
         from ...models.routing.proof.quick import quick_bounds
         from ...models.routing.proof.state import Limits, State
 
         return quick_bounds(State(self.graph, findings, Limits()))
 
-    def hybrid(self, run: Run[Routes], parameters: HybridParameters) -> None:
-        budget, pool = Budget(run), RoutePool()
-        with Worker(run) as worker:
-            tasks = (
-                ExplanationTask(run, worker, budget, self.graph),
-                self.partitioning_task(run, worker, budget, pool),
-                ProofTask(run, worker, budget, parameters, self.prover_job()),
-            )
-            self.conclude(share_cores(run, lambda: self.new_driver(run, budget, pool), tasks))
-            explain(run, worker, self.graph)
-
-    def new_driver(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> Driver:
+    def new_driver(self, budget: Budget) -> Driver[Routes]:
         from .driver import new_driver
 
-        return new_driver(run, budget, self.data, pool)
+        return new_driver(budget, self.data, self.pool)
 
-    def conclude(self, driver: Any) -> None:
-        """For a driver that does not hand in each better plan at once."""
+    def tasks(self, budget: Budget, worker: Worker) -> Sequence[Task[Routes]]:
+        partitioning = PartitioningTask(budget, worker, self.graph, self.pool, self.route_costs)
+        return ExplanationTask(budget, worker, self.graph), partitioning
 
-    def partitioning_task(self, run: Run[Routes], worker: Worker, budget: Budget, pool: RoutePool) -> Task:
-        return PartitioningTask(run, worker, budget, self.graph, pool)
+    def route_costs(self, routes: Routes) -> list[float]:
+        return route_costs(self.graph, routes)
 
-    def prover_job(self) -> Callable[[Channel], Prover[Routes]]:
+    def prover_job(self, run: Run[Routes]) -> Callable[[Channel], Prover[Routes]]:
         return partial(jobs.new_prover, self.graph)
 
-    def exact(self, run: Run[Routes], parameters: Parameters) -> None:
-        require_modest_size(self.graph)
-        super().exact(run, parameters)
-
-    def solve_model(self, run: Run[Routes], worker: Worker, parameters: Parameters) -> None:
-        super().solve_model(run, worker, parameters)
+    def explain(self, run: Run[Routes], worker: Worker) -> None:
         explain(run, worker, self.graph)
+
+    def require_modest_size(self, parameters: Parameters) -> None:
+        require_modest_size(self.graph)
 
     def repair(self, run: Run[Routes], plan: Plan) -> tuple[Plan, list[Json]] | None:
         from .repair import mend
@@ -131,7 +116,7 @@ class RoutingSolver(Solver[Routes]):
         if (mended := mend(self.data, plan, run.limits.seed, gives_up)) is not None:
             return mended, list_changes(plan, mended)
         with Worker(run) as worker:
-            explain(run, worker, self.graph)
+            self.explain(run, worker)
         return None
 
     def model(self) -> "RoutingModel":

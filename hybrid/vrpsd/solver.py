@@ -2,51 +2,49 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
 from ...heuristics.search import Search
 from ...heuristics.vrpsd.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
-from ...instances.distances import Distances
 from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
 from ...instances.vrpsd.instance import Vrpsd
 from ...models.findings import Findings
 from ...models.prover import Prover
+from ...models.routing.proof.state import Limits
 from ...models.routing.size import require_modest_size
 from ...models.steps import Steps
 from ...models.vrpsd.parameters import ExactParameters
 from ...support.parameters import Parameters
 from ..budget import Budget
 from ..channel import Channel
-from ..routing.partitioning import PartitioningTask
-from ..routing.pool import RoutePool
-from ..routing.solver import RoutingSolver
+from ..routing.solver import BASIC_RULES, RoutingSolver
 from ..run import Run
-from ..scheduler import Task
+from ..scheduler import Driver
 from ..solver import ExactEntry, SearchEntry
-from ..threads import search_on_all_threads
+from ..threads import search_on_threads
 from ..worker import Worker
 from . import jobs
 
 if TYPE_CHECKING:
     from ...heuristics.vrpsd.ground import StochasticData
-    from .driver import AnnealingDriver
+
+# Below these, the bound on mean demands rises quickly from any plan; above them, it uses none.
+SIZES_WITH_FULL_PLAN = range(250, Limits.priced_sites)
 
 
 class VrpsdSolver(RoutingSolver):
     instance: Vrpsd
+    _mean_plan: Routes | None = None
 
     searches: ClassVar[Mapping[str, SearchEntry]] = {
-        "sa": SearchEntry(AnnealingParameters, "vrpsd.annealing", "Annealer"),
-        "ga": SearchEntry(GeneticParameters, "vrpsd.genetic", "GeneticSearch"),
-        "tabu": SearchEntry(TabuParameters, "vrpsd.tabu", "TabuSearch"),
-        "classic": SearchEntry(ClassicParameters, "vrpsd.classic", "ClassicSearch"),
+        "sa": SearchEntry(AnnealingParameters, "vrpsd.annealing", "Annealer", BASIC_RULES),
+        "ga": SearchEntry(GeneticParameters, "vrpsd.genetic", "GeneticSearch", BASIC_RULES),
+        "tabu": SearchEntry(TabuParameters, "vrpsd.tabu", "TabuSearch", BASIC_RULES),
+        "classic": SearchEntry(ClassicParameters, "vrpsd.classic", "ClassicSearch", BASIC_RULES),
     }
-    exact_method = ExactEntry(ExactParameters, "vrpsd.exact")
+    exact_method = ExactEntry(ExactParameters, "vrpsd.exact", BASIC_RULES)
 
     @cached_property
     def stochastic(self) -> "StochasticData":
@@ -62,37 +60,33 @@ class VrpsdSolver(RoutingSolver):
     def model_input(self) -> Vrpsd:
         return self.instance
 
-    def solve(self, run: Run[Routes], method: str, parameters: Parameters) -> None:
-        if method == "classic" and self.graph.customers:
+    def route_costs(self, routes: Routes) -> list[float]:
+        return list(map(self.instance.restocking.cost, routes))
+
+    def search(self, run: Run[Routes], method: str, parameters: Parameters) -> None:
+        if method == "classic":
             self._classic(run, parameters)
-            return
-        if method == "exact":
-            require_modest_size(self.graph)
-        if method != "hybrid" and self.graph.customers:  # the hybrid does it while its worker loads
+        else:
             self._start_from_means(run, run.limits.threads)
-        super().solve(run, method, parameters)
+            super().search(run, method, parameters)
+
+    def exact(self, run: Run[Routes], parameters: Parameters) -> None:
+        self._start_from_means(run, run.limits.threads)
+        super().exact(run, parameters)
 
     def quick_bound(self, findings: Findings[Routes]) -> Steps[None]:
         """The graph's own does not hold here: a way through the depot may be shorter than the arc that it replaces."""
         yield from ()
 
-    def new_driver(self, run: Run[Routes], budget: Budget, pool: RoutePool) -> "AnnealingDriver":
-        from .driver import AnnealingDriver
+    def new_driver(self, budget: Budget) -> Driver[Routes]:
+        from .driver import VrpsdDriver
 
-        self._start_from_means(run, max(run.limits.threads - 1, 1))
-        return AnnealingDriver(run, budget, self.stochastic, pool)
+        self._start_from_means(budget.run, max(budget.run.limits.threads - 1, 1))  # while the worker loads
+        return VrpsdDriver(budget, self.stochastic, self.pool)
 
-    def conclude(self, driver: "AnnealingDriver") -> None:
-        driver.report()
-
-    def partitioning_task(self, run: Run[Routes], worker: Worker, budget: Budget, pool: RoutePool) -> Task:
-        """It needs no distances, and must not take expected costs for multiples of their step."""
-        placeless = Distances(points=np.zeros((self.graph.size, 2)))
-        graph = replace(self.graph, distances=placeless, travel_times=placeless)
-        return PartitioningTask(run, worker, budget, graph, pool, self.instance.restocking.cost)
-
-    def prover_job(self) -> Callable[[Channel], Prover[Routes]]:
-        return partial(jobs.new_prover, self.instance)
+    def prover_job(self, run: Run[Routes]) -> Callable[[Channel], Prover[Routes]]:
+        full_plan = self._plan_on_means(run) if self.size in SIZES_WITH_FULL_PLAN else None
+        return partial(jobs.new_prover, self.instance, full_plan)
 
     def solve_model(self, run: Run[Routes], worker: Worker, parameters: Parameters) -> None:
         worker.call(jobs.prepare, self.instance)
@@ -111,9 +105,9 @@ class VrpsdSolver(RoutingSolver):
     def _plan_on_means(self, run: Run[Routes]) -> Routes | None:
         from .mean_plan import plan_on_means
 
-        if routes := plan_on_means(run, self.stochastic, self.instance.restocking):
-            run.metrics["mean_demand_plan_cost"] = self._cost(routes)
-        return routes
+        if not self._mean_plan and (routes := plan_on_means(run, self.stochastic, self.instance.restocking)):
+            self._mean_plan, run.metrics["mean_demand_plan_cost"] = routes, self._cost(routes)
+        return self._mean_plan
 
     def _start_from_means(self, run: Run[Routes], cores: int) -> None:
         from .mean_plan import search_with_margins
@@ -132,10 +126,10 @@ class VrpsdSolver(RoutingSolver):
             return search
 
         self._plan_on_means(run)
-        search_on_all_threads(run, new_search)
+        search_on_threads(run, new_search, run.limits.threads)
         for stage in ("ga", "pso"):
             if plans := [search.stage_bests[stage] for search in searches if stage in search.stage_bests]:
                 run.metrics[f"{stage}_best"] = min(map(self._cost, plans))
 
     def _cost(self, routes: Routes) -> float:
-        return math.fsum(map(self.instance.restocking.cost, routes))
+        return math.fsum(self.route_costs(routes))

@@ -15,14 +15,23 @@ from .faults import cost_if_valid
 
 
 def recombine(
-    graph: Graph, findings: Findings[Routes], routes: Routes, costs: Floats, incumbent: int, seconds: float
+    graph: Graph,
+    findings: Findings[Routes],
+    routes: Routes,
+    costs: Floats,
+    incumbent: int,
+    seconds: float,
+    step: float = 0,
 ) -> bool:
-    """Report plans cheaper than the one that the first `incumbent` routes form. Returns whether the time sufficed."""
+    """Report plans cheaper than the one that the first `incumbent` routes form. Returns whether the time sufficed.
+
+    A `step` of which every plan's cost is a multiple rules out more routes.
+    """
     deadline = time.perf_counter() + seconds
     opened = np.isin(np.arange(graph.depots * graph.locates), [route[0] for route in routes[:incumbent]])
     cost = costs[:incumbent].sum() + graph.opening_cost[: len(opened)][opened].sum()
     scale = len(graph.customers) / (cost or 1.0)
-    to_beat = (cost - graph.cost_step / 2) * scale * (1 - 1e-9)
+    to_beat = (cost - step / 2) * scale * (1 - 1e-9)
     relaxation = _model(graph, routes, costs, scale, seconds, whole=False)
     relaxation.run()
     if relaxation.getModelStatus() != highspy.HighsModelStatus.kOptimal:
