@@ -37,6 +37,7 @@ class Result:
     plan: Json | None = field(repr=False)
     violations: list[Violation]
     metrics: Json
+    ignored: list[str] = field(default_factory=list)
     changes: list[Json] | None = field(default=None, repr=False)
     better: "Result | None" = field(default=None, repr=False)
     convergence: list[Json] = field(repr=False)
@@ -86,5 +87,6 @@ def result_of(run: Run[Any], method: str, plan: Any) -> Result:
         plan=described,
         violations=verdict.violations if verdict else [],
         metrics=metrics | run.metrics,
+        ignored=list(instance.ignored),
         convergence=run.convergence.points,
     )

@@ -58,6 +58,7 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     options: Mapping[str, Any] = field(default_factory=dict)  # those that changed it since it was read
     streets: "Streets | None" = None  # where it is laid on a street network
     units: Units = field(default_factory=Units)
+    ignored: tuple[str, ...] = ()  # the columns, sheets and fields that are not used, and that could be rules
 
     @classmethod
     @abstractmethod
@@ -114,6 +115,9 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     def sunk_cost(self) -> float:
         """A part of every plan's objective that the checker adds, and that searches and bounds leave out."""
         return 0.0
+
+    def ignoring(self, *names: str) -> Self:
+        return replace(self, ignored=tuple(dict.fromkeys((*self.ignored, *names)))) if names else self
 
     def with_options(self, options: Mapping[str, Any]) -> "Instance[Any]":
         """The instance as these options change it. It may be one of another problem."""

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ..support.errors import InputError, located
 from ..support.files import read_text
 from .catalogue import instance_class
-from .fields import Fields, number
+from .fields import Fields, identifier, number
 from .formats import foreign, json_text, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
 from .instance import Instance, Json, Verdict
 from .options import TABLE_OPTIONS, flag_of, joined, validated
@@ -19,6 +19,7 @@ from .published import IMPLIED_RULES, has_a_sets_rule, published_rule
 from .stored_options import options_beyond, options_of, parse_options, with_files_found
 from .tables.book import TEXT_SUFFIXES, Book, is_book, open_book, table_text, text_book
 from .tables.delimited import has_headers
+from .tables.frames import book_of_frames, is_frames
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
 
@@ -28,7 +29,7 @@ _PLAN_FORMATS = (two_echelon_sol, prodhon_sol, sol)
 
 
 def read(source: Source, **options: Any) -> Instance[Any]:
-    """Read an instance from a path, or from a dict in the JSON form. Options are named like the flags: `vehicles=5`."""
+    """Read an instance from a path, a dict in the JSON form or a DataFrame. Options are named like the flags."""
     return _read(source, validated(options))
 
 
@@ -36,6 +37,8 @@ def _read(source: Source, options: Json, inherited: Collection[str] = ()) -> Ins
     """Options `inherited` from a result may be for a table that has since been converted."""
     if isinstance(source, Instance):
         instance = source
+    elif is_frames(source):
+        instance = _from_tables(book_of_frames(source), options, inherited)
     elif isinstance(source, Mapping):
         json_text.require_shallow(data := dict(source))
         instance = _from_json(data)
@@ -44,7 +47,7 @@ def _read(source: Source, options: Json, inherited: Collection[str] = ()) -> Ins
             instance = _from_file(path, options, inherited)
         instance = replace(instance, name=instance.name or path.stem)
     else:
-        raise InputError(f"an instance is a path or a dict, not {type(source).__name__}.")
+        raise InputError(f"an instance is a path, a dict or a DataFrame, not {type(source).__name__}.")
     for name in TABLE_OPTIONS:
         if name in options and name not in inherited and options[name] != instance.options.get(name):
             raise InputError(f"{flag_of(name)} applies only when a table (.csv, .xlsx) is read. Leave it out.")
@@ -98,7 +101,11 @@ def _from_json(data: Any) -> Instance[Any]:
     json_text.require_known_format(data)
     if "plan" in data or "routes" in top:
         raise InputError("holds a plan, not an instance. Name the instance first.")
-    return top.required("problem", instance_class).from_json(data)
+    ignored = top.each("ignored", identifier) if "ignored" in top else ()
+    rest = {key: value for key, value in data.items() if key != "ignored"}
+    instance = top.required("problem", instance_class).from_json(rest)
+    is_overridden = "distance" in top and data.get("distances") not in (None, "exact")  # a matrix is used as it is
+    return instance.ignoring(*ignored, *["distances"] * is_overridden)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from ..instances.instance import Instance
 from ..instances.options import FILE_OPTIONS
 from ..instances.reading import Source, read
 from ..instances.tables.book import tables_in
-from ..support.errors import InputError, located, unknown_name
+from ..support.errors import InputError, listed, located, unknown_name
 from ..support.files import require_writable, write_bytes, write_text
 
 if TYPE_CHECKING:
@@ -136,7 +136,11 @@ def require_outputs(paths: list[Path], instance: Instance[Any], inputs: list[Pat
 def write_instance(path: Path, instance: Instance[Any], inputs: list[Path]) -> None:
     require_writable(path, all_read(inputs, instance))
     with located(path):
-        content = _INSTANCE_WRITERS[_extension(path, _INSTANCE_WRITERS)](instance)
+        content = _INSTANCE_WRITERS[extension := _extension(path, _INSTANCE_WRITERS)](instance)
+    if instance.ignored and extension not in (".json", ".xlsx"):  # those two keep the list
+        logger.warning(
+            f"{path} has no trace of what was ignored, though each may be a rule: {listed(instance.ignored)}."
+        )
     if isinstance(content, str):
         write_text(path, content)
     else:

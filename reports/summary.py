@@ -8,6 +8,7 @@ from ..hybrid.result import NOTHING_FOUND, Result
 from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..support.cells import legible
+from ..support.errors import listed
 from ..support.numbers import counted
 from .depots import depot_lines
 from .echelons import echelon_lines
@@ -117,6 +118,9 @@ def _closing_lines(result: Result, written: list[Path]) -> Iterator[str]:
         yield "The plan was valid already, and is unchanged."
     else:
         yield "The plan is checked. No bound is proven; `verify` or --method hybrid gives one."
+    if result.ignored:
+        names = listed(result.ignored, len(result.ignored))
+        yield f"This holds only for the rules that were read. Ignored, though each may be a rule: {names}."
     if result.better:
         where = f"is written to {', '.join(map(str, written))}" if written else "can be had with --out FILE"
         yield f"A better plan, of {figure(result.better.objective)}, {where}."

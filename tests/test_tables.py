@@ -196,7 +196,7 @@ def test_a_fault_is_refused_with_its_place(read, text, message):
     ("text", "message"),
     [
         (SPANISH.replace("1.476", "1.500"), "line 9: the total of Kits is 1.500, but the rows above add up to 1476"),
-        (with_column("Deadline", "", "9:00", "", ""), "'Deadline' looks like a rule"),
+        (with_column("Deadline", "", "Friday", "", ""), "'Deadline' looks like a rule"),
         (with_column("priorty", "", 1, 2, 3), "'priorty' looks like a rule"),
         (with_column("capacity", "", 100, 200, 300), "'capacity' looks like a rule"),
         (with_column("service", 30, 5, 5, 5), "'service' is ignored for depots"),

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from ...support.errors import InputError, located
 from ...support.files import read_bytes, read_text
 from ...support.sizes import TEXT
 from .delimited import parse_sheet
-from .headers import SHEETS, key_of
+from .headers import SHEETS, role_of
 from .sheet import Sheet
+from .units import split_unit, unit_named
 
 TEXT_SUFFIXES = (".csv", ".tsv")
 
@@ -29,7 +31,7 @@ class Book:
         return [name for name in self.names if name not in self.used and name not in self.hidden]
 
     def named(self, kind: str) -> list[str]:
-        return [name for name in self.unused if SHEETS.get(key_of(name)) == kind]
+        return [name for name in self.unused if role_of(name, SHEETS) == kind and _is_plain(name)]
 
     def take(self, kind: str) -> Sheet | None:
         """The sheet whose name says that it is of this kind."""
@@ -38,6 +40,12 @@ class Book:
             raise InputError(f"both {names[0]!r} and {names[1]!r} are named as the table of {kind}. Rename one.")
         self.used += names
         return self.load(names[0]) if names else None
+
+
+def _is_plain(name: str) -> bool:
+    """'Travel times (s)' is the table of times, but 'Vehicles (old)' is not that of vehicles."""
+    unit = split_unit(name)[1]
+    return not unit or unit_named(unit) is not None
 
 
 def is_book(path: Path) -> bool:
@@ -83,7 +91,7 @@ def _folder(path: Path) -> Book:
         with located(files[name].name):
             return parse_sheet(table_text(files[name]), name, files[name].name)
 
-    return Book(list(files), load)
+    return Book(list(files), cache(load))
 
 
 def _workbook(path: Path) -> Book:
@@ -93,4 +101,4 @@ def _workbook(path: Path) -> Book:
     if content.startswith(_OLD_EXCEL):
         raise InputError(f"is an .xls file or has a password, and we read neither. {SAVE_AS}")
     workbook = Workbook(content)
-    return Book(workbook.names, workbook.sheet, workbook.hidden)
+    return Book(workbook.names, cache(workbook.sheet), workbook.hidden)

@@ -3,28 +3,60 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
-from ...support.errors import InputError
+from ...support.errors import InputError, located
+from ...support.numbers import shown
 from ..fields import non_negative
 from .column import Column, is_blank, number_in, readings
-from .headers import unit_of
 from .sheet import Cell, CellError, quoted, text_of
+from .units import MINUTE, factor_to, scaled, unit_of
 
-_MINUTES_IN = (
-    dict.fromkeys(("m", "min", "mins", "minute", "minutes", "minuto", "minutos"), 1.0)
-    | dict.fromkeys(("h", "hr", "hrs", "hs", "hour", "hours", "hora", "horas"), 60.0)
-    | dict.fromkeys(("s", "sec", "seg", "seconds", "segundos"), 1 / 60)
-)
+Window = list[float | None] | None  # as JSON has it
+
+_TIME = r"\d\d?(?:[:h][0-5]\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]\.? ?m\b\.?| ?h(?:rs?|s)?\b)?|(?:\.\d\d)? ?[ap]\.? ?m\b\.?)"
+CLOCK_TIME = re.compile(rf"(?<![\d:]){_TIME}(?!\d)", re.I)  # anywhere in a text
+_HOURS = re.compile(r"(?:de )?\d\d?(?:\.\d\d)? ?h? ?(?:-|\u2013|to|a) ?\d\d?(?:\.\d\d)? ?h(?:rs?|s|oras)?", re.I)
+_HALF_OF_DAY = re.compile(r"(?<=\d) ?([ap])\.? ?(?:m\.?)?$", re.I)
+_TWELVE_HOUR = re.compile(r"(0?[1-9]|1[0-2])([:.][0-5]\d)?")
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?)?(?:([ap])m?|h|hs|hrs?|m|min)?")
 _WITH_UNIT = re.compile(r"([\d.,]+) ?([a-z]+)\.?")
 _NOON_OR_MIDNIGHT = {"noon": 720.0, "mediodía": 720.0, "mediodia": 720.0, "midnight": 1440.0, "medianoche": 1440.0}
 _DAY = 1440
 
 
+def is_clock_time(cell: Cell) -> bool:
+    """Whether it is one or more times of day and little else: '8:30', 'Mon 9am-5pm', '2026-03-01 08:00:00'."""
+    if not isinstance(cell, str) or len(cell) > 100:
+        return False
+    rest, times = CLOCK_TIME.subn("", cell)
+    return bool(times and not re.search(r"[^\W\d]{4}", rest)) or bool(_HOURS.fullmatch(cell))
+
+
 def durations(column: Column) -> list[float | None]:
     """A bare number is in minutes, unless the header has another unit."""
-    mark, scale = column.decimal_mark(), _MINUTES_IN.get(unit_of(column.header), 1.0)
-    return column.each(lambda cell: non_negative(number_in(cell, mark)) * scale if readings(cell) else _spelt(cell))
+    mark, factor = column.decimal_mark(), Fraction(1)
+    if (bare := next((at for at, cell in enumerate(column.cells) if any(readings(cell).values())), None)) is not None:
+        with located(column.place(bare)):
+            factor = factor_to(MINUTE, column.header)
+    return column.each(
+        lambda cell: scaled(non_negative(number_in(cell, mark)), factor) if readings(cell) else _spelt(cell)
+    )
+
+
+def service_times(column: Column) -> list[float | None]:
+    """Under (min), (s) or (mm:ss), 5:00 is hardly five hours."""
+    unit = unit_of(column.header, "time")
+    if unit and (unit.measure != "time" or unit.size <= 1):
+        for entry, cell in enumerate(column.cells):
+            if re.fullmatch(r"\d+:\d\d", text := text_of(cell)) and (
+                unit != MINUTE or text.partition(":")[0].strip("0")
+            ):
+                raise InputError(
+                    f"{column.place(entry)}: {quoted(text)} may be hours and minutes, or minutes and seconds. "
+                    "Write a number, or a time like 0:05:00."
+                )
+    return durations(column)
 
 
 def times_of_day(columns: Sequence[Column], on_earth: bool) -> list[list[float | None]]:
@@ -32,7 +64,7 @@ def times_of_day(columns: Sequence[Column], on_earth: bool) -> list[list[float |
     bare = [
         (column, entry, min(readings(cell).values()))
         for column in columns
-        if unit_of(column.header) not in _MINUTES_IN
+        if not unit_of(column.header, "time")
         for entry, cell in enumerate(column.cells)
         if any(readings(cell).values())
     ]
@@ -44,7 +76,21 @@ def times_of_day(columns: Sequence[Column], on_earth: bool) -> list[list[float |
             raise _doubt(column, entry)
     if bare and has_clock_times(columns):
         raise _doubt(*bare[0][:2])
+    if len(columns) == 2:
+        _require_half_of_day(*columns)
     return [durations(column) for column in columns]
+
+
+def _require_half_of_day(opens: Column, closes: Column) -> None:
+    """In columns of their own, 2:00 and 2:10 pm may be ten minutes apart, or twelve hours and ten."""
+    for entry, (first, last) in enumerate(zip(opens.texts(), closes.texts(), strict=True)):
+        if re.fullmatch(r"[1-5]:\d\d", first) and _half_of_day(last) == "p":
+            with located(closes.place(entry)):
+                is_in_doubt = _spelt(first) + _DAY / 2 <= _spelt(last)
+            if is_in_doubt:
+                raise InputError(
+                    f"{opens.place(entry)}: {quoted(first)} may be am or pm, beside {quoted(last)}. Say which."
+                )
 
 
 def _doubt(column: Column, entry: int) -> InputError:
@@ -69,10 +115,26 @@ def window_ends(window: Column) -> list[Column]:
                 f"{quoted(text_of(cell))} is not one window. Write it like 8:00-12:00, or keep the column aside with "
                 f"{window.flag('meta')}."
             )
-        return [part.strip() for part in parts]
+        return _with_halves_of_day(*(re.sub(r"(?i)^(de|from) ", "", part.strip()) for part in parts))
 
     pairs = window.each(ends)
     return [replace(window, cells=[pair[end] if pair else "" for pair in pairs]) for end in (0, 1)]
+
+
+def _half_of_day(text: str) -> str:
+    found = _HALF_OF_DAY.search(text)
+    return found[1].lower() if found else ""
+
+
+def _with_halves_of_day(first: str, last: str) -> list[str]:
+    """One am or pm holds for both ends, as in 2:00-2:10 pm, unless that turns them round, as in 11:00-1:00 pm."""
+    if (half := _half_of_day(last)) and _TWELVE_HOUR.fullmatch(first):
+        same = f"{first} {half}m"
+        first = same if half == "a" or _spelt(same) <= _spelt(last) else f"{first} am"
+    elif (half := _half_of_day(first)) and _TWELVE_HOUR.fullmatch(last):
+        same = f"{last} {half}m"
+        last = same if half == "p" or _spelt(first) <= _spelt(same) else f"{last} pm"
+    return [first, last]
 
 
 def _spelt(cell: Cell) -> float:
@@ -80,12 +142,31 @@ def _spelt(cell: Cell) -> float:
     text = text_of(cell).lower()
     if text in _NOON_OR_MIDNIGHT:
         return _NOON_OR_MIDNIGHT[text]
-    if (amount := _WITH_UNIT.fullmatch(text)) and amount[2] in _MINUTES_IN:
-        if _MINUTES_IN[amount[2]] != 60 or not re.fullmatch(r"\d+[.,][0-5][05]", amount[1]):  # 8.30 h may be 8:30
-            return number_in(amount[1], None) * _MINUTES_IN[amount[2]]
+    amount = _WITH_UNIT.fullmatch(text)
+    if amount and (unit := unit_of(f"time ({amount[2]})", "time")) and unit.measure == "time":
+        if unit.size != 60 or not re.fullmatch(r"\d+[.,][0-5][05]", amount[1]):  # 8.30 h may be 8:30
+            return scaled(number_in(amount[1], None), unit.size)
     elif clock := _CLOCK.fullmatch(re.sub(r" |(?<=[a-z])\.", "", re.sub(r"^(\d+)\.(\d\d ?[ap])", r"\1:\2", text))):
         hours, minutes, seconds = (float(part or 0) for part in clock.groups()[:3])
         if minutes < 60 and seconds < 60 and (clock[2] or clock[4]) and not (clock[4] and hours > 12):
             hours = hours % 12 + 12 * (clock[4] == "p") if clock[4] else hours
             return 60 * hours + minutes + seconds / 60
     raise InputError(f"{quoted(text_of(cell))} is not a time. Write it like 8:30, 2:15 pm or 45 min, without a date.")
+
+
+def windows(
+    opens: Column | None, closes: Column | None, both: Column | None, on_earth: bool
+) -> tuple[list[Window], bool]:
+    """Each row's window, from a column for each end or from one for both, and whether they are times of day."""
+    columns = window_ends(both) if both else [column for column in (opens, closes) if column]
+    times = times_of_day(columns, on_earth)
+    nothing: list[float | None] = [None] * len(times[0])
+    pairs = list(zip(times[0] if both or opens else nothing, times[-1] if both or closes else nothing, strict=True))
+    for entry, (first, last) in enumerate(pairs):
+        if first is not None and last is not None and first > last:
+            raise InputError(
+                f"{columns[-1].place(entry)}: closes at minute {shown(last)}, before it opens at minute "
+                f"{shown(first)}. Write an afternoon like 14:00, and a time past midnight like 25:00."
+            )
+    found: list[Window] = [None if pair == (None, None) else [pair[0] or 0.0, pair[1]] for pair in pairs]
+    return found, has_clock_times(columns)

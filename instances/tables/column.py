@@ -7,12 +7,14 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import lru_cache
 
 from ...support.errors import InputError
 from ...support.numbers import shown
 from ..fields import Value, non_negative
 from .sheet import Cell, CellError, quoted, text_of
+from .units import scaled
 
 MARKS = {"point": ".", "comma": ","}
 
@@ -78,6 +80,7 @@ class Column:
     place: Callable[[int], str]
     notation: Notation = field(default_factory=Notation)
     totals: Sequence[Cell] = ()  # its cells in the rows of totals
+    factor: Fraction = Fraction(1)  # from its own unit to the one that `numbers` gives
 
     def flag(self, role: str) -> str:
         """What to type, in any shell, to give it this role."""
@@ -106,7 +109,7 @@ class Column:
                 f"{self.place(0)}: the header says that this is a percentage. Give the amounts themselves."
             )
         mark = self.decimal_mark(measured)
-        return self.each(lambda cell: check(number_in(cell, mark)))
+        return self.each(lambda cell: check(scaled(number_in(cell, mark), self.factor)))
 
     def decimal_mark(self, measured: bool = False) -> str | None:
         """The mark for cells such as 1.250. Three decimals are no surprise in a `measured` column, such as x."""

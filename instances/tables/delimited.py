@@ -15,6 +15,8 @@ from .sheet import Cell, Sheet, require_size, text_cell
 _DELIMITERS = "\t;|,"
 _SAMPLE = 100_000  # characters
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.I)
+# As R's write.table saves: quoted names with a space between them, or bare ones above a name and its numbers
+_SPACED = re.compile(r'"[^"\n]*"( "[^"\n]*")+\n|[^\s,;|]+( [^\s,;|]+)+\n[^\s,;|]+( ([\d.e+-]+|NA|Inf)){2,}\n')
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports protect 007 from a spreadsheet
 
 
@@ -27,6 +29,8 @@ def parse_sheet(text: str, name: str, label: str = "") -> Sheet:
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = max(_DELIMITERS, key=lambda each: _fit(text[:_SAMPLE], each))
+        if _SPACED.match(text) and not _fit(text[:_SAMPLE], delimiter)[0] and "\t" not in text[:_SAMPLE]:
+            delimiter = " "
     text = _without_empty_end(text, delimiter)
     require_size(text.count("\n") + 1, text.count(delimiter))
     rows: list[list[Cell]] = []

@@ -1,15 +1,24 @@
 """The vehicles of a routing instance, from their table."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from ...support.errors import InputError
 from ..fields import count, positive
 from ..instance import Json
-from .clock import durations
-from .sheet import Cell, folded, quoted, text_of
+from .clock import Window, durations, is_clock_time, windows
+from .column import is_blank, readings
+from .header_row import TableFlags
+from .headers import FLEET, TIMES_OF_VEHICLES, key_of
+from .sheet import Cell, Sheet, folded, quoted, text_of
 from .table import Table, records, require_filled
+from .units import KM, Unit, unit_named, unit_of, words_of
+from .unused import is_numbering
 
 ECHELONS = ("first_vehicles", "second_vehicles")
 ONE_ECHELON = ("capacity", "count", "fixed_cost", "cost_per_distance", "max_duration")
 TWO_ECHELONS = ("capacity", "count", "period_cost", "trip_cost", "cost_per_distance")
+SHIFT = ("shift_start", "shift_end", "shift")
 
 _ECHELON_WORDS = {
     word: key
@@ -18,12 +27,79 @@ _ECHELON_WORDS = {
 }
 
 
+def table_of_vehicles(sheet: Sheet, flags: TableFlags) -> Table:
+    table = Table(sheet, FLEET, flags)
+    if (shift := table.filled("shift")) and not any(map(is_clock_time, shift.cells)):  # 'morning', or a length
+        table.keep_as_meta("shift")
+    table.adopt_times(TIMES_OF_VEHICLES)
+    if (column := table.filled("count")) and not flags.naming(column.header) and _numbers_the_vehicles(table):
+        if table.has("id"):
+            table.keep_as_meta("count")
+            table.set_aside(column)
+        else:
+            table.columns["id"] = table.columns.pop("count")
+    return table
+
+
+def _numbers_the_vehicles(table: Table) -> bool:
+    """'Number' may say how many there are, or which one it is."""
+    column = table.columns["count"]
+    key, cells = key_of(column.header), [cell for cell in column.cells if not is_blank(cell)]
+    if key not in ("number", "numero", "vehicles", "vehiculos") or len(set(cells)) < len(column.cells):
+        return False
+    # In lrp2e, one lorry and two vans are 1 and 2 as well.
+    if not all(map(readings, cells)) or (is_numbering(cells) and (len(cells) > 2 or not table.has("echelon"))):
+        return True
+    if key in ("number", "numero") and (len(cells) > 1 or max(readings(cells[0]).values()) > 100):
+        raise table.sheet.error(
+            f"column {quoted(column.header)} may count the vehicles of each row, or number them. "
+            f"Say which, with {column.flag('count')} or {column.flag('id')}."
+        )
+    return False
+
+
+def apply_shift(table: Table, depots: Sequence[Json], problem: str) -> bool:
+    """A shift that all vehicles share is a window of the depots. Gives whether it is in times of day."""
+    start, end, both = map(table.filled, SHIFT)
+    if not (columns := [column for column in (start, end, both) if column]):
+        return False
+    names, remedy = (
+        " and ".join(quoted(each.header) for each in columns),
+        " ".join(each.flag("meta") for each in columns),
+    )
+    if problem not in ("cvrp", "lrp"):
+        raise table.sheet.error(f"{problem} has no times, so it cannot keep {names}. To plan without, give {remedy}.")
+    shifts, are_clock_times = windows(start, end, both, on_earth="lat" in depots[0])
+    if (both and len(columns) > 1) or any(shift != shifts[0] for shift in shifts):
+        raise table.sheet.error(f"the shifts in {names} differ. Give all the same one, or plan without: {remedy}.")
+    for depot in depots:
+        depot["window"] = _overlap(depot.get("window"), shifts[0])
+        if depot["window"][1] is not None and depot["window"][0] > depot["window"][1]:
+            raise table.sheet.error(f"{quoted(depot['id'])} is closed throughout the shift in {names}. Correct one.")
+    return are_clock_times
+
+
+def _overlap(*given: Window) -> list[float | None]:
+    opens, closes = ([each[end] for each in given if each] for end in (0, 1))
+    return [max(time or 0.0 for time in opens), min((time for time in closes if time is not None), default=None)]
+
+
+def convert_cost_per_distance(table: Table, length: Unit | None) -> None:
+    """To the unit of the distances, where both are known."""
+    if (column := table.filled("cost_per_distance")) and length and length.measure == KM.measure:
+        per = next((unit for word in words_of(column.header).split() if (unit := unit_named(word))), None)
+        if per and per.measure == KM.measure:
+            table.columns["cost_per_distance"] = replace(column, factor=length.size / per.size)
+
+
 def read_fleet(table: Table | None, capacity: float | None) -> Json:
     """Rows for identical vehicles add up. --capacity takes the place of the table's."""
     if table is None or not table.rows:
         kinds: list[Json] = [{}]
     else:
         fields = _fields(table, ONE_ECHELON, "one echelon")
+        if len(set(table.texts("echelon"))) > 1:
+            raise table.sheet.error("has vehicles of two echelons, but no row has the type 'centre'. Add the centres.")
         rows = zip(*fields.values(), strict=True)
         kinds = [{key: value for key, value in zip(fields, row, strict=True) if value is not None} for row in rows]
     kinds = [kind | {"capacity": capacity} if capacity else kind for kind in kinds]
@@ -66,3 +142,14 @@ def _fields(table: Table, roles: tuple[str, ...], problem: str) -> dict[str, lis
     fields = {role: table.numbers(role) for role in roles if role != "max_duration"}
     fields |= {"capacity": table.numbers("capacity", positive), "count": table.numbers("count", count)}
     return fields | ({"max_duration": durations(table.columns["max_duration"])} if table.has("max_duration") else {})
+
+
+def require_unit_of_duration(table: Table) -> None:
+    """Where times are real ones, a working day of 8 is not 8 minutes."""
+    if (column := table.filled("max_duration")) and not unit_of(column.header, "time"):
+        for entry, cell in enumerate(column.cells):
+            if 0 < max(readings(cell).values(), default=0) <= 24:
+                raise InputError(
+                    f"{column.place(entry)}: {quoted(text_of(cell))} may be hours or minutes. "
+                    "End the column's header with (h) or (min)."
+                )

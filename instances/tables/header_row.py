@@ -6,9 +6,10 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
 
-from .column import readings
+from .column import is_blank, readings
 from .headers import HEADER_WITHIN, META, STOPS, Vocabulary, key_of, period_of, role_of
 from .sheet import Cell, Sheet, letters, text_of
+from .units import unit_named
 
 _FOREMOST = ("demanda", "kits", "tipo")  # like a role's own name, these outrank its other words
 
@@ -19,6 +20,7 @@ class TableFlags:
 
     roles: Mapping[str, str] = field(default_factory=dict)  # by header, as it was typed
     decimal: str | None = None
+    sheet_is_chosen: bool = False
     matched: set[str] = field(default_factory=set)
 
     @cached_property
@@ -52,8 +54,21 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, flags: TableFlags) -> Head
             candidates.append(header(lower.row, both))
     best = max(candidates, key=lambda each: len(each.roles))
     if len(best.roles) > 1:
-        return best
+        return _with_row_of_units(sheet, best)
     return max(candidates, key=lambda each: sum(bool(text) and not readings(text) for text in each.texts))
+
+
+def _with_row_of_units(sheet: Sheet, header: Header) -> Header:
+    """A row of units may stand under the headers."""
+    below = [text_of(cell) for row in sheet.rows[header.row + 1 : header.row + 2] for cell in row]
+    pairs = list(zip_longest(header.texts, below, fillvalue=""))
+    stated = [unit for _, unit in pairs if unit and not is_blank(unit)]
+    if any(map(readings, stated)) or 2 * sum(bool(unit_named(unit)) for unit in stated) <= len(stated) - 2:
+        return header
+    if not any(text and unit_named(unit) and role_of(text, STOPS) not in ("id", "name") for text, unit in pairs):
+        return header
+    texts = [f"{text} ({unit.strip('()[]')})" if text and unit in stated else text for text, unit in pairs]
+    return Header(header.row + 1, texts, header.roles)
 
 
 def _role(header: Cell, vocabulary: Vocabulary, flags: TableFlags) -> str | None:

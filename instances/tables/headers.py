@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from .sheet import Cell, folded, text_of
+from .units import split_unit, unit_named
 
 HEADER_WITHIN = 60  # rows
 META = "meta"  # the role of a column that is only kept
@@ -14,7 +15,6 @@ META_PREFIX = "meta "  # of a header that says so itself
 Vocabulary = Mapping[str, str]  # the role of each header's key
 
 _FILLERS = {"of", "the", "de", "del", "la", "el"}
-_UNIT_WORDS = "min|mins|minutes|minutos|h|hr|hrs|hours|horas|s|sec|seconds|segundos|kg|t|km|m|units|unidades|deg|dd"
 
 
 def key_of(header: Cell) -> str:
@@ -66,12 +66,16 @@ _VEHICLE = {"id": f"{_ID},vehicle,vehiculo,plate,placa,matricula", "name": _NAME
 FLEET = _vocabulary(
     **_VEHICLE,
     echelon="level,nivel,escalon",
-    count="number,quantity,vehicles,cantidad,numero,vehiculos",
+    count="number,quantity,vehicles,cantidad,numero,vehiculos,qty,number vehicles,number trucks,vehicle count,"
+    "numero vehiculos,cantidad vehiculos",
     fixed_cost="costo fijo,coste fijo",
     period_cost="costo por periodo,coste por periodo",
     trip_cost="costo por viaje,coste por viaje",
     cost_per_distance="cost per km,costo por km,coste por km,costo por distancia,coste por distancia",
-    max_duration="duracion maxima,jornada",
+    max_duration="duracion maxima,jornada,maximum duration,max route duration,duracion maxima ruta",
+    shift_start="",
+    shift_end="",
+    shift="",
 )
 RELIEF_VEHICLES = _vocabulary(
     **_VEHICLE, type=_TYPE, litres_per_km="liters per km,litros por km,l km,consumo", speed="velocidad"
@@ -99,7 +103,27 @@ SETTINGS = _vocabulary(setting="key,name,parameter,ajuste,clave,nombre,parametro
 LEGS = _vocabulary(
     origin="from,origen,desde",
     destination="to,destino,hasta",
-    length="distance,km,distancia,time,minutes,tiempo,minutos",
+    length="distance,km,distancia,time,minutes,tiempo,minutos,travel time,duration,duracion,seconds,segundos,hours,"
+    "horas,miles,metres,meters,metros",
+)
+# These headers have other meanings too, so they give their role only to a column of times, and if no other has it.
+TIMES_OF_STOPS = _vocabulary(
+    opens="start,start time,time start,from,time from,from time,open time,open from,available from,earliest time,"
+    "earliest arrival,not before,window from,window open,tw open,time window start,inicio,hora inicio,hora desde,"
+    "horario inicio,horario apertura,inicio ventana,ventana inicio",
+    closes="end,end time,time end,to,until,time to,to time,close time,open until,available until,latest time,"
+    "latest arrival,deadline,deliver by,due,not after,window to,window close,tw close,time window end,fin,hora fin,"
+    "hora hasta,hora limite,horario fin,horario cierre,fin ventana,ventana fin",
+    window="hours,delivery window,delivery hours,time slot,slot,franja,franja horaria,horario entrega,horario atencion",
+    service="unload,unloading,unload time,stop time,stop duration,dwell time,service duration,descarga,"
+    "tiempo atencion,tiempo parada,duracion servicio",
+)
+TIMES_OF_VEHICLES = _vocabulary(
+    shift_start="start,start time,shift start time,shift from,available from,earliest start,inicio,hora inicio,"
+    "inicio turno,turno inicio,inicio jornada",
+    shift_end="end,end time,shift end time,shift to,available until,latest end,return by,fin,hora fin,fin turno,"
+    "turno fin,fin jornada",
+    shift="shift hours,working hours,hours,time window,window,turno,horario",
 )
 _ALL = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES, SETTINGS, LEGS)
 ROLES = sorted({role for vocabulary in _ALL for role in vocabulary.values()} | {META})
@@ -120,38 +144,24 @@ SHEETS = _vocabulary(
 )
 
 _PERIOD = re.compile(r"(?=\D)(?:demanda?|kits)?(?:period|periodo|week|semana|day|dia|month|mes|p|t)?0?([1-9]\d{0,2})")
-# A header with one of these words may hold a rule that the plan would have to keep.
-_RULE = re.compile(
-    r"\b(demand|kits|capaci|window|ventana|horari|deadline|plazo|due\b|earliest|latest|open|clos|abiert|apertura|cierr"
-    r"|cerrad|time\b|tiempo|hora\b|hours?\b|servic|durati|duraci|priori|urgen|weight|peso|volum|pallet|pickup|recog"
-    r"|vehic|truck|camion|max|min(im|\b)|limit|cost|depot|deposito|skill|requi|restric|activ[eoa]\b|skip|cancel|exclu"
-    r"|need|necesi|stock|(period|periodo|week|semana|day|dia|month|mes) ?\d)"
-)
 
 
 @lru_cache(maxsize=4096)
-def _spellings(header: str) -> list[tuple[str, str]]:
-    """The header's key as a whole, and then without what may be its unit: 'Service (min)', 'service_min'."""
-    spellings = [(key_of(header), "")]
-    if len(header) < 100 and (
-        parts := re.fullmatch(r"(.+?)[(\[](.*)[)\]]\W*", header)
-        or re.fullmatch(rf"(.+?)(?: in| en)? ({_UNIT_WORDS})", folded(header))
-    ):
-        spellings.append((key_of(parts[1]), folded(parts[2])))
-    return spellings
+def _spellings(header: str) -> tuple[str, str]:
+    """The header's key as a whole, and then without what may be its unit."""
+    return key_of(header), key_of(split_unit(header)[0])
 
 
 def role_of(header: Cell, vocabulary: Vocabulary) -> str | None:
-    return next((vocabulary[key] for key, _ in _spellings(text_of(header)) if key in vocabulary), None)
-
-
-def unit_of(header: str) -> str:
-    return _spellings(header)[-1][1]
+    whole, stem = _spellings(text := text_of(header))
+    role = vocabulary.get(whole) or vocabulary.get(stem)
+    is_measured = whole not in vocabulary and role in ("id", "name", "type") and unit_named(split_unit(text)[1])
+    return None if is_measured else role  # 'Site hours' is no site's name
 
 
 def period_of(header: Cell) -> int | None:
     """3 for 'demand 3', 'Semana 3' or 'demand_p3'."""
-    return next((int(found[1]) for key, _ in _spellings(text_of(header)) if (found := _PERIOD.fullmatch(key))), None)
+    return next((int(found[1]) for key in _spellings(text_of(header)) if (found := _PERIOD.fullmatch(key))), None)
 
 
 def known_headers(row: Iterable[Cell]) -> int:
@@ -163,7 +173,3 @@ def nearest_role(header: str, vocabulary: Vocabulary) -> str | None:
     """The role of which the header may be a misspelling."""
     nearest = get_close_matches(key_of(header), vocabulary, n=1, cutoff=0.82)
     return vocabulary[nearest[0]] if nearest else None
-
-
-def looks_like_rule(text: str) -> bool:
-    return bool(_RULE.search(folded(text)))

@@ -1,16 +1,13 @@
 """Which rows of a table are depots, centres and customers."""
 
-import logging
 from collections.abc import Sequence
 from difflib import get_close_matches
 
 from ...support.errors import InputError, listed, located
 from .demands import Demand
-from .headers import looks_like_rule
 from .sheet import folded, quoted
 from .table import Table
-
-logger = logging.getLogger("routeproof")
+from .unused import looks_like_rule
 
 DEPOTS, CENTRES, CUSTOMERS = KINDS = ("depots", "centres", "customers")
 
@@ -48,7 +45,10 @@ def kinds_of(table: Table, demands: Sequence[Demand | None], named: Sequence[str
     centres = [at for at in idle if types[at] in _CENTRE and (demands[at] is None or types[at] not in needy)]
     facilities = dict.fromkeys(centres, CENTRES) | dict.fromkeys(depots, DEPOTS)
     for kind in filter(looks_like_rule, dict.fromkeys(kind for at, kind in enumerate(types) if at not in facilities)):
-        logger.warning(f"Rows of the type {quoted(kind)} are taken for customers, with a delivery like any other.")
+        written = f"{table.columns['type'].header}: {table.texts('type')[types.index(kind)]}"
+        table.ignore(
+            written, f"Rows of the type {quoted(kind)} are taken for customers, with a delivery like any other."
+        )
     return [facilities.get(entry, CUSTOMERS) for entry in range(len(ids))]
 
 

@@ -14,22 +14,24 @@ from ..streets.travel import Travelling
 from .book import Book
 from .column import MARKS, is_blank
 from .header_row import TableFlags
-from .headers import ROLES, SETTINGS, looks_like_rule, period_of
+from .headers import ROLES, SETTINGS, period_of
 from .relief import is_relief, read_relief
 from .routing import read_routing
 from .sheet import folded, quoted
 from .table import Table, require_distinct
+from .unread import ignored_sheets
 
 logger = logging.getLogger("routeproof")
 
-WORD_SETTINGS = ("problem", "name", "distances", "rules", "disaster")
+WORD_SETTINGS = ("problem", "name", "distances", "rules", "disaster", "ignored")
+IGNORED_SEPARATOR = " | "
 NUMBER_SETTINGS = ("load_factor", "credibility", "score")  # the last two have parts: credibility.vehicle
 _DISASTERS = {"terremoto": "earthquake", "sismo": "earthquake", "inundacion": "flood", "huracan": "hurricane"}
 
 
 def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[str]) -> Instance[Any]:
     """The instance has those of the options that shaped the reading; the rest are still to be applied."""
-    flags = TableFlags(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")))
+    flags = TableFlags(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")), "sheet" in options)
     settings = _settings(book, flags) if len(book.names) > 1 else {}
     try:
         if settings.get("problem") == "relief" or is_relief(book, flags):
@@ -40,17 +42,17 @@ def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[st
             data = read_routing(book, flags, options, settings.get("problem"))
     except InputError as error:
         raise InputError(f"{error} {_unmatched(flags)}".rstrip()) from None
+    ignored = [
+        *filter(None, settings.pop("ignored", "").split(IGNORED_SEPARATOR)),
+        *data.pop("ignored"),
+        *ignored_sheets(book, flags),
+    ]
     if (message := _unmatched(flags)) and "column" not in inherited:  # a header may have been mended since
         raise InputError(message)
-    if unread := [name for name in book.names if name not in book.used and folded(name) != "help"]:
-        level = logging.WARNING if any(map(looks_like_rule, unread)) else logging.INFO
-        logger.log(
-            level, f"  not read: {listed([quoted(name) + ' (hidden)' * (name in book.hidden) for name in unread])}"
-        )
     if "lat" in data.get("depots", [{}])[0] and settings.pop("distances", "exact") != "exact":  # a template's
         logger.warning("The setting 'distances' is for x and y, so it is ignored. --distances rounds kilometres.")
     units = data.pop("units", Units())
-    instance = replace(instance_class(data["problem"]).from_json(settings | data), units=units)
+    instance = replace(instance_class(data["problem"]).from_json(settings | data), units=units).ignoring(*ignored)
     if isinstance(instance, Travelling):  # a table's times are minutes
         instance = instance.at_town_speed()
     return replace(instance, options={name: options[name] for name in TABLE_OPTIONS if name in options})
@@ -89,7 +91,7 @@ def _settings(book: Book, flags: TableFlags) -> Json:
         if is_blank(text):
             continue
         if key in WORD_SETTINGS:
-            settings[key] = text if key == "name" else _DISASTERS.get(folded(text), text.lower())
+            settings[key] = text if key in ("name", "ignored") else _DISASTERS.get(folded(text), text.lower())
         else:
             settings[group] = {**settings.get(group, {}), part: amount} if group != "load_factor" else amount
     return settings

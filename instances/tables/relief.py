@@ -3,8 +3,9 @@
 import logging
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ...support.errors import InputError, unknown_name
+from ...support.errors import InputError, located, unknown_name
 from ...support.numbers import counted
 from ..fields import positive
 from ..instance import Json
@@ -12,9 +13,11 @@ from ..relief.parts import CATEGORIES
 from .book import Book
 from .column import is_blank, readings
 from .header_row import TableFlags, find_header
-from .headers import DESTINATIONS, META_PREFIX, RELIEF_VEHICLES, ROADS, SUPPLIES, Vocabulary, key_of, unit_of
+from .headers import DESTINATIONS, RELIEF_VEHICLES, ROADS, SUPPLIES, Vocabulary, key_of
 from .sheet import Cell, folded, quoted, text_of
 from .table import Table, records, require_distinct, require_filled
+from .units import KG, KM, Unit, factor_to, unit_of
+from .unused import is_label, is_numbering
 
 logger = logging.getLogger("routeproof")
 
@@ -26,7 +29,7 @@ _CATEGORY = {name: name for name in CATEGORIES} | {
     **{"medicina": "medicine", "medicinas": "medicine", "medicamentos": "medicine"},
     **{"refugio": "shelter", "abrigo": "shelter", "equipo": "equipment", "equipos": "equipment"},
 }
-_UNITS = {"capacity": "kg", "weight": "kg", "km": "km", "speed": "km h"}
+_UNITS = {"capacity": KG, "weight": KG, "km": KM, "speed": Unit("speed"), "litres_per_km": Unit("consumption")}
 EVERY_TYPE, NO_TYPE = ("all", "any", "todos"), ("none", "ninguno")
 
 
@@ -46,9 +49,7 @@ def read_relief(book: Book, flags: TableFlags) -> Json:
         require_distinct([(entry["id"], tables[kind], place) for place, entry in enumerate(entries)])
     sizes = [counted(len(tables[kind].rows), kind[:-1]) for kind in ("vehicles", "destinations", "roads")]
     logger.info(f"Read relief: {', '.join(sizes)}, {counted(len(supplies), 'kind')} of supply.")
-    for table in tables.values():
-        table.report()
-    return {"problem": "relief", **parts}
+    return {"problem": "relief", **parts, "ignored": [name for table in tables.values() for name in table.report()]}
 
 
 def _table(book: Book, kind: str, vocabulary: Vocabulary, flags: TableFlags) -> Table:
@@ -56,10 +57,20 @@ def _table(book: Book, kind: str, vocabulary: Vocabulary, flags: TableFlags) -> 
         raise InputError(f"has no table of {kind}, which relief needs. Add a sheet or a .csv file of that name.")
     table = Table(sheet, vocabulary, flags)
     for role in filter(table.has, _UNITS):
-        header = table.columns[role].header
-        if unit_of(header) and _UNITS[role] not in unit_of(header):
-            raise sheet.error(f"column {quoted(header)} must be in {_UNITS[role].replace(' ', '/')}. Convert it.")
+        column = table.columns[role]
+        with located(sheet.within("column")):
+            table.columns[role] = replace(column, factor=factor_to(_UNITS[role], column.header))
+    for role in filter(table.has, ("stock", "population")):
+        if _is_no_count(header := table.columns[role].header):
+            raise sheet.error(
+                f"column {quoted(header)} must count single {'units' if role == 'stock' else 'people'}. Convert it."
+            )
     return table
+
+
+def _is_no_count(header: str) -> bool:
+    unit = unit_of(header)
+    return bool(unit and unit.measure in ("mass", "ton")) or bool(re.search(r"(?i)[(\[].*(thousand|mil|000)", header))
 
 
 def _required(table: Table, role: str) -> list[float | None]:
@@ -101,18 +112,18 @@ def _destinations(table: Table, supplies: Sequence[Json]) -> list[Json]:
     for column in list(table.others):
         spellings = (key_of(column.header), key_of(column.header.partition("(")[0]))
         if supply := next((supply_of[key] for key in spellings if key in supply_of), None):
-            if supply in needs or unit_of(column.header) in ("kg", "t"):
+            if supply in needs or _is_no_count(column.header):
                 raise table.sheet.error(f"column {quoted(column.header)}: give one column for {supply}, in its units.")
             needs[supply] = column.numbers()
             table.others.remove(column)
             table.check_total(column, needs[supply])
     for column in table.others:
-        if (
-            not column.header.startswith(META_PREFIX)
-            and all(is_blank(cell) or readings(cell) for cell in column.cells)
-            and any(column.cells)
-        ):
-            logger.warning(f"{table.sheet.within('column')} {quoted(column.header)} names no supply, so it is no need.")
+        cells = [cell for cell in column.cells if not is_blank(cell)]
+        is_amount = cells and all(map(readings, cells)) and not is_label(column.header) and not is_numbering(cells)
+        if is_amount and not table.is_set_aside(column):
+            table.set_aside(column)
+            warning = f"{table.sheet.within('column')} {quoted(column.header)} names no supply, so it is no need."
+            table.ignore(column.header, warning)
     rows = range(len(table.rows))
     each = [{supply: units[row] for supply, units in needs.items() if units[row] is not None} or None for row in rows]
     return records(table, population=_required(table, "population"), needs=each, roads=[[] for _ in rows])

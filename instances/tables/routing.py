@@ -11,14 +11,23 @@ from ...support.errors import InputError, listed, located, unknown_name
 from ...support.numbers import Floats
 from ..instance import Json, Units
 from .book import Book, open_book
-from .fleet import read_echelons, read_fleet
+from .fleet import (
+    apply_shift,
+    convert_cost_per_distance,
+    read_echelons,
+    read_fleet,
+    require_unit_of_duration,
+    table_of_vehicles,
+)
 from .header_row import TableFlags, find_header
-from .headers import FLEET, STOPS, key_of, unit_of
+from .headers import STOPS
 from .kinds import CENTRES, DEPOTS, KINDS
-from .matrix import read_matrix
+from .matrix import Matrix, read_matrix
 from .sheet import Sheet, quoted
 from .stops import Sites
 from .table import Table
+from .units import KM, Unit, unit_of
+from .unread import ignored_sheets
 
 logger = logging.getLogger("routeproof")
 
@@ -31,29 +40,60 @@ def read_routing(book: Book, flags: TableFlags, options: Mapping[str, Any], stat
     kinds = () if alone else (DEPOTS, CENTRES, "vehicles", "distance", "first_distance", *TIMES)
     sheets = {kind: sheet for kind in kinds if (sheet := book.take(kind))}
     sites = Sites(needs_positions="matrix" not in options and "distance" not in sheets)
+    stops = Table(chosen or _sheet_of_stops(book, flags), STOPS, flags)
+    sites.take_unit_from(stops)
     for kind in (DEPOTS, CENTRES):
         if kind in sheets:
             sites.add_facilities(Table(sheets[kind], STOPS, flags), kind)
-    sites.add_stops(Table(chosen or _sheet_of_stops(book, flags), STOPS, flags), options.get("depot", ()))
+    sites.add_stops(stops, options.get("depot", ()))
     problem = sites.problem(stated)
     logger.info(f"Read {problem}: {sites.summary()}.")
-    vehicles = Table(sheets["vehicles"], FLEET, flags) if "vehicles" in sheets else None
-    for table in filter(None, (*sites.tables, vehicles)):
-        table.report()
-    data = {"problem": problem, **sites.groups, **_matrices(sheets, options.get("matrix"), sites, flags)}
-    if sites.has_clock_times and "travel_time" not in data and ("distance" in data or "x" in data[DEPOTS][0]):
-        logger.warning("The windows are times of day and no travel times are given, so a unit of distance is a minute.")
-    data["units"] = Units(_load_unit(sites.tables[-1]), sites.has_clock_times)
+    sites.require_part_of(problem)
+    vehicles = table_of_vehicles(sheets["vehicles"], flags) if "vehicles" in sheets else None
+    ignored = [name for table in filter(None, (*sites.tables, vehicles)) for name in table.report()]
+    if "matrix" in options:  # it may lie in the folder
+        book.used.append(Path(options["matrix"]).stem)
+    matrices = _read_matrices(sheets, options.get("matrix"), sites, flags, ignored)
+    length = matrices["distance"].unit if "distance" in matrices else _unit_of_positions(sites)
+    data = {"problem": problem, **sites.groups, **_matrices_json(matrices), "ignored": ignored}
+    if vehicles:
+        sites.has_clock_times |= apply_shift(vehicles, data[DEPOTS], problem)
+        if "capacity" not in options:
+            sites.load_unit.convert(vehicles, ["capacity"])
+        if sites.has_clock_times or "lat" in data[DEPOTS][0]:
+            require_unit_of_duration(vehicles)
+        convert_cost_per_distance(vehicles, length)
+    if "travel_time" not in data and problem in ("cvrp", "lrp") and ("distance" in data or "x" in data[DEPOTS][0]):
+        _time_the_distances(data, matrices.get("distance"), length, sites.has_clock_times)
+    data["units"] = Units(sites.load_unit.name, sites.has_clock_times)
     if problem == "lrp2e":
-        sites.require_untimed()
         return data | read_echelons(vehicles)
     del data[CENTRES]
     return data | {"vehicles": read_fleet(vehicles, options.get("capacity"))}
 
 
-def _load_unit(stops: Table) -> str:
-    header = stops.columns["demand"].header if "demand" in stops.columns else ""
-    return "kits" if key_of(header) == "kits" else unit_of(header)
+def _unit_of_positions(sites: Sites) -> Unit | None:
+    if "lat" in sites.groups[DEPOTS][0]:
+        return KM
+    headers = [table.columns[role].header for table in sites.tables for role in ("x", "y") if table.has(role)]
+    units = {unit: header for header in headers if (unit := unit_of(header)) and unit.measure == KM.measure}
+    if len(units) > 1:
+        raise InputError(f"{listed([*map(quoted, units.values())])} are in different units. Convert them to one.")
+    return next(iter(units), None)
+
+
+def _time_the_distances(data: Json, matrix: Matrix | None, length: Unit | None, has_clock_times: bool) -> None:
+    """Without travel times, a unit of distance takes a minute. That will not do for seconds, nor for metres."""
+    if matrix and length and length.measure == "time":
+        if length.size != 1:
+            data["travel_time"] = _rows(matrix.values * length.size.numerator / length.size.denominator)
+    elif has_clock_times and length and length.size < 1:
+        raise InputError(
+            "the windows are times of day, and the distances are in metres or feet, which say nothing of time. "
+            "Add a table 'travel_time', or give lat and lon."
+        )
+    elif has_clock_times:
+        logger.warning("The windows are times of day and no travel times are given, so a unit of distance is a minute.")
 
 
 def _named_sheet(book: Book, name: str) -> Sheet:
@@ -84,7 +124,9 @@ def _fit(roles: set[str]) -> int:
     return has_demand + bool(roles & {"id", "name"}) + bool(roles & {"lat", "x", "coordinates"})
 
 
-def _matrices(sheets: Mapping[str, Sheet], path: str | None, sites: Sites, flags: TableFlags) -> Json:
+def _read_matrices(
+    sheets: Mapping[str, Sheet], path: str | None, sites: Sites, flags: TableFlags, ignored: list[str]
+) -> dict[str, Matrix]:
     everyone = [site for kind in KINDS for site in sites.groups[kind]]
     facilities = sites.groups[DEPOTS] + sites.groups[CENTRES]
     among = {"distance": everyone, "first_distance": facilities, **dict.fromkeys(TIMES, everyone)}
@@ -99,11 +141,20 @@ def _matrices(sheets: Mapping[str, Sheet], path: str | None, sites: Sites, flags
             if not (sheet := book.take("distance")) and len(book.unused) != 1:
                 raise InputError("has several sheets. Name the one with the matrix 'distance'.")
             matrices["distance"] = read_matrix(sheet or book.load(book.unused[0]), everyone, flags, of_times=False)
-    data = {key: _rows(matrix) for key, matrix in matrices.items() if key not in TIMES[::2]}
+            book.used += [] if sheet else book.unused[:1]
+            ignored += ignored_sheets(book, flags)
+    ignored += [name for matrix in matrices.values() for name in matrix.ignored]
+    return matrices
+
+
+def _matrices_json(matrices: Mapping[str, Matrix]) -> Json:
+    if len({matrices[key].unit for key in ("distance", "first_distance") if key in matrices} - {None}) > 1:
+        raise InputError("the tables 'distance' and 'first_distance' are in different units. Convert one.")
+    data = {key: _rows(matrix.values) for key, matrix in matrices.items() if key not in TIMES[::2]}
     if matrices.keys() & set(TIMES[::2]):
         if not matrices.keys() >= set(TIMES):
             raise InputError(f"fuzzy travel times take three tables: {', '.join(TIMES)}. Add the missing one.")
-        triples = np.stack([matrices[key] for key in TIMES], axis=-1).tolist()
+        triples = np.stack([matrices[key].values for key in TIMES], axis=-1).tolist()
         data["travel_time"] = [[None if np.inf in triple else triple for triple in row] for row in triples]
     return data
 

@@ -1,9 +1,11 @@
 """A grid of cells, whatever file it came from, and the names of places in it."""
 
+import datetime
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 
 from ...support.errors import InputError
 from ...support.numbers import plain
@@ -11,6 +13,7 @@ from ...support.sizes import CELLS, ROWS
 
 _ERROR = re.compile(r"#(N/[AD]|[¡¿]?(REF|VALUE|VALOR|NAME|NOMBRE|NUM|NULL|NULO|DIV/0|SPILL|CALC)[!?]|#+)")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_ESCAPED_CONTROL = re.compile("_x00[01][0-9A-F]_", re.I)  # as workbooks store a carriage return
 _WORD = re.compile(r"[^\W_]+")
 _GAP = re.compile(r"\s+")
 
@@ -62,6 +65,8 @@ def letters(column: int) -> str:
 
 def text_cell(text: str) -> Cell:
     """The text on one line, without the characters that nobody can see."""
+    if "_x00" in text:
+        text = _ESCAPED_CONTROL.sub("\n", text)
     if not (text.isascii() and text.isprintable()):
         text = _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
         text = _GAP.sub(lambda gap: " " if gap[0].strip(" ") else gap[0], text)
@@ -69,6 +74,24 @@ def text_cell(text: str) -> Cell:
     if text.startswith("#") and _ERROR.fullmatch(text):
         return CellError(text, f"holds the error {text}. Correct its formula, or type the value.")
     return text
+
+
+def cell_of(value: object) -> Cell:
+    """The cell for a value of a workbook or a DataFrame. A time or a duration becomes text such as 8:30."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, Real):
+        return str(value) if isinstance(value, int) and abs(value) > 2**53 else float(value)  # a long id stays whole
+    if isinstance(value, datetime.time):
+        value = datetime.timedelta(
+            hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6
+        )
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    return text_cell(str(value).removesuffix(" 00:00:00"))
 
 
 def text_of(cell: Cell) -> str:

@@ -3,14 +3,18 @@
 import logging
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ...support.errors import InputError, listed
 from ...support.numbers import counted, shown
 from ..instance import Json
-from .clock import durations, has_clock_times, times_of_day, window_ends
+from .clock import Window, is_clock_time, service_times, windows
+from .column import is_blank
 from .demands import Demand, read_demands
+from .headers import TIMES_OF_STOPS
 from .kinds import CENTRES, CUSTOMERS, DEPOTS, KINDS, kinds_of
+from .loads import LoadUnit
 from .positions import read_positions
 from .sheet import folded, quoted
 from .table import Table, records, require_distinct
@@ -20,7 +24,8 @@ logger = logging.getLogger("routeproof")
 _URGENCY = {"low": 1.0, "normal": 2.0, "medium": 2.0, "high": 3.0, "urgent": 4.0, "critical": 4.0}
 _URGENCY |= {"baja": 1.0, "media": 2.0, "alta": 3.0, "urgente": 4.0, "critica": 4.0}
 _OF_FACILITIES, _OF_CUSTOMERS = ("capacity", "opening_cost"), ("service", "priority")
-_NOT_IN_LRP2E = ("service", "priority", "opens", "closes", "window")
+_WINDOW = ("opens", "closes", "window")
+_NO_PART_OF = {"lrp2e": (*_OF_CUSTOMERS, *_WINDOW), "vrpsd": _WINDOW}
 
 
 @dataclass
@@ -29,8 +34,12 @@ class Sites:
     groups: dict[str, list[Json]] = field(default_factory=lambda: {kind: [] for kind in KINDS})
     tables: list[Table] = field(default_factory=list)
     has_clock_times: bool = False
+    load_unit: LoadUnit = field(default_factory=LoadUnit)
     _demands: list[Demand] = field(default_factory=list)
-    _ids: list[tuple[str, Table, int]] = field(default_factory=list)
+    _rows: list[tuple[Json, str, Table, int]] = field(default_factory=list)  # each site, its kind and where it stands
+
+    def take_unit_from(self, stops: Table) -> None:
+        self.load_unit.convert(stops, sorted(role for role in stops.columns if role.startswith("demand")))
 
     def add_facilities(self, table: Table, kind: str) -> None:
         for role in [role for role in table.columns if role.startswith(("demand", "type", "distribution"))]:
@@ -42,47 +51,60 @@ class Sites:
         if not table.rows:
             raise table.sheet.error("has no rows under its headers. Add the depot and the stops.")
         self._add(table, kinds_of(table, demands, named_depots, bool(self.groups[DEPOTS])), demands)
+        self._tell_numbers_apart()
+        require_distinct([(site["id"], table, entry) for site, _, table, entry in self._rows])
 
     def _add(self, table: Table, kinds: Sequence[str], demands: Sequence[Demand | None]) -> None:
+        table.adopt_times(TIMES_OF_STOPS)
         _set_aside_misplaced(table, kinds)
+        self.load_unit.convert(table, ["capacity"])
         positions = read_positions(table, self.needs_positions)
         sites = records(
             table,
             **positions,
             **{role: table.numbers(role) for role in _OF_FACILITIES},
-            service=durations(table.columns["service"]) if table.has("service") else [None] * len(kinds),
+            service=service_times(table.columns["service"]) if table.has("service") else [None] * len(kinds),
             priority=_priorities(table),
             window=self._windows(table, on_earth="lat" in positions),
         )
         for entry, (site, kind, demand) in enumerate(zip(sites, kinds, demands, strict=True)):
             self.groups[kind].append(site)
-            self._ids.append((site["id"], table, entry))
+            self._rows.append((site, kind, table, entry))
             if kind == CUSTOMERS:
                 self._demands.append(_needed(table, entry, site, demand))
                 site["demand"] = self._demands[-1].written
             elif demand and demand.typical:
-                logger.warning(f"{quoted(site['id'])} is among the {kind}, so its demand is not delivered.")
+                header = table.columns["demand"].header if "demand" in table.columns else "demand"
+                warning = f"{quoted(site['id'])} is among the {kind}, so its demand is not delivered."
+                table.ignore(f"{header} ({site['id']})", warning)
         self.tables.append(table)
-        require_distinct(self._ids)
 
-    def _windows(self, table: Table, on_earth: bool) -> list[list[float | None] | None]:
-        if table.has("window") and (table.has("opens") or table.has("closes")):
+    def _tell_numbers_apart(self) -> None:
+        """Depots, centres and customers may each count from 1. Depot 1 is then called 'depot 1'."""
+        taken = {site["id"]: site for site in self.groups[CUSTOMERS]}
+        for kind in (CENTRES, DEPOTS):
+            shared = [site for site in self.groups[kind] if site["id"] in taken]
+            if shared and all(
+                site["id"].isdecimal() and not _is_listed_twice(site, taken[site["id"]]) for site in shared
+            ):
+                for site in self.groups[kind]:
+                    site["id"] = f"{kind[:-1]} {site['id']}"
+            taken |= {site["id"]: site for site in self.groups[kind]}
+
+    def _windows(self, table: Table, on_earth: bool) -> list[Window]:
+        opens, closes, both = map(table.filled, _WINDOW)
+        if both and (opens or closes):
             table.keep_as_meta("window")
-        columns = {role: table.columns[role] for role in ("opens", "closes") if table.has(role)}
-        if table.has("window"):
-            columns = dict(zip(("opens", "closes"), window_ends(table.columns["window"]), strict=True))
-        self.has_clock_times |= has_clock_times(list(columns.values()))
-        times = dict(zip(columns, times_of_day(list(columns.values()), on_earth), strict=True))
-        windows: list[list[float | None] | None] = []
-        for entry in range(len(table.rows)):
-            opens, closes = (times[role][entry] if role in times else None for role in ("opens", "closes"))
-            if opens is not None and closes is not None and opens > closes:
-                raise InputError(
-                    f"{columns['closes'].place(entry)}: closes at minute {shown(closes)}, before it opens at minute "
-                    f"{shown(opens)}. Write an afternoon like 14:00, and a time past midnight like 25:00."
-                )
-            windows.append(None if opens is None and closes is None else [opens or 0.0, closes])
-        return windows
+            if opens and closes and all(is_blank(cell) or is_clock_time(cell) for cell in both.cells):
+                with suppress(InputError):
+                    if windows(None, None, both, on_earth)[0] == windows(opens, closes, None, on_earth)[0]:
+                        table.set_aside(both)  # it only repeats the other two
+            both = None
+        if not (opens or closes or both):
+            return [None] * len(table.rows)
+        found, are_clock_times = windows(opens, closes, both, on_earth)
+        self.has_clock_times |= are_clock_times
+        return found
 
     def problem(self, stated: str | None) -> str:
         """The simplest problem that has all that the tables hold."""
@@ -105,11 +127,11 @@ class Sites:
             )
         return asked.pop() if asked else "cvrp"
 
-    def require_untimed(self) -> None:
+    def require_part_of(self, problem: str) -> None:
         for table in self.tables:
-            for column in (table.columns[role] for role in _NOT_IN_LRP2E if table.has(role)):
+            for column in (table.columns[role] for role in _NO_PART_OF.get(problem, ()) if table.has(role)):
                 raise table.sheet.error(
-                    f"column {quoted(column.header)} is no part of lrp2e. Keep it aside with {column.flag('meta')}."
+                    f"column {quoted(column.header)} is no part of {problem}. Keep it aside with {column.flag('meta')}."
                 )
 
     def summary(self) -> str:
@@ -119,6 +141,11 @@ class Sites:
             if ids := [quoted(site["id"]) for site in self.groups[kind]]:
                 parts.append(f"{kind if len(ids) > 1 else kind[:-1]} {listed(ids)}")
         return ", ".join(parts)
+
+
+def _is_listed_twice(facility: Json, other: Json) -> bool:
+    position = [key for key in ("x", "y", "lat", "lon") if key in facility]
+    return bool(position) and all(facility[key] == other.get(key) for key in position) and not other.get("demand")
 
 
 def _needed(table: Table, entry: int, site: Json, demand: Demand | None) -> Demand:
@@ -139,12 +166,13 @@ def _set_aside_misplaced(table: Table, kinds: Sequence[str]) -> None:
     for role in filter(table.has, (*_OF_FACILITIES, *_OF_CUSTOMERS)):
         column = table.columns[role]
         wrong = {entry for entry, kind in enumerate(kinds) if (kind == CUSTOMERS) == (role in _OF_FACILITIES)}
-        if any(folded(column.cells[entry]).strip("0 ") for entry in wrong):
+        if any(folded(column.cells[entry]).strip("0 ") and not is_blank(column.cells[entry]) for entry in wrong):
             if role == "capacity":  # so the depot's cell may mean anything too
                 table.keep_as_meta(role)
                 continue
             whose = "customers" if role in _OF_FACILITIES else "depots"
-            logger.warning(f"{table.sheet.within('column')} {quoted(column.header)} is ignored for {whose}.")
+            warning = f"{table.sheet.within('column')} {quoted(column.header)} is ignored for {whose}."
+            table.ignore(f"{column.header} ({whose})", warning)
         table.columns[role] = replace(column, cells=["" if at in wrong else c for at, c in enumerate(column.cells)])
 
 

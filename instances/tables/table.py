@@ -10,16 +10,21 @@ from ...support.errors import InputError, listed
 from ...support.numbers import plain, shown
 from ..fields import Value, non_negative
 from ..instance import Json
+from .clock import is_clock_time
 from .column import Column, Notation, is_blank, marks_shown, readings
 from .header_row import TableFlags, assign_roles, find_header
-from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, looks_like_rule, nearest_role
+from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, role_of
 from .sheet import Cell, CellError, Sheet, folded, letters, quoted, text_of
+from .units import scaled, words_of
+from .unused import Finding, judge, looks_like_rule, states_a_time_limit
 
 logger = logging.getLogger("routeproof")
 
 _POSITION = ("lat", "lon", "x", "y", "coordinates")
 _LABELS = ("id", "name", "type", "destination", "origin", "setting", "allows", "category")  # hold no numbers
 _UNSHARED = ("id", "name", "demand", "capacity", "stock", "population", "count")  # a merged one may be a sum
+_PLAIN_RULES = {Finding.CLOCK_TIMES: "holds times", Finding.LIMIT: "is a limit"}
+_AMOUNT = re.compile(r"(?<![\d/-])(?!20\d\d\b)\d+(?![\d/-])")  # no year, and no part of a date
 _TOTAL = re.compile(r"(grand |gran |sub ?)?(total|totals|totales|suma|sum)( general| total)?")
 
 
@@ -35,6 +40,8 @@ class Table:
         self._headers = headers + [""] * (width - len(headers))
         self._index = assign_roles(sheet, headers, vocabulary, flags)
         self.rows: list[int] = []
+        self.ignored: list[str] = []  # what could be a rule, and is not used
+        self._set_aside: list[Column] = []
         self._totals: list[int] = []
         self._skipped = [row for row in range(self._top) if self._filled(row)]
         self._sort_rows(len(headers))
@@ -144,6 +151,35 @@ class Table:
     def keep_as_meta(self, role: str) -> None:
         self.others.append(self.columns.pop(role))
 
+    def filled(self, role: str) -> Column | None:
+        return self.columns[role] if self.has(role) else None
+
+    def set_aside(self, column: Column) -> None:
+        self._set_aside.append(column)
+
+    def is_set_aside(self, column: Column) -> bool:
+        """Whether it is known to be only for keeping, as when the user has said so."""
+        given = self._flags.naming(column.header)
+        if column in self._set_aside or column.header.startswith(META_PREFIX):
+            return True
+        return given is not None and self._flags.roles[given] == META
+
+    def adopt_times(self, vocabulary: Vocabulary) -> None:
+        """Give its role to a column such as 'Start', where it holds times."""
+        for column in list(self.others):
+            role, cells = role_of(column.header, vocabulary), [cell for cell in column.cells if not is_blank(cell)]
+            if role and cells and not self.has(role) and not self.is_set_aside(column):
+                may_be_bare = role == "service" or re.search(
+                    r"\b(time|hora|window|ventana|tw)\b", words_of(column.header)
+                )
+                if all(is_clock_time(cell) or (may_be_bare and text_of(cell)[0].isdigit()) for cell in cells):
+                    self.others.remove(column)
+                    self.columns[role] = column
+
+    def ignore(self, name: str, warning: str) -> None:
+        self.ignored.append(name)
+        logger.warning(warning)
+
     def identities(self) -> list[Json]:
         """Each entry's id, and its name where that has a column of its own."""
         by_name = not self.has("id") and "name" in self.columns
@@ -171,7 +207,7 @@ class Table:
             while entry < len(self.rows) and self.rows[entry] < row:
                 running, since, entry = running + (values[entry] or 0), since + (values[entry] or 0), entry + 1
             sums, since = (running, since, math.fsum(filter(None, values))), 0.0
-            stated = readings(cell).values()
+            stated = [scaled(value, column.factor) for value in readings(cell).values()]
             if not stated or any(math.isclose(one, other) for one in stated for other in sums):
                 continue
             fact = f"{column.header} is {text_of(cell)}, but the rows above add up to {shown(running)}"
@@ -182,8 +218,8 @@ class Table:
                 )
             logger.warning(f"{self.sheet.row_name(row)}: the total of {fact}. Is a row missing, or the total old?")
 
-    def report(self) -> None:
-        """Say what was kept aside or left out, and warn where that may change the plan."""
+    def report(self) -> list[str]:
+        """Say what was kept aside or left out, refuse what is plainly a rule, and give what may be one."""
         renamed = {
             role: each.header for role, each in self.columns.items() if not folded(each.header).startswith(folded(role))
         }
@@ -193,15 +229,26 @@ class Table:
         kept = [column for column in self.others if any(cell != "" for cell in column.cells)]
         if kept:
             logger.info(f"  {self.sheet.within('kept as meta')}: {listed([quoted(each.header) for each in kept], 40)}")
-        for column in kept:
-            role = nearest_role(column.header, self._vocabulary)
-            is_rule = looks_like_rule(column.header) or role not in (None, "id", "name", "type")
-            if is_rule and not (self._flags.naming(column.header) or column.header.startswith(META_PREFIX)):
-                logger.warning(
-                    f"{self.sheet.within('column')} {quoted(column.header)} looks like a rule, but the plan ignores "
-                    f"it. Give it a role with {column.flag('ROLE')}, or accept that with {column.flag(META)}."
-                )
+        self._judge([column for column in kept if not self.is_set_aside(column)])
         self._report_rows()
+        return self.ignored
+
+    def _judge(self, columns: Sequence[Column]) -> None:
+        findings = {column: judge(column.header, column.cells, self._vocabulary) for column in columns}
+        if rules := [column for column in columns if findings[column] in _PLAIN_RULES]:
+            facts = [f"column {quoted(column.header)} {_PLAIN_RULES[findings[column]]}" for column in rules]
+            read = [quoted(column.header) for role, column in self.columns.items() if self.has(role)]
+            raise self.sheet.error(
+                f"{listed(facts)}, which the plan would not keep: it goes by {listed(read)} only. If a role fits, give "
+                f"it with {rules[0].flag('ROLE')}. To plan without, give {' '.join(each.flag(META) for each in rules)}."
+            )
+        for column in columns:
+            if findings[column] is Finding.MAY_BE_RULE:
+                self.ignore(
+                    column.header,
+                    f"{self.sheet.within('column')} {quoted(column.header)} looks like a rule, but the plan ignores "
+                    f"it. Give it a role with {column.flag('ROLE')}, or accept that with {column.flag(META)}.",
+                )
 
     def _report_rows(self) -> None:
         sheet = self.sheet
@@ -212,9 +259,11 @@ class Table:
             is_named = row > self._top and len(self._filled(row)) == 1 and self._cells(row, ("id", "name"))
             if is_named:
                 logger.warning(f"{sheet.row_name(row)} has only {quoted(texts[row])}, so it is taken for a remark.")
-            elif looks_like_rule(texts[row]) and re.search(r"\d", texts[row]):
-                logger.warning(
-                    f"{sheet.row_name(row)} looks like a rule, but the plan ignores it: {quoted(texts[row])}"
+            text = texts[row]
+            is_rule = states_a_time_limit(text) or (looks_like_rule(text) and _AMOUNT.search(text))
+            if is_rule and self._filled(row) != self._filled(self._top):
+                self.ignore(
+                    text[:60], f"{sheet.row_name(row)} looks like a rule, but the plan ignores it: {quoted(text)}"
                 )
         if hidden := [str(row + 1) for row in self.rows if row in sheet.hidden_rows]:
             logger.warning(

@@ -15,17 +15,17 @@ from xml.parsers import expat
 
 from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+from openpyxl.utils.datetime import to_excel
 
 from ...support.errors import InputError, located
 from ...support.sizes import MEGABYTE, UNPACKED
-from .sheet import Cell, CellError, Sheet, require_size, text_cell
+from .sheet import Cell, CellError, Sheet, cell_of, require_size
 
 SAVE_AS = "Save it as .xlsx or .csv."
 
 _UNCALCULATED = CellError(
     "=...", "holds a formula that was never calculated. Open the file in a spreadsheet and save it."
 )
-_DAY_ZERO = datetime.datetime(1899, 12, 31)  # a time of 24:00 or later comes as a date just after it
 
 
 class Workbook:
@@ -48,7 +48,7 @@ class Workbook:
             with self._archive.open(source._worksheet_path) as part:  # type: ignore[attr-defined]
                 layout.scan(part)
             grid = source.iter_rows(1, layout.height, 1, layout.width) if layout.height else ()
-            rows = [[_cell(each) for each in row] for row in grid]
+            rows = [[_cell(each, self._book.epoch) for each in row] for row in grid]
             for row, column in layout.uncalculated:
                 rows[row][column] = _UNCALCULATED
             label = label if len(self.names) > 1 else ""
@@ -152,21 +152,13 @@ class _Layout:
         return cells
 
 
-def _cell(source: Any) -> Cell:
+def _cell(source: Any, epoch: datetime.datetime) -> Cell:
     value = source.value
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
+    if isinstance(value, int | float) and not isinstance(value, bool):
         if float(value).is_integer() and re.fullmatch("00+", source.number_format or ""):
             return str(int(value)).zfill(len(source.number_format))  # 7 that is shown as 007
-        return f"{100 * value:g}%" if (source.number_format or "").endswith("0%") else float(value)
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(_DAY_ZERO, value)
-    if isinstance(value, datetime.datetime) and value.year <= 1900:
-        value -= _DAY_ZERO
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
-    return text_cell(str(value).removesuffix(" 00:00:00"))
+        if (source.number_format or "").endswith("0%"):
+            return f"{100 * value:g}%"
+    if isinstance(value, datetime.datetime) and (days := to_excel(value, epoch)) < 366:  # type: ignore[no-untyped-call]
+        value = datetime.timedelta(days)  # 24:00 or later comes as a date just after the calendar's first
+    return cell_of(value)

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from ...support.cells import Cell, Rows, workbook_bytes
@@ -11,6 +12,7 @@ from ...support.sizes import ROWS, WRITTEN_MATRICES
 from ..instance import Instance, Json
 from ..routing.instance import RoutingInstance
 from ..streets.osm_tags import TOWN_SPEED
+from .clock import CLOCK_TIME
 from .demands import DISTRIBUTIONS
 from .fleet import ECHELONS, ONE_ECHELON, TWO_ECHELONS
 from .headers import (
@@ -21,15 +23,15 @@ from .headers import (
     ROADS,
     STOPS,
     SUPPLIES,
-    looks_like_rule,
     period_of,
     role_of,
 )
 from .kinds import KINDS
 from .matrix import NO_ARC
-from .reading import NUMBER_SETTINGS, WORD_SETTINGS
+from .reading import IGNORED_SEPARATOR, NUMBER_SETTINGS, WORD_SETTINGS
 from .relief import NO_TYPE
 from .routing import TIMES
+from .unused import is_label, is_note
 
 logger = logging.getLogger("routeproof")
 
@@ -144,7 +146,9 @@ def _settings(data: Json) -> Rows:
     rows: list[tuple[Cell, Cell]] = [("setting", "value")]
     for key in (*WORD_SETTINGS, *NUMBER_SETTINGS):
         value = data.pop(key, None)
-        if isinstance(value, dict):
+        if isinstance(value, list):
+            rows.append((key, IGNORED_SEPARATOR.join(value)))
+        elif isinstance(value, dict):
             rows += [(f"{key}.{part}", amount) for part, amount in value.items()]
         elif value is not None:
             rows.append((key, value))
@@ -152,21 +156,31 @@ def _settings(data: Json) -> Rows:
 
 
 def _table(entries: Sequence[Json], offered: Sequence[str]) -> Rows:
-    rows = [_with_meta(entry) for entry in entries]
+    metas = [entry.pop("meta", {}) for entry in entries]
+    metas = [meta if isinstance(meta, dict) else {"meta": meta} for meta in metas]
+    taken = {key for entry in entries for key in entry}
+    taken |= {
+        key for meta in metas for key, value in meta.items() if not _is_harmless(key) or CLOCK_TIME.search(str(value))
+    }
+    rows = [
+        entry | {META_PREFIX * (key in taken) + key: _meta_cell(value) for key, value in meta.items()}
+        for entry, meta in zip(entries, metas, strict=True)
+    ]
     headers = list(dict.fromkeys([*offered, *(key for row in rows for key, value in row.items() if value is not None)]))
     return [headers, *([row.get(header) for header in headers] for row in rows)]
 
 
-def _with_meta(entry: Json) -> Json:
-    """A column for each part of its meta, under a header that will not be read as a rule."""
-    meta = entry.pop("meta", {})
-    for key, value in (meta if isinstance(meta, dict) else {"meta": meta}).items():
-        vocabularies = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES)
-        is_taken = (
-            key in entry or period_of(key) or looks_like_rule(key) or any(role_of(key, each) for each in vocabularies)
-        )
-        entry[META_PREFIX + key if is_taken else key] = value if isinstance(value, int | float | None) else str(value)
-    return entry
+@lru_cache(maxsize=1024)
+def _is_harmless(key: str) -> bool:
+    """Whether a column of meta may go under this header, and not be read as a rule."""
+    vocabularies = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES)
+    return (
+        (is_label(key) or is_note(key)) and not period_of(key) and not any(role_of(key, each) for each in vocabularies)
+    )
+
+
+def _meta_cell(value: Any) -> Cell:
+    return value if isinstance(value, int | float | None) else str(value)
 
 
 def _square(ids: Sequence[str], rows: Sequence[Sequence[float | None]]) -> Rows:

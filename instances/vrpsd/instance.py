@@ -175,15 +175,19 @@ class Vrpsd(RoutingInstance[Distribution]):
 
 def made_stochastic(certain: RoutingInstance[float], option: str, value: Any) -> Vrpsd:
     """What `--demand` or `--load-factor` makes of an instance. The second by itself leaves each demand certain."""
+    dropped = []
     if any(site.window != ALWAYS_OPEN for site in certain.sites):
+        dropped.append("window")
         logger.warning("The time windows are dropped, because routing with stochastic demands has none.")
     if math.isfinite(certain.vehicles.max_duration):
+        dropped.append("max_duration")
         logger.warning("The limit on duration is dropped, because routing with stochastic demands has none.")
     customers = _remade(certain.customers, certain.graph.demand, option, value)
     return Vrpsd(
         name=certain.name,
         meta=certain.meta,
         units=certain.units,
+        ignored=(*certain.ignored, *dropped),
         options=certain.options,
         depots=tuple(replace(depot, window=ALWAYS_OPEN) for depot in certain.depots),
         customers=customers,

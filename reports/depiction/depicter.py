@@ -17,7 +17,7 @@ from ...support.numbers import LARGEST_NUMBER, plain
 from .basemap import Basemap
 from .language import Language
 from .parts import Depiction, Facts, Place, Table, Tour, stated
-from .verdict import headline, run_facts, simulation_tables, verdict
+from .verdict import headline, ignored_notice, run_facts, simulation_tables, verdict
 
 InstanceT = TypeVar("InstanceT", bound=Instance[Any])
 
@@ -95,6 +95,7 @@ class Depicter(ABC, Generic[InstanceT]):
             status=result.status,
             headline=headline(result, say),
             verdict=verdict(result, say),
+            ignored=ignored_notice(result, say),
             highlights=stated(self._highlights(tours, places)) if planned else {},
             facts=stated(self.facts() | run_facts(result, say)),
             meta=meta_of(self.instance),

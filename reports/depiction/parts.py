@@ -95,6 +95,7 @@ class Depiction:
     status: str
     headline: str
     verdict: list[str]  # how good the plan is, in plain words
+    ignored: list[str]  # the verdict's sentence on ignored input, if any, which each driver's sheet repeats
     highlights: Facts
     facts: Facts
     meta: Facts

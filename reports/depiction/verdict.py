@@ -37,7 +37,7 @@ def headline(result: Result, say: Language) -> str:
 
 
 def verdict(result: Result, say: Language) -> list[str]:
-    sentences = [_how_good(result, say)]
+    sentences = [_how_good(result, say), *ignored_notice(result, say)]
     if scope := _SCOPES.get(result.metrics.get("gap_refers_to", "")):
         sentences.append(say(scope))
     if unserved := result.metrics.get("unserved"):
@@ -51,6 +51,11 @@ def verdict(result: Result, say: Language) -> list[str]:
     return sentences
 
 
+def ignored_notice(result: Result, say: Language) -> list[str]:
+    names = ", ".join(f"“{name}”" for name in result.ignored)
+    return [say("Ignored, though each may be a rule: {names}.", names=names)] if names else []
+
+
 def _how_good(result: Result, say: Language) -> str:
     if result.status == "invalid":
         return say("Do not drive it as it stands. The command “repair” can mend it.")
@@ -58,15 +63,14 @@ def _how_good(result: Result, say: Language) -> str:
         return say("The cause is proven: {cause}.", cause=say.translate(result.message))
     if result.status == "unknown":
         return say("None is proven impossible either. Try again with a longer time limit.")
+    keeps = say("The plan keeps the rules that were read") if result.ignored else say("The plan keeps every rule")
     if result.status == "optimal":
-        return say("The plan keeps every rule, and no plan can be better.")
+        return say("{keeps}, and no plan can be better.", keeps=keeps)
     if result.gap is not None:
-        return say(
-            "The plan keeps every rule, and no plan can beat it by more than {gap}%.", gap=gap_in_percent(result.gap)
-        )
+        return say("{keeps}, and no plan can beat it by more than {gap}%.", keeps=keeps, gap=gap_in_percent(result.gap))
     if result.bound is not None:
-        return say("The plan keeps every rule, and no plan can do better than {bound}.", bound=result.bound)
-    return say("The plan keeps every rule. Nothing is proven of how far it is from the best; “verify” can tell.")
+        return say("{keeps}, and no plan can do better than {bound}.", keeps=keeps, bound=result.bound)
+    return say("{keeps}. Nothing is proven of how far it is from the best; “verify” can tell.", keeps=keeps)
 
 
 def run_facts(result: Result, say: Language) -> Facts:

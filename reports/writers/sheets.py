@@ -51,7 +51,7 @@ def _driver_sheet(plan: Depiction, tour: Tour) -> list[list[Cell]]:
         for order, visit in zip(order_labels(plan, tour), tour.visits, strict=True)
     ]
     warning = [plan.headline] if plan.status == "invalid" else []
-    notes = [*warning, *tour.faults, *tour.changes, *(plan.advice if rows else [say("Not driven")])]
+    notes = [*warning, *plan.ignored, *tour.faults, *tour.changes, *(plan.advice if rows else [say("Not driven")])]
     return [
         *_with_meta(plan, rows, [visit.place for visit in tour.visits]),
         [],

@@ -1,0 +1,69 @@
+"""Brings all demands and capacities to one unit: that of the demands."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...support.errors import InputError
+from .column import Column, is_blank, readings
+from .headers import key_of
+from .sheet import quoted, text_of
+from .table import Table
+from .units import COUNT, TONNE, Unit, split_unit, unit_of
+
+_UNIT_COLUMNS = ("unit", "units", "uom", "unitmeasure", "unidad", "unidades", "unidadmedida")
+_MEASURED = ("mass", "volume", "ton")
+
+
+class LoadUnit:
+    """The first column that states a unit sets it. A column that states none is in the same."""
+
+    def __init__(self) -> None:
+        self.name = ""
+        self._header = ""
+        self._unit: Unit | None = None
+
+    def convert(self, table: Table, roles: Sequence[str]) -> None:
+        beside = _unit_column(table)
+        for role in filter(table.has, roles):
+            column = table.columns[role]
+            implied = "kits" if key_of(column.header) == "kits" else beside
+            header = f"{column.header} ({implied})" if implied and not unit_of(column.header) else column.header
+            if (unit := unit_of(header)) is None:
+                self._require_plausible(column, role)
+            elif self._unit is None:
+                self._header, self._unit = header, unit
+                self.name = split_unit(header)[1] if role.startswith("demand") else ""
+            elif unit.measure == self._unit.measure:
+                table.columns[role] = replace(column, factor=unit.size / self._unit.size)
+            elif COUNT not in (unit, self._unit) or {unit.measure, self._unit.measure} & set(_MEASURED):
+                raise table.sheet.error(
+                    f"{quoted(self._header)} and {quoted(header)} are in different units, and we do not know how "
+                    "many of one make the other. Give both in one unit, or in two such as kg, t and lb."
+                )
+
+    def _require_plausible(self, column: Column, role: str) -> None:
+        """No lorry holds 500 tonnes."""
+        least = min((value for cell in column.cells for value in readings(cell).values()), default=0)
+        if role == "capacity" and self._unit == TONNE and least >= 500:
+            raise InputError(
+                f"{column.place(0)}: states no unit, and beside {quoted(self._header)} it may be in kg. "
+                "End its header with (kg) or (t)."
+            )
+
+
+def _unit_column(table: Table) -> str:
+    """The unit that a column of its own gives for every row."""
+    for column in table.others:
+        if key_of(column.header) in _UNIT_COLUMNS and not table.is_set_aside(column):
+            names = [text_of(cell) for cell in column.cells if not is_blank(cell)]
+            if not names or any(character.isdigit() for name in names for character in name.lower().replace("m3", "")):
+                continue  # a flat's number, or a vehicle's
+            units = {unit_of(f"load ({name})") for name in names}
+            if len(units) == 1:
+                return names[0]
+            if any(unit and unit.measure in (*_MEASURED, "box", "pallet") for unit in units):
+                raise table.sheet.error(
+                    f"column {quoted(column.header)} gives the rows different units. Convert them to one, or keep "
+                    f"it aside with {column.flag('meta')}."
+                )
+    return ""
