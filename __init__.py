@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .instances.instance import Instance, Verdict, Violation
     from .instances.reading import check, read
     from .reports.files import write
+    from .reports.plotting import plot
     from .support.errors import InputError
 
 __version__ = "0.1.0"
@@ -24,6 +25,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "check",
+    "plot",
     "read",
     "repair",
     "simulate",
@@ -41,6 +43,7 @@ _MODULE_OF = {
     "Verdict": ".instances.instance",
     "Violation": ".instances.instance",
     "check": ".instances.reading",
+    "plot": ".reports.plotting",
     "read": ".instances.reading",
     "repair": ".hybrid.repair",
     "simulate": ".hybrid.simulate",

@@ -1,20 +1,26 @@
 """What `solve`, `verify` and `repair` return."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from .. import __version__
 from ..instances.instance import FORMAT, Instance, Json, Violation
 from ..instances.published import best_known
-from ..support.numbers import plain
+from ..support.errors import InputError
+from ..support.notebook import html_summary
+from ..support.numbers import counted, plain, shown
+from .plan_rows import LOAD_COLUMNS, STOP_COLUMNS, load_rows, route_rows, stop_rows
 from .proof import relative_gap
 from .run import Run
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Status = Literal["optimal", "feasible", "invalid", "infeasible", "unknown"]
 NOTHING_FOUND = "no plan was found in the time given, and none is proven impossible"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """Its fields are those of the result in JSON; docs/formats.md describes them."""
 
@@ -34,21 +40,80 @@ class Result:
     seconds: float
     interrupted: bool
     message: str
-    plan: Json | None = field(repr=False)
+    plan: Json | None
     violations: list[Violation]
     metrics: Json
     ignored: list[str] = field(default_factory=list)
-    changes: list[Json] | None = field(default=None, repr=False)
-    better: "Result | None" = field(default=None, repr=False)
-    convergence: list[Json] = field(repr=False)
+    changes: list[Json] | None = None
+    better: "Result | None" = None
+    convergence: list[Json]
+    _customers: tuple[str, ...] | None = field(default=None, compare=False)  # their ids, for `routes`
 
     def to_json(self) -> Json:
         data = {"format": FORMAT, "version": __version__} | {
-            each.name: getattr(self, each.name) for each in fields(self)
+            each.name: getattr(self, each.name) for each in fields(self) if not each.name.startswith("_")
         }
         data["violations"] = [asdict(violation) for violation in self.violations]
         data["better"] = self.better and {"objective": self.better.objective, "plan": self.better.plan}
         return {key: value for key, value in data.items() if value is not None or key not in ("changes", "better")}
+
+    @property
+    def routes(self) -> list[list[int]] | None:
+        """The plan's customers, numbered from 1 as in a .sol file. None without a plan."""
+        if self._customers is None:
+            raise InputError(f"a plan of {self.problem} is more than lists of customers. Use `plan` or `to_frame()`.")
+        numbers = self._numbers()
+        try:
+            return (
+                None
+                if self.plan is None
+                else [[numbers[stop] for stop in each["stops"]] for each in self.plan["routes"]]
+            )
+        except KeyError as error:
+            raise InputError(f"{error} is no customer, so it has no number. Use `plan` or `to_frame()`.") from None
+
+    def _numbers(self) -> dict[str, int]:
+        return {id: number for number, id in enumerate(self._customers or (), start=1)}
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each stop of the plan; in relief, for each supply on each vehicle."""
+        try:
+            from pandas import DataFrame
+        except ImportError:
+            raise ImportError("to_frame() needs pandas. Install it with `pip install pandas`.") from None
+        if self.problem == "relief":
+            return DataFrame(load_rows(self.plan["trips"] if self.plan else []), columns=LOAD_COLUMNS)
+        rows = stop_rows(self.plan["routes"] if self.plan else [])
+        frame = DataFrame(rows, columns=None if rows else STOP_COLUMNS)
+        if self._customers is not None:
+            frame.insert(3, "customer", frame["id"].map(self._numbers()).astype("Int64"))
+        return frame
+
+    def _title(self) -> str:
+        return f"{self.status} {self.problem} result" + f" for {self.instance!r}" * bool(self.instance)
+
+    def _figures(self) -> dict[str, str]:
+        numbers = {"cost" if self.sense == "min" else "score": self.objective, "bound": self.bound}
+        figures = {name: shown(value) for name, value in numbers.items() if value is not None}
+        return figures if self.gap is None else figures | {"gap": f"{100 * self.gap:.3g}%"}
+
+    def __repr__(self) -> str:
+        parts = [f"{name} {value}" for name, value in self._figures().items()]
+        parts += [
+            counted(len(entries), key[:-1]) for key, entries in (self.plan or {}).items() if key in ("routes", "trips")
+        ]
+        parts += [repr(self.message)] * (self.status not in ("optimal", "feasible"))
+        parts += [f"ignored {self.ignored}"] * bool(self.ignored)
+        return f"<{self._title()}: {', '.join(parts)}>"
+
+    def _repr_html_(self) -> str:
+        facts = self._figures() | {
+            "method": f"{self.method}, seed {self.seed}, {self.seconds:.1f} s" + ", interrupted" * self.interrupted,
+            "message": self.message or None,
+            "broken rules": len(self.violations) or None,
+            "ignored, though each may be a rule": ", ".join(self.ignored) or None,
+        }
+        return html_summary(self._title(), facts, route_rows(self.plan) if self.plan else ())
 
 
 def result_of(run: Run[Any], method: str, plan: Any) -> Result:
@@ -87,6 +152,7 @@ def result_of(run: Run[Any], method: str, plan: Any) -> Result:
         plan=described,
         violations=verdict.violations if verdict else [],
         metrics=metrics | run.metrics,
+        _customers=instance.numbered_customers,
         ignored=list(instance.ignored),
         convergence=run.convergence.points,
     )

@@ -9,9 +9,10 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ..support.errors import InputError
+from ..support.notebook import html_summary
 from ..support.numbers import Floats
 from .fields import Labelled
-from .options import flag_of, joined, validated
+from .options import as_flags, flag_of, joined, validated
 
 if TYPE_CHECKING:
     from .streets.paths import Streets
@@ -137,5 +138,32 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     def _with_option(self, name: str, value: Any) -> "Instance[Any]":
         raise InputError(f"{flag_of(name)} does not apply to a {self.problem} instance. Leave it out.")
 
+    @property
+    def matrix(self) -> Floats:
+        """The distance from each site to each, read-only. Depots come first."""
+        raise InputError(f"a {self.problem} instance has no matrix, as it has no routes between sites. See to_json().")
+
+    @property
+    def demands(self) -> Floats:
+        """What each site needs, read-only, in the order of `matrix`."""
+        raise InputError(f"a {self.problem} instance has no demands by site. See to_json().")
+
+    @property
+    def numbered_customers(self) -> tuple[str, ...] | None:
+        """The ids that a .sol file numbers from 1. None where a plan is more than lists of customers."""
+        return None
+
+    def outline(self) -> list[str]:
+        """Its size, in a few phrases."""
+        return []
+
+    def _title(self) -> str:
+        return f"{self.problem} instance" + f" {self.name!r}" * bool(self.name)
+
     def __repr__(self) -> str:
-        return f"<{self.problem} instance {self.name!r}>"
+        return f"<{': '.join(filter(None, [self._title(), ', '.join(self.outline())]))}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"size": ", ".join(self.outline()), "distances": self.distance_rule}
+        given = {"options": as_flags(self.options), "ignored": ", ".join(self.ignored)}
+        return html_summary(self._title(), {name: value for name, value in (facts | given).items() if value})

@@ -8,7 +8,9 @@ from pathlib import Path
 import typer.main
 
 PROBLEMS = ("cvrp", "vrpsd", "lrp", "lrp2e", "relief")
-ATTRIBUTES = {"Instance": ("name", "problem", "sense", "options", "to_json")}  # where not all are public
+ATTRIBUTES = {
+    "Instance": ("name", "problem", "sense", "options", "to_json", "matrix", "demands", "ignored")
+}  # where not all are public
 
 
 def surface():

@@ -78,25 +78,25 @@ class Lrp(RoutingInstance[Triple]):
         return frozenset(self.listed_depots) - {depot.id for depot in self.depots}
 
     @cached_property
-    def demands(self) -> Floats:
+    def triples(self) -> Floats:
         """A triple for each site."""
         return np.array([*[(0.0, 0.0, 0.0)] * len(self.depots), *(customer.demand for customer in self.customers)])
 
     @cached_property
     def fuzzy(self) -> bool:
-        return self.fuzzy_times is not None or bool((self.demands[:, 0] < self.demands[:, 2]).any())
+        return self.fuzzy_times is not None or bool((self.triples[:, 0] < self.triples[:, 2]).any())
 
     def as_demand(self, amount: float) -> Triple:
         return Triple(amount, amount, amount)
 
     def _reduce(self) -> Graph:
-        graph = self._graph_with(at_level(self.demands[len(self.depots) :], self.levels.vehicle).tolist())
+        graph = self._graph_with(at_level(self.triples[len(self.depots) :], self.levels.vehicle).tolist())
         if self.fuzzy_times is not None:
             graph = replace(graph, travel_times=Distances(given=at_level(self.fuzzy_times, self.levels.time)))
         # A depot that is paid for anyway is free to use; its cost is in `sunk_cost`.
         is_choice = [depot.id not in self.forced_open for depot in self.depots]
         return replace(
-            graph, depot_demand=at_level(self.demands, self.levels.depot), opening_cost=graph.opening_cost * is_choice
+            graph, depot_demand=at_level(self.triples, self.levels.depot), opening_cost=graph.opening_cost * is_choice
         )
 
     @cached_property
@@ -154,7 +154,7 @@ class Lrp(RoutingInstance[Triple]):
         return figures
 
     def _load_credibility(self, stops: list[int], capacity: float) -> float:
-        return plain(credibility(Triple(*map(math.fsum, self.demands[stops].T)), capacity))
+        return plain(credibility(Triple(*map(math.fsum, self.triples[stops].T)), capacity))
 
     def _time_credibility(self, route: Drive) -> float:
         """That of its least sure window, or of the limit on its duration."""
@@ -173,7 +173,7 @@ class Lrp(RoutingInstance[Triple]):
             return None
         drives, planned = drive(self.graph, plan), self.check(plan).objective
         assert planned is not None
-        trips, extra = sample_failures(self.graph, self.demands, drives, rng, draws)
+        trips, extra = sample_failures(self.graph, self.triples, drives, rng, draws)
 
         def by_route(events: Floats) -> Floats:
             happens = np.zeros((draws, len(plan)))

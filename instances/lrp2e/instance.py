@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...support.errors import InputError
+from ...support.numbers import Floats, counted
 from ..distances import Distances
 from ..fields import written
 from ..instance import FORMAT, Instance, Json, Verdict
@@ -69,6 +70,15 @@ class Lrp2e(Travelling[Plan]):
     @property
     def periods(self) -> int:
         return len(self.customers[0].demand) if self.customers else 1
+
+    @property
+    def demands(self) -> Floats:
+        """With a column for each period."""
+        return np.broadcast_to(self.graph.demand.T, (len(self.sites), self.periods))  # a read-only view
+
+    def outline(self) -> list[str]:
+        parts = {"depot": self.depots, "centre": self.centres, "customer": self.customers}
+        return [*(counted(len(sites), noun) for noun, sites in parts.items()), counted(self.periods, "period")]
 
     @cached_property
     def graph(self) -> Graph:

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal, Self
 from numpy.typing import ArrayLike
 
 from ...support.errors import located, unknown_name
+from ...support.numbers import counted
 from ..fields import one_of, written
 from ..instance import FORMAT, Instance, Json, Verdict
 from .check import check_plan
@@ -34,6 +35,13 @@ class Relief(Scenario, Instance[Plan]):
     @classmethod
     def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
         return cls.from_json(generate_relief(customers, preset, seed))
+
+    def outline(self) -> list[str]:
+        parts = {"vehicle": self.vehicles, "destination": self.destinations}
+        return [
+            *(counted(len(each), noun) for noun, each in parts.items()),
+            f"{counted(len(self.supplies), 'kind')} of supply",
+        ]
 
     def parse_plan(self, data: Any) -> Plan:
         return parse_trips(data)

@@ -10,7 +10,7 @@ from typing import Any, Generic, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...support.numbers import plain
+from ...support.numbers import Floats, counted, plain, shown
 from ..distances import Distances
 from ..instance import Instance, Json, Verdict
 from ..streets.travel import Travelling
@@ -19,7 +19,7 @@ from .deliveries import amounts_of, beyond_help, check_deliveries, split_obstacl
 from .graph import Graph, VehicleClasses
 from .obstacles import find_obstacle
 from .plans import parse_plan
-from .sites import Customer, Demand, Depot, Fleet, Plan, Site
+from .sites import ALWAYS_OPEN, Customer, Demand, Depot, Fleet, Plan, Site
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -34,6 +34,19 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
     @property
     def sites(self) -> tuple[Site, ...]:
         return (*self.depots, *self.customers)
+
+    @cached_property
+    def demands(self) -> Floats:
+        return np.broadcast_to(self.graph.demand, len(self.sites))  # a read-only view
+
+    @cached_property
+    def numbered_customers(self) -> tuple[str, ...]:
+        return tuple(customer.id for customer in self.customers)
+
+    def outline(self) -> list[str]:
+        sites = [counted(len(self.depots), "depot"), counted(len(self.customers), "customer")]
+        windows = ["time windows"] * any(site.window != ALWAYS_OPEN for site in self.sites)
+        return [*sites, f"capacity {shown(self.vehicles.capacity)}", *windows]
 
     @property
     def states_amounts(self) -> bool:

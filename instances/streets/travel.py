@@ -57,6 +57,10 @@ class Travelling(Instance[PlanT]):
     @abstractmethod
     def sites(self) -> tuple[Site, ...]: ...
 
+    @property
+    def matrix(self) -> Floats:
+        return self.distances.matrix
+
     @abstractmethod
     def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
         """With these in the place of all its own distances and travel times."""

@@ -27,7 +27,7 @@ def _sheet(name: str, frame: Any, label: str) -> Sheet:
     require_size(len(frame), frame.size)
     headers = [" ".join(map(str, each)) if isinstance(each, tuple) else str(each) for each in frame.columns]
     roles = {role_of(header, STOPS) for header in headers}
-    is_matrix = set(map(str, frame.index)) == set(headers)
+    is_matrix = len(frame) > 1 and set(map(str, frame.index)) == set(headers)
     needs_ids = not roles & {"id", "name"} and bool(roles & {"demand", "lat", "x", "coordinates"})
     if any(each is not None and each not in frame.columns for each in frame.index.names) or is_matrix or needs_ids:
         headers = [*(str(each or "id") for each in frame.index.names), *headers]

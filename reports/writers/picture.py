@@ -36,6 +36,16 @@ def picture(plan: Depiction, image_format: str) -> bytes:
     return content.getvalue()
 
 
+def draw_on(axes: Any, plan: Depiction, period: int) -> None:
+    """One period on someone else's axes, which keep their fonts."""
+    with matplotlib.rc_context({key: value for key, value in _SETTINGS.items() if key.startswith("text.")}):
+        _draw(axes, plan, [tour for tour in plan.tours if tour.line and tour.period in (None, period)])
+        if plan.violations:
+            axes.set_title(plan.headline, color=_WRONG)
+    if len(axes.get_shared_x_axes().get_siblings(axes)) > 1 or len(axes.get_shared_y_axes().get_siblings(axes)) > 1:
+        axes.set_adjustable("box")  # shared limits cannot give way
+
+
 def _figure(plan: Depiction) -> Figure:
     say, periods = plan.say, plan.periods[:MOST_PANELS]
     columns = math.ceil(math.sqrt(len(periods) or 1))
@@ -106,6 +116,8 @@ def _draw_stops(axes: Any, plan: Depiction, tours: list[Tour], at: dict[str, Any
         for order, stop in enumerate(tour.stops, start=1)
         if stop in at and plan.places[stop].role == "stop"
     }
+    if idle := [at[id] for id, place in plan.places.items() if place.state == "served" and id not in stops]:
+        axes.scatter(*zip(*idle, strict=True), s=6 if crowded else 20, c=_MUTED, linewidths=0, zorder=4)
     if stops:
         size = max(2, 6000 / len(stops)) if crowded else 130
         colours = [colour for _, colour in stops.values()]
