@@ -1,5 +1,6 @@
-"""A population that is managed for diversity (Vidal, 2022). It knows genomes and their values, and no rule of routing.
+"""The population of HGS (Vidal 2022): biased fitness by value and by the broken-pairs distance, and survivor selection.
 
+It knows genomes and their values, and no rule of routing.
 A genome has three rows: the customers in the order of their routes, from the column of the first customer on; and for
 each customer the site before it and the site after it. Valid and invalid members form two pools, ranked apart.
 """

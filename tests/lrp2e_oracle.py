@@ -6,7 +6,7 @@ from itertools import pairwise, permutations, product
 
 import numpy as np
 
-from routeproof.instances.lrp2e.graph import Trip
+from routeproof.instances.lrp2e.graph import IndexedRoute
 from routeproof.instances.lrp2e.instance import Lrp2e
 from routeproof.support.numbers import exceeds
 
@@ -113,7 +113,7 @@ def _server(graph):
                 if length < math.inf and not exceeds(load, graph.vehicle_capacity[vehicle]):
                     cost, trips = routes(period, facility, vehicle, tuple(n for n in needs if n not in first))
                     cost += graph.trip_cost[vehicle] + graph.cost_per_distance[vehicle] * length
-                    best = min(best, (cost, [Trip(period, facility, vehicle, stops), *trips]))
+                    best = min(best, (cost, [IndexedRoute(period, facility, vehicle, stops), *trips]))
         return best
 
     @cache

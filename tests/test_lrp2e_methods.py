@@ -7,11 +7,11 @@ from dataclasses import replace
 import pytest
 
 import routeproof
-from routeproof.heuristics.lrp2e.coupling import Style
+from routeproof.heuristics.lrp2e.annealing import Settings
+from routeproof.heuristics.lrp2e.data import TwoEchelonData, design_of
 from routeproof.heuristics.lrp2e.designs import Designs
-from routeproof.heuristics.lrp2e.ground import Ground, design_of
 from routeproof.heuristics.lrp2e.period import Period
-from routeproof.heuristics.lrp2e.second import District
+from routeproof.heuristics.lrp2e.subproblem import Subproblem
 from routeproof.heuristics.lrp2e.vehicles import with_cheapest_vehicles
 from routeproof.instances.lrp2e.instance import Lrp2e
 
@@ -54,16 +54,16 @@ def test_annealing_finds_the_optimum_of_awkward_instances(rules):
 @pytest.mark.compiled(but_first=1)
 @pytest.mark.parametrize("preset", ["small", "single-trip"])
 def test_the_tree_keeps_the_cost_that_its_routes_have(preset):
-    ground = Ground(Lrp2e.generate(preset=preset, customers=20).graph)
-    designs = Designs(ground, seed=0)
-    period = Period(ground, 1, designs.design(designs.take()[1]), seed=0)
+    data = TwoEchelonData(Lrp2e.generate(preset=preset, customers=20).graph)
+    designs = Designs(data, seed=0)
+    period = Period(data, 1, designs.design(designs.take()[1]), seed=0)
     period.go_to([])
     for _ in range(100):
-        period.advance(Style(9.0, 9, 0.3, 5 * ground.typical_cost, True), 7)
+        period.advance(Settings(9.0, 9, 0.3, 5 * data.typical_cost, True), 7)
         trips = period.current()
-        assert period.tree.tally[0].cost == pytest.approx(ground.routing_cost(trips))
-        busy = {trip.facility for trip in trips}.intersection(ground.graph.centres)
-        assert sorted(stop for trip in trips for stop in trip.stops) == [*sorted(busy), *ground.graph.customers]
+        assert period.tree.tally[0].cost == pytest.approx(data.routing_cost(trips))
+        busy = {trip.facility for trip in trips}.intersection(data.graph.centres)
+        assert sorted(stop for trip in trips for stop in trip.stops) == [*sorted(busy), *data.graph.customers]
 
 
 @pytest.mark.compiled
@@ -72,7 +72,7 @@ def test_a_districts_limits_fit_the_first_echelon_all_at_once():
     graph = instance.graph
     trips = [trip for trip in graph.trips_of(instance.parse_plan(annealed(instance).plan)) if trip.period == 0]
     centres = sorted(set(design_of(trips)).intersection(graph.centres))
-    limits = dict(zip(centres, District(Ground(graph), trips, centres).graph.depot_capacity, strict=True))
+    limits = dict(zip(centres, Subproblem(TwoEchelonData(graph), trips, centres).graph.depot_capacity, strict=True))
     assert graph.demand[0].sum() < sum(limits.values())
     for trip in (trip for trip in trips if trip.facility in graph.depots):
         assert sum(limits[centre] for centre in trip.stops) <= graph.vehicle_capacity[trip.vehicle] + 1e-9

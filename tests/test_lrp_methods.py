@@ -8,9 +8,9 @@ from scipy.optimize import linprog
 import routeproof
 from routeproof.heuristics.lrp.assignment import cheap_assignment
 from routeproof.heuristics.lrp.classic.founders import fuzzy_c_means, sweep
-from routeproof.heuristics.lrp.homing import rehomed
+from routeproof.heuristics.lrp.estimator import DepotEstimator
 from routeproof.heuristics.lrp.shortlist import Shortlist
-from routeproof.heuristics.lrp.siting import Siting
+from routeproof.heuristics.lrp.transfer import with_best_depots
 from routeproof.heuristics.routing.network import ProblemData
 from routeproof.hybrid.lrp.solver import LrpSolver
 from routeproof.instances.lrp.instance import Lrp
@@ -136,18 +136,18 @@ def test_annealing_comes_close_to_published_plans(name):
 
 
 def test_the_shortlist_gives_every_set_that_holds_the_demand_once_and_in_order():
-    siting = Siting(ProblemData.of(Lrp.generate(customers=40, seed=1).graph))
-    listed = list(iter(Shortlist(siting).take, None))
+    estimator = DepotEstimator(ProblemData.of(Lrp.generate(customers=40, seed=1).graph))
+    listed = list(iter(Shortlist(estimator).take, None))
     subsets = (depots for size in range(1, 6) for depots in combinations(range(5), size))
-    holding = [depots for depots in subsets if siting.graph.depot_capacity[list(depots)].sum() >= siting.demand]
-    assert listed == sorted((siting.estimate(depots), depots) for depots in holding)
+    holding = [depots for depots in subsets if estimator.graph.depot_capacity[list(depots)].sum() >= estimator.demand]
+    assert listed == sorted((estimator.estimate(depots), depots) for depots in holding)
     assert 1 < len(holding) < 31
 
 
 def test_among_many_depots_the_shortlist_finds_the_best_sets_without_listing_all():
-    siting = Siting(ProblemData.of(Lrp.generate(customers=60, preset="tuzun", seed=2).graph))
-    best = sorted((depots for size in range(1, 5) for depots in combinations(range(20), size)), key=siting.estimate)
-    shortlist = Shortlist(siting)
+    estimator = DepotEstimator(ProblemData.of(Lrp.generate(customers=60, preset="tuzun", seed=2).graph))
+    best = sorted((depots for size in range(1, 5) for depots in combinations(range(20), size)), key=estimator.estimate)
+    shortlist = Shortlist(estimator)
     assert set(best[:5]) <= {shortlist.take()[1] for _ in range(10)}
 
 
@@ -175,9 +175,9 @@ def test_rehoming_keeps_a_plan_valid_and_shortens_it(preset):
     instance = Lrp.generate(customers=60, preset=preset, seed=5)
     graph, data = instance.graph, ProblemData.of(instance.graph)
     routes = graph.routes_of(instance.parse_plan(solved(instance, "classic", iterations=400).plan))
-    moved = rehomed(data, routes, np.arange(graph.depots))
+    moved = with_best_depots(data, routes, np.arange(graph.depots))
     assert instance.check(graph.plan_of(moved)).valid
-    assert Siting(data).routing_cost(moved) < Siting(data).routing_cost(routes)
+    assert DepotEstimator(data).routing_cost(moved) < DepotEstimator(data).routing_cost(routes)
     assert [route[0] for route in moved] != [route[0] for route in routes]
 
 
@@ -188,7 +188,7 @@ def test_set_partitioning_weighs_opening_costs_and_keeps_depot_capacities(seed):
     expected, best = optimum(graph)
     incumbent = [[depot, stop] for depot, *stops in best for stop in stops]
     routes = incumbent + [route for _, route in cheapest_routes(graph).values()]
-    costs = np.array([Siting(ProblemData.of(graph)).routing_cost([route]) for route in routes])
+    costs = np.array([DepotEstimator(ProblemData.of(graph)).routing_cost([route]) for route in routes])
     assert recombine(graph, findings, routes, costs, len(incumbent), 60)
     assert instance.check(graph.plan_of(findings.solutions[-1])).objective == expected
 

@@ -1,4 +1,4 @@
-"""`sa`: annealing in each heat of the race, with moves of whole routes between its depots."""
+"""`sa`: SISR (Christiaens and Vanden Berghe 2020) in each trial of the race, with whole routes changing depots."""
 
 import math
 
@@ -9,16 +9,16 @@ from ..routing.annealing.parameters import AnnealingParameters
 from ..routing.annealing.search import Annealer
 from ..routing.network import ProblemData
 from ..search import Search
-from .choice import Depots
-from .heat import Engine
-from .homing import rehomed
+from .estimator import DepotEstimator
+from .protocols import Depots
 from .race import Race
 from .search import DepotSearch
 from .shortlist import Shortlist
-from .siting import Siting
+from .transfer import with_best_depots
+from .trial import TrialSetup
 
 # In iterations a customer
-FIRST_EFFORT, LONGEST_FINAL, REHOMING_PERIOD = 100, 10_000, 8
+FIRST_EFFORT, LONGEST_FINAL, TRANSFER_PERIOD = 100, 10_000, 8
 FINAL_SHARE = 0.15
 
 
@@ -33,19 +33,19 @@ class DepotAnnealer(Search[Routes]):
         self._data, self._depots = data, np.array(depots)
         self._annealer = Annealer(data, parameters, seed, start)
         self._annealer.usable_depots[:] = np.isin(np.arange(data.graph.depots), depots)
-        self._period = max(REHOMING_PERIOD * len(data.graph.customers), 1000)
-        self._until_rehoming = self._period
+        self._period = max(TRANSFER_PERIOD * len(data.graph.customers), 1000)
+        self._until_transfer = self._period
         self._earlier_best: Routes = []  # a restart makes the annealer forget its best
         self.best_cost = self._annealer.best_cost
 
     def advance(self, iterations: int, progress: float) -> None:
         while iterations:
-            batch = min(iterations, self._until_rehoming)
+            batch = min(iterations, self._until_transfer)
             self._annealer.advance(batch, progress)
             self.best_cost = min(self.best_cost, self._annealer.best_cost)
-            iterations, self._until_rehoming = iterations - batch, self._until_rehoming - batch
-            if not self._until_rehoming:
-                self._rehome()
+            iterations, self._until_transfer = iterations - batch, self._until_transfer - batch
+            if not self._until_transfer:
+                self._transfer_routes()
 
     def best(self) -> Routes:
         return self._annealer.best() if self._annealer.best_cost == self.best_cost else self._earlier_best
@@ -53,9 +53,9 @@ class DepotAnnealer(Search[Routes]):
     def valid_routes(self) -> list[tuple[float, list[int]]]:
         return self._annealer.valid_routes()
 
-    def _rehome(self) -> None:
-        self._until_rehoming, routes = self._period, self._annealer.current()
-        if (moved := rehomed(self._data, routes, self._depots)) != routes:
+    def _transfer_routes(self) -> None:
+        self._until_transfer, routes = self._period, self._annealer.current()
+        if (moved := with_best_depots(self._data, routes, self._depots)) != routes:
             if self.best_cost < math.inf:
                 self._earlier_best = self.best()
             self._annealer.restart(moved)
@@ -63,15 +63,15 @@ class DepotAnnealer(Search[Routes]):
 
 
 def annealing_race(data: ProblemData, parameters: AnnealingParameters, seed: int) -> Race[Routes]:
-    siting, customers = Siting(data), len(data.graph.customers)
-    engine: Engine[Routes] = Engine(
-        lambda seed, start, depots: DepotAnnealer(siting.prepaid, parameters, seed, start, depots),
+    estimator, customers = DepotEstimator(data), len(data.graph.customers)
+    setup: TrialSetup[Routes] = TrialSetup(
+        lambda seed, start, depots: DepotAnnealer(estimator.prepaid, parameters, seed, start, depots),
         first_effort=FIRST_EFFORT * customers,
         longest_final=LONGEST_FINAL * customers,
         final_share=FINAL_SHARE,
         starts_afresh=True,
     )
-    return Race(siting, Shortlist(siting), engine, seed)
+    return Race(estimator, Shortlist(estimator), setup, seed)
 
 
 def annealing_search(

@@ -1,4 +1,8 @@
-"""Gives each item, a customer or a whole route, a depot: cheaply, and within the depots' capacities if it can."""
+"""A heuristic for the generalised assignment problem: each item, a customer or a whole route, gets a depot.
+
+From the cheapest depots it removes overloads by shifts and swaps, then improves by the same moves. Among many items,
+Lagrangian multipliers on the capacities do most of the first step.
+"""
 
 import math
 from typing import NamedTuple
@@ -11,7 +15,7 @@ from ...support.numbers import Floats, Ints
 NOBODY = -1
 MOST_PASSES = 5
 MOST_PARTNERS = 400  # that an item tries an exchange with; among more items, moving them one by one is too slow as well
-TOLL_ROUNDS = 40
+MULTIPLIER_ROUNDS = 40
 
 
 class Assignment(NamedTuple):
@@ -35,26 +39,26 @@ def cheap_assignment(costs: Floats, weights: Floats, limits: Floats) -> Assignme
     if assignment.room.min() >= 0:
         return assignment
     if len(weights) > MOST_PARTNERS and len(limits) > 1:
-        assignment = Assignment.of(costs, weights, limits, _chosen_under_tolls(costs, weights, limits))
+        assignment = Assignment.of(costs, weights, limits, _chosen_under_multipliers(costs, weights, limits))
     relieve(assignment)
     improve(assignment)
     return assignment
 
 
-def _chosen_under_tolls(costs: Floats, weights: Floats, limits: Floats) -> Ints:
+def _chosen_under_multipliers(costs: Floats, weights: Floats, limits: Floats) -> Ints:
     """Again and again, charge for each unit at the most overloaded depot until it sheds its excess."""
-    tolls, chosen = np.zeros(len(limits)), costs.argmin(axis=1)
-    for _ in range(TOLL_ROUNDS + 2 * len(limits)):
+    multipliers, chosen = np.zeros(len(limits)), costs.argmin(axis=1)
+    for _ in range(MULTIPLIER_ROUNDS + 2 * len(limits)):
         excess = np.bincount(chosen, weights, len(limits)) - limits
         if excess[depot := int(excess.argmax())] <= 0:
             break
         items = np.flatnonzero((chosen == depot) & (weights > 0))
-        rates = costs[items] / weights[items, None] + tolls
+        rates = costs[items] / weights[items, None] + multipliers
         regrets = rates - rates[:, [depot]]
         regrets[:, depot] = np.inf
         order = np.argsort(regrets.min(axis=1), kind="stable")
         leaving = order[: 1 + np.searchsorted(np.cumsum(weights[items[order]]), excess[depot])]
-        tolls[depot] += regrets[leaving[-1]].min()
+        multipliers[depot] += regrets[leaving[-1]].min()
         chosen[items[leaving]] = regrets[leaving].argmin(axis=1)
     return np.asarray(chosen)
 

@@ -1,4 +1,4 @@
-"""`ga` and `tabu` in each heat of the race. Their local search moves whole routes between depots by itself."""
+"""`ga` and `tabu` in each trial of the race. Their local search moves whole routes between depots by itself."""
 
 from typing import Any
 
@@ -11,12 +11,12 @@ from ..routing.network import ProblemData
 from ..routing.tabu.parameters import TabuParameters
 from ..routing.tabu.search import TabuSearch
 from ..search import Search
-from .choice import Depots
-from .heat import Engine
+from .estimator import DepotEstimator
+from .protocols import Depots
 from .race import Race
 from .search import DepotSearch
 from .shortlist import Shortlist
-from .siting import Siting
+from .trial import TrialSetup
 
 FIRST_CHILDREN = 15
 FIRST_MOVES_PER_CUSTOMER = 8
@@ -34,9 +34,9 @@ def tabu_search(data: ProblemData, parameters: TabuParameters, seed: int, start:
 def _race(
     data: ProblemData, kind: type[GeneticSearch | TabuSearch], parameters: Any, first_effort: int, seed: int
 ) -> Race[Routes]:
-    siting = Siting(data)
+    estimator = DepotEstimator(data)
 
     def new_search(seed: int, start: Routes, depots: Depots) -> Search[Routes]:
-        return kind(siting.prepaid, parameters, seed, start, np.isin(np.arange(data.graph.depots), depots))
+        return kind(estimator.prepaid, parameters, seed, start, np.isin(np.arange(data.graph.depots), depots))
 
-    return Race(siting, Shortlist(siting), Engine(new_search, first_effort), seed)
+    return Race(estimator, Shortlist(estimator), TrialSetup(new_search, first_effort), seed)

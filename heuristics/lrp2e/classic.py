@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...instances.lrp2e.graph import Trips
+from ...instances.lrp2e.graph import IndexedRoutes
 from ...support.numbers import Ints
 from ..search import Search
+from .data import TwoEchelonData
 from .decoding import Individual, decode, individual_of, shuffled_fleet
-from .ground import Ground
 from .parameters import ClassicParameters
 
 BY_COST_SHARE, BY_NEIGHBOUR_SHARE = 0.3, 0.3  # of the founders; the rest fill their centres at random
@@ -17,26 +17,28 @@ TRIES_PER_PLACE = 20  # in a generation, before it is filled with copies
 UNSERVED = -1
 
 
-class ClassicSearch(Search[Trips]):
-    def __init__(self, ground: Ground, parameters: ClassicParameters, seed: int, start: Trips | None) -> None:
-        graph = self._graph = ground.graph
-        self._ground, self._parameters, self._rng = ground, parameters, np.random.default_rng(seed)
+class ClassicSearch(Search[IndexedRoutes]):
+    def __init__(
+        self, data: TwoEchelonData, parameters: ClassicParameters, seed: int, start: IndexedRoutes | None
+    ) -> None:
+        graph = self._graph = data.graph
+        self._data, self._parameters, self._rng = data, parameters, np.random.default_rng(seed)
         self._demands = graph.demand[:, graph.customers].T
-        # A centre's load comes on one trip from one depot, and under single-trip it leaves on one.
+        # A centre's load comes on one route from one depot, and under single-trip it leaves on one.
         carriers = [graph.first, graph.second] if graph.single_trip else [graph.first]
-        largest = min(ground.vehicle_limits[echelon.vehicles].max() for echelon in carriers)
-        self._limits = np.minimum(ground.limits, min(largest, ground.limits[graph.depots].max()))
+        largest = min(data.vehicle_limits[echelon.vehicles].max() for echelon in carriers)
+        self._limits = np.minimum(data.limits, min(largest, data.limits[graph.depots].max()))
         self._most_centres = int(np.minimum(graph.vehicle_count[graph.second.vehicles], graph.size).sum())
         self._population: list[Individual] = []
-        self._best: Trips = []
-        self._admit(individual_of(ground, start) if start else None, self._population)
+        self._best: IndexedRoutes = []
+        self._admit(individual_of(data, start) if start else None, self._population)
         self._steps = self._evolve()
 
     def advance(self, iterations: int, progress: float) -> None:
         for _ in range(iterations):
             self.finished = next(self._steps, True)
 
-    def best(self) -> Trips:
+    def best(self) -> IndexedRoutes:
         return self._best
 
     def statistics(self) -> dict[str, float]:
@@ -67,26 +69,26 @@ class ClassicSearch(Search[Trips]):
         if individual:
             population.append(individual)
             if individual.cost < self.best_cost:
-                self.best_cost, self._best = individual.cost, individual.trips
+                self.best_cost, self._best = individual.cost, individual.routes
 
     def _founder(self, place: float) -> Individual | None:
         """Open centres in random order, and fill each, period by period."""
-        ground, graph, rng = self._ground, self._graph, self._rng
+        data, graph, rng = self._data, self._graph, self._rng
         matrix, turns = np.full(self._demands.shape, UNSERVED), np.zeros(self._demands.shape, dtype=np.int64)
         centres = rng.permutation(graph.centres).tolist()
-        for centre, vehicle in zip(centres, shuffled_fleet(ground, graph.second, rng), strict=False):
-            limit = min(self._limits[centre], ground.vehicle_limits[vehicle] if graph.single_trip else np.inf)
+        for centre, vehicle in zip(centres, shuffled_fleet(data, graph.second, rng), strict=False):
+            limit = min(self._limits[centre], data.vehicle_limits[vehicle] if graph.single_trip else np.inf)
             for period in graph.periods:
                 taken = self._fill(centre, period, np.flatnonzero(matrix[:, period] == UNSERVED), limit, place)
                 matrix[taken, period], turns[taken, period] = centre, range(len(taken))
-        return None if (matrix == UNSERVED).any() else decode(ground, self._kept_busy(matrix), rng, turns)
+        return None if (matrix == UNSERVED).any() else decode(data, self._kept_busy(matrix), rng, turns)
 
     def _fill(self, centre: int, period: int, waiting: Ints, room: float, place: float) -> list[int]:
         """By rising cost from the centre, by nearest neighbour, or at random, as the founder's place says."""
         first, last, taken = self._graph.centres.stop, centre, []
         while len(waiting := waiting[self._demands[waiting, period] <= room]):
             if place < BY_COST_SHARE + BY_NEIGHBOUR_SHARE:
-                chosen = self._ground.lengths[centre if place < BY_COST_SHARE else last, first + waiting].argmin()
+                chosen = self._data.lengths[centre if place < BY_COST_SHARE else last, first + waiting].argmin()
             else:
                 chosen = self._rng.integers(len(waiting))
             taken.append(customer := int(waiting[chosen]))
@@ -102,7 +104,7 @@ class ClassicSearch(Search[Trips]):
             matrix = self._crossed(population[winner].matrix, population[mate].matrix)
             if matrix is None or not self._repair(matrix):
                 return None
-            child = decode(self._ground, self._kept_busy(matrix), rng)
+            child = decode(self._data, self._kept_busy(matrix), rng)
         return self._mutated(child) if child and rng.random() < self._parameters.mutation else child
 
     def _crossed(self, one: Ints, other: Ints) -> Ints | None:
@@ -142,6 +144,6 @@ class ClassicSearch(Search[Trips]):
         """Two customers take each other's places in every period, if the plan is then valid and cheaper."""
         one, other = self._rng.choice(self._graph.customers, 2, replace=len(child.matrix) < 2).tolist()
         swap = {one: other, other: one}
-        trips = [trip._replace(stops=tuple(swap.get(stop, stop) for stop in trip.stops)) for trip in child.trips]
-        mutant = individual_of(self._ground, trips)
+        routes = [route._replace(stops=tuple(swap.get(stop, stop) for stop in route.stops)) for route in child.routes]
+        mutant = individual_of(self._data, routes)
         return mutant if mutant and mutant.cost < child.cost else child

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.lrp2e.check import check_plan
-from ...instances.lrp2e.graph import Echelon, Trip, Trips
+from ...instances.lrp2e.graph import Echelon, IndexedRoute, IndexedRoutes
 from ...support.numbers import Floats, Ints
-from .ground import Ground
+from .data import TwoEchelonData
 
 ATTEMPTS = 5  # to draw vehicles, depots and routes that keep the rules
 
@@ -16,79 +16,81 @@ ATTEMPTS = 5  # to draw vehicles, depots and routes that keep the rules
 class Individual(NamedTuple):
     cost: float
     matrix: Ints  # customers x periods
-    trips: Trips
+    routes: IndexedRoutes
 
 
-def individual_of(ground: Ground, trips: Trips) -> Individual | None:
+def individual_of(data: TwoEchelonData, routes: IndexedRoutes) -> Individual | None:
     """None unless the plan is valid."""
-    graph = ground.graph
-    verdict = check_plan(graph, graph.plan_of(trips))
+    graph = data.graph
+    verdict = check_plan(graph, graph.plan_of(routes))
     if verdict.objective is None or not verdict.valid:
         return None
     matrix = np.zeros((graph.size, len(graph.periods)), dtype=np.int64)
-    for trip in trips:
-        matrix[list(trip.stops), trip.period] = trip.facility
-    return Individual(verdict.objective, matrix[graph.centres.stop :], trips)
+    for route in routes:
+        matrix[list(route.stops), route.period] = route.facility
+    return Individual(verdict.objective, matrix[graph.centres.stop :], routes)
 
 
-def decode(ground: Ground, matrix: Ints, rng: np.random.Generator, turns: Ints | None = None) -> Individual | None:
+def decode(
+    data: TwoEchelonData, matrix: Ints, rng: np.random.Generator, turns: Ints | None = None
+) -> Individual | None:
     """`turns` says, like the matrix, in which order the customers are visited; by default that is random too."""
-    graph = ground.graph
+    graph = data.graph
     loads: Floats = np.array(
         [np.bincount(matrix[:, t], graph.demand[t, graph.customers], graph.size) for t in graph.periods], dtype=float
     )
     for _ in range(ATTEMPTS):
-        second = _second_echelon(ground, matrix, loads, rng.random(matrix.shape) if turns is None else turns, rng)
-        first = second and _first_echelon(ground, matrix, loads, rng)
-        if first and (individual := individual_of(ground, first + second)):
+        second = _second_echelon(data, matrix, loads, rng.random(matrix.shape) if turns is None else turns, rng)
+        first = second and _first_echelon(data, matrix, loads, rng)
+        if first and (individual := individual_of(data, first + second)):
             return individual
     return None
 
 
-def shuffled_fleet(ground: Ground, echelon: Echelon, rng: np.random.Generator) -> list[int]:
-    counts = np.minimum(ground.graph.vehicle_count[echelon.vehicles], len(echelon.facilities))
+def shuffled_fleet(data: TwoEchelonData, echelon: Echelon, rng: np.random.Generator) -> list[int]:
+    counts = np.minimum(data.graph.vehicle_count[echelon.vehicles], len(echelon.facilities))
     return list(rng.permutation(np.repeat(echelon.vehicles, counts)).tolist())
 
 
 def _second_echelon(
-    ground: Ground, matrix: Ints, loads: Floats, turns: Ints | Floats, rng: np.random.Generator
-) -> Trips:
-    graph, fleet, trips = ground.graph, shuffled_fleet(ground, ground.graph.second, rng), []
+    data: TwoEchelonData, matrix: Ints, loads: Floats, turns: Ints | Floats, rng: np.random.Generator
+) -> IndexedRoutes:
+    graph, fleet, routes = data.graph, shuffled_fleet(data, data.graph.second, rng), []
     demands = graph.demand[:, graph.customers].T
     needs = {
         centre: loads[:, centre].max() if graph.single_trip else demands[matrix == centre].max()
         for centre in np.unique(matrix).tolist()
     }
     for centre in sorted(needs, key=lambda centre: -needs[centre]):
-        vehicle = next((vehicle for vehicle in fleet if ground.vehicle_limits[vehicle] >= needs[centre]), None)
+        vehicle = next((vehicle for vehicle in fleet if data.vehicle_limits[vehicle] >= needs[centre]), None)
         if vehicle is None:
             return []
         fleet.remove(vehicle)
         for period in graph.periods:
             own = np.flatnonzero(matrix[:, period] == centre)
             stops = (own[np.argsort(turns[own, period])] + graph.centres.stop).tolist()
-            routes = _split(stops, graph.demand[period], ground.vehicle_limits[vehicle])
-            trips += [Trip(period, centre, vehicle, route) for route in routes]
-    return trips
+            parts = _split(stops, graph.demand[period], data.vehicle_limits[vehicle])
+            routes += [IndexedRoute(period, centre, vehicle, part) for part in parts]
+    return routes
 
 
-def _first_echelon(ground: Ground, matrix: Ints, loads: Floats, rng: np.random.Generator) -> Trips:
+def _first_echelon(data: TwoEchelonData, matrix: Ints, loads: Floats, rng: np.random.Generator) -> IndexedRoutes:
     """Open depots in random order, and fill each, period by period."""
-    graph, trips = ground.graph, []
+    graph, routes = data.graph, []
     waiting = [rng.permutation(np.unique(matrix[:, period])).tolist() for period in graph.periods]
     depots = rng.permutation(len(graph.depots)).tolist()
-    for depot, vehicle in zip(depots, shuffled_fleet(ground, graph.first, rng), strict=False):
+    for depot, vehicle in zip(depots, shuffled_fleet(data, graph.first, rng), strict=False):
         for period, centres in enumerate(waiting):
-            room, on_board, stops = ground.limits[depot], ground.vehicle_limits[vehicle], []
+            room, on_board, stops = data.limits[depot], data.vehicle_limits[vehicle], []
             for centre in centres:
-                taken = ground.reserves[centre] if graph.single_trip else loads[period, centre]
+                taken = data.reserves[centre] if graph.single_trip else loads[period, centre]
                 if taken <= room and loads[period, centre] <= on_board:
                     stops.append(centre)
                     room, on_board = room - taken, on_board - graph.single_trip * loads[period, centre]
             waiting[period] = [centre for centre in centres if centre not in stops]
-            routes = _split(stops, loads[period], ground.vehicle_limits[vehicle])
-            trips += [Trip(period, depot, vehicle, route) for route in routes]
-    return [] if any(waiting) else trips
+            parts = _split(stops, loads[period], data.vehicle_limits[vehicle])
+            routes += [IndexedRoute(period, depot, vehicle, part) for part in parts]
+    return [] if any(waiting) else routes
 
 
 def _split(stops: Sequence[int], weights: Floats, limit: float) -> list[tuple[int, ...]]:

@@ -1,10 +1,13 @@
-"""Puts customers and centres in their cheapest places. A customer pays for what its load does to the first echelon."""
+"""SISR's recreate step: greedy insertion with blinks, of customers and of centres.
+
+A customer also pays for what its load does to the first echelon.
+"""
 
 import math
 
 from ...support.kernels import inlined, kernel
 from ..randomness import below, uniform
-from .tree import NONE, RESTING, SECOND_ROUTE, Tree, detour, link, surcharge
+from .tree import IDLE, NONE, SECOND_ROUTE, Tree, detour, link, load_penalty
 
 NEAR_CUSTOMERS = 10  # whose routes a customer tries
 BLINK = 0.02  # the chance of overlooking a place
@@ -12,48 +15,48 @@ BLINK = 0.02  # the chance of overlooking a place
 
 @inlined
 def _place_on_route(tree: Tree, head: int, stop: int, extra: float, to_beat: float, blink: float) -> tuple[float, int]:
-    """The price of the route's best place and the node that it follows; or `to_beat` and NONE."""
+    """The delta of the route's best place and the node that it follows; or `to_beat` and NONE."""
     nodes = tree.nodes
     best, found, node, site, rate = to_beat - extra, NONE, head, nodes[head].site, nodes[head].rate
     for _ in range(nodes[head].children + 1 if best > 0 else 0):
         following = nodes[node].next
         onward = nodes[following].site
-        price = detour(tree, site, stop, onward, rate)
-        if price < best and uniform(tree.rng) >= blink:
-            best, found = price, node
+        delta = detour(tree, site, stop, onward, rate)
+        if delta < best and uniform(tree.rng) >= blink:
+            best, found = delta, node
         node, site = following, onward
     return (to_beat if found == NONE else best + extra), found
 
 
 @inlined
-def _new_route_price(tree: Tree, facility: int, stop: int, weight: float) -> float:
-    """Without the surcharge of the facility."""
-    home, post = tree.nodes[facility], tree.posts[facility]
+def _new_route_delta(tree: Tree, facility: int, stop: int, weight: float) -> float:
+    """Without the load penalty of the facility."""
+    home, terms = tree.nodes[facility], tree.facilities[facility]
     if tree.single_trip and home.children:
         return math.inf
-    price = detour(tree, facility, stop, facility, home.rate) + post.trip_cost
-    price += tree.rules[home.rule - 1].price * max(weight - post.vehicle_limit, 0.0)
+    delta = detour(tree, facility, stop, facility, home.rate) + terms.trip_cost
+    delta += tree.rules[home.rule - 1].penalty * max(weight - terms.vehicle_limit, 0.0)
     if home.children == 0:
-        price += post.period_cost - (tree.rules[RESTING].price if tree.single_trip else 0.0)
-    return float(price)
+        delta += terms.period_cost - (tree.rules[IDLE].penalty if tree.single_trip else 0.0)
+    return float(delta)
 
 
 @kernel
 def cheapest_supply(tree: Tree, centre: int, weight: float, blink: float) -> tuple[float, int, int]:
-    """Where a centre with that load joins the first echelon: the price, and the two places that `link` takes."""
-    nodes, reserve = tree.nodes, tree.posts[centre].reserve
+    """Where a centre with that load joins the first echelon: the delta, and the two places that `link` takes."""
+    nodes, reserve = tree.nodes, tree.facilities[centre].reserve
     best, before, home = math.inf, NONE, NONE
     for depot in tree.depots:
-        price = _new_route_price(tree, depot, centre, weight)
-        price += surcharge(tree, depot, reserve if tree.single_trip else weight)
-        if price < best:
-            best, home = price, depot
+        delta = _new_route_delta(tree, depot, centre, weight)
+        delta += load_penalty(tree, depot, reserve if tree.single_trip else weight)
+        if delta < best:
+            best, home = delta, depot
     for other in tree.centres:
         head = nodes[other].parent
         if head != NONE and nodes[head].next == other:
-            extra = surcharge(tree, head, weight)
+            extra = load_penalty(tree, head, weight)
             if tree.single_trip:
-                extra += surcharge(tree, nodes[head].parent, reserve)
+                extra += load_penalty(tree, nodes[head].parent, reserve)
             best, found = _place_on_route(tree, head, centre, extra, best, blink if best < math.inf else 0.0)
             before = before if found == NONE else found
     return best, before, home
@@ -74,7 +77,7 @@ def _gather_routes(tree: Tree, customer: int, everywhere: bool) -> int:
     tally.stamp += 1
     for row in range(tally.ruined):
         nodes[candidates[row]].stamp = tally.stamp
-    first, near, count = len(tree.posts), min(NEAR_CUSTOMERS, tree.neighbours.shape[1]), tally.ruined
+    first, near, count = len(tree.facilities), min(NEAR_CUSTOMERS, tree.neighbours.shape[1]), tally.ruined
     for rank in range(len(tree.lengths) - first if everywhere else near + 2):
         if everywhere:
             other = first + rank
@@ -93,13 +96,13 @@ def _cheapest_centre(tree: Tree, customer: int, to_beat: float) -> tuple[float, 
     """For a route of the customer's own. A centre that rests must also be supplied."""
     weight, best, found = tree.nodes[customer].load, to_beat, NONE
     for centre in tree.centres:
-        price = _new_route_price(tree, centre, customer, weight)
-        if price < best:
-            price += surcharge(tree, centre, weight)
-            if price < best and tree.nodes[centre].children == 0 and tree.nodes[centre].parent == NONE:
-                price += cheapest_supply(tree, centre, weight, 0.0)[0]
-            if price < best:
-                best, found = price, centre
+        delta = _new_route_delta(tree, centre, customer, weight)
+        if delta < best:
+            delta += load_penalty(tree, centre, weight)
+            if delta < best and tree.nodes[centre].children == 0 and tree.nodes[centre].parent == NONE:
+                delta += cheapest_supply(tree, centre, weight, 0.0)[0]
+            if delta < best:
+                best, found = delta, centre
     return best, found
 
 
@@ -112,7 +115,7 @@ def insert(tree: Tree, customer: int, to_beat: float) -> bool:
         for row in range(_gather_routes(tree, customer, attempt > 0)):
             head = tree.candidates[row]
             if nodes[head].children and nodes[head].rule == SECOND_ROUTE:
-                best, found = _place_on_route(tree, head, customer, surcharge(tree, head, weight), best, blink)
+                best, found = _place_on_route(tree, head, customer, load_penalty(tree, head, weight), best, blink)
                 before = before if found == NONE else found
         best, centre = _cheapest_centre(tree, customer, best)
         if centre != NONE:
@@ -146,7 +149,7 @@ def order_removed(tree: Tree) -> None:
 @kernel
 def complete(tree: Tree, seeds_centres: bool) -> None:
     """Insert every customer that is on no route, and supply every centre that has one."""
-    nodes, tally, first = tree.nodes, tree.tally[0], len(tree.posts)
+    nodes, tally, first = tree.nodes, tree.tally[0], len(tree.facilities)
     tally.logged = tally.removed = 0
     for centre in tree.centres:
         for customer in tree.neighbours[centre]:

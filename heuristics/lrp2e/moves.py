@@ -1,4 +1,4 @@
-"""What an iteration takes apart: strings of customers, a whole centre, or some of the first echelon."""
+"""The ruin step: SISR's removal of adjacent strings, or that of a whole centre or of some of the first echelon."""
 
 import math
 
@@ -10,7 +10,7 @@ from .tree import NONE, Tree, arc_cost, link, unlink
 
 @inlined
 def random_customer(tree: Tree) -> int:
-    return len(tree.posts) + below(tree.rng, len(tree.lengths) - len(tree.posts))
+    return len(tree.facilities) + below(tree.rng, len(tree.lengths) - len(tree.facilities))
 
 
 @inlined
@@ -36,7 +36,7 @@ def _following(tree: Tree, stop: int) -> int:
 def remove_strings(tree: Tree, origin: int, removed: float, string_length: int) -> None:
     """Ruin the routes met first on a walk outwards from a customer."""
     nodes, tally, rng = tree.nodes, tree.tally[0], tree.rng
-    longest = min(float(string_length), 1 + (len(tree.lengths) - len(tree.posts)) / tally.heads)
+    longest = min(float(string_length), 1 + (len(tree.lengths) - len(tree.facilities)) / tally.heads)
     strings = int(1 + uniform(rng) * max(4 * removed / (1 + longest) - 1, 0.0))
     tally.stamp += 1
     for rank in range(-1, tree.neighbours.shape[1]):
@@ -71,13 +71,13 @@ def _cut_string(tree: Tree, customer: int, stops: int, longest: float) -> None:
 
 @inlined
 def empty_centre(tree: Tree, centre: int) -> None:
-    for customer in range(len(tree.posts), len(tree.lengths)):
+    for customer in range(len(tree.facilities), len(tree.lengths)):
         if centre_of(tree, customer) == centre:
             _remove(tree, customer)
 
 
 @inlined
-def skip_resting_centres(tree: Tree) -> None:
+def skip_idle_centres(tree: Tree) -> None:
     for centre in tree.centres:
         if tree.nodes[centre].children == 0 and tree.nodes[centre].parent != NONE:
             unlink(tree, centre)
@@ -90,10 +90,10 @@ def move_route(tree: Tree, customer: int, centre: int) -> None:
     stops, load, rate = nodes[nodes[customer].parent].children, nodes[nodes[customer].parent].load, nodes[centre].rate
     for _ in range(stops):
         following = _following(tree, stop)
-        price = arc_cost(tree, stop, centre, rate) + arc_cost(tree, centre, following, rate)
-        price -= arc_cost(tree, stop, following, rate)
-        if price < least:
-            least, last = price, stop
+        delta = arc_cost(tree, stop, centre, rate) + arc_cost(tree, centre, following, rate)
+        delta -= arc_cost(tree, stop, following, rate)
+        if delta < least:
+            least, last = delta, stop
         stop = following
     stop = _following(tree, last)
     for turn in range(stops):

@@ -6,13 +6,15 @@ from ...support.parameters import Parameters, parameter
 from ..routing.genetic import parameters as genetic
 from ..routing.tabu import parameters as tabu
 
-_ROUTING_SHARE = "Share of a long heat that goes to routing the second echelon by this method."
+_ROUTING_SHARE = "Share of a long trial that goes to routing the second echelon by this method."
 
 
 @dataclass(frozen=True)
 class AnnealingParameters(Parameters):
-    start_temperature: float = parameter(1.5, "First temperature of a heat, in typical arc costs.", low=1e-9, high=1000)
-    end_temperature: float = parameter(0.02, "Last temperature of a heat, in typical arc costs.", low=1e-9, high=1000)
+    start_temperature: float = parameter(
+        1.5, "First temperature of a trial, in typical arc costs.", low=1e-9, high=1000
+    )
+    end_temperature: float = parameter(0.02, "Last temperature of a trial, in typical arc costs.", low=1e-9, high=1000)
     removed: float = parameter(9.0, "Mean number of customers that an iteration removes.", low=1, high=100)
     string_length: int = parameter(9, "Longest string removed from one route.", low=1, high=100)
     routing_share: float = parameter(0.3, _ROUTING_SHARE, high=0.95)

@@ -4,101 +4,101 @@ import math
 
 import numpy as np
 
-from ...instances.lrp2e.graph import Trip, Trips
+from ...instances.lrp2e.graph import IndexedRoute, IndexedRoutes
 from ...support.numbers import Ints, records
 from ..randomness import seeded
-from .coupling import Style, anneal
-from .ground import Design, Ground
+from .annealing import Settings, anneal
+from .data import Design, TwoEchelonData
 from .insertion import complete
-from .tree import CENTRE, DEPOT, NODE, NONE, POST, RESTING, RULE, TALLY, Tree, read, write
+from .tree import CENTRE, DEPOT, FACILITY, IDLE, NODE, NONE, RULE, TALLY, Tree, read, write
 
-FIRST_PRICE, LOWEST_PRICE = 4.0, 0.02  # of a typical demand's excess, in typical arc costs
+FIRST_PENALTY, LOWEST_PENALTY = 4.0, 0.02  # of a typical demand's excess, in typical arc costs
 LEAST_RATE = 1e-300  # so that a missing arc costs infinitely much, where 0 would give no number
 
 
-class Record:
-    """The best plan of a period under a design, of all heats. It is replaced at one stroke, so threads may share it."""
+class BestOfPeriod:
+    """The best plan of a period under a design, of all trials. It is replaced at once, so threads may share it."""
 
     held: tuple[float, Ints] = math.inf, np.empty(0, dtype=np.int64)
 
 
 class Period:
-    def __init__(self, ground: Ground, number: int, design: Design, seed: int) -> None:
-        self.number, self._ground, self._design = number, ground, design
-        self.tree = _bare_tree(ground, number, design, seed)
+    def __init__(self, data: TwoEchelonData, number: int, design: Design, seed: int) -> None:
+        self.number, self._data, self._design = number, data, design
+        self.tree = _bare_tree(data, number, design, seed)
         self._tally = np.asarray(self.tree.tally)
-        self._script, self._best = np.full((2, 3 * ground.graph.size + 1), NONE, dtype=np.int64)
+        self._encoded, self._best = np.full((2, 3 * data.graph.size + 1), NONE, dtype=np.int64)
 
     @property
     def best_cost(self) -> float:
         return float(self._tally["best_cost"][0])
 
-    def go_to(self, trips: Trips) -> None:
+    def go_to(self, routes: IndexedRoutes) -> None:
         """They leave the design's facilities, and have no site twice. Customers that they leave out are inserted."""
-        script = [site for trip in trips for site in (trip.facility, *trip.stops, NONE)]
-        self._script[: len(script) + 1] = [*script, NONE]
-        read(self.tree, self._script)
-        complete(self.tree, not trips or self.tree.single_trip)
-        self.advance(Style(0.0, 0, 0.0, 0.0, False), 0)
+        encoded = [site for route in routes for site in (route.facility, *route.stops, NONE)]
+        self._encoded[: len(encoded) + 1] = [*encoded, NONE]
+        read(self.tree, self._encoded)
+        complete(self.tree, not routes or self.tree.single_trip)
+        self.advance(Settings(0.0, 0, 0.0, 0.0, False), 0)
 
-    def advance(self, style: Style, iterations: int) -> None:
-        anneal(self.tree, style, self._script, self._best, iterations)
+    def advance(self, settings: Settings, iterations: int) -> None:
+        anneal(self.tree, settings, self._encoded, self._best, iterations)
 
-    def best(self) -> Trips:
-        return self._trips_in(self._best)
+    def best(self) -> IndexedRoutes:
+        return self._routes_in(self._best)
 
-    def share_best(self, record: Record) -> None:
+    def share_best(self, record: BestOfPeriod) -> None:
         """The cheaper of its own best plan and the record takes the other's place."""
-        cost, script = record.held
+        cost, encoded = record.held
         if self.best_cost < cost:
             record.held = self.best_cost, self._best.copy()
         elif cost < self.best_cost:
-            self._tally["best_cost"], self._best[:] = cost, script
+            self._tally["best_cost"], self._best[:] = cost, encoded
 
-    def current(self) -> Trips:
+    def current(self) -> IndexedRoutes:
         """The plan may break rules."""
-        write(self.tree, self._script)
-        return self._trips_in(self._script)
+        write(self.tree, self._encoded)
+        return self._routes_in(self._encoded)
 
-    def _trips_in(self, script: Ints) -> Trips:
-        sites, trips, start = script.tolist(), [], 0
+    def _routes_in(self, encoded: Ints) -> IndexedRoutes:
+        sites, routes, start = encoded.tolist(), [], 0
         while (facility := sites[start]) != NONE:
             end = sites.index(NONE, start)
-            trips.append(Trip(self.number, facility, self._design[facility], tuple(sites[start + 1 : end])))
+            routes.append(IndexedRoute(self.number, facility, self._design[facility], tuple(sites[start + 1 : end])))
             start = end + 1
-        return trips
+        return routes
 
 
-def _bare_tree(ground: Ground, period: int, design: Design, seed: int) -> Tree:
-    graph, size, facilities = ground.graph, ground.graph.size, ground.graph.centres.stop
+def _bare_tree(data: TwoEchelonData, period: int, design: Design, seed: int) -> Tree:
+    graph, size, facilities = data.graph, data.graph.size, data.graph.centres.stop
     opened = np.array(sorted(design), dtype=np.int64)
     vehicles = [design[facility] for facility in opened.tolist()]
     # Plain arrays are filled much faster than record arrays.
-    nodes, posts, rules, tally = (
+    nodes, terms, rules, tally = (
         np.asarray(records(rows, layout))
-        for rows, layout in ((2 * size, NODE), (facilities, POST), (RESTING + 1, RULE), (1, TALLY))
+        for rows, layout in ((2 * size, NODE), (facilities, FACILITY), (IDLE + 1, RULE), (1, TALLY))
     )
     nodes["site"][:size], nodes["load"][:size], nodes["limit"][:facilities] = (
         range(size),
         graph.demand[period],
-        ground.limits,
+        data.limits,
     )
     nodes["rule"][: len(graph.depots)], nodes["rule"][len(graph.depots) : facilities] = DEPOT, CENTRE
     nodes["rate"][opened] = np.maximum(graph.cost_per_distance[vehicles], LEAST_RATE)
-    posts["vehicle_limit"][opened], posts["reserve"] = ground.vehicle_limits[vehicles], ground.reserves
-    posts["trip_cost"][opened], posts["period_cost"][opened] = graph.trip_cost[vehicles], graph.period_cost[vehicles]
-    units = np.array([*[ground.typical_cost / ground.typical_demand] * RESTING, ground.dearest or 1.0])
-    rules["price"], rules["lowest_price"] = FIRST_PRICE * units, LOWEST_PRICE * units
+    terms["vehicle_limit"][opened], terms["reserve"] = data.vehicle_limits[vehicles], data.reserves
+    terms["trip_cost"][opened], terms["period_cost"][opened] = graph.trip_cost[vehicles], graph.period_cost[vehicles]
+    units = np.array([*[data.typical_cost / data.typical_demand] * IDLE, data.cost_ceiling or 1.0])
+    rules["penalty"], rules["lowest_penalty"] = FIRST_PENALTY * units, LOWEST_PENALTY * units
     tally["best_cost"] = math.inf
     return Tree(
-        ground.lengths,
-        ground.lengths_into,
-        ground.neighbours,
-        no_arc_cost=2 * ground.dearest or 1.0,
+        data.lengths,
+        data.lengths_into,
+        data.neighbours,
+        no_arc_cost=2 * data.cost_ceiling or 1.0,
         single_trip=graph.single_trip,
         depots=opened[opened < len(graph.depots)],
         centres=opened[opened >= len(graph.depots)],
-        posts=posts.view(np.recarray),
+        facilities=terms.view(np.recarray),
         nodes=nodes.view(np.recarray),
         rules=rules.view(np.recarray),
         tally=tally.view(np.recarray),

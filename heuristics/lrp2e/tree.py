@@ -12,8 +12,8 @@ from ...support.kernels import inlined, kernel
 from ...support.numbers import Floats, Ints, Records, record_layout
 from ..randomness import Rng
 
-# The rules that a plan may break at a price: four limits on loads, and that a facility rests under single-trip.
-SECOND_ROUTE, CENTRE, FIRST_ROUTE, DEPOT, RESTING = range(5)
+# The rules that a plan may break at a penalty: four limits on loads, and that a facility idles under single-trip.
+SECOND_ROUTE, CENTRE, FIRST_ROUTE, DEPOT, IDLE = range(5)
 # As a plain int it would be a type of its own to numba, and each kernel that takes it would be compiled twice.
 NONE = cast(int, np.int64(-1))
 
@@ -33,15 +33,15 @@ NODE = record_layout(
     ]
 )
 # What a facility's vehicle makes of it. `reserve` is what a centre takes of its depot under single-trip.
-POST = record_layout([(name, np.float64) for name in ("vehicle_limit", "trip_cost", "period_cost", "reserve")])
+FACILITY = record_layout([(name, np.float64) for name in ("vehicle_limit", "trip_cost", "period_cost", "reserve")])
 RULE = record_layout(
     [
-        ("price", np.float64),
-        ("lowest_price", np.float64),
+        ("penalty", np.float64),
+        ("lowest_penalty", np.float64),
         ("excess", np.float64),
         ("breaches", np.int64),
         ("broken", np.int64),  # in how many of the recent iterations
-        ("spell", np.int64),  # for how many reviews on end it was broken all the time
+        ("streak", np.int64),  # for how many reviews on end it was broken all the time
     ]
 )
 TALLY = record_layout(
@@ -66,7 +66,7 @@ class Tree(NamedTuple):
     single_trip: bool
     depots: Ints  # those that may be used
     centres: Ints
-    posts: Records  # one a facility, so the customers' numbers start at its length
+    facilities: Records  # one a facility, so the customers' numbers start at its length
     nodes: Records
     rules: Records
     tally: Records  # one row
@@ -90,30 +90,30 @@ def detour(tree: Tree, before: int, stop: int, after: int, rate: float) -> float
 
 
 @inlined
-def priced_cost(tree: Tree) -> float:
+def penalised_cost(tree: Tree) -> float:
     cost = tree.tally[0].cost
-    for rule in range(RESTING + 1):
-        cost += tree.rules[rule].price * tree.rules[rule].excess
+    for rule in range(IDLE + 1):
+        cost += tree.rules[rule].penalty * tree.rules[rule].excess
     return float(cost)
 
 
 @inlined
 def is_valid(tree: Tree) -> bool:
     breaches = 0
-    for rule in range(RESTING + 1):
+    for rule in range(IDLE + 1):
         breaches += tree.rules[rule].breaches
     return bool(breaches == 0 and tree.tally[0].cost < 0.75 * tree.no_arc_cost)
 
 
 @inlined
-def surcharge(tree: Tree, node: int, weight: float) -> float:
-    """The price of that much more load at a node, and at all that supply it."""
-    price = 0.0
+def load_penalty(tree: Tree, node: int, weight: float) -> float:
+    """The penalty of that much more load at a node, and at all that supply it."""
+    penalty = 0.0
     while node != NONE:
         holder = tree.nodes[node]
-        price += tree.rules[holder.rule].price * min(max(holder.load + weight - holder.limit, 0.0), weight)
+        penalty += tree.rules[holder.rule].penalty * min(max(holder.load + weight - holder.limit, 0.0), weight)
         node = NONE if tree.single_trip and holder.rule == FIRST_ROUTE else holder.parent
-    return price
+    return penalty
 
 
 @inlined
@@ -138,20 +138,20 @@ def _count_stop(tree: Tree, stop: int, head: int, sign: int) -> None:
     route.children += sign
     _carry(tree, head, sign * node.load)
     if tree.single_trip and route.rule == FIRST_ROUTE:
-        _carry(tree, route.parent, sign * tree.posts[stop].reserve)
+        _carry(tree, route.parent, sign * tree.facilities[stop].reserve)
 
 
 @inlined
 def _count_route(tree: Tree, facility: int, sign: int) -> None:
-    home, post, tally = tree.nodes[facility], tree.posts[facility], tree.tally[0]
-    rests = int(home.children == 0)
+    home, terms, tally = tree.nodes[facility], tree.facilities[facility], tree.tally[0]
+    idles = int(home.children == 0)
     home.children += sign
-    rests = int(home.children == 0) - rests
-    tally.cost += sign * post.trip_cost - rests * post.period_cost
+    idles = int(home.children == 0) - idles
+    tally.cost += sign * terms.trip_cost - idles * terms.period_cost
     tally.heads += sign
     if tree.single_trip:
-        tree.rules[RESTING].breaches += rests
-        tree.rules[RESTING].excess += rests
+        tree.rules[IDLE].breaches += idles
+        tree.rules[IDLE].excess += idles
 
 
 @inlined
@@ -161,7 +161,7 @@ def _attach(tree: Tree, stop: int, before: int, facility: int) -> None:
         before = tree.heads[tree.tally[0].heads]
         route, home = nodes[before], nodes[facility]
         route.next, route.previous, route.parent, route.site = before, before, facility, facility
-        route.load, route.limit, route.rate = 0.0, tree.posts[facility].vehicle_limit, home.rate
+        route.load, route.limit, route.rate = 0.0, tree.facilities[facility].vehicle_limit, home.rate
         route.rule = home.rule - 1
         _count_route(tree, facility, 1)
     node, head = nodes[stop], before if before >= len(tree.lengths) else nodes[before].parent
@@ -214,35 +214,35 @@ def roll_back(tree: Tree) -> None:
 
 
 @kernel
-def write(tree: Tree, script: Ints) -> None:
-    """Each route as its facility, its stops and NONE. Another NONE ends the script."""
+def write(tree: Tree, encoded: Ints) -> None:
+    """Each route as its facility, its stops and NONE. Another NONE ends the whole."""
     nodes, place = tree.nodes, 0
     for head in range(len(tree.lengths), len(nodes)):
         if nodes[head].children:
             node = head
             for _ in range(nodes[head].children + 1):
-                script[place], node, place = nodes[node].site, nodes[node].next, place + 1
-            script[place], place = NONE, place + 1
-    script[place] = NONE
+                encoded[place], node, place = nodes[node].site, nodes[node].next, place + 1
+            encoded[place], place = NONE, place + 1
+    encoded[place] = NONE
 
 
 @kernel
-def read(tree: Tree, script: Ints) -> None:
+def read(tree: Tree, encoded: Ints) -> None:
     """Replace the plan. Adding everything up anew also clears the errors of rounding."""
     nodes, tally, sites = tree.nodes, tree.tally[0], len(tree.lengths)
     for node in range(len(nodes)):
         nodes[node].parent, nodes[node].children = NONE, 0
-        if node < len(tree.posts):
+        if node < len(tree.facilities):
             nodes[node].load = 0.0
         elif node >= sites:
             tree.heads[node - sites] = node
-    for rule in range(RESTING + 1):
-        resting = len(tree.depots) + len(tree.centres) if tree.single_trip and rule == RESTING else 0
-        tree.rules[rule].breaches, tree.rules[rule].excess = resting, resting
+    for rule in range(IDLE + 1):
+        idle = len(tree.depots) + len(tree.centres) if tree.single_trip and rule == IDLE else 0
+        tree.rules[rule].breaches, tree.rules[rule].excess = idle, idle
     tally.cost, tally.heads, tally.logged, place = 0.0, 0, 0, 0
-    while script[place] != NONE:
-        facility, before, place = script[place], NONE, place + 1
-        while script[place] != NONE:
-            link(tree, script[place], before, facility)
-            before, place = script[place], place + 1
+    while encoded[place] != NONE:
+        facility, before, place = encoded[place], NONE, place + 1
+        while encoded[place] != NONE:
+            link(tree, encoded[place], before, facility)
+            before, place = encoded[place], place + 1
         place += 1

@@ -4,12 +4,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...instances.lrp2e.check import check_plan, drive
-from ...instances.lrp2e.graph import Graph, Trips
+from ...instances.lrp2e.graph import Graph, IndexedRoutes
 
 
-def with_cheapest_vehicles(graph: Graph, trips: Trips) -> Trips | None:
+def with_cheapest_vehicles(graph: Graph, routes: IndexedRoutes) -> IndexedRoutes | None:
     """None where the valid plan has them already."""
-    plan = graph.plan_of(trips)
+    plan = graph.plan_of(routes)
     chosen: dict[int, int] = {}
     drives, limits = drive(graph, plan), graph.vehicle_limits(0.5)
     for echelon in graph.echelons:
@@ -24,6 +24,6 @@ def with_cheapest_vehicles(graph: Graph, trips: Trips) -> Trips | None:
             costs[row] += sum(each.distance for each in own) * graph.cost_per_distance[fleet]
             costs[row, (limits[fleet] < max(each.load for each in own)) & (fleet != own[0].vehicle)] = np.inf
         chosen |= dict(zip(facilities, fleet[linear_sum_assignment(costs)[1]].tolist(), strict=True))
-    changed = [trip._replace(vehicle=chosen[trip.facility]) for trip in trips]
+    changed = [route._replace(vehicle=chosen[route.facility]) for route in routes]
     before, after = check_plan(graph, plan).objective, check_plan(graph, graph.plan_of(changed)).objective
     return changed if before is not None and after is not None and after < before else None

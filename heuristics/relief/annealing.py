@@ -1,19 +1,19 @@
-"""`sa`: simulated annealing over the random moves."""
+"""`sa`: simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) over the random moves, with restarts."""
 
 import math
 
 from ...instances.relief.tables import Dispatch, Tables
 from ...support.kernels import kernel
 from ..randomness import Rng, uniform
-from .base import BoardSearch
-from .board import Board, Kept, change, commit, keep_if_best, roll_back
 from .moves import random_move
 from .parameters import AnnealingParameters
+from .search import ReliefSearch
+from .solution import Incumbent, Solution, change, commit, keep_if_best, roll_back
 
 FIRST_COOLING = 2000  # moves for each vehicle
 
 
-class Annealer(BoardSearch):
+class Annealer(ReliefSearch):
     """It cools again and again, each time for longer, and the last cooling ends with the run."""
 
     batch = 5000
@@ -37,18 +37,20 @@ class Annealer(BoardSearch):
 
     def anneal_at(self, cooled: float, iterations: int) -> None:
         """`cooled` runs from 0 at the start temperature to 1 at the end temperature."""
-        anneal(self._tables, self._board, self._kept, self._rng, self._hottest * self._cooling**cooled, iterations)
+        anneal(
+            self._tables, self._solution, self._incumbent, self._rng, self._hottest * self._cooling**cooled, iterations
+        )
         self._note_best()
 
 
 @kernel
-def anneal(tables: Tables, board: Board, kept: Kept, rng: Rng, temperature: float, moves: int) -> None:
+def anneal(tables: Tables, solution: Solution, incumbent: Incumbent, rng: Rng, temperature: float, moves: int) -> None:
     for _ in range(moves):
-        random_move(tables, board, rng)
-        gained = change(tables, board)
+        random_move(tables, solution, rng)
+        gained = change(tables, solution)
         if gained >= 0 or gained > temperature * math.log(uniform(rng)):
-            commit(tables, board, gained)
+            commit(tables, solution, gained)
             if gained > 0:
-                keep_if_best(tables, board, kept)
+                keep_if_best(tables, solution, incumbent)
         else:
-            roll_back(tables, board)
+            roll_back(tables, solution)

@@ -7,10 +7,10 @@ import numpy as np
 from ...instances.relief.tables import Dispatch, Tables
 from ...support.numbers import Ints
 from . import classic_operators as operators
-from .base import BoardSearch
-from .board import copy_out, keep_if_best, lay_out, whole
 from .classic_operators import Individual
 from .parameters import ClassicParameters
+from .search import ReliefSearch
+from .solution import copy_out, keep_if_best, set_plan, whole
 
 STRATEGY_SHARES = (0.4, 0.2, 0.2, 0.2)
 MUTATION_DECAY = 3.0  # adaptive mutation falls by e to this power over all generations
@@ -18,24 +18,29 @@ AMPLE_DIVERSITY = 0.05  # of the mean score; adaptive crossover is then at its h
 CROSSOVER_SWING = 0.15  # how far it moves from the given rate, either way
 
 
-class ClassicSearch(BoardSearch):
+class ClassicSearch(ReliefSearch):
     def __init__(self, tables: Tables, parameters: ClassicParameters, seed: int, start: Dispatch | None) -> None:
         self._parameters, self._draws = parameters, np.random.default_rng(seed)
         self._generation = self._improved_at = 0
         super().__init__(tables, seed, start)
         if start:
-            copy_out(self._board, *self._individual(0))
+            copy_out(self._solution, *self._individual(0))
             self._score(0)
         self._first_best = -self.best_cost
 
     def _begin(self) -> None:
         """The first half of the arrays holds the population, and the second its children."""
         size = self._parameters.population
-        self._destinations, self._units = whole(2 * size, len(self._order)), whole(2 * size, *self._board.units.shape)
+        self._destinations, self._units = (
+            whole(2 * size, len(self._order)),
+            whole(2 * size, *self._solution.units.shape),
+        )
         self._scores, self._visits = np.zeros(2 * size), whole(len(self._tables.population))
         strategies = np.searchsorted(np.cumsum(STRATEGY_SHARES), (np.arange(size) + 0.5) / size).tolist()
         for slot, strategy in enumerate(strategies):
-            operators.found(self._tables, self._individual(slot), strategy, self._order.copy(), self._visits, self._rng)
+            operators.initialise(
+                self._tables, self._individual(slot), strategy, self._order.copy(), self._visits, self._rng
+            )
             self._score(slot)
         self._note_best()
 
@@ -101,8 +106,8 @@ class ClassicSearch(BoardSearch):
 
     def _score(self, slot: int) -> None:
         """Stock and needs are no part of the published method: loads are cut to them here."""
-        lay_out(self._tables, self._board, *self._individual(slot))
-        copy_out(self._board, *self._individual(slot))
-        self._scores[slot] = self._board.tally["score"][0]
-        if keep_if_best(self._tables, self._board, self._kept):
+        set_plan(self._tables, self._solution, *self._individual(slot))
+        copy_out(self._solution, *self._individual(slot))
+        self._scores[slot] = self._solution.tally["score"][0]
+        if keep_if_best(self._tables, self._solution, self._incumbent):
             self._improved_at = self._generation

@@ -23,7 +23,7 @@ class Individual(NamedTuple):
 
 
 @kernel
-def found(tables: Tables, child: Individual, strategy: int, order: Ints, visits: Ints, rng: Rng) -> None:
+def initialise(tables: Tables, child: Individual, strategy: int, order: Ints, visits: Ints, rng: Rng) -> None:
     """`order` lists the vehicles from the largest down, and is shuffled for all strategies but the published one."""
     if strategy != LARGEST_TO_MOST_POPULOUS:
         shuffle(rng, order, len(order))

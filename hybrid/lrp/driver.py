@@ -1,4 +1,4 @@
-"""The hybrid's search: one race of depots, whose heats run on as many cores as it is given from step to step."""
+"""The hybrid's search: one race of depots, whose trials run on as many cores as it is given from step to step."""
 
 import math
 import threading
@@ -6,40 +6,40 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, cast
 
-from ...heuristics.lrp.choice import Solution
-from ...heuristics.lrp.heat import Heat
+from ...heuristics.lrp.protocols import Solution
 from ...heuristics.lrp.race import FINAL, Race
+from ...heuristics.lrp.trial import Trial
 from ..budget import Budget, TimeSlice
 from ..routing.pool import RoutePool
 from ..scheduler import Driver
 
-POOLING_RUNG, POOLING_FROM = 1, 0.5  # routes from shorter heats or hotter plans are rarely of use
-MERIT_OF_COOLING = 0.02  # a route from a hot plan counts as one from a heat that ended this share worse
+POOLING_RUNG, POOLING_FROM = 1, 0.5  # routes from shorter trials or hotter plans are rarely of use
+MERIT_OF_COOLING = 0.02  # a route from a hot plan counts as one from a trial that ended this share worse
 STALLING_FINALS = 3
 
 
 class _Pooled(Protocol):
-    """What the search in each heat must offer."""
+    """What the search in each trial must offer."""
 
     def valid_routes(self) -> list[tuple[float, list[int]]]: ...
 
 
 @dataclass
 class _Runner(Generic[Solution]):
-    heat: Heat[Solution]
+    trial: Trial[Solution]
     seen_cost: float = math.inf
-    # Each look at the routes, after how far the heat had cooled. How good they are shows only at the heat's end.
+    # Each look at the routes, after how far the trial had cooled. How good they are shows only at the trial's end.
     looks: list[tuple[float, list[tuple[float, list[int]]]]] = field(default_factory=list)
 
 
 class RaceDriver(Driver[Solution]):
     def __init__(self, budget: Budget, race: Race[Solution], pool: RoutePool) -> None:
         super().__init__(budget)
-        self._siting, self._race, self._pool = race.siting, race, pool
+        self._estimator, self._race, self._pool = race.estimator, race, pool
         self._lock = threading.Lock()
         self._entered: Solution | None = None
         self._after_finals: deque[float | None] = deque(maxlen=1 + STALLING_FINALS)  # the best objective
-        self._waiting = deque([self._next_runner()])  # heats that are under way, and have no core at the moment
+        self._waiting = deque([self._next_runner()])  # trials that are under way, and have no core at the moment
         self._report(self._waiting[0])
 
     def step(self, cores: int) -> None:
@@ -49,14 +49,14 @@ class RaceDriver(Driver[Solution]):
         while not time_slice.spent:
             with self._lock:
                 runner = self._waiting.popleft() if self._waiting else self._next_runner()
-            heat = runner.heat
-            while not (time_slice.spent or heat.finished):
-                time_slice.advance(heat, self._budget.search_progress, heat.course.iterations - heat.iterations)
-                if heat.rung >= POOLING_RUNG and heat.cooled >= POOLING_FROM:
-                    runner.looks.append((heat.cooled, cast(_Pooled, heat.search).valid_routes()))
+            trial = runner.trial
+            while not (time_slice.spent or trial.finished):
+                time_slice.advance(trial, self._budget.search_progress, trial.cooling.iterations - trial.iterations)
+                if trial.rung >= POOLING_RUNG and trial.cooled >= POOLING_FROM:
+                    runner.looks.append((trial.cooled, cast(_Pooled, trial.search).valid_routes()))
             self._report(runner)
             with self._lock:
-                if heat.finished:
+                if trial.finished:
                     self._retire(runner)
                 else:
                     self._waiting.append(runner)
@@ -66,25 +66,25 @@ class RaceDriver(Driver[Solution]):
         if best and best.solution is not self._entered:  # it may come from the exact side
             self._entered = best.solution
             self._race.enter(best.solution)
-        return _Runner(self._race.next_heat(self._budget.search_progress))
+        return _Runner(self._race.next_trial(self._budget.search_progress))
 
     def _report(self, runner: _Runner[Solution]) -> None:
-        run, heat = self._run, runner.heat
-        if heat.best_cost < runner.seen_cost:
-            runner.seen_cost, routes = heat.best_cost, heat.best()
-            cost = heat.best_cost + self._siting.opening(self._siting.depots_of(routes)) + run.instance.sunk_cost
+        run, trial = self._run, runner.trial
+        if trial.best_cost < runner.seen_cost:
+            runner.seen_cost, routes = trial.best_cost, trial.best()
+            cost = trial.best_cost + self._estimator.opening(self._estimator.depots_of(routes)) + run.instance.sunk_cost
             if run.is_beaten_by(cost):
                 run.solution(routes)
 
     def _retire(self, runner: _Runner[Solution]) -> None:
-        heat, budget, best = runner.heat, self._budget, self._run.best
-        self._race.report(heat)
-        if heat.best_cost < math.inf:
+        trial, budget, best = runner.trial, self._budget, self._run.best
+        self._race.report(trial)
+        if trial.best_cost < math.inf:
             for cooled, routes in runner.looks:
-                cost = heat.best_cost * (1 + MERIT_OF_COOLING * (1 - cooled)) + self._siting.opening(heat.depots)
+                cost = trial.best_cost * (1 + MERIT_OF_COOLING * (1 - cooled)) + self._estimator.opening(trial.depots)
                 self._pool.add(routes, merit=-cost)
-        budget.warmed_up |= heat.rung >= FINAL - 1
-        if heat.rung == FINAL:
+        budget.warmed_up |= trial.rung >= FINAL - 1
+        if trial.rung == FINAL:
             self._pool.ready = True
             self._after_finals.append(best.objective if best else None)
             budget.stalled = self._after_finals.count(self._after_finals[-1]) > STALLING_FINALS

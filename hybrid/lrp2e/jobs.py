@@ -1,19 +1,19 @@
 """What the worker process does for two echelons. Each job imports its solver there, never in the caller."""
 
-from ...instances.lrp2e.graph import Graph, Trips
+from ...instances.lrp2e.graph import Graph, IndexedRoutes
 from ...instances.routing import graph as routing
 from ...models.prover import Prover
 from ...support.numbers import Floats
 from ..channel import Channel
 
 
-def new_prover(graph: Graph, channel: Channel) -> Prover[Trips]:
+def new_prover(graph: Graph, channel: Channel) -> Prover[IndexedRoutes]:
     from ...models.lrp2e.prover import TwoEchelonProver
 
     return TwoEchelonProver(graph, channel)
 
 
-def choose_vehicles(channel: Channel, graph: Graph, trips: Trips) -> None:
+def choose_vehicles(channel: Channel, graph: Graph, trips: IndexedRoutes) -> None:
     from ...heuristics.lrp2e.vehicles import with_cheapest_vehicles
 
     if (changed := with_cheapest_vehicles(graph, trips)) is not None:

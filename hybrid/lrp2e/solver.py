@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 from ...heuristics.lrp2e.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
 from ...heuristics.search import Search
 from ...instances.instance import Json
-from ...instances.lrp2e.graph import Graph, Trips
+from ...instances.lrp2e.graph import Graph, IndexedRoutes
 from ...instances.lrp2e.instance import Lrp2e
 from ...instances.lrp2e.parts import Plan
 from ...models.lrp2e.parameters import ExactParameters
@@ -31,13 +31,13 @@ from .changes import list_changes, numbered_as_before
 from .threads import spreading
 
 if TYPE_CHECKING:
-    from ...heuristics.lrp2e.ground import Ground
+    from ...heuristics.lrp2e.data import TwoEchelonData
     from ...models.lrp2e.model import TwoEchelonModel
 
 NEARBY_SHARE, SEARCHING_SHARE = 0.5, 0.3  # of a repair's time: near the plan's design, and then for any design
 
 
-class Lrp2eSolver(Solver[Trips]):
+class Lrp2eSolver(Solver[IndexedRoutes]):
     searches: ClassVar[Mapping[str, SearchEntry]] = {
         "sa": SearchEntry(AnnealingParameters, "lrp2e.search", "annealing_search"),
         "ga": SearchEntry(GeneticParameters, "lrp2e.search", "genetic_search"),
@@ -52,14 +52,14 @@ class Lrp2eSolver(Solver[Trips]):
         self.graph, self.pool = instance.graph, RoutePool()
 
     @cached_property
-    def ground(self) -> "Ground":
-        from ...heuristics.lrp2e.ground import Ground
+    def data(self) -> "TwoEchelonData":
+        from ...heuristics.lrp2e.data import TwoEchelonData
 
-        return Ground(self.graph)
+        return TwoEchelonData(self.graph)
 
     @property
-    def search_input(self) -> "Ground":
-        return self.ground
+    def search_input(self) -> "TwoEchelonData":
+        return self.data
 
     @property
     def model_input(self) -> Graph:
@@ -69,20 +69,20 @@ class Lrp2eSolver(Solver[Trips]):
     def size(self) -> int:
         return len(self.graph.customers) * len(self.graph.periods)
 
-    def plan_of(self, solution: Trips) -> Plan:
+    def plan_of(self, solution: IndexedRoutes) -> Plan:
         return self.graph.plan_of(solution)
 
-    def solution_of(self, plan: Plan) -> Trips:
+    def solution_of(self, plan: Plan) -> IndexedRoutes:
         return self.graph.trips_of(plan)
 
-    def solve(self, run: Run[Trips], method: str, parameters: Parameters) -> None:
+    def solve(self, run: Run[IndexedRoutes], method: str, parameters: Parameters) -> None:
         if self.size and isinstance(parameters, ExactParameters) and parameters.additions == "none":
             self.require_modest_size(parameters)
             self.exact(run, parameters)  # without the quick bound, so that the bound is the printed model's own
         else:
             super().solve(run, method, parameters)
 
-    def search(self, run: Run[Trips], method: str, parameters: Parameters) -> None:
+    def search(self, run: Run[IndexedRoutes], method: str, parameters: Parameters) -> None:
         """A search spreads its periods over threads. Threads beyond that make searches of their own."""
         if method == "classic":
             super().search(run, method, parameters)
@@ -90,36 +90,36 @@ class Lrp2eSolver(Solver[Trips]):
         start, width = run.best_solution, min(run.limits.threads, len(self.graph.periods))
         with ExitStack() as pools:
 
-            def new_search(seed: int) -> Search[Trips]:
+            def new_search(seed: int) -> Search[IndexedRoutes]:
                 return self.new_search(method, parameters, seed, start, spread=pools.enter_context(spreading(width)))
 
             search_on_threads(run, new_search, run.limits.threads // width)
 
-    def new_driver(self, budget: Budget) -> Driver[Trips]:
+    def new_driver(self, budget: Budget) -> Driver[IndexedRoutes]:
         from ...heuristics.lrp2e.search import hybrid_race
         from ..lrp.driver import RaceDriver
 
-        return RaceDriver(budget, hybrid_race(self.ground, budget.run.limits.seed_of(0)), self.pool)
+        return RaceDriver(budget, hybrid_race(self.data, budget.run.limits.seed_of(0)), self.pool)
 
-    def tasks(self, budget: Budget, worker: Worker) -> Sequence[Task[Trips]]:
+    def tasks(self, budget: Budget, worker: Worker) -> Sequence[Task[IndexedRoutes]]:
         from .tasks import PartitioningTask, VehicleChoiceTask
 
-        return VehicleChoiceTask(budget, worker, self.ground), PartitioningTask(budget, worker, self.ground, self.pool)
+        return VehicleChoiceTask(budget, worker, self.data), PartitioningTask(budget, worker, self.data, self.pool)
 
-    def prover_job(self, run: Run[Trips]) -> Callable[[Channel], Prover[Trips]]:
+    def prover_job(self, run: Run[IndexedRoutes]) -> Callable[[Channel], Prover[IndexedRoutes]]:
         return partial(jobs.new_prover, self.graph)
 
     def require_modest_size(self, parameters: ExactParameters) -> None:
         require_modest_size(self.graph, parameters.model == "published")
 
-    def solve_model(self, run: Run[Trips], worker: Worker, parameters: Parameters) -> None:
+    def solve_model(self, run: Run[IndexedRoutes], worker: Worker, parameters: Parameters) -> None:
         if optimum := super().solve_model(run, worker, parameters):
             first = optimum.violations[0]
             run.bound_method = f"the MILP as printed, whose optimum breaks the rule {first.rule}: {first.message}"
             run.metrics["printed_optimum"] = plain(round(optimum.objective, 6))
             run.metrics["printed_optimum_breaks"] = [asdict(violation) for violation in optimum.violations]
 
-    def repair(self, run: Run[Trips], plan: Plan) -> tuple[Plan, list[Json]] | None:
+    def repair(self, run: Run[IndexedRoutes], plan: Plan) -> tuple[Plan, list[Json]] | None:
         trips = self._mend(run, plan) if self.graph.customers else []
         if trips is None:
             return None
@@ -136,11 +136,11 @@ class Lrp2eSolver(Solver[Trips]):
         model.load_plan(plan)
         return model.violated()
 
-    def _mend(self, run: Run[Trips], plan: Plan) -> Trips | None:
+    def _mend(self, run: Run[IndexedRoutes], plan: Plan) -> IndexedRoutes | None:
         from .repair import mend_nearby, mend_under, with_given_vehicles
 
-        ground, seed, deadline = self.ground, run.limits.seed, run.clock.seconds + NEARBY_SHARE * run.remaining
-        if mended := mend_nearby(ground, plan, seed, lambda: run.halted or run.clock.seconds > deadline):
+        data, seed, deadline = self.data, run.limits.seed, run.clock.seconds + NEARBY_SHARE * run.remaining
+        if mended := mend_nearby(data, plan, seed, lambda: run.halted or run.clock.seconds > deadline):
             return mended
         self.anneal_briefly(run, SEARCHING_SHARE)
         if not run.best and not run.halted:
@@ -149,4 +149,4 @@ class Lrp2eSolver(Solver[Trips]):
                 self.solve_model(run, worker, ExactParameters())
         if (found := run.best_solution) is None:
             return None
-        return mend_under(ground, plan, with_given_vehicles(ground, plan, found), seed, lambda: run.halted) or found
+        return mend_under(data, plan, with_given_vehicles(data, plan, found), seed, lambda: run.halted) or found

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...heuristics.lrp2e.ground import Ground, design_of
-from ...heuristics.lrp2e.second import District
-from ...instances.lrp2e.graph import Trips
+from ...heuristics.lrp2e.data import TwoEchelonData, design_of
+from ...heuristics.lrp2e.subproblem import Subproblem
+from ...instances.lrp2e.graph import IndexedRoutes
 from ..budget import Budget
 from ..routing.partitioning import Allowance
 from ..routing.pool import RoutePool
@@ -17,12 +17,12 @@ TOTAL_SHARE = 0.08  # of the search's time, for all recombinations
 VEHICLES_EVERY = 0.05  # of a run
 
 
-class VehicleChoiceTask(Task[Trips]):
-    def __init__(self, budget: Budget, worker: Worker, ground: Ground) -> None:
+class VehicleChoiceTask(Task[IndexedRoutes]):
+    def __init__(self, budget: Budget, worker: Worker, data: TwoEchelonData) -> None:
         super().__init__(budget, worker)
-        self._graph = ground.graph
-        self._has_choice = any(len(echelon.vehicles) > 1 for echelon in ground.graph.echelons)
-        self._seen: Trips | None = None
+        self._graph = data.graph
+        self._has_choice = any(len(echelon.vehicles) > 1 for echelon in data.graph.echelons)
+        self._seen: IndexedRoutes | None = None
         self._next = VEHICLES_EVERY
 
     def due(self) -> bool:
@@ -35,20 +35,20 @@ class VehicleChoiceTask(Task[Trips]):
         self._worker.call(jobs.choose_vehicles, self._graph, self._seen)
 
 
-class PartitioningTask(Task[Trips]):
+class PartitioningTask(Task[IndexedRoutes]):
     """Set partitioning, period by period, under the best plan's first echelon. A route may come from any period."""
 
-    def __init__(self, budget: Budget, worker: Worker, ground: Ground, pool: RoutePool) -> None:
+    def __init__(self, budget: Budget, worker: Worker, data: TwoEchelonData, pool: RoutePool) -> None:
         super().__init__(budget, worker)
-        self._ground, self._pool = ground, pool
+        self._data, self._pool = data, pool
         self._allowance = Allowance(budget, TOTAL_SHARE, MOST_COLUMNS)
 
     def due(self) -> bool:
         is_ready = self._pool.ready and self._run.best is not None
-        return is_ready and not self._ground.graph.single_trip and self._allowance.permits()
+        return is_ready and not self._data.graph.single_trip and self._allowance.permits()
 
     def execute(self) -> None:
-        run, periods, began = self._run, self._ground.graph.periods, self._run.clock.seconds
+        run, periods, began = self._run, self._data.graph.periods, self._run.clock.seconds
         self._pool.ready = False
         seconds = self._allowance.seconds()
         pooled = self._pool.best(MOST_COLUMNS)
@@ -57,12 +57,12 @@ class PartitioningTask(Task[Trips]):
 
     def _recombine(self, period: int, pooled: list[tuple[float, list[int]]], seconds: float) -> bool:
         assert self._run.best
-        ground, graph = self._ground, self._ground.graph
+        data, graph = self._data, self._data.graph
         trips = [trip for trip in self._run.best.solution if trip.period == period]
         design, own = design_of(trips), [trip for trip in trips if trip.facility in graph.centres]
-        district = District(ground, trips, sorted({trip.facility for trip in own}))
-        demands, limits = graph.demand[period].tolist(), ground.vehicle_limits.tolist()
-        columns = [(ground.length_of(trip), [trip.facility, *trip.stops]) for trip in own]
+        subproblem = Subproblem(data, trips, sorted({trip.facility for trip in own}))
+        demands, limits = graph.demand[period].tolist(), data.vehicle_limits.tolist()
+        columns = [(data.length_of(trip), [trip.facility, *trip.stops]) for trip in own]
         for length, route in pooled:
             if len(columns) >= self._allowance.columns:
                 break
@@ -72,17 +72,17 @@ class PartitioningTask(Task[Trips]):
         costs = (
             np.array([length for length, _ in columns]) * graph.cost_per_distance[vehicles] + graph.trip_cost[vehicles]
         )
-        routes = [[district.number_of[site] for site in route] for _, route in columns]
+        routes = [[subproblem.number_of[site] for site in route] for _, route in columns]
         seconds = min(seconds, self._run.remaining)
-        answer = self._worker.call(jobs.recombine, district.graph, routes, costs, len(own), seconds)
+        answer = self._worker.call(jobs.recombine, subproblem.graph, routes, costs, len(own), seconds)
         solved, plans = answer or (False, [])
         if plans:
-            self._report(period, district.merged(trips, plans[-1]))
+            self._report(period, subproblem.merged(trips, plans[-1]))
         return solved
 
-    def _report(self, period: int, trips: Trips) -> None:
+    def _report(self, period: int, trips: IndexedRoutes) -> None:
         """The best plan may have changed meanwhile, even in its design."""
         assert self._run.best
         plan = [trip for trip in self._run.best.solution if trip.period != period] + trips
-        if self._run.instance.check(self._ground.graph.plan_of(plan)).valid:
+        if self._run.instance.check(self._data.graph.plan_of(plan)).valid:
             self._run.solution(plan)

@@ -12,7 +12,7 @@ from ..routing.graph import stretched
 from .parts import Plan, Route
 
 
-class Trip(NamedTuple):
+class IndexedRoute(NamedTuple):
     """A route by number. Periods count from 0, and there is at least one stop."""
 
     period: int
@@ -21,7 +21,7 @@ class Trip(NamedTuple):
     stops: tuple[int, ...]
 
 
-Trips = list[Trip]  # how solvers exchange a plan
+IndexedRoutes = list[IndexedRoute]  # how solvers exchange a plan
 
 
 class Echelon(NamedTuple):
@@ -112,7 +112,7 @@ class Graph:
             limits[self.depots] = stretched(self.capacity[self.depots], share, self.capacity[self.centres])
         return limits
 
-    def plan_of(self, trips: Trips) -> Plan:
+    def plan_of(self, trips: IndexedRoutes) -> Plan:
         """By period, then by facility, so that a period's first echelon precedes its second."""
         ids, vehicles = self.ids, self.vehicle_ids
         return tuple(
@@ -120,11 +120,13 @@ class Graph:
             for period, facility, vehicle, stops in sorted(trips, key=lambda trip: trip[:2])
         )
 
-    def trips_of(self, plan: Plan) -> Trips:
+    def trips_of(self, plan: Plan) -> IndexedRoutes:
         """The plan by number, without its empty routes. All of its ids must exist."""
         sites, vehicles = self.number_of, self.vehicle_number_of
         return [
-            Trip(route.period - 1, sites[route.depot], vehicles[route.vehicle], tuple(map(sites.__getitem__, stops)))
+            IndexedRoute(
+                route.period - 1, sites[route.depot], vehicles[route.vehicle], tuple(map(sites.__getitem__, stops))
+            )
             for route in plan
             if (stops := route.stops)
         ]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ...instances.instance import Violation
 from ...instances.lrp2e.check import check_plan
-from ...instances.lrp2e.graph import Graph, Trips
+from ...instances.lrp2e.graph import Graph, IndexedRoutes
 from ...instances.lrp2e.obstacles import find_obstacle
 from ..bounds import Bounds
 from ..findings import Findings
@@ -35,8 +35,8 @@ def model_of(graph: Graph) -> "TwoEchelonModel":
 
 def solve_exactly(
     graph: Graph,
-    findings: Findings[Trips],
-    start: Trips | None,
+    findings: Findings[IndexedRoutes],
+    start: IndexedRoutes | None,
     parameters: ExactParameters,
     seconds: float,
     threads: int,
@@ -62,12 +62,12 @@ def solve_exactly(
     return BrokenOptimum(objective, violations) if violations else None
 
 
-def bounds_for(graph: Graph, findings: Findings[Trips]) -> Bounds[Trips]:
+def bounds_for(graph: Graph, findings: Findings[IndexedRoutes]) -> Bounds[IndexedRoutes]:
     return Bounds(findings, partial(_cost_if_valid, graph), graph.cost_step)
 
 
 def solve_model(
-    graph: Graph, bounds: Bounds[Trips], parameters: ExactParameters, deadline: float, threads: int, seed: int
+    graph: Graph, bounds: Bounds[IndexedRoutes], parameters: ExactParameters, deadline: float, threads: int, seed: int
 ) -> "TwoEchelonModel":
     # Pyomo is imported only now, so that the first bound does not wait for it.
     from ..highs import solve_on_highs
@@ -80,6 +80,6 @@ def solve_model(
     return model
 
 
-def _cost_if_valid(graph: Graph, trips: Trips) -> float | None:
+def _cost_if_valid(graph: Graph, trips: IndexedRoutes) -> float | None:
     verdict = check_plan(graph, graph.plan_of(trips))
     return verdict.objective if verdict.valid else None

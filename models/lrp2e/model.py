@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo import environ as pyomo
 
-from ...instances.lrp2e.graph import Echelon, Graph, Trips
+from ...instances.lrp2e.graph import Echelon, Graph, IndexedRoutes
 from ...instances.lrp2e.parts import Plan, Route
 from ..milp import Expression, Milp, add_to
 from .loads import Loads, own_loads
@@ -27,7 +27,7 @@ class Tier(NamedTuple):
     lengths: dict[tuple[str, str], float]  # of the arcs that exist
 
 
-class TwoEchelonModel(Milp[Trips]):
+class TwoEchelonModel(Milp[IndexedRoutes]):
     """Periods count from 1. The numbers are the user's own, unless other `loads` are given."""
 
     def __init__(self, name: str, graph: Graph, loads: Loads | None) -> None:
@@ -70,7 +70,7 @@ class TwoEchelonModel(Milp[Trips]):
     def _taking(self, route: Route) -> Iterable[Expression]:
         """For each leg but the last, what is 1 if it is driven; the first, with this vehicle."""
 
-    def load(self, solution: Trips) -> None:
+    def load(self, solution: IndexedRoutes) -> None:
         self.load_plan(self.graph.plan_of(solution))
 
     def load_plan(self, plan: Plan) -> None:
@@ -106,7 +106,7 @@ class TwoEchelonModel(Milp[Trips]):
         else:
             self.misfits.append(f"arc_exists[{tail},{head}]")
 
-    def solution(self) -> Trips:
+    def solution(self) -> IndexedRoutes:
         following = {(period, tail): head for period, tail, head in self._onward_legs()}
         routes = []
         for (period, facility, first), vehicle in self._departures():
@@ -116,7 +116,7 @@ class TwoEchelonModel(Milp[Trips]):
             routes.append(Route(period, facility, vehicle, tuple(stops)))
         return self.graph.trips_of(tuple(routes))
 
-    def exclude(self, solution: Trips) -> bool:
+    def exclude(self, solution: IndexedRoutes) -> bool:
         """Its legs serve everyone, so no other plan drives them all."""
         served = sum(len(trip.stops) for trip in solution if trip.facility in self.graph.centres)
         if not served or served != len(self.periods) * len(self.second.stops):

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ...instances.lrp2e.graph import Graph, Trips
+from ...instances.lrp2e.graph import Graph, IndexedRoutes
 from ..findings import Findings
 from ..prover import Outlook, Prover
 from ..routing.proof import prover as routing
@@ -33,8 +33,8 @@ _MOST_PRICED_SITES = 8_000  # of all periods together; later periods keep their 
 _ENDED = object()
 
 
-class TwoEchelonProver(Prover[Trips]):
-    def __init__(self, graph: Graph, findings: Findings[Trips]) -> None:
+class TwoEchelonProver(Prover[IndexedRoutes]):
+    def __init__(self, graph: Graph, findings: Findings[IndexedRoutes]) -> None:
         """Reports a first bound, and then compiles what it will need."""
         self._graph, self._bounds = graph, bounds_for(graph, findings)
         self._proofs: dict[int, PeriodProof] = {}
@@ -58,7 +58,7 @@ class TwoEchelonProver(Prover[Trips]):
             compile_kernels()
         self._work = self._prove()
 
-    def offer(self, objective: float, solution: Trips) -> None:
+    def offer(self, objective: float, solution: IndexedRoutes) -> None:
         self._bounds.offer(solution)
         self._share_plan()
 

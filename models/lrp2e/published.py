@@ -7,7 +7,7 @@ from typing import Any
 
 from pyomo import environ as pyomo
 
-from ...instances.lrp2e.graph import Graph, Trips
+from ...instances.lrp2e.graph import Graph, IndexedRoutes
 from ...instances.lrp2e.parts import Route
 from ..milp import Expression, add_to
 from .loads import Loads
@@ -187,7 +187,7 @@ class PublishedModel(TwoEchelonModel):
         self._each("open_depot_has_a_route", lambda d, t: self._leaving(trucks, [d], t) == opened[d], depots)
         self._each("used_vehicle_departs", departs, trucks + vans)
 
-    def exclude(self, solution: Trips) -> bool:
+    def exclude(self, solution: IndexedRoutes) -> bool:
         """What the printed model admits by its own fault stays in it."""
         working = {trip.facility for trip in solution}
         idle = any(stop in self.graph.centres and stop not in working for trip in solution for stop in trip.stops)

@@ -14,7 +14,7 @@ from .assignment import Assignment, improve
 LATE_ARCS = 1e6  # what being late costs, in typical arcs
 
 
-def rehomed(data: ProblemData, routes: Routes, depots: Ints) -> Routes:
+def with_best_depots(data: ProblemData, routes: Routes, depots: Ints) -> Routes:
     """The routes, each from the one of these depots that suits it best. All must leave from one of them already.
 
     No route becomes late, and the depots' overload does not grow.
@@ -23,7 +23,7 @@ def rehomed(data: ProblemData, routes: Routes, depots: Ints) -> Routes:
     bounds = np.array([0, *accumulate(len(route) - 1 for route in routes)])
     costs, entries = np.empty((len(routes), len(depots))), np.empty((len(routes), len(depots)), dtype=np.int64)
     late_cost = LATE_ARCS * data.typical_cost
-    _price_entries(data.network, data.schedule, stops, bounds, depots, late_cost, costs, entries)
+    _entry_costs(data.network, data.schedule, stops, bounds, depots, late_cost, costs, entries)
     loads = np.add.reduceat(data.graph.depot_demand[stops], bounds[:-1])
     limits = data.facilities.limit[depots] if data.facilities else np.full(len(depots), np.inf)
     assignment = Assignment.of(costs, loads, limits, np.searchsorted(depots, [route[0] for route in routes]))
@@ -36,7 +36,7 @@ def rehomed(data: ProblemData, routes: Routes, depots: Ints) -> Routes:
 
 
 @kernel
-def _price_entries(
+def _entry_costs(
     network: Network,
     schedule: Schedule | None,
     stops: Ints,

@@ -1,4 +1,4 @@
-"""What a race needs to know of the choice that it makes. A "depot" is whatever is paid for once, by its number."""
+"""What a race needs to know of the sets that it tries. A "depot" is whatever is paid for once, by its number."""
 
 from typing import Protocol, TypeVar
 
@@ -8,7 +8,7 @@ Solution = TypeVar("Solution")
 Depots = tuple[int, ...]
 
 
-class Choice(Protocol[Solution]):
+class Estimator(Protocol[Solution]):
     @property
     def everywhere(self) -> Depots:
         """The set that is surest to have a valid plan."""

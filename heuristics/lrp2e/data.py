@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...instances.lrp2e.graph import Graph, Trip
+from ...instances.lrp2e.graph import Graph, IndexedRoute
 from ...support.numbers import Floats, Ints
 from ..routing.network import NEIGHBOURS, TOLERANCE_SHARE
 
@@ -12,11 +12,11 @@ from ..routing.network import NEIGHBOURS, TOLERANCE_SHARE
 Design = dict[int, int]
 
 
-def design_of(trips: Iterable[Trip]) -> Design:
-    return {trip.facility: trip.vehicle for trip in trips}
+def design_of(routes: Iterable[IndexedRoute]) -> Design:
+    return {route.facility: route.vehicle for route in routes}
 
 
-class Ground:
+class TwoEchelonData:
     def __init__(self, graph: Graph) -> None:
         self.graph, facilities = graph, graph.centres.stop
         self.vehicle_limits = graph.vehicle_limits(TOLERANCE_SHARE)
@@ -32,33 +32,33 @@ class Ground:
         self.lengths_into = self.lengths if symmetric else np.ascontiguousarray(self.lengths.T)
         self.longest = float(self.lengths.max(where=np.isfinite(self.lengths), initial=0))
         self.neighbours = self._nearest_customers()
-        #: The dearest that a period can be: each stop on a route of its own.
-        self.dearest = float(
+        #: The most that a period can cost: each stop on a route of its own.
+        self.cost_ceiling = float(
             graph.size
             * (2 * self.longest * graph.cost_per_distance.max() + graph.trip_cost.max() + graph.period_cost.max())
         )
-        #: A positive cost of the size of a customer's arc, to scale prices and temperatures by.
-        self.typical_cost = self._typical_cost() or self.dearest / graph.size / 10 or 1.0
+        #: A positive cost of the size of a customer's arc, to scale penalties and temperatures by.
+        self.typical_cost = self._typical_cost() or self.cost_ceiling / graph.size / 10 or 1.0
         self.typical_demand = float(np.median(graph.demand[graph.demand > 0])) if graph.demand.any() else 1.0
 
-    def length_of(self, trip: Trip) -> float:
-        sites = [trip.facility, *trip.stops, trip.facility]
+    def length_of(self, route: IndexedRoute) -> float:
+        sites = [route.facility, *route.stops, route.facility]
         return float(self.lengths[sites[:-1], sites[1:]].sum())
 
-    def routing_cost(self, trips: list[Trip]) -> float:
+    def routing_cost(self, routes: list[IndexedRoute]) -> float:
         """All but the opening costs. A missing arc counts as very dear."""
-        if not trips:
+        if not routes:
             return 0.0
         graph = self.graph
-        tails = [site for trip in trips for site in (trip.facility, *trip.stops)]
-        heads = [site for trip in trips for site in (*trip.stops, trip.facility)]
-        vehicles = [trip.vehicle for trip in trips]
-        rates = np.repeat(graph.cost_per_distance[vehicles], [len(trip.stops) + 1 for trip in trips])
+        tails = [site for route in routes for site in (route.facility, *route.stops)]
+        heads = [site for route in routes for site in (*route.stops, route.facility)]
+        vehicles = [route.vehicle for route in routes]
+        rates = np.repeat(graph.cost_per_distance[vehicles], [len(route.stops) + 1 for route in routes])
         lengths = self.lengths[tails, heads]
         exists = np.isfinite(lengths)
-        shifts = {(trip.period, trip.facility): trip.vehicle for trip in trips}
+        shifts = {(route.period, route.facility): route.vehicle for route in routes}
         fixed = graph.trip_cost[vehicles].sum() + graph.period_cost[list(shifts.values())].sum()
-        return float((lengths[exists] * rates[exists]).sum() + fixed + (~exists).sum() * self.dearest)
+        return float((lengths[exists] * rates[exists]).sum() + fixed + (~exists).sum() * self.cost_ceiling)
 
     def _nearest_customers(self) -> Ints:
         first = self.graph.centres.stop

@@ -10,10 +10,10 @@ from ...support.numbers import Floats
 from ..routing.construction import first_routes
 from ..routing.network import TOLERANCE_SHARE, ProblemData
 from .assignment import Assignment, cheap_assignment
-from .choice import Depots
+from .protocols import Depots
 
 
-class Siting:
+class DepotEstimator:
     def __init__(self, data: ProblemData) -> None:
         graph = self.graph = data.graph
         #: Routes are searched with the depots paid for. Otherwise a hot search would close one, and never reopen it.

@@ -1,4 +1,4 @@
-"""One turn of one set of depots: a search for routes from those depots alone, cooled from start to end."""
+"""A trial of one set of depots: a search for routes from those depots alone, cooled from start to end."""
 
 import math
 from collections.abc import Callable
@@ -6,25 +6,25 @@ from dataclasses import dataclass
 from typing import Generic
 
 from ..search import Search
-from .choice import Depots, Solution
+from .protocols import Depots, Solution
 
-STAGES = 25  # the fewest temperatures in a heat
+STAGES = 25  # the fewest temperatures in a trial
 
 
 @dataclass(frozen=True)
-class Engine(Generic[Solution]):
+class TrialSetup(Generic[Solution]):
     """A search for routes, and how much of it a set of depots gets."""
 
     new_search: Callable[[int, Solution, Depots], Search[Solution]]  # given a seed, a start and the depots
-    first_effort: int  # iterations of a set's first heat
+    first_effort: int  # iterations of a set's first trial
     longest_final: float = math.inf  # in iterations
     final_share: float = 1.0  # of the run, at most
     starts_afresh: bool = False  # whether it loses little by not going on from a set's best plan
 
 
 @dataclass(frozen=True)
-class Course:
-    """A heat ends after its iterations, or when the run's progress reaches `ends_at`."""
+class Cooling:
+    """A trial ends after its iterations, or when the run's progress reaches `ends_at`."""
 
     iterations: float
     begins_at: float
@@ -32,22 +32,22 @@ class Course:
     cooled: float  # how far along the cooling it starts
 
 
-class Heat(Search[Solution]):
-    def __init__(self, depots: Depots, rung: int, search: Search[Solution], course: Course) -> None:
-        self.depots, self.rung, self.search, self.course = depots, rung, search, course
+class Trial(Search[Solution]):
+    def __init__(self, depots: Depots, rung: int, search: Search[Solution], cooling: Cooling) -> None:
+        self.depots, self.rung, self.search, self.cooling = depots, rung, search, cooling
         self.best_cost = search.best_cost  # without the opening costs
         self.iterations = 0
-        self.cooled = course.cooled
+        self.cooled = cooling.cooled
 
     def advance(self, iterations: int, progress: float) -> None:
         """It may end before it has used them all."""
-        course, until = self.course, self.iterations + iterations
-        timed = (progress - course.begins_at) / max(course.ends_at - course.begins_at, 1e-9)
+        cooling, until = self.cooling, self.iterations + iterations
+        timed = (progress - cooling.begins_at) / max(cooling.ends_at - cooling.begins_at, 1e-9)
         while self.iterations < until and not self.finished:
-            batch = int(min(until - self.iterations, max(1, course.iterations / STAGES)))
+            batch = int(min(until - self.iterations, max(1, cooling.iterations / STAGES)))
             self.iterations += batch
-            done = min(1.0, max(timed, self.iterations / course.iterations))
-            self.cooled = course.cooled + (1 - course.cooled) * done
+            done = min(1.0, max(timed, self.iterations / cooling.iterations))
+            self.cooled = cooling.cooled + (1 - cooling.cooled) * done
             self.search.advance(batch, self.cooled)
             self.finished = done == 1
         self.best_cost = self.search.best_cost
