@@ -8,7 +8,7 @@ from ..instances.instance import FORMAT, Instance, Json, Violation
 from ..instances.published import best_known
 from ..support.errors import InputError
 from ..support.notebook import html_summary
-from ..support.numbers import counted, plain, shown
+from ..support.numbers import counted, plain, require_exact, shown
 from .plan_rows import LOAD_COLUMNS, STOP_COLUMNS, load_rows, route_rows, stop_rows
 from .proof import relative_gap
 from .run import Run
@@ -122,6 +122,7 @@ def result_of(run: Run[Any], method: str, plan: Any) -> Result:
     verdict = None if plan is None else instance.check(plan)
     described, metrics = (None, {}) if plan is None else instance.reported(plan)
     objective = verdict.objective if verdict else None
+    require_exact(objective, instance.cost_step)
     status: Status
     if verdict is None:
         status = "infeasible" if run.infeasible_because else "unknown"

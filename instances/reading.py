@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..support.errors import InputError, located
 from ..support.files import read_text
+from ..support.numbers import require_exact
 from .catalogue import instance_class
 from .fields import Fields, identifier, number
 from .formats import foreign, json_text, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
@@ -198,4 +199,6 @@ def read_as_planned(source: Source, plan: Any, options: Mapping[str, Any]) -> tu
 def check(instance: Source, plan: Any, **options: Any) -> Verdict:
     """The plan's `objective` and `violations`, and whether it is `valid`. Nothing is compiled, searched or logged."""
     posed, submission, _ = read_as_planned(instance, plan, options)
-    return posed.check(submission.plan)
+    verdict = posed.check(submission.plan)
+    require_exact(verdict.objective, posed.cost_step)
+    return verdict

@@ -1,3 +1,3 @@
 """How far past a limit every bound must look."""
 
-TOLERANCE_SHARE = 1.001  # all of the checker's tolerance, and a little for the order in which floats are added
+TOLERANCE_SHARE = 1.5  # all of the checker's tolerance, and half as much again for the order in which floats are added

@@ -1,10 +1,13 @@
 """Array types, and how numbers are compared and shown."""
 
-import math
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -12,7 +15,8 @@ Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 Records = np.recarray[Any, Any]
 
-LIMIT_TOLERANCE = 1e-9
+LIMIT_TOLERANCE = 1e-12  # of a limit: room for the rounding error of the sum that meets it, and no more
+_MOST_TOLERANCE = 0.5  # so that whole numbers are compared exactly
 LARGEST_NUMBER = 1e15  # whole numbers above this are no longer exact when added up as floats
 
 
@@ -32,15 +36,37 @@ def all_whole(*values: ArrayLike) -> bool:
 
 
 def tolerance(limit: float) -> float:
-    """How far a load or a time may pass its limit, unless both are whole numbers."""
-    return LIMIT_TOLERANCE * max(1.0, limit) if math.isfinite(limit) else 0.0
+    """How far a load or a time may pass its limit."""
+    return min(LIMIT_TOLERANCE * abs(limit), _MOST_TOLERANCE)
 
 
 def exceeds(amount: float, limit: float) -> bool:
-    if amount <= limit:
-        return False
-    both_whole = float(amount).is_integer() and float(limit).is_integer()
-    return both_whole or amount > limit + tolerance(limit)
+    return amount > limit and amount - limit > tolerance(limit)
+
+
+def stretched(limits: Floats, share: float, terms: Floats) -> Floats:
+    """Limits on sums of these terms, with a share of the tolerance added. Whole numbers need none.
+
+    Solvers add in another order than the checker does. So a search takes a share below 1, and a bound one above 1.
+    """
+    exact = all_whole(terms) & (np.floor(limits) == limits)
+    slack = LIMIT_TOLERANCE * np.minimum(limits, 1e300)
+    return np.where(exact, limits, limits + share * (slack if share > 1 else np.minimum(slack, _MOST_TOLERANCE)))
+
+
+def require_exact(objective: float | None, step: float) -> None:
+    """Past 2^53 a float skips whole numbers, so neither a cost nor a proof would be right to the unit."""
+    if step == 1 and objective is not None and abs(objective) >= 2**53:
+        raise InputError(
+            f"the plan's objective is about {objective:.3g}, and whole numbers are exact only below 2^53 (9e15). "
+            "Use a larger unit, and write null for an arc that must not be used."
+        )
+
+
+@lru_cache(maxsize=4096)
+def decimal(number: float) -> Fraction:
+    """The number as it was written, 699.9, and not the float nearest to that."""
+    return Fraction(f"{number:.15g}")
 
 
 def plain(value: float) -> float:

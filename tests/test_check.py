@@ -50,8 +50,8 @@ def test_a_customer_without_demand_must_still_be_visited():
         (6, 7, 12, False),
         (1.1, 2.2, 3.3, True),
         (1.6504, 1.65, 3.3, False),
-        (0.5, 0.5 + 9e-10, 1, True),
-        (0.5, 0.5 + 2e-9, 1, False),
+        (0.5, 0.5 + 9e-13, 1, True),
+        (0.5, 0.5 + 2e-12, 1, False),
         (5 * 10**11, 5 * 10**11 + 1, 10**12, False),
     ],
 )

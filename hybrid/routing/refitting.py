@@ -13,7 +13,7 @@ from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.sites import Plan, Route
 from ...instances.routing.visits import Visits
-from ...support.numbers import Ints, exceeds
+from ...support.numbers import Ints, tolerance
 from ..run import Run
 from .repair import detours, keeps_rules
 
@@ -96,7 +96,8 @@ def topped_up(
             if routes[slot].stops and slot not in ended:
                 amount = min(lacking[site], _room_on(graph, tuple(routes), slot))
                 head = heads[slot] if slot < len(heads) else 0
-                if exceeds(amount, 0) and (fuller := _bringing(graph, routes[slot], site, amount, head)):
+                is_noise = amount <= tolerance(graph.demand[site])
+                if not is_noise and (fuller := _bringing(graph, routes[slot], site, amount, head)):
                     routes[slot] = fuller
                     lacking[site] -= amount
     return tuple(routes)

@@ -32,9 +32,9 @@ class Levels(NamedTuple):
 def at_level(triples: ArrayLike, level: float) -> Floats:
     """The least limit that each number keeps with this credibility. The last axis holds low, mode and high."""
     low, mode, high = np.moveaxis(np.asarray(triples, dtype=float), -1, 0)
-    end, share = (low, 1 - 2 * level) if level <= 0.5 else (high, 2 * level - 1)
+    start, end, share = (low, mode, 2 * level) if level <= 0.5 else (mode, high, 2 * level - 1)  # so nothing cancels
     with np.errstate(invalid="ignore"):  # a missing arc is infinite at both ends
-        return np.asarray(np.where((end == mode) | (share == 1), end, mode + share * (end - mode)))
+        return np.asarray(np.where((end == start) | (share == 1), end, start + share * (end - start)))
 
 
 def credibility(value: Triple, limit: float) -> float:

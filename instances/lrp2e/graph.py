@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.numbers import Floats, Ints
+from ...support.numbers import Floats, Ints, stretched
 from ..distances import Distances, common_step
-from ..routing.graph import stretched
 from .parts import Plan, Route
 
 

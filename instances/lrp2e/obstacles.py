@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...support.numbers import Flags, Floats, Ints, counted, shown
+from ...support.numbers import LIMIT_TOLERANCE, Flags, Floats, Ints, counted, shown
 from ..routing.packing import bins_needed
 from ..streets.stranded import stranded_on_streets
 from .graph import Echelon, Graph
@@ -70,7 +70,7 @@ def _largest_loads(graph: Graph, echelon: Echelon, capacities: Floats) -> Floats
 
 def _loosely(limits: Floats) -> Floats:
     """Beyond the checker's tolerance, even where two limits in a row each grant it."""
-    return limits + 3e-9 * np.maximum(limits, 1)
+    return limits * (1 + 3 * LIMIT_TOLERANCE)
 
 
 def _cut_off_customer(graph: Graph) -> str | None:

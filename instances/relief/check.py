@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ...support.numbers import shown
+from ...support.numbers import decimal, shown
 from ..instance import Verdict, Violation
-from .parts import Plan, Trip, decimal
+from .parts import Plan, Trip
 from .scenario import Scenario
 
 TRIP_TERMS = ("relevance", "reach", "kg_per_person", "size_match", "utilisation", "weight")

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 
-from ...support.numbers import tolerance
+from ...support.numbers import decimal, tolerance
 from ..fields import Labelled
 
 CATEGORIES = ("water", "food", "medicine", "shelter", "hygiene", "equipment")
@@ -16,13 +16,7 @@ PRIORITIES = {
     "hurricane": dict(zip(CATEGORIES, (3, 3, 2, 3, 2, 2), strict=True)),
 }
 LOWEST_PRIORITY, HIGH_PRIORITY = 1, 3
-WEIGHT_DECIMALS = 12
-
-
-@lru_cache(maxsize=4096)
-def decimal(number: float) -> Fraction:
-    """The number as it was written, 699.9, and not the float nearest to that."""
-    return Fraction(f"{number:.15g}")
+WEIGHT_DECIMALS, _A_GRAM = 12, 0.001
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -74,7 +68,14 @@ class Supply(Labelled):
 
     @cached_property
     def kg(self) -> Fraction:
-        return round(decimal(self.weight), WEIGHT_DECIMALS)
+        """Few digits keep the common divisor of all weights large. A third stays a third, so that three make 1."""
+        written = decimal(self.weight)
+        rounded, simple = round(written, WEIGHT_DECIMALS), written.limit_denominator(1000)
+        if rounded in (written, 0):
+            return rounded
+        if math.isclose(simple, written, rel_tol=1e-14):
+            return simple
+        return rounded if written >= _A_GRAM else Fraction(f"{self.weight:.13g}")
 
     def priority_in(self, disaster: str | None) -> float:
         if self.priority is not None:

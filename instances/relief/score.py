@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 
-from .parts import decimal
+from ...support.numbers import decimal
 
 
 @dataclass(frozen=True)

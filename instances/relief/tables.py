@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.errors import InputError
-from ...support.numbers import Flags, Floats, Ints
-from .parts import Plan, Trip, decimal
+from ...support.numbers import Flags, Floats, Ints, decimal
+from .parts import Plan, Trip
 from .scenario import Scenario
 
 UNLIMITED = 2**61  # units or ticks

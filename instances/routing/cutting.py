@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ...support.numbers import Floats, exceeds
+from ...support.numbers import Floats, decimal, exceeds, tolerance
 from ...support.sizes import SPLIT_VISITS
 from .graph import Graph
 from .packing import bins_that_suffice
@@ -22,9 +22,9 @@ def cut_demands(
         demand = float(graph.demand[site])
         parts[site] = list(settled.get(site, ())) if exceeds(demand, capacity) else [demand]
         if exceeds(demand, math.fsum(parts[site])):
-            rests[site] = demand - math.fsum(parts[site])
+            rests[site] = _less(demand, math.fsum(parts[site]))
     SPLIT_VISITS.require(math.ceil(min(math.fsum(rests.values()) / capacity, graph.fleet.count or math.inf)))
-    plainly = {site: amounts + _full_loads(graph, rests.get(site, 0.0)) for site, amounts in parts.items()}
+    plainly = {site: amounts + _full_loads(graph, site, rests.get(site, 0.0)) for site, amounts in parts.items()}
     return plainly if not rests or fit_the_fleet(graph, plainly) else _poured(graph, parts, rests, priorities)
 
 
@@ -35,16 +35,16 @@ def fit_the_fleet(graph: Graph, parts: Parts) -> bool:
     return bins_that_suffice(amounts, graph.load_limit(0.5)) <= graph.fleet.count
 
 
-def _full_loads(graph: Graph, amount: float) -> list[float]:
+def _full_loads(graph: Graph, site: int, amount: float) -> list[float]:
     """Of a demand that is beyond the whole fleet, one load more than it can take."""
-    capacity = graph.fleet.capacity
-    loads = min(math.ceil(amount / capacity - 1e-12), (graph.fleet.count or SPLIT_VISITS.most) + 1)
-    return [min(capacity, _tidy(amount - load * capacity)) for load in range(loads)]
+    capacity, noise = graph.fleet.capacity, tolerance(graph.demand[site]) / 2
+    loads = min(math.ceil((amount - noise) / capacity), (graph.fleet.count or SPLIT_VISITS.most) + 1)
+    return [min(capacity, _less(amount, load * capacity)) for load in range(loads)]
 
 
-def _tidy(amount: float) -> float:
-    """Without the noise of subtracting fractions, which a driver's sheet would show."""
-    return amount if amount.is_integer() else float(f"{amount:.12g}")
+def _less(amount: float, taken: float) -> float:
+    """The difference without the noise of subtracting floats, which a driver's sheet would show."""
+    return float(decimal(amount) - decimal(taken))
 
 
 def _poured(graph: Graph, parts: Parts, rests: dict[int, float], priorities: Floats) -> Parts:
@@ -55,17 +55,18 @@ def _poured(graph: Graph, parts: Parts, rests: dict[int, float], priorities: Flo
     for rank in sorted(set(ranks[list(parts)].tolist()), reverse=True):
         sites = [site for site in parts if ranks[site] == rank]
         for amount in sorted((amount for site in sites for amount in parts[site]), reverse=True):
-            _put_in_fullest(rooms, amount)
+            _put_in_fullest(graph, rooms, amount)
         for site in (site for site in sites if site in rests):
             rest = rests[site]
-            while exceeds(part := _tidy(min(rest, float(rooms.max()))), 0):
-                _put_in_fullest(rooms, part)
+            while (part := min(rest, float(rooms.max()))) > tolerance(graph.demand[site]) / 2:
+                _put_in_fullest(graph, rooms, part)
                 parts[site].append(part)
-                rest -= part
-            parts[site] += _full_loads(graph, rest if exceeds(rest, 0) else 0.0)
+                rest = _less(rest, part)
+            parts[site] += _full_loads(graph, site, rest)
     return parts
 
 
-def _put_in_fullest(rooms: Floats, amount: float) -> None:
-    if len(fitting := np.flatnonzero(rooms >= amount * (1 - 1e-11))):
-        rooms[fitting[rooms[fitting].argmin()]] -= amount
+def _put_in_fullest(graph: Graph, rooms: Floats, amount: float) -> None:
+    if len(fitting := np.flatnonzero(rooms >= amount - tolerance(graph.fleet.capacity) / 4)):
+        fullest = fitting[rooms[fitting].argmin()]
+        rooms[fullest] = _less(rooms[fullest], amount)

@@ -7,13 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...support.numbers import Flags, counted, exceeds, plain, shown
+from ...support.numbers import LIMIT_TOLERANCE, Flags, counted, exceeds, plain, shown
 from ..instance import Json, Verdict, Violation
 from .check import check_plan
 from .graph import Graph
 from .obstacles import ROOM, find_obstacle, served_alone
 from .reach import connected, earliest_starts, least_travel
 from .sites import Plan, Route
+
+_NO_ROOM = "finds no vehicle with room left"
 
 
 def amounts_of(graph: Graph, route: Route) -> tuple[float, ...]:
@@ -79,7 +81,7 @@ def split_obstacle(graph: Graph) -> str | None:
         (counted(fleet.count or 0, "vehicle"), (fleet.count or math.inf) * fleet.capacity),
         (counted(graph.depots, "depot"), math.fsum(graph.depot_capacity)),
     ):
-        if total > holds + 1e-8 * max(holds, graph.size):
+        if total > holds * (1 + 3 * LIMIT_TOLERANCE):  # each may get a little less, and each carry a little more
             return f"the demands add up to {shown(total)}, and {holders} can supply {shown(holds)}"
     whole = np.where(large, 0.0, graph.demand)
     return find_obstacle(replace(graph, loads=whole[:, None], depot_demand=whole))
@@ -120,13 +122,13 @@ def unserved_json(graph: Graph, plan: Plan, reasons: dict[int, str]) -> list[Jso
     """Where no reason is proven, the one given says only what is true of this plan."""
     loads = [math.fsum(amounts_of(graph, route)) for route in plan if route.stops]
     has_spare = len(loads) < (graph.fleet.count or math.inf)
-    room = graph.fleet.capacity - (0 if has_spare else min(loads))
+    lightest, capacity = 0 if has_spare else min(loads), graph.fleet.capacity
     return [
         {
             "id": graph.ids[site],
             "amount": plain(amount),
             "reason": reasons.get(site)
-            or ("finds no vehicle with room left" if exceeds(amount, room) else "has no place on these routes"),
+            or (_NO_ROOM if exceeds(lightest + amount, capacity) else "has no place on these routes"),
         }
         for site, amount in unmet(graph, plan).items()
     ]

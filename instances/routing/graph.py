@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ...support.numbers import LIMIT_TOLERANCE, Flags, Floats, Ints, all_whole
+from ...support.numbers import Flags, Floats, Ints, stretched
 from ..distances import Distances, common_step
 from .rules import require_handled
 from .sites import Fleet, Plan, Route
@@ -216,11 +216,3 @@ class Graph:
     def routes_of(self, plan: Plan) -> Routes:
         """The plan by number, without its empty routes. All of its ids must exist."""
         return [[self.number_of[site] for site in (route.depot, *route.stops)] for route in plan if route.stops]
-
-
-def stretched(limits: Floats, share: float, terms: Floats) -> Floats:
-    exact = all_whole(terms) & (np.floor(limits) == limits)
-    slack = share * LIMIT_TOLERANCE * np.clip(limits, 1, 1e300)
-    if share < 1:  # fractions can add up to a whole number, which the checker compares exactly
-        slack = np.minimum(slack, 0.5)
-    return np.where(exact | np.isinf(limits), limits, limits + slack)

@@ -46,7 +46,7 @@ def fewest(limits: Floats, total: float) -> int:
 
 def loosened(limits: Floats) -> Floats:
     """Beyond the checker's tolerance, and the noise of adding floats."""
-    return np.asarray(limits + 2 * LIMIT_TOLERANCE * np.maximum(limits, 1))
+    return limits * (1 + 2 * LIMIT_TOLERANCE)
 
 
 def _finite_cover(graph: Graph, limits: Floats) -> tuple[Floats, Floats]:
