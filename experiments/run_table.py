@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..hybrid.proof import contradicts
 from ..instances.instance import Json
+from ..models.gap import contradicts
 from ..support.cells import Cell, csv_text
 from ..support.errors import InputError
 from ..support.numbers import shown

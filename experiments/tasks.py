@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from ..hybrid.limits import Limits
-from ..hybrid.proof import relative_gap
 from ..instances.instance import Json
+from ..models.gap import relative_gap
 from .cases import Case
 from .methods import Method
 

@@ -1,5 +1,6 @@
 """The worker's side of the pipe: it runs jobs, and passes their findings on."""
 
+import logging
 import os
 import pickle
 import queue
@@ -35,6 +36,17 @@ class Channel:
             write_frame(self._pipe, message)
 
 
+class _LogForwarder(logging.Handler):
+    """What the worker logs, such as a solver's failure, goes to the caller's log."""
+
+    def __init__(self, channel: Channel) -> None:
+        super().__init__()
+        self._channel = channel
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._channel.send("log", record.levelno, record.getMessage())
+
+
 def write_frame(pipe: IO[bytes], message: object) -> None:
     content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
     pipe.write(len(content).to_bytes(8))
@@ -57,6 +69,7 @@ def serve() -> None:
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
+    logging.getLogger("routeproof").addHandler(_LogForwarder(channel))
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     with observing(lambda starts: channel.send("compiling", starts)):

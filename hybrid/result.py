@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from .. import __version__
 from ..instances.instance import FORMAT, Instance, Json, Violation
 from ..instances.published import best_known
+from ..models.gap import relative_gap
 from ..support.errors import InputError
 from ..support.notebook import html_summary
 from ..support.numbers import counted, plain, require_exact, shown
 from .plan_rows import LOAD_COLUMNS, STOP_COLUMNS, load_rows, route_rows, stop_rows
-from .proof import relative_gap
 from .run import Run
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from ..instances.instance import Instance
+from ..models.gap import contradicts, meets, relative_gap, rounded_up
 from ..support.errors import InternalError
 from .clock import Clock
 from .convergence import Convergence
 from .limits import Limits
-from .proof import contradicts, meets, relative_gap, rounded_up
 
 Solution = TypeVar("Solution")
 

@@ -106,6 +106,7 @@ class Worker:
         self._run = run
         self._process: Process | None = None
         self._compiling = 0
+        self._logged: set[str] = set()
         self.lost = False  # killed or dead, and with it all that its channel kept
 
     def call(
@@ -145,6 +146,10 @@ class Worker:
                 case "failed":
                     self._fail(content[0])
                     return None
+                case "log":
+                    if content[1] not in self._logged:  # each node of a tree may fail alike
+                        self._logged.add(content[1])
+                        logger.log(*content)
                 case "compiling":
                     self._compiling += 1 if content[0] else -1
                     run.clock.note_compiling(content[0])

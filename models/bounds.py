@@ -1,21 +1,23 @@
 """The best plan and the best bound of an exact solve. Nothing that a solver says gets past it unchecked."""
 
+import logging
 import math
 from collections.abc import Callable
 from typing import Generic, Literal, TypeVar
 
+from . import gap
 from .findings import Findings
 
 Solution = TypeVar("Solution")
 
-CLOSED_GAP = 5e-8  # half of what the status `optimal` allows where costs are not whole numbers
+logger = logging.getLogger("routeproof")
 
 
 class Bounds(Generic[Solution]):
     """Passes each improvement on to `findings` at once.
 
-    `evaluate` is the checker: a solution's objective, or None if it is invalid. Every objective is a multiple of
-    `step`, unless that is 0. All values kept here are costs: an objective that is maximised is negated.
+    `evaluate` is the checker: a solution's objective, or None if it is invalid. `step` is the instance's `cost_step`.
+    All values kept here are costs: an objective that is maximised is negated.
     """
 
     def __init__(
@@ -24,10 +26,12 @@ class Bounds(Generic[Solution]):
         evaluate: Callable[[Solution], float | None],
         step: float = 0.0,
         sense: Literal["min", "max"] = "min",
+        finer_step: float = 0.0,
     ) -> None:
+        """Costs may have a `finer_step`, which helps a proof although the status `optimal` does not ask for it."""
         self._findings, self.evaluate = findings, evaluate
         self._sign = 1 if sense == "min" else -1
-        self.step = step
+        self.step, self._finest_step = step, finer_step or step
         self.best: Solution | None = None
         self.cost = math.inf
         self.lower = -math.inf
@@ -35,9 +39,12 @@ class Bounds(Generic[Solution]):
     @property
     def closed(self) -> bool:
         """Whether the best plan is proven optimal, or it is proven that there is none."""
-        if self.lower >= self.cost:
-            return True
-        return self.best is not None and self.step != 1 and self.cost - self.lower <= CLOSED_GAP * abs(self.cost)
+        return self.lower == math.inf if self.best is None else gap.meets(self.cost, self.lower, self.step)
+
+    @property
+    def cutoff(self) -> float:
+        """Only plans that cost less than this still matter."""
+        return min(gap.cutoff(self.cost, self.step), gap.cutoff(self.cost, self._finest_step))
 
     def offer(self, solution: Solution) -> bool:
         """Keep the solution if it is the best so far. Returns whether it is valid."""
@@ -52,16 +59,15 @@ class Bounds(Generic[Solution]):
         """No plan that beats the best one costs less than `lower`, whose safety margin is already taken off."""
         if not math.isfinite(lower):
             return
-        if self.step and abs(lower) < 1e12 * self.step:
-            lower = round(math.ceil(lower / self.step - 1e-3) * self.step, 12)
-        if lower > self.cost - self.step / 2:
-            lower = self.cost
+        lower = min(gap.rounded_up(lower, self._finest_step, self.cost), self.cost)
         if lower > self.lower:
             self.lower = lower
             self._findings.bound(self._sign * lower + 0.0, method)
 
     def rule_out(self, method: str) -> None:
-        """A solver found its model infeasible. Next to a valid plan that is the solver's mistake, and is ignored."""
+        """A solver found its model infeasible. Next to a valid plan that is the solver's mistake."""
         if self.best is None:
             self.lower = math.inf
             self._findings.infeasible(f"no plan keeps all the rules at once, as {method} proves")
+        else:
+            logger.warning(f"A checked plan exists where {method} finds none, so the result may be weaker.")

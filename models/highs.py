@@ -1,15 +1,22 @@
 """Solves a `Milp` on HiGHS, and reports each plan and bound as it is found."""
 
+import logging
 import math
 import time
 from typing import Any, Generic, TypeVar
 
 import highspy
 import numpy as np
-from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
 
+from ..support.errors import InternalError
+from ..support.numbers import Floats
 from .bounds import Bounds
+from .lp import Status, quiet_highs, require_accepted, run, set_options
 from .milp import Milp
+
+logger = logging.getLogger("routeproof")
 
 Solution = TypeVar("Solution")
 
@@ -21,73 +28,93 @@ _MARGIN = 1e-3  # taken off its bounds, in those units: a thousand times its own
 _RELATIVE_MARGIN = 1e-9
 
 
-def solve_on_highs(milp: Milp[Solution], bounds: Bounds[Solution], seconds: float, threads: int, seed: int) -> None:
+def solve_on_highs(
+    milp: Milp[Solution], bounds: Bounds[Solution], seconds: float, threads: int, seed: int, break_ties: bool = False
+) -> None:
     """Start from the best plan, and end when the gap is closed, time is up, or HiGHS can do no more.
 
     The model must admit an optimal plan. It may admit invalid ones too: they are excluded as they turn up.
+    Floats cannot tell 10**12 from 10**12 + 1. With `break_ties`, plans that HiGHS takes for equal are excluded in
+    turn, so that the checker sees them all.
     """
-    deadline = time.monotonic() + seconds
+    deadline, has_excluded_valid = time.monotonic() + seconds, False
     while not bounds.closed and time.monotonic() < deadline:
-        run = _Run(milp, bounds)
-        status = run.solve(deadline, threads, seed)
-        if status == highspy.HighsModelStatus.kInfeasible:
+        try:
+            attempt = _Run(milp, bounds, threads, seed)
+            status = attempt.solve(deadline)
+        except InfeasibleConstraintException:  # one without variables
+            status = Status.kInfeasible
+        except InternalError as error:
+            logger.warning(f"{error}, so the result may be weaker.")
+            return
+        if status == Status.kInfeasible and has_excluded_valid:
+            bounds.prove(bounds.cost, METHOD)
+        elif status == Status.kInfeasible:
             bounds.rule_out(f"the {METHOD}")
-        if status != highspy.HighsModelStatus.kOptimal:
+        if status != Status.kOptimal or bounds.closed:
             return
-        excluded = [milp.exclude(solution) for solution in run.invalid]
-        if not any(excluded) and not run.was_too_coarse():
-            return
+        excluded = [milp.exclude(solution) for solution in attempt.invalid]
+        if not any(excluded) and not attempt.was_too_coarse():
+            if not (break_ties and milp.exclude(milp.solution())):
+                return
+            has_excluded_valid = True
 
 
 class _Run(Generic[Solution]):
-    """Pyomo has no callbacks, so this reaches for the highspy object behind its interface."""
+    """Pyomo's own interface to HiGHS has no callbacks, so Pyomo compiles the matrix and highspy is called here."""
 
-    def __init__(self, milp: Milp[Solution], bounds: Bounds[Solution]) -> None:
+    def __init__(self, milp: Milp[Solution], bounds: Bounds[Solution], threads: int, seed: int) -> None:
         self._milp, self._bounds = milp, bounds
         self.invalid: list[Solution] = []
-        self._solver = Highs()
-        self._solver.set_instance(milp.model)
-        self._highs = self._solver._solver_model
-        columns = self._solver._pyomo_var_to_solver_var_map
-        self._variables = [self._solver._vars[key][0] for key in sorted(columns, key=columns.get)]
-        self._integral = np.array([variable.is_integer() for variable in self._variables], dtype=bool)
-        self._scale_objective()
+        self._highs = highs = quiet_highs(threads=threads, random_seed=seed % 2**31, mip_rel_gap=0.0, mip_abs_gap=0.0)
+        form = LinearStandardFormCompiler().write(milp.model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+        self._variables = form.columns
+        self._integral = np.array([variable.is_integer() for variable in form.columns], dtype=bool)
+        lower = np.array([-np.inf if variable.lb is None else variable.lb for variable in form.columns], dtype=float)
+        upper = np.array([np.inf if variable.ub is None else variable.ub for variable in form.columns], dtype=float)
+        kinds, rows = np.array([row.bound_type for row in form.rows]), form.A.tocsr()
+        least = np.where(kinds == BoundType.UPPER, -np.inf, form.rhs)
+        most = np.where(kinds == BoundType.LOWER, np.inf, form.rhs)
+        require_accepted(
+            "the numbers in the model",
+            highs.addVars(len(lower), lower, upper),
+            highs.changeColsIntegrality(len(lower), np.arange(len(lower)), self._integral.astype(np.uint8)),
+            highs.addRows(len(kinds), least, most, rows.nnz, rows.indptr[:-1], rows.indices, rows.data),
+        )
+        self._set_objective(form.c.toarray()[0], float(form.c_offset[0]), lower, upper)
+        highs.cbMipImprovingSolution.subscribe(lambda event: self._take(event.data_out.mip_solution))
+        highs.cbMipInterrupt.subscribe(self._take_progress)
 
-    def solve(self, deadline: float, threads: int, seed: int) -> Any:
+    def solve(self, deadline: float) -> Any:
+        status = self._solve_once(deadline, Status.kUnboundedOrInfeasible)
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # presolve has been known to err here
+            self._highs.clearSolver()
+            set_options(self._highs, presolve="off")
+            if (status := self._solve_once(deadline)) == Status.kOptimal:
+                logger.warning("HiGHS's presolve wrongly called the model infeasible. It was solved without.")
+        return status
+
+    def _solve_once(self, deadline: float, *also_expected: Any) -> Any:
+        highs = self._highs
         if self._bounds.best is not None:
             self._milp.load(self._bounds.best)
-        self._highs.cbMipImprovingSolution.subscribe(lambda event: self._take(event.data_out.mip_solution))
-        self._highs.cbMipInterrupt.subscribe(self._take_progress)
-        highspy.Highs.resetGlobalScheduler(True)  # or a change of `threads` would end the solve without a word
-        results = self._solver.solve(
-            self._milp.model,
-            time_limit=min(max(deadline - time.monotonic(), 0), 1e9),
-            threads=threads,
-            rel_gap=0,
-            abs_gap=0,
-            warmstart_discrete_vars=self._bounds.best is not None,
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-            solver_options={"random_seed": seed % 2**31},
-            auto_updates=dict.fromkeys(self._solver.config.auto_updates, False),  # they would undo the scaling
-        )
-        status = self._highs.getModelStatus()
-        if results.incumbent_objective is not None:
-            self._take(self._highs.getSolution().col_value)
-        trusted = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit)
-        if status in trusted and results.objective_bound is not None:
-            self._prove(results.objective_bound)
+            whole = np.flatnonzero(self._integral).astype(np.int32)
+            highs.setSolution(len(whole), whole, np.array([self._variables[each].value or 0 for each in whole], float))
+        set_options(highs, time_limit=min(max(deadline - time.monotonic(), 0.0), 1e9))
+        status = run(highs, "the MILP", Status.kInfeasible, *also_expected)
+        if status in (Status.kOptimal, Status.kTimeLimit):
+            if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+                self._take(highs.getSolution().col_value)
+            if self._integral.any():
+                self._prove(highs.getInfo().mip_dual_bound)
         return status
 
     def was_too_coarse(self) -> bool:
         """Whether the best plan is now so much cheaper that another run would get a finer scale."""
         return self._fitting_scale() >= 4 * self._scale
 
-    def _scale_objective(self) -> None:
-        lp = self._highs.getLp()
-        sign = -1 if lp.sense_ == highspy.ObjSense.kMaximize else 1
-        self._costs, offset = sign * np.array(lp.col_cost_), sign * lp.offset_
-        lower, upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
+    def _set_objective(self, costs: Floats, offset: float, lower: Floats, upper: Floats) -> None:
+        self._costs = costs
         # Lowering the cost of what is never negative only relaxes the model.
         self._may_be_lowered = self._integral & (lower >= 0) & (self._costs > 0)
         priced = self._costs != 0
@@ -96,7 +123,6 @@ class _Run(Generic[Solution]):
         self._scale = self._fitting_scale()
         scaled = self._costs * self._scale
         scaled[self._may_be_lowered] = np.minimum(scaled[self._may_be_lowered], 16 * _OBJECTIVE_SIZE)
-        self._highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
         self._highs.changeColsCost(len(scaled), np.arange(len(scaled)), scaled)
         self._highs.changeObjectiveOffset(offset * self._scale)
 

@@ -1,20 +1,54 @@
-"""What the linear programs that are built straight on HiGHS, without Pyomo, share."""
+"""Every call of HiGHS goes through here, so that none can fail unnoticed."""
 
+import logging
 from typing import Any
 
 import highspy
 import numpy as np
 
+from ..support.errors import InternalError
 from ..support.numbers import Floats, Indices
 
+logger = logging.getLogger("routeproof")
+
+Status = highspy.HighsModelStatus
 PRIMAL, DUAL = 4, 1  # values of the option `simplex_strategy`
+_USUAL = (Status.kOptimal, Status.kTimeLimit, Status.kIterationLimit, Status.kModelEmpty)
 
 
 def quiet_highs(**options: float | str) -> Any:
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, **options}.items():
-        highs.setOptionValue(name, value)
+    set_options(highs, **{"output_flag": False, "threads": 1, **options})
     return highs
+
+
+def set_options(highs: Any, **options: float | str) -> None:
+    for name, value in options.items():
+        require_accepted(f"{value} for its option {name}", highs.setOptionValue(name, value))
+
+
+def require_accepted(what: str, *outcomes: Any) -> None:
+    """HiGHS would go on without what it refuses."""
+    if highspy.HighsStatus.kError in outcomes:
+        raise InternalError(f"HiGHS refuses {what}")
+
+
+def run(highs: Any, what: str, *also_expected: Any) -> Any:
+    """The model's status; None if HiGHS fails, also from a fresh start with each simplex method."""
+    for strategy in (None, DUAL, PRIMAL):
+        if strategy:
+            highs.clearSolver()
+            set_options(highs, simplex_strategy=strategy)
+        if (outcome := highs.run()) == highspy.HighsStatus.kError:
+            # A process has one scheduler, which refuses any number of threads but that of its first solve.
+            highspy.Highs.resetGlobalScheduler(True)
+            outcome = highs.run()
+        status = highs.getModelStatus()
+        if outcome != highspy.HighsStatus.kError and status in (*_USUAL, *also_expected):
+            return status
+        logger.debug("HiGHS ended %s with %s", what, status)
+    logger.warning(f"HiGHS failed on {what} ({highs.modelStatusToString(status)}), so the result may be weaker.")
+    return None
 
 
 def sparse(matrix: Floats) -> tuple[int, Indices, Indices, Floats]:

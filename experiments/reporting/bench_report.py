@@ -2,7 +2,7 @@
 
 from statistics import stdev
 
-from ...hybrid.proof import relative_gap
+from ...models.gap import relative_gap
 from ...support.cells import Cell
 from ...support.numbers import counted, shown
 from ..comparison import SIGNIFICANCE, best_of, compare, grouped, mean_of, objectives

@@ -76,7 +76,7 @@ def solve_model(
 
     loads, published = coarse_loads(graph), parameters.model == "published"
     model = PublishedModel(graph, loads, parameters.additions) if published else TwoIndexModel(graph, loads)
-    solve_on_highs(model, bounds, deadline - time.monotonic(), threads, seed)
+    solve_on_highs(model, bounds, deadline - time.monotonic(), threads, seed, break_ties=True)
     return model
 
 

@@ -15,6 +15,7 @@ from ...instances.routing.check import check_plan
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.sites import Fleet
 from ...support.numbers import Flags, Floats
+from ..gap import cutoff
 from ..routing.proof import state as routing
 from ..routing.proof.ascent import Ascent
 from ..routing.proof.node import Node, root_of
@@ -29,7 +30,6 @@ from .limits import Limits
 from .loads import fewest
 from .overhead import Choice, Overhead
 
-_CLOSE_ENOUGH = 3e-8  # of the best plan's cost
 _NEGLIGIBLE = 1e-3  # a shortfall in the rest, as a share of the bound, that is not worth a split
 _LEAD, _THOROUGH_LEAD = 1e-2, 2e-3  # by which a node may pass the lowest bound before it gives way
 _MOST_BYTES = 300_000_000  # of the open nodes of all periods
@@ -62,9 +62,7 @@ class PeriodState(routing.State):
         verdict = check_plan(self.graph, self.graph.plan_of(routes))
         if verdict.valid and verdict.objective is not None:
             working = self.centres_among([route[0] for route in routes])
-            if (
-                cap := (verdict.objective + self.overhead.rest(Choice(working, working))) * (1 - _CLOSE_ENOUGH)
-            ) < self.cap:
+            if (cap := cutoff(verdict.objective + self.overhead.rest(Choice(working, working)), 0)) < self.cap:
                 self.cap, self.cost = cap, math.inf
                 self.take(verdict.objective, routes)
 

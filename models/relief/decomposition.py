@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from ...instances.relief.tables import Dispatch, Tables
 from ...support.numbers import Flags, Floats, Ints
-from ..lp import PRIMAL, quiet_highs
+from ..lp import PRIMAL, Status, quiet_highs, run
 from .bands import Bands
 from .pricing import new_pricing, price_all
 
@@ -146,11 +146,7 @@ class Decomposition:
         return highs
 
     def _solve_master(self) -> Floats | None:
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            self._highs.clearSolver()
-            self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if run(self._highs, "the master LP of the convoys") != Status.kOptimal:
             return None
         self.value = self._bonus - self._highs.getObjectiveValue() / self._unit
         lp_duals: Floats = -np.array(self._highs.getSolution().row_dual) / self._unit

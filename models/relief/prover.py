@@ -19,7 +19,6 @@ from .loads import Loads, new_loads
 from .tree import Tree, explore, highest_bound, new_tree
 
 DECOMPOSITION, BRANCHING = "decomposition by destination", "branch and bound over assignments and loads"
-TOLERANCE = 9.5e-8  # relative; the status `optimal` allows 1e-7
 MOST_PAIRS_MODELLED = 900  # with more pairs, HiGHS adds nothing to the duals' bound in any time worth waiting
 EMPHASES = (1e15, 1.0)  # two trees take turns, as each way of branching is stuck where the other is quick
 ROUNDS_BEFORE_LISTING, NODES_AT_ONCE, LOADS_SECONDS = 150, 300, 1.5
@@ -30,7 +29,7 @@ def bounds_for(instance: Relief, findings: Findings[Dispatch]) -> Bounds[Dispatc
         verdict = instance.check(plan_of(instance, dispatch))
         return verdict.objective if verdict.valid else None
 
-    return Bounds(findings, evaluate, instance.score_step, "max")
+    return Bounds(findings, evaluate, instance.cost_step, "max", instance.score_step)
 
 
 class ReliefProver(Prover[Dispatch]):
@@ -61,7 +60,7 @@ class ReliefProver(Prover[Dispatch]):
     @property
     def _tolerance(self) -> float:
         """A bound this close to the best score proves it optimal."""
-        return max(0.9 * self._bounds.step, TOLERANCE * abs(self._score) * (self._bounds.step != 1))
+        return self._bounds.cost - self._bounds.cutoff
 
     def _work(self) -> Iterator[Outlook]:
         assert self._bounds.best

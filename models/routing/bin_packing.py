@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from ...support.numbers import Floats
 from .coarse import on_grid
-from .cpsat import configured_solver
+from .cpsat import configured_solver, solve_confirmed
 
 _STEPS = 2**40
 _MOST_CHOICES = 50_000
@@ -34,8 +34,8 @@ def fit(sizes: Floats, limits: Floats, deadline: float) -> Fit:
         model.add_exactly_one(choices)
     for each, items in enumerate(contents):
         model.add(sum(int(whole_sizes[item]) * placed[item][each] for item in items) <= int(whole_limits[each]))
-    solver = configured_solver(deadline)
-    status = solver.solve(model)
+    solver = configured_solver()
+    status = solve_confirmed(solver, model, deadline)
     if status != cp_model.OPTIMAL:
         return Fit.NO if status == cp_model.INFEASIBLE else Fit.UNKNOWN
     loads = [

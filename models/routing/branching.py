@@ -8,7 +8,7 @@ import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...support.numbers import Floats
-from ..bounds import CLOSED_GAP, Bounds
+from ..bounds import Bounds
 from .two_index import Ranges, TwoIndexLp
 
 METHOD = "branch and cut"
@@ -28,7 +28,7 @@ def branch_and_cut(lp: TwoIndexLp, bounds: Bounds[Routes], deadline: float) -> N
         if math.isnan(bound := _solve_node(lp, bounds, ranges, deadline)):
             return
         bound = max(bound, inherited)
-        if _is_hopeless(bound, bounds):
+        if bound >= bounds.cutoff:
             lowest_leaf = min(lowest_leaf, bound)
         elif _fractions(lp.values()).max() < _WHOLE:
             bounds.offer(lp.routes())
@@ -45,13 +45,9 @@ def _solve_node(lp: TwoIndexLp, bounds: Bounds[Routes], ranges: Ranges, deadline
     while math.isfinite(objective := lp.solve(ranges, deadline)):
         rounds += 1
         enough = rounds > _ROUNDS_A_NODE and _fractions(lp.values()).max() >= _WHOLE
-        if enough or _is_hopeless(objective, bounds) or not lp.separate():
+        if enough or objective >= bounds.cutoff or not lp.separate():
             return lp.bound()[0]
     return objective
-
-
-def _is_hopeless(bound: float, bounds: Bounds[Routes]) -> bool:
-    return bound >= bounds.cost - (0.99 * bounds.step or CLOSED_GAP / 2 * bounds.cost)
 
 
 def _fractions(values: Floats) -> Floats:

@@ -17,7 +17,7 @@ from ..findings import Findings
 from .bin_packing import Fit, fit
 from .circuit import CircuitModel
 from .conflicts import conflict_clique
-from .cpsat import configured_solver, solve_on_cpsat
+from .cpsat import configured_solver, solve_confirmed, solve_on_cpsat
 from .faults import cost_if_valid
 
 _MOST_NAMED = 12
@@ -140,7 +140,7 @@ def _cannot_serve(graph: Graph, customers: list[int], deadline: float) -> bool:
     if time.monotonic() >= deadline:
         return False
     model = CircuitModel(graph, customers).model
-    return bool(configured_solver(deadline).solve(model) == cp_model.INFEASIBLE)
+    return bool(solve_confirmed(configured_solver(), model, deadline) == cp_model.INFEASIBLE)
 
 
 def _search(graph: Graph, cost_a_route: float, deadline: float) -> Bounds[Routes]:

@@ -10,7 +10,7 @@ import numpy as np
 from ...instances.routing.graph import Graph, Routes
 from ...support.numbers import Floats
 from ..findings import Findings
-from ..lp import quiet_highs
+from ..lp import Status, quiet_highs, run
 from .faults import cost_if_valid
 
 
@@ -33,8 +33,7 @@ def recombine(
     scale = len(graph.customers) / (cost or 1.0)
     to_beat = (cost - step / 2) * scale * (1 - 1e-9)
     relaxation = _model(graph, routes, costs, scale, seconds, whole=False)
-    relaxation.run()
-    if relaxation.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    if run(relaxation, "the LP over the pool of routes") != Status.kOptimal:
         return False
     gap = to_beat - relaxation.getObjectiveValue()
     if gap <= 0:
@@ -56,15 +55,15 @@ def recombine(
     highs.cbMipImprovingSolution += lambda event: report(
         event.data_out.objective_function_value, event.data_out.mip_solution
     )
-    highs.run()
+    status = run(highs, "set partitioning over the pool of routes")
     if highs.getSolution().value_valid:  # not every plan that HiGHS finds reaches the callback
         report(highs.getObjectiveValue(), highs.getSolution().col_value)
-    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+    return bool(status == Status.kOptimal)
 
 
 def _model(graph: Graph, routes: Routes, costs: Floats, scale: float, seconds: float, *, whole: bool) -> highspy.Highs:
     """A row for each customer, and one for the fleet, which takes the place of the depots' rows."""
-    highs = quiet_highs(threads=1, time_limit=seconds, mip_rel_gap=0.0)
+    highs = quiet_highs(time_limit=seconds, mip_rel_gap=0.0)
     lower, upper = np.ones(len(graph.customers) + 1), np.ones(len(graph.customers) + 1)
     lower[0], upper[0] = np.ceil(graph.demand.sum() / graph.load_limit() - 1e-9), graph.max_routes
     highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), np.empty(0, np.int32), np.empty(0))

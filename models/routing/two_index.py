@@ -14,7 +14,7 @@ from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.packing import bins_needed
 from ...support.numbers import Flags, Floats, Ints
 from ..bounds import Bounds
-from ..lp import quiet_highs
+from ..lp import Status, quiet_highs, run
 from .capacity_cuts import CapacityCut, violated_cuts
 
 METHOD = "two-index LP with capacity cuts"
@@ -54,8 +54,7 @@ class TwoIndexLp:
         self._ranges: Ranges = {}
         self._rows: list[_Row] = []
         self._idle = np.zeros(0, np.int64)
-        self._highs = quiet_highs(threads=1, presolve="off")
-        highspy.Highs.resetGlobalScheduler(True)
+        self._highs = quiet_highs(presolve="off")
         self._highs.addVars(len(costs), np.zeros(len(costs)), self.upper)
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), np.minimum(self.costs * self._scale, 1e9))
         self._add([*self._degree_rows(), *map(self._row_of, cuts)])
@@ -80,11 +79,10 @@ class TwoIndexLp:
             self._highs.changeColBounds(column, *ranges.get(column, (0, self.upper[column])))
         self._ranges = ranges
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + remaining)  # it counts all runs together
-        self._highs.run()
-        status = self._highs.getModelStatus()
-        if status == highspy.HighsModelStatus.kOptimal:
+        status = run(self._highs, "the two-index LP", Status.kInfeasible)
+        if status == Status.kOptimal:
             return float(self._highs.getObjectiveValue() / self._scale)
-        return math.inf if status == highspy.HighsModelStatus.kInfeasible else math.nan
+        return math.inf if status == Status.kInfeasible else math.nan
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)

@@ -3,13 +3,12 @@
 import math
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from ...instances.routing.graph import Graph
 from ...instances.routing.packing import bins_needed
 from ...support.numbers import Flags, Floats
-from ..lp import DUAL, PRIMAL, quiet_highs, sparse
+from ..lp import DUAL, PRIMAL, Status, quiet_highs, run, sparse
 from ..routing.capacity_cuts import CapacityCut, violated_cuts
 from .pricing import Column
 
@@ -37,8 +36,7 @@ class Master:
         self._lasting = len(plan)
         self._sets = np.zeros((0, graph.size), np.bool_)
         self._lower, self._upper = np.zeros(0), np.zeros(0)
-        self._highs = quiet_highs(threads=1, presolve="off")
-        highspy.Highs.resetGlobalScheduler(True)  # an earlier solve may have had other threads
+        self._highs = quiet_highs(presolve="off")
         ones, fewest = [1] * self._customers, bins_needed(graph.demand, graph.load_limit())
         each = np.eye(graph.size, dtype=np.bool_)[1:]
         self._add_rows(np.vstack([each, each.any(axis=0)]), [*ones, fewest], [*ones, graph.max_routes])
@@ -86,17 +84,13 @@ class Master:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self) -> bool:
-        """False if HiGHS fails, also from a fresh start."""
-        highs = self._highs
-        for strategy in (self._strategy, DUAL):
-            highs.setOptionValue("simplex_strategy", strategy)
-            highs.run()
-            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                self._read()
-                self._strategy = PRIMAL
-                return True
-            highs.clearSolver()
-        return False
+        """False if HiGHS fails."""
+        self._highs.setOptionValue("simplex_strategy", self._strategy)
+        if run(self._highs, "the master LP with recourse") != Status.kOptimal:
+            return False
+        self._read()
+        self._strategy = PRIMAL
+        return True
 
     def _read(self) -> None:
         solution, slacks = self._highs.getSolution(), 2 * self._customers

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from ....support.numbers import Flags, Floats, Indices, Ints
-from ...lp import DUAL, PRIMAL, quiet_highs, sparse
+from ...lp import DUAL, PRIMAL, Status, quiet_highs, run, sparse
 from ...steps import Steps
 from .paths import Paths, joined, paths_of
 from .problem import Problem
@@ -25,7 +25,7 @@ class Master:
 
     def __init__(self, problem: Problem, rows: list[Row], must_open: Flags, may_open: Flags) -> None:
         self.problem, self.constraints, self.paths = problem, Constraints(problem, []), paths_of([])
-        self._highs = quiet_highs(threads=1, presolve="off")
+        self._highs = quiet_highs(presolve="off")
         self._highs.addRows(
             problem.customers, self.constraints.lower, self.constraints.upper, *sparse(np.zeros((problem.customers, 0)))
         )
@@ -119,21 +119,16 @@ class Master:
         self._highs.changeColsCost(len(slacks), slacks, np.column_stack([centre + width, width - centre]).ravel())
 
     def solve(self) -> Steps[bool]:
-        """False if HiGHS fails, also from a fresh start."""
-        highs, statuses, failures = self._highs, highspy.HighsModelStatus, 0
+        """False if HiGHS fails."""
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", self._strategy)
         while True:
-            highs.setOptionValue("simplex_strategy", self._strategy)
             highs.setOptionValue("time_limit", highs.getRunTime() + max(self.problem.state.left_in_slice(), 0.1))
-            highs.run()
-            status = highs.getModelStatus()
-            if status == statuses.kOptimal:
+            if (status := run(highs, "the master LP")) != Status.kTimeLimit:
                 break
-            if status != statuses.kTimeLimit:
-                if (failures := failures + 1) > 2:
-                    return False
-                highs.clearSolver()
-                self._strategy = DUAL if failures == 1 else PRIMAL
             yield
+        if status != Status.kOptimal:
+            return False
         idle = self._has_new_routes and highs.getInfo().simplex_iteration_count == 0
         self.ignored = self.ignored + 1 if idle else 0
         self._strategy, self._has_new_routes = PRIMAL, False
@@ -156,8 +151,7 @@ class Master:
         """An estimate of the LP's value with one more row."""
         with self._trial() as highs:
             self._append([row], self.paths)
-            highs.run()
-            infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+            infeasible = run(highs, "a trial of a branch", Status.kInfeasible) == Status.kInfeasible
             return np.inf if infeasible else float(highs.getObjectiveValue())
 
     @contextmanager

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from ....instances.routing.check import check_plan
 from ....instances.routing.graph import Graph, Routes
+from ... import gap
 from ...findings import Findings
-
-_CLOSE_ENOUGH = 3e-8  # of the objective, where costs have no step
 
 
 class Stalled(Exception):
@@ -52,19 +51,16 @@ class State:
     @property
     def cutoff(self) -> float:
         """Only plans that cost less than this still matter."""
-        step = self.graph.cost_step
-        if self.best is None or step == 0:
-            return self.cost * (1 - _CLOSE_ENOUGH)
-        return self.cost - step + min(step / 2, 1e-4 * step + 1e-14 * self.cost)
+        return gap.cutoff(self.cost, self.graph.cost_step)
 
     @property
     def closed(self) -> bool:
-        return self.lower >= self.cutoff
+        return self.lower == math.inf if self.best is None else gap.meets(self.cost, self.lower, self.graph.cost_step)
 
     def prove(self, bound: float, method: str) -> None:
         """Take a bound on the plans below the cutoff."""
         if bound >= self.cutoff:
-            bound = self.cost if self.graph.cost_step else self.cutoff
+            bound = gap.rounded_up(self.cutoff, self.graph.cost_step, self.cost)
         if bound > self.lower:
             self.lower, self.method = bound, method
             if math.isfinite(bound):
