@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from numpy.random import Generator
 from numpy.typing import ArrayLike
@@ -23,10 +23,38 @@ Json = dict[str, Any]
 FORMAT = 1  # of instances and results as JSON
 
 
+class Facts(NamedTuple):
+    """What a violation's message says, as data. Each is None where it does not apply."""
+
+    amount: float | None = None
+    limit: float | None = None
+    route: int | None = None  # counted from 1
+    site: str | None = None
+
+
 @dataclass(frozen=True)
 class Violation:
     rule: str
     message: str
+    _facts = Facts()  # not a field, so it is in neither equality, repr nor JSON
+
+
+def violation(
+    rule: str,
+    message: str,
+    amount: float | None = None,
+    limit: float | None = None,
+    *,
+    route: int | None = None,
+    site: str | None = None,
+) -> Violation:
+    made = Violation(rule, message)
+    object.__setattr__(made, "_facts", Facts(amount, limit, route, site))
+    return made
+
+
+def facts_of(broken: Violation) -> Facts:
+    return broken._facts
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,16 @@ from functools import cache
 from itertools import combinations, permutations
 
 from routeproof.instances.routing.check import check_plan, drive, route_violations
-from routeproof.support.numbers import exceeds
 
 
 def cheapest_routes(graph):
     """For each depot and set of customers that can share a route, the cheapest one: {(depot, set): (cost, route)}."""
+    room = graph.load_limits(2).max(axis=0)
     candidates = [
         [depot, *order]
         for size in range(1, len(graph.customers) + 1)
         for stops in combinations(graph.customers, size)
-        if not exceeds(math.fsum(graph.demand[list(stops)]), graph.fleet.capacity)
+        if (graph.loads[list(stops)].sum(axis=0) <= room).all()
         for order in permutations(stops)
         for depot in range(graph.depots)
     ]
@@ -43,9 +43,9 @@ def optimum(graph):
         ]
 
     def cost_of(routes):
-        distance = sum(cheapest[route[0], frozenset(route[1:])][0] for route in routes)
-        opening = sum(graph.opening_cost[depot] for depot in {route[0] for route in routes})
-        return distance * graph.fleet.cost_per_distance + len(routes) * graph.fleet.fixed_cost + opening
+        rates, fixed = graph.classes.cost_per_distance, graph.classes.fixed_cost
+        driving = sum(cheapest[depot, frozenset(stops)][0] * rates[depot] + fixed[depot] for depot, *stops in routes)
+        return driving + sum(graph.opening_cost[depot] for depot in {route[0] for route in routes})
 
     for routes in sorted(partitions(frozenset(graph.customers)), key=cost_of):
         if len(routes) <= graph.max_routes and (verdict := check_plan(graph, graph.plan_of(routes))).valid:

@@ -10,6 +10,7 @@ import pytest
 
 import routeproof
 from routeproof.instances.routing.graph import VehicleClasses
+from routeproof.instances.routing.sites import Fleet
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -105,6 +106,40 @@ def random_cvrp_json(kind, seed, customers=7):
     if duration:
         fleet["max_duration"] = int(2 * lengths[0].max() + rng.integers(10, 40))
     return data
+
+
+def mixed_lrp(seed, customers=6, depots=2, loads=2, mixed=True):
+    """With a type of vehicle for each depot and several loads, which no file can state. Some have no valid plan."""
+    rng = np.random.default_rng(seed)
+    sites = [{"id": f"s{k}", "x": x, "y": y} for k, (x, y) in enumerate(rng.integers(0, 60, (depots + customers, 2)))]
+    data = {
+        "problem": "lrp",
+        "distances": "round",
+        "depots": [site | {"opening_cost": rng.integers(0, 30)} for site in sites[:depots]],
+        "customers": [site | {"demand": rng.integers(1, 10)} for site in sites[depots:]],
+        "vehicles": {"capacity": 20},
+    }
+    plain = routeproof.read(data)
+
+    def other_loads(least, most):
+        return tuple(rng.integers(least, most, loads - 1).astype(float).tolist())
+
+    def own_type():
+        return Fleet(
+            capacity=float(rng.integers(8, 30)),
+            other_capacities=other_loads(8, 30),
+            count=[None, 1 + customers // 6, 1 + customers // 3][rng.integers(3)],
+            fixed_cost=float(rng.integers(0, 30)),
+            cost_per_distance=float(rng.integers(1, 3)),
+            max_duration=[np.inf, np.inf, 150.0][rng.integers(3)],
+        )
+
+    return replace(
+        plain,
+        vehicles=replace(plain.vehicles, other_capacities=other_loads(12, 20)),
+        depots=tuple(replace(depot, vehicles=own_type() if mixed else None) for depot in plain.depots),
+        customers=tuple(replace(each, other_demands=other_loads(0, 10)) for each in plain.customers),
+    )
 
 
 def with_depots(graph, depots, seed):

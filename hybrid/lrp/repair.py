@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...heuristics.lrp.assignment import Assignment, cheap_assignment
-from ...instances.routing.check import depot_loads, drive, route_violations
+from ...instances.routing.check import drive, route_violations
 from ...instances.routing.graph import Graph
+from ...instances.routing.rules.depots import depot_loads
 from ...instances.routing.sites import Plan
 from ...support.numbers import Floats
 
@@ -19,7 +20,7 @@ def with_known_depots(graph: Graph, plan: Plan) -> Plan:
     if not strays:
         return plan
     costs, weights = _costs_from_each_depot(graph, tuple(plan[number] for number in strays))
-    loads = depot_loads(graph, drives)
+    loads = depot_loads(graph.statement, drives)
     room = np.maximum(graph.depot_limits(0.5) - [loads.get(depot, 0) for depot in range(graph.depots)], 0)
 
     def assigned(depots: list[int]) -> Assignment:

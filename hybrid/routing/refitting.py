@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...instances.routing.check import depot_loads, drive, route_violations
+from ...instances.routing.check import drive, route_violations
 from ...instances.routing.deliveries import amounts_of, oversized, unmet
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.instance import RoutingInstance
+from ...instances.routing.rules.depots import depot_loads
 from ...instances.routing.sites import Plan, Route
 from ...instances.routing.visits import Visits
 from ...support.numbers import Ints, tolerance
@@ -107,7 +108,7 @@ def _room_on(graph: Graph, plan: Plan, slot: int) -> float:
     depot = graph.number_of[plan[slot].depot]
     room = graph.fleet.capacity - math.fsum(amounts_of(graph, plan[slot]))
     if math.isfinite(capacity := float(graph.depot_capacity[depot])):
-        room = min(room, capacity - depot_loads(graph, drive(graph, plan))[depot])
+        room = min(room, capacity - depot_loads(graph.statement, drive(graph, plan))[depot])
     return room
 
 

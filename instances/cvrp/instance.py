@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 from ...support.errors import InputError
+from ...support.numbers import plain
 from ..distances import Distances
 from ..fields import Fields, non_negative
 from ..instance import Instance, Json
@@ -34,7 +35,7 @@ class Cvrp(RoutingInstance[float]):
         return cls(**parts, travel_times=times)
 
     def to_json(self) -> Json:
-        return routing_json(self, float)
+        return routing_json(self, plain)
 
     @classmethod
     def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:

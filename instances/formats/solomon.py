@@ -9,7 +9,7 @@ from ...support.sizes import CUSTOMERS
 from ..cvrp.instance import Cvrp
 from ..distances import Distances
 from ..fields import count, non_negative, number, positive
-from ..routing.json_form import ordered_window
+from ..routing.rules.time import ordered_window
 from ..routing.sites import Customer, Depot, Fleet
 from .tokens import NUMBER, Line, lines_of, node_id
 

@@ -12,7 +12,7 @@ from ...support.numbers import all_whole, shown
 from ..cvrp.instance import Cvrp
 from ..distances import Distances
 from ..fields import count, non_negative, number, positive
-from ..routing.json_form import ordered_window
+from ..routing.rules.time import ordered_window
 from ..routing.sites import ALWAYS_OPEN, Customer, Depot, Fleet, Window
 from .tokens import node_id
 from .vrplib_layout import Entry, parse_matrix, split_entries

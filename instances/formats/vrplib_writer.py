@@ -15,12 +15,16 @@ from ..instance import Instance
 from ..published import has_a_sets_rule
 from ..routing.graph import Graph
 from ..routing.json_form import readable_matrix
+from ..routing.rules import require_handled
 from .vrplib import METRIC_AND_RULE
+
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size"})
 
 
 def write(instance: Instance[Any]) -> str:
     if type(instance) is not Cvrp:
         raise InputError(f"VRPLIB holds only the problem cvrp, not {instance.problem}. Convert to .json.")
+    require_handled("VRPLIB", instance.rules, HANDLES)
     if misfits := list(_misfits(instance)):
         raise InputError(f"VRPLIB has no field for {', nor for '.join(misfits)}. Convert to .json.")
     graph, weight_type = instance.graph, _weight_type(instance)

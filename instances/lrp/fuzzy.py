@@ -4,13 +4,14 @@ Cr{value <= limit} >= level exactly when `at_level(value, level)` <= limit. Load
 terms, so the same holds for them with each term taken at that level.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...support.numbers import Floats, exceeds
+from ...support.numbers import Floats, Ints, exceeds
 
 _DECIMALS = 8  # of a credibility; the checker's tolerance blurs the next ones
 
@@ -35,6 +36,18 @@ def at_level(triples: ArrayLike, level: float) -> Floats:
     start, end, share = (low, mode, 2 * level) if level <= 0.5 else (mode, high, 2 * level - 1)  # so nothing cancels
     with np.errstate(invalid="ignore"):  # a missing arc is infinite at both ends
         return np.asarray(np.where((end == start) | (share == 1), end, start + share * (end - start)))
+
+
+def sum_at_level(level: float, triples: list[Triple]) -> float:
+    """For the checker, which adds the fuzzy numbers first, as the rule says, and takes the level of their sum."""
+    low, mode, high = map(math.fsum, zip(*triples, strict=True))
+    if level <= 0.5:
+        return mode if level == 0.5 else low + 2 * level * (mode - low)
+    return high if level == 1 else mode + (2 * level - 1) * (high - mode)
+
+
+def times_at_level(times: Floats, level: float, origins: Ints, destinations: Ints) -> Floats:
+    return at_level(times[origins, destinations], level)
 
 
 def credibility(value: Triple, limit: float) -> float:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,15 +13,18 @@ from ...support.errors import InputError, located, unknown_name
 from ...support.numbers import Floats, plain, shown
 from ..distances import Distances, common_step
 from ..fields import Fields, identifier
-from ..instance import Instance, Json, Verdict, Violation
+from ..instance import Instance, Json
 from ..options import flag_of
-from ..routing.check import Drive, depot_loads, drive, route_violations
+from ..routing.check import Drive, drive
 from ..routing.graph import Graph
 from ..routing.instance import RoutingInstance
 from ..routing.json_form import KEYS, parse_routing, routing_json
+from ..routing.rules import time
+from ..routing.rules.depots import depot_loads
 from ..routing.sites import Plan
+from ..routing.statement import Statement
 from .failures import sample_failures, sample_lateness
-from .fuzzy import Levels, Triple, at_level, credibility, highest_level
+from .fuzzy import Levels, Triple, at_level, credibility, highest_level, sum_at_level, times_at_level
 from .generate import generate_lrp
 from .json_form import parse_levels, parse_times, parse_triple, times_json, triple_json
 
@@ -89,6 +92,17 @@ class Lrp(RoutingInstance[Triple]):
     def as_demand(self, amount: float) -> Triple:
         return Triple(amount, amount, amount)
 
+    @cached_property
+    def statement(self) -> Statement:
+        demands = [customer.demand if self.fuzzy else customer.demand.mode for customer in self.customers]
+        stated = replace(self._statement_with(demands), forced_open=self.forced_open, forced_closed=self.forced_closed)
+        if self.fuzzy:
+            vehicle, depot = partial(sum_at_level, self.levels.vehicle), partial(sum_at_level, self.levels.depot)
+            stated = replace(stated, load_of=vehicle, supply_of=depot)
+        if self.fuzzy_times is not None:
+            stated = replace(stated, leg_times=partial(times_at_level, self.fuzzy_times, self.levels.time))
+        return stated
+
     def _reduce(self) -> Graph:
         graph = self._graph_with(at_level(self.triples[len(self.depots) :], self.levels.vehicle).tolist())
         if self.fuzzy_times is not None:
@@ -107,18 +121,6 @@ class Lrp(RoutingInstance[Triple]):
     def cost_step(self) -> float:
         return min(self.graph.cost_step, common_step(np.array([depot.opening_cost for depot in self.depots])))
 
-    def check(self, plan: Plan) -> Verdict:
-        verdict = super().check(plan)
-        closed = {
-            f"route {number} leaves from {route.depot}, which is not a depot": Violation(
-                "unknown-id", f"route {number} leaves from {route.depot}, which is forced closed"
-            )
-            for number, route in enumerate(plan, start=1)
-            if route.depot in self.forced_closed
-        }
-        objective = None if verdict.objective is None else verdict.objective + self.sunk_cost
-        return Verdict(objective, [closed.get(violation.message, violation) for violation in verdict.violations])
-
     def obstacle(self) -> str | None:
         cause = super().obstacle()
         if cause is None or not self.fuzzy:
@@ -128,8 +130,8 @@ class Lrp(RoutingInstance[Triple]):
 
     def describe(self, plan: Plan) -> tuple[Json, Json]:
         described, metrics = super().describe(plan)
-        drives = drive(self.graph, plan)
-        loads, opening_costs = depot_loads(self.graph, drives), []
+        drives = drive(self, plan)
+        loads, opening_costs = depot_loads(self.statement, drives), []
         depots: list[Json] = []
         for number, depot in enumerate(self.depots):
             own = [each for each in drives if each.depot == number]
@@ -146,10 +148,8 @@ class Lrp(RoutingInstance[Triple]):
 
     def _describe_route(self, route: Drive) -> Json:
         figures = super()._describe_route(route)
-        if self.fuzzy_times is not None:
-            figures["duration"] = plain(route.duration(self.graph))
         if self.fuzzy:
-            vehicle = self._load_credibility(route.stops, self.vehicles.capacity)
+            vehicle = self._load_credibility(route.stops, route.vehicle.capacity)
             figures["credibility"] = {"vehicle": vehicle, "time": plain(self._time_credibility(route))}
         return figures
 
@@ -163,15 +163,15 @@ class Lrp(RoutingInstance[Triple]):
             timed = route
             if self.fuzzy_times is not None:
                 legs = self.fuzzy_times[route.sites[:-1], route.sites[1:]]
-                timed = replace(route, leg_times=at_level(legs, level).tolist())
-            return all(violation.rule == "capacity" for violation in route_violations(self.graph, timed))
+                timed = route._replace(leg_times=at_level(legs, level).tolist())
+            return not any(time.route_violations(self.statement, timed))
 
         return highest_level(on_time_at)
 
     def sample(self, plan: Plan, rng: np.random.Generator, draws: int) -> dict[str, Floats] | None:
         if self.states_amounts:
             return None
-        drives, planned = drive(self.graph, plan), self.check(plan).objective
+        drives, planned = drive(self, plan), self.check(plan).objective
         assert planned is not None
         trips, extra = sample_failures(self.graph, self.triples, drives, rng, draws)
 

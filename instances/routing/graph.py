@@ -1,4 +1,4 @@
-"""A plain routing problem as arrays: what the checker, the searches and the exact models all start from."""
+"""A plain routing problem as arrays: what the searches and the exact models start from."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +10,8 @@ import numpy as np
 from ...support.numbers import Flags, Floats, Ints, stretched
 from ..distances import Distances, common_step
 from .rules import require_handled
-from .sites import Fleet, Plan, Route
+from .sites import Depot, Fleet, Plan, Route
+from .statement import Statement
 
 # How solvers exchange a plan: each route is its depot's number followed by those of its stops, and none is empty.
 Routes = list[list[int]]
@@ -32,6 +33,17 @@ class VehicleClasses(NamedTuple):
         fixed_cost, cost_per_distance, max_duration = np.array(figures, dtype=float).T.copy()
         count = np.array([np.inf if count is None else count for count in counts or [None] * len(types)], dtype=float)
         return cls(capacity, fixed_cost, cost_per_distance, max_duration, count)
+
+    def type_of(self, number: int) -> Fleet:
+        (capacity, *others), fixed_cost, rate, max_duration, count = (values[number].tolist() for values in self)
+        return Fleet(
+            capacity=capacity,
+            other_capacities=tuple(others),
+            count=int(count) if count < np.inf else None,
+            fixed_cost=fixed_cost,
+            cost_per_distance=rate,
+            max_duration=max_duration,
+        )
 
     @property
     def mixed(self) -> bool:
@@ -108,15 +120,34 @@ class Graph:
     def fleet(self) -> Fleet:
         """For code that knows only one type of vehicle and one load."""
         require_handled("This step", self.rules & {"mixed-fleet", "several-loads"}, set())
-        capacity, fixed_cost, per_distance, max_duration, _ = (float(values.flat[0]) for values in self.classes)
-        costs = {"fixed_cost": fixed_cost, "cost_per_distance": per_distance}
-        return Fleet(capacity=capacity, count=self.fleet_size, max_duration=max_duration, **costs)
+        return replace(self.classes.type_of(0), count=self.fleet_size)
 
     @cached_property
     def demand(self) -> Floats:
         """For code that knows only one load."""
         require_handled("This step", self.rules & {"several-loads"}, set())
         return self.loads[:, 0]
+
+    @cached_property
+    def statement(self) -> Statement:
+        """For the checker's code, so that a solver can screen its plans on a graph that no instance stands behind."""
+        figures = zip(self.ids, self.depot_capacity.tolist(), self.opening_cost.tolist(), strict=False)
+        return Statement(
+            depots=[
+                Depot(id=id, capacity=capacity, opening_cost=cost, vehicles=self.classes.type_of(number))
+                for number, (id, capacity, cost) in enumerate(figures)
+            ],
+            vehicles=replace(self.classes.type_of(0), count=self.fleet_size),
+            distances=self.distances,
+            leg_times=None if self.travel_times is self.distances else self.travel_times.between,
+            added=self.added,
+            ids=self.ids,
+            demands=self.loads[:, 0].tolist(),
+            depot_demands=self.depot_demand.tolist(),
+            other_demands=self.loads[:, 1:].tolist() if "several-loads" in self.rules else (),
+            service=self.service.tolist(),
+            windows=list(zip(self.opens.tolist(), self.closes.tolist(), strict=True)),
+        )
 
     def with_fleet(self, **changes: Any) -> Self:
         """Takes the fields of a `Fleet`. `count` is that of all classes together; any other is set for each class."""

@@ -13,13 +13,17 @@ from numpy.typing import ArrayLike
 from ...support.numbers import Floats, counted, plain, shown
 from ..distances import Distances
 from ..instance import Instance, Json, Verdict
+from ..options import flag_of
 from ..streets.travel import Travelling
+from . import deliveries
 from .check import Drive, check_plan, drive
-from .deliveries import amounts_of, beyond_help, check_deliveries, split_obstacle, unserved_json
 from .graph import Graph, VehicleClasses
 from .obstacles import find_obstacle
 from .plans import parse_plan
+from .rules import files_with, require_handled
+from .rules.time import duration_of, starts_of
 from .sites import ALWAYS_OPEN, Customer, Demand, Depot, Fleet, Plan, Site
+from .statement import Statement
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -60,7 +64,39 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
     @cached_property
     def beyond_help(self) -> dict[int, str]:
         """The customers that a plan may leave out and provably cannot serve, each with the reason."""
-        return beyond_help(self.graph, self.split) if self.allow_unserved and self.customers else {}
+        return deliveries.beyond_help(self.graph, self.split) if self.allow_unserved and self.customers else {}
+
+    @cached_property
+    def added(self) -> dict[str, Any]:
+        """The data of each further rule that it uses, by the rule's name."""
+        data = {name: file.data_of(self) for name, file in files_with("data_of").items()}
+        return {name: each for name, each in data.items() if each is not None}
+
+    @property
+    def rules(self) -> frozenset[str]:
+        """Those that a writer must handle. No file has a place for a depot's own vehicles, even if all are alike."""
+        return self.graph.rules.union(["mixed-fleet" for depot in self.depots if depot.vehicles])
+
+    @cached_property
+    def statement(self) -> Statement:
+        return self._statement_with([customer.demand for customer in self.customers])
+
+    def _statement_with(self, demands: Sequence[Any]) -> Statement:
+        at_depots, times = [0.0] * len(self.depots), self.travel_times
+        demands = [*at_depots, *demands]
+        return Statement(
+            depots=self.depots,
+            vehicles=self.vehicles,
+            distances=self.distances,
+            leg_times=None if times is None or times is self.distances else times.between,
+            added=self.added,
+            ids=[site.id for site in self.sites],
+            demands=demands,
+            depot_demands=demands,
+            other_demands=[()] * len(self.depots) + [customer.other_demands for customer in self.customers],
+            service=at_depots + [customer.service for customer in self.customers],
+            windows=[site.window for site in self.sites],
+        )
 
     @cached_property
     def graph(self) -> Graph:
@@ -73,8 +109,8 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
     def _graph_with(self, demands: Sequence[float]) -> Graph:
         at_depots = [0.0] * len(self.depots)
         demand = np.array([*at_depots, *demands], dtype=float)
-        others = [[0.0] * len(self.vehicles.other_capacities)] * len(self.depots)
-        others += [list(customer.other_demands) for customer in self.customers]
+        kinds = range(len(self.vehicles.other_capacities))
+        others = [at_depots + [customer.other_demands[kind] for customer in self.customers] for kind in kinds]
         counts = [depot.vehicles and depot.vehicles.count for depot in self.depots]
         return Graph(
             ids=tuple(site.id for site in self.sites),
@@ -83,13 +119,14 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
             fleet_size=self.vehicles.count,
             distances=self.distances,
             travel_times=self.travel_times or self.distances,
-            loads=np.column_stack([demand, others]),
+            loads=np.column_stack([demand, *others]),
             depot_demand=demand,
             service=np.array([*at_depots, *(customer.service for customer in self.customers)], dtype=float),
             opens=np.array([site.window[0] for site in self.sites], dtype=float),
             closes=np.array([site.window[1] for site in self.sites], dtype=float),
             depot_capacity=np.array([depot.capacity for depot in self.depots], dtype=float),
             opening_cost=np.array([depot.opening_cost for depot in self.depots], dtype=float),
+            added=self.added,
         )
 
     @property
@@ -105,16 +142,16 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
 
     def check(self, plan: Plan) -> Verdict:
         if self.states_amounts:
-            return check_deliveries(self.graph, plan, self.split, self.allow_unserved)
-        return check_plan(self.graph, plan)
+            return deliveries.check_deliveries(self, plan, self.split, self.allow_unserved)
+        return check_plan(self, plan)
 
     def obstacle(self) -> str | None:
         if self.allow_unserved:
             return None
-        return split_obstacle(self.graph) if self.split else find_obstacle(self.graph)
+        return deliveries.split_obstacle(self.graph) if self.split else find_obstacle(self.graph)
 
     def describe(self, plan: Plan) -> tuple[Json, Json]:
-        drives = drive(self.graph, plan)
+        drives = drive(self, plan)
         routes: list[Json] = [
             {"depot": route.depot, "stops": list(route.stops), "load": 0, "distance": None if route.stops else 0}
             for route in plan
@@ -132,30 +169,34 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
         }
         if self.states_amounts:
             for described, route in zip(routes, plan, strict=True):
-                described["amounts"] = [plain(amount) for amount in amounts_of(self.graph, route)]
+                described["amounts"] = [plain(amount) for amount in deliveries.amounts_of(self, route)]
         if self.allow_unserved:
-            metrics["unserved"] = unserved_json(self.graph, plan, self.beyond_help)
+            metrics["unserved"] = deliveries.unserved_json(self, plan, self.beyond_help)
         return {"routes": routes}, metrics
 
     def _describe_route(self, route: Drive) -> Json:
         """The figures of a route that can be driven as it stands."""
         figures: Json = {"distance": plain(route.distance)}
-        if self.graph.timed or self.travel_times:
-            figures["duration"] = plain(route.duration(self.graph))
+        if self.graph.timed or self.travel_times or self.statement.leg_times:
+            figures["duration"] = plain(duration_of(self.statement, route))
         if self.graph.has_windows:
-            figures["starts"] = [plain(start) for start in route.starts(self.graph)[:-1]]
+            figures["starts"] = [plain(start) for start in starts_of(self.statement, route)[:-1]]
         return figures
 
     def numbers(self) -> Iterable[ArrayLike]:
         graph, fleet = self.graph, self.vehicles
         yield fleet.capacity, fleet.count or 0, fleet.fixed_cost, fleet.cost_per_distance, fleet.max_duration
-        yield from (graph.demand, graph.service, graph.opens, graph.closes, graph.depot_capacity, graph.opening_cost)
+        yield from (graph.loads, graph.service, graph.opens, graph.closes, graph.depot_capacity, graph.opening_cost)
         for table in filter(None, (self.distances, self.travel_times)):
             source = table.points if table.given is None else table.given
             assert source is not None
             yield source
         if self.states_amounts:
             yield self.split, self.allow_unserved
+        if self.rules & {"mixed-fleet", "several-loads"}:
+            yield from graph.classes
+        if self.added:
+            yield list(str([sorted(part.added.items()) for part in (fleet, *self.sites)]).encode())
 
     @property
     def _own_minutes(self) -> Distances | None:
@@ -178,6 +219,7 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
                     for depot in self.depots
                 )
                 return replace(self, depots=depots, vehicles=replace(self.vehicles, fixed_cost=float(value)))
-            case "split" | "allow_unserved":
+            case "split" | "allow_unserved":  # a further rule holds for the visits as it does for customers
+                require_handled(flag_of(name), self.rules.difference(self.added), deliveries.HANDLES)
                 return replace(self, **{name: value})
         return super()._with_option(name, value)

@@ -2,8 +2,9 @@
 
 import logging
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import fields
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,8 +14,6 @@ from ...support.sizes import MATRIX_SITES, require_sites
 from ..distances import Distances
 from ..fields import (
     Fields,
-    count,
-    expected,
     identifier,
     non_negative,
     number,
@@ -27,27 +26,33 @@ from ..fields import (
 from ..instance import FORMAT, Json
 from ..options import ROUNDING_RULES, switch
 from .instance import RoutingInstance
-from .sites import ALWAYS_OPEN, Customer, Demand, Depot, Fleet, Window
+from .rules import files_with, require_handled
+from .sites import Customer, Demand, Depot, Fleet, Part
 
 logger = logging.getLogger("routeproof")
 
 _SWITCHES = ("split", "allow_unserved")
 KEYS = ("format", "problem", "distances", "depots", "customers", "vehicles", "distance", "travel_time", *_SWITCHES)
-_SITE_KEYS = ("id", "x", "y", "lat", "lon", "window")
+# A further rule is written by its `KEYS`.
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+
+Parsers = Mapping[str, Callable[[Any], Any]]
+SomePart = TypeVar("SomePart", bound=Part)
 
 
 def parse_routing(top: Fields, parse_demand: Callable[[Any], Demand]) -> Json:
     """The keyword arguments of a `RoutingInstance`, but for its travel times."""
     require_sites(top.length("customers"), top.length("depots"))
-    depots = top.each("depots", _parse_depot)
-    customers = top.each("customers", lambda data: _parse_customer(data, parse_demand))
+    depots = top.each("depots", _parser(Depot, {"id": identifier}, _rule_keys("depots")))
+    optional = _rule_keys("customers") | {"priority": non_negative}
+    customers = top.each("customers", _parser(Customer, {"id": identifier, "demand": parse_demand}, optional))
     if not depots:
         raise InputError("depots: is empty. Add a depot.")
     require_unique((site.id for site in (*depots, *customers)), "depot and customer")
     return {
         "depots": depots,
         "customers": customers,
-        "vehicles": top.required("vehicles", _parse_fleet),
+        "vehicles": top.required("vehicles", _parser(Fleet, {"capacity": positive}, _rule_keys("vehicles"))),
         "distances": parse_distances(top, ("depots", "customers")),
         **{name: top.optional(name, switch, False) for name in _SWITCHES},
         **top.labels(),
@@ -112,89 +117,55 @@ def _parse_position(data: Any, needed: bool) -> tuple[str, tuple[float, float]] 
     return None
 
 
-def _parse_site(site: Fields) -> Json:
-    window = site.optional("window", _parse_window, ALWAYS_OPEN)
-    return {"id": site.required("id", identifier), "window": window, **site.labels()}
+def _rule_keys(group: str) -> Json:
+    """The keys that the rules' files declare for "vehicles", "depots" or "customers"."""
+    return {key: parse for file in files_with("KEYS").values() for key, parse in file.KEYS.get(group, {}).items()}
 
 
-def _parse_depot(data: Any) -> Depot:
-    depot = Fields(data, (*_SITE_KEYS, "capacity", "opening_cost"))
-    return Depot(
-        capacity=depot.optional("capacity", non_negative, math.inf),
-        opening_cost=depot.optional("opening_cost", non_negative, 0.0),
-        **_parse_site(depot),
-    )
+def _parser(kind: type[SomePart], required: Parsers, optional: Parsers) -> Callable[[Any], SomePart]:
+    """The value of a key for which the class has no field goes to `added`."""
+    known = (*required, *optional, *(("x", "y", "lat", "lon") if "id" in required else ()))
+    further = optional.keys() - {each.name for each in fields(kind)}
+
+    def parse_part(data: Any) -> SomePart:
+        given = Fields(data, known)
+        values = {key: given.required(key, parse) for key, parse in required.items()}
+        values |= {key: given.required(key, parse) for key, parse in optional.items() if key in given}
+        return kind(added={key: values.pop(key) for key in further if key in values}, **values, **given.labels())
+
+    return parse_part
 
 
-def _parse_customer(data: Any, parse_demand: Callable[[Any], Demand]) -> Customer[Demand]:
-    customer = Fields(data, (*_SITE_KEYS, "demand", "service", "priority"))
-    return Customer(
-        demand=customer.required("demand", parse_demand),
-        service=customer.optional("service", non_negative, 0.0),
-        priority=customer.optional("priority", non_negative, 1.0),
-        **_parse_site(customer),
-    )
+def _writer(kind: type[Part], keys: Collection[str]) -> Callable[..., Json]:
+    """Of the fields with these names, in the order of the class. Defaults are left out."""
+    defaults = {each.name: each.default for each in fields(kind) if each.name in keys}
 
+    def write(part: Part, **given: Any) -> Json:
+        values = {key: value for key, default in defaults.items() if (value := getattr(part, key)) != default}
+        if "window" in values:
+            values["window"] = _entries(values["window"])
+        return written(part, **given, **values, **part.added)
 
-def _parse_window(data: Any) -> Window:
-    if len(sequence(data)) != 2:
-        raise expected("[opens, closes]", data)
-    return ordered_window(non_negative(data[0]), math.inf if data[1] is None else non_negative(data[1]))
-
-
-def ordered_window(opens: float, closes: float) -> Window:
-    if opens > closes:
-        raise InputError(
-            f"the window opens at {shown(opens)} and closes at {shown(closes)}. Put the earlier time first."
-        )
-    return opens, closes
-
-
-def _parse_fleet(data: Any) -> Fleet:
-    fleet = Fields(data, ("capacity", "count", "fixed_cost", "cost_per_distance", "max_duration"))
-    return Fleet(
-        capacity=fleet.required("capacity", positive),
-        count=fleet.optional("count", count, None),
-        fixed_cost=fleet.optional("fixed_cost", non_negative, 0.0),
-        cost_per_distance=fleet.optional("cost_per_distance", non_negative, 1.0),
-        max_duration=fleet.optional("max_duration", non_negative, math.inf),
-        **fleet.labels(),
-    )
+    return write
 
 
 def routing_json(instance: RoutingInstance[Demand], demand_json: Callable[[Demand], Any]) -> Json:
     """What `parse_routing` reads, with the travel times. A metric that JSON has no name for becomes a matrix."""
-    distances, times, fleet = instance.distances, instance.travel_times, instance.vehicles
-    sites = [
-        {"id": site.id, **position, "window": None if site.window == ALWAYS_OPEN else _entries(site.window)}
-        for site, position in zip(instance.sites, positions_json(distances), strict=True)
-    ]
+    require_handled("JSON", instance.rules.difference(instance.added), HANDLES)
+    distances, times = instance.distances, instance.travel_times
+    sites = [{"id": site.id, **at} for site, at in zip(instance.sites, positions_json(distances), strict=True)]
+    depot_json = _writer(Depot, _rule_keys("depots"))
+    customer_json = _writer(Customer, ["demand", "priority", *_rule_keys("customers")])
     from_positions = distances.planar or distances.name == "great-circle"
     return {"format": FORMAT, "problem": instance.problem, **written(instance)} | written(
         instance,
         distances=distances.rule if distances.planar else None,
         split=instance.split or None,
         allow_unserved=instance.allow_unserved or None,
-        vehicles=written(
-            fleet,
-            capacity=fleet.capacity,
-            count=fleet.count,
-            fixed_cost=fleet.fixed_cost or None,
-            cost_per_distance=None if fleet.cost_per_distance == 1 else fleet.cost_per_distance,
-            max_duration=fleet.max_duration,
-        ),
-        depots=[
-            written(depot, **site, capacity=depot.capacity, opening_cost=depot.opening_cost or None)
-            for depot, site in zip(instance.depots, sites, strict=False)
-        ],
+        vehicles=_writer(Fleet, ["capacity", *_rule_keys("vehicles")])(instance.vehicles),
+        depots=[depot_json(depot, **site) for depot, site in zip(instance.depots, sites, strict=False)],
         customers=[
-            written(
-                customer,
-                **site,
-                demand=demand_json(customer.demand),
-                service=customer.service or None,
-                priority=None if customer.priority == 1 else customer.priority,
-            )
+            customer_json(customer, **site) | {"demand": demand_json(customer.demand)}
             for customer, site in zip(instance.customers, sites[len(instance.depots) :], strict=True)
         ],
         distance=None if from_positions else matrix_json(distances),

@@ -5,6 +5,7 @@ import numpy as np
 from ...support.numbers import Flags, Floats
 from .graph import Graph
 
+ROOM = 1 + 1e-13  # the checker adds the same numbers in another order
 _MOST_ARCS = 30_000_000  # looked at in one search; beyond that the times are still lower bounds, but weaker ones
 
 
@@ -29,7 +30,7 @@ def shortest_from_depots(legs: Floats, depots: int) -> Floats:
 
 def earliest_starts(graph: Graph) -> Floats:
     """No service starts earlier. A path may pass only through customers that it reaches in time."""
-    return _least_times(graph, graph.opens, graph.latest_starts() * (1 + 1e-13), homeward=False)
+    return _least_times(graph, graph.opens, graph.latest_starts() * ROOM, homeward=False)
 
 
 def least_travel(graph: Graph, *, homeward: bool) -> Floats:

@@ -1,8 +1,9 @@
 """The parts of a routing instance and of its plans."""
 
 import math
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
 from ..fields import Labelled
 
@@ -13,7 +14,12 @@ ALWAYS_OPEN: Window = (0.0, math.inf)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Site(Labelled):
+class Part(Labelled):
+    added: Mapping[str, Any] = field(default_factory=dict, hash=False)  # the values of further rules, by JSON key
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site(Part):
     id: str
     window: Window = ALWAYS_OPEN
 
@@ -34,7 +40,7 @@ class Customer(Site, Generic[Demand]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fleet(Labelled):
+class Fleet(Part):
     capacity: float
     count: int | None = None
     fixed_cost: float = 0.0

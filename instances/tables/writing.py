@@ -11,6 +11,7 @@ from ...support.errors import InputError
 from ...support.sizes import ROWS, WRITTEN_MATRICES
 from ..instance import Instance, Json
 from ..routing.instance import RoutingInstance
+from ..routing.rules import require_handled
 from ..streets.osm_tags import TOWN_SPEED
 from .clock import CLOCK_TIME
 from .demands import DISTRIBUTIONS
@@ -35,6 +36,7 @@ from .unused import is_label, is_note
 
 logger = logging.getLogger("routeproof")
 
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 _TIMED = ("service (min)", "opens (min)", "closes (min)", "priority")
 _FACILITY = ("capacity", "opening_cost")
 # The columns of stops that each template offers, filled or not
@@ -70,6 +72,8 @@ _HELP = {
 
 def write_workbook(instance: Instance[Any]) -> bytes:
     """Each part is taken out of the JSON form as it is written, so that what no sheet holds is noticed."""
+    if isinstance(instance, RoutingInstance):
+        require_handled("A workbook", instance.rules, HANDLES)
     if isinstance(instance, RoutingInstance) and instance.travel_times and instance.travel_times.speed == TOWN_SPEED:
         instance = replace(instance, travel_times=None)  # a table implies these, and a matrix would hinder new rows
     data = instance.to_json()

@@ -12,11 +12,11 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ...support.errors import InputError, located
-from ...support.numbers import Floats, all_whole, exceeds, plain, shown
+from ...support.numbers import Floats, all_whole, plain, shown
 from ...support.sizes import DEMAND_VALUES, UNITS
 from ..distances import Distances
 from ..fields import Fields, positive
-from ..instance import Instance, Json, Verdict, Violation
+from ..instance import Instance, Json, Verdict, Violation, facts_of, violation
 from ..options import flag_of
 from ..routing.check import Drive, drive
 from ..routing.graph import Graph
@@ -24,6 +24,7 @@ from ..routing.instance import RoutingInstance
 from ..routing.json_form import KEYS, parse_matrix, parse_routing, routing_json
 from ..routing.obstacles import find_obstacle
 from ..routing.sites import ALWAYS_OPEN, Customer, Plan
+from ..routing.statement import Statement
 from .distributions import Distribution, Uniform, parse_distribution
 from .generate import generate_vrpsd
 from .occupancy import at_occupancy
@@ -89,6 +90,11 @@ class Vrpsd(RoutingInstance[Distribution]):
         """On a route's expected demand, without the tolerance."""
         return self.load_factor * self.vehicles.capacity
 
+    @cached_property
+    def statement(self) -> Statement:
+        on_means = self._statement_with([customer.demand.mean for customer in self.customers])
+        return replace(on_means, vehicles=replace(self.vehicles, capacity=self.load_limit * (1 + LOAD_TOLERANCE)))
+
     def _reduce(self) -> Graph:
         graph = self._graph_with([customer.demand.mean for customer in self.customers])
         limit = self.load_limit * (1 + LOAD_TOLERANCE)
@@ -119,15 +125,17 @@ class Vrpsd(RoutingInstance[Distribution]):
         return 0.0
 
     def check(self, plan: Plan) -> Verdict:
-        on_means, drives = super().check(plan), drive(self.graph, plan)
-        violations = [violation for violation in on_means.violations if violation.rule != "capacity"]
-        for route in drives:
-            if exceeds(route.load, self.graph.fleet.capacity):
-                excess = f"an expected demand of {shown(route.load)}; the limit is {shown(self.load_limit)}"
-                violations.append(Violation("capacity", f"route {route.number} has {excess}"))
+        on_means, fleet = super().check(plan), self.vehicles
+        violations = [self._overload(each) if each.rule == "capacity" else each for each in on_means.violations]
         if on_means.objective is None:
             return Verdict(None, violations)
-        return Verdict(math.fsum(self.restocking.cost(route.sites[:-1]) for route in drives), violations)
+        distances = [self.restocking.policy(route.stops).expected_distance for route in drive(self, plan)]
+        return Verdict(math.fsum(fleet.fixed_cost + fleet.cost_per_distance * each for each in distances), violations)
+
+    def _overload(self, on_means: Violation) -> Violation:
+        load, _, route, _ = facts_of(on_means)
+        message = f"route {route} has an expected demand of {shown(load or 0)}; the limit is {shown(self.load_limit)}"
+        return violation("capacity", message, load, self.load_limit, route=route)
 
     def obstacle(self) -> str | None:
         if (cause := find_obstacle(self.graph)) is None:
@@ -154,7 +162,7 @@ class Vrpsd(RoutingInstance[Distribution]):
         return figures
 
     def sample(self, plan: Plan, rng: Generator, draws: int) -> dict[str, Floats]:
-        return sample_days(self.restocking, drive(self.graph, plan), rng, draws)
+        return sample_days(self.restocking, drive(self, plan), rng, draws)
 
     def numbers(self) -> Iterable[ArrayLike]:
         yield from super().numbers()

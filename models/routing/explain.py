@@ -8,8 +8,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ...instances.routing.graph import Graph, Routes
-from ...instances.routing.obstacles import find_obstacle, packing_cause, served_alone
+from ...instances.routing.obstacles import find_obstacle
 from ...instances.routing.packing import bins_that_suffice
+from ...instances.routing.rules.fleet import packing_cause
+from ...instances.routing.rules.time import served_alone
 from ...support.numbers import counted, shown
 from ...support.sizes import EXACT_CUSTOMERS
 from ..bounds import Bounds

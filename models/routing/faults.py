@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.routing.check import Drive, check_plan, depot_loads, drive, route_violations
+from ...instances.routing.check import Drive, check_plan, drive, route_violations
 from ...instances.routing.graph import Graph, Routes
+from ...instances.routing.rules.depots import depot_loads
+from ...instances.routing.rules.time import starts_of
 from ...support.numbers import exceeds
 
 
@@ -43,11 +45,9 @@ def faults_of(graph: Graph, routes: Routes) -> Iterator[Fault]:
             yield within(route.stops, routes=2)
         elif any(route_violations(graph, route)):
             yield _all_of(list(pairwise(_until_too_late(graph, route))))
-    for depot, load in depot_loads(graph, drives).items():
+    for depot, load in depot_loads(graph.statement, drives).items():
         if exceeds(load, graph.depot_capacity[depot]):
-            # Just past the limit, one more fractional demand may bring the load within the checker's tolerance.
-            guilty = [route for route in drives if route.depot == depot or load <= graph.depot_limits()[depot]]
-            yield _all_of([arc for route in guilty for arc in pairwise(route.sites)])
+            yield _all_of([arc for route in drives if route.depot == depot for arc in pairwise(route.sites)])
 
 
 def within(customers: list[int], routes: int) -> Fault:
@@ -60,5 +60,5 @@ def _all_of(arcs: list[tuple[int, int]]) -> Fault:
 
 
 def _until_too_late(graph: Graph, route: Drive) -> list[int]:
-    late = np.flatnonzero(np.array(route.starts(graph)) > graph.latest_starts()[route.sites[1:]])
+    late = np.flatnonzero(np.array(starts_of(graph.statement, route)) > graph.latest_starts()[route.sites[1:]])
     return route.sites[: late[0] + 2] if len(late) else route.sites
