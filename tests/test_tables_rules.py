@@ -10,6 +10,8 @@ import routeproof
 from routeproof import InputError
 from routeproof.reports.summary import summary
 
+from street_samples import saved, stops_in, town
+
 STOPS = "id,lat,lon,demand\nD,45,7,\na,45.04,7,4\nb,44.96,7.01,3\nc,45.01,7.06,5\n"
 RELIEF = {
     "vehicles": "id,capacity\nV,3000\nW,900\n",
@@ -66,6 +68,10 @@ def test_a_harmless_column_is_only_kept(read, header, cells):
     [
         ("Cold", "yes|no|no"),
         ("Escalera", "sí||"),
+        ("Notes", "by 10:00||"),
+        ("Recibe", "8-12|0900-1400|"),
+        ("Carga y bultos", "4|9|2"),
+        ("Sequence", "1|2|3"),
         ("Crates", "4|9|2"),
         ("MaxWait", "long||"),
         ("Goods", "dry|frozen|dry"),
@@ -84,10 +90,12 @@ def test_what_may_be_a_rule_is_listed_unless_it_is_set_aside(read, header, cells
     ("table", "header", "cells"),
     [
         ("stops", "Appointment", "9:30|10:00|"),
+        ("stops", "Last entry", "any|any|17:00"),
+        ("stops", "Entrega", "antes de las 10:00||"),
         ("stops", "Cita", "9 am||"),
         ("stops", "Recepción", "8-12 h|9 a 14 h|"),
         ("stops", "Second window", "14:00-16:00||"),
-        ("stops", "Pickup", "2026-03-02 08:15:00||"),
+        ("stops", "End time", "2026-03-02 08:15:00||"),
         ("vehicles", "Range", "110"),
         ("vehicles", "Autonomía (km)", "110"),
         ("vehicles", "MaxStops", "5"),
@@ -108,7 +116,7 @@ def test_a_plain_rule_is_refused_with_the_way_out(read, table, header, cells):
 
 def test_every_table_is_judged(read):
     instance = read(
-        stops=STOPS.replace("D,45,7,\n", "") + "Max 2 stops a route\n",
+        stops="Trucks of 3 March, week 10\n" + STOPS.replace("D,45,7,\n", "") + "Max 2 stops a route\n",
         depots="id,lat,lon,Docks,service,Phone\nD,45,7,2,15,555\n",
         vehicles="No.,Driver,Make,Year,capacity,Reefer\n1,Ana,Ford,2019,20,yes\n2,Luis,Fiat,2021,20,no\n",
         extras="id,From,To\na,8:00,9:00\n",
@@ -201,6 +209,7 @@ def test_a_unit_of_time_is_converted_or_refused(read, header, cell, minutes):
         ("demand_kg", "capacity_lbs", 997.903214),
         ("Demand (m³)", "Capacity (litres)", 2.2),
         ("Demanda (cajas)", "Capacity (boxes)", 2200),
+        ("Demand (t of rice)", "Capacity (kg)", 2.2),
         ("Demand", "Capacity (kg)", 2200),
         ("Demand (boxes)", "Capacity (kg)", None),
         ("Kits", "Capacity (kg)", None),
@@ -229,6 +238,10 @@ def test_units_stand_in_other_places_too(read):
         read(stops=beside(STOPS, "opens,closes", "2:00,2:10 pm"))
     stops = STOPS.replace("D,45,7,\n", "").replace("demand", "Demand (kg)")
     assert read(stops=stops, vehicles=fleet, depots="id,lat,lon,Capacity (t)\nD,45,7,1.1\n").depots[0].capacity == 1100
+    with pytest.raises(InputError, match="'Demand' states no unit"):
+        read(stops=stops.replace(" (kg)", ""), vehicles=fleet)
+    with pytest.raises(InputError, match="thousands"):
+        read(stops=stops, vehicles=fleet, depots="id,lat,lon,Opening cost (thousands)\nD,45,7,3\n")
 
 
 @pytest.mark.parametrize(
@@ -290,6 +303,11 @@ def test_travel_times_become_minutes(read, name, matrix):
     assert instance.to_json()["travel_time"] == [[0, 1.5], [1.5, 0]]
 
 
+def test_a_matrix_without_a_side_must_show_its_order(read):
+    with pytest.raises(InputError, match="may be in another order"):
+        read(stops="id,demand\nD,\na,4\nb,5\n", distance="a,D,b\n12,0,19\n0,13,7\n9,18,0\n")
+
+
 def test_a_cost_per_km_fits_a_matrix_in_metres(read):
     tables = {"distance": "from,to,Distance (m)\nD,a,900\n", "vehicles": "capacity,Cost per km\n9,2\n"}
     assert routeproof.check(read(stops="id,demand\nD,\na,4\n", **tables), [[1]]).objective == pytest.approx(3.6)
@@ -340,9 +358,11 @@ def test_results_and_reports_say_what_was_ignored(read, tmp_path, caplog):
     assert "no trace of what was ignored, though each may be a rule: <Cold>" in caplog.text
 
 
-def test_fields_that_are_dropped_are_listed(read):
+def test_fields_that_are_dropped_are_listed(read, tmp_path):
     instance = read(stops=beside(STOPS, "closes", "9:00"), vehicles="capacity,max_duration\n20,300\n")
     assert routeproof.verify(instance, [[1, 2, 3]], time_limit=0).to_json()["ignored"] == []
     assert routeproof.read(instance, demand="poisson").ignored == ("window", "max_duration")
     data = instance.to_json() | {"distance": [[1.5] * 4] * 4, "distances": "round"}
     assert routeproof.read(data).ignored == ("distances",)
+    measured = stops_in(3, 2) | {"distance": [[1] * 3] * 3}
+    assert routeproof.read(measured, roads=saved(town(3), tmp_path)).ignored == ("distance",)

@@ -111,7 +111,9 @@ class Travelling(Instance[PlanT]):
         if rule := options.get("distances"):
             costs = costs.with_rule(rule)
         travel = Travel({site.id: number for number, site in enumerate(self.sites)}, km, minutes)
-        return replace(self._with_legs(costs, minutes), streets=streets, travel=travel)
+        own = {"distance": self.distances.given is not None, "travel_time": self._own_minutes is not None}
+        replaced = [name for name, is_given in own.items() if is_given and streets and not self.travel]
+        return replace(self._with_legs(costs, minutes), streets=streets, travel=travel).ignoring(*replaced)
 
     def _tables(self, streets: Streets, are_new: bool) -> tuple[Floats, Floats]:
         """Kilometres and minutes. Where only the driven legs differ, the search of the whole map is spared."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from ...support.errors import InputError, located
 from ...support.numbers import shown
@@ -137,6 +138,7 @@ def _with_halves_of_day(first: str, last: str) -> list[str]:
     return [first, last]
 
 
+@lru_cache(maxsize=4096)
 def _spelt(cell: Cell) -> float:
     assert not isinstance(cell, CellError)
     text = text_of(cell).lower()
@@ -146,6 +148,9 @@ def _spelt(cell: Cell) -> float:
     if amount and (unit := unit_of(f"time ({amount[2]})", "time")) and unit.measure == "time":
         if unit.size != 60 or not re.fullmatch(r"\d+[.,][0-5][05]", amount[1]):  # 8.30 h may be 8:30
             return scaled(number_in(amount[1], None), unit.size)
+        raise InputError(
+            f"{quoted(text)} may have minutes or a fraction after its hours. Write it like 8:30 or 45 min."
+        )
     elif clock := _CLOCK.fullmatch(re.sub(r" |(?<=[a-z])\.", "", re.sub(r"^(\d+)\.(\d\d ?[ap])", r"\1:\2", text))):
         hours, minutes, seconds = (float(part or 0) for part in clock.groups()[:3])
         if minutes < 60 and seconds < 60 and (clock[2] or clock[4]) and not (clock[4] and hours > 12):

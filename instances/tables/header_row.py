@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from .column import is_blank, readings
 from .headers import HEADER_WITHIN, META, STOPS, Vocabulary, key_of, period_of, role_of
-from .sheet import Cell, Sheet, letters, text_of
-from .units import unit_named
+from .sheet import Cell, Sheet, folded, letters, text_of
+from .units import split_unit, unit_named
 
 _FOREMOST = ("demanda", "kits", "tipo")  # like a role's own name, these outrank its other words
 
@@ -67,8 +67,15 @@ def _with_row_of_units(sheet: Sheet, header: Header) -> Header:
         return header
     if not any(text and unit_named(unit) and role_of(text, STOPS) not in ("id", "name") for text, unit in pairs):
         return header
-    texts = [f"{text} ({unit.strip('()[]')})" if text and unit in stated else text for text, unit in pairs]
+    texts = [
+        f"{text} ({unit.strip('()[]')})" if text and unit in stated and not _states(text, unit) else text
+        for text, unit in pairs
+    ]
     return Header(header.row + 1, texts, header.roles)
+
+
+def _states(header: str, unit: str) -> bool:
+    return split_unit(header)[1] == folded(unit)
 
 
 def _role(header: Cell, vocabulary: Vocabulary, flags: TableFlags) -> str | None:

@@ -21,6 +21,8 @@ class LoadUnit:
         self.name = ""
         self._header = ""
         self._unit: Unit | None = None
+        self._bare = ""  # a header without a unit
+        self._converts = False
 
     def convert(self, table: Table, roles: Sequence[str]) -> None:
         beside = _unit_column(table)
@@ -29,17 +31,25 @@ class LoadUnit:
             implied = "kits" if key_of(column.header) == "kits" else beside
             header = f"{column.header} ({implied})" if implied and not unit_of(column.header) else column.header
             if (unit := unit_of(header)) is None:
+                self._bare = header
                 self._require_plausible(column, role)
             elif self._unit is None:
                 self._header, self._unit = header, unit
-                self.name = split_unit(header)[1] if role.startswith("demand") else ""
+                self.name = (
+                    split_unit(header)[1].removeprefix("in ").removeprefix("en ") if role.startswith("demand") else ""
+                )
             elif unit.measure == self._unit.measure:
                 table.columns[role] = replace(column, factor=unit.size / self._unit.size)
+                self._converts |= unit != self._unit
             elif COUNT not in (unit, self._unit) or {unit.measure, self._unit.measure} & set(_MEASURED):
                 raise table.sheet.error(
                     f"{quoted(self._header)} and {quoted(header)} are in different units, and we do not know how "
                     "many of one make the other. Give both in one unit, or in two such as kg, t and lb."
                 )
+        if self._bare and self._converts:
+            raise table.sheet.error(
+                f"{quoted(self._bare)} states no unit, and other loads are in several. Add one, such as (kg)."
+            )
 
     def _require_plausible(self, column: Column, role: str) -> None:
         """No lorry holds 500 tonnes."""

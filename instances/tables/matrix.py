@@ -25,6 +25,7 @@ logger = logging.getLogger("routeproof")
 
 NO_ARC = "x"
 _NO_ARC = {NO_ARC, "inf", "infinity", "\u221e", "no", "closed", "cerrado"}
+_ENDS_IN_A_LETTER = re.compile(r"(^|[ _-])\w$")  # a file named m.csv need not hold metres
 
 Legs = tuple[list[tuple[int, int]], Column]  # pairs of sites, and a cell for each
 
@@ -42,7 +43,9 @@ def read_matrix(sheet: Sheet, sites: Sequence[Json], flags: TableFlags, of_times
     is_list = {"origin", "destination", "length"} <= find_header(sheet, LEGS, flags).roles
     table = Table(sheet, LEGS, flags) if is_list else None
     pairs, column = _listed(table, number_of) if table else _square(sheet, number_of, flags)
-    header = _header_with_unit(column.header, sheet.name)
+    header = _header_with_unit(
+        column.header, "" if not of_times and _ENDS_IN_A_LETTER.search(sheet.name) else sheet.name
+    )
     closed = [isinstance(cell, str) and cell.lower() in _NO_ARC for cell in column.cells]
     cells = ["" if shut else cell for cell, shut in zip(column.cells, closed, strict=True)]
     column = replace(column, header=header, cells=cells)
@@ -125,11 +128,17 @@ def _labels(sheet: Sheet, top: int, number_of: Mapping[str, int]) -> tuple[dict[
     if header[0] != "" and len(below) == len(header):
         heads = {_site(cell, number_of) for cell in header} - {None}
         is_labelled = heads <= {_site(cell, number_of) for cell in side}
-        has_diagonal = all(sheet.at(row, at) in (0, "0", "0.0") for at, row in enumerate(below))
-        if (
-            width <= len(header) and (has_diagonal or not is_labelled) and all(map(_is_length, side))
-        ):  # pandas, with index=False
-            return dict(enumerate(header)), dict(zip(below, header, strict=True))
+        diagonal = [sheet.at(row, at) for at, row in enumerate(below)]
+        has_diagonal = (
+            all(is_blank(cell) or 0 in readings(cell).values() for cell in diagonal) or len(set(diagonal)) == 1
+        )
+        if width <= len(header) and (has_diagonal or not is_labelled) and 2 * sum(map(_is_length, side)) > len(side):
+            if not has_diagonal:
+                raise sheet.error(
+                    "has names along the top only, and its diagonal is not 0, so its rows may be in another order. "
+                    "Put the ids down the side too."
+                )
+            return dict(enumerate(header)), dict(zip(below, header, strict=True))  # pandas, with index=False
     if header[0] != "" and width == len(header) + 1 and (header[0] in side or _site(header[0], number_of) is not None):
         return dict(enumerate(header, start=1)), dict(zip(below, side, strict=True))  # R writes no corner cell
     first = next((at for at, cell in enumerate(header) if at and _site(cell, number_of) is not None), 1)

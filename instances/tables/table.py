@@ -15,16 +15,21 @@ from .column import Column, Notation, is_blank, marks_shown, readings
 from .header_row import TableFlags, assign_roles, find_header
 from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, role_of
 from .sheet import Cell, CellError, Sheet, folded, letters, quoted, text_of
-from .units import scaled, words_of
-from .unused import Finding, judge, looks_like_rule, states_a_time_limit
+from .units import scaled, split_unit, words_of
+from .unused import Finding, judge, remark_is_rule
 
 logger = logging.getLogger("routeproof")
 
 _POSITION = ("lat", "lon", "x", "y", "coordinates")
 _LABELS = ("id", "name", "type", "destination", "origin", "setting", "allows", "category")  # hold no numbers
 _UNSHARED = ("id", "name", "demand", "capacity", "stock", "population", "count")  # a merged one may be a sum
+_IN_ONE_UNIT = dict.fromkeys(("lat", "lon"), "degrees") | dict.fromkeys(
+    ("fixed_cost", "opening_cost", "period_cost", "trip_cost", "cost_per_distance"), "single units of one currency"
+)
+_OTHER_UNIT = re.compile(
+    r"\b(thousands?|mil|miles de|mill(ion|on)\w*|k(usd|eur)?|\w*00s?|cents?|cent[ai]\w+|hours?|hora|h|rad\w*)\b"
+)
 _PLAIN_RULES = {Finding.CLOCK_TIMES: "holds times", Finding.LIMIT: "is a limit"}
-_AMOUNT = re.compile(r"(?<![\d/-])(?!20\d\d\b)\d+(?![\d/-])")  # no year, and no part of a date
 _TOTAL = re.compile(r"(grand |gran |sub ?)?(total|totals|totales|suma|sum)( general| total)?")
 
 
@@ -172,7 +177,10 @@ class Table:
                 may_be_bare = role == "service" or re.search(
                     r"\b(time|hora|window|ventana|tw)\b", words_of(column.header)
                 )
-                if all(is_clock_time(cell) or (may_be_bare and text_of(cell)[0].isdigit()) for cell in cells):
+                is_dated = any(re.search(r"\d[-/]\d\d?[-/]\d", text_of(cell)) for cell in cells)
+                if not is_dated and all(
+                    is_clock_time(cell) or (may_be_bare and text_of(cell)[0].isdigit()) for cell in cells
+                ):
                     self.others.remove(column)
                     self.columns[role] = column
 
@@ -229,6 +237,9 @@ class Table:
         kept = [column for column in self.others if any(cell != "" for cell in column.cells)]
         if kept:
             logger.info(f"  {self.sheet.within('kept as meta')}: {listed([quoted(each.header) for each in kept], 40)}")
+        for role in filter(self.has, _IN_ONE_UNIT):
+            if _OTHER_UNIT.search(split_unit(header := self.columns[role].header)[1]):
+                raise self.sheet.error(f"column {quoted(header)} must be in {_IN_ONE_UNIT[role]}. Convert it.")
         self._judge([column for column in kept if not self.is_set_aside(column)])
         self._report_rows()
         return self.ignored
@@ -260,8 +271,7 @@ class Table:
             if is_named:
                 logger.warning(f"{sheet.row_name(row)} has only {quoted(texts[row])}, so it is taken for a remark.")
             text = texts[row]
-            is_rule = states_a_time_limit(text) or (looks_like_rule(text) and _AMOUNT.search(text))
-            if is_rule and self._filled(row) != self._filled(self._top):
+            if remark_is_rule(text) and self._filled(row) != self._filled(self._top):
                 self.ignore(
                     text[:60], f"{sheet.row_name(row)} looks like a rule, but the plan ignores it: {quoted(text)}"
                 )

@@ -92,6 +92,7 @@ def unit_of(header: str, measure: str = "") -> Unit | None:
     """None where the header states none. The `measure` that is expected settles what 'm' and 'min' mean."""
     text = _REMARK.sub("", split_unit(header)[1])
     text = " ".join((text if measure == "time" else _QUALIFIER.sub("", text)).split())
+    text = re.sub(r" (of|de) .*", "", text) if text.partition(" ")[0] in _UNITS else text  # kg of food
     if measure == "time" and text == "m":
         return MINUTE
     return _UNITS.get(text, Unit(text.removesuffix("s"))) if text else None

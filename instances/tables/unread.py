@@ -1,14 +1,13 @@
 """The sheets that nothing has read, and which of them could hold rules."""
 
 import logging
-import re
 
 from ...support.errors import InputError, listed
 from .book import Book
 from .header_row import TableFlags, find_header
 from .headers import HEADER_WITHIN, META, SHEETS, STOPS, role_of
 from .sheet import Sheet, folded, quoted, text_of
-from .unused import Finding, is_note, judge, looks_like_rule, states_a_time_limit
+from .unused import Finding, is_note, judge, looks_like_rule, remark_is_rule
 
 logger = logging.getLogger("routeproof")
 
@@ -42,9 +41,7 @@ def _may_hold_rules(book: Book, name: str, flags: TableFlags) -> bool:
     if not rows or _is_another_day(sheet, flags):
         return False
     lines = (" ".join(map(text_of, row)) for row in rows[:HEADER_WITHIN] if len(row) < 3)
-    if is_named_so or any(
-        states_a_time_limit(line) or (looks_like_rule(line) and re.search(r"\d", line)) for line in lines
-    ):
+    if is_named_so or any(map(remark_is_rule, lines)):
         return True
     if is_note(name):
         return False

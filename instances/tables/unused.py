@@ -30,6 +30,8 @@ _RULE = _any_word(
     r"depots? depositos? skill* requi* restric* activ[eoa] skip* cancel* exclu* need* necesi* stock* shifts? turnos? "
     r"refriger* frozen chilled cold congel* frio hazard* hazmat peligros* tail_?lift lift_?gate before after antes "
     r"despues preced* must only solo rules? reglas? constraint* breaks? descansos? assigned asignad* "
+    r"access acceso allowed permit* forbid* prohib* avoid temperatur* sequence secuencia visit_order orden_de_visita "
+    r"frequency frecuencia "
     r"(period|periodo|week|semana|day|dia|month|mes)_?\d+"
 )
 _LIMIT = _any_word(
@@ -45,7 +47,7 @@ _LABEL = _any_word(
     r"ref reference referencia account cuenta invoice factura folio manager responsable encargad[oa] owner company "
     r"empresa organi* colou?r plates? placas? matricula registration vin make model* marca year ano population "
     r"poblacion habitantes households familias families people personas beneficiar* places elevation altitud* "
-    r"lat* lon lng longitude? coord* gps x y (order|pedido|house|serial|licen[cs]e)_(no|num*)"
+    r"lat latitud* lon lng longitude? coord* gps odometer mileage (order|pedido|house|serial|licen[cs]e)_(no|num*)"
 )
 _NOTE = _any_word(
     r"notes? notas? comment* comentario* remarks? observaci* descrip* instruc* indicaciones help ayuda "
@@ -62,11 +64,21 @@ _LIMITING = _any_word(
 _SPECIAL_VALUE = _any_word(
     r"refriger* frozen chilled cold congelad* frio hazmat urgent* pick_?up recogida cancel* closed cerrad[oa] inactiv* "
     r"skip on_hold only solo morning afternoon manana tarde am pm (mon|tues|wednes|thurs|fri|satur|sun)day "
-    r"lunes martes miercoles jueves viernes sabado broken averiado maintenance mantenimiento unavailable out_of_service"
+    r"lunes martes miercoles jueves viernes sabado broken averiado maintenance mantenimiento unavailable "
+    r"out_of_service done delivered entregad[oa] baja"
 )
 _YES_OR_NO = {"yes", "no", "y", "n", "x", "true", "false", "si", "s", "verdadero", "falso"}
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
-_CODE = re.compile(r"0\d+|\+?\d[\d ]{6,}")  # a post code or a telephone number
+_RANGE = re.compile(r"\d\d?(?:[.h]?\d\d)? ?(?:-|\u2013|to|a) ?\d\d?(?:[.h]?\d\d)?")  # 8-12 or 0800-1200
+_MONTH = (
+    r"(jan(uary)?|feb(ruary|rero)?|mar(ch|zo)?|a[pb]r(il)?|mayo?|jun(e|io)?|jul(y|io)?|aug(ust)?|enero|agosto"
+    r"|(sep|oct|nov|d[ei]c)(\w+b[er]{2})?)"
+)
+_WHEN = re.compile(rf"\b(20\d\d|\d+ (de )?{_MONTH}|({_MONTH}|week|semana|day|dia|period|periodo|v|version) ?\d+)\b")
+_ENDS_OF_ROUTE = _any_word(
+    "starts? ends? finish home base depot deposito garage garaje origin origen inicio fin salida regreso"
+)
+_CODE = re.compile(r"0\d{4,}|\+?\d[\d ]{6,}")  # a post code or a telephone number
 
 
 def looks_like_rule(text: str) -> bool:
@@ -89,23 +101,35 @@ def states_a_time_limit(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(CLOCK_TIME.search(cell) and _LIMITING.search(folded(cell)))
 
 
+def remark_is_rule(text: str) -> bool:
+    """'Max stops: 5' is one, and the title 'Trucks, week 12' is none."""
+    rest = _WHEN.sub("", folded(_DATE.sub("", text)))
+    return states_a_time_limit(text) or (looks_like_rule(rest) and bool(re.search(r"\d", rest)) and not is_label(rest))
+
+
 def judge(header: str, cells: Sequence[Cell], vocabulary: Vocabulary) -> Finding:
     filled = [cell for cell in cells if not is_blank(cell)]
     words, of_vehicles = words_of(header), vocabulary is FLEET or vocabulary is RELIEF_VEHICLES
-    if not filled or (_RECORD.search(words) and not looks_like_rule(re.sub("time|hora", "", words)) and _dated(filled)):
+    if not filled or (_RECORD.search(words) and all(_DATE.match(text_of(cell)) for cell in filled)):
         return Finding.HARMLESS
-    if 2 * sum(map(is_clock_time, filled)) >= len(filled):
+    describes = (
+        is_note(header) or is_label(header) or role_of(header, vocabulary) in ("id", "name", "x", "y", "coordinates")
+    )
+    if _holds_clock_times(filled, describes):
         return Finding.CLOCK_TIMES
-    if is_note(header) or is_label(header) or role_of(header, vocabulary) in ("id", "name"):
+    if describes:
         is_status = key_of(header) in ("estado", "state") and any(_SPECIAL_VALUE.search(folded(c)) for c in filled)
-        return Finding.MAY_BE_RULE if is_status or any(map(states_a_time_limit, filled)) else Finding.HARMLESS
+        timed = (cell for cell in set(filled) if isinstance(cell, str) and CLOCK_TIME.search(cell))
+        has_times = any(is_clock_time(cell) or states_a_time_limit(cell) for cell in timed)
+        is_base = of_vehicles and _ENDS_OF_ROUTE.search(words) and not re.search("phone|tel", words)
+        return Finding.MAY_BE_RULE if is_status or has_times or is_base else Finding.HARMLESS
     if (of_vehicles or vocabulary is ROADS) and _LIMIT.search(words):
         return Finding.LIMIT
     if of_vehicles and re.fullmatch(r"(vehicle |truck )?(drivers?|conductor|chofer|type|tipo|class)( \w+)?", words):
         return Finding.HARMLESS
     by_header = (
         (looks_like_rule(header) and not (of_vehicles and is_numbering(filled)))
-        or _ASSIGNMENT.search(words)
+        or (_ENDS_OF_ROUTE if of_vehicles else _ASSIGNMENT).search(words)
         or nearest_role(split_unit(header)[0], vocabulary) not in (None, "id", "name", "type", "count")
         or (unit_of(header) and unit_named(split_unit(header)[1]))
     )
@@ -113,8 +137,13 @@ def judge(header: str, cells: Sequence[Cell], vocabulary: Vocabulary) -> Finding
     return Finding.MAY_BE_RULE if not says_nothing and (by_header or _by_contents(filled)) else Finding.HARMLESS
 
 
-def _dated(cells: Sequence[Cell]) -> bool:
-    return all(_DATE.match(text_of(cell)) or is_clock_time(cell) for cell in cells)
+def _holds_clock_times(filled: Sequence[Cell], describes: bool) -> bool:
+    """Notes and addresses may mention a time. They are a column of times only if they hold nothing else."""
+    if describes:
+        return all(
+            is_clock_time(cell) and not re.search(r"[^\W\d]", CLOCK_TIME.sub("", text_of(cell))) for cell in filled
+        )
+    return any(is_clock_time(cell) or (len(text_of(cell)) < 40 and states_a_time_limit(cell)) for cell in set(filled))
 
 
 def _by_contents(filled: Sequence[Cell]) -> bool:
@@ -124,12 +153,16 @@ def _by_contents(filled: Sequence[Cell]) -> bool:
         return False
     if all(map(_DATE.fullmatch, texts)):
         return len(texts) > 1
-    amounts = [text for text in texts if readings(text) or unit_named(re.sub(r"^\d[\d.,]*|^.*", "", text, count=1))]
+    amounts = [text for text in texts if readings(text) or _RANGE.fullmatch(text) or _has_unit(text)]
     return (
         2 * len(amounts) >= len(texts)
         or {folded(text) for text in texts} <= {*_YES_OR_NO, ""}
         or any(CLOCK_TIME.search(text) or (len(text) < 30 and _SPECIAL_VALUE.search(folded(text))) for text in texts)
     )
+
+
+def _has_unit(text: str) -> bool:
+    return text[0].isdigit() and unit_named(text.lstrip("0123456789.,")) is not None
 
 
 def is_numbering(cells: Sequence[Cell]) -> bool:
