@@ -110,7 +110,7 @@ LEGS = _vocabulary(
 TIMES_OF_STOPS = _vocabulary(
     opens="start,start time,time start,from,time from,from time,open time,open from,available from,earliest time,"
     "earliest arrival,not before,window from,window open,tw open,time window start,inicio,hora inicio,hora desde,"
-    "horario inicio,horario apertura,inicio ventana,ventana inicio",
+    "tw begin,window begin,horario inicio,horario apertura,inicio ventana,ventana inicio",
     closes="end,end time,time end,to,until,time to,to time,close time,open until,available until,latest time,"
     "latest arrival,deadline,deliver by,due,not after,window to,window close,tw close,time window end,fin,hora fin,"
     "hora hasta,hora limite,horario fin,horario cierre,fin ventana,ventana fin",

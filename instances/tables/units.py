@@ -57,6 +57,7 @@ KG, TONNE, MINUTE, KM, COUNT = (_UNITS[name] for name in ("kg", "t", "min", "km"
 # What brackets may hold that says nothing of the unit
 _REMARK = re.compile(
     r"\b(in|en|each|c u|approx|aprox|est|estimated|estimad[oa]|avg|average|promedio|total|optional|opcional|required"
+    r"|unloading|descarga|service|servicio|duration|duracion"
     r"|net|neto|local|time|hh? mm( ss)?|hhmm|24 ?h(rs?|ours?)?|am pm|(after|from|since) midnight|desde (la )?medianoche"
     r"|(per|por) (stop|visit|customer|delivery|vehicle|truck|trip"
     r"|parada|visita|cliente|entrega|vehiculo|camion|viaje))\b"

@@ -47,7 +47,8 @@ _LABEL = _any_word(
     r"ref reference referencia account cuenta invoice factura folio manager responsable encargad[oa] owner company "
     r"empresa organi* colou?r plates? placas? matricula registration vin make model* marca year ano population "
     r"poblacion habitantes households familias families people personas beneficiar* places elevation altitud* "
-    r"lat latitud* lon lng longitude? coord* gps odometer mileage (order|pedido|house|serial|licen[cs]e)_(no|num*)"
+    r"lat latitud* lon lng longitude? coord* gps odometer mileage (order|pedido|house|serial|licen[cs]e)_(no|num*) "
+    r"apt apartment suite floor piso time_?zone zona_horaria"
 )
 _NOTE = _any_word(
     r"notes? notas? comment* comentario* remarks? observaci* descrip* instruc* indicaciones help ayuda "
@@ -66,6 +67,10 @@ _SPECIAL_VALUE = _any_word(
     r"skip on_hold only solo morning afternoon manana tarde am pm (mon|tues|wednes|thurs|fri|satur|sun)day "
     r"lunes martes miercoles jueves viernes sabado broken averiado maintenance mantenimiento unavailable "
     r"out_of_service done delivered entregad[oa] baja"
+)
+_OF_ONE_VEHICLE = re.compile(
+    r"(vehicle |truck )?(drivers?|conductor|chofer|type|tipo|class)( \w+)?"
+    r"|(vehicle|truck|van|unit|camion|unidad)( no| num\w*)?"
 )
 _YES_OR_NO = {"yes", "no", "y", "n", "x", "true", "false", "si", "s", "verdadero", "falso"}
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
@@ -92,7 +97,7 @@ def is_note(header: str) -> bool:
 def is_label(header: str) -> bool:
     """'Depot address' is one, and 'Max people' is none."""
     words = words_of(header)
-    rest = re.sub(r"\b(depot|deposito|vehic\w*|truck|camion|pick ?up)\b", "", words)
+    rest = re.sub(r"\b(depot|deposito|vehic\w*|truck|camion|pick ?up|time zone|zona horaria)\b", "", words)
     return bool(_LABEL.search(words)) and not _RULE.search(rest) and not _LIMIT.search(rest)
 
 
@@ -125,7 +130,7 @@ def judge(header: str, cells: Sequence[Cell], vocabulary: Vocabulary) -> Finding
         return Finding.MAY_BE_RULE if is_status or has_times or is_base else Finding.HARMLESS
     if (of_vehicles or vocabulary is ROADS) and _LIMIT.search(words):
         return Finding.LIMIT
-    if of_vehicles and re.fullmatch(r"(vehicle |truck )?(drivers?|conductor|chofer|type|tipo|class)( \w+)?", words):
+    if of_vehicles and _OF_ONE_VEHICLE.fullmatch(words):
         return Finding.HARMLESS
     by_header = (
         (looks_like_rule(header) and not (of_vehicles and is_numbering(filled)))
