@@ -8,6 +8,7 @@ import signal
 import threading
 import traceback
 from collections.abc import Iterator
+from importlib import import_module
 from typing import IO, Any
 
 from ..support.compiling import observing
@@ -45,6 +46,16 @@ class _LogForwarder(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         self._channel.send("log", record.levelno, record.getMessage())
+
+
+def import_model(_: Channel, module: str) -> None:
+    """A job. The module, under models/, is given by name so that only the worker imports its solvers."""
+    import_module(f"..models.{module}", __package__)
+
+
+def call_model(channel: Channel, module: str, function: str, model_input: Any, *arguments: Any) -> Any:
+    """A job for a function that takes an instance, its `Findings`, and then anything."""
+    return getattr(import_module(f"..models.{module}", __package__), function)(model_input, channel, *arguments)
 
 
 def write_frame(pipe: IO[bytes], message: object) -> None:

@@ -53,7 +53,7 @@ class ProofTask(Task[Solution]):
     def execute(self) -> None:
         if not self._started:
             self._started = True
-            self._worker.call(_start, self._new_prover)
+            self._worker.load(_start, self._new_prover)
             return
         best, began = self._run.best, self._run.clock.seconds
         offer = (

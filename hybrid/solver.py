@@ -15,7 +15,7 @@ from ..models.steps import Steps
 from ..support.errors import unknown_name
 from ..support.parameters import Parameters
 from .budget import Budget
-from .channel import Channel
+from .channel import Channel, call_model, import_model
 from .proving import HybridParameters, ProofTask
 from .run import Run
 from .scheduler import Driver, Task, share_cores
@@ -144,8 +144,10 @@ class Solver(ABC, Generic[Solution]):
 
     def solve_model(self, run: Run[Solution], worker: Worker, parameters: Parameters) -> Any:
         """Gives what the problem's `solve_exactly` returns, if it ends in time."""
-        module, limits = self.exact_method.module, (run.remaining, run.limits.threads, run.limits.seed)
-        return worker.call(_solve_model, module, self.model_input, run.best_solution, parameters, *limits)
+        module, limits = self.exact_method.module, run.limits
+        worker.load(import_model, module)
+        arguments = run.best_solution, parameters, run.remaining, limits.threads, limits.seed
+        return worker.call(call_model, module, "solve_exactly", self.model_input, *arguments)
 
     @property
     @abstractmethod
@@ -190,7 +192,3 @@ class Solver(ABC, Generic[Solution]):
     @abstractmethod
     def model_violations(self, plan: Any) -> list[str]:
         """The constraints of the exact model that the plan violates. It may be broken in any way."""
-
-
-def _solve_model(channel: Channel, module: str, model_input: Any, *arguments: Any) -> Any:
-    return import_module(f"..models.{module}", __package__).solve_exactly(model_input, channel, *arguments)

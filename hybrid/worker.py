@@ -31,6 +31,7 @@ _PROGRAM = (
     "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_path(sys.argv[1])['register_package']();"
     "from routeproof.hybrid.channel import serve; serve()"
 )
+_DIED = ("failed", "its process died")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Ctrl-C is for the parent, and a console sends it to a whole group of processes.
 if sys.platform == "win32":
@@ -43,6 +44,8 @@ class Process:
     def __init__(self) -> None:
         self.owner = os.getpid()
         self.inbox: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
+        self.compiling = 0  # how many compilations it has begun and not ended
+        self.unwanted_jobs = 0  # that runs have ended without; only loading is left to go on like this
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-c", _PROGRAM, str(Path(__file__).parents[1] / "cli.py"), *sys.path],
             stdin=subprocess.PIPE,
@@ -75,7 +78,7 @@ class Process:
         with suppress(Exception), self._child.stdout as pipe:  # a dying process may have written anything
             for frame in frames(pipe):
                 self.inbox.put(pickle.loads(frame))
-        self.inbox.put(("failed", "its process died"))
+        self.inbox.put(_DIED)
 
 
 _started: weakref.WeakSet[Process] = weakref.WeakSet()
@@ -105,18 +108,37 @@ class Worker:
     def __init__(self, run: Run[Any]) -> None:
         self._run = run
         self._process: Process | None = None
-        self._compiling = 0
         self._logged: set[str] = set()
-        self.lost = False  # killed or dead, and with it all that its channel kept
+        self._loading = False
+        self.lost = False  # to this run, and with it all that its channel kept
+
+    @property
+    def is_started(self) -> bool:
+        return bool(self._process or _spares)
+
+    @property
+    def _is_too_late(self) -> bool:
+        """After a proof of infeasibility, a job may still look for the cause."""
+        return self._run.halted or (self._run.over and not self._run.infeasible_because)
+
+    def load(
+        self, job: Callable[Concatenate[Channel, Arguments], object], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> None:
+        """Call a job that only imports and prepares. If the run ends first, it goes on for the next run's sake."""
+        self._loading = True
+        self.call(job, *args, **kwargs)
+        self._loading = False
 
     def call(
         self, job: Callable[Concatenate[Channel, Arguments], Answer], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Answer | None:
         """The job's answer; None if it failed, or the run was over first."""
-        if self.lost or self._run.halted:
+        if self.lost or self._is_too_late:
             return None
         try:
-            self._process = self._process or _take_spare() or Process()
+            if not self._process:
+                self._process = _take_spare() or Process()
+                self._note_compiling(self._process, starts=True)
         except OSError as error:
             self._fail(f"no process could be started: {error}")
             return None
@@ -131,12 +153,14 @@ class Worker:
     def _await_answer(self, process: Process) -> Any:
         run, deadline = self._run, None
         while deadline is None or time.perf_counter() < deadline:
-            # A job that has proven infeasibility may still be looking for the cause.
-            if deadline is None and (run.halted or (run.over and not run.infeasible_because)):
-                deadline = time.perf_counter() + GRACE_SECONDS
+            if deadline is None and self._is_too_late:
+                deadline = time.perf_counter() + (0 if self._loading else GRACE_SECONDS)
             try:
                 kind, *content = process.inbox.get(timeout=0.02)
             except queue.Empty:
+                continue
+            if process.unwanted_jobs and kind != "compiling" and (kind, *content) != _DIED:
+                process.unwanted_jobs -= kind in ("answer", "refused", "failed")
                 continue
             match kind:
                 case "answer":
@@ -151,10 +175,13 @@ class Worker:
                         self._logged.add(content[1])
                         logger.log(*content)
                 case "compiling":
-                    self._compiling += 1 if content[0] else -1
+                    process.compiling += 1 if content[0] else -1
                     run.clock.note_compiling(content[0])
                 case _:
                     getattr(run, kind)(*content)
+        if self._loading and not run.interrupted:
+            process.unwanted_jobs += 1
+            self._release()
         self._abandon()
         return None
 
@@ -166,17 +193,24 @@ class Worker:
         self.lost = True
         if self._process:
             self._process.kill()
+            self._note_compiling(self._process, starts=False)
             self._process = None
-        while self._compiling:
-            self._compiling -= 1
-            self._run.clock.note_compiling(False)
+
+    def _release(self) -> None:
+        """Keep the process for the next run, which saves most of a second."""
+        if self._process:
+            self._process.send(None)
+            self._note_compiling(self._process, starts=False)
+            _spares.append(self._process)
+            self._process = None
+
+    def _note_compiling(self, process: Process, starts: bool) -> None:
+        """A run's clock waits for a process's compilations only while the run has that process."""
+        for _ in range(process.compiling):
+            self._run.clock.note_compiling(starts)
 
     def __enter__(self) -> "Worker":
         return self
 
     def __exit__(self, *_: object) -> None:
-        """Keep the idle process for the next run, which saves most of a second."""
-        if self._process:
-            self._process.send(None)
-            _spares.append(self._process)
-            self._process = None
+        self._release()

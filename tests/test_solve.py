@@ -1,9 +1,11 @@
 import math
 import os
+import threading
 from itertools import pairwise
 
 import numpy as np
 import pytest
+from worker_jobs import load_until, process_id
 
 import routeproof
 from routeproof.hybrid.budget import Budget
@@ -222,6 +224,18 @@ def test_a_job_that_fails_is_reported(caplog):
     with Worker(a_run(random_cvrp("plain", 0))) as worker:
         assert worker.call(getattr, "no_such_thing") is None
     assert "AttributeError" in caplog.text
+
+
+def test_a_worker_that_is_still_loading_is_kept_and_its_late_findings_are_dropped(tmp_path):
+    first, second, gate = a_run(random_cvrp("plain", 0)), a_run(random_cvrp("plain", 1)), tmp_path / "gate"
+    with Worker(first) as worker:
+        pid = worker.call(process_id)
+        threading.Timer(0.05, first.stop).start()
+        worker.load(load_until, gate)
+    gate.touch()
+    with Worker(second) as worker:
+        assert worker.call(process_id) == pid
+    assert first.proven_bound is second.proven_bound is None
 
 
 def test_the_pool_keeps_the_cheapest_order_and_the_highest_merit():

@@ -2,11 +2,12 @@
 
 from ...instances.routing.graph import Graph, Routes
 from ..budget import Budget
-from ..channel import Channel
+from ..channel import call_model, import_model
 from ..run import Run
 from ..scheduler import Task
 from ..worker import Worker
 
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 LONGEST_SECONDS = 5.0
 PATIENCE = 0.1  # the share of a run that the search gets to find a plan first
 PATIENCE_ON_ONE_CORE = 1.0  # and the seconds, where it must stand still meanwhile
@@ -14,14 +15,10 @@ PATIENCE_ON_ONE_CORE = 1.0  # and the seconds, where it must stand still meanwhi
 
 def explain(run: Run[Routes], worker: Worker, graph: Graph, share: float = 0.9) -> None:
     """Spend at most that share of the remaining time."""
-    if not run.best:
-        worker.call(_explain, graph, min(share * run.remaining, LONGEST_SECONDS))
-
-
-def _explain(channel: Channel, graph: Graph, seconds: float) -> None:
-    from ...models.routing.explain import explain_infeasibility
-
-    explain_infeasibility(graph, channel, seconds)
+    if not run.best and graph.rules <= HANDLES:
+        worker.load(import_model, "routing.explain")
+        seconds = min(share * run.remaining, LONGEST_SECONDS)
+        worker.call(call_model, "routing.explain", "explain_infeasibility", graph, seconds)
 
 
 class ExplanationTask(Task[Routes]):

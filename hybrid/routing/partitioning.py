@@ -1,13 +1,12 @@
 """Set partitioning over the pool of routes as a task of the hybrid, and the rule for how much time it gets."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from ...instances.routing.graph import Graph, Routes
 from ..budget import Budget
-from ..channel import Channel
+from ..channel import call_model, import_model
 from ..scheduler import Task
 from ..worker import Worker
 from .pool import LAST_FROM, MAX_ROUTES, RoutePool
@@ -55,16 +54,12 @@ class PartitioningTask(Task[Routes]):
 
     def execute(self) -> None:
         self._pool.ready = False
+        self._worker.load(import_model, "routing.partition")
         run, best = self._run, self._run.best_solution
         assert best
         columns = [*zip(self._costs_of(best), best, strict=True), *self._pool.best(int(self._allowance.columns))]
         seconds, began = min(self._allowance.seconds(), run.remaining), run.clock.seconds
         routes, costs = [route for _, route in columns], np.array([cost for cost, _ in columns])
-        solved = self._worker.call(_recombine, self._graph, routes, costs, len(best), seconds, run.instance.cost_step)
+        arguments = routes, costs, len(best), seconds, run.instance.cost_step
+        solved = self._worker.call(call_model, "routing.partition", "recombine", self._graph, *arguments)
         self._allowance.charge(run.clock.seconds - began, seconds, bool(solved))
-
-
-def _recombine(channel: Channel, graph: Graph, *arguments: Any) -> bool:
-    from ...models.routing.partition import recombine
-
-    return recombine(graph, channel, *arguments)

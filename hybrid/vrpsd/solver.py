@@ -89,7 +89,7 @@ class VrpsdSolver(RoutingSolver):
         return partial(jobs.new_prover, self.instance, full_plan)
 
     def solve_model(self, run: Run[Routes], worker: Worker, parameters: Parameters) -> None:
-        worker.call(jobs.prepare, self.instance)
+        worker.load(jobs.prepare, self.instance)
         super().solve_model(run, worker, parameters)
 
     def model(self) -> Any:
