@@ -2,41 +2,56 @@
 
 Prints each one's gap to the best known value, in percent, as the mean over the seeds. For the set `generated`,
 the gap is to the best plan of the race. A method may be given other seconds and threads: `hybrid:10:2`.
+The last row counts the runs that have a bound.
 """
 
 import argparse
 import math
+import os
+import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 from measuring import ROOT, Case, cases, on_cores, print_heading, print_row, run_json, solve
 from shapes import generated_cases
 
+import routeproof
 
-def objective_of(case: Case, entrant: str, seconds: float, seed: int, core: int) -> float | None:
-    method, own_seconds, threads = [*entrant.split(":"), "", ""][:3]
-    seconds = float(own_seconds or seconds)
+CORES = os.sched_getaffinity(0) if sys.platform == "linux" else set()
+
+
+def result_of(case: Case, entrant: str, seconds: float, seed: int, core: int, in_process: bool) -> dict[str, Any]:
+    method, own_seconds, own_threads = [*entrant.split(":"), "", ""][:3]
+    seconds, threads = float(own_seconds or seconds), int(own_threads or 1)
     if method == "pyvrp":
-        return run_json([ROOT / "benchmarks" / "pyvrp_peer.py", case.path, seconds, seed], core)["objective"]
-    flags = ["--method", method, "--time-limit", seconds, "--seed", seed, "--threads", threads or 1]
-    return solve(case.path, *case.flags, *flags, core=core if int(threads or 1) == 1 else None)["objective"]
+        return run_json([ROOT / "benchmarks" / "pyvrp_peer.py", case.path, seconds, seed], core)
+    if in_process:
+        if CORES:  # for this thread, and for the threads and the worker that it starts
+            os.sched_setaffinity(0, {core} if threads == 1 else CORES)
+        limits = {"time_limit": seconds, "seed": seed, "threads": threads}
+        return routeproof.solve(case.path, method, **limits, **case.options).to_json()
+    flags = ["--method", method, "--time-limit", seconds, "--seed", seed, "--threads", threads]
+    return solve(case.path, *case.flags, *flags, core=core if threads == 1 else None)
 
 
-def race(chosen: list[Case], entrants: list[str], seconds: float, seeds: int, jobs: int) -> None:
-    def gaps_on(case: Case, core: int) -> list[float]:
-        found = [[objective_of(case, each, seconds, seed, core) for each in entrants] for seed in range(seeds)]
-        if math.isinf(case.best_known):
-            case = replace(case, best_known=min(cost for costs in found for cost in costs if cost is not None))
-        return [fmean(map(case.gap, costs)) for costs in zip(*found, strict=True)]
+def race(chosen: list[Case], entrants: list[str], seconds: float, seeds: int, jobs: int, in_process: bool) -> None:
+    def results_on(case: Case, core: int) -> list[list[dict[str, Any]]]:
+        return [[result_of(case, each, seconds, seed, core, in_process) for each in entrants] for seed in range(seeds)]
 
     print_heading("instance", *entrants, packages=["numba", "highspy", *{"pyvrp"} & {*entrants}])
-    table = []
-    for case, gaps in zip(chosen, on_cores(jobs, gaps_on, chosen), strict=True):
-        print_row(case.name, *gaps)
-        table.append(gaps)
+    table, has_bound = [], []
+    for case, results in zip(chosen, on_cores(jobs, results_on, chosen), strict=True):
+        found = [[result["objective"] for result in of_seed] for of_seed in results]
+        if math.isinf(case.best_known):
+            case = replace(case, best_known=min(cost for costs in found for cost in costs if cost is not None))
+        table.append([fmean(map(case.gap, costs)) for costs in zip(*found, strict=True)])
+        has_bound += [[result.get("bound") is not None for result in of_seed] for of_seed in results]
+        print_row(case.name, *table[-1])
     print_row("mean", *(f"{fmean(column):.3f}" for column in zip(*table, strict=True)))
+    print_row("runs with a bound", *(f"{sum(column)} of {len(column)}" for column in zip(*has_bound, strict=True)))
 
 
 def main() -> None:
@@ -46,12 +61,15 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1, help="instances at a time; 1 if a method has several threads")
+    parser.add_argument("--in-process", action="store_true", help="call solve here, and not the command for each run")
     asked = parser.parse_args()
+    if asked.in_process and asked.jobs > 1:
+        parser.error("--in-process makes one run at a time")
     public = [name for name in asked.sets if name != "generated"]
     with tempfile.TemporaryDirectory() as folder:
         chosen = cases(*public) if public else []
         chosen += generated_cases(Path(folder)) if "generated" in asked.sets else []
-        race(chosen, asked.methods.split(","), asked.time_limit, asked.seeds, asked.jobs)
+        race(chosen, asked.methods.split(","), asked.time_limit, asked.seeds, asked.jobs, asked.in_process)
 
 
 if __name__ == "__main__":

@@ -22,14 +22,21 @@ logger = logging.getLogger("routeproof")
 WRITING_SECONDS = 1.0  # what pages, sheets and pictures still get after a signal that comes while they are made
 
 
-def deliver(instance: Instance[Any], result: Result, outputs: list[Path], as_json: bool, language: str) -> NoReturn:
+def deliver(
+    instance: Instance[Any],
+    result: Result,
+    outputs: list[Path],
+    as_json: bool,
+    language: str,
+    limit: str = "--time-limit",
+) -> NoReturn:
     """First the files that hold the plan, then the terminal, and last what takes time to draw."""
     interruption.patience = math.inf
     report, failures = Report(instance, result.better or result, language), dict[Path, Exception]()
     slow = [path for path in outputs if not is_quick(path)]
     _write(report, [path for path in outputs if is_quick(path)], failures)
     written = [path for path in outputs if path not in failures]
-    text = json_text.write(result.to_json()) if as_json else summary(instance, result, written)
+    text = json_text.write(result.to_json()) if as_json else summary(instance, result, written, limit)
     atexit.register(_name_unwritten, slow)
     interruption.patience = WRITING_SECONDS
     print(text, end="", flush=True)

@@ -45,4 +45,5 @@ def solve(
     require_outputs(out or [], posed, inputs=[instance, *filter(None, [start])])
     with progress_line() as progress:
         result = solve_on(clock, posed, method, limits, start, assignments(settings), progress)
-    deliver(posed, result, out or [], as_json, lang)
+    limit = "--iterations" if iterations is not None and result.seconds < limits.seconds else "--time-limit"
+    deliver(posed, result, out or [], as_json, lang, limit)

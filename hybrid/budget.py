@@ -36,8 +36,9 @@ class TimeSlice:
 
 
 class Budget:
-    def __init__(self, run: Run[Any]) -> None:
+    def __init__(self, run: Run[Any], is_short: bool = False) -> None:
         self.run = run
+        self.is_short = is_short  # so that the search has time for one cooling only
         self._began, self._seconds = run.clock.seconds, run.remaining
         self._sizers: dict[type, BatchSizer] = defaultdict(partial(BatchSizer, BATCH_SECONDS))
         self.searching_seconds = 0.0

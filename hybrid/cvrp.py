@@ -24,6 +24,7 @@ class CvrpSolver(RoutingSolver):
         "tabu": SearchEntry(TabuParameters, "routing.tabu.search", "TabuSearch", ALL_RULES),
         "classic": SearchEntry(ClassicParameters, "cvrp.search", "ClassicSearch", BASIC_RULES),
     }
+    provable_size = 100
 
     def solve(self, run: Run[Routes], method: str, parameters: Parameters) -> None:
         super().solve(run, method, parameters)

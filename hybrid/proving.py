@@ -20,7 +20,9 @@ _SHARES = {
     "proof": {Outlook.RISING: 0.7, Outlook.SLOW: 0.6, Outlook.CLOSING: 0.85},
 }
 LOOSE_GAP, LOOSE_SHARE = 0.03, 0.25  # a bound looser than this says little, so it gets more
-SHORT_RUN, SEARCH_FIRST = 1.5, 0.5  # a run of fewer seconds than the first gives the second share to its search
+# On one core, in a run of fewer seconds than this, the search comes first: for at most the first share of the run,
+# or the second where the worker would have to start, and so is more use to the next run than to this one.
+VERY_SHORT_RUN, SEARCH_FIRST, SEARCH_FIRST_IF_COLD = 1.5, 0.5, 0.9
 SHORTEST_SLICE, LONGEST_SLICE = 0.15, 2.0
 
 
@@ -31,10 +33,11 @@ class HybridParameters(Parameters):
 
 class ProofTask(Task[Solution]):
     def __init__(
-        self, budget: Budget, worker: Worker, focus: str, new_prover: Callable[[Channel], Prover[Solution]]
+        self, budget: Budget, worker: Worker, focus: str, size: float, new_prover: Callable[[Channel], Prover[Solution]]
     ) -> None:
+        """`size` is the instance's, as a share of the largest whose proof often closes."""
         super().__init__(budget, worker)
-        self._focus = focus
+        self._focus, self._size = focus, size
         self._new_prover = new_prover
         self._started = False
         self._outlook = Outlook.RISING
@@ -71,8 +74,10 @@ class ProofTask(Task[Solution]):
     def _search_can_wait(self) -> bool:
         """On one core, the worker's start must not take the time that a plan needs."""
         budget = self._budget
-        is_early = (budget.horizon < SHORT_RUN or not self._run.best) and budget.progress < SEARCH_FIRST
-        return budget.warmed_up and not is_early
+        share = 0.0 if self._run.best else SEARCH_FIRST
+        if budget.horizon < VERY_SHORT_RUN and self._run.best and self._focus == "plan":
+            share = min(self._size**2, SEARCH_FIRST if self._worker.is_started else SEARCH_FIRST_IF_COLD)
+        return budget.warmed_up and budget.progress >= share
 
     def _allowance(self, outlook: Outlook | None = None) -> float:
         """The seconds that the proof may still have. Once the search has stalled, it is the better use of them."""

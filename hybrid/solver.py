@@ -29,6 +29,8 @@ Solution = TypeVar("Solution")
 
 START_SHARE = 0.1  # of the time, at most, for the plan that the exact model starts from
 QUICK_BOUND_SHARE = 0.1  # and for the quick bound
+# Unless a proof may close, the worker and genetic search pay only in a run of so many seconds.
+SHORT_RUN = 4.5
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Solver(ABC, Generic[Solution]):
     searches: ClassVar[Mapping[str, SearchEntry]]
     exact_method: ClassVar[ExactEntry]
     brief_iterations: ClassVar[int]  # of annealing for each unit of `size`, which give a fair first plan
+    provable_size: ClassVar[int]  # up to this `size`, a proof often closes within seconds
     rules: frozenset[str] = frozenset()  # the rules of routing that the instance uses
 
     def __init__(self, instance: Instance[Any]) -> None:
@@ -98,9 +101,16 @@ class Solver(ABC, Generic[Solution]):
         search_on_threads(run, lambda seed: self.new_search(method, parameters, seed, start), run.limits.threads)
 
     def hybrid(self, run: Run[Solution], parameters: HybridParameters) -> None:
-        budget = Budget(run)
+        """A short run is one anneal: `sa` itself, unless the cores together have time for the proof as well."""
+        limits, size = run.limits, self.size / self.provable_size
+        needs_time = limits.iterations is None or limits.iterations > self.brief_iterations * self.size
+        is_short = run.remaining < SHORT_RUN and size > 1 and needs_time and parameters.focus == "plan"
+        if is_short and run.remaining * limits.threads < SHORT_RUN:
+            self.search(run, "sa", self.searches["sa"].parameters())
+            return
+        budget = Budget(run, is_short)
         with Worker(run) as worker:
-            proof = ProofTask(budget, worker, parameters.focus, self.prover_job(run))
+            proof = ProofTask(budget, worker, parameters.focus, size, self.prover_job(run))
             share_cores(budget, worker, self.new_driver, [*self.tasks(budget, worker), proof])
             self.explain(run, worker)
 

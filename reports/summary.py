@@ -29,6 +29,7 @@ _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
 }
 # What a user can try where no plan exists.
 _REMEDIES = {"cvrp": "--allow-unserved plans for what can be served; --split serves a large demand in several visits."}
+_HEURISTICS = ("sa", "ga", "tabu", "classic")
 
 _RULES = {
     "exact": "not rounded",
@@ -47,7 +48,8 @@ _RULES = {
 MOST_CONSTRAINTS_SHOWN = 50
 
 
-def summary(instance: Instance[Any], result: Result, written: list[Path]) -> str:
+def summary(instance: Instance[Any], result: Result, written: list[Path], limit: str = "--time-limit") -> str:
+    """`limit` is the flag whose limit ended the run."""
     title = f"{result.instance or 'instance'} ({result.problem}) {as_flags(result.options)}".rstrip()
     blocks = [
         [title],
@@ -59,7 +61,7 @@ def summary(instance: Instance[Any], result: Result, written: list[Path]) -> str
         _model_lines(result),
         simulation_lines(result.metrics),
         table(list(_facts(result)), "<<"),
-        list(_closing_lines(result, written)),
+        list(_closing_lines(result, written, limit)),
     ]
     return "\n\n".join("\n".join(map(legible, block)) for block in blocks if block) + "\n"
 
@@ -95,13 +97,15 @@ def _facts(result: Result) -> Iterator[list[str]]:
     yield ["method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s"]
 
 
-def _closing_lines(result: Result, written: list[Path]) -> Iterator[str]:
+def _closing_lines(result: Result, written: list[Path], limit: str) -> Iterator[str]:
+    more = "more time" if result.interrupted else f"a higher {limit}"
     if result.status == "infeasible":
         yield f"No plan exists: {result.message}."
         if remedy := _REMEDIES.get(result.problem):
             yield remedy
     elif result.status == "unknown":
-        yield "No plan was found, and none is proven impossible. Try `solve` with a longer --time-limit."
+        or_hybrid = ", or --method hybrid, which also looks for the cause" * (result.method in _HEURISTICS)
+        yield f"No plan was found, and none is proven impossible. Try `solve` with {more}{or_hybrid}."
         if result.message != NOTHING_FOUND:
             yield result.message
     elif result.status == "invalid":
@@ -116,8 +120,11 @@ def _closing_lines(result: Result, written: list[Path]) -> Iterator[str]:
         yield f"The plan is checked, and no plan can do better than the bound, {figure(result.bound)}."
     elif result.changes == []:
         yield "The plan was valid already, and is unchanged."
+    elif result.method in ("hybrid", "exact"):
+        yield f"The plan is checked. No bound was proven; {more} may give one."
     else:
-        yield "The plan is checked. No bound is proven; `verify` or --method hybrid gives one."
+        or_hybrid = " or --method hybrid" * (result.method in _HEURISTICS)
+        yield f"The plan is checked. No bound is proven; `verify`{or_hybrid} gives one."
     if result.ignored:
         names = listed(result.ignored, len(result.ignored))
         yield f"This holds only for the rules that were read. Ignored, though each may be a rule: {names}."

@@ -2,6 +2,7 @@ import math
 import os
 import threading
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -19,6 +20,7 @@ from routeproof.hybrid.routing.islands import Islands
 from routeproof.hybrid.routing.pool import RoutePool
 from routeproof.hybrid.worker import Worker
 from routeproof.instances.cvrp.instance import Cvrp
+from routeproof.reports.summary import summary
 from routeproof.support.errors import InternalError
 
 from exhaustive import optimum
@@ -218,6 +220,47 @@ def test_a_solver_that_dies_costs_neither_the_plan_nor_the_quick_bound(monkeypat
     result = routeproof.solve(random_cvrp("plain", 0), iterations=20_000)
     assert (result.status, result.bound_method) == ("feasible", "radial and degree bound")
     assert "its process died" in caplog.text
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("customers", "limits", "asks_worker", "uses_ga"),
+    [
+        (150, {"threads": 1, "time_limit": 4}, False, False),
+        (150, {"threads": 2, "time_limit": 2}, False, False),
+        (150, {"threads": 2, "time_limit": 4}, True, False),
+        (150, {"threads": 2, "time_limit": 2, "parameters": {"focus": "proof"}}, True, True),
+        (150, {"threads": 2, "time_limit": 60}, True, True),
+        (30, {"threads": 2, "time_limit": 2}, True, True),
+    ],
+)
+def test_a_short_run_is_one_anneal_with_a_bound(customers, limits, asks_worker, uses_ga, monkeypatch):
+    loads, islands = [], []
+    monkeypatch.setattr(Clock, "seconds", 0.0)  # so that the machine's speed has no say
+    monkeypatch.setattr(Worker, "call", lambda *_: loads.append(1))
+    monkeypatch.setattr(Islands, "_new_island", lambda *_: islands.append(1) or SimpleNamespace(advance=max))
+    instance = Cvrp.generate(customers=customers)
+    result = routeproof.solve(instance, **limits, progress=lambda progress: progress.objective is not None)
+    assert (result.method, bool(loads), bool(islands)) == ("hybrid", asks_worker, uses_ga)
+    assert 0.5 * result.objective < result.bound < result.objective
+
+
+@pytest.mark.parametrize(
+    ("method", "interrupted", "limit", "advice"),
+    [
+        ("sa", False, "--time-limit", "`verify` or --method hybrid gives one."),
+        ("repair", False, "--time-limit", "proven; `verify` gives one."),
+        ("hybrid", False, "--time-limit", "proven; a higher --time-limit may give one."),
+        ("exact", False, "--iterations", "proven; a higher --iterations may give one."),
+        ("hybrid", True, "--iterations", "proven; more time may give one."),
+    ],
+)
+def test_advice_fits_the_method_and_the_limit(method, interrupted, limit, advice):
+    run = a_run(instance := random_cvrp("plain", 0, 3))
+    run.interrupted, plan = interrupted, instance.graph.plan_of(optimum(instance.graph)[1])
+    assert summary(instance, result_of(run, method, plan), [], limit).endswith(f"{advice}\n")
+    without_plan = summary(instance, result_of(run, method, None), [], limit)
+    assert ("--method hybrid" in without_plan, limit in without_plan) == (method == "sa", not interrupted)
 
 
 def test_a_job_that_fails_is_reported(caplog):

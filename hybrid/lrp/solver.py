@@ -28,6 +28,7 @@ class LrpSolver(RoutingSolver):
         "tabu": SearchEntry(TabuParameters, "lrp.local", "tabu_search", BASIC_RULES),
         "classic": SearchEntry(ClassicParameters, "lrp.classic.search", "ClassicSearch", BASIC_RULES),
     }
+    provable_size = 50
 
     def new_driver(self, budget: Budget) -> Driver[Routes]:
         from ...heuristics.lrp.annealing import annealing_race

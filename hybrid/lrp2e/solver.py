@@ -46,6 +46,7 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
     }
     exact_method = ExactEntry(ExactParameters, "lrp2e.exact")
     brief_iterations = 5000
+    provable_size = 30
 
     def __init__(self, instance: Lrp2e) -> None:
         super().__init__(instance)

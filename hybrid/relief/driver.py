@@ -7,7 +7,6 @@ from ..budget import Budget, TimeSlice
 from ..scheduler import Driver
 from ..threads import Reporter
 
-STEP_SECONDS = 0.02
 MOVES_A_TEMPERATURE = 3000
 FIRST_ROUND = 2000  # moves for each vehicle
 GROWTH = 16
@@ -22,7 +21,7 @@ class ReliefDriver(Driver[Dispatch]):
     def step(self, cores: int) -> None:
         budget, annealers = self._budget, self._annealers
         annealers += [_Reannealer(budget, self._tables, core) for core in range(len(annealers), cores)]
-        budget.step(self._search, cores, seconds=STEP_SECONDS)
+        budget.step(self._search, cores)
         budget.warmed_up |= annealers[0].rounds > 0
         budget.stalled = annealers[0].rounds > 3
 
@@ -48,6 +47,7 @@ class _Reannealer(Annealer):
         self._longest = self._length * sum(tables.reachable.shape)
         self.rounds, self.reporter = 0, Reporter(run, core)
         self.reporter.report(self)
+        self.anneal_at(0, 0)  # load the kernel now, and not in the first step's time
 
     def advance(self, iterations: int, progress: float) -> None:
         """A round that the run's end would cut short cools faster."""

@@ -39,6 +39,7 @@ class ReliefSolver(Solver[Dispatch]):
     }
     exact_method = ExactEntry(ExactParameters, "relief.exact")
     brief_iterations = 20_000
+    provable_size = 100  # its proof seldom closes there, but comes near, and finds plans as good as the search's
 
     def __init__(self, instance: Relief) -> None:
         super().__init__(instance)

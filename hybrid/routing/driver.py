@@ -25,7 +25,7 @@ PATIENCE = 1.5  # how long a population may bring nothing, in rounds of annealin
 
 def new_driver(budget: Budget, data: ProblemData, pool: RoutePool) -> Driver[Routes]:
     customers = len(data.graph.customers)
-    if customers <= MOST_CUSTOMERS_FOR_GA:
+    if customers <= MOST_CUSTOMERS_FOR_GA and not budget.is_short:
         return HybridDriver(budget, data, pool)
     return AnnealingDriver(budget, data, pool, Rounds(budget, customers, ITERATIONS_A_PAIR * customers))
 

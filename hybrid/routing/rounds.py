@@ -1,7 +1,7 @@
 """How a hybrid run is divided into rounds of cooling.
 
 A short first round gives the proof a plan to work with. The next ones grow, and in turn start hot or reheat the best
-plan. The last polishes whatever is best by then, the recombination's answer included.
+plan. The last polishes whatever is best by then, the recombination's answer included. A short run has one round.
 """
 
 import math
@@ -32,6 +32,8 @@ class Rounds:
         self._own_best: Routes | None = None
         self._objectives: list[float | None] = []  # the best at the end of each round
         self.cooled = REHEATED
+        if budget.is_short:
+            self.begin_hot(1.0)
 
     @property
     def ended(self) -> bool:

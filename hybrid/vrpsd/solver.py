@@ -45,6 +45,7 @@ class VrpsdSolver(RoutingSolver):
         "classic": SearchEntry(ClassicParameters, "vrpsd.classic", "ClassicSearch", BASIC_RULES),
     }
     exact_method = ExactEntry(ExactParameters, "vrpsd.exact", BASIC_RULES)
+    provable_size = 50
 
     @cached_property
     def stochastic(self) -> "StochasticData":
