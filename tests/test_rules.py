@@ -10,6 +10,7 @@ import routeproof
 from routeproof.instances.instance import facts_of
 from routeproof.instances.lrp import instance as lrp
 from routeproof.instances.routing.check import check_plan
+from routeproof.instances.routing.graph import Graph
 from routeproof.instances.routing.instance import RoutingInstance
 from routeproof.instances.routing.obstacles import find_obstacle
 from routeproof.instances.routing.sites import Fleet
@@ -112,6 +113,17 @@ def test_what_knows_one_vehicle_and_one_load_refuses_by_name(rule, kind, tmp_pat
     for step in (lambda: instance.graph.fleet, lambda: routeproof.read(instance, split=True)):
         with pytest.raises(routeproof.InputError, match=rule):
             step()
+
+
+@pytest.mark.parametrize("method", ["hybrid", "exact", "sa", "ga", "tabu", "classic"])
+def test_a_method_refuses_by_name_what_it_does_not_handle(method, monkeypatch):
+    monkeypatch.setattr(Graph, "rules", frozenset({"capacity", "breaks"}))
+    with pytest.raises(routeproof.InputError, match=f"method {method} does not handle the rule 'breaks'"):
+        routeproof.solve(two_stops(), method)
+    monkeypatch.undo()
+    if method != "exact":
+        with pytest.raises(routeproof.InputError, match=f"method {method} does not handle the rule 'mixed-fleet'"):
+            routeproof.solve(mixed_lrp(0, loads=1), method)
 
 
 def test_vrplib_refuses_a_second_load(tmp_path):

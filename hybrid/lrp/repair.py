@@ -50,6 +50,6 @@ def _costs_from_each_depot(graph: Graph, routes: Plan) -> tuple[Floats, Floats]:
         drives = drive(graph, tuple(replace(route, depot=graph.ids[depot]) for route in routes))
         distances[:, depot] = [each.distance for each in drives]
         faults[:, depot] = [len(list(route_violations(graph, each))) for each in drives]
-    costs = np.where(np.isfinite(distances), distances, 0) * graph.fleet.cost_per_distance
+    costs = np.where(np.isfinite(distances), distances, 0) * graph.classes.cost_per_distance
     weights = np.array([graph.depot_demand[each.stops].sum() for each in drives])
     return costs + faults * (1 + costs.sum() + graph.opening_cost.sum()), weights

@@ -12,8 +12,8 @@ LAST_FROM = 0.85  # of a run; from then on, a recombination may be the last, and
 
 def route_costs(graph: Graph, routes: Routes) -> list[float]:
     """What each route's arcs and vehicle cost."""
-    rates, fixed = graph.classes.cost_per_distance.tolist(), graph.classes.fixed_cost.tolist()
-    return [each.distance * rates[each.depot] + fixed[each.depot] for each in drive(graph, graph.plan_of(routes))]
+    driven = drive(graph, graph.plan_of(routes))
+    return [each.distance * each.vehicle.cost_per_distance + each.vehicle.fixed_cost for each in driven]
 
 
 @dataclass(slots=True)

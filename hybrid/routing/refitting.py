@@ -1,6 +1,7 @@
 """The steps that choosing whom to serve and planning again share."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
@@ -59,15 +60,15 @@ def within_rules(graph: Graph, routes: Routes, heads: Sequence[int] = ()) -> Rou
     """The routes without the stops that break a rule. Their heads stay, and the lightest lose their vehicles first."""
     heads = [*heads, *[0] * (len(routes) - len(heads))]
     kept = [route[: 1 + head] for route, head in zip(routes, heads, strict=True)]
-    rooms, used = graph.depot_limits(0.5).copy(), sum(map(bool, heads))
+    rooms, used = graph.depot_limits(0.5).copy(), Counter(head[0] for head in kept if len(head) > 1)
     for head in kept:
         rooms[head[0]] -= graph.depot_demand[head].sum()
-    for slot in sorted(range(len(routes)), key=lambda slot: -graph.demand[routes[slot]].sum()):
-        head, rest = kept[slot], routes[slot][1 + heads[slot] :]
-        if heads[slot] or used < graph.max_routes:
-            kept[slot] = _extended(graph, head, rest, rooms[head[0]])
-            rooms[head[0]] -= graph.depot_demand[kept[slot][len(head) :]].sum()
-            used += len(head) == 1 < len(kept[slot])
+    for slot in sorted(range(len(routes)), key=lambda slot: -graph.loads[routes[slot]].sum()):
+        head, rest, kind = kept[slot], routes[slot][1 + heads[slot] :], kept[slot][0]
+        if heads[slot] or (used.total() < graph.max_routes and used[kind] < graph.classes.count[kind]):
+            kept[slot] = _extended(graph, head, rest, rooms[kind])
+            rooms[kind] -= graph.depot_demand[kept[slot][len(head) :]].sum()
+            used[kind] += len(head) == 1 < len(kept[slot])
     return kept
 
 
@@ -105,8 +106,8 @@ def topped_up(
 
 
 def _room_on(graph: Graph, plan: Plan, slot: int) -> float:
-    depot = graph.number_of[plan[slot].depot]
-    room = graph.fleet.capacity - math.fsum(amounts_of(graph, plan[slot]))
+    (route,) = drive(graph, plan[slot : slot + 1])
+    depot, room = route.depot, route.vehicle.capacity - route.load
     if math.isfinite(capacity := float(graph.depot_capacity[depot])):
         room = min(room, capacity - depot_loads(graph.statement, drive(graph, plan))[depot])
     return room

@@ -88,7 +88,7 @@ def improved(
         visits.routes_of(commitments.plan),
     )
     graph, used = data.graph, sum(len(route) > 1 for route in routes)
-    legs = sum(each.distance for each in drive(graph, graph.plan_of(routes))) * graph.fleet.cost_per_distance
+    legs = sum(each.distance * each.vehicle.cost_per_distance for each in drive(graph, graph.plan_of(routes)))
     mean_leg = legs / (_stops(routes) + used)
     stayed = sum(len(set(new[1:]) & set(before[1:])) for new, before in zip(routes, old, strict=False))
     wishes = Wishes(
