@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..support.errors import InputError, located, unknown_name
+from ..support.errors import InputError, unknown_name
 from ..support.numbers import LARGEST_NUMBER, plain
 
 Value = TypeVar("Value")
@@ -43,8 +43,10 @@ class Fields:
     def required(self, key: str, parse: Callable[[Any], Value]) -> Value:
         if key not in self:
             raise InputError(f'"{key}" is missing. Add it.')
-        with located(key):
+        try:  # `located` is too slow for each value of a large instance
             return parse(self._data[key])
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
 
     def optional(self, key: str, parse: Callable[[Any], Value], default: Default) -> Value | Default:
         return self.required(key, parse) if key in self else default

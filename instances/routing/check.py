@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ class Drive(NamedTuple):
 
 def check_plan(stated: Stated, plan: Plan) -> Verdict:
     problem, routes = stated.statement, drive(stated, plan)
-    violations = [*_visits(problem, plan), *route_violations(stated, *routes)]
+    violations = [*_visits(problem, plan, routes), *route_violations(stated, *routes)]
     for file in files_with("plan_violations", problem.added).values():
         violations.extend(file.plan_violations(problem, plan, routes))
     priced = not any(each.rule in ("unknown-id", "no-arc") for each in violations)
@@ -49,14 +50,15 @@ def check_plan(stated: Stated, plan: Plan) -> Verdict:
 def drive(stated: Stated, plan: Plan) -> list[Drive]:
     """The routes that leave a known depot for at least one known customer."""
     problem, paths = stated.statement, {}
-    number_of, depots, demands = problem.number_of, len(problem.depots), problem.demands
+    number_of, depots = problem.number_of, len(problem.depots)
     for number, route in enumerate(plan, start=1):
         depot = number_of.get(route.depot, depots)
         stops = [site for stop in route.stops if (site := number_of.get(stop, -1)) >= depots]
         if depot < depots and stops:
             paths[number] = [depot, *stops, depot]
     # One look-up for the whole plan; the legs that would join two routes are not used.
-    sites = np.array([site for path in paths.values() for site in path], dtype=np.int64)
+    in_order = list(chain.from_iterable(paths.values()))
+    sites, demands = np.array(in_order, np.int64), list(map(problem.demands.__getitem__, in_order))
     lengths = problem.distances.between(sites[:-1], sites[1:])
     if problem.leg_times:
         driving = problem.leg_times(sites[:-1], sites[1:])
@@ -67,7 +69,7 @@ def drive(stated: Stated, plan: Plan) -> list[Drive]:
     for number, path in paths.items():
         last, vehicle = first + len(path) - 1, problem.depots[path[0]].vehicles or problem.vehicles
         amounts = _stated_amounts(problem, plan[number - 1])
-        load = problem.load_of(amounts or [demands[site] for site in path[1:-1]])
+        load = problem.load_of(amounts or demands[first + 1 : last])
         routes.append(Drive(number, vehicle, path, legs[first:last], times[first:last], load, amounts))
         first = last + 1
     return routes
@@ -85,9 +87,9 @@ def cost(stated: Stated, routes: list[Drive]) -> float:
     for route in routes:
         legs_at[route.vehicle.cost_per_distance] += route.legs
     driving = [rate * math.fsum(legs) for rate, legs in legs_at.items()]
-    paid = problem.forced_open.union(problem.ids[route.depot] for route in routes)
+    paid = problem.forced_open | {problem.ids[route.sites[0]] for route in routes}
     opening = [depot.opening_cost for depot in problem.depots if depot.id in paid]
-    return math.fsum([*driving, *(route.vehicle.fixed_cost for route in routes), *opening])
+    return math.fsum([*driving, *[route.vehicle.fixed_cost for route in routes], *opening])
 
 
 def route_violations(stated: Stated, *routes: Drive) -> Iterator[Violation]:
@@ -97,14 +99,17 @@ def route_violations(stated: Stated, *routes: Drive) -> Iterator[Violation]:
     for route in routes:
         for file in files:
             yield from file.route_violations(problem, route)
-        for leg, length in enumerate(route.legs if math.inf in route.legs else ()):
-            if length == math.inf:
+        if math.inf in route.legs:
+            for leg in np.flatnonzero(np.isinf(route.legs)).tolist():
                 origin, destination = problem.ids[route.sites[leg]], problem.ids[route.sites[leg + 1]]
                 message = f"route {route.number} goes from {origin} to {destination}, where there is no arc"
                 yield violation("no-arc", message, route=route.number, site=destination)
 
 
-def _visits(problem: Statement, plan: Plan) -> Iterator[Violation]:
+def _visits(problem: Statement, plan: Plan, routes: list[Drive]) -> Iterator[Violation]:
+    visited = set(chain.from_iterable([route.stops for route in routes]))
+    if len(routes) == len(plan) and len(visited) == len(problem.customers) == sum(len(each.stops) for each in plan):
+        return  # as nearly always, and much faster than what follows
     number_of, depots = problem.number_of, len(problem.depots)
     first_visit: dict[str, int] = {}
     repeated: dict[str, list[int]] = {}
@@ -122,11 +127,10 @@ def _visits(problem: Statement, plan: Plan) -> Iterator[Violation]:
                 repeated.setdefault(stop, [first_visit[stop]]).append(number)
             else:
                 first_visit[stop] = number
-    for stop, routes in repeated.items():
-        where = " and ".join(f"route {number}" for number in routes)
-        message = f"customer {stop} is visited {len(routes)} times, on {where}"
-        yield violation("repeated", message, len(routes), 1, site=stop)
-    if len(first_visit) < len(problem.customers):
-        for customer in problem.ids[depots:]:
-            if customer not in first_visit:
-                yield violation("missing", f"customer {customer} is on no route", site=customer)
+    for stop, numbers in repeated.items():
+        where = " and ".join(f"route {number}" for number in numbers)
+        message = f"customer {stop} is visited {len(numbers)} times, on {where}"
+        yield violation("repeated", message, len(numbers), 1, site=stop)
+    for customer in problem.ids[depots:]:
+        if customer not in first_visit:
+            yield violation("missing", f"customer {customer} is on no route", site=customer)

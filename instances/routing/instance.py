@@ -82,7 +82,8 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
         return self._statement_with([customer.demand for customer in self.customers])
 
     def _statement_with(self, demands: Sequence[Any]) -> Statement:
-        at_depots, times = [0.0] * len(self.depots), self.travel_times
+        at_depots, sites, times = [0.0] * len(self.depots), self.sites, self.travel_times
+        others = [each.other_demands for each in self.customers] if self.vehicles.other_capacities else []
         demands = [*at_depots, *demands]
         return Statement(
             depots=self.depots,
@@ -90,12 +91,12 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
             distances=self.distances,
             leg_times=None if times is None or times is self.distances else times.between,
             added=self.added,
-            ids=[site.id for site in self.sites],
+            ids=[site.id for site in sites],
             demands=demands,
             depot_demands=demands,
-            other_demands=[()] * len(self.depots) + [customer.other_demands for customer in self.customers],
+            other_demands=[()] * len(self.depots) + others,
             service=at_depots + [customer.service for customer in self.customers],
-            windows=[site.window for site in self.sites],
+            windows=[site.window for site in sites],
         )
 
     @cached_property

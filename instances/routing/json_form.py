@@ -125,12 +125,11 @@ def _rule_keys(group: str) -> Json:
 def _parser(kind: type[SomePart], required: Parsers, optional: Parsers) -> Callable[[Any], SomePart]:
     """The value of a key for which the class has no field goes to `added`."""
     known = (*required, *optional, *(("x", "y", "lat", "lon") if "id" in required else ()))
-    further = optional.keys() - {each.name for each in fields(kind)}
+    parsers, further = [*required.items(), *optional.items()], optional.keys() - {each.name for each in fields(kind)}
 
     def parse_part(data: Any) -> SomePart:
         given = Fields(data, known)
-        values = {key: given.required(key, parse) for key, parse in required.items()}
-        values |= {key: given.required(key, parse) for key, parse in optional.items() if key in given}
+        values = {key: given.required(key, parse) for key, parse in parsers if key in required or key in given}
         return kind(added={key: values.pop(key) for key in further if key in values}, **values, **given.labels())
 
     return parse_part

@@ -54,9 +54,7 @@ class Limits:
         limits = graph.facility_limits(TOLERANCE_SHARE)
         self.depots, self.centres = limits[graph.depots], limits[graph.centres]  # the most that each sends in a period
         if graph.single_trip:  # a depot's load may pass its capacity by the tolerances of all its centres
-            self.depots = np.minimum(
-                loosened(self.depots) + loosened(np.zeros(1)) * len(self.centres), self.truck.limit
-            )
+            self.depots = np.minimum(loosened(self.depots), self.truck.limit)
             self.centres = np.minimum(self.centres, self.van.limit)
         self.centres = np.minimum(self.centres, min(self.truck.limit, self.depots.max()))
         self.van_trip_cost, per_unit = self.van.tariff()

@@ -27,8 +27,8 @@ def depot_loads(problem: Statement, routes: list[Drive]) -> dict[int, float]:
 
 
 def plan_violations(problem: Statement, plan: Plan, routes: list[Drive]) -> Iterator[Violation]:
-    limited = [route for route in routes if problem.depots[route.depot].capacity < math.inf]
-    for number, load in depot_loads(problem, limited).items():
+    limited = any(depot.capacity < math.inf for depot in problem.depots)
+    for number, load in depot_loads(problem, routes).items() if limited else ():
         if exceeds(load, (depot := problem.depots[number]).capacity):
             message = f"depot {depot.id} supplies {shown(load)}; the limit is {shown(depot.capacity)}"
             yield violation("facility-capacity", message, load, depot.capacity, site=depot.id)

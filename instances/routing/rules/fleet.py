@@ -1,7 +1,6 @@
 """There are no more routes than vehicles: in all, and at each depot that has its own."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 
 from ....support.numbers import counted, shown
@@ -18,14 +17,14 @@ HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 
 def plan_violations(problem: Statement, plan: Plan, routes: list[Drive]) -> Iterator[Violation]:
-    used = Counter(route.depot for route in plan if route.stops)
-    if (size := problem.vehicles.count) is not None and used.total() > size:
-        message = f"the plan has {used.total()} routes; the fleet has {counted(size, 'vehicle')}"
-        yield violation("fleet", message, used.total(), size)
+    used = [route.depot for route in plan if route.stops]
+    if (size := problem.vehicles.count) is not None and len(used) > size:
+        message = f"the plan has {len(used)} routes; the fleet has {counted(size, 'vehicle')}"
+        yield violation("fleet", message, len(used), size)
     for depot in problem.depots:
-        if depot.vehicles and (size := depot.vehicles.count) is not None and used[depot.id] > size:
-            message = f"depot {depot.id} has {counted(used[depot.id], 'route')}, and {counted(size, 'vehicle')}"
-            yield violation("fleet", message, used[depot.id], size, site=depot.id)
+        if depot.vehicles and (size := depot.vehicles.count) is not None and (own := used.count(depot.id)) > size:
+            message = f"depot {depot.id} has {counted(own, 'route')}, and {counted(size, 'vehicle')}"
+            yield violation("fleet", message, own, size, site=depot.id)
 
 
 def obstacle(graph: Graph) -> str | None:
