@@ -51,9 +51,13 @@ class Bounds(Generic[Solution]):
         if (objective := self.evaluate(solution)) is None:
             return False
         if self._sign * objective < self.cost:
-            self.best, self.cost = solution, self._sign * objective
+            self.keep(self._sign * objective, solution)
             self._findings.solution(solution)
         return True
+
+    def keep(self, cost: float, solution: Solution) -> None:
+        """A checked plan that is better than the best."""
+        self.best, self.cost = solution, cost
 
     def prove(self, lower: float, method: str) -> None:
         """No plan that beats the best one costs less than `lower`, whose safety margin is already taken off."""
@@ -63,6 +67,13 @@ class Bounds(Generic[Solution]):
         if lower > self.lower:
             self.lower = lower
             self._findings.bound(self._sign * lower + 0.0, method)
+
+    def prove_or_rule_out(self, lower: float, method: str) -> None:
+        """For a bound of our own, which is infinite where no plan is below the cutoff."""
+        if lower == math.inf and self.best is None:
+            self.rule_out(method)
+        else:
+            self.prove(lower if lower < math.inf else self.cutoff, method)
 
     def rule_out(self, method: str) -> None:
         """A solver found its model infeasible. Next to a valid plan that is the solver's mistake."""

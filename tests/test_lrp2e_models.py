@@ -223,10 +223,6 @@ def test_no_bound_passes_the_exhaustive_optimum(rules, tabled, without_milp, mon
     assert np.mean(shares) > (0.8 if tabled and not UNCOMPILED else 0.6)  # a mean of three seeds varies more
 
 
-def test_a_first_bound_comes_before_any_slice():
-    assert proven(Lrp2e.generate(preset="large"), slices=0).best_bound > 0
-
-
 @pytest.mark.compiled
 @needs_benchmarks
 @pytest.mark.parametrize(("name", "best"), [("prodhon/coord20-5-1b-2e.dat", 61863), ("nguyen/25-5MN.txt", 78947)])

@@ -19,7 +19,7 @@ from routeproof.models.bounds import Bounds
 from routeproof.models.highs import solve_on_highs
 from routeproof.models.lp import Status, quiet_highs, run
 from routeproof.models.routing.cpsat import configured_solver, solve_confirmed
-from routeproof.models.routing.exact import bounds_for
+from routeproof.models.routing.faults import bounds_for
 from routeproof.models.routing.model import RoutingModel
 from routeproof.support.errors import InternalError
 

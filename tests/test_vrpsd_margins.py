@@ -78,4 +78,4 @@ def test_the_proof_starts_from_the_plan_on_mean_demands(kind, monkeypatch):
     prover = vrpsd_solver.prover_job(run)(Recording())
     (optimum, _), _ = best_and_worst_plans(instance)
     assert prover.bounds.best is None
-    assert prover._on_means.ceiling <= optimum <= run.metrics["mean_demand_plan_cost"] * (1 + 1e-9)
+    assert prover._ceiling <= optimum <= run.metrics["mean_demand_plan_cost"] * (1 + 1e-9)

@@ -17,12 +17,12 @@ from routeproof.heuristics.vrpsd.sprints import Sprinter
 from routeproof.instances.vrpsd.instance import Vrpsd
 from routeproof.models.prover import Outlook
 from routeproof.models.steps import finish
-from routeproof.models.vrpsd import completions, generation, pricing, relaxation
+from routeproof.models.vrpsd import completions, generation, pricing
 from routeproof.models.vrpsd.exact import written_model
 from routeproof.models.vrpsd.lshaped import solve_l_shaped
 from routeproof.models.vrpsd.pricing import Pricer
-from routeproof.models.vrpsd.prover import VrpsdProver, bounds_for
-from routeproof.models.vrpsd.radial import radial_bound
+from routeproof.models.vrpsd.prover import VrpsdProver
+from routeproof.models.vrpsd.quick import bounds_for, radial_bound
 
 from recording import Recording
 from samples import BENCHMARKS, needs_benchmarks, tiny_cases
@@ -244,15 +244,6 @@ def test_the_radial_bound_holds_and_sees_the_forced_trips(kind):
         instance = random_vrpsd(kind, seed)
         (optimum, _), _ = best_and_worst_plans(instance)
         assert (0.4 * optimum if kind == "above-capacity" else 0) <= radial_bound(instance.restocking) <= optimum
-
-
-@pytest.mark.compiled
-@pytest.mark.parametrize("seed", range(3))
-def test_the_bound_without_a_matrix_allows_for_rounding(seed, monkeypatch):
-    monkeypatch.setattr(relaxation, "_MOST_SITES_WITH_MATRIX", 0)
-    instance, findings = random_vrpsd("rounded", seed), Recording()
-    relaxation.MeanDemandProver(instance.graph, findings).advance(60, 60)
-    assert 0 <= findings.best_bound <= best_and_worst_plans(instance)[0][0]
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "one-place"])

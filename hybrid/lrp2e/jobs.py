@@ -2,6 +2,7 @@
 
 from ...instances.lrp2e.graph import Graph, IndexedRoutes
 from ...instances.routing import graph as routing
+from ...models.findings import Forward
 from ...models.prover import Prover
 from ...support.numbers import Floats
 from ..channel import Channel
@@ -20,27 +21,12 @@ def choose_vehicles(channel: Channel, graph: Graph, trips: IndexedRoutes) -> Non
         channel.solution(changed)
 
 
-class _Collector:
-    """Findings that stay in the worker, because they are plans of one period only."""
-
-    def __init__(self) -> None:
-        self.plans: list[routing.Routes] = []
-
-    def solution(self, solution: routing.Routes) -> None:
-        self.plans.append(solution)
-
-    def bound(self, value: float, method: str) -> None:
-        """An optimum over a pool proves nothing."""
-
-    def infeasible(self, cause: str) -> None:
-        """Nor does a pool without a plan."""
-
-
 def recombine(
     channel: Channel, graph: routing.Graph, routes: routing.Routes, costs: Floats, incumbent: int, seconds: float
 ) -> tuple[bool, list[routing.Routes]]:
     """Whether the time sufficed, and the ever cheaper plans that were found."""
     from ...models.routing import partition
 
-    found = _Collector()
-    return partition.recombine(graph, found, routes, costs, incumbent, seconds, graph.cost_step), found.plans
+    plans: list[routing.Routes] = []  # of one period only, so they stay in the worker
+    found = Forward(solution=plans.append)
+    return partition.recombine(graph, found, routes, costs, incumbent, seconds, graph.cost_step), plans

@@ -12,9 +12,11 @@ from ...instances.instance import Json
 from ...instances.lrp2e.graph import Graph, IndexedRoutes
 from ...instances.lrp2e.instance import Lrp2e
 from ...instances.lrp2e.parts import Plan
+from ...models.findings import Findings
 from ...models.lrp2e.parameters import ExactParameters
 from ...models.lrp2e.size import require_modest_size
 from ...models.prover import Prover
+from ...models.steps import Steps
 from ...support.errors import TooLargeError
 from ...support.numbers import plain
 from ...support.parameters import Parameters
@@ -95,6 +97,12 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
                 return self.new_search(method, parameters, seed, start, spread=pools.enter_context(spreading(width)))
 
             search_on_threads(run, new_search, run.limits.threads // width)
+
+    def quick_bound(self, findings: Findings[IndexedRoutes]) -> Steps[None]:
+        from ...models.lrp2e.limits import Limits
+        from ...models.lrp2e.quick import bounds_for, quick_bounds
+
+        yield from quick_bounds(Limits(self.graph), bounds_for(self.graph, findings))
 
     def new_driver(self, budget: Budget) -> Driver[IndexedRoutes]:
         from ...heuristics.lrp2e.search import hybrid_race

@@ -10,8 +10,11 @@ from ...instances.instance import Json
 from ...instances.relief.instance import Relief
 from ...instances.relief.parts import Plan
 from ...instances.relief.tables import Dispatch, Tables, dispatch_of, plan_of
+from ...models.findings import Findings
 from ...models.prover import Prover
+from ...models.relief import quick
 from ...models.relief.parameters import ExactParameters
+from ...models.steps import Steps
 from ...support.errors import InputError
 from ...support.sizes import EXACT_LOADS, EXACT_TRIP_CHOICES
 from ..budget import Budget
@@ -63,6 +66,10 @@ class ReliefSolver(Solver[Dispatch]):
 
     def solution_of(self, plan: Plan) -> Dispatch:
         return dispatch_of(self.instance, plan)
+
+    def quick_bound(self, findings: Findings[Dispatch]) -> Steps[None]:
+        findings.bound(quick.quick_bound(self.instance.tables), quick.METHOD)
+        yield
 
     def new_driver(self, budget: Budget) -> Driver[Dispatch]:
         from .driver import ReliefDriver

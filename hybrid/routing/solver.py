@@ -79,10 +79,10 @@ class RoutingSolver(Solver[Routes]):
         return self.graph.routes_of(plan)
 
     def quick_bound(self, findings: Findings[Routes]) -> Steps[None]:
-        from ...models.routing.proof.quick import quick_bounds
-        from ...models.routing.proof.state import Limits, State
+        from ...models.routing.faults import bounds_for
+        from ...models.routing.quick import quick_bounds
 
-        return quick_bounds(State(self.graph, findings, Limits()))
+        return quick_bounds(self.graph, bounds_for(self.graph, findings))
 
     def new_driver(self, budget: Budget) -> Driver[Routes]:
         from .driver import new_driver

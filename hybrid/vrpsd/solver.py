@@ -76,8 +76,9 @@ class VrpsdSolver(RoutingSolver):
         super().exact(run, parameters)
 
     def quick_bound(self, findings: Findings[Routes]) -> Steps[None]:
-        """The graph's own does not hold here: a way through the depot may be shorter than the arc that it replaces."""
-        yield from ()
+        from ...models.vrpsd.quick import bounds_for, quick_bounds
+
+        return quick_bounds(self.instance, bounds_for(self.instance, findings))
 
     def new_driver(self, budget: Budget) -> Driver[Routes]:
         from .driver import VrpsdDriver

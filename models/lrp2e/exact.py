@@ -1,7 +1,6 @@
 """The exact method."""
 
 import time
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...instances.instance import Violation
@@ -12,6 +11,7 @@ from ..bounds import Bounds
 from ..findings import Findings
 from .loads import coarse_loads
 from .parameters import ExactParameters
+from .quick import bounds_for
 from .size import require_modest_size
 
 if TYPE_CHECKING:
@@ -62,10 +62,6 @@ def solve_exactly(
     return BrokenOptimum(objective, violations) if violations else None
 
 
-def bounds_for(graph: Graph, findings: Findings[IndexedRoutes]) -> Bounds[IndexedRoutes]:
-    return Bounds(findings, partial(_cost_if_valid, graph), graph.cost_step)
-
-
 def solve_model(
     graph: Graph, bounds: Bounds[IndexedRoutes], parameters: ExactParameters, deadline: float, threads: int, seed: int
 ) -> "TwoEchelonModel":
@@ -78,8 +74,3 @@ def solve_model(
     model = PublishedModel(graph, loads, parameters.additions) if published else TwoIndexModel(graph, loads)
     solve_on_highs(model, bounds, deadline - time.monotonic(), threads, seed, break_ties=True)
     return model
-
-
-def _cost_if_valid(graph: Graph, trips: IndexedRoutes) -> float | None:
-    verdict = check_plan(graph, graph.plan_of(trips))
-    return verdict.objective if verdict.valid else None

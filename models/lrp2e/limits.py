@@ -5,7 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...instances.distances import Distances
 from ...instances.lrp2e.graph import Echelon, Graph
+from ...instances.routing import graph as routing
+from ...instances.routing.sites import Fleet
 from ...support.numbers import Floats, Ints
 from ..tolerance import TOLERANCE_SHARE
 from .loads import fewest, loosened
@@ -80,6 +83,22 @@ class Limits:
         for amount, share in zip(levels_of(self.depots, unit, _LEVELS), self.depot_shares, strict=True):
             costs = np.minimum(costs, share + costs[np.maximum(levels - amount, 0)])
         return max(float(costs[-1]) if self.peak else 0.0, float(self.depot_shares.min()))
+
+    @cached_property
+    def _second_distances(self) -> Distances:
+        return self.graph.second.distances.among(np.arange(self.graph.centres.start, self.graph.size))
+
+    def second_echelon(self, period: int, charges: Floats) -> routing.Graph:
+        """Every centre has the best of all vehicles. Sites are numbered from the first centre."""
+        graph, van, first = self.graph, self.van, self.graph.centres.start
+        fleet = Fleet(
+            capacity=min(van.limit, float(self.centres.max())) or van.limit,
+            count=int(np.isfinite(van.period_costs[1 : len(charges) + 1]).sum()) if graph.single_trip else None,
+            fixed_cost=self.van_trip_cost,
+            cost_per_distance=van.rate,
+        )
+        demand = graph.demand[period, first:].copy()
+        return routing.Graph.untimed(graph.ids[first:], fleet, self._second_distances, demand, self.centres, charges)
 
     def depot_costs(self, period: int) -> float:
         """The least that depots and their vehicles cost in the period, routes aside."""

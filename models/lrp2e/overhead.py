@@ -4,7 +4,8 @@ That is its share of the opening costs, the vehicles' period costs and the first
 charge for each centre, which the routing proof takes as an opening cost, and a rest.
 """
 
-from typing import NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,14 +27,20 @@ class Choice(NamedTuple):
     most: float = np.inf
 
 
-class Overhead(Protocol):
+class Overhead(ABC):
     charges: Floats
 
+    @abstractmethod
     def rest(self, choice: Choice) -> float:
         """None of these sets costs less than its charges and this. Infinite if none is possible."""
 
+    @property
+    def least_rest(self) -> float:
+        everyone = np.ones(len(self.charges), np.bool_)
+        return self.rest(Choice(~everyone, everyone))
 
-class LinearOverhead:
+
+class LinearOverhead(Overhead):
     """For any number of centres. Each pays half of its two cheapest arcs, and each trip half of a depot's two."""
 
     def __init__(self, limits: Limits, period: int) -> None:
@@ -54,7 +61,7 @@ class LinearOverhead:
         return np.inf if (choice.must & self._cut_off).any() else self._rest
 
 
-class TabledOverhead:
+class TabledOverhead(Overhead):
     """`supply` is what the first echelon costs for each of the `sets`. Larger sets fall back on the linear overhead."""
 
     def __init__(self, limits: Limits, period: int, sets: Sets, supply: Floats) -> None:

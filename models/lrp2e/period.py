@@ -10,23 +10,18 @@ from weakref import WeakSet
 
 import numpy as np
 
-from ...instances.distances import Distances
-from ...instances.routing.check import check_plan
 from ...instances.routing.graph import Graph, Routes
-from ...instances.routing.sites import Fleet
 from ...support.numbers import Flags, Floats
+from ..findings import Forward
 from ..gap import cutoff
 from ..routing.proof import state as routing
 from ..routing.proof.ascent import Ascent
 from ..routing.proof.node import Node, root_of
 from ..routing.proof.problem import Problem
-from ..routing.proof.prover import Unheard
-from ..routing.proof.quick import quick_bounds
 from ..routing.proof.rows import Supply
 from ..routing.proof.solving import NodeSolver
 from ..routing.proof.state import Stalled
 from ..steps import Steps
-from .limits import Limits
 from .loads import fewest
 from .overhead import Choice, Overhead
 
@@ -35,36 +30,22 @@ _LEAD, _THOROUGH_LEAD = 1e-2, 2e-3  # by which a node may pass the lowest bound 
 _MOST_BYTES = 300_000_000  # of the open nodes of all periods
 
 
-def second_echelon(limits: Limits, distances: Distances, period: int, charges: Floats) -> Graph:
-    """Every centre has the best of all vehicles. Sites are numbered from the first centre, in `distances` too."""
-    graph, van, first = limits.graph, limits.van, limits.graph.centres.start
-    routes = int(np.isfinite(van.period_costs[1 : len(charges) + 1]).sum()) if graph.single_trip else None
-    fleet = Fleet(
-        capacity=min(van.limit, float(limits.centres.max())) or van.limit,
-        count=routes,
-        fixed_cost=limits.van_trip_cost,
-        cost_per_distance=van.rate,
-    )
-    demand = graph.demand[period, first:].copy()
-    return Graph.untimed(graph.ids[first:], fleet, distances, demand, limits.centres, charges)
-
-
 class PeriodState(routing.State):
     """Plans are compared with their rest added, so the cutoff depends on the rest of the node in hand."""
 
     def __init__(self, graph: Graph, overhead: Overhead, limits: routing.Limits) -> None:
-        super().__init__(graph, Unheard(), limits)
+        super().__init__(graph, Forward(), limits)
         self.overhead = overhead
         self.cap = math.inf  # the best plan costs a trifle more
         self.rest = 0.0
 
-    def offer(self, routes: Routes) -> None:
-        verdict = check_plan(self.graph, self.graph.plan_of(routes))
-        if verdict.valid and verdict.objective is not None:
-            working = self.centres_among([route[0] for route in routes])
-            if (cap := cutoff(verdict.objective + self.overhead.rest(Choice(working, working)), 0)) < self.cap:
-                self.cap, self.cost = cap, math.inf
-                self.take(verdict.objective, routes)
+    def offer(self, solution: Routes) -> bool:
+        if (cost := self.evaluate(solution)) is not None:
+            working = self.centres_among([route[0] for route in solution])
+            if (cap := cutoff(cost + self.overhead.rest(Choice(working, working)), 0)) < self.cap:
+                self.cap = cap
+                self.keep(cost, solution)
+        return cost is not None
 
     def centres_among(self, sites: list[int]) -> Flags:
         return np.isin(np.arange(self.graph.depots), sites)
@@ -75,18 +56,17 @@ class PeriodState(routing.State):
 
 
 class PeriodProof:
-    def __init__(self, graph: Graph, overhead: Overhead, periods: int) -> None:
-        """`periods` proofs share the memory."""
+    def __init__(self, graph: Graph, overhead: Overhead, lower: float, periods: int) -> None:
+        """`lower` is a bound on the graph's plans. `periods` proofs share the memory."""
         usual = routing.Limits()
         limits = replace(usual, labels=max(usual.labels // periods, 200_000), routes=usual.routes // periods)
         self.state, self._overhead = PeriodState(graph, overhead, limits), overhead
         self._most_bytes = _MOST_BYTES / periods
-        everyone = np.ones(graph.depots, np.bool_)
-        self._least_rest = overhead.rest(Choice(~everyone, everyone))
+        self.state.lower, self._least_rest = lower, overhead.least_rest
         self._rests: dict[Node, float] = {}  # of the open nodes
         self._climbed: WeakSet[Node] = WeakSet()  # the nodes that go straight to the LP
         self._problem: Problem | None = None
-        self._floor = self._least_rest
+        self._floor = lower + self._least_rest
         self.has_converged = False
 
     @property
@@ -99,12 +79,6 @@ class PeriodProof:
     def _bound_of(self, node: Node) -> float:
         assert self._problem is not None
         return node.bound / self._problem.scale + self._rests[node]
-
-    def quickly(self) -> Steps[None]:
-        plain = routing.State(self.state.graph, Unheard(), self.state.limits)
-        yield from quick_bounds(plain)
-        self.state.lower = plain.lower
-        self._floor = plain.lower + self._least_rest
 
     def grow(self) -> Steps[None]:
         """The lowest bound first, until no work can raise it."""

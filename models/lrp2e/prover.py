@@ -4,7 +4,6 @@ import math
 import time
 from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,19 +12,21 @@ from ...instances.lrp2e.graph import Graph, IndexedRoutes
 from ..findings import Findings
 from ..prover import Outlook, Prover
 from ..routing.proof import prover as routing
+from ..routing.quick import METHOD as QUICK_METHOD
+from ..routing.quick import RadialBound
 from ..steps import Steps
-from .exact import bounds_for, solve_model
+from .exact import solve_model
 from .limits import Limits
 from .loads import fewest
-from .overhead import Choice, LinearOverhead, Overhead, TabledOverhead
+from .overhead import LinearOverhead, Overhead, TabledOverhead
 from .parameters import ExactParameters
-from .period import PeriodProof, second_echelon
+from .period import PeriodProof
+from .quick import bounds_for, prove_sum, quick_bounds
 from .sets import largest_tabled, sets_of
 from .size import two_index_rows
 from .supply import compile_kernels, supply_costs
 
 _METHOD = "branch, cut and charge for each period"
-_MARGIN = 1e-11  # of a bound, for the noise of adding floats
 _TINY, _SMALL = 1_000, 6_000  # rows of the MILP, up to which it goes first, or last
 _FIRST_MILP_SECONDS = 15.0
 _TURN = 0.05  # seconds that a period works at a stretch
@@ -35,7 +36,7 @@ _ENDED = object()
 
 class TwoEchelonProver(Prover[IndexedRoutes]):
     def __init__(self, graph: Graph, findings: Findings[IndexedRoutes]) -> None:
-        """Reports a first bound, and then compiles what it will need."""
+        """Compiles what it will need."""
         self._graph, self._bounds = graph, bounds_for(graph, findings)
         self._proofs: dict[int, PeriodProof] = {}
         self._work: Steps[None] | None = None
@@ -46,15 +47,8 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
             self._bounds.offer([])
             return
         self._limits, self._rows = Limits(graph), two_index_rows(graph)
-        first, whole = graph.centres.start, graph.second.distances
-        self._distances = replace(
-            whole,
-            points=None if whole.points is None else whole.points[first:],
-            given=None if whole.given is None else whole.given[first:, first:],
-        )
-        self._report_fixed_costs()
         if self._rows > _TINY:
-            routing.warm_up(second_echelon(self._limits, self._distances, 0, self._limits.centre_shares))
+            routing.warm_up(self._limits.second_echelon(0, self._limits.centre_shares))
             compile_kernels()
         self._work = self._prove()
 
@@ -88,29 +82,15 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
         self._slice_end = 0.0
         yield
 
-    def _report_fixed_costs(self) -> None:
-        limits, by_period = self._limits, []
-        nobody = np.zeros(len(limits.centres), np.bool_)
-        for period in self._graph.periods:
-            overhead = LinearOverhead(limits, period)
-            cheapest = np.sort(overhead.charges)[: fewest(limits.centres, limits.totals[period])]
-            by_period.append(overhead.rest(Choice(nobody, ~nobody)) + float(cheapest.sum()))
-        self._report(by_period, "least opening and vehicle costs")
-
-    def _report(self, by_period: list[float], method: str) -> None:
-        if math.inf in by_period:
-            self._bounds.rule_out(f"a relaxation of period {by_period.index(math.inf) + 1}")
-        else:
-            self._bounds.prove(math.fsum(by_period) * (1 - _MARGIN), method)
-
     def _relax(self) -> Steps[None]:
         limits, graph = self._limits, self._graph
-        by_period = yield from self._start_proofs(partial(LinearOverhead, limits))
+        radial = yield from quick_bounds(limits, self._bounds, patient=True)
+        by_period = yield from self._start_proofs(radial, partial(LinearOverhead, limits))
         largest = largest_tabled(len(limits.centres), len(limits.depots))
         if largest >= min(fewest(limits.centres, limits.peak) + 1, len(limits.centres)):
             sets = sets_of(len(limits.centres), largest)
             supplies = yield from supply_costs(limits, sets)
-            by_period = yield from self._start_proofs(lambda t: TabledOverhead(limits, t, sets, supplies[t]))
+            by_period = yield from self._start_proofs(radial, lambda t: TabledOverhead(limits, t, sets, supplies[t]))
         self._share_plan()
         priced = list(self._proofs.values())[: max(1, _MOST_PRICED_SITES // graph.size)]
         growing = [(proof, proof.grow()) for proof in priced]
@@ -119,18 +99,18 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
             proof, steps = growing.pop(0)
             if self._take_turn(proof, steps, 1 + len(growing)):
                 growing.append((proof, steps))
-            self._report([proof.bound for proof in by_period], _METHOD)
+            prove_sum(self._bounds, [proof.bound for proof in by_period], _METHOD)
 
-    def _start_proofs(self, overhead_of: Callable[[int], Overhead]) -> Steps[list[PeriodProof]]:
+    def _start_proofs(self, radial: RadialBound, overhead_of: Callable[[int], Overhead]) -> Steps[list[PeriodProof]]:
         """One for each period, with its quick bound. Periods with the same demands share theirs."""
         _, distinct, kinds = np.unique(self._graph.demand, axis=0, return_index=True, return_inverse=True)
         for period in distinct.tolist():
             overhead = overhead_of(period)
-            routes = second_echelon(self._limits, self._distances, period, overhead.charges)
-            self._proofs[period] = PeriodProof(routes, overhead, len(distinct))
-            yield from self._proofs[period].quickly()
+            routes = self._limits.second_echelon(period, overhead.charges)
+            self._proofs[period] = PeriodProof(routes, overhead, radial.value(routes), len(distinct))
+            yield
         by_period = [self._proofs[period] for period in distinct[kinds].tolist()]
-        self._report([proof.bound for proof in by_period], "radial and degree bound")
+        prove_sum(self._bounds, [proof.bound for proof in by_period], QUICK_METHOD)
         return by_period
 
     def _take_turn(self, proof: PeriodProof, steps: Steps[None], rivals: int) -> bool:

@@ -10,7 +10,7 @@ from ...instances.relief.instance import Relief
 from ...instances.relief.tables import Dispatch, plan_of
 from ...support.sizes import EXACT_TRIP_CHOICES
 from ..bounds import Bounds
-from ..findings import Findings
+from ..findings import Findings, Forward
 from ..prover import Outlook, Prover
 from .assignments import Assignments, can_be_listed
 from .bands import Bands, bands_of, tightened
@@ -115,7 +115,7 @@ class ReliefProver(Prover[Dispatch]):
         while best := self._bounds.best:
             chosen = np.arange(len(self._tables.population)) == np.array(best.destinations)[:, None]
             model = ReliefModel(self._instance, bands._replace(exists=bands.exists & chosen[:, :, None]))
-            restricted = bounds_for(self._instance, _PlansOnly(self._bounds))
+            restricted = bounds_for(self._instance, Forward(solution=self._bounds.offer))
             restricted.offer(best)
             seconds = min(LOADS_SECONDS, (self._deadline - time.monotonic()) / 2)
             solve_on_highs(model, restricted, seconds, self._threads, self._seed)
@@ -124,17 +124,3 @@ class ReliefProver(Prover[Dispatch]):
                 model = ReliefModel(self._instance, bands)
                 solve_on_highs(model, self._bounds, self._deadline - time.monotonic(), self._threads, self._seed)
             yield Outlook.WAITING
-
-
-class _PlansOnly:
-    """The findings of a restricted model, whose bounds prove nothing."""
-
-    def __init__(self, bounds: Bounds[Dispatch]) -> None:
-        self._bounds = bounds
-
-    def solution(self, solution: Dispatch) -> None:
-        self._bounds.offer(solution)
-
-    def bound(self, value: float, method: str) -> None: ...
-
-    def infeasible(self, cause: str) -> None: ...

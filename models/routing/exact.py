@@ -1,7 +1,6 @@
 """The exact method on a routing graph."""
 
 import time
-from functools import partial
 
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.obstacles import find_obstacle
@@ -10,7 +9,7 @@ from ..bounds import Bounds
 from ..findings import Findings
 from ..parameters import ExactParameters
 from .coarse import coarsened, usable_arcs
-from .faults import cost_if_valid
+from .faults import bounds_for
 from .size import require_modest_size
 
 # What the coarsening, the LP that drops arcs, its cuts and CP-SAT all know. Any other rule is left to the MILP alone.
@@ -52,10 +51,6 @@ def solve_exactly(
         from .cpsat import solve_on_cpsat
 
         solve_on_cpsat(graph, bounds, remaining, threads, seed)
-
-
-def bounds_for(graph: Graph, findings: Findings[Routes]) -> Bounds[Routes]:
-    return Bounds(findings, partial(cost_if_valid, graph), graph.cost_step)
 
 
 def _solve_complete_model(graph: Graph, bounds: Bounds[Routes], deadline: float, threads: int, seed: int) -> None:

@@ -15,7 +15,7 @@ from ...instances.routing.rules.time import served_alone
 from ...support.numbers import counted, shown
 from ...support.sizes import EXACT_CUSTOMERS
 from ..bounds import Bounds
-from ..findings import Findings
+from ..findings import Findings, Forward
 from .bin_packing import Fit, fit
 from .circuit import CircuitModel
 from .conflicts import conflict_clique
@@ -150,19 +150,9 @@ def _search(graph: Graph, cost_a_route: float, deadline: float) -> Bounds[Routes
     priced = replace(
         graph.with_fleet(cost_per_distance=0.0, fixed_cost=cost_a_route), opening_cost=np.zeros(graph.depots)
     )
-    bounds = Bounds(_Unheard(), lambda routes: cost_if_valid(priced, routes), step=1)
+    bounds = Bounds(Forward(), lambda routes: cost_if_valid(priced, routes), step=1)
     solve_on_cpsat(priced, bounds, deadline - time.monotonic(), threads=1, seed=0)
     return bounds
-
-
-class _Unheard:
-    """Findings on a changed instance, which must not reach the user as they are."""
-
-    def bound(self, value: float, method: str) -> None: ...
-
-    def solution(self, solution: Routes) -> None: ...
-
-    def infeasible(self, cause: str) -> None: ...
 
 
 def _listed(names: list[str]) -> str:

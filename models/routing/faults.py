@@ -1,6 +1,7 @@
 """Reading a solver's arcs as routes, and finding the part of them that no valid plan can contain."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.rules.depots import depot_loads
 from ...instances.routing.rules.time import starts_of
 from ...support.numbers import exceeds
+from ..bounds import Bounds
+from ..findings import Findings
 
 
 class Fault(NamedTuple):
@@ -33,6 +36,10 @@ def routes_along(arcs: list[tuple[int, int]], depots: int) -> Routes:
 def cost_if_valid(graph: Graph, routes: Routes) -> float | None:
     verdict = check_plan(graph, graph.plan_of(routes))
     return verdict.objective if verdict.valid else None
+
+
+def bounds_for(graph: Graph, findings: Findings[Routes]) -> Bounds[Routes]:
+    return Bounds(findings, partial(cost_if_valid, graph), graph.cost_step)
 
 
 def faults_of(graph: Graph, routes: Routes) -> Iterator[Fault]:

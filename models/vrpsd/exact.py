@@ -6,6 +6,7 @@ import time
 from typing import TYPE_CHECKING
 
 from ...instances.routing.graph import Routes
+from ...instances.routing.rules import require_handled
 from ...instances.vrpsd.instance import Vrpsd
 from ..findings import Findings
 from ..prover import Outlook
@@ -13,7 +14,7 @@ from ..steps import finish
 from .parameters import ExactParameters
 from .pricing import Pricer, can_price
 from .prover import VrpsdProver
-from .relaxation import relaxed
+from .relaxation import HANDLES, relaxed
 
 if TYPE_CHECKING:
     from ..milp import Milp
@@ -35,6 +36,7 @@ def solve_exactly(
     seed: int,
 ) -> None:
     """Report ever better plans and bounds until they meet or time is up."""
+    require_handled("The exact method for vrpsd", instance.graph.rules, HANDLES)
     began, prover = time.monotonic(), VrpsdProver(instance, findings)
     bounds, formulation = prover.bounds, parameters.formulation
     if start:
@@ -55,6 +57,7 @@ def written_model(instance: Vrpsd) -> "Milp[Routes]":
     from .lshaped import LShapedModel
     from .partition import PartitionModel
 
+    require_handled("The exact model for vrpsd", instance.graph.rules, HANDLES)
     if instance.customers and can_price(instance.restocking):
         pricer = Pricer(instance.restocking)
         if (routes := finish(pricer.all_below(pricer.costs, math.inf, _MOST_ROUTES_WRITTEN))) is not None:

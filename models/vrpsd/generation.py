@@ -9,6 +9,7 @@ from ...instances.routing.graph import Routes
 from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Floats
 from ..bounds import Bounds
+from ..findings import Forward
 from ..steps import Steps
 from .master import Duals, Master
 from .pricing import Column, Pricer
@@ -146,23 +147,8 @@ class Generation:
         bounds, dearest_first = self._bounds, sorted([*columns, *self._incumbent()], key=lambda column: -column.cost)
         cheapest = {frozenset(column.route): column for column in dearest_first}
         model = PartitionModel(self._graph, list(cheapest.values()), self._master.binding_cuts())
-        within_pool = Bounds(_Capped(bounds, ceiling), bounds.evaluate)
+        for_all = Forward(lambda value, _: bounds.prove(min(value, ceiling), _ENUMERATION), bounds.offer)
+        within_pool = Bounds(for_all, bounds.evaluate)
         within_pool.offer(bounds.best or [])
         solve_on_highs(model, within_pool, self._remaining(), threads=1, seed=0)
         return within_pool.closed
-
-
-class _Capped:
-    """Turns what is found about the plans of a pool into what holds for all plans."""
-
-    def __init__(self, bounds: Bounds[Routes], ceiling: float) -> None:
-        self._bounds, self._ceiling = bounds, ceiling
-
-    def bound(self, value: float, method: str) -> None:
-        self._bounds.prove(min(value, self._ceiling), _ENUMERATION)
-
-    def solution(self, solution: Routes) -> None:
-        self._bounds.offer(solution)
-
-    def infeasible(self, cause: str) -> None:
-        """A pool always holds the best plan so far."""

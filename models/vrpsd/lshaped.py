@@ -7,6 +7,7 @@ from ...instances.routing.graph import Graph, Routes
 from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Flags
 from ..bounds import Bounds
+from ..findings import Forward
 from ..highs import solve_on_highs
 from ..routing.coarse import coarsened, usable_arcs
 from ..routing.model import RoutingModel
@@ -55,32 +56,18 @@ class LShapedModel(RoutingModel):
         return max(extra, 0.0) * self._relaxed.fleet.cost_per_distance / self._unit
 
 
-class _Relay:
-    """Passes findings on under the method's own name, and keeps each plan that HiGHS comes up with."""
-
-    def __init__(self, bounds: Bounds[Routes]) -> None:
-        self._bounds = bounds
-        self.routes: Routes = []
-
-    def evaluate(self, solution: Routes) -> float | None:
-        if (cost := self._bounds.evaluate(solution)) is not None:
-            self.routes += solution
-        return cost
-
-    def bound(self, value: float, method: str) -> None:
-        self._bounds.prove(value, _METHOD)
-
-    def solution(self, solution: Routes) -> None:
-        self._bounds.offer(solution)
-
-    def infeasible(self, cause: str) -> None:
-        self._bounds.rule_out(_METHOD)
-
-
 def solve_l_shaped(restocking: Restocking, bounds: Bounds[Routes], deadline: float, threads: int, seed: int) -> None:
     """Solve, price the routes that turned up, and solve again. With any cuts, the model is a relaxation."""
-    graph, relay = relaxed(restocking.graph), _Relay(bounds)
-    own, coarse = Bounds(relay, relay.evaluate), coarsened(graph, _STEPS)
+    seen: Routes = []
+
+    def evaluate(solution: Routes) -> float | None:
+        if (cost := bounds.evaluate(solution)) is not None:
+            seen.extend(solution)
+        return cost
+
+    renamed = Forward(lambda value, _: bounds.prove(value, _METHOD), bounds.offer, lambda _: bounds.rule_out(_METHOD))
+    graph = relaxed(restocking.graph)
+    own, coarse = Bounds(renamed, evaluate), coarsened(graph, _STEPS)
     if bounds.best:
         own.offer(bounds.best)
     # The arcs that the root rules out are too dear even without recourse.
@@ -89,8 +76,8 @@ def solve_l_shaped(restocking: Restocking, bounds: Bounds[Routes], deadline: flo
     unit = own.cost / len(graph.customers) if own.best and own.cost else 1.0
     model = LShapedModel(restocking, coarse, root.promising_arcs(), unit)
     model.add_capacity_cuts(root.cuts(), _MOST_CUT_TERMS)
-    model.add_optimality_cuts(relay.routes)
+    model.add_optimality_cuts(seen)
     while not own.closed and time.monotonic() < deadline:
         solve_on_highs(model, own, deadline - time.monotonic(), threads, seed)
-        if not model.add_optimality_cuts(relay.routes):
+        if not model.add_optimality_cuts(seen):
             return

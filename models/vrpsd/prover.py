@@ -1,21 +1,22 @@
 """The proof for `vrpsd`, in slices of time. Two bounds share them: one is quick, and the other prices recourse."""
 
 import time
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...instances.vrpsd.instance import Vrpsd
-from ..bounds import Bounds
 from ..findings import Findings
 from ..prover import Outlook, Prover
+from ..routing.faults import cost_if_valid
+from ..routing.proof.prover import RoutingProver
 from ..routing.proof.prover import warm_up as warm_up_routing
 from ..steps import Steps
-from . import radial
 from .generation import Generation
 from .pricing import Pricer, can_price
-from .relaxation import MeanDemandProver
+from .quick import RADIAL_METHOD, bounds_for, radial_bound
+from .relaxation import HANDLES, MOST_SITES_WITH_MATRIX, on_mean_demands, relaxed_or_discounted
 
 _LONGEST_ROUTES = 20  # mean stops; longer routes have too many orders that are nearly as good
 _SMALL = 45  # customers; a proof is then likely to close
@@ -25,38 +26,40 @@ _SHORTEST_TURN = 0.05
 _ENDED = object()
 
 
-def expected_cost_if_valid(instance: Vrpsd, routes: Routes) -> float | None:
-    verdict = instance.check(instance.graph.plan_of(routes))
-    return verdict.objective if verdict.valid else None
-
-
-def bounds_for(instance: Vrpsd, findings: Findings[Routes]) -> Bounds[Routes]:
-    return Bounds(findings, partial(expected_cost_if_valid, instance))
-
-
 class VrpsdProver(Prover[Routes]):
-    """It is also the `Findings` of the bound on mean demands."""
-
     def __init__(self, instance: Vrpsd, findings: Findings[Routes]) -> None:
         self.bounds, self._instance = bounds_for(instance, findings), instance
-        self._on_means, self._mean_outlook = MeanDemandProver(instance.graph, self), Outlook.RISING
-        self._can_price = can_price(instance.restocking)
         self._generation: Generation | None = None
         self._work: Steps[None] | None = None
         self._seconds = self._mean_seconds = self._hope_ends = 0.0
-        if instance.load_factor > 1:
-            self.bounds.prove(radial.radial_bound(instance.restocking), radial.METHOD)
+        self._ceiling = np.inf  # the least cost of a known plan in the relaxation, whose bound can never pass it
+        self._can_price = False
+        self._mean_outlook = Outlook.DONE
+        if instance.graph.rules <= HANDLES:
+            self._relaxed, discount = relaxed_or_discounted(instance.graph, MOST_SITES_WITH_MATRIX)
+            forward = replace(on_mean_demands(self.bounds, discount), solution=self._take_plan_on_means)
+            self._on_means, self._mean_outlook = RoutingProver(self._relaxed, forward), Outlook.RISING
+            self._can_price = can_price(instance.restocking)
+            if instance.load_factor > 1:
+                self.bounds.prove(radial_bound(instance.restocking), RADIAL_METHOD)
 
     def offer(self, objective: float, solution: Routes) -> None:
         self.bounds.offer(solution)
-        self._on_means.offer(objective, solution)
+        self.offer_on_means(solution)
         if self._mean_outlook is Outlook.WAITING:
             self._mean_outlook = Outlook.SLOW
         self._resume_pricing()
 
     def offer_on_means(self, solution: Routes) -> None:
         """A plan that only the bound on mean demands should start from."""
-        self._on_means.offer(np.inf, solution)
+        if self._mean_outlook is not Outlook.DONE and (cost := cost_if_valid(self._relaxed, solution)) is not None:
+            self._ceiling = min(self._ceiling, cost)
+            self._on_means.offer(cost, solution)
+
+    def _take_plan_on_means(self, solution: Routes) -> None:
+        self.offer_on_means(solution)
+        self.bounds.offer(solution)
+        self._resume_pricing()
 
     def advance(self, seconds: float, remaining: float) -> Outlook:
         began = time.perf_counter()
@@ -92,7 +95,7 @@ class VrpsdProver(Prover[Routes]):
         return max(self._hope_ends - time.perf_counter(), 0.0)
 
     def _means_can_help(self) -> bool:
-        return self._mean_outlook in _MEAN_SHARES and self._on_means.ceiling > self.bounds.lower
+        return self._mean_outlook in _MEAN_SHARES and self._ceiling > self.bounds.lower
 
     def _outlook(self) -> Outlook:
         if self.bounds.closed:
@@ -102,16 +105,6 @@ class VrpsdProver(Prover[Routes]):
         if not self._means_can_help():
             return Outlook.WAITING
         return Outlook.RISING if self._mean_outlook is Outlook.RISING else Outlook.SLOW  # its closing is not ours
-
-    def bound(self, value: float, method: str) -> None:
-        self.bounds.prove(value, method)
-
-    def solution(self, solution: Routes) -> None:
-        self.bounds.offer(solution)
-        self._resume_pricing()
-
-    def infeasible(self, cause: str) -> None:
-        self.bounds.rule_out("column generation on mean demands")
 
 
 def warm_up(instance: Vrpsd) -> None:

@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...instances.distances import Distances
-from ...instances.routing.check import check_plan
 from ...instances.routing.graph import Graph, Routes
-from ..findings import Findings
-from ..prover import Outlook, Prover
-from ..routing.proof.prover import RoutingProver
+from ..bounds import Bounds
+from ..findings import Forward
 
-_MOST_SITES_WITH_MATRIX = 2100
+# Under any other rule, a plan might cost more here than its expectation.
+HANDLES = frozenset({"capacity", "fleet-size"})
+MOST_SITES_WITH_MATRIX = 2100
 
 
 def relaxed(graph: Graph) -> Graph:
@@ -27,36 +27,17 @@ def relaxed(graph: Graph) -> Graph:
     return replace(graph, distances=distances, travel_times=distances)
 
 
-class MeanDemandProver(Prover[Routes]):
-    """The proof for `cvrp`, on the relaxation. It is also the `Findings` of that proof."""
+def relaxed_or_discounted(graph: Graph, most_sites_with_matrix: int) -> tuple[Graph, float]:
+    """A graph, and what to take off its bounds."""
+    if graph.size <= most_sites_with_matrix or graph.distances.given is not None:
+        return relaxed(graph), 0.0
+    # Rounding a metric breaks the triangle inequality by one step at most, on each arc between customers.
+    return graph, graph.distances.step * graph.fleet.cost_per_distance * len(graph.customers)
 
-    def __init__(self, graph: Graph, findings: Findings[Routes]) -> None:
-        self._findings, self._discount = findings, 0.0
-        if graph.size > _MOST_SITES_WITH_MATRIX and graph.distances.given is None:
-            # Rounding a metric breaks the triangle inequality by one step at most, on each arc between customers.
-            self.graph = graph
-            self._discount = graph.distances.step * graph.fleet.cost_per_distance * len(graph.customers)
-        else:
-            self.graph = relaxed(graph)
-        #: Its bound can never pass this, the least cost of a known plan in the relaxation.
-        self.ceiling = np.inf
-        self._prover = RoutingProver(self.graph, self)
 
-    def offer(self, objective: float, solution: Routes) -> None:
-        cost = check_plan(self.graph, self.graph.plan_of(solution)).objective
-        if cost is not None and cost < self.ceiling:
-            self.ceiling = cost
-            self._prover.offer(cost, solution)
-
-    def advance(self, seconds: float, remaining: float) -> Outlook:
-        return self._prover.advance(seconds, remaining)
-
-    def bound(self, value: float, method: str) -> None:
-        self._findings.bound(max(value - self._discount, 0.0), f"{method} on mean demands")
-
-    def solution(self, solution: Routes) -> None:
-        self.offer(np.inf, solution)
-        self._findings.solution(solution)
-
-    def infeasible(self, cause: str) -> None:
-        self._findings.infeasible(cause)
+def on_mean_demands(bounds: Bounds[Routes], discount: float) -> Forward:
+    """Turns the bounds of the relaxation into those of the `vrpsd`."""
+    return Forward(
+        lambda value, method: bounds.prove(max(value - discount, 0.0), f"{method} on mean demands"),
+        infeasible=lambda _: bounds.rule_out("the relaxation on mean demands"),
+    )

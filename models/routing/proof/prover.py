@@ -7,9 +7,10 @@ import numpy as np
 from ....instances.distances import Distances
 from ....instances.routing.graph import Graph, Routes
 from ....instances.routing.sites import Fleet
-from ...findings import Findings
+from ...findings import Findings, Forward
 from ...prover import Outlook, Prover
 from ...steps import Steps, finish
+from ..quick import quick_bounds
 from .cutting import robust_rows
 from .fixing import NARROW
 from .node import root_of
@@ -18,12 +19,15 @@ from .pool import Pool
 from .pricing import unrestricted
 from .problem import Problem
 from .proximal import Proximal
-from .quick import quick_bounds
 from .rows import Constraints, Duals, SubsetRow
 from .source import Stage
 from .state import Limits, State
 from .tree import Tree
 
+# What the pricing, the cuts and the enumeration know. Under any other rule there is the quick bound at most.
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+
+_PAIRS_A_SECOND = 5e7  # of sites, that the quick bound looks at
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
 _ENDED = object()
 
@@ -36,7 +40,8 @@ class RoutingProver(Prover[Routes]):
         self._history = [(0.0, 0.0)]  # the time and the bound at the end of each slice
 
     def offer(self, objective: float, solution: Routes) -> None:
-        self._state.take(objective, solution)
+        if objective < self._state.cost:
+            self._state.keep(objective, solution)
         if self._work is None and self._tree is not None:
             self._work = self._tree.grow()  # a narrower gap may free the nodes that stalled
 
@@ -57,8 +62,10 @@ class RoutingProver(Prover[Routes]):
         if not state.graph.customers:
             state.offer([])
             return
-        yield from quick_bounds(state)
-        if state.graph.size <= state.limits.priced_sites:
+        is_priced = state.graph.size <= state.limits.priced_sites
+        patient = is_priced or state.graph.size**2 < _PAIRS_A_SECOND * state.remaining()
+        yield from quick_bounds(state.graph, state, patient)
+        if is_priced and state.graph.rules <= HANDLES:
             yield
             self._tree = Tree(Problem(state))
             yield from self._tree.grow()
@@ -66,7 +73,6 @@ class RoutingProver(Prover[Routes]):
     def _outlook(self) -> Outlook:
         state, tree = self._state, self._tree
         if state.closed:
-            state.prove(state.lower, state.method)  # a new plan may have met the bound from above
             return Outlook.DONE
         if self._work is None:
             return Outlook.DONE if tree is None else Outlook.WAITING
@@ -85,19 +91,11 @@ class RoutingProver(Prover[Routes]):
         return Outlook.RISING if gain > 0.1 * gap or not tree.has_converged else Outlook.SLOW
 
 
-class Unheard:
-    def bound(self, value: float, method: str) -> None: ...
-
-    def solution(self, solution: Routes) -> None: ...
-
-    def infeasible(self, cause: str) -> None: ...
-
-
 def warm_up(graph: Graph) -> None:
     """Compile or load every kernel that a proof for this graph could need."""
-    state = State(_three_customers(), Unheard(), Limits(labels=1000, partial_routes=1000, routes=1000))
-    finish(quick_bounds(state))
-    if graph.size > state.limits.priced_sites:
+    state = State(_three_customers(), Forward(), Limits(labels=1000, partial_routes=1000, routes=1000))
+    finish(quick_bounds(state.graph, state))
+    if graph.size > state.limits.priced_sites or not graph.rules <= HANDLES:
         return
     problem = Problem(state)
     pricing, everyone = unrestricted(problem), np.ones(1, np.bool_)

@@ -1,13 +1,13 @@
 """What all parts of a proof share: the best plan, the bound so far, the clock and the limits of effort."""
 
-import math
 import time
 from dataclasses import dataclass
+from functools import partial
 
-from ....instances.routing.check import check_plan
 from ....instances.routing.graph import Graph, Routes
-from ... import gap
+from ...bounds import Bounds
 from ...findings import Findings
+from ..faults import cost_if_valid
 
 
 class Stalled(Exception):
@@ -25,48 +25,18 @@ class Limits:
     subset_rows: int = 1200
 
 
-class State:
+class State(Bounds[Routes]):
     """Costs here are in the user's own units."""
 
     def __init__(self, graph: Graph, findings: Findings[Routes], limits: Limits) -> None:
-        self.graph, self.findings, self.limits = graph, findings, limits
-        self.cost = math.inf
-        self.best: Routes | None = None
-        self.lower, self.method = 0.0, "no cost is negative"
+        super().__init__(findings, partial(cost_if_valid, graph), graph.cost_step)
+        self.graph, self.limits, self.lower = graph, limits, 0.0
         self.seeds: Routes = []  # valid routes that the master has not yet seen
         self._spent, self._resumed, self._slice_end, self._end = 0.0, time.perf_counter(), 0.0, 0.0
 
-    def take(self, objective: float, routes: Routes) -> None:
-        if objective < self.cost:
-            self.cost, self.best = objective, [list(route) for route in routes]
-            self.seeds += self.best
-
-    def offer(self, routes: Routes) -> None:
-        """Report a plan of our own, if the checker accepts it and it is the best so far."""
-        verdict = check_plan(self.graph, self.graph.plan_of(routes))
-        if verdict.valid and verdict.objective is not None and verdict.objective < self.cost:
-            self.take(verdict.objective, routes)
-            self.findings.solution(routes)
-
-    @property
-    def cutoff(self) -> float:
-        """Only plans that cost less than this still matter."""
-        return gap.cutoff(self.cost, self.graph.cost_step)
-
-    @property
-    def closed(self) -> bool:
-        return self.lower == math.inf if self.best is None else gap.meets(self.cost, self.lower, self.graph.cost_step)
-
-    def prove(self, bound: float, method: str) -> None:
-        """Take a bound on the plans below the cutoff."""
-        if bound >= self.cutoff:
-            bound = gap.rounded_up(self.cutoff, self.graph.cost_step, self.cost)
-        if bound > self.lower:
-            self.lower, self.method = bound, method
-            if math.isfinite(bound):
-                self.findings.bound(bound, method)
-            else:
-                self.findings.infeasible("no set of valid routes serves every customer")
+    def keep(self, cost: float, solution: Routes) -> None:
+        super().keep(cost, [list(route) for route in solution])
+        self.seeds += solution
 
     # The clock runs only during slices.
 

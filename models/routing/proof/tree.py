@@ -63,7 +63,7 @@ class Tree:
     def _report(self) -> None:
         problem = self.problem
         bounds = [node.bound for node in self.open + self.stalled if node.bound < problem.cutoff]
-        problem.state.prove(min(bounds, default=float("inf")) / problem.scale, self._method())
+        problem.state.prove_or_rule_out(min(bounds, default=float("inf")) / problem.scale, self._method())
 
     def _method(self) -> str:
         if self.current.depth > 0:

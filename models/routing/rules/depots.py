@@ -5,12 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....instances.routing.graph import Routes
+from ....instances.routing.graph import Graph, Routes
+from ...tolerance import TOLERANCE_SHARE
 
 if TYPE_CHECKING:
     from ..model import RoutingModel
 
 MODEL_HANDLES = frozenset({"depots"})
+
+
+def fewest_depots(graph: Graph) -> int:
+    """As many as it takes of the largest to hold the demand."""
+    held = np.cumsum(np.sort(graph.depot_limits(TOLERANCE_SHARE))[::-1])
+    return 1 + int((held < graph.depot_demand.sum() * (1 - 1e-12)).sum())
 
 
 def constrain(model: "RoutingModel") -> None:
