@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from numpy.random import Generator
@@ -26,8 +27,8 @@ FORMAT = 1  # of instances and results as JSON
 class Facts(NamedTuple):
     """What a violation's message says, as data. Each is None where it does not apply."""
 
-    amount: float | None = None
-    limit: float | None = None
+    amount: float | Fraction | None = None
+    limit: float | Fraction | None = None
     route: int | None = None  # counted from 1
     site: str | None = None
 
@@ -38,12 +39,18 @@ class Violation:
     message: str
     _facts = Facts()  # not a field, so it is in neither equality, repr nor JSON
 
+    @property
+    def excess(self) -> float:
+        """By how much the limit is passed or the need is missed, in its own unit. 1 where the rule has no amount."""
+        amount, limit, _, _ = self._facts
+        return 1.0 if amount is None or limit is None else float(abs(amount - limit))
+
 
 def violation(
     rule: str,
     message: str,
-    amount: float | None = None,
-    limit: float | None = None,
+    amount: float | Fraction | None = None,
+    limit: float | Fraction | None = None,
     *,
     route: int | None = None,
     site: str | None = None,

@@ -147,3 +147,24 @@ def test_vrplib_refuses_a_second_load(tmp_path):
 def test_no_cause_of_infeasibility_is_claimed_under_a_rule_that_it_does_not_know(graph):
     assert find_obstacle(graph)
     assert find_obstacle(replace(graph, added={"reloads": True})) is None
+
+
+@pytest.mark.parametrize(
+    ("data", "plan", "excesses"),
+    [
+        (two_stops(demand=6.5), [[1, 2]], {"capacity": 3}),
+        (two_stops("vrpsd", {"poisson": 7}), [[1, 2]], {"capacity": 4}),
+        (
+            two_stops(vehicles={"count": 1}),
+            [[1], [1], [1, 9]],
+            {"unknown-id": 1, "repeated": 2, "missing": 1, "fleet": 2},
+        ),
+        (
+            two_stops(demand=15) | {"split": True, "allow_unserved": False},
+            {"routes": [{"stops": [id], "amounts": [amount]} for id, amount in zip("abb", (7, 10, 9), strict=True)]},
+            {"missing": 8, "repeated": 4},
+        ),
+    ],
+)
+def test_the_excess_is_in_the_unit_of_the_limit_or_counts_faults(data, plan, excesses):
+    assert {each.rule: each.excess for each in routeproof.verify(data, plan, time_limit=0).violations} == excesses

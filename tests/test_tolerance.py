@@ -93,7 +93,8 @@ LIMITS = {
 def test_a_rounding_error_is_never_refused_and_an_excess_never_accepted(kind, data, excess):
     terms = data.draw(amounts((1, 10), 4) if kind == "relief" else amounts())  # its decimals and its kg are limited
     assert routeproof.check(*LIMITS[kind](terms, float(sum(terms)))).violations == []
-    assert len(routeproof.check(*LIMITS[kind](terms, float(sum(terms) * (1 - Fraction(excess))))).violations) == 1
+    (broken,) = routeproof.check(*LIMITS[kind](terms, float(sum(terms) * (1 - Fraction(excess))))).violations
+    assert broken.excess == pytest.approx(float(sum(terms)) * excess, rel=0.01, abs=0)
 
 
 @pytest.mark.parametrize(("weight", "units"), [(1 / 15, 15), (2 / 3, 3), (1 / 150, 450_000)])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...support.numbers import counted, exceeds, shown
-from ..instance import Verdict, Violation
+from ..instance import Verdict, Violation, violation
 from .graph import Graph
 from .parts import Plan, Route
 
@@ -37,14 +37,14 @@ def check_plan(graph: Graph, plan: Plan) -> Verdict:
     drives = drive(graph, plan)
     shifts = shifts_of(drives)
     violations = [
-        *(violation for number, route in enumerate(plan, start=1) for violation in _names(graph, number, route)),
+        *(broken for number, route in enumerate(plan, start=1) for broken in _names(graph, number, route)),
         *_visits(graph, drives, shifts),
-        *(violation for each in drives for violation in _route_violations(graph, each)),
+        *(broken for each in drives for broken in _route_violations(graph, each)),
         *_vehicles(graph, drives),
         *_facility_loads(graph, shifts),
         *(_single_trips(graph, shifts) if graph.single_trip else ()),
     ]
-    priced = not any(violation.rule in ("unknown-id", "no-arc") for violation in violations)
+    priced = not any(broken.rule in ("unknown-id", "no-arc") for broken in violations)
     return Verdict(_cost(graph, drives, shifts) if priced else None, violations)
 
 
@@ -138,14 +138,15 @@ def _visits(graph: Graph, drives: list[Drive], shifts: Shifts) -> Iterator[Viola
             elif not due:
                 yield Violation("trips", f"{name} has no route {when}, yet it is visited, on {where}")
             if len(routes) > 1:
-                yield Violation("repeated", f"{name} is visited {len(routes)} times {when}, on {where}")
+                yield violation("repeated", f"{name} is visited {len(routes)} times {when}, on {where}", len(routes), 1)
 
 
 def _route_violations(graph: Graph, route: Drive) -> Iterator[Violation]:
     name, sites = f"route {route.number}", [route.facility, *route.stops, route.facility]
     if route.vehicle is not None and exceeds(route.load, limit := graph.vehicle_capacity[route.vehicle]):
         carrier = f"vehicle {graph.vehicle_ids[route.vehicle]}"
-        yield Violation("capacity", f"{name} carries {shown(route.load)}; the limit of {carrier} is {shown(limit)}")
+        message = f"{name} carries {shown(route.load)}; the limit of {carrier} is {shown(limit)}"
+        yield violation("capacity", message, route.load, limit, route=route.number)
     for leg, length in enumerate(route.legs):
         if length == math.inf:
             origin, destination = graph.ids[sites[leg]], graph.ids[sites[leg + 1]]
@@ -164,11 +165,12 @@ def _vehicles(graph: Graph, drives: list[Drive]) -> Iterator[Violation]:
     for facility, vehicles in vehicles_of.items():
         if len(vehicles) > 1:
             uses = f"{_named(graph, facility)} uses {' and '.join(vehicles)}"
-            yield Violation("vehicle", f"{uses}; a facility has one vehicle, the same in all periods")
+            yield violation("vehicle", f"{uses}; a facility has one vehicle, the same in all periods", len(vehicles), 1)
     for vehicle, facilities in facilities_of.items():
         if len(facilities) > (count := graph.vehicle_count[vehicle]):
             serves = f"vehicle {graph.vehicle_ids[vehicle]} serves {' and '.join(facilities)}"
-            yield Violation("vehicle", f"{serves}; its count is {count}, and no vehicle serves two facilities")
+            message = f"{serves}; its count is {count}, and no vehicle serves two facilities"
+            yield violation("vehicle", message, len(facilities), count)
 
 
 def _facility_loads(graph: Graph, shifts: Shifts) -> Iterator[Violation]:
@@ -176,7 +178,8 @@ def _facility_loads(graph: Graph, shifts: Shifts) -> Iterator[Violation]:
         if exceeds(taken := capacity_taken(graph, facility, shift), limit := graph.capacity[facility]):
             what = "centres with a capacity of " if graph.single_trip and facility in graph.depots else ""
             supply = f"{_named(graph, facility)} supplies {what}{shown(taken)} in period {period + 1}"
-            yield Violation("facility-capacity", f"{supply}; the limit is {shown(limit)}")
+            message = f"{supply}; the limit is {shown(limit)}"
+            yield violation("facility-capacity", message, taken, limit, site=graph.ids[facility])
 
 
 def _single_trips(graph: Graph, shifts: Shifts) -> Iterator[Violation]:
@@ -184,4 +187,5 @@ def _single_trips(graph: Graph, shifts: Shifts) -> Iterator[Violation]:
         for period in graph.periods:
             if (routes := len(shifts.get((facility, period), []))) != 1:
                 has = f"{_named(graph, facility)} has {counted(routes, 'route')} in period {period + 1}"
-                yield Violation("trips", f"{has}; under single-trip an open facility has one in every period")
+                message = f"{has}; under single-trip an open facility has one in every period"
+                yield violation("trips", message, routes, 1, site=graph.ids[facility])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ...support.numbers import decimal, shown
-from ..instance import Verdict, Violation
+from ..instance import Verdict, Violation, violation
 from .parts import Plan, Trip
 from .scenario import Scenario
 
@@ -120,7 +120,7 @@ def _fleet_faults(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
             yield Violation("missing", f"vehicle {vehicle.id} has a usable road, and no trip")
     for id, count in trips.items():
         if count > 1:
-            yield Violation("repeated", f"vehicle {id} has {count} trips; the limit is 1")
+            yield violation("repeated", f"vehicle {id} has {count} trips; the limit is 1", count, 1)
 
 
 def _trip_faults(scenario: Scenario, trip: Trip) -> Iterator[Violation]:
@@ -129,7 +129,7 @@ def _trip_faults(scenario: Scenario, trip: Trip) -> Iterator[Violation]:
         return
     if (kg := scenario.kg_of(trip)) > vehicle.most_kg:
         message = f"vehicle {vehicle.id} carries {shown(float(kg))} kg; the limit is {shown(vehicle.capacity)}"
-        yield Violation("capacity", message)
+        yield violation("capacity", message, kg, decimal(vehicle.capacity))
     if destination is None:
         return
     way = f"vehicle {vehicle.id} takes the road {trip.road} to {destination.id}"
@@ -146,8 +146,9 @@ def _supply_faults(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
     for supply in scenario.supplies:
         if sent[supply.id] > supply.stock:
             message = f"{sent[supply.id]} units of {supply.id} are sent; the stock is {shown(supply.stock)}"
-            yield Violation("stock", message)
+            yield violation("stock", message, sent[supply.id], supply.stock)
     for destination in scenario.destinations:
         for id, need in destination.needs.items():
             if (units := received[destination.id, id]) > need:
-                yield Violation("needs", f"{destination.id} receives {units} units of {id}; it needs {shown(need)}")
+                message = f"{destination.id} receives {units} units of {id}; it needs {shown(need)}"
+                yield violation("needs", message, units, need, site=destination.id)

@@ -134,7 +134,9 @@ class Vrpsd(RoutingInstance[Distribution]):
 
     def _overload(self, on_means: Violation) -> Violation:
         load, _, route, _ = facts_of(on_means)
-        message = f"route {route} has an expected demand of {shown(load or 0)}; the limit is {shown(self.load_limit)}"
+        message = (
+            f"route {route} has an expected demand of {shown(float(load or 0))}; the limit is {shown(self.load_limit)}"
+        )
         return violation("capacity", message, load, self.load_limit, route=route)
 
     def obstacle(self) -> str | None:
