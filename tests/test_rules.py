@@ -2,18 +2,22 @@
 
 import math
 import pickle
+import sys
 from dataclasses import asdict, replace
+from types import SimpleNamespace
 
 import pytest
 
 import routeproof
 from routeproof.instances.instance import facts_of
 from routeproof.instances.lrp import instance as lrp
+from routeproof.instances.routing import rules
 from routeproof.instances.routing.check import check_plan
 from routeproof.instances.routing.graph import Graph
 from routeproof.instances.routing.instance import RoutingInstance
 from routeproof.instances.routing.obstacles import find_obstacle
 from routeproof.instances.routing.sites import Fleet
+from routeproof.instances.routing.visits import Visits
 from routeproof.support.errors import InternalError
 
 from exhaustive import optimum
@@ -168,3 +172,28 @@ def test_no_cause_of_infeasibility_is_claimed_under_a_rule_that_it_does_not_know
 )
 def test_the_excess_is_in_the_unit_of_the_limit_or_counts_faults(data, plan, excesses):
     assert {each.rule: each.excess for each in routeproof.verify(data, plan, time_limit=0).violations} == excesses
+
+
+def test_a_further_rule_keeps_its_values_through_json_options_and_visits(monkeypatch):
+    def data_of(instance):
+        return [site.id for site in instance.sites if site.added.get("first")] or None
+
+    def route_violations(problem, route):
+        late = [problem.ids[stop] for stop in route.stops[1:] if problem.ids[stop] in problem.added["first"]]
+        return [routeproof.Violation("first", f"{id} is not first") for id in late]
+
+    before = len(list(routeproof.read(two_stops()).numbers()))
+    file = SimpleNamespace(KEYS={"customers": {"first": bool}}, data_of=data_of, route_violations=route_violations)
+    monkeypatch.setitem(sys.modules, f"{rules.__name__}.first", file)
+    monkeypatch.setattr(rules, "RULES", (*rules.RULES, "first"))
+    unused, instance = routeproof.read(two_stops()), routeproof.read(two_stops(first=True))
+    assert (unused.graph.rules, routeproof.check(unused, [[1, 2]]).valid) == ({"capacity"}, True)
+    assert [len(list(each.numbers())) for each in (unused, instance)] == [before, before + 1]
+    for changed in (
+        instance.to_json(),
+        pickle.loads(pickle.dumps(instance)),
+        routeproof.read(instance, demand="poisson"),
+    ):
+        assert [each.message for each in routeproof.check(changed, [[1, 2]]).violations] == ["b is not first"]
+    visits = Visits.wanted(routeproof.read(instance, capacity=3, split=True)).instance
+    assert visits.graph.added == {"first": ["a", "a (visit 2)", "b", "b (visit 2)"]}
