@@ -9,14 +9,15 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from routeproof.models.routing.proof.depots import service_row
+from routeproof.models.routing.proof.constraints import Constraints, Duals
 from routeproof.models.routing.proof.paths import paths_of
 from routeproof.models.routing.proof.pool import Pool
 from routeproof.models.routing.proof.pricing import unrestricted
 from routeproof.models.routing.proof.problem import Problem
-from routeproof.models.routing.proof.rows import Constraints, Crossing, Duals, SubsetRow
+from routeproof.models.routing.proof.rows import Crossing, SubsetRow
 from routeproof.models.routing.proof.source import Stage
 from routeproof.models.routing.proof.state import Limits, State
+from routeproof.models.routing.rules.depots import service_row
 from routeproof.models.steps import finish
 
 from exhaustive import cheapest_routes
@@ -37,7 +38,7 @@ def priced_case(kind, seed, neighbours, forgetful=True, short=False):
         return np.isin(np.arange(graph.size), rng.choice(graph.customers, count, replace=False))
 
     rows = [Crossing(inside=some(count), lower=1, upper=2) for count in (2, 4)]
-    rows.append(service_row(problem, 0, graph.size - 1, 0.0, lower=0, upper=1))
+    rows.append(service_row(problem.graph, 0, graph.size - 1, 0.0, lower=0, upper=1))
     for members in (some(3) for _ in range(4)):
         rows.append(SubsetRow(members=members, memory=members | some(3 if forgetful else 6), upper=1))
     typical = np.median(problem.costs[problem.arcs])

@@ -12,6 +12,7 @@ from ..bounds import Bounds
 from .two_index import Ranges, TwoIndexLp
 
 METHOD = "branch and cut"
+HANDLES = frozenset({"capacity", "fleet-size"})  # what cuts can express
 
 _ROUNDS_A_NODE = 4
 _CANDIDATES = 8  # columns whose two branches are solved before one is chosen

@@ -7,9 +7,11 @@ import numpy as np
 from ...instances.routing.graph import Graph
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Indices, Ints
+from .rules.load import ROUNDING_SLACK, least_vehicles, shares
+
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 _LEAST_VIOLATION = 0.01
-_ROUNDING_SLACK = 1e-9  # of a vehicle, so that the noise of adding floats never asks for one more
 _SETS_A_SEED = 3
 
 
@@ -40,6 +42,8 @@ def violated_cuts(graph: Graph, flows: Floats, most: int = 100) -> list[Capacity
 
     The search is a heuristic, but it finds a cut whenever whole flows hold a loop or an overloaded route.
     """
+    if not graph.rules <= HANDLES:
+        return []
     support = _support_of(graph, flows)
     size = len(support.share)
     growth = _Growth(np.zeros(size, np.bool_), np.zeros(size), np.zeros(size, np.int32), np.zeros(size, np.bool_))
@@ -56,14 +60,6 @@ def violated_cuts(graph: Graph, flows: Floats, most: int = 100) -> list[Capacity
     return cuts
 
 
-def least_vehicles(graph: Graph, customers: Ints) -> int:
-    return max(1, int(np.ceil(_shares(graph)[customers].sum() - _ROUNDING_SLACK)))
-
-
-def _shares(graph: Graph) -> Floats:
-    return graph.demand / (graph.load_limit() or 1.0)
-
-
 def _support_of(graph: Graph, flows: Floats) -> _Support:
     depots = graph.depots
     between = flows[depots:, depots:]
@@ -74,7 +70,7 @@ def _support_of(graph: Graph, flows: Floats) -> _Support:
     inflow = (flows.sum(axis=0) - flows.diagonal())[depots:]
     flow = (between[one, other] + between[other, one]).astype(np.float64)
     return _Support(
-        first.astype(np.int32), other.astype(np.int32), flow, inflow.astype(np.float64), _shares(graph)[depots:]
+        first.astype(np.int32), other.astype(np.int32), flow, inflow.astype(np.float64), shares(graph)[depots:]
     )
 
 
@@ -144,4 +140,4 @@ def _include(support: _Support, growth: _Growth, customer: int, count: int) -> i
 
 @inlined
 def _needed(load: float) -> float:
-    return max(1.0, float(np.ceil(load - _ROUNDING_SLACK)))
+    return max(1.0, float(np.ceil(load - ROUNDING_SLACK)))

@@ -8,9 +8,12 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ...instances.routing.graph import Graph, Routes
+from ...instances.routing.rules import require_handled
 from ...support.numbers import Floats
 from .coarse import coarsened, longest_drive, usable_arcs
 from .faults import Fault, routes_along
+
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 _STEPS = 2**30
 
@@ -22,6 +25,7 @@ class CircuitModel:
     """
 
     def __init__(self, graph: Graph, required: Collection[int] | None = None) -> None:
+        require_handled("The model on CP-SAT", graph.rules, HANDLES)
         self.model = cp_model.CpModel()
         self._graph = graph = coarsened(graph, _STEPS)
         self.arc = {(i, j): self.model.new_bool_var("") for i, j in np.argwhere(usable_arcs(graph)).tolist()}

@@ -9,7 +9,11 @@ import numpy as np
 from ...instances.distances import Distances
 from ...instances.routing.graph import Graph
 from ...instances.routing.reach import shortest_from_depots
+from ...instances.routing.rules import require_handled
 from ...support.numbers import Flags, Floats, all_whole
+
+# Every model on a coarsened graph relies on this: the two-index LP, CP-SAT's, and the MILP with fewer arcs.
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 _NOISE = 1e-13  # more than the checker's own sums can be off, relative to their size
 
@@ -19,6 +23,7 @@ def coarsened(graph: Graph, steps: int) -> Graph:
 
     Amounts are rounded down, so a plan that breaks a limit by less than a step a stop may become valid too.
     """
+    require_handled("A model on whole numbers", graph.rules, HANDLES)
     demand, capacity = on_grid(graph.demand, np.array([graph.load_limit()]), steps)
     depot_demand, depot_capacity = on_grid(graph.depot_demand, graph.depot_limits(), steps)
     coarse = replace(

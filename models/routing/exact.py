@@ -4,16 +4,13 @@ import time
 
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.obstacles import find_obstacle
-from ...instances.routing.rules import require_handled
 from ..bounds import Bounds
 from ..findings import Findings
 from ..parameters import ExactParameters
+from .coarse import HANDLES as COARSENED_RULES
 from .coarse import coarsened, usable_arcs
 from .faults import bounds_for
 from .size import require_modest_size
-
-# What the coarsening, the LP that drops arcs, its cuts and CP-SAT all know. Any other rule is left to the MILP alone.
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 # A step of this grid is well above what HiGHS's tolerance on a binary variable can hide.
 _STEPS = 2**16
@@ -39,9 +36,7 @@ def solve_exactly(
     bounds.offer(start if start and graph.customers else [])
     if bounds.cost == 0:
         bounds.prove(0, "no cost is negative")
-    if not graph.rules <= HANDLES:
-        if parameters.solver != "highs":
-            require_handled("The model on CP-SAT", graph.rules, HANDLES)
+    if parameters.solver == "highs" and not graph.rules <= COARSENED_RULES:
         _solve_complete_model(graph, bounds, deadline, threads, seed)
         return
     if parameters.solver == "highs" and not bounds.closed:
@@ -61,7 +56,7 @@ def _solve_complete_model(graph: Graph, bounds: Bounds[Routes], deadline: float,
 
 
 def _solve_with_highs(graph: Graph, bounds: Bounds[Routes], deadline: float, threads: int, seed: int) -> None:
-    from .branching import branch_and_cut
+    from .branching import HANDLES, branch_and_cut
     from .two_index import TwoIndexLp
 
     coarse = coarsened(graph, _STEPS)
@@ -71,8 +66,8 @@ def _solve_with_highs(graph: Graph, bounds: Bounds[Routes], deadline: float, thr
     root = TwoIndexLp(graph, usable, bounds)
     # While the cuts raise the bound, the MILP would do it more slowly. But only the MILP can find a first plan.
     root.tighten(deadline if bounds.best else _halfway_to(deadline))
-    if bounds.best and not (bounds.closed or graph.timed or graph.locates):
-        # Here cuts express every rule. HiGHS takes none during its search, so it is second to a search that does.
+    if bounds.best and not bounds.closed and graph.rules <= HANDLES:
+        # HiGHS takes no cuts during its search, so it is second to a search that does.
         branch_and_cut(TwoIndexLp(graph, root.promising_arcs(), bounds, root.cuts()), bounds, _halfway_to(deadline))
     if bounds.closed or time.monotonic() >= deadline:
         return

@@ -22,6 +22,8 @@ from .conflicts import conflict_clique
 from .cpsat import configured_solver, solve_confirmed, solve_on_cpsat
 from .faults import cost_if_valid
 
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})  # by packing, conflicts and CP-SAT
+
 _MOST_NAMED = 12
 _MOST_FOR_PAIRS = 1000  # customers; the paths between all pairs take cubic time
 
@@ -30,7 +32,7 @@ def explain_infeasibility(graph: Graph, findings: Findings[Routes], seconds: flo
     """Report proven causes, each more telling than the last. If a plan turns up instead, report that."""
     if cause := find_obstacle(graph):
         findings.infeasible(cause)
-    elif graph.customers:
+    elif graph.customers and graph.rules <= HANDLES:
         _Diagnosis(graph, findings, time.monotonic() + seconds).run()
 
 

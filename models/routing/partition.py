@@ -12,6 +12,10 @@ from ...support.numbers import Floats
 from ..findings import Findings
 from ..lp import Status, quiet_highs, run
 from .faults import cost_if_valid
+from .rules.depots import fewest_depots
+from .rules.load import least_vehicles
+
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 
 def recombine(
@@ -27,6 +31,8 @@ def recombine(
 
     A `step` of which every plan's cost is a multiple rules out more routes.
     """
+    if not graph.rules <= HANDLES:
+        return True
     deadline = time.perf_counter() + seconds
     opened = np.isin(np.arange(graph.depots * graph.locates), [route[0] for route in routes[:incumbent]])
     cost = costs[:incumbent].sum() + graph.opening_cost[: len(opened)][opened].sum()
@@ -65,7 +71,7 @@ def _model(graph: Graph, routes: Routes, costs: Floats, scale: float, seconds: f
     """A row for each customer, and one for the fleet, which takes the place of the depots' rows."""
     highs = quiet_highs(time_limit=seconds, mip_rel_gap=0.0)
     lower, upper = np.ones(len(graph.customers) + 1), np.ones(len(graph.customers) + 1)
-    lower[0], upper[0] = np.ceil(graph.demand.sum() / graph.load_limit() - 1e-9), graph.max_routes
+    lower[0], upper[0] = least_vehicles(graph, np.array(graph.customers)), graph.max_routes
     highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), np.empty(0, np.int32), np.empty(0))
     lengths = np.array([len(route) for route in routes])
     rows = np.maximum(np.array([site for route in routes for site in route]) - graph.depots + 1, 0).astype(np.int32)
@@ -100,5 +106,4 @@ def _add_depots(highs: highspy.Highs, graph: Graph, routes: Routes, scale: float
     entries, weights = (np.concatenate(part) for part in zip(*rows, strict=True))
     starts, lower, upper = np.cumsum(lengths) - lengths, np.full(len(rows), -np.inf), np.zeros(len(rows))
     highs.addRows(len(rows), lower, upper, len(entries), starts.astype(np.int32), entries.astype(np.int32), weights)
-    fewest = 1 + int((np.cumsum(np.sort(limits)[::-1]) < total * (1 - 1e-12)).sum())
-    highs.addRow(fewest, np.inf, depots, opening.astype(np.int32), np.ones(depots))
+    highs.addRow(fewest_depots(graph), np.inf, depots, opening.astype(np.int32), np.ones(depots))

@@ -12,12 +12,14 @@ import numpy as np
 
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.packing import bins_needed
+from ...instances.routing.rules import require_handled
 from ...support.numbers import Flags, Floats, Ints
 from ..bounds import Bounds
 from ..lp import Status, quiet_highs, run
 from .capacity_cuts import CapacityCut, violated_cuts
 
 METHOD = "two-index LP with capacity cuts"
+HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})  # it relaxes time and depots
 
 _PATIENCE = 12  # rounds that may pass without a gain worth the name
 _WORTHWHILE_GAIN = 1e-4
@@ -41,6 +43,7 @@ class TwoIndexLp:
     """
 
     def __init__(self, graph: Graph, usable: Flags, bounds: Bounds[Routes], cuts: Iterable[CapacityCut] = ()) -> None:
+        require_handled(f"The {METHOD}", graph.rules, HANDLES)
         self._graph, self._usable, self._bounds = graph, usable, bounds
         self._undirected = graph.distances.symmetric and np.array_equal(usable, usable.T)
         self._tails, self._heads = np.nonzero(np.triu(usable) if self._undirected else usable)

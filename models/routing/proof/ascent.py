@@ -6,6 +6,7 @@ import numpy as np
 
 from ...steps import Steps
 from .branching import split_on_depot
+from .constraints import Duals
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
 from .fixing import Certificate, fix_if_due
 from .node import Node
@@ -13,7 +14,6 @@ from .paths import paths_of
 from .pricing import Pricing
 from .problem import Problem
 from .proximal import Proximal
-from .rows import Duals
 from .source import Stage
 from .state import Stalled
 

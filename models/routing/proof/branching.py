@@ -6,8 +6,8 @@ import numpy as np
 
 from ....support.numbers import Flags, Floats
 from ...steps import Steps
+from ..rules.depots import served_by, service_row
 from .cutting import flags_of, flows_of
-from .depots import served_by, service_row
 from .master import Master
 from .node import Node
 from .paths import Paths
@@ -65,15 +65,15 @@ def _candidates(problem: Problem, master: Master, count: int) -> list[_Split]:
     paths, amounts = master.support()
     flows = flows_of(problem, paths, amounts)
     splits = [_crossing_split(flows, inside) for inside in _doubtful_sets(problem, flows, count)]
-    served = served_by(problem, paths, amounts)
+    served = served_by(problem.graph, paths, amounts)
     doubts = np.minimum(served, 1 - served).ravel()
     for place in np.argsort(-doubts, kind="stable")[: 1 + count // 3]:
         if doubts[place] > _WHOLE:
             depot, customer = divmod(int(place), problem.size)
             splits.append(
                 (
-                    service_row(problem, depot, customer, 0.0, upper=0),
-                    service_row(problem, depot, customer, 0.0, lower=1),
+                    service_row(problem.graph, depot, customer, 0.0, upper=0),
+                    service_row(problem.graph, depot, customer, 0.0, lower=1),
                 )
             )
     return splits

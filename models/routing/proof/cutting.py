@@ -7,11 +7,12 @@ import numpy as np
 
 from ....support.numbers import Flags, Floats
 from ..capacity_cuts import violated_cuts
-from .depots import violated_links
+from ..rules.depots import violated_links
+from .constraints import Constraints
 from .memories import MOST_ITEMS
 from .paths import Paths
 from .problem import Problem
-from .rows import Constraints, Crossing, Row, SubsetRow
+from .rows import Crossing, Row, SubsetRow
 
 _LEAST_VIOLATION = 0.03
 _NEW_ROWS_A_CUSTOMER = 3
@@ -35,7 +36,7 @@ def robust_rows(problem: Problem, paths: Paths, amounts: Floats, opened: Floats)
     """Those whose duals only change the costs of arcs, and so do not slow the pricing."""
     cuts = violated_cuts(problem.graph, flows_of(problem, paths, amounts), most=30 + problem.customers // 8)
     rows = [Crossing(inside=flags_of(problem, customers), lower=vehicles) for customers, vehicles in cuts]
-    return [*rows, *violated_links(problem, paths, amounts, opened)]
+    return [*rows, *violated_links(problem.graph, paths, amounts, opened)]
 
 
 def room_for_subsets(constraints: Constraints, pricing_seconds: float | None) -> int:

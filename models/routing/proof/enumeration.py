@@ -11,6 +11,7 @@ import numpy as np
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints, Records, records
 from ...steps import Steps
+from ...tolerance import TOLERANCE_SHARE
 from .joining import traced
 from .labelling import Sweep
 from .labels import LABEL_FIELDS, Label, Side, cheapest_completion, completes, extend, key_after, start_at
@@ -59,7 +60,8 @@ def rules_of(problem: Problem, may_end: Flags, branch_sets: list[Flags]) -> Rule
     arc_hash = np.zeros(problem.costs.shape, np.int64)
     for inside in branch_sets:
         arc_hash += (inside & ~inside[:, None]) * rng.integers(2**50)
-    demand, service, opens, latest = np.array([graph.demand, graph.service, graph.opens, problem.latest], np.float64)
+    by_site = graph.demand, graph.service, graph.opens, graph.latest_starts(TOLERANCE_SHARE)
+    demand, service, opens, latest = np.array(by_site, np.float64)
     return Rules(
         problem.costs,
         np.array(graph.travel_times.matrix) if graph.timed else np.zeros_like(problem.costs),
@@ -67,8 +69,8 @@ def rules_of(problem: Problem, may_end: Flags, branch_sets: list[Flags]) -> Rule
         service,
         opens,
         latest,
-        float(problem.load_limit),
-        float(problem.duration_limit),
+        graph.load_limit(TOLERANCE_SHARE),
+        graph.duration_limit(TOLERANCE_SHARE),
         may_end.copy(),
         rng.integers(2**63, size=problem.size),
         arc_hash,

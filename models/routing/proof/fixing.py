@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...steps import Steps
+from .constraints import Duals
 from .node import Node
 from .pool import Pool
 from .pricing import Pricing
 from .problem import Problem
-from .rows import Crossing, Duals, SubsetRow
+from .rows import Crossing, SubsetRow
 
 _AGAIN = 0.75  # once the gap is down to this share
 # Gaps in mean costs of a customer: where enumeration has a chance, and where few arcs would go.

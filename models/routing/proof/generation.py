@@ -6,13 +6,14 @@ import numpy as np
 
 from ....support.numbers import Floats
 from ...steps import Steps
+from .constraints import Duals
 from .fixing import Certificate
 from .master import Master
 from .node import Node
 from .paths import Paths, paths_of
 from .pool import Pool
 from .problem import Problem
-from .rows import Duals, Row
+from .rows import Row
 from .source import Stage
 from .state import Stalled
 

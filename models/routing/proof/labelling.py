@@ -11,7 +11,7 @@ import numpy as np
 from ....support.kernels import inlined, kernel
 from .labels import Arcs, Label, Side, cheapest_completion, completes, extend, key_after, start_at
 from .memories import Memories, penalty_is_within, penalty_of
-from .resources import Usage
+from .usage import Usage
 
 
 class Sweep(NamedTuple):

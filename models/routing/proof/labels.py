@@ -7,7 +7,7 @@ import numpy as np
 from ....support.kernels import inlined
 from ....support.numbers import Flags, Floats, Indices, Ints, Records, records
 from .memories import Memories, carried, penalty_of
-from .resources import Usage
+from .usage import Usage
 
 Label = Any  # a record of LABEL
 

@@ -10,9 +10,10 @@ import numpy as np
 from ....support.numbers import Flags, Floats, Indices, Ints
 from ...lp import DUAL, PRIMAL, Status, quiet_highs, run, sparse
 from ...steps import Steps
+from .constraints import Constraints
 from .paths import Paths, joined, paths_of
 from .problem import Problem
-from .rows import Constraints, Row
+from .rows import Row
 
 _TRIAL_PIVOTS = 40
 _NEGATIVE = -1e-6  # a reduced cost

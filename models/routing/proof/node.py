@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....support.numbers import Flags, Floats
-from ..capacity_cuts import least_vehicles
-from .depots import depot_rows
+from ..rules import depots, fleet
 from .paths import Paths, paths_of
 from .pool import Pool
 from .pricing import Pricing, unrestricted
 from .problem import Problem
-from .rows import Crossing, Row
+from .rows import Row
 
 
 @dataclass(kw_only=True, eq=False)
@@ -34,13 +33,7 @@ class Node:
 
 
 def root_of(problem: Problem) -> Node:
-    graph = problem.graph
-    least = least_vehicles(graph, np.array(graph.customers))
-    fleet: list[Row] = [
-        Crossing(inside=problem.is_customer, lower=least, lasting=True),
-        Crossing(inside=problem.is_customer, upper=graph.max_routes, lasting=True),
-    ]
-    rows = fleet[: 1 if graph.fleet.count is None else 2] + depot_rows(problem)
+    rows = fleet.master_rows(problem.graph) + depots.master_rows(problem.graph)
     return Node(
         bound=problem.state.lower * problem.scale,
         source=unrestricted(problem),

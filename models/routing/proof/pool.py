@@ -7,10 +7,10 @@ import numpy as np
 from ....support.kernels import kernel
 from ....support.numbers import Flags, Floats, Indices, Ints
 from ...steps import Steps
+from .constraints import Duals
 from .memories import MOST_ITEMS, by_place, sum_over
 from .paths import Paths
 from .problem import Problem
-from .rows import Duals
 from .source import Priced, Stage, sum_of_least
 
 _COLUMNS_A_ROUND = 150

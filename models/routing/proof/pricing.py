@@ -8,6 +8,7 @@ import numpy as np
 from ....instances.routing.graph import Routes
 from ....support.numbers import Flags, Floats, Indices, Ints
 from ...steps import Steps
+from .constraints import Duals
 from .enumeration import enumerate_routes, rules_of
 from .joining import best_joins, mark_useful_arcs, traced
 from .labelling import Sweep, clear, settle
@@ -15,9 +16,8 @@ from .labels import Arcs, adjacency, new_side
 from .memories import Neighbourhoods, memories_of
 from .paths import Paths, joined, paths_of
 from .problem import Problem
-from .resources import Resources
-from .rows import Duals
 from .source import Priced, Stage, sum_of_least
+from .usage import Resources
 
 _SHORT_ARCS = 12  # out of each customer
 _WORK_A_CALL = 5_000_000

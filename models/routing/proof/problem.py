@@ -7,7 +7,7 @@ import numpy as np
 
 from ....instances.routing.reach import shortest_from_depots
 from ....support.numbers import Flags, Floats
-from ...tolerance import TOLERANCE_SHARE
+from ..rules import load, time
 from .state import State
 
 _COST_A_CUSTOMER = 100.0  # roughly, after scaling
@@ -19,10 +19,6 @@ class Problem:
         self.state, self.graph, self.size, self.depots = state, graph, graph.size, graph.depots
         self.customers = len(graph.customers)
         self.is_customer = np.arange(self.size) >= self.depots
-        self.load_limit = graph.load_limit(TOLERANCE_SHARE)
-        self.duration_limit = graph.duration_limit(TOLERANCE_SHARE)
-        self.latest = graph.latest_starts(TOLERANCE_SHARE)
-        self.depot_limits = graph.depot_limits(TOLERANCE_SHARE)
         self.symmetric = graph.distances.symmetric and graph.travel_times.symmetric and not graph.has_windows
 
         typical = state.cost if state.best else state.lower
@@ -49,14 +45,9 @@ class Problem:
         return shortest_from_depots(self.costs, self.depots) + shortest_from_depots(self.costs.T, self.depots)
 
     def _possible_arcs(self) -> Flags:
-        graph, demand = self.graph, self.graph.demand
-        arcs = np.isfinite(self.costs) & (demand[:, None] + demand <= self.load_limit)
+        arcs = np.isfinite(self.costs) & load.possible_arcs(self.graph) & time.possible_arcs(self.graph)
         np.fill_diagonal(arcs, False)
         arcs[: self.depots, : self.depots] = False
-        if graph.has_windows:
-            arcs &= (graph.opens + graph.service)[:, None] + graph.travel_times.matrix <= self.latest
-        if graph.has_duration_limit:
-            arcs &= graph.service[:, None] + graph.service + graph.travel_times.matrix <= self.duration_limit
         return arcs
 
     def _dearest_plan(self) -> float:
@@ -77,7 +68,7 @@ class Problem:
         state, depots = self.state, self.depots
         used = sorted({route[0] for route in state.best}) if state.best else list(range(depots))
         trips = (self.costs[used, depots:] + self.costs[depots:, used].T).min(axis=0)
-        shares = self.graph.demand[depots:] / (self.load_limit or 1.0)
+        shares = load.shares(self.graph)[depots:]
         radial = np.where(np.isfinite(trips), trips, 0.0) * shares
         nearest = self.nearest[depots:] + 1e-3 * self.unit
         if not state.best:

@@ -11,6 +11,7 @@ from ...findings import Findings, Forward
 from ...prover import Outlook, Prover
 from ...steps import Steps, finish
 from ..quick import quick_bounds
+from .constraints import Constraints, Duals
 from .cutting import robust_rows
 from .fixing import NARROW
 from .node import root_of
@@ -19,7 +20,7 @@ from .pool import Pool
 from .pricing import unrestricted
 from .problem import Problem
 from .proximal import Proximal
-from .rows import Constraints, Duals, SubsetRow
+from .rows import SubsetRow
 from .source import Stage
 from .state import Limits, State
 from .tree import Tree

@@ -13,11 +13,13 @@ import numpy as np
 
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints
+from ..rules import load
+from .constraints import Constraints
 from .entries import Entries
 from .node import Node
 from .paths import Paths, joined, paths_of
 from .problem import Problem
-from .rows import Constraints, Row
+from .rows import Row
 
 _OVERSHOOT = 1.5
 _SWEEPS = 100
@@ -49,7 +51,7 @@ class Proximal:
         self.constraints, self.paths = Constraints(problem, node.rows), paths_of([])
         self._amounts: Floats = node.must_open.astype(np.float64)
         self._entries: Entries
-        self._shares = problem.graph.demand / (problem.load_limit or 1.0)
+        self._shares = load.shares(problem.graph)
         self._reduced = np.zeros(problem.depots)
         self._lay_out()
 

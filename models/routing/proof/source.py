@@ -7,8 +7,8 @@ import numpy as np
 
 from ....support.numbers import Flags, Floats
 from ...steps import Steps
+from .constraints import Duals
 from .paths import Paths
-from .rows import Duals
 
 
 class Stage(IntEnum):

@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....instances.routing.graph import Graph, Routes
+from ....support.numbers import Floats
 from ...tolerance import TOLERANCE_SHARE
+from ..proof.paths import Paths
+from ..proof.rows import Row, Supply
 
 if TYPE_CHECKING:
     from ..model import RoutingModel
@@ -87,3 +90,45 @@ class Depots:
             self._open[depot].set_value(1)
             for stop in stops:
                 self._model.add_to(self._assigned[stop, depot], 1)
+
+
+def master_rows(graph: Graph) -> list[Row]:
+    """One for each depot whose capacity can bind, and one for the number of depots that the demand needs."""
+    demand = graph.depot_demand
+    total, unit = float(demand.sum()) * (1 - 1e-12), float(demand.mean()) or 1.0  # `unit` keeps the weights near 1
+    each, nothing = np.eye(graph.depots), np.zeros(graph.size)
+    rows: list[Row] = [
+        Supply(
+            depot=depot, weights=demand / unit, opening=-each[depot] * limit * (1 + 1e-12) / unit, upper=0, lasting=True
+        )
+        for depot, limit in enumerate(graph.depot_limits(TOLERANCE_SHARE))
+        if limit < total
+    ]
+    if graph.depots > 1:
+        rows.append(
+            Supply(depot=0, weights=nothing, opening=np.ones(graph.depots), lower=fewest_depots(graph), lasting=True)
+        )
+    return rows
+
+
+def served_by(graph: Graph, paths: Paths, amounts: Floats) -> Floats:
+    """How much of each customer each depot serves: [depot, site]."""
+    served, owners = np.zeros((graph.depots, graph.size)), paths.owners()
+    np.add.at(served, (paths.depots[owners], paths.sites), amounts[owners])
+    served[:, : graph.depots] = 0
+    return served
+
+
+def service_row(graph: Graph, depot: int, customer: int, opening: float, **limits: float) -> Supply:
+    """How much of the customer the depot serves, plus `opening` if it is open."""
+    weights, of_depot = np.arange(graph.size) == customer, np.arange(graph.depots) == depot
+    lower, upper = limits.get("lower", -np.inf), limits.get("upper", np.inf)
+    return Supply(depot=depot, weights=weights * 1.0, opening=of_depot * opening, lower=lower, upper=upper)
+
+
+def violated_links(graph: Graph, paths: Paths, amounts: Floats, opened: Floats) -> list[Row]:
+    """A depot serves no more of a customer than it is open."""
+    excess = np.minimum(served_by(graph, paths, amounts), 1.0) - opened[:, None]
+    worst = np.argsort(-excess, axis=1, kind="stable")[:, : 20 + len(graph.customers) // 4].tolist()
+    pairs = [(depot, each) for depot, customers in enumerate(worst) for each in customers if excess[depot, each] > 1e-4]
+    return [service_row(graph, depot, customer, -1.0, upper=0) for depot, customer in pairs]

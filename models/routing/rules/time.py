@@ -5,13 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....instances.routing.graph import Graph
+from ....support.numbers import Flags
+from ...tolerance import TOLERANCE_SHARE
 from ..coarse import longest_drive
 from ..families import Resource
+from ..proof.resources import PricedResource, additive
 
 if TYPE_CHECKING:
     from ..model import RoutingModel
 
 MODEL_HANDLES = frozenset({"windows", "duration"})
+
+_GRID_CELLS = 500_000  # sites x keys
 
 
 def constrain(model: "RoutingModel") -> None:
@@ -25,3 +31,46 @@ def constrain(model: "RoutingModel") -> None:
         with model.block("duration"):
             most = model.limit(graph.fleet.max_duration, ceiling=math.ceil(longest_drive(graph)))
             model.accumulate(Resource("duration", "duration_within_limit", travel + graph.service, most, graph.service))
+
+
+def possible_arcs(graph: Graph) -> Flags:
+    arcs, service, travel = np.ones((graph.size, graph.size), np.bool_), graph.service, graph.travel_times
+    if graph.has_windows:
+        arcs &= (graph.opens + service)[:, None] + travel.matrix <= graph.latest_starts(TOLERANCE_SHARE)
+    if graph.has_duration_limit:
+        arcs &= service[:, None] + service + travel.matrix <= graph.duration_limit(TOLERANCE_SHARE)
+    return arcs
+
+
+def windows_are_common(graph: Graph) -> bool:
+    return bool(np.isfinite(graph.closes[graph.depots :]).mean() > 0.1)
+
+
+def clock_resource(graph: Graph, arcs: Flags) -> PricedResource | None:
+    if not graph.has_windows:
+        return None
+    use = np.where(arcs, graph.service[:, None] + graph.travel_times.matrix, np.inf)
+    latest = graph.latest_starts(TOLERANCE_SHARE)
+    never_later = graph.opens.max() + use.max(axis=1, where=arcs, initial=0.0).sum()
+    horizon = float(max(min(latest[: graph.depots].max(), never_later * 1.001), graph.opens.max()))
+    return PricedResource(use, graph.opens, np.minimum(latest, horizon), horizon)
+
+
+def duration_resource(graph: Graph) -> PricedResource | None:
+    if not graph.has_duration_limit:
+        return None
+    return additive(graph.service, graph.travel_times.matrix, graph.duration_limit(TOLERANCE_SHARE))
+
+
+def on_grid(graph: Graph, arcs: Flags, time: PricedResource, most_keys: int) -> PricedResource | None:
+    """None where the grid is too coarse for the arcs."""
+    finest, customers = time.horizon / min(most_keys, _GRID_CELLS // graph.size), slice(graph.depots, None)
+    if finest == 0:
+        return None
+    decimal = 10.0 ** math.floor(math.log10(finest))
+    unit = min(decimal * factor for factor in (1, 2, 2.5, 5, 10, 20) if decimal * factor >= finest)
+    # The nudge of a limit outweighs those of all the arcs of a route.
+    use, least = np.floor(time.use / unit + 1e-9), np.floor(time.least / unit + 1e-9)
+    if use[customers, customers].min(where=arcs[customers, customers], initial=1) < 1:
+        return None
+    return PricedResource(use, least, np.floor(time.most / unit + 1e-4), math.floor(time.horizon / unit + 1e-4))

@@ -1,0 +1,127 @@
+"""The rows of the master as arrays, and what their duals charge a route."""
+
+import math
+from typing import TypeVar
+
+import numpy as np
+
+from ....support.kernels import kernel
+from ....support.numbers import Flags, Floats, Ints
+from .entries import Entries, Tables, entries_of
+from .paths import Paths
+from .problem import Problem
+from .rows import Crossing, Row, SubsetRow, Supply
+
+Kind = TypeVar("Kind", bound=Row)
+
+
+class Constraints:
+    """A list of rows as arrays. Duals and coefficients have one entry a customer, then one for each of these rows."""
+
+    def __init__(self, problem: Problem, rows: list[Row]) -> None:
+        self.problem, self.rows = problem, rows
+        size, ones = problem.size, [1.0] * problem.customers
+        self.lower = np.array(ones + [row.lower for row in rows])
+        self.upper = np.array(ones + [row.upper for row in rows])
+        self.crossings, crossings = self._of_kind(Crossing)
+        self.subsets, subsets = self._of_kind(SubsetRow)
+        self.supplies, supplies = self._of_kind(Supply)
+        self.inside = _by_site([row.inside for row in crossings], size)
+        self.members = _by_site([row.members for row in subsets], size)
+        self.memory = _by_site([row.memory for row in subsets], size)
+        self.supplier = np.array([row.depot for row in supplies], np.int64)
+        self.weights = np.array([row.weights for row in supplies]).reshape(-1, size)
+        self.opening = np.array([row.opening for row in supplies]).reshape(-1, problem.depots)
+
+    def _of_kind(self, kind: type[Kind]) -> tuple[Ints, list[Kind]]:
+        found = {place: row for place, row in enumerate(self.rows, self.problem.customers) if isinstance(row, kind)}
+        return np.array(list(found), np.int64), list(found.values())
+
+    def entries(self, paths: Paths, discounts: Floats | None = None) -> Entries:
+        """The columns of these routes."""
+        tables = Tables(
+            self.problem.depots,
+            self.crossings,
+            self.inside,
+            np.zeros(self.problem.size) if discounts is None else discounts,
+            self.subsets,
+            self.members,
+            self.memory,
+            self.supplies,
+            self.supplier,
+            self.weights,
+        )
+        return entries_of(tables, paths)
+
+    def opening_entries(self) -> Entries:
+        """The columns that say whether each depot is open."""
+        depots, rows = np.nonzero(self.opening.T)
+        first = np.searchsorted(depots, np.arange(self.problem.depots + 1))
+        return Entries(first.astype(np.int64), self.supplies[rows].astype(np.int32), self.opening[rows, depots])
+
+
+class Duals:
+    """The rows' duals, and the reduced costs that follow. Any duals will do: those of the wrong sign count as 0."""
+
+    def __init__(self, constraints: Constraints, values: Floats, must_open: Flags, may_open: Flags) -> None:
+        problem = constraints.problem
+        sides = np.where(values > 0, constraints.lower, constraints.upper)
+        self.constraints, self.values = (
+            constraints,
+            np.where(np.isfinite(sides) & (np.abs(values) > 1e-11), values, 0.0),
+        )
+        terms = self.values * np.where(np.isfinite(sides), sides, 0.0)
+        charges = self.values[constraints.supplies, None] * constraints.opening
+        opening = problem.opening - charges.sum(axis=0)
+        paid = np.where(must_open, opening, np.minimum(opening, 0) * may_open)
+        self.surcharge = np.where(may_open, opening - paid, np.inf)  # of a plan that uses the depot
+        rounding = 1e-13 * (
+            np.abs(terms).sum() + np.abs(self.values).sum() + np.abs(charges).sum() + np.abs(paid).sum()
+        )
+        # Every plan costs at least this, plus the reduced costs of its routes.
+        self.base = math.fsum([*terms.tolist(), *paid.tolist()]) - float(rounding)
+        binding = self.values[constraints.subsets] < 0
+        self.penalties = -self.values[constraints.subsets][binding]
+        self.members, self.memory = constraints.members[:, binding], constraints.memory[:, binding]
+
+    def arc_costs(self, depot: int) -> Floats:
+        """Reduced costs without the penalties. Each dual is split between entering and leaving, for symmetry."""
+        constraints, problem = self.constraints, self.constraints.problem
+        supplied = constraints.supplier == depot
+        rewards = (self.values[constraints.supplies[supplied], None] * constraints.weights[supplied]).sum(axis=0)
+        rewards[problem.depots :] += self.values[: problem.customers]
+        reduced = np.empty_like(problem.costs)
+        _reduce(
+            problem.costs,
+            rewards,
+            constraints.inside,
+            self.values[constraints.crossings],
+            reduced,
+            np.empty(problem.size, int),
+        )
+        return reduced
+
+
+def _by_site(sets: list[Flags], size: int) -> Flags:
+    return np.array(sets, np.bool_).reshape(-1, size).T.copy()
+
+
+@kernel
+def _reduce(costs: Floats, rewards: Floats, inside: Flags, duals: Floats, reduced: Floats, listed: Ints) -> None:
+    size = len(costs)
+    for row in range(len(duals)):
+        for site in range(size):
+            rewards[site] += duals[row] * inside[site, row]
+    for tail in range(size):
+        for head in range(size):
+            reduced[tail, head] = costs[tail, head] - (rewards[tail] + rewards[head]) / 2
+    # An arc within a set does not cross it, and gives back what its two ends were paid.
+    for row in range(len(duals)):
+        if duals[row] != 0:
+            count = 0
+            for site in range(size):
+                listed[count] = site
+                count += inside[site, row]
+            for one in range(count):
+                for other in range(count):
+                    reduced[listed[one], listed[other]] += duals[row]
