@@ -9,8 +9,9 @@ from ..heuristics.routing.annealing.parameters import AnnealingParameters
 from ..heuristics.routing.genetic.parameters import GeneticParameters
 from ..heuristics.routing.tabu.parameters import TabuParameters
 from ..instances.routing.graph import Routes
+from ..instances.routing.rules import BASIC_RULES
 from ..support.parameters import Parameters
-from .routing.solver import ALL_RULES, BASIC_RULES, RoutingSolver
+from .routing.solver import ALL_RULES, RoutingSolver
 from .run import Run
 from .solver import SearchEntry
 

@@ -1,8 +1,9 @@
 """Array types, and how numbers are compared and shown."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +13,13 @@ from .errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
+Sites = NDArray[np.integer]  # numbers of sites, of any width
 Flags = NDArray[np.bool_]
 Records = np.recarray[Any, Any]
+Record = Any  # one entry of them
+
+# Casts for kernels, where `int` keeps a number's type. An unsigned index spares numba the test for a negative one.
+signed, unsigned = cast(Callable[[int], int], np.int64), cast(Callable[[int], int], np.uint32)
 
 LIMIT_TOLERANCE = 1e-12  # of a limit: room for the rounding error of the sum that meets it, and no more
 _MOST_TOLERANCE = 0.5  # so that whole numbers are compared exactly
@@ -23,6 +29,12 @@ LARGEST_NUMBER = 1e15  # whole numbers above this are no longer exact when added
 def record_layout(fields: list[tuple[str, type]]) -> np.dtype[np.void]:
     """The dtype of a record array. numba recognises it at once only if every such array shares this one object."""
     return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+def record_type(whole: str = "", real: str = "", flags: str = "") -> np.dtype[np.void]:
+    """A `record_layout` from the names of its fields of each kind. None may be `size`, which NumPy answers itself."""
+    groups = ((whole, np.int64), (real, np.float64), (flags, np.bool_))
+    return record_layout([(name, kind) for names, kind in groups for name in names.split()])
 
 
 def records(shape: int | tuple[int, int], layout: np.dtype[Any]) -> Records:

@@ -162,6 +162,18 @@ def with_depots(graph, depots, seed):
     )
 
 
+def with_mixed_fleet(graph, classes, seed):
+    """As `with_depots`, with another type of vehicle at each depot, few of the first, and a second kind of load."""
+    graph, rng = with_depots(graph, classes, seed), np.random.default_rng(seed)
+    second = rng.integers(0, 5, graph.size) * (np.arange(graph.size) >= classes)
+    alike, factors = graph.classes, rng.choice([0.5, 1, 1.5, 2], (4, classes))
+    capacity = np.column_stack([alike.capacity[:, 0] * (0.5 + factors[0]), 10 * factors[1]])
+    costs = alike.fixed_cost + 5 * factors[2], alike.cost_per_distance * factors[3]
+    count = np.where(np.arange(classes), np.inf, 1)
+    mixed = VehicleClasses(capacity, *costs, alike.max_duration * (0.5 + factors[1]), count)
+    return replace(graph, classes=mixed, loads=np.column_stack([graph.demand, second]))
+
+
 def on_a_line(customers, depot=None, distance=None, rule="exact", **vehicles):
     """Customer k stands at x = 10 k and needs 1, unless it says otherwise."""
     sites = [{"id": f"c{k}", "x": 10 * k, "y": 0, "demand": 1, **more} for k, more in enumerate(customers, start=1)]

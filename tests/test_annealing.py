@@ -5,22 +5,21 @@ import numpy as np
 import pytest
 
 import routeproof
-from routeproof.heuristics.routing import excerpt, network
-from routeproof.heuristics.routing.annealing.chain import routes_in
-from routeproof.heuristics.routing.annealing.ledger import commit, roll_back
+from routeproof.heuristics.routing import network, subproblem
 from routeproof.heuristics.routing.annealing.parameters import AnnealingParameters
-from routeproof.heuristics.routing.annealing.recreate import reinsert
-from routeproof.heuristics.routing.annealing.ruin import remove_strings
+from routeproof.heuristics.routing.annealing.recreate import recreate
+from routeproof.heuristics.routing.annealing.ruin import ANYWHERE, ruin
 from routeproof.heuristics.routing.annealing.search import Annealer
 from routeproof.heuristics.routing.annealing.splice import splice
+from routeproof.heuristics.routing.annealing.update import commit, roll_back
 from routeproof.heuristics.routing.construction import first_routes
-from routeproof.heuristics.routing.excerpt import excerpt_of
-from routeproof.heuristics.routing.network import ProblemData
+from routeproof.heuristics.routing.data import ProblemData
 from routeproof.heuristics.routing.regions import split_into_regions
 from routeproof.instances.routing.check import check_plan
 
 from exhaustive import optimum
-from samples import KINDS, effort, random_cvrp, with_depots
+from naive import penalised_cost
+from samples import KINDS, effort, random_cvrp, with_depots, with_mixed_fleet
 
 
 def annealed(data, iterations, seed=0):
@@ -30,58 +29,40 @@ def annealed(data, iterations, seed=0):
     return annealer
 
 
-def priced_plainly(data, chain):
-    """The cost of a chain's routes with the price of each broken rule, from the stops alone."""
-    graph, costs, total, supplied = data.graph, data.network.costs, 0.0, {}
-    for depot, *stops in routes_in(excerpt_of(data, []), chain.plan.stops, chain.plan.routes.length):
-        if not stops:
-            continue
-        supplied[depot] = supplied.get(depot, 0) + graph.depot_demand[stops].sum()
-        clock, duration, lateness = graph.opens[depot], 0.0, 0.0
-        for origin, destination in zip([depot, *stops], [*stops, depot], strict=True):
-            total += costs[origin, destination]
-            if schedule := data.schedule:
-                leg = graph.service[origin] + schedule.times[origin, destination]
-                clock, duration = max(clock + leg, graph.opens[destination]), duration + leg
-                lateness += max(0, clock - schedule.closes[destination])
-                clock = min(clock, schedule.closes[destination])
-        lateness += max(0, duration - graph.duration_limit(0.5))
-        overload = max(0, graph.demand[stops].sum() - data.network.load_limit)
-        total += graph.fleet.fixed_cost + chain.tally[0].toll + chain.prices[0] * overload + chain.prices[1] * lateness
-    for depot, load in supplied.items():
-        total += graph.opening_cost[depot] + chain.prices[2] * max(0, load - graph.depot_limits(0.5)[depot])
-    return total
-
-
 @pytest.mark.compiled(but_first=11)
-@pytest.mark.parametrize("depots", [1, 3])
+@pytest.mark.parametrize("fleet", [None, with_depots, with_mixed_fleet])
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_predicted_change_equals_the_real_one(kind, depots):
+def test_each_predicted_change_equals_the_real_one(kind, fleet):
     graph = random_cvrp(kind, seed=1, customers=14).graph
-    data = ProblemData.of(with_depots(graph, depots, seed=1) if depots > 1 else graph)
-    annealer = Annealer(data, AnnealingParameters(removed=5, long_route=2 * depots), 0, None)
-    chain, style, rules = annealer._chain, annealer._style._replace(gives_up_early=False), annealer._rules
-    chain.tally[0].toll = 3.0
-    for iteration in range(25):
-        before = priced_plainly(data, chain)
-        noise = 1e-9 * max(before, data.network.no_arc_cost)
-        change = remove_strings(*rules, chain, style)
-        if chain.tally[0].strings > 1:
-            change += splice(*rules, chain)
-        ruined = priced_plainly(data, chain)
-        assert change == pytest.approx(ruined - before, abs=noise)
+    data = ProblemData.of(fleet(graph, 3, seed=1) if fleet else graph)
+    annealer = Annealer(data, AnnealingParameters(removed=5, long_route=2 * data.graph.depots), 0, None)
+    solution, rules = annealer._solution, annealer._problem.rules
+    settings = annealer._settings._replace(gives_up_early=False)
+    solution.state[0].route_penalty = 3.0
 
-        # A rebuild tells only whether it kept to its budget, so replay it with one just above and one just below.
-        twins = deepcopy(chain), deepcopy(chain)
-        if rebuilt := reinsert(*rules, chain, style, math.inf):
-            real = priced_plainly(data, chain) - ruined
-            assert reinsert(*rules, twins[0], style, real + noise)
-            assert not reinsert(*rules, twins[1], style, real - noise)
+    def value():
+        return penalised_cost(data, routes := annealer.current(), solution.penalties.weight) + 3.0 * len(routes)
+
+    for iteration in range(25):
+        before = value()
+        noise = 1e-9 * max(before, rules.network.costs.max(), rules.network.no_arc_cost)
+        delta = ruin(rules, solution, settings, ANYWHERE, settings.removed)
+        if solution.state[0].strings > 1:
+            delta += splice(rules, solution, settings)
+        ruined = value()
+        assert delta == pytest.approx(ruined - before, abs=noise)
+
+        # Recreate tells only whether it kept to its budget, so replay it with one just above and one just below.
+        twins = deepcopy((rules, solution)), deepcopy((rules, solution))
+        if rebuilt := recreate(rules, solution, settings, math.inf):
+            real = value() - ruined
+            assert recreate(*twins[0], settings, real + noise)
+            assert not recreate(*twins[1], settings, real - noise)
         if rebuilt and iteration % 3:
-            commit(data.network, data.facilities, chain)
+            commit(rules, solution)
         else:
-            roll_back(*rules, chain)
-            assert priced_plainly(data, chain) == before
+            roll_back(rules, solution)
+            assert value() == before
 
 
 @pytest.mark.compiled
@@ -112,7 +93,7 @@ def test_it_needs_no_matrix(kind, monkeypatch):
     annealer = annealed(data, 20_000)
     assert "matrix" not in vars(graph.distances)
     assert check_plan(graph, graph.plan_of(annealer.best())).objective == pytest.approx(annealer.best_cost, rel=1e-12)
-    assert all(site not in row for site, row in enumerate(data.network.neighbours.tolist()))
+    assert all(site not in row for site, row in enumerate(data.rules.network.neighbours.tolist()))
 
 
 @pytest.mark.parametrize("kind", ["plain", "asymmetric", "fractional-demands", "windows", "duration"])
@@ -135,19 +116,19 @@ def test_regions_hold_each_route_once(count):
 @pytest.mark.compiled(but_first=4)
 @pytest.mark.parametrize("with_matrix", [True, False])
 @pytest.mark.parametrize("kind", ["real-distances", "asymmetric", "windows", "duration"])
-def test_an_excerpt_is_searched_as_the_whole_would_be(kind, with_matrix, monkeypatch):
+def test_a_subproblem_is_searched_as_the_whole_would_be(kind, with_matrix, monkeypatch):
     graph = with_depots(random_cvrp(kind, seed=3, customers=40).graph, 3, seed=1)
     monkeypatch.setattr(network, "MAX_SITES_WITH_MATRIX", 100 if with_matrix else 0)
     whole = annealed(ProblemData.of(graph), 4000)
-    monkeypatch.setattr(excerpt, "MOST_SITES_IN_CACHE", 0)
+    monkeypatch.setattr(subproblem, "MOST_SITES_IN_CACHE", 0)
     renumbered = annealed(ProblemData.of(graph), 4000)
-    assert renumbered._excerpt.sites.tolist() != whole._excerpt.sites.tolist()
+    assert renumbered._problem.sites.tolist() != whole._problem.sites.tolist()
     assert (renumbered.current(), renumbered.best_cost) == (whole.current(), whole.best_cost)
 
 
 @pytest.mark.compiled
 def test_a_region_keeps_its_own_customers(monkeypatch):
-    monkeypatch.setattr(excerpt, "MOST_SITES_IN_CACHE", 0)
+    monkeypatch.setattr(subproblem, "MOST_SITES_IN_CACHE", 0)
     graph = random_cvrp("plain", seed=0, customers=90).graph
     annealer = Annealer(ProblemData.of(graph), AnnealingParameters(), 0, None)
     region = annealer.current()[::2]
@@ -159,11 +140,11 @@ def test_a_region_keeps_its_own_customers(monkeypatch):
 
 
 @pytest.mark.compiled
-def test_the_toll_sheds_a_route_and_is_no_part_of_the_cost():
+def test_the_route_penalty_sheds_a_route_and_is_no_part_of_the_cost():
     """Two customers on opposite sides of the depot cost the same on one route as on two."""
     customers = [{"id": str(x), "x": x, "y": 0, "demand": 1} for x in (-10, 10)]
-    data = {"problem": "cvrp", "depots": [{"id": "d", "x": 0, "y": 0}], "vehicles": {"capacity": 2}}
-    data = ProblemData.of(routeproof.read(data | {"customers": customers}).graph)
+    given = {"problem": "cvrp", "depots": [{"id": "d", "x": 0, "y": 0}], "vehicles": {"capacity": 2}}
+    data = ProblemData.of(routeproof.read(given | {"customers": customers}).graph)
 
     def route_counts(toll):
         annealer = Annealer(data, AnnealingParameters(toll=toll), 0, [[0, 1], [0, 2]])
@@ -182,7 +163,7 @@ def test_a_long_route_loses_several_strings_and_stays_true_to_its_cost():
     strings = set()
     for _ in range(300):
         annealer.advance(1, 1.0)
-        tally = annealer._chain.tally[0]
-        strings.add(tally.strings if tally.routes == 1 else 0)
+        state = annealer._solution.state[0]
+        strings.add(state.strings if state.routes == 1 else 0)
     assert max(strings) > 1
     assert check_plan(graph, graph.plan_of(annealer.best())).objective == pytest.approx(annealer.best_cost, rel=1e-12)

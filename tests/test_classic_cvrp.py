@@ -14,7 +14,7 @@ from routeproof.heuristics.cvrp.ordering import order_optimally
 from routeproof.heuristics.cvrp.parameters import ClassicParameters
 from routeproof.heuristics.cvrp.search import ClassicSearch
 from routeproof.heuristics.randomness import seeded
-from routeproof.heuristics.routing.network import ProblemData
+from routeproof.heuristics.routing.data import ProblemData
 from routeproof.instances.routing.check import check_plan, drive, route_violations
 
 from samples import BENCHMARKS, KINDS, effort, needs_benchmarks, random_cvrp
@@ -89,7 +89,7 @@ def test_costs_that_are_inherited_equal_those_of_a_full_decoding(kind, variant):
         for slot in population.members:
             population.decoder.stale[:] = True
             individual = population.genes[slot], population.nearest, population.route_costs[slot].copy()
-            assert population.costs[slot] == decode(data.network, data.schedule, *individual, population.decoder)
+            assert population.costs[slot] == decode(data.rules, *individual, population.decoder)
             seen.add(population.costs[slot])
     assert len(seen) > 20
 

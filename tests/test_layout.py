@@ -57,6 +57,17 @@ def test_no_files_import_each_other_in_a_circle():
     assert set(TopologicalSorter(graph).static_order()) >= set(SOURCES)
 
 
+def test_searches_reach_the_rules_only_through_the_route_module():
+    importers = {source for source in SOURCES for dots, name in imports_of(source) if dots and name == "rules"}
+    searches = {source.as_posix() for source in importers if source.parts[0] == "heuristics"}
+    assert searches == {"heuristics/routing/route.py"}
+    assert not [
+        source
+        for source in SOURCES
+        if "..routing.rules" in (ROOT / source).read_text(encoding="utf-8") and source.parts[0] == "heuristics"
+    ]
+
+
 def test_every_folder_is_packaged():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     folders = {".".join(["routeproof", *source.parent.parts]) for source in SOURCES}

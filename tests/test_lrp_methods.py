@@ -11,7 +11,7 @@ from routeproof.heuristics.lrp.classic.founders import fuzzy_c_means, sweep
 from routeproof.heuristics.lrp.estimator import DepotEstimator
 from routeproof.heuristics.lrp.shortlist import Shortlist
 from routeproof.heuristics.lrp.transfer import with_best_depots
-from routeproof.heuristics.routing.network import ProblemData
+from routeproof.heuristics.routing.data import ProblemData
 from routeproof.hybrid.lrp.solver import LrpSolver
 from routeproof.instances.lrp.instance import Lrp
 from routeproof.models.routing.partition import recombine

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from routeproof.heuristics.routing.construction import first_routes
+from routeproof.heuristics.routing.data import ProblemData
 from routeproof.heuristics.routing.genetic.parameters import GeneticParameters
 from routeproof.heuristics.routing.genetic.search import GeneticSearch
-from routeproof.heuristics.routing.network import ProblemData
 from routeproof.heuristics.routing.tabu.parameters import TabuParameters
 from routeproof.heuristics.routing.tabu.search import TabuSearch
 from routeproof.instances.routing.check import check_plan
@@ -112,7 +112,7 @@ def test_improves_a_plan_without_a_matrix(method):
     search_type, parameters, _ = METHODS[method]
     search = search_type(data := ProblemData.of(graph), parameters, 1, None)
     search.advance(5 * search.batch, 0)
-    assert data.network.costs.size == 0
+    assert data.rules.network.costs.size == 0
     assert checked_cost(graph, search) <= check_plan(graph, graph.plan_of(first_routes(data))).objective
 
 

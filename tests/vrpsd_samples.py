@@ -7,8 +7,8 @@ from itertools import permutations
 import numpy as np
 
 import routeproof
-from routeproof.heuristics.routing.network import ProblemData
-from routeproof.heuristics.vrpsd.ground import StochasticData
+from routeproof.heuristics.routing.data import ProblemData
+from routeproof.heuristics.vrpsd.data import StochasticData
 
 KINDS = (
     "poisson",

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Indices, Ints
 from ..randomness import Rng, below, uniform
-from ..routing.network import Network, Schedule
+from ..routing.route import Rules
 from .decoding import ORDER, VEHICLE, Decoder, decode
 
 
@@ -33,7 +33,7 @@ class Population(NamedTuple):
 
 
 @kernel
-def breed(network: Network, schedule: Schedule | None, population: Population, generations: int) -> None:
+def breed(rules: Rules, population: Population, generations: int) -> None:
     members, children, genes, rng = population.members, population.children, population.genes, population.rng
     chromosomes = 1 if population.nearest else 2
     for _ in range(generations):
@@ -63,7 +63,7 @@ def breed(network: Network, schedule: Schedule | None, population: Population, g
                 mutate(genes[free], population.route_costs.shape[1], population.gene_mutation, population.nearest, rng)
             _inherit_routes(population, father if same_head else mother, free)
             population.costs[free] = decode(
-                network, schedule, genes[free], population.nearest, population.route_costs[free], population.decoder
+                rules, genes[free], population.nearest, population.route_costs[free], population.decoder
             )
         for place in range(len(members)):
             members[place] = children[place]

@@ -7,9 +7,10 @@ import numpy as np
 
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Ints
+from ..routing.data import ProblemData
 from ..routing.local.drafts import LEAST_GAIN
-from ..routing.local.penalties import Trip, driven_to, lateness
-from ..routing.network import Network, ProblemData, Schedule, arc_cost
+from ..routing.network import arc_cost
+from ..routing.route import Head, Rules, excess, extend, fixed_cost, head_at, is_too_late_for, keep
 from .decoding import DEPOT, route_cost
 
 # The arcs that may be looked at for a whole plan, which takes a fraction of a second. A route whose share runs out
@@ -23,7 +24,7 @@ class Tree(NamedTuple):
 
     sites: Ints
     edges: Floats  # the cheaper of the two directions
-    prices: Floats  # added to each edge at a site: they change no order's rank, but tighten the bound
+    multipliers: Floats  # added to each edge at a site: they change no order's rank, but tighten the bound
     visited: Flags
     degrees: Ints
     waiting: Ints  # this and the next two serve Prim's algorithm
@@ -31,20 +32,20 @@ class Tree(NamedTuple):
     parents: Ints
     path: Ints
     tried: Ints  # successors tried at each depth
-    states: Floats  # cost, time and duration at each depth
+    costs: Floats  # of the path up to each depth
 
 
 def order_optimally(data: ProblemData, routes: list[Ints]) -> bool:
     """Reorder the stops of valid routes in place. Says whether all orders are then known to be optimal."""
-    network, schedule, effort, proven = data.network, data.schedule, MAX_EFFORT, True
+    rules, effort, proven = data.rules.copy(), MAX_EFFORT, True
     for done, route in enumerate(sorted(routes, key=len)):
         share = effort // (len(routes) - done)
-        left = _two_opt(network, schedule, route, share) - TUNING_ROUNDS * len(route) ** 2
+        left = _two_opt(rules, route, share) - TUNING_ROUNDS * len(route) ** 2
         if left > 0:
             tree = _tree(data, route)
-            _tune_prices(tree, route_cost(network, schedule, route) - network.fixed_cost)
-            successors = np.argsort(tree.edges + tree.prices, axis=1, kind="stable")
-            left = _branch(network, schedule, tree, successors, route, left)
+            _tune_multipliers(tree, route_cost(rules, route) - data.fixed_cost)
+            successors = np.argsort(tree.edges + tree.multipliers, axis=1, kind="stable")
+            left = _branch(rules, tree, successors, route, left)
         effort -= share - max(left, 0)
         proven &= left > 0
     return proven
@@ -52,21 +53,21 @@ def order_optimally(data: ProblemData, routes: list[Ints]) -> bool:
 
 def _tree(data: ProblemData, route: Ints) -> Tree:
     sites = np.concatenate([[DEPOT], route])
-    size, network = len(sites), data.network
+    size, network = len(sites), data.rules.network
     if len(network.costs):
         costs = network.costs[np.ix_(sites, sites)]
     else:
         costs = data.graph.lengths(sites[:, None], sites[None]) * network.cost_per_distance
     degrees, waiting, parents, path, tried = np.zeros((5, size), dtype=np.int64)
-    prices, reach = np.zeros((2, size))
+    multipliers, reach = np.zeros((2, size))
     edges, visited = np.ascontiguousarray(np.minimum(costs, costs.T)), np.arange(size) == 0
-    return Tree(sites, edges, prices, visited, degrees, waiting, reach, parents, path, tried, np.zeros((size, 3)))
+    return Tree(sites, edges, multipliers, visited, degrees, waiting, reach, parents, path, tried, np.zeros(size))
 
 
 @kernel
-def _two_opt(network: Network, schedule: Schedule | None, route: Ints, effort: int) -> int:
+def _two_opt(rules: Rules, route: Ints, effort: int) -> int:
     """Reverse parts of the route while that gains, to give branching a good start. Gives the effort left."""
-    cost, improved = route_cost(network, schedule, route), True
+    network, cost, improved = rules.network, route_cost(rules, route), True
     while improved:
         improved = False
         for first in range(len(route)):
@@ -80,7 +81,7 @@ def _two_opt(network: Network, schedule: Schedule | None, route: Ints, effort: i
                 if added < arc_cost(network, before, route[first]) + arc_cost(network, route[last], after):
                     effort -= 4 * len(route)
                     _reverse(route, first, last)
-                    new_cost = route_cost(network, schedule, route)
+                    new_cost = route_cost(rules, route)
                     if new_cost < cost * (1 - LEAST_GAIN):
                         cost, improved = new_cost, True
                     else:
@@ -97,12 +98,12 @@ def _reverse(route: Ints, first: int, last: int) -> None:
 @kernel
 def _bound(tree: Tree, here: int) -> float:
     """No path from here through all sites not visited to the depot costs less. It leaves the degrees of its tree."""
-    edges, prices, waiting, reach = tree.edges, tree.prices, tree.waiting, tree.reach
+    edges, multipliers, waiting, reach = tree.edges, tree.multipliers, tree.waiting, tree.reach
     bound, count = 0.0, 0
-    for site in range(len(prices)):
+    for site in range(len(multipliers)):
         if not tree.visited[site]:
             waiting[count], reach[site], tree.degrees[site] = site, math.inf, 0
-            bound -= 2 * prices[site]
+            bound -= 2 * multipliers[site]
             count += 1
     if not count:
         return float(edges[here, 0])
@@ -112,7 +113,7 @@ def _bound(tree: Tree, here: int) -> float:
         nearest = 0
         for place in range(left):
             site = waiting[place]
-            length = edges[newest, site] + prices[newest] + prices[site]
+            length = edges[newest, site] + multipliers[newest] + multipliers[site]
             if length < reach[site]:
                 reach[site], tree.parents[site] = length, newest
             if reach[site] < reach[waiting[nearest]]:
@@ -130,7 +131,7 @@ def _join_ends(tree: Tree, here: int, count: int) -> float:
     least, first, last = math.inf, 0, 0
     for one in tree.waiting[:count]:
         for other in tree.waiting[:count]:
-            length = tree.edges[here, one] + tree.prices[one] + tree.edges[0, other] + tree.prices[other]
+            length = tree.edges[here, one] + tree.multipliers[one] + tree.edges[0, other] + tree.multipliers[other]
             if length < least and (one != other or count == 1):
                 least, first, last = length, one, other
     tree.degrees[first] += 1
@@ -139,25 +140,23 @@ def _join_ends(tree: Tree, here: int, count: int) -> float:
 
 
 @kernel
-def _tune_prices(tree: Tree, known_cost: float) -> None:
+def _tune_multipliers(tree: Tree, known_cost: float) -> None:
     """Raise the price of the sites at which the tree forks, and lower that of its leaves."""
     for done in range(TUNING_ROUNDS):
         gap, spread = known_cost - _bound(tree, tree.path[0]), 0
-        for site in range(1, len(tree.prices)):
+        for site in range(1, len(tree.multipliers)):
             spread += (tree.degrees[site] - 2) ** 2
         if spread == 0 or gap <= 0:
             return
-        for site in range(1, len(tree.prices)):
-            tree.prices[site] += 1.5 * 0.95**done * gap / spread * (tree.degrees[site] - 2)
+        for site in range(1, len(tree.multipliers)):
+            tree.multipliers[site] += 1.5 * 0.95**done * gap / spread * (tree.degrees[site] - 2)
 
 
 @kernel
-def _branch(network: Network, schedule: Schedule | None, tree: Tree, successors: Ints, route: Ints, effort: int) -> int:
+def _branch(rules: Rules, tree: Tree, successors: Ints, route: Ints, effort: int) -> int:
     """Search depth first, and write each better order to the route. Gives the effort left."""
-    sites, path, states, size = tree.sites, tree.path, tree.states, len(tree.sites)
-    best, depth = route_cost(network, schedule, route) - network.fixed_cost, 0
-    if schedule is not None:
-        states[0, 1] = schedule.opens[DEPOT]
+    network, sites, path, size = rules.network, tree.sites, tree.path, len(tree.sites)
+    best, depth = route_cost(rules, route) - fixed_cost(rules.fleet, DEPOT), 0
     while depth >= 0 and effort > 0:
         if tree.tried[depth] == size:
             tree.visited[path[depth]] = False
@@ -168,14 +167,13 @@ def _branch(network: Network, schedule: Schedule | None, tree: Tree, successors:
         if tree.visited[step]:
             continue
         effort -= 2 * size
-        cost = states[depth, 0] + arc_cost(network, sites[path[depth]], sites[step])
-        if schedule is not None:
-            trip = Trip(sites[path[depth]], states[depth, 1], 0.0, states[depth, 2])
-            trip = driven_to(network, schedule, trip, sites[step])
-            states[depth + 1, 1], states[depth + 1, 2] = trip.leaves, trip.duration
-            if depth + 2 == size:
-                trip = driven_to(network, schedule, trip, sites[0])
-            if lateness(trip, schedule.duration_limit) > 0 or _misses_a_window(schedule, tree, step, trip.leaves):
+        cost = tree.costs[depth] + arc_cost(network, sites[path[depth]], sites[step])
+        if rules.time is not None:
+            head = extend(rules, head_at(rules, DEPOT, sites[path[depth]]), sites[step])
+            keep(rules, head)
+            if head.time.warp or _misses_a_window(rules, tree, step, head):
+                continue
+            if depth + 2 == size and excess(rules, head, DEPOT).time:
                 continue
         path[depth + 1], tree.visited[step] = step, True
         effort -= 2 * (size - depth) ** 2
@@ -183,7 +181,7 @@ def _branch(network: Network, schedule: Schedule | None, tree: Tree, successors:
         if cost_at_end < best * (1 - LEAST_GAIN):
             if depth + 2 < size:
                 depth += 1
-                states[depth, 0], tree.tried[depth] = cost, 0
+                tree.costs[depth], tree.tried[depth] = cost, 0
                 continue
             best = cost_at_end
             for place in range(len(route)):
@@ -193,8 +191,8 @@ def _branch(network: Network, schedule: Schedule | None, tree: Tree, successors:
 
 
 @inlined
-def _misses_a_window(schedule: Schedule, tree: Tree, step: int, now: float) -> bool:
+def _misses_a_window(rules: Rules, tree: Tree, step: int, head: Head) -> bool:
     missed = False
     for site in range(len(tree.sites)):
-        missed |= not tree.visited[site] and site != step and schedule.closes[tree.sites[site]] < now
+        missed |= not tree.visited[site] and site != step and is_too_late_for(rules, head, tree.sites[site])
     return missed

@@ -13,8 +13,8 @@ from ...instances.routing.graph import Routes
 from ...support.numbers import Floats, Indices, Ints
 from ..randomness import seeded
 from ..routing.construction import first_routes
+from ..routing.data import ProblemData
 from ..routing.local.drafts import LEAST_GAIN
-from ..routing.network import ProblemData
 from ..search import Search
 from .decoding import DEPOT, ORDER, VEHICLE, Decoder, decode, first_fit, route_cost, sum_of_arcs
 from .generations import Population, breed
@@ -30,17 +30,17 @@ class ClassicSearch(Search[Routes]):
         self.batch = max(1, 200_000 // data.graph.size // parameters.population)
         self._data, self._parameters = data, parameters
         self._draws, self._rng = np.random.default_rng(seed), seeded(seed)
-        self._nearest, self._sum_of_arcs = parameters.variant != "base", sum_of_arcs(data.network)
+        self._nearest, self._sum_of_arcs = parameters.variant != "base", sum_of_arcs(data.rules.network)
         self._routes: list[Ints] = []
         self._generation, self._last_resort = 0, False
         self._trials: Iterator[bool] = iter(())
-        network = data.network
-        if data.graph.fleet.count is not None:
-            self._begin(network.max_routes, start)
+        load = data.rules.load
+        if data.graph.fleet_size is not None:
+            self._begin(data.graph.max_routes, start)
         elif start:
             self._begin(self._with_spares(len(start)), start)
         else:
-            self._begin(min(max(1, math.ceil(network.demand.sum() / network.load_limit)), network.max_routes))
+            self._begin(min(max(1, math.ceil(load.demand.sum() / load.limit)), data.graph.max_routes))
             self._trials = self._find_fleet()
 
     def prepare(self) -> bool:
@@ -59,7 +59,7 @@ class ClassicSearch(Search[Routes]):
         if self._parameters.variant == "refined" and self.best_cost < math.inf:
             routes = [route.copy() for route in self._routes]
             order_optimally(data, routes)
-            cost = math.fsum(route_cost(data.network, data.schedule, route) for route in routes)
+            cost = math.fsum(route_cost(data.rules, route) for route in routes)
             if cost < self.best_cost * (1 - LEAST_GAIN):
                 self.best_cost, self._routes = cost, routes
 
@@ -81,7 +81,7 @@ class ClassicSearch(Search[Routes]):
 
     def _find_fleet(self) -> Iterator[bool]:
         """It pauses after each batch of generations. The run itself then starts afresh."""
-        most, length = self._data.network.max_routes, self._parameters.trial_generations
+        most, length = self._data.graph.max_routes, self._parameters.trial_generations
         while self._fleet < most:
             for done in range(0, length, self.batch):
                 self._breed(min(self.batch, length - done))
@@ -92,11 +92,11 @@ class ClassicSearch(Search[Routes]):
             self._begin(min(self._fleet + max(1, int(FLEET_GROWTH * self._fleet)), most))
 
     def _with_spares(self, vehicles: int) -> int:
-        return min(round(vehicles * (1 + SPARE_VEHICLES)), self._data.network.max_routes)
+        return min(round(vehicles * (1 + SPARE_VEHICLES)), self._data.graph.max_routes)
 
     def _begin(self, vehicles: int, start: Routes | None = None) -> None:
         """A random population for a fleet of this size."""
-        network, chosen, customers = self._data.network, self._parameters, len(self._data.graph.customers)
+        rules, chosen, customers = self._data.rules, self._parameters, len(self._data.graph.customers)
         size, self._fleet = chosen.population, vehicles
         genes = np.empty((2 * size, 2, customers), dtype=np.int32)
         genes[:, VEHICLE], genes[:, ORDER] = self._draws.integers(0, vehicles, (2 * size, customers)), range(customers)
@@ -107,7 +107,7 @@ class ClassicSearch(Search[Routes]):
             self._offer(genes[0], nearest=False)  # ordering it by nearest neighbour can break a window
         costs, route_costs, decoder = np.zeros(2 * size), np.zeros((2 * size, vehicles)), _decoder(customers, vehicles)
         for slot in range(size):
-            costs[slot] = decode(network, self._data.schedule, genes[slot], self._nearest, route_costs[slot], decoder)
+            costs[slot] = decode(rules, genes[slot], self._nearest, route_costs[slot], decoder)
         self._population = Population(
             members=np.arange(size, dtype=np.int64),
             children=np.zeros(size, dtype=np.int64),
@@ -118,7 +118,7 @@ class ClassicSearch(Search[Routes]):
             taken=np.zeros(customers, dtype=np.bool_),
             decoder=decoder,
             # With the fixed costs in it, no valid plan has a fitness below 1.
-            ceiling=1 + self._sum_of_arcs * (1 + LEAST_GAIN) + vehicles * network.fixed_cost * (1 + LEAST_GAIN),
+            ceiling=1 + self._sum_of_arcs * (1 + LEAST_GAIN) + vehicles * self._data.fixed_cost * (1 + LEAST_GAIN),
             nearest=self._nearest,
             mutation=chosen.mutation,
             gene_mutation=chosen.gene_mutation or (1 / customers if self._nearest else 0.5),
@@ -127,7 +127,7 @@ class ClassicSearch(Search[Routes]):
         self._note_best()
 
     def _breed(self, generations: int) -> None:
-        breed(self._data.network, self._data.schedule, self._population, generations)
+        breed(self._data.rules, self._population, generations)
         self._note_best()
 
     def _note_best(self) -> None:
@@ -138,7 +138,7 @@ class ClassicSearch(Search[Routes]):
         """Keep the individual's plan if it is the best so far, and say whether it is."""
         lengths = np.bincount(individual[VEHICLE])
         decoder, route_costs = _decoder(individual.shape[1], len(lengths)), np.zeros(len(lengths))
-        cost = decode(self._data.network, self._data.schedule, individual, nearest, route_costs, decoder)
+        cost = decode(self._data.rules, individual, nearest, route_costs, decoder)
         if cost >= self.best_cost:
             return False
         self.best_cost = cost
@@ -154,11 +154,10 @@ def _decoder(customers: int, vehicles: int) -> Decoder:
 
 def _packed(data: ProblemData) -> Indices:
     """First fit, earliest deadline and then largest demand first. Where that fails, the constructed plan."""
-    graph, vehicles = data.graph, data.network.max_routes
+    graph, vehicles = data.graph, data.graph.max_routes
     individual = np.zeros((2, len(graph.customers)), dtype=np.int32)
     individual[ORDER] = np.lexsort((-graph.demand[1:], graph.closes[1:]))
-    lasts, state = np.zeros(vehicles, dtype=np.int64), np.zeros((vehicles, 3))
-    if first_fit(data.network, data.schedule, individual, lasts, state):
+    if first_fit(data.rules.copy(), individual, np.zeros(vehicles, dtype=np.int64), np.zeros(vehicles)):
         return individual
     return _individual_of(first_routes(data))
 

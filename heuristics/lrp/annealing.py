@@ -7,7 +7,7 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ..routing.annealing.parameters import AnnealingParameters
 from ..routing.annealing.search import Annealer
-from ..routing.network import ProblemData
+from ..routing.data import ProblemData
 from ..search import Search
 from .estimator import DepotEstimator
 from .protocols import Depots

@@ -1,14 +1,14 @@
 """What can be said of a set of depots without routing it: whether it holds the demand, and about what it costs."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...support.numbers import Floats
 from ..routing.construction import first_routes
-from ..routing.network import TOLERANCE_SHARE, ProblemData
+from ..routing.data import ProblemData
+from ..routing.route import TOLERANCE_SHARE
 from .assignment import Assignment, cheap_assignment
 from .protocols import Depots
 
@@ -17,9 +17,8 @@ class DepotEstimator:
     def __init__(self, data: ProblemData) -> None:
         graph = self.graph = data.graph
         #: Routes are searched with the depots paid for. Otherwise a hot search would close one, and never reopen it.
-        self.prepaid = replace(
-            data, facilities=data.facilities and data.facilities._replace(opening_cost=np.zeros(graph.depots))
-        )
+        depots = data.rules.depots
+        self.prepaid = data.with_rules(depots=depots and depots._replace(opening_cost=np.zeros(graph.depots)))
         self.limits = graph.depot_limits(TOLERANCE_SHARE)
         self.demand = math.fsum(graph.depot_demand)
         #: [customer, depot]: the customer's share in the trips between its part of the map and the depot.
@@ -65,11 +64,11 @@ def _trip_shares(data: ProblemData) -> Floats:
     trips = graph.lengths(depots, customers) + graph.lengths(customers, depots)
     longest = trips.max(where=np.isfinite(trips), initial=0)
     # Windows or a limit on duration may call for more routes than the load does.
-    pilot, loads = first_routes(data), graph.demand[customers] / data.network.load_limit
+    pilot, loads = first_routes(data), graph.demand[customers] / data.rules.load.limit
     routes = max(len(pilot) - len({route[0] for route in pilot}) / 2, loads.sum(), 1)
     portions = loads + (routes - loads.sum()) / len(customers)
     # Within the span of a route, it hardly matters how near the depot is.
-    near = data.network.neighbours[graph.depots :, : math.ceil(len(customers) / routes / 2)].astype(np.int64)
+    near = data.neighbours[graph.depots :, : math.ceil(len(customers) / routes / 2)]
     spans = np.minimum(graph.lengths(customers, near).max(axis=1, initial=0, keepdims=True), longest)
     shares = portions * np.hypot(np.minimum(trips, longest), 2 * spans) * graph.fleet.cost_per_distance
     if graph.timed:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ...instances.routing.graph import Routes
+from ..routing.data import ProblemData
 from ..routing.genetic.parameters import GeneticParameters
 from ..routing.genetic.search import GeneticSearch
-from ..routing.network import ProblemData
 from ..routing.tabu.parameters import TabuParameters
 from ..routing.tabu.search import TabuSearch
 from ..search import Search

@@ -8,7 +8,9 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Floats, Ints
-from ..routing.network import Network, ProblemData, Schedule, arc_cost, travel_time
+from ..routing.data import ProblemData
+from ..routing.network import arc_cost
+from ..routing.route import Rules, excess, extend, head_at
 from .assignment import Assignment, improve
 
 LATE_ARCS = 1e6  # what being late costs, in typical arcs
@@ -23,9 +25,9 @@ def with_best_depots(data: ProblemData, routes: Routes, depots: Ints) -> Routes:
     bounds = np.array([0, *accumulate(len(route) - 1 for route in routes)])
     costs, entries = np.empty((len(routes), len(depots))), np.empty((len(routes), len(depots)), dtype=np.int64)
     late_cost = LATE_ARCS * data.typical_cost
-    _entry_costs(data.network, data.schedule, stops, bounds, depots, late_cost, costs, entries)
+    _entry_costs(data.rules, stops, bounds, depots, late_cost, costs, entries)
     loads = np.add.reduceat(data.graph.depot_demand[stops], bounds[:-1])
-    limits = data.facilities.limit[depots] if data.facilities else np.full(len(depots), np.inf)
+    limits = data.rules.depots.limit[depots] if data.rules.depots else np.full(len(depots), np.inf)
     assignment = Assignment.of(costs, loads, limits, np.searchsorted(depots, [route[0] for route in routes]))
     improve(assignment)
     homes, firsts = depots[assignment.chosen].tolist(), 1 + entries[np.arange(len(routes)), assignment.chosen]
@@ -37,8 +39,7 @@ def with_best_depots(data: ProblemData, routes: Routes, depots: Ints) -> Routes:
 
 @kernel
 def _entry_costs(
-    network: Network,
-    schedule: Schedule | None,
+    rules: Rules,
     stops: Ints,
     bounds: Ints,
     depots: Ints,
@@ -47,6 +48,7 @@ def _entry_costs(
     entries: Ints,
 ) -> None:
     """For each route and depot, the best stop to start at, and what that adds to the cost of the ring."""
+    network = rules.network
     for route in range(len(costs)):
         ring = stops[bounds[route] : bounds[route + 1]]
         for column, depot in enumerate(depots):
@@ -54,21 +56,18 @@ def _entry_costs(
             for first in range(len(ring)):
                 head, tail = ring[first], ring[first - 1]
                 cost = arc_cost(network, depot, head) + arc_cost(network, tail, depot) - arc_cost(network, tail, head)
-                if schedule is not None:  # noqa: SIM102 - numba drops the branch only if the test stands alone
-                    if cost < least and not _on_time(network, schedule, ring, first, depot):
-                        cost += late_cost
+                if rules.time is not None and cost < least and not _on_time(rules, ring, first, depot):
+                    cost += late_cost
                 if cost < least:
                     least, entry = cost, first
             costs[route, column], entries[route, column] = least, entry
 
 
 @inlined
-def _on_time(network: Network, schedule: Schedule, ring: Ints, first: int, depot: int) -> bool:
-    previous, clock, duration = depot, schedule.opens[depot], 0.0
-    for step in range(len(ring) + 1):
-        stop = ring[(first + step) % len(ring)] if step < len(ring) else depot
-        leg = schedule.service[previous] + travel_time(network, schedule, previous, stop)
-        previous, clock, duration = stop, max(clock + leg, schedule.opens[stop]), duration + leg
-        if clock > schedule.closes[stop]:
+def _on_time(rules: Rules, ring: Ints, first: int, depot: int) -> bool:
+    head = head_at(rules, depot, depot)
+    for step in range(len(ring)):
+        head = extend(rules, head, ring[(first + step) % len(ring)])
+        if head.time.warp:
             return False
-    return bool(duration <= schedule.duration_limit)
+    return excess(rules, head, depot).time == 0

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...instances.lrp2e.graph import Graph, IndexedRoute
 from ...support.numbers import Floats, Ints
-from ..routing.network import NEIGHBOURS, TOLERANCE_SHARE
+from ..routing.network import NEIGHBOURS
+from ..routing.route import TOLERANCE_SHARE
 
 # The vehicle of each open facility
 Design = dict[int, int]

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...instances.lrp2e.graph import IndexedRoutes
 from ...instances.routing.graph import Routes
-from ..routing.network import ProblemData
+from ..routing.data import ProblemData
 from ..search import Search
 from .annealing import Settings
 from .data import Design, TwoEchelonData, design_of

@@ -10,8 +10,8 @@ from ..lrp.search import DepotSearch
 from ..lrp.trial import TrialSetup
 from ..routing.annealing.parameters import AnnealingParameters as RouterParameters
 from ..routing.annealing.search import Annealer
+from ..routing.data import ProblemData
 from ..routing.genetic.search import GeneticSearch
-from ..routing.network import ProblemData
 from ..routing.tabu.search import TabuSearch
 from ..search import Search
 from .data import TwoEchelonData

@@ -1,11 +1,12 @@
-"""A first plan, by Clarke and Wright's savings over neighbour lists."""
+"""A first plan, by the savings method (Clarke and Wright 1964) over neighbour lists."""
 
 import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Indices, Ints, Records
-from .network import Network, ProblemData, Schedule, travel_time
+from .data import ProblemData
+from .route import Rules, excess, extend, head_at, overload
 
 # Each customer has a row. The fields from `other_end` on hold for a route, and are kept at both of its ends.
 _LINK = np.dtype(
@@ -24,14 +25,13 @@ def first_routes(data: ProblemData, depot_of: Ints | None = None) -> Routes:
 
     `depot_of` gives each site's depot; by default it is the nearest.
     """
-    graph, network = data.graph, data.network
-    sites = np.arange(graph.size)
+    graph, sites = data.graph, np.arange(data.graph.size)
     if depot_of is None:
         depots = np.arange(graph.depots)
         depot_of = (graph.lengths(depots, sites[:, None]) + graph.lengths(sites[:, None], depots)).argmin(axis=1)
-    links = np.rec.fromarrays([depot_of, sites * 0 - 1, sites * 0 - 1, sites, graph.demand], dtype=_LINK)
+    links = np.rec.fromarrays([depot_of, sites * 0 - 1, sites * 0 - 1, sites, data.rules.load.demand], dtype=_LINK)
     tails, heads = _joins_by_saving(data, depot_of)
-    _join_routes(network, data.schedule, links, tails, heads)
+    _join_routes(data.rules.copy(), links, tails, heads)
     after, routes = links.after.tolist(), []
     for first in np.flatnonzero((links.before < 0) & (sites >= graph.depots)).tolist():
         routes.append(route := [int(depot_of[first]), first])
@@ -40,14 +40,33 @@ def first_routes(data: ProblemData, depot_of: Ints | None = None) -> Routes:
     return within_fleet(data, routes)
 
 
+def with_vehicles(data: ProblemData, routes: Routes) -> tuple[Routes, list[int]]:
+    """The routes, each with a vehicle of its class or else of another; and the classes of those left, largest first.
+
+    Where the fleet has too few, the lightest routes lose their stops.
+    """
+    graph, demand, routes = data.graph, data.rules.load.demand, [list(route) for route in routes]
+    left, used = np.minimum(graph.classes.count, graph.max_routes).astype(int), 0
+    largest_first = np.argsort(-graph.classes.capacity[:, 0], kind="stable")
+    for route in sorted((route for route in routes if len(route) > 1), key=lambda route: -demand[route].sum()):
+        if used == graph.max_routes:
+            del route[1:]
+            continue
+        if not left[route[0]]:
+            route[0] = int(largest_first[np.flatnonzero(left[largest_first])[0]])
+        left[route[0]], used = left[route[0]] - 1, used + 1
+    return routes, np.repeat(largest_first, left[largest_first])[: graph.max_routes - used].tolist()
+
+
 def within_fleet(data: ProblemData, routes: Routes) -> Routes:
-    """Dissolve the lightest routes that the fleet has no vehicle for into those with most room."""
-    demand, limit = data.graph.demand, data.network.max_routes
-    if len(routes) <= limit:
+    """Dissolve the lightest routes that the fleet has no vehicle for into those with least load."""
+    if len(routes) <= min(data.graph.max_routes, data.graph.classes.count.min()):
         return routes
-    routes = sorted((list(route) for route in routes), key=lambda route: -demand[route].sum())
-    kept, loads = routes[:limit], np.array([demand[route].sum() for route in routes[:limit]])
-    for stop in sorted((stop for route in routes[limit:] for stop in route[1:]), key=lambda stop: -demand[stop]):
+    demand, (driven, _) = data.rules.load.demand, with_vehicles(data, routes)
+    kept = [route for route in driven if len(route) > 1]
+    loads = np.array([demand[route].sum() for route in kept])
+    stranded = (stop for route, left in zip(routes, driven, strict=True) for stop in route[len(left) :])
+    for stop in sorted(stranded, key=lambda stop: -demand[stop]):
         emptiest = int(loads.argmin())
         kept[emptiest].append(stop)
         loads[emptiest] += demand[stop]
@@ -57,29 +76,29 @@ def within_fleet(data: ProblemData, routes: Routes) -> Routes:
 def _joins_by_saving(data: ProblemData, depot_of: Ints) -> tuple[Indices, Indices]:
     """The arcs between neighbours that save something, best first."""
     graph = data.graph
-    heads = data.network.neighbours[graph.depots :].astype(np.int64)
+    heads = data.neighbours[graph.depots :]
     tails = np.broadcast_to(np.arange(graph.depots, graph.size)[:, None], heads.shape)
     sites, direct = np.arange(graph.size), graph.lengths(tails, heads)
     # Replacing a missing arc saves more than anything else can.
     home, away = (np.minimum(graph.lengths(*ends), 1e18) for ends in ((sites, depot_of), (depot_of, sites)))
     usable = np.isfinite(direct) & (depot_of[tails] == depot_of[heads])
     tails, heads = tails[usable], heads[usable]
-    savings = (home[tails] + away[heads] - direct[usable]) * graph.fleet.cost_per_distance + graph.fleet.fixed_cost
+    savings = (home[tails] + away[heads] - direct[usable]) * data.rules.network.cost_per_distance + data.fixed_cost
     order = np.argsort(-savings, kind="stable")[: np.count_nonzero(savings >= 0)]
     return tails[order].astype(np.int32), heads[order].astype(np.int32)
 
 
 @kernel
-def _join_routes(network: Network, schedule: Schedule | None, links: Records, tails: Indices, heads: Indices) -> None:
+def _join_routes(rules: Rules, links: Records, tails: Indices, heads: Indices) -> None:
     for join in range(len(tails)):
         tail, head = int(tails[join]), int(heads[join])
         if not (_is_end(links, tail) and _is_end(links, head)) or links[tail].other_end == head:
             continue
         load = links[tail].load + links[head].load
         needs_turning = links[tail].after >= 0 or links[head].before >= 0
-        if load > network.load_limit or (needs_turning and not network.symmetric):
+        if overload(rules.load, links[tail].depot, load) > 0 or (needs_turning and not rules.network.symmetric):
             continue
-        if schedule is not None and not _on_time(network, schedule, links, tail, head):
+        if rules.time is not None and not _can_follow(rules, links, tail, head):
             continue
         first, last = links[tail].other_end, links[head].other_end
         if links[tail].after >= 0:
@@ -106,17 +125,13 @@ def _turn(links: Records, first: int) -> None:
 
 
 @inlined
-def _on_time(network: Network, schedule: Schedule, links: Records, tail: int, head: int) -> bool:
-    """Whether the route that ends at `tail` could go on to the one that starts at `head`."""
-    depot = previous = int(links[tail].depot)
-    clock, duration = schedule.opens[depot], 0.0
-    for start in (int(links[tail].other_end), head):
+def _can_follow(rules: Rules, links: Records, last: int, first: int) -> bool:
+    """Whether the route that ends at `last` could go on to the one that starts at `first`."""
+    depot = int(links[last].depot)
+    head = head_at(rules, depot, depot)
+    for start in (int(links[last].other_end), first):
         stop, forwards = start, links[start].before < 0
-        while stop >= 0:
-            leg = schedule.service[previous] + travel_time(network, schedule, previous, stop)
-            clock, duration = max(clock + leg, schedule.opens[stop]), duration + leg
-            if clock > schedule.closes[stop]:
-                return False
-            previous, stop = stop, int(links[stop].after if forwards else links[stop].before)
-    leg = schedule.service[previous] + travel_time(network, schedule, previous, depot)
-    return bool(clock + leg <= schedule.closes[depot] and duration + leg <= schedule.duration_limit)
+        while stop >= 0 and not head.time.warp:
+            head, stop = extend(rules, head, stop), int(links[stop].after if forwards else links[stop].before)
+    beyond = excess(rules, head, depot)
+    return beyond.time + beyond.further == 0

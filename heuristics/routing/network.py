@@ -1,8 +1,6 @@
-"""A routing graph as kernels read it. Rules that an instance lacks are None, and numba compiles their code away."""
+"""The arcs of a routing graph, as kernels read them."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +14,6 @@ from .neighbours import nearest_customers
 # Above this many sites a straight line is computed faster than a matrix is fetched from memory.
 MAX_SITES_WITH_MATRIX = 1500
 NEIGHBOURS = 64
-# Searches use half of the checker's tolerance, so that adding in another order cannot make their plans fail.
-TOLERANCE_SHARE = 0.5
 
 
 class Network(NamedTuple):
@@ -28,79 +24,26 @@ class Network(NamedTuple):
     rounding_scale: float  # 0 for none
     rounding_offset: float
     cost_per_distance: float
-    no_arc_cost: float  # what a missing arc costs here: more than any valid plan
+    no_arc_cost: float  # a missing arc costs at least this, which is more than any valid plan
     symmetric: bool
-    demand: Floats
-    load_limit: float
-    fixed_cost: float
-    max_routes: int
     neighbours: Indices  # each site's nearest other customers, nearest first
 
 
-class Schedule(NamedTuple):
-    """Time windows and the limit on duration."""
-
-    times: Floats  # of each arc; empty when they are the distances between `points`
-    service: Floats
-    opens: Floats
-    closes: Floats
-    duration_limit: float
-    has_windows: bool
-
-
-class Facilities(NamedTuple):
-    """Depots that are a matter of choice, cost or capacity."""
-
-    demand: Floats  # what each customer takes of its depot's capacity
-    limit: Floats
-    opening_cost: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class ProblemData:
-    """All that searches know of a graph. It never changes, so threads share it."""
-
-    graph: Graph
-    network: Network
-    schedule: Schedule | None
-    facilities: Facilities | None
-
-    @classmethod
-    def of(cls, graph: Graph) -> "ProblemData":
-        on_demand = (
-            graph.distances.planar and graph.travel_times is graph.distances and graph.size > MAX_SITES_WITH_MATRIX
-        )
-        facilities = Facilities(graph.depot_demand, graph.depot_limits(TOLERANCE_SHARE), graph.opening_cost)
-        return cls(
-            graph,
-            _network(graph, on_demand),
-            _schedule(graph, on_demand) if graph.timed else None,
-            facilities if graph.locates else None,
-        )
-
-    @cached_property
-    def typical_cost(self) -> float:
-        """A positive cost of the size of an arc between near customers, to scale penalties and temperatures by."""
-        graph, near = self.graph, self.network.neighbours[self.graph.depots :, :10].astype(np.int64)
-        lengths = graph.lengths(np.arange(graph.depots, graph.size)[:, None], near)
-        usable = lengths[np.isfinite(lengths) & (lengths > 0)]
-        typical = float(np.median(usable)) * graph.fleet.cost_per_distance if usable.size else 0.0
-        return typical or graph.fleet.fixed_cost or 1.0
-
-
-def _network(graph: Graph, on_demand: bool) -> Network:
-    distances, fleet = graph.distances, graph.fleet
+def network_of(graph: Graph, lowest_rate: float) -> Network:
+    """Arcs cost what the dearest class pays for them. Another class pays that times its rate."""
+    distances, cost_per_distance = graph.distances, float(graph.classes.cost_per_distance.max())
+    on_demand = distances.planar and graph.travel_times is distances and graph.size > MAX_SITES_WITH_MATRIX
     if on_demand:
         costs = costs_into = np.empty((0, 0))
         no_arc_cost = math.inf
     else:
-        costs = graph.arc_costs()
+        costs = graph.arc_costs(cost_per_distance)
         exists = np.isfinite(costs)
         # A plan leaves each customer once, and a depot at most once for each.
         dearest = costs.max(axis=1, where=exists, initial=0)
-        dearest_route = dearest[: graph.depots].max() + fleet.fixed_cost
+        dearest_route = dearest[: graph.depots].max() + graph.classes.fixed_cost.max()
         no_arc_cost = 2 * float(dearest.sum() + graph.size * dearest_route + graph.opening_cost.sum()) or 1.0
-        costs[~exists] = no_arc_cost
+        costs[~exists] = no_arc_cost / lowest_rate
         costs_into = costs if np.array_equal(costs, costs.T) else np.ascontiguousarray(costs.T)
     return Network(
         graph.depots,
@@ -108,22 +51,11 @@ def _network(graph: Graph, on_demand: bool) -> Network:
         costs_into,
         np.zeros((graph.size, 2)) if distances.points is None else np.array(distances.points, dtype=float, order="C"),
         *ROUNDING.get(distances.rule, (0.0, 0.0)),
-        cost_per_distance=float(fleet.cost_per_distance),
+        cost_per_distance=cost_per_distance,
         no_arc_cost=no_arc_cost,
         symmetric=costs_into is costs,
-        demand=graph.demand,
-        load_limit=graph.load_limit(TOLERANCE_SHARE),
-        fixed_cost=float(fleet.fixed_cost),
-        max_routes=graph.max_routes,
         neighbours=nearest_customers(graph, NEIGHBOURS, with_matrix=not on_demand),
     )
-
-
-def _schedule(graph: Graph, on_demand: bool) -> Schedule:
-    # A missing arc is already ruled out by its cost, and an infinite time would spoil every sum.
-    times = np.empty((0, 0)) if on_demand else np.where(graph.arcs(), graph.travel_times.matrix, 0.0)
-    closes, duration_limit = graph.latest_starts(TOLERANCE_SHARE), graph.duration_limit(TOLERANCE_SHARE)
-    return Schedule(times, graph.service, graph.opens, closes, duration_limit, graph.has_windows)
 
 
 @inlined
@@ -149,10 +81,3 @@ def arc_cost_into(network: Network, origin: int, destination: int) -> float:
     if len(network.costs):
         return float(network.costs_into[destination, origin])
     return straight_line(network, origin, destination) * network.cost_per_distance
-
-
-@inlined
-def travel_time(network: Network, schedule: Schedule, origin: int, destination: int) -> float:
-    if len(schedule.times):
-        return float(schedule.times[origin, destination])
-    return straight_line(network, origin, destination)

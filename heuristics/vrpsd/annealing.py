@@ -1,19 +1,24 @@
-"""`sa`: annealing on the expected cost, over string removals and random exchanges."""
+"""`sa`: annealing on the expected cost, over ruin and recreate and random exchanges."""
 
 import math
 
 from ...instances.routing.graph import Routes
 from ...support.kernels import kernel
 from ..randomness import below, uniform
-from .ground import Ground, StochasticData
+from ..routing.annealing.loop import scale_weight
+from ..routing.annealing.settings import Settings
+from ..routing.annealing.solution import valid_routes
+from ..routing.route import LOAD
+from .data import Recourse, StochasticData
 from .moves import attempt, moves_a_customer, numbered_move
 from .parameters import AnnealingParameters
-from .plan import Plan, scale_price, settle
-from .rebuilding import reinsert, remove_strings
 from .search import PlanSearch
+from .solution import Plan, is_invalid, rebuild
 
-# Each iteration moves the price of an overload. These keep the plan valid three quarters of the time.
-PRICE_RISE, PRICE_FALL = 1.0006, 0.9998
+# Each iteration moves the penalty for an overload. These keep the plan valid three quarters of the time.
+PENALTY_RISE, PENALTY_FALL = 1.0006, 0.9998
+# Now and then insertion overlooks many places, since the shortest way need not be the best to refill on.
+WILD_BLINK, WILD_SHARE = 0.55, 0.2
 # A large plan gets too few iterations to recover from heat, so it skips this share of the cooling for each tenfold.
 LARGE, SKIPPED_A_TENFOLD, MOST_SKIPPED = 200, 0.4, 0.7
 
@@ -32,30 +37,37 @@ class Annealer(PlanSearch):
         chosen, cooled = self._parameters, self._skipped + (1 - self._skipped) * progress
         cooling = (chosen.end_temperature / chosen.start_temperature) ** cooled
         temperature = self._mean_arc_cost * chosen.start_temperature * cooling
-        _anneal(self._ground, self._plan, temperature, iterations, chosen.removed, chosen.moves, chosen.neighbours)
+        settings, sizes = (
+            (self._settings, self._settings._replace(blink=WILD_BLINK)),
+            (chosen.removed, chosen.moves, chosen.neighbours),
+        )
+        _anneal(self._recourse, self._plan, *settings, temperature, iterations, *sizes)
         self._note_best()
 
     def valid_routes(self) -> list[tuple[float, list[int]]]:
         """The expected cost and the sites of each current route that keeps the rules."""
-        return [
-            (plain + recourse, self._plan.stops[slot, : length + 1].tolist())
-            for slot, (length, flaws, _, plain, recourse) in enumerate(self._plan.routes.tolist())
-            if length and not flaws
-        ]
+        return valid_routes(self._problem, self._solution)
 
 
 @kernel
 def _anneal(
-    ground: Ground, plan: Plan, temperature: float, iterations: int, removed: int, moves: int, neighbours: int
+    data: Recourse,
+    plan: Plan,
+    usual: Settings,
+    wild: Settings,
+    temperature: float,
+    iterations: int,
+    removed: int,
+    moves: int,
+    neighbours: int,
 ) -> None:
-    rng, customers = plan.rng, len(plan.slot_of) - 1
+    solution, rng = plan.solution, plan.solution.rng
     for _ in range(iterations):
-        remove_strings(ground, plan, 1 + below(rng, customers), 1 + below(rng, removed))
-        reinsert(ground, plan)
-        settle(ground, plan, -temperature * math.log(uniform(rng)))
+        settings, centre = wild if uniform(rng) < WILD_SHARE else usual, 1 + below(rng, len(solution.members))
+        rebuild(data, plan, settings, centre, removed, -temperature * math.log(uniform(rng)))
         # Cheapest insertion never proposes a longer way for the sake of a cheap refill; these do.
         for _ in range(moves):
-            number = below(rng, moves_a_customer(ground, neighbours))
-            move = numbered_move(ground, plan, 1 + below(rng, customers), number)
-            attempt(ground, plan, move, -temperature * math.log(uniform(rng)))
-        scale_price(plan, PRICE_RISE if plan.tally[0].flaws else PRICE_FALL)
+            number = below(rng, moves_a_customer(data, neighbours))
+            move = numbered_move(data, plan, 1 + below(rng, len(solution.members)), number)
+            attempt(data, plan, move, -temperature * math.log(uniform(rng)))
+        scale_weight(solution.penalties, LOAD, PENALTY_RISE if is_invalid(data, solution) else PENALTY_FALL)

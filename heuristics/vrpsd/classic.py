@@ -13,8 +13,9 @@ from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Ints
 from ...support.sizes import GENES
 from ..routing.network import arc_cost
+from ..routing.route import fixed_cost, overload
 from ..search import Search
-from .ground import Ground, Memo, StochasticData, recourse_of
+from .data import Memo, Recourse, StochasticData, recourse_of
 from .parameters import ClassicParameters
 
 SWARM_FROM = 0.9  # the share of a run after which the GA makes way, whether it has converged or not
@@ -28,7 +29,7 @@ class ClassicSearch(Search[Routes]):
     def __init__(
         self, stochastic: StochasticData, parameters: ClassicParameters, seed: int, start: Routes | None
     ) -> None:
-        self._ground, self._memo, self._parameters = stochastic.ground, stochastic.new_memo(), parameters
+        self._recourse, self._memo, self._parameters = stochastic.recourse, stochastic.new_memo(), parameters
         self._rng, self._customers = np.random.default_rng(seed), len(stochastic.data.graph.customers)
         GENES.require(max(parameters.population, parameters.particles) * self._customers)
         self._stage, self._best = "ga", np.zeros(0, np.int64)
@@ -58,7 +59,7 @@ class ClassicSearch(Search[Routes]):
 
     def _routes(self, order: Ints) -> Routes:
         ends = np.zeros(self._customers, np.int64)
-        count = _cut(self._ground, order, ends)
+        count = _cut(self._recourse, order, ends)
         return [[0, *stops.tolist()] for stops in np.split(order, ends[: count - 1])]
 
     def _stages(self, start: Routes | None) -> Iterator[None]:
@@ -127,7 +128,9 @@ class ClassicSearch(Search[Routes]):
         room = np.zeros((2, self._customers + 2), np.int64)
         while done < len(orders) and not self._must_make_way:
             part = slice(done, min(done + self._allowed, len(orders)))
-            _price(self._ground, self._memo, orders[part], max(enough, self.best_cost), costs[part], valid[part], room)
+            _price(
+                self._recourse, self._memo, orders[part], max(enough, self.best_cost), costs[part], valid[part], room
+            )
             done, self._allowed = part.stop, self._allowed - (part.stop - done)
             self._note_best(orders[part], np.where(valid[part], costs[part], math.inf))
             if not self._allowed:
@@ -144,12 +147,12 @@ class ClassicSearch(Search[Routes]):
 
 
 @kernel
-def _cut(ground: Ground, order: Ints, ends: Ints) -> int:
+def _cut(data: Recourse, order: Ints, ends: Ints) -> int:
     """From left to right, a route ends where the next mean demand would not fit. Returns the number of routes."""
     count, load = 0, 0.0
     for place in range(len(order)):
-        demand = ground.network.demand[order[place]]
-        if place and load + demand > ground.network.load_limit:
+        demand = data.rules.load.demand[order[place]]
+        if place and overload(data.rules.load, 0, load + demand) > 0:
             ends[count], count, load = place, count + 1, 0.0
         load += demand
     ends[count] = len(order)
@@ -157,24 +160,24 @@ def _cut(ground: Ground, order: Ints, ends: Ints) -> int:
 
 
 @kernel
-def _price(ground: Ground, memo: Memo, orders: Ints, enough: float, costs: Floats, valid: Flags, room: Ints) -> None:
+def _price(data: Recourse, memo: Memo, orders: Ints, enough: float, costs: Floats, valid: Flags, room: Ints) -> None:
     """A permutation that needs too many vehicles costs more, the more its surplus routes carry.
 
     Recourse only adds to the cost of the arcs, so it is left out once the cost is above `enough`.
     """
-    network, ends, stops = ground.network, room[0], room[1]
+    rules, network, ends, stops = data.rules, data.rules.network, room[0], room[1]
     for row in range(len(orders)):
-        order, count, cost, surplus = orders[row], _cut(ground, orders[row], ends), 0.0, 0.0
+        order, count, cost, surplus = orders[row], _cut(data, orders[row], ends), 0.0, 0.0
         for route in range(count):
             length, load = _lay_out(order, ends, route, stops), 0.0
             for place in range(1, length + 2):
                 cost += arc_cost(network, stops[place - 1], stops[place])
-                load += network.demand[stops[place]]
-            cost += network.fixed_cost
-            surplus += 1 + load / network.load_limit if route >= network.max_routes else 0.0
+                load += rules.load.demand[stops[place]]
+            cost += fixed_cost(rules.fleet, 0)
+            surplus += 1 + load / (load - overload(rules.load, 0, load)) if route >= rules.fleet.size else 0.0
         for route in range(count):
             if cost * (1 + surplus) <= enough:
-                cost += recourse_of(ground, memo, stops, _lay_out(order, ends, route, stops), False)
+                cost += recourse_of(data, memo, stops, _lay_out(order, ends, route, stops), False)
         costs[row], valid[row] = cost * (1 + surplus), surplus == 0 and cost < network.no_arc_cost
 
 

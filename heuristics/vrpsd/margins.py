@@ -5,17 +5,16 @@ Short anneals find the margin whose plan costs least in expectation, and a long 
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ...instances.routing.graph import Routes
 from ..routing.annealing.parameters import AnnealingParameters
 from ..routing.annealing.search import Annealer
-from ..routing.network import ProblemData
+from ..routing.data import ProblemData
 from ..search import Search
 from .annealing import Annealer as RecourseAnnealer
-from .ground import StochasticData
+from .data import StochasticData
 from .parameters import AnnealingParameters as RecourseParameters
 
 MARGINS = (1.4, 1.0, 0.6, 0.25, 1.9, 2.5)  # in standard deviations of a full vehicle's demand; the likeliest first
@@ -69,15 +68,16 @@ def load_limits(stochastic: StochasticData) -> list[float]:
 
     Where the rules let a route take more than a vehicle holds, routes that plan on a refill are tried as well.
     """
-    network, capacity = stochastic.ground.network, stochastic.capacity
-    least = max(FLEET_SLACK * float(network.demand.sum()) / network.max_routes, capacity / 2)
-    fulls = [capacity, network.load_limit] if network.load_limit > REFILLS_FROM * capacity else [capacity]
+    rules, capacity = stochastic.recourse.rules, stochastic.capacity
+    most = float(rules.load.limit)
+    least = max(FLEET_SLACK * float(rules.load.demand.sum()) / rules.fleet.size, capacity / 2)
+    fulls = [capacity, most] if most > REFILLS_FROM * capacity else [capacity]
     limits = (full - margin * math.sqrt(stochastic.variance_a_unit * full) for margin in MARGINS for full in fulls)
-    return list(dict.fromkeys(min(max(limit, least), network.load_limit) for limit in limits))
+    return list(dict.fromkeys(min(max(limit, least), most) for limit in limits))
 
 
 def _with_limit(stochastic: StochasticData, limit: float) -> ProblemData:
     """A customer who needs more than the limit just fills a vehicle."""
-    network = stochastic.ground.network
-    tighter = network._replace(load_limit=limit, demand=np.minimum(network.demand, limit))
-    return replace(stochastic.data, network=tighter)
+    load = stochastic.data.rules.load
+    tighter = load._replace(limit=limit, demand=np.minimum(load.demand, limit))
+    return stochastic.data.with_rules(network=stochastic.recourse.rules.network, load=tighter)

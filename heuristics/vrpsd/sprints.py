@@ -9,9 +9,8 @@ import numpy as np
 
 from ..crossover import END_OF_ORDER
 from .annealing import Annealer
-from .ground import StochasticData
+from .data import StochasticData
 from .parameters import AnnealingParameters
-from .rebuilding import lay_out
 
 LENGTHS = (100, 100, 200, 100, 100, 200, 500)  # in iterations a customer
 COOLED_AT_START = 0.3
@@ -26,7 +25,7 @@ class Sprinter(Annealer):
     def advance(self, iterations: int, progress: float) -> None:
         """It keeps a schedule of its own, whatever the progress."""
         if self._done >= self._length:
-            lay_out(self._ground, self._plan, np.full_like(self._plan.best, END_OF_ORDER))
+            self._decode(np.full_like(self._plan.best, END_OF_ORDER))
             self._length, self._done = next(self._lengths), 0
         super().advance(iterations, self.cooled)
         self._done += iterations

@@ -10,10 +10,11 @@ from ...heuristics.routing.tabu.parameters import TabuParameters
 from ...instances.instance import Json
 from ...instances.lrp.instance import Lrp
 from ...instances.routing.graph import Routes
+from ...instances.routing.rules import BASIC_RULES
 from ...instances.routing.sites import Plan
 from ..budget import Budget
 from ..routing.changes import list_changes
-from ..routing.solver import BASIC_RULES, RoutingSolver
+from ..routing.solver import RoutingSolver
 from ..run import Run
 from ..scheduler import Driver
 from ..solver import SearchEntry

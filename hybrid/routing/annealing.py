@@ -10,7 +10,7 @@ import numpy as np
 
 from ...heuristics.routing.annealing.parameters import AnnealingParameters
 from ...heuristics.routing.annealing.search import Annealer
-from ...heuristics.routing.network import ProblemData
+from ...heuristics.routing.data import ProblemData
 from ...heuristics.routing.regions import split_into_regions
 from ...instances.routing.graph import Routes
 from ..budget import Budget, TimeSlice

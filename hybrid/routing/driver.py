@@ -5,7 +5,7 @@ When the population stalls, a new round of annealing brings it a different plan 
 
 import math
 
-from ...heuristics.routing.network import ProblemData
+from ...heuristics.routing.data import ProblemData
 from ...instances.routing.graph import Routes
 from ..budget import Budget
 from ..scheduler import Driver

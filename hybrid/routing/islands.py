@@ -1,8 +1,8 @@
 """The hybrid's genetic search, as an island model: a population on each core, which takes in the others' best plans."""
 
+from ...heuristics.routing.data import ProblemData
 from ...heuristics.routing.genetic.parameters import GeneticParameters
 from ...heuristics.routing.genetic.search import GeneticSearch
-from ...heuristics.routing.network import ProblemData
 from ...instances.routing.graph import Routes
 from ..budget import Budget, TimeSlice
 from ..scheduler import Driver

@@ -21,6 +21,6 @@ def new_prover(graph: Graph, channel: Channel) -> Prover[Routes]:
 def _compile_annealer(graph: Graph) -> None:
     """On a first run the caller is still compiling genetic search, and will then find this in the cache."""
     from ...heuristics.routing.annealing.search import Annealer
-    from ...heuristics.routing.network import ProblemData
+    from ...heuristics.routing.data import ProblemData
 
     Annealer(ProblemData.of(graph), AnnealingParameters(), 0, None).advance(0, 0)

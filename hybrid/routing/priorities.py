@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from itertools import zip_longest
 from typing import Any
 
-from ...heuristics.routing.network import ProblemData
-from ...heuristics.routing.refit.search import Refitter, Wishes
+from ...heuristics.routing.data import ProblemData
+from ...heuristics.routing.selective import Preferences, SelectiveSearch
 from ...instances.routing.graph import Routes
 from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.visits import Visits
@@ -15,19 +15,19 @@ from .refitting import within_rules
 MOST_PASSES = 20  # one for each priority; the last takes all that remain together
 
 
-def filled_by_priority(visits: Visits, data: ProblemData, routes: Routes, wishes: Wishes, seed: int) -> Routes:
+def filled_by_priority(visits: Visits, data: ProblemData, routes: Routes, wanted: Preferences, seed: int) -> Routes:
     """Valid routes, with each waiting visit that has a place once those of a lower priority are out of its way.
 
     It is greedy insertion and looks at no clock. Routes keep their numbers, and one that gains no stop loses none.
     """
     graph = data.graph
     priority = {visit: each.priority for visit, each in enumerate(visits.instance.customers, graph.depots)}
-    fixed = {stop for route, head in zip(routes, wishes.heads, strict=False) for stop in route[1 : 1 + head]}
+    fixed = {stop for route, head in zip(routes, wanted.heads, strict=False) for stop in route[1 : 1 + head]}
 
     def filled(start: Routes) -> Routes:
-        refitter = Refitter(data, within_rules(graph, start, wishes.heads), wishes, seed)
-        refitter.fill()
-        return refitter.best()
+        search = SelectiveSearch(data, within_rules(graph, start, wanted.heads), wanted, seed)
+        search.fill()
+        return search.best()
 
     def from_level(route: list[int], level: float) -> list[int]:
         return [route[0], *(stop for stop in route[1:] if stop in fixed or priority[stop] >= level)]

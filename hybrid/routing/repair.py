@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...heuristics.routing.network import ProblemData
+from ...heuristics.routing.data import ProblemData
 from ...heuristics.routing.reassign import reassign
 from ...instances.routing.check import check_plan, drive, route_violations
 from ...instances.routing.graph import Graph, Routes

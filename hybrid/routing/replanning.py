@@ -4,9 +4,9 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from ...heuristics.routing.network import ProblemData
+from ...heuristics.routing.data import ProblemData
 from ...heuristics.routing.reassign import dear_move
-from ...heuristics.routing.refit.search import Refitter, Wishes
+from ...heuristics.routing.selective import Preferences, SelectiveSearch
 from ...instances.routing.check import cost, drive, route_violations
 from ...instances.routing.commitments import Commitments
 from ...instances.routing.graph import Graph, Routes
@@ -37,30 +37,30 @@ def mended(run: Run[Any], instance: RoutingInstance[Any], commitments: Commitmen
         return found and visits.plan_of([[graph.number_of[at] for at in (each.depot, *each.stops)] for each in found])
     _require_valid_heads(visits, commitments)
     start = within_rules(graph, [each[: 1 + heads[at]] if at in ended else each for at, each in enumerate(old)], heads)
-    wishes = Wishes(
+    wanted = Preferences(
         ranks=ranks_of(visits, start, old), homes=old, moving_cost=dear_move(data), heads=heads, ended=ended
     )
-    routes = None if visits.instance.obstacle() else _refitted(run, data, start, wishes)
+    routes = None if visits.instance.obstacle() else _refitted(run, data, start, wanted)
     if routes is None or _stops(routes) < len(graph.customers):
         if not instance.allow_unserved:
             return None
         # Since some go without anyway, the last few units are not worth a plan that no driver would recognise.
         spare = _moves_left(instance, plan, _stops(start))
-        routes = _refitted(run, data, start, replace(wishes, homes=start, most_moved=spare))
+        routes = _refitted(run, data, start, replace(wanted, homes=start, most_moved=spare))
     if instance.allow_unserved:
-        routes = filled_by_priority(visits, data, routes, wishes, run.limits.seed)
+        routes = filled_by_priority(visits, data, routes, wanted, run.limits.seed)
     routes[: len(old)] = [near_old_order(graph, *each) for each in zip(routes, old, heads, strict=False)]
     if instance.allow_unserved:  # the old order may have a place that the search's order had not
-        routes = filled_by_priority(visits, data, routes, wishes, run.limits.seed)
+        routes = filled_by_priority(visits, data, routes, wanted, run.limits.seed)
     return topped_up(instance, visits.plan_of(routes), heads, ended)
 
 
-def _refitted(run: Run[Any], data: ProblemData, start: Routes, wishes: Wishes) -> Routes:
-    refitter = Refitter(data, start, wishes, run.limits.seed)
-    refitter.fill()
+def _refitted(run: Run[Any], data: ProblemData, start: Routes, wanted: Preferences) -> Routes:
+    search = SelectiveSearch(data, start, wanted, run.limits.seed)
+    search.fill()
     if _stops(start) < len(data.graph.customers):
-        refitter.anneal(wishes.moving_cost / 10, iterations_for(data.graph), share_of_time(run, MENDING_SHARE))
-    return refitter.best()
+        search.anneal(wanted.moving_cost / 10, iterations_for(data.graph), share_of_time(run, MENDING_SHARE))
+    return search.best()
 
 
 def _require_valid_heads(visits: Visits, commitments: Commitments) -> None:
@@ -91,7 +91,7 @@ def improved(
     legs = sum(each.distance * each.vehicle.cost_per_distance for each in drive(graph, graph.plan_of(routes)))
     mean_leg = legs / (_stops(routes) + used)
     stayed = sum(len(set(new[1:]) & set(before[1:])) for new, before in zip(routes, old, strict=False))
-    wishes = Wishes(
+    wanted = Preferences(
         ranks=ranks_of(visits),
         homes=routes,
         moving_cost=MOVE_WORTH * mean_leg,
@@ -100,10 +100,10 @@ def improved(
         ended=commitments.ended,
         max_routes=used,
     )
-    refitter = Refitter(data, routes, wishes, run.limits.seed)
-    refitter.fill()
-    refitter.anneal(mean_leg, iterations_for(graph), share_of_time(run, IMPROVING_SHARE))
-    found = refitter.best()
+    search = SelectiveSearch(data, routes, wanted, run.limits.seed)
+    search.fill()
+    search.anneal(mean_leg, iterations_for(graph), share_of_time(run, IMPROVING_SHARE))
+    found = search.best()
     for slot, (new, before) in enumerate(zip(found, routes, strict=False)):
         familiar = near_old_order(graph, new, before, commitments.heads[slot] if slot < len(old) else 0)
         is_untouched = familiar == before and slot not in detoured

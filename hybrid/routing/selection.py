@@ -6,8 +6,8 @@ from typing import Any
 
 from ...heuristics.routing.annealing.parameters import AnnealingParameters
 from ...heuristics.routing.annealing.search import Annealer
-from ...heuristics.routing.network import ProblemData
-from ...heuristics.routing.refit.search import BATCH, Refitter, Wishes
+from ...heuristics.routing.data import ProblemData
+from ...heuristics.routing.selective import BATCH, Preferences, SelectiveSearch
 from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
 from ...instances.routing.visits import Visits
@@ -23,17 +23,17 @@ def select(run: Run[Any], visits: Visits, start: Plan) -> tuple[Plan, bool]:
     """A valid plan that serves no less than a valid start, and whether it is worth going on from."""
     if not visits.parts:
         return (), True
-    data, wishes = ProblemData.of(visits.instance.graph), Wishes(ranks=ranks_of(visits))
-    refitter = Refitter(data, within_rules(data.graph, visits.routes_of(start)), wishes, run.limits.seed)
-    refitter.fill()
-    if refitter.serves_all:
-        return topped_up(visits.owner, visits.plan_of(refitter.best())), bool(start)
+    data, wanted = ProblemData.of(visits.instance.graph), Preferences(ranks=ranks_of(visits))
+    search = SelectiveSearch(data, within_rules(data.graph, visits.routes_of(start)), wanted, run.limits.seed)
+    search.fill()
+    if search.serves_all:
+        return topped_up(visits.owner, visits.plan_of(search.best())), bool(start)
     routes = None if visits.instance.obstacle() else _serving_all(data, run, share_of_time(run, SERVING_ALL_SHARE))
     if routes is None:
         progress = share_of_time(run, CHOOSING_SHARE)
         iterations = iterations_for(data.graph) * (1 if run.limits.iterations is not None else ON_THE_CLOCK)
-        refitter.anneal(data.typical_cost, iterations, progress)
-        routes = filled_by_priority(visits, data, refitter.best(), wishes, run.limits.seed)
+        search.anneal(data.typical_cost, iterations, progress)
+        routes = filled_by_priority(visits, data, search.best(), wanted, run.limits.seed)
     return topped_up(visits.owner, visits.plan_of(routes)), True
 
 
@@ -41,8 +41,8 @@ def filled(visits: Visits, plan: Plan) -> Plan:
     """A valid plan, with all that it has a place for as it stands, or in the place of a lower priority."""
     if not visits.parts:
         return plan
-    data, wishes = ProblemData.of(visits.instance.graph), Wishes(ranks=ranks_of(visits))
-    routes = filled_by_priority(visits, data, visits.routes_of(plan), wishes, 0)
+    data, wanted = ProblemData.of(visits.instance.graph), Preferences(ranks=ranks_of(visits))
+    routes = filled_by_priority(visits, data, visits.routes_of(plan), wanted, 0)
     return topped_up(visits.owner, visits.plan_of(routes))
 
 

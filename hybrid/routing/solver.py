@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ...instances.instance import Json
 from ...instances.routing.graph import Routes
 from ...instances.routing.instance import RoutingInstance
-from ...instances.routing.rules import RULES
+from ...instances.routing.rules import BASIC_RULES, RULES
 from ...instances.routing.sites import Plan
 from ...models.findings import Findings
 from ...models.parameters import ExactParameters
@@ -31,12 +31,11 @@ from .partitioning import PartitioningTask
 from .pool import RoutePool, route_costs
 
 if TYPE_CHECKING:
-    from ...heuristics.routing.network import ProblemData
+    from ...heuristics.routing.data import ProblemData
     from ...models.routing.model import RoutingModel
 
 # For the tables of searches: what those handle that know one type of vehicle and one load, and what those handle
 # that reach the rules only through the route module, or through each rule's own constraints.
-BASIC_RULES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 ALL_RULES = BASIC_RULES | {"mixed-fleet", "several-loads", *RULES}
 # The shares of the time after which a repair settles for the valid plan that it has, or asks why there is none
 SETTLING_SHARE, DESPAIRING_SHARE = 0.3, 0.6
@@ -54,7 +53,7 @@ class RoutingSolver(Solver[Routes]):
 
     @property
     def data(self) -> "ProblemData":
-        from ...heuristics.routing.network import ProblemData
+        from ...heuristics.routing.data import ProblemData
 
         with self._data_lock:
             self._data = self._data or ProblemData.of(self.graph)

@@ -6,7 +6,7 @@ On a small instance each core spends half of its time on short restarts, which b
 from itertools import cycle
 
 from ...heuristics.vrpsd.annealing import Annealer
-from ...heuristics.vrpsd.ground import StochasticData
+from ...heuristics.vrpsd.data import StochasticData
 from ...heuristics.vrpsd.parameters import AnnealingParameters
 from ...heuristics.vrpsd.sprints import Sprinter
 from ...instances.routing.graph import Routes

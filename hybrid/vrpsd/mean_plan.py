@@ -6,7 +6,7 @@ from ...heuristics.routing.annealing import parameters as plain_parameters
 from ...heuristics.routing.annealing import search as plain
 from ...heuristics.search import Search
 from ...heuristics.vrpsd.annealing import Annealer
-from ...heuristics.vrpsd.ground import StochasticData
+from ...heuristics.vrpsd.data import StochasticData
 from ...heuristics.vrpsd.margins import MarginSearch
 from ...heuristics.vrpsd.parameters import AnnealingParameters
 from ...instances.routing.graph import Routes

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from ...heuristics.search import Search
 from ...heuristics.vrpsd.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
 from ...instances.routing.graph import Routes
+from ...instances.routing.rules import BASIC_RULES
 from ...instances.routing.sites import Plan
 from ...instances.vrpsd.instance import Vrpsd
 from ...models.findings import Findings
@@ -19,7 +20,7 @@ from ...models.vrpsd.parameters import ExactParameters
 from ...support.parameters import Parameters
 from ..budget import Budget
 from ..channel import Channel
-from ..routing.solver import BASIC_RULES, RoutingSolver
+from ..routing.solver import RoutingSolver
 from ..run import Run
 from ..scheduler import Driver
 from ..solver import ExactEntry, SearchEntry
@@ -28,7 +29,7 @@ from ..worker import Worker
 from . import jobs
 
 if TYPE_CHECKING:
-    from ...heuristics.vrpsd.ground import StochasticData
+    from ...heuristics.vrpsd.data import StochasticData
 
 # Below these, the bound on mean demands rises quickly from any plan; above them, it uses none.
 SIZES_WITH_FULL_PLAN = range(250, Limits.priced_sites)
@@ -49,7 +50,7 @@ class VrpsdSolver(RoutingSolver):
 
     @cached_property
     def stochastic(self) -> "StochasticData":
-        from ...heuristics.vrpsd.ground import StochasticData
+        from ...heuristics.vrpsd.data import StochasticData
 
         return StochasticData.of(self.instance, self.data)
 

@@ -195,12 +195,13 @@ class Graph:
             lengths[np.isinf(self.travel_times.between(origins, destinations))] = np.inf
         return lengths
 
-    def arc_costs(self) -> Floats:
+    def arc_costs(self, cost_per_distance: float | None = None) -> Floats:
         """A new matrix of what each arc costs, infinite where there is none. The fixed cost is not in it."""
         costs = self.distances.new_matrix()
         if self.travel_times is not self.distances:
             costs[np.isinf(self.travel_times.matrix)] = np.inf
-        np.multiply(costs, self.fleet.cost_per_distance, out=costs, where=np.isfinite(costs))
+        rate = self.fleet.cost_per_distance if cost_per_distance is None else cost_per_distance
+        np.multiply(costs, rate, out=costs, where=np.isfinite(costs))
         return costs
 
     def arcs(self) -> Flags:

@@ -7,7 +7,7 @@ from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Ints
 from ...crossover import order_crossover
 from ...randomness import Rng, below, uniform
-from ...routing.network import Facilities, Network, Schedule, arc_cost, travel_time
+from ...routing.route import Rules, excess, extend, figures_of, head_at, opening_cost, overload, oversupply
 
 # The sections of an individual: the customers, a mark where a route ends, and at each mark that route's depot
 ORDER, MARK, DEPOT = range(3)
@@ -60,48 +60,36 @@ def _fitter(parents: Generation, one: int, other: int, weight: float) -> int:
 
 
 @kernel
-def assess(
-    network: Network, schedule: Schedule | None, facilities: Facilities, generation: Generation, scratch: Scratch
-) -> None:
+def assess(rules: Rules, generation: Generation, scratch: Scratch) -> None:
     supplies = scratch.supplies
     for number in range(len(generation.costs)):
         genes, cost, faults, routes, first = generation.genes[number], 0.0, 0.0, 0, 0
-        for depot in range(network.depots):
+        for depot in range(len(supplies)):
             supplies[depot] = -math.inf
         for last in range(genes.shape[1]):
             if genes[MARK, last]:
                 stops, depot = genes[ORDER, first : last + 1], genes[DEPOT, last]
-                driven, broken = _drive(network, facilities, stops, depot, supplies)
-                if schedule is not None:
-                    broken += _time_faults(network, schedule, stops, depot)
-                cost, faults, routes, first = cost + driven, faults + broken, routes + 1, last + 1
-        for depot in range(network.depots):
+                route = figures_of(rules, depot, stops)
+                faults += _fault(overload(rules.load, depot, route.load))
+                faults += _time_faults(rules, stops, depot) if route.excess.time else 0.0
+                supplies[depot] = max(supplies[depot], 0.0) + route.supply
+                cost, routes, first = cost + route.cost, routes + 1, last + 1
+        for depot in range(len(supplies)):
             if supplies[depot] >= 0:
-                cost += facilities.opening_cost[depot]
-                faults += _fault(supplies[depot] - facilities.limit[depot])
+                cost += opening_cost(rules.depots, depot)
+                faults += _fault(oversupply(rules.depots, depot, supplies[depot]))
         generation.costs[number] = cost
-        generation.faults[number] = faults + _fault(routes - network.max_routes) + (cost >= network.no_arc_cost)
+        generation.faults[number] = faults + _fault(routes - rules.fleet.size) + (cost >= rules.network.no_arc_cost)
 
 
 @inlined
-def _drive(network: Network, facilities: Facilities, stops: Ints, depot: int, supplies: Floats) -> tuple[float, float]:
-    """A route's cost and the fault of its load. What it takes of its depot is added to `supplies`."""
-    cost, load, previous = network.fixed_cost + arc_cost(network, stops[-1], depot), 0.0, depot
+def _time_faults(rules: Rules, stops: Ints, depot: int) -> float:
+    """One for each window that is missed, and one for the return and the duration together."""
+    head, faults = head_at(rules, depot, depot), 0.0
     for stop in stops:
-        cost, load, previous = cost + arc_cost(network, previous, stop), load + network.demand[stop], stop
-        supplies[depot] = max(supplies[depot], 0.0) + facilities.demand[stop]
-    return cost, _fault(load - network.load_limit)
-
-
-@inlined
-def _time_faults(network: Network, schedule: Schedule, stops: Ints, depot: int) -> float:
-    previous, clock, duration, faults = depot, schedule.opens[depot], 0.0, 0.0
-    for place in range(len(stops) + 1):
-        stop = stops[place] if place < len(stops) else depot
-        leg = schedule.service[previous] + travel_time(network, schedule, previous, stop)
-        previous, clock, duration = stop, max(clock + leg, schedule.opens[stop]), duration + leg
-        faults += _fault(clock - schedule.closes[stop])
-    return faults + _fault(duration - schedule.duration_limit)
+        warp, head = head.time.warp, extend(rules, head, stop)
+        faults += _fault(head.time.warp - warp)
+    return faults + _fault(excess(rules, head, depot).time - head.time.warp)
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 from ....instances.routing.graph import Routes
 from ....support.numbers import Ints
 from ...randomness import seeded
-from ...routing.network import Facilities, ProblemData
+from ...routing.data import ProblemData
 from ...search import Search
 from .evolution import DEPOT, MARK, ORDER, Generation, Scratch, assess, breed
 from .founders import clustered_plans
@@ -24,8 +24,7 @@ class ClassicSearch(Search[Routes]):
 
     def __init__(self, data: ProblemData, parameters: ClassicParameters, seed: int, start: Routes | None) -> None:
         graph, rng = data.graph, np.random.default_rng(seed)
-        facilities = data.facilities or Facilities(graph.depot_demand, graph.depot_limits(), graph.opening_cost)
-        self._rules, self._parameters = (data.network, data.schedule, facilities), parameters
+        self._rules, self._parameters = data.rules, parameters
         self._left = parameters.generations or (GENERATIONS if len(graph.customers) < LARGE else GENERATIONS_WHEN_LARGE)
         self._weight = 1.0
         self._scratch = Scratch(seeded(seed), np.zeros(graph.size, dtype=bool), np.zeros(graph.depots))
@@ -63,7 +62,7 @@ class ClassicSearch(Search[Routes]):
         return {"mean": float(self._parents.costs.mean()), "diversity": float((orders != orders[0]).mean())}
 
     def _assess(self) -> None:
-        assess(*self._rules, self._parents, self._scratch)
+        assess(self._rules, self._parents, self._scratch)
         costs = np.where(self._parents.faults == 0, self._parents.costs, np.inf)
         if costs[cheapest := costs.argmin()] < self.best_cost:
             self.best_cost, self._best = float(costs[cheapest]), self._parents.genes[cheapest].copy()

@@ -1,1 +1,1 @@
-"""Annealing over string removals (SISR; Christiaens and Vanden Berghe, 2020), with priced overloads and lateness."""
+"""Ruin and recreate, after SISR (Christiaens and Vanden Berghe 2020): `sa` of every routing problem, and `repair`."""

@@ -1,58 +1,72 @@
-"""The annealing loop."""
+"""One iteration of ruin and recreate, and simulated annealing over it."""
 
 import math
 
 from ....support.kernels import inlined, kernel
+from ....support.numbers import Records
 from ...randomness import uniform
-from ..network import Facilities, Network, Schedule
-from .chain import Chain
-from .ledger import add_up, commit, roll_back
-from .recreate import reinsert
-from .ruin import Style, remove_strings
+from ..route import Rules
+from .recreate import order_removed, recreate
+from .ruin import ANYWHERE, ruin
+from .settings import Settings
+from .solution import Solution
 from .splice import splice
+from .update import LEAST_GAIN, add_up, breaches, commit, keep_if_best, roll_back
 
-REVIEW_PERIOD = 100  # iterations between two changes of the prices
+REVIEW_PERIOD = 100  # iterations between two changes of the penalties
 SPELL_PACE = 0.0005
-PRICE_RANGE = 1e18  # wide enough for an overload of 1 in 1e12 to outweigh any saving
+WEIGHT_RANGE = 1e18  # wide enough for an overload of 1 in 1e12 to outweigh any saving
 
 
 @kernel
-def anneal(
-    network: Network,
-    schedule: Schedule | None,
-    facilities: Facilities | None,
-    chain: Chain,
-    style: Style,
-    temperature: float,
-    iterations: int,
-) -> None:
-    tally = chain.tally[0]
+def anneal(rules: Rules, solution: Solution, settings: Settings, temperature: float, iterations: int) -> None:
+    state, penalties = solution.state[0], solution.penalties
     for _ in range(iterations):
-        allowance = -temperature * math.log(uniform(chain.rng))  # drawn first, so a hopeless rebuild can stop early
-        change = remove_strings(network, schedule, facilities, chain, style)
-        if tally.strings > 1 and uniform(chain.rng) < style.crossing:
-            change += splice(network, schedule, facilities, chain)
-        if reinsert(network, schedule, facilities, chain, style, allowance - change):
-            commit(network, facilities, chain)
+        allowance = -temperature * math.log(uniform(solution.rng))  # drawn first, so a hopeless rebuild can stop early
+        if ruin_and_recreate(rules, solution, settings, ANYWHERE, settings.removed, allowance):
+            commit(rules, solution)
+            # Only adding up tells what the depots cost and whether they hold.
+            if rules.depots is not None or (
+                not breaches(penalties) and state.cost < state.best_cost * (1 - LEAST_GAIN)
+            ):
+                keep_if_best(rules, solution)
         else:
-            roll_back(network, schedule, facilities, chain)
-        for rule in range(len(chain.broken)):
-            chain.broken[rule] += chain.breaches[rule] > 0
-        tally.iterations += 1
-        if tally.iterations % REVIEW_PERIOD == 0:
-            _adapt_prices(chain, style)
-            add_up(network, facilities, chain)
+            roll_back(rules, solution)
+        for rule in range(len(penalties)):
+            penalties[rule].broken += penalties[rule].breaches > 0
+        state.iterations += 1
+        if state.iterations % REVIEW_PERIOD == 0:
+            _adapt_penalties(penalties, settings)
+            add_up(rules, solution)
 
 
 @inlined
-def _adapt_prices(chain: Chain, style: Style) -> None:
-    """Raise the price of a rule that is broken too often, and lower that of one that is hardly ever."""
-    for rule in range(len(chain.broken)):
-        too_often = chain.broken[rule] / REVIEW_PERIOD - (1 - style.valid_share)
-        # A long spell on one side means that the price is far off, so the steps grow with the spell.
-        one_sided = chain.broken[rule] == REVIEW_PERIOD
-        chain.spells[rule] = chain.spells[rule] + 1 if one_sided else 0
-        step = style.price_pace * too_often + min(chain.spells[rule] * SPELL_PACE, 0.5)
-        lowest = style.lowest_prices[rule]
-        chain.prices[rule] = min(max(chain.prices[rule] * math.exp(step), lowest), lowest * PRICE_RANGE)
-        chain.broken[rule] = 0
+def ruin_and_recreate(
+    rules: Rules, solution: Solution, settings: Settings, centre: int, mean_removed: float, allowance: float
+) -> bool:
+    """Whether the penalised cost rose by less than the allowance. The caller commits or rolls back."""
+    delta = ruin(rules, solution, settings, centre, mean_removed)
+    if solution.state[0].strings > 1 and uniform(solution.rng) < settings.crossing:
+        delta += splice(rules, solution, settings)
+    order_removed(rules, solution)
+    return recreate(rules, solution, settings, allowance - delta)
+
+
+@inlined
+def _adapt_penalties(penalties: Records, settings: Settings) -> None:
+    """Raise the weight of a rule that is broken too often, and lower that of one that is hardly ever."""
+    for rule in range(len(penalties)):
+        penalty = penalties[rule]
+        too_often = penalty.broken / REVIEW_PERIOD - (1 - settings.valid_share)
+        # A long spell on one side means that the weight is far off, so the steps grow with the spell.
+        penalty.spell = penalty.spell + 1 if penalty.broken == REVIEW_PERIOD else 0
+        scale_weight(
+            penalties, rule, math.exp(settings.penalty_pace * too_often + min(penalty.spell * SPELL_PACE, 0.5))
+        )
+        penalty.broken = 0
+
+
+@inlined
+def scale_weight(penalties: Records, rule: int, factor: float) -> None:
+    penalty = penalties[rule]
+    penalty.weight = min(max(penalty.weight * factor, penalty.lowest_weight), penalty.lowest_weight * WEIGHT_RANGE)

@@ -1,130 +1,117 @@
-"""The first half of an iteration: take strings of customers out of routes that lie near one another."""
-
-from typing import NamedTuple
+"""SISR's ruin step: adjacent string removal. Ours lets a long route lose a string at each place where it passes by."""
 
 from ....support.kernels import inlined
 from ...randomness import below, uniform
-from ..network import Facilities, Network, Schedule, arc_cost
-from .chain import Chain
-from .ledger import count_route, priced_depot, priced_route, time_route, touch
+from ..network import arc_cost
+from ..route import SUPPLY, Rules, opening_cost, oversupply, rate, supply
+from .settings import Settings
+from .solution import Solution
+from .update import count_route, is_away, penalised_cost, touch, update_excess
 
 STOPS_BETWEEN_STRINGS = 4  # of one route, at least
-
-
-class Style(NamedTuple):
-    """The parameters that the kernels read."""
-
-    removed: float
-    string_length: int
-    neighbours: int
-    blink: float
-    valid_share: float
-    gives_up_early: bool  # right only where no insertion can make a route cheaper
-    lowest_prices: tuple[float, float, float]
-    price_pace: float
-    crossing: float
-    long_route: int
+ANYWHERE = -1
 
 
 @inlined
-def remove_strings(
-    network: Network, schedule: Schedule | None, facilities: Facilities | None, chain: Chain, style: Style
-) -> float:
-    """Ruin the routes met first on a walk outwards from a random customer. Returns the change in priced cost."""
-    tally, customers = chain.tally[0], len(chain.members)
-    longest = min(float(style.string_length), customers / tally.routes)
-    strings = int(1 + uniform(chain.rng) * max(4 * style.removed / (1 + longest) - 1, 0.0))
-    centre = int(chain.members[below(chain.rng, customers)])
-    tally.strings, tally.removed, change = 0, 0, 0.0
-    tally.stamp += 1
-    for rank in range(-1, network.neighbours.shape[1]):
-        customer = centre if rank < 0 else network.neighbours[centre, rank]
-        slot = chain.slot_of[customer]
-        if slot == len(chain.is_touched):
+def ruin(rules: Rules, solution: Solution, settings: Settings, centre: int, mean_removed: float) -> float:
+    """Ruin the routes met first on a walk outwards from a customer. Returns the change in penalised cost."""
+    state, customers, neighbours = solution.state[0], len(solution.members), rules.network.neighbours
+    longest = min(float(settings.string_length), customers / max(state.routes, 1))
+    strings = int(1 + uniform(solution.rng) * max(4 * mean_removed / (1 + longest) - 1, 0.0))
+    if centre == ANYWHERE:
+        centre = int(solution.members[below(solution.rng, customers)])
+    state.strings, state.removed, delta = 0, 0, 0.0
+    state.stamp += 1
+    for rank in range(-1, neighbours.shape[1]):
+        customer = centre if rank < 0 else neighbours[centre, rank]
+        slot = solution.slot_of[customer]
+        if slot == len(solution.is_touched):
             continue
-        # A long route may pass by several times, and then each passage counts as a route.
-        is_long = chain.plan.routes[slot].length > style.long_route
-        if chain.is_touched[slot] and (not is_long or chain.beside_gap[customer] == tally.stamp):
+        is_long = solution.plan.routes[slot].length > settings.long_route
+        if solution.is_touched[slot] and (not is_long or solution.beside_gap[customer] == state.stamp):
             continue
-        touch(chain, slot)
-        change -= _priced_with_depot(network, facilities, chain, slot)
-        count_route(facilities, chain, chain.plan, slot, -1)
-        _cut_string(network, facilities, chain, slot, customer, longest)
+        place = 1
+        while solution.plan.stops[slot, place] != customer:
+            place += 1
+        if place <= solution.plan.routes[slot].pinned:
+            continue
+        touch(solution, slot)
+        delta -= _cost_with_depot(rules, solution, slot)
+        count_route(rules, solution, slot, -1)
+        _remove_string(rules, solution, slot, place, longest)
         if is_long:
-            _mark_beside_gap(chain, slot, chain.gaps[tally.strings - 1].place)
-        if schedule is not None:
-            time_route(network, schedule, chain, slot)
-        count_route(facilities, chain, chain.plan, slot, 1)
-        change += _priced_with_depot(network, facilities, chain, slot)
-        if tally.strings == strings:
+            _mark_beside_gap(solution, slot, solution.gaps[state.strings - 1].place)
+        update_excess(rules, solution.plan, slot)
+        count_route(rules, solution, slot, 1)
+        delta += _cost_with_depot(rules, solution, slot)
+        if state.strings == strings:
             break
-    return change
+    return delta
 
 
 @inlined
-def _priced_with_depot(network: Network, facilities: Facilities | None, chain: Chain, slot: int) -> float:
-    price = priced_route(network, chain, slot)
-    if facilities is not None:
-        price += priced_depot(facilities, chain, chain.plan.stops[slot, 0])
-    return price
+def _cost_with_depot(rules: Rules, solution: Solution, slot: int) -> float:
+    cost, depot = penalised_cost(rules, solution, solution.plan, slot), solution.plan.stops[slot, 0]
+    if rules.depots is not None and solution.depots[depot].routes:
+        beyond = max(oversupply(rules.depots, depot, solution.depots[depot].supply), 0.0)
+        cost += opening_cost(rules.depots, depot) + solution.penalties[SUPPLY].weight * beyond
+    return cost
 
 
 @inlined
-def _cut_string(
-    network: Network, facilities: Facilities | None, chain: Chain, slot: int, customer: int, longest: float
-) -> None:
-    """Remove a string around the customer. Half the time, a block inside the string is spared."""
-    stops, length, rng = chain.plan.stops, chain.plan.routes[slot].length, chain.rng
-    taken = min(int(1 + uniform(rng) * min(float(length), longest)), length)
+def _remove_string(rules: Rules, solution: Solution, slot: int, place: int, longest: float) -> None:
+    """Remove a string around the place. Half the time, a block inside the string is spared."""
+    route, rng = solution.plan.routes[slot], solution.rng
+    free = route.length - route.pinned
+    taken = min(int(1 + uniform(rng) * min(float(free), longest)), free)
     spared = 0
-    if 1 < taken < length and uniform(rng) < 0.5:
+    if 1 < taken < free and uniform(rng) < 0.5:
         # Sparing all the rest takes both ends of the route, which frees room near the depot.
-        spared = length - taken if uniform(rng) < 0.7 else 1 + below(rng, length - taken)
-    place = 1
-    while stops[slot, place] != customer:
-        place += 1
+        spared = free - taken if uniform(rng) < 0.7 else 1 + below(rng, free - taken)
     span = taken + spared
-    lowest = max(1, place - span + 1)
-    first = lowest + below(rng, min(place, length - span + 1) - lowest + 1)
+    lowest = max(1 + route.pinned, place - span + 1)
+    first = lowest + below(rng, min(place, route.length - span + 1) - lowest + 1)
     if spared:
         leading = 1 + below(rng, taken - 1)
-        _cut(network, facilities, chain, slot, first + leading + spared, taken - leading)
+        remove(rules, solution, slot, first + leading + spared, taken - leading)
         taken = leading
-    _cut(network, facilities, chain, slot, first, taken)
-    gap = chain.gaps[chain.tally[0].strings]
+    remove(rules, solution, slot, first, taken)
+    gap = solution.gaps[solution.state[0].strings]
     gap.slot, gap.place = slot, first if place < first + taken + spared // 2 else first + spared
-    chain.tally[0].strings += 1
+    solution.state[0].strings += 1
 
 
 @inlined
-def _mark_beside_gap(chain: Chain, slot: int, gap: int) -> None:
-    last = chain.plan.routes[slot].length
+def _mark_beside_gap(solution: Solution, slot: int, gap: int) -> None:
+    last = solution.plan.routes[slot].length
     for place in range(max(gap - STOPS_BETWEEN_STRINGS, 1), min(gap + STOPS_BETWEEN_STRINGS, last + 1)):
-        chain.beside_gap[chain.plan.stops[slot, place]] = chain.tally[0].stamp
+        solution.beside_gap[solution.plan.stops[slot, place]] = solution.state[0].stamp
 
 
 @inlined
-def _cut(network: Network, facilities: Facilities | None, chain: Chain, slot: int, first: int, count: int) -> None:
-    stops, arcs, route, tally = chain.plan.stops, chain.plan.arcs, chain.plan.routes[slot], chain.tally[0]
+def remove(rules: Rules, solution: Solution, slot: int, first: int, count: int) -> None:
+    """Take consecutive customers off a route. The caller brings the totals and the route's excess up to date."""
+    stops, arcs, route, state = solution.plan.stops, solution.plan.arcs, solution.plan.routes[slot], solution.state[0]
     load, saved = 0.0, arcs[slot, first - 1]
     for place in range(first, first + count):
         customer = stops[slot, place]
-        chain.removed[tally.removed + place - first] = customer
-        chain.slot_of[customer] = len(chain.is_touched)
-        load, saved = load + network.demand[customer], saved + arcs[slot, place]
-        if facilities is not None:
-            route.depot_load -= facilities.demand[customer]
-        if chain.moving_cost and chain.homes[customer] != slot:
-            saved += chain.moving_cost
-    tally.removed += count
+        solution.removed[state.removed + place - first] = customer
+        solution.slot_of[customer] = len(solution.is_touched)
+        load, saved = load + rules.load.demand[customer], saved + arcs[slot, place]
+        route.supply -= supply(rules.depots, customer)
+        if solution.moving_cost:
+            route.cost -= solution.moving_cost * is_away(solution.homes, customer, slot)
+    state.removed += count
     route.length -= count
     for place in range(first, route.length + 2):
         stops[slot, place] = stops[slot, place + count]
         arcs[slot, place] = arcs[slot, place + count]
-    arcs[slot, first - 1] = arc_cost(network, stops[slot, first - 1], stops[slot, first])
+    arcs[slot, first - 1] = arc_cost(rules.network, stops[slot, first - 1], stops[slot, first])
     route.load -= load
-    route.cost = route.cost + arcs[slot, first - 1] - saved if route.length else 0.0
-    for string in range(min(tally.strings, 2)):  # only these are spliced
-        gap = chain.gaps[string]
+    route.cost = (
+        route.cost + (arcs[slot, first - 1] - saved) * rate(rules.fleet, stops[slot, 0]) if route.length else 0.0
+    )
+    for string in range(min(state.strings, 2)):  # only these are spliced
+        gap = solution.gaps[string]
         if gap.slot == slot and gap.place > first:
             gap.place = max(first, gap.place - count)

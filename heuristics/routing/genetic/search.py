@@ -8,10 +8,10 @@ from ....instances.routing.graph import Routes
 from ....support.numbers import Flags, records
 from ...population import VALID, Population, empty_population, summary
 from ...search import Search
-from ..local.board import NOWHERE, empty_board
-from ..local.layout import first_genome, routes_of
-from ..network import ProblemData
-from .evolution import COURSE, Nursery, evolve
+from ..data import ProblemData
+from ..local.genomes import first_genome, routes_of
+from ..local.solution import NOWHERE, empty_solution
+from .evolution import PROGRESS, Workspace, evolve
 from .parameters import GeneticParameters
 
 # Order crossover disturbs routes everywhere, and on a large instance mending that takes too long.
@@ -31,20 +31,20 @@ class GeneticSearch(Search[Routes]):
     ) -> None:
         sites, customers = data.graph.size, len(data.graph.customers)
         self.batch = max(1, 3000 // max(sites, 100))
-        self._data = data
-        self._board = empty_board(data, parameters.neighbours, seed, usable_depots)
+        self._data, self._rules = data, data.rules.copy()
+        self._solution = empty_solution(data, parameters.neighbours, seed, usable_depots)
         self._parameters = parameters
-        genome = first_genome(data, start, self._board.depots.usable)
+        genome = first_genome(data, start, self._solution.depots.usable)
         slots = 4 * parameters.population
-        course = records(1, COURSE)
-        course.best_cost = math.inf
-        self._nursery = Nursery(
-            course,
+        counts = records(1, PROGRESS)
+        counts.best_cost = math.inf
+        self._work = Workspace(
+            counts,
             best=genome,
             child=genome.copy(),
-            unsettled=np.full_like(genome, NOWHERE),
+            unknown=np.full_like(genome, NOWHERE),
             costs=np.zeros(slots),
-            excesses=np.zeros((slots, len(self._board.penalties))),
+            excesses=np.zeros((slots, len(self._solution.penalties))),
             numbers=np.zeros(sites + 1),
             flags=np.zeros(sites, dtype=np.bool_),
             order_crossover=parameters.order_crossover if customers <= MOST_CUSTOMERS_REORDERED else 0.0,
@@ -55,29 +55,27 @@ class GeneticSearch(Search[Routes]):
         self._restart(survivors=min(max(2500 // customers, 4), 12))
 
     def _restart(self, survivors: int) -> None:
-        graph, course = self._data.graph, self._nursery.course
+        graph, progress = self._data.graph, self._work.progress
         survivors = min(survivors, self._parameters.population)
         self._population: Population = empty_population(
             graph.size, len(graph.customers), survivors, survivors, self._parameters.elite * survivors
         )
         self._patience = self._parameters.patience * survivors * max(1, len(graph.customers) / 200)
-        course.born, course.stale, course.population_best = 0, 0, math.inf
+        progress.born, progress.stale, progress.population_best = 0, 0, math.inf
 
     def advance(self, iterations: int, progress: float) -> None:
-        if self._nursery.course.stale[0] >= self._patience:
+        if self._work.progress.stale[0] >= self._patience:
             self._restart(2 * self._population.survivors)
-        data = self._data
-        rules = data.network, data.schedule, data.facilities
-        evolve(*rules, self._board, self._population, self._nursery, iterations)
-        self.best_cost = float(self._nursery.course.best_cost[0])
+        evolve(self._rules, self._solution, self._population, self._work, iterations)
+        self.best_cost = float(self._work.progress.best_cost[0])
 
     def best(self) -> Routes:
-        return routes_of(self._nursery.best, self._data.graph.depots)
+        return routes_of(self._work.best, self._data.graph.depots)
 
     def adopt(self, routes: Routes) -> None:
         """Make a plan from elsewhere the next child."""
-        self._nursery.child[:] = first_genome(self._data, routes, self._board.depots.usable)
-        self._nursery.course.adopting = 1
+        self._work.child[:] = first_genome(self._data, routes, self._solution.depots.usable)
+        self._work.progress.adopting = 1
 
     def valid_members(self) -> list[Routes]:
         genomes = self._population.genomes[self._population.members.pool == VALID]

@@ -5,44 +5,40 @@ import math
 from ....support.kernels import kernel
 from ....support.numbers import Floats, Ints
 from ...population import BEFORE, ORDER
-from ..local.board import LOAD, TIME, Board
-from ..local.penalties import Trip, charge, driven_to, lateness
-from ..network import Network, Schedule, arc_cost
+from ..local.penalties import load_penalty, order_penalty
+from ..local.solution import Solution
+from ..network import arc_cost
+from ..route import Rules, excess, extend, fixed_cost, head_at, overload, rate
 
 MOST_LOAD = 1.5  # in vehicle loads; a route that has reached it is not extended
 
 
 @kernel
-def split(network: Network, schedule: Schedule | None, board: Board, genome: Ints, values: Floats) -> float:
+def split(rules: Rules, solution: Solution, genome: Ints, values: Floats) -> float:
     """Cut the genome's order into the routes of least cost plus penalties, and write the site before each customer.
 
     Each route takes the best of the usable depots. The size of the fleet, and what depots cost and hold, are left to
     the local search. `values` is room for a number for each site and one more.
     """
-    order, size = genome[ORDER], genome.shape[1]
-    starts, depots = board.scratch[0], board.scratch[1]
+    order, size, network, penalties = genome[ORDER], genome.shape[1], rules.network, solution.penalties
+    starts, depots = solution.scratch[0], solution.scratch[1]
     for place in range(network.depots, size):
         values[place + 1] = math.inf
     values[network.depots] = 0.0
     for start in range(network.depots, size):
         for depot in range(network.depots):
-            cost, load, here = values[start] + network.fixed_cost, 0.0, depot
-            if schedule is not None:
-                trip = Trip(depot, schedule.opens[depot], 0.0, 0.0)
-            for place in range(start, size if board.depots[depot].usable else start):
+            cost, load, head = values[start] + fixed_cost(rules.fleet, depot), 0.0, head_at(rules, depot, depot)
+            share = rate(rules.fleet, depot)
+            for place in range(start, size if solution.depots[depot].usable else start):
                 site = order[place]
-                cost += arc_cost(network, here, site)
-                load += network.demand[site]
-                value = cost + arc_cost(network, site, depot) + charge(board.penalties[LOAD], load - network.load_limit)
-                if schedule is not None:
-                    trip = driven_to(network, schedule, trip, site)
-                    late = lateness(driven_to(network, schedule, trip, depot), schedule.duration_limit)
-                    value += charge(board.penalties[TIME], late)
+                cost += share * arc_cost(network, head.site, site)
+                load, head = load + rules.load.demand[site], extend(rules, head, site)
+                value = cost + share * arc_cost(network, site, depot) + load_penalty(rules, penalties, depot, load)
+                value += order_penalty(penalties, excess(rules, head, depot))
                 if value < values[place + 1]:
                     values[place + 1], starts[place + 1], depots[place + 1] = value, start, depot
-                if load > MOST_LOAD * network.load_limit:
+                if overload(rules.load, depot, load / MOST_LOAD) > 0:
                     break
-                here = site
     end = size
     while end > network.depots:
         for place in range(starts[end], end):

@@ -1,77 +1,71 @@
-"""The price of broken rules. A vehicle that comes late is set back to the window's end, and pays for that time warp."""
-
-from typing import NamedTuple
+"""The penalties for broken rules, and how their weights adapt."""
 
 from ....support.kernels import inlined, kernel
-from ....support.numbers import Records
-from ..network import Facilities, Network, Schedule, travel_time
-from .board import LOAD, SUPPLY, TIME, Board, Record
+from ....support.numbers import Record, Records
+from ..route import FURTHER, LOAD, SUPPLY, TIME, Excess, Rules, opening_cost, overload, oversupply
+from .solution import Solution
 
 # How far a weight may move from its first value.
 LOWEST_WEIGHT, HIGHEST_WEIGHT = 1e-3, 1e15
 
 
-class Trip(NamedTuple):
-    """A vehicle as it leaves a site."""
-
-    site: int
-    leaves: float
-    warp: float
-    duration: float
-
-
-@inlined
-def driven_to(network: Network, schedule: Schedule, trip: Trip, site: int) -> Trip:
-    travel, service = travel_time(network, schedule, trip.site, site), schedule.service[site]
-    starts = max(trip.leaves + travel, schedule.opens[site])
-    on_time = min(starts, schedule.closes[site])
-    return Trip(site, on_time + service, trip.warp + (starts - on_time), trip.duration + travel + service)
-
-
-@inlined
-def lateness(trip: Trip, duration_limit: float) -> float:
-    return trip.warp + max(trip.duration - duration_limit, 0.0)
-
-
 @inlined
 def counted_excess(penalty: Record, excess: float) -> float:
-    return excess + penalty.grain if excess > 0 else 0.0
+    return excess + penalty.least_excess if excess > 0 else 0.0
 
 
 @inlined
-def charge(penalty: Record, excess: float) -> float:
-    return penalty.weight * (excess + penalty.grain) if excess > 0 else 0.0
+def penalty_for(penalty: Record, excess: float) -> float:
+    return penalty.weight * (excess + penalty.least_excess) if excess > 0 else 0.0
 
 
 @inlined
-def depot_change(facilities: Facilities, board: Board, number: int, supply: float, routes: int) -> float:
+def load_penalty(rules: Rules, penalties: Records, vehicle: int, load: float) -> float:
+    return penalty_for(penalties[LOAD], overload(rules.load, vehicle, load))
+
+
+@inlined
+def order_penalty(penalties: Records, excess: Excess) -> float:
+    """For the rules that depend on the order of stops."""
+    return penalty_for(penalties[TIME], excess.time) + penalty_for(penalties[FURTHER], excess.further)
+
+
+@inlined
+def update_penalty(rules: Rules, penalties: Records, route: Record) -> None:
+    beyond = Excess(route.time_excess, route.further_excess)
+    route.penalty = load_penalty(rules, penalties, route.depot, route.load) + order_penalty(penalties, beyond)
+
+
+@inlined
+def depot_delta(rules: Rules, solution: Solution, number: int, supplied: float, routes: int) -> float:
     """What it costs if a depot supplies that much more, and has that many more routes."""
-    depot, penalty = board.depots[number], board.penalties[SUPPLY]
-    excess = depot.supply - facilities.limit[number]
-    opened = int(depot.routes + routes > 0) - int(depot.routes > 0)
-    return float(charge(penalty, excess + supply) - charge(penalty, excess) + opened * facilities.opening_cost[number])
+    depot, penalty = solution.depots[number], solution.penalties[SUPPLY]
+    excess = oversupply(rules.depots, number, depot.supply)
+    opening = (int(depot.routes + routes > 0) - int(depot.routes > 0)) * opening_cost(rules.depots, number)
+    return float(penalty_for(penalty, excess + supplied) - penalty_for(penalty, excess) + opening)
 
 
 @kernel
-def assess(network: Network, facilities: Facilities | None, board: Board) -> tuple[float, bool]:
+def assess(rules: Rules, solution: Solution) -> tuple[float, bool]:
     """The plan's cost, added up afresh, and whether it is valid. Each penalty is left with its rule's excess."""
-    load, time, supply = board.penalties[LOAD], board.penalties[TIME], board.penalties[SUPPLY]
-    cost = load.excess = time.excess = supply.excess = 0.0
-    for number in range(network.depots):
-        board.depots[number].supply = 0.0
-    for number in range(network.depots, board.tally[0].top):
-        route = board.routes[number]
+    penalties, depots, cost = solution.penalties, solution.depots, 0.0
+    load, time, supply, further = penalties[LOAD], penalties[TIME], penalties[SUPPLY], penalties[FURTHER]
+    load.excess = time.excess = supply.excess = further.excess = 0.0
+    for number in range(len(depots)):
+        depots[number].supply = 0.0
+    for number in range(len(depots), solution.state[0].top):
+        route = solution.routes[number]
         if route.count:
             cost += route.cost
-            load.excess += counted_excess(load, route.load - network.load_limit)
-            time.excess += counted_excess(time, route.late)
-            board.depots[route.depot].supply += route.supply
-    if facilities is not None:
-        for number in range(network.depots):
-            if board.depots[number].routes:
-                cost += facilities.opening_cost[number]
-                supply.excess += counted_excess(supply, board.depots[number].supply - facilities.limit[number])
-    return cost, cost < network.no_arc_cost and load.excess + time.excess + supply.excess == 0
+            load.excess += counted_excess(load, overload(rules.load, route.depot, route.load))
+            time.excess += counted_excess(time, route.time_excess)
+            further.excess += counted_excess(further, route.further_excess)
+            depots[route.depot].supply += route.supply
+    for number in range(len(depots)):
+        if depots[number].routes:
+            cost += opening_cost(rules.depots, number)
+            supply.excess += counted_excess(supply, oversupply(rules.depots, number, depots[number].supply))
+    return cost, cost < rules.network.no_arc_cost and load.excess + time.excess + supply.excess + further.excess == 0
 
 
 @kernel
@@ -91,10 +85,7 @@ def adapt_weights(penalties: Records, wanted: float, factor: float) -> None:
 
 
 @kernel
-def reprice_routes(board: Board, load_limit: float) -> None:
+def update_penalties(rules: Rules, solution: Solution) -> None:
     """Bring the routes' penalties up to date with the weights."""
-    for number in range(board.tally[0].top):
-        route = board.routes[number]
-        route.penalty = charge(board.penalties[LOAD], route.load - load_limit) + charge(
-            board.penalties[TIME], route.late
-        )
+    for number in range(solution.state[0].top):
+        update_penalty(rules, solution.penalties, solution.routes[number])

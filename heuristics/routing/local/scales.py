@@ -1,36 +1,31 @@
-"""What local search fits to an instance before it starts: the prices of broken rules, and which customers to pair."""
+"""What local search fits to an instance at first: the penalties of broken rules, and which customers to pair."""
 
 import numpy as np
 
 from ....support.numbers import Floats, Ints
-from ..network import ProblemData
+from ..data import ProblemData, typical
 
-GRAIN_SHARE = 0.05  # of a typical demand or leg
+LEAST_EXCESS_SHARE = 0.05  # of a typical demand or leg
 WAITING_WEIGHT = 0.2  # Vidal et al. (2013): waiting keeps two customers apart less than lateness does
 
 
 def first_penalties(data: ProblemData) -> tuple[Floats, Floats]:
-    """The weight and the grain of an excess of load, of time and of a depot's supply."""
+    """The weight and the least excess of each of the route module's penalties."""
     graph = data.graph
     customers = np.arange(graph.depots, graph.size)
     ways_out = graph.lengths(np.arange(graph.depots)[:, None], customers[None]).min(axis=0)
     opening = float(graph.opening_cost.mean())
-    overheads = (graph.fleet.fixed_cost + opening / 10) / 2
-    detour = _typical(ways_out) * graph.fleet.cost_per_distance / 2 + data.typical_cost + overheads
-    nearest = data.network.neighbours[graph.depots :, :10].astype(np.int64)
-    leg_time = _typical(graph.travel_times.between(customers[:, None], nearest))
-    units = np.array([_typical(graph.demand), leg_time, _typical(graph.depot_demand)])
-    return np.array([detour, 3 * data.typical_cost + overheads / 5, detour + opening / 2]) / units, GRAIN_SHARE * units
-
-
-def _typical(values: Floats) -> float:
-    usable = values[np.isfinite(values) & (values > 0)]
-    return float(np.median(usable)) if usable.size else 1.0
+    overheads = (data.fixed_cost + opening / 10) / 2
+    detour = typical(ways_out) * data.rules.network.cost_per_distance / 2 + data.typical_cost + overheads
+    leg_time = typical(graph.travel_times.between(customers[:, None], data.neighbours[graph.depots :, :10]))
+    units = np.array([typical(data.rules.load.demand), leg_time, typical(graph.depot_demand), 1.0])
+    costs = np.array([detour, 3 * data.typical_cost + overheads / 5, detour + opening / 2, detour])
+    return costs / units, LEAST_EXCESS_SHARE * units
 
 
 def partners(data: ProblemData, count: int) -> Ints:
     """Each site's nearest customers; under time windows, those that can best be served just before or after it."""
-    graph, nearest = data.graph, data.network.neighbours.astype(np.int64)
+    graph, nearest = data.graph, data.neighbours
     if graph.has_windows:
         sites = np.broadcast_to(np.arange(graph.size)[:, None], nearest.shape)
         apart = np.minimum(_time_apart(data, sites, nearest), _time_apart(data, nearest, sites))

@@ -3,71 +3,73 @@
 import math
 
 from ....support.kernels import inlined, kernel
-from ....support.numbers import Ints
+from ....support.numbers import Ints, Record
 from ..network import Network, arc_cost, arc_cost_into
-from .board import LOAD, NOWHERE, PLACES_KEPT, Board, Record
+from ..route import LOAD, Rules, overload
 from .drafts import append, begin
-from .penalties import charge
+from .penalties import penalty_for
+from .solution import NOWHERE, PLACES_KEPT, Solution
 
 # A customer may change to the routes of this many of its partners.
 BORDER_PARTNERS = 4
 
 
 @kernel
-def draft_swap_star(network: Network, board: Board, number: int, other_number: int) -> float:
+def draft_swap_star(rules: Rules, solution: Solution, number: int, other_number: int) -> float:
     """Draft the best such swap between two routes, if one gains, and give its change; otherwise 0.
 
-    Only arcs and loads are priced here, so the drafts need a second look where there are other rules.
+    Only arcs and loads count here, so the drafts need a second look where there are other rules.
     """
-    nodes, penalty = board.nodes, board.penalties[LOAD]
-    route, other_route = board.routes[number], board.routes[other_number]
-    ours, theirs = board.scratch[0], board.scratch[1]
-    our_count = _list_border(network, board, route, other_number, ours)
-    their_count = _list_border(network, board, other_route, number, theirs)
-    excess, other_excess = route.load - network.load_limit, other_route.load - network.load_limit
-    penalties = charge(penalty, excess) + charge(penalty, other_excess)
-    board.tally[0].effort += our_count * their_count // 8
-    best_change, best = 0.0, (number, number, number, number)
+    nodes, penalty, network = solution.nodes, solution.penalties[LOAD], rules.network
+    route, other_route = solution.routes[number], solution.routes[other_number]
+    ours, theirs = solution.scratch[0], solution.scratch[1]
+    our_count = _list_border(network, solution, route, other_number, ours)
+    their_count = _list_border(network, solution, other_route, number, theirs)
+    excess = overload(rules.load, route.depot, route.load)
+    other_excess = overload(rules.load, other_route.depot, other_route.load)
+    penalties = penalty_for(penalty, excess) + penalty_for(penalty, other_excess)
+    solution.state[0].effort += our_count * their_count // 8
+    best_delta, best = 0.0, (number, number, number, number)
     for our_place in range(our_count):
         one = nodes[ours[our_place]]
-        saved = _removal_change(network, board, one) - penalties
+        saved = _removal_delta(network, solution, one) - penalties
         for their_place in range(their_count):
             other = nodes[theirs[their_place]]
-            growth = network.demand[other.site] - network.demand[one.site]
-            change = saved + charge(penalty, excess + growth) + charge(penalty, other_excess - growth)
-            change += _removal_change(network, board, other)
-            if change < best_change:
-                cost, after = _cheapest_place(network, board, one.site, other)
-                other_cost, other_after = _cheapest_place(network, board, other.site, one)
-                if change + cost + other_cost < best_change:
-                    best_change, best = change + cost + other_cost, (one.site, after, other.site, other_after)
-    if best_change < 0:
+            growth = rules.load.demand[other.site] - rules.load.demand[one.site]
+            delta = saved + penalty_for(penalty, excess + growth) + penalty_for(penalty, other_excess - growth)
+            delta += _removal_delta(network, solution, other)
+            if delta < best_delta:
+                cost, after = _cheapest_place(network, solution, one.site, other)
+                other_cost, other_after = _cheapest_place(network, solution, other.site, one)
+                if delta + cost + other_cost < best_delta:
+                    best_delta, best = delta + cost + other_cost, (one.site, after, other.site, other_after)
+    if best_delta < 0:
         for row in range(2):
-            _draft(board, row, best[2 * row], best[2 - 2 * row], best[3 - 2 * row])
-    return best_change
+            _draft(solution, row, best[2 * row], best[2 - 2 * row], best[3 - 2 * row])
+    return best_delta
 
 
 @kernel
-def _list_border(network: Network, board: Board, route: Record, other_number: int, border: Ints) -> int:
+def _list_border(network: Network, solution: Solution, route: Record, other_number: int, border: Ints) -> int:
     """List a route's customers that have a partner on the other route, and find their cheapest places there."""
-    nodes, count = board.nodes, 0
+    nodes, count = solution.nodes, 0
     customer = nodes[route.start].next
     while customer != route.end:
-        for rank in range(min(BORDER_PARTNERS, board.partners.shape[1])):
-            if nodes[board.partners[customer, rank]].route == other_number:
-                _find_places(network, board, customer, board.routes[other_number])
+        for rank in range(min(BORDER_PARTNERS, solution.partners.shape[1])):
+            if nodes[solution.partners[customer, rank]].route == other_number:
+                _find_places(network, solution, customer, solution.routes[other_number])
                 border[count] = customer
                 count += 1
                 break
         customer = nodes[customer].next
-    board.tally[0].effort += (route.count + count * board.routes[other_number].count) // 8
+    solution.state[0].effort += (route.count + count * solution.routes[other_number].count) // 8
     return count
 
 
 @inlined
-def _find_places(network: Network, board: Board, customer: int, route: Record) -> None:
+def _find_places(network: Network, solution: Solution, customer: int, route: Record) -> None:
     """Three are enough, since the customer that leaves spoils at most two."""
-    nodes, places = board.nodes, board.places[customer]
+    nodes, places = solution.nodes, solution.places[customer]
     for rank in range(PLACES_KEPT):
         places[rank].cost, places[rank].after = math.inf, NOWHERE
     after = route.start
@@ -84,25 +86,25 @@ def _find_places(network: Network, board: Board, customer: int, route: Record) -
 
 
 @inlined
-def _removal_change(network: Network, board: Board, node: Record) -> float:
-    return float(arc_cost(network, node.came_from, node.goes_to) - node.leg - board.nodes[node.next].leg)
+def _removal_delta(network: Network, solution: Solution, node: Record) -> float:
+    return float(arc_cost(network, node.came_from, node.goes_to) - node.leg - solution.nodes[node.next].leg)
 
 
 @inlined
-def _cheapest_place(network: Network, board: Board, customer: int, leaving: Record) -> tuple[float, int]:
+def _cheapest_place(network: Network, solution: Solution, customer: int, leaving: Record) -> tuple[float, int]:
     detour = arc_cost_into(network, leaving.came_from, customer) + arc_cost(network, customer, leaving.goes_to)
     cost = detour - arc_cost(network, leaving.came_from, leaving.goes_to)
     for rank in range(PLACES_KEPT):
-        place = board.places[customer, rank]
+        place = solution.places[customer, rank]
         if place.cost < cost and place.after != leaving.site and place.after != leaving.previous:
             return place.cost, place.after
     return cost, leaving.previous
 
 
 @inlined
-def _draft(board: Board, row: int, leaving: int, coming: int, after: int) -> None:
-    draft, stops, number = board.drafts[row], board.stops[row], board.nodes[leaving].route
-    route = board.routes[number]
+def _draft(solution: Solution, row: int, leaving: int, coming: int, after: int) -> None:
+    draft, stops, number = solution.drafts[row], solution.stops[row], solution.nodes[leaving].route
+    route = solution.routes[number]
     begin(draft, number, route.depot)
     node = route.start
     while node != route.end:
@@ -110,4 +112,4 @@ def _draft(board: Board, row: int, leaving: int, coming: int, after: int) -> Non
             append(draft, stops, node)
         if node == after:
             append(draft, stops, coming)
-        node = board.nodes[node].next
+        node = solution.nodes[node].next

@@ -21,6 +21,8 @@ from ....support.errors import InputError
 from ....support.numbers import Flags
 
 RULES: tuple[str, ...] = ("load", "time", "fleet", "depots")
+# What `Graph.rules` can hold for one type of vehicle and one load.
+BASIC_RULES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 
 class Unservable(NamedTuple):

@@ -10,49 +10,43 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ...support.kernels import kernel
 from ...support.numbers import Floats, Indices, Ints
-from .network import MAX_SITES_WITH_MATRIX, Facilities, Network, ProblemData, Schedule, straight_line
+from .network import MAX_SITES_WITH_MATRIX, Network, straight_line
+from .route import Rules
 
 MOST_SITES_IN_CACHE = 250  # up to here the whole matrix fits as it is
 
 
-class Excerpt(NamedTuple):
-    sites: Ints  # the whole problem's number for each site here
-    numbers: Ints  # the number here for each site of the whole problem; -1 for one that is left out
-    network: Network
-    schedule: Schedule | None
-    facilities: Facilities | None
+class Subproblem(NamedTuple):
+    sites: Ints  # the graph's number for each site here
+    numbers: Ints  # the number here for each site of the graph; -1 for one that is left out
+    rules: Rules
 
 
-def excerpt_of(data: ProblemData, routes: Routes) -> Excerpt:
-    """All depots and the customers of these routes; or the whole problem as it is, where a copy would not pay."""
-    size, network, schedule, facilities = data.graph.size, data.network, data.schedule, data.facilities
+def whole_problem(rules: Rules) -> Subproblem:
+    sites = np.arange(len(rules.load.demand))
+    return Subproblem(sites, sites, rules.copy())
+
+
+def subproblem_of(rules: Rules, routes: Routes) -> Subproblem:
+    """All depots and the customers of these routes; or the whole problem, where a copy would not pay."""
+    size, network = len(rules.load.demand), rules.network
     sites = np.array([*range(network.depots), *(stop for route in routes for stop in route[1:])])
     with_matrix = len(sites) <= MAX_SITES_WITH_MATRIX
     if size <= MOST_SITES_IN_CACHE or (len(network.costs) and not with_matrix):
-        return Excerpt(np.arange(size), np.arange(size), network, schedule, facilities)
+        return whole_problem(rules)
     numbers = np.full(size, -1)
     numbers[sites] = np.arange(len(sites))
 
-    def table_of(table: Floats, factor: float) -> Floats:
+    def table_of(table: Floats, factor: float = 1.0) -> Floats:
         part = np.empty((len(sites), len(sites)) if with_matrix else (0, 0))
         _fill_table(network, table, factor, sites, part)
         return part
 
     costs, neighbours = table_of(network.costs, network.cost_per_distance), network.neighbours[sites]
     _renumber_neighbours(neighbours, numbers)
-    if schedule:
-        times = table_of(schedule.times, 1.0)
-        schedule = schedule._replace(
-            times=times, service=schedule.service[sites], opens=schedule.opens[sites], closes=schedule.closes[sites]
-        )
-    part = network._replace(
-        costs=costs,
-        costs_into=costs if network.symmetric else np.ascontiguousarray(costs.T),
-        points=network.points[sites],
-        demand=network.demand[sites],
-        neighbours=neighbours,
-    )
-    return Excerpt(sites, numbers, part, schedule, facilities and facilities._replace(demand=facilities.demand[sites]))
+    costs_into = costs if network.symmetric else np.ascontiguousarray(costs.T)
+    part = network._replace(costs=costs, costs_into=costs_into, points=network.points[sites], neighbours=neighbours)
+    return Subproblem(sites, numbers, rules.part(sites, part, table_of))
 
 
 @kernel

@@ -1,0 +1,51 @@
+"""The parameters of ruin and recreate, as kernels read them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....instances.routing.graph import Graph
+from ..data import ProblemData
+from .parameters import AnnealingParameters
+
+
+class Settings(NamedTuple):
+    removed: float
+    string_length: int
+    neighbours: int
+    blink: float
+    valid_share: float
+    penalty_pace: float
+    crossing: float
+    long_route: int
+    gives_up_early: bool  # right only where no insertion can make a route cheaper
+    may_reverse: bool  # a part of a route
+    tries_all_routes: bool = False
+    dearest_insertion: float = math.inf  # a customer that has none cheaper stays unassigned
+
+
+def settings_of(data: ProblemData, chosen: AnnealingParameters) -> Settings:
+    return Settings(
+        removed=float(chosen.removed),
+        string_length=chosen.string_length,
+        neighbours=min(chosen.neighbours, data.rules.network.neighbours.shape[1]),
+        blink=float(chosen.blink),
+        valid_share=float(chosen.valid_share),
+        penalty_pace=float(chosen.price_pace),
+        crossing=float(chosen.crossing),
+        long_route=chosen.long_route,
+        gives_up_early=_detours_never_pay(data.graph),
+        may_reverse=data.rules.network.symmetric and not data.graph.has_windows,
+    )
+
+
+def _detours_never_pay(graph: Graph) -> bool:
+    """Whether the triangle inequality holds, rounding aside, on a sample. A wrong answer costs only quality."""
+    if graph.distances.given is None and graph.travel_times is graph.distances:
+        return True
+    start, via, end = np.random.default_rng(0).integers(0, graph.size, (3, 20_000))
+    return bool(graph.arcs().all()) and all(
+        np.all(table.between(start, end) <= 1.01 * (table.between(start, via) + table.between(via, end)) + table.step)
+        for table in (graph.distances, graph.travel_times)[: 1 + graph.timed]
+    )
