@@ -88,6 +88,7 @@ def _command() -> int:
 
 def _prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on cores that are not ours
+    gc.set_threshold(50_000)  # by default it would search a large instance for garbage again and again
     guard_streams()
     logger = logging.getLogger("routeproof")
     logger.addHandler(_ToStandardError())

@@ -74,7 +74,7 @@ class Distances:
             lengths = self.given[origins, destinations]
         else:
             assert self.points is not None
-            lengths = _METRICS[self.metric](self.points[origins], self.points[destinations])
+            lengths = _METRICS[self.metric](self.points.take(origins, axis=0), self.points.take(destinations, axis=0))
             if self.speed:
                 lengths = lengths * (60 / self.speed)
         if self.rule != "exact":

@@ -28,7 +28,7 @@ class Fields:
 
     def __init__(self, data: Any, known: Iterable[str] | None) -> None:
         """`known` is None for an object whose other keys are of no concern, such as a route of a result."""
-        if not isinstance(data, Mapping):
+        if type(data) is not dict and not isinstance(data, Mapping):  # the first test is much quicker
             raise expected("an object, {...}", data)
         if known is not None:
             keys = [*known, "name", "meta"]
@@ -41,15 +41,15 @@ class Fields:
         return self._data.get(key) is not None
 
     def required(self, key: str, parse: Callable[[Any], Value]) -> Value:
-        if key not in self:
+        if (given := self._data.get(key)) is None:
             raise InputError(f'"{key}" is missing. Add it.')
         try:  # `located` is too slow for each value of a large instance
-            return parse(self._data[key])
+            return parse(given)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
 
     def optional(self, key: str, parse: Callable[[Any], Value], default: Default) -> Value | Default:
-        return self.required(key, parse) if key in self else default
+        return default if self._data.get(key) is None else self.required(key, parse)
 
     def each(self, key: str, parse: Callable[[Any], Value]) -> tuple[Value, ...]:
         """Parse a required list, naming a faulty entry by its place and its id."""
@@ -85,6 +85,8 @@ def sequence(given: Any) -> Sequence[Any]:
 
 
 def number(given: Any) -> float:
+    if type(given) in (int, float) and abs(given) <= LARGEST_NUMBER:  # as nearly always
+        return float(given)
     if isinstance(given, bool) or not isinstance(given, int | float | Real) or given != given:
         raise expected("a number", given)
     if given < -LARGEST_NUMBER or not given <= LARGEST_NUMBER:

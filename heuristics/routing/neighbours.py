@@ -5,10 +5,12 @@ import numpy as np
 from ...instances.routing.graph import Graph
 from ...support.numbers import Indices
 
+_MOST_ENTRIES, _FEWEST = 3_200_000, 16  # on a huge instance, longer lists would take seconds to build
+
 
 def nearest_customers(graph: Graph, wanted: int, *, with_matrix: bool) -> Indices:
     """One row a site, nearest first. A customer is not its own neighbour."""
-    count = max(0, min(wanted, len(graph.customers) - 1))
+    count = max(0, min(wanted, max(_MOST_ENTRIES // graph.size, _FEWEST), len(graph.customers) - 1))
     if count == 0:
         return np.zeros((graph.size, 0), dtype=np.int32)
     nearest = _from_matrix(graph, count) if with_matrix else _from_tree(graph, count)
@@ -32,7 +34,10 @@ def _from_tree(graph: Graph, count: int) -> Indices:
 
     points = graph.distances.points
     assert points is not None
-    _, found = KDTree(points[graph.depots :]).query(points, k=count + 1)
-    # Among customers at one place a customer need not come first, or at all, so move it last and cut there.
-    is_itself = found == np.arange(-graph.depots, len(graph.customers))[:, None]
-    return np.take_along_axis(found, np.argsort(is_itself, axis=1, kind="stable"), axis=1)[:, :count].astype(np.int32)
+    tree = KDTree(points[graph.depots :], balanced_tree=False)
+    order = np.append(np.arange(graph.depots), graph.depots + tree.indices)  # near queries in a row share their memory
+    found = np.empty((graph.size, count + 1), np.int32)
+    found[order] = tree.query(points[order], k=count + 1)[1]
+    # Among customers at one place a customer need not come first, or at all, so drop it or else the last.
+    is_past_itself = np.logical_or.accumulate(found == np.arange(-graph.depots, len(graph.customers))[:, None], axis=1)
+    return np.where(is_past_itself[:, :-1], found[:, 1:], found[:, :-1])
