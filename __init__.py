@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .experiments.benchmark import Benchmark, bench
     from .hybrid.repair import repair
     from .hybrid.result import Result
     from .hybrid.run import Progress
@@ -18,12 +19,14 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Benchmark",
     "InputError",
     "Instance",
     "Progress",
     "Result",
     "Verdict",
     "Violation",
+    "bench",
     "check",
     "plot",
     "read",
@@ -36,12 +39,14 @@ __all__ = [
 
 # Loaded on first use, so that `--help` does not wait for NumPy.
 _MODULE_OF = {
+    "Benchmark": ".experiments.benchmark",
     "InputError": ".support.errors",
     "Instance": ".instances.instance",
     "Progress": ".hybrid.run",
     "Result": ".hybrid.result",
     "Verdict": ".instances.instance",
     "Violation": ".instances.instance",
+    "bench": ".experiments.benchmark",
     "check": ".instances.reading",
     "plot": ".reports.plotting",
     "read": ".instances.reading",

@@ -2,14 +2,9 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-
-if TYPE_CHECKING:
-    from ..experiments.folder import Folder
-    from ..experiments.reporting.report import Report
-    from ..experiments.tasks import Task
 
 
 class PlotFormat(StrEnum):
@@ -28,6 +23,10 @@ Functions = Annotated[
     list[str] | None,
     typer.Option("--function", metavar="[NAME=]FILE.py:FUNCTION", help="A method of your own. Repeatable."),
 ]
+Responses = Annotated[
+    list[str] | None,
+    typer.Option("--response", metavar="A,B", help="Metrics of a result to report too, such as routes. Repeatable."),
+]
 Jobs = Annotated[
     int | None, typer.Option(metavar="J", min=1, help="Runs at a time. [default: as many as fit the cores]")
 ]
@@ -36,21 +35,6 @@ OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="For the runs and t
 Plots = Annotated[PlotFormat, typer.Option(help="The format of the plots' files.")]
 
 
-def listed(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
-
-
-def folder_for(out: Path, tasks: "list[Task]", *other_inputs: Path) -> "Folder":
-    from ..experiments.folder import Folder
-    from ..reports.files import all_read
-
-    cases = {task.case for task in tasks}
-    return Folder(out, [*other_inputs, *(file for case in cases for file in all_read([case.path], case.instance))])
-
-
-def deliver_report(report: "Report", folder: "Folder", plots: PlotFormat) -> None:
-    print(report.for_terminal(), flush=True)
-    report.publish(folder, plots.value)
-    print(
-        f"\nEvery run is in {folder.path / 'runs.csv'}, and the tables and plots are in {folder.path / 'report.html'}."
-    )
+def print_report(report: str, out: Path, has_runs: bool = True) -> None:
+    where = f"Every run is in {out / 'runs.csv'}, and the" if has_runs else "The"
+    print(f"{report}\n\n{where} tables and plots are in {out / 'report.html'}.")

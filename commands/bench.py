@@ -27,6 +27,11 @@ def bench(
     solutions: Annotated[
         list[str] | None, typer.Option(metavar="[NAME=]DIR", help="Plans that were made elsewhere. Repeatable.")
     ] = None,
+    responses: flags.Responses = None,
+    control: Annotated[
+        str | None,
+        typer.Option(metavar="METHOD", help="Test every other method against this one. [default: the first]"),
+    ] = None,
     jobs: flags.Jobs = None,
     scheduler: flags.Scheduler = None,
     out: flags.OutFolder = Path("bench-results"),
@@ -34,16 +39,26 @@ def bench(
     options: dict[str, Any],
 ) -> None:
     """Compare methods on many instances, in tables and plots."""
-    from ..experiments.batch import Backend
-    from ..experiments.bench import plan_bench, run_bench
-    from ..experiments.cases import gather
-    from ..experiments.reporting.bench_report import bench_report
-    from ..experiments.selection import Settings, select_methods
-    from ..hybrid.limits import Limits
+    from ..experiments import benchmark
 
-    limits, backend = Limits.of(time_limit, iterations, 0, threads), Backend(jobs, scheduler)
-    cases = gather(paths, options, best_known, flags.listed(",".join(only or [])))
-    chosen = select_methods(flags.listed(methods), functions or [], solutions or [], cases)
-    tasks, left_out = plan_bench(cases, chosen, Settings(assignments(settings), chosen, cases), limits, seeds)
-    folder = flags.folder_for(out, tasks, *filter(None, [best_known]))
-    flags.deliver_report(bench_report(run_bench(folder, tasks, backend), left_out), folder, plots)
+    done = benchmark.bench(
+        paths,
+        methods,
+        seeds=seeds,
+        time_limit=time_limit,
+        iterations=iterations,
+        threads=threads,
+        parameters=assignments(settings),
+        best_known=best_known,
+        only=only or [],
+        function=functions or [],
+        solutions=solutions or [],
+        response=responses or [],
+        control=control,
+        jobs=jobs,
+        scheduler=scheduler,
+        out=out,
+        plots=plots.value,
+        **options,
+    )
+    flags.print_report(str(done), out)

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ..instances.options import flag_of
+from ..support.errors import InputError
 from . import batch_options as flags
 from .options import assignments, with_instance_options
 
@@ -26,6 +28,17 @@ def study(
     threads: flags.RunThreads = 1,
     settings: flags.Assignments = None,
     functions: flags.Functions = None,
+    responses: flags.Responses = None,
+    from_runs: Annotated[
+        bool,
+        typer.Option("--from-runs", help="The file is a table of runs made elsewhere: analyse it, and run nothing."),
+    ] = False,
+    factors: Annotated[
+        list[str] | None, typer.Option("--factor", metavar="A,B", help="With --from-runs: the factors' columns.")
+    ] = None,
+    incomplete: Annotated[
+        bool, typer.Option("--incomplete", help="With --from-runs: accept an unbalanced or unreplicated design.")
+    ] = False,
     draws: Annotated[
         int, typer.Option(metavar="N", min=1, max=100_000, help="Days to simulate in a sweep of credibility.")
     ] = 1000,
@@ -36,14 +49,38 @@ def study(
     options: dict[str, Any],
 ) -> None:
     """Sweep parameters and settings, and say which of them matter."""
-    from ..experiments.batch import Backend
-    from ..experiments.reporting.study_report import study_report
+    from ..experiments.batch import Backend, folder_for
+    from ..experiments.folder import Folder
+    from ..experiments.metrics import metric_names
+    from ..experiments.outside_runs import read_runs
+    from ..experiments.reporting.study_report import outside_report, study_report
     from ..experiments.study import Design, parse_factors, run_study
 
-    factors, backend = parse_factors(vary or []), Backend(jobs, scheduler)
-    design = Design(
-        factors, options, method, functions or [], assignments(settings), time_limit, iterations, threads, seeds
-    )
-    tasks = design.tasks(paths)
-    folder = flags.folder_for(out, tasks)
-    flags.deliver_report(study_report(run_study(folder, tasks, backend, draws), factors), folder, plots)
+    if from_runs:
+        for_runs: dict[str, object] = {
+            "vary": vary,
+            "method": method,
+            "set": settings,
+            "function": functions,
+            "scheduler": scheduler,
+        }
+        for_runs |= {name: True for name in options if name not in ("sheet", "decimal")}
+        for name, value in (for_runs | {"time_limit": time_limit, "iterations": iterations, "jobs": jobs}).items():
+            if value:
+                raise InputError(f"--from-runs makes no runs, so {flag_of(name)} does not apply. Leave it out.")
+        if len(paths) > 1:
+            raise InputError("--from-runs takes one table. Join them, with a column `instance` if they differ in that.")
+        runs = read_runs(paths[0], factors or [], responses or [], incomplete, options)
+        report, folder = outside_report(runs), Folder(out, paths)
+    else:
+        if factors or incomplete:
+            raise InputError("--factor and --incomplete go with --from-runs. To make runs, give --vary NAME=A,B,C.")
+        varied, backend, metrics = parse_factors(vary or []), Backend(jobs, scheduler), metric_names(responses or [])
+        design = Design(
+            varied, options, method, functions or [], assignments(settings), time_limit, iterations, threads, seeds
+        )
+        tasks = design.tasks(paths)
+        folder = folder_for(out, tasks)
+        report = study_report(run_study(folder, tasks, backend, draws, metrics), varied, metrics)
+    report.publish(folder, plots.value)
+    flags.print_report(report.for_terminal(), out, has_runs=not from_runs)

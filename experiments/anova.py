@@ -7,14 +7,19 @@ from functools import reduce
 from itertools import combinations
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import fdtrc, log_ndtr
 
 from ..support.numbers import Floats
 
 MOST_COLUMNS = 300  # of the model; interactions of an order that would pass it count as error
 _NOISE = 1e-20  # a sum of squares below this share of the responses' own is rounding
+FEWEST_FOR_NORMALITY = 8  # residuals; the p of the Anderson-Darling test holds from here on
 
 Term = tuple[str, ...]
+
+
+def term_name(term: Term) -> str:
+    return " x ".join(term)
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,30 @@ class Anova:
     sources: list[Source]
     error_freedom: int
     error_squares: float
+    fitted: Floats  # for each run
+    residuals: Floats
+
+    @property
+    def error_variance(self) -> float | None:
+        return self.error_squares / self.error_freedom if self.error_freedom else None
+
+    @property
+    def r_squared(self) -> float | None:
+        total = float(np.var(self.fitted + self.residuals)) * len(self.fitted)
+        varies = self.error_squares or any(source.squares for source in self.sources)
+        return max(0.0, 1 - self.error_squares / total) if varies else None
+
+    @property
+    def adjusted_r_squared(self) -> float | None:
+        if self.r_squared is None or not self.error_freedom:
+            return None
+        return 1 - (1 - self.r_squared) * (len(self.fitted) - 1) / self.error_freedom
+
+    @property
+    def normality(self) -> tuple[float, float] | None:
+        """The Anderson-Darling statistic of the residuals, and its p."""
+        is_testable = self.error_squares and len(self.residuals) >= FEWEST_FOR_NORMALITY
+        return anderson_darling(self.residuals) if is_testable else None
 
 
 def analyse(
@@ -41,15 +70,20 @@ def analyse(
     block: str | None = None,
 ) -> Anova:
     """`factors` has each one's levels, and `runs` its level in every run. A `block` takes part in no interaction."""
-    values = np.asarray(responses, dtype=float)
-    noise, values = _NOISE * float(values @ values), values - values.mean()
+    given = np.asarray(responses, dtype=float)
+    noise, values = _NOISE * float(given @ given), given - given.mean()
     coded = {name: _contrasts(levels, runs[name]) for name, levels in factors.items() if len(set(runs[name])) > 1}
     columns = _model(coded, block, len(values))
+    design = np.hstack([np.ones((len(values), 1)), *columns.values()])
+    # Every fit is the same on the triangular factor, which has no more rows than columns.
+    triangle = np.linalg.qr(np.column_stack([design, values]), mode="r")
+    constant, *parts, target = np.hsplit(triangle, np.cumsum([1, *(own.shape[1] for own in columns.values())]))
+    reduced = dict(zip(columns, parts, strict=True))
 
     def fit(terms: list[Term]) -> tuple[float, int, Floats]:
-        matrix = np.hstack([np.ones((len(values), 1)), *(columns[term] for term in terms)])
-        coefficients, _, rank, _ = np.linalg.lstsq(matrix, values, rcond=None)
-        return float(np.sum((values - matrix @ coefficients) ** 2)), int(rank), coefficients
+        matrix = np.hstack([constant, *(reduced[term] for term in terms)])
+        coefficients, _, rank, _ = np.linalg.lstsq(matrix, target[:, 0], rcond=1e-10)
+        return float(np.sum((target[:, 0] - matrix @ coefficients) ** 2)), int(rank), coefficients
 
     error, rank, coefficients = fit(list(columns))
     error, error_freedom = error if error > noise else 0.0, len(values) - rank
@@ -63,7 +97,22 @@ def analyse(
         place += own.shape[1]
         if freedom:
             sources.append(Source(term, freedom, squares, *_test(squares, freedom, error, error_freedom), effect))
-    return Anova(sources, error_freedom, error)
+    residuals = values - design @ coefficients
+    return Anova(sources, error_freedom, error, given - residuals, residuals)
+
+
+def anderson_darling(sample: Floats) -> tuple[float, float]:
+    """Against a normal distribution of the sample's mean and variance, with D'Agostino and Stephens' (1986) p."""
+    size, scores = len(sample), np.sort(sample - sample.mean()) / sample.std(ddof=1)
+    statistic = -size - float(np.arange(1, 2 * size, 2) @ (log_ndtr(scores) + log_ndtr(-scores[::-1]))) / size
+    a = statistic * (1 + 0.75 / size + 2.25 / size**2)
+    if a < 0.2:
+        return statistic, 1 - math.exp(-13.436 + 101.14 * a - 223.73 * a**2)
+    if a < 0.34:
+        return statistic, 1 - math.exp(-8.318 + 42.796 * a - 59.938 * a**2)
+    if a < 0.6:
+        return statistic, math.exp(0.9177 - 4.279 * a - 1.38 * a**2)
+    return statistic, math.exp(1.2937 - 5.709 * a + 0.0186 * a**2) if a <= 13 else 0.0
 
 
 def _contrasts(levels: Sequence[str], runs: Sequence[str]) -> Floats:

@@ -8,11 +8,14 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
 
 from ..instances.instance import Json
+from ..reports.files import all_read
 from ..support.errors import InputError
 from ..support.interrupts import interruption
 from ..support.numbers import counted
+from .folder import Folder
 from .reporting.progress import BatchProgress, progress_bar
 from .run_table import RunTable
 from .running.job import Job
@@ -44,6 +47,11 @@ class Backend:
         from .running.cluster import ClusterPool
 
         return ClusterPool(self.scheduler, threads)
+
+
+def folder_for(out: Path, tasks: list[Task], *other_inputs: Path) -> Folder:
+    cases = {task.case for task in tasks}
+    return Folder(out, [*other_inputs, *(file for case in cases for file in all_read([case.path], case.instance))])
 
 
 def complete(run_table: RunTable, tasks: list[Task], backend: Backend) -> None:

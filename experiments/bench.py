@@ -16,7 +16,7 @@ from .folder import Folder
 from .methods import Method
 from .run_table import RunTable
 from .selection import Settings, SolutionFolder
-from .tasks import Row, Task
+from .tasks import Task
 
 logger = logging.getLogger("routeproof")
 
@@ -52,8 +52,8 @@ def _some(names: list[str]) -> str:
     return ", ".join(names) if len(names) <= 8 else f"{counted(len(names), 'instance')} ({', '.join(names[:3])}, ...)"
 
 
-def run_bench(folder: Folder, tasks: list[Task], backend: Backend) -> list[Row]:
-    run_table = RunTable(folder, tasks)
+def run_bench(folder: Folder, tasks: list[Task], backend: Backend, metrics: list[str]) -> RunTable:
+    run_table = RunTable(folder, tasks, metrics=metrics)
     for task in tasks:
         if isinstance(task.method, SolutionFolder):  # checked anew each time, which is quick
             try:
@@ -62,4 +62,5 @@ def run_bench(folder: Folder, tasks: list[Task], backend: Backend) -> list[Row]:
             except InputError as error:
                 run_table.fail(task, str(error))
     complete(run_table, [task for task in tasks if not isinstance(task.method, SolutionFolder)], backend)
-    return run_table.rows
+    run_table.require_metrics()
+    return run_table

@@ -39,7 +39,9 @@ class Case:
             return cls(
                 published.set, published.instance, path, instance, Reference.bundled(published), packed, identity
             )
-        return cls(path.resolve().parent.name, instance.name, path, instance, None, packed, identity)
+        return cls(
+            path.resolve().parent.name, instance.name, path, instance, _for_limited_fleet(instance), packed, identity
+        )
 
     @property
     def sign(self) -> int:
@@ -49,6 +51,18 @@ class Case:
     @property
     def best_known(self) -> float | None:
         return self.reference.value if self.reference else None
+
+
+def _for_limited_fleet(instance: Instance[Any]) -> Reference | None:
+    """The values of sets A, B, E and P are for k vehicles, of which their files say nothing."""
+    for row in published_for(instance):
+        reference = Reference.bundled(row)
+        needed = {
+            name for name, value in reference.options.items() if (name, value) != ("distances", instance.distance_rule)
+        }
+        if needed == {"vehicles"}:
+            return replace(reference, most_routes=reference.options["vehicles"])
+    return None
 
 
 def _read_naming(path: Path, options: Json) -> Instance[Any]:

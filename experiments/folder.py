@@ -18,8 +18,16 @@ FORMAT = 1
 MARKER = "experiment.json"
 
 _TABLES = ("table", "summary", "comparisons", "setup", "instances", "credibility", "anova", "effects")
+_LATER_TABLES = ("journal", "ranks", "fit")  # under these names, a folder of release 0.1.0 may hold its user's files
 # What a batch may write beside its marker, its runs and its plots.
-CLAIMED = ("runs.csv", "report.md", "report.html", *(f"{name}.{kind}" for name in _TABLES for kind in ("csv", "tex")))
+_LATER = tuple(f"{name}.{kind}" for name in _LATER_TABLES for kind in ("csv", "tex"))
+CLAIMED = (
+    "runs.csv",
+    "report.md",
+    "report.html",
+    *(f"{name}.{kind}" for name in _TABLES for kind in ("csv", "tex")),
+    *_LATER,
+)
 
 _REPORT = re.compile(r"(plots/)?[\w-]+\.\w+")
 
@@ -32,11 +40,14 @@ class Folder:
         at_risk = [file for file in (*(path / name for name in CLAIMED), *path.glob("plots/*")) if file.exists()]
         for file in (*at_risk, path / MARKER):
             require_no_input(file, inputs)
-        if (path / MARKER).exists():
-            self._reports()
-        elif at_risk:
-            raise InputError(f"{at_risk[0]}: is not ours, and could be lost. Choose another --out.")
-        else:
+        if is_marked := (path / MARKER).exists():
+            ours = self._reports()
+            at_risk = [
+                path / name for name in _LATER if ours is not None and name not in ours and (path / name).exists()
+            ]
+        if at_risk:
+            raise InputError(f"{at_risk[0]}: is not ours, and could be lost. Move it, or choose another --out.")
+        if not is_marked:
             self._mark([])
         require_writable(self._made("runs") / "trial", [])
 
@@ -58,9 +69,11 @@ class Folder:
 
     def replace_reports(self, reports: Mapping[str, str | bytes]) -> None:
         """An earlier command's tables and plots go, or they would be taken for this one's."""
+        earlier = self._reports() or []
+        self._mark([*earlier, *reports])  # first, so that none is taken for a stranger's after a crash
         for name, content in reports.items():
             self.write(name, content)
-        for name in self._reports():
+        for name in earlier:
             if name not in reports and _REPORT.fullmatch(name):
                 (self.path / name).unlink(missing_ok=True)
         self._mark(list(reports))
@@ -78,7 +91,7 @@ class Folder:
     def _mark(self, reports: list[str]) -> None:
         self.write(MARKER, json.dumps({"format": FORMAT, "reports": reports}, indent=2) + "\n")
 
-    def _reports(self) -> list[str]:
+    def _reports(self) -> list[str] | None:
         marker = self.path / MARKER
         try:
             content: Any = json.loads(marker.read_bytes())
@@ -87,7 +100,7 @@ class Folder:
         except (OSError, ValueError, LookupError, TypeError, OverflowError, RecursionError):
             if not (self.path / "runs").is_dir():
                 raise InputError(f"{marker}: is not ours, and would be lost. Choose another --out.") from None
-            return []  # damaged, and of no consequence to the runs
+            return None  # damaged, and of no consequence to the runs
         if version > FORMAT:
             raise InputError(f"{marker}: its format is {version}, and this version reads {FORMAT}. Upgrade routeproof.")
         return reports

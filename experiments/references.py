@@ -30,6 +30,7 @@ class Reference:
     proven_optimal: bool
     source: str
     file: Path | None = None
+    most_routes: int | None = None  # where it is for a limited fleet and the instance has none: the plans it holds for
 
     @classmethod
     def bundled(cls, row: Published) -> "Reference":

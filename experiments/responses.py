@@ -12,75 +12,77 @@ from .tasks import Row
 
 BLOCK = "(instance)"  # no factor can be called this
 ALL = "all"
+TIME = "seconds"
 
 
 @dataclass(frozen=True)
 class Response:
-    """One figure for each run that has a valid plan."""
+    """One figure for each run that has it, in the order in which the runs were made."""
 
     subject: str  # an instance, or all
     name: str
-    unit: str
+    sign: int  # 1 for a cost, -1 for a score, and 0 for anything else
     factors: Factors
-    rows: list[Row]
+    levels: list[dict[str, str]]  # of each run
     values: list[float]
+    unit: str = ""
 
     @cached_property
     def anova(self) -> Anova:
-        levels = {name: [row.task.levels[name] for row in self.rows] for name in self.factors}
-        order = self.factors | {BLOCK: list(dict.fromkeys(map(subject_of, self.rows)))}
-        return analyse(order, levels | {BLOCK: [subject_of(row) for row in self.rows]}, self.values, BLOCK)
+        runs = {name: [levels.get(name, "") for levels in self.levels] for name in (*self.factors, BLOCK)}
+        return analyse(self.factors | {BLOCK: list(dict.fromkeys(runs[BLOCK]))}, runs, self.values, BLOCK)
 
-    @property
-    def sign(self) -> int:
-        return -1 if self.name == "score" else 1
+    @cached_property
+    def cells(self) -> dict[tuple[str, ...], list[float]]:
+        """The figures of each combination of levels."""
+        cells = defaultdict(list)
+        for levels, value in zip(self.levels, self.values, strict=True):
+            cells[tuple(levels[name] for name in self.factors)].append(value)
+        return dict(cells)
 
     @cached_property
     def cell_means(self) -> dict[tuple[str, ...], float]:
-        """For each combination of levels."""
-        cells = defaultdict(list)
-        for row, value in zip(self.rows, self.values, strict=True):
-            cells[tuple(row.task.levels.values())].append(value)
-        return {cell: fmean(values) for cell, values in cells.items()}
+        return {cell: fmean(values) for cell, values in self.cells.items()}
 
-    def at(self, levels: dict[str, str]) -> list[float]:
-        pairs = zip(self.rows, self.values, strict=True)
-        return [value for row, value in pairs if levels.items() <= row.task.levels.items()]
+    def at(self, wanted: dict[str, str]) -> list[float]:
+        pairs = zip(self.levels, self.values, strict=True)
+        return [value for levels, value in pairs if wanted.items() <= levels.items()]
 
 
 def subject_of(row: Row) -> str:
     return f"{row.task.case.set}/{row.task.case.name}"
 
 
-def responses_of(rows: list[Row], factors: Factors) -> list[tuple[Response, Response]]:
-    """The objective and the time on each instance, and last on all together where there are several."""
-    by_subject = list(grouped((row for row in rows if row.objective is not None), subject_of).values())
-    pairs = [_pair(own, factors) for own in by_subject]
-    if len(pairs) > 1:
-        costs, times = zip(*pairs, strict=True)
-        pairs.append((_pooled(costs), _pooled(times)))
-    return pairs
+def responses_of(rows: list[Row], factors: Factors, metrics: list[str]) -> list[list[Response]]:
+    """The objective, the time and each metric: a list for each, with an entry for each instance that has it."""
+    valid = grouped((row for row in rows if row.objective is not None), subject_of).values()
+    by_subject = [sorted(own, key=lambda row: row.task.limits.seed) for own in valid]
+
+    def response(name: str, sign: int, figures: dict[Row, float | None]) -> list[Response]:
+        known = {row: value for row, value in figures.items() if value is not None}
+        levels, subject = [row.task.levels for row in known], next(iter(figures)).task.case.name
+        return [Response(subject, name, sign, factors, levels, list(known.values()))] if known else []
+
+    found: list[list[Response]] = [[] for _ in range(2 + len(metrics))]
+    for own in by_subject:
+        sign = own[0].task.case.sign
+        found[0] += response("cost" if sign > 0 else "score", sign, {row: row.objective for row in own})
+        found[1] += response(TIME, 0, {row: row.seconds for row in own})
+        for place, name in enumerate(metrics, 2):
+            found[place] += response(name, 0, {row: row.metrics.get(name) for row in own})
+    return [each for each in found if each]
 
 
-def _pair(rows: list[Row], factors: Factors) -> tuple[Response, Response]:
-    case = rows[0].task.case
-    return (
-        Response(
-            case.name, "cost" if case.sign > 0 else "score", "", factors, rows, [row.objective or 0 for row in rows]
-        ),
-        Response(case.name, "seconds", "", factors, rows, [row.seconds or 0 for row in rows]),
-    )
-
-
-def _pooled(responses: tuple[Response, ...]) -> Response:
+def overall(by_instance: list[Response]) -> Response:
     """Instances differ in scale, so a figure is measured from its instance's mean. Among costs, scores turn round."""
-    names = {each.name for each in responses}
-    name, values = "cost" if len(names) > 1 else responses[0].name, []
-    for each in responses:
-        mean, sign = fmean(each.values), 1 if each.name == name else -1
+    if len(by_instance) == 1:
+        return by_instance[0]
+    first, values = max(by_instance, key=lambda each: each.sign), []
+    for each in by_instance:
+        mean, sign = fmean(each.values), 1 if each.sign == first.sign else -1
         values += [sign * 100 * (value - mean) / (abs(mean) or 1) for value in each.values]
-    rows = [row for each in responses for row in each.rows]
-    return Response(ALL, name, "% from the instance's mean", responses[0].factors, rows, values)
+    levels = [own | {BLOCK: str(place)} for place, each in enumerate(by_instance) for own in each.levels]
+    return Response(ALL, first.name, first.sign, first.factors, levels, values, "% from the instance's mean")
 
 
 SIMULATED = ("planned_distance", "extra_distance", "total_distance", "total_cost")

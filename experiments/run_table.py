@@ -4,6 +4,7 @@ import json
 import math
 import re
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,18 +13,22 @@ import numpy as np
 from ..instances.instance import Json
 from ..models.gap import contradicts
 from ..support.cells import Cell, csv_text
-from ..support.errors import InputError
+from ..support.errors import InputError, unknown_name
 from ..support.numbers import shown
 from .folder import Folder
+from .metrics import metrics_of
 from .tasks import FAILED, Row, Task
 
 WRITING_SHARE = 0.02  # of the time, at most, goes to keeping runs.csv up to date
 
 
 class RunTable:
-    def __init__(self, folder: Folder, tasks: list[Task], draws: int | None = None) -> None:
-        """With `draws`, each plan is also driven on so many random days."""
-        self._folder, self._tasks, self._draws = folder, tasks, draws
+    def __init__(
+        self, folder: Folder, tasks: list[Task], draws: int | None = None, metrics: Sequence[str] = ()
+    ) -> None:
+        """With `draws`, each plan is also driven on so many random days. Rows keep the `metrics` of their results."""
+        self._folder, self._tasks, self._draws, self._metrics = folder, tasks, draws, metrics
+        self._seen_metrics: dict[str, float] = {}
         self._rows: dict[Task, Row] = {}
         self._next_write = 0.0
 
@@ -64,11 +69,26 @@ class RunTable:
             self._folder.write(row.file, json.dumps(record) + "\n")
         if self._draws and row.objective is not None:
             row = replace(row, simulated=_simulated(task, record, self._draws))
+        if self._metrics and row.objective is not None:
+            found = metrics_of(row, record)
+            self._seen_metrics |= found
+            row = replace(row, metrics={name: found[name] for name in self._metrics if name in found})
         self._rows[task] = row
         return row
 
+    def require_metrics(self) -> None:
+        """Only results can tell which metrics a method gives on a problem."""
+        for name in self._metrics:
+            if self._seen_metrics and name not in self._seen_metrics:
+                error = unknown_name("response", name, self._seen_metrics)
+                raise InputError(f"{error} The runs are kept, and need not be made again.")
+
+    def records(self) -> list[dict[str, Cell]]:
+        """The rows of runs.csv."""
+        return [_cells(row) for row in self.rows]
+
     def write(self) -> None:
-        began, rows = time.perf_counter(), [_cells(row) for row in self.rows]
+        began, rows = time.perf_counter(), self.records()
         columns = list(dict.fromkeys(name for row in rows or [_cells(Row(self._tasks[0], ""))] for name in row))
         self._folder.write("runs.csv", csv_text([columns, *([row.get(name) for name in columns] for row in rows)]))
         self._next_write = began + min((time.perf_counter() - began) / WRITING_SHARE, len(rows) / 100)
@@ -94,7 +114,12 @@ def _is_sound(task: Task, record: Json) -> bool:
 
 def _is_well_formed(row: Row) -> bool:
     """Whether the tables and plots can be made of it. A part that is missing or of another type raises."""
-    figures: list[Any] = [row.seconds, row.bound or 0, *(figure for point in row.curve for figure in point)]
+    figures: list[Any] = [
+        row.seconds,
+        row.bound or 0,
+        row.routes or 0,
+        *(figure for point in row.curve for figure in point),
+    ]
     if made_on := row.environment:
         figures.append(made_on["cores"])
         words = made_on["processor"], made_on["system"], made_on["versions"]["routeproof"]
@@ -124,7 +149,7 @@ def _cells(row: Row) -> dict[str, Cell]:
         "status": row.status,
         "objective": row.objective,
         "bound": row.bound,
-        "best_known": case.best_known,
+        "best_known": row.best_known,
         "gap_to_best_known": row.gap_to_best_known,
         "seconds": row.seconds,
         "proven_gap": row.proven_gap,
@@ -138,4 +163,6 @@ def _cells(row: Row) -> dict[str, Cell]:
         "message": row.message,
         "result": row.file,
     }
-    return fixed | {name: level for name, level in task.levels.items() if name not in fixed} | row.simulated
+    levels = {name: level for name, level in task.levels.items() if name not in fixed}
+    metrics = {f"{name}_result" if name in levels else name: value for name, value in row.metrics.items()}
+    return fixed | levels | row.simulated | {name: value for name, value in metrics.items() if name not in fixed}

@@ -1,6 +1,7 @@
 """The methods that a batch compares, and their parameters."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from ..instances.instance import Instance, Json
 from ..instances.reading import read_plan
 from ..support.errors import InputError, located, unknown_name
 from .cases import Case
-from .function import UserFunction
+from .function import PickledFunction, UserFunction
 from .methods import Method, OwnMethod, judged
 from .peers.ortools_peer import OrTools
 from .peers.pyvrp_peer import PyVrp
@@ -44,11 +45,9 @@ class SolutionFolder(Method):
         return judged(instance, self.name, read_plan(instance, parameters["file"]).plan, limits, clock)
 
 
-def select_methods(names: list[str], functions: list[str], solutions: list[str], cases: list[Case]) -> list[Method]:
-    """Each of `functions` and `solutions` may begin with NAME=."""
-    others = [UserFunction.named(*_labelled(text)) for text in functions] + [
-        _solution_folder(each) for each in solutions
-    ]
+def select_methods(names: list[str], functions: Sequence[Any], solutions: list[str], cases: list[Case]) -> list[Method]:
+    """Each of `functions` and `solutions` may begin with NAME=. A function may also be one, or a name and one."""
+    others = [*map(_function, functions), *map(_solution_folder, solutions)]
     known = {method.name: method for method in others}
     methods = [method_named(name, cases) for name in dict.fromkeys(names) if name not in known] + others
     ours = [*solver_class(cases[0].instance.problem).parameters(), *PEERS]
@@ -74,6 +73,15 @@ def _labelled(text: str) -> tuple[str, str]:
     return (name.strip(), target) if equals and not Path(text).exists() else ("", text)
 
 
+def _function(given: Any) -> Method:
+    name, target = given if isinstance(given, tuple) else _labelled(given) if isinstance(given, str) else ("", given)
+    if isinstance(target, str):
+        return UserFunction.named(name, target)
+    if not callable(target):
+        raise InputError(f"{target!r} is no method. Give a name, a function, or FILE.py:FUNCTION.")
+    return PickledFunction.of(name or getattr(target, "__name__", "function"), target)
+
+
 def _solution_folder(text: str) -> Method:
     name, target = _labelled(text)
     if not Path(target).is_dir():
@@ -84,7 +92,7 @@ def _solution_folder(text: str) -> Method:
 class Settings:
     """What --set gives: NAME=VALUE is for every method that has such a parameter, and METHOD.NAME=VALUE for one."""
 
-    def __init__(self, given: dict[str, str], methods: list[Method], cases: list[Case]) -> None:
+    def __init__(self, given: Json, methods: list[Method], cases: list[Case]) -> None:
         self._given = given
         instances = {case.instance.problem: case.instance for case in cases}.values()
         pairs = [(method, instance) for method in methods for instance in instances]

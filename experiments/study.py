@@ -44,7 +44,9 @@ def parse_factors(texts: list[str]) -> Factors:
                 raise InputError(f"{name} is varied twice. Give all its levels at once.")
             factors[name] = _levels(given)
     if not factors:
-        raise InputError("a study needs a factor. Give one, as in --vary population=100,500.")
+        raise InputError(
+            "a study needs a factor. Give one, as in --vary population=100,500, or analyse a table with --from-runs."
+        )
     return factors
 
 
@@ -150,9 +152,10 @@ class Design:
         return Limits.of(given["time_limit"], given["iterations"], 0, self.threads)
 
 
-def run_study(folder: Folder, tasks: list[Task], backend: Backend, draws: int) -> list[Row]:
-    run_table = RunTable(folder, tasks, draws if credibilities_among(tasks[0].levels) else None)
+def run_study(folder: Folder, tasks: list[Task], backend: Backend, draws: int, metrics: list[str]) -> list[Row]:
+    run_table = RunTable(folder, tasks, draws if credibilities_among(tasks[0].levels) else None, metrics)
     complete(run_table, tasks, backend)
+    run_table.require_metrics()
     return run_table.rows
 
 

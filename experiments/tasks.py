@@ -14,6 +14,7 @@ from .cases import Case
 from .methods import Method
 
 FAILED = "failed"
+ALL_THE_TIME = 0.98  # of its limit: a run may stop a little early, so as to end in time
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,9 @@ class Row:
     seconds: float | None = None
     curve: list[tuple[float, float]] = field(default_factory=list)  # seconds, and the best objective by then
     environment: Json = field(default_factory=dict)
+    routes: int | None = None
     simulated: dict[str, float] = field(default_factory=dict)
+    metrics: dict[str, float] = field(default_factory=dict)  # those that were asked for as responses
     file: str = ""  # of its result, within the folder
 
     @classmethod
@@ -78,23 +81,38 @@ class Row:
             record["seconds"],
             points,
             run.get("environment", {}),
+            record["metrics"].get("routes"),
         )
+
+    @property
+    def ended_on_clock(self) -> bool:
+        is_settled = self.status in ("optimal", "infeasible")
+        return self.seconds is not None and not is_settled and self.seconds >= ALL_THE_TIME * self.task.limits.seconds
 
     @property
     def proven_gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
 
     @property
+    def has_too_many_routes(self) -> bool:
+        """For the best known value, which is then that of another problem."""
+        most = (reference := self.task.case.reference) and reference.most_routes
+        return bool(most and self.objective is not None and (self.routes is None or self.routes > most))
+
+    @property
+    def best_known(self) -> float | None:
+        return None if self.has_too_many_routes else self.task.case.best_known
+
+    @property
     def gap_to_best_known(self) -> float | None:
-        return shortfall(self.task.case, self.objective, self.task.case.best_known)
+        return shortfall(self.task.case, self.objective, self.best_known)
 
     @property
     def beats_best_known(self) -> bool:
         """By more than the rounding of that value can explain."""
         case = self.task.case
-        if self.objective is None or not case.reference or case.reference.value is None:
+        if self.objective is None or not case.reference or (value := self.best_known) is None:
             return False
-        value = case.reference.value
         return case.sign * (value - self.objective) > case.reference.rounding + 1e-9 * abs(value)
 
 

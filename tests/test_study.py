@@ -1,5 +1,6 @@
 """`study`: its designs, its statistics, and the commands that the manual gives."""
 
+import json
 import re
 import shlex
 from itertools import product
@@ -10,9 +11,10 @@ import pandas as pd
 import pytest
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
+from statsmodels.stats.diagnostic import normal_ad
 
 import routeproof
-from routeproof.experiments.anova import analyse
+from routeproof.experiments.anova import analyse, anderson_darling
 from routeproof.experiments.reporting.study_report import study_report
 from routeproof.experiments.study import Design, parse_factors
 from routeproof.experiments.tasks import Row
@@ -29,7 +31,11 @@ def design_of(*varied, method="sa", seeds=2, **options):
 
 
 def assert_agrees(anova, data, formula):
-    theirs = anova_lm(ols(formula, data).fit(), typ=2)
+    fit = ols(formula, data).fit()
+    theirs = anova_lm(fit, typ=2)
+    assert (anova.r_squared, anova.adjusted_r_squared) == pytest.approx((fit.rsquared, fit.rsquared_adj))
+    assert anova.residuals == pytest.approx(fit.resid.to_numpy(), abs=1e-7)
+    assert anova.normality == pytest.approx(normal_ad(fit.resid), rel=1e-5)
     assert len(anova.sources) == len(theirs) - 1
     for source in anova.sources:
         row = theirs.loc[":".join(source.term)]
@@ -57,6 +63,12 @@ def test_the_anova_agrees_with_statsmodels(sizes, replicates, missing, block, fo
     data = data.drop(rng.choice(len(data), missing, replace=False))
     anova = analyse(factors, {name: list(data[name]) for name in factors}, list(data["y"]), block)
     assert_agrees(anova, data, f"y ~ {formula}")
+
+
+def test_anderson_darling_agrees_with_statsmodels_in_every_range_of_its_p():
+    rng = np.random.default_rng(0)
+    for sample in [*rng.normal(size=(40, 12)), rng.exponential(size=60), rng.exponential(size=900)]:
+        assert anderson_darling(sample)[1] == pytest.approx(normal_ad(sample)[1])
 
 
 def test_effects_are_those_of_the_textbook_and_runs_that_never_differ_are_not_tested():
@@ -128,8 +140,8 @@ def test_the_best_setting_is_the_cheapest_or_the_highest_scoring(files, best):
     design = design_of("time_limit=1,2,3")
     tasks = design.tasks([TINY / f"{file}.json" for file in files])
     rows = [Row(task, "feasible", objective=100 * task.limits.seconds, seconds=1) for task in tasks[:4]]
-    report = study_report([*rows, *(Row(task, "failed", "broke") for task in tasks[4:])], design.factors)
-    assert best in report.findings[0]
+    report = study_report([*rows, *(Row(task, "failed", "broke") for task in tasks[4:])], design.factors, [])
+    assert best in report.conclusion[0]
     assert all(plot.content("svg") for plot in report.plots)
 
 
@@ -140,7 +152,23 @@ def test_instances_of_any_scale_and_sense_are_analysed_together():
         for file, scale in (("cvrp-0.json", 1), ("relief-0.json", 1000))
         for task in design.tasks([TINY / file])
     ]
-    assert "cost, -50% from the instance's mean, is at time_limit=1" in study_report(rows, design.factors).findings[0]
+    assert (
+        "cost, -50% from the instance's mean, is at time_limit=1"
+        in study_report(rows, design.factors, []).conclusion[0]
+    )
+
+
+@pytest.mark.parametrize("seconds", [5.01, 1])
+def test_runs_that_ended_on_the_clock_are_warned_of_and_their_time_is_not_analysed(seconds):
+    design = Design(parse_factors(["population=10,20"]), {}, "classic", [], {}, 5, None, 1, 2)
+    tasks = design.tasks([TINY / "cvrp-0.json"])
+    rows = [Row(task, "feasible", objective=9 + at, seconds=seconds + at / 99) for at, task in enumerate(tasks)]
+    report, is_cut = study_report(rows, design.factors, []), seconds > 5
+    anova = next(table for table in report.tables if table.name == "anova")
+    assert {row["response"] for row in anova.records()} == ({"cost"} if is_cut else {"cost", "seconds"})
+    assert ("4 of 4 runs of classic ended on the clock" in " ".join(report.findings)) == is_cut
+    assert ("time is not analysed" in report.conclusion[-1]) == is_cut
+    assert any(plot.name == "front" for plot in report.plots) != is_cut
 
 
 def documented(name):
@@ -180,11 +208,19 @@ def test_the_documented_designs_run_and_their_anova_is_that_of_their_runs(tmp_pa
     factors = re.findall(r"--vary (\w+)", " ".join(documented(name)[-1]))
     data = pd.DataFrame([row for row in rows if row["objective"]]).astype({"objective": float})
     theirs = anova_lm(ols(f"objective ~ {' * '.join(factors)}", data).fit(), typ=2)
-    ours = [row for row in rows_of(tmp_path / name / "anova.csv") if row["response"] != "seconds"]
+    ours = [row for row in rows_of(tmp_path / name / "anova.csv") if row["response"] in ("cost", "score")]
     assert [float(row["sum_of_squares"]) for row in ours if row["source"] in (*factors, "error")] == pytest.approx(
         list(theirs.loc[[*factors, "Residual"], "sum_sq"]), abs=1e-3
     )
-    assert len(list((tmp_path / name / "plots").iterdir())) == 6
+    assert {"pareto", "front", "residuals-seconds"} < {path.stem for path in (tmp_path / name).glob("plots/*")}
+    if name == "relief-design":
+        for row in rows:
+            result = json.loads((tmp_path / name / row["result"]).read_text(encoding="utf-8"))
+            assert float(row["utilisation"]) == result["metrics"]["utilisation"]
+            assert int(row["converged_at"]) == result["convergence"][-1]["converged_at"]
+        theirs = anova_lm(ols("utilisation ~ mutation * population", data.astype({"utilisation": float})).fit(), typ=2)
+        ours = [row for row in rows_of(tmp_path / name / "anova.csv") if row["response"] == "utilisation"]
+        assert [float(row["F"]) for row in ours[:3]] == pytest.approx(list(theirs["F"][:3]))
 
 
 @pytest.mark.compiled

@@ -8,6 +8,7 @@ from pathlib import Path
 from ... import __version__
 from ...instances.options import as_flags
 from ...reports.templating import render
+from ...support.errors import listed
 from ...support.numbers import counted, shown
 from ..comparison import grouped
 from ..folder import Folder
@@ -21,14 +22,20 @@ _MOST_LISTED = 10  # runs in one kind of note
 @dataclass(frozen=True)
 class Report:
     title: str
-    findings: list[str]
+    conclusion: list[str]
+    findings: list[str]  # what a reader must know before trusting it
     tables: list[Table]  # the terminal shows these
     plots: list[Plot]
     appendix: list[Table]
+    origin: str = f"Every plan was checked by routeproof {__version__}. runs.csv has each run."
 
     def for_terminal(self) -> str:
         parts = [table.for_terminal() for table in self.tables if table.rows]
-        return "\n\n".join(filter(None, [*parts, "\n".join(map(text, self.findings))]))
+        opening, closing = ("\n".join(map(text, sentences)) for sentences in (self.conclusion, self.findings))
+        return "\n\n".join(filter(None, [opening, *parts, closing]))
+
+    def for_notebook(self) -> str:
+        return render(Path(__file__).with_name("notebook.html"), report=self)
 
     def publish(self, folder: Folder, plot_format: str) -> None:
         tables = [table for table in (*self.tables, *self.appendix) if table.rows]
@@ -41,13 +48,12 @@ class Report:
             files[f"plots/{plot.name}.{plot_format}"] = vector if plot_format == "svg" else plot.content(plot_format)
             drawn.append((plot, b64encode(vector).decode()))
         files["report.md"] = self._markdown(tables, plot_format)
-        files["report.html"] = render(
-            Path(__file__).with_name("page.html"), report=self, plots=drawn, version=__version__
-        )
+        files["report.html"] = render(Path(__file__).with_name("page.html"), report=self, plots=drawn)
         folder.replace_reports(files)
 
     def _markdown(self, tables: list[Table], plot_format: str) -> str:
-        parts = [f"# {markdown(self.title)}", "\n".join(f"- {markdown(finding)}" for finding in self.findings)]
+        parts = [f"# {markdown(self.title)}", *map(markdown, self.conclusion)]
+        parts.append("\n".join(f"- {markdown(finding)}" for finding in self.findings))
         for table in tables:
             parts += [f"## {markdown(table.title)}", markdown(table.caption), table.as_markdown()]
         for plot in self.plots:
@@ -79,9 +85,38 @@ def incidents(rows: list[Row]) -> list[str]:
         notes.append(
             f"No valid plan in {without.total()} of {counted(len(rows), 'run')} ({kinds}); means leave them out.{again}"
         )
+    notes += [*_cut_short(rows), *_too_many_routes(rows)]
     if len({row.environment["versions"]["routeproof"] for row in rows if row.environment}) > 1:
         notes.append("These runs were made by different versions of routeproof. For one version, use a new folder.")
     return notes
+
+
+def _cut_short(rows: list[Row]) -> list[str]:
+    """A run that has a count of generations or iterations is meant to end on that."""
+    notes = []
+    for name, own in grouped(rows, lambda row: row.task.method.name).items():
+        task, cut = own[0].task, [row for row in own if row.ended_on_clock]
+        has_generations = "generations" in task.method.parameter_names(task.case.instance)
+        if cut and (has_generations or task.limits.iterations is not None):
+            count = "generations" if has_generations else "iterations"
+            notes.append(
+                f"Warning: {len(cut)} of {counted(len(own), 'run')} of {name} ended on the clock rather than on their "
+                f"{count}, so their results depend on this machine's speed. Raise --time-limit to let them finish."
+            )
+    return notes
+
+
+def _too_many_routes(rows: list[Row]) -> list[str]:
+    by_case = grouped((row for row in rows if row.has_too_many_routes), lambda row: row.task.case)
+    limited = {case.name: case.reference for case in by_case if case.reference}
+    if not limited:
+        return []
+    names = listed([f"{name} (--vehicles {each.most_routes})" for name, each in limited.items()], _MOST_LISTED)
+    flag = " ".join(sorted({f"--only {each.set}" for each in limited.values()}))
+    return [
+        f"No gap is given for {counted(sum(map(len, by_case.values())), 'run')} with more routes than the best known "
+        f"value allows, on {names}. To hold every run to its instance's fleet, use bench {flag}."
+    ]
 
 
 def _doubt(row: Row) -> str:
@@ -115,8 +150,8 @@ def setup_table(rows: list[Row]) -> Table:
         ],
         "versions": [f"{name} {version}" for each in environments for name, version in each["versions"].items()],
     }
-    listed = [[name, ", ".join(dict.fromkeys(values))] for name, values in facts.items() if values]
-    return Table("setup", "Setup", [("item", text), ("value", text)], listed)
+    lines = [[name, ", ".join(dict.fromkeys(values))] for name, values in facts.items() if values]
+    return Table("setup", "Setup", [("item", text), ("value", text)], lines)
 
 
 def _span(seeds: list[int]) -> str:
@@ -126,13 +161,13 @@ def _span(seeds: list[int]) -> str:
 
 
 def instances_table(rows: list[Row]) -> Table:
-    listed = {}
+    lines = {}
     for task in (row.task for row in rows):
         case, instance = task.case, task.case.instance
         fixed = {name: value for name, value in instance.options.items() if name not in task.levels}
         rule = None if "distances" in task.levels else instance.distance_rule
         source = case.reference.source if case.reference and not task.levels else None
-        listed[case.set, case.name] = [
+        lines[case.set, case.name] = [
             case.set,
             case.name,
             instance.problem,
@@ -142,4 +177,4 @@ def instances_table(rows: list[Row]) -> Table:
             source,
         ]
     headings = ("set", "instance", "problem", "distances", "options", "file", "source of best known")
-    return Table("instances", "Instances", [(heading, text) for heading in headings], list(listed.values()))
+    return Table("instances", "Instances", [(heading, text) for heading in headings], list(lines.values()))

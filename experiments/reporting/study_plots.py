@@ -1,6 +1,7 @@
 """The plots of `study`."""
 
 import math
+import re
 from functools import partial
 from itertools import combinations
 from statistics import fmean, stdev
@@ -8,38 +9,44 @@ from typing import Any
 
 from scipy.special import stdtrit
 
-from ..anova import Anova, Source, Term
+from ..anova import Anova, Source, term_name
 from ..comparison import SIGNIFICANCE
 from ..responses import BLOCK, SIMULATED, Response, Sweep
+from .diagnostic_plots import diagnostic_plots
 from .plotting import MOST_PANELS, Plot, label, legend_above, line_style, mark_levels, panels
 
 _MOST_BARS, _MOST_NAMED = 20, 12
 
 
-def term_name(term: Term) -> str:
-    return " x ".join(term)
-
-
-def study_plots(cost: Response, time: Response) -> list[Plot]:
-    plots = []
-    for response in (cost, time):
-        name = response.name
-        caption = "The mean at each level, with its standard error. The grey line is the mean of all runs."
-        plots.append(Plot(f"main-effects-{name}", f"Main effects on {name}", caption, partial(_main_effects, response)))
-        if _pairs(response):
-            caption = "Lines that are not parallel show that one factor's effect depends on the other's level."
-            plots.append(
-                Plot(f"interactions-{name}", f"Interactions on {name}", caption, partial(_interactions, response))
-            )
-    if cost.anova.sources:
+def study_plots(responses: list[Response]) -> list[Plot]:
+    plots, stems = [], []
+    for place, response in enumerate(responses, 1):
+        stem = re.sub(r"[^a-z0-9_]+", "-", response.name.lower())[:40].strip("-")
+        stems.append(stem if stem and stem not in stems else f"{stem}--{place}")
+        plots += _plots_of(response, stems[-1])
+    if ranked := [response for response in responses if response.anova.sources]:
         caption = f"Where effects can be tested, those past the line are significant at {SIGNIFICANCE:.0%}."
-        plots.append(Plot("pareto", "Pareto chart of the effects", caption, partial(_pareto, (cost, time))))
+        plots.append(Plot("pareto", "Pareto chart of the effects", caption, partial(_pareto, ranked)))
+    return plots
+
+
+def _plots_of(response: Response, stem: str) -> list[Plot]:
+    name = response.name
+    caption = "The mean at each level, with its standard error. The grey line is the mean of all runs."
+    plots = [Plot(f"main-effects-{stem}", f"Main effects on {name}", caption, partial(_main_effects, response))]
+    if _pairs(response):
+        caption = "Lines that are not parallel show that one factor's effect depends on the other's level."
+        plots.append(Plot(f"interactions-{stem}", f"Interactions on {name}", caption, partial(_interactions, response)))
+    return [*plots, *diagnostic_plots(response, stem)]
+
+
+def front_plot(cost: Response, time: Response) -> Plot:
     caption = "A point is the mean of one setting. No other setting is both quicker and better than one on the line."
-    return [*plots, Plot("front", f"Pareto front of {cost.name} and time", caption, partial(_front, cost, time))]
+    return Plot("front", f"Pareto front of {cost.name} and time", caption, partial(_front, cost, time))
 
 
 def _axis_name(response: Response) -> str:
-    return f"{response.name}, {response.unit}" if response.unit else response.name
+    return ", ".join(filter(None, [label(response.name), response.unit]))
 
 
 def _mean(values: list[float]) -> float:
@@ -85,9 +92,9 @@ def _standardised(source: Source, anova: Anova) -> float:
     return abs(float(stdtrit(anova.error_freedom, max(source.p, 1e-100) / 2)))
 
 
-def _pareto(responses: tuple[Response, Response], figure: Any) -> None:
-    height = 0.9 + 0.24 * min(_MOST_BARS, len(responses[0].anova.sources))
-    for axes, response in zip(panels(figure, 2, size=(5.6, height)), responses, strict=True):
+def _pareto(responses: list[Response], figure: Any) -> None:
+    height = 0.9 + 0.24 * min(_MOST_BARS, max(len(response.anova.sources) for response in responses))
+    for axes, response in zip(panels(figure, len(responses), 2, (5.6, height)), responses, strict=True):
         anova = response.anova
         sources = [each for each in anova.sources if each.term != (BLOCK,)]
         if anova.error_freedom and anova.error_squares:
@@ -101,14 +108,15 @@ def _pareto(responses: tuple[Response, Response], figure: Any) -> None:
         bars = sorted(zip(sizes, (term_name(each.term) for each in sources), strict=True))[-_MOST_BARS:]
         axes.barh(range(len(bars)), [size for size, _ in bars], height=0.6, color=line_style(0)["color"])
         axes.set_yticks(range(len(bars)), [label(name, 50) for _, name in bars])
-        axes.set(title=response.name, xlim=(0, None), ylim=(min(0, len(bars) - 5) - 0.6, len(bars) - 0.4))
+        axes.set(title=label(response.name), xlim=(0, None), ylim=(min(0, len(bars) - 5) - 0.6, len(bars) - 0.4))
         axes.grid(False, axis="y")
 
 
 def _front(cost: Response, time: Response, figure: Any) -> None:
     (axes,) = panels(figure, 1, size=(8.5, 3.4))
     sign = cost.sign
-    points = sorted((time.cell_means[cell], sign * mean, cell) for cell, mean in cost.cell_means.items())
+    costs = cost.cell_means
+    points = sorted((moment, sign * costs[cell], cell) for cell, moment in time.cell_means.items() if cell in costs)
     front = points[:1]
     for point in points:
         if point[1] < front[-1][1]:

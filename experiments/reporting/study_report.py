@@ -1,32 +1,72 @@
 """The tables of `study`."""
 
-from statistics import fmean, stdev
+from statistics import stdev
 
+from ... import __version__
 from ...support.cells import Cell
 from ...support.numbers import counted
-from ..comparison import SIGNIFICANCE, best_of, grouped, mean_of, objectives
-from ..responses import ALL, BLOCK, SIMULATED, Response, Sweep, responses_of, subject_of, sweeps_of
+from ..comparison import best_of, grouped, mean_of, objectives
+from ..outside_runs import OutsideRuns
+from ..responses import SIMULATED, TIME, Response, Sweep, overall, responses_of, subject_of, sweeps_of
 from ..study import Factors
 from ..tasks import Row
+from .anova_report import anova_table, best_setting, effects_table, fit_table, significance, unmet_assumptions
+from .journal import journal_table
 from .report import Report, incidents, instances_table, setup_table
-from .study_plots import study_plots, sweep_plots, term_name
-from .tables import Table, number, probability, seconds, share, text
+from .study_plots import front_plot, study_plots, sweep_plots
+from .tables import Table, number, seconds, share, text
+
+MOST_SETTINGS = 12  # side by side in the table by instance
 
 
-def study_report(rows: list[Row], factors: Factors) -> Report:
-    pairs, sweeps = responses_of(rows, factors), sweeps_of(rows, factors)
-    responses = [response for pair in pairs for response in pair]
+def study_report(rows: list[Row], factors: Factors, metrics: list[str]) -> Report:
+    measured, sweeps = responses_of(rows, factors, metrics), sweeps_of(rows, factors)
+    cost_and_time = [overall(each) for each in measured[:2]]
+    on_clock = [row for row in rows if row.objective is not None and row.ended_on_clock]
+    analysed = [each for each in measured if not (on_clock and each[0].name == TIME)]
+    summed_up, responses = _with_overall(analysed)
     # In a sweep of credibility the cheapest plan is the least sure one, and not the best.
-    findings = [*map(_best_levels, sweeps)] or [_best_setting(*pair) for pair in pairs[-1:]]
-    findings += [*map(_significance, responses[-2:]), *incidents(rows)]
+    conclusion = [*map(_best_levels, sweeps)] or ([best_setting(*cost_and_time)] if measured else [_NO_PLAN])
+    conclusion += [best_setting(each) for each in summed_up if each.name in metrics]
+    conclusion += map(significance, summed_up)
+    if on_clock:
+        conclusion.append(f"The time is not analysed: the limit fixed it in {len(on_clock)} of {len(rows)} runs.")
+    has_front = measured and (not on_clock or "time_limit" in factors)
     methods = " and ".join(dict.fromkeys(row.task.method.name for row in rows))
     return Report(
         f"Study of {', '.join(factors)}: {methods}, {counted(len(rows), 'run')}",
-        findings,
-        [_cells(rows, factors), _sweeps(sweeps), _anova(responses)],
-        [*sweep_plots(sweeps), *(study_plots(*pairs[-1]) if pairs else [])],
-        [_effects(responses), instances_table(rows), setup_table(rows)],
+        conclusion,
+        [*incidents(rows), *unmet_assumptions(summed_up)],
+        [_cells(rows, factors, metrics), _sweeps(sweeps), anova_table(responses), fit_table(responses)],
+        [*sweep_plots(sweeps), *study_plots(summed_up), *([front_plot(*cost_and_time)] if has_front else [])],
+        [*_by_instance(rows, metrics), effects_table(responses), instances_table(rows), setup_table(rows)],
     )
+
+
+_NO_PLAN = "No run has a valid plan, so there is nothing to analyse."
+
+
+def outside_report(runs: OutsideRuns) -> Report:
+    summed_up, responses = _with_overall(runs.responses)
+    costs, times = [each for each in summed_up if each.sign], [each for each in summed_up if each.name == runs.time]
+    return Report(
+        f"Study of {', '.join(runs.factors)}: {counted(runs.count, 'run')} from {runs.name}",
+        [*map(best_setting, summed_up), *map(significance, summed_up)],
+        [*runs.notes, *unmet_assumptions(summed_up)],
+        [_outside_cells(runs), anova_table(responses), fit_table(responses)],
+        [*study_plots(summed_up), *([front_plot(costs[0], times[0])] if costs and times else [])],
+        [effects_table(responses)],
+        f"Analysed by routeproof {__version__}. The runs were made elsewhere, and none was checked.",
+    )
+
+
+def _with_overall(measured: list[list[Response]]) -> tuple[list[Response], list[Response]]:
+    """Each response over all instances; and all that are analysed, instance by instance and those last."""
+    summed_up = [overall(each) for each in measured]
+    singles = [response for each in measured for response in each]
+    places = {subject: place for place, subject in enumerate(dict.fromkeys(each.subject for each in singles))}
+    singles.sort(key=lambda each: places[each.subject])
+    return summed_up, [*singles, *(each for each in summed_up if each.unit)]
 
 
 def _best_levels(sweep: Sweep) -> str:
@@ -37,40 +77,43 @@ def _best_levels(sweep: Sweep) -> str:
     return f"{sweep.subject}: the lowest {lowest('total_distance')}, and the lowest {lowest('total_cost')}."
 
 
-def _best_setting(cost: Response, time: Response) -> str:
-    """Of equals, the quickest."""
-    costs, times = cost.cell_means, time.cell_means
-    best = min(costs, key=lambda cell: (float(f"{cost.sign * costs[cell]:.9g}"), times[cell]))
-    levels = ", ".join(f"{name}={level}" for name, level in zip(cost.factors, best, strict=True))
-    extreme = "lowest" if cost.sign > 0 else "highest"
-    return f"The {extreme} mean {cost.name}, {number(costs[best])}{cost.unit}, is at {levels}."
-
-
-def _significance(response: Response) -> str:
-    anova = response.anova
-    tested = {term_name(each.term): each.p for each in anova.sources if each.p is not None and each.term != (BLOCK,)}
-    if tested:
-        significant = ", ".join(name for name, p in tested.items() if p < SIGNIFICANCE)
-        return f"Significant at {SIGNIFICANCE:.0%} for {response.name}: {significant or 'nothing'}."
-    cause = "replicates do not differ" if anova.error_freedom else "there are no replicates"
-    return f"Nothing is tested for {response.name}: {cause if anova.sources else 'no factor has plans at two levels'}."
-
-
-def _cells(rows: list[Row], factors: Factors) -> Table:
+def _cells(rows: list[Row], factors: Factors, metrics: list[str]) -> Table:
     listed: list[list[Cell]] = []
     for (_, *levels), own in grouped(rows, lambda row: (subject_of(row), *row.task.levels.values())).items():
         case, values = own[0].task.case, objectives(own)
         mean, spread = mean_of(values), stdev(values) if len(values) > 1 else None
         relative = spread / abs(mean) if mean and spread is not None else None
         figures = best_of(case, values), mean, spread, relative, mean_of(row.seconds for row in own)
-        listed.append([case.name, *levels, len(own), len(values), *figures])
+        means = [mean_of(row.metrics.get(name) for row in own) for name in metrics]
+        listed.append([case.name, *levels, len(own), len(values), *figures, *means])
     columns = [
         *((heading, text) for heading in ("instance", *factors)),
         *((heading, number) for heading in ("runs", "valid", "best", "mean", "sd")),
         ("sd over mean", share),
         ("seconds", seconds),
+        *((f"mean {name}", number) for name in metrics),
     ]
     return Table("table", "Results", columns, listed, "The objective, over the runs with a valid plan.")
+
+
+def _by_instance(rows: list[Row], metrics: list[str]) -> list[Table]:
+    settings = grouped(rows, lambda row: ", ".join(f"{name}={level}" for name, level in row.task.levels.items()))
+    is_useful = len(settings) <= MOST_SETTINGS and len(set(map(subject_of, rows))) > 1
+    return [journal_table(settings, metrics)] if is_useful else []
+
+
+def _outside_cells(runs: OutsideRuns) -> Table:
+    listed: list[list[Cell]] = [
+        [each.subject, each.name, *cell, len(values), each.cell_means[cell], stdev(values) if len(values) > 1 else None]
+        for by_instance in runs.responses
+        for each in by_instance
+        for cell, values in each.cells.items()
+    ]
+    columns = [
+        *((heading, text) for heading in ("instance", "response", *runs.factors)),
+        *((heading, number) for heading in ("runs", "mean", "sd")),
+    ]
+    return Table("table", "Results", columns, listed)
 
 
 def _sweeps(sweeps: list[Sweep]) -> Table:
@@ -83,52 +126,3 @@ def _sweeps(sweeps: list[Sweep]) -> Table:
     columns = [("instance", text), (sweeps[0].factor if sweeps else "", text), *figures, ("lowest", text)]
     caption = "Means over the seeds. The extra distance is that of round trips after a vehicle runs out, by simulation."
     return Table("credibility", "Credibility sweep", columns, listed, caption)
-
-
-def _anova(responses: list[Response]) -> Table:
-    listed: list[list[Cell]] = []
-    for response in responses:
-        anova, about = response.anova, [response.subject, response.name]
-        for each in anova.sources:
-            squares = each.freedom, each.squares, each.squares / each.freedom
-            listed.append([*about, term_name(each.term), each.effect, *squares, each.f, each.p])
-        if anova.sources and anova.error_freedom:
-            error = anova.error_freedom, anova.error_squares, anova.error_squares / anova.error_freedom
-            listed.append([*about, "error", None, *error, None, None])
-    columns = [
-        *((heading, text) for heading in ("instance", "response", "source")),
-        *((heading, number) for heading in ("effect", "df", "sum of squares", "mean square", "F")),
-        ("p", probability),
-    ]
-    caption = (
-        "Sums of squares are of type II. The effect of a factor with two levels is the change from the first to the "
-        "second. Interactions that are not listed count as error."
-    )
-    if responses and responses[-1].subject == ALL:
-        caption += (
-            " For all instances together, each figure is in % from its instance's mean, and instances are blocks."
-        )
-    return Table("anova", "Effects and analysis of variance", columns, listed, caption)
-
-
-def _effects(responses: list[Response]) -> Table:
-    listed: list[list[Cell]] = [
-        [
-            response.subject,
-            response.name,
-            name,
-            level,
-            len(values),
-            fmean(values),
-            fmean(values) - fmean(response.values),
-        ]
-        for response in responses
-        for name, levels in response.factors.items()
-        for level in levels
-        if (values := response.at({name: level}))
-    ]
-    columns = [
-        *((heading, text) for heading in ("instance", "response", "factor", "level")),
-        *((heading, number) for heading in ("runs", "mean", "from overall mean")),
-    ]
-    return Table("effects", "Means by level", columns, listed)

@@ -1,0 +1,102 @@
+"""`routeproof.bench`, on which the command is a thin layer."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..hybrid.limits import Limits
+from ..support.cells import Cell
+from ..support.errors import InputError, unknown_name
+from .batch import Backend, folder_for
+from .bench import plan_bench, run_bench
+from .cases import gather
+from .metrics import comma_separated, metric_names
+from .reporting.bench_report import bench_report
+from .reporting.report import Report
+from .selection import Settings, select_methods
+
+Place = str | PathLike[str]
+Names = str | Iterable[str]
+Function = str | Callable[..., Any]
+
+
+@dataclass(frozen=True, repr=False)
+class Benchmark:
+    """What `bench` found. Rows are dicts, as `pandas.DataFrame` takes them."""
+
+    conclusion: str
+    runs: list[dict[str, Cell]]  # as in runs.csv
+    tables: dict[str, list[dict[str, Cell]]]  # by the names of their files
+    folder: Path
+    _report: Report = field(compare=False)
+
+    def __repr__(self) -> str:
+        return self._report.for_terminal()
+
+    def _repr_html_(self) -> str:
+        return self._report.for_notebook()
+
+
+def bench(
+    paths: Place | Iterable[Place],
+    methods: Function | Iterable[Function] = "hybrid",
+    *,
+    seeds: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int = 1,
+    parameters: Mapping[str, Any] | None = None,
+    best_known: Place | None = None,
+    only: Names = (),
+    function: Function | Iterable[Function] | Mapping[str, Function] = (),
+    solutions: Place | Iterable[Place] = (),
+    response: Names = (),
+    control: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: Place = "bench-results",
+    plots: str = "svg",
+    **options: Any,
+) -> Benchmark:
+    """Run every method on every instance with each seed, and write the report into the folder `out`.
+
+    The keywords are the command's flags, and `options` are those of `read`. A method is a name, or a function that
+    takes an instance and returns a plan. Runs that the folder has already are not made again.
+    """
+    for name, count in (("seeds", seeds), ("jobs", 1 if jobs is None else jobs)):
+        if not isinstance(count, Integral) or count < 1:
+            raise InputError(f"{name} must be a whole number, 1 or more, not {count!r}.")
+    if plots not in ("svg", "pdf", "png"):
+        raise unknown_name("format of plots", plots, ("svg", "pdf", "png"))
+    limits, backend = Limits.of(time_limit, iterations, 0, threads), Backend(jobs, scheduler)
+    table, metrics = None if best_known is None else _path(best_known), metric_names(_each(response))
+    cases = gather([_path(each) for each in _each(paths)], options, table, comma_separated(_each(only)))
+    given = _each(methods)
+    names = comma_separated([each for each in given if isinstance(each, str)])
+    functions = [*(each for each in given if not isinstance(each, str)), *_each(function)]
+    chosen = select_methods(names, functions, [str(each) for each in _each(solutions)], cases)
+    tasks, left_out = plan_bench(cases, chosen, Settings(dict(parameters or {}), chosen, cases), limits, seeds)
+    if control is not None and control not in (running := dict.fromkeys(task.method.name for task in tasks)):
+        raise unknown_name("control", control, running)
+    folder = folder_for(_path(out), tasks, *filter(None, [table]))
+    run_table = run_bench(folder, tasks, backend, metrics)
+    report = bench_report(run_table.rows, left_out, metrics, control)
+    report.publish(folder, plots)
+    tables = {each.name: each.records() for each in (*report.tables, *report.appendix) if each.rows}
+    return Benchmark(" ".join(report.conclusion), run_table.records(), tables, folder.path, report)
+
+
+def _each(given: Any) -> list[Any]:
+    """One thing or several; those of a mapping, each with its name."""
+    if isinstance(given, Mapping):
+        return list(given.items())
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _path(given: Any) -> Path:
+    if not isinstance(given, str | PathLike):
+        raise InputError("bench takes paths, since it knows a run by its file. Save an instance with routeproof.write.")
+    return Path(given)
