@@ -43,7 +43,7 @@ class Violation:
     def excess(self) -> float:
         """By how much the limit is passed or the need is missed, in its own unit. 1 where the rule has no amount."""
         amount, limit, _, _ = self._facts
-        return 1.0 if amount is None or limit is None else float(abs(amount - limit))
+        return 1.0 if amount is None or limit is None else abs(float(amount - limit))
 
 
 def violation(

@@ -45,7 +45,8 @@ def sample_lateness(
     for column, route in enumerate(drives):
         clock, duration, limits = np.full(draws, graph.opens[route.depot]), np.zeros(draws), []
         for tail, head in pairwise(route.sites):
-            leg = graph.service[tail] + _quantiles(*times[tail, head], traffic)
+            low, mode, high = times[tail, head]
+            leg = graph.service[tail] + _quantiles(low, mode, high, traffic)
             clock, duration = np.maximum(clock + leg, graph.opens[head]), duration + leg
             limits.append((clock, graph.closes[head]))
         for taken, limit in (*limits, (duration, graph.classes.max_duration[route.depot])):

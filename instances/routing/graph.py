@@ -24,7 +24,7 @@ class VehicleClasses(NamedTuple):
     fixed_cost: Floats
     cost_per_distance: Floats
     max_duration: Floats
-    count: Floats  # infinite where only the size of the whole fleet limits it
+    count: Floats  # type: ignore[assignment]  # infinite where only the size of the whole fleet limits it
 
     @classmethod
     def of(cls, types: Sequence[Fleet], counts: Sequence[int | None] = ()) -> Self:

@@ -112,7 +112,7 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
         demand = np.array([*at_depots, *demands], dtype=float)
         kinds = range(len(self.vehicles.other_capacities))
         others = [at_depots + [customer.other_demands[kind] for customer in self.customers] for kind in kinds]
-        counts = [depot.vehicles and depot.vehicles.count for depot in self.depots]
+        counts = [depot.vehicles.count if depot.vehicles else None for depot in self.depots]
         return Graph(
             ids=tuple(site.id for site in self.sites),
             depots=len(self.depots),
