@@ -6,7 +6,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from scipy.stats import wilcoxon
+from scipy.stats import friedmanchisquare, wilcoxon
 
 import routeproof
 from routeproof.experiments.bench import plan_bench
@@ -14,7 +14,7 @@ from routeproof.experiments.cases import Case, gather
 from routeproof.experiments.comparison import compare
 from routeproof.experiments.methods import OwnMethod
 from routeproof.experiments.reporting.bench_report import bench_report
-from routeproof.experiments.reporting.tables import Table, text
+from routeproof.experiments.reporting.tables import Table, latex, text
 from routeproof.experiments.selection import PEERS, Settings, select_methods
 from routeproof.experiments.tasks import Row, Task
 from routeproof.hybrid.clock import Clock
@@ -140,10 +140,42 @@ def test_other_peoples_plans_are_checked_and_their_failures_are_rows(tmp_path):
     assert r"\textbar{}\$x\_\{ \textbackslash{}input" in (out / "table.tex").read_text(encoding="utf-8")
 
 
+def test_bench_is_a_function_and_a_method_of_ones_own_has_a_curve(tmp_path, monkeypatch):
+    path, optimum = TINY / "cvrp-0.json", OPTIMA["cvrp-0.json"]
+    best = routeproof.solve(path, "sa", iterations=300, threads=1).routes
+    monkeypatch.setattr("routeproof.experiments.reporting.bench_report.bench_plots", lambda rows: [])  # slow
+
+    def mine(instance, report_progress, boast=False):
+        for found in (2 * optimum, 3 * optimum, [], best, *[optimum / 2] * boast):  # [] is not valid
+            report_progress(found)
+        return best
+
+    def older(instance, report_progress=False, **limits):
+        assert (report_progress, sorted(limits)) == (False, ["iterations", "seed", "threads", "time_limit"])
+
+    given = {"parameters": {"boast": True}, "response": "routes", "jobs": 1, "out": tmp_path}
+    done = routeproof.bench(path, [mine], function={"old": older}, **given)
+    first, second = done.runs
+    assert (first["objective"], first["routes"], second["status"]) == (optimum, len(best), "unknown")
+    assert "curve omits" in first["message"]
+    curve = json.loads((done.folder / first["result"]).read_text())["convergence"]
+    assert [point["best"] for point in curve] == [2 * optimum, optimum]
+    assert done.tables["journal"][0]["mine_mean_routes"] == len(best)
+    assert "mine ranks first" in done.conclusion
+    assert "<table" in done._repr_html_()
+    with pytest.raises(routeproof.InputError, match=r"Did you mean 'routes'.*runs are kept"):
+        routeproof.bench(path, [mine], **given | {"response": "route"})
+    assert len(list(tmp_path.glob("runs/*"))) == 2
+    for wrong, message in (({"seeds": 0}, "seeds"), ({"control": "ga"}, "unknown control"), ({"sed": 1}, "option")):
+        with pytest.raises(routeproof.InputError, match=message):
+            routeproof.bench(path, "sa", out=tmp_path, **wrong)
+
+
 def test_a_name_cannot_break_out_of_its_cell():
     table = Table("t", "T\nx", [("name", text)], [["[a](b)|_c_ d_e\n*"]])
     assert table.as_markdown().splitlines()[2:] == [r"| \[a\](b)\|\_c\_ d_e\\n\* |"]
     assert table.as_latex().splitlines()[5].startswith("{[}a]")
+    assert latex("é---ñ 北") == r"é-{}-{}-ñ {\ifdefined\Umathcode 北\else(U+5317)\fi}"
 
 
 @pytest.mark.parametrize("name", PEERS)
@@ -218,6 +250,58 @@ def test_the_paired_test_knows_which_way_is_better(file, leader):
 def test_pairs_are_instances_and_a_run_without_a_plan_loses_its_pair():
     (test,) = compare(rows_with({"sa": [[1, None], [5, 5]], "ga": [[9, 9], [4, 7]]}, TINY / "cvrp-0.json"))
     assert (test.paired_by, test.wins, test.losses, test.leader) == ("instance", 1, 1, "ga")
+
+
+def tables_of(report):
+    return {table.name: table for table in (*report.tables, *report.appendix)}
+
+
+@pytest.mark.parametrize(("file", "bold"), [("cvrp-0.json", "sa"), ("relief-0.json", "ga")])
+def test_the_journals_table_has_the_best_in_bold_and_closes_with_means(file, bold):
+    rows = rows_with({"sa": [[100, 102], [200, 200]], "ga": [[104, 106], [210, 230]]}, TINY / file)
+    journal = tables_of(bench_report(rows, []))["journal"]
+    first, _, closing = journal.records()
+    assert (first["sa_mean"], closing["instance"], closing["sa_mean"], closing["ga_best"]) == (101, "mean", 150.5, 157)
+    assert closing["ga_gap"] == pytest.approx(0.075 if bold == "sa" else (1 / 106 + 10 / 230) / 2)
+    assert ({journal.groups[column] for _, column in journal.bold}, len(journal.bold)) == ({bold}, 9)
+    assert r"& \multicolumn{4}{c}{sa} & \multicolumn{4}{c}{ga} \\" in journal.as_latex()
+    assert journal.as_latex().count(r"\textbf") == 9
+
+
+def test_a_method_gains_nothing_in_the_journals_table_by_failing():
+    rows = rows_with({"sa": [[10, 12], [900, 900]], "ga": [[10, None], [None, None]]}, TINY / "cvrp-0.json")
+    journal = tables_of(bench_report(rows, []))["journal"]
+    assert [journal.records()[-1][name] for name in ("sa_mean", "ga_mean")] == [11, 10]
+    assert {journal.columns[column][0] for _, column in journal.bold if journal.groups[column] == "ga"} == {"best"}
+
+
+def test_three_methods_get_friedmans_test_and_tests_against_the_control():
+    costs = {"sa": [100] * 8, "ga": list(range(101, 109)), "tabu": [99, 102.5, 98, 105, 100, 96, 110, 103]}
+    rows = rows_with({name: [[each] for each in own] for name, own in costs.items()}, TINY / "cvrp-0.json")
+    report = bench_report(rows, [], control="ga")
+    control, sa, tabu = tables_of(report)["ranks"].records()
+    assert (control["method"], sa["mean_rank"], sa["losses"], sa["effect_size"]) == ("ga", 1.4375, 8, -1)
+    assert (sa["Holm_p"], sa["verdict"]) == (pytest.approx(4 / 2**8), "sa is better")
+    assert tabu["verdict"] == "no difference shown"
+    assert report.for_terminal().startswith("Over 8 instances, sa ranks first.")
+    assert "ga is significantly worse than sa (it wins 0, ties 0 and loses 8; p = 0.0156)" in report.conclusion[1]
+    assert f"p = {friedmanchisquare(*costs.values()).pvalue:.4f}" in report.conclusion[2]
+
+
+@needs_benchmarks
+def test_a_value_for_k_vehicles_gives_a_gap_to_plans_of_at_most_k_routes():
+    path = BENCHMARKS / "cvrp" / "small" / "A-n32-k5.vrp"
+    (case,) = gather([path], {}, None, [])
+    within, beyond = (
+        Row(Task(case, OwnMethod(name), {}, LIMITS), "feasible", objective=cost, seconds=1, routes=routes)
+        for name, cost, routes in (("sa", 980, 5), ("ga", 700, 6))
+    )
+    assert (within.gap_to_best_known, beyond.gap_to_best_known, beyond.beats_best_known) == (0.25, None, False)
+    report = bench_report([within, beyond], [])
+    assert [tables_of(report)["journal"].records()[0][name] for name in ("sa_gap", "ga_gap")] == [0.25, None]
+    assert re.search("--vehicles 5.*--only cvrp/small", report.findings[0])
+    for options in ({"capacity": 99}, {"vehicles": 6}, {"fixed_cost": 5}, {"distances": "exact"}):
+        assert gather([path], options, None, [])[0].reference is None
 
 
 @pytest.mark.parametrize(

@@ -148,6 +148,13 @@ def test_a_folder_of_a_later_format_or_of_someone_else_is_left_alone(tmp_path):
         Folder(tmp_path)
 
 
+def test_a_users_file_in_an_older_folder_is_not_lost_to_a_newer_table(tmp_path):
+    folder = shutil.copytree(STORED, tmp_path / "copy")
+    (folder / "journal.tex").write_text("mine")
+    with pytest.raises(InputError, match=r"journal\.tex: is not ours"):
+        Folder(folder)
+
+
 def test_whatever_changes_a_run_changes_its_key(tmp_path):
     task, copy = stored_task(), shutil.copy(CASES / "tiny" / "cvrp-0.json", tmp_path / "moved.json")
     assert stored_task(copy).key == task.key
