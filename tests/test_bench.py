@@ -261,7 +261,8 @@ def test_the_journals_table_has_the_best_in_bold_and_closes_with_means(file, bol
     rows = rows_with({"sa": [[100, 102], [200, 200]], "ga": [[104, 106], [210, 230]]}, TINY / file)
     journal = tables_of(bench_report(rows, []))["journal"]
     first, _, closing = journal.records()
-    assert (first["sa_mean"], closing["instance"], closing["sa_mean"], closing["ga_best"]) == (101, "mean", 150.5, 157)
+    assert (first["sa_mean"], closing["instance"], closing["sa_mean"]) == (101, "mean", 150.5)
+    assert closing["ga_best"] == (157 if bold == "sa" else 168)
     assert closing["ga_gap"] == pytest.approx(0.075 if bold == "sa" else (1 / 106 + 10 / 230) / 2)
     assert ({journal.groups[column] for _, column in journal.bold}, len(journal.bold)) == ({bold}, 9)
     assert r"& \multicolumn{4}{c}{sa} & \multicolumn{4}{c}{ga} \\" in journal.as_latex()

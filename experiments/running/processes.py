@@ -47,14 +47,15 @@ class _RunProcess:
             if time.monotonic() > deadline:
                 raise _AbandonedError(f"stopped after {allowed:g} s, far beyond its time limit")
             try:
-                kind, content = self.process.inbox.get(timeout=POLL_SECONDS)
+                kind, content, *_ = self.process.inbox.get(timeout=POLL_SECONDS)
             except queue.Empty:
                 continue
             if kind == "answer":
                 return content
-            if kind != "compiling":
+            if kind == "compiling":
+                on_compiling()
+            elif kind != "log":  # the record of the run has its warnings
                 raise _LostError(content)
-            on_compiling()
         raise _AbandonedError("cancelled")
 
 
