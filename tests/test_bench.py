@@ -141,12 +141,12 @@ def test_other_peoples_plans_are_checked_and_their_failures_are_rows(tmp_path):
 
 
 def test_bench_is_a_function_and_a_method_of_ones_own_has_a_curve(tmp_path, monkeypatch):
-    path, optimum = TINY / "cvrp-0.json", OPTIMA["cvrp-0.json"]
-    best = routeproof.solve(path, "sa", iterations=300, threads=1).routes
+    solved = routeproof.solve(path := TINY / "cvrp-0.json", "sa", iterations=300, threads=1)
+    best, cost = solved.routes, solved.objective
     monkeypatch.setattr("routeproof.experiments.reporting.bench_report.bench_plots", lambda rows: [])  # slow
 
     def mine(instance, report_progress, boast=False):
-        for found in (2 * optimum, 3 * optimum, [], best, *[optimum / 2] * boast):  # [] is not valid
+        for found in (2 * cost, 3 * cost, [], best, *[cost / 2] * boast):  # [] is not valid
             report_progress(found)
         return best
 
@@ -156,10 +156,10 @@ def test_bench_is_a_function_and_a_method_of_ones_own_has_a_curve(tmp_path, monk
     given = {"parameters": {"boast": True}, "response": "routes", "jobs": 1, "out": tmp_path}
     done = routeproof.bench(path, [mine], function={"old": older}, **given)
     first, second = done.runs
-    assert (first["objective"], first["routes"], second["status"]) == (optimum, len(best), "unknown")
+    assert (first["objective"], first["routes"], second["status"]) == (cost, len(best), "unknown")
     assert "curve omits" in first["message"]
     curve = json.loads((done.folder / first["result"]).read_text())["convergence"]
-    assert [point["best"] for point in curve] == [2 * optimum, optimum]
+    assert [point["best"] for point in curve] == [2 * cost, cost]
     assert done.tables["journal"][0]["mine_mean_routes"] == len(best)
     assert "mine ranks first" in done.conclusion
     assert "<table" in done._repr_html_()

@@ -24,7 +24,7 @@ def diagnostic_plots(response: Response, stem: str) -> list[Plot]:
     effects = [each for each in anova.sources if each.effect is not None and each.term != (BLOCK,)]
     if len(effects) >= 3 and any(each.effect for each in effects):
         caption = (
-            "Effects that are mere noise lie along the line, whose slope is Lenth's pseudo standard error. "
+            "Effects that are mere noise lie near the line, whose slope is Lenth's pseudo standard error. "
             f"Squares are significant at {SIGNIFICANCE:.0%}."
         )
         title = f"Normal plot of the effects on {name}"
