@@ -35,13 +35,10 @@ class Case:
         instance = _read_naming(path, options)
         packed, published = pickle.dumps(instance), best_known(instance)
         identity = {"file": digest(path), "distances": instance.distance_rule, "options": _by_content(options)}
-        if published:
-            return cls(
-                published.set, published.instance, path, instance, Reference.bundled(published), packed, identity
-            )
-        return cls(
-            path.resolve().parent.name, instance.name, path, instance, _for_limited_fleet(instance), packed, identity
-        )
+        if reference := Reference.bundled(published) if published else _for_limited_fleet(instance):
+            name = reference.name if published else instance.name
+            return cls(reference.set, name, path, instance, reference, packed, identity)
+        return cls(path.resolve().parent.name, instance.name, path, instance, None, packed, identity)
 
     @property
     def sign(self) -> int:

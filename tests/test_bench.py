@@ -272,7 +272,7 @@ def test_the_journals_table_has_the_best_in_bold_and_closes_with_means(file, bol
 def test_a_method_gains_nothing_in_the_journals_table_by_failing():
     rows = rows_with({"sa": [[10, 12], [900, 900]], "ga": [[10, None], [None, None]]}, TINY / "cvrp-0.json")
     journal = tables_of(bench_report(rows, []))["journal"]
-    assert [journal.records()[-1][name] for name in ("sa_mean", "ga_mean")] == [11, 10]
+    assert [journal.records()[-1][name] for name in ("best_found", "sa_mean", "ga_mean")] == [10, 11, 10]
     assert {journal.columns[column][0] for _, column in journal.bold if journal.groups[column] == "ga"} == {"best"}
 
 
@@ -285,7 +285,7 @@ def test_three_methods_get_friedmans_test_and_tests_against_the_control():
     assert (sa["Holm_p"], sa["verdict"]) == (pytest.approx(4 / 2**8), "sa is better")
     assert tabu["verdict"] == "no difference shown"
     assert report.for_terminal().startswith("Over 8 instances, sa ranks first.")
-    assert "ga is significantly worse than sa (it wins 0, ties 0 and loses 8; p = 0.0156)" in report.conclusion[1]
+    assert "ga is significantly worse than sa (it wins 0, ties 0 and loses 8; Holm p = 0.0156)" in report.conclusion[1]
     assert f"p = {friedmanchisquare(*costs.values()).pvalue:.4f}" in report.conclusion[2]
 
 

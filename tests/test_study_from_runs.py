@@ -75,12 +75,12 @@ def test_a_table_that_would_mislead_is_refused_with_the_cause(tmp_path, lines, f
 def test_an_incomplete_design_is_analysed_when_asked_and_the_report_says_so(tmp_path):
     report = outside_report(read(tmp_path, LINES[:5], incomplete=True))
     assert "no replicate" in report.findings[0]
-    assert [row["effect"] for row in report.tables[1].records()[:2]] == pytest.approx([10, -4])
+    assert [row["effect"] for row in report.tables[0].records()[:2]] == pytest.approx([10, -4])
 
 
 def test_instances_are_blocks_and_a_header_cannot_name_a_file(tmp_path):
     lines = ["instance,A,B,../y", *(f"i{scale},{a},{b},{scale * y}" for scale in (1, 50) for a, b, y in RUNS)]
     report = outside_report(read(tmp_path, lines, responses=["../y"]))
-    effects = {row["instance"]: row["effect"] for row in report.tables[1].records() if row["source"] == "A"}
+    effects = {row["instance"]: row["effect"] for row in report.tables[0].records() if row["source"] == "A"}
     assert effects == pytest.approx({"i1": 10, "i50": 500, "all": 10})
     assert report.plots[0].name == "main-effects-y"

@@ -101,5 +101,5 @@ def _summary(rows: list[Row]) -> Table:
         ("proven gap", open_share),
         ("seconds", seconds),
     ]
-    caption = "Means over the instances that have the figure. Compare two rows only where all runs of both are valid."
+    caption = "Means over the instances that have the figure. Compare two rows only where all runs of both have it."
     return Table("summary", "Means by set", columns, listed, caption)

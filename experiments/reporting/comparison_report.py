@@ -63,7 +63,8 @@ def _in_words(test: Comparison, subject: str | None = None) -> str:
     is_turned = subject == test.second
     ours, theirs = (test.second, test.first) if is_turned else (test.first, test.second)
     wins, losses = (test.losses, test.wins) if is_turned else (test.wins, test.losses)
-    score = f"it wins {wins}, ties {test.ties} and loses {losses}; {p_equals(test.adjusted_p)}"
+    score = f"it wins {wins}, ties {test.ties} and loses {losses}; "
+    score += "Holm " * (test.adjusted_p != test.p) + p_equals(test.adjusted_p)
     if not test.is_significant:
         return f"{ours} is not shown to differ from {theirs} ({score})."
     return f"{ours} is significantly {'better' if test.leader == ours else 'worse'} than {theirs} ({score})."

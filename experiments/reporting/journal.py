@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
 
 from ...support.cells import Cell
 from ..comparison import best_of, gaps_to_best_known, grouped, mean_of, objectives, tightest_bound
@@ -12,6 +11,7 @@ from .tables import Style, Table, aligned, number, seconds, share, text
 Figures = dict[str, float | None]  # of one method on one instance, by heading
 
 _BEST, _MEAN, _GAP, _SECONDS, _VALID = "best", "mean", "gap", "seconds", "valid runs"
+_FAILURES = "failures"  # which no column shows
 _OBJECTIVES = (_BEST, _MEAN)
 
 
@@ -42,8 +42,15 @@ def journal_table(by_method: dict[str, list[Row]], metrics: Sequence[str]) -> Ta
         ]
         for line, key in enumerate(by_instance)
     ]
-    means, is_partial = _means(figures, [each for each in headings if is_one_sense or each not in _OBJECTIVES])
-    closing = [mean_of(own) if is_one_sense and None not in own else None for own in references.values()]
+    averaged = [each for each in (*headings, _FAILURES) if is_one_sense or each not in _OBJECTIVES]
+    shared = {heading: _shared_lines(figures, heading) for heading in averaged}
+    means = [
+        {heading: mean_of(figures[line][place].get(heading) for line in lines) for heading, lines in shared.items()}
+        for place in range(len(runs))
+    ]
+    beside = ([own[line] for line in shared.get(_BEST, ())] for own in references.values())
+    closing = [None if None in own else mean_of(own) for own in beside]
+    is_partial = any(len(lines) < len(figures) for lines in shared.values())
     listed.append([*[""] * has_sets, "mean", *closing, *(own.get(heading) for own in means for heading in headings)])
 
     cost = aligned(own.get(_BEST) for line in figures for own in line)
@@ -66,7 +73,7 @@ def journal_table(by_method: dict[str, list[Row]], metrics: Sequence[str]) -> Ta
     target = "best known value" if has_values else "best plan of any run"
     caption = (
         f"The best and the mean objective over the seeds, the gap of that mean to the {target}, and the mean time. "
-        "Bold, or * on a terminal, marks the best of a row"
+        "Bold marks the best of a row"
         + ("." if is_one_problem else " among the settings that pose the same problem.")
         + " A mean that leaves out a run without a valid plan is never bold." * (_VALID in headings)
         + " The closing row is over the instances where every method has that figure." * is_partial
@@ -89,7 +96,7 @@ def _figures(rows: list[Row], metrics: Sequence[str], best_found: float | None) 
         _SECONDS: mean_of(row.seconds for row in rows),
         **{f"mean {name}": mean_of(row.metrics.get(name) for row in rows) for name in metrics},
         _VALID: len(values),
-        "failures": len(rows) - len(values),
+        _FAILURES: len(rows) - len(values),
     }
 
 
@@ -102,17 +109,11 @@ def _references(by_instance: list[list[Row]], has_values: bool) -> dict[str, lis
     return {name: values for name, values in columns.items() if any(value is not None for value in values)}
 
 
-def _means(figures: list[list[Figures]], headings: list[str]) -> tuple[list[Figures], bool]:
-    """Means over different instances could not be compared. Also whether that leaves an instance out."""
-    means: list[Figures] = [{} for _ in figures[0]]
-    is_partial = False
-    for heading in (*headings, "failures"):
-        places = [place for place in range(len(means)) if any(line[place].get(heading) is not None for line in figures)]
-        shared = [line for line in figures if all(line[place].get(heading) is not None for place in places)]
-        is_partial |= len(shared) < len(figures)
-        for place in places if shared else ():
-            means[place][heading] = fmean(line[place][heading] or 0 for line in shared)
-    return means, is_partial
+def _shared_lines(figures: list[list[Figures]], heading: str) -> list[int]:
+    """Means over different instances could not be compared. A method that never has the figure is passed over."""
+    having = [{place for place, own in enumerate(line) if own.get(heading) is not None} for line in figures]
+    anywhere = set[int]().union(*having)
+    return [line for line, places in enumerate(having) if places == anywhere]
 
 
 def _winners(rivals: dict[int, Figures], heading: str, sign: int, style: Style) -> list[int]:
@@ -120,7 +121,7 @@ def _winners(rivals: dict[int, Figures], heading: str, sign: int, style: Style) 
     values = {
         place: value
         for place, own in rivals.items()
-        if (value := own.get(heading)) is not None and (heading == _BEST or not own.get("failures"))
+        if (value := own.get(heading)) is not None and (heading == _BEST or not own.get(_FAILURES))
     }
     # A rival with a plan and no gap may be the best.
     is_open = heading == _GAP and any(own.get(_MEAN) is not None and own.get(_GAP) is None for own in rivals.values())

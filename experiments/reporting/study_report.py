@@ -53,9 +53,9 @@ def outside_report(runs: OutsideRuns) -> Report:
         f"Study of {', '.join(runs.factors)}: {counted(runs.count, 'run')} from {runs.name}",
         [*map(best_setting, summed_up), *map(significance, summed_up)],
         [*runs.notes, *unmet_assumptions(summed_up)],
-        [_outside_cells(runs), anova_table(responses), fit_table(responses)],
+        [anova_table(responses), fit_table(responses)],
         [*study_plots(summed_up), *([front_plot(costs[0], times[0])] if costs and times else [])],
-        [effects_table(responses)],
+        [_outside_cells(runs), effects_table(responses)],
         f"Analysed by routeproof {__version__}. The runs were made elsewhere, and none was checked.",
     )
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, groupby, zip_longest
+from itertools import groupby, zip_longest
 from typing import Any
 
 from ...reports.text import figure, table
@@ -143,11 +143,10 @@ class Table:
         ]
         lines.append(r"\hline")
         if spans := self.spans:
-            ends = accumulate(count for _, count in spans)
-            rules = (
-                rf"\cline{{{end - count + 1}-{end}}}" for (name, count), end in zip(spans, ends, strict=True) if name
-            )
-            lines += [line(rf"\multicolumn{{{count}}}{{c}}{{{latex(name)}}}" for name, count in spans), "".join(rules)]
+            # A rule under each group, with gaps between them, which \cline would not leave
+            names = line(rf"\multicolumn{{{count}}}{{c}}{{{latex(name)}}}" for name, count in spans)
+            rules = (rf"\multicolumn{{{count}}}{{c}}{{{_RULE * bool(name)}}}" for name, count in spans)
+            lines += [f"{names}[-1.6ex]", line(rules)]
         return "\n".join([*lines, line(map(latex, self.headings)), r"\hline", *body, r"\hline", r"\end{tabular}", ""])
 
 
@@ -157,6 +156,7 @@ def markdown(words: str) -> str:
     return re.sub(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", words)
 
 
+_RULE = r"\hrulefill"
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -166,6 +166,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "|": r"\textbar{}",
     '"': "''",
     "`": r"\textasciigrave{}",
+    "\u00a0": "~",
     "²": r"\textsuperscript{2}",
     # After the end of a row, these would be read as its options.
     "[": "{[}",
