@@ -1,6 +1,7 @@
 """A proof that runs beside a search, in slices of time that the hybrid hands out."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from enum import Enum
 from typing import Generic, TypeVar
 
@@ -20,6 +21,8 @@ class Outlook(Enum):
 class Prover(ABC, Generic[Solution]):
     """It reports through the `Findings` that it was made with, and keeps its state from one slice to the next."""
 
+    _history: tuple[tuple[float, float], ...] = ((0.0, 0.0),)  # the seconds spent and the bound, after each slice
+
     @abstractmethod
     def offer(self, objective: float, solution: Solution) -> None:
         """Take a checked plan that is better than any offered before."""
@@ -27,3 +30,8 @@ class Prover(ABC, Generic[Solution]):
     @abstractmethod
     def advance(self, seconds: float, remaining: float) -> Outlook:
         """Work for about `seconds`, of the `remaining` ones that the proof can still hope to get."""
+
+    def recent_gain(self, spent: float, lower: float) -> float:
+        """Note the end of a slice. Returns what the bound has gained in the last 40% of the time."""
+        self._history += ((spent, lower),)
+        return lower - self._history[bisect_right(self._history, 0.6 * spent, key=lambda point: point[0]) - 1][1]

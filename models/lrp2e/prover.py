@@ -1,8 +1,6 @@
 """The proof for a two-echelon graph: the bounds of its periods added up, and the MILP where it has a chance."""
 
-import math
 import time
-from bisect import bisect_right
 from collections.abc import Callable
 from functools import partial
 
@@ -14,7 +12,7 @@ from ..prover import Outlook, Prover
 from ..routing.proof import prover as routing
 from ..routing.quick import METHOD as QUICK_METHOD
 from ..routing.quick import RadialBound
-from ..steps import Steps
+from ..steps import Steps, resumed
 from .exact import solve_model
 from .limits import Limits
 from .loads import fewest
@@ -31,7 +29,6 @@ _TINY, _SMALL = 1_000, 6_000  # rows of the MILP, up to which it goes first, or 
 _FIRST_MILP_SECONDS = 15.0
 _TURN = 0.05  # seconds that a period works at a stretch
 _MOST_PRICED_SITES = 8_000  # of all periods together; later periods keep their quick bounds
-_ENDED = object()
 
 
 class TwoEchelonProver(Prover[IndexedRoutes]):
@@ -40,8 +37,7 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
         self._graph, self._bounds = graph, bounds_for(graph, findings)
         self._proofs: dict[int, PeriodProof] = {}
         self._work: Steps[None] | None = None
-        self._slice_end = self._end = 0.0
-        self._history = [(0.0, 0.0)]  # the time spent and the bound at the end of each slice
+        self._slice_end = self._end = self._spent = 0.0
         self._bounds.prove(0, "no cost is negative")
         if not graph.customers:
             self._bounds.offer([])
@@ -59,13 +55,10 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
     def advance(self, seconds: float, remaining: float) -> Outlook:
         began = time.monotonic()
         self._slice_end, self._end = began + seconds, began + max(seconds, remaining)
-        while self._work is not None and not self._bounds.closed:
-            if next(self._work, _ENDED) is _ENDED:
-                self._work = None
-            if time.monotonic() >= self._slice_end:
-                break
-        self._history.append((self._history[-1][0] + time.monotonic() - began, self._bounds.lower))
-        return self._outlook()
+        if not self._bounds.closed:
+            self._work = resumed(self._work, lambda: self._bounds.closed or time.monotonic() >= self._slice_end)
+        self._spent += time.monotonic() - began
+        return self._outlook(self.recent_gain(self._spent, self._bounds.lower))
 
     def _prove(self) -> Steps[None]:
         if self._rows <= _TINY:
@@ -97,7 +90,10 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
         while growing:
             yield
             proof, steps = growing.pop(0)
-            if self._take_turn(proof, steps, 1 + len(growing)):
+            proof.state.resume(_TURN, (self._end - time.monotonic()) / (1 + len(growing)))
+            goes_on = resumed(steps, proof.state.slice_is_over)
+            proof.state.pause()
+            if goes_on:
                 growing.append((proof, steps))
             prove_sum(self._bounds, [proof.bound for proof in by_period], _METHOD)
 
@@ -113,28 +109,18 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
         prove_sum(self._bounds, [proof.bound for proof in by_period], QUICK_METHOD)
         return by_period
 
-    def _take_turn(self, proof: PeriodProof, steps: Steps[None], rivals: int) -> bool:
-        """Whether the period has more to do."""
-        proof.state.resume(_TURN, (self._end - time.monotonic()) / rivals)
-        while (goes_on := next(steps, _ENDED) is not _ENDED) and proof.state.left_in_slice() > 0:
-            pass
-        proof.state.pause()
-        return goes_on
-
     def _share_plan(self) -> None:
         first = self._graph.centres.start
         for period, proof in self._proofs.items():
             trips = [trip for trip in self._bounds.best or [] if trip.period == period and trip.facility >= first]
             proof.state.offer([[int(site) - first for site in (trip.facility, *trip.stops)] for trip in trips])
 
-    def _outlook(self) -> Outlook:
+    def _outlook(self, gain: float) -> Outlook:
         bounds = self._bounds
         if bounds.closed or self._work is None:
             return Outlook.DONE
         if self._rows <= _TINY:
             return Outlook.CLOSING
-        now, _ = self._history[-1]
-        _, earlier = self._history[max(0, bisect_right(self._history, (0.6 * now, math.inf)) - 1)]
         gap = min(bounds.cost - bounds.lower, 0.1 * bounds.lower)
-        converged = bool(self._proofs) and any(proof.has_converged for proof in self._proofs.values())
-        return Outlook.RISING if bounds.lower - earlier > 0.1 * gap or not converged else Outlook.SLOW
+        converged = any(proof.has_converged for proof in self._proofs.values())
+        return Outlook.RISING if gain > 0.1 * gap or not converged else Outlook.SLOW

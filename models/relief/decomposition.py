@@ -1,4 +1,4 @@
-"""Column generation over convoys. Any duals for vehicles and stock give a bound; a linear program picks the next."""
+"""Dantzig-Wolfe decomposition by destination, with dual smoothing (Wentges 1997). Any duals give a bound."""
 
 import math
 from itertools import product

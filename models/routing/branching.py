@@ -1,4 +1,4 @@
-"""Branch and cut on the two-index LP, for one free depot and no limits on time."""
+"""Branch and cut on the two-index LP (Laporte, Nobert and Desrochers 1985), for one free depot and no times."""
 
 import heapq
 import math

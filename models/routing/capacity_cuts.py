@@ -1,4 +1,4 @@
-"""Rounded capacity cuts: a set of customers is entered at least as often as it needs vehicles, and at least once."""
+"""Rounded capacity cuts (Laporte and Nobert 1983), found by growing sets greedily (Augerat et al. 1998)."""
 
 from typing import NamedTuple
 

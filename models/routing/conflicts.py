@@ -1,4 +1,4 @@
-"""Customers of whom no two can share a route. There must be a vehicle for each."""
+"""A clique in the conflict graph: customers of whom no two can share a route, so that each needs a vehicle."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Set partitioning over a pool of routes: the best plan that can be put together from them. It proves nothing."""
+"""Set partitioning over a pool of routes (Rochat and Taillard 1995): their best plan. It proves nothing."""
 
 import time
 from collections import defaultdict

@@ -87,7 +87,7 @@ class Pricer:
         for last_stop in self.graph.customers:
             begin(self._stack, completions, last_stop, threshold, tightens=True)
             found: list[Column] = []
-            for ended in self._walking(completions, reduced, effort):
+            for ended in self._searching(completions, reduced, effort):
                 found += self._found()
                 if ended:
                     break
@@ -106,7 +106,7 @@ class Pricer:
         orders = 0
         for last_stop in self.graph.customers:
             begin(self._stack, self._tight, last_stop, threshold, tightens=False)
-            for ended in self._walking(self._tight, reduced, math.inf):
+            for ended in self._searching(self._tight, reduced, math.inf):
                 for column in self._found():
                     orders, stops = orders + 1, frozenset(column.route)
                     if column.cost < cheapest.setdefault(stops, column).cost:
@@ -118,7 +118,7 @@ class Pricer:
                     break
         return list(cheapest.values())
 
-    def _walking(self, completions: Completions, reduced: Floats, effort: float) -> Iterator[bool]:
+    def _searching(self, completions: Completions, reduced: Floats, effort: float) -> Iterator[bool]:
         while effort > 0:
             yield go_on(self._rules, completions, reduced, self._stack, int(min(effort, _EFFORT_A_CALL)))
             effort -= self._stack.state[0].work

@@ -12,7 +12,7 @@ from ..prover import Outlook, Prover
 from ..routing.faults import cost_if_valid
 from ..routing.proof.prover import RoutingProver
 from ..routing.proof.prover import warm_up as warm_up_routing
-from ..steps import Steps
+from ..steps import Steps, finish, resumed
 from .generation import Generation
 from .pricing import Pricer, can_price
 from .quick import RADIAL_METHOD, bounds_for, radial_bound
@@ -23,7 +23,6 @@ _SMALL = 45  # customers; a proof is then likely to close
 # Of the time, for the bound on mean demands, by its own outlook
 _MEAN_SHARES = {Outlook.RISING: 0.3, Outlook.CLOSING: 0.2, Outlook.SLOW: 0.1}
 _SHORTEST_TURN = 0.05
-_ENDED = object()
 
 
 class VrpsdProver(Prover[Routes]):
@@ -70,11 +69,8 @@ class VrpsdProver(Prover[Routes]):
             if owed >= _SHORTEST_TURN or not self._mean_seconds:
                 self._mean_outlook = self._on_means.advance(owed, share * remaining)
                 self._mean_seconds += time.perf_counter() - began
-        while self._work and not self.bounds.closed:
-            if next(self._work, _ENDED) is _ENDED:
-                self._work = None
-            if time.perf_counter() >= began + seconds:
-                break
+        if not self.bounds.closed:
+            self._work = resumed(self._work, lambda: self.bounds.closed or time.perf_counter() >= began + seconds)
         self._seconds += time.perf_counter() - began
         return self._outlook()
 
@@ -111,5 +107,4 @@ def warm_up(instance: Vrpsd) -> None:
     """Compile or load every kernel that a proof for this instance could need."""
     warm_up_routing(instance.graph)
     if can_price(instance.restocking):
-        for _ in Pricer(Vrpsd.generate(customers=2).restocking).cheapest(np.zeros((3, 3)), 0.0, 1):
-            pass
+        finish(Pricer(Vrpsd.generate(customers=2).restocking).cheapest(np.zeros((3, 3)), 0.0, 1))

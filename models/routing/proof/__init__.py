@@ -1,1 +1,1 @@
-"""Bounds and proofs for a routing graph by branch, cut and price. docs/proofs.md says why each step is valid."""
+"""Branch, cut and price, after Pecin, Pessoa, Poggi and Uchoa (2017). No bound rests on a solver's arithmetic."""

@@ -1,4 +1,4 @@
-"""The first nodes of a large instance: rounds of proximal steps and cuts, which are far faster than the LP."""
+"""Dual ascent at the first nodes of a large instance: proximal steps and cuts, which are far faster than the LP."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Splitting a node in two, so that neither half holds the LP's solution."""
+"""Strong branching on the restricted LP: splitting a node so that neither half holds the LP's solution."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Rows that every plan obeys and the LP's solution breaks."""
+"""Separation of capacity cuts, and of subset rows (Jepsen et al. 2008) with limited memory (Pecin et al. 2017)."""
 
 from collections.abc import Iterator
 from itertools import pairwise

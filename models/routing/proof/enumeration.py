@@ -1,4 +1,4 @@
-"""All elementary routes of one depot whose reduced cost is below a threshold; the cheapest for each set of customers.
+"""Route enumeration (Baldacci, Christofides and Mingozzi 2008): the cheapest route within the gap for each set.
 
 Loads and times are the user's own here, not those of the grid. A partial route is kept only if a label of the
 backward pricing completes it below the threshold.

@@ -1,4 +1,4 @@
-"""Removing the arcs and routes that no plan below the cutoff can use."""
+"""Reduced-cost fixing (Irnich et al. 2010): removing the arcs and routes that no plan below the cutoff can use."""
 
 from dataclasses import replace
 from typing import NamedTuple

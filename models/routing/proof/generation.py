@@ -1,4 +1,4 @@
-"""Column generation at one node, with duals that are smoothed and held in a box around the best ones so far."""
+"""Column generation at one node, with dual smoothing (Wentges 1997) and the boxstep method (Marsten et al. 1975)."""
 
 from collections.abc import Callable
 

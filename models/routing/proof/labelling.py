@@ -1,4 +1,4 @@
-"""Label setting in one direction, in the order of the key.
+"""One direction of bidirectional label setting (Righini and Salani 2006), in the order of the key.
 
 Up to half of the horizon, every label that is not dominated is kept. Beyond it, a label is kept only if a label
 of the first half of the other direction completes it to a route below the threshold.

@@ -84,9 +84,9 @@ class Master:
             self.duals, self.activities = self.duals[kept], self.activities[kept]
         return np.asarray(kept)
 
-    def add_routes(self, paths: Paths, duals: Floats | None = None) -> int:
-        """Given duals, only the routes of negative reduced cost. Returns how many were added."""
-        entries, costs = self.constraints.entries(paths), paths.costs(self.problem.costs)
+    def add_routes(self, paths: Paths, duals: Floats | None = None, costs: Floats | None = None) -> int:
+        """Given duals, only those of negative reduced cost. `costs` replace those of the arcs. Returns how many."""
+        entries, costs = self.constraints.entries(paths), paths.costs(self.problem.costs) if costs is None else costs
         wanted = np.isfinite(costs) if duals is None else costs - entries.products(duals) < _NEGATIVE
         count = int(wanted.sum())
         if count:
@@ -115,7 +115,7 @@ class Master:
             self._highs.deleteCols(int(dropped.sum()), _places(dropped))
             self._roles = self._roles[~dropped]
 
-    def set_box(self, centre: Floats, width: float) -> None:
+    def set_box(self, centre: Floats, width: Floats | float) -> None:
         slacks = _places(self._roles >= 0)
         self._highs.changeColsCost(len(slacks), slacks, np.column_stack([centre + width, width - centre]).ravel())
 

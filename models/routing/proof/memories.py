@@ -1,4 +1,4 @@
-"""What a label remembers at its site, as the bits of one number: nearby customers, and odd visits to subset rows."""
+"""A label's ng-memory (Baldacci, Mingozzi and Roberti 2011) and its odd visits to subset rows, as bits."""
 
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The proof for a routing graph, in slices of time."""
 
-from bisect import bisect_right
-
 import numpy as np
 
 from ....instances.distances import Distances
@@ -9,7 +7,7 @@ from ....instances.routing.graph import Graph, Routes
 from ....instances.routing.sites import Fleet
 from ...findings import Findings, Forward
 from ...prover import Outlook, Prover
-from ...steps import Steps, finish
+from ...steps import Steps, finish, resumed
 from ..quick import quick_bounds
 from .constraints import Constraints, Duals
 from .cutting import robust_rows
@@ -30,7 +28,6 @@ HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 _PAIRS_A_SECOND = 5e7  # of sites, that the quick bound looks at
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
-_ENDED = object()
 
 
 class RoutingProver(Prover[Routes]):
@@ -38,7 +35,6 @@ class RoutingProver(Prover[Routes]):
         self._state = State(graph, findings, limits or Limits())
         self._tree: Tree | None = None
         self._work: Steps[None] | None = self._prove()
-        self._history = [(0.0, 0.0)]  # the time and the bound at the end of each slice
 
     def offer(self, objective: float, solution: Routes) -> None:
         if objective < self._state.cost:
@@ -49,14 +45,10 @@ class RoutingProver(Prover[Routes]):
     def advance(self, seconds: float, remaining: float) -> Outlook:
         state = self._state
         state.resume(seconds, remaining)
-        while self._work is not None and not state.closed:
-            if next(self._work, _ENDED) is _ENDED:
-                self._work = None
-            if state.left_in_slice() <= 0:
-                break
+        if not state.closed:
+            self._work = resumed(self._work, lambda: state.closed or state.slice_is_over())
         state.pause()
-        self._history.append((state.now(), state.lower))
-        return self._outlook()
+        return self._outlook(self.recent_gain(state.now(), state.lower))
 
     def _prove(self) -> Steps[None]:
         state = self._state
@@ -71,7 +63,7 @@ class RoutingProver(Prover[Routes]):
             self._tree = Tree(Problem(state))
             yield from self._tree.grow()
 
-    def _outlook(self) -> Outlook:
+    def _outlook(self, gain: float) -> Outlook:
         state, tree = self._state, self._tree
         if state.closed:
             return Outlook.DONE
@@ -79,11 +71,9 @@ class RoutingProver(Prover[Routes]):
             return Outlook.DONE if tree is None else Outlook.WAITING
         if tree is None:
             return Outlook.RISING
-        now = state.now()
-        _, earlier = self._history[max(0, bisect_right(self._history, (0.6 * now, np.inf)) - 1)]
-        gain, gap = state.lower - earlier, min(state.cutoff - state.lower, 0.1 * state.lower)
+        gap = min(state.cutoff - state.lower, 0.1 * state.lower)
         # Bounds rise about as much each time that the effort doubles.
-        doublings = np.log2(1 + state.remaining() / now)
+        doublings = np.log2(1 + state.remaining() / state.now())
         pooled = all(isinstance(node.source, Pool) for node in tree.open) and len(tree.open) < 30
         customers = len(state.graph.customers)
         in_reach = customers <= _MOST_CLOSED and gap * customers <= NARROW * state.lower

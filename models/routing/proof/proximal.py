@@ -1,4 +1,4 @@
-"""A rough and fast stand-in for the LP: the duals nearest to a centre that gain most over the routes found so far.
+"""A proximal bundle step in place of the LP: the duals near a centre that gain most over the routes found so far.
 
 That is a quadratic program. Its dual, over the amounts of the routes, is solved by coordinate descent: a sweep
 costs as much as the routes have entries, where the simplex method would factor a matrix that is nearly dense.

@@ -53,5 +53,8 @@ class State(Bounds[Routes]):
     def left_in_slice(self) -> float:
         return self._slice_end - self.now()
 
+    def slice_is_over(self) -> bool:
+        return self.left_in_slice() <= 0
+
     def remaining(self) -> float:
         return max(self._end - self.now(), 0.0)
