@@ -1,5 +1,6 @@
 """Makes the tests run the checkout that they stand in, whatever is installed. Sets up Hypothesis and the marker."""
 
+import gc
 import os
 import runpy
 import tempfile
@@ -11,6 +12,12 @@ from hypothesis import HealthCheck, Phase, configuration, settings
 from hypothesis.internal.conjecture import providers
 
 runpy.run_path(str(Path(__file__).parents[1] / "cli.py"))["register_package"]()
+
+# The many processes that tests start share the package's bytecode, and keep no idle BLAS threads spinning.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# numba and Pyomo make millions of objects, which the collector would look through again and again.
+gc.set_threshold(100_000, 20, 100)
 
 UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 # The searches that no argument limits. Each takes milliseconds when compiled, and would take many seconds.

@@ -4,6 +4,7 @@ import csv
 import os
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -36,6 +37,16 @@ KINDS = (
     "one-place",
     "everything",
 )
+
+
+def solved_until(cost, instance, method, **options):
+    """A search that is stopped once it has a plan of this cost, so that only a failure takes all its iterations."""
+
+    def is_reached(progress):
+        return progress.objective is not None and progress.objective <= cost * (1 + 1e-9)
+
+    with patch("routeproof.hybrid.supervise.REPORT_PERIOD", 0.01):
+        return routeproof.solve(instance, method, threads=1, progress=is_reached, **options)
 
 
 def effort(iterations):

@@ -11,7 +11,7 @@ import vrplib
 import routeproof
 from routeproof.instances.catalogue import instance_class
 
-from running import CLI, cli, cli_json
+from running import CLI, cli, cli_json, cli_process
 from samples import CASES, effort
 
 SMALL = CASES / "files" / "depot-is-node-4.vrp"
@@ -20,7 +20,7 @@ QUICKLY = ("--method", "sa", "--iterations", effort(2000))
 
 @pytest.mark.compiled
 def test_without_an_instance_it_solves_an_example_and_says_so():
-    done = cli("solve", "--method", "hybrid", "--time-limit", 120)
+    done = cli_process("solve", "--method", "hybrid", "--time-limit", 120)
     assert done.returncode == 0
     assert "bundled example" in done.stderr
     for wanted in ("route  load", "status     optimal", "distances  round", "proven by"):

@@ -17,7 +17,7 @@ from routeproof.instances.lrp2e.instance import Lrp2e
 
 from lrp2e_oracle import awkward_instance, optimum
 from running import cli
-from samples import ROOT, effort, tiny_cases
+from samples import ROOT, effort, solved_until, tiny_cases
 
 RULES = ("multi-trip", "single-trip")
 EXAMPLE = ROOT / "instances" / "examples" / "lrp2e.json"
@@ -31,7 +31,7 @@ def annealed(instance, iterations=30_000, **more):
 @pytest.mark.parametrize(("path", "cost"), tiny_cases("lrp2e"))
 def test_tiny_instances_are_reached_by_the_searches(path, cost):
     for method in ("sa", "ga", "tabu"):
-        assert routeproof.solve(path, method, iterations=100_000, threads=1).objective == cost
+        assert solved_until(cost, path, method, iterations=100_000).objective == cost
 
 
 @pytest.mark.compiled(but_first=1)
@@ -48,7 +48,8 @@ def test_annealing_finds_the_optimum_of_awkward_instances(rules):
     for seed in range(25):
         instance = awkward_instance(seed, rules)
         cost, _ = optimum(instance.graph)
-        assert annealed(instance, 60_000).objective == (pytest.approx(cost) if cost < math.inf else None), seed
+        result = solved_until(cost, instance, "sa", iterations=60_000)
+        assert result.objective == (pytest.approx(cost) if cost < math.inf else None), seed
 
 
 @pytest.mark.compiled(but_first=1)
