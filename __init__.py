@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .experiments.benchmark import Benchmark, bench
+    from .hybrid.open.model import Model, model
     from .hybrid.repair import repair
     from .hybrid.result import Result
     from .hybrid.run import Progress
@@ -22,12 +23,14 @@ __all__ = [
     "Benchmark",
     "InputError",
     "Instance",
+    "Model",
     "Progress",
     "Result",
     "Verdict",
     "Violation",
     "bench",
     "check",
+    "model",
     "plot",
     "read",
     "repair",
@@ -42,12 +45,14 @@ _MODULE_OF = {
     "Benchmark": ".experiments.benchmark",
     "InputError": ".support.errors",
     "Instance": ".instances.instance",
+    "Model": ".hybrid.open.model",
     "Progress": ".hybrid.run",
     "Result": ".hybrid.result",
     "Verdict": ".instances.instance",
     "Violation": ".instances.instance",
     "bench": ".experiments.benchmark",
     "check": ".instances.reading",
+    "model": ".hybrid.open.model",
     "plot": ".reports.plotting",
     "read": ".instances.reading",
     "repair": ".hybrid.repair",

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import InstanceFile, with_instance_options
+from .options import Extend, InstanceFile, with_instance_options
 
 
 @with_instance_options
@@ -13,10 +13,11 @@ def convert(
     instance: InstanceFile,
     target: Annotated[Path, typer.Argument(metavar="OUT", help="A .json, .xlsx, .vrp, .lp or .mps file.")],
     *,
+    extend: Extend = None,
     options: dict[str, Any],
 ) -> None:
     """Write an instance as JSON, as a workbook, as VRPLIB, or as its exact model."""
     from ..instances.reading import read
     from ..reports.files import write_instance
 
-    write_instance(target, read(instance, **options), inputs=[instance])
+    write_instance(target, read(instance, **options), inputs=[instance], extend=extend)

@@ -20,6 +20,10 @@ Outputs = Annotated[
     list[Path] | None,
     typer.Option("--out", metavar="FILE", help="Write .json .sol .html .xlsx .csv .geojson .png or .svg. Repeatable."),
 ]
+Extend = Annotated[
+    str | None,
+    typer.Option(metavar="FILE.py:FUNCTION", help="Call function(model) first, and keep to the model that it leaves."),
+]
 Lang = Annotated[Literal["en", "es"], typer.Option(help="The language of pages, sheets and pictures.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 

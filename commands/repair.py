@@ -4,7 +4,18 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import AsJson, InstanceFile, Lang, Outputs, PlanFile, Seed, Threads, TimeLimit, with_instance_options
+from .options import (
+    AsJson,
+    Extend,
+    InstanceFile,
+    Lang,
+    Outputs,
+    PlanFile,
+    Seed,
+    Threads,
+    TimeLimit,
+    with_instance_options,
+)
 
 
 @with_instance_options
@@ -24,6 +35,7 @@ def repair(
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     threads: Threads = None,
+    extend: Extend = None,
     out: Outputs = None,
     lang: Lang = "en",
     as_json: AsJson = False,
@@ -32,6 +44,7 @@ def repair(
     """Make a broken or outdated plan valid, with few changes."""
     from ..hybrid.clock import Clock
     from ..hybrid.limits import Limits
+    from ..hybrid.open.extension import extended_model
     from ..hybrid.prepare import posed_as_planned
     from ..hybrid.repair import repair_on
     from ..reports.files import require_outputs
@@ -40,4 +53,7 @@ def repair(
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     posed, submission = posed_as_planned(instance, plan, options)
     require_outputs(out or [], posed, inputs=[instance, plan])
-    deliver(*repair_on(clock, posed, submission, limits, served or [], without_truck or []), out or [], as_json, lang)
+    model = extended_model(posed, extend)
+    deliver(
+        *repair_on(clock, posed, submission, limits, served or [], without_truck or [], model), out or [], as_json, lang
+    )

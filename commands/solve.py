@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import AsJson, Lang, Outputs, Seed, Threads, TimeLimit, assignments, with_instance_options
+from .options import AsJson, Extend, Lang, Outputs, Seed, Threads, TimeLimit, assignments, with_instance_options
 
 
 @with_instance_options
@@ -22,6 +22,7 @@ def solve(
     threads: Threads = None,
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from a plan, repaired if need be.")] = None,
     settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")] = None,
+    extend: Extend = None,
     out: Outputs = None,
     lang: Lang = "en",
     as_json: AsJson = False,
@@ -30,6 +31,7 @@ def solve(
     """Find a plan, check it, and say how good it is."""
     from ..hybrid.clock import Clock
     from ..hybrid.limits import Limits
+    from ..hybrid.open.extension import extended_model
     from ..hybrid.solve import solve_on
     from ..instances.catalogue import EXAMPLES
     from ..instances.reading import read
@@ -43,7 +45,8 @@ def solve(
         instance = EXAMPLES / "cvrp.json"
     posed = read(instance, **options)
     require_outputs(out or [], posed, inputs=[instance, *filter(None, [start])])
+    model = extended_model(posed, extend)
     with progress_line() as progress:
-        result = solve_on(clock, posed, method, limits, start, assignments(settings), progress)
+        result = solve_on(clock, posed, method, limits, start, assignments(settings), progress, model)
     limit = "--iterations" if iterations is not None and result.seconds < limits.seconds else "--time-limit"
     deliver(posed, result, out or [], as_json, lang, limit)

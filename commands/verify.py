@@ -4,7 +4,18 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import AsJson, InstanceFile, Lang, Outputs, PlanFile, Seed, Threads, TimeLimit, with_instance_options
+from .options import (
+    AsJson,
+    Extend,
+    InstanceFile,
+    Lang,
+    Outputs,
+    PlanFile,
+    Seed,
+    Threads,
+    TimeLimit,
+    with_instance_options,
+)
 
 
 @with_instance_options
@@ -16,6 +27,7 @@ def verify(
     model: Annotated[bool, typer.Option("--model", help="Also name the exact model's violated constraints.")] = False,
     seed: Seed = 0,
     threads: Threads = None,
+    extend: Extend = None,
     out: Outputs = None,
     lang: Lang = "en",
     as_json: AsJson = False,
@@ -27,6 +39,7 @@ def verify(
     """
     from ..hybrid.clock import Clock
     from ..hybrid.limits import Limits
+    from ..hybrid.open.extension import extended_model
     from ..hybrid.prepare import posed_as_planned
     from ..hybrid.verify import verify_on
     from ..reports.files import require_outputs
@@ -36,6 +49,7 @@ def verify(
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     posed, submission = posed_as_planned(instance, plan, options)
     require_outputs(out or [], posed, inputs=[instance, plan])
+    extended = extended_model(posed, extend)
     with progress_line() as progress:
-        result = verify_on(clock, posed, submission, limits, model, progress)
+        result = verify_on(clock, posed, submission, limits, extended or model, progress)
     deliver(posed, result, out or [], as_json, lang)

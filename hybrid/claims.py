@@ -24,6 +24,12 @@ def findings_on(instance: Instance[Any], submission: Submission, verdict: Verdic
     return findings | rule_that_fits(instance, submission, verdict)
 
 
+def note_extension(submission: Submission) -> None:
+    """A result names the code that extended its model, and that is never run unasked."""
+    if submission.extended:
+        logger.warning("The plan was made under an extended model, which does not apply here. Give --extend for that.")
+
+
 def rule_that_fits(instance: Instance[Any], submission: Submission, verdict: Verdict) -> Json:
     """Files seldom say how their distances are rounded, and a plan shows what its author assumed."""
     claimed = submission.claimed_objective

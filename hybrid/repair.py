@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..instances.instance import Instance, Json
 from ..instances.reading import Source, Submission
@@ -10,7 +10,7 @@ from ..instances.routing.instance import RoutingInstance
 from ..instances.streets.detours import blocked_routes, rerouted
 from ..support.errors import InputError, InternalError
 from ..support.numbers import plain
-from .claims import rule_that_fits
+from .claims import note_extension, rule_that_fits
 from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
@@ -18,6 +18,9 @@ from .result import Result, result_of
 from .routing.amending import amend, committed
 from .routing.shortfall import noting_cut_short
 from .supervise import supervise
+
+if TYPE_CHECKING:
+    from .open.model import Model
 
 
 def repair(
@@ -29,17 +32,19 @@ def repair(
     threads: int | None = None,
     served: Iterable[str] | str = (),
     without_truck: Iterable[int] | int = (),
+    model: "Model | None" = None,
     **options: Any,
 ) -> Result:
     """Mend a plan with few changes, which the result lists in `changes`.
 
     A valid plan comes back as it is, unless a road on its way has closed, or it can serve a stop that it leaves out.
     The `served` stops stay at the head of their routes, and the trucks of those numbers take no further stop.
+    With a `model`, the plan is mended to keep its constraints.
     """
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     names = [served] if isinstance(served, str) else [str(name) for name in served]
     trucks = list(without_truck) if isinstance(without_truck, Iterable) else [without_truck]
-    return repair_on(clock, *posed_as_planned(instance, plan, options), limits, names, trucks)[1]
+    return repair_on(clock, *posed_as_planned(instance, plan, options), limits, names, trucks, model)[1]
 
 
 def repair_on(
@@ -49,8 +54,16 @@ def repair_on(
     limits: Limits,
     served: Sequence[str],
     without_trucks: Sequence[int],
+    model: "Model | None" = None,
 ) -> tuple[Instance[Any], Result]:
     """`repair` for a caller that has read the files on the run's clock. What is driven or lost changes the instance."""
+    if model is not None:
+        from .open.model import model_for
+
+        if served or without_trucks:
+            raise InputError("--served and --without-truck cannot keep to a model. Fix those arcs in it instead.")
+        return posed, model_for(posed, model)._repair(clock, submission.plan, limits)
+    note_extension(submission)
     if not (verdict := posed.check(submission.plan)).valid:
         rule_that_fits(posed, submission, verdict)
     commitments = None

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
 from .. import __version__
-from ..instances.instance import FORMAT, Instance, Json, Violation
+from ..instances.instance import FORMAT, Instance, Json, Verdict, Violation
 from ..instances.published import best_known
 from ..models.gap import relative_gap
 from ..support.errors import InputError
@@ -45,6 +45,7 @@ class Result:
     metrics: Json
     ignored: list[str] = field(default_factory=list)
     changes: list[Json] | None = None
+    extended: Json | None = None
     better: "Result | None" = None
     convergence: list[Json]
     _customers: tuple[str, ...] | None = field(default=None, compare=False)  # their ids, for `routes`
@@ -55,7 +56,11 @@ class Result:
         }
         data["violations"] = [asdict(violation) for violation in self.violations]
         data["better"] = self.better and {"objective": self.better.objective, "plan": self.better.plan}
-        return {key: value for key, value in data.items() if value is not None or key not in ("changes", "better")}
+        return {
+            key: value
+            for key, value in data.items()
+            if value is not None or key not in ("changes", "better", "extended")
+        }
 
     @property
     def routes(self) -> list[list[int]] | None:
@@ -116,13 +121,16 @@ class Result:
         return html_summary(self._title(), facts, route_rows(self.plan) if self.plan else ())
 
 
-def result_of(run: Run[Any], method: str, plan: Any) -> Result:
-    """The result for a plan, or for none, with what the run has proven. The plan is checked here, whoever made it."""
+def result_of(run: Run[Any], method: str, plan: Any, verdict: Verdict | None = None) -> Result:
+    """The result for a plan, or for none, with what the run has proven.
+
+    The plan is checked here, whoever made it, unless a user's model has given its `verdict`.
+    """
     instance: Instance[Any] = run.instance
-    verdict = None if plan is None else instance.check(plan)
+    verdict = None if plan is None else verdict or instance.check(plan)
     described, metrics = (None, {}) if plan is None else instance.reported(plan)
     objective = verdict.objective if verdict else None
-    require_exact(objective, instance.cost_step)
+    require_exact(objective, run.cost_step)
     status: Status
     if verdict is None:
         status = "infeasible" if run.infeasible_because else "unknown"
@@ -135,7 +143,7 @@ def result_of(run: Run[Any], method: str, plan: Any) -> Result:
     published = best_known(instance)
     return Result(
         problem=instance.problem,
-        sense=instance.sense,
+        sense=run.sense,
         instance=instance.name,
         method=method,
         seed=run.limits.seed,

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from ..instances.instance import Instance
 from ..models.gap import contradicts, meets, relative_gap, rounded_up
@@ -54,16 +54,28 @@ class Run(Generic[Solution]):
         self.interrupted = False
         self.metrics: dict[str, Any] = {}  # what a method wants the result to say
         self.convergence = Convergence()
-        self._plan_of = plan_of
-        self._sign = 1 if instance.sense == "min" else -1
+        self.plan_of = plan_of
+        self._sign = 1 if self.sense == "min" else -1
         self._statistics: dict[str, float] = {}
         self._stopped = False
         self._distrusts_proofs = False
         self._lock = threading.RLock()
 
+    @property
+    def sense(self) -> Literal["min", "max"]:
+        return self.instance.sense
+
+    @property
+    def cost_step(self) -> float:
+        return self.instance.cost_step
+
+    @property
+    def sunk_cost(self) -> float:
+        return self.instance.sunk_cost
+
     def solution(self, solution: Solution, thread: int = 0) -> None:
         """Check a plan, and keep it if it is the best. Ties go to the lowest thread, so timing cannot matter."""
-        plan = self._plan_of(solution)
+        plan = self.plan_of(solution)
         verdict = self.instance.check(plan)
         if verdict.objective is None or not verdict.valid:
             raise InternalError(f"a solver's plan failed the check: {verdict.violations[0].message}")
@@ -72,14 +84,14 @@ class Run(Generic[Solution]):
             if best is None or (cost, thread) < (self._sign * best.objective, best.thread):
                 self.best = Incumbent(solution, plan, verdict.objective, thread)
                 self._reconcile()
-        if cost == self.instance.sunk_cost and self.instance.sense == "min":
+        if cost == self.sunk_cost and self.sense == "min":
             self.bound(0, "no cost being negative")
 
     def bound(self, value: float, method: str) -> None:
         if not math.isfinite(value):
             return
         with self._lock:
-            cost = rounded_up(self._sign * (value + self.instance.sunk_cost), self.instance.cost_step)
+            cost = rounded_up(self._sign * (value + self.sunk_cost), self.cost_step)
             if self.proven_bound is None or cost > self._sign * self.proven_bound:
                 self.proven_bound, self.bound_method = self._sign * cost + 0.0, method
                 self._reconcile()
@@ -104,11 +116,11 @@ class Run(Generic[Solution]):
         self.record()
 
     def _meets(self, objective: float, bound: float) -> bool:
-        return meets(self._sign * objective, self._sign * bound, self.instance.cost_step)
+        return meets(self._sign * objective, self._sign * bound, self.cost_step)
 
     def _equal(self, objective: float, bound: float) -> bool:
         """Whether a bound that meets the plan differs from it by rounding only."""
-        return bool(self.instance.cost_step) or self._sign * (objective - bound) <= 1e-12 * abs(objective)
+        return bool(self.cost_step) or self._sign * (objective - bound) <= 1e-12 * abs(objective)
 
     def is_beaten_by(self, cost: float) -> bool:
         """Whether a search's own figure is so far below the best plan's cost that rounding cannot be the cause."""

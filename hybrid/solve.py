@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..instances.reading import Source, read, read_plan
 from ..instances.routing.instance import RoutingInstance
+from ..support.errors import InputError
 from ..support.numbers import counted
 from .clock import Clock
 from .limits import Limits
@@ -17,6 +18,9 @@ from .routing.shortfall import solve_in_visits
 from .run import Run
 from .solver import Solver
 from .supervise import ProgressCallback, supervise
+
+if TYPE_CHECKING:
+    from .open.model import Model
 
 logger = logging.getLogger("routeproof")
 
@@ -32,15 +36,16 @@ def solve(
     start: Any = None,
     parameters: Mapping[str, Any] | None = None,
     progress: ProgressCallback | None = None,
+    model: "Model | None" = None,
     **options: Any,
 ) -> Result:
     """Find a plan. The time limit is 10 seconds unless it or `iterations` is given; `options` are those of `read`.
 
     `progress` is called about ten times a second, and stops the run by returning True. Ctrl-C stops it too, and the
-    result is then marked `interrupted`.
+    result is then marked `interrupted`. With a `model`, plans and bounds are those of its constraints and objective.
     """
     clock, limits = Clock(), Limits.of(time_limit, iterations, seed, threads)
-    return solve_on(clock, read(instance, **options), method, limits, start, parameters or {}, progress)
+    return solve_on(clock, read(instance, **options), method, limits, start, parameters or {}, progress, model)
 
 
 def solve_on(
@@ -51,6 +56,7 @@ def solve_on(
     start: Any,
     parameters: Mapping[str, Any],
     progress: ProgressCallback | None,
+    model: "Model | None" = None,
 ) -> Result:
     """`solve` for a caller that has read the instance on the run's clock."""
     solver, run = new_run(instance, limits, clock)
@@ -59,12 +65,26 @@ def solve_on(
     start_plan = submission.plan if submission else None
     if submission and (unused := as_flags(submission.options_beyond(instance))):
         logger.warning(f"The start was made under {unused}, which this run does not have.")
+    if model is not None:
+        from .open.model import model_for
+
+        if method == "exact" and solver.formulation_for(chosen):
+            raise InputError(
+                "the model is given, so no parameter can choose it. Use `formulation` in routeproof.model()."
+            )
+        return model_for(instance, model)._solve_by(clock, method, chosen, limits, start_plan, progress)
     if isinstance(instance, RoutingInstance) and instance.states_amounts:
 
         def route(visits: Instance[Any], plan: Any) -> Result:
             return solve_on(clock, visits, method, limits, plan, parameters, progress)
 
         return solve_in_visits(run, instance, method, start_plan or (), route)
+    if getattr(chosen, "stages", None) == "model" and solver.size:
+        from .open.model import Model
+
+        return Model(instance, solver.formulation_for(chosen))._solve_by(
+            clock, method, chosen, limits, start_plan, progress
+        )
     # A valid start is in hand before anything that takes time, so that no Ctrl-C can lose it.
     if start_plan is not None and run.instance.check(start_plan).valid:
         run.solution(solver.solution_of(start_plan))

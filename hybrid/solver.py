@@ -12,7 +12,7 @@ from ..instances.routing.rules import require_handled
 from ..models.findings import Findings
 from ..models.prover import Prover
 from ..models.steps import Steps
-from ..support.errors import unknown_name
+from ..support.errors import InputError, unknown_name
 from ..support.parameters import Parameters
 from .budget import Budget
 from .channel import Channel, call_model, import_model
@@ -198,6 +198,26 @@ class Solver(ABC, Generic[Solution]):
     @abstractmethod
     def model(self) -> "Milp[Any]":
         """The exact model, for `convert` and `verify --model`."""
+
+    def open_model(self, formulation: str | None) -> "Milp[Solution]":
+        """The model for a user to add to and change: every plan is in it, and no rule is hidden in another."""
+        if formulation is not None:
+            raise InputError(
+                f"{self.instance.problem} has one model, and no formulation {formulation!r}. Leave that out."
+            )
+        return self.complete_model()
+
+    def complete_model(self) -> "Milp[Solution]":
+        return self.model()
+
+    def formulation_for(self, parameters: Parameters) -> str | None:
+        """That of the open model, for these parameters of the exact method."""
+        for name, default, *_ in parameters.listing():
+            if name != "stages" and getattr(parameters, name) not in (default, "highs"):
+                raise InputError(
+                    f"{name}={getattr(parameters, name)} does not apply where the Pyomo model alone is solved."
+                )
+        return None
 
     @abstractmethod
     def model_violations(self, plan: Any) -> list[str]:

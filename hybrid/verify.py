@@ -3,7 +3,7 @@
 import logging
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..instances.instance import Instance
 from ..instances.reading import Source, Submission
@@ -12,7 +12,7 @@ from ..instances.routing.sites import Plan
 from ..instances.routing.visits import Visits
 from ..support.errors import InputError, TooLargeError
 from ..support.numbers import shown
-from .claims import findings_on
+from .claims import findings_on, note_extension
 from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
@@ -20,6 +20,9 @@ from .result import Result, result_of
 from .routing.shortfall import retold
 from .run import Run
 from .supervise import ProgressCallback, supervise
+
+if TYPE_CHECKING:
+    from .open.model import Model
 
 logger = logging.getLogger("routeproof")
 
@@ -29,7 +32,7 @@ def verify(
     plan: Any,
     *,
     time_limit: float | None = None,
-    model: bool = False,
+    model: "bool | Model" = False,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
@@ -38,7 +41,8 @@ def verify(
     """Check anyone's plan, then spend the time limit (10 seconds by default) on a bound and on beating the plan.
 
     The result is about the given plan; a better one is in its `better`. With `model`, the plan is also loaded into the
-    exact model, and `metrics["model_violations"]` names the constraints that it violates.
+    exact model, and `metrics["model_violations"]` names the constraints that it violates. Given a model of
+    `routeproof.model`, the plan is judged, bounded and compared under that.
     """
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     return verify_on(clock, *posed_as_planned(instance, plan, options), limits, model, progress)
@@ -49,15 +53,21 @@ def verify_on(
     posed: Instance[Any],
     submission: Submission,
     limits: Limits,
-    model: bool,
+    model: "bool | Model",
     progress: ProgressCallback | None,
 ) -> Result:
     """`verify` for a caller that has read the files on the run's clock."""
+    if model and not isinstance(model, int):
+        from .open.model import model_for
+
+        result = model_for(posed, model)._verify(clock, submission.plan, limits, progress)
+        return replace(result, message=_how_good(result)) if result.status in ("optimal", "feasible") else result
+    note_extension(submission)
     solver, run = new_run(posed, limits, clock)
     verdict = posed.check(submission.plan)
     findings = findings_on(posed, submission, verdict)
     if isinstance(posed, RoutingInstance) and posed.states_amounts:
-        result = _verify_visits(run, posed, submission.plan, model, progress)
+        result = _verify_visits(run, posed, submission.plan, bool(model), progress)
         return replace(result, metrics=result.metrics | findings)
     searches = verdict.valid and limits.seconds > 0
     if searches:

@@ -116,6 +116,7 @@ class Submission:
     plan: Any
     claimed_objective: float | None
     options: Json  # those under which it was made
+    extended: bool = False  # whether a user's model was among them
 
     def options_beyond(self, instance: Instance[Any]) -> Json:
         """Those of its options that the instance was not given a value for."""
@@ -173,6 +174,7 @@ def _submission(instance: Instance[Any], data: Any) -> Submission:
         result.required("plan", instance.parse_plan),
         result.optional("objective", _claimed_objective, None),
         result.optional("options", parse_options, {}),
+        bool(data.get("extended")),
     )
 
 

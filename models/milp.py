@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from pyomo import environ as pyomo
 from pyomo.core.expr import EqualityExpression
@@ -30,6 +30,8 @@ class Milp(ABC, Generic[Solution]):
     Write a limit as `amount <= limit`: its two sides are then compared just as the checker compares them.
     """
 
+    needed_variables: ClassVar[tuple[str, ...]] = ()  # those through which a plan gets in and out
+
     def __init__(self, name: str) -> None:
         self.model = pyomo.ConcreteModel(name)
         self.model.zero = pyomo.Var(bounds=(0, 0), initialize=0)
@@ -43,6 +45,24 @@ class Milp(ABC, Generic[Solution]):
     @abstractmethod
     def solution(self) -> Solution:
         """The solution that the variables' values describe. They are whole only to a solver's tolerance."""
+
+    def load_plan(self, plan: Any) -> None:
+        """Like `load`, for a plan in the user's ids, which may be broken in any way."""
+        raise NotImplementedError
+
+    def hand_out(self) -> None:
+        """Add what only a user needs: the instance's data as Sets and Params, and a Block for each rule."""
+
+    def decisions(self) -> list[Any]:
+        """The families of variables whose values a plan determines, and that determine a plan."""
+        raise NotImplementedError
+
+    def cuts_for(self, solution: Solution) -> list[Expression]:
+        """Where the objective is known only from below: new constraints that make it exact for this solution."""
+        return []
+
+    def forget_cuts(self) -> None:
+        """Let `cuts_for` give again what it gave before."""
 
     def exclude(self, solution: Solution) -> bool:
         """Cut off an invalid solution that a solver's tolerance admitted, and no valid one. False if that fails."""
@@ -68,6 +88,15 @@ class Milp(ABC, Generic[Solution]):
             yield
         finally:
             self._block = self.model
+
+    def gather(self, name: str, families: Iterable[str]) -> None:
+        """Move those of these families of constraints that exist into a Block."""
+        moved = {family: self.model.component(family) for family in families if hasattr(self.model, family)}
+        for family in moved:
+            self.model.del_component(family)
+        with self.block(name):
+            for family, component in moved.items():
+                self._add(family, component)
 
     def members(self, name: str, members: Iterable[Any], dimensions: int = 1) -> Any:
         return self._add(name, pyomo.Set(initialize=list(members), dimen=dimensions))

@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..hybrid.open.extension import extended_model
 from ..hybrid.result import Result
 from ..hybrid.table import solver_class
 from ..instances.formats import json_text, sol, vrplib_writer
@@ -110,7 +111,10 @@ def _posed_for(result: Result, source: Source) -> Instance[Any]:
     if fits and result.plan is not None:
         verdict = posed.check(posed.parse_plan(result.plan))
         same_cost = math.isclose(verdict.objective or 0, result.objective or 0, rel_tol=1e-9)
-        fits = same_cost and verdict.valid == (not result.violations)
+        faults = [violation for violation in result.violations if violation.rule != "model"]
+        fits = same_cost and verdict.valid == (not faults)
+        if result.extended and (result.extended["case"] == "changed" or result.status == "unknown"):
+            fits = verdict.objective is not None or result.status == "invalid"  # only its ids can be compared
     if not fits:
         raise InputError("the result was made for another instance. Give its own, or `verify` its plan on this one.")
     return posed
@@ -133,10 +137,14 @@ def require_outputs(paths: list[Path], instance: Instance[Any], inputs: list[Pat
         require_writable(path, all_read(inputs, instance))
 
 
-def write_instance(path: Path, instance: Instance[Any], inputs: list[Path]) -> None:
+def write_instance(path: Path, instance: Instance[Any], inputs: list[Path], extend: str | None = None) -> None:
     require_writable(path, all_read(inputs, instance))
+    if extend is not None and path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{path}: only an .lp or .mps file can hold what --extend adds.")
+    model = extended_model(instance, extend)
     with located(path):
-        content = _INSTANCE_WRITERS[extension := _extension(path, _INSTANCE_WRITERS)](instance)
+        extension = _extension(path, _INSTANCE_WRITERS)
+        content = model.text(extension) if model else _INSTANCE_WRITERS[extension](instance)
     if instance.ignored and extension not in (".json", ".xlsx"):  # those two keep the list
         logger.warning(
             f"{path} has no trace of what was ignored, though each may be a rule: {listed(instance.ignored)}."

@@ -92,6 +92,11 @@ def _facts(result: Result) -> Iterator[list[str]]:
         yield ["gap", shown_gap(result.gap)]
     if result.best_known is not None:
         yield ["best known", f"{figure(result.best_known)}, as published"]
+    if result.extended:
+        told = (
+            f"{noun}: {listed(result.extended[noun], 5)}" for noun in ("additions", "changes") if result.extended[noun]
+        )
+        yield ["model", "; ".join(told)]
     if result.distances:
         yield ["distances", result.distances + (f": {_RULES[result.distances]}" if result.distances in _RULES else "")]
     yield ["method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s"]
@@ -101,8 +106,10 @@ def _closing_lines(result: Result, written: list[Path], limit: str) -> Iterator[
     more = "more time" if result.interrupted else f"a higher {limit}"
     if result.status == "infeasible":
         yield f"No plan exists: {result.message}."
-        if remedy := _REMEDIES.get(result.problem):
+        if not result.extended and (remedy := _REMEDIES.get(result.problem)):
             yield remedy
+    elif result.status == "unknown" and result.plan is not None:
+        yield f"It is not known whether the plan is valid: {result.message}. Try a longer --time-limit."
     elif result.status == "unknown":
         or_hybrid = ", or --method hybrid, which also looks for the cause" * (result.method in _HEURISTICS)
         yield f"No plan was found, and none is proven impossible. Try `solve` with {more}{or_hybrid}."
@@ -125,6 +132,8 @@ def _closing_lines(result: Result, written: list[Path], limit: str) -> Iterator[
     else:
         or_hybrid = " or --method hybrid" * (result.method in _HEURISTICS)
         yield f"The plan is checked. No bound is proven; `verify`{or_hybrid} gives one."
+    if result.extended and result.extended["case"] == "changed" and result.plan is not None:
+        yield "The model was changed, so it alone has judged the plan. The plan may break the instance's own rules."
     if result.ignored:
         names = listed(result.ignored, len(result.ignored))
         yield f"This holds only for the rules that were read. Ignored, though each may be a rule: {names}."

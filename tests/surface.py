@@ -9,7 +9,8 @@ import typer.main
 
 PROBLEMS = ("cvrp", "vrpsd", "lrp", "lrp2e", "relief")
 ATTRIBUTES = {
-    "Instance": ("name", "problem", "sense", "options", "to_json", "matrix", "demands", "ignored")
+    "Model": ("pyomo", "instance", "solve", "violations", "text"),
+    "Instance": ("name", "problem", "sense", "options", "to_json", "matrix", "demands", "ignored"),
 }  # where not all are public
 
 
@@ -22,6 +23,7 @@ def _python():
     from routeproof.instances.options import OPTIONS
 
     example = {"Instance": routeproof.read(Path(__file__).parents[1] / "instances" / "examples" / "cvrp.json")}
+    example["Model"] = routeproof.model(example["Instance"])
     for name in routeproof.__all__:
         thing = getattr(routeproof, name)
         if not inspect.isclass(thing):

@@ -37,6 +37,7 @@ def test_every_flag_is_a_keyword_of_the_same_name(command):
     keywords = {line.split()[1].split("=")[0] for line in PROMISED if line.startswith((f"{command}: ", "option "))}
     assert {flag for flag in flags if flag[2:].replace("-", "_") not in keywords} <= {
         "--out",
+        "--extend",
         "--lang",
         "--json",
         "--set",

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...heuristics.lrp2e.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
 from ...heuristics.search import Search
@@ -17,7 +17,7 @@ from ...models.lrp2e.parameters import ExactParameters
 from ...models.lrp2e.size import require_modest_size
 from ...models.prover import Prover
 from ...models.steps import Steps
-from ...support.errors import TooLargeError
+from ...support.errors import InputError, TooLargeError, unknown_name
 from ...support.numbers import plain
 from ...support.parameters import Parameters
 from ..budget import Budget
@@ -139,6 +139,20 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
         from ...models.lrp2e.exact import model_of
 
         return model_of(self.graph)
+
+    def open_model(self, formulation: str | None) -> "TwoEchelonModel":
+        from ...models.lrp2e.published import PublishedModel
+        from ...models.lrp2e.two_index import TwoIndexModel
+
+        models = {"two-index": TwoIndexModel, "published": PublishedModel}
+        if (formulation := formulation or "two-index") not in models:
+            raise unknown_name("formulation", formulation, models)
+        return models[formulation](self.graph)
+
+    def formulation_for(self, parameters: Any) -> str | None:
+        if parameters.additions != "all":
+            raise InputError(f"additions={parameters.additions} does not apply where the Pyomo model alone is solved.")
+        return None if parameters.model == "two-index" else str(parameters.model)
 
     def model_violations(self, plan: Plan) -> list[str]:
         model = self.model()

@@ -91,12 +91,18 @@ class ReliefSolver(Solver[Dispatch]):
         from ...models.relief.bands import bands_of
         from ...models.relief.model import ReliefModel
 
-        if not self.instance.fleet:
-            raise InputError("no vehicle has a usable road, so there is no model. Open a road.")
         self._require_modest_model()
         return ReliefModel(self.instance, bands_of(self.instance.tables))
 
+    def complete_model(self) -> "ReliefModel":
+        from ...models.relief.complete import CompleteReliefModel
+
+        self._require_modest_model()
+        return CompleteReliefModel(self.instance)
+
     def _require_modest_model(self) -> None:
+        if not self.instance.fleet:
+            raise InputError("no vehicle has a usable road, so there is no model. Open a road.")
         EXACT_LOADS.require(self.instance.tables.reachable.size * max(1, len(self.instance.supplies)))
 
     def model_violations(self, plan: Plan) -> list[str]:

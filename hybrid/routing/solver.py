@@ -131,8 +131,6 @@ class RoutingSolver(Solver[Routes]):
         return None
 
     def model_violations(self, plan: Plan) -> list[str]:
-        known, model = self.graph.number_of, self.model()
-        strangers = [site for route in plan for site in (route.depot, *route.stops) if site not in known]
-        driven = (route for route in plan if route.depot in known)
-        model.load([[known[site] for site in (route.depot, *route.stops) if site in known] for route in driven])
-        return [f"site_exists[{site}]" for site in strangers] + model.violated()
+        model = self.model()
+        model.load_plan(plan)
+        return model.violated()

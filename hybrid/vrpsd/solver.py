@@ -101,6 +101,17 @@ class VrpsdSolver(RoutingSolver):
         require_modest_size(self.graph)
         return written_model(self.instance)
 
+    def complete_model(self) -> Any:
+        from ...models.vrpsd.lshaped import LShapedModel
+        from ...models.vrpsd.relaxation import relaxed
+
+        require_modest_size(self.graph)
+        return LShapedModel(self.instance.restocking, relaxed(self.graph))
+
+    def formulation_for(self, parameters: Any) -> str | None:
+        is_that_model = parameters.formulation == "l-shaped"
+        return None if is_that_model else super().formulation_for(parameters)
+
     def model_violations(self, plan: Plan) -> list[str]:
         """Recourse restricts no plan, so the constraints are those of the routing model on mean demands."""
         return RoutingSolver(self.instance).model_violations(plan)

@@ -17,6 +17,21 @@ from .loads import Loads, own_loads
 
 Leg = tuple[int, str, str]  # period, tail, head
 
+# The families, of either model, that state a rule or follow from it
+_RULES = {
+    "capacity": (
+        *("load_fits_vehicle", "load_fits_largest_vehicle", "enough_routes"),
+        *(
+            "second_vehicle_capacity",
+            "first_vehicle_capacity",
+            "flow_needs_vehicle_at_depot",
+            "flow_needs_vehicle_at_centre",
+        ),
+    ),
+    "facility_capacity": ("centre_capacity", "depot_capacity", "depot_covers_centre_capacities", "enough_facilities"),
+    "fleet": ("vehicles_within_count",),
+}
+
 
 class Tier(NamedTuple):
     """An echelon by ids."""
@@ -29,6 +44,8 @@ class Tier(NamedTuple):
 
 class TwoEchelonModel(Milp[IndexedRoutes]):
     """Periods count from 1. The numbers are the user's own, unless other `loads` are given."""
+
+    needed_variables = ("open", "arc", "leaves", "entry_arc")
 
     def __init__(self, name: str, graph: Graph, loads: Loads | None) -> None:
         super().__init__(name)
@@ -53,6 +70,20 @@ class TwoEchelonModel(Milp[IndexedRoutes]):
         )
         self.open = self.variables("open", facilities, pyomo.Binary)
         self.model.cut = pyomo.ConstraintList()
+
+    def hand_out(self) -> None:
+        model, first, second = self.model, self.first, self.second
+        sets = {"depots": first.facilities, "centres": first.stops, "customers": second.stops}
+        sets |= {"facilities": list(self.capacity), "vehicles": list(self.holds)}
+        for name, members in {**sets, "periods": self.periods}.items():
+            self.members(name, members)
+        lengths = first.lengths | second.lengths
+        self.parameter("distance", self.members("arcs", lengths, dimensions=2), lengths)
+        demands = {key: self.demand[key] for key in product(self.periods, second.stops)}
+        self.parameter("demand", model.periods * model.customers, demands)
+        self.parameter("opening_cost", model.facilities, self.opening_cost)
+        for rule, families in _RULES.items():
+            self.gather(rule, families)
 
     @abstractmethod
     def _load_route(self, tier: Tier, route: Route, amounts: list[float]) -> None:

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from ...support.errors import InputError
-from ...support.parameters import Parameters, parameter
+from ...support.parameters import parameter
+from ..parameters import StageParameters
 
 
 @dataclass(frozen=True)
-class ExactParameters(Parameters):
+class ExactParameters(StageParameters):
     model: str = parameter(
         "two-index",
         "the model without a vehicle on its arcs, or the published one, which holds only single-trip",

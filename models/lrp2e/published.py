@@ -8,7 +8,7 @@ from typing import Any
 from pyomo import environ as pyomo
 
 from ...instances.lrp2e.graph import Graph, IndexedRoutes
-from ...instances.lrp2e.parts import Route
+from ...instances.lrp2e.parts import Plan, Route
 from ..milp import Expression, add_to
 from .loads import Loads
 from .model import Leg, Tier, TwoEchelonModel, chosen
@@ -46,6 +46,24 @@ class PublishedModel(TwoEchelonModel):
             self._erratum()
         if additions == "all":
             self._equalities()
+
+    def hand_out(self) -> None:
+        """A plan names entries and not their copies, so where there are copies it determines only sums of arcs."""
+        if max(self.count.values()) > 1:
+            copies = defaultdict(list)
+            for (vehicle, *leg), arc in self.arc.items():
+                copies[self._entry[vehicle], *leg].append(arc)
+            sums = self.binaries("entry_arc", copies)
+            self.require("entry_drives_as_its_copies", {key: sums[key] == self.total(copies[key]) for key in copies})
+        super().hand_out()
+
+    def decisions(self) -> list[Any]:
+        return [getattr(self.model, "entry_arc", self.arc)]
+
+    def load_plan(self, plan: Plan) -> None:
+        super().load_plan(plan)
+        for vehicle, *leg in chosen(self.arc) if hasattr(self.model, "entry_arc") else ():
+            add_to(self.model.entry_arc[self._entry[vehicle], *leg], self.arc[vehicle, *leg].value)
 
     def _fleet(self, tier: Tier) -> list[str]:
         return [vehicle for entry in tier.vehicles for vehicle in self._copies[entry]]

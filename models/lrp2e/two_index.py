@@ -46,6 +46,26 @@ class TwoIndexModel(TwoEchelonModel):
             self.require(name, rows)
         self.model.cost = pyomo.Objective(expr=self.total(self._costs()))
 
+    def hand_out(self) -> None:
+        """With two families that the limits and the costs imply, for when those are changed."""
+        self._rows.clear()
+        for tier, t in product(self.tiers, self.periods):
+            total = math.fsum(self.demand[t, customer] for customer in self.second.stops)
+            for tail, head in (arc for arc in tier.lengths if (t, *arc) in self.carried):
+                first = (self.leaves[t, tail, head, vehicle] for vehicle in tier.vehicles)
+                driven = self.total(first) if tail in tier.facilities else self._onwards(tier, t, tail, head)
+                self._rows["load_takes_a_leg"][t, tail, head] = self.carried[t, tail, head] <= total * driven
+        for tier in self.tiers:
+            for facility in tier.facilities:
+                working = self.total(self._works(tier, t, facility) for t in self.periods)
+                self._rows["open_facility_has_a_route"][facility] = self.open[facility] <= working
+        for name, rows in self._rows.items():
+            self.require(name, rows)
+        super().hand_out()
+
+    def decisions(self) -> list[Any]:
+        return [self.leaves, self.arc]
+
     def _declare(self) -> None:
         periods, tiers, binary = self.periods, self.tiers, pyomo.Binary
         pairs = [pair for tier in tiers for pair in product(tier.facilities, tier.vehicles)]

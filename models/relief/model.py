@@ -23,6 +23,8 @@ class ReliefModel(Milp[Dispatch]):
     does not change the score: a pair has a variable if a road is usable, and then takes the shortest.
     """
 
+    needed_variables = ("goes", "in_band", "units", "served", "all_served")
+
     def __init__(self, instance: Relief, bands: Bands) -> None:
         super().__init__("relief")
         self._instance, self._tables, self._bands = instance, instance.tables, bands
@@ -41,6 +43,9 @@ class ReliefModel(Milp[Dispatch]):
         self._add_supplies()
         self._add_coverage()
         self.model.score = pyomo.Objective(expr=self._score(), sense=pyomo.maximize)
+
+    def decisions(self) -> list[Any]:
+        return [self.model.goes, self.model.units]
 
     def _add_trips(self) -> None:
         goes = self.variables("goes", self._numbers, pyomo.Binary)

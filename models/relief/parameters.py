@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from ...support.parameters import Parameters, parameter
+from ...support.parameters import parameter
+from ..parameters import StageParameters
 
 
 @dataclass(frozen=True)
-class ExactParameters(Parameters):
+class ExactParameters(StageParameters):
     solver: str = parameter(
         "both", "the Pyomo model on HiGHS and then the decomposition, or the model alone", choices=("both", "highs")
     )

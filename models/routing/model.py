@@ -1,23 +1,21 @@
 """The rules of routing, from one depot or several, as a MILP on two-index arcs."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from pyomo import environ as pyomo
 from pyomo.core.expr.numeric_expr import NPV_MinExpression
 
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.rules import require_handled
-from ...support.numbers import Flags
+from ...instances.routing.sites import Plan
+from ...support.numbers import Flags, Ints
 from ..milp import Expression, Milp
 from .families import Arcs, Family, Flow, NoLoops, Resource
 from .faults import Fault, faults_of, routes_along, within
 from .rules import rule_modules
 from .size import require_modest_size
-
-if TYPE_CHECKING:
-    from .capacity_cuts import CapacityCut
 
 # A solver's tolerance could let customers with less than this share of a vehicle's load form a loop.
 _NEGLIGIBLE_DEMAND = 1e-4
@@ -29,6 +27,8 @@ class RoutingModel(Milp[Routes]):
     Our exact method names fewer `usable` arcs, on a coarsened graph, and excludes solutions by the `original` one.
     `forced_open` is given for location-routing: the depots that are paid for in any case, with their costs.
     """
+
+    needed_variables = ("arc", "open", "assigned")
 
     def __init__(
         self,
@@ -42,21 +42,24 @@ class RoutingModel(Milp[Routes]):
         require_modest_size(graph)
         super().__init__("routing")
         self.graph, self.complete, self.forced_open = graph, usable is None, forced_open
+        self.chooses_depots = graph.locates or forced_open is not None
         self._original = original or graph
         self.members("sites", graph.ids)
         self.members("depots", graph.ids[: graph.depots])
         self.members("customers", graph.ids[graph.depots :])
         self.arcs = Arcs(self, graph, graph.arcs() if usable is None else usable)
         self.model.cost = pyomo.Objective(expr=self.arcs.cost())
-        self._add_data()
         with self.block("no_loops"):
             self.families: list[Family] = [self.arcs, NoLoops(self.arcs, self._may_loop())]
         for rule in rules:
             rule.constrain(self)
         self.model.cut = pyomo.ConstraintList()
 
-    def _add_data(self) -> None:
-        graph, model = self.graph, self.model
+    def hand_out(self) -> None:
+        self._add_data(self.graph)
+
+    def _add_data(self, graph: Graph) -> None:
+        model = self.model
         for name, table in {"distance": graph.distances, "travel_time": graph.travel_times}.items():
             rows = table.matrix.tolist()
             self.parameter(name, model.arcs, {self.arcs.named((i, j)): rows[i][j] for i, j in self.arcs.used})
@@ -93,6 +96,20 @@ class RoutingModel(Milp[Routes]):
         for family in self.families:
             family.load(routes)
 
+    def load_plan(self, plan: Plan) -> None:
+        known = self.graph.number_of
+        driven = (route for route in plan if route.depot in known)
+        self.load([[known[site] for site in (route.depot, *route.stops) if site in known] for route in driven])
+        strangers = [site for route in plan for site in (route.depot, *route.stops) if site not in known]
+        self.misfits[:0] = [f"site_exists[{site}]" for site in strangers]
+
+    def decisions(self) -> list[Any]:
+        return [self.model.arc]
+
+    def route_values(self, route: Sequence[int]) -> list[tuple[Any, float]]:
+        """The decisions besides its arcs that a route determines, with their values."""
+        return []
+
     def solution(self) -> Routes:
         return routes_along([pair for pair, used in self.arcs.used.items() if used.value > 0.5], self.graph.depots)
 
@@ -101,12 +118,12 @@ class RoutingModel(Milp[Routes]):
         self.forbid(faults)
         return bool(faults)
 
-    def add_capacity_cuts(self, cuts: Iterable["CapacityCut"], most_terms: int) -> None:
-        """The smallest first, as long as they have at most so many terms in all."""
+    def add_capacity_cuts(self, cuts: Iterable[tuple[Ints, int]], most_terms: int) -> None:
+        """Each is some customers and the vehicles that they need. The smallest first, as long as the terms allow."""
         terms = 0
-        for cut in sorted(cuts, key=lambda cut: len(cut.customers)):
-            if (terms := terms + len(cut.customers) ** 2) <= most_terms:
-                self.forbid([within(cut.customers.tolist(), cut.vehicles)])
+        for customers, vehicles in sorted(cuts, key=lambda cut: len(cut[0])):
+            if (terms := terms + len(customers) ** 2) <= most_terms:
+                self.forbid([within(customers.tolist(), vehicles)])
 
     def forbid(self, faults: Iterable[Fault]) -> None:
         for fault in faults:

@@ -1,14 +1,18 @@
 """The integer L-shaped method (Laporte and Louveaux, 1993), on the routing model of the relaxation."""
 
 import time
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 from ...instances.routing.graph import Graph, Routes
+from ...instances.routing.sites import Plan
 from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Flags
 from ..bounds import Bounds
 from ..findings import Forward
 from ..highs import solve_on_highs
+from ..milp import Expression
 from ..routing.coarse import coarsened, usable_arcs
 from ..routing.model import RoutingModel
 from ..routing.two_index import TwoIndexLp
@@ -22,6 +26,8 @@ _MOST_CUT_TERMS = 200_000
 class LShapedModel(RoutingModel):
     """`recourse[c]` is that of the route which begins at customer c. It is 0 until an optimality cut says otherwise."""
 
+    needed_variables = ("arc", "recourse")
+
     def __init__(self, restocking: Restocking, graph: Graph, usable: Flags | None = None, unit: float = 1.0) -> None:
         """`graph` is the relaxation, perhaps with coarsened loads. The variables count recourse in `unit`s of cost."""
         self._relaxed = relaxed(restocking.graph)
@@ -33,16 +39,41 @@ class LShapedModel(RoutingModel):
         self.model.cost.expr += unit * self.total(self._recourse.values())
 
     def add_optimality_cuts(self, routes: Routes) -> int:
-        """For each route and its reverse. Returns how many were new."""
+        """Returns how many routes were new."""
         known = len(self._priced)
-        for route in (tuple(way) for each in routes for way in (each, [0, *each[:0:-1]])):
+        for cut in self.cuts_for(routes):
+            self.model.cut.add(cut)
+        return len(self._priced) - known
+
+    def cuts_for(self, solution: Routes) -> list[Expression]:
+        """The optimality cuts of each route and its reverse."""
+        cuts = []
+        for route in (tuple(way) for each in solution for way in (each, [0, *each[:0:-1]])):
             arcs = list(pairwise([*route, 0]))
             if route not in self._priced and all(arc in self.arcs.used for arc in arcs):
                 self._priced[route] = recourse = self._recourse_of(route)
                 # The bracket is 1 in a plan that has this very route, and at most 0 in any other.
                 if recourse > 1e-9:
-                    self.model.cut.add(recourse * (self.arcs.total(arcs) - len(arcs) + 1) <= self._recourse[route[1]])
-        return len(self._priced) - known
+                    cuts.append(recourse * (self.arcs.total(arcs) - len(arcs) + 1) <= self._recourse[route[1]])
+        return cuts
+
+    def forget_cuts(self) -> None:
+        self._priced.clear()
+
+    def hand_out(self) -> None:
+        self._add_data(self._restocking.graph)
+
+    def decisions(self) -> list[Any]:
+        return [*super().decisions(), self.model.recourse]
+
+    def route_values(self, route: Sequence[int]) -> list[tuple[Any, float]]:
+        return [(self._recourse[route[1]], self._recourse_of(tuple(route)))]
+
+    def load_plan(self, plan: Plan) -> None:
+        """With each route's real recourse, whether it has a cut or not."""
+        super().load_plan(plan)
+        for route in [] if self.misfits else self.graph.routes_of(plan):
+            self._recourse[route[1]].set_value(self._recourse_of(tuple(route)))
 
     def load(self, solution: Routes) -> None:
         super().load(solution)

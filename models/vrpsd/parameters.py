@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from ...support.parameters import Parameters, parameter
+from ...support.parameters import parameter
+from ..parameters import StageParameters
 
 
 @dataclass(frozen=True)
-class ExactParameters(Parameters):
+class ExactParameters(StageParameters):
     formulation: str = parameter(
         "auto",
         "Set partitioning over priced routes, the integer L-shaped method, or the first as far as it gets.",

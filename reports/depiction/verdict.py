@@ -38,6 +38,8 @@ def headline(result: Result, say: Language) -> str:
 
 def verdict(result: Result, say: Language) -> list[str]:
     sentences = [_how_good(result, say), *ignored_notice(result, say)]
+    if result.extended and result.extended["case"] == "added":
+        sentences.append(say("That holds under constraints that were added to the model."))
     if scope := _SCOPES.get(result.metrics.get("gap_refers_to", "")):
         sentences.append(say(scope))
     if unserved := result.metrics.get("unserved"):
@@ -64,6 +66,8 @@ def _how_good(result: Result, say: Language) -> str:
     if result.status == "unknown":
         return say("None is proven impossible either. Try again with a longer time limit.")
     keeps = say("The plan keeps the rules that were read") if result.ignored else say("The plan keeps every rule")
+    if result.extended and result.extended["case"] == "changed":
+        keeps = say("The plan keeps the constraints of a changed model, which may not be the rules that were read")
     if result.status == "optimal":
         return say("{keeps}, and no plan can be better.", keeps=keeps)
     if result.gap is not None:

@@ -24,7 +24,7 @@ def fewest_depots(graph: Graph) -> int:
 
 
 def constrain(model: "RoutingModel") -> None:
-    if model.graph.locates or model.forced_open is not None:
+    if model.chooses_depots:
         model.families.append(Depots(model))
 
 

@@ -1,0 +1,138 @@
+"""Solves a `Program` on highspy. Only the rows and columns that are still open get there, scaled to its tolerances."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ...support.numbers import Floats
+from ..lp import quiet_highs
+from .program import Program, reduced
+
+Status = Literal["optimal", "infeasible", "unbounded", "unknown"]
+
+# HiGHS's tolerances are absolute, so it is given an objective of about this size, whatever the user's units.
+_OBJECTIVE_SIZE = 2.0**20
+_MARGIN = 1e-3  # taken off its bounds, in those units: a thousand times its own tolerance
+_RELATIVE_MARGIN = 1e-9
+_LARGEST = 2.0**16  # of a continuous variable, or a coefficient
+
+_STATUSES: dict[Any, Status] = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnbounded: "unbounded",
+}
+
+
+class Outcome(NamedTuple):
+    status: Status
+    values: Floats | None = None  # the best solution, which holds to HiGHS's tolerances only
+    bound: float = -math.inf  # with its safety margin taken off
+
+
+class Listener(NamedTuple):
+    """Is told of each better solution and bound at once."""
+
+    solution: Callable[[Floats], None]
+    bound: Callable[[float], None]
+
+
+def solve_program(
+    program: Program, seconds: float, start: Floats | None = None, listener: Listener | None = None, **options: Any
+) -> Outcome:
+    """`options` are HiGHS's own."""
+    if (reduction := reduced(program)) is None:
+        return Outcome("infeasible")
+    left = reduction.program
+    if not len(left.cost):
+        return Outcome("optimal", reduction.values, left.offset)
+    units = _column_units(left)
+    scale = _objective_scale(left.cost * units, 0.0 if start is None else program.value(start))
+    settings = {"threads": 1, "time_limit": min(max(seconds, 0.0), 1e9), "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    highs = quiet_highs(**settings | options)
+    highs.passModel(_scaled(left, units, scale, may_lower_costs=start is not None))
+
+    def whole(values: Any) -> Floats:
+        return reduction.whole(np.asarray(values) * units)
+
+    def safe(bound: float) -> float:
+        return (bound - _MARGIN - _RELATIVE_MARGIN * abs(bound)) / scale
+
+    def note_progress(event: Any) -> None:
+        # A dual bound that has reached the incumbent is left to the final status: an aborted solve may show one too.
+        if listener and event.data_out.mip_dual_bound < event.data_out.mip_primal_bound:
+            listener.bound(safe(event.data_out.mip_dual_bound))
+
+    if start is not None:
+        highs.setSolution(len(units), np.arange(len(units), dtype=np.int32), start[reduction.columns] / units)
+    if listener:
+        highs.cbMipImprovingSolution.subscribe(lambda event: listener.solution(whole(event.data_out.mip_solution)))
+        highs.cbMipInterrupt.subscribe(note_progress)
+    # A thread has one scheduler, and a solve that asks for another number of threads than it has would fail.
+    highspy.Highs.resetGlobalScheduler(True)
+    highs.run()
+    highspy.Highs.resetGlobalScheduler(True)
+    ending, info = highs.getModelStatus(), highs.getInfo()
+    if ending == highspy.HighsModelStatus.kUnboundedOrInfeasible and left.cost.any():
+        found = solve_program(replace(program, cost=0 * program.cost), seconds, **options).status
+        return Outcome("unbounded" if found == "optimal" else found)
+    status, bound = _STATUSES.get(ending, "unknown"), -math.inf
+    if left.integer.any() and (status == "optimal" or ending == highspy.HighsModelStatus.kTimeLimit):
+        bound = safe(info.mip_dual_bound)
+    elif status == "optimal":
+        bound = safe(info.objective_function_value)
+    is_solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    values = whole(highs.getSolution().col_value) if is_solved else None
+    if status == "optimal" and values is not None and program.value(values) == 0 and bound >= 2 * safe(0):
+        bound = 0.0  # no relative margin could close the gap to 0
+    return Outcome(status, values, bound if math.isfinite(bound) else -math.inf)
+
+
+def _scaled(program: Program, units: Floats, scale: float, may_lower_costs: bool) -> Any:
+    matrix = program.matrix @ sparse.diags_array(units)
+    shrinking = 1 / _units_for(_row_maxima(abs(matrix)))
+    matrix = (sparse.diags_array(shrinking) @ matrix).tocsc()
+    cost = program.cost * units * scale
+    if may_lower_costs and program.least_value >= 0:  # a column that is dearer than the start need not be much dearer
+        cost = np.where(program.integer & (program.lower == 0), np.minimum(cost, 16 * _OBJECTIVE_SIZE), cost)
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.offset_ = cost, program.offset * scale
+    lp.col_lower_, lp.col_upper_ = program.lower / units, program.upper / units
+    lp.row_lower_, lp.row_upper_ = program.row_lower * shrinking, program.row_upper * shrinking
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    lp.integrality_ = [highspy.HighsVarType(whole) for whole in program.integer.astype(int).tolist()]
+    return lp
+
+
+def _column_units(program: Program) -> Floats:
+    """A continuous variable is taken to be as large as the constants and the whole variables' terms beside it."""
+    sizes = abs(program.matrix)
+    sides = np.nan_to_num(abs(np.array([program.row_lower, program.row_upper])), posinf=0).max(axis=0)
+    beside = np.maximum(_row_maxima(sizes[:, program.integer]), sides)
+    largest, entries = np.zeros(len(program.cost)), sizes.tocoo()
+    np.maximum.at(largest, entries.col, beside[entries.row] / entries.data)
+    largest = np.minimum(largest, np.maximum(abs(program.lower), abs(program.upper)))
+    return np.where(program.integer, 1.0, _units_for(largest))
+
+
+def _row_maxima(sizes: Any) -> Floats:
+    maxima, entries = np.zeros(sizes.shape[0]), sizes.tocoo()
+    np.maximum.at(maxima, entries.row, entries.data)
+    return maxima
+
+
+def _units_for(sizes: Floats) -> Floats:
+    """Powers of two, which change no digit, in which these sizes lie between 1 and the largest."""
+    exponents = np.frexp(sizes)[1] - 1
+    return np.where(sizes > 0, np.ldexp(1.0, exponents - np.clip(exponents, 0, int(math.log2(_LARGEST)))), 1.0)
+
+
+def _objective_scale(costs: Floats, reference: float) -> float:
+    """To the start's value where there is one, but no cost may come near what HiGHS takes for infinite."""
+    largest = abs(costs).max(initial=0)
+    return math.ldexp(_OBJECTIVE_SIZE, -math.frexp(max(abs(reference), 1e-11 * largest) if reference else largest)[1])
