@@ -1,4 +1,4 @@
-"""The two ways in which we compile a function with numba."""
+"""The three ways in which we compile a function with numba."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -17,6 +17,7 @@ except ImportError:  # numba has moved them: kernels are slower, and every run c
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {"error_model": "numpy", **(_internals.LEAN_OPTIONS if _internals else {})}
+INLINING = {"forceinline": True, **OPTIONS, **(_internals.HELPER_OPTIONS if _internals else {})}
 
 
 def kernel(function: Function) -> Function:
@@ -37,7 +38,12 @@ def inlined(function: Function) -> Function:
 
     It gets no entry from Python, which would double the time to compile; Python runs it uncompiled.
     """
-    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+    return cast(Function, register_jitable(**INLINING)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Like `inlined`, for a helper that is too large to copy into each place that calls it."""
+    return cast(Function, register_jitable(**INLINING | {"forceinline": False})(function))
 
 
 def can_cache() -> bool:

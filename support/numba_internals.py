@@ -1,4 +1,4 @@
-"""Every use of numba's private parts: two compiler options, and a cache that follows all that a kernel reaches.
+"""Every use of numba's private parts: compiler options, and a cache that follows all that a kernel reaches.
 
 numba's own cache looks at the kernel's file only, and two first runs at once can cross its index. Here a file is named
 by the fingerprint of what was compiled. Should numba change, whatever fails here costs a compilation and nothing else.
@@ -18,6 +18,8 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.cpu import CPUTargetOptions
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
@@ -29,6 +31,31 @@ logger = logging.getLogger("routeproof")
 
 _LEAN = {"_nrt": False, "no_cfunc_wrapper": True}  # no reference counting, and no entry from C
 LEAN_OPTIONS = {name: value for name, value in _LEAN.items() if hasattr(CPUTargetOptions, name)}
+
+
+class _InliningCompiler(Compiler):  # type: ignore[misc]
+    """For a function that only kernels call. numba would optimise it and make machine code of it, all for nothing."""
+
+    def compile_extra(self, function: FunctionType) -> Any:
+        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_specific(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # keeps a copy
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_specific()
+
+
+_CAN_SKIP_CODE = all(hasattr(JITCodeLibrary, name) for name in ("_finalize_specific", "_get_module_for_linking"))
+HELPER_OPTIONS = {"pipeline_class": _InliningCompiler} if _CAN_SKIP_CODE else {}
 
 
 def attach_cache(dispatcher: Any) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...instances.distances import ROUNDING
 from ...instances.routing.graph import Graph
+from ...support.aggregates import aggregate
 from ...support.kernels import inlined
 from ...support.numbers import Floats, Indices
 from .neighbours import nearest_customers
@@ -16,6 +17,7 @@ MAX_SITES_WITH_MATRIX = 1500
 NEIGHBOURS = 64
 
 
+@aggregate
 class Network(NamedTuple):
     depots: int  # sites are numbered depots first
     costs: Floats  # of each arc; empty when they are computed from `points`

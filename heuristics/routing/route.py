@@ -14,6 +14,7 @@ import numpy as np
 
 from ...instances.routing.graph import Graph
 from ...instances.routing.rules import BASIC_RULES, require_handled
+from ...support.aggregates import aggregate
 from ...support.kernels import inlined
 from ...support.numbers import Floats, Ints, Sites, unsigned
 from .network import Network, arc_cost, network_of
@@ -31,6 +32,7 @@ LOAD, TIME, SUPPLY, FURTHER = range(PENALTIES := 4)
 HANDLES = BASIC_RULES | {"mixed-fleet", "several-loads", *further.ADDED}
 
 
+@aggregate
 class Rules(NamedTuple):
     network: Network
     load: Load
@@ -133,11 +135,12 @@ def excess_via(rules: Rules, vehicle: int, before: int, customer: int, after: in
 
 
 @inlined
-def update_segments(rules: Rules, vehicle: int, stops: Sites) -> Excess:
-    """Call whenever a route's customers have changed."""
+def update_segments(rules: Rules, vehicle: int, stops: Sites, first: int, end: int) -> Excess:
+    """Call whenever a route's customers have changed: those before `first` and from `end` on are as they were."""
     if not len(stops):
         return Excess(0.0, 0.0)
-    return Excess(time.update(rules.network, rules.time, vehicle, stops), further.update(rules.further, vehicle, stops))
+    late = time.update(rules.network, rules.time, vehicle, stops, first, end)
+    return Excess(late, further.update(rules.further, vehicle, stops, first, end))
 
 
 @inlined

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.vrpsd.instance import Vrpsd
+from ...support.aggregates import aggregate
 from ...support.kernels import inlined
 from ...support.numbers import Floats, Ints
 from ...support.recourse import Demands, demands_of, dispersion, least_load, step_back, when_full, work_of_a_step
@@ -21,6 +22,7 @@ MEMO_BITS = 18
 _KEY_MASK = 2**62 - 1
 
 
+@aggregate
 class Recourse(NamedTuple):
     rules: Rules  # of mean demands, each arc by the cheaper of its two ways: the plain costs, before recourse
     straight: Floats  # each arc's own cost; empty where the network has no matrix either

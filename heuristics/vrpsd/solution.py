@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.routing.graph import Routes
+from ...support.aggregates import aggregate
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Ints, Records, record_type, records
 from ..population import AFTER, BEFORE, ORDER
@@ -35,6 +36,7 @@ LEAST_GAIN = 1e-11  # relative
 SUMS = record_type(real="ahead back load")
 
 
+@aggregate
 class Plan(NamedTuple):
     solution: Solution
     # As of the last change that was kept

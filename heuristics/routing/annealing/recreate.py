@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from ....support.kernels import inlined
-from ....support.numbers import Floats
-from ...randomness import shuffle, uniform
+from ....support.numbers import Floats, unsigned
+from ...randomness import below, shuffle, uniform
 from ..network import Network, arc_cost, arc_cost_into
 from ..route import (
     FURTHER,
@@ -14,10 +12,13 @@ from ..route import (
     SUPPLY,
     TIME,
     Rules,
+    excess,
     excess_via,
+    extend,
     failure_cost,
     fixed_cost,
     has_vehicle,
+    head_at,
     opening_cost,
     overload,
     oversupply,
@@ -71,7 +72,7 @@ def recreate(rules: Rules, solution: Solution, settings: Settings, budget: float
                     continue
                 return False
             slot = _open_route(solution, vehicle)
-        _insert(rules, solution, customer, slot, place)
+        _insert(rules, solution, customer, unsigned(slot), place)
         budget -= delta
     return budget > 0
 
@@ -93,12 +94,12 @@ def _gather_candidates(rules: Rules, solution: Solution, settings: Settings, cus
     near = rules.network.neighbours[customer]
     # Without a branch, since the processor could not predict it.
     for rank in range(settings.neighbours):
-        slot = solution.slot_of[np.uint32(near[rank])]
-        candidates[count] = slot
+        slot = solution.slot_of[unsigned(near[rank])]
+        candidates[unsigned(count)] = slot
         count += stamps[slot] != stamp
         stamps[slot] = stamp
-    slot = int(uniform(solution.rng) * state.slots)
-    candidates[count] = slot
+    slot = unsigned(below(solution.rng, state.slots))
+    candidates[unsigned(count)] = slot
     count += stamps[slot] != stamp
     # Leave out those too full to be worth a look.
     tolerable = to_beat / solution.penalties[LOAD].weight - rules.load.demand[customer]
@@ -106,7 +107,7 @@ def _gather_candidates(rules: Rules, solution: Solution, settings: Settings, cus
         return int(count)
     plan, kept = solution.plan, 0
     for row in range(count):
-        candidates[kept] = candidate = candidates[row]
+        candidates[unsigned(kept)] = candidate = candidates[row]
         kept += overload(rules.load, plan.stops[candidate, 0], plan.routes[candidate].load) <= tolerable
     return kept
 
@@ -117,7 +118,7 @@ def _cheapest_place(
 ) -> tuple[float, int]:
     """What the route's best place adds, and the stop that it follows; or `to_beat` and -1."""
     network, plan, route = rules.network, solution.plan, solution.plan.routes[slot]
-    stops, arcs, vehicle = plan.stops, plan.arcs, plan.stops[slot, 0]
+    stops, arcs, vehicle = plan.stops[slot], plan.arcs[slot], plan.stops[slot, 0]
     extra = _loading_cost(rules, solution, customer, vehicle, route.load)
     if solution.moving_cost:
         extra += solution.moving_cost * is_away(solution.homes, customer, slot)
@@ -125,7 +126,7 @@ def _cheapest_place(
         if not solution.moving_cost or not _can_open(rules, solution, vehicle):
             return to_beat, -1  # as good as any new route
         extra += fixed_cost(rules.fleet, vehicle) + solution.state[0].route_penalty
-    if (extra >= to_beat and settings.gives_up_early) or route.length + 2 == stops.shape[1]:
+    if (extra >= to_beat and settings.gives_up_early) or route.length + 2 == len(stops):
         return to_beat, -1
     time_weight, further_weight = solution.penalties[TIME].weight, solution.penalties[FURTHER].weight
     if rules.time is not None:
@@ -138,12 +139,14 @@ def _cheapest_place(
         if uniform(solution.rng) >= settings.blink:
             return least + extra, place
     for place in range(route.pinned, route.length + 1):
-        before, after = stops[slot, place], stops[slot, place + 1]
-        delta = arc_cost_into(network, before, customer) + arc_cost(network, customer, after) - arcs[slot, place]
-        delta *= share
+        before, after, arc = stops[unsigned(place)], stops[unsigned(place + 1)], arcs[unsigned(place)]
+        delta = share * (arc_cost_into(network, before, customer) + arc_cost(network, customer, after) - arc)
         if delta < best:
             if rules.time is not None:
-                beyond = excess_via(rules, vehicle, before, customer, after)
+                head = extend(rules, head_at(rules, vehicle, before), customer)
+                if time_weight * head.time.warp >= best and settings.gives_up_early:
+                    break  # further on, the customer is later still
+                beyond = excess(rules, head, after)
                 delta += time_weight * beyond.time + further_weight * beyond.further
             if delta < best and uniform(solution.rng) >= settings.blink:
                 best, found = delta, place
@@ -154,13 +157,24 @@ def _cheapest_place(
 def _least_detour(network: Network, plan: RouteTable, customer: int, slot: int) -> tuple[float, int]:
     """The hottest loop of all, for the commonest case: written so that it compiles without a branch."""
     stops, arcs, route = plan.stops[slot], plan.arcs[slot], plan.routes[slot]
-    least, found, inward = math.inf, 0, arc_cost_into(network, stops[route.pinned], customer)
-    for place in range(route.pinned, route.length + 1):
-        onward = arc_cost(network, customer, stops[place + 1])
-        detour = inward + onward - arcs[place]
+    least, found, first = math.inf, 0, route.pinned
+    if len(network.costs) and network.symmetric:
+        costs = network.costs[customer]
+        inward = costs[stops[first]]
+        for place in range(first, route.length + 1):
+            onward = costs[stops[unsigned(place + 1)]]
+            detour, inward = inward + onward - arcs[unsigned(place)], onward
+            found = place if detour < least else found
+            least = detour if detour < least else least
+        return least, found
+    inward = arc_cost_into(network, stops[first], customer)
+    for place in range(first, route.length + 1):
+        following = stops[unsigned(place + 1)]
+        onward = arc_cost(network, customer, following)
+        detour = inward + onward - arcs[unsigned(place)]
         found = place if detour < least else found
         least = detour if detour < least else least
-        inward = onward if network.symmetric else network.costs_into[customer, stops[place + 1]]
+        inward = onward if network.symmetric else network.costs_into[customer, following]
     return least, found
 
 
@@ -222,7 +236,8 @@ def _insert(rules: Rules, solution: Solution, customer: int, slot: int, place: i
     touch(solution, slot)
     count_route(rules, solution, slot, -1)
     for later in range(route.length + 1, place, -1):
-        stops[slot, later + 1], arcs[slot, later + 1] = stops[slot, later], arcs[slot, later]
+        source, target = unsigned(later), unsigned(later + 1)
+        stops[slot, target], arcs[slot, target] = stops[slot, source], arcs[slot, source]
     stops[slot, place + 1] = customer
     arcs[slot, place] = arc_cost_into(rules.network, stops[slot, place], customer)
     arcs[slot, place + 1] = arc_cost(rules.network, customer, stops[slot, place + 2])
@@ -230,5 +245,5 @@ def _insert(rules: Rules, solution: Solution, customer: int, slot: int, place: i
     route.length += 1
     route.load += rules.load.demand[customer]
     route.supply += supply(rules.depots, customer)
-    update_excess(rules, solution.plan, slot)
+    update_excess(rules, solution.plan, slot, place + 1)
     count_route(rules, solution, slot, 1)

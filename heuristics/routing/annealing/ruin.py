@@ -1,6 +1,7 @@
 """SISR's ruin step: adjacent string removal. Ours lets a long route lose a string at each place where it passes by."""
 
 from ....support.kernels import inlined
+from ....support.numbers import unsigned
 from ...randomness import below, uniform
 from ..network import arc_cost
 from ..route import SUPPLY, Rules, opening_cost, oversupply, rate, supply
@@ -104,8 +105,8 @@ def remove(rules: Rules, solution: Solution, slot: int, first: int, count: int) 
     state.removed += count
     route.length -= count
     for place in range(first, route.length + 2):
-        stops[slot, place] = stops[slot, place + count]
-        arcs[slot, place] = arcs[slot, place + count]
+        source, target = unsigned(place + count), unsigned(place)
+        stops[slot, target], arcs[slot, target] = stops[slot, source], arcs[slot, source]
     arcs[slot, first - 1] = arc_cost(rules.network, stops[slot, first - 1], stops[slot, first])
     route.load -= load
     route.cost = (

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....instances.routing.graph import Routes
+from ....support.aggregates import aggregate
 from ....support.numbers import Flags, Floats, Ints, Records, record_layout, record_type, records
 from ...randomness import Rng
 from ..data import ProblemData, typical
@@ -36,6 +37,7 @@ STATE = record_type(
 )
 
 
+@aggregate
 class RouteTable(NamedTuple):
     """Routes in slots. A slot's row holds its terminal, its customers and the terminal again."""
 
@@ -44,6 +46,7 @@ class RouteTable(NamedTuple):
     routes: Records
 
 
+@aggregate
 class Solution(NamedTuple):
     plan: RouteTable
     members: Indices  # its customers; it may be a part of a plan

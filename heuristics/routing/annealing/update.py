@@ -68,10 +68,14 @@ def is_away(homes: Indices, customer: int, slot: int) -> bool:
 
 
 @inlined
-def update_excess(rules: Rules, plan: RouteTable, slot: int) -> None:
+def update_excess(rules: Rules, plan: RouteTable, slot: int, inserted: int = 0) -> None:
+    """Give the place of a customer that was inserted, if nothing else has changed."""
     if rules.time is not None:
         route, stops = plan.routes[slot], plan.stops[slot]
-        route.time_excess, route.further_excess = update_segments(rules, stops[0], stops[1 : route.length + 1])
+        excess = update_segments(
+            rules, stops[0], stops[1 : route.length + 1], max(inserted - 1, 0), inserted or route.length
+        )
+        route.time_excess, route.further_excess = excess
 
 
 @inlined

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ....support.kernels import inlined, kernel
+from ....support.kernels import inlined, kernel, subroutine
 from ....support.numbers import Flags, Floats, Ints, Records, record_type
 from ...crossover import order_crossover, route_exchange
 from ...population import AFTER, BEFORE, INVALID, ORDER, Population, admit, tournament, vacancy
@@ -101,7 +101,7 @@ def _educate(
             return
 
 
-@kernel
+@subroutine
 def _initial_member(network: Network, solution: Solution, work: Workspace) -> None:
     """An initial member: the best plan with many of its customers removed, or at first the start as it is."""
     progress, customers = work.progress[0], len(solution.removed) - network.depots
@@ -111,7 +111,7 @@ def _initial_member(network: Network, solution: Solution, work: Workspace) -> No
         remove_strings(network, solution, work.best, centre, 1 + below(solution.rng, INITIAL_RUIN_SIZE))
 
 
-@kernel
+@subroutine
 def _breed(rules: Rules, solution: Solution, population: Population, work: Workspace) -> None:
     rng, network, depots, customers = solution.rng, rules.network, rules.network.depots, population.customers
     host = population.genomes[tournament(population.members, rng)]

@@ -2,7 +2,7 @@
 
 import math
 
-from ....support.kernels import kernel
+from ....support.kernels import subroutine
 from ....support.numbers import Floats, Ints
 from ...population import BEFORE, ORDER
 from ..local.penalties import load_penalty, order_penalty
@@ -13,7 +13,7 @@ from ..route import Rules, excess, extend, fixed_cost, head_at, overload, rate
 MOST_LOAD = 1.5  # in vehicle loads; a route that has reached it is not extended
 
 
-@kernel
+@subroutine
 def split(rules: Rules, solution: Solution, genome: Ints, values: Floats) -> float:
     """Cut the genome's order into the routes of least cost plus penalties, and write the site before each customer.
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ....support.kernels import kernel
+from ....support.kernels import subroutine
 from ...randomness import below
 from ..network import Network, arc_cost
 from ..route import Rules, oversupply
@@ -24,7 +24,7 @@ from .swap_star import BORDER_PARTNERS, draft_swap_star
 MAX_EFFORT = 3_000_000
 
 
-@kernel
+@subroutine
 def descend(rules: Rules, solution: Solution) -> None:
     state = solution.state[0]
     state.effort = 0
@@ -41,7 +41,7 @@ def descend(rules: Rules, solution: Solution) -> None:
                     _improve_route(rules, solution, number)
 
 
-@kernel
+@subroutine
 def enqueue_offenders(rules: Rules, solution: Solution) -> None:
     """Queue the customers of each route that breaks a rule."""
     for number in range(solution.state[0].top):
@@ -50,7 +50,7 @@ def enqueue_offenders(rules: Rules, solution: Solution) -> None:
             enqueue_route(solution, number)
 
 
-@kernel
+@subroutine
 def _improve_around(rules: Rules, solution: Solution, customer: int) -> None:
     """Try the customer beside each partner, each partner beside it, and it on a new route from each depot."""
     nodes, pairs = solution.nodes, 2 * solution.partners.shape[1]
@@ -89,7 +89,7 @@ def _improve_around(rules: Rules, solution: Solution, customer: int) -> None:
                 install(rules, solution, count)
 
 
-@kernel
+@subroutine
 def _improve_route(rules: Rules, solution: Solution, number: int) -> None:
     """Try the moves that look at a whole route: another depot, and SWAP* with each route near it."""
     nodes, route, state = solution.nodes, solution.routes[number], solution.state[0]
@@ -118,7 +118,7 @@ def _improve_route(rules: Rules, solution: Solution, number: int) -> None:
         customer = nodes[customer].next
 
 
-@kernel
+@subroutine
 def draft_at_depot(network: Network, solution: Solution, number: int, depot: int) -> int:
     """Close a route's customers into a ring, and open it for the depot where that is cheapest. It takes one draft."""
     nodes, route = solution.nodes, solution.routes[number]

@@ -1,6 +1,6 @@
 """The one way in which a solution changes: a move writes its routes as drafts, to be evaluated and installed."""
 
-from ....support.kernels import inlined, kernel
+from ....support.kernels import inlined, subroutine
 from ....support.numbers import Ints, Record, Records
 from ..network import arc_cost
 from ..route import Rules, figures_of, fixed_cost, has_vehicle, rate, supply, update_segments
@@ -22,7 +22,7 @@ def append(draft: Record, stops: Ints, customer: int) -> None:
     draft.count += 1
 
 
-@kernel
+@subroutine
 def append_between(nodes: Records, draft: Record, stops: Ints, before: int, after: int, flipped: bool) -> None:
     """Append the customers between two nodes of a route."""
     node = after if flipped else before
@@ -31,7 +31,7 @@ def append_between(nodes: Records, draft: Record, stops: Ints, before: int, afte
         append(draft, stops, node)
 
 
-@kernel
+@subroutine
 def drafts_delta(rules: Rules, solution: Solution, count: int) -> float:
     """By how much the first `count` drafts would change cost plus penalties, found by driving them."""
     delta = 0.0
@@ -74,7 +74,7 @@ def least_gain(one: Record, other: Record) -> float:
     return float(LEAST_GAIN * (one.cost + one.penalty + other.cost + other.penalty))
 
 
-@kernel
+@subroutine
 def install(rules: Rules, solution: Solution, count: int) -> None:
     """Make the first `count` drafts routes. One that stands for a new route is told the number that it gets."""
     state = solution.state[0]
@@ -91,9 +91,8 @@ def install(rules: Rules, solution: Solution, count: int) -> None:
         state.effort += draft.count // 2
         route.depot, route.count, route.changed_at = draft.depot, draft.count, state.clock
         _link(rules, solution, draft, solution.stops[row])
-        route.time_excess, route.further_excess = update_segments(
-            rules, draft.depot, solution.stops[row, : draft.count]
-        )
+        stops = solution.stops[row, : draft.count]
+        route.time_excess, route.further_excess = update_segments(rules, draft.depot, stops, 0, draft.count)
         update_penalty(rules, solution.penalties, route)
         _count_route(solution, route, route.count and 1)
 
@@ -145,7 +144,7 @@ def enqueue(solution: Solution, node: Record) -> None:
         solution.state[0].queued += 1
 
 
-@kernel
+@subroutine
 def enqueue_route(solution: Solution, number: int) -> None:
     node = solution.nodes[solution.routes[number].start]
     for _ in range(solution.routes[number].count):

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ....support.kernels import inlined, kernel
+from ....support.kernels import inlined, subroutine
 from ....support.numbers import Ints, Record, Records
 from ..network import Network, arc_cost, arc_cost_into
 from ..route import TIME, Rules, excess, extend, fixed_cost, head_at, rate
@@ -69,7 +69,7 @@ def cut(nodes: Records, segment: Record, before: int, after: int, flipped: bool)
         segment.inner, segment.cost = 0.0, -right.leg
 
 
-@kernel
+@subroutine
 def _cut_around(nodes: Records, route: Record, segments: Records, around: Ints, number: int) -> None:
     around[0], around[END], around[2 * END] = route.start, number, route.end
     behind = ahead = number
@@ -208,7 +208,7 @@ def _order_penalty_with(rules: Rules, solution: Solution, place: Record, guest: 
     return order_penalty(solution.penalties, excess(rules, head, place.destination))
 
 
-@kernel
+@subroutine
 def draft_exchange(solution: Solution, one: Record, other: Record) -> int:
     """Write the routes that an exchange leaves, and say how many they are."""
     nodes, within = solution.nodes, one.route == other.route

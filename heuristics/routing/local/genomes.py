@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ....instances.routing.graph import Routes
-from ....support.kernels import inlined, kernel
+from ....support.kernels import inlined, subroutine
 from ....support.numbers import Flags, Ints
 from ...population import AFTER, BEFORE, ORDER
 from ...randomness import below, uniform
@@ -44,7 +44,7 @@ def routes_of(genome: Ints, depots: int) -> Routes:
     return routes
 
 
-@kernel
+@subroutine
 def encode(solution: Solution, genome: Ints) -> None:
     place = len(solution.depots)
     for number in range(solution.state[0].top):
@@ -56,7 +56,7 @@ def encode(solution: Solution, genome: Ints) -> None:
             place += 1
 
 
-@kernel
+@subroutine
 def clear(solution: Solution, settled: Ints) -> None:
     """Empty the solution. A customer that is then decoded as in the genome `settled` will not be queued."""
     state, depots = solution.state[0], len(solution.depots)
@@ -71,7 +71,7 @@ def clear(solution: Solution, settled: Ints) -> None:
     state.used = state.queued = state.top = 0
 
 
-@kernel
+@subroutine
 def remove_strings(network: Network, solution: Solution, genome: Ints, centre: int, count: int) -> None:
     """Mark about `count` customers as removed, in strings of the genome's routes that pass near the centre."""
     for rank in range(-1, network.neighbours.shape[1]):
@@ -87,7 +87,7 @@ def remove_strings(network: Network, solution: Solution, genome: Ints, centre: i
             return
 
 
-@kernel
+@subroutine
 def close_depots(rules: Rules, solution: Solution) -> None:
     """Close a few random depots, but never all. No single move closes a depot that has several routes."""
     spared = below(solution.rng, len(solution.depots))
@@ -97,7 +97,7 @@ def close_depots(rules: Rules, solution: Solution) -> None:
         solution.depots[depot].closed = depot != spared and uniform(solution.rng) < 1.5 / len(solution.depots)
 
 
-@kernel
+@subroutine
 def decode(rules: Rules, solution: Solution, genome: Ints) -> None:
     """Put a genome's routes on a cleared solution, then insert each removed or missing customer where it is cheapest.
 
@@ -129,7 +129,7 @@ def decode(rules: Rules, solution: Solution, genome: Ints) -> None:
         install(rules, solution, one_draft)
 
 
-@kernel
+@subroutine
 def _cheapest_place(rules: Rules, solution: Solution, customer: int) -> int:
     """The node to put a customer after: beside one of its nearest placed customers, or on a new route."""
     nodes, places, count, network = solution.nodes, solution.scratch[1], 0, rules.network

@@ -1,6 +1,6 @@
 """The penalties for broken rules, and how their weights adapt."""
 
-from ....support.kernels import inlined, kernel
+from ....support.kernels import inlined, subroutine
 from ....support.numbers import Record, Records
 from ..route import FURTHER, LOAD, SUPPLY, TIME, Excess, Rules, opening_cost, overload, oversupply
 from .solution import Solution
@@ -45,7 +45,7 @@ def depot_delta(rules: Rules, solution: Solution, number: int, supplied: float, 
     return float(penalty_for(penalty, excess + supplied) - penalty_for(penalty, excess) + opening)
 
 
-@kernel
+@subroutine
 def assess(rules: Rules, solution: Solution) -> tuple[float, bool]:
     """The plan's cost, added up afresh, and whether it is valid. Each penalty is left with its rule's excess."""
     penalties, depots, cost = solution.penalties, solution.depots, 0.0
@@ -68,13 +68,13 @@ def assess(rules: Rules, solution: Solution) -> tuple[float, bool]:
     return cost, cost < rules.network.no_arc_cost and load.excess + time.excess + supply.excess + further.excess == 0
 
 
-@kernel
+@subroutine
 def count_kept_rules(penalties: Records) -> None:
     for rule in range(len(penalties)):
         penalties[rule].kept += penalties[rule].excess == 0
 
 
-@kernel
+@subroutine
 def adapt_weights(penalties: Records, wanted: float, factor: float) -> None:
     """Raise the weight of each rule that fewer than `wanted` plans have kept, and lower the others."""
     for rule in range(len(penalties)):
@@ -84,7 +84,7 @@ def adapt_weights(penalties: Records, wanted: float, factor: float) -> None:
         penalty.kept = 0
 
 
-@kernel
+@subroutine
 def update_penalties(rules: Rules, solution: Solution) -> None:
     """Bring the routes' penalties up to date with the weights."""
     for number in range(solution.state[0].top):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....support.aggregates import aggregate
 from ....support.numbers import Flags, Ints, Records, record_type, records
 from ...randomness import Rng, seeded
 from ..data import ProblemData
@@ -46,6 +47,7 @@ STATE = record_type("clock used top queued effort")
 PENALTY = record_type("kept", "weight first_weight least_excess excess")
 
 
+@aggregate
 class Solution(NamedTuple):
     nodes: Records
     routes: Records

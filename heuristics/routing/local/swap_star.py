@@ -2,7 +2,7 @@
 
 import math
 
-from ....support.kernels import inlined, kernel
+from ....support.kernels import inlined, subroutine
 from ....support.numbers import Ints, Record
 from ..network import Network, arc_cost, arc_cost_into
 from ..route import LOAD, Rules, overload
@@ -14,7 +14,7 @@ from .solution import NOWHERE, PLACES_KEPT, Solution
 BORDER_PARTNERS = 4
 
 
-@kernel
+@subroutine
 def draft_swap_star(rules: Rules, solution: Solution, number: int, other_number: int) -> float:
     """Draft the best such swap between two routes, if one gains, and give its change; otherwise 0.
 
@@ -49,7 +49,7 @@ def draft_swap_star(rules: Rules, solution: Solution, number: int, other_number:
     return best_delta
 
 
-@kernel
+@subroutine
 def _list_border(network: Network, solution: Solution, route: Record, other_number: int, border: Ints) -> int:
     """List a route's customers that have a partner on the other route, and find their cheapest places there."""
     nodes, count = solution.nodes, 0

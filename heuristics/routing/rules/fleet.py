@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import overload
 
 from ....instances.routing.graph import Graph, Routes
-from ....support.kernels import OPTIONS, inlined
+from ....support.kernels import INLINING, inlined
 from ....support.numbers import Floats
 
 ByClass = float | Floats  # one number where all classes are alike, so that such a fleet pays for no look-up
@@ -43,7 +43,7 @@ def of_class(values: ByClass, vehicle: int) -> float:
     return float(values[vehicle] if isinstance(values, np.ndarray) else values)
 
 
-@overload(of_class, jit_options={"forceinline": True, **OPTIONS}, strict=False)  # type: ignore[untyped-decorator]
+@overload(of_class, jit_options=INLINING, strict=False)  # type: ignore[untyped-decorator]
 def _compiled_of_class(values: Any, vehicle: Any) -> Any:
     if isinstance(values, types.Array):
         return lambda values, vehicle: values[vehicle]

@@ -117,14 +117,15 @@ def excess(further: Further | None, vehicle: int, head: int, origin: int, site: 
 
 
 @inlined
-def update(further: Further | None, vehicle: int, stops: Sites) -> float:
-    """Write the segments of a route's customers, and return its excess."""
+def update(further: Further | None, vehicle: int, stops: Sites, first: int, end: int) -> float:
+    """Write the heads from `first` on and the tails before `end`, and return the route's excess."""
     if further is None:
         return 0.0
-    behind = ahead = int(vehicle)
-    for place in range(len(stops)):
-        stop, mirrored = stops[place], stops[len(stops) - 1 - place]
+    behind, ahead = stops[first - 1] if first else vehicle, stops[end] if end < len(stops) else vehicle
+    for stop in stops[first:]:
         _join(further, 3 * behind + HEAD, behind, stop, ALONE, 3 * stop + HEAD)
-        _join(further, 3 * mirrored + ALONE, mirrored, ahead, TAIL, 3 * mirrored + TAIL)
-        behind, ahead = stop, mirrored
+        behind = stop
+    for stop in stops[:end][::-1]:
+        _join(further, 3 * stop + ALONE, stop, ahead, TAIL, 3 * stop + TAIL)
+        ahead = stop
     return excess(further, vehicle, 3 * behind + HEAD, behind, vehicle)

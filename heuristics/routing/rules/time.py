@@ -11,7 +11,7 @@ import numpy as np
 
 from ....instances.routing.graph import Graph
 from ....support.kernels import inlined
-from ....support.numbers import Floats, Ints, Records, Sites, record_type, records
+from ....support.numbers import Floats, Ints, Records, Sites, record_type, records, unsigned
 from ..network import Network, straight_line
 from . import TOLERANCE_SHARE
 from .fleet import ByClass, by_class, of_class
@@ -106,19 +106,22 @@ def excess(network: Network, time: Time | None, vehicle: int, head: TimeSegment,
 
 
 @inlined
-def update(network: Network, time: Time | None, vehicle: int, stops: Sites) -> float:
-    """Write the segments of a route's customers, and return its excess."""
+def update(network: Network, time: Time | None, vehicle: int, stops: Sites, first: int, end: int) -> float:
+    """Write the heads from `first` on and the tails before `end`, and return the route's excess."""
     if time is None:
         return 0.0
-    head, here = head_at(time, vehicle), vehicle
-    for stop in stops:
+    here = unsigned(stops[first - 1] if first else vehicle)
+    head = head_at(time, here)
+    for place in range(first, len(stops)):
+        stop = unsigned(stops[unsigned(place)])
         time.sites[here].leg = travel = _travel_time(network, time, here, stop)
         head, here = _served(time, head, travel, stop), stop
         keep(time, head, stop)
     time.sites[here].leg = _travel_time(network, time, here, vehicle)
-    latest, warp, duration = time.sites[vehicle].latest, 0.0, 0.0
-    for place in range(len(stops), 0, -1):
-        at = time.sites[stops[place - 1]]
+    tail = time.sites[stops[end] if end < len(stops) else vehicle]
+    latest, warp, duration = tail.latest, tail.warp_ahead, tail.duration_ahead
+    for place in range(end, 0, -1):
+        at = time.sites[unsigned(stops[unsigned(place - 1)])]
         duration += at.leg + at.service
         at.duration_ahead = duration
         if time.has_windows:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ....support.kernels import inlined, kernel
+from ....support.kernels import inlined, subroutine
 from ....support.numbers import Floats, Ints, Record, Records, record_type
 from ..local.drafts import least_gain
 from ..local.exchanges import (
@@ -90,7 +90,7 @@ def evaluate_pair(
     memory.deltas[customer, column] = best_delta if best_delta < memory.worst_delta else math.inf
 
 
-@kernel
+@subroutine
 def evaluate_queued(rules: Rules, solution: Solution, memory: Memory) -> None:
     """Evaluate again each pair with a customer in the solution's queue, and empty the queue."""
     state, columns = solution.state[0], memory.deltas.shape[1]
@@ -112,7 +112,7 @@ def evaluate_queued(rules: Rules, solution: Solution, memory: Memory) -> None:
     state.queued = 0
 
 
-@kernel
+@subroutine
 def forget_moves(memory: Memory) -> None:
     for customer in range(len(memory.deltas)):
         memory.least_deltas[customer] = math.inf

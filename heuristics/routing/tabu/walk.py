@@ -7,7 +7,7 @@ the routes that it has disturbed: on a large instance, trifling moves everywhere
 import math
 from typing import NamedTuple
 
-from ....support.kernels import inlined, kernel
+from ....support.kernels import inlined, kernel, subroutine
 from ....support.numbers import Ints, Record
 from ...randomness import below, uniform
 from ..local.drafts import LEAST_GAIN, enqueue_route, install
@@ -70,7 +70,7 @@ def walk(
         evaluate_queued(rules, solution, memory)
 
 
-@kernel
+@subroutine
 def _perturb(network: Network, solution: Solution, progress: Record, settings: Settings) -> None:
     """Clear the solution, and remove a region of the plan to return to: the current one, while none has been valid."""
     if progress.iteration and progress.best_cost == math.inf:
@@ -94,7 +94,7 @@ def _keep_if_good(solution: Solution, progress: Record, settings: Settings, cost
             encode(solution, settings.best)
 
 
-@kernel
+@subroutine
 def _move(
     rules: Rules,
     solution: Solution,
