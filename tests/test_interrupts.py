@@ -176,10 +176,10 @@ def test_in_python_ctrl_c_returns_the_plan():
 @pytest.mark.compiled
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_a_solver_that_dies_costs_the_bound_and_not_the_plan(problem, method, monkeypatch, caplog):
+def test_a_solver_that_dies_costs_neither_the_plan_nor_the_quick_bound(problem, method, monkeypatch, caplog):
     monkeypatch.setattr(Process, "send", lambda process, _: process.kill())
     result = routeproof.solve(small(problem), method, iterations=2000, threads=2)
-    assert (result.status, result.bound) == ("feasible", None)
+    assert (result.status, result.bound is None) == ("feasible", False)
     assert routeproof.check(small(problem), result).valid
     assert caplog.text.count("its process died") == 1
 
