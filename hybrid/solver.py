@@ -63,9 +63,11 @@ class Solver(ABC, Generic[Solution]):
     brief_iterations: ClassVar[int]  # of annealing for each unit of `size`, which give a fair first plan
     provable_size: ClassVar[int]  # up to this `size`, a proof often closes within seconds
     rules: frozenset[str] = frozenset()  # the rules of routing that the instance uses
+    size: int  # how many things a plan must place, such as customers; with none, the empty plan is the only one
 
     def __init__(self, instance: Instance[Any]) -> None:
         self.instance = instance
+        self.model_input: Any = instance  # in the form that its exact method takes; it is pickled for the worker
 
     @classmethod
     def parameters(cls) -> dict[str, type[Parameters]]:
@@ -163,16 +165,6 @@ class Solver(ABC, Generic[Solution]):
     @abstractmethod
     def search_input(self) -> Any:
         """The instance in the form that its searches take."""
-
-    @property
-    @abstractmethod
-    def model_input(self) -> Any:
-        """The instance in the form that its exact method takes. It is pickled for the worker."""
-
-    @property
-    @abstractmethod
-    def size(self) -> int:
-        """How many things a plan must place, such as customers. With none, the empty plan is the only one."""
 
     @abstractmethod
     def plan_of(self, solution: Solution) -> Any: ...

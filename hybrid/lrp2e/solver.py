@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from ...heuristics.lrp2e.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
 from ...heuristics.search import Search
 from ...instances.instance import Json
-from ...instances.lrp2e.graph import Graph, IndexedRoutes
+from ...instances.lrp2e.graph import IndexedRoutes
 from ...instances.lrp2e.instance import Lrp2e
 from ...instances.lrp2e.parts import Plan
 from ...models.findings import Findings
@@ -52,6 +52,7 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
 
     def __init__(self, instance: Lrp2e) -> None:
         super().__init__(instance)
+        self.model_input, self.size = instance.graph, len(instance.graph.customers) * len(instance.graph.periods)
         self.graph, self.pool = instance.graph, RoutePool()
 
     @cached_property
@@ -63,14 +64,6 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
     @property
     def search_input(self) -> "TwoEchelonData":
         return self.data
-
-    @property
-    def model_input(self) -> Graph:
-        return self.graph
-
-    @property
-    def size(self) -> int:
-        return len(self.graph.customers) * len(self.graph.periods)
 
     def plan_of(self, solution: IndexedRoutes) -> Plan:
         return self.graph.plan_of(solution)

@@ -46,20 +46,13 @@ class ReliefSolver(Solver[Dispatch]):
 
     def __init__(self, instance: Relief) -> None:
         super().__init__(instance)
+        self.size = len(instance.fleet)
         for warning in instance.warnings():
             logger.warning(warning)
 
     @property
     def search_input(self) -> Tables:
         return self.instance.tables
-
-    @property
-    def model_input(self) -> Relief:
-        return self.instance
-
-    @property
-    def size(self) -> int:
-        return len(self.instance.fleet)
 
     def plan_of(self, solution: Dispatch) -> Plan:
         return plan_of(self.instance, solution)

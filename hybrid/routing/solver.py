@@ -47,6 +47,7 @@ class RoutingSolver(Solver[Routes]):
 
     def __init__(self, instance: RoutingInstance[Any]) -> None:
         super().__init__(instance)
+        self.model_input, self.size = instance.graph, len(instance.graph.customers)
         self.graph, self.rules, self.pool = instance.graph, instance.graph.rules, RoutePool()
         self._data: ProblemData | None = None
         self._data_lock = threading.Lock()
@@ -62,14 +63,6 @@ class RoutingSolver(Solver[Routes]):
     @property
     def search_input(self) -> Any:
         return self.data
-
-    @property
-    def model_input(self) -> Any:
-        return self.graph
-
-    @property
-    def size(self) -> int:
-        return len(self.graph.customers)
 
     def plan_of(self, solution: Routes) -> Plan:
         return self.graph.plan_of(solution)

@@ -37,7 +37,6 @@ SIZES_WITH_FULL_PLAN = range(250, Limits.priced_sites)
 
 class VrpsdSolver(RoutingSolver):
     instance: Vrpsd
-    _mean_plan: Routes | None = None
 
     searches: ClassVar[Mapping[str, SearchEntry]] = {
         "sa": SearchEntry(AnnealingParameters, "vrpsd.annealing", "Annealer", BASIC_RULES),
@@ -48,6 +47,11 @@ class VrpsdSolver(RoutingSolver):
     exact_method = ExactEntry(ExactParameters, "vrpsd.exact", BASIC_RULES)
     provable_size = 50
 
+    def __init__(self, instance: Vrpsd) -> None:
+        super().__init__(instance)
+        self.model_input = instance
+        self._mean_plan: Routes | None = None
+
     @cached_property
     def stochastic(self) -> "StochasticData":
         from ...heuristics.vrpsd.data import StochasticData
@@ -57,10 +61,6 @@ class VrpsdSolver(RoutingSolver):
     @property
     def search_input(self) -> "StochasticData":
         return self.stochastic
-
-    @property
-    def model_input(self) -> Vrpsd:
-        return self.instance
 
     def route_costs(self, routes: Routes) -> list[float]:
         return list(map(self.instance.restocking.cost, routes))
