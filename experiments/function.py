@@ -7,16 +7,10 @@ import inspect
 import json
 import math
 import pickle
-import sys
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
-from importlib import import_module
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
 from pathlib import Path
-from types import ModuleType
 from typing import Any, Self
 
 from ..hybrid.clock import Clock
@@ -27,6 +21,7 @@ from ..instances.reading import read_plan
 from ..support.errors import InputError, located, unknown_name
 from .curve import Curve
 from .methods import Method, judged
+from .user_code import UserCode, collect_sources
 
 _LIMITS = ("time_limit", "iterations", "seed", "threads")
 REPORT = "report_progress"
@@ -89,7 +84,7 @@ class PickledFunction(UserMethod):
             and module.__name__ != "__main__"
             and (file := getattr(module, "__file__", None) or "").endswith(".py")
         ):
-            _collect(Path(file), sources)
+            collect_sources(Path(file), sources)
         return cls(name, tuple(keywords), pickled, hashlib.sha256(b"\0".join([pickled, *sources.values()])).hexdigest())
 
     @property
@@ -103,9 +98,7 @@ class PickledFunction(UserMethod):
 
 @dataclass(frozen=True)
 class UserFunction(UserMethod):
-    folder: str
-    sources: tuple[tuple[str, bytes], ...]  # its file first, then those beside it that it imports, each by name
-    function: str
+    code: UserCode
 
     @classmethod
     def named(cls, name: str, target: str) -> Self:
@@ -113,8 +106,8 @@ class UserFunction(UserMethod):
         file, colon, function = target.rpartition(":")
         if not colon or not function.isidentifier():
             raise InputError(f"--function takes [NAME=]FILE.py:FUNCTION, not {target!r}.")
-        path, sources = Path(file), dict[str, bytes]()
-        tree = _collect(path, sources)
+        code = UserCode.read(path := Path(file), function)
+        tree = ast.parse(code.sources[0][1])
         defined = {node.name: node.args for node in tree.body if isinstance(node, ast.FunctionDef)}
         if function not in defined:
             with located(path):
@@ -122,15 +115,14 @@ class UserFunction(UserMethod):
         arguments = defined[function]
         keywords = [each.arg for each in (*arguments.posonlyargs, *arguments.args, *arguments.kwonlyargs)][1:]
         keywords += _LIMITS if arguments.kwarg else ()
-        return cls(name or function, tuple(keywords), str(path.resolve().parent), tuple(sources.items()), function)
+        return cls(name or function, tuple(keywords), code)
 
     @property
     def identity(self) -> Json:
-        code = hashlib.sha256(b"\0".join(source for _, source in self.sources)).hexdigest()
-        return {"method": self.name, "function": self.function, "code": code}
+        return {"method": self.name, **self.code.identity}
 
     def load(self) -> Callable[..., Any]:
-        return _loaded(self)
+        return self.code.load()
 
 
 def _typed(name: str, given: Any) -> Any:
@@ -141,46 +133,3 @@ def _typed(name: str, given: Any) -> Any:
         if isinstance(given, str):
             return given
         raise InputError(f"parameter {name} is {given!r}. Give what JSON can hold, such as a number.") from None
-
-
-def _collect(path: Path, sources: dict[str, bytes]) -> ast.Module:
-    """Add this file, and in turn those beside it that it imports."""
-    try:
-        sources[path.name] = path.read_bytes()
-        tree = ast.parse(sources[path.name])
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    except SyntaxError as error:
-        raise InputError(f"{path}: line {error.lineno}: not valid Python ({error.msg}). Correct it.") from None
-    for node in ast.walk(tree):
-        modules = [each.name for each in node.names] if isinstance(node, ast.Import) else []
-        for module in [node.module] if isinstance(node, ast.ImportFrom) else modules:
-            if (beside := path.parent / f"{module}.py").name not in sources and beside.is_file():
-                _collect(beside, sources)
-    return tree
-
-
-@dataclass(frozen=True)
-class _CarriedCode(Loader, MetaPathFinder):
-    """Imports the code that the run is named by, whatever is on this machine's disk by now."""
-
-    folder: Path
-    sources: dict[str, bytes]  # by the name of the module
-
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in self.sources else None
-
-    def exec_module(self, module: ModuleType) -> None:
-        module.__file__ = str(self.folder / f"{module.__name__}.py")
-        exec(compile(self.sources[module.__name__], module.__file__, "exec"), module.__dict__)
-
-
-@cache
-def _loaded(method: UserFunction) -> Callable[..., Any]:
-    sources = {Path(name).stem.replace(".", "_"): source for name, source in method.sources}
-    for name in sources:  # another function's files may have the same names
-        sys.modules.pop(name, None)
-    sys.meta_path.insert(0, _CarriedCode(Path(method.folder), sources))
-    sys.path.insert(0, method.folder)  # for packages beside it, which are not carried
-    function: Callable[..., Any] = getattr(import_module(next(iter(sources))), method.function)
-    return function
