@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from . import batch_options as flags
-from .options import assignments, with_instance_options
+from .options import Extend, assignments, with_instance_options
 
 
 @with_instance_options
@@ -32,6 +32,7 @@ def bench(
         str | None,
         typer.Option(metavar="METHOD", help="Test every other method against this one. [default: the first]"),
     ] = None,
+    extend: Extend = None,
     jobs: flags.Jobs = None,
     scheduler: flags.Scheduler = None,
     out: flags.OutFolder = Path("bench-results"),
@@ -55,6 +56,7 @@ def bench(
         solutions=solutions or [],
         response=responses or [],
         control=control,
+        extend=extend,
         jobs=jobs,
         scheduler=scheduler,
         out=out,

@@ -89,7 +89,9 @@ def _work_through(run_table: RunTable, waiting: deque[Task], pool: Pool) -> None
                     progress.advance(row)
                 else:
                     case = task.case
-                    job = Job(case.instance.problem, case.packed, task.method, task.parameters, task.limits)
+                    job = Job(
+                        case.instance.problem, case.packed, task.method, task.parameters, task.limits, case.extension
+                    )
                     pool.submit(job, partial(note, task))
                     under_way += 1
             with suppress(queue.Empty):

@@ -4,9 +4,11 @@ import logging
 import math
 from collections import defaultdict
 from dataclasses import replace
+from functools import lru_cache
 
 from ..hybrid.clock import Clock
 from ..hybrid.limits import Limits
+from ..hybrid.open.extension import extended_model
 from ..support.errors import InputError
 from ..support.numbers import counted
 from ..support.sizes import RUNS
@@ -35,7 +37,7 @@ def plan_bench(
                     Task(case, method, {"file": str(plans[seed])}, Limits(math.inf, None, seed, 1)) for seed in plans
                 ]
                 reason = None if plans else f"{method.folder} has no .sol or .json file of that name"
-            elif not (reason := method.refusal(case.instance, limits)):
+            elif not (reason := _refusal(method, case, limits)):
                 parameters = settings.of(method, case.instance)
                 tasks += [Task(case, method, parameters, replace(limits, seed=seed)) for seed in range(seeds)]
             if reason:
@@ -48,16 +50,24 @@ def plan_bench(
     return tasks, notes
 
 
+def _refusal(method: Method, case: Case, limits: Limits) -> str | None:
+    return method.refusal(case.instance, limits) or (method.refusal_under_model(limits) if case.extension else None)
+
+
 def _some(names: list[str]) -> str:
     return ", ".join(names) if len(names) <= 8 else f"{counted(len(names), 'instance')} ({', '.join(names[:3])}, ...)"
 
 
 def run_bench(folder: Folder, tasks: list[Task], backend: Backend, metrics: list[str]) -> RunTable:
     run_table = RunTable(folder, tasks, metrics=metrics)
+    model_of = lru_cache(1)(lambda case: case.extension and extended_model(case.instance, case.extension.target))
     for task in tasks:
         if isinstance(task.method, SolutionFolder):  # checked anew each time, which is quick
             try:
-                result = task.method.solve(task.case.instance, task.parameters, task.limits, Clock())
+                if model := model_of(task.case):
+                    result = task.method.solve_under(model, task.parameters, task.limits, Clock())
+                else:
+                    result = task.method.solve(task.case.instance, task.parameters, task.limits, Clock())
                 run_table.add(task, result.to_json() | {"seconds": None}, "")
             except InputError as error:
                 run_table.fail(task, str(error))

@@ -55,6 +55,7 @@ def bench(
     solutions: Place | Iterable[Place] = (),
     response: Names = (),
     control: str | None = None,
+    extend: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Place = "bench-results",
@@ -74,6 +75,7 @@ def bench(
     limits, backend = Limits.of(time_limit, iterations, 0, threads), Backend(jobs, scheduler)
     table, metrics = None if best_known is None else _path(best_known), metric_names(_each(response))
     cases = gather([_path(each) for each in _each(paths)], options, table, comma_separated(_each(only)))
+    cases = cases if extend is None else [case.extended(str(extend)) for case in cases]
     given = _each(methods)
     names = comma_separated([each for each in given if isinstance(each, str)])
     functions = [*(each for each in given if not isinstance(each, str)), *_each(function)]

@@ -12,7 +12,8 @@ from ..instances.instance import Instance, Json
 from ..instances.options import FILE_OPTIONS, as_flags, validated
 from ..instances.published import best_known, published_for
 from ..instances.reading import read
-from ..support.errors import InputError, unknown_name
+from ..support.errors import InputError, located, unknown_name
+from .extension import Extension
 from .finding import candidates, digest, holds_instance, none_found, saying_all_once
 from .references import Reference, is_within, read_references, references_to
 
@@ -28,6 +29,7 @@ class Case:
     reference: Reference | None
     packed: bytes  # the instance before anything is cached on it, so that every run starts alike
     identity: Json
+    extension: Extension | None = None
 
     @classmethod
     def read(cls, path: Path, options: Json) -> "Case":
@@ -40,10 +42,22 @@ class Case:
             return cls(reference.set, name, path, instance, reference, packed, identity)
         return cls(path.resolve().parent.name, instance.name, path, instance, None, packed, identity)
 
+    def extended(self, target: str) -> "Case":
+        """Under the model that FILE.py:FUNCTION leaves. A best known value is then that of another problem."""
+        with located(self.name):
+            extension = Extension.of(target, self.instance)
+        reference = self.reference if extension.case == "unchanged" else None
+        identity = self.identity | {"extension": extension.code.identity}
+        return replace(self, reference=reference, identity=identity, extension=extension)
+
+    @property
+    def sense(self) -> str:
+        return (self.extension or self.instance).sense
+
     @property
     def sign(self) -> int:
         """What turns an objective into a cost."""
-        return 1 if self.instance.sense == "min" else -1
+        return 1 if self.sense == "min" else -1
 
     @property
     def best_known(self) -> float | None:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..hybrid.clock import Clock
 from ..hybrid.limits import Limits
@@ -10,7 +10,12 @@ from ..hybrid.result import Result, result_of
 from ..hybrid.run import Run
 from ..hybrid.solve import solve_on
 from ..hybrid.table import solver_class
+from ..hybrid.verify import verify_on
 from ..instances.instance import Instance, Json
+from ..instances.reading import read_plan
+
+if TYPE_CHECKING:
+    from ..hybrid.open.model import Model
 
 WARM_UP = Limits(seconds=2.0, iterations=3, seed=0, threads=1)
 
@@ -44,6 +49,22 @@ class Method(ABC):
     @abstractmethod
     def solve(self, instance: Instance[Any], parameters: Json, limits: Limits, clock: Clock) -> Result: ...
 
+    def refusal_under_model(self, limits: Limits) -> str | None:
+        return None
+
+    def warm_up_under(self, model: "Model", parameters: Json, clock: Clock) -> None:
+        self.warm_up(model.instance, parameters, clock)
+
+    def solve_under(self, model: "Model", parameters: Json, limits: Limits, clock: Clock) -> Result:
+        """It knows nothing of the user's model, which judges its plan. Its curve is of plans that were not judged."""
+        plain = self.solve(model.instance, parameters, limits, clock)
+        if plain.plan is None:
+            return replace(plain, best_known=None)
+        submission = read_plan(model.instance, plain.plan)
+        result = verify_on(Clock(), model.instance, submission, Limits(0, None, limits.seed, 1), model, None)
+        message = "" if result.status in ("optimal", "feasible") else result.message
+        return replace(result, method=self.name, seconds=plain.seconds, message=message, convergence=[])
+
 
 @dataclass(frozen=True)
 class OwnMethod(Method):
@@ -62,6 +83,18 @@ class OwnMethod(Method):
 
     def solve(self, instance: Instance[Any], parameters: Json, limits: Limits, clock: Clock) -> Result:
         return solve_on(clock, instance, self.name, limits, None, parameters, None)
+
+    def refusal_under_model(self, limits: Limits) -> str | None:
+        if self.name not in ("hybrid", "exact"):
+            return "only hybrid and exact can keep to the model of --extend"
+        is_counted = self.name == "hybrid" and limits.iterations is not None
+        return "under --extend it is limited by time, not by --iterations" if is_counted else None
+
+    def warm_up_under(self, model: "Model", parameters: Json, clock: Clock) -> None:
+        self.solve_under(model, parameters, replace(WARM_UP, iterations=None), clock)
+
+    def solve_under(self, model: "Model", parameters: Json, limits: Limits, clock: Clock) -> Result:
+        return solve_on(clock, model.instance, self.name, limits, None, parameters, None, model)
 
 
 def judged(instance: Instance[Any], method: str, plan: Any, limits: Limits, clock: Clock) -> Result:

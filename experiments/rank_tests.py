@@ -44,7 +44,7 @@ def _distribution(ranks: NDArray[np.int64], sums: NDArray[np.int64]) -> Floats:
     """The cumulative distribution of the sum at each of `sums`, by the shift algorithm: one rank at a time."""
     top = int(min(sums.max(), ranks.sum()))
     if len(ranks) * top > MOST_ADDITIONS:
-        return _edgeworth(ranks.astype(float), sums + 0.5)
+        return _edgeworth(ranks.astype(float), sums.astype(float) + 0.5)
     chances, reach = np.zeros(top + 1), 1
     chances[0] = 1
     for rank in ranks.tolist():

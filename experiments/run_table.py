@@ -107,6 +107,8 @@ def _is_sound(task: Task, record: Json) -> bool:
         if row.bound is not None and contradicts(task.case.sign * row.objective, task.case.sign * row.bound):
             return False
         verdict = instance.check(instance.parse_plan(record["plan"]))
+        if task.case.extension and task.case.extension.case == "changed":
+            return True  # our checker has no say, and the model that judged the plan is part of the key
         return verdict.valid and math.isclose(verdict.objective or 0, row.objective, rel_tol=1e-9)
     except (LookupError, TypeError, AttributeError, OverflowError, InputError):
         return False
@@ -116,6 +118,7 @@ def _is_well_formed(row: Row) -> bool:
     """Whether the tables and plots can be made of it. A part that is missing or of another type raises."""
     figures: list[Any] = [
         row.seconds,
+        row.objective or 0,
         row.bound or 0,
         row.routes or 0,
         *(figure for point in row.curve for figure in point),
@@ -155,7 +158,7 @@ def _cells(row: Row) -> dict[str, Cell]:
         "proven_gap": row.proven_gap,
         "beats_best_known": "yes" if row.beats_best_known else "no",
         "problem": case.instance.problem,
-        "sense": case.instance.sense,
+        "sense": case.sense,
         "distances": case.instance.distance_rule,
         "options": json.dumps(dict(case.instance.options)) if case.instance.options else "",
         "parameters": json.dumps(task.parameters) if task.parameters else "",

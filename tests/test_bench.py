@@ -171,6 +171,49 @@ def test_bench_is_a_function_and_a_method_of_ones_own_has_a_curve(tmp_path, monk
             routeproof.bench(path, "sa", out=tmp_path, **wrong)
 
 
+RULES = """
+import pyomo.environ as pyo
+from part import MOST
+
+def apart(model):
+    m = model.pyomo
+    m.alone = pyo.Constraint(expr=sum(m.arc[i, j] for i, j in m.arc if "depot" not in (i, j)) <= MOST)
+
+def longest(model):
+    (objective,) = model.pyomo.component_objects(pyo.Objective, active=True)
+    objective.deactivate()
+    model.pyomo.most_legs = pyo.Objective(expr=sum(model.pyomo.arc.values()), sense=pyo.maximize)
+"""
+
+
+def test_under_an_extension_the_model_judges_every_plan_and_its_code_names_the_run(tmp_path, monkeypatch):
+    monkeypatch.setattr("routeproof.experiments.reporting.bench_report.bench_plots", lambda rows: [])  # slow
+    customers = [{"id": f"c{x}", "x": x, "y": 0, "demand": 1} for x in (1, 2, 3)]
+    day = {"problem": "cvrp", "depots": [{"id": "depot", "x": 0, "y": 0}], "vehicles": {"capacity": 9}}
+    (path := tmp_path / "day.json").write_text(json.dumps(day | {"customers": customers}))
+    (tmp_path / "rules.py").write_text(RULES)
+    (tmp_path / "part.py").write_text("MOST = 0")
+    (plans := tmp_path / "plans").mkdir()
+    (plans / "day.sol").write_text("Route #1: 1 2 3\n")
+    given = {"best_known": table_of(tmp_path, "file,best_known", "day.json,6"), "jobs": 1, "out": tmp_path / "out"}
+    given |= {"solutions": plans, "function": {"tour": lambda instance: [[1, 2, 3]]}, "time_limit": 60}
+
+    done = routeproof.bench(path, "exact,sa", extend=f"{tmp_path / 'rules.py'}:apart", **given)
+    told = [(row["status"], row["objective"], row["best_known"]) for row in done.runs]
+    assert told == [("optimal", 12, None), ("invalid", None, None), ("invalid", None, None)]
+    assert "alone" in done.runs[1]["message"]
+    assert "sa is left out" in repr(done)
+
+    done, again = (routeproof.bench(path, "exact", extend=f"{tmp_path / 'rules.py'}:longest", **given) for _ in "12")
+    assert [(row["objective"], row["sense"]) for row in done.runs] == [(6, "max"), (4, "max"), (4, "max")]
+    assert ("exact ranks first" in done.conclusion, again.runs) == (True, done.runs)
+
+    (case,) = gather([path], {}, None, [])
+    before = case.extended(f"{tmp_path / 'rules.py'}:apart").identity
+    (tmp_path / "part.py").write_text("MOST = 1")
+    assert case.identity != before != case.extended(f"{tmp_path / 'rules.py'}:apart").identity
+
+
 def test_a_name_cannot_break_out_of_its_cell():
     table = Table("t", "T\nx", [("name", text)], [["[a](b)|_c_ d_e\n*"]])
     assert table.as_markdown().splitlines()[2:] == [r"| \[a\](b)\|\_c\_ d_e\\n\* |"]

@@ -7,6 +7,7 @@ from ...models.gap import relative_gap
 from ...support.cells import Cell
 from ...support.numbers import counted, shown
 from ..comparison import best_of, compare, gaps_to_best_known, grouped, mean_of, objectives, rank, tightest_bound
+from ..methods import OwnMethod
 from ..tasks import Row
 from .bench_plots import bench_plots
 from .comparison_report import comparisons_table, conclusion, ranks_table
@@ -27,11 +28,24 @@ def bench_report(
     return Report(
         f"Benchmark: {counted(len(by_method), 'method')} on {counted(len(cases), 'instance')}",
         conclusion(rows, ranking, against_control if is_led_by_control else pairwise, control),
-        [*incidents(rows), *_refuted_values(rows), *left_out],
+        [*_extension(rows), *incidents(rows), *_refuted_values(rows), *left_out],
         [journal_table(by_method, metrics), _summary(rows), tests[is_led_by_control]],
         bench_plots(rows),
         [tests[not is_led_by_control], _results(rows), instances_table(rows), setup_table(rows)],
     )
+
+
+def _extension(rows: list[Row]) -> list[str]:
+    extensions = [row.task.case.extension for row in rows if row.task.case.extension]
+    if not extensions:
+        return []
+    code, cases = extensions[0].code, {each.case for each in extensions}
+    effect = "changes our rules or objective" if "changed" in cases else "adds to our model" if "added" in cases else ""
+    told = f"{effect}, so best known values do not apply" if effect else "leaves our model as it is"
+    notes = [f"Every plan is judged under {code.path.name}:{code.function}, which {told}."]
+    if others := dict.fromkeys(row.task.method.name for row in rows if not isinstance(row.task.method, OwnMethod)):
+        notes.append(f"The plans of {', '.join(others)} were made without that model.")
+    return notes
 
 
 def _refuted_values(rows: list[Row]) -> list[str]:

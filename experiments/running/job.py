@@ -18,6 +18,7 @@ from ...hybrid.clock import Clock
 from ...hybrid.limits import Limits, available_cores
 from ...instances.instance import Json
 from ...support.errors import InputError
+from ..extension import Extension
 from ..methods import Method
 
 
@@ -30,6 +31,7 @@ class Job:
     method: Method
     parameters: Json
     limits: Limits
+    extension: Extension | None = None
 
 
 class _ReportingClock(Clock):
@@ -46,7 +48,11 @@ class _ReportingClock(Clock):
 
 def warm_up(channel: Channel, job: Job) -> None:
     with suppress(Exception, SystemExit):  # the run itself will fail likewise, and say why
-        job.method.warm_up(pickle.loads(job.instance), job.parameters, _ReportingClock(channel))
+        instance = pickle.loads(job.instance)
+        if job.extension:
+            job.method.warm_up_under(job.extension.model(instance), job.parameters, _ReportingClock(channel))
+        else:
+            job.method.warm_up(instance, job.parameters, _ReportingClock(channel))
 
 
 def perform(channel: Channel, job: Job) -> Json | str:
@@ -54,7 +60,11 @@ def perform(channel: Channel, job: Job) -> Json | str:
     instance = pickle.loads(job.instance)
     try:
         with _collected_warnings() as warnings:
-            result = job.method.solve(instance, job.parameters, job.limits, _ReportingClock(channel))
+            if job.extension:
+                model = job.extension.model(instance)  # off the clock, as reading is
+                result = job.method.solve_under(model, job.parameters, job.limits, _ReportingClock(channel))
+            else:
+                result = job.method.solve(instance, job.parameters, job.limits, _ReportingClock(channel))
     except InputError as error:
         return str(error)
     except (Exception, SystemExit) as error:

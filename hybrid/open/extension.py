@@ -19,13 +19,17 @@ def extended_model(instance: Instance[Any], extension: str | None) -> "Model | N
     """None without an extension, and Pyomo is then not imported."""
     if extension is None:
         return None
+    path, function = load_extension(extension)
+    return extended_by(instance, path, extension.rpartition(":")[2], function)
+
+
+def extended_by(instance: Instance[Any], path: Path, name: str, function: Callable[["Model"], object]) -> "Model":
     from .model import Model
 
-    path, function = load_extension(extension)
     model = Model(instance)
     with _running(path):
         function(model)
-    model.extension = f"{path.name}:{extension.rpartition(':')[2]}"  # results are passed on, and folders are private
+    model.extension = f"{path.name}:{name}"  # results are passed on, and folders are private
     return model
 
 

@@ -151,6 +151,10 @@ class Model:
         result = self._finish(run, "repair", lambda: changes.extend(repair_under_model(run, self._solver, plan)), None)
         return replace(result, changes=changes)
 
+    def _case_and_sense(self) -> tuple[str, str]:
+        run = self._new_run(Limits.of(0, None, 0, 1), Clock())
+        return run.judge.differences.case, run.sense
+
     def _require_for(self, instance: Instance[Any]) -> None:
         if instance is not self.instance and {**instance.to_json(), "name": ""} != {
             **self.instance.to_json(),
