@@ -13,6 +13,8 @@ from ..randomness import Rng, below, uniform
 from ..routing.route import Rules
 from .decoding import ORDER, VEHICLE, Decoder, decode
 
+PUBLISHED_GENE_MUTATION = 0.5
+
 
 class Population(NamedTuple):
     """There are twice as many slots as members, for a generation and its children."""
@@ -38,6 +40,8 @@ def breed(rules: Rules, population: Population, generations: int) -> None:
     chromosomes = 1 if population.nearest else 2
     for _ in range(generations):
         children[0] = elite = _begin_generation(population)
+        # Without fitness to guide it, a walk of single genes could go on for ever without meeting a valid plan.
+        chance = population.gene_mutation if population.costs[elite] < math.inf else PUBLISHED_GENE_MUTATION
         free = mother = father = point = 0
         same_head = same_tail = True
         for place in range(1, len(members)):
@@ -60,7 +64,7 @@ def breed(rules: Rules, population: Population, generations: int) -> None:
             children[place], population.occupied[free] = free, True
             cross(genes[mother], genes[father], genes[free], point, population.nearest, population.taken)
             if mutates:
-                mutate(genes[free], population.route_costs.shape[1], population.gene_mutation, population.nearest, rng)
+                mutate(genes[free], population.route_costs.shape[1], chance, population.nearest, rng)
             _inherit_routes(population, father if same_head else mother, free)
             population.costs[free] = decode(
                 rules, genes[free], population.nearest, population.route_costs[free], population.decoder

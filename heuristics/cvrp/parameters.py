@@ -18,6 +18,4 @@ class ClassicParameters(Parameters):
     gene_mutation: float = parameter(
         0.0, "probability that a gene of such a child changes; 0 means 1/2 for base, and otherwise 1/n", high=1
     )
-    trial_generations: int = parameter(
-        1000, "generations of each short run that looks for the size of the fleet", low=1
-    )
+    trial_generations: int = parameter(100, "generations of each short run that looks for the size of the fleet", low=1)

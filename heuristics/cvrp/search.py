@@ -17,7 +17,7 @@ from ..routing.data import ProblemData
 from ..routing.local.drafts import LEAST_GAIN
 from ..search import Search
 from .decoding import DEPOT, ORDER, VEHICLE, Decoder, decode, first_fit, route_cost, sum_of_arcs
-from .generations import Population, breed
+from .generations import PUBLISHED_GENE_MUTATION, Population, breed
 from .ordering import order_optimally
 from .parameters import ClassicParameters
 
@@ -121,7 +121,7 @@ class ClassicSearch(Search[Routes]):
             ceiling=1 + self._sum_of_arcs * (1 + LEAST_GAIN) + vehicles * self._data.fixed_cost * (1 + LEAST_GAIN),
             nearest=self._nearest,
             mutation=chosen.mutation,
-            gene_mutation=chosen.gene_mutation or (1 / customers if self._nearest else 0.5),
+            gene_mutation=chosen.gene_mutation or (1 / customers if self._nearest else PUBLISHED_GENE_MUTATION),
             rng=self._rng,
         )
         self._note_best()
