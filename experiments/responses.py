@@ -86,6 +86,7 @@ def overall(by_instance: list[Response]) -> Response:
 
 
 SIMULATED = ("planned_distance", "extra_distance", "total_distance", "total_cost")
+LATE = ("late_stops", "lateness", "late_days")  # how a plan fails in a sweep of the credibility of time
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,10 @@ class Sweep:
     subject: str
     factor: str
     means: dict[str, dict[str, float]]  # by level, for those that have a plan
+
+    @property
+    def is_of_time(self) -> bool:
+        return all(LATE[0] in means for means in self.means.values())
 
     def best_level(self, figure: str) -> str:
         """Of equals, the surest."""
@@ -110,8 +115,10 @@ def sweeps_of(rows: list[Row], factors: Factors) -> list[Sweep]:
 
     sweeps = []
     for (_, *others), own in grouped((row for row in rows if row.simulated), held).items():
+        is_of_time = factor == "time_credibility" and all(LATE[0] in row.simulated for row in own)
+        figures = SIMULATED + LATE if is_of_time else SIMULATED
         means = {
-            level: {figure: fmean(row.simulated[figure] for row in runs) for figure in SIMULATED}
+            level: {figure: fmean(row.simulated[figure] for row in runs) for figure in figures}
             for level, runs in grouped(own, lambda row: row.task.levels[factor]).items()
         }
         sweeps.append(Sweep(" ".join([own[0].task.case.name, *others]), factor, means))

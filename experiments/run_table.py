@@ -139,6 +139,9 @@ def _simulated(task: Task, record: Json, draws: int) -> dict[str, float]:
         return {}
     planned, extra = record["metrics"]["distance"], float(days["extra_distance"].mean())
     totals = {"total_distance": planned + extra, "total_cost": float(days["cost"].mean())}
+    if "late_stops" in days:
+        totals |= {name: float(days[name].mean()) for name in ("late_stops", "lateness")}
+        totals["late_days"] = float((days["late_stops"] > 0).mean())
     return {"planned_distance": planned, "extra_distance": extra, **totals}
 
 

@@ -132,11 +132,19 @@ def _front(cost: Response, time: Response, figure: Any) -> None:
 
 def sweep_plots(sweeps: list[Sweep]) -> list[Plot]:
     caption = "A low level gives short plans that often fail. The ring marks the lowest total distance."
-    return (
-        [Plot("credibility", "Distance by credibility", caption, partial(_sweeps, sweeps[:MOST_PANELS]))]
-        if sweeps
-        else []
-    )
+    plots = [Plot("credibility", "Distance by credibility", caption, partial(_sweeps, sweeps[:MOST_PANELS]))]
+    if of_time := [sweep for sweep in sweeps if sweep.is_of_time][:MOST_PANELS]:
+        caption = "The share of the simulated days on which a plan misses a window."
+        plots.append(Plot("lateness", "Lateness by credibility", caption, partial(_late_days, of_time)))
+    return plots if sweeps else []
+
+
+def _late_days(sweeps: list[Sweep], figure: Any) -> None:
+    for axes, sweep in zip(panels(figure, len(sweeps), 2, (5.8, 3.2)), sweeps, strict=True):
+        levels = sorted(sweep.means, key=float)
+        late = [100 * sweep.means[level]["late_days"] for level in levels]
+        axes.plot(list(map(float, levels)), late, marker="o", markersize=3, clip_on=False, **line_style(0))
+        axes.set(title=label(sweep.subject, 60), xlabel=sweep.factor, ylabel="late days (%)", ylim=(0, None))
 
 
 def _sweeps(sweeps: list[Sweep], figure: Any) -> None:

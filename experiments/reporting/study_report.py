@@ -7,7 +7,7 @@ from ...support.cells import Cell
 from ...support.numbers import counted
 from ..comparison import best_of, grouped, mean_of, objectives
 from ..outside_runs import OutsideRuns
-from ..responses import SIMULATED, TIME, Response, Sweep, overall, responses_of, subject_of, sweeps_of
+from ..responses import LATE, SIMULATED, TIME, Response, Sweep, overall, responses_of, subject_of, sweeps_of
 from ..study import Factors
 from ..tasks import Row
 from .anova_report import anova_table, best_setting, effects_table, fit_table, significance, unmet_assumptions
@@ -74,7 +74,17 @@ def _best_levels(sweep: Sweep) -> str:
         level = sweep.best_level(figure)
         return f"{figure.replace('_', ' ')} is at {sweep.factor} {level} ({number(sweep.means[level][figure])})"
 
-    return f"{sweep.subject}: the lowest {lowest('total_distance')}, and the lowest {lowest('total_cost')}."
+    cheapest = f"{sweep.subject}: the lowest {lowest('total_distance')}, and the lowest {lowest('total_cost')}."
+    return f"{cheapest} {_punctuality(sweep)}" if sweep.is_of_time else cheapest
+
+
+def _punctuality(sweep: Sweep) -> str:
+    late = {level: sweep.means[level]["late_days"] for level in sweep.means}
+    if not any(late.values()):
+        return "No plan is late on any simulated day."
+    ends = dict.fromkeys([min(late, key=float), max(late, key=float)])
+    shares = " and ".join(f"{100 * late[level]:.3g}% at {level}" for level in ends)
+    return f"Lateness is no part of those. The days with a late stop are {shares}."
 
 
 def _cells(rows: list[Row], factors: Factors, metrics: list[str]) -> Table:
@@ -118,11 +128,15 @@ def _outside_cells(runs: OutsideRuns) -> Table:
 
 def _sweeps(sweeps: list[Sweep]) -> Table:
     listed: list[list[Cell]] = []
+    has_late = any(sweep.is_of_time for sweep in sweeps)
+    shown = SIMULATED + LATE if has_late else SIMULATED
     for sweep in sweeps:
         for level, means in sweep.means.items():
             lowest = [name for name in ("distance", "cost") if sweep.best_level(f"total_{name}") == level]
-            listed.append([sweep.subject, level, *means.values(), " and ".join(lowest)])
-    figures = [(figure.replace("_", " "), number) for figure in SIMULATED]
+            listed.append([sweep.subject, level, *map(means.get, shown), " and ".join(lowest)])
+    figures = [(figure.replace("_", " "), share if figure == "late_days" else number) for figure in shown]
     columns = [("instance", text), (sweeps[0].factor if sweeps else "", text), *figures, ("lowest", text)]
     caption = "Means over the seeds. The extra distance is that of round trips after a vehicle runs out, by simulation."
+    if has_late:
+        caption += " Late stops are the windows missed in a day, and lateness is by how much in all."
     return Table("credibility", "Credibility sweep", columns, listed, caption)
