@@ -1,4 +1,4 @@
-"""Location-routing against the public sets: plans, the classic GA beside them, proofs, and a large fuzzy instance."""
+"""Location-routing against the public sets: plans, proofs, and a large fuzzy instance."""
 
 import argparse
 import tempfile
@@ -10,17 +10,6 @@ from measuring import cases, on_cores, print_heading, print_row, solve, tiny_opt
 import routeproof
 from routeproof.instances.formats import json_text
 from routeproof.instances.lrp.instance import Lrp
-
-# The classic GA's best of 10 runs, as Ruiz Vega (2018) gives it
-PUBLISHED_GA = {
-    "Gaskell67-21x5": 432.9,
-    "Gaskell67-22x5": 785.0,
-    "Gaskell67-32x5-1": 697.0,
-    "Christofides69-50x5": 728.5,
-    "Christofides69-75x10": 1157.6,
-    "Christofides69-100x10": 1210.7,
-    "Daskin95-150x10": 67326.4,
-}
 
 
 def solve_each(options, runs, seconds):
@@ -70,17 +59,6 @@ def quality(options):
         print()
 
 
-def classic(options):
-    print_heading("% above the best known", "published GA", f"classic, best of {options.seeds}", "hybrid")
-    figures = []
-    for case in (case for case in chosen(options, "lrp/barreto") if case.name in PUBLISHED_GA):
-        runs = [(case.path, "--method", "classic", "--seed", seed) for seed in range(options.seeds)]
-        *ours, hybrid = (case.gap(result["objective"]) for result in solve_each(options, [*runs, (case.path,)], 30))
-        figures.append((case.gap(PUBLISHED_GA[case.name]), min(ours), hybrid))
-        print_row(case.name, *figures[-1])
-    print_row("mean", *map(fmean, zip(*figures, strict=True)))
-
-
 def proofs(options):
     print_heading("instance", "method", "status", "cost", "proven gap, %", "seconds")
     small = [case for case in chosen(options, "lrp") if len(routeproof.read(case.path).customers) <= 22]
@@ -106,7 +84,7 @@ def generated(options):
             print_row(result["instance"], result["status"], result["objective"], opened, proven_gap(result), first)
 
 
-PARTS = {part.__name__: part for part in (tiny, solutions, quality, classic, proofs, generated)}
+PARTS = {part.__name__: part for part in (tiny, solutions, quality, proofs, generated)}
 
 
 def main():
@@ -116,7 +94,6 @@ def main():
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
     parser.add_argument("--method", default="hybrid", help="for the part quality")
-    parser.add_argument("--seeds", type=int, default=10, help="runs of the classic GA")
     parser.add_argument("--only", default="", metavar="TEXT", help="instances whose name holds this")
     options = parser.parse_args()
     for name in options.part or PARTS:

@@ -1,13 +1,13 @@
-"""Measures relief dispatch: the tiny cases, the two sizes that are to be proved, and `classic` against the optimum."""
+"""Measures relief dispatch: the tiny cases, and the two sizes that are to be proved."""
 
 import argparse
 import itertools
 import json
 from pathlib import Path
-from statistics import mean, pstdev
+from statistics import mean
 from tempfile import TemporaryDirectory
 
-from measuring import ROOT, on_cores, print_heading, print_row, solve, tiny_optima
+from measuring import on_cores, print_heading, print_row, solve, tiny_optima
 
 from routeproof.instances.relief.generate import Shape, generate_shape
 
@@ -57,36 +57,10 @@ def sized(arguments, vehicles, destinations):
     report("all", "all", everything)
 
 
-def classic(arguments):
-    aims = "utilisation % (aim: above 85)", "coverage % (100)", "overloads (0)", "repeats (0)", "last gain (by 200)"
-    print_heading("example", "adaptive", "optimum", "mean score", "mean % below", "deviation / mean %", *aims)
-    for path in sorted((ROOT / "instances" / "examples").glob("relief-*.json")):
-        (best,) = each(arguments, [(path,)])
-        optimum = f"{best['objective']:.2f}" + ("" if proved([best]) else " (not proved)")
-        for adaptive in ("false", "true"):
-            flags = "--method", "classic", "--set", f"adaptive={adaptive}"
-            one_thread = argparse.Namespace(**vars(arguments) | {"threads": 1})
-            results = each(one_thread, [(path, *flags, "--seed", seed) for seed in range(10)])
-            scores, metrics = [result["objective"] for result in results], [result["metrics"] for result in results]
-            print_row(
-                path.stem,
-                adaptive,
-                optimum,
-                float(mean(scores)),
-                100 * (1 - mean(scores) / best["objective"]),
-                100 * pstdev(scores) / mean(scores),
-                *(100.0 * mean(figures[name] for figures in metrics) for name in ("utilisation", "coverage")),
-                sum(len(result["violations"]) for result in results),
-                float(mean(len(figures["repeated_destinations"]) for figures in metrics)),
-                float(mean(result["convergence"][-1]["converged_at"] for result in results)),
-            )
-
-
 PARTS = {
     "tiny": tiny,
     "small": lambda arguments: sized(arguments, 7, 6),
     "large": lambda arguments: sized(arguments, 100, 80),
-    "classic": classic,
 }
 
 if __name__ == "__main__":

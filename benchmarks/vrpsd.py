@@ -88,32 +88,24 @@ def louveaux(runner: Runner) -> None:
 
 
 def shelters(runner: Runner) -> None:
-    print_heading("preset", "seed 0", "seed 1", "seed 2", "spread", "proven gap", "on mean demands", "classic")
+    print_heading("preset", "seed 0", "seed 1", "seed 2", "spread", "proven gap", "on mean demands")
     with tempfile.TemporaryDirectory() as folder:
         for preset in ("shelters:0.6", "shelters:0.3"):
             write_instance(path := Path(folder, "shelters.json"), Vrpsd.generate(preset=preset), inputs=[])
-            runs = [*([path, "--seed", seed] for seed in range(3)), [path, "--method", "classic"]]
-            *hybrids, classic = runner.results(runs, 30)
+            hybrids = list(runner.results([[path, "--seed", seed] for seed in range(3)], 30))
             costs = [result["objective"] for result in hybrids]
             proven = fmean(100 * (1 if result["gap"] is None else result["gap"]) for result in hybrids)
             on_means = fmean(result["metrics"].get("mean_demand_plan_cost", math.nan) for result in hybrids)
             spread = 100 * (max(costs) / min(costs) - 1)
-            print_row(preset, *map(cost, costs), spread, proven, cost(on_means), cost(classic["objective"]))
+            print_row(preset, *map(cost, costs), spread, proven, cost(on_means))
 
 
 def solomon(runner: Runner) -> None:
-    print_heading("instance", "hybrid", "proven gap", "classic: GA", "classic: swarm", "classic above hybrid")
-    chosen, excesses = runner.cases("vrptw/solomon"), []
-    runs = (
-        [case.path, "--demand", "normal:0.2", "--method", each] for case in chosen for each in ("hybrid", "classic")
-    )
-    results = runner.results(runs, 30)
-    for case, hybrid, classic in zip(chosen, results, results, strict=False):
-        excesses.append(100 * ((classic["objective"] or math.inf) / hybrid["objective"] - 1))
-        stages = (cost(classic["metrics"].get(stage)) for stage in ("ga_best", "pso_best"))
-        proven = "-" if hybrid["gap"] is None else 100.0 * hybrid["gap"]
-        print_row(case.name, cost(hybrid["objective"]), proven, *stages, excesses[-1])
-    print_row("mean", "", "", "", "", fmean(excesses or [math.nan]))
+    print_heading("instance", "hybrid", "proven gap")
+    chosen = runner.cases("vrptw/solomon")
+    results = runner.results(([case.path, "--demand", "normal:0.2"] for case in chosen), 30)
+    for case, result in zip(chosen, results, strict=True):
+        print_row(case.name, cost(result["objective"]), "-" if result["gap"] is None else 100.0 * result["gap"])
 
 
 def large(runner: Runner) -> None:

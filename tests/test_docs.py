@@ -5,6 +5,8 @@ import shutil
 import pytest
 
 import routeproof
+from routeproof.hybrid.table import solver_class
+from routeproof.instances.catalogue import instance_class
 
 from samples import ROOT
 
@@ -33,3 +35,16 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
         for target in re.findall(r"\]\(([^):#]+\.\w+)[)#]", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
     assert all(f"docs/{page.name}" in PAGES[0].read_text(encoding="utf-8") for page in PAGES[1:])
+
+
+@pytest.mark.parametrize(
+    ("problem", "equations"), [("lrp", {1, 2, 3, 4, 7, 8, 9, 10, 11}), ("lrp2e", set(range(2, 24)))]
+)
+def test_the_sources_equations_lead_to_families_of_the_model(problem, equations):
+    page = (ROOT / "docs" / f"{problem}.md").read_text(encoding="utf-8")
+    table = "".join(re.findall(r"^\| \(\d.*", page, re.M))
+    instance = instance_class(problem).generate(customers=12, preset="fuzzy" if problem == "lrp" else "single-trip")
+    model = solver_class(problem)(instance).model().model
+    families = {component.local_name for component in model.component_objects()}
+    assert set(re.findall(r"(?<!v\()`(\w+)`", table)) <= families
+    assert set(map(int, re.findall(r"\((\d+)\)", table))) == equations

@@ -24,6 +24,7 @@ from running import cli
 from samples import BENCHMARKS, CASES, ROOT, needs_benchmarks, rows_of
 
 TINY = CASES / "tiny"
+PUBLISHED = BENCHMARKS.parent / "cases" / "published"
 
 
 def design_of(*varied, method="sa", seeds=2, **options):
@@ -173,14 +174,17 @@ def test_runs_that_ended_on_the_clock_are_warned_of_and_their_time_is_not_analys
 
 def documented(name):
     """The manual's command that writes this folder, after the one that generates its instance."""
-    page = (ROOT / "docs" / "experiments.md").read_text(encoding="utf-8")
-    lines = "".join(re.findall(r"```sh\n(.*?)```", page, re.S)).replace("$B", shlex.quote(str(BENCHMARKS)))
+    page = (ROOT / "docs" / "sources.md").read_text(encoding="utf-8")
+    lines = "".join(re.findall(r"```sh\n(.*?)```", page, re.S))
+    lines = lines.replace("$B", shlex.quote(str(BENCHMARKS))).replace("$P", shlex.quote(str(PUBLISHED)))
     commands = {words[-1]: words[1:] for words in map(shlex.split, lines.splitlines())}
     return [*filter(None, [commands.get(commands[name][1])]), commands[name]]
 
 
-def run_documented(name, folder, *limits):
+def run_documented(name, folder, *limits, only=""):
+    """`only` is a file to take from the command's folder of instances."""
     *generating, command = documented(name)
+    command[1] += only and f"/{only}"
     for arguments in (*generating, [*command, "--jobs", 1, *limits]):
         done = cli(*arguments, cwd=folder)
         assert done.returncode == 0, done.stderr
@@ -189,11 +193,38 @@ def run_documented(name, folder, *limits):
 
 @pytest.mark.compiled
 @needs_benchmarks
-@pytest.mark.parametrize(("name", "runs"), [("cmt", 14 * 5), ("barreto", 13 * 2)])
+@pytest.mark.parametrize(("name", "runs"), [("cmt", 14 * 2), ("barreto", 13 * 2)])
 def test_the_documented_tables_run(tmp_path, name, runs):
     rows, _ = run_documented(name, tmp_path, "--seeds", 1, "--time-limit", 0)
     assert len(rows) == runs
     assert all(row["best_known"] and row["status"] != "failed" for row in rows)
+
+
+@pytest.mark.compiled
+@needs_benchmarks
+@pytest.mark.parametrize(
+    ("name", "only", "runs", "responses"),
+    [
+        ("cmt-variants", "CMT1.vrp", 6, ["routes"]),
+        ("solomon-stages", "C101.txt", 1, ["ga_best", "pso_best"]),
+        ("shelter-stages", "", 2, ["ga_best", "pso_best"]),
+        ("lrp-operators", "", 4, []),
+    ],
+)
+def test_the_documented_comparisons_run(tmp_path, name, only, runs, responses):
+    rows, _ = run_documented(name, tmp_path, "--seeds", 1, "--iterations", 1000, "--set", "population=20", only=only)
+    assert len({float(row["objective"]) for row in rows}) == runs
+    assert all(float(row[response]) > 0 for row in rows for response in responses)
+
+
+@needs_benchmarks
+def test_the_two_echelon_sources_runs_give_its_f_values(tmp_path):
+    done = cli(*documented("arias")[0], cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    anova = rows_of(tmp_path / "arias" / "anova.csv")
+    assert [round(float(row["F"]), 2) for row in anova[:4]] == [168.03, 43.16, 6.51, 1.36]
+    assert {"normal-effects-cost", "residuals-cost"} < {path.stem for path in tmp_path.glob("arias/plots/*")}
+    assert "none was checked" in (tmp_path / "arias" / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.compiled(but_first=1)
@@ -224,16 +255,18 @@ def test_the_documented_designs_run_and_their_anova_is_that_of_their_runs(tmp_pa
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize(("kind", "levels"), [("vehicle", 11), ("time", 10)])
+@pytest.mark.parametrize(("kind", "levels"), [pytest.param("vehicle", 11, marks=needs_benchmarks), ("time", 10)])
 def test_the_documented_sweeps_name_the_level_that_simulates_best(tmp_path, kind, levels):
     rows, said = run_documented(f"{kind}-sweep", tmp_path, "--seeds", 2, "--method", "sa", "--iterations", 500)
-    factor, totals = f"{kind}_credibility", {}
+    factor, totals, instance = f"{kind}_credibility", {}, tmp_path / documented(f"{kind}-sweep")[-1][1]
     for row in rows:
-        metrics = routeproof.simulate(tmp_path / "fuzzy.json", tmp_path / f"{kind}-sweep" / row["result"]).metrics
+        metrics = routeproof.simulate(instance, tmp_path / f"{kind}-sweep" / row["result"]).metrics
         figures = metrics["distance"] + metrics["mean_extra_distance"], metrics["mean_cost"]
         assert (float(row["total_distance"]), float(row["total_cost"])) == pytest.approx(figures)
+        assert float(row.get("late_stops", -1)) == pytest.approx(metrics.get("mean_late_stops", -1))
         totals.setdefault(row[factor], []).append(figures)
     assert len(totals) == levels
+    assert ("late stop" in said) == (tmp_path / f"{kind}-sweep/plots/lateness.svg").exists() == (kind == "time")
     for place, name in enumerate(("distance", "cost")):
         means = {level: fmean(each[place] for each in runs) for level, runs in totals.items()}
         named = re.search(rf"lowest total {name} is at {factor} (\S+)", said)[1]

@@ -9,10 +9,6 @@ from routeproof.experiments.outside_runs import read_runs
 from routeproof.experiments.reporting.study_report import outside_report
 from routeproof.support.cells import workbook_bytes
 
-from running import cli
-from samples import BENCHMARKS, rows_of
-
-ARIAS = BENCHMARKS.parent / "cases" / "published" / "arias-design.csv"
 # The effect of A is 10, that of B is -4, and there is no interaction.
 RUNS = [(a, b, 100 + 5 * a - 2 * b + noise) for noise, a, b in product((0.5, -0.5), (1, -1), (1, -1))]
 LINES = ["A,B,cost", *(",".join(map(str, run)) for run in RUNS)]
@@ -21,15 +17,6 @@ LINES = ["A,B,cost", *(",".join(map(str, run)) for run in RUNS)]
 def read(tmp_path, content, factors=(), responses=(), incomplete=False):
     (path := tmp_path / "design").write_bytes(content if isinstance(content, bytes) else "\n".join(content).encode())
     return read_runs(path, list(factors), list(responses), incomplete, {})
-
-
-@pytest.mark.skipif(not ARIAS.exists(), reason="the published runs are not in ../shared")
-def test_the_two_echelon_sources_runs_give_its_f_values(tmp_path):
-    done = cli("study", ARIAS, "--from-runs", "--response", "cost", "--out", tmp_path)
-    assert done.returncode == 0, done.stderr
-    assert [round(float(row["F"]), 2) for row in rows_of(tmp_path / "anova.csv")[:4]] == [168.03, 43.16, 6.51, 1.36]
-    assert {"normal-effects-cost", "residuals-cost"} < {path.stem for path in tmp_path.glob("plots/*")}
-    assert "none was checked" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
