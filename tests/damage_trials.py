@@ -19,8 +19,10 @@ import routeproof
 from routeproof.experiments.cases import Case
 from routeproof.experiments.folder import Folder
 from routeproof.experiments.methods import OwnMethod
+from routeproof.experiments.outside_runs import read_runs
 from routeproof.experiments.references import read_references
 from routeproof.experiments.reporting.bench_report import bench_report
+from routeproof.experiments.reporting.study_report import outside_report
 from routeproof.experiments.run_table import RunTable
 from routeproof.experiments.tasks import Task
 from routeproof.hybrid.clock import Clock
@@ -56,6 +58,7 @@ BEST_KNOWN = (
     "set,instance,file,options,best_known,proven_optimal,source\n"
     'a/b,one,one.json,--vehicles 3 --distances round,48.50,yes,"Own, 2020"\na,two,,--demand poisson,7,no,\n'
 )
+RUNS = "instance,size,cost,seconds\n" + "".join(f"i{k % 2},{k // 4},{90 + k * k}.5,{k % 3}\n" for k in range(8))
 OPTIONS = {  # that a result was made under
     "cvrp": [{"split": True, "allow_unserved": True, "vehicles": 2, "speed": 40}, {"demand": "triangular:1,3"}],
     "vrpsd": [{"load_factor": 1.5, "capacity": 9, "demand": "normal:0.2"}],
@@ -90,6 +93,7 @@ def seeds():
         yield Seed("table", text.encode(), damaged_text, partial(try_instance, capacity=2000), ".csv")
     yield from _map_seeds()
     yield Seed("best-known.csv", BEST_KNOWN.encode(), damaged_text, try_references, ".csv")
+    yield Seed("table of runs", RUNS.encode(), damaged_text, try_runs, ".csv")
     task = Task(
         Case.read(CASES / "tiny" / "cvrp-0.json", {}), OwnMethod("ga"), {"population": 5}, Limits.of(None, 20, 0, 1)
     )
@@ -221,6 +225,10 @@ def try_map(path):
 def try_references(path):
     for reference in read_references(path):
         json_text.write([reference.value, reference.rounding, reference.options])
+
+
+def try_runs(path):
+    outside_report(read_runs(path, [], [], True, {})).for_terminal()
 
 
 def try_folder(task, name, path):

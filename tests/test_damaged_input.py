@@ -17,7 +17,7 @@ from street_samples import saved, town
 READERS = (
     *("VRPLIB", "Solomon", "Prodhon", "Nguyen", ".sol", "Prodhon .sol", "Nguyen .sol", "plan", "result"),
     *("cvrp JSON", "vrpsd JSON", "lrp JSON", "lrp2e JSON", "relief JSON"),
-    *("table", "folder of tables", "workbook", "GraphML", "best-known.csv", "bench folder"),
+    *("table", "folder of tables", "workbook", "GraphML", "best-known.csv", "bench folder", "table of runs"),
 )
 
 
