@@ -12,12 +12,25 @@ from routeproof.instances.relief.instance import Relief
 from routeproof.instances.vrpsd.instance import Vrpsd
 from routeproof.reports.files import write_instance
 
+
+def with_many_centres(customers: int) -> Lrp2e:
+    """The facilities and vehicles of five large instances, and the customers of one."""
+    parts = [Lrp2e.generate(customers=customers, preset="large", seed=seed).to_json() for seed in range(5)]
+    groups = ("depots", "centres", "first_vehicles", "second_vehicles")
+    joined = {
+        group: [each | {"id": f"{each['id']}-{seed}"} for seed, part in enumerate(parts) for each in part[group]]
+        for group in groups
+    }
+    return Lrp2e.from_json(parts[0] | joined)
+
+
 # What is counted, how many, and the instance of a given size.
 CASES = {
     "cvrp": ("customers", 100_000, lambda size: Cvrp.generate(customers=size)),
     "vrpsd": ("customers", 2000, lambda size: Vrpsd.generate(customers=size)),
     "relief": ("vehicles", 1000, lambda size: Relief.generate(customers=size * 4 // 5, preset="large")),
-    "lrp2e": ("customers in 10 periods", 1000, lambda size: Lrp2e.generate(customers=size, preset="large")),
+    "lrp2e": ("customers in 10 periods, 20 centres", 1000, lambda size: Lrp2e.generate(customers=size, preset="large")),
+    "lrp2e-wide": ("customers in 10 periods, 100 centres", 1000, with_many_centres),
 }
 
 

@@ -74,7 +74,8 @@ class ProofTask(Task[Solution]):
     def _search_can_wait(self) -> bool:
         """On one core, the worker's start must not take the time that a plan needs."""
         budget = self._budget
-        share = 0.0 if self._run.best else SEARCH_FIRST
+        # Without a plan, a small instance may well be infeasible. A large one more likely needs the time.
+        share = 0.0 if self._run.best else SEARCH_FIRST if self._size <= 1 else SEARCH_FIRST_IF_COLD
         if budget.horizon < VERY_SHORT_RUN and self._run.best and self._focus == "plan":
             share = min(self._size**2, SEARCH_FIRST if self._worker.is_started else SEARCH_FIRST_IF_COLD)
         return budget.warmed_up and budget.progress >= share

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import routeproof
+from routeproof.heuristics.lrp2e import designs
 from routeproof.heuristics.lrp2e.annealing import Settings
 from routeproof.heuristics.lrp2e.data import TwoEchelonData, design_of
 from routeproof.heuristics.lrp2e.designs import Designs
@@ -183,3 +184,16 @@ def test_repair_replaces_a_centre_that_has_gone_and_keeps_the_other_facilities()
     data["centres"] = [centre for centre in data["centres"] if centre["id"] != gone]
     mended = routeproof.repair(data, result.plan, time_limit=60)
     assert set(kept) < {facility["id"] for facility in mended.metrics["facilities"]}
+
+
+def test_with_many_centres_the_first_design_takes_one_short_walk(monkeypatch):
+    steps, walk = [], designs.anneal_design
+    monkeypatch.setattr(designs, "anneal_design", lambda *given: steps.append(len(given[3])) or walk(*given))
+    for name, value in {"FEW_CENTRES": 2, "FIRST_WORK": 30, "MOST_WORK": 90}.items():
+        monkeypatch.setattr(designs, name, value)
+    proposals = Designs(TwoEchelonData(Lrp2e.generate(customers=5).graph), seed=0)
+    assert proposals.take()
+    assert steps == [10]
+    proposals.take()
+    proposals.take()
+    assert steps == [10, 20, 30]

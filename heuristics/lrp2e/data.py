@@ -6,6 +6,7 @@ import numpy as np
 
 from ...instances.lrp2e.graph import Graph, IndexedRoute
 from ...support.numbers import Floats, Ints
+from ..routing.neighbours import least_of_each_row
 from ..routing.network import NEIGHBOURS
 from ..routing.route import TOLERANCE_SHARE
 
@@ -66,7 +67,7 @@ class TwoEchelonData:
         apart = np.minimum(np.minimum(self.lengths[:, first:], self.lengths_into[:, first:]), np.finfo(float).max)
         np.fill_diagonal(apart[first:], np.inf)
         count = min(NEIGHBOURS, apart.shape[1] - 1)
-        return np.ascontiguousarray(first + np.argsort(apart, axis=1, kind="stable")[:, :count], dtype=np.int64)
+        return np.ascontiguousarray(first + least_of_each_row(apart, count), dtype=np.int64)
 
     def near_lengths(self, ranks: slice) -> Floats:
         """From each customer to some of its neighbours. A missing arc counts as the longest."""

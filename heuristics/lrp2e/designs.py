@@ -19,6 +19,9 @@ MOST_CUSTOMERS_SAMPLED = 200
 TRUSTED_CUSTOMERS = 50  # with fewer, estimates say less, and their differences are shrunk
 STEPS_PER_CHOICE, MOST_STEPS = 30, 3000  # of one walk, for each facility and each vehicle
 FIRST_WALKS, MOST_WALKS = 3, 60
+# A step costs more with more centres, and a walk cannot be stopped. So with many, there is only one walk before the
+# first plan, and it is short; later ones double, up to a limit. These two are in steps times centres.
+FEW_CENTRES, FIRST_WORK, MOST_WORK = 25, 15_000, 120_000
 KEPT_OF_A_WALK, KEPT_OF_THE_SAME_SITES, NEIGHBOURS_KEPT = 100, 4, 60
 REPETITION_MARKUP = 0.007  # for each design with the same facilities that has had its turn
 
@@ -31,6 +34,7 @@ class Designs:
         self._data, self._seed, self._rng = data, seed, seeded(seed)
         self._estimate_data = _estimate_data(data)
         self._work = _workspace(len(self._estimate_data.demand), graph.centres.stop)
+        self._has_many_centres = len(graph.centres) > FEW_CENTRES
         self._trust = min(1.0, len(graph.customers) / TRUSTED_CUSTOMERS)
         self.everywhere = self.pairs_of(_largest_design(data))
         self._walker, self._walks = self._row_of(self.design(self.everywhere)), 0
@@ -66,7 +70,7 @@ class Designs:
 
     def take(self) -> tuple[float, Depots] | None:
         """The best of what the walks have met; when that runs out, the neighbours of those taken."""
-        for _ in range(FIRST_WALKS if not self._walks else self._walks < MOST_WALKS):
+        for _ in range(FIRST_WALKS if not (self._walks or self._has_many_centres) else self._walks < MOST_WALKS):
             self._walk()
         while not self._waiting and self._unexplored:
             for neighbour in self.neighbours(self._unexplored.pop(0)):
@@ -110,6 +114,8 @@ class Designs:
     def _walk(self) -> None:
         self._walks += 1
         steps = min(STEPS_PER_CHOICE * (len(self._walker) + len(self._graph.vehicle_ids)), MOST_STEPS)
+        if self._has_many_centres:
+            steps = min(steps, min(FIRST_WORK << self._walks - 1, MOST_WORK) // len(self._graph.centres))
         visited, estimates = np.empty((steps, len(self._walker)), dtype=np.int64), np.empty(steps)
         anneal_design(self._estimate_data, self._work, self._walker, visited, estimates, self._rng)
         costs, steps_by_cost = np.unique(estimates, return_index=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...instances.routing.graph import Graph
-from ...support.numbers import Indices
+from ...support.numbers import Floats, Indices
 
 _MOST_ENTRIES, _FEWEST = 3_200_000, 16  # on a huge instance, longer lists would take seconds to build
 
@@ -24,6 +24,11 @@ def _from_matrix(graph: Graph, count: int) -> Indices:
     either_way = lengths if graph.distances.symmetric else np.minimum(lengths, lengths.T)
     apart = np.minimum(either_way[:, graph.depots :], np.finfo(float).max)
     np.fill_diagonal(apart[graph.depots :], np.inf)
+    return least_of_each_row(apart, count)
+
+
+def least_of_each_row(apart: Floats, count: int) -> Indices:
+    """The columns, least first."""
     chosen = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)
     order = np.argsort(np.take_along_axis(apart, chosen, axis=1), axis=1, kind="stable")
     return np.take_along_axis(chosen, order, axis=1).astype(np.int32)
