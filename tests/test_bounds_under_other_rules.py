@@ -1,13 +1,16 @@
 """A bound, cut or cause of infeasibility is skipped under a rule that it does not list, or holds all the same."""
 
 import math
+import sys
 from dataclasses import replace
 from itertools import permutations, product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from routeproof import InputError
+from routeproof import InputError, Violation
+from routeproof.instances.routing import rules
 from routeproof.models.parameters import ExactParameters
 from routeproof.models.prover import Outlook
 from routeproof.models.routing.capacity_cuts import violated_cuts
@@ -106,3 +109,29 @@ def test_cuts_and_set_partitioning_are_skipped_and_models_refuse_by_name(make, r
         with pytest.raises(InputError, match=rule):
             refuses(graph)
     assert vars(found) == vars(Recording())
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_exact_proves_the_optimum_under_a_further_rule_in_the_pyomo_model(seed, monkeypatch):
+    """The rule: the second and the third customer must each be a route's first stop."""
+
+    def route_violations(problem, route):
+        return [Violation("first", "too late") for stop in route.stops[1:] if stop in problem.added["first"]]
+
+    def constrain(model):
+        with model.block("first"):
+            model.require("is_first", {stop: model.arcs.used[0, stop] == 1 for stop in model.graph.added["first"]})
+
+    checker = SimpleNamespace(data_of=lambda _: None, route_violations=route_violations)
+    monkeypatch.setitem(sys.modules, "routeproof.instances.routing.rules.first", checker)
+    monkeypatch.setitem(
+        sys.modules,
+        "routeproof.models.routing.rules.first",
+        SimpleNamespace(MODEL_HANDLES={"first"}, constrain=constrain),
+    )
+    monkeypatch.setattr(rules, "RULES", (*rules.RULES, "first"))
+    plain = random_cvrp("plain", seed, customers=4).graph.with_fleet(capacity=100)
+    graph, found = replace(plain, added={"first": [2, 3]}), Recording()
+    solve_exactly(graph, found, None, ExactParameters(), 60, 1, 0)
+    assert cost_if_valid(graph, found.solutions[-1]) == found.best_bound == optimum(graph) > optimum(plain)
+    assert set(found.methods) == {"MILP on HiGHS"}
