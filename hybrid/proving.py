@@ -33,11 +33,20 @@ class HybridParameters(Parameters):
 
 class ProofTask(Task[Solution]):
     def __init__(
-        self, budget: Budget, worker: Worker, focus: str, size: float, new_prover: Callable[[Channel], Prover[Solution]]
+        self,
+        budget: Budget,
+        worker: Worker,
+        focus: str,
+        size: float,
+        brief: int,
+        new_prover: Callable[[Channel], Prover[Solution]],
     ) -> None:
-        """`size` is the instance's, as a share of the largest whose proof often closes."""
+        """`size` is the instance's, as a share of the largest whose proof often closes.
+
+        `brief` iterations give a fair first plan.
+        """
         super().__init__(budget, worker)
-        self._focus, self._size = focus, size
+        self._focus, self._size, self._brief = focus, size, brief
         self._new_prover = new_prover
         self._started = False
         self._outlook = Outlook.RISING
@@ -77,7 +86,9 @@ class ProofTask(Task[Solution]):
         # Without a plan, a small instance may well be infeasible. A large one more likely needs the time.
         share = 0.0 if self._run.best else SEARCH_FIRST if self._size <= 1 else SEARCH_FIRST_IF_COLD
         if budget.horizon < VERY_SHORT_RUN and self._run.best and self._focus == "plan":
-            share = min(self._size**2, SEARCH_FIRST if self._worker.is_started else SEARCH_FIRST_IF_COLD)
+            share = SEARCH_FIRST if self._worker.is_started else SEARCH_FIRST_IF_COLD
+            if self._run.iterations >= self._brief:
+                share = min(share, self._size**2)
         return budget.warmed_up and budget.progress >= share
 
     def _allowance(self, outlook: Outlook | None = None) -> float:

@@ -104,15 +104,15 @@ class Solver(ABC, Generic[Solution]):
 
     def hybrid(self, run: Run[Solution], parameters: HybridParameters) -> None:
         """A short run is one anneal: `sa` itself, unless the cores together have time for the proof as well."""
-        limits, size = run.limits, self.size / self.provable_size
-        needs_time = limits.iterations is None or limits.iterations > self.brief_iterations * self.size
+        limits, size, brief = run.limits, self.size / self.provable_size, self.brief_iterations * self.size
+        needs_time = limits.iterations is None or limits.iterations > brief
         is_short = run.remaining < SHORT_RUN and size > 1 and needs_time and parameters.focus == "plan"
         if is_short and run.remaining * limits.threads < SHORT_RUN:
             self.search(run, "sa", self.searches["sa"].parameters())
             return
         budget = Budget(run, is_short)
         with Worker(run) as worker:
-            proof = ProofTask(budget, worker, parameters.focus, size, self.prover_job(run))
+            proof = ProofTask(budget, worker, parameters.focus, size, brief, self.prover_job(run))
             share_cores(budget, worker, self.new_driver, [*self.tasks(budget, worker), proof])
             self.explain(run, worker)
 

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from routeproof.hybrid.budget import Budget
+from routeproof.hybrid.proving import ProofTask
 
 
 def a_budget(iterations=None):
@@ -39,3 +40,16 @@ def test_steps_count_every_iteration_and_end_at_the_limit(cores, parts, weight):
     while not budget.spent:
         budget.step(search, cores, parts, seconds=900)
     assert budget.run.iterations == weight * sum(batches) == 100_000
+
+
+@pytest.mark.parametrize(
+    ("size", "iterations", "is_started", "progress"),
+    [(0.3, 1000, False, 0.09), (0.3, 1, False, 0.9), (0.3, 1, True, 0.5), (1, 1000, False, 0.9), (1, 1000, True, 0.5)],
+)
+def test_in_a_very_short_run_on_one_core_the_search_comes_first(size, iterations, is_started, progress):
+    clock, limits = SimpleNamespace(seconds=0.0), SimpleNamespace(iterations=None, threads=1)
+    budget = Budget(SimpleNamespace(clock=clock, remaining=1.0, iterations=iterations, limits=limits, best=True))
+    budget.warmed_up = True
+    proof = ProofTask(budget, SimpleNamespace(is_started=is_started), "plan", size, 1000, None)
+    for clock.seconds in (progress - 0.01, progress + 0.01):
+        assert proof.due() == (clock.seconds > progress)

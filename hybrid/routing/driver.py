@@ -16,6 +16,7 @@ from .rounds import Rounds
 
 MOST_CUSTOMERS_FOR_EARLY_GA = 200  # up to here, the short first round is annealing enough to start with
 MOST_CUSTOMERS_FOR_GA = 1500  # beyond, a child takes too long, and annealing gets all the time
+FEWEST_SECONDS_FOR_GA = 0.75  # loading it would take much of a shorter run
 # A round of annealing has this many iterations for each pair of customers,
 ITERATIONS_A_PAIR = 20
 # but ends by this share of the run: the first figure for the smallest instances, the second for the largest.
@@ -25,7 +26,7 @@ PATIENCE = 1.5  # how long a population may bring nothing, in rounds of annealin
 
 def new_driver(budget: Budget, data: ProblemData, pool: RoutePool) -> Driver[Routes]:
     customers = len(data.graph.customers)
-    if customers <= MOST_CUSTOMERS_FOR_GA and not budget.is_short:
+    if customers <= MOST_CUSTOMERS_FOR_GA and budget.horizon >= FEWEST_SECONDS_FOR_GA and not budget.is_short:
         return HybridDriver(budget, data, pool)
     return AnnealingDriver(budget, data, pool, Rounds(budget, customers, ITERATIONS_A_PAIR * customers))
 
