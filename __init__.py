@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .experiments.benchmark import Benchmark, bench
+    from .hybrid.local_search import LocalSearch
     from .hybrid.open.model import Model, model
     from .hybrid.repair import repair
     from .hybrid.result import Result
@@ -23,6 +24,7 @@ __all__ = [
     "Benchmark",
     "InputError",
     "Instance",
+    "LocalSearch",
     "Model",
     "Progress",
     "Result",
@@ -45,6 +47,7 @@ _MODULE_OF = {
     "Benchmark": ".experiments.benchmark",
     "InputError": ".support.errors",
     "Instance": ".instances.instance",
+    "LocalSearch": ".hybrid.local_search",
     "Model": ".hybrid.open.model",
     "Progress": ".hybrid.run",
     "Result": ".hybrid.result",

@@ -9,6 +9,7 @@ import typer.main
 
 PROBLEMS = ("cvrp", "vrpsd", "lrp", "lrp2e", "relief")
 ATTRIBUTES = {
+    "LocalSearch": ("cost", "improve", "repair", "split"),
     "Model": ("pyomo", "instance", "solve", "violations", "text"),
     "Instance": ("name", "problem", "sense", "options", "to_json", "matrix", "demands", "ignored"),
 }  # where not all are public
@@ -24,6 +25,7 @@ def _python():
 
     example = {"Instance": routeproof.read(Path(__file__).parents[1] / "instances" / "examples" / "cvrp.json")}
     example["Model"] = routeproof.model(example["Instance"])
+    example["LocalSearch"] = routeproof.LocalSearch
     for name in routeproof.__all__:
         thing = getattr(routeproof, name)
         if not inspect.isclass(thing):

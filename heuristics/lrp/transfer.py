@@ -39,13 +39,7 @@ def with_best_depots(data: ProblemData, routes: Routes, depots: Ints) -> Routes:
 
 @kernel
 def _entry_costs(
-    rules: Rules,
-    stops: Ints,
-    bounds: Ints,
-    depots: Ints,
-    late_cost: float,
-    costs: Floats,
-    entries: Ints,
+    rules: Rules, stops: Ints, bounds: Ints, depots: Ints, late_cost: float, costs: Floats, entries: Ints
 ) -> None:
     """For each route and depot, the best stop to start at, and what that adds to the cost of the ring."""
     network = rules.network

@@ -45,13 +45,7 @@ class Workspace(NamedTuple):
 
 
 @kernel
-def evolve(
-    rules: Rules,
-    solution: Solution,
-    population: Population,
-    work: Workspace,
-    children: int,
-) -> None:
+def evolve(rules: Rules, solution: Solution, population: Population, work: Workspace, children: int) -> None:
     progress = work.progress[0]
     for _ in range(children):
         adopted, progress.adopting = progress.adopting, 0
@@ -77,12 +71,7 @@ def evolve(
 
 
 @inlined
-def _educate(
-    rules: Rules,
-    solution: Solution,
-    population: Population,
-    work: Workspace,
-) -> None:
+def _educate(rules: Rules, solution: Solution, population: Population, work: Workspace) -> None:
     """Improve the child and add it. If it breaks a rule, it may get a second chance at higher penalties."""
     for attempt in range(2):
         if attempt:

@@ -129,13 +129,7 @@ def segments_of(nodes: Records, segments: Records, kind: int, customer: int, par
 
 
 @inlined
-def exchange_delta(
-    rules: Rules,
-    solution: Solution,
-    one: Record,
-    other: Record,
-    cutoff: float,
-) -> float:
+def exchange_delta(rules: Rules, solution: Solution, one: Record, other: Record, cutoff: float) -> float:
     """By how much cost plus penalties would change. It may answer infinity for any change that reaches `cutoff`."""
     delta, network, penalties = one.cost + other.cost, rules.network, solution.penalties
     route, other_route = solution.routes[one.route], solution.routes[other.route]

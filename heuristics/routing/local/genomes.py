@@ -31,6 +31,7 @@ def first_genome(data: ProblemData, start: Routes | None, usable_depots: Flags) 
         genome[ORDER, place : place + len(stops)] = stops
         genome[BEFORE, stops], genome[AFTER, stops] = [depot, *stops[:-1]], [*stops[1:], depot]
         place += len(stops)
+    genome[ORDER, place:] = NOWHERE
     return genome
 
 
@@ -155,13 +156,7 @@ def _cheapest_place(rules: Rules, solution: Solution, customer: int) -> int:
 
 
 @inlined
-def insertion_delta(
-    rules: Rules,
-    solution: Solution,
-    customer: int,
-    after: int,
-    cutoff: float,
-) -> float:
+def insertion_delta(rules: Rules, solution: Solution, customer: int, after: int, cutoff: float) -> float:
     left = solution.nodes[after]
     right, route = solution.nodes[left.next], solution.routes[left.route]
     detour = arc_cost_into(rules.network, left.site, customer) + arc_cost(rules.network, customer, right.site)

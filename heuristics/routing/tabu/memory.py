@@ -60,13 +60,7 @@ def partner_of(solution: Solution, customer: int, column: int) -> int:
 
 
 @inlined
-def evaluate_pair(
-    rules: Rules,
-    solution: Solution,
-    memory: Memory,
-    customer: int,
-    column: int,
-) -> None:
+def evaluate_pair(rules: Rules, solution: Solution, memory: Memory, customer: int, column: int) -> None:
     """Remember the best move of a customer and one partner that is allowed and changes something."""
     nodes, progress, partner = solution.nodes, memory.progress[0], partner_of(solution, customer, column)
     route, other_route = solution.routes[nodes[customer].route], solution.routes[nodes[partner].route]

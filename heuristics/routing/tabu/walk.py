@@ -34,13 +34,7 @@ class Settings(NamedTuple):
 
 
 @kernel
-def walk(
-    rules: Rules,
-    solution: Solution,
-    memory: Memory,
-    settings: Settings,
-    iterations: int,
-) -> None:
+def walk(rules: Rules, solution: Solution, memory: Memory, settings: Settings, iterations: int) -> None:
     progress = memory.progress[0]
     for _ in range(iterations):
         if progress.iteration == 0 or progress.stale >= settings.patience:
@@ -95,12 +89,7 @@ def _keep_if_good(solution: Solution, progress: Record, settings: Settings, cost
 
 
 @subroutine
-def _move(
-    rules: Rules,
-    solution: Solution,
-    memory: Memory,
-    tenure: int,
-) -> bool:
+def _move(rules: Rules, solution: Solution, memory: Memory, tenure: int) -> bool:
     """Make the best allowed move, if there is one.
 
     A remembered delta can be out of date, since the fleet, the depots and the aspiration are shared by all routes.
