@@ -7,16 +7,19 @@ from functools import cache
 import numpy as np
 import pytest
 
+from routeproof.heuristics.routing.annealing.parameters import AnnealingParameters
+from routeproof.heuristics.routing.annealing.search import Annealer
 from routeproof.heuristics.routing.construction import first_routes
 from routeproof.heuristics.routing.data import ProblemData
 from routeproof.heuristics.routing.genetic.parameters import GeneticParameters
 from routeproof.heuristics.routing.genetic.search import GeneticSearch
+from routeproof.heuristics.routing.reassign import reassign
 from routeproof.heuristics.routing.tabu.parameters import TabuParameters
 from routeproof.heuristics.routing.tabu.search import TabuSearch
 from routeproof.instances.routing.check import check_plan
 
 from exhaustive import optimum
-from samples import KINDS, effort, random_cvrp, with_depots
+from samples import KINDS, UNCOMPILED, effort, mixed_lrp, random_cvrp, with_depots
 
 # Each with the iterations that it gets on a tiny instance.
 METHODS = {"ga": (GeneticSearch, GeneticParameters(), 600), "tabu": (TabuSearch, TabuParameters(), 3000)}
@@ -121,3 +124,25 @@ def test_ga_reports_on_its_population():
     search = searched("ga", random_cvrp("plain", 1, 40).graph)
     assert search.statistics()["mean"] > search.best_cost
     assert 0 < search.statistics()["diversity"] < 1
+
+
+@pytest.mark.compiled(but_first=1)
+@pytest.mark.parametrize("seed", range(8))
+def test_every_search_reaches_the_optimum_of_a_mixed_fleet_with_two_loads(seed):
+    instance = mixed_lrp(seed, depots=2 + seed % 2, loads=1 + (seed < 6), mixed=seed > 0)
+    data, least = ProblemData.of(instance.graph), optimum(instance.graph)[0]
+    searches = {
+        Annealer(data, AnnealingParameters(), 0, None): 1000,
+        GeneticSearch(data, GeneticParameters(), 0, None): 15,
+        TabuSearch(data, TabuParameters(), 0, None): 200,
+    }
+    for search, batch in searches.items():
+        for step in range(20):
+            search.advance(effort(batch), step / 20)
+        assert UNCOMPILED or search.best_cost == pytest.approx(least), type(search)
+        if search.best_cost < math.inf:
+            verdict = instance.check(instance.graph.plan_of(search.best()))
+            assert (verdict.violations, verdict.objective) == ([], pytest.approx(search.best_cost))
+    if least < math.inf and not UNCOMPILED:
+        mended = reassign(data, [[0, stop] for stop in instance.graph.customers], 0, gives_up=lambda _: False)
+        assert instance.check(instance.graph.plan_of(mended)).valid
