@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.open.routes import Route, RouteModel
+from ...support.numbers import Floats
 from ..routing.pool import RoutePool
 from .run import ModelRun
 
@@ -45,7 +46,7 @@ class Ceiling:
 class ModelAnnealer:
     def __init__(self, run: ModelRun, model: RouteModel, pool: RoutePool) -> None:
         self._run, self._model, self._pool, graph = run, model, pool, model.graph
-        self._rng, self._depots, self._demand = random.Random(run.limits.seed), graph.depots, graph.demand.tolist()
+        self._rng, self._depots, self._demand = random.Random(run.limits.seed), graph.depots, model.demand
         lengths = np.nan_to_num(graph.distances.matrix, posinf=1e300)
         self._nearest = (np.argsort(lengths[:, graph.depots :]) + graph.depots).tolist()
         self._remoteness = lengths[: graph.depots].min(axis=0).tolist()
@@ -62,7 +63,7 @@ class ModelAnnealer:
     def anneal(self, start: Sequence[Sequence[int]], seconds: float, iterations: int, moves_depots: bool) -> None:
         """One cooling, from as much of the start as passes."""
         run, rng, began = self._run, self._rng, self._run.clock.seconds
-        routes = [route for route in map(tuple, start) if self._screened(route) < math.inf]
+        routes = [part for route in start if (part := self._passing_part(tuple(route)))]
         missing = set(self._model.graph.customers).difference(*routes)
         current = self._recreated(routes, list(missing))
         if moves_depots:
@@ -92,6 +93,10 @@ class ModelAnnealer:
                 current = best if self._distrusts_screen else current
                 next_judging = now + (run.clock.seconds - now) / JUDGING_SHARE
         self._proposed(best)
+
+    def _passing_part(self, route: Route) -> Route | None:
+        beginnings = (route[:end] for end in range(len(route), 1, -1))
+        return next((part for part in beginnings if self._screened(part) < math.inf), None)
 
     def _mean_arc_cost(self, solution: Solution) -> float:
         model, arcs = self._model, [(route[1:-1], route[2:]) for route in solution.routes]
@@ -130,12 +135,9 @@ class ModelAnnealer:
     def _screened(self, route: Route) -> float:
         if (cost := self._model.known.get(route)) is None:
             cost = self._model.further_cost(route)
-            for ceiling, amount in zip(self._ceilings, (len(route), self._load(route)), strict=True):
+            for ceiling, amount in zip(self._ceilings, (len(route), self._model.load(route)), strict=True):
                 ceiling.note(amount, cost < math.inf)
         return cost
-
-    def _load(self, route: Route) -> float:
-        return sum(map(self._demand.__getitem__, route))
 
     def _ruined(self, routes: list[Route]) -> tuple[list[Route], list[int]]:
         """Strings of customers leave the routes near a random one."""
@@ -211,7 +213,7 @@ class _Rebuilding:
 
     def _measure(self, number: int, route: Route) -> None:
         is_driven = len(route) > 1
-        self._stops[number], self._loads[number] = len(route), self._annealer._load(route)
+        self._stops[number], self._loads[number] = len(route), self._model.load(route)
         self._further[number] = self._annealer._screened(route) if is_driven else 0
 
     def insert(self, customer: int) -> None:
@@ -222,28 +224,30 @@ class _Rebuilding:
         excess = np.maximum((self._sums[1:] - model.limits) + added[:, 1:], 0).sum(axis=1) if len(model.limits) else 0
         deltas = added[:, 0] + annealer._penalty * (excess - (self._further[owners] == math.inf))
         most_stops, most_load = (ceiling.drawn(annealer._rng) for ceiling in annealer._ceilings)
-        has_room = (self._stops < most_stops) & (self._loads + annealer._demand[customer] <= most_load)
+        has_room = (self._stops < most_stops) & (
+            self._loads + annealer._demand[customer] <= min(most_load, model.most_load)
+        )
         places = np.flatnonzero((has_room | (self._stops == 1))[owners])
         places = places[np.argsort(deltas[places])]
-        arc = self._best_passing(customer, places.tolist(), (deltas - added[:, 0]).tolist())
+        arc = self._best_passing(customer, places.tolist(), deltas - added[:, 0])
         if arc is None:  # it joins a route that fails anyway, or starts one: later customers may mend that
             harmless = (self._further[owners[places]] == math.inf) | (self._stops[owners[places]] == 1)
             arc = int(places[np.argmax(harmless)])
         self._sums = self._sums + added[arc]
         self._place(customer, arc)
 
-    def _best_passing(self, customer: int, places: list[int], penalties: list[float]) -> int | None:
+    def _best_passing(self, customer: int, places: list[int], penalties: Floats) -> int | None:
         annealer, model, rng = self._annealer, self._model, self._annealer._rng
         tries, passing = Counter[int](), list[tuple[float, int]]()
-        tails, _, owners, _ = self._arcs[:, : self._count].tolist()
+        tails, owners = self._arcs[0], self._arcs[2]
         for arc in places:
-            old = self.routes[number := owners[arc]]
+            old = self.routes[number := owners.item(arc)]
             is_spent = tries[number] == TRIES_A_ROUTE or tries[-1] >= TRIES or len(passing) >= COMPARED
             if len(old) > 1 and (is_spent or rng.random() < BLINK):
                 continue
             tries[number] += 1
             tries[-1] += 1
-            place = old.index(tails[arc]) + 1
+            place = old.index(tails.item(arc)) + 1
             if (further := annealer._screened(new := (*old[:place], customer, *old[place:]))) == math.inf:
                 continue
             if not model.has_further_cost:

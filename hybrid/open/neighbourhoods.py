@@ -11,7 +11,7 @@ import numpy as np
 from ...instances.lrp2e.instance import Lrp2e
 from ...instances.relief.instance import Relief
 from ...instances.routing.instance import RoutingInstance
-from ...models.open.routes import without_positions
+from ...models.open.routes import without_block
 from ...models.open.solving import solve_program
 from ...support.numbers import Flags, Floats
 from .run import ModelRun
@@ -36,11 +36,9 @@ class NeighbourhoodSearch:
             index = (index if isinstance(index, tuple) else (index,))[: 1 if isinstance(instance, Relief) else None]
             named = [number[id] for id in index if id in number][-2:]
             self._about[place, : len(named)] = named
-        loads_forbid_loops = (
-            isinstance(instance, RoutingInstance) and instance.graph.demand[len(instance.depots) :].all()
-        )
-        is_lean = loads_forbid_loops and self._judge.keeps_our_rules
-        self._program = without_positions(self._judge) if is_lean else self._judge.program
+        self._program = self._judge.program
+        if isinstance(instance, RoutingInstance) and instance.graph.demand[len(instance.depots) :].all():
+            self._program = without_block(self._judge, self._program, "no_loops")  # loads rule those out
         self._mending = None if run.best or rejected is None else _Mending(run, rejected)
 
     @property

@@ -9,6 +9,12 @@ from .translation import range_of
 
 Case = Literal["unchanged", "added", "changed"]
 
+OBJECTIVE = "the objective"
+
+
+def domain_of(family: str) -> str:
+    return f"the domain of {family}"
+
 
 class Differences(NamedTuple):
     """While there are only additions, every plan of the model is one of the problem, at the same cost."""
@@ -56,9 +62,9 @@ class Baseline:
                 changes.append(f"{family} is {'changed' if key in active else 'turned off'}")
         changes += [f"{name} is changed" for limit, value, name in self._limits if limit.value != value]
         for family, is_narrower in self._variables_that_differ():
-            (additions if is_narrower else changes).append(f"the domain of {family}")
+            (additions if is_narrower else changes).append(domain_of(family))
         if not self._has_our_objective():
-            changes.append("the objective")
+            changes.append(OBJECTIVE)
         return Differences(list(dict.fromkeys(additions)), list(dict.fromkeys(changes)))
 
     def _variables_that_differ(self) -> Iterator[tuple[str, bool]]:

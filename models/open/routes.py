@@ -7,15 +7,16 @@ else is left to the screen.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
+from pyomo import environ as pyomo
 from scipy import sparse
 
 from ...instances.routing.graph import Routes
 from ...support.numbers import Floats, Ints
 from ..routing.model import RoutingModel
+from .baseline import OBJECTIVE, domain_of
 from .judge import Judge
 from .program import Program
 from .screen import Screen
@@ -28,14 +29,20 @@ _MOST_LINKS = 40
 _MOST_REMEMBERED = 500_000
 
 
-def without_positions(judge: Judge) -> Program:
-    """The program without the rows against loops, unless the user builds on their variables."""
-    program, position = judge.program, getattr(judge.milp.model.component("no_loops"), "position", None)
-    if position is None or "the domain of position" in chain(*judge.differences):
+def without_block(judge: Judge, program: Program, name: str) -> Program:
+    """The program with the rows of one of our Blocks left open; the same program if that is changed or built on."""
+    block = judge.milp.model.component(name)
+    if {*judge.differences.changes} - {OBJECTIVE} or block is None:
         return program
-    others = ~np.isin(judge.families, ("position_follows", "position_starts"))
-    columns, lean = judge.translation.columns(position.values()), program.rows(others)
-    return program if lean.matrix[:, columns].nnz or program.cost[columns].any() else lean
+    families = [each.local_name for each in block.component_objects(pyomo.Constraint)]
+    variables = list(block.component_objects(pyomo.Var))
+    is_own = np.isin(judge.families, families)
+    columns = judge.translation.columns(each for family in variables for each in family.values())
+    is_narrowed = any(domain_of(family.local_name) in judge.differences.additions for family in variables)
+    if is_narrowed or program.cost[columns].any() or program.matrix[~is_own][:, columns].nnz:
+        return program
+    lower, upper = np.where(is_own, -np.inf, program.row_lower), np.where(is_own, np.inf, program.row_upper)
+    return replace(program, row_lower=lower, row_upper=upper)
 
 
 class RouteModel:
@@ -45,7 +52,12 @@ class RouteModel:
         milp = judge.milp
         assert isinstance(milp, RoutingModel)
         self._milp, self._columns_of, self.graph = milp, judge.translation.columns, milp.graph
-        program, size, depots = without_positions(judge), self.graph.size, range(self.graph.depots)
+        size, depots = self.graph.size, range(self.graph.depots)
+        # No route is a loop, and adding up its load is far quicker than screening that.
+        with_loads = without_block(judge, judge.program, "no_loops")
+        program = without_block(judge, with_loads, "capacity")
+        self.most_load = math.inf if program is with_loads else self.graph.load_limit(0.5)
+        self.demand: list[float] = self.graph.demand.tolist()
         self._arc = np.full((size, size), -1)
         self._arc[tuple(np.array([*milp.arcs.used], dtype=int).reshape(-1, 2).T)] = self._columns_of(
             milp.arcs.used.values()
@@ -77,8 +89,11 @@ class RouteModel:
         if (cost := self.known.get(route)) is None:
             if len(self.known) > _MOST_REMEMBERED:
                 self.known.clear()
-            cost = self.known[route] = self._rise([route])
+            cost = self.known[route] = self._rise([route]) if self.load(route) <= self.most_load else math.inf
         return cost
+
+    def load(self, route: Route) -> float:
+        return sum(map(self.demand.__getitem__, route))
 
     def further_cost_of_plan(self, routes: Sequence[Route]) -> float:
         return self._screen.least_value + self._rise(routes)
