@@ -61,8 +61,9 @@ class Milp(ABC, Generic[Solution]):
         """Where the objective is known only from below: new constraints that make it exact for this solution."""
         return []
 
-    def forget_cuts(self) -> None:
-        """Let `cuts_for` give again what it gave before."""
+    def first_cuts(self) -> list[Expression]:
+        """Those with which a solve begins. `cuts_for` then gives again what it gave in an earlier solve."""
+        return []
 
     def exclude(self, solution: Solution) -> bool:
         """Cut off an invalid solution that a solver's tolerance admitted, and no valid one. False if that fails."""

@@ -34,7 +34,7 @@ def solve_whole(run: ModelRun, seconds: float, attempt: Attempt) -> None:
     Only a plan that has been judged is excluded, so the lesser of a later bound and the best plan's cost is a bound.
     """
     judge, deadline, ceiling, has_excluded = run.judge, run.clock.seconds + seconds, math.inf, False
-    program = judge.program
+    program = judge.program.with_rows(*judge.first_cuts())
     run.prove(program.least_value, METHOD)
     while not run.over and (left := deadline - run.clock.seconds) > 0:
         before = run.cost

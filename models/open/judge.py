@@ -25,6 +25,8 @@ from .translation import Translation
 
 logger = logging.getLogger("routeproof")
 
+NewRows = tuple[Any, Floats, Floats]  # a matrix, and its lower and upper sides
+
 UNBOUNDED = "the model's objective is unbounded. Give its variables bounds."
 
 
@@ -49,7 +51,6 @@ class Judge:
         self.translation = translation = Translation(milp.model, baseline.variables)
         self.program, self.sign = translation.program, translation.sign
         self._our_columns = translation.columns(baseline.variables)
-        milp.forget_cuts()
         #: Whether our checker still applies. It then gives a plan's cost, unless `program` gets another.
         self.keeps_our_rules = self.keeps_our_objective = self.differences.case != "changed"
         #: The columns that a plan determines.
@@ -160,16 +161,21 @@ class Judge:
                 for variable, value in self._fixed:
                     variable.set_value(value, skip_validation=True)
 
-    def cuts_for(self, solutions: list[Any]) -> tuple[Any, Floats, Floats]:
-        """New rows that hold for every plan, and make the model's costs of these solutions the real ones."""
+    def first_cuts(self) -> NewRows:
         with self._lock:
-            cuts = pyomo.ConstraintList()
-            cuts.construct()
-            for relation in (each for solution in solutions for each in self.milp.cuts_for(solution)):
-                cuts.add(relation)
-            return self.translation.rows(cuts.values())
+            return self._rows_of(self.milp.first_cuts())
 
-    def exclusion(self, values: Floats, plan: Any) -> tuple[Any, Floats, Floats] | None:
+    def cuts_for(self, solutions: list[Any]) -> NewRows:
+        """They hold for every plan, and make the model's costs of these solutions the real ones."""
+        with self._lock:
+            return self._rows_of([cut for solution in solutions for cut in self.milp.cuts_for(solution)])
+
+    def _rows_of(self, relations: list[Any]) -> NewRows:
+        cuts = pyomo.ConstraintList()
+        cuts.construct()
+        return self.translation.rows([cuts.add(relation) for relation in relations])
+
+    def exclusion(self, values: Floats, plan: Any) -> NewRows | None:
         """A row that cuts off just the plan of these values. None where the values say more than their plan does."""
         whole = self.decisions[self.program.integer[self.decisions]]
         if (self.program.upper[whole] > 1).any() or (self.program.lower[whole] < 0).any():

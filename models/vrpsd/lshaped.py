@@ -20,6 +20,7 @@ from .relaxation import relaxed
 
 _METHOD = "the integer L-shaped method"
 _STEPS = 2**16  # of the loads' grid: a step is well above what HiGHS's tolerance on a binary variable can hide
+_MOST_ROUTES_CUT = 5000
 _MOST_CUT_TERMS = 200_000
 
 
@@ -57,8 +58,16 @@ class LShapedModel(RoutingModel):
                     cuts.append(recourse * (self.arcs.total(arcs) - len(arcs) + 1) <= self._recourse[route[1]])
         return cuts
 
-    def forget_cuts(self) -> None:
+    def first_cuts(self) -> list[Expression]:
+        """Those of all routes, where they are few: one search through them is far quicker than a solve for each."""
         self._priced.clear()
+        graph, routes = self.graph, [[0]]
+        for route in routes:  # it grows
+            room = graph.load_limit() - graph.demand[route].sum()
+            routes += [[*route, stop] for stop in graph.customers if stop not in route and graph.demand[stop] <= room]
+            if len(routes) > _MOST_ROUTES_CUT:
+                return []
+        return self.cuts_for(routes[1:])
 
     def hand_out(self) -> None:
         self._add_data(self._restocking.graph)
