@@ -36,7 +36,7 @@ class Ceiling:
         self._most, self._failures = 0.0, 0
 
     def note(self, amount: float, passes: bool) -> None:
-        if amount > self._most:
+        if amount > self._most and (passes or self._most):  # until one has passed, routes may fail for being too short
             self._most, self._failures = (amount, 0) if passes else (self._most, self._failures + 1)
 
     def drawn(self, rng: random.Random) -> float:

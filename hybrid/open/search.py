@@ -97,9 +97,8 @@ def improve(run: ModelRun, proposal: Any) -> None:
 
     def beside() -> None:
         on_whole_model(1 if is_small or not routes else 2 * WHOLE_SHARE)
-        while routes and not (is_small or run.over):
-            on_neighbourhoods() if neighbourhoods.can_step else on_whole_model(0.5)
-            threading.Event().wait(0.05)
+        if routes and not is_small:  # otherwise the other thread does that
+            on_neighbourhoods()
 
     if not (routes or is_small):
         on_neighbourhoods(0.1 * run.remaining)
