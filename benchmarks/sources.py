@@ -51,11 +51,13 @@ def classics(pool, instance, seeds, **parameters):
 
 
 def hybrid(instance, seconds):
+    """An untimed run first, so that the limit is not spent on loading the searches."""
+    routeproof.solve(instance, "sa", iterations=1, threads=1)
     return routeproof.solve(instance, time_limit=seconds, threads=2)
 
 
-def proven(result):
-    return float(result.objective), "-" if result.bound is None else float(result.bound)
+def proven(result, shown=float):
+    return tuple("-" if figure is None else shown(figure) for figure in (result.objective, result.bound))
 
 
 def cheapest(results):
@@ -85,7 +87,7 @@ def cvrp(pool):
         published = float(CMT[number - 1] - instance.graph.service.sum())
         above[number] = 100 * (result.objective / published - 1)
         ours = result.objective, above[number], result.metrics["routes"]
-        print_row(case.name, case.best_known, published, *ours, *proven(hybrid(instance, 4)))
+        print_row(case.name, case.best_known, published, *ours, *proven(hybrid(instance, 3)))
     for name, numbers in {"1-5, 11, 12": (1, 2, 3, 4, 5, 11, 12), "1-3, 12": (1, 2, 3, 12), "all": above}.items():
         print_row(f"mean of {name}", "", "", "", fmean(above[number] for number in numbers), "", "", "")
 
@@ -94,8 +96,9 @@ def vrpsd(pool):
     heading("instance", "`classic`: GA", "`classic`: swarm", "runs that the swarm wins", "`hybrid`", "bound")
     instances = {name: solomon(name) for name in ("C101", "C201", "R101", "R201", "RC101", "RC201")}
     instances |= {preset: Vrpsd.generate(preset=preset) for preset in ("shelters:0.3", "shelters:0.6")}
-    for name, instance in instances.items():
-        results = classics(pool, instance, 5, generations=100)
+    # All at once, since five runs would leave one of two cores idle.
+    pending = [pool.map(partial(classic, instance, generations=100), range(5)) for instance in instances.values()]
+    for (name, instance), results in zip(instances.items(), [list(runs) for runs in pending], strict=True):
         wins = sum(result.metrics["pso_best"] < result.metrics["ga_best"] for result in results)
         stages = mean_metric(results, "ga_best"), mean_metric(results, "pso_best")
         print_row(name, *stages, f"{wins} of 5", *proven(hybrid(instance, 3)))
@@ -120,7 +123,7 @@ def lrp(pool):
         instance = routeproof.read(named[name].path)
         ours = float(cheapest(classics(pool, instance, 10)).objective)
         above.append(100 * (ours / published - 1))
-        print_row(name, named[name].best_known, published, ours, above[-1], *proven(hybrid(instance, 3)))
+        print_row(name, named[name].best_known, published, ours, above[-1], *proven(hybrid(instance, 2)))
     print_row("mean", "", "", "", fmean(above), "", "")
 
 
@@ -128,21 +131,21 @@ def sweep(pool):
     heading("level", "published", "its extra", "`classic`", "its extra", "`hybrid`", "its extra", "bound")
     for tenths, published in enumerate(zip(SWEEP_COSTS, SWEEP_EXTRA, strict=True)):
         instance = routeproof.read(DATA.parent / "cases" / "published" / "ruiz.json", vehicle_credibility=tenths / 10)
-        ours = cheapest(classics(pool, instance, 30)), hybrid(instance, 2)
+        ours = cheapest(classics(pool, instance, 30)), hybrid(instance, 1.5)
         extras = (routeproof.simulate(instance, result).metrics["mean_extra_distance"] for result in ours)
         figures = (
             round(figure) for each, extra in zip(ours, extras, strict=True) for figure in (each.objective, extra)
         )
-        print_row(f"{tenths / 10:g}", *published, *figures, round(ours[1].bound or 0))
+        print_row(f"{tenths / 10:g}", *published, *figures, proven(ours[1], round)[1])
 
 
 def lrp2e(pool):
     heading("preset", "`classic`", "its CPU seconds", "`hybrid`", "bound")
     for preset in ("small", "medium", "large"):
         results = classics(pool, instance := Lrp2e.generate(preset=preset), 2)
-        seconds, ours = fmean(result.seconds for result in results), hybrid(instance, 5)
+        seconds, ours = fmean(result.seconds for result in results), hybrid(instance, 4)
         cost = fmean(result.objective for result in results)
-        print_row(preset, round(cost), f"{seconds:.1f}", round(ours.objective), round(ours.bound or 0))
+        print_row(preset, round(cost), f"{seconds:.1f}", *proven(ours, round))
 
 
 def relief(pool):
