@@ -215,6 +215,10 @@ def test_the_documented_comparisons_run(tmp_path, name, only, runs, responses):
     rows, _ = run_documented(name, tmp_path, "--seeds", 1, "--iterations", 1000, "--set", "population=20", only=only)
     assert len({float(row["objective"]) for row in rows}) == runs
     assert all(float(row[response]) > 0 for row in rows for response in responses)
+    if name == "lrp-operators":
+        assert [row["clustered_start"] for row in sorted(rows, key=lambda row: float(row["objective"]))][:2] == [
+            "true"
+        ] * 2
 
 
 @needs_benchmarks
