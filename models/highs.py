@@ -13,7 +13,7 @@ from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompil
 from ..support.errors import InternalError
 from ..support.numbers import Floats
 from .bounds import Bounds
-from .lp import Status, quiet_highs, require_accepted, run, set_options
+from .lp import OBJECTIVE_SIZE, Status, quiet_highs, require_accepted, run, safe_bound, set_options
 from .milp import Milp
 
 logger = logging.getLogger("routeproof")
@@ -21,11 +21,6 @@ logger = logging.getLogger("routeproof")
 Solution = TypeVar("Solution")
 
 METHOD = "MILP on HiGHS"
-
-# HiGHS's tolerances are absolute, so it is given an objective of about this size, whatever the user's units.
-_OBJECTIVE_SIZE = 2.0**20
-_MARGIN = 1e-3  # taken off its bounds, in those units: a thousand times its own tolerance
-_RELATIVE_MARGIN = 1e-9
 
 
 def solve_on_highs(
@@ -122,7 +117,7 @@ class _Run(Generic[Solution]):
         self._bounds.prove(math.fsum([offset, *cheapest]), METHOD)  # exact, so it can prove a cost of 0 optimal
         self._scale = self._fitting_scale()
         scaled = self._costs * self._scale
-        scaled[self._may_be_lowered] = np.minimum(scaled[self._may_be_lowered], 16 * _OBJECTIVE_SIZE)
+        scaled[self._may_be_lowered] = np.minimum(scaled[self._may_be_lowered], 16 * OBJECTIVE_SIZE)
         self._highs.changeColsCost(len(scaled), np.arange(len(scaled)), scaled)
         self._highs.changeObjectiveOffset(offset * self._scale)
 
@@ -131,7 +126,7 @@ class _Run(Generic[Solution]):
         sizes = np.abs(self._costs)
         if self._bounds.best is not None and self._bounds.cost != 0:
             sizes = np.append(sizes[~self._may_be_lowered], abs(self._bounds.cost))
-        return math.ldexp(_OBJECTIVE_SIZE, -math.frexp(sizes.max(initial=0))[1])
+        return math.ldexp(OBJECTIVE_SIZE, -math.frexp(sizes.max(initial=0))[1])
 
     def _take(self, values: Any) -> None:
         for variable, value in zip(self._variables, np.asarray(values).tolist(), strict=True):
@@ -146,4 +141,4 @@ class _Run(Generic[Solution]):
             self._prove(event.data_out.mip_dual_bound)
 
     def _prove(self, scaled: float) -> None:
-        self._bounds.prove((scaled - _MARGIN - _RELATIVE_MARGIN * abs(scaled)) / self._scale, METHOD)
+        self._bounds.prove(safe_bound(scaled, self._scale), METHOD)

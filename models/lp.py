@@ -15,6 +15,11 @@ Status = highspy.HighsModelStatus
 PRIMAL, DUAL = 4, 1  # values of the option `simplex_strategy`
 _USUAL = (Status.kOptimal, Status.kTimeLimit, Status.kIterationLimit, Status.kModelEmpty)
 
+# HiGHS's tolerances are absolute, so it is given an objective of about this size, whatever the user's units.
+OBJECTIVE_SIZE = 2.0**20
+_MARGIN = 1e-3  # taken off its bounds, in those units: a thousand times its own tolerance
+_RELATIVE_MARGIN = 1e-9
+
 
 def quiet_highs(**options: float | str) -> Any:
     highs = highspy.Highs()
@@ -49,6 +54,11 @@ def run(highs: Any, what: str, *also_expected: Any) -> Any:
         logger.debug("HiGHS ended %s with %s", what, status)
     logger.warning(f"HiGHS failed on {what} ({highs.modelStatusToString(status)}), so the result may be weaker.")
     return None
+
+
+def safe_bound(scaled: float, scale: float) -> float:
+    """A dual bound of a MILP whose objective was multiplied by `scale`, without what its tolerances could add."""
+    return (scaled - _MARGIN - _RELATIVE_MARGIN * abs(scaled)) / scale
 
 
 def sparse(matrix: Floats) -> tuple[int, Indices, Indices, Floats]:

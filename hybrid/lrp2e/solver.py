@@ -137,10 +137,9 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
         from ...models.lrp2e.published import PublishedModel
         from ...models.lrp2e.two_index import TwoIndexModel
 
-        models = {"two-index": TwoIndexModel, "published": PublishedModel}
-        if (formulation := formulation or "two-index") not in models:
-            raise unknown_name("formulation", formulation, models)
-        return models[formulation](self.graph)
+        if formulation not in (None, *(known := ("two-index", "published"))):
+            raise unknown_name("formulation", formulation, known)
+        return PublishedModel(self.graph) if formulation == "published" else TwoIndexModel(self.graph)
 
     def formulation_for(self, parameters: Any) -> str | None:
         if parameters.additions != "all":

@@ -106,7 +106,8 @@ class _Mending:
         """The decisions that the plan takes in the rows that it breaks."""
         judge = self._run.judge
         broken = self._rows[self.values[len(judge.program.cost) :] > 1e-6]
-        return np.isin(judge.decisions, judge.program.matrix[broken].indices) & (self.values[judge.decisions] != 0)
+        is_involved = np.isin(judge.decisions, judge.program.matrix[broken].indices)
+        return np.asarray(is_involved & (self.values[judge.decisions] != 0))
 
     def take(self, values: Floats) -> None:
         if self.program.value(values) <= self.program.value(self.values):

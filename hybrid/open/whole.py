@@ -25,7 +25,11 @@ Attempt = Callable[[Program, float, float], Outcome | None]
 def solve_on_highs(run: ModelRun, seconds: float, threads: int) -> None:
     options = {"threads": threads, "random_seed": run.limits.seed % 2**31}
     with Worker(run) as worker:
-        solve_whole(run, seconds, lambda *arguments: worker.call(_attempt, *arguments, run.values, options))
+
+        def attempt(program: Program, left: float, ceiling: float) -> Outcome | None:
+            return worker.call(_attempt, program, left, ceiling, run.values, options)
+
+        solve_whole(run, seconds, attempt)
 
 
 def solve_whole(run: ModelRun, seconds: float, attempt: Attempt) -> None:

@@ -125,7 +125,7 @@ class RouteModel:
         tails, owners = _tails(routes), np.repeat(np.arange(count), [len(route) for route in routes])
         homes = np.array([route[0] for route in routes])
         visits = _matrix(tails, owners, (size, count + depots))
-        lower = np.append(np.zeros(count), np.isin(np.arange(depots), list(self.forced)))
+        lower = np.append(np.zeros(count), np.isin(np.arange(depots), list(self.forced))).astype(float)
         ones, kinds = np.ones(size - depots), np.ones(count + depots, np.bool_)
         program = Program(visits[depots:], ones, ones, lower, kinds.astype(float), kinds, sums[:, 0])
         program = program.with_rows(sums[:, 1:].T, self.limits - np.inf, self.limits)

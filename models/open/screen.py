@@ -4,7 +4,7 @@ It only guides a search. It may pass what the model rejects, and no proof rests 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -57,8 +57,11 @@ class Screen:
         far = _FAR * numbers[np.isfinite(numbers)].max(initial=1)
         self._program, rows, columns = program, len(self._limits), len(program.cost)
         self._trail = Trail(
-            *(np.zeros(rows + 1, np.int64), np.zeros(rows, np.bool_)),
-            *(np.zeros(columns, np.int64), np.zeros(columns, np.bool_), np.zeros(3, np.int64)),
+            queue=np.zeros(rows + 1, np.int64),
+            is_queued=np.zeros(rows, np.bool_),
+            changed=np.zeros(columns, np.int64),
+            is_changed=np.zeros(columns, np.bool_),
+            counts=np.zeros(3, np.int64),
         )
         self._most_work = 100_000 + 20 * self._matrix.nnz
         self._rest_at(np.maximum(program.lower, -far), np.minimum(program.upper, far))
@@ -69,24 +72,25 @@ class Screen:
         self.least_value = program.value(np.where(program.cost > 0, self._root.lower, self._root.upper))
 
     def _rest_at(self, lower: Floats, upper: Floats) -> None:
-        matrix, by_column, entries = self._matrix, self._matrix.tocsc(), self._matrix.tocoo()
+        matrix, entries = self._matrix, self._matrix.tocoo()
         least = entries.data * np.where(entries.data > 0, lower[entries.col], upper[entries.col])
         slack = self._limits - np.bincount(entries.row, least, len(self._limits))
         reach, largest = np.zeros((2, len(slack)))
         np.maximum.at(reach, entries.row, abs(entries.data) * (upper - lower)[entries.col])
         np.maximum.at(largest, entries.row, abs(entries.data))
         tolerance = 1e-10 * largest + 1e-13 * (reach + abs(slack))
-        self._rows = Rows(
-            *(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data),
-            *(by_column.indptr.astype(np.int64), by_column.indices.astype(np.int64), by_column.data),
-            *(reach, tolerance, self._program.integer, self._program.cost),
-        )
+        stored = (*_arrays_of(matrix), *_arrays_of(matrix.tocsc()))
+        self._rows = Rows(*stored, reach, tolerance, self._program.integer, self._program.cost)
         self._root = Domains(lower.copy(), upper.copy(), slack)
         self._now = Domains(lower.copy(), upper.copy(), slack.copy())
 
     def rise(self, columns: Ints, values: Floats) -> float:
         """How far the objective must rise if these columns have these values; infinite if they cannot."""
         return _probe(self._rows, self._root, self._now, self._trail, columns, values, self._most_work)
+
+
+def _arrays_of(matrix: Any) -> tuple[Ints, Ints, Floats]:
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Solves a `Program` on highspy. Only the rows and columns that are still open get there, scaled to its tolerances."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
@@ -9,16 +10,13 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from ...support.errors import InputError
 from ...support.numbers import Floats
-from ..lp import quiet_highs
+from ..lp import OBJECTIVE_SIZE, quiet_highs, run, safe_bound, set_options
 from .program import Program, reduced
 
 Status = Literal["optimal", "infeasible", "unbounded", "unknown"]
 
-# HiGHS's tolerances are absolute, so it is given an objective of about this size, whatever the user's units.
-_OBJECTIVE_SIZE = 2.0**20
-_MARGIN = 1e-3  # taken off its bounds, in those units: a thousand times its own tolerance
-_RELATIVE_MARGIN = 1e-9
 _LARGEST = 2.0**16  # of a continuous variable, or a coefficient
 
 _STATUSES: dict[Any, Status] = {
@@ -45,6 +43,7 @@ def solve_program(
     program: Program, seconds: float, start: Floats | None = None, listener: Listener | None = None, **options: Any
 ) -> Outcome:
     """`options` are HiGHS's own."""
+    deadline = time.monotonic() + seconds
     if (reduction := reduced(program)) is None:
         return Outcome("infeasible")
     left = reduction.program
@@ -52,15 +51,18 @@ def solve_program(
         return Outcome("optimal", reduction.values, left.offset)
     units = _column_units(left)
     scale = _objective_scale(left.cost * units, 0.0 if start is None else program.value(start))
-    settings = {"threads": 1, "time_limit": min(max(seconds, 0.0), 1e9), "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    settings = {"time_limit": min(max(seconds, 0.0), 1e9), "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     highs = quiet_highs(**settings | options)
-    highs.passModel(_scaled(left, units, scale, may_lower_costs=start is not None))
+    lp = _scaled(left, units, scale, may_lower_costs=start is not None)
+    if highs.passModel(lp) == highspy.HighsStatus.kError:
+        raise InputError("HiGHS refuses the numbers in the model. Keep its coefficients within 1e-9 and 1e15.")
+    is_whole = highs.getNumNz() == left.matrix.nnz  # it drops coefficients that are tiny beside the rest of their row
 
     def whole(values: Any) -> Floats:
         return reduction.whole(np.asarray(values) * units)
 
     def safe(bound: float) -> float:
-        return (bound - _MARGIN - _RELATIVE_MARGIN * abs(bound)) / scale
+        return safe_bound(bound, scale) if is_whole else -math.inf
 
     def note_progress(event: Any) -> None:
         # A dual bound that has reached the incumbent is left to the final status: an aborted solve may show one too.
@@ -72,11 +74,14 @@ def solve_program(
     if listener:
         highs.cbMipImprovingSolution.subscribe(lambda event: listener.solution(whole(event.data_out.mip_solution)))
         highs.cbMipInterrupt.subscribe(note_progress)
-    # A thread has one scheduler, and a solve that asks for another number of threads than it has would fail.
-    highspy.Highs.resetGlobalScheduler(True)
-    highs.run()
-    highspy.Highs.resetGlobalScheduler(True)
-    ending, info = highs.getModelStatus(), highs.getInfo()
+    expected = (*_STATUSES, highspy.HighsModelStatus.kUnboundedOrInfeasible)
+    if (ending := run(highs, "the model", *expected)) == highspy.HighsModelStatus.kInfeasible:
+        highs.clearSolver()  # presolve has been known to err here
+        set_options(highs, presolve="off", time_limit=min(max(deadline - time.monotonic(), 0.0), 1e9))
+        ending = run(highs, "the model", *expected)
+    info = highs.getInfo()
+    if ending is None or (ending == highspy.HighsModelStatus.kInfeasible and not is_whole):
+        return Outcome("unknown")
     if ending == highspy.HighsModelStatus.kUnboundedOrInfeasible and left.cost.any():
         found = solve_program(replace(program, cost=0 * program.cost), seconds, **options).status
         return Outcome("unbounded" if found == "optimal" else found)
@@ -87,7 +92,7 @@ def solve_program(
         bound = safe(info.objective_function_value)
     is_solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     values = whole(highs.getSolution().col_value) if is_solved else None
-    if status == "optimal" and values is not None and program.value(values) == 0 and bound >= 2 * safe(0):
+    if status == "optimal" and values is not None and program.value(values) == 0 and bound >= 2 * safe_bound(0, scale):
         bound = 0.0  # no relative margin could close the gap to 0
     return Outcome(status, values, bound if math.isfinite(bound) else -math.inf)
 
@@ -98,7 +103,7 @@ def _scaled(program: Program, units: Floats, scale: float, may_lower_costs: bool
     matrix = (sparse.diags_array(shrinking) @ matrix).tocsc()
     cost = program.cost * units * scale
     if may_lower_costs and program.least_value >= 0:  # a column that is dearer than the start need not be much dearer
-        cost = np.where(program.integer & (program.lower == 0), np.minimum(cost, 16 * _OBJECTIVE_SIZE), cost)
+        cost = np.where(program.integer & (program.lower == 0), np.minimum(cost, 16 * OBJECTIVE_SIZE), cost)
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.offset_ = cost, program.offset * scale
@@ -135,4 +140,4 @@ def _units_for(sizes: Floats) -> Floats:
 def _objective_scale(costs: Floats, reference: float) -> float:
     """To the start's value where there is one, but no cost may come near what HiGHS takes for infinite."""
     largest = abs(costs).max(initial=0)
-    return math.ldexp(_OBJECTIVE_SIZE, -math.frexp(max(abs(reference), 1e-11 * largest) if reference else largest)[1])
+    return math.ldexp(OBJECTIVE_SIZE, -math.frexp(max(abs(reference), 1e-11 * largest) if reference else largest)[1])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from pyomo import environ as pyomo
 from pyomo.core.expr.numeric_expr import NPV_MinExpression
@@ -28,7 +28,7 @@ class RoutingModel(Milp[Routes]):
     `forced_open` is given for location-routing: the depots that are paid for in any case, with their costs.
     """
 
-    needed_variables = ("arc", "open", "assigned")
+    needed_variables: ClassVar[tuple[str, ...]] = ("arc", "open", "assigned")
 
     def __init__(
         self,
