@@ -9,13 +9,16 @@ import pytest
 
 import routeproof
 from routeproof import InputError
+from routeproof.hybrid.clock import Clock
+from routeproof.hybrid.limits import Limits
 from routeproof.hybrid.open import search
 from routeproof.hybrid.open.extension import extended_model
 from routeproof.models.open import judge
 from routeproof.models.open.solving import Outcome
 
+from exhaustive import optimum as optimum_of
 from running import cli, cli_json
-from samples import random_cvrp, random_cvrp_json, tiny_cases
+from samples import CASES, effort, random_cvrp, random_cvrp_json, tiny_cases
 from user_rules import RULES, SOURCE, TUTORIAL, all_plans, best_of, sum_of_arrivals
 
 PROBLEMS = ("cvrp", "lrp", "vrpsd", "lrp2e", "relief")
@@ -307,3 +310,24 @@ def test_an_error_in_the_users_code_shows_its_line(code, name, words, tmp_path):
     (path := tmp_path / "rules.py").write_text(code)
     with pytest.raises(InputError, match=words):
         extended_model(random_cvrp("plain", 0, customers=2), f"{path}:{name}")
+
+
+@pytest.mark.compiled
+def test_our_searches_close_a_facility_that_the_model_objects_to():
+    instance, model, keeps, _ = posed("limit_depots", "plain", 1)
+    run = model._new_run(Limits.of(600, None, 0, 1), Clock())
+    search._propose_other_facilities(run, optimum_of(instance.graph)[1])
+    assert keeps(run.best.plan)
+
+
+def test_copies_of_a_vehicle_are_interchangeable_in_the_published_model():
+    data = json.loads((CASES / "tiny" / "lrp2e-1.json").read_text(encoding="utf-8"))
+    plan = routeproof.solve(data, "sa", iterations=effort(2000), threads=1)
+    for vehicle in data["first_vehicles"]:
+        vehicle["count"] = 2
+    m = (model := routeproof.model(data, "published")).pyomo
+    copies = [f"{vehicle['id']}#{number}" for number in (1, 2) for vehicle in data["first_vehicles"]]
+    m.idle = pyo.Constraint(copies, rule=lambda m, copy: m.used[copy, 1] <= int(copy.endswith("2")))
+    assert model.violations(plan) == []
+    m.all_idle = pyo.Constraint(expr=sum(m.used[copy, 1] for copy in copies) <= 0)
+    assert model.violations(plan) == ["all_idle"]

@@ -1,6 +1,7 @@
 """Large neighbourhood search on the model (Shaw 1998): free a few nearby routes, fix the rest, and let HiGHS solve.
 
-In relief it frees a few vehicles. A neighbourhood's bound says nothing of the whole, so none is reported.
+With periods it frees those of one, and in relief a few vehicles.
+A neighbourhood's bound says nothing of the whole, so none is reported.
 """
 
 import random
@@ -31,11 +32,13 @@ class NeighbourhoodSearch:
         self._size = float(FIRST_VEHICLES if isinstance(instance, Relief) else FIRST_CUSTOMERS)
         # The members that each decision is about. The last number stands for none.
         self._about = np.full((len(self._judge.decisions), 2), len(number))
+        self._period = np.zeros(len(self._judge.decisions), np.int64)  # from 1, where there are periods
         for place, column in enumerate(self._judge.decisions):
             index = self._judge.translation.variables[column].index()
             index = (index if isinstance(index, tuple) else (index,))[: 1 if isinstance(instance, Relief) else None]
             named = [number[id] for id in index if id in number][-2:]
             self._about[place, : len(named)] = named
+            self._period[place] = next((each for each in index if isinstance(each, int)), 0)
         self._program = self._judge.program
         if isinstance(instance, RoutingInstance) and instance.graph.demand[len(instance.depots) :].all():
             self._program = without_block(self._judge, self._program, "no_loops")  # loads rule those out
@@ -43,21 +46,22 @@ class NeighbourhoodSearch:
 
     @property
     def can_step(self) -> bool:
-        return bool(self._ids and (self._run.best or self._mending))
+        return bool(self._ids and len(self._period) and (self._run.best or self._mending))
 
     def step(self) -> None:
         run, decisions, began = self._run, self._judge.decisions, self._run.clock.seconds
-        best, values, program, suspects = run.best, run.values, self._program, list[int]()
-        mending = None if best else self._mending
-        if mending:
-            program, values, plan = mending.program, mending.values, mending.plan
-            suspects = [each for each in self._about[mending.suspects()].ravel().tolist() if each < len(self._ids)]
+        best, values, program = run.best, run.values, self._program
+        if mending := None if best else self._mending:
+            program, values, plan, seeds = mending.program, mending.values, mending.plan, mending.suspects()
         else:
             assert best
-            plan = best.plan
-        assert values is not None
-        free = self._neighbourhood(plan, self._rng.choice(suspects or range(len(self._ids))))
-        kept = decisions[~free[self._about].all(axis=1)]
+            assert values is not None
+            plan, seeds = best.plan, values[decisions] != 0
+        seed = self._rng.choice(np.flatnonzero(seeds).tolist() or range(len(decisions)))
+        period, member = self._period[seed], int(self._about[seed, 0])
+        routes = [route for route in plan if getattr(route, "period", 0) == period]
+        free = self._neighbourhood(routes, member if member < len(self._ids) else self._rng.randrange(len(self._ids)))
+        kept = decisions[~free[self._about].all(axis=1) | (self._period != period)]
         seconds = min(max(SHORTEST_STEP, STEP_SHARE * run.limits.seconds), LONGEST_STEP, run.remaining)
         fixed = program.fixing(kept, values[kept])
         outcome = solve_program(fixed, seconds, values, random_seed=self._rng.getrandbits(30))
@@ -76,7 +80,6 @@ class NeighbourhoodSearch:
         noise = np.array([self._rng.uniform(0.7, 1.3) for _ in range(count)])
         nearness = noise if self._lengths is None else noise * self._lengths[seed]
         routes = [[self._number[id] for id in getattr(route, "stops", ()) if id in self._number] for route in plan]
-        self._rng.shuffle(routes)  # with periods, a customer has several
         route_of = {stop: route for route in routes for stop in route}
         chosen: set[int] = set()
         for member in [seed, *np.argsort(nearness).tolist()]:

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -12,14 +13,17 @@ from ..prepare import can_search
 from ..routing.pool import RoutePool
 from ..run import Run
 from ..solver import Solver
+from ..table import solver_class
 from ..threads import in_parallel
 from .annealing import ModelAnnealer
+from .facilities import opening_prices, with_surcharges
 from .neighbourhoods import NeighbourhoodSearch
 from .run import ModelRun
 from .whole import solve_on_highs
 
 # Shares of the time for our own methods: while the model accepts their plans, once it does not, and if it is changed
 ACCEPTED_SHARE, REJECTED_SHARE, CHANGED_SHARE = 0.7, 0.15, 0.05
+SURCHARGES, SURCHARGED_SHARE = (0.05, 0.2, 1.0, 5.0), 0.08  # of a plan's cost; and of the time, for each
 SMALL_MODEL = 1000  # decisions; up to here the whole MILP may well close the gap
 WHOLE_SHARE, SMALL_WHOLE_SHARE = 0.25, 0.6  # of one core
 FIRST_ITERATIONS, ITERATIONS = 10, 500  # of a cooling, for each customer
@@ -28,6 +32,8 @@ PARTITIONED_ROUTES = 4000
 
 def solve_under_model(run: ModelRun, solver: Solver[Any], parameters: Parameters) -> None:
     proposal = _propose_ours(run, solver, parameters)
+    if proposal is not None and not run.best:
+        proposal = _propose_other_facilities(run, proposal)
     if not run.over:
         improve(run, proposal)
 
@@ -69,6 +75,22 @@ def _propose_ours(run: ModelRun, solver: Solver[Any], parameters: Parameters) ->
     if ours.best:
         run.propose(ours.best.solution)
     return ours.best_solution
+
+
+def _propose_other_facilities(run: ModelRun, proposal: Any) -> Any:
+    """Anneal again, with ever higher prices on the facilities that the model objects to."""
+    surcharges, cost = Counter[str](), run.instance.check(run.plan_of(proposal)).objective or 1.0
+    for share in SURCHARGES:
+        if run.over or run.best or not (prices := opening_prices(run, proposal)):
+            break
+        surcharges.update({id: round(share * cost * price) for id, price in prices.items()})
+        dearer = solver_class(run.instance.problem)(with_surcharges(run.instance, surcharges))
+        limits = replace(run.limits, seconds=run.clock.seconds + SURCHARGED_SHARE * run.remaining)
+        ours = Run(dearer.instance, dearer.plan_of, limits, run.clock)
+        dearer.anneal_briefly(ours, 1.0)
+        if ours.best:
+            run.propose(proposal := ours.best.solution)
+    return proposal
 
 
 def improve(run: ModelRun, proposal: Any) -> None:
