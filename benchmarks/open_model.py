@@ -11,12 +11,12 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from measuring import cases, print_heading, print_row, solve
+from measuring import cases, print_heading, print_row, solve, tiny_optima
 
 import routeproof
 
 # Each limit is below the mean number of stops in the best plan without it.
-LIMITS = {"B-n31-k5": 5, "E-n51-k5": 7, "X-n101-k25": 3, "X-n106-k14": 6}
+LIMITS = {"B-n31-k5": 5, "E-n51-k5": 7, "X-n101-k25": 3, "X-n120-k6": 15}
 
 
 def limit_stops(most: int) -> Callable[[Any], None]:
@@ -57,13 +57,29 @@ def by_pyvrp(path: Path, most: int, seconds: float, seed: int) -> float:
     return verdict.objective if verdict.valid and max(map(len, routes)) <= most else math.inf
 
 
+def model_alone_on_tiny_cases() -> None:
+    print_heading("problem", "cases", "proved at the expected optimum", "most seconds", packages=("highspy", "pyomo"))
+    for problem in ("cvrp", "lrp", "vrpsd", "lrp2e", "relief"):
+        optima = tiny_optima(problem)
+        results = [routeproof.solve(path, "exact", parameters={"stages": "model"}, time_limit=60) for path in optima]
+        pairs = zip(results, optima.values(), strict=True)
+        right = sum(
+            each.status == "optimal" and math.isclose(each.objective, best, rel_tol=1e-6) for each, best in pairs
+        )
+        print_row(problem, len(results), right, max(each.seconds for each in results))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(LIMITS), help="instances, as NAME or NAME:STOPS")
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--without-highs", action="store_true")
+    parser.add_argument("--tiny", action="store_true", help="instead, solve the tiny cases with stages=model")
     given = parser.parse_args()
+    if given.tiny:
+        model_alone_on_tiny_cases()
+        return
     paths = {case.name: case.path for case in cases("cvrp")}
     print_heading(
         *("instance", "stops", "PyVRP", "`hybrid`", "% above", "its bound", "HiGHS alone", "% above", "its bound"),
