@@ -6,6 +6,7 @@ import sys
 from dataclasses import asdict, replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import routeproof
@@ -55,6 +56,19 @@ def test_a_wrong_reduction_is_caught(data, rule, facts, monkeypatch):
     assert check_plan(instance.graph, plan).valid
     verdict = instance.check(plan)
     assert ([(each.rule, facts_of(each)) for each in verdict.violations], verdict.objective) == ([(rule, facts)], cost)
+
+
+def test_refills_are_priced_on_the_users_own_lengths_and_costs(monkeypatch):
+    def wrong(instance):
+        graph = instance._reduce().with_fleet(fixed_cost=0, cost_per_distance=1)
+        return replace(graph, distances=replace(graph.distances, points=graph.distances.points / 2))
+
+    monkeypatch.setattr(RoutingInstance, "graph", property(wrong))
+    data = two_stops("vrpsd", 6, vehicles={"fixed_cost": 5, "cost_per_distance": 2}) | {"load_factor": 2}
+    instance, cost = routeproof.read(data), 5 + 2 * (20 + 40)  # the vehicle refills between the two stops
+    plan = instance.parse_plan([[1, 2]])
+    assert instance.check(plan).objective == instance.restocking.cost([0, 1, 2]) == cost
+    assert instance.sample(plan, np.random.default_rng(0), 3)["cost"].tolist() == [cost] * 3
 
 
 def test_a_search_that_was_given_the_wrong_level_of_fuzzy_demands_is_stopped(monkeypatch):

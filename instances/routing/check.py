@@ -59,12 +59,7 @@ def drive(stated: Stated, plan: Plan) -> list[Drive]:
     # One look-up for the whole plan; the legs that would join two routes are not used.
     in_order = list(chain.from_iterable(paths.values()))
     sites, demands = np.array(in_order, np.int64), list(map(problem.demands.__getitem__, in_order))
-    lengths = problem.distances.between(sites[:-1], sites[1:])
-    if problem.leg_times:
-        driving = problem.leg_times(sites[:-1], sites[1:])
-        legs, times = np.where(np.isinf(driving), np.inf, lengths).tolist(), driving.tolist()
-    else:
-        legs = times = lengths.tolist()
+    legs, times = (each.tolist() for each in problem.legs(sites[:-1], sites[1:]))
     routes, first = [], 0
     for number, path in paths.items():
         last, vehicle = first + len(path) - 1, problem.depots[path[0]].vehicles or problem.vehicles

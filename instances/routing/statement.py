@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
+import numpy as np
+
 from ...support.numbers import Floats, Ints
 from ..distances import Distances
 from .sites import Depot, Fleet, Window
@@ -40,6 +42,14 @@ class Statement:
     @cached_property
     def number_of(self) -> dict[str, int]:
         return {site: number for number, site in enumerate(self.ids)}
+
+    def legs(self, origins: Ints, destinations: Ints) -> tuple[Floats, Floats]:
+        """The length and the time of each. The length is infinite where either matrix has no such arc."""
+        lengths = self.distances.between(origins, destinations)
+        if self.leg_times is None:
+            return lengths, lengths
+        times = self.leg_times(origins, destinations)
+        return np.where(np.isinf(times), np.inf, lengths), times
 
     @cached_property
     def has_windows(self) -> bool:

@@ -106,16 +106,16 @@ class Vrpsd(RoutingInstance[Distribution]):
     def restocking(self) -> Restocking:
         """Its limits are judged only here, once every option has been applied."""
         demands = [Uniform(0, 0).table, *(customer.demand.table for customer in self.customers)]
-        restocking = Restocking(self.graph, int(self.vehicles.capacity), demands)
-        limit = min(max(_MOST_STATES // self.graph.size, _LEAST_CAPACITY_LIMIT), UNITS.most)
-        if restocking.room_for(self.graph.customers) > limit:
+        restocking = Restocking(self.statement, self.graph, int(self.vehicles.capacity), demands)
+        limit = min(max(_MOST_STATES // len(demands), _LEAST_CAPACITY_LIMIT), UNITS.most)
+        if restocking.room_for(self.statement.customers) > limit:
             raise InputError(
                 f"a capacity of {restocking.capacity:,} is too large for the recursion over loads; with this many "
                 f"customers the limit is {limit:,}. Count demands and capacity in larger units, such as pallets."
             )
         if len(stranded := np.flatnonzero(np.isinf(restocking.home + restocking.away))):
             raise InputError(
-                f"customer {self.graph.ids[stranded[0]]} lacks an arc to the depot or from it, and a vehicle may run "
+                f"customer {self.sites[stranded[0]].id} lacks an arc to the depot or from it, and a vehicle may run "
                 "out anywhere. Give the length of the shortest way there and back."
             )
         return restocking

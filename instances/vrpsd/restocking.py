@@ -11,6 +11,7 @@ import numpy as np
 
 from ...support.numbers import Flags, Floats
 from ..routing.graph import Graph
+from ..routing.statement import Statement
 from .distributions import Table
 
 _TIE = 1e-12  # relative; a refill that saves less than this is noise, and the driver goes on
@@ -26,12 +27,12 @@ class Policy:
 
 
 class Restocking:
-    """Sites are numbered as in the graph, whose depot is 0. `demands` has an entry for each site."""
+    """The depot is site 0, and `demands` has an entry for each site. Only solvers read `graph`."""
 
-    def __init__(self, graph: Graph, capacity: int, demands: Sequence[Table]) -> None:
-        self.graph, self.capacity, self.demands = graph, capacity, demands
-        sites = np.arange(graph.size)
-        self.home, self.away = graph.lengths(sites, sites * 0), graph.lengths(sites * 0, sites)
+    def __init__(self, problem: Statement, graph: Graph, capacity: int, demands: Sequence[Table]) -> None:
+        self.problem, self.graph, self.capacity, self.demands = problem, graph, capacity, demands
+        sites = np.arange(len(demands))
+        self.home, self.away = problem.legs(sites, sites * 0)[0], problem.legs(sites * 0, sites)[0]
         self._policies: dict[tuple[int, ...], Policy] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -39,7 +40,7 @@ class Restocking:
 
     def cost(self, route: Sequence[int]) -> float:
         """Of a route that starts with its depot, the fixed cost included."""
-        fleet = self.graph.fleet
+        fleet = self.problem.vehicles
         return fleet.fixed_cost + fleet.cost_per_distance * self.policy(route[1:]).expected_distance
 
     def policy(self, stops: Sequence[int]) -> Policy:
@@ -55,7 +56,7 @@ class Restocking:
 
     def _best_policy(self, stops: Sequence[int]) -> Policy:
         full, home, away = self.room_for(stops), self.home, self.away
-        legs = self.graph.lengths(np.array(stops[:-1], dtype=np.int64), np.array(stops[1:], dtype=np.int64))
+        legs, _ = self.problem.legs(np.array(stops[:-1], dtype=np.int64), np.array(stops[1:], dtype=np.int64))
         # By load: the expected distance still to drive on leaving a stop, and on arriving at it.
         leaving = np.full(full + 1, home[stops[-1]])
         refills: list[list[tuple[int, int]]] = [[]]

@@ -18,7 +18,7 @@ def sample_days(restocking: Restocking, drives: list[Drive], rng: Generator, dra
         for figures in _drive(restocking, route, rng, draws):
             totals += figures
     distance, failures, refills = totals
-    fleet = restocking.graph.fleet
+    fleet = restocking.problem.vehicles
     cost = fleet.cost_per_distance * distance + fleet.fixed_cost * len(drives)
     return {"cost": cost, "failures": failures, "refills": refills}
 
