@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -13,6 +13,7 @@ from ..support.numbers import LARGEST_NUMBER, plain
 
 Value = TypeVar("Value")
 Default = TypeVar("Default")
+SomePart = TypeVar("SomePart", bound="Labelled")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -69,6 +70,25 @@ class Fields:
     def labels(self) -> dict[str, Any]:
         """The keyword arguments of `Labelled`."""
         return {"name": self.optional("name", identifier, ""), "meta": self._data.get("meta")}
+
+
+def parser_of(kind: type[SomePart], **parsers: Callable[[Any], Any] | None) -> Callable[[Any], SomePart]:
+    """Reads an object into a dataclass, whose fields without a default are required.
+
+    A key without a parser is read elsewhere. The value of a key for which the class has no field goes to `added`.
+    """
+    required = {each.name for each in fields(kind) if each.default is each.default_factory is MISSING}
+    further = parsers.keys() - {each.name for each in fields(kind)}
+    steps = sorted(((key, parse) for key, parse in parsers.items() if parse), key=lambda step: step[0] not in required)
+
+    def parse_part(data: Any) -> SomePart:
+        given = Fields(data, parsers)
+        values = {key: given.required(key, parse) for key, parse in steps if key in required or key in given}
+        if added := {key: values.pop(key) for key in further if key in values}:
+            values["added"] = added
+        return kind(**values, **given.labels())
+
+    return parse_part
 
 
 def expected(wanted: str, given: Any) -> InputError:

@@ -9,19 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...support.errors import InputError
-from ...support.numbers import Floats, counted
+from ...support.numbers import Floats, counted, plain
 from ..distances import Distances
 from ..fields import written
 from ..instance import FORMAT, Instance, Json, Verdict
 from ..options import flag_of
-from ..routing.json_form import matrix_json, positions_json
+from ..routing.json_form import matrix_json, sites_json
 from ..routing.sites import Customer, Depot, Site
 from ..streets.travel import Travelling
 from .check import check_plan
 from .figures import describe_plan
 from .generate import generate_lrp2e
 from .graph import Echelon, Graph
-from .json_form import Demands, customer_json, facility_json, parse_instance, parse_plan, vehicle_json
+from .json_form import Demands, facility_json, parse_instance, parse_plan, vehicle_json
 from .obstacles import find_obstacle
 from .parts import MULTI_TRIP, SINGLE_TRIP, Plan, Vehicle
 
@@ -43,16 +43,16 @@ class Lrp2e(Travelling[Plan]):
         return cls(**parse_instance(data))
 
     def to_json(self) -> Json:
-        distances, positions = self.distances, iter(positions_json(self.distances))
+        distances, sites = self.distances, sites_json(self.sites, self.distances)
         return {"format": FORMAT, "problem": self.problem, **written(self)} | written(
             self,
             rules=self.rules,
             distances=distances.rule if distances.planar else None,
             first_vehicles=[vehicle_json(vehicle) for vehicle in self.first_vehicles],
             second_vehicles=[vehicle_json(vehicle) for vehicle in self.second_vehicles],
-            depots=[facility_json(depot, next(positions)) for depot in self.depots],
-            centres=[facility_json(centre, next(positions)) for centre in self.centres],
-            customers=[customer_json(customer, next(positions)) for customer in self.customers],
+            depots=[facility_json(depot, **next(sites)) for depot in self.depots],
+            centres=[facility_json(centre, **next(sites)) for centre in self.centres],
+            customers=[written(each, **next(sites), demand=[*map(plain, each.demand)]) for each in self.customers],
             distance=None if distances.planar or distances.name == "great-circle" else matrix_json(distances),
             first_distance=self.first_distances and matrix_json(self.first_distances),
         )

@@ -1,12 +1,11 @@
 """The JSON form of a two-echelon instance and of its plans."""
 
-import math
 from collections.abc import Mapping, Sequence
 from statistics import mode
 from typing import Any
 
 from ...support.errors import InputError
-from ...support.numbers import counted, plain
+from ...support.numbers import counted
 from ...support.sizes import PERIOD_DEMANDS, PERIODS, VEHICLES, require_sites
 from ..distances import Distances
 from ..fields import (
@@ -17,13 +16,13 @@ from ..fields import (
     non_negative,
     number,
     one_of,
+    parser_of,
     positive,
     require_unique,
     sequence,
-    written,
 )
 from ..instance import Json
-from ..routing.json_form import parse_distances, parse_matrix
+from ..routing.json_form import POSITION, parse_distances, parse_matrix, writer_of
 from ..routing.sites import Customer, Depot
 from .graph import Graph
 from .parts import MULTI_TRIP, RULES, SINGLE_TRIP, Plan, Route, Vehicle
@@ -32,7 +31,11 @@ Demands = tuple[float, ...]  # one a period
 
 _SITES, _FLEETS = ("depots", "centres", "customers"), ("first_vehicles", "second_vehicles")
 _KEYS = ("format", "problem", "rules", "distances", *_SITES, *_FLEETS, "distance", "first_distance")
-_SITE_KEYS = ("id", "x", "y", "lat", "lon")
+_FACILITY = {"capacity": non_negative, "opening_cost": non_negative}
+_COSTS = dict.fromkeys(("period_cost", "trip_cost", "cost_per_distance"), non_negative)
+_VEHICLE: Json = {"id": identifier, "capacity": positive, **_COSTS, "count": count}
+
+facility_json, vehicle_json = writer_of(Depot, _FACILITY), writer_of(Vehicle, _VEHICLE)
 
 
 def parse_instance(data: Json) -> Json:
@@ -40,12 +43,13 @@ def parse_instance(data: Json) -> Json:
     top = Fields(data, _KEYS)
     require_sites(top.length("customers"), top.length("depots") + top.length("centres"))
     VEHICLES.require(sum(map(top.length, _FLEETS)))
-    parts: Json = {key: top.each(key, _parse_facility) for key in ("depots", "centres")}
-    parts |= {key: top.each(key, _parse_vehicle) for key in _FLEETS}
+    facility = parser_of(Depot, id=identifier, **POSITION, **_FACILITY)
+    parts: Json = {key: top.each(key, facility) for key in ("depots", "centres")}
+    parts |= {key: top.each(key, parser_of(Vehicle, **_VEHICLE)) for key in _FLEETS}
     for key, entries in parts.items():
         if not entries:
             raise InputError(f"{key}: is empty. Add one.")
-    parts["customers"] = top.each("customers", _parse_customer)
+    parts["customers"] = top.each("customers", parser_of(Customer, id=identifier, **POSITION, demand=_parse_demands))
     require_unique((site.id for key in _SITES for site in parts[key]), "depot, centre and customer")
     require_unique((vehicle.id for key in _FLEETS for vehicle in parts[key]), "vehicle")
     rules = top.optional("rules", one_of("rules", RULES), MULTI_TRIP)
@@ -53,22 +57,6 @@ def parse_instance(data: Json) -> Json:
     distances, facilities = parse_distances(top, _SITES), len(parts["depots"]) + len(parts["centres"])
     first = top.optional("first_distance", lambda rows: _parse_first(rows, facilities, distances.size), None)
     return {**parts, "rules": rules, "distances": distances, "first_distances": first, **top.labels()}
-
-
-def _parse_facility(data: Any) -> Depot:
-    facility = Fields(data, (*_SITE_KEYS, "capacity", "opening_cost"))
-    return Depot(
-        id=facility.required("id", identifier),
-        capacity=facility.optional("capacity", non_negative, math.inf),
-        opening_cost=facility.optional("opening_cost", non_negative, 0.0),
-        **facility.labels(),
-    )
-
-
-def _parse_customer(data: Any) -> Customer[Demands]:
-    customer = Fields(data, (*_SITE_KEYS, "demand"))
-    demands = customer.required("demand", _parse_demands)
-    return Customer(id=customer.required("id", identifier), demand=demands, **customer.labels())
 
 
 def _parse_demands(data: Any) -> Demands:
@@ -98,45 +86,11 @@ def _require_sound_demands(customers: Sequence[Customer[Demands]], rules: str) -
             )
 
 
-def _parse_vehicle(data: Any) -> Vehicle:
-    vehicle = Fields(data, ("id", "capacity", "period_cost", "trip_cost", "cost_per_distance", "count"))
-    return Vehicle(
-        id=vehicle.required("id", identifier),
-        capacity=vehicle.required("capacity", positive),
-        period_cost=vehicle.optional("period_cost", non_negative, 0.0),
-        trip_cost=vehicle.optional("trip_cost", non_negative, 0.0),
-        cost_per_distance=vehicle.optional("cost_per_distance", non_negative, 1.0),
-        count=vehicle.optional("count", count, 1),
-        **vehicle.labels(),
-    )
-
-
 def _parse_first(rows: Any, facilities: int, sites: int) -> Distances:
     """It may list the customers too, like the matrix that it replaces."""
     if (size := len(sequence(rows))) not in (facilities, sites):
         raise InputError(f"has {size} rows. Give one for each of the {facilities} depots and centres, depots first.")
     return Distances(given=parse_matrix(rows, size)[:facilities, :facilities].copy())
-
-
-def facility_json(facility: Depot, position: Json) -> Json:
-    costs = {"capacity": facility.capacity, "opening_cost": facility.opening_cost or None}
-    return written(facility, id=facility.id, **position, **costs)
-
-
-def customer_json(customer: Customer[Demands], position: Json) -> Json:
-    return written(customer, id=customer.id, **position, demand=[plain(demand) for demand in customer.demand])
-
-
-def vehicle_json(vehicle: Vehicle) -> Json:
-    return written(
-        vehicle,
-        id=vehicle.id,
-        capacity=vehicle.capacity,
-        period_cost=vehicle.period_cost or None,
-        trip_cost=vehicle.trip_cost or None,
-        cost_per_distance=None if vehicle.cost_per_distance == 1 else vehicle.cost_per_distance,
-        count=None if vehicle.count == 1 else vehicle.count,
-    )
 
 
 def parse_plan(graph: Graph, data: Any) -> Plan:

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from ..fields import Labelled
+from ..routing.sites import Part
 
 MULTI_TRIP, SINGLE_TRIP = RULES = ("multi-trip", "single-trip")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Vehicle(Labelled):
+class Vehicle(Part):
     """`count` identical vehicles, each of which serves one facility."""
 
     id: str

@@ -1,6 +1,5 @@
 """Relief instances and plans, from and to JSON."""
 
-import math
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -15,6 +14,7 @@ from ..fields import (
     non_negative,
     number,
     one_of,
+    parser_of,
     positive,
     require_unique,
     sequence,
@@ -66,30 +66,11 @@ def _refuse_misspelt_types(vehicles: Iterable[Vehicle], destinations: Iterable[D
 
 
 def _supply(data: Any) -> Supply:
-    entry = Fields(data, ("id", "category", "weight", "priority", "stock"))
-    supply = Supply(
-        id=entry.required("id", identifier),
-        weight=entry.required("weight", positive),
-        category=entry.optional("category", one_of("category", CATEGORIES), None),
-        priority=entry.optional("priority", non_negative, None),
-        stock=entry.optional("stock", non_negative, math.inf),
-        **entry.labels(),
-    )
+    amounts = {"weight": positive, "priority": non_negative, "stock": non_negative}
+    supply = parser_of(Supply, id=identifier, category=one_of("category", CATEGORIES), **amounts)(data)
     if not supply.kg:
         raise InputError(f"weight: is 0 to {WEIGHT_DECIMALS} decimals. Count this supply in larger packs.")
     return supply
-
-
-def _vehicle(data: Any) -> Vehicle:
-    entry = Fields(data, ("id", "type", "capacity", "litres_per_km", "speed"))
-    return Vehicle(
-        id=entry.required("id", identifier),
-        capacity=entry.required("capacity", _capacity),
-        type=entry.optional("type", identifier, None),
-        litres_per_km=entry.optional("litres_per_km", non_negative, None),
-        speed=entry.optional("speed", positive, None),
-        **entry.labels(),
-    )
 
 
 def _capacity(given: Any) -> float:
@@ -125,21 +106,20 @@ def _amounts(data: Any) -> dict[str, float]:
     return {identifier(id): entry.required(id, non_negative) for id in data if id in entry}
 
 
-def _road(data: Any) -> Road:
-    entry = Fields(data, ("id", "km", "open", "allows"))
-    return Road(
-        id=entry.required("id", identifier),
-        km=entry.optional("km", non_negative, 0.0),
-        open=entry.optional("open", _truth, True),
-        allows=entry.optional("allows", lambda types: tuple(map(identifier, sequence(types))), None),
-        **entry.labels(),
-    )
-
-
 def _truth(given: Any) -> bool:
     if not isinstance(given, bool):
         raise expected("true or false", given)
     return given
+
+
+def _types(given: Any) -> tuple[str, ...]:
+    return tuple(map(identifier, sequence(given)))
+
+
+_vehicle = parser_of(
+    Vehicle, id=identifier, type=identifier, capacity=_capacity, litres_per_km=non_negative, speed=positive
+)
+_road = parser_of(Road, id=identifier, km=non_negative, open=_truth, allows=_types)
 
 
 def _score(data: Any) -> Score:

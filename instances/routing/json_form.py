@@ -2,9 +2,9 @@
 
 import logging
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..fields import (
     non_negative,
     number,
     one_of,
+    parser_of,
     positive,
     require_unique,
     sequence,
@@ -27,7 +28,7 @@ from ..instance import FORMAT, Json
 from ..options import ROUNDING_RULES, switch
 from .instance import RoutingInstance
 from .rules import files_with, require_handled
-from .sites import Customer, Demand, Depot, Fleet, Part
+from .sites import Customer, Demand, Depot, Fleet, Part, Site
 
 logger = logging.getLogger("routeproof")
 
@@ -36,23 +37,22 @@ KEYS = ("format", "problem", "distances", "depots", "customers", "vehicles", "di
 # A further rule is written by its `KEYS`.
 HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
-Parsers = Mapping[str, Callable[[Any], Any]]
-SomePart = TypeVar("SomePart", bound=Part)
+POSITION = dict.fromkeys(("x", "y", "lat", "lon"))  # a site's keys that `parse_distances` reads
 
 
 def parse_routing(top: Fields, parse_demand: Callable[[Any], Demand]) -> Json:
     """The keyword arguments of a `RoutingInstance`, but for its travel times."""
     require_sites(top.length("customers"), top.length("depots"))
-    depots = top.each("depots", _parser(Depot, {"id": identifier}, _rule_keys("depots")))
+    depots = top.each("depots", parser_of(Depot, id=identifier, **_rule_keys("depots"), **POSITION))
     optional = _rule_keys("customers") | {"priority": non_negative}
-    customers = top.each("customers", _parser(Customer, {"id": identifier, "demand": parse_demand}, optional))
+    customers = top.each("customers", parser_of(Customer, id=identifier, demand=parse_demand, **optional, **POSITION))
     if not depots:
         raise InputError("depots: is empty. Add a depot.")
     require_unique((site.id for site in (*depots, *customers)), "depot and customer")
     return {
         "depots": depots,
         "customers": customers,
-        "vehicles": top.required("vehicles", _parser(Fleet, {"capacity": positive}, _rule_keys("vehicles"))),
+        "vehicles": top.required("vehicles", parser_of(Fleet, capacity=positive, **_rule_keys("vehicles"))),
         "distances": parse_distances(top, ("depots", "customers")),
         **{name: top.optional(name, switch, False) for name in _SWITCHES},
         **top.labels(),
@@ -122,20 +122,7 @@ def _rule_keys(group: str) -> Json:
     return {key: parse for file in files_with("KEYS").values() for key, parse in file.KEYS.get(group, {}).items()}
 
 
-def _parser(kind: type[SomePart], required: Parsers, optional: Parsers) -> Callable[[Any], SomePart]:
-    """The value of a key for which the class has no field goes to `added`."""
-    known = (*required, *optional, *(("x", "y", "lat", "lon") if "id" in required else ()))
-    parsers, further = [*required.items(), *optional.items()], optional.keys() - {each.name for each in fields(kind)}
-
-    def parse_part(data: Any) -> SomePart:
-        given = Fields(data, known)
-        values = {key: given.required(key, parse) for key, parse in parsers if key in required or key in given}
-        return kind(added={key: values.pop(key) for key in further if key in values}, **values, **given.labels())
-
-    return parse_part
-
-
-def _writer(kind: type[Part], keys: Collection[str]) -> Callable[..., Json]:
+def writer_of(kind: type[Part], keys: Collection[str]) -> Callable[..., Json]:
     """Of the fields with these names, in the order of the class. Defaults are left out."""
     defaults = {each.name: each.default for each in fields(kind) if each.name in keys}
 
@@ -152,31 +139,29 @@ def routing_json(instance: RoutingInstance[Demand], demand_json: Callable[[Deman
     """What `parse_routing` reads, with the travel times. A metric that JSON has no name for becomes a matrix."""
     require_handled("JSON", instance.rules.difference(instance.added), HANDLES)
     distances, times = instance.distances, instance.travel_times
-    sites = [{"id": site.id, **at} for site, at in zip(instance.sites, positions_json(distances), strict=True)]
-    depot_json = _writer(Depot, _rule_keys("depots"))
-    customer_json = _writer(Customer, ["demand", "priority", *_rule_keys("customers")])
-    from_positions = distances.planar or distances.name == "great-circle"
+    sites = sites_json(instance.sites, distances)
+    depot_json = writer_of(Depot, _rule_keys("depots"))
+    customer_json = writer_of(Customer, ["demand", "priority", *_rule_keys("customers")])
     return {"format": FORMAT, "problem": instance.problem, **written(instance)} | written(
         instance,
         distances=distances.rule if distances.planar else None,
         split=instance.split or None,
         allow_unserved=instance.allow_unserved or None,
-        vehicles=_writer(Fleet, ["capacity", *_rule_keys("vehicles")])(instance.vehicles),
-        depots=[depot_json(depot, **site) for depot, site in zip(instance.depots, sites, strict=False)],
+        vehicles=writer_of(Fleet, ["capacity", *_rule_keys("vehicles")])(instance.vehicles),
+        depots=[depot_json(depot, **next(sites)) for depot in instance.depots],
         customers=[
-            customer_json(customer, **site) | {"demand": demand_json(customer.demand)}
-            for customer, site in zip(instance.customers, sites[len(instance.depots) :], strict=True)
+            customer_json(each, **next(sites)) | {"demand": demand_json(each.demand)} for each in instance.customers
         ],
-        distance=None if from_positions else matrix_json(distances),
+        distance=None if distances.planar or distances.name == "great-circle" else matrix_json(distances),
         travel_time=None if times is None or (times.speed and not instance.graph.timed) else matrix_json(times),
     )
 
 
-def positions_json(distances: Distances) -> list[Json]:
-    if distances.points is None:
-        return [{} for _ in range(distances.size)]
+def sites_json(sites: Sequence[Site], distances: Distances) -> Iterator[Json]:
+    """The id and the position of each."""
     keys = ("lat", "lon") if distances.metric == "great-circle" else ("x", "y")
-    return [dict(zip(keys, point, strict=True)) for point in distances.points.tolist()]
+    points = [()] * len(sites) if distances.points is None else distances.points.tolist()
+    return ({"id": site.id, **dict(zip(keys, at, strict=False))} for site, at in zip(sites, points, strict=True))
 
 
 def matrix_json(distances: Distances) -> list[list[float | None]]:
