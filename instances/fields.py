@@ -143,17 +143,6 @@ def identifier(given: Any) -> str:
     return str(given)
 
 
-def one_of(kind: str, known: Iterable[str]) -> Callable[[Any], str]:
-    names = list(known)
-
-    def parse(given: Any) -> str:
-        if given not in names:
-            raise unknown_name(kind, given, names)
-        return str(given)
-
-    return parse
-
-
 def require_unique(ids: Iterable[str], kind: str) -> None:
     seen = set()
     for each in ids:

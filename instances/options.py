@@ -1,15 +1,15 @@
 """The options that change an instance. One row here gives a flag, a keyword of `read` and a key of a result."""
 
-import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from ..support.errors import InputError, located, unknown_name
+from ..support.errors import InputError, located, one_of, require_known
+from ..support.parameters import number_or_nan
 
 ROUNDING_RULES = ("exact", "round", "ceil", "floor", "dimacs")
-COSTS = ("km", "minutes")
 
 
 @dataclass(frozen=True)
@@ -21,27 +21,20 @@ class Option:
     adds_up: bool = False  # new values join those that an instance or a result has, and do not replace them
 
 
-def _rounding_rule(given: Any) -> str:
-    if given not in ROUNDING_RULES:
-        raise unknown_name("distance rule", given, ROUNDING_RULES)
-    return str(given)
-
-
-def _positive(given: Any) -> float:
-    try:
-        number = float(str(given))
-    except ValueError:
-        number = math.nan
-    if not 1e-15 <= number <= 1e15:
-        raise InputError(f"must be a number above 0 and at most 1e15, not {given!r}.")
+def _within(low: float, high: float, wanted: str, given: Any) -> float:
+    if not low <= (number := number_or_nan(given)) <= high:
+        raise InputError(f"must be {wanted}, not {given!r}.")
     return int(number) if number.is_integer() else number
 
 
+_positive = partial(_within, 1e-15, 1e15, "a number above 0 and at most 1e15")
+_level = partial(_within, 0, 1, "a level from 0 to 1")
+_rounding_rule = one_of("distance rule", ROUNDING_RULES)
+_cost = one_of("cost", ("km", "minutes"))
+
+
 def _amount(given: Any) -> float:
-    try:
-        return 0 if float(str(given)) == 0 else _positive(given)
-    except (ValueError, InputError):
-        raise InputError(f"must be a number from 0 to 1e15, not {given!r}.") from None
+    return 0 if number_or_nan(given) == 0 else _within(1e-15, 1e15, "a number from 0 to 1e15", given)
 
 
 def _count(given: Any) -> int:
@@ -81,26 +74,10 @@ def _is_leg(given: Any) -> bool:
     return False
 
 
-def _cost(given: Any) -> str:
-    if given not in COSTS:
-        raise unknown_name("cost", given, COSTS)
-    return str(given)
-
-
 def _speed(given: Any) -> float:
     if not 0.1 <= (speed := _positive(given)) <= 1000:
         raise InputError(f"must be from 0.1 to 1000 km/h, not {given!r}.")
     return speed
-
-
-def _level(given: Any) -> float:
-    try:
-        level = float(str(given))
-    except ValueError:
-        level = math.nan
-    if not 0 <= level <= 1:
-        raise InputError(f"must be a level from 0 to 1, not {given!r}.")
-    return int(level) if level.is_integer() else level
 
 
 def _demand_recipe(given: Any) -> str:
@@ -119,10 +96,8 @@ def _columns(given: Any) -> list[str]:
 
 
 def _decimal_mark(given: Any) -> str:
-    mark = {".": "point", ",": "comma"}.get(str(given), str(given))
-    if mark not in ("point", "comma"):
-        raise unknown_name("decimal mark", given, ("point", "comma"))
-    return mark
+    mark = {".": "point", ",": "comma"}.get(str(given), given)
+    return one_of("decimal mark", ("point", "comma"))(mark)
 
 
 # They say how to read a table, so no instance can take them later.
@@ -176,9 +151,7 @@ def flag_of(name: str) -> str:
 
 def validated(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that are set, parsed, in the order in which they apply."""
-    for name in options:
-        if name not in OPTIONS:
-            raise unknown_name("option", name, OPTIONS)
+    require_known("option", options, OPTIONS)
     parsed = {}
     for name, option in OPTIONS.items():
         if options.get(name) is not None:

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..support.errors import unknown_name
+from ..support.errors import require_known
 from .instance import Json
 
 Preset = TypeVar("Preset")
@@ -14,8 +14,7 @@ DEFAULT_CUSTOMERS = 50
 
 
 def preset_named(name: str, presets: Mapping[str, Preset]) -> Preset:
-    if name not in presets:
-        raise unknown_name("preset", name, presets)
+    require_known("preset", [name], presets)
     return presets[name]
 
 

@@ -1,6 +1,6 @@
 """The two ways in which a command can fail, and the wording that their messages share."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -43,3 +43,19 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     nearest = get_close_matches(str(name).lower(), names, n=1)
     suggestion = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"unknown {kind} {name!r}.{suggestion} Known: {', '.join(names) or 'none'}.")
+
+
+def require_known(kind: str, names: Iterable[object], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise unknown_name(kind, name, known)
+
+
+def one_of(kind: str, known: Iterable[str]) -> Callable[[object], str]:
+    """A parser that takes only these names."""
+
+    def parse(given: object) -> str:
+        require_known(kind, [given], list(known))  # what is given may not be hashable
+        return str(given)
+
+    return parse

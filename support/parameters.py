@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Self, TypeVar
 
-from .errors import InputError, unknown_name
+from .errors import InputError, require_known
 
 Value = TypeVar("Value", bool, int, float, str)
 
@@ -29,16 +29,21 @@ class Parameters:
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
-        known = [declared.name for declared in fields(cls)]
-        for name in values:
-            if name not in known:
-                raise unknown_name("parameter", name, known)
+        require_known("parameter", values, [declared.name for declared in fields(cls)])
         return cls(**values)
 
     @classmethod
     def listing(cls) -> list[tuple[str, Any, str, str]]:
         """Name, default, allowed values and meaning of each parameter."""
         return [(each.name, each.default, _allowed(each), each.metadata["meaning"]) for each in fields(cls)]
+
+
+def number_or_nan(given: object) -> float:
+    """The number that a flag's text spells. NaN lies in no range, so one test refuses both faults."""
+    try:
+        return float(str(given))
+    except ValueError:
+        return math.nan
 
 
 def _validated(declared: Field[Any], given: Any) -> Any:
@@ -50,11 +55,7 @@ def _validated(declared: Field[Any], given: Any) -> Any:
         if text in declared.metadata["choices"]:
             return text
     else:
-        try:
-            number = float(text)
-        except ValueError:
-            number = math.nan
-        wants_whole = isinstance(declared.default, int)
+        number, wants_whole = number_or_nan(text), isinstance(declared.default, int)
         if declared.metadata["low"] <= number <= declared.metadata["high"] and (number.is_integer() or not wants_whole):
             return int(number) if wants_whole else number
     raise InputError(f"parameter {declared.name} must be {_allowed(declared)}, not {given!r}.")

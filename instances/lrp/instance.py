@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...support.errors import InputError, located, unknown_name
+from ...support.errors import InputError, located, require_known
 from ...support.numbers import Floats, plain, shown
 from ..distances import Distances, common_step
 from ..fields import Fields, identifier
@@ -238,8 +238,7 @@ class Lrp(RoutingInstance[Triple]):
 
     def _depots_named(self, ids: Iterable[str], against: frozenset[str]) -> frozenset[str]:
         for depot in ids:
-            if depot not in self.listed_depots:
-                raise unknown_name("depot", depot, self.listed_depots)
+            require_known("depot", [depot], self.listed_depots)
             if depot in against:
                 raise InputError(f"depot {depot} is forced both open and closed. Choose one.")
         return frozenset(ids)

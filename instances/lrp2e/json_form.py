@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from statistics import mode
 from typing import Any
 
-from ...support.errors import InputError
+from ...support.errors import InputError, one_of
 from ...support.numbers import counted
 from ...support.sizes import PERIOD_DEMANDS, PERIODS, VEHICLES, require_sites
 from ..distances import Distances
@@ -15,7 +15,6 @@ from ..fields import (
     identifier,
     non_negative,
     number,
-    one_of,
     parser_of,
     positive,
     require_unique,

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Literal, Self
 
 from numpy.typing import ArrayLike
 
-from ...support.errors import located, unknown_name
+from ...support.errors import located, one_of, unknown_name
 from ...support.numbers import counted
-from ..fields import one_of, written
+from ..fields import written
 from ..instance import FORMAT, Instance, Json, Verdict
 from .check import check_plan
 from .figures import describe_plan

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from ...support.errors import InputError, located, unknown_name
+from ...support.errors import InputError, located, one_of, require_known
 from ...support.numbers import plain
 from ...support.sizes import SUPPLIES, require_dispatch
 from ..fields import (
@@ -13,7 +13,6 @@ from ..fields import (
     identifier,
     non_negative,
     number,
-    one_of,
     parser_of,
     positive,
     require_unique,
@@ -94,9 +93,7 @@ def _destination(supplies: list[str], data: Any) -> Destination:
 
 def _needs(supplies: list[str], data: Any) -> dict[str, float]:
     needs = _amounts(data)
-    for id in needs:
-        if id not in supplies:
-            raise unknown_name("supply", id, supplies)
+    require_known("supply", needs, supplies)
     return needs
 
 

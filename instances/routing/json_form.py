@@ -8,22 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...support.errors import InputError, located
+from ...support.errors import InputError, located, one_of
 from ...support.numbers import LARGEST_NUMBER, Floats, plain, shown
 from ...support.sizes import MATRIX_SITES, require_sites
 from ..distances import Distances
-from ..fields import (
-    Fields,
-    identifier,
-    non_negative,
-    number,
-    one_of,
-    parser_of,
-    positive,
-    require_unique,
-    sequence,
-    written,
-)
+from ..fields import Fields, identifier, non_negative, number, parser_of, positive, require_unique, sequence, written
 from ..instance import FORMAT, Json
 from ..options import ROUNDING_RULES, switch
 from .instance import RoutingInstance

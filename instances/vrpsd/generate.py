@@ -6,6 +6,7 @@ import numpy as np
 
 from ...support.errors import InputError, unknown_name
 from ...support.numbers import Floats, Ints, shown
+from ...support.parameters import number_or_nan
 from ...support.sizes import GENERATED_MATRIX
 from ..instance import Json
 from .occupancy import PEOPLE_A_KIT, kits_needed
@@ -48,10 +49,7 @@ def _mixed(rng: np.random.Generator, customers: int) -> Json:
 
 
 def _occupancy(text: str) -> float:
-    try:
-        share = float(text or USUAL_OCCUPANCY)
-    except ValueError:
-        share = math.nan
+    share = number_or_nan(text or USUAL_OCCUPANCY)
     if not 0 < share <= 1:
         raise InputError(f"the occupancy must be a share above 0 and at most 1, as in shelters:0.3, not {text!r}.")
     return share

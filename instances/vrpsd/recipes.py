@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cache, partial
 
-from ...support.errors import InputError, unknown_name
+from ...support.errors import InputError, require_known
 from ...support.numbers import shown
 from ..fields import non_negative
 from .distributions import Distribution, Listed, Normal, Poisson, Uniform, parse_uniform
@@ -17,8 +17,7 @@ _NUDGE = 1e-9  # 0.29 x 100 is 29, whatever floats make of it
 def parse_recipe(given: object) -> tuple[str, Callable[[float], Distribution]]:
     """The recipe as a result spells it, and what it makes of a mean."""
     name, _, rest = (part.strip() for part in str(given).lower().partition(":"))
-    if name not in _RECIPES:
-        raise unknown_name("distribution", name, _RECIPES)
+    require_known("distribution", [name], _RECIPES)
     try:
         numbers = [float(word) for word in rest.split(",")] if rest else []
     except ValueError:

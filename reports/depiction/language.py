@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ...support.cells import Cell
-from ...support.errors import unknown_name
+from ...support.errors import require_known
 
 # The marks for thousands and for decimals. A space cannot be taken for a decimal mark in any country.
 _MARKS = {"en": ",.", "es": "\u00a0,"}
@@ -29,8 +29,7 @@ def phrase(english: str) -> str:
 
 class Language:
     def __init__(self, code: str) -> None:
-        if code not in _MARKS:
-            raise unknown_name("language", code, _MARKS)
+        require_known("language", [code], _MARKS)
         self.code = code
         self._marks = str.maketrans(_MARKS["en"], _MARKS[code])
 
