@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..support.errors import InputError
+from ..support.errors import InputError, logger
 from . import bench, convert, generate, parameters, repair, simulate, solve, study, verify
 from .exits import BAD_INPUT, OUR_FAULT, leave
 from .streams import guard_streams, require_printed
@@ -90,7 +90,6 @@ def _prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on cores that are not ours
     gc.set_threshold(50_000)  # by default it would search a large instance for garbage again and again
     guard_streams()
-    logger = logging.getLogger("routeproof")
     logger.addHandler(_ToStandardError())
     logger.setLevel(logging.INFO)
     logger.propagate = False

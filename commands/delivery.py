@@ -1,7 +1,6 @@
 """The last step of a command that has a result: write it, print it, and exit with its code."""
 
 import atexit
-import logging
 import math
 from pathlib import Path
 from typing import Any, NoReturn
@@ -13,11 +12,9 @@ from ..instances.formats import json_text
 from ..instances.instance import Instance
 from ..reports.files import Report, is_quick
 from ..reports.summary import summary
-from ..support.errors import InputError, listed
+from ..support.errors import InputError, listed, logger
 from ..support.interrupts import interruption
 from .exits import BY_STATUS, INTERRUPTED
-
-logger = logging.getLogger("routeproof")
 
 WRITING_SECONDS = 1.0  # what pages, sheets and pictures still get after a signal that comes while they are made
 

@@ -1,11 +1,11 @@
 """`solve`"""
 
-import logging
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from ..support.errors import logger
 from .options import AsJson, Extend, Lang, Outputs, Seed, Threads, TimeLimit, assignments, with_instance_options
 
 
@@ -41,7 +41,7 @@ def solve(
 
     clock, limits = Clock(), Limits.of(time_limit, iterations, seed, threads)
     if instance is None:
-        logging.getLogger("routeproof").info("No instance was given, so this solves a bundled example.")
+        logger.info("No instance was given, so this solves a bundled example.")
         instance = EXAMPLES / "cvrp.json"
     posed = read(instance, **options)
     require_outputs(out or [], posed, inputs=[instance, *filter(None, [start])])

@@ -1,6 +1,5 @@
 """Writes results and instances in the format that a file's extension names."""
 
-import logging
 import math
 import os
 from collections.abc import Callable, Mapping
@@ -17,14 +16,12 @@ from ..instances.instance import Instance
 from ..instances.options import FILE_OPTIONS
 from ..instances.reading import Source, read
 from ..instances.tables.book import tables_in
-from ..support.errors import InputError, listed, located, unknown_name
+from ..support.errors import InputError, listed, located, logger, unknown_name
 from ..support.files import require_writable, write_bytes, write_text
 
 if TYPE_CHECKING:
     from .depiction.depicter import Depicter
     from .depiction.parts import Depiction
-
-logger = logging.getLogger("routeproof")
 
 
 class Report:

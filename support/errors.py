@@ -1,8 +1,11 @@
-"""The two ways in which a command can fail, and the wording that their messages share."""
+"""The two ways in which a command can fail, the logger of its warnings, and the wording that messages share."""
 
+import logging
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+logger = logging.getLogger("routeproof")
 
 
 class InputError(ValueError):

@@ -4,7 +4,6 @@ numba's own cache looks at the kernel's file only, and two first runs at once ca
 by the fingerprint of what was compiled. Should numba change, whatever fails here costs a compilation and nothing else.
 """
 
-import logging
 import pickle
 import sys
 import uuid
@@ -25,9 +24,8 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.core.typing.templates import builtin_registry
 
+from .errors import logger
 from .fingerprint import fingerprint, is_ours
-
-logger = logging.getLogger("routeproof")
 
 _LEAN = {"_nrt": False, "no_cfunc_wrapper": True}  # no reference counting, and no entry from C
 LEAN_OPTIONS = {name: value for name, value in _LEAN.items() if hasattr(CPUTargetOptions, name)}

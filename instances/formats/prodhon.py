@@ -1,12 +1,11 @@
 """Prodhon's format for location-routing: a stream of numbers, whose meaning follows from their order alone."""
 
-import logging
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ...support.errors import InputError
+from ...support.errors import InputError, logger
 from ...support.numbers import LARGEST_NUMBER, Floats, counted
 from ...support.sizes import require_sites
 from ..distances import Distances
@@ -16,8 +15,6 @@ from ..lrp.instance import Lrp
 from ..routing.sites import Customer, Depot, Fleet
 from . import foreign
 from .tokens import NUMBER, lines_of
-
-logger = logging.getLogger("routeproof")
 
 WHOLE_COST_SCALE = 100  # with flag 0 an arc costs this many times its length, rounded up
 _LAYOUT = (

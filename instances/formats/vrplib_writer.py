@@ -1,6 +1,5 @@
 """Writes an instance as a VRPLIB file that reads back as the same problem."""
 
-import logging
 import math
 import re
 from collections.abc import Iterable, Iterator
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...support.errors import InputError
+from ...support.errors import InputError, logger
 from ...support.numbers import LARGEST_NUMBER, Floats, Ints, all_whole, plain
 from ..cvrp.instance import Cvrp
 from ..instance import Instance
@@ -65,7 +64,7 @@ def _file_order(graph: Graph) -> Ints:
     nodes = [str(node) for node in range(1, graph.size + 1)]
     if [node for node in nodes if node != graph.ids[0]] == list(graph.ids[1:]):
         return np.array([graph.number_of[node] for node in nodes])
-    logging.getLogger("routeproof").warning(
+    logger.warning(
         f"VRPLIB numbers its nodes from 1, so the ids are replaced: depot {graph.ids[0]} becomes 1, "
         "and the customers follow in their order."
     )

@@ -1,6 +1,5 @@
 """The JSON form that the routing problems share. Each problem brings its own kind of demand."""
 
-import logging
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...support.errors import InputError, located, one_of
+from ...support.errors import InputError, located, logger, one_of
 from ...support.numbers import LARGEST_NUMBER, Floats, plain, shown
 from ...support.sizes import MATRIX_SITES, require_sites
 from ..distances import Distances
@@ -18,8 +17,6 @@ from ..options import ROUNDING_RULES, switch
 from .instance import RoutingInstance
 from .rules import files_with, require_handled
 from .sites import Customer, Demand, Depot, Fleet, Part, Site
-
-logger = logging.getLogger("routeproof")
 
 _SWITCHES = ("split", "allow_unserved")
 KEYS = ("format", "problem", "distances", "depots", "customers", "vehicles", "distance", "travel_time", *_SWITCHES)

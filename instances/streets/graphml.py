@@ -1,7 +1,6 @@
 """Reads a street network from GraphML, as OSMnx saves it: every value is text, and some are lists written as text."""
 
 import gc
-import logging
 import math
 import re
 import warnings
@@ -12,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...support.errors import InputError
+from ...support.errors import InputError, logger
 from ...support.files import read_text
 from ...support.numbers import LARGEST_NUMBER, Floats, counted
 from ...support.sizes import MAP
@@ -20,8 +19,6 @@ from ..distances import great_circle
 from .network import Network
 from .osm_tags import NEXT_TO_NOTHING, is_drivable, posted_speed, usual_speeds, values_of
 from .projection import Unprojection, unprojection
-
-logger = logging.getLogger("routeproof")
 
 _PARSER_ERRORS = (SyntaxError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 

@@ -1,15 +1,11 @@
 """Gives each site a node that a truck can both reach and leave. Closures play no part, so that they can cut one off."""
 
-import logging
-
 import numpy as np
 
-from ...support.errors import InputError, listed
+from ...support.errors import InputError, listed, logger
 from ...support.numbers import Flags, Floats, Ints
 from ..distances import great_circle
 from .network import Network
-
-logger = logging.getLogger("routeproof")
 
 FAR_SNAP_KM = 0.5
 OFF_THE_MAP_KM = 25.0

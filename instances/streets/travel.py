@@ -1,6 +1,5 @@
 """What `--roads`, `--close`, `--cost` and `--speed` make of an instance whose sites have a place on Earth."""
 
-import logging
 import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -10,7 +9,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ...support.errors import InputError, located
+from ...support.errors import InputError, located, logger
 from ...support.numbers import Floats, plain
 from ...support.sizes import MATRIX_SITES
 from ..distances import Distances
@@ -22,8 +21,6 @@ from .network import Network
 from .osm_tags import TOWN_SPEED
 from .paths import Streets
 from .snapping import snapped
-
-logger = logging.getLogger("routeproof")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,10 @@
 """The demand of each row: a number, a distribution, a fuzzy triple, or one for each period."""
 
-import logging
 import re
 from dataclasses import dataclass
 from typing import Any
 
-from ...support.errors import InputError, located, unknown_name
+from ...support.errors import InputError, located, logger, unknown_name
 from ...support.numbers import shown
 from ..instance import Json
 from ..lrp.json_form import parse_triple
@@ -13,8 +12,6 @@ from ..vrpsd.distributions import parse_distribution
 from .column import is_blank, number_in
 from .sheet import folded, quoted
 from .table import Table
-
-logger = logging.getLogger("routeproof")
 
 _AMOUNTS = ("demand", "demand_sd", "demand_low", "demand_high")
 # With the columns that each takes its numbers from

@@ -1,6 +1,5 @@
 """Distances or times from a table: a square with ids along its top and its side, or a row for each leg."""
 
-import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -9,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.errors import InputError, listed
+from ...support.errors import InputError, listed, logger
 from ...support.numbers import Floats
 from ...support.sizes import MATRIX_SITES
 from ..instance import Json
@@ -20,8 +19,6 @@ from .headers import HEADER_WITHIN, LEGS
 from .sheet import Cell, Sheet, folded, quoted, text_of
 from .table import Table
 from .units import Unit, split_unit, unit_named, unit_of
-
-logger = logging.getLogger("routeproof")
 
 NO_ARC = "x"
 _NO_ARC = {NO_ARC, "inf", "infinity", "\u221e", "no", "closed", "cerrado"}

@@ -1,6 +1,5 @@
 """Where the sites of a table are, and the slips that put one on another continent."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,15 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from ...support.errors import InputError
+from ...support.errors import InputError, logger
 from ...support.numbers import Floats, shown
 from ..distances import Distances
 from ..fields import number
 from .column import Column, readings
 from .sheet import Cell, quoted, text_of
 from .table import Table, require_filled
-
-logger = logging.getLogger("routeproof")
 
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(

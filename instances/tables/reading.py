@@ -1,11 +1,10 @@
 """From tables to an instance. They are turned into the JSON form, so the same rules judge both."""
 
-import logging
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ...support.errors import InputError, listed, unknown_name
+from ...support.errors import InputError, listed, logger, unknown_name
 from ..catalogue import instance_class
 from ..fields import number
 from ..instance import Instance, Json, Units
@@ -20,8 +19,6 @@ from .routing import read_routing
 from .sheet import folded, quoted
 from .table import Table, require_distinct
 from .unread import ignored_sheets
-
-logger = logging.getLogger("routeproof")
 
 WORD_SETTINGS = ("problem", "name", "distances", "rules", "disaster", "ignored")
 IGNORED_SEPARATOR = " | "

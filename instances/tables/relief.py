@@ -1,11 +1,10 @@
 """A relief instance from its four tables: vehicles, destinations, roads and supplies."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...support.errors import InputError, located, unknown_name
+from ...support.errors import InputError, located, logger, unknown_name
 from ...support.numbers import counted
 from ..fields import positive
 from ..instance import Json
@@ -18,8 +17,6 @@ from .sheet import Cell, folded, quoted, text_of
 from .table import Table, records, require_distinct, require_filled
 from .units import KG, KM, Unit, factor_to, unit_of
 from .unused import is_label, is_numbering
-
-logger = logging.getLogger("routeproof")
 
 _TABLES = {"vehicles": RELIEF_VEHICLES, "destinations": DESTINATIONS, "roads": ROADS, "supplies": SUPPLIES}
 _OPEN = dict.fromkeys(("yes", "y", "true", "1", "open", "si", "s", "verdadero", "abierto", "abierta"), True)

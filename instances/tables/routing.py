@@ -1,13 +1,12 @@
 """The JSON form of a routing instance, from its table of stops and the tables that go with it."""
 
-import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...support.errors import InputError, listed, located, unknown_name
+from ...support.errors import InputError, listed, located, logger, unknown_name
 from ...support.numbers import Floats
 from ..instance import Json, Units
 from .book import Book, open_book
@@ -28,8 +27,6 @@ from .stops import Sites
 from .table import Table
 from .units import KM, Unit, unit_of
 from .unread import ignored_sheets
-
-logger = logging.getLogger("routeproof")
 
 TIMES = ("travel_time_low", "travel_time", "travel_time_high")
 

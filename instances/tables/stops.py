@@ -1,12 +1,11 @@
 """The sites of a routing instance, from tables with a row for each."""
 
-import logging
 import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from ...support.errors import InputError, listed
+from ...support.errors import InputError, listed, logger
 from ...support.numbers import counted, shown
 from ..instance import Json
 from .clock import Window, is_clock_time, service_times, windows
@@ -18,8 +17,6 @@ from .loads import LoadUnit
 from .positions import read_positions
 from .sheet import folded, quoted
 from .table import Table, records, require_distinct
-
-logger = logging.getLogger("routeproof")
 
 _URGENCY = {"low": 1.0, "normal": 2.0, "medium": 2.0, "high": 3.0, "urgent": 4.0, "critical": 4.0}
 _URGENCY |= {"baja": 1.0, "media": 2.0, "alta": 3.0, "urgente": 4.0, "critica": 4.0}

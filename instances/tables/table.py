@@ -1,12 +1,11 @@
 """The table in a sheet: its columns by role, and which rows are entries, totals or remarks."""
 
-import logging
 import math
 import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from ...support.errors import InputError, listed
+from ...support.errors import InputError, listed, logger
 from ...support.numbers import plain, shown
 from ..fields import Value, non_negative
 from ..instance import Json
@@ -17,8 +16,6 @@ from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, role_o
 from .sheet import Cell, CellError, Sheet, folded, letters, quoted, text_of
 from .units import scaled, split_unit, words_of
 from .unused import Finding, judge, remark_is_rule
-
-logger = logging.getLogger("routeproof")
 
 _POSITION = ("lat", "lon", "x", "y", "coordinates")
 _LABELS = ("id", "name", "type", "destination", "origin", "setting", "allows", "category")  # hold no numbers

@@ -1,15 +1,11 @@
 """The sheets that nothing has read, and which of them could hold rules."""
 
-import logging
-
-from ...support.errors import InputError, listed
+from ...support.errors import InputError, listed, logger
 from .book import Book
 from .header_row import TableFlags, find_header
 from .headers import HEADER_WITHIN, META, SHEETS, STOPS, role_of
 from .sheet import Sheet, folded, quoted, text_of
 from .unused import Finding, is_note, judge, looks_like_rule, remark_is_rule
-
-logger = logging.getLogger("routeproof")
 
 
 def ignored_sheets(book: Book, flags: TableFlags) -> list[str]:

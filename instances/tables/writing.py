@@ -1,13 +1,12 @@
 """An instance as a workbook that reads back as the same instance, and that serves as a template."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from ...support.cells import Cell, Rows, workbook_bytes
-from ...support.errors import InputError
+from ...support.errors import InputError, logger
 from ...support.sizes import ROWS, WRITTEN_MATRICES
 from ..instance import Instance, Json
 from ..routing.instance import RoutingInstance
@@ -16,25 +15,13 @@ from ..streets.osm_tags import TOWN_SPEED
 from .clock import CLOCK_TIME
 from .demands import DISTRIBUTIONS
 from .fleet import ECHELONS, ONE_ECHELON, TWO_ECHELONS
-from .headers import (
-    DESTINATIONS,
-    FLEET,
-    META_PREFIX,
-    RELIEF_VEHICLES,
-    ROADS,
-    STOPS,
-    SUPPLIES,
-    period_of,
-    role_of,
-)
+from .headers import DESTINATIONS, FLEET, META_PREFIX, RELIEF_VEHICLES, ROADS, STOPS, SUPPLIES, period_of, role_of
 from .kinds import KINDS
 from .matrix import NO_ARC
 from .reading import IGNORED_SEPARATOR, NUMBER_SETTINGS, WORD_SETTINGS
 from .relief import NO_TYPE
 from .routing import TIMES
 from .unused import is_label, is_note
-
-logger = logging.getLogger("routeproof")
 
 HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 _TIMED = ("service (min)", "opens (min)", "closes (min)", "priority")

@@ -1,6 +1,5 @@
 """Routes are fixed in advance, each demand is learnt on arrival, and a driver may refill before running out."""
 
-import logging
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from ...support.errors import InputError, located
+from ...support.errors import InputError, located, logger
 from ...support.numbers import Floats, all_whole, plain, shown
 from ...support.sizes import DEMAND_VALUES, UNITS
 from ..distances import Distances
@@ -31,8 +30,6 @@ from .occupancy import at_occupancy
 from .recipes import parse_recipe
 from .restocking import Restocking
 from .sampling import sample_days
-
-logger = logging.getLogger("routeproof")
 
 LOAD_TOLERANCE = 1e-6  # relative, on a route's expected demand
 # Checking a plan takes a step for each customer and load.
