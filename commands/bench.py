@@ -5,11 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from . import batch_options as flags
-from .options import Extend, assignments, with_instance_options
+from . import flags
 
 
-@with_instance_options
+@flags.with_instance_options
 def bench(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Instances, or folders of them.")],
     *,
@@ -32,7 +31,7 @@ def bench(
         str | None,
         typer.Option(metavar="METHOD", help="Test every other method against this one. [default: the first]"),
     ] = None,
-    extend: Extend = None,
+    extend: flags.Extend = None,
     jobs: flags.Jobs = None,
     scheduler: flags.Scheduler = None,
     out: flags.OutFolder = Path("bench-results"),
@@ -41,6 +40,7 @@ def bench(
 ) -> None:
     """Compare methods on many instances, in tables and plots."""
     from ..experiments import benchmark
+    from .delivery import print_report
 
     done = benchmark.bench(
         paths,
@@ -49,7 +49,7 @@ def bench(
         time_limit=time_limit,
         iterations=iterations,
         threads=threads,
-        parameters=assignments(settings),
+        parameters=flags.assignments(settings),
         best_known=best_known,
         only=only or [],
         function=functions or [],
@@ -63,4 +63,4 @@ def bench(
         plots=plots.value,
         **options,
     )
-    flags.print_report(str(done), out)
+    print_report(str(done), out)

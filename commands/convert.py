@@ -5,15 +5,15 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import Extend, InstanceFile, with_instance_options
+from . import flags
 
 
-@with_instance_options
+@flags.with_instance_options
 def convert(
-    instance: InstanceFile,
+    instance: flags.InstanceFile,
     target: Annotated[Path, typer.Argument(metavar="OUT", help="A .json, .xlsx, .vrp, .lp or .mps file.")],
     *,
-    extend: Extend = None,
+    extend: flags.Extend = None,
     options: dict[str, Any],
 ) -> None:
     """Write an instance as JSON, as a workbook, as VRPLIB, or as its exact model."""

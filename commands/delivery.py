@@ -1,4 +1,4 @@
-"""The last step of a command that has a result: write it, print it, and exit with its code."""
+"""The last step of a command that has a result or a report: write it, print it, and exit with its code."""
 
 import atexit
 import math
@@ -46,6 +46,11 @@ def deliver(
     if failures:
         raise InputError(" ".join(map(str, failures.values())))
     raise typer.Exit(INTERRUPTED if result.interrupted else BY_STATUS[result.status])
+
+
+def print_report(report: str, out: Path, has_runs: bool = True) -> None:
+    where = f"Every run is in {out / 'runs.csv'}, and the" if has_runs else "The"
+    print(f"{report}\n\n{where} tables and plots are in {out / 'report.html'}.")
 
 
 def _write(report: Report, waiting: list[Path], failures: dict[Path, Exception]) -> None:

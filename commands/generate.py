@@ -7,17 +7,17 @@ import typer
 
 from ..support.errors import InputError
 from ..support.sizes import CUSTOMERS
-from .options import Seed, with_instance_options
+from . import flags
 
 
-@with_instance_options
+@flags.with_instance_options
 def generate(
     problem: Annotated[str, typer.Argument(help="The kind of instance, such as cvrp.")],
     *,
     customers: Annotated[int | None, typer.Option(metavar="N", min=1, max=CUSTOMERS.most, help="Its size.")] = None,
     preset: Annotated[str | None, typer.Option(metavar="NAME", help="The shape of a published set.")] = None,
     periods: Annotated[int | None, typer.Option(metavar="N", min=1, help="lrp2e: its number of periods.")] = None,
-    seed: Seed = 0,
+    seed: flags.Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="As for convert. [default: print JSON]")] = None,
     options: dict[str, Any],
 ) -> None:

@@ -4,24 +4,13 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import (
-    AsJson,
-    Extend,
-    InstanceFile,
-    Lang,
-    Outputs,
-    PlanFile,
-    Seed,
-    Threads,
-    TimeLimit,
-    with_instance_options,
-)
+from . import flags
 
 
-@with_instance_options
+@flags.with_instance_options
 def repair(
-    instance: InstanceFile,
-    plan: PlanFile,
+    instance: flags.InstanceFile,
+    plan: flags.PlanFile,
     *,
     served: Annotated[
         list[str] | None,
@@ -32,13 +21,13 @@ def repair(
     without_truck: Annotated[
         list[int] | None, typer.Option(metavar="N", help="The truck of route N is out of service. Repeatable.")
     ] = None,
-    time_limit: TimeLimit = None,
-    seed: Seed = 0,
-    threads: Threads = None,
-    extend: Extend = None,
-    out: Outputs = None,
-    lang: Lang = "en",
-    as_json: AsJson = False,
+    time_limit: flags.TimeLimit = None,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
+    extend: flags.Extend = None,
+    out: flags.Outputs = None,
+    lang: flags.Lang = "en",
+    as_json: flags.AsJson = False,
     options: dict[str, Any],
 ) -> None:
     """Make a broken or outdated plan valid, with few changes."""

@@ -4,20 +4,20 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import AsJson, InstanceFile, Lang, Outputs, PlanFile, Seed, Threads, with_instance_options
+from . import flags
 
 
-@with_instance_options
+@flags.with_instance_options
 def simulate(
-    instance: InstanceFile,
-    plan: PlanFile,
+    instance: flags.InstanceFile,
+    plan: flags.PlanFile,
     *,
     draws: Annotated[int | None, typer.Option(metavar="N", help="Days to sample. [default: 10000; lrp 1000]")] = None,
-    seed: Seed = 0,
-    threads: Threads = None,
-    out: Outputs = None,
-    lang: Lang = "en",
-    as_json: AsJson = False,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
+    out: flags.Outputs = None,
+    lang: flags.Lang = "en",
+    as_json: flags.AsJson = False,
     options: dict[str, Any],
 ) -> None:
     """Drive a plan under sampled demands, and say what it costs on average and on a bad day."""

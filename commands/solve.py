@@ -6,26 +6,26 @@ from typing import Annotated, Any
 import typer
 
 from ..support.errors import logger
-from .options import AsJson, Extend, Lang, Outputs, Seed, Threads, TimeLimit, assignments, with_instance_options
+from . import flags
 
 
-@with_instance_options
+@flags.with_instance_options
 def solve(
     instance: Annotated[
         Path | None, typer.Argument(metavar="[INSTANCE]", help="Without one, a bundled example is solved.")
     ] = None,
     *,
     method: Annotated[str, typer.Option(metavar="NAME", help="hybrid, exact, sa, ga, tabu or classic.")] = "hybrid",
-    time_limit: TimeLimit = None,
-    iterations: Annotated[int | None, typer.Option(metavar="N", help="A repeatable limit, in place of time.")] = None,
-    seed: Seed = 0,
-    threads: Threads = None,
+    time_limit: flags.TimeLimit = None,
+    iterations: flags.Iterations = None,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from a plan, repaired if need be.")] = None,
     settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")] = None,
-    extend: Extend = None,
-    out: Outputs = None,
-    lang: Lang = "en",
-    as_json: AsJson = False,
+    extend: flags.Extend = None,
+    out: flags.Outputs = None,
+    lang: flags.Lang = "en",
+    as_json: flags.AsJson = False,
     options: dict[str, Any],
 ) -> None:
     """Find a plan, check it, and say how good it is."""
@@ -47,6 +47,6 @@ def solve(
     require_outputs(out or [], posed, inputs=[instance, *filter(None, [start])])
     model = extended_model(posed, extend)
     with progress_line() as progress:
-        result = solve_on(clock, posed, method, limits, start, assignments(settings), progress, model)
+        result = solve_on(clock, posed, method, limits, start, flags.assignments(settings), progress, model)
     limit = "--iterations" if iterations is not None and result.seconds < limits.seconds else "--time-limit"
     deliver(posed, result, out or [], as_json, lang, limit)

@@ -7,11 +7,10 @@ import typer
 
 from ..instances.options import flag_of
 from ..support.errors import InputError
-from . import batch_options as flags
-from .options import assignments, with_instance_options
+from . import flags
 
 
-@with_instance_options
+@flags.with_instance_options
 def study(
     paths: Annotated[list[Path], typer.Argument(metavar="INSTANCE...", help="Instances, or folders of them.")],
     *,
@@ -55,17 +54,13 @@ def study(
     from ..experiments.outside_runs import read_runs
     from ..experiments.reporting.study_report import outside_report, study_report
     from ..experiments.study import Design, parse_factors, run_study
+    from .delivery import print_report
 
     if from_runs:
-        for_runs: dict[str, object] = {
-            "vary": vary,
-            "method": method,
-            "set": settings,
-            "function": functions,
-            "scheduler": scheduler,
-        }
-        for_runs |= {name: True for name in options if name not in ("sheet", "decimal")}
-        for name, value in (for_runs | {"time_limit": time_limit, "iterations": iterations, "jobs": jobs}).items():
+        design_flags = {"vary": vary, "method": method, "set": settings, "function": functions, "scheduler": scheduler}
+        changes = {name: True for name in options if name not in ("sheet", "decimal")}
+        limits = {"time_limit": time_limit, "iterations": iterations, "jobs": jobs}
+        for name, value in {**design_flags, **changes, **limits}.items():
             if value:
                 raise InputError(f"--from-runs makes no runs, so {flag_of(name)} does not apply. Leave it out.")
         if len(paths) > 1:
@@ -77,10 +72,18 @@ def study(
             raise InputError("--factor and --incomplete go with --from-runs. To make runs, give --vary NAME=A,B,C.")
         varied, backend, metrics = parse_factors(vary or []), Backend(jobs, scheduler), metric_names(responses or [])
         design = Design(
-            varied, options, method, functions or [], assignments(settings), time_limit, iterations, threads, seeds
+            varied,
+            options,
+            method,
+            functions or [],
+            flags.assignments(settings),
+            time_limit,
+            iterations,
+            threads,
+            seeds,
         )
         tasks = design.tasks(paths)
         folder = folder_for(out, tasks)
         report = study_report(run_study(folder, tasks, backend, draws, metrics), varied, metrics)
     report.publish(folder, plots.value)
-    flags.print_report(report.for_terminal(), out, has_runs=not from_runs)
+    print_report(report.for_terminal(), out, has_runs=not from_runs)

@@ -4,33 +4,22 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import (
-    AsJson,
-    Extend,
-    InstanceFile,
-    Lang,
-    Outputs,
-    PlanFile,
-    Seed,
-    Threads,
-    TimeLimit,
-    with_instance_options,
-)
+from . import flags
 
 
-@with_instance_options
+@flags.with_instance_options
 def verify(
-    instance: InstanceFile,
-    plan: PlanFile,
+    instance: flags.InstanceFile,
+    plan: flags.PlanFile,
     *,
-    time_limit: TimeLimit = None,
+    time_limit: flags.TimeLimit = None,
     model: Annotated[bool, typer.Option("--model", help="Also name the exact model's violated constraints.")] = False,
-    seed: Seed = 0,
-    threads: Threads = None,
-    extend: Extend = None,
-    out: Outputs = None,
-    lang: Lang = "en",
-    as_json: AsJson = False,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
+    extend: flags.Extend = None,
+    out: flags.Outputs = None,
+    lang: flags.Lang = "en",
+    as_json: flags.AsJson = False,
     options: dict[str, Any],
 ) -> None:
     """Check anyone's plan, and say how far from optimal it is.

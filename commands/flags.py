@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from enum import StrEnum
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -14,6 +15,7 @@ from ..support.errors import InputError
 InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance, in any format that we read.")]
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A result or a plan in JSON, or a .sol file.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Seconds to read, search and prove. [default: 10]")]
+Iterations = Annotated[int | None, typer.Option(metavar="N", help="A repeatable limit, in place of time.")]
 Seed = Annotated[int, typer.Option(metavar="K", min=0, help="Seed of the random numbers.")]
 Threads = Annotated[int | None, typer.Option(metavar="T", help="Cores to use, the proof included. [default: all]")]
 Outputs = Annotated[
@@ -26,6 +28,34 @@ Extend = Annotated[
 ]
 Lang = Annotated[Literal["en", "es"], typer.Option(help="The language of pages, sheets and pictures.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+
+
+class PlotFormat(StrEnum):
+    svg = "svg"
+    pdf = "pdf"
+    png = "png"
+
+
+# Of `bench` and `study`
+RunSeconds = Annotated[float | None, typer.Option(metavar="S", help="Seconds for each run. [default: 10]")]
+RunThreads = Annotated[int, typer.Option(metavar="T", help="Cores for each run.")]
+Assignments = Annotated[
+    list[str] | None, typer.Option("--set", metavar="[METHOD.]NAME=VALUE", help="Set a parameter. Repeatable.")
+]
+Functions = Annotated[
+    list[str] | None,
+    typer.Option("--function", metavar="[NAME=]FILE.py:FUNCTION", help="A method of your own. Repeatable."),
+]
+Responses = Annotated[
+    list[str] | None,
+    typer.Option("--response", metavar="A,B", help="Metrics of a result to report too, such as routes. Repeatable."),
+]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="J", min=1, help="Runs at a time. [default: as many as fit the cores]")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Make the runs on this Dask cluster.")]
+OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="For the runs and the reports. A batch in it continues.")]
+Plots = Annotated[PlotFormat, typer.Option(help="The format of the plots' files.")]
 
 
 def with_instance_options(command: Callable[..., None]) -> Callable[..., None]:
