@@ -12,7 +12,7 @@ from typing import Any
 
 from ..instances.instance import Json
 from ..support.errors import InputError
-from ..support.files import require_no_input, require_writable, write_bytes, write_text
+from ..support.files import require_no_input, require_writable, write_file
 
 FORMAT = 1
 MARKER = "experiment.json"
@@ -60,11 +60,11 @@ class Folder:
         return record
 
     def save(self, key: str, record: Json) -> None:
-        write_text(self._file_of(key), json.dumps(record) + "\n")
+        write_file(self._file_of(key), json.dumps(record) + "\n")
 
     def write(self, name: str, content: str | bytes) -> Path:
         path = self._made(Path(name).parent) / Path(name).name
-        write_text(path, content) if isinstance(content, str) else write_bytes(path, content)
+        write_file(path, content)
         return path
 
     def replace_reports(self, reports: Mapping[str, str | bytes]) -> None:

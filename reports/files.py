@@ -17,7 +17,7 @@ from ..instances.options import FILE_OPTIONS
 from ..instances.reading import Source, read
 from ..instances.tables.book import tables_in
 from ..support.errors import InputError, listed, located, logger, unknown_name
-from ..support.files import require_writable, write_bytes, write_text
+from ..support.files import require_writable, write_file
 
 if TYPE_CHECKING:
     from .depiction.depicter import Depicter
@@ -41,10 +41,8 @@ class Report:
             content = _RESULT_WRITERS[_extension(path, _RESULT_WRITERS)](self)
         if content is None:
             logger.warning(f"{path} was not written, because there is no plan.")
-        elif isinstance(content, str):
-            write_text(path, content)
         else:
-            write_bytes(path, content)
+            write_file(path, content)
 
 
 def _depicter(instance: Instance[Any]) -> "type[Depicter[Any]]":
@@ -146,10 +144,7 @@ def write_instance(path: Path, instance: Instance[Any], inputs: list[Path], exte
         logger.warning(
             f"{path} has no trace of what was ignored, though each may be a rule: {listed(instance.ignored)}."
         )
-    if isinstance(content, str):
-        write_text(path, content)
-    else:
-        write_bytes(path, content)
+    write_file(path, content)
 
 
 def all_read(inputs: list[Path], instance: Instance[Any]) -> list[Path]:

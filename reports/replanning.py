@@ -7,9 +7,7 @@ from ..hybrid.result import Result
 from ..instances.instance import Json
 from ..support.errors import listed
 from ..support.numbers import counted
-from .text import figure, table
-
-MOST_UNSERVED_SHOWN = 200
+from .text import figure, long_table
 
 # What a change means to the route that it is from, and to the one that it is to.
 _TOLD = {
@@ -45,10 +43,8 @@ def driver_lines(result: Result) -> list[str]:
 def unserved_lines(result: Result) -> list[str]:
     if not (unserved := result.metrics.get("unserved")):
         return []
-    rows = [[each["id"], figure(each["amount"]), each["reason"]] for each in unserved[:MOST_UNSERVED_SHOWN]]
-    lines = table([["unserved", "lacks", "because it"], *rows], "<><")
-    if len(unserved) > MOST_UNSERVED_SHOWN:
-        lines.append(f"... and {len(unserved) - MOST_UNSERVED_SHOWN} more, which --out and --json give.")
+    rows = [[each["id"], figure(each["amount"]), each["reason"]] for each in unserved]
+    lines = long_table([["unserved", "lacks", "because it"], *rows], "<><")
     lacking = figure(math.fsum(each["amount"] for each in unserved))
     served = figure(result.metrics["load"])
     return [*lines, f"The plan delivers {served}, and leaves a need of {lacking} at {counted(len(unserved), 'stop')}."]

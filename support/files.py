@@ -79,16 +79,12 @@ def require_no_input(path: Path, inputs: Iterable[Path]) -> None:
         raise InputError(f"{path}: is an input of this command and would be lost. Choose another name.")
 
 
-def write_text(path: Path, text: str) -> None:
-    write_bytes(path, text.encode("utf-8", errors="backslashreplace"))
-
-
-def write_bytes(path: Path, content: bytes) -> None:
+def write_file(path: Path, content: str | bytes) -> None:
     """Write all of the content or none of it: a reader never sees half a file."""
     try:
         with _scratch_beside(path) as scratch:
             with scratch.open("wb") as file:
-                file.write(content)
+                file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
             with suppress(OSError):  # there may be no such file yet, and some disks keep no modes

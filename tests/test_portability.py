@@ -13,7 +13,7 @@ import routeproof
 from routeproof import InputError
 from routeproof.experiments.folder import Folder
 from routeproof.instances.catalogue import EXAMPLES
-from routeproof.support.files import require_writable, write_bytes
+from routeproof.support.files import require_writable, write_file
 
 from running import CLI, cli
 from samples import ROOT
@@ -106,10 +106,10 @@ def test_a_write_that_fails_leaves_the_old_file_and_nothing_else(tmp_path, monke
     def full(_):
         raise OSError(28, "No space left on device")
 
-    write_bytes(tmp_path / "plan.json", b"old")
+    write_file(tmp_path / "plan.json", b"old")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(InputError, match="No space"):
-        write_bytes(tmp_path / "plan.json", b"new")
+        write_file(tmp_path / "plan.json", b"new")
     assert contents(tmp_path) == {tmp_path / "plan.json": b"old"}
 
 
@@ -118,7 +118,7 @@ def test_a_link_and_a_mode_survive_a_write(tmp_path):
     (real := tmp_path / ("é" * 120 + ".json")).touch(mode=0o600)
     (link := tmp_path / "link.json").symlink_to(real)
     require_writable(link, [])
-    write_bytes(link, b"new")
+    write_file(link, b"new")
     assert (link.is_symlink(), real.read_bytes(), real.stat().st_mode & 0o777) == (True, b"new", 0o600)
 
 

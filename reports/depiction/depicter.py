@@ -7,17 +7,19 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from ...hybrid.result import Result
 from ...instances.fields import Labelled
 from ...instances.instance import Instance
+from ...instances.relief.parts import Destination
+from ...instances.routing.sites import Site
 from ...support.cells import Cell
 from ...support.numbers import LARGEST_NUMBER, plain
 from .basemap import Basemap
 from .language import Language
 from .parts import Depiction, Facts, Place, Table, Tour, stated
-from .verdict import headline, ignored_notice, run_facts, simulation_tables, verdict
+from .verdict import HEADLINES, ignored_notice, run_facts, simulation_tables, verdict
 
 InstanceT = TypeVar("InstanceT", bound=Instance[Any])
 
@@ -93,7 +95,7 @@ class Depicter(ABC, Generic[InstanceT]):
             say=say,
             title=result.instance or say("Delivery plan"),
             status=result.status,
-            headline=headline(result, say),
+            headline=say(HEADLINES[result.status]),
             verdict=verdict(result, say),
             ignored=ignored_notice(result, say),
             highlights=stated(self._highlights(tours, places)) if planned else {},
@@ -142,6 +144,16 @@ class Depicter(ABC, Generic[InstanceT]):
             )
             for tour in tours
         ]
+
+
+def stop_place(stop: Site | Destination, facts: Facts, lack: str) -> Place:
+    state: Literal["served", "unserved"] = "unserved" if lack else "served"
+    return Place(id=stop.id, name=stop.name, role="stop", state=state, facts=facts, meta=meta_of(stop), lack=lack)
+
+
+def facility_place(facility: Site, role: Literal["depot", "centre"], is_open: bool, facts: Facts) -> Place:
+    state: Literal["open", "closed"] = "open" if is_open else "closed"
+    return Place(id=facility.id, name=facility.name, role=role, state=state, facts=facts, meta=meta_of(facility))
 
 
 def rounded(value: float | None) -> float | None:

@@ -12,7 +12,7 @@ from ...instances.instance import Json
 from ...instances.relief.instance import Relief
 from ...instances.relief.parts import Destination, Road
 from .basemap import Basemap, Point
-from .depicter import Depicter, meta_of, percent, rounded
+from .depicter import Depicter, meta_of, percent, rounded, stop_place
 from .language import phrase
 from .parts import Facts, Place, Table, Tour, Visit
 
@@ -108,15 +108,7 @@ class ReliefDepicter(Depicter[Relief]):
         for road in town.roads:
             state = say("open") if road.open else say("closed")
             facts[say("Road {road}", road=road.name or road.id)] = f"{say.text(road.km)} km, {state}"
-        return Place(
-            id=town.id,
-            name=town.name,
-            role="stop",
-            state="unserved" if lack else "served",
-            facts=facts,
-            meta=meta_of(town),
-            lack=lack,
-        )
+        return stop_place(town, facts, lack)
 
     def _listed(self, units: Mapping[str, float]) -> str | None:
         return "; ".join(f"{self._supply_name(id)}: {self.say.text(count)}" for id, count in units.items()) or None

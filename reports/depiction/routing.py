@@ -15,7 +15,7 @@ from ...instances.routing.sites import ALWAYS_OPEN, Customer, Depot, Site
 from ...support.cells import Cell
 from ...support.numbers import Ints
 from .basemap import on_earth
-from .depicter import brief, meta_of, rounded, with_unit
+from .depicter import brief, facility_place, rounded, stop_place, with_unit
 from .parts import Facts, Place, Tour, Visit
 from .sited import SitedDepicter, path_of, visits_along
 
@@ -65,29 +65,14 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
     # Places
 
     def _depot(self, depot: Depot) -> Place:
-        return Place(
-            id=depot.id,
-            name=depot.name,
-            role="depot",
-            state="open" if self.is_open(depot) else "closed",
-            facts=self.depot_facts(depot) | self._window(depot),
-            meta=meta_of(depot),
-        )
+        return facility_place(depot, "depot", self.is_open(depot), self.depot_facts(depot) | self._window(depot))
 
     def _stop(self, customer: Customer[Any]) -> Place:
         lack = self._lacks.get(customer.id, "" if customer.id in self._visited else self.say("On no route"))
         facts = self.demand_facts(customer) | self._window(customer)
         facts[with_unit(self.say("Service"), self._time_unit)] = rounded(customer.service) or None
         facts[self.say("Priority")] = None if customer.priority == 1 else rounded(customer.priority)
-        return Place(
-            id=customer.id,
-            name=customer.name,
-            role="stop",
-            state="unserved" if lack else "served",
-            facts=facts,
-            meta=meta_of(customer),
-            lack=lack,
-        )
+        return stop_place(customer, facts, lack)
 
     @cached_property
     def _visited(self) -> set[str]:
@@ -110,24 +95,10 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
 
     def _tour(self, number: int, route: Json) -> Tour:
         path = path_of(route)
+        visits = self._calls(route, path, self._served[number]) if path else []
         duration = None if route.get("duration") == route.get("minutes") else route.get("duration")
-        return Tour(
-            number=number,
-            title=self.say("Route {number}", number=str(number)),
-            subject=f"route {number}",
-            origin=route["depot"],
-            visits=self._calls(route, path, self._served[number]) if path else [],
-            line=self.basemap.line(path),
-            load=route["load"],
-            capacity=self.instance.vehicles.capacity,
-            length=rounded(route["distance"]),
-            facts={
-                **self.travel_facts(route),
-                with_unit(self.say("Driving and service"), self._time_unit): self._span(duration),
-                **self.route_facts(route),
-            },
-            meta=meta_of(self.instance.vehicles),
-        )
+        facts: Facts = {with_unit(self.say("Driving and service"), self._time_unit): self._span(duration)}
+        return self.tour_of(number, route, self.instance.vehicles, visits, facts | self.route_facts(route))
 
     def _calls(self, route: Json, path: list[str], served: int) -> list[Visit]:
         graph = self.instance.graph

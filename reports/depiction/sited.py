@@ -6,10 +6,12 @@ from itertools import accumulate
 from typing import Any, TypeVar
 
 from ...instances.instance import Json
+from ...instances.lrp2e.parts import Vehicle
+from ...instances.routing.sites import Fleet
 from ...instances.streets.travel import Travelling
 from .basemap import Basemap, basemap_of, on_earth
-from .depicter import Depicter, brief, rounded, with_unit
-from .parts import Facts, Visit
+from .depicter import Depicter, brief, meta_of, rounded, with_unit
+from .parts import Facts, Tour, Visit
 
 SitedT = TypeVar("SitedT", bound=Travelling[Any])
 
@@ -39,6 +41,26 @@ class SitedDepicter(Depicter[SitedT]):
     @cached_property
     def routes(self) -> list[Json]:
         return self.result.plan["routes"] if self.result.plan else []
+
+    def tour_of(
+        self, number: int, route: Json, vehicle: Fleet | Vehicle | None, visits: list[Visit], facts: Facts
+    ) -> Tour:
+        return Tour(
+            number=number,
+            title=self.say("Route {number}", number=str(number)),
+            subject=f"route {number}",
+            origin=route["depot"],
+            vehicle=route.get("vehicle"),
+            period=route.get("period"),
+            first_echelon=route.get("echelon") == 1,
+            visits=visits,
+            line=self.basemap.line(path_of(route)),
+            load=route["load"],
+            capacity=vehicle.capacity if vehicle else None,
+            length=rounded(route["distance"]),
+            facts=self.travel_facts(route) | facts,
+            meta=meta_of(vehicle) if vehicle else {},
+        )
 
     def travel_facts(self, figures: Json) -> Facts:
         """Of a route, or of the whole plan's metrics: what is minimised, and the other measure where it is known."""

@@ -10,7 +10,7 @@ from ...instances.lrp2e.check import Drive, drive
 from ...instances.lrp2e.instance import Lrp2e
 from ...instances.lrp2e.parts import Vehicle
 from ...instances.routing.sites import Customer, Depot
-from .depicter import meta_of, rounded
+from .depicter import facility_place, rounded, stop_place
 from .parts import Facts, Place, Table, Tour, Visit
 from .sited import SitedDepicter, path_of, visits_along
 
@@ -54,21 +54,15 @@ class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
             self.say("Capacity"): rounded(facility.capacity),
             self.say("Opening cost"): rounded(facility.opening_cost),
         }
-        state: Literal["open", "closed"] = "open" if opened else "closed"
-        return Place(id=facility.id, name=facility.name, role=role, state=state, facts=facts, meta=meta_of(facility))
+        return facility_place(facility, role, bool(opened), facts)
 
     def _stop(self, customer: Customer[Any]) -> Place:
         say, demands = self.say, dict(enumerate(customer.demand, start=1))
         missed = ", ".join(str(period) for period in demands if (customer.id, period) not in self._visits)
-        return Place(
-            id=customer.id,
-            name=customer.name,
-            role="stop",
-            state="unserved" if missed else "served",
-            facts={say("Demand in period {period}", period=period): rounded(need) for period, need in demands.items()},
-            meta=meta_of(customer),
-            lack=say("On no route in period {period}", period=missed) if missed else "",
-        )
+        facts: Facts = {
+            say("Demand in period {period}", period=period): rounded(need) for period, need in demands.items()
+        }
+        return stop_place(customer, facts, say("On no route in period {period}", period=missed) if missed else "")
 
     @cached_property
     def _drives(self) -> dict[int, Drive]:
@@ -89,26 +83,9 @@ class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
         ]
 
     def _tour(self, number: int, route: Json, vehicle: Vehicle | None) -> Tour:
-        return Tour(
-            number=number,
-            title=self.say("Route {number}", number=str(number)),
-            subject=f"route {number}",
-            origin=route["depot"],
-            vehicle=route["vehicle"],
-            period=route["period"],
-            first_echelon=route["echelon"] == 1,
-            visits=self._calls(route, self._drives.get(number)) if route["stops"] else [],
-            line=self.basemap.line(path_of(route)),
-            load=route["load"],
-            capacity=vehicle.capacity if vehicle else None,
-            length=rounded(route["distance"]),
-            facts={
-                **self.travel_facts(route),
-                self.say("Period"): route["period"],
-                self.say("Vehicle"): route["vehicle"],
-            },
-            meta=meta_of(vehicle) if vehicle else {},
-        )
+        visits = self._calls(route, self._drives.get(number)) if route["stops"] else []
+        facts = {self.say("Period"): route["period"], self.say("Vehicle"): route["vehicle"]}
+        return self.tour_of(number, route, vehicle, visits, facts)
 
     def _calls(self, route: Json, driven: Drive | None) -> list[Visit]:
         path, amounts = path_of(route), self._amounts(driven) if driven else {}

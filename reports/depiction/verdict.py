@@ -9,7 +9,7 @@ from ..text import gap_in_percent
 from .language import Language, phrase
 from .parts import Facts, Table
 
-_HEADLINES = {
+HEADLINES = {
     "optimal": phrase("Proven optimal"),
     "feasible": phrase("Valid plan"),
     "invalid": phrase("This plan is not valid"),
@@ -30,10 +30,6 @@ _SIMULATED = {
     "mean_refills": phrase("Refills a day"),
     "mean_extra_distance": phrase("Extra distance a day"),
 }
-
-
-def headline(result: Result, say: Language) -> str:
-    return say(_HEADLINES[result.status])
 
 
 def verdict(result: Result, say: Language) -> list[str]:

@@ -18,6 +18,7 @@ MOST_PANELS, MOST_NUMBERED, MOST_NAMED, MOST_IN_LEGEND, MOST_SPOKES, LONGEST_NAM
 
 _INK, _MUTED, _ROAD, _WRONG = "#1c2733", "#5d6b79", "#d5dae0", "#d11f2f"
 _PLATE = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}  # behind a name
+_NAME = {"textcoords": "offset points", "ha": "center", "size": 8, "color": _INK, "zorder": 7, "bbox": _PLATE}
 _MARKERS = {"depot": "s", "centre": "D"}
 _SETTINGS: Any = {
     "text.parse_math": False,  # a name with dollar signs is no formula
@@ -91,18 +92,7 @@ def _draw(axes: Any, plan: Depiction, tours: list[Tour]) -> None:
         handles.append(Line2D([], [], color=_WRONG, linewidth=2.5, linestyle=":", label=plan.say("Closed road")))
     named = [place for place in plan.places.values() if len(plan.places) <= MOST_NAMED or place.role != "stop"]
     for place in named[:MOST_NAMED]:
-        label = _short(place.label, LONGEST_NAME)
-        axes.annotate(
-            label,
-            at[place.id],
-            (0, 8),
-            textcoords="offset points",
-            ha="center",
-            size=8,
-            color=_INK,
-            zorder=7,
-            bbox=_PLATE,
-        )
+        axes.annotate(_short(place.label, LONGEST_NAME), at[place.id], (0, 8), **_NAME)
     axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
