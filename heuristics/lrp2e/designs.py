@@ -33,7 +33,7 @@ class Designs:
         graph = self._graph = data.graph
         self._data, self._seed, self._rng = data, seed, seeded(seed)
         self._estimate_data = _estimate_data(data)
-        self._work = _workspace(len(self._estimate_data.demand), graph.centres.stop)
+        self._work = Workspace.of(len(self._estimate_data.demand), graph.centres.stop)
         self._has_many_centres = len(graph.centres) > FEW_CENTRES
         self._trust = min(1.0, len(graph.customers) / TRUSTED_CUSTOMERS)
         self.everywhere = self.pairs_of(_largest_design(data))
@@ -197,22 +197,3 @@ def _shares(data: TwoEchelonData, means: Floats, sample: Ints) -> Floats:
     shares = ways * graph.cost_per_distance[vehicles, None] + np.minimum(portions, 1) * graph.trip_cost[vehicles, None]
     too_large = graph.demand.max(axis=0)[customers] > np.minimum(limits, data.limits[graph.centres, None, None])
     return np.asarray(shares + too_large * data.cost_ceiling / graph.size)
-
-
-def _workspace(customers: int, facilities: int) -> Workspace:
-    chosen, rivals = np.zeros((2, customers), dtype=np.int64)
-    opened, route_depot, route_first, following = np.zeros((4, facilities), dtype=np.int64)
-    room, multipliers, loads, route_load = np.zeros((4, facilities))
-    return Workspace(
-        chosen,
-        np.zeros(customers),
-        rivals,
-        opened,
-        room,
-        multipliers,
-        loads,
-        route_depot,
-        route_first,
-        route_load,
-        following,
-    )

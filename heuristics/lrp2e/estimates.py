@@ -7,6 +7,8 @@ centre, and cheapest insertion builds the first echelon. Here a design has each 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Floats, Ints
 from ..randomness import Rng, below, uniform
@@ -40,17 +42,22 @@ class EstimateData(NamedTuple):
 class Workspace(NamedTuple):
     """Room to work in. The first are by customer, the others by facility; a route goes by its first centre's number."""
 
-    chosen: Ints
     regrets: Floats
+    chosen: Ints
     rivals: Ints
     opened: Ints  # the design's centres
+    route_depot: Ints
+    route_first: Ints
+    following: Ints
     room: Floats
     multipliers: Floats
     loads: Floats
-    route_depot: Ints
-    route_first: Ints
     route_load: Floats
-    following: Ints
+
+    @classmethod
+    def of(cls, customers: int, facilities: int) -> "Workspace":
+        by_customer, by_facility = np.zeros((2, customers), np.int64), np.zeros((4, facilities), np.int64)
+        return cls(np.zeros(customers), *by_customer, *by_facility, *np.zeros((4, facilities)))
 
 
 @kernel

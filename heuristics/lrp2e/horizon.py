@@ -8,11 +8,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ...instances.lrp2e.graph import IndexedRoutes
 from ...instances.routing.graph import Routes
+from ...support.parameters import Parameters
 from ..routing.data import ProblemData
 from ..search import Search
 from .annealing import Settings
@@ -39,9 +41,10 @@ def one_by_one(tasks: Sequence[Callable[[], None]]) -> None:
 @dataclass(frozen=True)
 class Method:
     annealing: AnnealingParameters
-    new_router: Callable[[ProblemData, int, Routes], Search[Routes]]  # also given a seed and a start
+    router: Callable[[ProblemData, Any, int, Routes], Search[Routes]]  # given its parameters, a seed and a start
+    router_parameters: Parameters
     effort: Callable[[int], float]  # what an iteration of the router counts for, among so many customers
-    spread: Spread = one_by_one
+    spread: Spread
 
 
 def settings_at(data: TwoEchelonData, parameters: AnnealingParameters, cooled: float) -> Settings:
@@ -155,16 +158,16 @@ class HorizonSearch(Search[IndexedRoutes]):
         self.best_cost = math.fsum(period.best_cost for period in self._periods)
 
     def _new_routers(self, period: Period) -> list[_Router]:
-        data = self._data
-        if period.best_cost == math.inf or self._iterations < LONG_TRIAL * len(data.graph.customers) * len(
-            self._periods
-        ):
+        data, method = self._data, self._method
+        is_short = self._iterations < LONG_TRIAL * len(data.graph.customers) * len(self._periods)
+        if period.best_cost == math.inf or is_short:
             return []
         routes, routers = period.best(), []
         for centres in alike_centres(data, design_of(routes)):
             subproblem = Subproblem(data, routes, centres)
             if len(subproblem.graph.customers) >= FEWEST_CUSTOMERS_ROUTED:
-                search = self._method.new_router(ProblemData.of(subproblem.graph), self._new_seed(), subproblem.routes)
+                routing = ProblemData.of(subproblem.graph)
+                search = method.router(routing, method.router_parameters, self._new_seed(), subproblem.routes)
                 routers.append(_Router(subproblem, search, search.best_cost))
         if routers:
             period.go_to(routes)

@@ -3,17 +3,14 @@
 from collections import defaultdict
 
 from ...instances.lrp2e.graph import IndexedRoutes
-from ...instances.routing.graph import Routes
 from ..lrp.protocols import Depots
 from ..lrp.race import Race
 from ..lrp.search import DepotSearch
 from ..lrp.trial import TrialSetup
 from ..routing.annealing.parameters import AnnealingParameters as RouterParameters
 from ..routing.annealing.search import Annealer
-from ..routing.data import ProblemData
 from ..routing.genetic.search import GeneticSearch
 from ..routing.tabu.search import TabuSearch
-from ..search import Search
 from .data import TwoEchelonData
 from .designs import Designs
 from .horizon import HorizonSearch, Method, Spread, one_by_one
@@ -28,6 +25,19 @@ ROUTER_TEMPERATURE = 0.15  # it refines a plan that has been cooled already
 # The iterations of annealing that take as long as a child, for each customer; and as a move of tabu search
 CHILD_EFFORT, MOVE_EFFORT = 1.0, 10.0
 
+AnyParameters = AnnealingParameters | GeneticParameters | TabuParameters
+
+
+def _method(parameters: AnyParameters, spread: Spread) -> Method:
+    """The type of the parameters says which search routes the second echelon."""
+    if isinstance(parameters, AnnealingParameters):
+        cool = RouterParameters(start_temperature=ROUTER_TEMPERATURE)
+        return Method(parameters, Annealer, cool, lambda _: 1.0, spread)
+    annealing = AnnealingParameters(routing_share=parameters.routing_share)
+    if isinstance(parameters, GeneticParameters):
+        return Method(annealing, GeneticSearch, parameters, lambda customers: CHILD_EFFORT * customers, spread)
+    return Method(annealing, TabuSearch, parameters, lambda _: MOVE_EFFORT, spread)
+
 
 def _race(data: TwoEchelonData, method: Method, seed: int) -> Race[IndexedRoutes]:
     designs, customers, periods = Designs(data, seed), len(data.graph.customers), len(data.graph.periods)
@@ -41,14 +51,21 @@ def _race(data: TwoEchelonData, method: Method, seed: int) -> Race[IndexedRoutes
     return Race(designs, designs, setup, seed)
 
 
-class _DesignSearch(DepotSearch[IndexedRoutes]):
+class DesignSearch(DepotSearch[IndexedRoutes]):
     """Between trials, the routes of a new best plan get their cheapest vehicles."""
 
-    def __init__(self, data: TwoEchelonData, method: Method, seed: int, start: IndexedRoutes | None) -> None:
+    def __init__(
+        self,
+        data: TwoEchelonData,
+        parameters: AnyParameters,
+        seed: int,
+        start: IndexedRoutes | None,
+        spread: Spread = one_by_one,
+    ) -> None:
         graph = self._graph = data.graph
         self._refits = len(graph.vehicle_ids) > 2 and len(graph.customers) >= FEWEST_CUSTOMERS_REFITTED
         self._refitted_cost = self.best_cost
-        super().__init__(_race(data, method, seed), start)
+        super().__init__(_race(data, _method(parameters, spread), seed), start)
 
     def _begin_trial(self, progress: float) -> None:
         if self._refits and self.best_cost < self._refitted_cost:
@@ -62,54 +79,5 @@ class _DesignSearch(DepotSearch[IndexedRoutes]):
         super()._begin_trial(progress)
 
 
-def _annealing(parameters: AnnealingParameters, spread: Spread) -> Method:
-    def new_router(routing: ProblemData, seed: int, start: Routes) -> Search[Routes]:
-        return Annealer(routing, RouterParameters(start_temperature=ROUTER_TEMPERATURE), seed, start)
-
-    return Method(parameters, new_router, lambda _: 1.0, spread)
-
-
 def hybrid_race(data: TwoEchelonData, seed: int) -> Race[IndexedRoutes]:
-    return _race(data, _annealing(AnnealingParameters(), one_by_one), seed)
-
-
-def annealing_search(
-    data: TwoEchelonData,
-    parameters: AnnealingParameters,
-    seed: int,
-    start: IndexedRoutes | None,
-    spread: Spread = one_by_one,
-) -> Search[IndexedRoutes]:
-    return _DesignSearch(data, _annealing(parameters, spread), seed, start)
-
-
-def genetic_search(
-    data: TwoEchelonData,
-    parameters: GeneticParameters,
-    seed: int,
-    start: IndexedRoutes | None,
-    spread: Spread = one_by_one,
-) -> Search[IndexedRoutes]:
-    method = Method(
-        AnnealingParameters(routing_share=parameters.routing_share),
-        lambda routing, seed, start: GeneticSearch(routing, parameters, seed, start),
-        lambda customers: CHILD_EFFORT * customers,
-        spread,
-    )
-    return _DesignSearch(data, method, seed, start)
-
-
-def tabu_search(
-    data: TwoEchelonData,
-    parameters: TabuParameters,
-    seed: int,
-    start: IndexedRoutes | None,
-    spread: Spread = one_by_one,
-) -> Search[IndexedRoutes]:
-    method = Method(
-        AnnealingParameters(routing_share=parameters.routing_share),
-        lambda routing, seed, start: TabuSearch(routing, parameters, seed, start),
-        lambda _: MOVE_EFFORT,
-        spread,
-    )
-    return _DesignSearch(data, method, seed, start)
+    return _race(data, _method(AnnealingParameters(), one_by_one), seed)

@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Floats, Ints, Records, record_layout
+from ...support.numbers import Floats, Ints, Records, record_type
 from ..randomness import Rng
 
 # The rules that a plan may break at a penalty: four limits on loads, and that a facility idles under single-trip.
@@ -17,45 +17,15 @@ SECOND_ROUTE, CENTRE, FIRST_ROUTE, DEPOT, IDLE = range(5)
 # As a plain int it would be a type of its own to numba, and each kernel that takes it would be compiled twice.
 NONE = cast(int, np.int64(-1))
 
-# The sites by their numbers, then the heads of routes.
-NODE = record_layout(
-    [
-        ("next", np.int64),
-        ("previous", np.int64),
-        ("parent", np.int64),  # a stop's head, or a head's facility
-        ("site", np.int64),  # where it is: a head is at its facility
-        ("children", np.int64),
-        ("rule", np.int64),  # the one that `limit` belongs to
-        ("stamp", np.int64),
-        ("load", np.float64),
-        ("limit", np.float64),
-        ("rate", np.float64),  # the cost of a unit of distance, above 0
-    ]
-)
+# The sites by their numbers, then the heads of routes. `parent` is a stop's head, or a head's facility, and a head's
+# `site` is that facility. `limit` belongs to `rule`, and `rate` is the cost of a unit of distance, above 0.
+NODE = record_type(whole="next previous parent site children rule stamp", real="load limit rate")
 # What a facility's vehicle makes of it. `reserve` is what a centre takes of its depot under single-trip.
-FACILITY = record_layout([(name, np.float64) for name in ("vehicle_limit", "trip_cost", "period_cost", "reserve")])
-RULE = record_layout(
-    [
-        ("penalty", np.float64),
-        ("lowest_penalty", np.float64),
-        ("excess", np.float64),
-        ("breaches", np.int64),
-        ("broken", np.int64),  # in how many of the recent iterations
-        ("streak", np.int64),  # for how many reviews on end it was broken all the time
-    ]
-)
-TALLY = record_layout(
-    [
-        ("cost", np.float64),
-        ("best_cost", np.float64),
-        ("heads", np.int64),  # in use
-        ("logged", np.int64),
-        ("removed", np.int64),
-        ("ruined", np.int64),  # the routes that lost a string, which are the first candidates
-        ("stamp", np.int64),
-        ("iterations", np.int64),
-    ]
-)
+FACILITY = record_type(real="vehicle_limit trip_cost period_cost reserve")
+# A rule was `broken` in so many of the recent iterations, and all the time for a `streak` of so many reviews.
+RULE = record_type(whole="breaches broken streak", real="penalty lowest_penalty excess")
+# `heads` counts those in use, and `ruined` the routes that lost a string, which are the first candidates.
+TALLY = record_type(whole="heads logged removed ruined stamp iterations", real="cost best_cost")
 
 
 class Tree(NamedTuple):

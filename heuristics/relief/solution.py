@@ -6,10 +6,10 @@ import numpy as np
 
 from ...instances.relief.tables import Tables
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Floats, Ints, Records, record_layout, records
+from ...support.numbers import Floats, Ints, Records, record_type, records
 
 NOWHERE = -1
-TALLY = record_layout([("score", float), ("served", np.int64), ("served_before", np.int64), ("touched", np.int64)])
+TALLY = record_type(whole="served served_before touched", real="score")
 
 
 class Solution(NamedTuple):

@@ -41,9 +41,9 @@ NEARBY_SHARE, SEARCHING_SHARE = 0.5, 0.3  # of a repair's time: near the plan's 
 
 class Lrp2eSolver(Solver[IndexedRoutes]):
     searches: ClassVar[Mapping[str, SearchEntry]] = {
-        "sa": SearchEntry(AnnealingParameters, "lrp2e.search", "annealing_search"),
-        "ga": SearchEntry(GeneticParameters, "lrp2e.search", "genetic_search"),
-        "tabu": SearchEntry(TabuParameters, "lrp2e.search", "tabu_search"),
+        "sa": SearchEntry(AnnealingParameters, "lrp2e.search", "DesignSearch"),
+        "ga": SearchEntry(GeneticParameters, "lrp2e.search", "DesignSearch"),
+        "tabu": SearchEntry(TabuParameters, "lrp2e.search", "DesignSearch"),
         "classic": SearchEntry(ClassicParameters, "lrp2e.classic", "ClassicSearch"),
     }
     exact_method = ExactEntry(ExactParameters, "lrp2e.exact")
