@@ -36,10 +36,15 @@ class Distances:
     speed: float | None = None  # in km/h, where great circles are given as the minutes that they take
 
     @property
-    def size(self) -> int:
+    def source(self) -> Floats:
+        """The numbers that define them."""
         source = self.points if self.given is None else self.given
         assert source is not None
-        return len(source)
+        return source
+
+    @property
+    def size(self) -> int:
+        return len(self.source)
 
     @property
     def planar(self) -> bool:

@@ -24,11 +24,14 @@ Json = dict[str, Any]
 FORMAT = 1  # of instances and results as JSON
 
 
+Amount = float | Fraction | None
+
+
 class Facts(NamedTuple):
     """What a violation's message says, as data. Each is None where it does not apply."""
 
-    amount: float | Fraction | None = None
-    limit: float | Fraction | None = None
+    amount: Amount = None
+    limit: Amount = None
     route: int | None = None  # counted from 1
     site: str | None = None
 
@@ -49,8 +52,8 @@ class Violation:
 def violation(
     rule: str,
     message: str,
-    amount: float | Fraction | None = None,
-    limit: float | Fraction | None = None,
+    amount: Amount = None,
+    limit: Amount = None,
     *,
     route: int | None = None,
     site: str | None = None,

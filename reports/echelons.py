@@ -4,7 +4,7 @@ from ..hybrid.result import Result
 from ..instances.instance import Json
 from ..instances.lrp2e.instance import Lrp2e
 from ..instances.lrp2e.parts import SINGLE_TRIP
-from ..support.numbers import counted
+from ..support.numbers import counted, known_sum
 from .routes import round_trip
 from .text import figure, long_table, table
 
@@ -50,14 +50,10 @@ def _costs(instance: Lrp2e, metrics: Json) -> list[str]:
     rows = [["cost", "vehicles 1", "travel 1", "vehicles 2", "travel 2", "total"]]
     columns = [echelon[part] for echelon in (first, second) for part in ("vehicle_costs", "travel_costs")]
     for period, costs in enumerate(zip(*columns, strict=True), start=1):
-        rows.append([f"period {period}", *map(figure, costs), figure(_sum(list(costs)))])
+        rows.append([f"period {period}", *map(figure, costs), figure(known_sum(costs))])
     if instance.periods > 1:
-        totals = [_sum(column) for column in columns]
-        rows.append(["all periods", *map(figure, totals), figure(_sum(totals))])
+        totals = [known_sum(column) for column in columns]
+        rows.append(["all periods", *map(figure, totals), figure(known_sum(totals))])
     opening = f"depots {figure(first['opening_cost'])}, centres {figure(second['opening_cost'])}"
     parts = f"vehicles {figure(metrics['vehicle_cost'])}, travel {figure(metrics['travel_cost'])}"
     return [*table(rows, "<>>>>>"), f"Opening costs {figure(metrics['opening_cost'])} ({opening}), {parts}."]
-
-
-def _sum(costs: list[float | None]) -> float | None:
-    return None if None in costs else sum(cost or 0 for cost in costs)

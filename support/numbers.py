@@ -1,6 +1,7 @@
 """Array types, and how numbers are compared and shown."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, cast
@@ -84,6 +85,12 @@ def decimal(number: float) -> Fraction:
 def plain(value: float) -> float:
     """The number as JSON should hold it: 784 rather than 784.0."""
     return int(value) if float(value).is_integer() and abs(value) < 2**63 else float(value)
+
+
+def known_sum(terms: Iterable[float | None]) -> float | None:
+    """As JSON should hold it; None where a term is unknown or infinite."""
+    total = math.fsum(math.inf if term is None else term for term in terms)
+    return plain(total) if math.isfinite(total) else None
 
 
 def shown(value: float, digits: int = 12) -> str:

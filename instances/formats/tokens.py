@@ -35,9 +35,6 @@ class Line(NamedTuple):
         except InputError as error:
             raise self.error(f"{what} {error}") from None
 
-    def numbers(self, what: str) -> list[float]:
-        return [self.value(word, what, number) for word in self.words]
-
 
 def lines_of(text: str, with_matrix: bool = False) -> list[Line]:
     """The lines that hold something, without those that start with #."""

@@ -1,9 +1,6 @@
 """What a result says of a plan: each route's load and distance, the cost by part, and how full each facility is."""
 
-import math
-from collections.abc import Iterable
-
-from ...support.numbers import plain
+from ...support.numbers import known_sum, plain
 from ..instance import Json
 from .check import Drive, Shifts, capacity_taken, drive, shifts_of, travel_cost, vehicle_cost
 from .graph import Echelon, Graph
@@ -17,10 +14,10 @@ def describe_plan(graph: Graph, plan: Plan) -> tuple[Json, Json]:
     echelons = [_echelon(graph, echelon, shifts) for echelon in graph.echelons]
     metrics = {
         "routes": sum(1 for route in plan if route.stops),
-        "distance": _total(route["distance"] for route in routes),
-        "opening_cost": _total(echelon["opening_cost"] for echelon in echelons),
-        "vehicle_cost": _total(cost for echelon in echelons for cost in echelon["vehicle_costs"]),
-        "travel_cost": _total(cost for echelon in echelons for cost in echelon["travel_costs"]),
+        "distance": known_sum(route["distance"] for route in routes),
+        "opening_cost": known_sum(echelon["opening_cost"] for echelon in echelons),
+        "vehicle_cost": known_sum(cost for echelon in echelons for cost in echelon["vehicle_costs"]),
+        "travel_cost": known_sum(cost for echelon in echelons for cost in echelon["travel_costs"]),
         "echelons": echelons,
         "facilities": [_facility(graph, facility, shifts) for facility in sorted({each for each, _ in shifts})],
     }
@@ -34,7 +31,7 @@ def _route(graph: Graph, route: Route, driven: Drive | None) -> Json:
     if driven is None:
         return figures | {"load": 0, "distance": None if route.stops else 0}
     whole = len(driven.stops) == len(route.stops)
-    return figures | {"load": plain(driven.load), "distance": _total([driven.distance]) if whole else None}
+    return figures | {"load": plain(driven.load), "distance": known_sum([driven.distance]) if whole else None}
 
 
 def _echelon(graph: Graph, echelon: Echelon, shifts: Shifts) -> Json:
@@ -42,9 +39,9 @@ def _echelon(graph: Graph, echelon: Echelon, shifts: Shifts) -> Json:
     opened = sorted({facility for facility, _ in shifts if facility in echelon.facilities})
     by_period = [[shifts.get((facility, period), []) for facility in opened] for period in graph.periods]
     return {
-        "opening_cost": _total(graph.opening_cost[opened]),
-        "vehicle_costs": [_total(vehicle_cost(graph, shift) for shift in period) for period in by_period],
-        "travel_costs": [_total(travel_cost(graph, shift) for shift in period) for period in by_period],
+        "opening_cost": known_sum(graph.opening_cost[opened]),
+        "vehicle_costs": [known_sum(vehicle_cost(graph, shift) for shift in period) for period in by_period],
+        "travel_costs": [known_sum(travel_cost(graph, shift) for shift in period) for period in by_period],
     }
 
 
@@ -55,14 +52,8 @@ def _facility(graph: Graph, facility: int, shifts: Shifts) -> Json:
         "id": graph.ids[facility],
         "echelon": 1 if facility in graph.depots else 2,
         "vehicle": vehicles[0] if vehicles else None,
-        "capacity": _total([graph.capacity[facility]]),
+        "capacity": known_sum([graph.capacity[facility]]),
         "routes": [len(shift) for shift in by_period],
-        "loads": [_total(each.load for each in shift) for shift in by_period],
-        "capacity_taken": [_total([capacity_taken(graph, facility, shift)]) for shift in by_period],
+        "loads": [known_sum(each.load for each in shift) for shift in by_period],
+        "capacity_taken": [known_sum([capacity_taken(graph, facility, shift)]) for shift in by_period],
     }
-
-
-def _total(values: Iterable[float | None]) -> float | None:
-    """None where a term is unknown or infinite."""
-    total = math.fsum(math.inf if value is None else value for value in values)
-    return plain(total) if math.isfinite(total) else None

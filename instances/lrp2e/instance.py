@@ -103,10 +103,6 @@ class Lrp2e(Travelling[Plan]):
         )
 
     @property
-    def distance_rule(self) -> str:
-        return self.distances.name
-
-    @property
     def cost_step(self) -> float:
         return self.graph.cost_step
 
@@ -127,9 +123,7 @@ class Lrp2e(Travelling[Plan]):
         yield graph.single_trip, len(self.depots), len(self.first_vehicles)
         yield from (graph.demand, graph.capacity, graph.opening_cost, graph.vehicle_capacity, graph.vehicle_count)
         yield from (graph.period_cost, graph.trip_cost, graph.cost_per_distance)
-        source = self.distances.points if self.distances.given is None else self.distances.given
-        assert source is not None
-        yield source
+        yield self.distances.source
         if self.first_distances:
             yield self.first_distances.matrix
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...support.numbers import LIMIT_TOLERANCE, Flags, Floats, Ints, counted, shown
 from ..routing.packing import bins_needed
+from ..routing.reach import connected
 from ..streets.stranded import stranded_on_streets
 from .graph import Echelon, Graph
 
@@ -94,14 +95,6 @@ def _on_a_round_trip(echelon: Echelon, facilities: Ints) -> Flags:
         return np.ones(len(echelon.stops), dtype=bool)
     arcs, found = np.isfinite(given), np.zeros(len(echelon.stops), dtype=bool)
     for facility in facilities:
-        outwards = _reached(arcs[facility, stops], arcs[stops, stops])
-        found |= outwards & _reached(arcs[stops, facility], arcs[stops, stops].T)
+        outwards = connected(arcs[stops, stops], arcs[facility, stops])
+        found |= outwards & connected(arcs[stops, stops].T, arcs[stops, facility])
     return found
-
-
-def _reached(first: Flags, arcs: Flags) -> Flags:
-    reached, frontier = first.copy(), first
-    while frontier.any() and not reached.all():
-        frontier = arcs[frontier].any(axis=0) & ~reached
-        reached |= frontier
-    return reached

@@ -18,6 +18,7 @@ from .scenario import Scenario
 
 UNLIMITED = 2**61  # units or ticks
 MOST_UNITS = 10**12  # on one vehicle, so that a fleet's units can be added up
+_UTILISATION_LEVELS = ("utilisation_high", "utilisation_medium", "utilisation_low")
 
 Staircase = tuple[list[int], list[float]]
 
@@ -92,14 +93,7 @@ def score_step(scenario: Scenario) -> float:
     """Every plan's score is a multiple of this."""
     score = scenario.score.exact
     sizes = ("large_to_large", "small_to_small", "small_to_large", "large_to_small")
-    steps = (
-        "ration_ideal",
-        "ration_short",
-        "ration_excess",
-        "utilisation_high",
-        "utilisation_medium",
-        "utilisation_low",
-    )
+    steps = ("ration_ideal", "ration_short", "ration_excess", *_UTILISATION_LEVELS)
     parts = [
         *(gain for gains in _gains(scenario) for gain in gains),
         *(score["size_match"] * score[name] for name in sizes),
@@ -172,9 +166,8 @@ def _size_match(scenario: Scenario) -> Floats:
 
 
 def _utilisation_staircase(score: dict[str, Fraction], capacity: Fraction) -> Staircase:
-    levels = ("utilisation_high", "utilisation_medium", "utilisation_low")
-    first = {level: math.ceil(score[f"{level}_from"] * capacity) for level in levels}
-    return _staircase(list(first.values()), lambda ticks: next((score[at] for at in levels if ticks >= first[at]), 0))
+    first = {level: math.ceil(score[f"{level}_from"] * capacity) for level in _UTILISATION_LEVELS}
+    return _staircase(list(first.values()), lambda ticks: next((score[at] for at in first if ticks >= first[at]), 0))
 
 
 def _ration_staircase(score: dict[str, Fraction], people: Fraction) -> Staircase:

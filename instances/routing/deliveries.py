@@ -12,10 +12,11 @@ from ..instance import Json, Verdict, Violation, violation
 from .check import check_plan
 from .graph import Graph
 from .obstacles import find_obstacle, unservable
+from .rules import BASIC_RULES
 from .sites import Plan, Route
 from .statement import Stated
 
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 _NO_ROOM = "finds no vehicle with room left"
 
 

@@ -10,7 +10,7 @@ from typing import Any, Generic, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...support.numbers import Floats, counted, plain, shown
+from ...support.numbers import Floats, counted, known_sum, plain, shown
 from ..distances import Distances
 from ..instance import Instance, Json, Verdict
 from ..options import flag_of
@@ -131,10 +131,6 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
         )
 
     @property
-    def distance_rule(self) -> str:
-        return self.distances.name
-
-    @property
     def cost_step(self) -> float:
         return self.graph.cost_step
 
@@ -162,10 +158,9 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
             described["load"] = plain(each.load)
             if math.isfinite(each.distance) and len(each.stops) == len(described["stops"]):
                 described.update(self._describe_route(each))
-        distances = [route["distance"] for route in routes]
         metrics: Json = {
             "routes": sum(1 for route in plan if route.stops),
-            "distance": None if None in distances else plain(math.fsum(distances)),
+            "distance": known_sum(route["distance"] for route in routes),
             "load": plain(math.fsum(each.load for each in drives)),
         }
         if self.states_amounts:
@@ -188,10 +183,7 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
         graph, fleet = self.graph, self.vehicles
         yield fleet.capacity, fleet.count or 0, fleet.fixed_cost, fleet.cost_per_distance, fleet.max_duration
         yield from (graph.loads, graph.service, graph.opens, graph.closes, graph.depot_capacity, graph.opening_cost)
-        for table in filter(None, (self.distances, self.travel_times)):
-            source = table.points if table.given is None else table.given
-            assert source is not None
-            yield source
+        yield from (table.source for table in (self.distances, self.travel_times) if table)
         if self.states_amounts:
             yield self.split, self.allow_unserved
         if self.rules & {"mixed-fleet", "several-loads"}:

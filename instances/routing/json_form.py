@@ -15,13 +15,13 @@ from ..fields import Fields, identifier, non_negative, number, parser_of, positi
 from ..instance import FORMAT, Json
 from ..options import ROUNDING_RULES, switch
 from .instance import RoutingInstance
-from .rules import files_with, require_handled
+from .rules import BASIC_RULES, files_with, require_handled
 from .sites import Customer, Demand, Depot, Fleet, Part, Site
 
 _SWITCHES = ("split", "allow_unserved")
 KEYS = ("format", "problem", "distances", "depots", "customers", "vehicles", "distance", "travel_time", *_SWITCHES)
 # A further rule is written by its `KEYS`.
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 
 POSITION = dict.fromkeys(("x", "y", "lat", "lon"))  # a site's keys that `parse_distances` reads
 

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ..streets.stranded import stranded_on_streets
 from .graph import Graph
 from .reach import connected
-from .rules import Unservable, files_with
+from .rules import BASIC_RULES, Unservable, files_with
 from .rules.time import served_alone
 
 # Of the cause that a customer is cut off.
-HANDLES = frozenset({"capacity", "several-loads", "windows", "duration", "fleet-size", "mixed-fleet", "depots"})
+HANDLES = BASIC_RULES | {"mixed-fleet", "several-loads"}
 
 
 def find_obstacle(graph: Graph) -> str | None:
@@ -38,9 +40,10 @@ def _cut_off(graph: Graph) -> Iterator[Unservable]:
         return
     ids, arcs, depot = graph.ids, graph.arcs(), "the depot" if graph.depots == 1 else "a depot"
     streets = graph.distances.road_unit and stranded_on_streets(ids, arcs, range(graph.depots), graph.customers, depot)
-    sites = ~connected(arcs, graph.depots)
+    is_depot = np.arange(graph.size) < graph.depots
+    sites = ~connected(arcs, is_depot)
     cause = f"customer {ids[sites.argmax()]} cannot be reached: no arcs lead there from {depot}"
     yield Unservable(sites, "is cut off: no way leads there", streets or cause)
-    sites = ~connected(arcs.T, graph.depots)
+    sites = ~connected(arcs.T, is_depot)
     cause = f"a vehicle cannot get back from customer {ids[sites.argmax()]}: no arcs lead from there to {depot}"
     yield Unservable(sites, "is cut off: no way leads back", streets or cause)

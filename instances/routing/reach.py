@@ -9,10 +9,10 @@ ROOM = 1 + 1e-13  # the checker adds the same numbers in another order
 _MOST_ARCS = 30_000_000  # looked at in one search; beyond that the times are still lower bounds, but weaker ones
 
 
-def connected(arcs: Flags, depots: int) -> Flags:
-    """The sites that a path from a depot leads to."""
-    reached = frontier = np.arange(len(arcs)) < depots
-    while frontier.any():
+def connected(arcs: Flags, starts: Flags) -> Flags:
+    """These sites, and those that a path from one of them leads to."""
+    reached = frontier = starts
+    while frontier.any() and not reached.all():
         frontier = arcs[frontier].any(axis=0) & ~reached
         reached = reached | frontier
     return reached

@@ -1,6 +1,5 @@
 """What `--roads`, `--close`, `--cost` and `--speed` make of an instance whose sites have a place on Earth."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ...support.errors import InputError, located, logger
-from ...support.numbers import Floats, plain
+from ...support.numbers import Floats, known_sum
 from ...support.sizes import MATRIX_SITES
 from ..distances import Distances
 from ..instance import Instance, Json, PlanT
@@ -34,11 +33,10 @@ class Travel:
     def of_route(self, depot: str, stops: Sequence[str]) -> Json:
         """Driving only, without service or waiting. None where the route cannot be driven."""
         sites = np.array([self.number_of.get(site, -1) for site in (depot, *stops, depot)])
-        totals = {
-            name: math.fsum(table.between(sites[:-1], sites[1:])) if sites.min() >= 0 or not stops else math.inf
+        return {
+            name: known_sum(table.between(sites[:-1], sites[1:])) if sites.min() >= 0 or not stops else None
             for name, table in (("km", self.km), ("minutes", self.minutes))
         }
-        return {name: plain(total) if math.isfinite(total) else None for name, total in totals.items()}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -57,6 +55,10 @@ class Travelling(Instance[PlanT]):
     @property
     def matrix(self) -> Floats:
         return self.distances.matrix
+
+    @property
+    def distance_rule(self) -> str:
+        return self.distances.name
 
     @abstractmethod
     def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
@@ -77,9 +79,7 @@ class Travelling(Instance[PlanT]):
         if self.travel is None:
             return described, metrics
         routes = [route | self.travel.of_route(route["depot"], route["stops"]) for route in described["routes"]]
-        for name in ("km", "minutes"):
-            figures = [route[name] for route in routes]
-            metrics[name] = None if None in figures else plain(math.fsum(figures))
+        metrics |= {name: known_sum(route[name] for route in routes) for name in ("km", "minutes")}
         return described | {"routes": routes}, metrics
 
     def _with_joint_options(self, given: Mapping[str, Any]) -> Self:

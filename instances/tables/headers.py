@@ -125,7 +125,8 @@ TIMES_OF_VEHICLES = _vocabulary(
     "turno fin,fin jornada",
     shift="shift hours,working hours,hours,time window,window,turno,horario",
 )
-_ALL = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES, SETTINGS, LEGS)
+OF_ENTRIES = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES)  # the tables whose rows may have meta
+_ALL = (*OF_ENTRIES, SETTINGS, LEGS)
 ROLES = sorted({role for vocabulary in _ALL for role in vocabulary.values()} | {META})
 
 SHEETS = _vocabulary(

@@ -13,19 +13,8 @@ DEPOTS, CENTRES, CUSTOMERS = KINDS = ("depots", "centres", "customers")
 
 _DEPOT = {"depot", "depots", "deposito", "depositos"}
 # These may be customers too, as a bodega that is a shop. So they count only in a row that needs nothing.
-_MAYBE_DEPOT = {
-    *_DEPOT,
-    "warehouse",
-    "hub",
-    "base",
-    "origin",
-    "plant",
-    "bodega",
-    "almacen",
-    "acopio",
-    "origen",
-    "planta",
-}
+_MAYBE_DEPOT = {*_DEPOT, "warehouse", "hub", "base", "origin", "plant"}
+_MAYBE_DEPOT |= {"bodega", "almacen", "acopio", "origen", "planta"}
 _CENTRE = {"centre", "center", "centro", "satellite", "satelite"}
 _CENTRE |= {"distribution centre", "distribution center", "centro de distribucion"}
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...support.errors import InputError, logger
 from ...support.numbers import Floats, shown
-from ..distances import Distances
+from ..distances import great_circle
 from ..fields import number
 from .column import Column, readings
 from .sheet import Cell, quoted, text_of
@@ -126,7 +126,7 @@ def _check_columns(north: Column, east: Column, points: Floats) -> None:
 
 def _check_rows(north: Column, entries: Sequence[int], points: Floats) -> None:
     middle = np.sort(points, axis=0)[(len(points) - 1) // 2]
-    away, away_if_swapped = _km_from(middle, points), _km_from(middle, points[:, ::-1])
+    away, away_if_swapped = great_circle(middle, points), great_circle(middle, points[:, ::-1])
     far = (away > max(_FAR_KM, 20 * float(np.median(away)))) & (len(points) > 2)
     swapped = far & (away_if_swapped < away / 20)
     for at in np.flatnonzero(swapped | (np.abs(points[:, 0]) > 90))[:1]:
@@ -140,8 +140,3 @@ def _check_rows(north: Column, entries: Sequence[int], points: Floats) -> None:
             f"{north.place(entries[at])}: this site is {away[at]:,.0f} km from most others. "
             "Is a minus sign or a digit missing?"
         )
-
-
-def _km_from(origin: Floats, points: Floats) -> Floats:
-    sites = np.arange(len(points) + 1)
-    return Distances(np.vstack([origin, points]), "great-circle").between(sites[:1], sites[1:])

@@ -10,12 +10,12 @@ from ...support.errors import InputError, logger
 from ...support.sizes import ROWS, WRITTEN_MATRICES
 from ..instance import Instance, Json
 from ..routing.instance import RoutingInstance
-from ..routing.rules import require_handled
+from ..routing.rules import BASIC_RULES, require_handled
 from ..streets.osm_tags import TOWN_SPEED
 from .clock import CLOCK_TIME
 from .demands import DISTRIBUTIONS
 from .fleet import ECHELONS, ONE_ECHELON, TWO_ECHELONS
-from .headers import DESTINATIONS, FLEET, META_PREFIX, RELIEF_VEHICLES, ROADS, STOPS, SUPPLIES, period_of, role_of
+from .headers import META_PREFIX, OF_ENTRIES, period_of, role_of
 from .kinds import KINDS
 from .matrix import NO_ARC
 from .reading import IGNORED_SEPARATOR, NUMBER_SETTINGS, WORD_SETTINGS
@@ -23,7 +23,7 @@ from .relief import NO_TYPE
 from .routing import TIMES
 from .unused import is_label, is_note
 
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 _TIMED = ("service (min)", "opens (min)", "closes (min)", "priority")
 _FACILITY = ("capacity", "opening_cost")
 # The columns of stops that each template offers, filled or not
@@ -164,10 +164,7 @@ def _table(entries: Sequence[Json], offered: Sequence[str]) -> Rows:
 @lru_cache(maxsize=1024)
 def _is_harmless(key: str) -> bool:
     """Whether a column of meta may go under this header, and not be read as a rule."""
-    vocabularies = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES)
-    return (
-        (is_label(key) or is_note(key)) and not period_of(key) and not any(role_of(key, each) for each in vocabularies)
-    )
+    return (is_label(key) or is_note(key)) and not period_of(key) and not any(role_of(key, each) for each in OF_ENTRIES)
 
 
 def _meta_cell(value: Any) -> Cell:

@@ -166,10 +166,6 @@ def parse_uniform(data: Any) -> Uniform:
     return Uniform(low, high)
 
 
-def _parse_poisson(data: Any) -> Distribution:
-    return Poisson(non_negative(data))
-
-
 def _parse_normal(data: Any) -> Distribution:
     if len(sequence(data)) != 2:
         raise expected("[mean, standard deviation]", data)
@@ -185,4 +181,4 @@ def _parse_listed(demand: Fields) -> Listed:
     return Listed(values, probabilities)
 
 
-_PARSERS = {"uniform": parse_uniform, "poisson": _parse_poisson, "normal": _parse_normal}
+_PARSERS = {"uniform": parse_uniform, "poisson": lambda rate: Poisson(non_negative(rate)), "normal": _parse_normal}

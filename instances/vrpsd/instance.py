@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property
 from typing import Any, ClassVar, Self
 
@@ -11,7 +11,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ...support.errors import InputError, located, logger
-from ...support.numbers import Floats, all_whole, plain, shown
+from ...support.numbers import Floats, all_whole, known_sum, plain, shown
 from ...support.sizes import DEMAND_VALUES, UNITS
 from ..distances import Distances
 from ..fields import Fields, positive
@@ -146,7 +146,7 @@ class Vrpsd(RoutingInstance[Distribution]):
     def describe(self, plan: Plan) -> tuple[Json, Json]:
         described, metrics = super().describe(plan)
         distances = [route.get("expected_distance") for route in described["routes"] if route["stops"]]
-        return described, metrics | {"expected_distance": None if None in distances else plain(math.fsum(distances))}
+        return described, metrics | {"expected_distance": known_sum(distances)}
 
     def _describe_route(self, route: Drive) -> Json:
         if self.streets and not self.graph.arcs().all():  # a site is cut off, which the checker names
@@ -189,24 +189,14 @@ def made_stochastic(certain: RoutingInstance[float], option: str, value: Any) ->
     if math.isfinite(certain.vehicles.max_duration):
         dropped.append("max_duration")
         logger.warning("The limit on duration is dropped, because routing with stochastic demands has none.")
-    customers = _remade(certain.customers, certain.graph.demand, option, value)
-    return Vrpsd(
-        name=certain.name,
-        meta=certain.meta,
-        units=certain.units,
-        ignored=(*certain.ignored, *dropped),
-        options=certain.options,
-        depots=tuple(replace(depot, window=ALWAYS_OPEN) for depot in certain.depots),
-        customers=customers,
-        vehicles=replace(certain.vehicles, max_duration=math.inf),
-        distances=certain.distances,
-        travel_times=certain.travel_times,
-        streets=certain.streets,
-        travel=certain.travel,
-        split=certain.split,
-        allow_unserved=certain.allow_unserved,
-        load_factor=float(value) if option == "load_factor" else 1.0,
-    )
+    shared = {each.name: getattr(certain, each.name) for each in fields(RoutingInstance)}
+    shared |= {
+        "ignored": (*certain.ignored, *dropped),
+        "depots": tuple(replace(depot, window=ALWAYS_OPEN) for depot in certain.depots),
+        "customers": _remade(certain.customers, certain.graph.demand, option, value),
+        "vehicles": replace(certain.vehicles, max_duration=math.inf),
+    }
+    return Vrpsd(**shared, load_factor=float(value) if option == "load_factor" else 1.0)
 
 
 def _remade(

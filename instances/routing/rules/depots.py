@@ -12,10 +12,10 @@ from ..check import Drive
 from ..graph import Graph
 from ..sites import Plan
 from ..statement import Statement
-from . import Unservable
+from . import BASIC_RULES, Unservable
 
 KEYS = {"depots": {"capacity": non_negative, "opening_cost": non_negative}}
-HANDLES = frozenset({"capacity", "several-loads", "windows", "duration", "fleet-size", "mixed-fleet", "depots"})
+HANDLES = BASIC_RULES | {"mixed-fleet", "several-loads"}
 
 
 def depot_loads(problem: Statement, routes: list[Drive]) -> dict[int, float]:

@@ -11,9 +11,10 @@ from ..graph import Graph
 from ..packing import bins_needed, bins_that_suffice
 from ..sites import Plan
 from ..statement import Statement
+from . import BASIC_RULES
 
 KEYS = {"vehicles": {"count": count, "fixed_cost": non_negative, "cost_per_distance": non_negative}}
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 
 
 def plan_violations(problem: Statement, plan: Plan, routes: list[Drive]) -> Iterator[Violation]:

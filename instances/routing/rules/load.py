@@ -8,9 +8,9 @@ from ...instance import Violation, violation
 from ..check import Drive
 from ..graph import Graph
 from ..statement import Statement
-from . import Unservable
+from . import BASIC_RULES, Unservable
 
-HANDLES = frozenset({"capacity", "several-loads", "windows", "duration", "fleet-size", "mixed-fleet", "depots"})
+HANDLES = BASIC_RULES | {"mixed-fleet", "several-loads"}
 
 
 def route_violations(problem: Statement, route: Drive) -> Iterator[Violation]:

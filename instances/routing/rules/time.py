@@ -15,7 +15,7 @@ from ..graph import Graph
 from ..reach import ROOM, earliest_starts, least_travel, leg_times
 from ..sites import Window
 from ..statement import Statement
-from . import Unservable
+from . import BASIC_RULES, Unservable
 
 
 def ordered_window(opens: float, closes: float) -> Window:
@@ -37,7 +37,7 @@ KEYS = {
     "depots": {"window": _parse_window},
     "customers": {"window": _parse_window, "service": non_negative},
 }
-HANDLES = frozenset({"capacity", "several-loads", "windows", "duration", "fleet-size", "mixed-fleet", "depots"})
+HANDLES = BASIC_RULES | {"mixed-fleet", "several-loads"}
 
 
 def duration_of(problem: Statement, route: Drive) -> float:
