@@ -8,6 +8,7 @@ from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..instances.reading import Source, read, read_plan
 from ..instances.routing.instance import RoutingInstance
+from ..instances.stored_options import options_beyond
 from ..support.errors import InputError
 from ..support.numbers import counted
 from .clock import Clock
@@ -63,7 +64,7 @@ def solve_on(
     chosen = solver.parameters_of(method).of(parameters)
     submission = None if start is None else read_plan(instance, start)
     start_plan = submission.plan if submission else None
-    if submission and (unused := as_flags(submission.options_beyond(instance))):
+    if submission and (unused := as_flags(options_beyond(submission.options, instance.options))):
         logger.warning(f"The start was made under {unused}, which this run does not have.")
     if model is not None:
         from .open.model import model_for

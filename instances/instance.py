@@ -1,7 +1,7 @@
 """What every problem's instance can do. The layers above know problems only through this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
@@ -90,6 +90,7 @@ class Units:
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Instance(Labelled, ABC, Generic[PlanT]):
     problem: ClassVar[str]
+    generator: ClassVar[Callable[..., Json]]  # given the customers, the preset and the seed
     sense: ClassVar[Literal["min", "max"]] = "min"
     default_draws: ClassVar[int] = 10_000  # of a simulation
     joint_options: ClassVar[tuple[str, ...]] = ()  # these are applied together, and before any other
@@ -107,8 +108,8 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     def to_json(self) -> Json: ...
 
     @classmethod
-    @abstractmethod
-    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self: ...
+    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
+        return cls.from_json(cls.generator(customers, preset, seed))
 
     @abstractmethod
     def parse_plan(self, data: Any) -> PlanT:

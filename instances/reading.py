@@ -118,10 +118,6 @@ class Submission:
     options: Json  # those under which it was made
     extended: bool = False  # whether a user's model was among them
 
-    def options_beyond(self, instance: Instance[Any]) -> Json:
-        """Those of its options that the instance was not given a value for."""
-        return options_beyond(self.options, instance.options)
-
 
 def read_plan(instance: Instance[Any], source: Any) -> Submission:
     """Read a path, a result, a bare plan, or lists of customers in the numbering of a .sol file."""

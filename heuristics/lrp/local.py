@@ -1,6 +1,6 @@
 """`ga` and `tabu` in each trial of the race. Their local search moves whole routes between depots by itself."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,21 +22,14 @@ FIRST_CHILDREN = 15
 FIRST_MOVES_PER_CUSTOMER = 8
 
 
-def genetic_search(data: ProblemData, parameters: GeneticParameters, seed: int, start: Routes | None) -> Search[Routes]:
-    return DepotSearch(_race(data, GeneticSearch, parameters, FIRST_CHILDREN, seed), start)
-
-
-def tabu_search(data: ProblemData, parameters: TabuParameters, seed: int, start: Routes | None) -> Search[Routes]:
-    moves = FIRST_MOVES_PER_CUSTOMER * len(data.graph.customers)
-    return DepotSearch(_race(data, TabuSearch, parameters, moves, seed), start)
-
-
-def _race(
-    data: ProblemData, kind: type[GeneticSearch | TabuSearch], parameters: Any, first_effort: int, seed: int
-) -> Race[Routes]:
-    estimator = DepotEstimator(data)
+def depot_search(
+    data: ProblemData, parameters: GeneticParameters | TabuParameters, seed: int, start: Routes | None
+) -> Search[Routes]:
+    estimator, is_genetic = DepotEstimator(data), isinstance(parameters, GeneticParameters)
+    kind: Callable[..., Search[Routes]] = GeneticSearch if is_genetic else TabuSearch
+    first_effort = FIRST_CHILDREN if is_genetic else FIRST_MOVES_PER_CUSTOMER * len(data.graph.customers)
 
     def new_search(seed: int, start: Routes, depots: Depots) -> Search[Routes]:
         return kind(estimator.prepaid, parameters, seed, start, np.isin(np.arange(data.graph.depots), depots))
 
-    return Race(estimator, Shortlist(estimator), TrialSetup(new_search, first_effort), seed)
+    return DepotSearch(Race(estimator, Shortlist(estimator), TrialSetup(new_search, first_effort), seed), start)

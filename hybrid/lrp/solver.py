@@ -25,8 +25,8 @@ class LrpSolver(RoutingSolver):
 
     searches: ClassVar[Mapping[str, SearchEntry]] = {
         "sa": SearchEntry(DepotAnnealingParameters, "lrp.annealing", "annealing_search", BASIC_RULES),
-        "ga": SearchEntry(GeneticParameters, "lrp.local", "genetic_search", BASIC_RULES),
-        "tabu": SearchEntry(TabuParameters, "lrp.local", "tabu_search", BASIC_RULES),
+        "ga": SearchEntry(GeneticParameters, "lrp.local", "depot_search", BASIC_RULES),
+        "tabu": SearchEntry(TabuParameters, "lrp.local", "depot_search", BASIC_RULES),
         "classic": SearchEntry(ClassicParameters, "lrp.classic.search", "ClassicSearch", BASIC_RULES),
     }
     provable_size = 50

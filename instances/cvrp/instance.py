@@ -6,12 +6,11 @@ from typing import Any, ClassVar, Self
 
 from ...support.errors import InputError
 from ...support.numbers import plain
-from ..distances import Distances
 from ..fields import Fields, non_negative
 from ..instance import Instance, Json
 from ..routing.graph import Graph
 from ..routing.instance import RoutingInstance
-from ..routing.json_form import KEYS, parse_matrix, parse_routing, routing_json
+from ..routing.json_form import KEYS, parse_routing, parse_travel_times, routing_json
 from ..vrpsd.instance import made_stochastic
 from .generate import generate_cvrp
 
@@ -19,6 +18,7 @@ from .generate import generate_cvrp
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Cvrp(RoutingInstance[float]):
     problem: ClassVar[str] = "cvrp"
+    generator = staticmethod(generate_cvrp)
 
     def __post_init__(self) -> None:
         if len(self.depots) != 1:
@@ -30,16 +30,10 @@ class Cvrp(RoutingInstance[float]):
     def from_json(cls, data: Json) -> Self:
         top = Fields(data, KEYS)
         parts = parse_routing(top, non_negative)
-        size = parts["distances"].size
-        times = top.optional("travel_time", lambda rows: Distances(given=parse_matrix(rows, size)), None)
-        return cls(**parts, travel_times=times)
+        return cls(**parts, travel_times=parse_travel_times(top, parts["distances"]))
 
     def to_json(self) -> Json:
         return routing_json(self, plain)
-
-    @classmethod
-    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
-        return cls.from_json(generate_cvrp(customers, preset, seed))
 
     def as_demand(self, amount: float) -> float:
         return amount

@@ -3,13 +3,11 @@
 import math
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from ...support.errors import InputError
 from ...support.sizes import LINES, MEGABYTE, TEXT
-from ..fields import number
-
-Value = TypeVar("Value")
+from ..fields import Value, number
 
 NUMBER = re.compile(r"[-+]?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][-+]?[0-9]+)?")
 

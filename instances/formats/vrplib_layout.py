@@ -3,17 +3,15 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ...support.errors import unknown_name
 from ...support.numbers import LARGEST_NUMBER, Floats
 from ...support.sizes import CUSTOMERS, MATRIX_SITES
-from ..fields import number
+from ..fields import Value, number
 from .tokens import NUMBER, Line, lines_of, node_id
-
-Value = TypeVar("Value")
 
 _KEYWORD = re.compile(r"([A-Za-z][\w-]*)\s*[:=]?\s*(.*)")
 _NO_ARC = ("inf", "+inf", "infinity")

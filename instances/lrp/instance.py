@@ -32,6 +32,7 @@ from .json_form import parse_levels, parse_times, parse_triple, times_json, trip
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Lrp(RoutingInstance[Triple]):
     problem: ClassVar[str] = "lrp"
+    generator = staticmethod(generate_lrp)
     default_draws: ClassVar[int] = 1000
 
     levels: Levels = field(default_factory=Levels)
@@ -66,10 +67,6 @@ class Lrp(RoutingInstance[Triple]):
         if self.fuzzy_times is not None:
             data["travel_time"] = times_json(self.fuzzy_times)
         return data
-
-    @classmethod
-    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
-        return cls.from_json(generate_lrp(customers, preset, seed))
 
     @property
     def listed_depots(self) -> tuple[str, ...]:

@@ -23,6 +23,7 @@ from .tables import Tables, score_step, tables_of
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Relief(Scenario, Instance[Plan]):
     problem: ClassVar[str] = "relief"
+    generator = staticmethod(generate_relief)
     sense: ClassVar[Literal["min", "max"]] = "max"
 
     @classmethod
@@ -31,10 +32,6 @@ class Relief(Scenario, Instance[Plan]):
 
     def to_json(self) -> Json:
         return written(self, format=FORMAT, problem=self.problem, **scenario_json(self))
-
-    @classmethod
-    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
-        return cls.from_json(generate_relief(customers, preset, seed))
 
     def outline(self) -> list[str]:
         parts = {"vehicle": self.vehicles, "destination": self.destinations}

@@ -45,6 +45,10 @@ def parse_routing(top: Fields, parse_demand: Callable[[Any], Demand]) -> Json:
     }
 
 
+def parse_travel_times(top: Fields, distances: Distances) -> Distances | None:
+    return top.optional("travel_time", lambda rows: Distances(given=parse_matrix(rows, distances.size)), None)
+
+
 def parse_distances(top: Fields, groups: Sequence[str]) -> Distances:
     """From the `distance` matrix if there is one, else from the positions of the sites in these lists."""
     needed = "distance" not in top

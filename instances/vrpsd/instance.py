@@ -13,14 +13,13 @@ from numpy.typing import ArrayLike
 from ...support.errors import InputError, located, logger
 from ...support.numbers import Floats, all_whole, known_sum, plain, shown
 from ...support.sizes import DEMAND_VALUES, UNITS
-from ..distances import Distances
 from ..fields import Fields, positive
 from ..instance import Instance, Json, Verdict, Violation, facts_of, violation
 from ..options import flag_of
 from ..routing.check import Drive, drive
 from ..routing.graph import Graph
 from ..routing.instance import RoutingInstance
-from ..routing.json_form import KEYS, parse_matrix, parse_routing, routing_json
+from ..routing.json_form import KEYS, parse_routing, parse_travel_times, routing_json
 from ..routing.obstacles import find_obstacle
 from ..routing.sites import ALWAYS_OPEN, Customer, Plan
 from ..routing.statement import Statement
@@ -41,6 +40,7 @@ class Vrpsd(RoutingInstance[Distribution]):
     """Its graph is that of the mean demands, with the limit on expected demand as the capacity."""
 
     problem: ClassVar[str] = "vrpsd"
+    generator = staticmethod(generate_vrpsd)
 
     load_factor: float = 1.0
 
@@ -70,17 +70,12 @@ class Vrpsd(RoutingInstance[Distribution]):
     def from_json(cls, data: Json) -> Self:
         top, shared = Fields(data, (*KEYS, "load_factor")), cache(lambda distribution: distribution)
         parts = parse_routing(top, lambda demand: shared(parse_distribution(demand)))  # equal ones share a table
-        size = parts["distances"].size
-        times = top.optional("travel_time", lambda rows: Distances(given=parse_matrix(rows, size)), None)
+        times = parse_travel_times(top, parts["distances"])
         return cls(**parts, travel_times=times, load_factor=top.optional("load_factor", positive, 1.0))
 
     def to_json(self) -> Json:
         factor = {} if self.load_factor == 1 else {"load_factor": plain(self.load_factor)}
         return routing_json(self, lambda demand: demand.to_json()) | factor
-
-    @classmethod
-    def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
-        return cls.from_json(generate_vrpsd(customers, preset, seed))
 
     @property
     def load_limit(self) -> float:
