@@ -154,8 +154,7 @@ def require_unique(ids: Iterable[str], kind: str) -> None:
 def written(labelled: Labelled, **values: Any) -> dict[str, Any]:
     """The JSON of an object, without the values that are absent (None) or stand for no limit (infinite)."""
     labels = {"name": labelled.name or None, "meta": labelled.meta}
-    labels["ignored"] = (
-        list(getattr(labelled, "ignored", ())) or None
-    )  # an instance's, so that converting hides nothing
+    # An instance's, so that converting hides nothing.
+    labels["ignored"] = list(getattr(labelled, "ignored", ())) or None
     present = {key: value for key, value in (values | labels).items() if value is not None and value != math.inf}
     return {key: plain(value) if isinstance(value, float) else value for key, value in present.items()}

@@ -28,13 +28,9 @@ def relief_lines(instance: Relief, result: Result) -> list[str]:
 def _trip_lines(trips: list[Json]) -> list[str]:
     rows = [["vehicle", "destination", "road", "kg", "full", "litres", "minutes", "load"]]
     for trip in trips:
-        figures = [
-            figure(trip["kg"]),
-            _share(trip.get("utilisation")),
-            _short(trip.get("litres")),
-            _short(trip.get("minutes")),
-        ]
-        rows.append([trip["vehicle"], trip["destination"], trip["road"], *figures, _amounts(trip["load"]) or "(empty)"])
+        way, load = [trip["vehicle"], trip["destination"], trip["road"]], _amounts(trip["load"]) or "(empty)"
+        driving = _short(trip.get("litres")), _short(trip.get("minutes"))
+        rows.append([*way, figure(trip["kg"]), _share(trip.get("utilisation")), *driving, load])
     return long_table(rows, "<<<>>>><")
 
 

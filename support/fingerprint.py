@@ -68,12 +68,8 @@ class _Walk:
             code = self._code(value.__code__, value.__doc__)
             return value.__module__, value.__qualname__, code, value.__defaults__, value.__kwdefaults__, cells, named
         if isinstance(value, type) and issubclass(value, tuple):
-            return (
-                value.__module__,
-                value.__name__,
-                getattr(value, "_fields", ()),
-                getattr(value, "_field_defaults", ()),
-            )
+            names, defaults = getattr(value, "_fields", ()), getattr(value, "_field_defaults", ())
+            return value.__module__, value.__name__, names, defaults
         if not isinstance(value, ModuleType) and hasattr(value, "__wrapped__"):
             return [value.__wrapped__]
         home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)

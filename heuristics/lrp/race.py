@@ -141,9 +141,8 @@ class Race(Generic[Solution]):
         for _, depots in self._shortlist.neighbours(self._leader.depots) if self._leader else []:
             if depots not in self._candidates:
                 estimate = self.estimator.estimate(depots)
-                return (
-                    (estimate, depots) if estimate - self._leader_estimate < MARGINS[0] * self._routing_cost() else None
-                )
+                is_close = estimate - self._leader_estimate < MARGINS[0] * self._routing_cost()
+                return (estimate, depots) if is_close else None
         return None
 
     def _final(self, iterations: float, progress: float, ends_at: float) -> Trial[Solution]:
@@ -151,9 +150,8 @@ class Race(Generic[Solution]):
         candidate = min(self._candidates.values(), key=lambda each: each.score - promise / max(each.trials, 1))
         candidate.finals += 1
         self._spent[FINAL] += self._effort(FINAL)
-        return self._trial(
-            candidate, FINAL, Cooling(iterations, progress, ends_at, HOT if candidate.finals % 2 else WARM)
-        )
+        cooled = HOT if candidate.finals % 2 else WARM
+        return self._trial(candidate, FINAL, Cooling(iterations, progress, ends_at, cooled))
 
     def _trial(self, candidate: _Candidate[Solution], rung: int, cooling: Cooling) -> Trial[Solution]:
         candidate.running = True

@@ -78,11 +78,8 @@ def _bare_tree(data: TwoEchelonData, period: int, design: Design, seed: int) -> 
         np.asarray(records(rows, layout))
         for rows, layout in ((2 * size, NODE), (facilities, FACILITY), (IDLE + 1, RULE), (1, TALLY))
     )
-    nodes["site"][:size], nodes["load"][:size], nodes["limit"][:facilities] = (
-        range(size),
-        graph.demand[period],
-        data.limits,
-    )
+    nodes["site"][:size], nodes["load"][:size] = range(size), graph.demand[period]
+    nodes["limit"][:facilities] = data.limits
     nodes["rule"][: len(graph.depots)], nodes["rule"][len(graph.depots) : facilities] = DEPOT, CENTRE
     nodes["rate"][opened] = np.maximum(graph.cost_per_distance[vehicles], LEAST_RATE)
     terms["vehicle_limit"][opened], terms["reserve"] = data.vehicle_limits[vehicles], data.reserves

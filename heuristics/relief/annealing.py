@@ -37,9 +37,8 @@ class Annealer(ReliefSearch):
 
     def anneal_at(self, cooled: float, iterations: int) -> None:
         """`cooled` runs from 0 at the start temperature to 1 at the end temperature."""
-        anneal(
-            self._tables, self._solution, self._incumbent, self._rng, self._hottest * self._cooling**cooled, iterations
-        )
+        temperature = self._hottest * self._cooling**cooled
+        anneal(self._tables, self._solution, self._incumbent, self._rng, temperature, iterations)
         self._note_best()
 
 

@@ -31,10 +31,8 @@ class ClassicSearch(ReliefSearch):
     def _begin(self) -> None:
         """The first half of the arrays holds the population, and the second its children."""
         size = self._parameters.population
-        self._destinations, self._units = (
-            whole(2 * size, len(self._order)),
-            whole(2 * size, *self._solution.units.shape),
-        )
+        self._destinations = whole(2 * size, len(self._order))
+        self._units = whole(2 * size, *self._solution.units.shape)
         self._scores, self._visits = np.zeros(2 * size), whole(len(self._tables.population))
         strategies = np.searchsorted(np.cumsum(STRATEGY_SHARES), (np.arange(size) + 0.5) / size).tolist()
         for slot, strategy in enumerate(strategies):

@@ -64,10 +64,5 @@ def make_room(tables: Tables, solution: Solution, vehicle: int, limit: int, spar
         supply = tables.by_density[supplies - 1 - (first + place) % supplies] if place < supplies else spared
         excess = solution.weight[vehicle] - limit
         if excess > 0 and (supply != spared or place == supplies):
-            add(
-                tables,
-                solution,
-                vehicle,
-                supply,
-                -min(solution.units[vehicle, supply], (excess - 1) // tables.weight[supply] + 1),
-            )
+            units = min(solution.units[vehicle, supply], (excess - 1) // tables.weight[supply] + 1)
+            add(tables, solution, vehicle, supply, -units)

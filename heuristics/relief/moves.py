@@ -86,14 +86,10 @@ def _shift(tables: Tables, solution: Solution, vehicle: int, rng: Rng) -> None:
         add(tables, solution, vehicle, supply, -_some(solution.units[vehicle, supply], rng))
         return
     spare = solution.units[donor, supply] if donor != vehicle else 0
-    lacking = (
-        tables.need[town, supply] - solution.received[town, supply] + spare * (solution.destination[donor] == town)
-    )
-    most = min(
-        tables.stock[supply] - solution.sent[supply] + spare,
-        lacking,
-        tables.capacity[vehicle] // weight - solution.units[vehicle, supply],
-    )
+    lacking = tables.need[town, supply] - solution.received[town, supply]
+    lacking += spare * (solution.destination[donor] == town)
+    fitting = tables.capacity[vehicle] // weight - solution.units[vehicle, supply]
+    most = min(tables.stock[supply] - solution.sent[supply] + spare, lacking, fitting)
     if most <= 0:
         return
     units, limit = _amount(tables, solution, vehicle, donor, weight, most, rng), tables.capacity[vehicle]
@@ -117,9 +113,8 @@ def _amount(tables: Tables, solution: Solution, vehicle: int, donor: int, weight
     """A random number of units, or as many as lift the vehicle onto a step, or leave the donor on one."""
     style, edge, units = below(rng, 4), below(rng, edge_count(tables)), 0
     if style == 0:
-        units = (
-            step_edge(tables, vehicle, solution.destination[vehicle], edge) - solution.weight[vehicle] - 1
-        ) // weight + 1
+        short = step_edge(tables, vehicle, solution.destination[vehicle], edge) - solution.weight[vehicle]
+        units = (short - 1) // weight + 1
     elif style == 1:
         units = (solution.weight[donor] - step_edge(tables, donor, solution.destination[donor], edge)) // weight
     return min(units, most) if units > 0 else _some(most, rng)
@@ -147,9 +142,8 @@ def _frees_stock(tables: Tables, solution: Solution) -> bool:
     for supply in range(len(solution.sent)):
         freed = 0
         for place in range(solution.tally[0].touched):
-            freed += (
-                solution.former_units[solution.touched[place], supply] - solution.units[solution.touched[place], supply]
-            )
+            vehicle = solution.touched[place]
+            freed += solution.former_units[vehicle, supply] - solution.units[vehicle, supply]
         if freed > 0 and tables.stock[supply] - solution.sent[supply] <= 2 * freed:
             return True
     return False

@@ -54,11 +54,8 @@ def construct(tables: Tables, solution: Solution, order: Ints) -> None:
         solution.visitors[solution.destination[vehicle]] -= 1  # it does not compete with itself
         best, most = -1, 0.0
         for town in range(len(tables.population)):
-            appeal = (
-                tables.size_match[vehicle, town]
-                + tables.repeat * solution.visitors[town]
-                + 1e-3 * tables.population[town]
-            )
+            points = tables.size_match[vehicle, town] + tables.repeat * solution.visitors[town]
+            appeal = points + 1e-3 * tables.population[town]
             if tables.reachable[vehicle, town] and (best < 0 or appeal > most):
                 best, most = town, appeal
         solution.visitors[solution.destination[vehicle]] += 1

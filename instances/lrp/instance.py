@@ -207,12 +207,9 @@ class Lrp(RoutingInstance[Triple]):
         match name:
             case "vehicle_credibility" | "depot_credibility" | "time_credibility":
                 return replace(self, levels=self.levels._replace(**{name.removesuffix("_credibility"): value}))
-            case "open_depot":
+            case "open_depot" | "close_depot":
                 with located(flag_of(name)):
-                    return self._opened(value)
-            case "close_depot":
-                with located(flag_of(name)):
-                    return self._closed(value)
+                    return self._opened(value) if name == "open_depot" else self._closed(value)
         return super()._with_option(name, value)
 
     def _opened(self, ids: Iterable[str]) -> Self:

@@ -128,10 +128,8 @@ def dispatch_of(scenario: Scenario, plan: Plan) -> Dispatch:
 def _checked_tick(scenario: Scenario) -> Fraction:
     tick, lightest = scenario.tick, min((supply.kg for supply in scenario.supplies), default=1)
     largest = max(scenario.fleet, key=lambda vehicle: vehicle.capacity)
-    if (
-        sum(vehicle.most_kg for vehicle in scenario.fleet) / tick >= UNLIMITED
-        or largest.capacity / lightest > MOST_UNITS
-    ):
+    ticks = sum(vehicle.most_kg for vehicle in scenario.fleet) / tick
+    if ticks >= UNLIMITED or largest.capacity / lightest > MOST_UNITS:
         raise InputError(
             f"the supplies' weights are too fine for the capacity of vehicle {largest.id}. "
             "Round them, or count light supplies in larger packs."
