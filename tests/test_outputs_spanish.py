@@ -87,6 +87,8 @@ def test_changes_and_causes_are_told_in_spanish(problem):
 def test_every_reason_to_go_unserved_is_translated():
     source = (ROOT / "instances" / "routing" / "deliveries.py").read_text(encoding="utf-8")
     reasons = re.findall(r'"([a-z]+ [^"{}\n]+)"', re.sub(r'""".*?"""', "", source, flags=re.S))
+    for file in (ROOT / "instances" / "routing").rglob("*.py"):
+        reasons += re.findall(r'Unservable\([^"\n]+"([^"]+)"', file.read_text(encoding="utf-8"))
     assert len(reasons) > 5
     assert set(reasons) <= set(SPANISH["messages"])
 
