@@ -8,7 +8,7 @@ import routeproof
 from routeproof.heuristics.routing import network, subproblem
 from routeproof.heuristics.routing.annealing.parameters import AnnealingParameters
 from routeproof.heuristics.routing.annealing.recreate import recreate
-from routeproof.heuristics.routing.annealing.ruin import ANYWHERE, ruin
+from routeproof.heuristics.routing.annealing.ruin import ruin
 from routeproof.heuristics.routing.annealing.search import Annealer
 from routeproof.heuristics.routing.annealing.splice import splice
 from routeproof.heuristics.routing.annealing.update import commit, roll_back
@@ -46,7 +46,7 @@ def test_each_predicted_change_equals_the_real_one(kind, fleet):
     for iteration in range(25):
         before = value()
         noise = 1e-9 * max(before, rules.network.costs.max(), rules.network.no_arc_cost)
-        delta = ruin(rules, solution, settings, ANYWHERE, settings.removed)
+        delta = ruin(rules, solution, settings)
         if solution.state[0].strings > 1:
             delta += splice(rules, solution, settings)
         ruined = value()

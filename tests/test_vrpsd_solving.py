@@ -9,10 +9,10 @@ import pytest
 
 import routeproof
 from routeproof.heuristics.routing.annealing.update import add_up_route, penalised_cost, roll_back
+from routeproof.heuristics.routing.route import recourse_of
 from routeproof.heuristics.vrpsd import moves
 from routeproof.heuristics.vrpsd.annealing import Annealer
 from routeproof.heuristics.vrpsd.classic import ClassicSearch, _combine
-from routeproof.heuristics.vrpsd.data import recourse_of
 from routeproof.heuristics.vrpsd.parameters import AnnealingParameters
 from routeproof.heuristics.vrpsd.sprints import Sprinter
 from routeproof.instances.vrpsd.instance import Vrpsd
@@ -77,13 +77,16 @@ def test_the_searches_reach_the_optimum_of_every_kind(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_fast_recursion_is_just_below_the_checker(kind):
     instance = random_vrpsd(kind, 1)
-    stochastic = stochastic_data(instance)
-    data, memo = stochastic.recourse, stochastic.new_memo()
+    rules = stochastic_data(instance).expected.rules.copy()
     for route, cost in valid_routes(instance):
         stops = np.array([*route, 0])
-        plain = data.rules.network.costs[stops[:-1], stops[1:]].sum() + instance.vehicles.fixed_cost
+        plain = rules.network.costs[stops[:-1], stops[1:]].sum() + instance.vehicles.fixed_cost
         for sites, backwards in ((stops, False), (stops[::-1].copy(), True)):
-            assert cost * (1 - 1e-6) <= plain + recourse_of(data, memo, sites, len(route) - 1, backwards) <= cost + 1e-9
+            assert (
+                cost * (1 - 1e-6)
+                <= plain + recourse_of(rules.network, rules.recourse, sites[1:-1], backwards)
+                <= cost + 1e-9
+            )
 
 
 @pytest.mark.compiled
@@ -94,31 +97,32 @@ def test_a_large_capacity_is_coarsened_for_the_search_and_priced_exactly():
     instance = routeproof.read(data, capacity=21_000)
     annealer = Annealer(stochastic := stochastic_data(instance), AnnealingParameters(), 0, None)
     annealer.advance(300, 1.0)
-    assert stochastic.recourse.demands.capacity < 2000
+    assert stochastic.expected.rules.recourse.demands.capacity < 2000
     assert annealer.best_cost == pytest.approx(instance.check(instance.graph.plan_of(annealer.best())).objective, 1e-3)
 
 
 @pytest.mark.parametrize("kind", ["poisson", "asymmetric", "tight-fleet"])
 def test_a_move_changes_the_plain_cost_as_predicted(kind):
     annealer, made = Annealer(stochastic_data(random_vrpsd(kind, 2, 9)), AnnealingParameters(), 0, None), 0
-    data, plan, solution, table = annealer._recourse, annealer._plan, annealer._solution, annealer._solution.plan
+    rules, plan = annealer._problem.rules, annealer._plan
+    solution, table = plan.solution, plan.solution.plan
 
     def value():
-        return sum(penalised_cost(data.rules, solution, table, slot) for slot in range(len(table.routes)))
+        return sum(penalised_cost(rules, solution, table, slot) for slot in range(len(table.routes)))
 
     for customer in range(1, 10):
-        for number in range(moves.moves_a_customer(data, 3)):
-            move = moves.numbered_move(data, plan, customer, number)
-            if (bound := moves.least_delta(data, plan, move)) < math.inf:
+        for number in range(moves.moves_a_customer(rules, 3)):
+            move = moves.numbered_move(rules, plan, customer, number)
+            if (bound := moves.least_delta(rules, plan, move)) < math.inf:
                 before = value()
-                moves.draft(data, plan, move)
+                moves.draft(rules, plan, move)
                 for slot in (move.host.slot, move.guest.slot):
                     table.routes[slot].recourse = 0
-                    add_up_route(data.rules, solution, slot)
+                    add_up_route(rules, solution, slot)
                 assert value() - before == pytest.approx(bound, abs=1e-7)
                 rows = zip(table.stops, table.routes.length, strict=True)
                 assert sorted(stop for row, length in rows for stop in row[1 : length + 1]) == list(range(1, 10))
-                roll_back(data.rules, solution)
+                roll_back(rules, solution)
                 made += 1
     assert made > 200
 

@@ -21,10 +21,11 @@ from .network import Network, arc_cost, network_of
 from .rules import TOLERANCE_SHARE, further, time
 from .rules.depots import Depots, depots_of, opening_cost, oversupply, supply
 from .rules.fleet import Fleet, fixed_cost, fleet_of, has_vehicle, rate
-from .rules.load import Load, Risk, failure_cost, load_of, overload
+from .rules.load import Load, load_of, overload
+from .rules.recourse import Recourse, failure_cost, orient, recourse_of
 
-__all__ = ["TOLERANCE_SHARE", "Risk", "depots_of", "failure_cost", "fixed_cost", "has_vehicle", "opening_cost"]
-__all__ += ["overload", "oversupply", "rate", "supply"]
+__all__ = ["TOLERANCE_SHARE", "Recourse", "depots_of", "failure_cost", "fixed_cost", "has_vehicle", "opening_cost"]
+__all__ += ["orient", "overload", "oversupply", "rate", "recourse_of", "supply"]
 
 # What a plan may pass at a penalty, which searches adapt for each of these.
 LOAD, TIME, SUPPLY, FURTHER = range(PENALTIES := 4)
@@ -40,6 +41,7 @@ class Rules(NamedTuple):
     time: time.Time | None  # None only where no rule depends on the order of stops
     depots: Depots | None  # None only where there is one class
     further: further.Further | None
+    recourse: Recourse | None = None  # it is never cut down to a part
 
     def part(self, sites: Ints, network: Network, table_of: Callable[[Floats], Floats]) -> "Rules":
         """For these sites alone, which begin with all terminals. `table_of` cuts a matrix of times down to them."""
@@ -50,6 +52,7 @@ class Rules(NamedTuple):
             self.time and self.time.part(sites, table_of),
             self.depots and self.depots.part(sites),
             self.further and self.further.part(sites),
+            self.recourse and self.recourse.copy(),
         )
 
     def copy(self) -> "Rules":

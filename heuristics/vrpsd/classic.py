@@ -9,13 +9,12 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ...instances.routing.graph import Routes
-from ...support.kernels import inlined, kernel
+from ...support.kernels import kernel
 from ...support.numbers import Flags, Floats, Ints
 from ...support.sizes import GENES
-from ..routing.network import arc_cost
-from ..routing.route import fixed_cost, overload
+from ..routing.route import Rules, figures_of, overload, recourse_of
 from ..search import Search
-from .data import Memo, Recourse, StochasticData, recourse_of
+from .data import StochasticData
 from .parameters import ClassicParameters
 
 SWARM_FROM = 0.9  # the share of a run after which the GA makes way, whether it has converged or not
@@ -29,7 +28,7 @@ class ClassicSearch(Search[Routes]):
     def __init__(
         self, stochastic: StochasticData, parameters: ClassicParameters, seed: int, start: Routes | None
     ) -> None:
-        self._recourse, self._memo, self._parameters = stochastic.recourse, stochastic.new_memo(), parameters
+        self._rules, self._parameters = stochastic.expected.rules.copy(), parameters
         self._rng, self._customers = np.random.default_rng(seed), len(stochastic.data.graph.customers)
         GENES.require(max(parameters.population, parameters.particles) * self._customers)
         self._stage, self._best = "ga", np.zeros(0, np.int64)
@@ -59,7 +58,7 @@ class ClassicSearch(Search[Routes]):
 
     def _routes(self, order: Ints) -> Routes:
         ends = np.zeros(self._customers, np.int64)
-        count = _cut(self._recourse, order, ends)
+        count = _cut(self._rules, order, ends)
         return [[0, *stops.tolist()] for stops in np.split(order, ends[: count - 1])]
 
     def _stages(self, start: Routes | None) -> Iterator[None]:
@@ -125,12 +124,10 @@ class ClassicSearch(Search[Routes]):
     def _priced(self, orders: Ints, enough: float = math.inf) -> Generator[None, None, Floats]:
         """A cost above `enough` is only a lower bound. It is infinite for those that the GA had no time left for."""
         costs, valid, done = np.full(len(orders), math.inf), np.zeros(len(orders), np.bool_), 0
-        room = np.zeros((2, self._customers + 2), np.int64)
+        ends = np.zeros(self._customers, np.int64)
         while done < len(orders) and not self._must_make_way:
             part = slice(done, min(done + self._allowed, len(orders)))
-            _price(
-                self._recourse, self._memo, orders[part], max(enough, self.best_cost), costs[part], valid[part], room
-            )
+            _price(self._rules, orders[part], max(enough, self.best_cost), costs[part], valid[part], ends)
             done, self._allowed = part.stop, self._allowed - (part.stop - done)
             self._note_best(orders[part], np.where(valid[part], costs[part], math.inf))
             if not self._allowed:
@@ -147,12 +144,12 @@ class ClassicSearch(Search[Routes]):
 
 
 @kernel
-def _cut(data: Recourse, order: Ints, ends: Ints) -> int:
+def _cut(rules: Rules, order: Ints, ends: Ints) -> int:
     """From left to right, a route ends where the next mean demand would not fit. Returns the number of routes."""
     count, load = 0, 0.0
     for place in range(len(order)):
-        demand = data.rules.load.demand[order[place]]
-        if place and overload(data.rules.load, 0, load + demand) > 0:
+        demand = rules.load.demand[order[place]]
+        if place and overload(rules.load, 0, load + demand) > 0:
             ends[count], count, load = place, count + 1, 0.0
         load += demand
     ends[count] = len(order)
@@ -160,35 +157,23 @@ def _cut(data: Recourse, order: Ints, ends: Ints) -> int:
 
 
 @kernel
-def _price(data: Recourse, memo: Memo, orders: Ints, enough: float, costs: Floats, valid: Flags, room: Ints) -> None:
+def _price(rules: Rules, orders: Ints, enough: float, costs: Floats, valid: Flags, ends: Ints) -> None:
     """A permutation that needs too many vehicles costs more, the more its surplus routes carry.
 
     Recourse only adds to the cost of the arcs, so it is left out once the cost is above `enough`.
     """
-    rules, network, ends, stops = data.rules, data.rules.network, room[0], room[1]
+    network = rules.network
     for row in range(len(orders)):
-        order, count, cost, surplus = orders[row], _cut(data, orders[row], ends), 0.0, 0.0
+        order, count, cost, surplus = orders[row], _cut(rules, orders[row], ends), 0.0, 0.0
         for route in range(count):
-            length, load = _lay_out(order, ends, route, stops), 0.0
-            for place in range(1, length + 2):
-                cost += arc_cost(network, stops[place - 1], stops[place])
-                load += rules.load.demand[stops[place]]
-            cost += fixed_cost(rules.fleet, 0)
+            figures = figures_of(rules, 0, order[ends[route - 1] if route else 0 : ends[route]])
+            cost, load = cost + figures.cost, figures.load
             surplus += 1 + load / (load - overload(rules.load, 0, load)) if route >= rules.fleet.size else 0.0
         for route in range(count):
             if cost * (1 + surplus) <= enough:
-                cost += recourse_of(data, memo, stops, _lay_out(order, ends, route, stops), False)
+                stops = order[ends[route - 1] if route else 0 : ends[route]]
+                cost += recourse_of(network, rules.recourse, stops, False)
         costs[row], valid[row] = cost * (1 + surplus), surplus == 0 and cost < network.no_arc_cost
-
-
-@inlined
-def _lay_out(order: Ints, ends: Ints, route: int, stops: Ints) -> int:
-    """Write a route's stops between two visits to the depot, and give their number."""
-    first = ends[route - 1] if route else 0
-    for place in range(first, ends[route]):
-        stops[1 + place - first] = order[place]
-    stops[1 + ends[route] - first] = 0
-    return int(ends[route] - first)
 
 
 @kernel

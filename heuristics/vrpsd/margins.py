@@ -68,7 +68,7 @@ def load_limits(stochastic: StochasticData) -> list[float]:
 
     Where the rules let a route take more than a vehicle holds, routes that plan on a refill are tried as well.
     """
-    rules, capacity = stochastic.recourse.rules, stochastic.capacity
+    rules, capacity = stochastic.expected.rules, stochastic.capacity
     most = float(rules.load.limit)
     least = max(FLEET_SLACK * float(rules.load.demand.sum()) / rules.fleet.size, capacity / 2)
     fulls = [capacity, most] if most > REFILLS_FROM * capacity else [capacity]
@@ -80,4 +80,4 @@ def _with_limit(stochastic: StochasticData, limit: float) -> ProblemData:
     """A customer who needs more than the limit just fills a vehicle."""
     load = stochastic.data.rules.load
     tighter = load._replace(limit=limit, demand=np.minimum(load.demand, limit))
-    return stochastic.data.with_rules(network=stochastic.recourse.rules.network, load=tighter)
+    return stochastic.data.with_rules(network=stochastic.expected.rules.network, load=tighter)

@@ -3,14 +3,12 @@
 import math
 from typing import NamedTuple
 
-from ...support.kernels import inlined, kernel
-from ...support.numbers import Flags, signed
-from ..randomness import below
+from ...support.kernels import inlined
+from ...support.numbers import signed
 from ..routing.annealing.update import count_route, read_route, touch
 from ..routing.network import arc_cost
-from ..routing.route import LOAD, fixed_cost, overload
-from .data import Recourse
-from .solution import LEAST_GAIN, Plan, settle
+from ..routing.route import LOAD, Rules, fixed_cost, overload
+from .solution import Plan, settle
 
 NOWHERE = -1
 ALL = 2**30
@@ -20,7 +18,6 @@ KINDS = (
     *((1, 1, 0), (1, 2, 0), (2, 1, 0), (2, 2, 0)),
     *((ALL, ALL, 0), (ALL, ALL, 1)),
 )
-MOST_DESCENT_TRIALS = 3_000_000  # so that the clock is heard on the largest instances too
 
 
 class Segment(NamedTuple):
@@ -40,18 +37,18 @@ class Move(NamedTuple):
 
 
 @inlined
-def moves_a_customer(data: Recourse, neighbours: int) -> int:
-    return len(KINDS) * (2 * min(neighbours, int(data.rules.network.neighbours.shape[1])) + 1)
+def moves_a_customer(rules: Rules, neighbours: int) -> int:
+    return len(KINDS) * (2 * min(neighbours, int(rules.network.neighbours.shape[1])) + 1)
 
 
 @inlined
-def numbered_move(data: Recourse, plan: Plan, customer: int, number: int) -> Move:
+def numbered_move(rules: Rules, plan: Plan, customer: int, number: int) -> Move:
     """The customer goes to a new route, or before or after a neighbour. `least_delta` tells whether it can."""
     anchor, (leaving, coming, turned) = number // len(KINDS), KINDS[number % len(KINDS)]
     slot_of, routes = plan.solution.slot_of, plan.solution.plan.routes
     slot, place = signed(slot_of[customer]), plan.place_of[customer]
     if anchor:
-        neighbour = data.rules.network.neighbours[customer, (anchor - 1) // 2]
+        neighbour = rules.network.neighbours[customer, (anchor - 1) // 2]
         target, first = signed(slot_of[neighbour]), plan.place_of[neighbour] + anchor % 2
     else:
         target, first = _vacant_slot(plan), 1
@@ -67,24 +64,24 @@ def numbered_move(data: Recourse, plan: Plan, customer: int, number: int) -> Mov
 
 
 @inlined
-def least_delta(data: Recourse, plan: Plan, move: Move) -> float:
+def least_delta(rules: Rules, plan: Plan, move: Move) -> float:
     """A lower bound, in a few steps: the move might end all recourse on its routes. Infinite if it cannot be made."""
     host, guest = move.host, move.guest
     one, other = plan.solution.plan.routes[host.slot], plan.solution.plan.routes[guest.slot]
-    delta = _replacing(data, plan, host, guest, move.turned) - float(one.recourse)
+    delta = _replacing(rules, plan, host, guest, move.turned) - float(one.recourse)
     if host.slot == guest.slot:
         if host.first == guest.first and host.end == guest.end:
             return delta if move.turned and host.end - host.first > 1 else math.inf
         apart = host.end < guest.first or guest.end < host.first
-        return delta + _replacing(data, plan, guest, host, move.turned) if apart else math.inf
+        return delta + _replacing(rules, plan, guest, host, move.turned) if apart else math.inf
     growth = guest.end - guest.first - (host.end - host.first)
     if max(one.length + growth, other.length - growth) + 2 > plan.solution.plan.stops.shape[1]:
         return math.inf
     shift = _load(plan, guest) - _load(plan, host)
-    delta += _replacing(data, plan, guest, host, move.turned) - other.recourse
-    delta += _penalty(data, plan, one.load + shift) - _penalty(data, plan, one.load)
-    delta += _penalty(data, plan, other.load - shift) - _penalty(data, plan, other.load)
-    return float(delta + fixed_cost(data.rules.fleet, 0) * (int(one.length == 0) - int(other.length == growth)))
+    delta += _replacing(rules, plan, guest, host, move.turned) - other.recourse
+    delta += _penalty(rules, plan, one.load + shift) - _penalty(rules, plan, one.load)
+    delta += _penalty(rules, plan, other.load - shift) - _penalty(rules, plan, other.load)
+    return float(delta + fixed_cost(rules.fleet, 0) * (int(one.length == 0) - int(other.length == growth)))
 
 
 @inlined
@@ -96,8 +93,8 @@ def _vacant_slot(plan: Plan) -> int:
 
 
 @inlined
-def _penalty(data: Recourse, plan: Plan, load: float) -> float:
-    return float(plan.solution.penalties[LOAD].weight * max(overload(data.rules.load, 0, load), 0.0))
+def _penalty(rules: Rules, plan: Plan, load: float) -> float:
+    return float(plan.solution.penalties[LOAD].weight * max(overload(rules.load, 0, load), 0.0))
 
 
 @inlined
@@ -106,16 +103,16 @@ def _load(plan: Plan, segment: Segment) -> float:
 
 
 @inlined
-def _replacing(data: Recourse, plan: Plan, old: Segment, new: Segment, turned: bool) -> float:
+def _replacing(rules: Rules, plan: Plan, old: Segment, new: Segment, turned: bool) -> float:
     """The change in plain cost at the place of the old segment."""
     before, after = plan.solution.plan.stops[old.slot, old.first - 1], plan.solution.plan.stops[old.slot, old.end]
     saved = float(plan.sums[old.slot, old.end].ahead - plan.sums[old.slot, old.first - 1].ahead)
     if new.first == new.end:
-        return arc_cost(data.rules.network, before, after) - saved
+        return arc_cost(rules.network, before, after) - saved
     start, end = plan.sums[new.slot, new.first], plan.sums[new.slot, new.end - 1]
     entry, way_out = ends_of(plan, new, turned)
     inner = float(end.back - start.back if turned else end.ahead - start.ahead)
-    return arc_cost(data.rules.network, before, entry) + inner + arc_cost(data.rules.network, way_out, after) - saved
+    return arc_cost(rules.network, before, entry) + inner + arc_cost(rules.network, way_out, after) - saved
 
 
 @inlined
@@ -128,7 +125,7 @@ def ends_of(plan: Plan, segment: Segment, turned: bool) -> tuple[int, int]:
 
 
 @inlined
-def draft(data: Recourse, plan: Plan, move: Move) -> None:
+def draft(rules: Rules, plan: Plan, move: Move) -> None:
     """No other change may be in hand."""
     solution, stops, old = plan.solution, plan.solution.plan.stops, plan.solution.undo
     touch(solution, move.host.slot)
@@ -146,10 +143,10 @@ def draft(data: Recourse, plan: Plan, move: Move) -> None:
             if not (_holds(move.host, slot, place) or _holds(move.guest, slot, place)):
                 stops[slot, filled] = old.stops[row, place]
                 filled += 1
-        count_route(data.rules, solution, slot, -1)
+        count_route(rules, solution, slot, -1)
         solution.plan.routes[slot].length = filled - 2
-        count_route(data.rules, solution, slot, 1)
-        read_route(data.rules, solution, slot)
+        count_route(rules, solution, slot, 1)
+        read_route(rules, solution, slot)
 
 
 @inlined
@@ -158,29 +155,9 @@ def _holds(segment: Segment, slot: int, place: int) -> bool:
 
 
 @inlined
-def attempt(data: Recourse, plan: Plan, move: Move, limit: float) -> bool:
+def attempt(rules: Rules, plan: Plan, move: Move, limit: float) -> bool:
     """Make the move if it adds less than the limit."""
-    if least_delta(data, plan, move) >= limit:
+    if least_delta(rules, plan, move) >= limit:
         return False
-    draft(data, plan, move)
-    return settle(data, plan, limit)
-
-
-@kernel
-def descend(data: Recourse, plan: Plan, neighbours: int, awake: Flags) -> None:
-    """Make moves that gain, of the customers that are awake. A move wakes those at the arcs that it changes."""
-    customers, moves = len(awake) - 1, moves_a_customer(data, neighbours)
-    customer, idle, trials = below(plan.solution.rng, customers), 0, 0
-    while idle < customers and trials < MOST_DESCENT_TRIALS:
-        customer, idle = 1 + customer % customers, idle + 1
-        if not awake[customer]:
-            continue
-        awake[customer], trials = False, trials + moves
-        for number in range(moves):
-            move = numbered_move(data, plan, customer, number)
-            host, guest = plan.solution.plan.stops[move.host.slot], plan.solution.plan.stops[move.guest.slot]
-            around = host[move.host.first - 1], host[move.host.end], guest[move.guest.first - 1], guest[move.guest.end]
-            if attempt(data, plan, move, -LEAST_GAIN * plan.solution.state[0].cost):
-                awake[customer], idle = True, 0
-                for site in around:
-                    awake[site] = True
+    draft(rules, plan, move)
+    return settle(rules, plan, limit)

@@ -7,15 +7,13 @@ import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...support.aggregates import aggregate
-from ...support.kernels import inlined, kernel
+from ...support.kernels import inlined, kernel, subroutine
 from ...support.numbers import Ints, Records, record_type, records
-from ..population import AFTER, BEFORE, ORDER
+from ..population import BEFORE, ORDER
 from ..randomness import seeded, uniform
-from ..routing.annealing.loop import ruin_and_recreate
 from ..routing.annealing.recreate import order_removed, recreate
 from ..routing.annealing.settings import Settings
 from ..routing.annealing.solution import Solution, first_penalties, new_solution, widest_route
-from ..routing.annealing.splice import reverse
 from ..routing.annealing.update import (
     add_up_route,
     commit,
@@ -27,9 +25,9 @@ from ..routing.annealing.update import (
     touch,
 )
 from ..routing.network import arc_cost
-from ..routing.route import LOAD
+from ..routing.route import Rules, orient
 from ..routing.subproblem import Subproblem
-from .data import Memo, Recourse, StochasticData, recourse_of
+from .data import StochasticData
 
 LEAST_GAIN = 1e-11  # relative
 # Sums from the depot up to a stop: the cost, the cost against the direction of travel, and the mean load.
@@ -42,8 +40,6 @@ class Plan(NamedTuple):
     # As of the last change that was kept
     sums: Records
     place_of: Ints
-    best: Ints  # the best valid plan, as a genome
-    memo: Memo
 
 
 def empty_plan(stochastic: StochasticData, problem: Subproblem, start: Routes, seed: int, mean_arc_cost: float) -> Plan:
@@ -58,23 +54,16 @@ def empty_plan(stochastic: StochasticData, problem: Subproblem, start: Routes, s
         solution._replace(members=np.arange(1, size, dtype=np.uint32)),
         sums=records((slots, width + 2), SUMS),
         place_of=np.zeros(size, np.int64),
-        best=np.zeros((3, size), np.int64),
-        memo=stochastic.new_memo(),
     )
 
 
 @inlined
-def is_invalid(data: Recourse, solution: Solution) -> bool:
-    return bool(solution.penalties[LOAD].breaches or solution.state[0].cost >= data.rules.network.no_arc_cost)
-
-
-@inlined
-def evaluate(data: Recourse, plan: Plan, limit: float) -> float:
+def evaluate(rules: Rules, plan: Plan, limit: float) -> float:
     """What the change adds to cost and penalties, each route in its better direction; infinite if not below `limit`.
 
     Recourse is never negative, so most changes are refused before any recursion.
     """
-    rules, solution, delta = data.rules, plan.solution, 0.0
+    solution, delta = plan.solution, 0.0
     for row in range(solution.state[0].touched):
         slot = solution.touched[row]
         solution.plan.routes[slot].recourse = 0.0
@@ -85,33 +74,22 @@ def evaluate(data: Recourse, plan: Plan, limit: float) -> float:
     for row in range(solution.state[0].touched):
         if delta >= limit:
             break
-        delta += _orient(data, plan, solution.touched[row])
+        slot = solution.touched[row]
+        route, stops = solution.plan.routes[slot], solution.plan.stops[slot]
+        first, cost = stops[1], route.cost
+        route.recourse = orient(rules.network, rules.recourse, stops[1 : route.length + 1])
+        if stops[1] != first:
+            read_route(rules, solution, slot)
+        add_up_route(rules, solution, slot)
+        delta += route.cost - cost
     return delta if delta < limit else math.inf
 
 
-@inlined
-def _orient(data: Recourse, plan: Plan, slot: int) -> float:
-    """Give a route its recourse, and turn it round if that is cheaper. Returns what both add to its plain cost."""
-    table, network = plan.solution.plan, data.rules.network
-    route, stops, least, turning = table.routes[slot], table.stops[slot], math.inf, 0.0
-    for place in range(0 if network.symmetric else route.length + 1):
-        turning += arc_cost(network, stops[place + 1], stops[place]) - table.arcs[slot, place]
-    for backwards in range(2 if route.length > 1 else 1):
-        if turning * backwards < least:
-            recourse = recourse_of(data, plan.memo, stops, route.length, backwards == 1)
-            if turning * backwards + recourse < least:
-                least, route.recourse = turning * backwards + recourse, recourse
-                if backwards:
-                    reverse(table, slot, 1, route.length)
-                    read_route(data.rules, plan.solution, slot)
-    return least
-
-
-@kernel
-def settle(data: Recourse, plan: Plan, limit: float) -> bool:
+@subroutine
+def settle(rules: Rules, plan: Plan, limit: float) -> bool:
     """Keep the change if it adds less than the limit, and else undo it."""
-    rules, solution = data.rules, plan.solution
-    if evaluate(data, plan, limit) >= limit:
+    solution = plan.solution
+    if evaluate(rules, plan, limit) >= limit:
         roll_back(rules, solution)
         return False
     for row in range(solution.state[0].touched):
@@ -124,35 +102,14 @@ def settle(data: Recourse, plan: Plan, limit: float) -> bool:
             sums, plan.place_of[stops[place]] = plan.sums[slot, place], place
             sums.ahead, sums.back, sums.load = ahead, back, load
     commit(rules, solution)
-    if keep_if_best(rules, solution):
-        encode(solution, plan.best)
+    keep_if_best(rules, solution)
     return True
 
 
 @kernel
-def rebuild(data: Recourse, plan: Plan, settings: Settings, centre: int, most_removed: int, limit: float) -> None:
-    """Ruin and recreate around a customer. How much insertion fears running out is drawn anew each time."""
-    solution = plan.solution
-    solution.state[0].risk_weight = uniform(solution.rng) ** 2
-    is_whole = ruin_and_recreate(data.rules, solution, settings, centre, (1 + most_removed) / 2, math.inf)
-    settle(data, plan, limit if is_whole else -math.inf)
-
-
-@kernel
-def encode(solution: Solution, genome: Ints) -> None:
-    filled = 1
-    for slot in range(len(solution.plan.routes)):
-        stops = solution.plan.stops[slot]
-        for place in range(1, solution.plan.routes[slot].length + 1):
-            stop = stops[place]
-            genome[ORDER, filled], genome[BEFORE, stop], genome[AFTER, stop] = stop, stops[place - 1], stops[place + 1]
-            filled += 1
-
-
-@kernel
-def decode(data: Recourse, plan: Plan, settings: Settings, genome: Ints) -> None:
+def decode(rules: Rules, plan: Plan, settings: Settings, genome: Ints) -> None:
     """Replace the plan by a genome's routes, whose order may end early. Whoever is left without a place is inserted."""
-    rules, solution, stops, routes = data.rules, plan.solution, plan.solution.plan.stops, plan.solution.plan.routes
+    solution, stops, routes = plan.solution, plan.solution.plan.stops, plan.solution.plan.routes
     state = solution.state[0]
     for slot in range(len(routes)):
         touch(solution, slot)
@@ -178,4 +135,4 @@ def decode(data: Recourse, plan: Plan, settings: Settings, genome: Ints) -> None
             state.removed += 1
     state.risk_weight = uniform(solution.rng) ** 2
     order_removed(rules, solution)
-    settle(data, plan, math.inf if recreate(rules, solution, settings, math.inf) else -math.inf)
+    settle(rules, plan, math.inf if recreate(rules, solution, settings, math.inf) else -math.inf)

@@ -5,9 +5,6 @@ Where routes are few and long, a slow cooling ends in the same valley every time
 
 from itertools import cycle
 
-import numpy as np
-
-from ..crossover import END_OF_ORDER
 from .annealing import Annealer
 from .data import StochasticData
 from .parameters import AnnealingParameters
@@ -25,7 +22,7 @@ class Sprinter(Annealer):
     def advance(self, iterations: int, progress: float) -> None:
         """It keeps a schedule of its own, whatever the progress."""
         if self._done >= self._length:
-            self._decode(np.full_like(self._plan.best, END_OF_ORDER))
+            self.go_to([])
             self._length, self._done = next(self._lengths), 0
         super().advance(iterations, self.cooled)
         self._done += iterations

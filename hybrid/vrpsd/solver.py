@@ -40,8 +40,8 @@ class VrpsdSolver(RoutingSolver):
 
     searches: ClassVar[Mapping[str, SearchEntry]] = {
         "sa": SearchEntry(AnnealingParameters, "vrpsd.annealing", "Annealer", BASIC_RULES),
-        "ga": SearchEntry(GeneticParameters, "vrpsd.genetic", "GeneticSearch", BASIC_RULES),
-        "tabu": SearchEntry(TabuParameters, "vrpsd.tabu", "TabuSearch", BASIC_RULES),
+        "ga": SearchEntry(GeneticParameters, "vrpsd.local", "Genetic", BASIC_RULES),
+        "tabu": SearchEntry(TabuParameters, "vrpsd.local", "Tabu", BASIC_RULES),
         "classic": SearchEntry(ClassicParameters, "vrpsd.classic", "ClassicSearch", BASIC_RULES),
     }
     exact_method = ExactEntry(ExactParameters, "vrpsd.exact", BASIC_RULES)

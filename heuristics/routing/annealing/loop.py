@@ -7,11 +7,11 @@ from ....support.numbers import Records
 from ...randomness import uniform
 from ..route import Rules
 from .recreate import order_removed, recreate
-from .ruin import ANYWHERE, ruin
+from .ruin import ruin
 from .settings import Settings
 from .solution import Solution
 from .splice import splice
-from .update import LEAST_GAIN, add_up, breaches, commit, keep_if_best, roll_back
+from .update import LEAST_GAIN, add_up, commit, is_valid, keep_if_best, roll_back
 
 REVIEW_PERIOD = 100  # iterations between two changes of the penalties
 SPELL_PACE = 0.0005
@@ -23,11 +23,11 @@ def anneal(rules: Rules, solution: Solution, settings: Settings, temperature: fl
     state, penalties = solution.state[0], solution.penalties
     for _ in range(iterations):
         allowance = -temperature * math.log(uniform(solution.rng))  # drawn first, so a hopeless rebuild can stop early
-        if ruin_and_recreate(rules, solution, settings, ANYWHERE, settings.removed, allowance):
+        if ruin_and_recreate(rules, solution, settings, allowance):
             commit(rules, solution)
             # Only adding up tells what the depots cost and whether they hold.
             if rules.depots is not None or (
-                not breaches(penalties) and state.cost < state.best_cost * (1 - LEAST_GAIN)
+                state.cost < state.best_cost * (1 - LEAST_GAIN) and is_valid(rules, solution)
             ):
                 keep_if_best(rules, solution)
         else:
@@ -41,11 +41,9 @@ def anneal(rules: Rules, solution: Solution, settings: Settings, temperature: fl
 
 
 @inlined
-def ruin_and_recreate(
-    rules: Rules, solution: Solution, settings: Settings, centre: int, mean_removed: float, allowance: float
-) -> bool:
+def ruin_and_recreate(rules: Rules, solution: Solution, settings: Settings, allowance: float) -> bool:
     """Whether the penalised cost rose by less than the allowance. The caller commits or rolls back."""
-    delta = ruin(rules, solution, settings, centre, mean_removed)
+    delta = ruin(rules, solution, settings)
     if solution.state[0].strings > 1 and uniform(solution.rng) < settings.crossing:
         delta += splice(rules, solution, settings)
     order_removed(rules, solution)

@@ -206,10 +206,10 @@ def _can_open(rules: Rules, solution: Solution, vehicle: int) -> bool:
 @inlined
 def _loading_cost(rules: Rules, solution: Solution, customer: int, vehicle: int, load: float) -> float:
     """What the customer adds to a route with that load, wherever on it the customer goes."""
-    demand, penalties, risk = rules.load.demand[customer], solution.penalties, rules.load.risk
+    demand, penalties = rules.load.demand[customer], solution.penalties
     cost = penalties[LOAD].weight * min(max(overload(rules.load, vehicle, load + demand), 0.0), demand)
-    if risk is not None:
-        riskier = failure_cost(risk, load + demand, customer) - failure_cost(risk, load, customer)
+    if rules.recourse is not None:
+        riskier = failure_cost(rules.recourse, load + demand, customer) - failure_cost(rules.recourse, load, customer)
         cost += solution.state[0].risk_weight * riskier
     if rules.depots is not None:
         depot, added = solution.depots[vehicle], supply(rules.depots, customer)

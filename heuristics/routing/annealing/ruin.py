@@ -10,17 +10,15 @@ from .solution import Solution
 from .update import count_route, is_away, penalised_cost, touch, update_excess
 
 STOPS_BETWEEN_STRINGS = 4  # of one route, at least
-ANYWHERE = -1
 
 
 @inlined
-def ruin(rules: Rules, solution: Solution, settings: Settings, centre: int, mean_removed: float) -> float:
-    """Ruin the routes met first on a walk outwards from a customer. Returns the change in penalised cost."""
+def ruin(rules: Rules, solution: Solution, settings: Settings) -> float:
+    """Ruin the routes met first on a walk outwards from a random customer. Returns the change in penalised cost."""
     state, customers, neighbours = solution.state[0], len(solution.members), rules.network.neighbours
     longest = min(float(settings.string_length), customers / max(state.routes, 1))
-    strings = int(1 + uniform(solution.rng) * max(4 * mean_removed / (1 + longest) - 1, 0.0))
-    if centre == ANYWHERE:
-        centre = int(solution.members[below(solution.rng, customers)])
+    strings = int(1 + uniform(solution.rng) * max(4 * settings.removed / (1 + longest) - 1, 0.0))
+    centre = int(solution.members[below(solution.rng, customers)])
     state.strings, state.removed, delta = 0, 0, 0.0
     state.stamp += 1
     for rank in range(-1, neighbours.shape[1]):

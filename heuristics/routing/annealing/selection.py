@@ -8,7 +8,7 @@ from ....support.numbers import Flags, Floats, Ints
 from ...randomness import uniform
 from ..route import SUPPLY, Rules, overload
 from .recreate import insert_sorted, recreate
-from .ruin import ANYWHERE, remove, ruin
+from .ruin import remove, ruin
 from .settings import Settings
 from .solution import Solution
 from .update import (
@@ -61,7 +61,7 @@ def select(
             selection.waits[customer] = solution.slot_of[customer] == len(solution.is_touched)
             waiting += selection.waits[customer]
         if not thorough:
-            ruin(rules, solution, settings, ANYWHERE, settings.removed)
+            ruin(rules, solution, settings)
             if solution.state[0].touched and uniform(solution.rng) < WHOLE_ROUTE_SHARE:
                 _empty_route(rules, solution, solution.touched[0])  # so that a full load can get in
         _queue_up(rules, solution, selection, 1.0 if thorough else WAITING_TRIED / max(waiting, 1), thorough)

@@ -6,6 +6,7 @@ from ..network import arc_cost
 from ..route import (
     FURTHER,
     LOAD,
+    PENALTIES,
     SUPPLY,
     TIME,
     Rules,
@@ -162,21 +163,18 @@ def add_up(rules: Rules, solution: Solution) -> None:
 
 
 @inlined
-def breaches(penalties: Records) -> int:
-    return int(
-        penalties[LOAD].breaches + penalties[TIME].breaches + penalties[SUPPLY].breaches + penalties[FURTHER].breaches
-    )
+def is_valid(rules: Rules, solution: Solution) -> bool:
+    breaches = 0
+    for rule in range(PENALTIES):
+        breaches += solution.penalties[rule].breaches
+    return bool(breaches == 0 and solution.state[0].cost < rules.network.no_arc_cost)
 
 
 @inlined
-def keep_if_best(rules: Rules, solution: Solution) -> bool:
-    """Whether the plan is valid and the cheapest so far."""
-    state = solution.state[0]
+def keep_if_best(rules: Rules, solution: Solution) -> None:
     add_up(rules, solution)
-    if breaches(solution.penalties) or state.cost >= min(state.best_cost * (1 - LEAST_GAIN), rules.network.no_arc_cost):
-        return False
-    save_as_best(solution)
-    return True
+    if is_valid(rules, solution) and solution.state[0].cost < solution.state[0].best_cost * (1 - LEAST_GAIN):
+        save_as_best(solution)
 
 
 @inlined

@@ -20,7 +20,7 @@ from .split import split
 ADAPTATION_PERIOD, ADAPTATION_FACTOR = 25, 1.15
 REPAIR_SHARE, REPAIR_FACTOR = 0.5, 10.0
 CLOSING_SHARE = 0.1
-INITIAL_RUINS, INITIAL_RUIN_SIZE = 20, 30
+INITIAL_RUIN_SIZE = 30
 MOST_ROUTES_EXCHANGED = 5  # a child that differs from its host in one region is improved quickly
 
 # `born` counts the children of this population, `stale` those since its best, which costs `population_best`.
@@ -42,6 +42,7 @@ class Workspace(NamedTuple):
     order_crossover: float
     mutation: int
     valid_share: float
+    initial_ruins: int = 20  # of the best plan, for each initial member
 
 
 @kernel
@@ -95,7 +96,7 @@ def _initial_member(network: Network, solution: Solution, work: Workspace) -> No
     """An initial member: the best plan with many of its customers removed, or at first the start as it is."""
     progress, customers = work.progress[0], len(solution.removed) - network.depots
     clear(solution, work.unknown)
-    for _ in range(INITIAL_RUINS if progress.children else 0):
+    for _ in range(work.initial_ruins if progress.children else 0):
         centre = network.depots + below(solution.rng, customers)
         remove_strings(network, solution, work.best, centre, 1 + below(solution.rng, INITIAL_RUIN_SIZE))
 

@@ -8,7 +8,7 @@ from ...population import BEFORE, ORDER
 from ..local.penalties import load_penalty, order_penalty
 from ..local.solution import Solution
 from ..network import arc_cost
-from ..route import Rules, excess, extend, fixed_cost, head_at, overload, rate
+from ..route import Rules, excess, extend, failure_cost, fixed_cost, head_at, overload, rate
 
 MOST_LOAD = 1.5  # in vehicle loads; a route that has reached it is not extended
 
@@ -48,7 +48,9 @@ def add_route(rules: Rules, solution: Solution, order: Ints, before: Floats, aft
                 cost += share * arc_cost(network, head.site, site)
                 load, head = load + rules.load.demand[site], extend(rules, head, site)
                 value = cost + share * arc_cost(network, site, depot) + load_penalty(rules, penalties, depot, load)
-                value += order_penalty(penalties, excess(rules, head, depot))
+                value += (
+                    order_penalty(penalties, excess(rules, head, depot)) + failure_cost(rules.recourse, load, site) / 2
+                )
                 if value < after[place + 1]:
                     after[place + 1], starts[place + 1], depots[place + 1] = value, start, depot
                 if overload(rules.load, depot, load / MOST_LOAD) > 0:

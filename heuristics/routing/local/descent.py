@@ -16,6 +16,7 @@ from .exchanges import (
     prepare,
     promising_kinds,
     segments_of,
+    with_recourse,
 )
 from .solution import Solution
 from .swap_star import BORDER_PARTNERS, draft_swap_star
@@ -46,7 +47,10 @@ def enqueue_offenders(rules: Rules, solution: Solution) -> None:
     """Queue the customers of each route that breaks a rule."""
     for number in range(solution.state[0].top):
         route = solution.routes[number]
-        if route.penalty > 0 or oversupply(rules.depots, route.depot, solution.depots[route.depot].supply) > 0:
+        if (
+            route.penalty > route.recourse
+            or oversupply(rules.depots, route.depot, solution.depots[route.depot].supply) > 0
+        ):
             enqueue_route(solution, number)
 
 
@@ -80,6 +84,7 @@ def _improve_around(rules: Rules, solution: Solution, customer: int) -> None:
                 continue
             one, other = segments_of(nodes, solution.segments, kind, mover, partner)
             delta = exchange_delta(rules, solution, one, other, best_delta)
+            delta = with_recourse(rules, solution, one, other, delta, best_delta, True)
             if delta < best_delta:
                 best_delta, best_kind = delta, kind
         if best_kind < KINDS:

@@ -3,7 +3,7 @@
 from ....support.kernels import inlined, subroutine
 from ....support.numbers import Ints, Record, Records
 from ..network import arc_cost
-from ..route import Rules, figures_of, fixed_cost, has_vehicle, rate, supply, update_segments
+from ..route import Rules, figures_of, fixed_cost, has_vehicle, orient, rate, supply, update_segments
 from .penalties import depot_delta, load_penalty, order_penalty, update_penalty
 from .solution import Solution
 
@@ -37,8 +37,9 @@ def drafts_delta(rules: Rules, solution: Solution, count: int) -> float:
     delta = 0.0
     for row in range(count):
         draft = solution.drafts[row]
-        route, new = solution.routes[draft.route], figures_of(rules, draft.depot, solution.stops[row, : draft.count])
-        penalty = load_penalty(rules, solution.penalties, draft.depot, new.load)
+        route, stops = solution.routes[draft.route], solution.stops[row, : draft.count]
+        recourse, new = orient(rules.network, rules.recourse, stops), figures_of(rules, draft.depot, stops)
+        penalty = recourse + load_penalty(rules, solution.penalties, draft.depot, new.load)
         delta += (new.cost - route.cost) + (penalty + order_penalty(solution.penalties, new.excess) - route.penalty)
         draft.supply = new.supply
         solution.state[0].effort += draft.count // 4
@@ -90,8 +91,9 @@ def install(rules: Rules, solution: Solution, count: int) -> None:
         state.top = max(state.top, draft.route + 1)
         state.effort += draft.count // 2
         route.depot, route.count, route.changed_at = draft.depot, draft.count, state.clock
-        _link(rules, solution, draft, solution.stops[row])
         stops = solution.stops[row, : draft.count]
+        route.recourse = orient(rules.network, rules.recourse, stops)
+        _link(rules, solution, draft, stops)
         route.time_excess, route.further_excess = update_segments(rules, draft.depot, stops, 0, draft.count)
         update_penalty(rules, solution.penalties, route)
         _count_route(solution, route, route.count and 1)

@@ -9,10 +9,11 @@ import numpy as np
 
 from ....support.kernels import inlined, subroutine
 from ....support.numbers import Ints, Record, Records
+from ...randomness import uniform
 from ..network import Network, arc_cost, arc_cost_into
 from ..route import TIME, Rules, excess, extend, fixed_cost, head_at, rate
 from .drafts import append_between, begin, can_open, drafts_delta
-from .penalties import depot_delta, load_penalty, order_penalty
+from .penalties import depot_delta, guessed_recourse, load_penalty, order_penalty
 from .solution import NOWHERE, SEGMENTS_PER_NODE, Solution
 
 # A segment is given by the nodes before and after it, counted from a customer, and by whether it is flipped.
@@ -48,6 +49,7 @@ FIRST_REVERSAL = KINDS - 2
 _DISTINCT = sorted({shape for move in _MOVES for shape in move})
 SHAPES = np.array(_DISTINCT)
 SHAPES_OF_KIND = np.array([[_DISTINCT.index(shape) for shape in move] for move in _MOVES])
+GUESS_EXPONENT = 16
 SPARE = SEGMENTS_PER_NODE - 1  # for a segment of any other shape
 
 
@@ -98,7 +100,7 @@ def other_savings(route: Record, other: Record) -> float:
     """How much a move between two routes might save other than on arcs."""
     if route.depot != other.depot:
         return math.inf
-    by_order = route.time_excess + route.further_excess > 0
+    by_order = route.time_excess + route.further_excess + route.recourse > 0
     return float(route.penalty + other.penalty if route.start != other.start or by_order else 0.0)
 
 
@@ -130,7 +132,7 @@ def segments_of(nodes: Records, segments: Records, kind: int, customer: int, par
 
 @inlined
 def exchange_delta(rules: Rules, solution: Solution, one: Record, other: Record, cutoff: float) -> float:
-    """By how much cost plus penalties would change. It may answer infinity for any change that reaches `cutoff`."""
+    """By how much cost plus penalties would change, if that left no recourse. From `cutoff` it may answer infinity."""
     delta, network, penalties = one.cost + other.cost, rules.network, solution.penalties
     route, other_route = solution.routes[one.route], solution.routes[other.route]
     share, other_share = rate(rules.fleet, route.depot), rate(rules.fleet, other_route.depot)
@@ -142,7 +144,7 @@ def exchange_delta(rules: Rules, solution: Solution, one: Record, other: Record,
         else:
             return math.inf
         if rules.time is None:
-            return float(delta)
+            return float(delta - route.recourse)
         if delta * share - route.penalty >= cutoff:
             return math.inf
         return drafts_delta(rules, solution, draft_exchange(solution, one, other))
@@ -170,6 +172,26 @@ def exchange_delta(rules: Rules, solution: Solution, one: Record, other: Record,
                 return math.inf
             delta += _order_penalty_with(rules, solution, place, guest, cutoff - delta)
     return float(delta)
+
+
+@inlined
+def with_recourse(
+    rules: Rules, solution: Solution, one: Record, other: Record, delta: float, cutoff: float, exactly: bool
+) -> float:
+    """An `exchange_delta` with the recourse that the move leaves: guessed, or worked out if the guess is promising.
+
+    The recursion is slow, and few moves save much more than their loads suggest. Now and then the guess is hopeful.
+    """
+    if rules.recourse is None or delta >= cutoff:
+        return delta
+    route, other_route, shift = solution.routes[one.route], solution.routes[other.route], other.load - one.load
+    recourse = route.recourse
+    if one.route != other.route:
+        recourse = guessed_recourse(rules, route, shift, one.entry) + guessed_recourse(
+            rules, other_route, -shift, one.entry
+        )
+    delta += recourse * (1 - uniform(solution.rng) ** GUESS_EXPONENT)
+    return drafts_delta(rules, solution, draft_exchange(solution, one, other)) if exactly and delta < cutoff else delta
 
 
 @inlined

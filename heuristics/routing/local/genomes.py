@@ -14,7 +14,7 @@ from ..data import ProblemData
 from ..network import Network, arc_cost, arc_cost_into
 from ..route import Rules, excess_via, fixed_cost, has_vehicle, rate, supply
 from .drafts import append, begin, can_open, install
-from .penalties import depot_delta, load_penalty, order_penalty
+from .penalties import depot_delta, guessed_recourse, load_penalty, order_penalty
 from .solution import NOWHERE, Solution
 
 LONGEST_STRING = 10
@@ -163,6 +163,8 @@ def insertion_delta(rules: Rules, solution: Solution, customer: int, after: int,
     delta = (detour - right.leg) * rate(rules.fleet, route.depot) - route.penalty
     delta += 0.0 if route.count else fixed_cost(rules.fleet, route.depot)
     delta += load_penalty(rules, solution.penalties, route.depot, route.load + rules.load.demand[customer])
+    if rules.recourse is not None:
+        delta += guessed_recourse(rules, route, rules.load.demand[customer], customer)
     if rules.depots is not None:
         delta += depot_delta(rules, solution, route.depot, supply(rules.depots, customer), 1 - min(route.count, 1))
     if rules.time is not None and delta < cutoff:

@@ -2,7 +2,7 @@
 
 from ....support.kernels import inlined, subroutine
 from ....support.numbers import Record, Records
-from ..route import FURTHER, LOAD, SUPPLY, TIME, Excess, Rules, opening_cost, overload, oversupply
+from ..route import FURTHER, LOAD, SUPPLY, TIME, Excess, Rules, failure_cost, opening_cost, overload, oversupply
 from .solution import Solution
 
 # How far a weight may move from its first value.
@@ -33,7 +33,17 @@ def order_penalty(penalties: Records, excess: Excess) -> float:
 @inlined
 def update_penalty(rules: Rules, penalties: Records, route: Record) -> None:
     beyond = Excess(route.time_excess, route.further_excess)
-    route.penalty = load_penalty(rules, penalties, route.depot, route.load) + order_penalty(penalties, beyond)
+    penalty = load_penalty(rules, penalties, route.depot, route.load) + order_penalty(penalties, beyond)
+    route.penalty = penalty + route.recourse
+
+
+@inlined
+def guessed_recourse(rules: Rules, route: Record, load: float, customer: int) -> float:
+    """Of the route with that much more load, from near the customer. A refill in time costs about half a failure."""
+    riskier = failure_cost(rules.recourse, route.load + load, customer) - failure_cost(
+        rules.recourse, route.load, customer
+    )
+    return float(max(route.recourse + riskier / 2, 0.0))
 
 
 @inlined
@@ -56,7 +66,7 @@ def assess(rules: Rules, solution: Solution) -> tuple[float, bool]:
     for number in range(len(depots), solution.state[0].top):
         route = solution.routes[number]
         if route.count:
-            cost += route.cost
+            cost += route.cost + route.recourse
             load.excess += counted_excess(load, overload(rules.load, route.depot, route.load))
             time.excess += counted_excess(time, route.time_excess)
             further.excess += counted_excess(further, route.further_excess)

@@ -26,8 +26,11 @@ NODE = record_type(
     "site route position previous next came_from goes_to cut_at tested_at", "leg cost cost_back load supply", "queued"
 )
 # A route is `changed` until it has been tried as a whole. Its `depot` is also its vehicle class.
+# `penalty` has the `recourse` in it, since a move may do away with either.
 ROUTE = record_type(
-    "depot start end count changed_at seen_at", "cost load supply time_excess further_excess penalty", "changed"
+    "depot start end count changed_at seen_at",
+    "cost load supply time_excess further_excess recourse penalty",
+    "changed",
 )
 # A depot that is `closed` gets no route while the next genome is decoded.
 DEPOT = record_type("routes", "supply", "usable closed")

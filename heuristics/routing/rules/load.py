@@ -15,22 +15,12 @@ from . import TOLERANCE_SHARE
 from .fleet import ByClass, by_class, of_class
 
 
-class Risk(NamedTuple):
-    """Where demands are random: roughly how often a route runs out, by its mean load. It only guides insertion."""
-
-    failures: Floats
-    cells_a_unit: float
-    trip: Floats  # the cost of going from each site to the depot and back
-
-
 class Load(NamedTuple):
     demand: Floats
     limit: ByClass
-    risk: Risk | None
 
     def part(self, sites: Ints) -> "Load":
-        risk = self.risk and self.risk._replace(trip=self.risk.trip[sites])
-        return Load(self.demand[sites], self.limit, risk)
+        return Load(self.demand[sites], self.limit)
 
     def fit(self, vehicles: int | NDArray[np.integer], loads: Floats) -> Flags:
         return loads <= (self.limit[vehicles] if isinstance(self.limit, np.ndarray) else self.limit)
@@ -41,21 +31,13 @@ class Load(NamedTuple):
 
 
 def load_of(graph: Graph, general: bool) -> Load:
-    return Load(graph.loads[:, 0].copy(), by_class(graph.load_limits(TOLERANCE_SHARE)[:, 0], general), None)
+    return Load(graph.loads[:, 0].copy(), by_class(graph.load_limits(TOLERANCE_SHARE)[:, 0], general))
 
 
 @inlined
 def overload(rule: Load, vehicle: int, load: float) -> float:
     """Negative where there is room."""
     return load - of_class(rule.limit, vehicle)
-
-
-@inlined
-def failure_cost(risk: Risk | None, load: float, customer: int) -> float:
-    """If a route of that mean load ran out at the customer, as often as it does anywhere."""
-    if risk is None:
-        return 0.0
-    return float(risk.trip[customer] * risk.failures[int(min(load * risk.cells_a_unit, len(risk.failures) - 1.0))])
 
 
 class OtherLoads(NamedTuple):

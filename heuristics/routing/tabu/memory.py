@@ -14,6 +14,7 @@ from ..local.exchanges import (
     prepare,
     promising_kinds,
     segments_of,
+    with_recourse,
 )
 from ..local.solution import Solution
 from ..route import Rules
@@ -60,8 +61,8 @@ def partner_of(solution: Solution, customer: int, column: int) -> int:
 
 
 @inlined
-def evaluate_pair(rules: Rules, solution: Solution, memory: Memory, customer: int, column: int) -> None:
-    """Remember the best move of a customer and one partner that is allowed and changes something."""
+def evaluate_pair(rules: Rules, solution: Solution, memory: Memory, customer: int, column: int, exactly: bool) -> None:
+    """Remember the best allowed move of a customer and a partner. Unless `exactly`, recourse is guessed."""
     nodes, progress, partner = solution.nodes, memory.progress[0], partner_of(solution, customer, column)
     route, other_route = solution.routes[nodes[customer].route], solution.routes[nodes[partner].route]
     if other_route.count:
@@ -77,6 +78,7 @@ def evaluate_pair(rules: Rules, solution: Solution, memory: Memory, customer: in
         if kinds >> kind & 1:
             one, other = segments_of(nodes, solution.segments, kind, customer, partner)
             delta = exchange_delta(rules, solution, one, other, best_delta)
+            delta = with_recourse(rules, solution, one, other, delta, best_delta, exactly)
             if delta < best_delta and abs(delta) > noise:
                 aspires = progress.value + delta < progress.aspiration
                 if aspires or not (_joins_tabu_arc(memory, one, other) or _joins_tabu_arc(memory, other, one)):
@@ -97,7 +99,7 @@ def evaluate_queued(rules: Rules, solution: Solution, memory: Memory) -> None:
                 mover, column = memory.mentions[entry, 0], memory.mentions[entry, 1]
                 if solution.nodes[mover].queued:
                     continue  # its own turn covers this pair
-            evaluate_pair(rules, solution, memory, mover, column)
+            evaluate_pair(rules, solution, memory, mover, column, False)
             # This may leave it too low, which choosing a move will notice.
             memory.least_deltas[mover] = min(memory.least_deltas[mover], memory.deltas[mover, column])
         memory.least_deltas[customer] = memory.deltas[customer, cheapest_column(memory.deltas, customer)]

@@ -103,7 +103,7 @@ def _move(rules: Rules, solution: Solution, memory: Memory, tenure: int) -> bool
         if least == math.inf:
             return False
         column = cheapest_column(memory.deltas, customer)
-        evaluate_pair(rules, solution, memory, customer, column)
+        evaluate_pair(rules, solution, memory, customer, column, True)
         if memory.deltas[customer, column] <= least:
             break
         least_deltas[customer] = memory.deltas[customer, cheapest_column(memory.deltas, customer)]
