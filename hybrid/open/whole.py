@@ -5,10 +5,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ...models.open.judge import UNBOUNDED
+from ...models.open.judge import LARGEST_M, UNBOUNDED
 from ...models.open.program import Program
 from ...models.open.solving import Listener, Outcome, solve_program
-from ...support.errors import InputError
+from ...support.errors import InputError, listed
 from ...support.numbers import Floats
 from ..channel import Channel
 from ..worker import Worker
@@ -40,6 +40,12 @@ def solve_whole(run: ModelRun, seconds: float, attempt: Attempt) -> None:
     judge, deadline, ceiling, has_excluded = run.judge, run.clock.seconds + seconds, math.inf, False
     program = judge.program.with_rows(*judge.first_cuts())
     run.prove(program.least_value, METHOD)
+    if huge := judge.rows_with_huge_ms():
+        ceiling = -math.inf
+        logger.warning(
+            f"The {METHOD} proves nothing here: a big M of more than {LARGEST_M:,.0f}, as in {listed(huge, most=3)}, "
+            "is beyond a solver's tolerances. Use the least M that will do, or larger units."
+        )
     while not run.over and (left := deadline - run.clock.seconds) > 0:
         before = run.cost
         if (outcome := attempt(program, left, ceiling)) is None:
@@ -48,7 +54,7 @@ def solve_whole(run: ModelRun, seconds: float, attempt: Attempt) -> None:
             raise InputError(UNBOUNDED)
         if outcome.status == "infeasible" and has_excluded and run.best:
             run.prove(ceiling, METHOD)
-        elif outcome.status == "infeasible":
+        elif outcome.status == "infeasible" and not huge:
             run.infeasible(f"no plan keeps all the constraints of the model at once, as the {METHOD} proves")
         judgement = None if outcome.values is None else run.take(outcome.values)
         run.prove(min(outcome.bound, ceiling), METHOD)
@@ -59,11 +65,15 @@ def solve_whole(run: ModelRun, seconds: float, attempt: Attempt) -> None:
             program = program.with_rows(*cuts)
         elif run.cost < before:
             continue  # with that plan as its start, the objective gets a finer scale
+        elif huge:
+            return
         elif judgement.final and (exclusion := judge.exclusion(outcome.values, run.plan_of(last))):
             program, ceiling, has_excluded = program.with_rows(*exclusion), run.cost, True
         else:
             if judgement.values is None and judgement.final:
-                logger.warning("The model's best solution cannot be read as a plan: it may have a loop, say.")
+                logger.warning(
+                    "The model's best solution cannot be read as a plan: it may have a loop or a part of an arc."
+                )
             return
 
 

@@ -49,6 +49,11 @@ class Baseline:
         _, expression, family = self._constraints.get(id(constraint), (None, None, ""))
         return family if constraint.expr is expression else ""
 
+    def relaxed(self) -> list[Any]:
+        """Our whole variables that may now be fractional."""
+        pairs = zip(self.variables, self._domains, strict=True)
+        return [variable for variable, (_, _, was_whole, _) in pairs if was_whole and not variable.is_integer()]
+
     def replaced(self) -> list[str]:
         """Our variables and Params that are no longer in the model."""
         return [name for component, name in self._data if component.model() is not self._model]

@@ -27,6 +27,8 @@ logger = logging.getLogger("routeproof")
 
 NewRows = tuple[Any, Floats, Floats]  # a matrix, and its lower and upper sides
 
+LARGEST_M = 1e7  # at 1e9, HiGHS has called a plan optimal that was not
+
 UNBOUNDED = "the model's objective is unbounded. Give its variables bounds."
 
 
@@ -55,6 +57,7 @@ class Judge:
         self.keeps_our_rules = self.keeps_our_objective = self.differences.case != "changed"
         #: The columns that a plan determines.
         self.decisions = translation.columns(each for family in milp.decisions() for each in family.values())
+        self._has_relaxed_decisions = np.isin(translation.columns(baseline.relaxed()), self.decisions).any()
         #: For each row, the name of our family of constraints; empty for a row of the user's.
         self.families = np.array([baseline.family_of(each) for each in translation.constraints], dtype=str)
         self._fixed = [(variable, variable.value) for variable in translation.variables if variable.fixed]
@@ -66,6 +69,12 @@ class Judge:
             return self.instance.cost_step
         program = self.program
         return float(all_whole(program.cost, program.offset) and program.integer[program.cost != 0].all())
+
+    def rows_with_huge_ms(self) -> list[str]:
+        """Those of the user's, beside which no proof of a solver's can be believed."""
+        constraints = self.translation.constraints
+        is_huge = (self.families == "") & (self.program.big_ms() > LARGEST_M)
+        return [name_of(constraints[row]) for row in np.flatnonzero(is_huge[: len(constraints)])]
 
     def nearest_to(self, plan: Any) -> "Judge":
         """A judge of the same plans by how much they differ from this one. The objective only breaks ties."""
@@ -178,6 +187,8 @@ class Judge:
     def exclusion(self, values: Floats, plan: Any) -> NewRows | None:
         """A row that cuts off just the plan of these values. None where the values say more than their plan does."""
         whole = self.decisions[self.program.integer[self.decisions]]
+        if self._has_relaxed_decisions:  # the row would also cut off plans that differ only in those
+            return None
         if (self.program.upper[whole] > 1).any() or (self.program.lower[whole] < 0).any():
             return None
         if not self.keeps_our_rules and exceeding(abs(self.loaded(plan)[0] - values)[whole], 0 * values[whole]).any():

@@ -72,6 +72,15 @@ class Program:
         activity, sizes = self.matrix @ values, abs(self.matrix) @ abs(values)
         return exceeding(activity, self.row_upper, sizes) | exceeding(self.row_lower, activity, sizes)
 
+    def big_ms(self) -> Floats:
+        """For each row, its largest coefficient of a binary variable over its smallest of any other; else 0."""
+        entries, binary = abs(self.matrix).tocoo(), self.integer & (self.upper - self.lower <= 1)
+        is_open, is_binary = (self.lower < self.upper)[entries.col], binary[entries.col]
+        largest, inverse = np.zeros((2, len(self.row_lower)))
+        np.maximum.at(largest, entries.row, entries.data * (is_open & is_binary))
+        np.maximum.at(inverse, entries.row, (is_open & ~is_binary) / entries.data)
+        return np.asarray(largest * inverse)
+
     def outside(self, values: Floats) -> Flags:
         """The columns whose bounds these values violate."""
         return exceeding(values, self.upper) | exceeding(self.lower, values)

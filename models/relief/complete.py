@@ -3,16 +3,27 @@
 import numpy as np
 
 from ...instances.relief.instance import Relief
+from ...instances.relief.tables import UNLIMITED
 from .bands import bands_of
 from .model import ReliefModel
 
+_MOST_FLEETS = 100  # in one load; a larger M would outgrow a solver's tolerances
+
+
+def _heaviest_load(instance: Relief) -> int:
+    """In ticks. The model needs some ceiling: what stock and needs allow, and at least what the whole fleet holds."""
+    tables, fleet = instance.tables, int(instance.tables.capacity.sum())
+    ticks = np.array([float(supply.kg / instance.tick) for supply in instance.supplies])
+    receivable = (np.minimum(tables.need, tables.stock) @ ticks).max(initial=0)
+    return max(fleet, round(min(receivable, _MOST_FLEETS * fleet, UNLIMITED / len(tables.capacity))))
+
 
 class CompleteReliefModel(ReliefModel):
-    """Without its Block `capacity`, a vehicle may carry as much as the whole fleet can."""
+    """Without its Block `capacity`, a vehicle may carry all that a destination can get: see `_heaviest_load`."""
 
     def __init__(self, instance: Relief) -> None:
         tables = instance.tables
-        roomy = np.full_like(tables.capacity, tables.capacity.sum())
+        roomy = np.full_like(tables.capacity, _heaviest_load(instance))
         bands = bands_of(tables._replace(capacity=roomy))
         super().__init__(instance, bands._replace(units=np.broadcast_to(roomy[0] // tables.weight, bands.units.shape)))
 

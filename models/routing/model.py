@@ -78,7 +78,7 @@ class RoutingModel(Milp[Routes]):
         if not self.complete:
             return min(value, ceiling)
         limit = self._add("limit", pyomo.Param(initialize=value, mutable=True, within=pyomo.Reals))
-        return limit if value <= ceiling else NPV_MinExpression((limit, ceiling))
+        return NPV_MinExpression((limit, ceiling))
 
     def accumulate(self, resource: Resource) -> None:
         self.families.append(Flow(self.arcs, resource))
