@@ -51,7 +51,7 @@ def plan_bench(
 
 
 def _refusal(method: Method, case: Case, limits: Limits) -> str | None:
-    return method.refusal(case.instance, limits) or (method.refusal_under_model(limits) if case.extension else None)
+    return method.refusal(case.instance, limits) or (method.refusal_under_model() if case.extension else None)
 
 
 def _some(names: list[str]) -> str:

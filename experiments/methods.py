@@ -49,7 +49,7 @@ class Method(ABC):
     @abstractmethod
     def solve(self, instance: Instance[Any], parameters: Json, limits: Limits, clock: Clock) -> Result: ...
 
-    def refusal_under_model(self, limits: Limits) -> str | None:
+    def refusal_under_model(self) -> str | None:
         return None
 
     def warm_up_under(self, model: "Model", parameters: Json, clock: Clock) -> None:
@@ -84,11 +84,8 @@ class OwnMethod(Method):
     def solve(self, instance: Instance[Any], parameters: Json, limits: Limits, clock: Clock) -> Result:
         return solve_on(clock, instance, self.name, limits, None, parameters, None)
 
-    def refusal_under_model(self, limits: Limits) -> str | None:
-        if self.name not in ("hybrid", "exact"):
-            return "only hybrid and exact can keep to the model of --extend"
-        is_counted = self.name == "hybrid" and limits.iterations is not None
-        return "under --extend it is limited by time, not by --iterations" if is_counted else None
+    def refusal_under_model(self) -> str | None:
+        return None if self.name in ("hybrid", "exact") else "only hybrid and exact can keep to the model of --extend"
 
     def warm_up_under(self, model: "Model", parameters: Json, clock: Clock) -> None:
         self.solve_under(model, parameters, replace(WARM_UP, iterations=None), clock)

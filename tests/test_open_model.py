@@ -129,6 +129,31 @@ def test_no_bound_or_obstacle_of_ours_survives_a_relaxed_capacity(how):
     assert not routeproof.check(instance, result).valid
 
 
+def test_fractional_arcs_give_a_bound_and_no_verdict():
+    instance = random_cvrp("plain", 1, customers=4)
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to((model := routeproof.model(instance)).pyomo)
+    result = model.solve(60, threads=1)
+    assert result.status in ("unknown", "feasible")
+    assert 0 < result.bound < best_of(instance)
+
+
+def test_one_relief_vehicle_without_its_capacity_takes_more():
+    data = json.loads(tiny_cases("relief")[0].values[0].read_text(encoding="utf-8"))
+    data["vehicles"] = data["vehicles"][:1]
+    m = (model := routeproof.model(data)).pyomo
+    m.score.set_value(sum(m.kg[supply] * units for (_, _, supply), units in m.units.items()))
+    m.capacity.deactivate()
+    assert model.solve(60, threads=1).objective > data["vehicles"][0]["capacity"]
+
+
+@pytest.mark.compiled
+def test_a_rejected_start_is_repaired_and_iterations_end_the_run(caplog):
+    instance, model, keeps, _ = posed("limit_stops", "plain", 0)
+    result = routeproof.solve(instance, model=model, start=[[1, 2, 3, 4, 5]], iterations=200, threads=2)
+    assert keeps(instance.parse_plan(result.plan))
+    assert "The start was repaired with" in caplog.text
+
+
 def test_the_longest_plan():
     instance = random_cvrp("plain", 0, customers=4)
     (model := routeproof.model(instance)).pyomo.cost.sense = pyo.maximize
@@ -176,6 +201,21 @@ def test_a_big_m_hides_no_violation():
     m.both = pyo.Constraint(expr=m.level[1] + m.level[2] >= 12 * m.arc["s1", "s2"])
     assert model.violations([[2, 1]]) == []
     assert model.violations([[1, 2]])
+
+
+def test_a_huge_m_proves_nothing(caplog):
+    m = (model := routeproof.model(random_cvrp("plain", 0, customers=2))).pyomo
+    m.level = pyo.Var(bounds=(1, None))
+    m.on = pyo.Constraint(expr=m.level <= 1e9 * m.arc["s1", "s2"])
+    result = model.solve(60, threads=1)
+    assert (result.status, result.bound, result.routes) == ("feasible", 0, [[1, 2]])
+    assert "as in on," in caplog.text
+
+
+def test_a_huge_limit_is_no_big_m():
+    instance = random_cvrp("everything", 25, customers=4)
+    (model := routeproof.model(instance)).pyomo.capacity.limit = 1e13
+    assert_optimum(model.solve(60, threads=1), best_of(instance.with_options({"capacity": 1e13})))
 
 
 def test_a_check_that_runs_out_of_time_is_unknown(monkeypatch):
@@ -235,14 +275,17 @@ def test_repair_keeps_to_the_model(problem):
 )
 def test_a_block_holds_its_whole_rule(problem, formulation, blocks):
     data = json.loads(tiny_cases(problem)[0].values[0].read_text(encoding="utf-8"))
-    model = routeproof.model(data, formulation)
+    model = routeproof.model(data | {"vehicles": data["vehicles"][:2]} if problem == "relief" else data, formulation)
     before = model.solve(60, threads=1)
     for name in blocks:
         model.pyomo.component(name).deactivate()
     after = model.solve(60, threads=1)
     assert after.status == "optimal"
     assert after.objective != before.objective
-    assert {each.rule for each in routeproof.check(data, after).violations} <= {"capacity", "facility-capacity"}
+    assert {each.rule for each in routeproof.check(model.instance, after).violations} <= {
+        "capacity",
+        "facility-capacity",
+    }
 
 
 @pytest.mark.parametrize(
@@ -268,7 +311,6 @@ def test_what_cannot_keep_to_a_model_is_refused():
     instance, model, _, _ = posed("limit_stops", "plain", 0)
     calls = {
         "method ga": lambda: routeproof.solve(instance, "ga", model=model),
-        "iterations": lambda: routeproof.solve(instance, model=model, iterations=5),
         "solver=cpsat": lambda: routeproof.solve(instance, "exact", model=model, parameters={"solver": "cpsat"}),
         "another instance": lambda: routeproof.solve(instance, model=model, capacity=99),
         "ConcreteModel": lambda: routeproof.solve(instance, model=model.pyomo),

@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...instances.instance import Instance, Verdict, Violation
+from ...instances.instance import Instance, Json, Verdict, Violation
 from ...instances.reading import Source, read, read_plan
 from ...models.open.baseline import Baseline
 from ...models.open.judge import Judge
 from ...support.errors import InputError, listed
+from ...support.numbers import counted
 from ...support.parameters import Parameters
 from ..clock import Clock
 from ..limits import DEFAULT_SECONDS, Limits
@@ -22,6 +23,7 @@ from .run import LEAST_JUDGING_SECONDS, ModelRun
 
 logger = logging.getLogger("routeproof")
 
+MENDING_SHARE = 0.25  # of the time, at most, for a start that the model rejects
 UNDECIDED = "the time ran out before values for the model's own variables were found, or proven not to exist"
 
 
@@ -111,16 +113,18 @@ class Model:
         progress: ProgressCallback | None,
     ) -> Result:
         if method not in ("hybrid", "exact"):
-            raise InputError(f"the method {method} cannot keep to a model. Use hybrid or exact.")
-        if method == "hybrid" and limits.iterations is not None:
-            raise InputError("the hybrid under a model is limited by time, not by iterations. Give a time limit.")
+            raise InputError(
+                f"the method {method} knows only our own rules, and cannot keep to a model. Use hybrid or exact."
+            )
         run = self._new_run(limits, clock)
 
         def work() -> None:
             if start is not None and (names := self._check(run, start)) != []:
-                logger.warning(
-                    f"The start is not used: {f'it breaks {listed(names, most=3)}' if names else UNDECIDED}."
-                )
+                fault = f"it breaks {listed(names, most=3)}" if names else UNDECIDED
+                seconds = min(MENDING_SHARE * run.remaining, DEFAULT_SECONDS)
+                changes = self._mend(run, start, seconds) if names and method == "hybrid" else []
+                fate = f"was repaired with {counted(len(changes), 'change')}" if run.best else "is not used"
+                logger.warning(f"The start {fate}: {fault}.")
             _solve_alone(run) if method == "exact" else self._search(run, parameters)
 
         return self._finish(run, method, work, progress)
@@ -145,11 +149,14 @@ class Model:
         return replace(result, metrics=result.metrics | {"model_violations": names}, better=better)
 
     def _repair(self, clock: Clock, plan: Any, limits: Limits) -> Result:
+        run, changes = self._new_run(limits, clock), list[Any]()
+        result = self._finish(run, "repair", lambda: changes.extend(self._mend(run, plan, run.remaining)), None)
+        return replace(result, changes=changes)
+
+    def _mend(self, run: ModelRun, plan: Any, seconds: float) -> list[Json]:
         from .repair import repair_under_model
 
-        run, changes = self._new_run(limits, clock), list[Any]()
-        result = self._finish(run, "repair", lambda: changes.extend(repair_under_model(run, self._solver, plan)), None)
-        return replace(result, changes=changes)
+        return repair_under_model(run, self._solver, plan, seconds)
 
     def _case_and_sense(self) -> tuple[str, str]:
         run = self._new_run(Limits.of(0, None, 0, 1), Clock())

@@ -25,12 +25,12 @@ from .search import improve
 OUR_SHARE, SETTLING_SHARE = 0.3, 0.5  # of the time: for our own repair, and until any accepted plan will do
 
 
-def repair_under_model(run: ModelRun, solver: Solver[Any], plan: Any) -> list[Json]:
+def repair_under_model(run: ModelRun, solver: Solver[Any], plan: Any, seconds: float) -> list[Json]:
     """Leave the mended plan in the run, and give the changes."""
-    instance, judge = run.instance, run.judge
+    instance, judge, deadline = run.instance, run.judge, run.clock.seconds + seconds
     if _is_kept(run, plan):
         return []
-    limits = replace(run.limits, seconds=run.clock.seconds + OUR_SHARE * run.remaining)
+    limits = replace(run.limits, seconds=run.clock.seconds + OUR_SHARE * seconds)
     ours, valid = Run(instance, solver.plan_of, limits, run.clock), plan if instance.check(plan).valid else None
     if valid is None and can_search(ours) and (repaired := solver.repair(ours, plan)):
         valid, changes = repaired
@@ -39,7 +39,7 @@ def repair_under_model(run: ModelRun, solver: Solver[Any], plan: Any) -> list[Js
     if judge.keeps_our_rules and ours.infeasible_because:
         run.infeasible(ours.infeasible_because)
         return []
-    nearest = _Nearest(run, plan)
+    nearest = _Nearest(run, plan, deadline)
     improve(nearest, None if valid is None else solver.solution_of(valid))
     if nearest.infeasible_because:
         run.infeasible(nearest.infeasible_because)
@@ -52,9 +52,10 @@ def repair_under_model(run: ModelRun, solver: Solver[Any], plan: Any) -> list[Js
 class _Nearest(ModelRun):
     """Its objective is the distance from the old plan."""
 
-    def __init__(self, outer: ModelRun, plan: Any) -> None:
-        super().__init__(outer.judge.nearest_to(plan), outer.plan_of, outer.limits, outer.clock)
-        self._outer, self._settling = outer, outer.clock.seconds + SETTLING_SHARE * outer.remaining
+    def __init__(self, outer: ModelRun, plan: Any, deadline: float) -> None:
+        limits = replace(outer.limits, seconds=deadline)
+        super().__init__(outer.judge.nearest_to(plan), outer.plan_of, limits, outer.clock)
+        self._outer, self._settling = outer, outer.clock.seconds + SETTLING_SHARE * self.remaining
 
     @property
     def halted(self) -> bool:
@@ -63,7 +64,8 @@ class _Nearest(ModelRun):
 
 def _is_kept(run: ModelRun, plan: Any) -> bool:
     judgement = run.judge.judge(plan, max(run.remaining, DEFAULT_SECONDS / 5))
-    run.keep(None, plan, judgement)
+    if judgement.values is not None:
+        run.keep(run.judge.solution(judgement.values), plan, judgement)
     return judgement.values is not None
 
 

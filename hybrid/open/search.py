@@ -9,6 +9,7 @@ from typing import Any
 from ...models.open.routes import RouteModel
 from ...models.routing.model import RoutingModel
 from ...support.parameters import Parameters
+from ..budget import SHORTEST_HORIZON
 from ..prepare import can_search
 from ..routing.pool import RoutePool
 from ..run import Run
@@ -32,6 +33,9 @@ PARTITIONED_ROUTES = 4000
 
 def solve_under_model(run: ModelRun, solver: Solver[Any], parameters: Parameters) -> None:
     proposal = _propose_ours(run, solver, parameters)
+    if run.limits.iterations is not None:  # they are spent, and a step on the model is no iteration of the same kind
+        horizon = run.clock.seconds + max(run.clock.seconds, SHORTEST_HORIZON)
+        run.limits = replace(run.limits, seconds=min(run.limits.seconds, horizon), iterations=None)
     if proposal is not None and not run.best:
         proposal = _propose_other_facilities(run, proposal)
     if not run.over:
@@ -43,7 +47,8 @@ def _propose_ours(run: ModelRun, solver: Solver[Any], parameters: Parameters) ->
     is_restriction, began, seconds = run.judge.keeps_our_rules, run.clock.seconds, run.remaining
     limits = replace(run.limits, seconds=began + (ACCEPTED_SHARE if is_restriction else CHANGED_SHARE) * seconds)
     if not is_restriction:
-        limits = replace(limits, threads=1, iterations=solver.brief_iterations)
+        brief = solver.brief_iterations * solver.size
+        limits = replace(limits, threads=1, iterations=brief if limits.iterations is None else limits.iterations)
     ours, done = Run(run.instance, solver.plan_of, limits, run.clock), threading.Event()
     if run.best and is_restriction:
         ours.solution(run.best.solution)
@@ -66,6 +71,7 @@ def _propose_ours(run: ModelRun, solver: Solver[Any], parameters: Parameters) ->
                 ours.stop()
 
     in_parallel(ours, lambda thread: watch() if thread else solve(), 2)
+    run.iterations += ours.iterations
     if is_restriction and ours.infeasible_because:
         run.infeasible(ours.infeasible_because)
     if is_restriction and ours.proven_bound is not None:
