@@ -46,13 +46,10 @@ def read_text(path: Path, megabytes: Limit = FILE) -> str:
 
 
 def _decode(content: bytes) -> str:
-    with suppress(UnicodeDecodeError):  # plain UTF-8 does not wait for chardet to load
-        if b"\0" not in content:
-            return content.decode()
-    import chardet
+    import chardet  # here, so that --help does not wait for it
 
-    sample = content * (1 + 100 // len(content))  # a few bytes are too little evidence
-    encoding = chardet.detect(sample, include_encodings=_ENCODINGS, max_bytes=len(sample))["encoding"]
+    sample = content * (1 + 100 // (len(content) or 1))  # a few bytes are too little evidence
+    encoding = chardet.detect(sample, include_encodings=_ENCODINGS, max_bytes=len(sample) or 1)["encoding"]
     return content.decode(encoding or "cp1252", errors="replace")
 
 
