@@ -43,6 +43,7 @@ _BY_KEYS = {
     "VRPSolverEasy's format": ({"Points", "VehicleTypes"},),
     "the pragmatic format of vrp-cli": ({"plan", "fleet"},),
     "OSRM's table format (save its durations as CSV for --matrix)": ({"code", "durations"},),
+    "PyVRP's data format": ({"clients", "vehicle_types"},),
     "the GeoJSON format": ({"type", "features"},),
 }
 _OUR_KEYS = {"problem", "customers", "destinations"}

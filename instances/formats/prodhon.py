@@ -72,9 +72,12 @@ def recognises(text: str) -> bool:
 
 def parse(text: str) -> Lrp:
     stream = Stream(text)
+    has_its_layout = [len(line.words) for line in lines_of(text[:5000])[:2]] == [1, 1]  # a count on each line
+    if not has_its_layout and not all(word.strip("0") for word in text.split(maxsplit=2)[:2]):
+        raise foreign.unknown()
     customers, depots = stream.take("the number of customers", count), stream.take("the number of depots", count)
     if len(stream) != (needed := 5 + 4 * depots + 3 * customers):
-        if [len(line.words) for line in lines_of(text)[:2]] != [1, 1]:  # its files begin with a count a line
+        if not has_its_layout:
             raise foreign.unknown()
         raise InputError(
             f"holds {len(stream)} numbers, and Prodhon's format has {needed} for {counted(customers, 'customer')} and "
