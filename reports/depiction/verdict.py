@@ -70,6 +70,8 @@ def _how_good(result: Result, say: Language) -> str:
         return say("{keeps}, and no plan can beat it by more than {gap}%.", keeps=keeps, gap=gap_in_percent(result.gap))
     if result.bound is not None:
         return say("{keeps}, and no plan can do better than {bound}.", keeps=keeps, bound=result.bound)
+    if result.method in ("hybrid", "exact"):
+        return say("{keeps}. Nothing is proven of how far it is from the best; more time may tell.", keeps=keeps)
     return say("{keeps}. Nothing is proven of how far it is from the best; “verify” can tell.", keeps=keeps)
 
 

@@ -8,7 +8,8 @@ MOST_DRIVER_SHEETS = 100  # beyond that, nobody finds a tab, and the table of st
 
 
 def csv_file(plan: Depiction) -> bytes:
-    return excel_csv_bytes(_stop_rows(plan))
+    """It has no summary, so each row's note says what was ignored."""
+    return excel_csv_bytes(_stop_rows(plan, *plan.ignored))
 
 
 def workbook(plan: Depiction) -> bytes:
@@ -71,12 +72,12 @@ def _tour_keys(plan: Depiction, tour: Tour) -> Facts:
     }
 
 
-def _stop_rows(plan: Depiction) -> list[list[Cell]]:
+def _stop_rows(plan: Depiction, *notices: str) -> list[list[Cell]]:
     """A row for each delivery, and one for each stop that lacks something."""
     say, rows, ids = plan.say, [], []
     order, note = say("Order"), say("Note")
     for tour in plan.tours:
-        keys, faults = _tour_keys(plan, tour), "; ".join(tour.faults) or None
+        keys, faults = _tour_keys(plan, tour), "; ".join([*tour.faults, *notices]) or None
         for visit in tour.deliveries:
             rows.append({**keys, order: visit.order, **_site(plan, visit.place), **visit.facts, note: faults})
             ids.append(visit.place)
