@@ -1,5 +1,6 @@
 """No rule of a table is dropped in silence, and no unit is assumed."""
 
+import dataclasses
 import datetime
 import json
 
@@ -343,7 +344,7 @@ def test_results_and_reports_say_what_was_ignored(read, tmp_path, caplog):
     assert routeproof.verify(instance, plan, time_limit=0, split=True).ignored == ["<Cold>"]
     assert "<Cold>" in summary(instance, result, []).splitlines()[-1]
     for lang, words in [("en", "may be a rule: “"), ("es", "podrían ser reglas: “")]:
-        for name in ("plan.html", "plan.xlsx"):
+        for name in ("plan.html", "plan.xlsx", "plan.csv"):
             routeproof.write(tmp_path / name, instance, result, lang=lang)
         page = (tmp_path / "plan.html").read_text(encoding="utf-8")
         assert (page.count(words + "&lt;Cold&gt;"), "every rule" in page, "todas las reglas" in page) == (
@@ -351,6 +352,7 @@ def test_results_and_reports_say_what_was_ignored(read, tmp_path, caplog):
             False,
             False,
         )
+        assert words + "<Cold>" in (tmp_path / "plan.csv").read_text(encoding="utf-8")
         sheets = openpyxl.load_workbook(tmp_path / "plan.xlsx").worksheets
         assert all(words + "<Cold>" in str(list(sheet.values)) for sheet in (sheets[0], sheets[-1]))
     for name in ("converted.json", "converted.xlsx"):
@@ -369,3 +371,82 @@ def test_fields_that_are_dropped_are_listed(read, tmp_path):
     assert routeproof.read(data).ignored == ("distances",)
     measured = stops_in(3, 2) | {"distance": [[1] * 3] * 3}
     assert routeproof.read(measured, roads=saved(town(3), tmp_path)).ignored == ("distance",)
+
+
+def test_the_page_does_not_advise_the_search_that_has_just_run(read, tmp_path):
+    instance = read(stops=STOPS)
+    checked = routeproof.verify(instance, [[1, 2, 3]], time_limit=0)
+    for method, advice in [("hybrid", "more time may tell"), ("sa", "“verify” can tell")]:
+        routeproof.write(tmp_path / "plan.html", instance, dataclasses.replace(checked, method=method))
+        assert advice in (tmp_path / "plan.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "window"),
+    [
+        ("closes (pm)", "2:00", (0, 840)),
+        ("window (p.m.)", "2-4:30", (840, 990)),
+        ("opens (am),closes (pm)", "8,5", (480, 1020)),
+    ],
+)
+def test_am_or_pm_may_stand_in_the_header(read, header, cells, window):
+    assert read(stops=beside(STOPS, header, cells)).customers[-1].window == window
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "is_listed"),
+    [
+        ("Notes", "call before 10|ring", True),
+        ("Notas", "solo por la mañana", True),
+        ("Uhrzeit", "10 Uhr", True),
+        ("Status", "ok|ok|moved away", True),
+        ("Status", "ok|ok|ok", False),
+        ("Notes", "by 12 Main St", False),
+    ],
+)
+def test_a_time_in_words_or_a_status_may_be_a_rule(read, header, cells, is_listed):
+    assert read(stops=beside(STOPS, header, cells)).ignored == (header,) * is_listed
+
+
+@pytest.mark.parametrize(("unit", "capacity"), [("MT", 9), ("kg/day", 9000), ("oz", 9000 / 0.028349523125)])
+def test_further_units_of_mass(read, unit, capacity):
+    instance = read(stops=STOPS.replace("demand", f"demand ({unit})"), vehicles="capacity (kg)\n9000\n")
+    assert instance.vehicles.capacity == pytest.approx(capacity)
+
+
+@pytest.mark.parametrize(
+    ("ids", "top", "side"),
+    [("Dab", ",D,a,b", "012"), ("Dab", ",D,a,b", "123"), ("Dab", ",V1,V2,V3", "Dab"), ("201", ",2,0,1", "012")],
+)
+def test_a_matrix_may_have_one_edge_numbered(read, ids, top, side):
+    stops = "id,demand\n{},\n{},1\n{},1\n".format(*ids)
+    matrix = "{}\n{},0,1,2\n{},3,0,4\n{},5,6,0\n".format(top, *side)
+    assert read(stops=stops, distance=matrix).to_json()["distance"] == [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
+
+
+def test_an_empty_sheet_of_help_is_passed_over(read):
+    assert len(read({"sheet": "stops"}, stops=STOPS, help="").customers) == 3
+
+
+def test_a_matrix_as_r_melts_it(read):
+    instance = read(stops="id,demand\nD,\na,1\n", distance='"","Var1","Var2","value"\n"1","D","a",2\n"2","a","D",3\n')
+    assert (instance.to_json()["distance"], instance.ignored) == ([[0, 2], [3, 0]], ())
+
+
+def test_a_workbook_of_the_first_release_opens_as_it_was_written(read, tmp_path):
+    path = tmp_path / "stored.xlsx"
+    instance = read(stops=STOPS, vehicles="capacity,max_duration (min)\n20,20\n")
+    routeproof.write(path, instance)
+    assert routeproof.read(path).vehicles == instance.vehicles
+    book = openpyxl.load_workbook(path)
+    book["stops"]["K1"], book["stops"]["K3"], book["vehicles"]["E1"] = "EndTime", "10:00", "max_duration"
+    for cell, text in {"F1": "Range", "F2": 100, "G1": "Shift", "G2": "8:00-15:00"}.items():
+        book["vehicles"][cell] = text
+    book.save(path)
+    with pytest.raises(InputError, match="Range"):
+        routeproof.read(path)
+    book["help"].delete_rows(book["help"].max_row)  # the row on meta
+    book.save(path)
+    stored = routeproof.read(path)
+    assert (stored.vehicles, sorted(stored.ignored)) == (instance.vehicles, ["EndTime", "Range", "Shift"])
+    assert stored.customers[0].window == instance.customers[0].window

@@ -11,7 +11,7 @@ from ...support.numbers import shown
 from ..fields import non_negative
 from .column import Column, is_blank, number_in, readings
 from .sheet import Cell, CellError, quoted, text_of
-from .units import MINUTE, factor_to, scaled, unit_of
+from .units import MINUTE, factor_to, scaled, split_unit, unit_of
 
 Window = list[float | None] | None  # as JSON has it
 
@@ -62,6 +62,7 @@ def service_times(column: Column) -> list[float | None]:
 
 def times_of_day(columns: Sequence[Column], on_earth: bool) -> list[list[float | None]]:
     """The columns of a window. A bare number that may be a clock time, 8 or 1730, is refused."""
+    columns = [_with_half_of_header(column) for column in columns]
     bare = [
         (column, entry, min(readings(cell).values()))
         for column in columns
@@ -80,6 +81,14 @@ def times_of_day(columns: Sequence[Column], on_earth: bool) -> list[list[float |
     if len(columns) == 2:
         _require_half_of_day(*columns)
     return [durations(column) for column in columns]
+
+
+def _with_half_of_header(column: Column) -> Column:
+    """Under 'closes (pm)', 2:00 is 14:00."""
+    if (half := split_unit(column.header)[1].replace(" ", "")) not in ("am", "pm"):
+        return column
+    cells = [f"{text_of(cell)} {half}" if _TWELVE_HOUR.fullmatch(text_of(cell)) else cell for cell in column.cells]
+    return replace(column, cells=cells)
 
 
 def _require_half_of_day(opens: Column, closes: Column) -> None:

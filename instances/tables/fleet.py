@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...support.errors import InputError
+from ...support.errors import InputError, logger
 from ..fields import count, positive
 from ..instance import Json
 from .clock import Window, durations, is_clock_time, windows
@@ -31,6 +31,9 @@ def table_of_vehicles(sheet: Sheet, flags: TableFlags) -> Table:
     table = Table(sheet, FLEET, flags)
     if (shift := table.filled("shift")) and not any(map(is_clock_time, shift.cells)):  # 'morning', or a length
         table.keep_as_meta("shift")
+    for role in filter(table.has, SHIFT):
+        if table.of_first_release and not flags.naming(table.columns[role].header):
+            table.keep_as_meta(role)
     table.adopt_times(TIMES_OF_VEHICLES)
     if (column := table.filled("count")) and not flags.naming(column.header) and _numbers_the_vehicles(table):
         if table.has("id"):
@@ -149,7 +152,7 @@ def require_unit_of_duration(table: Table) -> None:
     if (column := table.filled("max_duration")) and not unit_of(column.header, "time"):
         for entry, cell in enumerate(column.cells):
             if 0 < max(readings(cell).values(), default=0) <= 24:
-                raise InputError(
-                    f"{column.place(entry)}: {quoted(text_of(cell))} may be hours or minutes. "
-                    "End the column's header with (h) or (min)."
-                )
+                doubt = f"{column.place(entry)}: {quoted(text_of(cell))} may be hours or minutes."
+                if not table.of_first_release:
+                    raise InputError(f"{doubt} End the column's header with (h) or (min).")
+                logger.warning(f"{doubt} We wrote this column in minutes; for hours, end its header with (h).")

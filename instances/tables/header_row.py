@@ -21,6 +21,7 @@ class TableFlags:
     roles: Mapping[str, str] = field(default_factory=dict)  # by header, as it was typed
     decimal: str | None = None
     sheet_is_chosen: bool = False
+    of_first_release: bool = False  # a workbook in which meta may have any header, and durations have no unit
     matched: set[str] = field(default_factory=set)
 
     @cached_property

@@ -11,6 +11,8 @@ from .units import split_unit, unit_named
 HEADER_WITHIN = 60  # rows
 META = "meta"  # the role of a column that is only kept
 META_PREFIX = "meta "  # of a header that says so itself
+HELP_HEADERS = ("column", "meaning")  # of the sheet `help` in a workbook that we wrote
+HELP_ON_META = f"{META_PREFIX}..."  # a row there, which the first release did not write
 
 Vocabulary = Mapping[str, str]  # the role of each header's key
 
@@ -101,10 +103,10 @@ SUPPLIES = _vocabulary(
 )
 SETTINGS = _vocabulary(setting="key,name,parameter,ajuste,clave,nombre,parametro", value="valor")
 LEGS = _vocabulary(
-    origin="from,origen,desde",
-    destination="to,destino,hasta",
+    origin="from,origen,desde,var1",  # R's melt gives Var1, Var2 and value
+    destination="to,destino,hasta,var2",
     length="distance,km,distancia,time,minutes,tiempo,minutos,travel time,duration,duracion,seconds,segundos,hours,"
-    "horas,miles,metres,meters,metros",
+    "horas,miles,metres,meters,metros,value",
 )
 # These headers have other meanings too, so they give their role only to a column of times, and if no other has it.
 TIMES_OF_STOPS = _vocabulary(

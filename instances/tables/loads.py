@@ -25,7 +25,7 @@ class LoadUnit:
         self._converts = False
 
     def convert(self, table: Table, roles: Sequence[str]) -> None:
-        beside = _unit_column(table)
+        beside = "" if table.of_first_release else _unit_column(table)
         for role in filter(table.has, roles):
             column = table.columns[role]
             implied = "kits" if key_of(column.header) == "kits" else beside

@@ -25,6 +25,7 @@ _NO_ARC = {NO_ARC, "inf", "infinity", "\u221e", "no", "closed", "cerrado"}
 _ENDS_IN_A_LETTER = re.compile(r"(^|[ _-])\w$")  # a file named m.csv need not hold metres
 
 Legs = tuple[list[tuple[int, int]], Column]  # pairs of sites, and a cell for each
+Labels = tuple[dict[int, Cell], dict[int, Cell]]  # of the columns, and of the rows
 
 
 class Matrix(NamedTuple):
@@ -97,12 +98,14 @@ def _square(sheet: Sheet, number_of: Mapping[str, int], flags: TableFlags) -> Le
     size = len(set(number_of.values()))
     named = ({_site(cell, number_of) for cell in row} - {None} for row in sheet.rows[:HEADER_WITHIN])
     top = next((row for row, sites in enumerate(named) if 2 * len(sites) > size), None)
+    if labels := _labels_on_one_edge(sheet, number_of):
+        top = 0
     if top is None:
         raise sheet.error(
             "has no row that names the sites. Put their ids along the top and down the side, or give the columns "
             "from, to and distance."
         )
-    across, down = _labels(sheet, top, number_of)
+    across, down = labels or _labels(sheet, top, number_of)
     columns, rows = _located(sheet, "column", across, number_of), _located(sheet, "row", down, number_of)
     pairs = [(origin, destination) for origin in rows for destination in columns if origin != destination]
     cells = [sheet.at(rows[origin], columns[destination]) for origin, destination in pairs]
@@ -117,7 +120,24 @@ def _square(sheet: Sheet, number_of: Mapping[str, int], flags: TableFlags) -> Le
     )
 
 
-def _labels(sheet: Sheet, top: int, number_of: Mapping[str, int]) -> tuple[dict[int, Cell], dict[int, Cell]]:
+def _labels_on_one_edge(sheet: Sheet, number_of: Mapping[str, int]) -> Labels | None:
+    """R and pandas number an edge that has no names: 0, 1, 2 or V1, V2, V3. A diagonal of 0 shows the order."""
+    below = [row for row in range(1, len(sheet.rows)) if _width(sheet.rows[row])]
+    header = sheet.rows[0][: _width(sheet.rows[0])] if below else []
+    if len(header) - len(below) not in (0, 1) or not all(
+        0 in readings(sheet.at(row, at)).values() for at, row in enumerate(below, start=1)
+    ):
+        return None
+    top, side = header[len(header) - len(below) :], [sheet.at(row, 0) for row in below]
+    for names, numbers in ((top, side), (side, top)):
+        texts = [text_of(cell).lstrip("VX") for cell in numbers]
+        is_counted = any(texts == [str(first + at) for at in range(len(below))] for first in (0, 1))
+        if is_counted and {_site(cell, number_of) for cell in names} >= set(number_of.values()):
+            return dict(enumerate(names, start=1)), dict(zip(below, names, strict=True))
+    return None
+
+
+def _labels(sheet: Sheet, top: int, number_of: Mapping[str, int]) -> Labels:
     """The label of each column and of each row."""
     header, below = sheet.rows[top], [row for row in range(top + 1, len(sheet.rows)) if _width(sheet.rows[row])]
     header, width = header[: _width(header)], max((_width(sheet.rows[row]) for row in below), default=0)

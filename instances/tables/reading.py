@@ -13,7 +13,7 @@ from ..streets.travel import Travelling
 from .book import Book
 from .column import MARKS, is_blank
 from .header_row import TableFlags
-from .headers import ROLES, SETTINGS, period_of
+from .headers import HELP_HEADERS, HELP_ON_META, ROLES, SETTINGS, period_of
 from .relief import is_relief, read_relief
 from .routing import read_routing
 from .sheet import folded, quoted
@@ -29,6 +29,7 @@ _DISASTERS = {"terremoto": "earthquake", "sismo": "earthquake", "inundacion": "f
 def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[str]) -> Instance[Any]:
     """The instance has those of the options that shaped the reading; the rest are still to be applied."""
     flags = TableFlags(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")), "sheet" in options)
+    flags.of_first_release = _is_of_first_release(book)
     settings = _settings(book, flags) if len(book.names) > 1 else {}
     try:
         if settings.get("problem") == "relief" or is_relief(book, flags):
@@ -53,6 +54,15 @@ def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[st
     if isinstance(instance, Travelling):  # a table's times are minutes
         instance = instance.at_town_speed()
     return replace(instance, options={name: options[name] for name in TABLE_OPTIONS if name in options})
+
+
+def _is_of_first_release(book: Book) -> bool:
+    """Such a workbook must open as the instance that it was written from. What may be a rule is then only listed."""
+    try:
+        rows = book.load("help").rows if "help" in book.names else []
+    except InputError:  # not ours, and nothing else reads it
+        return False
+    return bool(rows) and tuple(rows[0][:2]) == HELP_HEADERS and not any(HELP_ON_META in row for row in rows)
 
 
 def _roles(assignments: list[str]) -> dict[str, str]:

@@ -37,6 +37,7 @@ class Table:
         if not any(cell != "" for row in sheet.rows[:HEADER_WITHIN] for cell in row):
             raise sheet.error(f"has nothing in its first {HEADER_WITHIN} rows. Begin with a row of headers.")
         self.sheet, self._vocabulary, self._flags = sheet, vocabulary, flags
+        self.of_first_release = flags.of_first_release
         self._top, headers, _ = find_header(sheet, vocabulary, flags)
         width = max(len(headers), *map(len, sheet.rows[self._top :]))
         self._headers = headers + [""] * (width - len(headers))
@@ -168,7 +169,7 @@ class Table:
 
     def adopt_times(self, vocabulary: Vocabulary) -> None:
         """Give its role to a column such as 'Start', where it holds times."""
-        for column in list(self.others):
+        for column in [] if self.of_first_release else list(self.others):
             role, cells = role_of(column.header, vocabulary), [cell for cell in column.cells if not is_blank(cell)]
             if role and cells and not self.has(role) and not self.is_set_aside(column):
                 may_be_bare = role == "service" or re.search(
@@ -243,7 +244,7 @@ class Table:
 
     def _judge(self, columns: Sequence[Column]) -> None:
         findings = {column: judge(column.header, column.cells, self._vocabulary) for column in columns}
-        if rules := [column for column in columns if findings[column] in _PLAIN_RULES]:
+        if rules := [column for column in columns if findings[column] in _PLAIN_RULES and not self.of_first_release]:
             facts = [f"column {quoted(column.header)} {_PLAIN_RULES[findings[column]]}" for column in rules]
             read = [quoted(column.header) for role, column in self.columns.items() if self.has(role)]
             raise self.sheet.error(
@@ -251,7 +252,7 @@ class Table:
                 f"it with {rules[0].flag('ROLE')}. To plan without, give {' '.join(each.flag(META) for each in rules)}."
             )
         for column in columns:
-            if findings[column] is Finding.MAY_BE_RULE:
+            if findings[column] is not Finding.HARMLESS:
                 self.ignore(
                     column.header,
                     f"{self.sheet.within('column')} {quoted(column.header)} looks like a rule, but the plan ignores "

@@ -23,8 +23,9 @@ _SIZES = {
     "mass": {
         "1": "kg,kgs,kilo,kilos,kilogram,kilograms,kilogramo,kilogramos",
         "0.001": "g,gr,gram,grams,gramo,gramos",
-        "1000": "t,tn,tonne,tonnes,metric ton,metric tons,metric tonnes,tonelada,toneladas,toneladas metricas",
+        "1000": "t,mt,tn,tonne,tonnes,metric ton,metric tons,metric tonnes,tonelada,toneladas,toneladas metricas",
         "0.45359237": "lb,lbs,pound,pounds,libra,libras",
+        "0.028349523125": "oz,ounces",
     },
     "volume": {
         "1": "l,lt,lts,litre,litres,liter,liters,litro,litros",
@@ -66,6 +67,7 @@ _QUALIFIER = re.compile(
     r"\b(min|max|minim\w+|maxim\w+|low|high|mean|mode|likely|expected|sd|std|baja|alta|media|moda|daily|diari[ao]"
     r"|(per|por) (unit|unidad|day|dia|week|semana))\b"
 )
+_PER_PERIOD = re.compile(r"(.+) (day|dia|week|semana)")  # kg/day
 _BRACKETED = re.compile(r"(.+?)[(\[](.*)[)\]]\W*")
 _SUFFIXES = [*(name for name in _UNITS if name not in ("days", "dias")), "deg", "dd"]  # 'Open days' has no unit
 _TRAILING = re.compile(rf"(.+?)(?<!per)(?<!por)(?: in| en)? ({'|'.join(_SUFFIXES)})")
@@ -94,6 +96,8 @@ def unit_of(header: str, measure: str = "") -> Unit | None:
     text = _REMARK.sub("", split_unit(header)[1])
     text = " ".join((text if measure == "time" else _QUALIFIER.sub("", text)).split())
     text = re.sub(r" (of|de) .*", "", text) if text.partition(" ")[0] in _UNITS else text  # kg of food
+    if (rate := _PER_PERIOD.fullmatch(text)) and measure != "time" and rate[1] in _UNITS:
+        text = rate[1]
     if measure == "time" and text == "m":
         return MINUTE
     return _UNITS.get(text, Unit(text.removesuffix("s"))) if text else None

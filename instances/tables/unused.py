@@ -66,7 +66,15 @@ _SPECIAL_VALUE = _any_word(
     r"refriger* frozen chilled cold congelad* frio hazmat urgent* pick_?up recogida cancel* closed cerrad[oa] inactiv* "
     r"skip on_hold only solo morning afternoon manana tarde am pm (mon|tues|wednes|thurs|fri|satur|sun)day "
     r"lunes martes miercoles jueves viernes sabado broken averiado maintenance mantenimiento unavailable "
-    r"out_of_service done delivered entregad[oa] baja"
+    r"out_of_service repairs? reparacion workshop taller done delivered entregad[oa] baja"
+)
+_STATUS = _any_word("status estatus condition condicion situacion availability disponibilidad")
+# A time without minutes, or a part of the day: 'before 10', 'mornings only', '10 Uhr'
+_LOOSE_TIME = re.compile(
+    r"\b(before|after|until|till|by|(antes|despues) del?|hasta)( las?| el)? (\d\d?h?|noon|midday|mediodia)$"
+    r"|\b(before|after|until|till|(antes|despues) de las?|hasta las?) (\d\d?h?|noon|midday)\b"
+    r"|\b(mornings?|afternoons?|am|pm) only\b|\bonly (in the )?(mornings?|afternoons?)\b"
+    r"|\bsolo (por|en) la (manana|tarde)\b|\b\d\d? (uhr|o clock)\b"
 )
 _OF_ONE_VEHICLE = re.compile(
     r"(vehicle |truck )?(drivers?|conductor|chofer|type|tipo|class)( \w+)?"
@@ -122,6 +130,8 @@ def judge(header: str, cells: Sequence[Cell], vocabulary: Vocabulary) -> Finding
     )
     if _holds_clock_times(filled, describes):
         return Finding.CLOCK_TIMES
+    if not (of_vehicles and _LIMIT.search(words)) and _hints_at_rule(words, filled):
+        return Finding.MAY_BE_RULE
     if describes:
         is_status = key_of(header) in ("estado", "state") and any(_SPECIAL_VALUE.search(folded(c)) for c in filled)
         timed = (cell for cell in set(filled) if isinstance(cell, str) and CLOCK_TIME.search(cell))
@@ -140,6 +150,12 @@ def judge(header: str, cells: Sequence[Cell], vocabulary: Vocabulary) -> Finding
     )
     says_nothing = all(set(readings(cell).values()) == {0} for cell in filled) and not re.search("activ", words)
     return Finding.MAY_BE_RULE if not says_nothing and (by_header or _by_contents(filled)) else Finding.HARMLESS
+
+
+def _hints_at_rule(header: str, filled: Sequence[Cell]) -> bool:
+    """A status that differs between rows, or a time of day in words."""
+    texts = {folded(cell) for cell in set(filled) if isinstance(cell, str)}
+    return (len(texts) > 1 and bool(_STATUS.search(header))) or any(map(_LOOSE_TIME.search, texts))
 
 
 def _holds_clock_times(filled: Sequence[Cell], describes: bool) -> bool:

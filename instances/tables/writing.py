@@ -15,7 +15,7 @@ from ..streets.osm_tags import TOWN_SPEED
 from .clock import CLOCK_TIME
 from .demands import DISTRIBUTIONS
 from .fleet import ECHELONS, ONE_ECHELON, TWO_ECHELONS
-from .headers import META_PREFIX, OF_ENTRIES, period_of, role_of
+from .headers import HELP_HEADERS, HELP_ON_META, META_PREFIX, OF_ENTRIES, period_of, role_of
 from .kinds import KINDS
 from .matrix import NO_ARC
 from .reading import IGNORED_SEPARATOR, NUMBER_SETTINGS, WORD_SETTINGS
@@ -25,6 +25,7 @@ from .unused import is_label, is_note
 
 HANDLES = BASIC_RULES
 _TIMED = ("service (min)", "opens (min)", "closes (min)", "priority")
+_DURATION = "max_duration (min)"
 _FACILITY = ("capacity", "opening_cost")
 # The columns of stops that each template offers, filled or not
 _OFFERED = {
@@ -54,6 +55,7 @@ _HELP = {
     "allows": "The types of vehicle that can use the road. Empty means all.",
     "weight": "Of one unit, in kg.",
     "stock": "The units that there are. Empty means no limit.",
+    HELP_ON_META: "A column of your own whose header starts like this is kept, and is never taken for a rule.",
 }
 
 
@@ -71,8 +73,8 @@ def write_workbook(instance: Instance[Any]) -> bytes:
     for key in (key for key, value in data.items() if key != "format" and value is not None):
         raise InputError(f"a workbook has no place for {key}. Write .json.")
     ROWS.require(max(map(len, sheets.values())))
-    headers = {header for rows in sheets.values() for header in rows[0]}
-    sheets["help"] = [("column", "meaning"), *(each for each in _HELP.items() if each[0] in headers)]
+    headers = {header for rows in sheets.values() for header in rows[0]} | {HELP_ON_META}
+    sheets["help"] = [HELP_HEADERS, *(each for each in _HELP.items() if each[0] in headers)]
     return workbook_bytes(sheets)
 
 
@@ -82,7 +84,9 @@ def _routing(data: Json) -> dict[str, Rows]:
     position = [key for key in ("x", "y", "lat", "lon") if key in sites[0]]
     sheets = {"stops": _table(sites, ("id", "type", *position, *_OFFERED[data["problem"]]))}
     if "vehicles" in data:
-        sheets["vehicles"] = _table([data.pop("vehicles")], ONE_ECHELON)
+        fleet = data.pop("vehicles")
+        fleet[_DURATION] = fleet.pop("max_duration", None)
+        sheets["vehicles"] = _table([fleet], [role for role in ONE_ECHELON if role != "max_duration"] + [_DURATION])
     else:
         vehicles = [each | {"echelon": level} for level, key in enumerate(ECHELONS, start=1) for each in data.pop(key)]
         sheets["vehicles"] = _table(vehicles, ("id", "echelon", *TWO_ECHELONS))
