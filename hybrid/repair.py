@@ -15,7 +15,7 @@ from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
 from .result import Result, result_of
-from .routing.amending import amend, committed
+from .routing.repair_steps import committed, repaired_plans
 from .routing.shortfall import noting_cut_short
 from .supervise import supervise
 
@@ -79,7 +79,9 @@ def repair_on(
 
     def work() -> None:
         if commitments:
-            repaired.extend(amend(solver, run, submission.plan, commitments, [number - 1 for number in blocked]))
+            repaired.extend(
+                repaired_plans(solver, run, submission.plan, commitments, [number - 1 for number in blocked])
+            )
         elif posed.check(old).valid:
             repaired.append((old, []))
         elif can_search(run):

@@ -24,8 +24,8 @@ UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 UNCOMPILED_EFFORT = {
     "heuristics.routing.reassign.LEAST_ITERATIONS": 300,
     "heuristics.routing.reassign.ITERATIONS_PER_CUSTOMER": 5,
-    "hybrid.routing.refitting.LEAST_ITERATIONS": 100,
-    "hybrid.routing.refitting.ITERATIONS_PER_VISIT": 5,
+    "hybrid.routing.partial_plans.LEAST_ITERATIONS": 100,
+    "hybrid.routing.partial_plans.ITERATIONS_PER_VISIT": 5,
     "hybrid.routing.solver.RoutingSolver.brief_iterations": 20,
     "hybrid.vrpsd.mean_plan.ITERATIONS_PER_CUSTOMER": 10,
     "hybrid.lrp2e.solver.Lrp2eSolver.brief_iterations": 20,

@@ -10,7 +10,7 @@ from ...heuristics.routing.selective import Preferences, SelectiveSearch
 from ...instances.routing.graph import Routes
 from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.visits import Visits
-from .refitting import within_rules
+from .partial_plans import served_by, within_rules
 
 MOST_PASSES = 20  # one for each priority; the last takes all that remain together
 
@@ -33,12 +33,12 @@ def filled_by_priority(visits: Visits, data: ProblemData, routes: Routes, wanted
         return [route[0], *(stop for stop in route[1:] if stop in fixed or priority[stop] >= level)]
 
     def lack(plan: Routes) -> list[tuple[float, int]]:
-        waiting = priority.keys() - _served(plan)
+        waiting = priority.keys() - served_by(plan)
         return lack_by_priority(visits.instance, {visit: visits.amounts[visit] for visit in waiting})
 
     routes, level = filled(routes), math.inf
     for passes in range(1, MOST_PASSES + 1):
-        served = _served(routes)
+        served = served_by(routes)
         lowest = min((priority[stop] for stop in served - fixed), default=math.inf)
         levels = [priority[visit] for visit in priority.keys() - served if lowest < priority[visit] < level]
         if not levels:
@@ -46,13 +46,13 @@ def filled_by_priority(visits: Visits, data: ProblemData, routes: Routes, wanted
         level = max(levels)
         trial = filled([from_level(route, level) for route in routes])
         if passes < MOST_PASSES:
-            gained = {stop for stop in _served(trial) - served if priority[stop] >= level}
+            gained = {stop for stop in served_by(trial) - served if priority[stop] >= level}
             if not gained:
                 continue
             cleared = [from_level(route, level) for route in trial]
             pairs = zip_longest(cleared, routes, fillvalue=[0])
             gentle = filled([new if gained.intersection(new) else old for new, old in pairs])
-            trial = gentle if _served(cleared) <= _served(gentle) else trial  # a depot may not hold both
+            trial = gentle if served_by(cleared) <= served_by(gentle) else trial  # a depot may not hold both
         routes = min(routes, trial, key=lack)
     return routes
 
@@ -63,7 +63,3 @@ def lack_by_priority(instance: RoutingInstance[Any], lacking: Mapping[int, float
     for site, amount in lacking.items():
         amounts[instance.customers[site - len(instance.depots)].priority].append(amount)
     return [(math.fsum(amounts[level]), len(amounts[level])) for level in sorted(amounts, reverse=True)]
-
-
-def _served(routes: Routes) -> set[int]:
-    return {stop for route in routes for stop in route[1:]}

@@ -18,17 +18,13 @@ def mend(data: ProblemData, plan: Plan, seed: int, gives_up: Callable[[bool], bo
     """A valid plan whose routes keep their numbers, or None."""
     graph = data.graph
     slots = _known_stops_once(graph, plan)
-    if _is_valid(graph, slots):
-        return graph.plan_of(slots)
+    if check_plan(graph, cleaned := graph.plan_of(slots)).valid:
+        return cleaned
     found = reassign(data, slots, seed, gives_up)
     if found is None:
         return None
     kept = [near_old_order(graph, new, old) for new, old in zip(found, slots, strict=False)]
     return graph.plan_of(kept + [route for route in found[len(slots) :] if len(route) > 1])
-
-
-def _is_valid(graph: Graph, routes: Routes) -> bool:
-    return check_plan(graph, graph.plan_of(routes)).valid
 
 
 def _known_stops_once(graph: Graph, plan: Plan) -> Routes:

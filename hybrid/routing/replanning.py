@@ -15,8 +15,8 @@ from ...instances.routing.sites import Plan
 from ...instances.routing.visits import Visits
 from ...support.errors import InputError
 from ..run import Run
+from .partial_plans import iterations_for, ranks_of, share_of_time, topped_up, within_rules
 from .priorities import filled_by_priority
-from .refitting import iterations_for, ranks_of, share_of_time, topped_up, within_rules
 from .repair import mend, near_old_order
 
 MOVED_SHARE = 0.2  # of the stops; no more change trucks, unless that lets everyone be served
@@ -40,13 +40,13 @@ def mended(run: Run[Any], instance: RoutingInstance[Any], commitments: Commitmen
     wanted = Preferences(
         ranks=ranks_of(visits, start, old), homes=old, moving_cost=dear_move(data), heads=heads, ended=ended
     )
-    routes = None if visits.instance.obstacle() else _refitted(run, data, start, wanted)
+    routes = None if visits.instance.obstacle() else _reinserted(run, data, start, wanted)
     if routes is None or _stops(routes) < len(graph.customers):
         if not instance.allow_unserved:
             return None
         # Since some go without anyway, the last few units are not worth a plan that no driver would recognise.
         spare = _moves_left(instance, plan, _stops(start))
-        routes = _refitted(run, data, start, replace(wanted, homes=start, most_moved=spare))
+        routes = _reinserted(run, data, start, replace(wanted, homes=start, most_moved=spare))
     if instance.allow_unserved:
         routes = filled_by_priority(visits, data, routes, wanted, run.limits.seed)
     routes[: len(old)] = [near_old_order(graph, *each) for each in zip(routes, old, heads, strict=False)]
@@ -55,7 +55,7 @@ def mended(run: Run[Any], instance: RoutingInstance[Any], commitments: Commitmen
     return topped_up(instance, visits.plan_of(routes), heads, ended)
 
 
-def _refitted(run: Run[Any], data: ProblemData, start: Routes, wanted: Preferences) -> Routes:
+def _reinserted(run: Run[Any], data: ProblemData, start: Routes, wanted: Preferences) -> Routes:
     search = SelectiveSearch(data, start, wanted, run.limits.seed)
     search.fill()
     if _stops(start) < len(data.graph.customers):
@@ -82,11 +82,8 @@ def improved(
     visits = Visits.made_by(instance, plan)
     if not visits.parts:
         return plan
-    data, routes, old = (
-        ProblemData.of(visits.instance.graph),
-        visits.routes_of(plan),
-        visits.routes_of(commitments.plan),
-    )
+    data = ProblemData.of(visits.instance.graph)
+    routes, old = visits.routes_of(plan), visits.routes_of(commitments.plan)
     graph, used = data.graph, sum(len(route) > 1 for route in routes)
     legs = sum(each.distance * each.vehicle.cost_per_distance for each in drive(graph, graph.plan_of(routes)))
     mean_leg = legs / (_stops(routes) + used)

@@ -12,8 +12,8 @@ from ...instances.routing.graph import Routes
 from ...instances.routing.sites import Plan
 from ...instances.routing.visits import Visits
 from ..run import Run
+from .partial_plans import iterations_for, ranks_of, share_of_time, topped_up, within_rules
 from .priorities import filled_by_priority
-from .refitting import iterations_for, ranks_of, share_of_time, topped_up, within_rules
 
 SERVING_ALL_SHARE, CHOOSING_SHARE = 0.3, 0.4  # of the time that remains
 ON_THE_CLOCK = 10  # times as many iterations, where the clock is there to cut them short
@@ -48,12 +48,10 @@ def filled(visits: Visits, plan: Plan) -> Plan:
 
 def _serving_all(data: ProblemData, run: Run[Any], progress: Callable[[], float]) -> Routes | None:
     """Where everyone only just fits, a search that may break rules on its way is the more likely to find how."""
-    annealer, iterations = (
-        Annealer(data, AnnealingParameters(), run.limits.seed, None),
-        iterations_for(data.graph),
-    )
-    for done in range(0, 3 * iterations, BATCH):
-        if annealer.best_cost < math.inf or (cooled := max(done / (3 * iterations), progress())) >= 1:
+    annealer = Annealer(data, AnnealingParameters(), run.limits.seed, None)
+    iterations = 3 * iterations_for(data.graph)
+    for done in range(0, iterations, BATCH):
+        if annealer.best_cost < math.inf or (cooled := max(done / iterations, progress())) >= 1:
             break
         annealer.advance(BATCH, cooled)
     return annealer.best() if annealer.best_cost < math.inf else None

@@ -29,7 +29,7 @@ def committed(
     return instance.with_options(options), commitments
 
 
-def amend(
+def repaired_plans(
     solver: Solver[Any], run: Run[Any], given: Plan, commitments: Commitments, detoured: Collection[int]
 ) -> Iterator[tuple[Plan, list[Json]]]:
     """Each plan that it yields is valid and better than the last, so that Ctrl-C loses none."""

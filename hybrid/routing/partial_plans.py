@@ -1,4 +1,4 @@
-"""The steps that choosing whom to serve and planning again share."""
+"""Steps on plans that leave stops out, which choosing whom to serve and planning again share."""
 
 import math
 from collections import Counter
@@ -39,14 +39,16 @@ def share_of_time(run: Run[Any], share: float) -> Callable[[], float]:
     return progress
 
 
+def served_by(routes: Routes) -> set[int]:
+    return {stop for route in routes for stop in route[1:]}
+
+
 def ranks_of(visits: Visits, *promised: Routes) -> Ints:
     """By priority; within one, those that the first routes visit, then those of the next, and so on."""
     ranks = np.zeros(len(visits.sites), dtype=np.int64)
     if visits.owner.allow_unserved:
-        depots, stops = (
-            len(visits.owner.depots),
-            [{stop for route in routes for stop in route[1:]} for routes in promised],
-        )
+        depots = len(visits.owner.depots)
+        stops = [served_by(routes) for routes in promised]
         keys = [
             (-each.priority, *(visit not in some for some in stops))
             for visit, each in enumerate(visits.instance.customers, depots)
