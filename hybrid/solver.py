@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -60,6 +61,7 @@ class Solver(ABC, Generic[Solution]):
 
     searches: ClassVar[Mapping[str, SearchEntry]]
     exact_method: ClassVar[ExactEntry]
+    prover: ClassVar[str]  # under models/, what makes a `Prover` from `model_input` and a `Findings`
     brief_iterations: ClassVar[int]  # of annealing for each unit of `size`, which give a fair first plan
     provable_size: ClassVar[int]  # up to this `size`, a proof often closes within seconds
     rules: frozenset[str] = frozenset()  # the rules of routing that the instance uses
@@ -175,9 +177,10 @@ class Solver(ABC, Generic[Solution]):
     @abstractmethod
     def new_driver(self, budget: Budget) -> Driver[Solution]: ...
 
-    @abstractmethod
     def prover_job(self, run: Run[Solution]) -> Callable[[Channel], Prover[Solution]]:
         """It is called in the worker, so it must be a module's function, or a `partial` of one."""
+        module, _, name = self.prover.rpartition(".")
+        return partial(call_model, module=module, function=name, model_input=self.model_input)
 
     @abstractmethod
     def require_modest_size(self, parameters: Any) -> None:
@@ -211,6 +214,8 @@ class Solver(ABC, Generic[Solution]):
                 )
         return None
 
-    @abstractmethod
     def model_violations(self, plan: Any) -> list[str]:
         """The constraints of the exact model that the plan violates. It may be broken in any way."""
+        model = self.model()
+        model.load_plan(plan)
+        return model.violated()

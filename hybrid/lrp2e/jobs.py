@@ -3,15 +3,8 @@
 from ...instances.lrp2e.graph import Graph, IndexedRoutes
 from ...instances.routing import graph as routing
 from ...models.findings import Forward
-from ...models.prover import Prover
 from ...support.numbers import Floats
 from ..channel import Channel
-
-
-def new_prover(graph: Graph, channel: Channel) -> Prover[IndexedRoutes]:
-    from ...models.lrp2e.prover import TwoEchelonProver
-
-    return TwoEchelonProver(graph, channel)
 
 
 def choose_vehicles(channel: Channel, graph: Graph, trips: IndexedRoutes) -> None:

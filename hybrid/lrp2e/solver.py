@@ -1,9 +1,9 @@
 """The methods of `lrp2e`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...heuristics.lrp2e.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
@@ -15,20 +15,17 @@ from ...instances.lrp2e.parts import Plan
 from ...models.findings import Findings
 from ...models.lrp2e.parameters import ExactParameters
 from ...models.lrp2e.size import require_modest_size
-from ...models.prover import Prover
 from ...models.steps import Steps
 from ...support.errors import InputError, TooLargeError, unknown_name
 from ...support.numbers import plain
 from ...support.parameters import Parameters
 from ..budget import Budget
-from ..channel import Channel
 from ..routing.pool import RoutePool
 from ..run import Run
 from ..scheduler import Driver, Task
 from ..solver import ExactEntry, SearchEntry, Solver
 from ..threads import search_on_threads
 from ..worker import Worker
-from . import jobs
 from .changes import list_changes, numbered_as_before
 from .threads import spreading
 
@@ -47,6 +44,7 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
         "classic": SearchEntry(ClassicParameters, "lrp2e.classic", "ClassicSearch"),
     }
     exact_method = ExactEntry(ExactParameters, "lrp2e.exact")
+    prover = "lrp2e.prover.TwoEchelonProver"
     brief_iterations = 5000
     provable_size = 30
 
@@ -56,14 +54,10 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
         self.graph, self.pool = instance.graph, RoutePool()
 
     @cached_property
-    def data(self) -> "TwoEchelonData":
+    def search_input(self) -> "TwoEchelonData":
         from ...heuristics.lrp2e.data import TwoEchelonData
 
         return TwoEchelonData(self.graph)
-
-    @property
-    def search_input(self) -> "TwoEchelonData":
-        return self.data
 
     def plan_of(self, solution: IndexedRoutes) -> Plan:
         return self.graph.plan_of(solution)
@@ -101,15 +95,14 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
         from ...heuristics.lrp2e.search import hybrid_race
         from ..lrp.driver import RaceDriver
 
-        return RaceDriver(budget, hybrid_race(self.data, budget.run.limits.seed_of(0)), self.pool)
+        return RaceDriver(budget, hybrid_race(self.search_input, budget.run.limits.seed_of(0)), self.pool)
 
     def tasks(self, budget: Budget, worker: Worker) -> Sequence[Task[IndexedRoutes]]:
         from .tasks import PartitioningTask, VehicleChoiceTask
 
-        return VehicleChoiceTask(budget, worker, self.data), PartitioningTask(budget, worker, self.data, self.pool)
-
-    def prover_job(self, run: Run[IndexedRoutes]) -> Callable[[Channel], Prover[IndexedRoutes]]:
-        return partial(jobs.new_prover, self.graph)
+        return VehicleChoiceTask(budget, worker, self.search_input), PartitioningTask(
+            budget, worker, self.search_input, self.pool
+        )
 
     def require_modest_size(self, parameters: ExactParameters) -> None:
         require_modest_size(self.graph, parameters.model == "published")
@@ -146,15 +139,10 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
             raise InputError(f"additions={parameters.additions} does not apply where the Pyomo model alone is solved.")
         return None if parameters.model == "two-index" else str(parameters.model)
 
-    def model_violations(self, plan: Plan) -> list[str]:
-        model = self.model()
-        model.load_plan(plan)
-        return model.violated()
-
     def _mend(self, run: Run[IndexedRoutes], plan: Plan) -> IndexedRoutes | None:
         from .repair import mend_nearby, mend_under, with_given_vehicles
 
-        data, seed, deadline = self.data, run.limits.seed, run.clock.seconds + NEARBY_SHARE * run.remaining
+        data, seed, deadline = self.search_input, run.limits.seed, run.clock.seconds + NEARBY_SHARE * run.remaining
         if mended := mend_nearby(data, plan, seed, lambda: run.halted or run.clock.seconds > deadline):
             return mended
         self.anneal_briefly(run, SEARCHING_SHARE)

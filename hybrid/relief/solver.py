@@ -1,8 +1,7 @@
 """All that this layer does for relief dispatch."""
 
 import logging
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 from ...heuristics.relief.parameters import AnnealingParameters, ClassicParameters, GeneticParameters, TabuParameters
@@ -11,18 +10,15 @@ from ...instances.relief.instance import Relief
 from ...instances.relief.parts import Plan
 from ...instances.relief.tables import Dispatch, Tables, dispatch_of, plan_of
 from ...models.findings import Findings
-from ...models.prover import Prover
 from ...models.relief import quick
 from ...models.relief.parameters import ExactParameters
 from ...models.steps import Steps
 from ...support.errors import InputError
 from ...support.sizes import EXACT_LOADS, EXACT_TRIP_CHOICES
 from ..budget import Budget
-from ..channel import Channel
 from ..run import Run
 from ..scheduler import Driver
 from ..solver import ExactEntry, SearchEntry, Solver
-from . import jobs
 from .repair import mend
 
 if TYPE_CHECKING:
@@ -41,6 +37,7 @@ class ReliefSolver(Solver[Dispatch]):
         "classic": SearchEntry(ClassicParameters, "relief.classic", "ClassicSearch"),
     }
     exact_method = ExactEntry(ExactParameters, "relief.exact")
+    prover = "relief.prover.new_prover"
     brief_iterations = 20_000
     provable_size = 100  # its proof seldom closes there, but comes near, and finds plans as good as the search's
 
@@ -68,9 +65,6 @@ class ReliefSolver(Solver[Dispatch]):
         from .driver import ReliefDriver
 
         return ReliefDriver(budget, self.instance.tables)
-
-    def prover_job(self, run: Run[Dispatch]) -> Callable[[Channel], Prover[Dispatch]]:
-        return partial(jobs.new_prover, self.instance)
 
     def require_modest_size(self, parameters: ExactParameters) -> None:
         EXACT_TRIP_CHOICES.require(self.instance.tables.reachable.size)
@@ -101,6 +95,4 @@ class ReliefSolver(Solver[Dispatch]):
     def model_violations(self, plan: Plan) -> list[str]:
         if not self.instance.fleet:
             return [f"road_usable[{trip.vehicle},{trip.destination},{trip.road}]" for trip in plan]
-        model = self.model()
-        model.load_plan(plan)
-        return model.violated()
+        return super().model_violations(plan)

@@ -122,8 +122,3 @@ class RoutingSolver(Solver[Routes]):
     def forced_open(self) -> Mapping[str, float] | None:
         """Where depots are a choice, those that are paid for in any case, with their costs."""
         return None
-
-    def model_violations(self, plan: Plan) -> list[str]:
-        model = self.model()
-        model.load_plan(plan)
-        return model.violated()

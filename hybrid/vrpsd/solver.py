@@ -53,14 +53,10 @@ class VrpsdSolver(RoutingSolver):
         self._mean_plan: Routes | None = None
 
     @cached_property
-    def stochastic(self) -> "StochasticData":
+    def search_input(self) -> "StochasticData":
         from ...heuristics.vrpsd.data import StochasticData
 
         return StochasticData.of(self.instance, self.data)
-
-    @property
-    def search_input(self) -> "StochasticData":
-        return self.stochastic
 
     def route_costs(self, routes: Routes) -> list[float]:
         return list(map(self.instance.restocking.cost, routes))
@@ -85,7 +81,7 @@ class VrpsdSolver(RoutingSolver):
         from .driver import VrpsdDriver
 
         self._start_from_means(budget.run, max(budget.run.limits.threads - 1, 1))  # while the worker loads
-        return VrpsdDriver(budget, self.stochastic, self.pool)
+        return VrpsdDriver(budget, self.search_input, self.pool)
 
     def prover_job(self, run: Run[Routes]) -> Callable[[Channel], Prover[Routes]]:
         full_plan = self._plan_on_means(run) if self.size in SIZES_WITH_FULL_PLAN else None
@@ -119,7 +115,7 @@ class VrpsdSolver(RoutingSolver):
     def _plan_on_means(self, run: Run[Routes]) -> Routes | None:
         from .mean_plan import plan_on_means
 
-        if not self._mean_plan and (routes := plan_on_means(run, self.stochastic, self.instance.restocking)):
+        if not self._mean_plan and (routes := plan_on_means(run, self.search_input, self.instance.restocking)):
             self._mean_plan, run.metrics["mean_demand_plan_cost"] = routes, self._cost(routes)
         return self._mean_plan
 
@@ -128,7 +124,7 @@ class VrpsdSolver(RoutingSolver):
 
         if routes := self._plan_on_means(run):
             run.solution(routes)
-        search_with_margins(run, self.stochastic, cores)
+        search_with_margins(run, self.search_input, cores)
 
     def _classic(self, run: Run[Routes], parameters: Parameters) -> None:
         """It gets no help from the plan on mean demands, and reports each of its stages."""

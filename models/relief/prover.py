@@ -32,6 +32,10 @@ def bounds_for(instance: Relief, findings: Findings[Dispatch]) -> Bounds[Dispatc
     return Bounds(findings, evaluate, instance.cost_step, "max", instance.score_step)
 
 
+def new_prover(instance: Relief, findings: Findings[Dispatch]) -> Prover[Dispatch]:
+    return ReliefProver(instance, bounds_for(instance, findings))
+
+
 class ReliefProver(Prover[Dispatch]):
     """It needs a plan before it can advance."""
 
