@@ -1,13 +1,14 @@
 """Where the search finds no plan, looks for the smallest cause that rules one out."""
 
 from ...instances.routing.graph import Graph, Routes
+from ...instances.routing.rules import BASIC_RULES
 from ..budget import Budget
 from ..channel import call_model, import_model
 from ..run import Run
 from ..scheduler import Task
 from ..worker import Worker
 
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 LONGEST_SECONDS = 5.0
 PATIENCE = 0.1  # the share of a run that the search gets to find a plan first
 PATIENCE_ON_ONE_CORE = 1.0  # and the seconds, where it must stand still meanwhile

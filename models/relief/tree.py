@@ -7,7 +7,7 @@ import numpy as np
 
 from ...instances.relief.tables import Tables
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Floats, Ints, Records, record_layout, records
+from ...support.numbers import Floats, Ints, Records, record_layout, record_type, records
 from .bands import Bands
 from .loads import WHOLE, Loads, is_whole, pose, rounded_score
 from .packing import dive, knapsack_bound
@@ -23,17 +23,7 @@ NODE = record_layout(
     [("bound", float), ("lower", float), ("upper", float), ("parent", np.int32), ("variable", np.int32)]
 )
 # A node is closed when its bound is within `tolerance` of `best`.
-STATE = record_layout(
-    [
-        ("best", float),
-        ("tolerance", float),
-        ("emphasis", float),
-        ("nodes", np.int64),
-        ("open", np.int64),
-        ("posed", np.int64),
-        ("dived", np.int64),
-    ]
-)
+STATE = record_type(whole="nodes open posed dived", real="best tolerance emphasis")
 
 
 class Tree(NamedTuple):
@@ -51,7 +41,8 @@ def new_tree(loads: Loads, assignments: Ints, bounds: Floats, emphasis: float) -
     nodes, heap = records(count + MOST_NODES, NODE), np.zeros(count + MOST_NODES, dtype=np.int64)
     nodes.bound[:count], nodes.parent[:count], nodes.variable[:count] = bounds, ROOT, np.arange(count)
     heap[:count] = order
-    state = np.array([(-math.inf, 0.0, emphasis, count, count, -1, 0)], STATE).view(np.recarray)
+    state = records(1, STATE)
+    state.best, state.emphasis, state.nodes, state.open, state.posed = -math.inf, emphasis, count, count, -1
     return Tree(state, assignments, nodes, heap, loads.destination.copy(), loads.units.copy())
 
 

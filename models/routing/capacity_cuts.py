@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.routing.graph import Graph
+from ...instances.routing.rules import BASIC_RULES
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Indices, Ints
 from .rules.load import ROUNDING_SLACK, least_vehicles, shares
 
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 
 _LEAST_VIOLATION = 0.01
 _SETS_A_SEED = 3

@@ -8,12 +8,12 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ...instances.routing.graph import Graph, Routes
-from ...instances.routing.rules import require_handled
+from ...instances.routing.rules import BASIC_RULES, require_handled
 from ...support.numbers import Floats
 from .coarse import coarsened, longest_drive, usable_arcs
 from .faults import Fault, routes_along
 
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 
 _STEPS = 2**30
 

@@ -9,11 +9,11 @@ import numpy as np
 from ...instances.distances import Distances
 from ...instances.routing.graph import Graph
 from ...instances.routing.reach import shortest_from_depots
-from ...instances.routing.rules import require_handled
+from ...instances.routing.rules import BASIC_RULES, require_handled
 from ...support.numbers import Flags, Floats, all_whole
 
 # Every model on a coarsened graph relies on this: the two-index LP, CP-SAT's, and the MILP with fewer arcs.
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 
 _NOISE = 1e-13  # more than the checker's own sums can be off, relative to their size
 

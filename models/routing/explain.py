@@ -10,6 +10,7 @@ from ortools.sat.python import cp_model
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.obstacles import find_obstacle
 from ...instances.routing.packing import bins_that_suffice
+from ...instances.routing.rules import BASIC_RULES
 from ...instances.routing.rules.fleet import packing_cause
 from ...instances.routing.rules.time import served_alone
 from ...support.numbers import counted, shown
@@ -22,7 +23,7 @@ from .conflicts import conflict_clique
 from .cpsat import configured_solver, solve_confirmed, solve_on_cpsat
 from .faults import cost_if_valid
 
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})  # by packing, conflicts and CP-SAT
+HANDLES = BASIC_RULES  # by packing, conflicts and CP-SAT
 
 _MOST_NAMED = 12
 _MOST_FOR_PAIRS = 1000  # customers; the paths between all pairs take cubic time

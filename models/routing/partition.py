@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from ...instances.routing.graph import Graph, Routes
+from ...instances.routing.rules import BASIC_RULES
 from ...support.numbers import Floats
 from ..findings import Findings
 from ..lp import Status, quiet_highs, run
@@ -15,7 +16,7 @@ from .faults import cost_if_valid
 from .rules.depots import fewest_depots
 from .rules.load import least_vehicles
 
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 
 
 def recombine(

@@ -12,14 +12,14 @@ import numpy as np
 
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.packing import bins_needed
-from ...instances.routing.rules import require_handled
+from ...instances.routing.rules import BASIC_RULES, require_handled
 from ...support.numbers import Flags, Floats, Ints
 from ..bounds import Bounds
 from ..lp import Status, quiet_highs, run
 from .capacity_cuts import CapacityCut, violated_cuts
 
 METHOD = "two-index LP with capacity cuts"
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})  # it relaxes time and depots
+HANDLES = BASIC_RULES  # it relaxes time and depots
 
 _PATIENCE = 12  # rounds that may pass without a gain worth the name
 _WORTHWHILE_GAIN = 1e-4

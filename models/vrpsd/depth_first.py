@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Flags, Floats, Ints, Records, record_layout, records
+from ...support.numbers import Flags, Floats, Ints, Records, record_type, records
 from ...support.recourse import Demands, least_load, step_back, when_full
 from .completions import Completions
 
@@ -20,16 +20,9 @@ _MULTIPLICATIONS_A_STEP = 20  # as long as a look at one customer
 # One level a stop, the depot first. `cost` is the reduced cost of the arcs from this stop on, and `floor` is recourse
 # that no beginning can avoid. `load`, `reach` and `most` add up the stops so far. `low` and `high` are the window of
 # its vector, and `waiting` counts the customers that are still to be tried before it.
-LEVEL = record_layout(
-    [
-        *((name, np.int64) for name in ("site", "waiting", "low", "high")),
-        *((name, np.float64) for name in ("cost", "floor", "load", "reach", "most")),
-    ]
-)
+LEVEL = record_type(whole="site waiting low high", real="cost floor load reach most")
 # The vectors are up to date to the level `priced`. While `tightens`, each route found lowers the threshold to its own.
-STATE = record_layout(
-    [*((name, np.int64) for name in ("depth", "priced", "found", "work", "tightens")), ("threshold", np.float64)]
-)
+STATE = record_type(whole="depth priced found work tightens", real="threshold")
 
 
 class Rules(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....support.kernels import inlined, kernel
-from ....support.numbers import Flags, Floats, Indices, Ints, Records, records
+from ....support.numbers import Flags, Floats, Indices, Ints, Records, record_type, records
 from ...steps import Steps
 from ...tolerance import TOLERANCE_SHARE
 from .joining import traced
@@ -29,7 +29,7 @@ _PARTIAL = np.dtype(
     ],
     align=True,
 )
-_TALLY = np.dtype([(name, "i8") for name in ("made", "expanded", "ended", "full")])
+_TALLY = record_type(whole="made expanded ended full")
 _EXPANSIONS_A_CALL = 10_000
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....support.kernels import inlined
-from ....support.numbers import Flags, Floats, Indices, Ints, Records, records
+from ....support.numbers import Flags, Floats, Indices, Ints, Records, record_type, records
 from .memories import Memories, carried, penalty_of
 from .usage import Usage
 
@@ -24,7 +24,7 @@ LABEL_FIELDS = [
     ("link", "i4"),  # the next label of the list that this one is in, or -1
 ]
 LABEL = np.dtype([*LABEL_FIELDS, ("cheapest", "f8")], align=True)  # of this label and the rest of its list
-TALLY = np.dtype([(name, "i8") for name in ("key", "settled", "pending", "free", "work", "full")])
+TALLY = record_type(whole="key settled pending free work full")
 
 
 class Arcs(NamedTuple):

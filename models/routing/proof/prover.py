@@ -4,6 +4,7 @@ import numpy as np
 
 from ....instances.distances import Distances
 from ....instances.routing.graph import Graph, Routes
+from ....instances.routing.rules import BASIC_RULES
 from ....instances.routing.sites import Fleet
 from ...findings import Findings, Forward
 from ...prover import Outlook, Prover
@@ -24,7 +25,7 @@ from .state import Limits, State
 from .tree import Tree
 
 # What the pricing, the cuts and the enumeration know. Under any other rule there is the quick bound at most.
-HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
+HANDLES = BASIC_RULES
 
 _PAIRS_A_SECOND = 5e7  # of sites, that the quick bound looks at
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
