@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...support.aggregates import aggregate
 from ...support.kernels import kernel
 from ...support.numbers import Floats, Ints
 
@@ -19,6 +20,7 @@ _MOST_ENTRIES = 6_000_000  # of either table
 _NEARLY = 1e-6  # of a cell: a mean of 9.9999999 counts as 10
 
 
+@aggregate
 class Completions(NamedTuple):
     """A memory is a set of a customer's neighbours, as bits."""
 

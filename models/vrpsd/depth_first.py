@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...support.aggregates import aggregate
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Ints, Records, record_type, records
 from ...support.recourse import Demands, least_load, step_back, when_full
@@ -25,6 +26,7 @@ LEVEL = record_type(whole="site waiting low high", real="cost floor load reach m
 STATE = record_type(whole="depth priced found work tightens", real="threshold")
 
 
+@aggregate
 class Rules(NamedTuple):
     demands: Demands  # with much of their tails cut off
     precise: Demands
@@ -35,6 +37,7 @@ class Rules(NamedTuple):
     most_a_unit: float
 
 
+@aggregate
 class Stack(NamedTuple):
     state: Records  # one row
     levels: Records

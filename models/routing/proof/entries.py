@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....support.aggregates import aggregate
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints
 from .paths import Paths, selection
@@ -33,6 +34,7 @@ class Entries(NamedTuple):
         return Entries(first, np.append(self.row, other.row), np.append(self.value, other.value))
 
 
+@aggregate
 class Tables(NamedTuple):
     """For each kind of row, their numbers and what defines them. Flags are by site and row."""
 

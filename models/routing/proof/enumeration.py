@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....support.aggregates import aggregate
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints, Records, record_type, records
 from ...steps import Steps
@@ -33,6 +34,7 @@ _TALLY = record_type(whole="made expanded ended full")
 _EXPANSIONS_A_CALL = 10_000
 
 
+@aggregate
 class Rules(NamedTuple):
     costs: Floats
     travel: Floats
@@ -47,6 +49,7 @@ class Rules(NamedTuple):
     arc_hash: Ints
 
 
+@aggregate
 class _Store(NamedTuple):
     partials: Records  # in the order of their number of stops
     table: Indices  # by hash, the first of a list of partial routes

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....support.aggregates import aggregate
 from ....support.kernels import inlined, kernel
 from .labels import Arcs, Label, Side, cheapest_completion, completes, extend, key_after, start_at
 from .memories import Memories, penalty_is_within, penalty_of
 from .usage import Usage
 
 
+@aggregate
 class Sweep(NamedTuple):
     """One run of the labelling."""
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....support.aggregates import aggregate
 from ....support.kernels import inlined
 from ....support.numbers import Flags, Floats, Indices, Ints, Records, record_type, records
 from .memories import Memories, carried, penalty_of
@@ -27,6 +28,7 @@ LABEL = np.dtype([*LABEL_FIELDS, ("cheapest", "f8")], align=True)  # of this lab
 TALLY = record_type(whole="key settled pending free work full")
 
 
+@aggregate
 class Arcs(NamedTuple):
     """One direction of travel. No arc leads to a depot: a route ends by meeting a label of the other direction."""
 
@@ -36,6 +38,7 @@ class Arcs(NamedTuple):
     dense: bool  # the key is the load and `cost` is infinite where there is no arc, so whole lines can be sifted
 
 
+@aggregate
 class Side(NamedTuple):
     """The labels of one direction. Tables with two indices are by key and site."""
 

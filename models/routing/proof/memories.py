@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....support.aggregates import aggregate
 from ....support.kernels import inlined
 from ....support.numbers import Flags, Floats, Indices, Ints
 from .paths import Paths
@@ -13,6 +14,7 @@ MOST_ITEMS = 62  # at one site
 _PLACES = 67  # the powers of two differ modulo 67, which finds a bit's place in a table without a loop
 
 
+@aggregate
 class Slots(NamedTuple):
     """Each site has a numbering of its own for the items that it remembers."""
 
@@ -21,6 +23,7 @@ class Slots(NamedTuple):
     every: Ints  # all the bits of a site
 
 
+@aggregate
 class Memories(NamedTuple):
     neighbours: Slots
     subsets: Slots

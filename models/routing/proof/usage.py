@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....support.aggregates import aggregate
 from ....support.numbers import Flags, Floats, Indices
 from ..rules import load, time
 from .paths import Paths, paths_of
@@ -18,6 +19,7 @@ from .resources import MOST_KEYS, SLACK, PricedResource
 _TIGHT = 0.85  # a resource of which the best plan uses this share is priced from the start
 
 
+@aggregate
 class Usage(NamedTuple):
     """All resources in one direction, for the kernels. The last three have a line for each further resource."""
 
