@@ -2,17 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from ..models.prover import Outlook, Prover
 from ..support.parameters import Parameters, parameter
 from .budget import Budget
 from .channel import Channel
-from .run import Incumbent
+from .run import Incumbent, Solution
 from .scheduler import Task
 from .worker import Worker
-
-Solution = TypeVar("Solution")
 
 # The share of all cores' time that a proof may have used, by what more time would bring.
 _SHARES = {

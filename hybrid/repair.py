@@ -79,9 +79,8 @@ def repair_on(
 
     def work() -> None:
         if commitments:
-            repaired.extend(
-                repaired_plans(solver, run, submission.plan, commitments, [number - 1 for number in blocked])
-            )
+            detoured = [number - 1 for number in blocked]
+            repaired.extend(repaired_plans(solver, run, submission.plan, commitments, detoured))
         elif posed.check(old).valid:
             repaired.append((old, []))
         elif can_search(run):

@@ -67,13 +67,11 @@ class Result:
         """The plan's customers, numbered from 1 as in a .sol file. None without a plan."""
         if self._customers is None:
             raise InputError(f"a plan of {self.problem} is more than lists of customers. Use `plan` or `to_frame()`.")
+        if self.plan is None:
+            return None
         numbers = self._numbers()
         try:
-            return (
-                None
-                if self.plan is None
-                else [[numbers[stop] for stop in each["stops"]] for each in self.plan["routes"]]
-            )
+            return [[numbers[stop] for stop in each["stops"]] for each in self.plan["routes"]]
         except KeyError as error:
             raise InputError(f"{error} is no customer, so it has no number. Use `plan` or `to_frame()`.") from None
 

@@ -3,13 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Generic, TypeVar
+from typing import Generic
 
 from .budget import Budget
-from .run import Run
+from .run import Run, Solution
 from .worker import Worker
-
-Solution = TypeVar("Solution")
 
 
 class Driver(ABC, Generic[Solution]):

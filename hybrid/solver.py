@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic
 
 from ..heuristics.search import Search
 from ..instances.instance import Instance, Json
@@ -18,15 +18,13 @@ from ..support.parameters import Parameters
 from .budget import Budget
 from .channel import Channel, call_model, import_model
 from .proving import HybridParameters, ProofTask
-from .run import Run
+from .run import Run, Solution
 from .scheduler import Driver, Task, share_cores
 from .threads import run_search, search_on_threads
 from .worker import Worker
 
 if TYPE_CHECKING:
     from ..models.milp import Milp
-
-Solution = TypeVar("Solution")
 
 START_SHARE = 0.1  # of the time, at most, for the plan that the exact model starts from
 QUICK_BOUND_SHARE = 0.1  # and for the quick bound

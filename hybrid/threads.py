@@ -4,12 +4,10 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 from ..heuristics.search import Search
-from .run import Run
-
-Solution = TypeVar("Solution")
+from .run import Run, Solution
 
 BATCH_SECONDS = 0.01
 CHECKING_SHARE = 0.02  # of a thread's time, at most, goes to checking plans that will soon be beaten

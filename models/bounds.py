@@ -5,12 +5,17 @@ import math
 from collections.abc import Callable
 from typing import Generic, Literal, TypeVar
 
+from ..instances.instance import Verdict
 from . import gap
 from .findings import Findings
 
 Solution = TypeVar("Solution")
 
 logger = logging.getLogger("routeproof")
+
+
+def objective_if_valid(verdict: Verdict) -> float | None:
+    return verdict.objective if verdict.valid else None
 
 
 class Bounds(Generic[Solution]):

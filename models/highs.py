@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 import highspy
 import numpy as np
@@ -12,13 +12,11 @@ from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompil
 
 from ..support.errors import InternalError
 from ..support.numbers import Floats
-from .bounds import Bounds
+from .bounds import Bounds, Solution
 from .lp import OBJECTIVE_SIZE, Status, quiet_highs, require_accepted, run, safe_bound, set_options
 from .milp import Milp
 
 logger = logging.getLogger("routeproof")
-
-Solution = TypeVar("Solution")
 
 METHOD = "MILP on HiGHS"
 

@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from enum import Enum
-from typing import Generic, TypeVar
+from typing import Generic
 
-Solution = TypeVar("Solution")
+from .bounds import Solution
 
 
 class Outlook(Enum):

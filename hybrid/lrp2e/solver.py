@@ -100,9 +100,8 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
     def tasks(self, budget: Budget, worker: Worker) -> Sequence[Task[IndexedRoutes]]:
         from .tasks import PartitioningTask, VehicleChoiceTask
 
-        return VehicleChoiceTask(budget, worker, self.search_input), PartitioningTask(
-            budget, worker, self.search_input, self.pool
-        )
+        data = self.search_input
+        return VehicleChoiceTask(budget, worker, data), PartitioningTask(budget, worker, data, self.pool)
 
     def require_modest_size(self, parameters: ExactParameters) -> None:
         require_modest_size(self.graph, parameters.model == "published")

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 from ...instances.lrp2e.check import check_plan
 from ...instances.lrp2e.graph import Graph, IndexedRoutes
-from ..bounds import Bounds
+from ..bounds import Bounds, objective_if_valid
 from ..findings import Findings
 from ..routing.quick import METHOD, RadialBound
 from ..steps import Steps
@@ -17,7 +16,7 @@ _MARGIN = 1e-11  # of a bound, for the noise of adding floats
 
 
 def bounds_for(graph: Graph, findings: Findings[IndexedRoutes]) -> Bounds[IndexedRoutes]:
-    return Bounds(findings, partial(_cost_if_valid, graph), graph.cost_step)
+    return Bounds(findings, lambda trips: objective_if_valid(check_plan(graph, graph.plan_of(trips))), graph.cost_step)
 
 
 def quick_bounds(limits: Limits, bounds: Bounds[IndexedRoutes], patient: bool = False) -> Steps[RadialBound]:
@@ -41,8 +40,3 @@ def prove_sum(bounds: Bounds[IndexedRoutes], by_period: Sequence[float], method:
         bounds.rule_out(f"a relaxation of period {by_period.index(math.inf) + 1}")
     else:
         bounds.prove(math.fsum(by_period) * (1 - _MARGIN), method)
-
-
-def _cost_if_valid(graph: Graph, trips: IndexedRoutes) -> float | None:
-    verdict = check_plan(graph, graph.plan_of(trips))
-    return verdict.objective if verdict.valid else None

@@ -226,10 +226,8 @@ def _best_convoy(
         steps, here = steps - 1, math.inf
         for view in range(views):
             sums[depth + 1, view] = sums[depth, view] + work.share[vehicle, band, view]
-            here, bound = (
-                min(here, sums[depth + 1, view]),
-                min(bound, sums[depth + 1, view] + work.rest[place + 1, view]),
-            )
+            here = min(here, sums[depth + 1, view])
+            bound = min(bound, sums[depth + 1, view] + work.rest[place + 1, view])
         if depth and here > best:
             best = _evaluate(bands, work, found, town, depth + 1, best, slack)
         if bound > best + slack:
@@ -247,10 +245,8 @@ def _evaluate(bands: Bands, work: Pricing, found: Convoys, town: int, size: int,
     for depth in range(size):
         vehicle, band = work.order[(work.path[depth] - 1) // count], (work.path[depth] - 1) % count
         net += work.net[vehicle, band]
-        lightest, heaviest = (
-            lightest + bands.lightest[vehicle, town, band],
-            heaviest + bands.heaviest[vehicle, town, band],
-        )
+        lightest += bands.lightest[vehicle, town, band]
+        heaviest += bands.heaviest[vehicle, town, band]
     if net + relaxed(knapsack, 0, lightest, heaviest, False) <= best:
         return best
     for depth in range(size):

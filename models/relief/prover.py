@@ -9,7 +9,7 @@ import numpy as np
 from ...instances.relief.instance import Relief
 from ...instances.relief.tables import Dispatch, plan_of
 from ...support.sizes import EXACT_TRIP_CHOICES
-from ..bounds import Bounds
+from ..bounds import Bounds, objective_if_valid
 from ..findings import Findings, Forward
 from ..prover import Outlook, Prover
 from .assignments import Assignments, can_be_listed
@@ -26,8 +26,7 @@ ROUNDS_BEFORE_LISTING, NODES_AT_ONCE, LOADS_SECONDS = 150, 300, 1.5
 
 def bounds_for(instance: Relief, findings: Findings[Dispatch]) -> Bounds[Dispatch]:
     def evaluate(dispatch: Dispatch) -> float | None:
-        verdict = instance.check(plan_of(instance, dispatch))
-        return verdict.objective if verdict.valid else None
+        return objective_if_valid(instance.check(plan_of(instance, dispatch)))
 
     return Bounds(findings, evaluate, instance.cost_step, "max", instance.score_step)
 

@@ -12,7 +12,7 @@ from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.rules.depots import depot_loads
 from ...instances.routing.rules.time import starts_of
 from ...support.numbers import exceeds
-from ..bounds import Bounds
+from ..bounds import Bounds, objective_if_valid
 from ..findings import Findings
 
 
@@ -34,8 +34,7 @@ def routes_along(arcs: list[tuple[int, int]], depots: int) -> Routes:
 
 
 def cost_if_valid(graph: Graph, routes: Routes) -> float | None:
-    verdict = check_plan(graph, graph.plan_of(routes))
-    return verdict.objective if verdict.valid else None
+    return objective_if_valid(check_plan(graph, graph.plan_of(routes)))
 
 
 def bounds_for(graph: Graph, findings: Findings[Routes]) -> Bounds[Routes]:

@@ -5,8 +5,6 @@ round trip to any customer that it serves. So it is at least as long as the sum,
 their customer's round trip over Q. Taking expectations leaves each customer's mean demand.
 """
 
-from functools import partial
-
 import numpy as np
 
 from ...instances.routing.graph import Routes
@@ -14,7 +12,7 @@ from ...instances.routing.packing import bins_needed
 from ...instances.routing.reach import shortest_from_depots
 from ...instances.vrpsd.instance import Vrpsd
 from ...instances.vrpsd.restocking import Restocking
-from ..bounds import Bounds
+from ..bounds import Bounds, objective_if_valid
 from ..findings import Findings
 from ..routing import faults, quick
 from ..steps import Steps
@@ -24,13 +22,8 @@ RADIAL_METHOD = "radial bound on refills"
 _MOST_SITES_RELAXED_AT_ONCE = 1000
 
 
-def expected_cost_if_valid(instance: Vrpsd, routes: Routes) -> float | None:
-    verdict = instance.check(instance.graph.plan_of(routes))
-    return verdict.objective if verdict.valid else None
-
-
 def bounds_for(instance: Vrpsd, findings: Findings[Routes]) -> Bounds[Routes]:
-    return Bounds(findings, partial(expected_cost_if_valid, instance))
+    return Bounds(findings, lambda routes: objective_if_valid(instance.check(instance.graph.plan_of(routes))))
 
 
 def quick_bounds(instance: Vrpsd, bounds: Bounds[Routes]) -> Steps[None]:

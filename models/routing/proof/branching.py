@@ -70,12 +70,9 @@ def _candidates(problem: Problem, master: Master, count: int) -> list[_Split]:
     for place in np.argsort(-doubts, kind="stable")[: 1 + count // 3]:
         if doubts[place] > _WHOLE:
             depot, customer = divmod(int(place), problem.size)
-            splits.append(
-                (
-                    service_row(problem.graph, depot, customer, 0.0, upper=0),
-                    service_row(problem.graph, depot, customer, 0.0, lower=1),
-                )
-            )
+            barred = service_row(problem.graph, depot, customer, 0.0, upper=0)
+            forced = service_row(problem.graph, depot, customer, 0.0, lower=1)
+            splits.append((barred, forced))
     return splits
 
 

@@ -66,10 +66,8 @@ class Duals:
     def __init__(self, constraints: Constraints, values: Floats, must_open: Flags, may_open: Flags) -> None:
         problem = constraints.problem
         sides = np.where(values > 0, constraints.lower, constraints.upper)
-        self.constraints, self.values = (
-            constraints,
-            np.where(np.isfinite(sides) & (np.abs(values) > 1e-11), values, 0.0),
-        )
+        self.constraints = constraints
+        self.values = np.where(np.isfinite(sides) & (np.abs(values) > 1e-11), values, 0.0)
         terms = self.values * np.where(np.isfinite(sides), sides, 0.0)
         charges = self.values[constraints.supplies, None] * constraints.opening
         opening = problem.opening - charges.sum(axis=0)

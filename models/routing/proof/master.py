@@ -1,7 +1,5 @@
 """The LP over the routes found so far. It only suggests duals and cuts: no bound rests on its own arithmetic."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -150,21 +148,17 @@ class Master:
 
     def value_with(self, row: Row) -> float:
         """An estimate of the LP's value with one more row."""
-        with self._trial() as highs:
-            self._append([row], self.paths)
-            infeasible = run(highs, "a trial of a branch", Status.kInfeasible) == Status.kInfeasible
-            return np.inf if infeasible else float(highs.getObjectiveValue())
-
-    @contextmanager
-    def _trial(self) -> Iterator[Any]:
         highs, basis = self._highs, self._highs.getBasis()
         highs.setOptionValue("simplex_strategy", DUAL)
-        highs.setOptionValue("time_limit", highs.getRunTime() + 1.0)
         highs.setOptionValue("simplex_iteration_limit", _TRIAL_PIVOTS)
-        yield highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + 1.0)
+        self._append([row], self.paths)
+        infeasible = run(highs, "a trial of a branch", Status.kInfeasible) == Status.kInfeasible
+        value = np.inf if infeasible else float(highs.getObjectiveValue())
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
         highs.deleteRows(1, np.array([len(self.constraints.lower)], np.int32))
         highs.setBasis(basis)
+        return value
 
 
 def _places(flags: Flags) -> Indices:

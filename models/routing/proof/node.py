@@ -16,7 +16,7 @@ from .rows import Row
 @dataclass(kw_only=True, eq=False)
 class Node:
     bound: float  # on its plans below the cutoff, scaled
-    source: Pricing | Pool
+    source: Pricing | Pool  # of its columns; it is never changed, so nodes can share it
     rows: list[Row]
     must_open: Flags
     may_open: Flags
@@ -29,6 +29,7 @@ class Node:
     fixed_with: float = 0.0  # and the effort
 
     def admitted(self, paths: Paths) -> Flags:
+        """Which of these columns may stay in the master."""
         return self.source.admit(paths) & self.may_open[paths.depots]
 
 

@@ -1,13 +1,11 @@
 """Where the master's columns come from: the labelling, or a pool of enumerated routes."""
 
 from enum import IntEnum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from ....support.numbers import Flags, Floats
-from ...steps import Steps
-from .constraints import Duals
+from ....support.numbers import Floats
 from .paths import Paths
 
 
@@ -20,23 +18,6 @@ class Stage(IntEnum):
 class Priced(NamedTuple):
     paths: Paths  # of negative reduced cost
     shortfall: float  # the reduced costs of a plan's routes add up to at least this, if the pricing was exact
-
-
-class Source(Protocol):
-    """It is never changed, so nodes can share it."""
-
-    @property
-    def stages(self) -> tuple[Stage, ...]:
-        """The ways to price that are worth trying, in order."""
-
-    @property
-    def bytes(self) -> int: ...
-
-    def price(self, duals: Duals, stage: Stage) -> Steps[Priced | None]:
-        """None if the labels ran out."""
-
-    def admit(self, paths: Paths) -> Flags:
-        """Which of these columns may stay in the master."""
 
 
 def sum_of_least(values: Floats, count: int) -> float:
