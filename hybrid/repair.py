@@ -16,7 +16,7 @@ from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
 from .result import Result, result_of
 from .routing.repair_steps import committed, repaired_plans
-from .routing.shortfall import noting_cut_short
+from .routing.shortfall import noting_cut_short, require_handled_in_visits
 from .supervise import supervise
 
 if TYPE_CHECKING:
@@ -68,6 +68,7 @@ def repair_on(
         rule_that_fits(posed, submission, verdict)
     commitments = None
     if isinstance(posed, RoutingInstance):
+        require_handled_in_visits(posed)
         posed, commitments = committed(posed, submission, served, without_trucks)
     elif served or without_trucks:
         raise InputError(f"--served and --without-truck do not apply to a {posed.problem} instance. Leave them out.")

@@ -40,10 +40,16 @@ found["verify"] = routeproof.verify(limited, found["free"], time_limit=0)
 from routeproof.heuristics.routing import reassign
 reassign.LEAST_ITERATIONS, reassign.ITERATIONS_PER_CUSTOMER = 200, 1
 found["repair"] = routeproof.repair(limited, found["free"], time_limit=600)
-try:
-    routeproof.solve(limited, "classic")
-except routeproof.InputError as error:
-    print(json.dumps({"classic": str(error)} | {name: result.to_json() for name, result in found.items()}))
+def refusal(call, *arguments, **options):
+    try:
+        call(limited, *arguments, time_limit=0, **options)
+    except routeproof.InputError as error:
+        return str(error)
+refusals = {"classic": refusal(routeproof.solve, "classic")}
+for option in ("split", "allow_unserved"):
+    refusals[f"solve {option}"] = refusal(routeproof.solve, **{option: True})
+    refusals[f"repair {option}"] = refusal(routeproof.repair, found["free"], **{option: True})
+print(json.dumps(refusals | {name: result.to_json() for name, result in found.items()}))
 """
 
 
@@ -74,6 +80,9 @@ def test_the_example_rule_takes_three_files_and_a_row_and_every_method_keeps_it(
     assert found["hybrid"].get("bound") is None or found["hybrid"]["bound"] <= least
     assert sorted(len(route["stops"]) for route in found["repair"]["plan"]["routes"])[-1] == 2
     assert "'stops'" in found["classic"]
+    for command in ("solve", "repair"):
+        assert found[f"{command} split"].startswith("--split does not handle the rule 'stops'")
+        assert found[f"{command} allow_unserved"].startswith("--allow-unserved does not handle the rule 'stops'")
 
 
 def add_the_example(monkeypatch):

@@ -7,6 +7,7 @@ from typing import Any
 from ...instances.instance import Instance
 from ...instances.routing.deliveries import oversized, unmet
 from ...instances.routing.instance import RoutingInstance
+from ...instances.routing.rules import BASIC_RULES, require_handled
 from ...instances.routing.sites import Plan
 from ...instances.routing.visits import Visits
 from ..prepare import can_search
@@ -14,13 +15,22 @@ from ..result import Result, result_of
 from ..run import Run
 from ..supervise import supervise
 
+# Cutting a demand, topping a vehicle up and leaving a stop out know one type of vehicle and one load, and no more.
+HANDLES = BASIC_RULES
 CUT_SHORT = "The search for whom to serve was cut short: a longer --time-limit may serve more."
 
 # From a plain instance, and a plan for it or None, to a result
 Routing = Callable[[Instance[Any], Any], Result]
 
 
+def require_handled_in_visits(instance: RoutingInstance[Any]) -> None:
+    for flag, is_given in (("--split", instance.split), ("--allow-unserved", instance.allow_unserved)):
+        if is_given:
+            require_handled(flag, instance.graph.rules, HANDLES)
+
+
 def solve_in_visits(run: Run[Any], instance: RoutingInstance[Any], method: str, start: Plan, route: Routing) -> Result:
+    require_handled_in_visits(instance)
     if instance.allow_unserved:
         return noting_cut_short(instance, _solve_by_priority(run, instance, method, start, route))
     if not can_search(run):
