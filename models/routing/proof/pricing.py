@@ -100,7 +100,7 @@ class Labeller:
 class Pricing:
     """The ng-routes that use only the `allowed` arcs of their depot."""
 
-    stages = (Stage.GREEDY, Stage.SPARSE, Stage.EXACT)
+    stages = (Stage.GREEDY, Stage.SPARSE, Stage.EXACT)  # the ways to price that are worth trying, in order
 
     def __init__(self, labeller: Labeller, allowed: Flags) -> None:
         self.labeller, self.problem, self.allowed = labeller, labeller.problem, allowed
@@ -114,6 +114,7 @@ class Pricing:
         return [self.labeller.lists_of(allowed) for allowed in self.allowed]
 
     def price(self, duals: Duals, stage: Stage) -> Steps[Priced | None]:
+        """None if the labels ran out."""
         labeller, problem = self.labeller, self.problem
         least, routes = np.zeros(problem.size), []
         beam = {Stage.GREEDY: 1, Stage.SPARSE: 5 + int(duals.memory.sum(axis=1).mean()), Stage.EXACT: 0}[stage]
