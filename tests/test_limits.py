@@ -194,7 +194,8 @@ def test_no_method_or_option_makes_a_matrix_of_very_many_sites(capped, tmp_path,
 def test_a_plan_is_verified_where_no_search_can_run(capped, caplog):
     instance = very_many_on_earth("cvrp")
     result = routeproof.verify(instance, [[number] for number in range(1, MANY + 1)], threads=1)
-    assert (result.status, result.bound) == ("feasible", None)
+    assert (result.status, result.bound_method) == ("feasible", "radial and degree bound")
+    assert 0 < result.bound < result.objective
     assert sizes.MATRIX_SITES.what in caplog.text
 
 

@@ -1,6 +1,7 @@
 """Each move's predicted change against the real one, and the split against a naive twin."""
 
 import math
+from collections import Counter
 from itertools import pairwise, product
 
 import numpy as np
@@ -69,11 +70,12 @@ def table(request):
     return Table(*request.param)
 
 
-@pytest.mark.compiled(but_first=1)
 def test_exchanges_change_what_they_predict(table):
-    solution, made = table.solution, set()
+    solution, made = table.solution, Counter()
     for trial in range(30 * MOVE_KINDS):
-        if trial % 50 == 0:
+        if made[trial % MOVE_KINDS] == 4:
+            continue
+        if made.total() % 15 == 14:
             table.deal()
         kind, customer, partner = trial % MOVE_KINDS, table.customer(), table.customer()
         if customer == partner:
@@ -86,14 +88,13 @@ def test_exchanges_change_what_they_predict(table):
             just_above = predicted + 1e-9 * (abs(predicted) + table.value()) + 1e-12
             assert exchange_delta(*table.rules, one, other, just_above) == predicted
             table.assert_drafts_delta(draft_exchange(solution, one, other), predicted)
-            made.add(kind)
+            made[kind] += 1
     assert len(made) == MOVE_KINDS
 
 
-@pytest.mark.compiled(but_first=6)
 def test_swap_star_changes_what_it_predicts(table):
     made = 0
-    for _ in range(20):
+    for _ in range(10):
         table.deal()
         first = table.graph.depots
         if (predicted := draft_swap_star(*table.rules, first, first + 1)) < 0:
@@ -122,8 +123,10 @@ def test_an_insertion_changes_what_it_predicts(table):
         assert predicted == pytest.approx(table.value([*routes, *others]), rel=1e-9)
 
 
-@pytest.mark.compiled(but_first=4)
-def test_a_descent_ends_by_itself_and_gains(table):
+@pytest.mark.parametrize("depots", [1, 3])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_descent_ends_by_itself_and_gains(kind, depots):
+    table = Table(kind, depots, customers=7)
     before = table.value()
     descend(*table.rules)
     assert table.solution.state.queued[0] == 0

@@ -2,7 +2,6 @@ import math
 import os
 import threading
 from itertools import pairwise
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -239,7 +238,8 @@ def test_a_short_run_is_one_anneal_with_a_bound(customers, limits, asks_worker, 
     loads, islands = [], []
     monkeypatch.setattr(Clock, "seconds", 0.0)  # so that the machine's speed has no say
     monkeypatch.setattr(Worker, "call", lambda *_: loads.append(1))
-    monkeypatch.setattr(Islands, "_new_island", lambda *_: islands.append(1) or SimpleNamespace(advance=max))
+    new_island = Islands._new_island
+    monkeypatch.setattr(Islands, "_new_island", lambda *given: islands.append(1) or new_island(*given))
     instance = Cvrp.generate(customers=customers)
     result = routeproof.solve(instance, **limits, progress=lambda progress: progress.objective is not None)
     assert (result.method, bool(loads), bool(islands)) == ("hybrid", asks_worker, uses_ga)

@@ -21,7 +21,7 @@ from ....support.errors import InputError
 from ....support.numbers import Flags
 
 RULES: tuple[str, ...] = ("load", "time", "fleet", "depots")
-# What `Graph.rules` can hold for one type of vehicle and one load.
+# What `Graph.rules` can hold for one type of vehicle and one load. Never add to it: many a `HANDLES` would grow unseen.
 BASIC_RULES = frozenset({"capacity", "windows", "duration", "fleet-size", "depots"})
 
 
