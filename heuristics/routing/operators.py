@@ -39,7 +39,7 @@ class Operators:
 
     def improve(self, routes: Routes) -> Routes | None:
         """A descent may pass through invalid plans. If that ends above a valid start, another keeps every rule."""
-        start, is_valid = self._decoded(routes)
+        start, is_valid = self._decoded(routes, 1.0)
         cost = self._cost if is_valid else math.inf
         genome, first = start.copy(), self._penalties["first_weight"]
         is_done = self._search(genome, self._unknown, 1.0)
@@ -52,7 +52,7 @@ class Operators:
         return routes_of(genome, 1) if is_done else self._annealed(genome)
 
     def repair(self, routes: Routes) -> Routes | None:
-        genome, is_valid = self._decoded(routes)
+        genome, is_valid = self._decoded(routes, REPAIR_FACTORS[0])
         return routes_of(genome, 1) if is_valid or self._mend(genome) else self._annealed(genome)
 
     def split(self, tour: Ints) -> Routes:
@@ -70,10 +70,10 @@ class Operators:
             layers.append(np.where(values < before, starts[: len(values)], np.arange(len(values))))
         return _cut(order, layers[::-1]) if values[-1] < math.inf else routes
 
-    def _decoded(self, routes: Routes) -> tuple[Ints, bool]:
+    def _decoded(self, routes: Routes, factor: float) -> tuple[Ints, bool]:
         """With every customer, within the fleet; and whether it is valid."""
         genome = first_genome(self._data, within_fleet(self._data, routes), self._solution.depots.usable)
-        return genome, self._search(genome, genome, REPAIR_FACTORS[0], descends=False)
+        return genome, self._search(genome, genome, factor, descends=False)
 
     def _mend(self, genome: Ints) -> bool:
         return any(self._search(genome, genome, factor) for factor in REPAIR_FACTORS)
