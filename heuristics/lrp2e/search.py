@@ -20,7 +20,7 @@ from .period import BestOfPeriod
 # In iterations a customer and period. Among several periods, the luck of a short trial averages out.
 FIRST_EFFORT, LONGEST_FINAL = 60, 8000
 FINAL_SHARE = 0.15
-FEWEST_CUSTOMERS_REFITTED = 20  # with fewer, the race tries the vehicles sooner than SciPy is loaded
+FEWEST_CUSTOMERS_REASSIGNED = 20  # with fewer, the race tries the vehicles sooner than SciPy is loaded
 ROUTER_TEMPERATURE = 0.15  # it refines a plan that has been cooled already
 # The iterations of annealing that take as long as a child, for each customer; and as a move of tabu search
 CHILD_EFFORT, MOVE_EFFORT = 1.0, 10.0
@@ -63,19 +63,19 @@ class DesignSearch(DepotSearch[IndexedRoutes]):
         spread: Spread = one_by_one,
     ) -> None:
         graph = self._graph = data.graph
-        self._refits = len(graph.vehicle_ids) > 2 and len(graph.customers) >= FEWEST_CUSTOMERS_REFITTED
-        self._refitted_cost = self.best_cost
+        self._reassigns = len(graph.vehicle_ids) > 2 and len(graph.customers) >= FEWEST_CUSTOMERS_REASSIGNED
+        self._reassigned_cost = self.best_cost
         super().__init__(_race(data, _method(parameters, spread), seed), start)
 
     def _begin_trial(self, progress: float) -> None:
-        if self._refits and self.best_cost < self._refitted_cost:
+        if self._reassigns and self.best_cost < self._reassigned_cost:
             from .vehicles import with_cheapest_vehicles
 
             if routes := with_cheapest_vehicles(self._graph, self._best):
                 self._race.enter(routes)
                 cost = self._estimator.routing_cost(routes) + self._estimator.opening(self._estimator.depots_of(routes))
                 self.best_cost, self._best = min(cost, self.best_cost), routes
-            self._refitted_cost = self.best_cost
+            self._reassigned_cost = self.best_cost
         super()._begin_trial(progress)
 
 

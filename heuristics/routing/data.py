@@ -28,10 +28,10 @@ class ProblemData:
         """For a search that adds up to `extra` to a plan's cost. A missing arc must still cost more than any plan."""
         network = self.rules.network
         factor = 1 + extra / network.no_arc_cost
-        costs, into = (
-            np.where(table >= network.no_arc_cost, table * factor, table)
-            for table in (network.costs, network.costs_into)
-        )
+        costs, into = network.costs, network.costs_into
+        if costs.max(initial=0) >= network.no_arc_cost:
+            costs = np.where(costs >= network.no_arc_cost, costs * factor, costs)
+            into = costs if network.symmetric else np.ascontiguousarray(costs.T)
         no_arc_cost = network.no_arc_cost * factor
         return self.with_rules(network=network._replace(costs=costs, costs_into=into, no_arc_cost=no_arc_cost))
 

@@ -23,6 +23,8 @@ PARAMETERS = AnnealingParameters(removed=6, string_length=6, blink=0.05, long_ro
 # In mean demands. A visit has a weight of its own, so that a customer counts who needs nothing.
 VISIT_WEIGHT, NOISE, FIRST_TEMPERATURE = 1e-6, 1e-8, 0.1
 WEIGHT_COOLING, COST_COOLING = 0.0005, 0.01  # the last temperature as a share of the first
+# A route for every vehicle, each with a place for every customer, could take too much memory. These are enough.
+MOST_PLACES, LEAST_WIDTH = 20_000_000, 100
 # At this penalty the least excess costs more than any insertion may, so every rule is kept.
 PROHIBITIVE, DEAREST_INSERTION = 1e200, 1e100
 
@@ -93,9 +95,8 @@ class SelectiveSearch:
         penalties, sites = records(PENALTIES, PENALTY), len(problem.sites)
         penalties.weight = PROHIBITIVE
         slots = rules.fleet.size + len(wanted.ended)
-        self._solution = new_solution(
-            problem, routes, slots, widest_route(rules), sites, penalties, self._rng
-        )._replace(
+        width = min(widest_route(rules), max(MOST_PLACES // slots, LEAST_WIDTH))
+        self._solution = new_solution(problem, routes, slots, width, sites, penalties, self._rng)._replace(
             members=np.arange(rules.network.depots, sites, dtype=np.uint32),
             homes=homes_of(problem, list(wanted.homes)),
             moving_cost=float(wanted.moving_cost),
