@@ -21,6 +21,15 @@ def test_a_search_fills_the_fleet_exactly(problem, method):
     assert routeproof.solve(data, method, iterations=100, threads=1).objective == 140
 
 
+def test_the_workers_bound_meets_an_optimum_that_the_quick_bound_does_not():
+    """Most tiny instances are settled before the worker is asked."""
+    data = on_a_line("cvrp", [6, 6, 6], {"capacity": 10}, distances="round")
+    data["customers"][0].update(x=0, y=25)
+    result = routeproof.solve(data, "exact", iterations=10, threads=1, time_limit=600)
+    assert (result.status, result.objective, result.bound) == ("optimal", 150, 150)
+    assert result.bound_method != "radial and degree bound"
+
+
 def test_each_open_depot_is_paid_for_once():
     data = on_a_line("lrp", [1, 1, 1], {"capacity": 1}, depots=[{"opening_cost": cost} for cost in (1000, 2000, 4000)])
     routes = [{"depot": depot, "stops": [stop]} for depot, stop in (("d1", "c1"), ("d3", "c2"), ("d3", "c3"))]

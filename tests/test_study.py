@@ -247,7 +247,9 @@ def test_the_documented_designs_run_and_their_anova_is_that_of_their_runs(tmp_pa
     assert [float(row["sum_of_squares"]) for row in ours if row["source"] in (*factors, "error")] == pytest.approx(
         list(theirs.loc[[*factors, "Residual"], "sum_sq"]), abs=1e-3
     )
-    assert {"pareto", "front", "residuals-seconds"} < {path.stem for path in (tmp_path / name).glob("plots/*")}
+    assert {"pareto", "front", "residuals-cost" if name.startswith("lrp") else "residuals-score"} < {
+        path.stem for path in (tmp_path / name).glob("plots/*")
+    }
     if name == "relief-design":
         for row in rows:
             result = json.loads((tmp_path / name / row["result"]).read_text(encoding="utf-8"))
