@@ -1,6 +1,5 @@
 """Makes the runs that a folder does not have yet."""
 
-import logging
 import queue
 from collections import deque
 from collections.abc import Callable
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from ..instances.instance import Json
 from ..reports.files import all_read
-from ..support.errors import InputError
+from ..support.errors import InputError, logger
 from ..support.interrupts import interruption
 from ..support.numbers import counted
 from .folder import Folder
@@ -21,8 +20,6 @@ from .run_table import RunTable
 from .running.job import Job
 from .running.pool import LocalPool, Pool
 from .tasks import Task
-
-logger = logging.getLogger("routeproof")
 
 LOOKING_SECONDS = 0.25  # between two looks at how many places a cluster has
 CLOSING_SECONDS = 1.2  # after a signal, to end the runs under way and bring runs.csv up to date

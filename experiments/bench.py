@@ -1,6 +1,5 @@
 """`bench`: every method on every instance, with each seed."""
 
-import logging
 import math
 from collections import defaultdict
 from dataclasses import replace
@@ -9,7 +8,7 @@ from functools import lru_cache
 from ..hybrid.clock import Clock
 from ..hybrid.limits import Limits
 from ..hybrid.open.extension import extended_model
-from ..support.errors import InputError
+from ..support.errors import InputError, logger
 from ..support.numbers import counted
 from ..support.sizes import RUNS
 from .batch import Backend, complete
@@ -19,8 +18,6 @@ from .methods import Method
 from .run_table import RunTable
 from .selection import Settings, SolutionFolder
 from .tasks import Task
-
-logger = logging.getLogger("routeproof")
 
 
 def plan_bench(

@@ -1,6 +1,5 @@
 """The instances of an experiment: each file, under the options that pose one problem."""
 
-import logging
 import pickle
 from collections import defaultdict
 from collections.abc import Callable
@@ -12,12 +11,10 @@ from ..instances.instance import Instance, Json
 from ..instances.options import FILE_OPTIONS, as_flags, validated
 from ..instances.published import best_known, published_for
 from ..instances.reading import read
-from ..support.errors import InputError, located, unknown_name
+from ..support.errors import InputError, located, logger, unknown_name
 from .extension import Extension
 from .finding import candidates, digest, holds_instance, none_found, saying_all_once
 from .references import Reference, is_within, read_references, references_to
-
-logger = logging.getLogger("routeproof")
 
 
 @dataclass(frozen=True, eq=False)

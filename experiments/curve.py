@@ -1,6 +1,5 @@
 """The convergence curve of a user's own method, from what it reports as it runs."""
 
-import logging
 import math
 from numbers import Real
 from typing import Any
@@ -10,8 +9,7 @@ from ..hybrid.convergence import Convergence
 from ..hybrid.result import Result
 from ..instances.instance import Instance, Json
 from ..instances.reading import read_plan
-
-logger = logging.getLogger("routeproof")
+from ..support.errors import logger
 
 
 class Curve:

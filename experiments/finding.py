@@ -11,10 +11,8 @@ from ..instances.instance import Json
 from ..instances.reading import read
 from ..instances.tables.book import tables_in
 from ..instances.tables.headers import SHEETS, key_of
-from ..support.errors import InputError
+from ..support.errors import InputError, logger
 from .folder import MARKER
-
-logger = logging.getLogger("routeproof")
 
 _NEVER_INSTANCES = (".sol", ".tour", ".md", ".py", ".pyc", ".html", ".tex", ".pdf", ".png", ".svg", ".graphml")
 

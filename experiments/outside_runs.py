@@ -1,6 +1,5 @@
 """A table of runs that were made elsewhere: a row for each run, and a column for each factor and each response."""
 
-import logging
 from collections import Counter
 from dataclasses import dataclass
 from itertools import product
@@ -13,14 +12,12 @@ from ..instances.tables.column import MARKS, Column, number_in, readings
 from ..instances.tables.header_row import TableFlags, find_header
 from ..instances.tables.sheet import Cell, folded, quoted, text_of
 from ..instances.tables.table import Table, require_filled
-from ..support.errors import InputError, listed, located, unknown_name
+from ..support.errors import InputError, listed, located, logger, unknown_name
 from ..support.numbers import counted, shown
 from .anova import MOST_COLUMNS
 from .metrics import comma_separated
 from .responses import Response
 from .study import Factors
-
-logger = logging.getLogger("routeproof")
 
 # Columns are known by the first word of their header, as in "Cost (EUR)".
 _COSTS, _SCORES = ("cost", "costo", "coste", "objective"), ("score",)

@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import IO, Any
 
 from ..support.compiling import observing
-from ..support.errors import InputError
+from ..support.errors import InputError, logger
 
 
 class Channel:
@@ -80,7 +80,7 @@ def serve() -> None:
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
-    logging.getLogger("routeproof").addHandler(_LogForwarder(channel))
+    logger.addHandler(_LogForwarder(channel))
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     with observing(lambda starts: channel.send("compiling", starts)):

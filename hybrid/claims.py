@@ -1,15 +1,12 @@
 """Compares what a plan from outside says of itself with the check, and looks for a distance rule that explains it."""
 
-import logging
 from decimal import Decimal
 from typing import Any
 
 from ..instances.instance import Instance, Json, Verdict
 from ..instances.reading import Submission
-from ..support.errors import InputError
+from ..support.errors import InputError, logger
 from ..support.numbers import all_whole, plain, shown
-
-logger = logging.getLogger("routeproof")
 
 _RULES = ("exact", "dimacs", "round", "ceil", "floor")  # the likeliest first
 

@@ -1,10 +1,9 @@
 """The clock of a run. It stands still while numba compiles, because that happens once and is not the run's work."""
 
-import logging
 import threading
 import time
 
-logger = logging.getLogger("routeproof")
+from ..support.errors import logger
 
 
 class Clock:

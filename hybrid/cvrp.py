@@ -1,6 +1,5 @@
 """The methods of `cvrp`."""
 
-import logging
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -10,12 +9,11 @@ from ..heuristics.routing.genetic.parameters import GeneticParameters
 from ..heuristics.routing.tabu.parameters import TabuParameters
 from ..instances.routing.graph import Routes
 from ..instances.routing.rules import BASIC_RULES
+from ..support.errors import logger
 from ..support.parameters import Parameters
 from .routing.solver import ALL_RULES, RoutingSolver
 from .run import Run
 from .solver import SearchEntry
-
-logger = logging.getLogger("routeproof")
 
 
 class CvrpSolver(RoutingSolver):

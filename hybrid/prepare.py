@@ -1,19 +1,17 @@
 """The first steps that `solve`, `verify` and `repair` share."""
 
-import logging
 from importlib import import_module
 from typing import Any
 
 from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..instances.reading import Source, Submission, read_as_planned
+from ..support.errors import logger
 from .clock import Clock
 from .limits import Limits
 from .run import Run
 from .solver import Solver
 from .table import solver_class
-
-logger = logging.getLogger("routeproof")
 
 # Loading numba is neither reading, searching nor proving; but a command must still end soon after its time limit.
 FREE_LOADING_SECONDS = 0.45

@@ -1,6 +1,5 @@
 """One run's shared state: the best checked plan, the best bound, and whether it is time to stop."""
 
-import logging
 import math
 import threading
 import time
@@ -10,14 +9,12 @@ from typing import Any, Generic, Literal, TypeVar
 
 from ..instances.instance import Instance
 from ..models.gap import contradicts, meets, relative_gap, rounded_up
-from ..support.errors import InternalError
+from ..support.errors import InternalError, logger
 from .clock import Clock
 from .convergence import Convergence
 from .limits import Limits
 
 Solution = TypeVar("Solution")
-
-logger = logging.getLogger("routeproof")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """`solve`: from an instance to a checked plan, and a bound where the method gives one."""
 
-import logging
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +8,7 @@ from ..instances.options import as_flags
 from ..instances.reading import Source, read, read_plan
 from ..instances.routing.instance import RoutingInstance
 from ..instances.stored_options import options_beyond
-from ..support.errors import InputError
+from ..support.errors import InputError, logger
 from ..support.numbers import counted
 from .clock import Clock
 from .limits import Limits
@@ -22,8 +21,6 @@ from .supervise import ProgressCallback, supervise
 
 if TYPE_CHECKING:
     from .open.model import Model
-
-logger = logging.getLogger("routeproof")
 
 
 def solve(

@@ -1,6 +1,5 @@
 """`verify`: is this plan valid, what does it cost, and how far from optimal can it be?"""
 
-import logging
 import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from ..instances.reading import Source, Submission
 from ..instances.routing.instance import RoutingInstance
 from ..instances.routing.sites import Plan
 from ..instances.routing.visits import Visits
-from ..support.errors import InputError, TooLargeError
+from ..support.errors import InputError, TooLargeError, logger
 from ..support.numbers import shown
 from .claims import findings_on, note_extension
 from .clock import Clock
@@ -23,8 +22,6 @@ from .supervise import ProgressCallback, supervise
 
 if TYPE_CHECKING:
     from .open.model import Model
-
-logger = logging.getLogger("routeproof")
 
 
 def verify(

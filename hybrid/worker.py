@@ -1,7 +1,6 @@
 """The exact side's own process. Solvers overshoot limits, swallow Ctrl-C and can crash; a process can be killed."""
 
 import atexit
-import logging
 import os
 import pickle
 import queue
@@ -15,14 +14,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from ..support.errors import InputError
+from ..support.errors import InputError, logger
 from .channel import Channel, frames, write_frame
 from .run import Run
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
-logger = logging.getLogger("routeproof")
 
 GRACE_SECONDS = 0.1  # for a job to return by itself once the run is over, which saves its process for the next run
 

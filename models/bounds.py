@@ -1,17 +1,15 @@
 """The best plan and the best bound of an exact solve. Nothing that a solver says gets past it unchecked."""
 
-import logging
 import math
 from collections.abc import Callable
 from typing import Generic, Literal, TypeVar
 
 from ..instances.instance import Verdict
+from ..support.errors import logger
 from . import gap
 from .findings import Findings
 
 Solution = TypeVar("Solution")
-
-logger = logging.getLogger("routeproof")
 
 
 def objective_if_valid(verdict: Verdict) -> float | None:

@@ -1,6 +1,5 @@
 """Solves a `Milp` on HiGHS, and reports each plan and bound as it is found."""
 
-import logging
 import math
 import time
 from typing import Any, Generic
@@ -10,13 +9,11 @@ import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
 
-from ..support.errors import InternalError
+from ..support.errors import InternalError, logger
 from ..support.numbers import Floats
 from .bounds import Bounds, Solution
 from .lp import OBJECTIVE_SIZE, Status, quiet_highs, require_accepted, run, safe_bound, set_options
 from .milp import Milp
-
-logger = logging.getLogger("routeproof")
 
 METHOD = "MILP on HiGHS"
 

@@ -1,15 +1,12 @@
 """Every call of HiGHS goes through here, so that none can fail unnoticed."""
 
-import logging
 from typing import Any
 
 import highspy
 import numpy as np
 
-from ..support.errors import InternalError
+from ..support.errors import InternalError, logger
 from ..support.numbers import Floats, Indices
-
-logger = logging.getLogger("routeproof")
 
 Status = highspy.HighsModelStatus
 PRIMAL, DUAL = 4, 1  # values of the option `simplex_strategy`

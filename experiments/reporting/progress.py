@@ -1,6 +1,5 @@
 """How far a batch has come, and how long it may still take: a bar on a terminal, and elsewhere a line a run."""
 
-import logging
 import math
 import sys
 import time
@@ -10,9 +9,8 @@ from datetime import timedelta
 
 from ...reports.text import figure
 from ...support.cells import legible
+from ...support.errors import logger
 from ..tasks import FAILED, Row
-
-logger = logging.getLogger("routeproof")
 
 
 class BatchProgress:

@@ -12,12 +12,10 @@ from distributed import Client, KilledWorker, get_worker
 
 from ... import __version__
 from ...instances.instance import Json
-from ...support.errors import InputError
+from ...support.errors import InputError, logger
 from .job import Job
 from .pool import Done, Pool
 from .processes import POLL_SECONDS, ProcessPool
-
-logger = logging.getLogger("routeproof")
 
 CONNECTING_SECONDS, PARTING_SECONDS = 10, 2
 _REMEDY = f"Install routeproof {__version__} wherever `dask scheduler` and `dask worker` run."

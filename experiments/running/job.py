@@ -17,7 +17,7 @@ from ...hybrid.channel import Channel
 from ...hybrid.clock import Clock
 from ...hybrid.limits import Limits, available_cores
 from ...instances.instance import Json
-from ...support.errors import InputError
+from ...support.errors import InputError, logger
 from ..extension import Extension
 from ..methods import Method
 
@@ -76,7 +76,7 @@ def perform(channel: Channel, job: Job) -> Json | str:
 
 @contextmanager
 def _collected_warnings() -> Iterator[list[logging.LogRecord]]:
-    logger, handler = logging.getLogger("routeproof"), BufferingHandler(capacity=1000)
+    handler = BufferingHandler(capacity=1000)
     handler.setLevel(logging.WARNING)
     logger.addHandler(handler)
     try:

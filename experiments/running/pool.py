@@ -1,6 +1,5 @@
 """Something that makes several runs at a time, and the one that uses this machine."""
 
-import logging
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -9,11 +8,10 @@ from functools import cache
 
 from ...hybrid.limits import available_cores
 from ...instances.instance import Json
+from ...support.errors import logger
 from ...support.numbers import counted
 from .job import Job
 from .processes import ProcessPool
-
-logger = logging.getLogger("routeproof")
 
 # Called on any thread once a run has ended. Its argument gives the run's record, or why it failed.
 Done = Callable[[Callable[[], Json | str]], None]

@@ -1,6 +1,5 @@
 """`routeproof.model`: the problem as a Pyomo model that its user may add to and change."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,7 @@ from ...instances.instance import Instance, Json, Verdict, Violation
 from ...instances.reading import Source, read, read_plan
 from ...models.open.baseline import Baseline
 from ...models.open.judge import Judge
-from ...support.errors import InputError, listed
+from ...support.errors import InputError, listed, logger
 from ...support.numbers import counted
 from ...support.parameters import Parameters
 from ..clock import Clock
@@ -20,8 +19,6 @@ from ..supervise import ProgressCallback, supervise
 from ..table import solver_class
 from . import whole
 from .run import LEAST_JUDGING_SECONDS, ModelRun
-
-logger = logging.getLogger("routeproof")
 
 MENDING_SHARE = 0.25  # of the time, at most, for a start that the model rejects
 UNDECIDED = "the time ran out before values for the model's own variables were found, or proven not to exist"

@@ -1,6 +1,5 @@
 """Solves the user's whole model, on HiGHS in the worker or on any solver of Pyomo's."""
 
-import logging
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,13 +7,11 @@ from typing import Any
 from ...models.open.judge import LARGEST_M, UNBOUNDED
 from ...models.open.program import Program
 from ...models.open.solving import Listener, Outcome, solve_program
-from ...support.errors import InputError, listed
+from ...support.errors import InputError, listed, logger
 from ...support.numbers import Floats
 from ..channel import Channel
 from ..worker import Worker
 from .run import ModelRun
-
-logger = logging.getLogger("routeproof")
 
 METHOD = "MILP"
 

@@ -1,6 +1,5 @@
 """All that this layer does for relief dispatch."""
 
-import logging
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar
 
@@ -13,7 +12,7 @@ from ...models.findings import Findings
 from ...models.relief import quick
 from ...models.relief.parameters import ExactParameters
 from ...models.steps import Steps
-from ...support.errors import InputError
+from ...support.errors import InputError, logger
 from ...support.sizes import EXACT_LOADS, EXACT_TRIP_CHOICES
 from ..budget import Budget
 from ..run import Run
@@ -23,8 +22,6 @@ from .repair import mend
 
 if TYPE_CHECKING:
     from ...models.relief.model import ReliefModel
-
-logger = logging.getLogger("routeproof")
 
 
 class ReliefSolver(Solver[Dispatch]):

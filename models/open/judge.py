@@ -1,7 +1,6 @@
 """What a user's model says of a plan: its variables are fixed as the plan has them, and the rest are solved for."""
 
 import copy
-import logging
 import math
 import threading
 import time
@@ -15,15 +14,13 @@ from pyomo import environ as pyomo
 from scipy import sparse
 
 from ...instances.instance import Instance
-from ...support.errors import InputError, listed
+from ...support.errors import InputError, listed, logger
 from ...support.numbers import Floats, all_whole
 from ..milp import Milp, name_of
 from .baseline import Baseline
 from .program import Program, exceeding
 from .solving import Outcome, solve_program
 from .translation import Translation
-
-logger = logging.getLogger("routeproof")
 
 NewRows = tuple[Any, Floats, Floats]  # a matrix, and its lower and upper sides
 

@@ -1,6 +1,5 @@
 """Solves the circuit model on CP-SAT, whose arithmetic is exact, and reports each plan and bound as it is found."""
 
-import logging
 import math
 import time
 from typing import Any
@@ -9,12 +8,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ...instances.routing.graph import Graph, Routes
+from ...support.errors import logger
 from ...support.numbers import Floats
 from ..bounds import Bounds
 from .circuit import CircuitModel
 from .faults import faults_of
-
-logger = logging.getLogger("routeproof")
 
 METHOD = "CP-SAT"
 

@@ -1,6 +1,5 @@
 """The exact method for `vrpsd`, and the model that `convert` writes."""
 
-import logging
 import math
 import time
 from typing import TYPE_CHECKING
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING
 from ...instances.routing.graph import Routes
 from ...instances.routing.rules import require_handled
 from ...instances.vrpsd.instance import Vrpsd
+from ...support.errors import logger
 from ..findings import Findings
 from ..prover import Outlook
 from ..steps import finish
@@ -19,7 +19,6 @@ from .relaxation import HANDLES, relaxed
 if TYPE_CHECKING:
     from ..milp import Milp
 
-logger = logging.getLogger("routeproof")
 
 _SLICE_SECONDS = 0.25
 _MEAN_SHARE = 0.3  # of the time, for the bound on mean demands before the L-shaped method
