@@ -190,17 +190,17 @@ def test_the_excess_is_in_the_unit_of_the_limit_or_counts_faults(data, plan, exc
 
 def test_a_further_rule_keeps_its_values_through_json_options_and_visits(monkeypatch):
     def data_of(instance):
-        return [site.id for site in instance.sites if site.added.get("first")] or None
+        return [site.id for site in instance.sites if site.added.get("leads")] or None
 
     def route_violations(problem, route):
-        late = [problem.ids[stop] for stop in route.stops[1:] if problem.ids[stop] in problem.added["first"]]
-        return [routeproof.Violation("first", f"{id} is not first") for id in late]
+        late = [problem.ids[stop] for stop in route.stops[1:] if problem.ids[stop] in problem.added["leads"]]
+        return [routeproof.Violation("leads", f"{id} is not first") for id in late]
 
     before = len(list(routeproof.read(two_stops()).numbers()))
-    file = SimpleNamespace(KEYS={"customers": {"first": bool}}, data_of=data_of, route_violations=route_violations)
-    monkeypatch.setitem(sys.modules, f"{rules.__name__}.first", file)
-    monkeypatch.setattr(rules, "RULES", (*rules.RULES, "first"))
-    unused, instance = routeproof.read(two_stops()), routeproof.read(two_stops(first=True))
+    file = SimpleNamespace(KEYS={"customers": {"leads": bool}}, data_of=data_of, route_violations=route_violations)
+    monkeypatch.setitem(sys.modules, f"{rules.__name__}.leads", file)
+    monkeypatch.setattr(rules, "RULES", (*rules.RULES, "leads"))
+    unused, instance = routeproof.read(two_stops()), routeproof.read(two_stops(leads=True))
     assert (unused.graph.rules, routeproof.check(unused, [[1, 2]]).valid) == ({"capacity"}, True)
     assert [len(list(each.numbers())) for each in (unused, instance)] == [before, before + 1]
     for changed in (
@@ -210,4 +210,4 @@ def test_a_further_rule_keeps_its_values_through_json_options_and_visits(monkeyp
     ):
         assert [each.message for each in routeproof.check(changed, [[1, 2]]).violations] == ["b is not first"]
     visits = Visits.wanted(routeproof.read(instance, capacity=3, split=True)).instance
-    assert visits.graph.added == {"first": ["a", "a (visit 2)", "b", "b (visit 2)"]}
+    assert visits.graph.added == {"leads": ["a", "a (visit 2)", "b", "b (visit 2)"]}
