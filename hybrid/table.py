@@ -12,6 +12,7 @@ SOLVERS = {
     "lrp": (".lrp.solver", "LrpSolver"),
     "vrpsd": (".vrpsd.solver", "VrpsdSolver"),
     "lrp2e": (".lrp2e.solver", "Lrp2eSolver"),
+    "vrp": (".vrp.solver", "VrpSolver"),
 }
 
 

@@ -13,6 +13,7 @@ PROBLEMS = {
     "lrp": (".lrp.instance", "Lrp"),
     "vrpsd": (".vrpsd.instance", "Vrpsd"),
     "lrp2e": (".lrp2e.instance", "Lrp2e"),
+    "vrp": (".vrp.instance", "Vrp"),
 }
 
 EXAMPLES = Path(__file__).with_name("examples")

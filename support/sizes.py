@@ -46,6 +46,12 @@ MATRIX_SITES = Limit(
 PERIODS = Limit(1_000, "periods", "Merge periods that are alike.")
 PERIOD_DEMANDS = Limit(1_000_000, "demands over all periods", "Merge periods that are alike.")
 VEHICLES = Limit(5_000, "vehicles that are listed one by one", "Plan each base by itself.")
+LOADS = Limit(50, "kinds of load", "Keep those that can fill a vehicle.")
+WINDOWS = Limit(100, "windows of one stop or break", "Plan fewer days at once.")
+BREAK_CHOICES = Limit(500, "breaks of one vehicle, times the choices of their windows", "Give a break one window.")
+TABLE_ENTRIES = Limit(
+    100_000_000, "legs in the tables of vehicles that travel differently", "Make more vehicles alike."
+)
 DESTINATIONS = Limit(5_000, "destinations of relief", _BY_DISTRICT)
 SUPPLIES = Limit(500, "supplies of relief", "Pack supplies into kits.")
 TRIP_CHOICES = Limit(5_000_000, "pairs of a vehicle and a destination", _BY_DISTRICT)

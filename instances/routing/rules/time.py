@@ -26,7 +26,7 @@ def ordered_window(opens: float, closes: float) -> Window:
     return opens, closes
 
 
-def _parse_window(data: Any) -> Window:
+def parse_window(data: Any) -> Window:
     if len(sequence(data)) != 2:
         raise expected("[opens, closes]", data)
     return ordered_window(non_negative(data[0]), math.inf if data[1] is None else non_negative(data[1]))
@@ -34,8 +34,8 @@ def _parse_window(data: Any) -> Window:
 
 KEYS = {
     "vehicles": {"max_duration": non_negative},
-    "depots": {"window": _parse_window},
-    "customers": {"window": _parse_window, "service": non_negative},
+    "depots": {"window": parse_window},
+    "customers": {"window": parse_window, "service": non_negative},
 }
 HANDLES = BASIC_RULES | {"mixed-fleet", "several-loads"}
 

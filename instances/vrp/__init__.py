@@ -1,0 +1,1 @@
+"""`vrp`: routing with a real fleet."""

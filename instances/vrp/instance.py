@@ -1,0 +1,120 @@
+"""Routing with a real fleet: `cvrp` with the rules that working fleets have, in any combination."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...support.numbers import Floats, Ints, counted
+from ..distances import Distances
+from ..instance import Json, Verdict
+from ..streets.travel import Travelling
+from .graph import VrpGraph
+from .json_form import parse_vrp, vrp_json
+from .parts import Customer, Depot, Plan, Profile, Shipment, Vehicle
+from .reduction import Reduction
+from .references import require_consistent
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Vrp(Travelling[Plan]):
+    problem: ClassVar[str] = "vrp"
+
+    depots: tuple[Depot, ...]
+    customers: tuple[Customer, ...]
+    vehicles: tuple[Vehicle, ...]
+    shipments: tuple[Shipment, ...] = ()
+    load_names: tuple[str, ...] = ("",)  # one without a name, where amounts are plain numbers
+    travel_times: Distances | None = None  # where they differ from the distances
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
+    backhauls_last: bool = False
+    longest_shift_cost: float = 0.0
+    max_routes: int | None = None  # of all types together
+    split: bool = False
+    allow_unserved: bool = False
+    priorities: str = "levels"  # or "sum": how plans that leave stops unserved are ranked
+
+    def __post_init__(self) -> None:
+        require_consistent(self)
+
+    @classmethod
+    def from_json(cls, data: Json) -> Self:
+        return cls(**parse_vrp(data))
+
+    def to_json(self) -> Json:
+        return vrp_json(self)
+
+    @property
+    def sites(self) -> tuple[Depot | Customer, ...]:
+        return (*self.depots, *self.customers)
+
+    @cached_property
+    def number_of(self) -> dict[str, int]:
+        """Each site's row in the matrices."""
+        return {site.id: number for number, site in enumerate(self.sites)}
+
+    @cached_property
+    def vehicle_of(self) -> dict[str, Vehicle]:
+        return {vehicle.id: vehicle for vehicle in self.vehicles}
+
+    @cached_property
+    def places(self) -> Ints:
+        """Equal for sites that name the same place or, naming none, have the same position."""
+        points, numbers = self.distances.points, dict[Any, int]()
+        positions = range(len(self.sites)) if points is None else map(tuple, points.tolist())
+        keys = (at if site.place is None else site.place for site, at in zip(self.sites, positions, strict=True))
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+    def travel_of(self, vehicle: Vehicle) -> tuple[Distances, Distances, Distances | None]:
+        """Its distances, its travel times before its `time_factor`, and its profile's own costs."""
+        profile = Profile() if vehicle.profile is None else self.profiles[vehicle.profile]
+        lengths = profile.distance or self.distances
+        return lengths, profile.travel_time or self.travel_times or lengths, profile.cost
+
+    def stop_times(self, vehicle: Vehicle) -> tuple[Floats, Floats]:
+        """Its service and its setup at each site. At a depot, service is a reload."""
+        service = [each.service_by_vehicle.get(vehicle.id, each.service) for each in self.customers]
+        setup = [each.setup_by_vehicle.get(vehicle.id, each.setup) for each in self.customers]
+        reloads = [depot.reload_time for depot in self.depots]
+        return np.array(reloads + service, dtype=float), np.array([0.0] * len(reloads) + setup)
+
+    @cached_property
+    def reduction(self) -> Reduction:
+        return Reduction(self)
+
+    @property
+    def graph(self) -> VrpGraph:
+        return self.reduction.graph
+
+    @property
+    def cost_step(self) -> float:
+        return self.graph.cost_step
+
+    def outline(self) -> list[str]:
+        parts = {"depot": self.depots, "customer": self.customers, "shipment": self.shipments}
+        return [counted(len(each), noun) for noun, each in (parts | {"vehicle type": self.vehicles}).items() if each]
+
+    def parse_plan(self, data: Any) -> Plan:
+        raise NotImplementedError
+
+    def check(self, plan: Plan) -> Verdict:
+        raise NotImplementedError
+
+    def describe(self, plan: Plan) -> tuple[Json, Json]:
+        raise NotImplementedError
+
+    def obstacle(self) -> str | None:
+        return None
+
+    def numbers(self) -> Iterable[ArrayLike]:
+        raise NotImplementedError
+
+    @property
+    def _own_minutes(self) -> Distances | None:
+        return self.travel_times
+
+    def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
+        return replace(self, distances=distances, travel_times=minutes)
