@@ -12,6 +12,7 @@ from ..support.errors import listed
 from ..support.numbers import counted
 from .depots import depot_lines
 from .echelons import echelon_lines
+from .fleet import fleet_lines
 from .relief import relief_lines
 from .replanning import driver_lines, unserved_lines
 from .restocking import restocking_lines
@@ -26,6 +27,7 @@ _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
     "lrp": depot_lines,
     "vrpsd": restocking_lines,
     "lrp2e": echelon_lines,
+    "vrp": fleet_lines,
 }
 # What a user can try where no plan exists.
 _REMEDIES = {"cvrp": "--allow-unserved plans for what can be served; --split serves a large demand in several visits."}

@@ -1,0 +1,90 @@
+"""A plan for a real fleet: each vehicle's day, the parts of the cost, and the stops that are left out."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from ..hybrid.result import Result
+from ..instances.instance import Json
+from ..instances.vrp.instance import Vrp
+from ..support.numbers import counted
+from .clock import clock_text, tells_clock_times
+from .text import figure, long_table
+
+_COST_PARTS = {"fixed": "vehicles", "prizes": "prizes left out"}
+
+
+def fleet_lines(instance: Vrp, result: Result) -> list[str]:
+    assert result.plan is not None
+    routes, metrics = result.plan["routes"], result.metrics
+    by_clock = tells_clock_times(instance)
+    names = vehicle_names(instance, routes)
+    columns = [_columns(route, by_clock) for route in routes]
+    rows = [["route", "vehicle", *(columns[0] if columns else ()), "stops"]]
+    for number, (route, name, figures) in enumerate(zip(routes, names, columns, strict=True), start=1):
+        rows.append([str(number), name, *figures.values(), " > ".join(_path(instance, route, by_clock))])
+    lines = long_table(rows, "><" + ">" * (len(rows[0]) - 3) + "<")
+    visited = {stop for route in routes for stop in route["stops"]} & {each.id for each in instance.customers}
+    lines.append(f"{counted(len(visited), 'customer')} on {counted(metrics['routes'], 'route')}.")
+    parts = {name: amount for name, amount in (metrics.get("costs") or {}).items() if amount}
+    if len(parts) > 1:
+        told = (f"{_COST_PARTS.get(name, name.replace('_', ' '))} {figure(amount)}" for name, amount in parts.items())
+        lines.append(f"The cost is {' + '.join(told)}.")
+    if left_out := [[each["id"], each["reason"]] for each in metrics.get("left_out", ())]:
+        lines += ["", *long_table([["left out", "why"], *left_out], "<<")]
+    return lines
+
+
+def vehicle_names(instance: Vrp, routes: Sequence[Json]) -> list[str]:
+    """A name for each route's vehicle. Those of one type are numbered, unless that would give another's name."""
+    labels = [
+        (vehicle.name if (vehicle := instance.vehicle_of.get(route["vehicle"])) else "") or route["vehicle"]
+        for route in routes
+    ]
+    uses, numbers, names = Counter(labels), Counter[str](), []
+    for label in labels:
+        name = label
+        while name in uses and (uses[label] > 1 or name != label):
+            numbers[label] += 1
+            name = f"{label} #{numbers[label]}"
+        names.append(name)
+    return names
+
+
+def _columns(route: Json, by_clock: bool) -> dict[str, str]:
+    ends = [step for step in route.get("schedule") or () if step["type"] in ("start", "end")]
+    hours = f"{clock_text(ends[0]['leaves'])}-{clock_text(ends[-1]['arrival'])}" if ends and by_clock else "-"
+    return {
+        "most aboard": _amount(route.get("load")),
+        "distance": figure(route.get("distance")),
+        **({"hours": hours} if by_clock else {"shift": figure(route.get("shift"))}),
+        "cost": figure(route.get("cost")),
+    }
+
+
+def _amount(amount: Json | float | None) -> str:
+    if isinstance(amount, dict):
+        return ", ".join(f"{figure(each)} {name}" for name, each in amount.items()) or "0"
+    return figure(amount)
+
+
+def _path(instance: Vrp, route: Json, by_clock: bool) -> Iterator[str]:
+    if not route["stops"]:
+        yield "(not driven)"
+        return
+    if not route.get("schedule"):  # it cannot be driven as it stands
+        yield from (site for site in (route.get("start"), *route["stops"], route.get("end")) if site is not None)
+        return
+    amounts = iter(route.get("amounts") or ())
+    for step in route["schedule"]:
+        notes = []
+        if step["type"] in ("stop", "reload") and (amount := next(amounts, None)) and step["type"] == "stop":
+            demand = instance.customers[instance.number_of[step["id"]] - len(instance.depots)].demand
+            given = [amount.get(name, 0) for name in instance.load_names] if isinstance(amount, dict) else [amount]
+            notes += [_amount(amount)] * (tuple(given) != demand)
+        notes += ["reload"] * (step["type"] == "reload")
+        if step["type"] != "break" and (wait := round(step.get("wait") or 0, 0 if by_clock else 2)):
+            notes.append(f"wait {figure(wait)}{' min' * by_clock}")
+        if step["type"] == "break":
+            yield f"[break at {clock_text(step['begins']) if by_clock else figure(step['begins'])}]"
+        elif step["id"] is not None:
+            yield step["id"] + f" ({'; '.join(notes)})" * bool(notes)
