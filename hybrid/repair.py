@@ -8,6 +8,7 @@ from ..instances.instance import Instance, Json
 from ..instances.reading import Source, Submission
 from ..instances.routing.instance import RoutingInstance
 from ..instances.streets.detours import blocked_routes, rerouted
+from ..instances.streets.travel import Travelling
 from ..support.errors import InputError, InternalError
 from ..support.numbers import plain
 from .claims import note_extension, rule_that_fits
@@ -75,7 +76,9 @@ def repair_on(
     solver, run = new_run(posed, limits, clock)
     old = commitments.plan if commitments else submission.plan
     routes = posed.describe(old)[0]["routes"] if posed.streets else []
-    blocked = blocked_routes(posed.streets, submission.options.get("close", ()), routes) if posed.streets else {}
+    blocked = (
+        blocked_routes(posed, submission.options.get("close", ()), routes) if isinstance(posed, Travelling) else {}
+    )
     repaired: list[tuple[Any, list[Json]] | None] = [None]
 
     def work() -> None:

@@ -3,6 +3,8 @@
 import networkx as nx
 import numpy as np
 
+import routeproof
+
 BLOCK = 0.001  # degrees
 
 
@@ -49,6 +51,31 @@ def stops_in(side, customers, seed=0, capacity=40):
 def saved(graph, folder, name="town.graphml"):
     nx.write_graphml(graph, folder / name)
     return folder / name
+
+
+def lane(*edges, kind=nx.MultiDiGraph):
+    """Three nodes in a row, with these edges."""
+    graph = kind()
+    graph.add_nodes_from((str(node), node_at(0, node)) for node in range(3))
+    graph.add_edges_from((str(tail), str(head), data) for tail, head, data in edges)
+    return graph
+
+
+def both_ways(tail, head, **data):
+    return (tail, head, data), (head, tail, data)
+
+
+def ends(**customer):
+    return {
+        "problem": "cvrp",
+        "depots": [{"id": "a", **place(0, 0)}],
+        "customers": [{"id": "b", "demand": 1, **place(0, 2), **customer}],
+        "vehicles": {"capacity": 1},
+    }
+
+
+def on(graph, folder, data=None, **options):
+    return routeproof.read(data or ends(), roads=saved(graph, folder), **options)
 
 
 def metres_by_networkx(graph, route):

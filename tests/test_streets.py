@@ -11,7 +11,7 @@ from routeproof.instances.streets.projection import unprojection
 
 from running import cli, cli_json
 from samples import BENCHMARKS, needs_benchmarks
-from street_samples import metres_by_networkx, node_at, place, saved, stops_in, town, without
+from street_samples import both_ways, ends, lane, metres_by_networkx, node_at, on, place, saved, stops_in, town, without
 
 SIDE = 9
 THERE_AND_BACK = {"routes": [{"stops": ["b"]}]}
@@ -20,31 +20,6 @@ THERE_AND_BACK = {"routes": [{"stops": ["b"]}]}
 @pytest.fixture(scope="module")
 def roads(tmp_path_factory):
     return saved(town(SIDE), tmp_path_factory.mktemp("map"))
-
-
-def lane(*edges, kind=nx.MultiDiGraph):
-    """Three nodes in a row, with these edges."""
-    graph = kind()
-    graph.add_nodes_from((str(node), node_at(0, node)) for node in range(3))
-    graph.add_edges_from((str(tail), str(head), data) for tail, head, data in edges)
-    return graph
-
-
-def both_ways(tail, head, **data):
-    return (tail, head, data), (head, tail, data)
-
-
-def ends(**customer):
-    return {
-        "problem": "cvrp",
-        "depots": [{"id": "a", **place(0, 0)}],
-        "customers": [{"id": "b", "demand": 1, **place(0, 2), **customer}],
-        "vehicles": {"capacity": 1},
-    }
-
-
-def on(graph, folder, data=None, **options):
-    return routeproof.read(data or ends(), roads=saved(graph, folder), **options)
 
 
 @pytest.mark.parametrize("cost", ["km", "minutes"])

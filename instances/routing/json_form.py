@@ -23,7 +23,8 @@ KEYS = ("format", "problem", "distances", "depots", "customers", "vehicles", "di
 # A further rule is written by its `KEYS`.
 HANDLES = BASIC_RULES
 
-POSITION = dict.fromkeys(("x", "y", "lat", "lon"))  # a site's keys that `parse_distances` reads
+# The keys that say where a site is. Those without a parser are read by `parse_distances`.
+POSITION = {**dict.fromkeys(("x", "y", "lat", "lon")), "address": identifier}
 
 
 def parse_routing(top: Fields, parse_demand: Callable[[Any], Demand]) -> Json:
@@ -148,10 +149,15 @@ def routing_json(instance: RoutingInstance[Demand], demand_json: Callable[[Deman
 
 
 def sites_json(sites: Sequence[Site], distances: Distances) -> Iterator[Json]:
-    """The id and the position of each."""
+    """The id, the position and the address of each."""
     keys = ("lat", "lon") if distances.metric == "great-circle" else ("x", "y")
     points = [()] * len(sites) if distances.points is None else distances.points.tolist()
-    return ({"id": site.id, **dict(zip(keys, at, strict=False))} for site, at in zip(sites, points, strict=True))
+    for site, at in zip(sites, points, strict=True):
+        yield {
+            "id": site.id,
+            **dict(zip(keys, at, strict=False)),
+            **({"address": site.address} if site.address else {}),
+        }
 
 
 def matrix_json(distances: Distances) -> list[list[float | None]]:

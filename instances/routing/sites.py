@@ -21,6 +21,7 @@ class Part(Labelled):
 @dataclass(frozen=True, kw_only=True)
 class Site(Part):
     id: str
+    address: str = ""
     window: Window = ALWAYS_OPEN
 
 

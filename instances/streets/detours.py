@@ -2,21 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
+from typing import Any
 
 from ...support.errors import listed
 from ..instance import Json
-from .paths import Streets
+from .travel import Travelling
 
 
-def blocked_routes(streets: Streets, earlier_closures: Sequence[str], routes: Sequence[Json]) -> dict[int, list[str]]:
+def blocked_routes(
+    instance: Travelling[Any], earlier_closures: Sequence[str], routes: Sequence[Json]
+) -> dict[int, list[str]]:
     """By route number, the roads that are in its way. The routes are those of a result's plan."""
-    if set(streets.closures) <= set(earlier_closures):
-        return {}
-    earlier, blocked = replace(streets, closures=tuple(earlier_closures)), {}
+    blocked, earlier = {}, cache(lambda streets: replace(streets, closures=tuple(earlier_closures)))
     for number, route in enumerate(routes, start=1):
-        legs = [leg for leg in pairwise([route["depot"], *route["stops"], route["depot"]]) if leg not in streets.driven]
-        if roads := streets.closures_among(link for leg in legs for link in earlier.links_along(*leg)):
+        streets = instance.streets_of(route.get("vehicle"))
+        if streets is None or set(streets.closures) <= set(earlier_closures):
+            continue
+        legs = [leg for leg in pairwise(instance.sites_along(route)) if leg not in streets.driven]
+        if roads := streets.closures_among(link for leg in legs for link in earlier(streets).links_along(*leg)):
             blocked[number] = roads
     return blocked
 
@@ -33,5 +38,5 @@ def rerouted(blocked: dict[int, list[str]], before: Sequence[Json], after: Seque
             "message": f"route {number} has the same stops, on new streets: it avoids {listed(blocked[number])}",
         }
         for number, (old, new) in enumerate(zip(before, after, strict=False), start=1)
-        if number in blocked and (old["depot"], old["stops"]) == (new["depot"], new["stops"])
+        if number in blocked and all(old.get(key) == new.get(key) for key in ("depot", "start", "end", "stops"))
     ]

@@ -17,7 +17,7 @@ from ...support.numbers import LARGEST_NUMBER, Floats, counted
 from ...support.sizes import MAP
 from ..distances import great_circle
 from .network import Network
-from .osm_tags import NEXT_TO_NOTHING, is_drivable, posted_speed, usual_speeds, values_of
+from .osm_tags import NEXT_TO_NOTHING, is_drivable, most_height, most_tonnes, posted_speed, usual_speeds, values_of
 from .projection import Unprojection, unprojection
 
 _PARSER_ERRORS = (SyntaxError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
@@ -98,6 +98,9 @@ def _network(nodes: dict[str, Attributes], links: list[Link], crs: str) -> Netwo
         tails=tails,
         heads=heads,
         drivable=drivable,
+        drivable_by_van=np.array([is_drivable(edge, by_van=True) for edge in edges]),
+        most_tonnes=np.array([most_tonnes(edge) for edge in edges]),
+        most_height=np.array([most_height(edge) for edge in edges]),
         metres=metres,
         speeds=speeds,
         usual_speeds=usual_speeds(edges, speeds),

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,19 @@ from .projection import Unprojection
 Line = list[tuple[float, float]]  # of latitudes and longitudes
 
 _SHAPE_POINT = re.compile(r"(?<![-+.\deE])([-+.\deE]++) ++([-+.\deE]+)[^,]*")
+
+VAN_TONNES = 3.5  # a vehicle up to this weight is no heavy goods vehicle
+
+
+class Size(NamedTuple):
+    """Of a vehicle. One that states none counts as a truck that no limit on weight or height stops."""
+
+    tonnes: float | None = None
+    metres: float | None = None  # of height
+
+    @property
+    def is_van(self) -> bool:
+        return self.tonnes is not None and self.tonnes <= VAN_TONNES
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,12 +43,19 @@ class Network:
     # One entry a link.
     tails: Ints
     heads: Ints
-    drivable: Flags  # the others are kept only so that a closure may name them
+    drivable: Flags  # by a truck. Links that nobody may drive are kept only so that a closure may name them.
+    drivable_by_van: Flags
+    most_tonnes: Floats  # infinite where there is no limit
+    most_height: Floats
     metres: Floats
     speeds: Floats  # km/h; NaN where the file gives none
     usual_speeds: Floats  # of its kind of road
     names: list[tuple[str, ...]]
     shapes: list[str]  # as the file gives them, since few are ever drawn
+
+    def open_to(self, size: Size) -> Flags:
+        fits = (self.most_tonnes >= (size.tonnes or 0)) & (self.most_height >= (size.metres or 0))
+        return (self.drivable_by_van if size.is_van else self.drivable) & fits
 
     def links_of(self, road: str) -> Flags:
         """Those of a street's name, or between the nodes `u-v`, in both directions."""

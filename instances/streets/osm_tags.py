@@ -1,4 +1,4 @@
-"""What OpenStreetMap's tags say of a link: whether a truck may drive on it, and how fast."""
+"""What OpenStreetMap's tags say of a link: which vehicles may drive on it, and how fast."""
 
 import ast
 import math
@@ -43,6 +43,21 @@ _IMPLICIT_SPEEDS: dict[str, tuple[float, dict[float, str]]] = {
     "nsl_dual": (70 * _KM_IN_MILE, {}),
 }
 
+_WEIGHT_TAGS = (
+    "maxweight",
+    "maxweight:hgv",
+    "maxweight:goods",
+    "maxweightrating",
+    "maxweightrating:hgv",
+    "maxgcweight",
+)
+_HEIGHT_TAGS = ("maxheight", "maxheight:physical", "maxheight:legal", "maxheight:hgv")
+_TONNES_IN = {"kg": 0.001, "lb": 0.00045359237, "lbs": 0.00045359237, "st": 0.90718474, "lt": 1.0160469088}
+_TONNES_IN |= dict.fromkeys(("", "t", "to", "tonne", "tonnes"), 1.0) | dict.fromkeys(("ton", "tons"), _TONNES_IN["st"])
+_METRES_IN = {"cm": 0.01, **dict.fromkeys(("", "m", "meter", "meters", "metre", "metres"), 1.0)}
+_METRES_IN |= dict.fromkeys(("'", "ft", "feet"), 0.3048) | dict.fromkeys(('"', "''", "in"), 0.0254)
+_AMOUNT = re.compile(r"(\d{1,9}(?:[.,]\d{1,9})?) *(''|['\"]|[a-z]*)[ .-]*")
+
 _remembered = lru_cache(maxsize=4096)  # most values come many times
 
 
@@ -57,12 +72,12 @@ def values_of(text: str, separator: str | None = None) -> tuple[str, ...]:
     return tuple(part.strip() for part in parts if part.strip() not in ("", "nan"))
 
 
-def is_drivable(edge: Mapping[str, Any]) -> bool:
-    """An edge that was merged from several ways is only as open as the least open of them."""
+def is_drivable(edge: Mapping[str, Any], by_van: bool = False) -> bool:
+    """By a truck, or by a van. An edge that was merged from several ways is only as open as the least open of them."""
     kinds = set(values_of(str(edge.get("highway", "")).lower(), ";"))
     if kinds & _NO_ROADS:
         return False
-    for tag in _ACCESS_TAGS:
+    for tag in _ACCESS_TAGS[by_van:]:
         if tag in edge and (allowed := _allows(str(edge[tag]).lower())) is not None:
             return allowed and (tag != "access" or not kinds & _NOT_FOR_MOTORS)  # access=yes makes no footway a road
     return not kinds & _NOT_FOR_MOTORS and "emergency_access" not in str(edge.get("service", ""))
@@ -74,6 +89,28 @@ def _allows(text: str) -> bool | None:
     ways = [set(values_of(value, ";")) for value in values_of(text)]
     known = [bool(way & _ALLOWED) for way in ways if way & (_ALLOWED | _FORBIDDEN)]
     return all(known) if known else None
+
+
+def most_tonnes(edge: Mapping[str, Any]) -> float:
+    """Infinite where the tags set no limit."""
+    return min((_least(str(edge[tag]), True) for tag in _WEIGHT_TAGS if tag in edge), default=math.inf)
+
+
+def most_height(edge: Mapping[str, Any]) -> float:
+    return min((_least(str(edge[tag]), False) for tag in _HEIGHT_TAGS if tag in edge), default=math.inf)
+
+
+@_remembered
+def _least(text: str, is_weight: bool) -> float:
+    """Of texts such as "7.5", "3500 kg", "10 st" or 12'6". One such as "default" or "none" sets no limit."""
+    units, limits = _TONNES_IN if is_weight else _METRES_IN, [math.inf]
+    for value in values_of(text.lower().translate({0x2032: "'", 0x2019: "'", 0x2033: '"', 0x201D: '"'}), ";"):
+        parts = _AMOUNT.findall(re.sub(r"(?<=\d),(?=\d{3} *(?:kg|lb))", "", value))[: 1 if is_weight else 2]
+        if len(parts) == 2:  # only inches follow another amount
+            parts = [parts[0], (parts[1][0], "in")] if units.get(parts[0][1]) == _METRES_IN["ft"] else parts[:1]
+        if parts and parts[0][1] in units:
+            limits.append(round(sum(float(number.replace(",", ".")) * units[unit] for number, unit in parts), 6))
+    return min(limit for limit in limits if limit > 0)
 
 
 def posted_speed(edge: Mapping[str, Any]) -> float:

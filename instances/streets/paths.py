@@ -1,14 +1,15 @@
 """The best ways between an instance's sites along the streets that are open."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...support.numbers import Flags, Floats, Ints
-from .network import Line, Network
+from .network import Line, Network, Size
 
 _NODES_AT_ONCE = 1_000_000  # in the trees of one call of Dijkstra's algorithm; bounds the memory
 _NEAR_LINKS = 30  # most legs are shorter, and need no search of the whole map
@@ -25,14 +26,31 @@ class _Arcs(NamedTuple):
     mean_weight: float
 
 
+class Way(NamedTuple):
+    """One leg as it is driven. Both are empty where there is no way."""
+
+    line: Line
+    streets: list[tuple[str, float]]  # in order, each with its kilometres; "" for one without a name
+
+
 @dataclass(frozen=True, eq=False)
 class Streets:
     network: Network
     node_of: Mapping[str, int]  # by a site's id
+    points: Floats  # the latitude and longitude of each site, in that order
     closures: tuple[str, ...]  # as the user names them
     driven: Mapping[tuple[str, str], tuple[str, ...]]  # the legs that are past, with the closures of their time
     fastest: bool  # whether ways take the fewest minutes, rather than the fewest metres
     speed: float | None  # km/h on links for which the file gives none
+    size: Size = field(default_factory=Size)  # of the vehicles that drive on them
+
+    def for_size(self, size: Size) -> "Streets":
+        """The same object for all sizes that may take the same links."""
+        if size not in self._by_size:
+            allowed = self.network.open_to(size)
+            alike = (each for each in self._by_size.values() if np.array_equal(each._allowed, allowed))
+            self._by_size[size] = next(alike, None) or replace(self, size=size)
+        return self._by_size[size]
 
     @cached_property
     def closed(self) -> Flags:
@@ -82,7 +100,10 @@ class Streets:
 
     def line(self, origin: str, destination: str) -> Line:
         """The leg between two sites as it is driven, from node to node; empty where there is no way."""
-        lines = [self.network.line(link) for link in self.links_along(origin, destination)]
+        return self._line(self.links_along(origin, destination), origin, destination)
+
+    def _line(self, links: list[int], origin: str, destination: str) -> Line:
+        lines = [self.network.line(link) for link in links]
         if lines:
             return [lines[0][0], *(point for line in lines for point in line[1:])]
         if origin in self.node_of and self.node_of[origin] == self.node_of.get(destination):
@@ -90,8 +111,14 @@ class Streets:
             return [(latitude, longitude)] * 2
         return []
 
+    def way(self, origin: str, destination: str) -> Way:
+        network, links = self.network, self.links_along(origin, destination)
+        named = groupby(links, key=lambda link: next(iter(network.names[link]), ""))
+        streets = [(name, float(network.metres[list(along)].sum()) / 1000) for name, along in named]
+        return Way(self._line(links, origin, destination), streets)
+
     def open_lines(self) -> list[tuple[str, Line]]:
-        return self.network.lines(self.network.drivable & ~self.closed)
+        return self.network.lines((self.network.drivable | self.network.drivable_by_van) & ~self.closed)
 
     def closed_lines(self) -> list[tuple[str, Line]]:
         return self.network.lines(self.closed)
@@ -100,6 +127,14 @@ class Streets:
         """The closed roads that these links belong to."""
         closed = [link for link in links if self.closed[link]]
         return [road for road in self.closures if closed and self.network.links_of(road)[closed].any()]
+
+    @cached_property
+    def _by_size(self) -> "dict[Size, Streets]":
+        return {self.size: self}
+
+    @cached_property
+    def _allowed(self) -> Flags:
+        return self.network.open_to(self.size)
 
     @cached_property
     def _earlier(self) -> "dict[tuple[str, ...], Streets]":
@@ -120,7 +155,7 @@ class Streets:
         weights, others = (minutes, network.metres) if self.fastest else (network.metres, minutes)
         pairs = network.tails * size + network.heads
         links = np.lexsort((others, weights, pairs))
-        links = links[(network.drivable & ~self.closed & (network.tails != network.heads))[links]]
+        links = links[(self._allowed & ~self.closed & (network.tails != network.heads))[links]]
         # A sparse matrix would add parallel links up.
         links = links[np.unique(pairs[links], return_index=True)[1]]
         tails, heads = network.tails[links], network.heads[links]

@@ -1,18 +1,22 @@
-"""Gives each site a node that a truck can both reach and leave. Closures play no part, so that they can cut one off."""
+"""Gives each site a node that a truck can both reach and leave.
+
+Closures and limits on weight or height play no part, so that they can cut a site off.
+"""
 
 import numpy as np
 
 from ...support.errors import InputError, listed, logger
 from ...support.numbers import Flags, Floats, Ints
 from ..distances import great_circle
-from .network import Network
+from .network import Network, Size
 
 FAR_SNAP_KM = 0.5
 OFF_THE_MAP_KM = 25.0
 
 
-def snapped(network: Network, ids: list[str], points: Floats, is_depot: Flags) -> dict[str, int]:
-    nodes, km = _nearest(network, points, _usable_nodes(network, points, is_depot))
+def snapped(network: Network, ids: list[str], points: Floats, is_depot: Flags, sizes: set[Size]) -> dict[str, int]:
+    drivable = np.any([network.drivable_by_van if size.is_van else network.drivable for size in sizes], axis=0)
+    nodes, km = _nearest(network, points, _usable_nodes(network, drivable, points, is_depot))
     if km.min() > OFF_THE_MAP_KM:
         latitude, longitude = network.points.mean(axis=0)
         raise InputError(
@@ -28,12 +32,12 @@ def snapped(network: Network, ids: list[str], points: Floats, is_depot: Flags) -
     return dict(zip(ids, nodes.tolist(), strict=True))
 
 
-def _usable_nodes(network: Network, points: Floats, is_depot: Flags) -> Flags:
+def _usable_nodes(network: Network, drivable: Flags, points: Floats, is_depot: Flags) -> Flags:
     """The largest strongly connected component, and any other, such as an island, with a depot and a customer."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    size, ends = len(network.nodes), (network.tails[network.drivable], network.heads[network.drivable])
+    size, ends = len(network.nodes), (network.tails[drivable], network.heads[drivable])
     component = connected_components(csr_array((np.ones(len(ends[0])), ends), (size, size)), connection="strong")[1]
     sizes = np.bincount(component)
     if sizes.max() == 1:  # no way leads back anywhere, which the sites' own nodes will show

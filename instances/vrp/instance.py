@@ -1,9 +1,9 @@
 """Routing with a real fleet: `cvrp` with the rules that working fleets have, in any combination."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +11,15 @@ from numpy.typing import ArrayLike
 from ...support.numbers import Floats, Ints, counted
 from ..distances import Distances
 from ..instance import Json, Verdict
-from ..streets.travel import Travelling
+from ..streets.network import Size
+from ..streets.paths import Streets
+from ..streets.travel import Travel, Travelling
 from .graph import VrpGraph
 from .json_form import parse_vrp, vrp_json
 from .parts import Customer, Depot, Plan, Profile, Shipment, Vehicle
 from .reduction import Reduction
 from .references import require_consistent
+from .travel import with_travel
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -116,5 +119,32 @@ class Vrp(Travelling[Plan]):
     def _own_minutes(self) -> Distances | None:
         return self.travel_times
 
-    def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
-        return replace(self, distances=distances, travel_times=minutes)
+    @property
+    def _has_own_distances(self) -> bool:
+        return super()._has_own_distances or any(each.distance for each in self.profiles.values())
+
+    @property
+    def _sizes(self) -> set[Size]:
+        return {vehicle.size for vehicle in self.vehicles}
+
+    @property
+    def distance_rule(self) -> str:
+        return self.travel.minutes.name if self.travel and self._is_fastest else self.distances.name
+
+    def streets_of(self, vehicle: str | None) -> Streets | None:
+        known = self.vehicle_of.get(vehicle or "")
+        return self.streets.for_size(known.size) if self.streets and known else self.streets
+
+    def sites_along(self, route: Json) -> list[str]:
+        ends = (route["start"], *route["stops"], route["end"]) if route["stops"] else ()
+        return [site for site in ends if site is not None]
+
+    def _driving(self, route: Json, travel: Travel) -> Json:
+        if (vehicle := self.vehicle_of.get(route["vehicle"])) is None:
+            return dict.fromkeys(("km", "minutes"), None if route["stops"] else 0)
+        km, minutes, _ = self.travel_of(vehicle)
+        own = Travel(travel.number_of, km.with_rule("exact"), minutes)
+        return own.along(self.sites_along(route), vehicle.time_factor)
+
+    def _with_travel(self, travel: Travel, streets: Streets | None, fastest: bool, rule: str) -> Self:
+        return cast(Self, with_travel(self, travel, streets, fastest, rule))

@@ -103,8 +103,9 @@ _VEHICLE: Parsers = {
     "overtime": _parse_overtime,
     "breaks": _parse_breaks,
     "profile": identifier,
-    "time_factor": positive,
+    **dict.fromkeys(("time_factor", "weight", "height"), positive),
 }
+_ADDRESS: Parsers = {"address": identifier}  # written with the position
 _MATRICES = ("distance", "travel_time", "cost")
 _AMOUNTS = {"vehicles": ("capacity",), "customers": ("demand", "pickup"), "shipments": ("amount",)}
 
@@ -169,7 +170,7 @@ def _amount(given: Fields, key: str, names: Sequence[str], default: float = 0.0)
 
 def _parse_depot(data: Any) -> Depot:
     given = Fields(data, ("id", *_DEPOT, *routing.POSITION))
-    return Depot(id=given.required("id", identifier), **_given(given, _DEPOT))
+    return Depot(id=given.required("id", identifier), **_given(given, _DEPOT | _ADDRESS))
 
 
 def _parse_customer(data: Any, names: Sequence[str]) -> Customer:
@@ -179,7 +180,7 @@ def _parse_customer(data: Any, names: Sequence[str]) -> Customer:
         demand=_amount(given, "demand", names),
         pickup=_amount(given, "pickup", names),
         windows=_parse_windows(given),
-        **_given(given, _CUSTOMER),
+        **_given(given, _CUSTOMER | _ADDRESS),
     )
 
 

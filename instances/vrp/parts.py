@@ -8,6 +8,7 @@ from ..distances import Distances
 from ..fields import Labelled
 from ..routing import sites
 from ..routing.sites import ALWAYS_OPEN, Site, Window
+from ..streets.network import Size
 
 Amount = tuple[float, ...]  # an entry for each of the instance's loads
 
@@ -89,6 +90,12 @@ class Vehicle(Labelled):
     breaks: tuple[Break, ...] = ()
     profile: str | None = None
     time_factor: float = 1.0
+    weight: float | None = None  # in tonnes, laden; with `height` it decides which streets of a map it may take
+    height: float | None = None  # in metres
+
+    @property
+    def size(self) -> Size:
+        return Size(self.weight, self.height)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

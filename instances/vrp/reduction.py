@@ -59,6 +59,7 @@ class Reduction:
         breaks = tuple((each.windows, each.duration) for each in vehicle.breaks)
         overtime = vehicle.overtime and (vehicle.overtime.after, vehicle.overtime.cost_per_time)
         rest = replace(vehicle, id="", name="", meta=None, count=None, skills=(), breaks=(), overtime=None)
+        rest = replace(rest, weight=None, height=None)  # they count through the profile
         times = (each.tobytes() for each in self._instance.stop_times(vehicle))
         return rest, breaks, overtime, self._serves[vehicle.id].tobytes(), *times
 

@@ -1,0 +1,70 @@
+"""A `vrp` on streets: vehicles that differ in size, ends and costs."""
+
+import json
+
+import pytest
+
+import routeproof
+
+from street_samples import both_ways, lane, on, place
+
+LONG_WAY = (*both_ways(0, 1, length="200", name="Low Road"), *both_ways(1, 2, length="300", name="High Road"))
+
+
+def fleet(*vehicles, **more):
+    return {
+        "problem": "vrp",
+        "depots": [{"id": "a", **place(0, 0)}, {"id": "home", **place(0, 1)}],
+        "customers": [{"id": "b", "address": "2 High Road", **place(0, 2)}],
+        "vehicles": list(vehicles),
+        **more,
+    }
+
+
+def km_to_b(instance, vehicle):
+    return instance.travel_of(instance.vehicle_of[vehicle])[0].matrix[0, 2]
+
+
+@pytest.mark.parametrize(
+    ("tags", "passes", "is_stopped"),
+    [
+        ({"maxweight": "7.5"}, {"weight": 7.5}, {"weight": 7.6}),
+        ({"maxweight": "7,5 t"}, {"height": 9}, {"weight": 7.6}),
+        ({"maxweight": "3,500 kg"}, {"weight": 3.5}, {"weight": 3.6}),
+        ({"maxweight": "10 st"}, {"weight": 9}, {"weight": 9.1}),
+        ({"maxweight": "10000 lbs"}, {"weight": 4.5}, {"weight": 4.6}),
+        ({"maxweight": "['12', '5']", "maxheight": "default"}, {"weight": 5, "height": 9}, {"weight": 6}),
+        ({"maxweightrating:hgv": "12"}, {"weight": 12}, {"weight": 13}),
+        ({"maxheight": "3.8 m"}, {"height": 3.8}, {"height": 3.81}),
+        ({"maxheight": "12'6\""}, {"height": 3.81}, {"height": 3.82}),
+        ({"maxheight": "12 ft"}, {"height": 3.65}, {"height": 3.66}),
+        ({"maxheight": "none", "maxheight:physical": "250 cm"}, {"height": 2.5}, {"height": 2.6}),
+        ({"hgv": "no"}, {"weight": 3.5}, {}),
+    ],
+)
+def test_a_vehicle_takes_the_streets_that_allow_it(tmp_path, tags, passes, is_stopped):
+    graph = lane(*both_ways(0, 2, length="100", name="Bridge", **tags), *LONG_WAY)
+    instance = on(graph, tmp_path, fleet({"id": "small", **passes}, {"id": "large", **is_stopped}))
+    for each in (instance, routeproof.read(json.loads(json.dumps(instance.to_json())))):
+        assert (km_to_b(each, "small"), km_to_b(each, "large")) == (0.1, 0.5)
+        assert each.customers[0].address == "2 High Road"
+    assert instance.way("a", "b", "small").streets == [("Bridge", 0.1)]
+    line, streets = instance.way("a", "b", "large")
+    assert (len(line), streets) == (3, [("Low Road", 0.2), ("High Road", 0.3)])
+
+
+def test_vehicles_with_the_same_streets_share_a_profile_and_a_class(tmp_path):
+    graph = lane(*both_ways(0, 2, length="100", maxweight="7.5"), *LONG_WAY)
+    instance = on(graph, tmp_path, fleet(*({"id": f"t{tonnes}", "weight": tonnes} for tonnes in (2, 5, 8, 12))))
+    assert len(instance.profiles) == 1
+    assert [[each.id for each in types] for types in instance.reduction.types] == [["t2", "t5"], ["t8", "t12"]]
+
+
+def test_the_streets_replace_a_profiles_matrices_but_not_its_costs(tmp_path):
+    nines = [[9] * 3] * 3
+    data = fleet({"id": "van", "profile": "own"}, profiles={"own": {"distance": nines, "cost": nines}})
+    instance = on(lane(*LONG_WAY), tmp_path, data).with_options({"speed": 10})
+    assert (km_to_b(instance, "van"), instance.ignored) == (0.5, ("profiles",))
+    assert instance.travel_of(instance.vehicles[0])[2].matrix[0, 2] == 9
+    with pytest.raises(routeproof.InputError, match="without a matrix"):
+        routeproof.read(data, speed=10)
