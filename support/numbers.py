@@ -87,6 +87,17 @@ def plain(value: float) -> float:
     return int(value) if float(value).is_integer() and abs(value) < 2**63 else float(value)
 
 
+def running_sums(terms: Iterable[float]) -> list[float]:
+    """Compensated (Knuth's two-sum): on a long route, plain sums would drift past the tolerance."""
+    sums, total, lost = [], 0.0, 0.0
+    for term in terms:
+        before, total = total, total + term
+        added = total - before
+        lost += (before - (total - added)) + (term - added)
+        sums.append(total + lost)
+    return sums
+
+
 def known_sum(terms: Iterable[float | None]) -> float | None:
     """As JSON should hold it; None where a term is unknown or infinite."""
     total = math.fsum(math.inf if term is None else term for term in terms)

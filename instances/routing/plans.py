@@ -1,6 +1,6 @@
 """Routing plans as users give them: routes by id, or lists of customers in the numbering of a .sol file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,16 +32,21 @@ def _parse_route(graph: Graph, data: Any, with_amounts: bool) -> Route:
 def _numbered_route(graph: Graph, numbers: Sequence[Any]) -> Route:
     if graph.depots > 1:
         raise InputError('has no depot, and this instance has several. Write it as {"depot": id, "stops": [id, ...]}.')
-    ids, stops = graph.ids, []
+    return Route(graph.ids[0], numbered_stops(numbers, graph.ids, graph.number_of))
+
+
+def numbered_stops(numbers: Sequence[Any], ids: Sequence[str], taken: Container[str]) -> tuple[str, ...]:
+    """`ids` are the depot and then the customers."""
+    stops = []
     for place, number in enumerate(numbers):
         if isinstance(number, bool) or not isinstance(number, int | np.integer):
             raise expected('customer numbers, or {"stops": [id, ...]} for ids', number)
         if number == 0 and place in (0, len(numbers) - 1):
             continue  # many programs write the depot at both ends
-        stops.append(ids[number] if 0 <= number < len(ids) else _unused_id(graph, f"#{number}"))
-    return Route(ids[0], tuple(stops))
+        stops.append(ids[number] if 0 <= number < len(ids) else _unused_id(taken, f"#{number}"))
+    return tuple(stops)
 
 
-def _unused_id(graph: Graph, wanted: str) -> str:
+def _unused_id(taken: Container[str], wanted: str) -> str:
     """A number past the last customer must not be mistaken for the id of a real one."""
-    return _unused_id(graph, "#" + wanted) if wanted in graph.number_of else wanted
+    return _unused_id(taken, "#" + wanted) if wanted in taken else wanted

@@ -1,7 +1,7 @@
 """Routing with a real fleet: `cvrp` with the rules that working fleets have, in any combination."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self, cast
 
@@ -10,15 +10,21 @@ from numpy.typing import ArrayLike
 
 from ...support.numbers import Floats, Ints, counted
 from ..distances import Distances
-from ..instance import Json, Verdict
+from ..instance import Instance, Json, Verdict
 from ..streets.network import Size
 from ..streets.paths import Streets
 from ..streets.travel import Travel, Travelling
+from .check import check_plan
+from .describe import describe_plan
 from .graph import VrpGraph
+from .identity import numbers_of
 from .json_form import parse_vrp, vrp_json
+from .options import changed_by
 from .parts import Customer, Depot, Plan, Profile, Shipment, Vehicle
+from .plans import parse_plan
 from .reduction import Reduction
 from .references import require_consistent
+from .statement import Statement
 from .travel import with_travel
 
 
@@ -85,6 +91,26 @@ class Vrp(Travelling[Plan]):
         return np.array(reloads + service, dtype=float), np.array([0.0] * len(reloads) + setup)
 
     @cached_property
+    def demands(self) -> Floats:
+        """With several loads, a column for each."""
+        demands = np.array(self.statement.demands, dtype=float)
+        demands.flags.writeable = False
+        return demands if len(self.load_names) > 1 else demands[:, 0]
+
+    @cached_property
+    def numbered_customers(self) -> tuple[str, ...]:
+        return tuple(customer.id for customer in self.customers)
+
+    @property
+    def states_amounts(self) -> bool:
+        """Whether a plan says what each stop gets."""
+        return self.split or self.allow_unserved
+
+    @cached_property
+    def statement(self) -> Statement:
+        return Statement(self)
+
+    @cached_property
     def reduction(self) -> Reduction:
         return Reduction(self)
 
@@ -101,19 +127,23 @@ class Vrp(Travelling[Plan]):
         return [counted(len(each), noun) for noun, each in (parts | {"vehicle type": self.vehicles}).items() if each]
 
     def parse_plan(self, data: Any) -> Plan:
-        raise NotImplementedError
+        return parse_plan(self, data)
 
     def check(self, plan: Plan) -> Verdict:
-        raise NotImplementedError
+        return check_plan(self, plan)
 
     def describe(self, plan: Plan) -> tuple[Json, Json]:
-        raise NotImplementedError
+        return describe_plan(self, plan)
 
     def obstacle(self) -> str | None:
         return None
 
     def numbers(self) -> Iterable[ArrayLike]:
-        raise NotImplementedError
+        return numbers_of(self)
+
+    def _with_option(self, name: str, value: Any) -> Instance[Any]:
+        changes = changed_by(self, name, value)
+        return super()._with_option(name, value) if changes is None else replace(self, **changes)
 
     @property
     def _own_minutes(self) -> Distances | None:

@@ -1,0 +1,36 @@
+"""What the options of a command make of a `vrp` instance."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ...support.errors import InputError
+from ..instance import Json
+
+if TYPE_CHECKING:
+    from .instance import Vrp
+
+
+def changed_by(instance: "Vrp", option: str, value: Any) -> Json | None:
+    """The fields that it replaces. None for an option that does not apply."""
+    vehicles = instance.vehicles
+    match option:
+        case "distances":
+            profiles = {
+                name: replace(each, distance=each.distance and each.distance.with_rule(value))
+                for name, each in instance.profiles.items()
+            }
+            return {"distances": instance.distances.with_rule(value), "profiles": profiles}
+        case "capacity":
+            if len(names := instance.load_names) > 1:
+                loads = " and ".join(names)
+                raise InputError(f"--capacity is one number, and vehicles hold {loads}. Change it in the instance.")
+            return {"vehicles": tuple(replace(each, capacity=(float(value),)) for each in vehicles)}
+        case "vehicles" if len(vehicles) == 1:
+            return {"vehicles": (replace(vehicles[0], count=value),), "max_routes": None}
+        case "vehicles":
+            return {"max_routes": value}
+        case "fixed_cost":
+            return {"vehicles": tuple(replace(each, fixed_cost=float(value)) for each in vehicles)}
+        case "split" | "allow_unserved":
+            return {option: value}
+    return None
