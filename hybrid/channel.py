@@ -13,6 +13,9 @@ from typing import IO, Any
 
 from ..support.compiling import observing
 from ..support.errors import InputError, logger
+from ..support.interrupts import interruption
+
+INTERRUPT = "interrupt"  # a message that is to the current job what Ctrl-C is to a command
 
 
 class Channel:
@@ -89,8 +92,11 @@ def serve() -> None:
 
 
 def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[bytes]) -> None:
+    interrupt = pickle.dumps(INTERRUPT, pickle.HIGHEST_PROTOCOL)
     for frame in frames(requests):
-        inbox.put(frame)
+        interruption.requested = frame == interrupt  # so one that comes too late does not touch the next job
+        if not interruption.requested:
+            inbox.put(frame)
     os._exit(0)  # the parent is gone, however that came about
 
 

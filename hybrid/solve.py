@@ -1,20 +1,23 @@
 """`solve`: from an instance to a checked plan, and a bound where the method gives one."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..instances.reading import Source, read, read_plan
 from ..instances.routing.instance import RoutingInstance
+from ..instances.routing.visits import Visits
 from ..instances.stored_options import options_beyond
 from ..support.errors import InputError, logger
 from ..support.numbers import counted
 from .clock import Clock
+from .interim import retelling
 from .limits import Limits
 from .prepare import can_search, new_run
 from .result import Result, result_of
-from .routing.shortfall import solve_in_visits
+from .routing.shortfall import retold, solve_in_visits
 from .run import Run
 from .solver import Solver
 from .supervise import ProgressCallback, supervise
@@ -73,8 +76,9 @@ def solve_on(
         return model_for(instance, model)._solve_by(clock, method, chosen, limits, start_plan, progress)
     if isinstance(instance, RoutingInstance) and instance.states_amounts:
 
-        def route(visits: Instance[Any], plan: Any) -> Result:
-            return solve_on(clock, visits, method, limits, plan, parameters, progress)
+        def route(visits: Visits, plan: Any) -> Result:
+            watching = retelling(progress, partial(retold, run, visits))
+            return solve_on(clock, visits.instance, method, limits, plan, parameters, watching)
 
         return solve_in_visits(run, instance, method, start_plan or (), route)
     if getattr(chosen, "stages", None) == "model" and solver.size:

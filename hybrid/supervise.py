@@ -8,6 +8,7 @@ from typing import Any
 
 from ..support.compiling import observing
 from ..support.interrupts import interruption
+from .interim import report_of
 from .run import Progress, Run
 
 # A true answer stops the run.
@@ -33,7 +34,7 @@ def supervise(run: Run[Any], method: Callable[[], None], progress: ProgressCallb
         try:
             threading.Thread(target=work, daemon=True).start()
             while not interruption.requested and not done.wait(REPORT_PERIOD):
-                if progress and run.clock.running and progress(run.snapshot()):
+                if progress and run.clock.running and progress(report_of(run)):
                     run.stop()
             run.interrupted |= interruption.requested
         except KeyboardInterrupt:
@@ -46,7 +47,7 @@ def supervise(run: Run[Any], method: Callable[[], None], progress: ProgressCallb
     run.record()
     if progress:
         with suppress(KeyboardInterrupt):  # the run has ended anyway
-            progress(run.snapshot())
+            progress(report_of(run))
 
 
 def _wait_through_interrupts(done: threading.Event) -> None:

@@ -35,8 +35,12 @@ def read_bytes(path: Path, megabytes: Limit = FILE) -> bytes:
 
 
 def read_text(path: Path, megabytes: Limit = FILE) -> str:
-    """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    text = _decode(read_bytes(path, megabytes))
+    return text_of(read_bytes(path, megabytes))
+
+
+def text_of(content: bytes) -> str:
+    """The text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    text = _decode(content)
     if "\0" in text:
         raise InputError(_NOT_TEXT)
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")

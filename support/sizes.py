@@ -71,6 +71,16 @@ EXACT_PUBLISHED_ARCS = Limit(200_000, "arcs in the published two-echelon model")
 EXACT_TRIP_CHOICES = Limit(400_000, "pairs of a vehicle and a destination in the exact method")
 EXACT_LOADS = Limit(200_000, "variables for loads in the exact relief model")
 
+BODY = Limit(100, "MB in a request", "Give positions, not a matrix; or solve the file with `routeproof solve`.")
+BODY_SECONDS = Limit(60, "seconds to send a request", "Send it again, or a smaller one.")
+REQUESTS = Limit(64, "requests that are under way or waiting", "Try again in a moment.")
+BODIES = Limit(500, "MB in all those requests together", REQUESTS.remedy)
+SERVED_SECONDS = Limit(3_600, "seconds in a request's time limit", "Ask for fewer, or use `routeproof solve`.")
+LONG_RUNS = Limit(32, "runs that are under way or waiting", "Stop one, or wait until one has ended.")
+KEPT_PLANS = Limit(1_000, "plans in the server's folder", "Delete some, or start the server with another --plans.")
+KEPT = Limit(5_000, "MB in the server's folder", KEPT_PLANS.remedy)
+PLAN_NAME = Limit(200, "characters in the name of a plan", "Shorten it.")
+
 
 def require_sites(customers: int, facilities: int = 1) -> None:
     CUSTOMERS.require(customers)

@@ -20,7 +20,8 @@ RANKS = {
     "hybrid": 3,
     "reports": 4,
     "experiments": 5,
-    "commands": 6,
+    "server": 6,
+    "commands": 7,
 }
 SOURCES = [path.relative_to(ROOT) for layer in RANKS for path in sorted((ROOT / layer).rglob("*.py"))]
 

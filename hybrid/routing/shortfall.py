@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ...instances.instance import Instance
 from ...instances.routing.deliveries import oversized, unmet
 from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.rules import BASIC_RULES, require_handled
@@ -19,8 +18,8 @@ from ..supervise import supervise
 HANDLES = BASIC_RULES
 CUT_SHORT = "The search for whom to serve was cut short: a longer --time-limit may serve more."
 
-# From a plain instance, and a plan for it or None, to a result
-Routing = Callable[[Instance[Any], Any], Result]
+# From visits, and a plan for their plain instance or None, to a result for that instance
+Routing = Callable[[Visits, Any], Result]
 
 
 def require_handled_in_visits(instance: RoutingInstance[Any]) -> None:
@@ -36,7 +35,7 @@ def solve_in_visits(run: Run[Any], instance: RoutingInstance[Any], method: str, 
     if not can_search(run):
         return result_of(run, method, None)
     visits = Visits.wanted(instance, start)
-    routed = route(visits.instance, visits.stated(visits.routes_of(start)) if start else None)
+    routed = route(visits, visits.stated(visits.routes_of(start)) if start else None)
     if routed.status == "infeasible" and visits.leave_no_choice:
         run.infeasible(routed.message)
     result = retold(run, visits, routed)
@@ -60,7 +59,7 @@ def _solve_by_priority(
     supervise(run, choose, progress=None)
     while chosen is not None and not run.interrupted:
         visits = Visits.made_by(instance, chosen)
-        routed = route(visits.instance, visits.stated(visits.routes_of(chosen)) if is_promising else None)
+        routed = route(visits, visits.stated(visits.routes_of(chosen)) if is_promising else None)
         run.interrupted = routed.interrupted
         if routed.plan is None:
             break

@@ -1,0 +1,45 @@
+"""The application: its routes behind the guard, and the life of its workers."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from http import HTTPStatus
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.requests import ClientDisconnect
+from starlette.responses import Response
+
+from ..support.errors import InputError
+from . import api, jobs
+from .guard import Guard
+from .refusals import RefusalError
+from .replies import failure
+from .service import Service
+
+
+def application(service: Service) -> Starlette:
+    @asynccontextmanager
+    async def lifespan(_: Starlette) -> AsyncIterator[None]:
+        warming = asyncio.create_task(service.solvers.keep_warm(jobs.warm_up)) if service.settings.warms_up else None
+        try:
+            yield
+        finally:
+            if warming:
+                warming.cancel()
+            await service.runs.stop_all()
+            service.solvers.close()
+            service.readers.close()
+
+    app = Starlette(
+        routes=[*api.ROUTES],
+        middleware=[Middleware(Guard, service.settings)],
+        exception_handlers={
+            **dict.fromkeys((InputError, RefusalError, HTTPException, Exception), failure),
+            ClientDisconnect: lambda *_: Response(status_code=HTTPStatus.BAD_REQUEST),  # which nobody reads
+        },
+        lifespan=lifespan,
+    )
+    app.state.service = service
+    return app

@@ -1,0 +1,72 @@
+"""From what a client sends to instances, plans and options. Every job reads a client's data through this module.
+
+The public API takes a text for a path, and follows the files that a result's options name. Nothing here does.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..hybrid.limits import DEFAULT_SECONDS
+from ..instances.fields import expected
+from ..instances.formats import json_text
+from ..instances.instance import Instance, Json
+from ..instances.options import FILE_OPTIONS, validated
+from ..instances.reading import read
+from ..support.errors import InputError
+from ..support.files import text_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    """How to solve. Only the server puts a path into it."""
+
+    seconds: float = DEFAULT_SECONDS
+    iterations: int | None = None
+    method: str = "hybrid"
+    seed: int = 0
+    threads: int | None = None  # None for an even share of the server's
+    options: Json = field(default_factory=dict)
+    roads: Path | None = None  # for sites that have lat and lon, and no matrix
+
+
+def json_in(body: bytes) -> Any:
+    if not body.strip():
+        raise InputError("the request has no body. Send JSON.")
+    return json_text.parse(text_of(body))
+
+
+def object_in(body: bytes) -> Json:
+    if not isinstance(data := json_in(body), dict):
+        raise expected("a JSON object, {...}", data)
+    return data
+
+
+def safe_options(given: Mapping[str, Any]) -> Json:
+    """A client's options, parsed."""
+    for name in FILE_OPTIONS.keys() & given.keys():
+        raise InputError(f"{name}: names a file, and a request may name none on the server. Leave it out.")
+    return validated(given)
+
+
+def safe_plan(data: Any) -> Any:
+    """A client's plan or result, for `verify`, `repair` or a start. Its caller says which map and matrix apply."""
+    if not isinstance(data, dict | list):
+        raise expected("a plan or a result", data)
+    if isinstance(data, list) or not isinstance(options := data.get("options"), dict):
+        return data
+    return data | {"options": {name: value for name, value in options.items() if name not in FILE_OPTIONS}}
+
+
+def posed(source: Json | Path, order: Order) -> Instance[Any]:
+    """The instance in a client's JSON, or in a file of the store, under the order's options and on its roads."""
+    if order.roads and isinstance(source, dict) and not _needs_roads(source):
+        return read(source, **order.options)
+    return read(source, **order.options, roads=order.roads)
+
+
+def _needs_roads(data: Json) -> bool:
+    sites = data.get("depots")
+    is_on_earth = isinstance(sites, list) and any(isinstance(site, dict) and "lat" in site for site in sites)
+    return is_on_earth and not any(data.get(key) for key in ("distance", "travel_time", "profiles"))

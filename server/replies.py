@@ -1,0 +1,46 @@
+"""Answers in JSON, and what every error becomes."""
+
+import json
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+from starlette.exceptions import HTTPException
+from starlette.requests import HTTPConnection
+from starlette.responses import Response
+
+from ..support.errors import InputError
+from .refusals import RefusalError
+
+# VROOM's codes for the statuses of vroom-express; any other fault of the client's is one of input.
+_VROOM_INTERNAL, _VROOM_INPUT, _VROOM_TOO_LARGE = 1, 2, 4
+
+
+def reply(content: Any, status: int = HTTPStatus.OK, headers: Mapping[str, str] | None = None) -> Response:
+    """Bytes are JSON already."""
+    body = content if isinstance(content, bytes) else json.dumps(content).encode()
+    return Response(body, status, headers, media_type="application/json")
+
+
+def failure(request: HTTPConnection, error: Exception) -> Response:
+    headers: dict[str, str] = {}
+    status: int
+    match error:
+        case RefusalError():
+            status, message = error.status, str(error)
+        case InputError():
+            status, message = HTTPStatus.BAD_REQUEST, str(error)
+        case HTTPException():
+            status, message = error.status_code, f"{error.detail}. /openapi.json lists what this server answers."
+            headers.update(error.headers or {})
+        case _:
+            status, message = HTTPStatus.INTERNAL_SERVER_ERROR, f"A fault of ours: {error!r}. Please report it."
+    if status == HTTPStatus.SERVICE_UNAVAILABLE:
+        headers["Retry-After"] = "1"
+    if status == HTTPStatus.UNAUTHORIZED:
+        headers["WWW-Authenticate"] = "Bearer"
+    code = {}
+    if (request.scope.get("method"), request.scope["path"]) == ("POST", "/"):
+        is_too_large = status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE
+        code["code"] = _VROOM_TOO_LARGE if is_too_large else _VROOM_INTERNAL if status >= 500 else _VROOM_INPUT
+    return reply(code | {"error": message}, status, headers)
