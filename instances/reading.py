@@ -13,7 +13,7 @@ from ..support.files import read_text
 from ..support.numbers import require_exact
 from .catalogue import instance_class
 from .fields import Fields, identifier, number
-from .formats import foreign, json_text, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
+from .formats import cordeau, foreign, json_text, li_lim, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
 from .instance import Instance, Json, Verdict
 from .options import TABLE_OPTIONS, flag_of, joined, validated
 from .published import IMPLIED_RULES, has_a_sets_rule, published_rule
@@ -25,7 +25,7 @@ from .tables.frames import book_of_frames, is_frames
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
 
 # Each is a module with `recognises(text)` and `parse`; the first that recognises a file reads it.
-_INSTANCE_FORMATS = (vrplib, solomon, two_echelon, prodhon)
+_INSTANCE_FORMATS = (vrplib, solomon, li_lim, cordeau, two_echelon, prodhon)
 _PLAN_FORMATS = (two_echelon_sol, prodhon_sol, sol)
 
 

@@ -7,21 +7,17 @@ from typing import Any
 from ...support.errors import InputError, listed
 from .tokens import NUMBER, lines_of
 
-READABLE = "VRPLIB, Solomon, Prodhon, Nguyen, our JSON, or a table of stops"
+READABLE = "VRPLIB, TSPLIB, Solomon, Li and Lim, Cordeau, Prodhon, Nguyen, our JSON, or a table of stops"
 _FIRST_CHARACTERS = 5000
 
 # Files of numbers alone, by how many each line holds: "4 2 3 3" is a line of four, one of two, and two of three.
 _BY_LINE_WIDTHS = {
     r"4 2 (3 )+": "OR-Library's vehicle routing format",
-    r"3 (9 )+": "Li and Lim's format for pickups and deliveries",
-    r"4 (2 )+(([7-9]|\d\d) ){2}.*": "Cordeau's format for several depots, periods or vehicle types",
     r"5 (7 )+": "Cordeau's dial-a-ride format",
     r"2 1 2 (4 )+": "Taillard's own format (CVRPLIB has the same instances as VRPLIB)",
     r"3 (3 )+": "a format of numbers in threes, such as OR-Library's for p-medians",
 }
 _BY_MARK = {
-    r"^\s*TYPE\s*:?\s*(A?TSP|HCP|SOP|TSPTW)\b": "TSPLIB's format for a single tour without loads",
-    r"^\s*PICKUP_AND_DELIVERY_SECTION\b": "LKH-3's format for pickups and deliveries",
     r"^\s*ROUTE-TIME\s*:": "Sartori and Buriol's format for pickups and deliveries",
     r"^\s*(LISTA_)?ARISTAS_REQ\s*:": "CARPLIB's format for arc routing",
     r"\A\s*StringID\s+Type\s": "Schneider's format for electric vehicles",

@@ -43,6 +43,13 @@ def lines_of(text: str, with_matrix: bool = False) -> list[Line]:
     return [Line(place, line) for place, line in stripped if line and not line.startswith("#")]
 
 
+def begins_with_widths(text: str, layout: str) -> bool:
+    """Whether a file of numbers has so many on its first lines: "3 9 " is a line of three, then one of nine."""
+    rows = [line.words for line in lines_of(text[:50_000])]
+    widths = "".join(f"{len(row)} " for row in rows)
+    return bool(re.match(layout, widths)) and all(NUMBER.fullmatch(word) for word in rows[0])
+
+
 def node_id(given: Any) -> str:
     """A node's number as its id, so that 7, 07 and 7.0 are one node."""
     if not number(given).is_integer():

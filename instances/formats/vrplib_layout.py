@@ -45,19 +45,30 @@ class Entry:
     def value(self, parse: Callable[[Any], Value]) -> Value:
         return self.line.value(self.text.strip("\"'"), self.keyword, parse)
 
-    def by_node(self, width: int, parse: Callable[[Any], float] = number) -> dict[str, tuple[Line, list[float]]]:
-        """The rows of a section that gives each node `width` numbers."""
+    def ragged(self, noun: str) -> dict[str, tuple[Line, list[str]]]:
+        """The rows of a section by their first word, which numbers a node, a vehicle or a group."""
         CUSTOMERS.require(len(self.rows) - 1)
-        table: dict[str, tuple[Line, list[float]]] = {}
+        table: dict[str, tuple[Line, list[str]]] = {}
         for row in self.rows:
             first, *words = row.words
+            if (key := row.value(first, f"a {noun}'s number", node_id)) in table:
+                raise row.error(f"{noun} {key} is listed twice in {self.keyword}. Remove or renumber one.")
+            table[key] = row, words
+        return table
+
+    def by_node(self, width: int, parse: Callable[[Any], float] = number) -> dict[str, tuple[Line, list[float]]]:
+        """The rows of a section that gives each node `width` numbers."""
+        table: dict[str, tuple[Line, list[float]]] = {}
+        for node, (row, words) in self.ragged("node").items():
             if len(words) != width:
                 raise row.error(f"a row of {self.keyword} has a node and {width} more, not {len(words)}. Correct it.")
-            node = row.value(first, "a node's number", node_id)
-            if node in table:
-                raise row.error(f"node {node} is listed twice in {self.keyword}. Remove or renumber one.")
             table[node] = row, [row.value(word, f"{self.keyword} of node {node}", parse) for word in words]
         return table
+
+
+def type_of(entries: dict[str, Entry]) -> str:
+    """Without the remark that some of TSPLIB's files have after it, in brackets."""
+    return entries["TYPE"].word.partition("(")[0].strip() if "TYPE" in entries else ""
 
 
 def split_entries(text: str) -> dict[str, Entry]:

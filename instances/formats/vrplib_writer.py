@@ -15,7 +15,7 @@ from ..published import has_a_sets_rule
 from ..routing.graph import Graph
 from ..routing.json_form import readable_matrix
 from ..routing.rules import require_handled
-from .vrplib import METRIC_AND_RULE
+from .vrplib_nodes import METRIC_AND_RULE
 
 HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size"})
 
