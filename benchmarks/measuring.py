@@ -46,17 +46,21 @@ class Case:
         return float("inf") if objective is None else 100 * (objective / self.best_known - 1)
 
 
+def rows_of(table: Path) -> list[dict[str, Any]]:
+    with table.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def cases(*sets: str) -> list[Case]:
     """Those of these sets or groups of sets, such as cvrp/x or cvrp; all by default."""
     if not DATA.is_dir():
         sys.exit(f"The public benchmarks are not in {DATA}. Set ROUTEPROOF_BENCHMARKS to their folder.")
-    with (DATA / "best-known.csv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
+    rows = [row | {"folder": folder} for folder in (DATA, DATA / "vrp") for row in rows_of(folder / "best-known.csv")]
     return [
         Case(
             row["set"],
             row["instance"],
-            DATA / row["file"],
+            row["folder"] / row["file"],
             row["options"].split(),
             float(row["best_known"]),
             row["proven_optimal"],
@@ -70,8 +74,7 @@ def cases(*sets: str) -> list[Case]:
 def tiny_optima(problem: str) -> dict[Path, float]:
     """The tests' tiny cases of a problem, each with its optimum."""
     folder = ROOT / "tests" / "cases" / "tiny"
-    with (folder / "expected.csv").open(encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["file"].startswith(f"{problem}-")]
+    rows = [row for row in rows_of(folder / "expected.csv") if row["file"].startswith(f"{problem}-")]
     return {folder / row["file"]: float(row["optimum"]) for row in rows}
 
 

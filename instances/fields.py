@@ -134,6 +134,11 @@ def count(given: Any) -> int:
     return int(given)
 
 
+def whole(given: Any) -> int:
+    """A count that may be 0."""
+    return count(given) if non_negative(given) else 0
+
+
 def identifier(given: Any) -> str:
     """Ids are text; a whole number stands for its digits."""
     if isinstance(given, str):

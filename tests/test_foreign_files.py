@@ -6,7 +6,7 @@ import pytest
 
 import routeproof
 
-from samples import BENCHMARKS, CASES, needs_benchmarks
+from samples import CASES
 
 REPORTED = CASES / "reported"
 
@@ -25,15 +25,12 @@ def read_text(tmp_path):
     [
         ("2 25 999999 0\n0 0\n0 30 9\n10 -28 12\n", "OR-Library's vehicle routing format"),
         ("2 1 999999 0\n0 0\n0 30 9\n10 -28 12\n3 4 5\n", "OR-Library"),  # as many numbers as Prodhon's would have
-        ("2\t20\t1\n0 4 5 0 0 99 0 0 0\n1 4 6 3 0 50 9 0 2\n2 4 7 -3 0 50 9 1 0\n", "Li and Lim"),
-        ("2 1 1 2\n0 80\n0 80\n1 3 5 0 7 1 2 1 2\n2 9 9 0 0 0 0\n3 1 1 0 0 0 0\n", "Cordeau"),
         ("2 1 480 3 30\n0 0 0 0 0 0 99\n1 1 1 3 1 0 99\n2 2 2 3 -1 0 99\n", "dial-a-ride"),
         ("2 41.5\n10\n0 0\n1 3 4 5\n2 6 8 5\n", "Taillard"),
         ("2 1\n5000 7500.\n5000 7500.\n146\n67.3 10.5\n", "no format that we read"),
         ("3\n0 1 2\n1 0 3\n2 3 0\n0 100\n0 50\n0 60\n", "no format that we read"),
         ("2\n0 30 40 0\n1 37 52 7\n2 49 49 30\n1\n20 20 1.0 0 4\n", "no format that we read"),
         (json.dumps({"depots": [], "clients": [], "vehicle_types": []}), "PyVRP"),
-        ("NAME: a\nTYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_SECTION\n0 1\n2 0\n", "TSPLIB"),
         ("StringID Type x y demand ReadyTime DueDate ServiceTime\nD0 d 4 5 0 0 99 0\nS0 f 4 5 0 0 99 0\n", "electric"),
         ('<?xml version="1.0"?>\n<instance><info/></instance>', "VRP-REP"),
         ((REPORTED / "shortcut.graphml").read_text(encoding="utf-8"), "--roads"),
@@ -49,19 +46,6 @@ def test_a_format_that_we_do_not_read_is_named(read_text, text, named):
     with pytest.raises(routeproof.InputError, match=named) as raised:
         read_text(text)
     assert "Prodhon's" not in str(raised.value)
-
-
-@needs_benchmarks
-@pytest.mark.parametrize(
-    ("files", "named"),
-    [("cordeau/*", "Cordeau"), ("shipments/*.txt", "Li and Lim"), ("tsp/*.vrp", "TSPLIB"), ("pickups/*", "pickups")],
-)
-def test_public_files_in_other_formats_are_named(files, named):
-    paths = list((BENCHMARKS / "vrp").glob(files))
-    assert paths
-    for path in paths:
-        with pytest.raises(routeproof.InputError, match=named):
-            routeproof.read(path)
 
 
 @pytest.mark.parametrize("spare", [" 0", " 0 0.000", "\t7\t8\t9"])  # two on each of two make a two-echelon's length

@@ -132,8 +132,8 @@ def test_limits_services_and_windows(read_text):
     ("old", "new", "named"),
     [
         ("EOF", "PICKUP_SECTION\n1 0", "line 19: PICKUP_SECTION is not supported"),
-        ("CAPACITY", "VEHICLES_MAX_DURATION : 5\nCAPACITY", "line 5: VEHICLES_MAX_DURATION is not supported"),
-        ("TYPE : CVRP", "TYPE : OVRP", "line 2: TYPE OVRP"),
+        ("CAPACITY", "VEHICLES_MAX_SPEED : 5\nCAPACITY", "line 5: VEHICLES_MAX_SPEED is not supported"),
+        ("TYPE : CVRP", "TYPE : SDVRP", "line 2: TYPE SDVRP"),
         ("EUC_2D", "EUC_3D", "line 4: unknown EDGE_WEIGHT_TYPE"),
         ("CAPACITY : 10\n", "", "CAPACITY is missing"),
         ("CAPACITY : 10", "CAPACITY : 0", "line 5: CAPACITY must be above 0"),

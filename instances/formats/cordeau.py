@@ -7,11 +7,10 @@ import numpy as np
 from ...support.errors import located
 from ...support.sizes import require_sites
 from ..distances import Distances
-from ..fields import count, non_negative, number, positive
+from ..fields import count, non_negative, number, positive, whole
 from ..routing.rules.time import ordered_window
 from ..routing.sites import ALWAYS_OPEN
 from ..vrp.instance import Vrp
-from ..vrp.json_form import whole
 from ..vrp.parts import Customer, Depot, Vehicle
 from .tokens import Line, begins_with_widths, lines_of, node_id
 

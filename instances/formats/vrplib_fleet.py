@@ -7,8 +7,7 @@ from typing import Any
 
 from ...support.numbers import counted
 from ...support.sizes import VEHICLES
-from ..fields import count, non_negative, positive
-from ..vrp.json_form import whole
+from ..fields import count, non_negative, positive, whole
 from ..vrp.parts import Vehicle
 from .tokens import Line, node_id
 from .vrplib_layout import Entry, type_of

@@ -9,7 +9,7 @@ from ...support.errors import InputError, located, one_of
 from ...support.numbers import plain
 from ...support.sizes import BREAK_CHOICES, LOADS, VEHICLES, WINDOWS, require_sites
 from ..distances import Distances
-from ..fields import Fields, Labelled, count, expected, identifier, non_negative, positive, sequence, written
+from ..fields import Fields, Labelled, count, expected, identifier, non_negative, positive, sequence, whole, written
 from ..instance import FORMAT, Json
 from ..options import switch
 from ..routing import json_form as routing
@@ -21,10 +21,6 @@ if TYPE_CHECKING:
     from .instance import Vrp
 
 Parsers = Mapping[str, Callable[[Any], Any]]
-
-
-def _whole(given: Any) -> int:
-    return count(given) if non_negative(given) else 0
 
 
 def _names(given: Any) -> tuple[str, ...]:
@@ -98,7 +94,7 @@ _VEHICLE: Parsers = {
     **dict.fromkeys(("fixed_cost", "cost_per_distance", "cost_per_time"), non_negative),
     **dict.fromkeys(("cost_per_travel_time", "cost_per_service_time"), non_negative),
     **dict.fromkeys(("max_shift", "max_duration", "max_travel_time", "max_distance"), non_negative),
-    **dict.fromkeys(("max_stops", "max_reloads"), _whole),
+    **dict.fromkeys(("max_stops", "max_reloads"), whole),
     "window": parse_window,
     "overtime": _parse_overtime,
     "breaks": _parse_breaks,
