@@ -66,7 +66,11 @@ def main() -> None:
             print(f"left out {case.set} {case.name}: {error}")
     # Whole sets whose files are not at hand come with their checksums. Our own rows know which values are proven.
     own = {row["posed_checksum"] for row in rows}
-    write(TABLE, Published, rows + [row for row in rows_of(DATA / "published-more.csv") if row["posed_checksum"] not in own])
+    write(
+        TABLE,
+        Published,
+        rows + [row for row in rows_of(DATA / "published-more.csv") if row["posed_checksum"] not in own],
+    )
 
 
 if __name__ == "__main__":

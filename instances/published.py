@@ -146,7 +146,9 @@ def _rows() -> list[Published]:
 @cache
 def _listings() -> list[Listing]:
     rows = _table(NAMES)
-    return [Listing(customers=int(row.pop("customers")), best_known=float(row.pop("best_known")), **row) for row in rows]
+    return [
+        Listing(customers=int(row.pop("customers")), best_known=float(row.pop("best_known")), **row) for row in rows
+    ]
 
 
 def _table(path: Path) -> list[dict[str, Any]]:

@@ -13,7 +13,19 @@ from ..support.files import read_text
 from ..support.numbers import require_exact
 from .catalogue import instance_class
 from .fields import Fields, identifier, number
-from .formats import cordeau, foreign, json_text, li_lim, prodhon, prodhon_sol, sol, solomon, two_echelon, two_echelon_sol, vrplib
+from .formats import (
+    cordeau,
+    foreign,
+    json_text,
+    li_lim,
+    prodhon,
+    prodhon_sol,
+    sol,
+    solomon,
+    two_echelon,
+    two_echelon_sol,
+    vrplib,
+)
 from .instance import Instance, Json, Verdict
 from .options import TABLE_OPTIONS, flag_of, joined, validated
 from .published import IMPLIED_RULES, has_a_sets_rule, published_rule

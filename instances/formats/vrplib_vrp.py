@@ -59,7 +59,7 @@ def parse(file: Nodes) -> Vrp:
         backhauls_last=kind == "VRPB",
         distances=_distances(file, kind),
     )
-    return listing.marked(instance) if listing else instance
+    return instance
 
 
 def _loads(file: Nodes, kind: str) -> int:
@@ -128,7 +128,7 @@ def _with_pairs(
     for node, (_, opens, closes, *rest) in table.items():
         with located(f"line {rows[node][0].number}: node {node}"):
             windows[node] = ordered_window(non_negative(opens), non_negative(closes))
-            if any([non_negative(value) for value in rest]) and node in file.depots:
+            if max(map(non_negative, rest)) and node in file.depots:
                 raise InputError("is a depot, and has a service, a pickup or a delivery. Make them 0.")
     depots = [replace(each, window=windows[each.id]) for each in depots]
     customers = [replace(each, windows=(windows[each.id],), service=table[each.id][3]) for each in customers]
