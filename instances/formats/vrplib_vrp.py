@@ -59,7 +59,7 @@ def parse(file: Nodes) -> Vrp:
         backhauls_last=kind == "VRPB",
         distances=_distances(file, kind),
     )
-    return instance
+    return listing.marked(instance) if listing else instance
 
 
 def _loads(file: Nodes, kind: str) -> int:
