@@ -5,6 +5,8 @@ from typing import Any, ClassVar, cast
 
 from ...instances.routing.graph import Routes
 from ...instances.vrp.instance import Vrp
+from ...models.findings import Findings
+from ...models.steps import Steps
 from ..cvrp import CvrpSolver
 from ..routing.solver import RoutingSolver
 from ..solver import SearchEntry
@@ -24,3 +26,8 @@ class VrpSolver(RoutingSolver):
 
     def solution_of(self, plan: Any) -> Routes:
         return self.instance.reduction.routes_of(plan)
+
+    def quick_bound(self, findings: Findings[Routes]) -> Steps[None]:
+        from ...models.vrp.quick import bounds_for, quick_bounds
+
+        return quick_bounds(self.instance, bounds_for(self.instance, findings))

@@ -22,17 +22,22 @@ METHOD = "radial and degree bound"
 HANDLES = frozenset({"capacity", "several-loads", "windows", "duration", "fleet-size", "mixed-fleet", "depots"})
 
 _SHARES = np.array([0.0, 0.6, 0.85, 0.95, 1.0])
-_PAIRS_AT_ONCE = 50_000
-_MOST_SITES_SCANNED_AT_ONCE = 2500
+PAIRS_AT_ONCE = 50_000
+MOST_SITES_SCANNED_AT_ONCE = 2500
 
 
 def quick_bounds(graph: Graph, bounds: Bounds[Routes], patient: bool = False) -> Steps[None]:
     """A first bound comes before the first pause."""
     if graph.rules <= HANDLES:
-        radial = RadialBound(graph)
-        bounds.prove_or_rule_out(radial.value(graph), METHOD)
-        yield from radial.scan_arcs(patient)
-        bounds.prove_or_rule_out(radial.value(graph), METHOD)
+        yield from radial_bounds(graph, bounds, patient)
+
+
+def radial_bounds(graph: Graph, bounds: Bounds[Routes], patient: bool) -> Steps[None]:
+    """For a caller who knows that the graph's further rules only take plans away, or add to their costs."""
+    radial = RadialBound(graph)
+    bounds.prove_or_rule_out(radial.value(graph), METHOD)
+    yield from radial.scan_arcs(patient)
+    bounds.prove_or_rule_out(radial.value(graph), METHOD)
 
 
 class RadialBound:
@@ -49,9 +54,9 @@ class RadialBound:
     def scan_arcs(self, patient: bool) -> Steps[None]:
         """Unless `patient`, it leaves out a large metric, and does not pause in a matrix, which has no other bound."""
         graph = self._graph
-        if not patient and self._unrounded is not None and graph.size > _MOST_SITES_SCANNED_AT_ONCE:
+        if not patient and self._unrounded is not None and graph.size > MOST_SITES_SCANNED_AT_ONCE:
             return
-        residues, rows_at_once = np.zeros((graph.size, len(_SHARES))), max(1, _PAIRS_AT_ONCE // graph.size)
+        residues, rows_at_once = np.zeros((graph.size, len(_SHARES))), max(1, PAIRS_AT_ONCE // graph.size)
         for first in range(graph.depots, graph.size, rows_at_once):
             if patient or graph.distances.given is None:
                 yield

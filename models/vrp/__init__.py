@@ -1,0 +1,1 @@
+"""The exact side of `vrp`: its Pyomo model, and its bounds."""
