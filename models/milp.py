@@ -111,6 +111,9 @@ class Milp(ABC, Generic[Solution]):
         start = bounds[0] if bounds else 0
         return self._add(name, pyomo.Var(members, domain=domain, bounds=bounds, initialize=start))
 
+    def variable(self, name: str) -> Any:
+        return self._add(name, pyomo.Var(domain=pyomo.NonNegativeReals, initialize=0))
+
     def binaries(self, name: str, indices: Any) -> Any:
         return self.variables(name, indices, pyomo.Binary)
 
@@ -129,6 +132,10 @@ class Milp(ABC, Generic[Solution]):
     def add_to(variable: Any, amount: float) -> None:
         """While a plan is loaded. An invalid one may take the variable out of its domain."""
         variable.set_value(variable.value + amount, skip_validation=True)
+
+    @staticmethod
+    def value_of(expression: Expression) -> float:
+        return float(pyomo.value(expression))
 
     def objective(self) -> float:
         return float(pyomo.value(next(self.model.component_data_objects(pyomo.Objective, active=True))))

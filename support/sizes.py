@@ -66,6 +66,7 @@ THREADS = Limit(256, "threads", "Ask for fewer.")
 RUNS = Limit(200_000, "runs in a bench or a study", "Use fewer seeds or levels.")
 
 EXACT_CUSTOMERS = Limit(350, "customers in the exact routing model")
+EXACT_FLEET_VARIABLES = Limit(300_000, "variables in the exact model of a real fleet")
 EXACT_ROWS = Limit(500_000, "rows in the exact two-echelon model")
 EXACT_PUBLISHED_ARCS = Limit(200_000, "arcs in the published two-echelon model")  # its rows are few, but long
 EXACT_TRIP_CHOICES = Limit(400_000, "pairs of a vehicle and a destination in the exact method")

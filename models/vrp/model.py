@@ -1,0 +1,194 @@
+"""`vrp` as a MILP: binary legs for each type of vehicle, and flows along them for what a route carries or uses up.
+
+See "Model" in docs/vrp.md for the equations.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from pyomo import environ as pyomo
+from pyomo.core.expr.numeric_expr import NPV_MinExpression
+
+from ...instances.routing.rules import require_handled
+from ...instances.vrp.check import check_routes
+from ...instances.vrp.drive import Drive, drive
+from ...instances.vrp.instance import Vrp
+from ...instances.vrp.parts import Depot, Plan, Vehicle
+from ...support.numbers import stretched
+from ..milp import Expression, Milp
+from ..routing.coarse import on_grid
+from ..routing.families import NoLoops
+from ..tolerance import TOLERANCE_SHARE
+from .legs import TERMINAL, Leg, Travel
+from .routes import RouteVariables
+from .rules import backhauls, fleet, limits, load, pairing, reloads, skills, time, visits
+from .size import HANDLES, require_modest_size, require_whole_visits
+
+RULES = (visits, fleet, skills, reloads, pairing, backhauls, load, limits, time)
+
+# A step of this grid is well above what HiGHS's tolerance on a binary variable can hide.
+_STEPS = 2**16
+
+
+class Loaded(NamedTuple):
+    """A route of a plan. The model need not have its legs."""
+
+    legs: list[Leg]
+    drive: Drive  # the checker's, for its schedule
+
+
+class VrpModel(Milp[Plan]):
+    """The `complete` model has the user's own types of vehicle and numbers.
+
+    Otherwise types that are alike are one, amounts are rounded down to a grid, and times are rescaled. That admits
+    every valid plan, and a few that `exclude` must then cut off.
+
+    Each rule is a Block that can be turned off, unless the model is `tight`: it then lacks the legs that no valid plan
+    of at most `most_cost` uses, and has rows that follow from several rules together.
+    """
+
+    needed_variables: ClassVar[tuple[str, ...]] = ("drives", "first", "last", "reloads_at", "serves", "served", "arc")
+
+    def __init__(self, instance: Vrp, complete: bool = True, tight: bool = False, most_cost: float = math.inf) -> None:
+        require_handled("The exact model", instance.graph.rules, HANDLES)
+        require_whole_visits(instance)
+        require_modest_size(instance, complete)
+        super().__init__("vrp")
+        self.instance, self.complete, self.tight = instance, complete, tight
+        self.customers = dict(enumerate(instance.customers, start=1))
+        self.node_of = {customer.id: node for node, customer in self.customers.items()}
+        self.ids = (_unused("terminal", instance), *self.node_of)
+        alike = [[each] for each in instance.vehicles] if complete else instance.reduction.types
+        travels = [Travel(instance, _as_one(types)) for types in alike]
+        self.vehicles = [each.vehicle for each in travels]
+        self._travel = {each.id: travel for types, travel in zip(alike, travels, strict=True) for each in types}
+        legs = [leg for travel in travels for leg in travel.legs()]
+        if tight:
+            legs = [leg for leg in legs if leg.cost <= most_cost * (1 + 1e-9)]
+            for rule in RULES:
+                legs = list(filter(rule.possible(self), legs)) if hasattr(rule, "possible") else legs
+        self.routes = RouteVariables(self, self.ids, self.vehicles, legs, has_arcs=complete)
+        self.links, self.trips, self.served = self.routes.links, self.routes.trips, self.routes.served
+        #: What the rules add to the objective, and how they fill their variables from a plan's routes.
+        self.costs: list[Expression] = [leg.cost * leg.used for leg in legs if leg.cost]
+        self.loaders: list[Callable[[Sequence[Loaded]], None]] = []
+        with self.block("no_loops"):
+            self.no_loops = NoLoops(self.links, self.links.customers)
+        for rule in RULES:
+            rule.constrain(self)
+        self.model.cost = pyomo.Objective(expr=self.total(self.costs))
+        self.model.cut = pyomo.ConstraintList()
+
+    def limit(self, value: float) -> Expression:
+        """The Block's `limit`, a Param that the user may change."""
+        return self._add("limit", pyomo.Param(initialize=value, mutable=True, within=pyomo.Reals))
+
+    def limits(self, values: Mapping[Any, float | None], ceiling: Callable[[Any], float]) -> dict[Any, Expression]:
+        """The same with an index, such as the type of vehicle. No plan passes a ceiling, so rows may use that."""
+        given = {index: math.inf if value is None else value for index, value in values.items()}
+        if not self.complete:
+            return {index: min(value, ceiling(index)) for index, value in given.items()}
+        limit = self._add("limit", pyomo.Param(list(given), initialize=given, mutable=True, within=pyomo.Reals))
+        return {index: NPV_MinExpression((limit[index], ceiling(index))) for index in given}
+
+    def measured(
+        self, amounts: Sequence[float], limits: Sequence[float | None], ceiling: float
+    ) -> tuple[list[float], list[float], float]:
+        """Amounts, the limits on their sums, and a ceiling on those, in the model's units."""
+        most = np.array([math.inf if limit is None else limit for limit in limits], dtype=float)
+        if self.complete:
+            return list(amounts), most.tolist(), math.ceil(ceiling)
+        terms = np.array(amounts, dtype=float)
+        terms, most = on_grid(terms, stretched(np.minimum(most, ceiling), TOLERANCE_SHARE, terms), _STEPS)
+        return terms.tolist(), most.tolist(), math.inf
+
+    def hand_out(self) -> None:
+        instance, model, number_of = self.instance, self.model, self.instance.number_of
+        for name in ("sites", "depots", "customers", "vehicles"):
+            self.members(name, (each.id for each in getattr(instance, name)))
+        self.members("loads", instance.load_names)
+        tables = {"distance": instance.distances, "travel_time": instance.travel_times or instance.distances}
+        for name, table in tables.items():
+            rows = table.matrix.tolist()
+            self.parameter(name, model.arcs, {(i, j): rows[number_of[i]][number_of[j]] for i, j in model.arcs})
+        for name, side in (("opens", 0), ("closes", 1)):
+            self.parameter(name, model.sites, {site.id: site.window[side] for site in instance.sites})
+        self.parameter("service", model.customers, {each.id: each.service for each in instance.customers})
+        for name in ("demand", "pickup"):
+            amounts = {
+                load.index_of(each.id, kind): amount
+                for each in instance.customers
+                for kind, amount in zip(instance.load_names, getattr(each, name), strict=True)
+            }
+            self.parameter(name, list(amounts), amounts)
+
+    def load(self, solution: Plan) -> None:
+        self.clear()
+        instance = self.instance
+        for route in solution:
+            self.misfits += [f"vehicle_exists[{route.vehicle}]"] * (route.vehicle not in instance.vehicle_of)
+            self.misfits += [f"site_exists[{stop}]" for stop in route.stops if stop not in instance.number_of]
+        routes = [Loaded(self._legs_of(each), each) for each in drive(instance, solution)]
+        for route in routes:
+            self.routes.load(route.legs)
+            if route.drive.amounts is not None:
+                self._require_whole_demands(route.drive)
+        self.no_loops.load([[leg.tail for leg in route.legs] for route in routes])
+        for loader in self.loaders:
+            loader(routes)
+
+    def load_plan(self, plan: Plan) -> None:
+        self.load(plan)
+
+    def _require_whole_demands(self, route: Drive) -> None:
+        sites = (self.instance.sites[site] for site in route.stops)
+        for site, amount in zip(sites, route.amounts or (), strict=True):
+            if not isinstance(site, Depot) and amount != site.demand:
+                self.misfits.append(f"gets_its_demand[{site.id}]")
+
+    def _legs_of(self, route: Drive) -> list[Leg]:
+        travel, sites, tail, legs = self._travel[route.vehicle.id], self.instance.sites, TERMINAL, []
+        depots: list[Depot] = []
+        for site in (*(sites[stop] for stop in route.stops), None):
+            if isinstance(site, Depot):
+                depots.append(site)
+                continue
+            head = self.node_of[site.id] if site else TERMINAL
+            via = depots.pop() if depots and tail and head else None
+            self.misfits += [f"reload_between_customers[{depot.id}]" for depot in depots]
+            legs.append(travel.leg(tail, via, head))
+            tail, depots = head, []
+        return legs
+
+    def decisions(self) -> list[Any]:
+        return list(self.routes.families.values())
+
+    def solution(self) -> Plan:
+        return self.routes.plan()
+
+    def exclude(self, solution: Plan) -> bool:
+        """Cut off its invalid routes or, if it has none, just this plan."""
+        verdicts, routes = check_routes(self.instance, solution), drive(self.instance, solution)
+        driven = [[self.routes.variable_of(leg) for leg in self._legs_of(route)] for route in routes]
+        if any(used is None for route in driven for used in route):
+            return False
+        faulty = [route for route, verdict in zip(driven, verdicts, strict=True) if verdict.violations]
+        for route in faulty:
+            self.model.cut.add(self.total(route) <= len(route) - 1)
+        if not faulty:
+            legs, visited = [used for route in driven for used in route], {s for each in solution for s in each.stops}
+            others = self.total(served for c, served in self.served.items() if self.ids[c] not in visited)
+            self.model.cut.add(self.total(legs) <= len(legs) - 1 + others)
+        return True
+
+
+def _as_one(types: Sequence[Vehicle]) -> Vehicle:
+    counts = [each.count for each in types if each.count is not None]
+    return replace(types[0], count=sum(counts) if len(counts) == len(types) else None)
+
+
+def _unused(name: str, instance: Vrp) -> str:
+    return _unused(f"{name}'", instance) if name in instance.number_of else name
