@@ -59,7 +59,7 @@ class TimeScale:
         return (limit + self._share * tolerance(limit)) / self.unit
 
     def opens(self, time: float) -> float:
-        return self.span(time - self.origin)
+        return min(self.span(time - self.origin), self.horizon + 1)
 
     def closes(self, time: float) -> float:
         return min((time + self._share * tolerance(time) - self.origin) / self.unit, self.horizon)
@@ -146,7 +146,7 @@ class Times:
             if leaving is None:
                 return scale.horizon
             _, takes, closes = leaving(leg)
-            return max(0.0, scale.closes(closes) - scale.span(takes) + 3 * _NEGLIGIBLE * (leg.via is not None))
+            return max(_NEGLIGIBLE, spare) if (spare := scale.closes(closes) - scale.span(takes)) > 0 else 0.0
 
         model.require("travel_to_reload", {ids[c]: lasts(c, "to_reload", links.into[c]) for c in self.loading})
         model.require("travel_to_stop", {ids[c]: lasts(c, "arriving", links.into[c]) for c in self.service})

@@ -1,7 +1,7 @@
 """Both ends of a shipment are on one trip, and it is collected first."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...routing.families import Commodities, Kind
 from ..legs import TERMINAL, Leg
@@ -41,8 +41,12 @@ def _by_paths(model: "VrpModel", ends: dict[str, tuple[int, int]]) -> None:
         (name,): [(i, j) for i, j in trips.used if i not in (TERMINAL, destination) and j not in (TERMINAL, origin)]
         for name, (origin, destination) in ends.items()
     }
+
+    def at(customer: int, end: int) -> Any:
+        return served[customer] if customer == end else 0
+
     flow = Commodities(trips, "shipment", pairs)
-    flow.conserve(lambda kind, c: (served[c] * (c == ends[kind[0]][0]), served[c] * (c == ends[kind[0]][1])))
+    flow.conserve(lambda kind, c: (at(c, ends[kind[0]][0]), at(c, ends[kind[0]][1])))
     rows = {
         (*kind, *trips.named(pair)): level <= trips.used[pair]
         for kind, levels in flow.level.items()
