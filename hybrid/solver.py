@@ -117,7 +117,8 @@ class Solver(ABC, Generic[Solution]):
             self.explain(run, worker)
 
     def exact(self, run: Run[Solution], parameters: Parameters) -> None:
-        self.anneal_briefly(run, START_SHARE)
+        if self.rules <= self.searches["sa"].handles:
+            self.anneal_briefly(run, START_SHARE)
         with Worker(run) as worker:
             self.solve_model(run, worker, parameters)
             self.explain(run, worker)
@@ -202,6 +203,13 @@ class Solver(ABC, Generic[Solution]):
 
     def complete_model(self) -> "Milp[Solution]":
         return self.model()
+
+    def model_solution_of(self, solution: Solution) -> Any:
+        """In the form that the open model takes and gives."""
+        return solution
+
+    def plan_of_model(self, solution: Any) -> Any:
+        return self.plan_of(solution)
 
     def formulation_for(self, parameters: Parameters) -> str | None:
         """That of the open model, for these parameters of the exact method."""

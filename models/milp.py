@@ -31,6 +31,7 @@ class Milp(ABC, Generic[Solution]):
     """
 
     needed_variables: ClassVar[tuple[str, ...]] = ()  # those through which a plan gets in and out
+    horizon_rows: ClassVar[tuple[str, ...]] = ()  # families whose big M no scaling of a column can make small
 
     def __init__(self, name: str) -> None:
         self.model = pyomo.ConcreteModel(name)
@@ -56,6 +57,14 @@ class Milp(ABC, Generic[Solution]):
     def decisions(self) -> list[Any]:
         """The families of variables whose values a plan determines, and that determine a plan."""
         raise NotImplementedError
+
+    def subjects_of(self, decision: Any) -> tuple[Any, ...]:
+        """The parts of its index by which a neighbourhood search frees it."""
+        return index if isinstance(index := decision.index(), tuple) else (index,)
+
+    def slack_variables(self) -> list[Any]:
+        """The families that a plan leaves open, and by which a user's constraint can make it cost more than it must."""
+        return []
 
     def cuts_for(self, solution: Solution) -> list[Expression]:
         """Where the objective is known only from below: new constraints that make it exact for this solution."""

@@ -167,7 +167,7 @@ class Model:
             raise InputError("the model was made for another instance, or under other options. Give `model.instance`.")
 
     def _new_run(self, limits: Limits, clock: Clock) -> ModelRun:
-        return ModelRun(Judge(self.instance, self._milp, self._baseline), self._solver.plan_of, limits, clock)
+        return ModelRun(Judge(self.instance, self._milp, self._baseline), self._solver.plan_of_model, limits, clock)
 
     def _finish(
         self, run: ModelRun, method: str, work: Callable[[], None], progress: ProgressCallback | None

@@ -34,8 +34,8 @@ class NeighbourhoodSearch:
         self._about = np.full((len(self._judge.decisions), 2), len(number))
         self._period = np.zeros(len(self._judge.decisions), np.int64)  # from 1, where there are periods
         for place, column in enumerate(self._judge.decisions):
-            index = self._judge.translation.variables[column].index()
-            index = (index if isinstance(index, tuple) else (index,))[: 1 if isinstance(instance, Relief) else None]
+            index = self._judge.milp.subjects_of(self._judge.translation.variables[column])
+            index = index[: 1 if isinstance(instance, Relief) else None]
             named = [number[id] for id in index if id in number][-2:]
             self._about[place, : len(named)] = named
             self._period[place] = next((each for each in index if isinstance(each, int)), 0)

@@ -40,7 +40,7 @@ def repair_under_model(run: ModelRun, solver: Solver[Any], plan: Any, seconds: f
         run.infeasible(ours.infeasible_because)
         return []
     nearest = _Nearest(run, plan, deadline)
-    improve(nearest, None if valid is None else solver.solution_of(valid))
+    improve(nearest, None if valid is None else solver.model_solution_of(solver.solution_of(valid)))
     if nearest.infeasible_because:
         run.infeasible(nearest.infeasible_because)
     if not nearest.best:

@@ -51,7 +51,7 @@ def _propose_ours(run: ModelRun, solver: Solver[Any], parameters: Parameters) ->
         limits = replace(limits, threads=1, iterations=brief if limits.iterations is None else limits.iterations)
     ours, done = Run(run.instance, solver.plan_of, limits, run.clock), threading.Event()
     if run.best and is_restriction:
-        ours.solution(run.best.solution)
+        ours.solution(solver.solution_of(run.best.plan))
 
     def solve() -> None:
         try:
@@ -65,7 +65,7 @@ def _propose_ours(run: ModelRun, solver: Solver[Any], parameters: Parameters) ->
         seen, is_accepted, next_judging = None, False, 0.0
         while not done.wait(0.05):
             if (best := ours.best) and best is not seen and (now := run.clock.seconds) > next_judging:
-                seen, is_accepted = best, run.propose(best.solution).values is not None
+                seen, is_accepted = best, run.propose(solver.model_solution_of(best.solution)).values is not None
                 next_judging = now + 10 * (run.clock.seconds - now)
             if run.over or (not is_accepted and run.clock.seconds > began + REJECTED_SHARE * seconds):
                 ours.stop()
@@ -78,9 +78,10 @@ def _propose_ours(run: ModelRun, solver: Solver[Any], parameters: Parameters) ->
         run.bound(
             ours.proven_bound, f"{ours.bound_method}{', without the additions' * bool(run.judge.differences.additions)}"
         )
-    if ours.best:
-        run.propose(ours.best.solution)
-    return ours.best_solution
+    if not ours.best:
+        return None
+    run.propose(proposal := solver.model_solution_of(ours.best.solution))
+    return proposal
 
 
 def _propose_other_facilities(run: ModelRun, proposal: Any) -> Any:

@@ -32,7 +32,7 @@ from .pool import RoutePool, route_costs
 
 if TYPE_CHECKING:
     from ...heuristics.routing.data import ProblemData
-    from ...models.routing.model import RoutingModel
+    from ...models.milp import Milp
 
 # For the tables of searches: what those handle that know one type of vehicle and one load, and what those handle
 # that reach the rules only through the route module, or through each rule's own constraints.
@@ -111,7 +111,7 @@ class RoutingSolver(Solver[Routes]):
             self.explain(run, worker)
         return None
 
-    def model(self) -> "RoutingModel":
+    def model(self) -> "Milp[Any]":
         from ...models.routing.model import RoutingModel
 
         if isinstance(self.instance, RoutingInstance) and self.instance.states_amounts:

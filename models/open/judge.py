@@ -17,7 +17,7 @@ from ...instances.instance import Instance
 from ...support.errors import InputError, listed, logger
 from ...support.numbers import Floats, all_whole
 from ..milp import Milp, name_of
-from .baseline import Baseline
+from .baseline import Baseline, domain_of
 from .program import Program, exceeding
 from .solving import Outcome, solve_program
 from .translation import Translation
@@ -57,8 +57,15 @@ class Judge:
         self._has_relaxed_decisions = np.isin(translation.columns(baseline.relaxed()), self.decisions).any()
         #: For each row, the name of our family of constraints; empty for a row of the user's.
         self.families = np.array([baseline.family_of(each) for each in translation.constraints], dtype=str)
+        self.keeps_our_objective &= not self._constrains(milp.slack_variables())
         self._fixed = [(variable, variable.value) for variable in translation.variables if variable.fixed]
         self._lock = threading.RLock()
+
+    def _constrains(self, families: list[Any]) -> bool:
+        """Whether the user has narrowed any of these variables, or holds one in a row."""
+        columns = self.translation.columns(each for family in families for each in family.values())
+        is_narrowed = any(domain_of(family.local_name) in self.differences.additions for family in families)
+        return is_narrowed or bool(self.program.matrix[self.families == ""][:, columns].nnz)
 
     @property
     def cost_step(self) -> float:
@@ -68,9 +75,9 @@ class Judge:
         return float(all_whole(program.cost, program.offset) and program.integer[program.cost != 0].all())
 
     def rows_with_huge_ms(self) -> list[str]:
-        """Those of the user's, beside which no proof of a solver's can be believed."""
+        """Those beside which no proof of a solver's can be believed."""
         constraints = self.translation.constraints
-        is_huge = (self.families == "") & (self.program.big_ms() > LARGEST_M)
+        is_huge = np.isin(self.families, ("", *self.milp.horizon_rows)) & (self.program.big_ms() > LARGEST_M)
         return [name_of(constraints[row]) for row in np.flatnonzero(is_huge[: len(constraints)])]
 
     def nearest_to(self, plan: Any) -> "Judge":

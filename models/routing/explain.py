@@ -16,6 +16,7 @@ from ...instances.routing.rules.time import served_alone
 from ...support.numbers import counted, shown
 from ...support.sizes import EXACT_CUSTOMERS
 from ..bounds import Bounds
+from ..conflict import smallest_conflict
 from ..findings import Findings, Forward
 from .bin_packing import Fit, fit
 from .circuit import CircuitModel
@@ -104,16 +105,10 @@ class _Diagnosis:
         return f"{who} share a route, and the fleet has {counted(count, 'vehicle')}"
 
     def _smallest_conflict(self) -> list[int]:
-        """Excuse customers, in ever smaller groups, for as long as the rest provably cannot be served."""
-        conflict, deadline = list(self._graph.customers), self._after(0.5)
-        size = len(conflict)
-        while size > 1:
-            size = (size + 1) // 2
-            for group in [conflict[first : first + size] for first in range(0, len(conflict), size)]:
-                rest = [customer for customer in conflict if customer not in group]
-                if rest and _cannot_serve(self._graph, rest, (time.monotonic() + deadline) / 2):
-                    conflict = rest
-        return conflict
+        graph, deadline = self._graph, self._after(0.5)
+        return smallest_conflict(
+            graph.customers, lambda rest: _cannot_serve(graph, rest, (time.monotonic() + deadline) / 2)
+        )
 
     def _conflict(self, customers: list[int]) -> str:
         graph, count = self._graph, self._graph.fleet.count

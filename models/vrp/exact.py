@@ -3,11 +3,11 @@
 from ...instances.routing.graph import Routes
 from ...instances.routing.rules import BASIC_RULES
 from ...instances.vrp.instance import Vrp
-from ..bounds import Bounds, objective_if_valid
 from ..findings import Findings
 from ..parameters import ExactParameters
 from ..routing import exact as plain
 from .closing import close_by_milp
+from .quick import bounds_for
 from .size import require_modest_size
 
 
@@ -25,7 +25,6 @@ def solve_exactly(
         plain.solve_exactly(instance.graph, findings, start, parameters, seconds, threads, seed)
         return
     require_modest_size(instance)
-    plan_of = instance.reduction.plan_of
-    bounds = Bounds(findings, lambda routes: objective_if_valid(instance.check(plan_of(routes))), instance.cost_step)
+    bounds = bounds_for(instance, findings)
     bounds.offer(start or [])
     close_by_milp(instance, bounds, seconds, threads, seed)

@@ -51,6 +51,7 @@ class VrpModel(Milp[Plan]):
     """
 
     needed_variables: ClassVar[tuple[str, ...]] = ("drives", "first", "last", "reloads_at", "serves", "served", "arc")
+    horizon_rows: ClassVar[tuple[str, ...]] = ("clock_within_horizon",)
 
     def __init__(self, instance: Vrp, complete: bool = True, tight: bool = False, most_cost: float = math.inf) -> None:
         require_handled("The exact model", instance.graph.rules, HANDLES)
@@ -165,6 +166,16 @@ class VrpModel(Milp[Plan]):
 
     def decisions(self) -> list[Any]:
         return list(self.routes.families.values())
+
+    def subjects_of(self, decision: Any) -> tuple[Any, ...]:
+        """Without its vehicle, which may have the id of a customer."""
+        return super().subjects_of(decision)[decision.parent_component().local_name not in ("arc", "served") :]
+
+    def slack_variables(self) -> list[Any]:
+        instance, known = self.instance, {id(family) for family in (*self.decisions(), self.model.zero)}
+        if not instance.graph.rules & {"wages", "longest-shift"}:
+            return [self.model.prize_lost]
+        return [family for family in self.model.component_objects(pyomo.Var) if id(family) not in known]
 
     def solution(self) -> Plan:
         return self.routes.plan()
