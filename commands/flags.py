@@ -20,7 +20,9 @@ Seed = Annotated[int, typer.Option(metavar="K", min=0, help="Seed of the random 
 Threads = Annotated[int | None, typer.Option(metavar="T", help="Cores to use, the proof included. [default: all]")]
 Outputs = Annotated[
     list[Path] | None,
-    typer.Option("--out", metavar="FILE", help="Write .json .sol .html .xlsx .csv .geojson .png or .svg. Repeatable."),
+    typer.Option(
+        "--out", metavar="FILE", help="Write .json .sol .html .xlsx .csv .geojson .png .svg or .vroom.json. Repeatable."
+    ),
 ]
 Extend = Annotated[
     str | None,

@@ -30,20 +30,18 @@ def solve(
 ) -> None:
     """Find a plan, check it, and say how good it is."""
     from ..hybrid.clock import Clock
-    from ..hybrid.limits import Limits
     from ..hybrid.open.extension import extended_model
-    from ..hybrid.solve import solve_on
+    from ..hybrid.solve import posed_with_limits, solve_on
     from ..instances.catalogue import EXAMPLES
-    from ..instances.reading import read
     from ..reports.files import require_outputs
     from ..reports.progress import progress_line
     from .delivery import deliver
 
-    clock, limits = Clock(), Limits.of(time_limit, iterations, seed, threads)
+    clock = Clock()
     if instance is None:
         logger.info("No instance was given, so this solves a bundled example.")
         instance = EXAMPLES / "cvrp.json"
-    posed = read(instance, **options)
+    posed, limits = posed_with_limits(instance, options, time_limit, iterations, seed, threads)
     require_outputs(out or [], posed, inputs=[instance, *filter(None, [start])])
     model = extended_model(posed, extend)
     with progress_line() as progress:

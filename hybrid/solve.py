@@ -45,8 +45,25 @@ def solve(
     `progress` is called about ten times a second, and stops the run by returning True. Ctrl-C stops it too, and the
     result is then marked `interrupted`. With a `model`, plans and bounds are those of its constraints and objective.
     """
-    clock, limits = Clock(), Limits.of(time_limit, iterations, seed, threads)
-    return solve_on(clock, read(instance, **options), method, limits, start, parameters or {}, progress, model)
+    clock = Clock()
+    posed, limits = posed_with_limits(instance, options, time_limit, iterations, seed, threads)
+    return solve_on(clock, posed, method, limits, start, parameters or {}, progress, model)
+
+
+def posed_with_limits(
+    source: Source,
+    options: Mapping[str, Any],
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    threads: int | None,
+) -> tuple[Instance[Any], Limits]:
+    """Limits that are not given may be the input's own."""
+    Limits.of(time_limit, iterations, seed, threads)  # a bad one is refused before a long read
+    instance = read(source, **options)
+    _, seconds, own_threads = instance.wishes()
+    seconds = seconds if time_limit is None and iterations is None else time_limit
+    return instance, Limits.of(seconds, iterations, seed, threads or own_threads)
 
 
 def solve_on(
@@ -63,7 +80,7 @@ def solve_on(
     solver, run = new_run(instance, limits, clock)
     chosen = solver.parameters_of(method).of(parameters)
     submission = None if start is None else read_plan(instance, start)
-    start_plan = submission.plan if submission else None
+    start_plan = submission.plan if submission else instance.wishes().start
     if submission and (unused := as_flags(options_beyond(submission.options, instance.options))):
         logger.warning(f"The start was made under {unused}, which this run does not have.")
     if model is not None:

@@ -87,6 +87,14 @@ class Units:
     clock_times: bool = False
 
 
+class Wishes(NamedTuple):
+    """How the input asks to be solved, where its format can say so. The caller's own arguments come first."""
+
+    start: Any = None
+    seconds: float | None = None
+    threads: int | None = None
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Instance(Labelled, ABC, Generic[PlanT]):
     problem: ClassVar[str]
@@ -155,6 +163,9 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     def sunk_cost(self) -> float:
         """A part of every plan's objective that the checker adds, and that searches and bounds leave out."""
         return 0.0
+
+    def wishes(self) -> Wishes:
+        return Wishes()
 
     def ignoring(self, *names: str) -> Self:
         return replace(self, ignored=tuple(dict.fromkeys((*self.ignored, *names)))) if names else self

@@ -26,6 +26,8 @@ from .formats import (
     two_echelon_sol,
     vrplib,
 )
+from .formats.vroom import request as vroom
+from .formats.vroom.instance import VroomVrp
 from .instance import Instance, Json, Verdict
 from .options import TABLE_OPTIONS, flag_of, joined, validated
 from .published import IMPLIED_RULES, has_a_sets_rule, published_rule
@@ -65,7 +67,10 @@ def _read(source: Source, options: Json, inherited: Collection[str] = ()) -> Ins
         if name in options and name not in inherited and options[name] != instance.options.get(name):
             raise InputError(f"{flag_of(name)} applies only when a table (.csv, .xlsx) is read. Leave it out.")
     rest = {name: value for name, value in options.items() if name not in TABLE_OPTIONS}
-    return instance.with_options(rest) if rest else instance
+    instance = instance.with_options(rest) if rest else instance
+    if isinstance(instance, VroomVrp):
+        instance.require_travel()
+    return instance
 
 
 def _from_file(path: Path, options: Json, inherited: Collection[str]) -> Instance[Any]:
@@ -110,6 +115,8 @@ def as_written(text: str) -> Instance[Any]:
 
 def _from_json(data: Any) -> Instance[Any]:
     top = Fields(data, known=None)
+    if vroom.recognises(data):
+        return vroom.parse(data)
     foreign.refuse_json(data)
     json_text.require_known_format(data)
     if "plan" in data or "routes" in top:

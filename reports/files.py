@@ -12,6 +12,7 @@ from ..hybrid.open.extension import extended_model
 from ..hybrid.result import Result
 from ..hybrid.table import solver_class
 from ..instances.formats import json_text, sol, vrplib_writer
+from ..instances.formats.vroom import answer as vroom
 from ..instances.instance import Instance
 from ..instances.options import FILE_OPTIONS
 from ..instances.reading import Source, read
@@ -58,8 +59,15 @@ def _depicted(module: str, writer: str, *arguments: str) -> Callable[[Report], b
     )
 
 
+def _vroom_answer(report: Report) -> str | None:
+    return (
+        None if report.result.plan is None else json_text.write(vroom.answer(report.instance, report.result.to_json()))
+    )
+
+
 # A writer gives None where the result has nothing for its format.
 _RESULT_WRITERS: dict[str, Callable[[Report], str | bytes | None]] = {
+    ".vroom.json": _vroom_answer,
     ".json": lambda report: json_text.write(report.result.to_json()),
     ".sol": lambda report: (
         None if report.result.plan is None else sol.write(report.instance, report.result.plan, report.result.objective)
@@ -127,6 +135,8 @@ def require_outputs(paths: list[Path], instance: Instance[Any], inputs: list[Pat
             extension = _extension(path, _RESULT_WRITERS)
             if extension == ".sol":
                 sol.require_fit(instance)
+            if extension == ".vroom.json":
+                vroom.require_fit(instance)
             if extension == ".geojson" and not _depicter(instance).on_earth(instance):
                 raise InputError("needs latitudes and longitudes, and this instance has none. Write .html or .svg.")
         require_writable(path, all_read(inputs, instance))
@@ -154,6 +164,8 @@ def all_read(inputs: list[Path], instance: Instance[Any]) -> list[Path]:
 
 
 def _extension(path: Path, writers: Mapping[str, object]) -> str:
+    if (both := "".join(path.suffixes[-2:]).lower()) in writers:
+        return both
     if path.suffix.lower() not in writers:
         raise unknown_name("extension", path.suffix, writers)
     return path.suffix.lower()

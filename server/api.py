@@ -10,8 +10,10 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from .. import __version__
+from ..support.errors import require_known
 from ..support.sizes import PLAN_NAME
-from . import jobs
+from . import jobs, vroom
+from .inputs import Order
 from .replies import reply
 from .service import Service, while_connected
 from .store import INSTANCE
@@ -33,6 +35,17 @@ async def solve(request: Request) -> Response:
     order = service.order(request)
     async with service.admitted(request) as body:
         return reply(await while_connected(request, service.solve(jobs.solve_json, order, body)))
+
+
+async def solve_vroom(request: Request) -> Response:
+    service = Service.of(request)
+    require_known("parameter", request.query_params.keys() - {"token"}, ())
+    order = Order(roads=service.settings.roads)
+    async with service.admitted(request) as body:
+        status, answer = await while_connected(
+            request, service.solve(vroom.solve_request, order, service.settings.threads, body)
+        )
+    return reply(answer, status)
 
 
 async def start_run(request: Request) -> Response:
@@ -71,6 +84,7 @@ async def delete_run(request: Request) -> Response:
 
 
 ROUTES = [
+    Route("/", solve_vroom, methods=["POST"]),
     Route("/health", health),
     Route("/openapi.json", description),
     Route("/solve", solve, methods=["POST"]),

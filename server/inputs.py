@@ -11,6 +11,7 @@ from typing import Any
 from ..hybrid.limits import DEFAULT_SECONDS
 from ..instances.fields import expected
 from ..instances.formats import json_text
+from ..instances.formats.vroom import request as vroom
 from ..instances.instance import Instance, Json
 from ..instances.options import FILE_OPTIONS, validated
 from ..instances.reading import read
@@ -67,6 +68,8 @@ def posed(source: Json | Path, order: Order) -> Instance[Any]:
 
 
 def _needs_roads(data: Json) -> bool:
+    if vroom.recognises(data):
+        return vroom.parse(data).needs_map
     sites = data.get("depots")
     is_on_earth = isinstance(sites, list) and any(isinstance(site, dict) and "lat" in site for site in sites)
     return is_on_earth and not any(data.get(key) for key in ("distance", "travel_time", "profiles"))

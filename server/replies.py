@@ -11,9 +11,7 @@ from starlette.responses import Response
 
 from ..support.errors import InputError
 from .refusals import RefusalError
-
-# VROOM's codes for the statuses of vroom-express; any other fault of the client's is one of input.
-_VROOM_INTERNAL, _VROOM_INPUT, _VROOM_TOO_LARGE = 1, 2, 4
+from .vroom import code_for
 
 
 def reply(content: Any, status: int = HTTPStatus.OK, headers: Mapping[str, str] | None = None) -> Response:
@@ -41,6 +39,5 @@ def failure(request: HTTPConnection, error: Exception) -> Response:
         headers["WWW-Authenticate"] = "Bearer"
     code = {}
     if (request.scope.get("method"), request.scope["path"]) == ("POST", "/"):
-        is_too_large = status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE
-        code["code"] = _VROOM_TOO_LARGE if is_too_large else _VROOM_INTERNAL if status >= 500 else _VROOM_INPUT
+        code["code"] = code_for(status)
     return reply(code | {"error": message}, status, headers)

@@ -35,7 +35,7 @@ def read_text(tmp_path):
         ('<?xml version="1.0"?>\n<instance><info/></instance>', "VRP-REP"),
         ((REPORTED / "shortcut.graphml").read_text(encoding="utf-8"), "--roads"),
         (json.dumps({"time_matrix": [[0]], "depot": 0}), "time_matrix as in OR-Tools"),
-        (json.dumps({"vehicles": [], "jobs": []}), "VROOM"),
+        (json.dumps({"vehicles": [], "shipments": [], "vehicle_types": []}), "GraphHopper"),
         (json.dumps({"plan": {"jobs": []}, "fleet": {}}), "vrp-cli"),
         (json.dumps({"type": "FeatureCollection", "features": []}), "GeoJSON"),
         (json.dumps({"trucks": [], "orders": []}), "no format that we read, with trucks and orders"),

@@ -31,8 +31,7 @@ _BY_MARK = {
 # Each set of keys is enough to know a format.
 _BY_KEYS = {
     "OR-Tools' data format": ({"distance_matrix"}, {"time_matrix"}, {"num_vehicles"}),
-    "VROOM's request format": ({"jobs", "vehicles"}, {"shipments", "vehicles"}),
-    "GraphHopper's request format": ({"services", "vehicles"},),
+    "GraphHopper's request format": ({"services", "vehicles"}, {"shipments", "vehicle_types"}),
     "the request format of Google's Route Optimization": ({"model"},),
     "cuOpt's request format": ({"task_data"}, {"fleet_data"}),
     "Timefold's format": ({"visits", "vehicles"},),
