@@ -24,6 +24,17 @@ def general_cases():
     return [pytest.param(CASES / "general" / row["file"], float(row["optimum"]), id=row["file"]) for row in rows]
 
 
+def line(customers, vehicles=({},), depot=(), **top):
+    """For cases worked out by hand: depot A at 0, customers c1, c2 ... at 10, 20 ..., and vehicles v1, v2 ..."""
+    return {
+        "problem": "vrp",
+        "depots": [{"id": "A", "x": 0, "y": 0, **dict(depot)}],
+        "customers": [{"id": f"c{at}", "x": 10 * at, "y": 0} | each for at, each in enumerate(customers, start=1)],
+        "vehicles": [{"id": f"v{number}"} | each for number, each in enumerate(vehicles, start=1)],
+        **top,
+    }
+
+
 def random_rules(seed, among=RULES):
     """From one or two of them to most, with some twists."""
     rng = Random(f"rules {seed}")

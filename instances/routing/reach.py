@@ -53,7 +53,7 @@ def _least_times(graph: Graph, opens: Floats, closes: Floats, homeward: bool) ->
     depots = graph.depots
     direct = [opens[depot] + leg_times(graph, depot, homeward=homeward) for depot in range(depots)]
     times: Floats = np.maximum(np.min(direct, axis=0), opens)
-    if _detours_never_pay(graph):
+    if detours_never_pay(graph):
         return times
     waiting = np.arange(graph.size) >= depots
     for _ in range(min(len(graph.customers), _MOST_ARCS // graph.size)):
@@ -66,7 +66,7 @@ def _least_times(graph: Graph, opens: Floats, closes: Floats, homeward: bool) ->
     return np.asarray(np.maximum(np.minimum(times, frontier), opens))
 
 
-def _detours_never_pay(graph: Graph) -> bool:
+def detours_never_pay(graph: Graph) -> bool:
     """Rounding lets a stop on the way save at most 1, so a service of 1 makes up for it."""
     if graph.distances.given is not None or not graph.travel_times.planar:
         return False

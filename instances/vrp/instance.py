@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...support.errors import listed, logger
 from ...support.numbers import Floats, Ints, counted
 from ..distances import Distances
 from ..instance import Instance, Json, Verdict
@@ -15,10 +16,13 @@ from ..streets.network import Size
 from ..streets.paths import Streets
 from ..streets.travel import Travel, Travelling
 from .check import check_plan
+from .classes import Classes, can_work, classes_of
 from .describe import describe_plan
+from .generate import generate_vrp
 from .graph import VrpGraph
 from .identity import numbers_of
 from .json_form import parse_vrp, vrp_json
+from .obstacles import find_obstacle
 from .options import changed_by
 from .parts import Customer, Depot, Plan, Profile, Shipment, Vehicle
 from .plans import parse_plan
@@ -26,11 +30,13 @@ from .reduction import Reduction
 from .references import require_consistent
 from .statement import Statement
 from .travel import with_travel
+from .unservable import Cause, unservable
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Vrp(Travelling[Plan]):
     problem: ClassVar[str] = "vrp"
+    generator = staticmethod(generate_vrp)
 
     depots: tuple[Depot, ...]
     customers: tuple[Customer, ...]
@@ -51,7 +57,12 @@ class Vrp(Travelling[Plan]):
 
     @classmethod
     def from_json(cls, data: Json) -> Self:
-        return cls(**parse_vrp(data))
+        instance = cls(**parse_vrp(data))
+        if idle := [each.id for each in instance.vehicles if not can_work(instance, each)]:
+            logger.warning(
+                f"The window of {listed(idle)} and the hours of its depots leave no time, so it is not used."
+            )
+        return instance
 
     def to_json(self) -> Json:
         return vrp_json(self)
@@ -85,10 +96,24 @@ class Vrp(Travelling[Plan]):
 
     def stop_times(self, vehicle: Vehicle) -> tuple[Floats, Floats]:
         """Its service and its setup at each site. At a depot, service is a reload."""
-        service = [each.service_by_vehicle.get(vehicle.id, each.service) for each in self.customers]
-        setup = [each.setup_by_vehicle.get(vehicle.id, each.setup) for each in self.customers]
-        reloads = [depot.reload_time for depot in self.depots]
-        return np.array(reloads + service, dtype=float), np.array([0.0] * len(reloads) + setup)
+        times, own = self._stop_times
+        service, setup = times.copy()
+        for site, customer in own:
+            service[site] = customer.service_by_vehicle.get(vehicle.id, customer.service)
+            setup[site] = customer.setup_by_vehicle.get(vehicle.id, customer.setup)
+        return service, setup
+
+    @cached_property
+    def _stop_times(self) -> tuple[Floats, list[tuple[int, Customer]]]:
+        """Those of most vehicles, and the customers at which some take others."""
+        times = [
+            *((each.reload_time, 0.0) for each in self.depots),
+            *((each.service, each.setup) for each in self.customers),
+        ]
+        customers = enumerate(self.customers, start=len(self.depots))
+        return np.array(times).T, [
+            (site, each) for site, each in customers if each.service_by_vehicle or each.setup_by_vehicle
+        ]
 
     @cached_property
     def demands(self) -> Floats:
@@ -109,6 +134,20 @@ class Vrp(Travelling[Plan]):
     @cached_property
     def statement(self) -> Statement:
         return Statement(self)
+
+    @cached_property
+    def classes(self) -> Classes:
+        return classes_of(self)
+
+    @cached_property
+    def unservable(self) -> dict[int, Cause]:
+        """The customers that provably no route can serve, by their rows in the matrices. Some may be optional."""
+        return unservable(self)
+
+    @property
+    def beyond_help(self) -> dict[int, str]:
+        """The same, each with the reason that a result gives."""
+        return {site: cause.reason for site, cause in self.unservable.items()}
 
     @cached_property
     def reduction(self) -> Reduction:
@@ -136,7 +175,7 @@ class Vrp(Travelling[Plan]):
         return describe_plan(self, plan)
 
     def obstacle(self) -> str | None:
-        return None
+        return find_obstacle(self)
 
     def numbers(self) -> Iterable[ArrayLike]:
         return numbers_of(self)

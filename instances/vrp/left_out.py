@@ -1,10 +1,16 @@
-"""Why a plan does not serve a customer."""
+"""Why a plan does not serve a customer. Where no cause is proven, the reason says only what is true of this plan."""
 
+from collections import Counter
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ...support.numbers import LIMIT_TOLERANCE, Floats, Ints
 from ..instance import Json
+from .classes import or_infinite, reloads_at
 from .drive import Drive
 from .json_form import amount_json
+from .rules.load import loads_on
 from .rules.visits import Visits, unmet
 
 if TYPE_CHECKING:
@@ -12,13 +18,27 @@ if TYPE_CHECKING:
 
 NO_ROOM = "finds no vehicle with room left"
 NO_PLACE = "has no place on these routes"
+NO_GAIN = "has a prize that does not pay for a place on these routes"
 
 
 def left_out_json(instance: "Vrp", routes: list[Drive], visits: Visits) -> list[Json]:
     """Every customer that is not visited."""
-    problem = instance.statement
-    absent = [site for site in problem.customers if site not in visits.routes]
-    return [{"id": problem.ids[site], "reason": _reason(instance, site, visits)} for site in absent]
+    problem, entries = instance.statement, list[Json]()
+    if len(visits.routes) == len(problem.customers):
+        return entries
+    room = _Room(instance, routes)
+    for site, customer in problem.customers.items():
+        if site in visits.routes:
+            continue
+        members = [] if customer.group is None else problem.groups[customer.group]
+        if served := [problem.ids[each] for each in members if each in visits.routes]:
+            reason = f"is in group {customer.group}, of which {served[0]} is served"
+        elif cause := instance.unservable.get(site):
+            reason = cause.reason
+        else:
+            reason = NO_ROOM if not room.holds(site) else NO_PLACE if problem.prize_of(site) is None else NO_GAIN
+        entries.append({"id": customer.id, "reason": reason})
+    return entries
 
 
 def unserved_json(instance: "Vrp", visits: Visits, left_out: list[Json]) -> list[Json]:
@@ -36,9 +56,29 @@ def unserved_json(instance: "Vrp", visits: Visits, left_out: list[Json]) -> list
     return entries
 
 
-def _reason(instance: "Vrp", site: int, visits: Visits) -> str:
-    problem = instance.statement
-    group = problem.customers[site].group
-    if group is not None and (served := [each for each in problem.groups[group] if each in visits.routes]):
-        return f"is in group {group}, of which {problem.ids[served[0]]} is served"
-    return NO_PLACE if problem.prize_of(site) is None else "has a prize that does not pay for the visit"
+class _Room:
+    """What is free as each trip begins and as it ends. A spare vehicle or a spare reload is an empty trip."""
+
+    def __init__(self, instance: "Vrp", routes: list[Drive]) -> None:
+        self._instance, classes, nothing = instance, instance.classes, instance.statement.nothing
+        class_of = {vehicle.id: number for number, types in enumerate(classes.types) for vehicle in types}
+        used = Counter(class_of[route.vehicle.id] for route in routes)
+        may_add = len(routes) < or_infinite(instance.max_routes)
+        trips = [
+            (number, nothing, nothing)
+            for number, count in enumerate(classes.counts)
+            if may_add and used[number] < count
+        ]
+        for route in routes:
+            number, loads = class_of[route.vehicle.id], [loads_on(route, trip) for trip in route.trips]
+            if reloads_at(route.vehicle) and len(route.reloads) < or_infinite(route.vehicle.max_reloads):
+                loads = [[nothing]]
+            trips += [(number, each[0], each[-1]) for each in loads]
+        self._classes: Ints = np.array([number for number, *_ in trips])
+        capacity = np.array([each.capacity for each in classes.vehicles])[self._classes] * (1 + LIMIT_TOLERANCE)
+        self._free: Floats = capacity[:, None] - np.array([loads for _, *loads in trips])
+
+    def holds(self, site: int) -> bool:
+        problem = self._instance.statement
+        fits = (self._free >= [problem.customers[site].demand, problem.customers[site].pickup]).all(axis=(1, 2))
+        return bool((fits & self._instance.classes.serves[self._classes, site - problem.depots]).any())

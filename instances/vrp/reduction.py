@@ -1,20 +1,16 @@
-"""From a `vrp` instance to the solvers' graph, and between plans and the graph's routes.
-
-Types of vehicle that differ in nothing that matters become one class, so that a fleet that is listed vehicle by
-vehicle is no harder than one that is counted.
-"""
+"""From a `vrp` instance to the solvers' graph, and between plans and the graph's routes."""
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...support.numbers import Flags, Floats, Ints
 from ..routing.graph import Routes, VehicleClasses
-from ..routing.sites import ALWAYS_OPEN, Window
+from ..routing.sites import Window
+from .classes import can_work, hours_at_ends, or_infinite, reloads_at
 from .graph import NOBODY, Duties, VrpGraph
 from .parts import Overtime, Plan, Route, Vehicle
 from .tables import OPEN_END, tables_for
@@ -25,14 +21,11 @@ if TYPE_CHECKING:
 
 class Reduction:
     def __init__(self, instance: "Vrp") -> None:
-        self._instance, alike = instance, dict[Hashable, list[Vehicle]]()
-        self._serves = {vehicle.id: _may_serve(instance, vehicle) for vehicle in instance.vehicles}
-        for vehicle in instance.vehicles:
-            alike.setdefault(self._all_that_matters(vehicle), []).append(vehicle)
+        self._instance = instance
         #: The types of each class.
-        self.types = list(alike.values())
+        self.types = instance.classes.types
         self.class_of = {vehicle.id: number for number, types in enumerate(self.types) for vehicle in types}
-        reloading = {depot for vehicle in instance.vehicles for depot in _reloads_at(vehicle)}
+        reloading = {depot for vehicle in instance.vehicles for depot in reloads_at(vehicle)}
         self._reloads = [depot for depot in instance.depots if depot.id in reloading]
         self._stops = (*instance.customers, *self._reloads)
         #: The graph's number for each customer, and for each depot as a place to reload.
@@ -44,7 +37,7 @@ class Reduction:
         ids, used, plan = self.graph.ids, Counter[str](), []
         for number, *stops in routes:
             types = self.types[number]
-            vehicle = next((each for each in types if used[each.id] < _or_infinite(each.count)), types[-1])
+            vehicle = next((each for each in types if used[each.id] < or_infinite(each.count)), types[-1])
             used[vehicle.id] += bool(stops)
             plan.append(Route(vehicle.id, tuple(ids[stop] for stop in stops)))
         return tuple(plan)
@@ -55,16 +48,8 @@ class Reduction:
             [self.class_of[each.vehicle], *map(self.node_of.__getitem__, each.stops)] for each in plan if each.stops
         ]
 
-    def _all_that_matters(self, vehicle: Vehicle) -> Hashable:
-        breaks = tuple((each.windows, each.duration) for each in vehicle.breaks)
-        overtime = vehicle.overtime and (vehicle.overtime.after, vehicle.overtime.cost_per_time)
-        rest = replace(vehicle, id="", name="", meta=None, count=None, skills=(), breaks=(), overtime=None)
-        rest = replace(rest, weight=None, height=None)  # they count through the profile
-        times = (each.tobytes() for each in self._instance.stop_times(vehicle))
-        return rest, breaks, overtime, self._serves[vehicle.id].tobytes(), *times
-
     def _graph(self) -> VrpGraph:
-        instance, vehicles = self._instance, [types[0] for types in self.types]
+        instance, vehicles = self._instance, self._instance.classes.vehicles
         classes, size = len(vehicles), len(vehicles) + len(self._stops)
         stops = [instance.number_of[site.id] for site in self._stops]
         starts = np.array([instance.number_of[each.start] if each.start is not None else OPEN_END for each in vehicles])
@@ -76,14 +61,15 @@ class Reduction:
         windows = (*terminal_windows, *(each.windows for each in instance.customers))
         windows += tuple((depot.window,) for depot in self._reloads)
         loads, pickups, capacity = self._loads(vehicles)
-        counts = np.array([sum(_or_infinite(each.count) for each in types) for types in self.types], dtype=float)
-        fleet_size = _or_infinite(instance.max_routes)
+        counts = instance.classes.counts
+        fleet_size = or_infinite(instance.max_routes)
         if classes == 1:  # as `cvrp` states it
             fleet_size, counts = min(fleet_size, counts[0]), np.full(1, np.inf)
         partner, is_origin, prize = self._requests(size)
         groups = dict.fromkeys(each.group for each in instance.customers if each.group is not None)
         group_of: dict[str | None, int] = {name: number for number, name in enumerate(groups)}
-        may_reload = [[depot.id in _reloads_at(each) for depot in self._reloads] for each in vehicles]
+        may_reload = [[depot.id in reloads_at(each) for depot in self._reloads] for each in vehicles]
+        may_serve = instance.classes.serves & np.array([[can_work(instance, each)] for each in vehicles])
         return VrpGraph(
             ids=(*_terminal_ids(vehicles, instance), *(site.id for site in self._stops)),
             depots=classes,
@@ -109,9 +95,7 @@ class Reduction:
             tables_of=tables_of,
             duties=duties,
             breaks=tuple(each.breaks for each in vehicles),
-            allowed=np.column_stack([np.eye(classes), [self._serves[each.id] for each in vehicles], may_reload]).astype(
-                bool
-            ),
+            allowed=np.hstack([np.eye(classes, dtype=bool), may_serve, np.array(may_reload, dtype=bool)]),
             longest_shift_cost=instance.longest_shift_cost,
             pickups=pickups,
             partner=partner,
@@ -130,16 +114,17 @@ class Reduction:
 
     def _duties(self, vehicles: Sequence[Vehicle]) -> tuple[Duties, list[tuple[Window, ...]]]:
         """With each class's first departure and last arrival."""
-        window_of = {depot.id: depot.window for depot in self._instance.depots}
         rows, terminals = [], list[tuple[Window, ...]]()
         for each in vehicles:
-            start, end = (ALWAYS_OPEN if depot is None else window_of[depot] for depot in (each.start, each.end))
+            leaving, arriving = hours_at_ends(self._instance, each)
+            if not can_work(self._instance, each):  # it may serve nobody, and any hours that make sense will do
+                leaving = arriving = each.window
             (opens, closes), overtime = each.window, each.overtime or Overtime(after=math.inf, cost_per_time=0.0)
-            limits = each.max_shift, each.max_distance, each.max_travel_time, _or_infinite(each.max_stops)
-            reloads = _or_infinite(each.max_reloads) if _reloads_at(each) else 0
+            limits = each.max_shift, each.max_distance, each.max_travel_time, or_infinite(each.max_stops)
+            reloads = or_infinite(each.max_reloads) if reloads_at(each) else 0
             wages = each.cost_per_time, overtime.after, overtime.cost_per_time
-            rows.append((opens, closes, min(closes, start[1]), end[0], *limits, reloads, *wages))
-            terminals.append(((max(opens, start[0]), min(closes, end[1])),))
+            rows.append((opens, closes, leaving[1], arriving[0], *limits, reloads, *wages))
+            terminals.append(((leaving[0], arriving[1]),))
         return Duties(*np.array(rows, dtype=float).T.copy()), terminals
 
     def _loads(self, vehicles: Sequence[Vehicle]) -> tuple[Floats, Floats, Floats]:
@@ -157,28 +142,13 @@ class Reduction:
 
     def _requests(self, size: int) -> tuple[Ints, Flags, Floats]:
         partner, is_origin = np.full(size, NOBODY), np.zeros(size, dtype=bool)
-        prize = self._by_site([_or_infinite(each.prize) for each in self._instance.customers], math.inf)
+        prize = self._by_site([or_infinite(each.prize) for each in self._instance.customers], math.inf)
         for shipment in self._instance.shipments:
             origin, destination = self.node_of[shipment.origin], self.node_of[shipment.destination]
             partner[origin], partner[destination], is_origin[origin] = destination, origin, True
             if shipment.prize is not None:
                 prize[origin], prize[destination] = shipment.prize, 0.0
         return partner, is_origin, prize
-
-
-def _may_serve(instance: "Vrp", vehicle: Vehicle) -> Flags:
-    skills = set(vehicle.skills)
-    return np.array(
-        [
-            skills.issuperset(each.needs) and vehicle.id in (each.vehicles or [vehicle.id])
-            for each in instance.customers
-        ],
-        dtype=bool,
-    )
-
-
-def _reloads_at(vehicle: Vehicle) -> tuple[str, ...]:
-    return () if vehicle.max_reloads == 0 else vehicle.reload_at
 
 
 def _terminal_ids(vehicles: Sequence[Vehicle], instance: "Vrp") -> list[str]:
@@ -191,7 +161,3 @@ def _terminal_ids(vehicles: Sequence[Vehicle], instance: "Vrp") -> list[str]:
         taken.add(name)
         ids.append(name)
     return ids
-
-
-def _or_infinite(limit: float | None) -> float:
-    return math.inf if limit is None else limit

@@ -18,6 +18,7 @@ from ..routing.sites import Window
 from .parts import Break
 
 Label = tuple[float, float]  # ready, latest
+Resting = tuple[float, float, float]  # on a leg; first the `ready` of the time at which a further break could start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +57,7 @@ def least_shift(day: Day) -> Shift | None:
         return None
     least = min(shift.length for shift in shifts)
     equals = (shift for shift in shifts if shift.length - least <= 2 * math.ulp(shift.departure + least))
-    return min(equals, key=lambda shift: (shift.departure, shift.length))
+    return min(equals, key=lambda shift: (shift.departure, -shift.breaks.stop))  # breaks rather fill waiting time
 
 
 def departures_after_breaks(day: Day) -> Iterator[float]:
@@ -106,14 +107,12 @@ def _shifts(day: Day, first: int, earliest: float) -> Iterator[Shift]:
     for leg, windows in enumerate(day.windows):
         sets_out, arrives = day.elapsed[2 * leg : 2 * leg + 2]
         arrivals: dict[int, list[Label]] = {}
-        for taken, front in fronts.items():
-            arrivals.setdefault(taken, []).extend(front)
-            resting = [(ready, ready, latest) for ready, latest in front]
-            for number in range(taken, len(day.breaks)):
-                resting = _rest(resting, day.breaks[number], sets_out + rested[number], arrives + rested[number])
-                if not resting:
-                    break
-                arrivals.setdefault(number + 1, []).extend((ready, latest) for _, ready, latest in resting)
+        resting: list[Resting] = []
+        for taken in range(min(fronts, default=len(day.breaks)), len(day.breaks) + 1):
+            resting += [(ready, ready, latest) for ready, latest in fronts.get(taken, ())]
+            arrivals[taken] = [(ready, latest) for _, ready, latest in resting]
+            if resting and taken < len(day.breaks):
+                resting = _rest(resting, day.breaks[taken], sets_out + rested[taken], arrives + rested[taken])
         fronts = {
             taken: front
             for taken, labels in arrivals.items()
@@ -126,21 +125,19 @@ def _shifts(day: Day, first: int, earliest: float) -> Iterator[Shift]:
                 yield _shift((ready, min(latest, due - busy)), earliest, busy, range(first, taken))
 
 
-def _rest(
-    labels: list[tuple[float, float, float]], pause: Break, sets_out: float, arrives: float
-) -> list[tuple[float, float, float]]:
-    """One more break on a leg. Each label also has `free`: the `ready` of one who has not yet driven any of the leg.
-
-    A break starts as soon as it may, and the leg is driven while it waits to.
-    """
-    return list(
-        {
-            (max(free, opens - sets_out), max(ready, opens - arrives), min(latest, closes - sets_out))
-            for free, ready, latest in labels
-            for opens, closes in pause.windows
-            if not exceeds(free + sets_out, closes)
-        }
-    )
+def _rest(labels: list[Resting], pause: Break, sets_out: float, arrives: float) -> list[Resting]:
+    """One more break on a leg. It starts as soon as it may, and the leg is driven while it waits to."""
+    rested = [
+        (max(free, opens - sets_out), max(ready, opens - arrives), min(latest, closes - sets_out))
+        for free, ready, latest in labels
+        for opens, closes in pause.windows
+        if not exceeds(free + sets_out, closes)
+    ]
+    front: list[Resting] = []
+    for label in sorted(rested, key=lambda label: (label[0], label[1], -label[2])):
+        if not any(ready <= label[1] and latest >= label[2] for _, ready, latest in front):
+            front.append(label)
+    return front
 
 
 def _within(labels: list[Label], windows: Sequence[Window], elapsed: float) -> list[Label]:
