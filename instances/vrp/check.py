@@ -29,7 +29,7 @@ def check_plan(instance: "Vrp", plan: Plan) -> Verdict:
         *unknown,
         *visits.plan_violations(instance, made),
         *(broken for route in routes for broken in _route_violations(route)),
-        *fleet.plan_violations(instance, routes),
+        *fleet.plan_violations(instance, plan),
     ]
     if unknown or not all(route.has_arcs for route in routes):
         return Verdict(None, violations)

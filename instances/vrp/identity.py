@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .parts import Vehicle
-from .statement import may_serve
 
 if TYPE_CHECKING:
     from .instance import Vrp
@@ -36,11 +35,11 @@ def numbers_of(instance: "Vrp") -> Iterator[ArrayLike]:
     yield _in_order(profiles)
     for profile in (instance.profiles[name] for name in dict.fromkeys(profiles) if name is not None):
         yield from (table.source if table else -1 for table in (profile.distance, profile.travel_time, profile.cost))
-    choosy = [(site, each) for site, each in instance.statement.customers.items() if each.needs or each.vehicles]
+    serves = {each.id: row for types, row in zip(*instance.classes, strict=True) for each in types}
     has_own_times = any(each.service_by_vehicle or each.setup_by_vehicle for each in customers)
     for vehicle in instance.vehicles:
         yield _of_vehicle(instance, vehicle)
-        yield [site for site, each in choosy if not may_serve(vehicle, each)]
+        yield np.flatnonzero(~serves[vehicle.id]) + len(instance.depots)
         yield from instance.stop_times(vehicle) if has_own_times else ()
 
 

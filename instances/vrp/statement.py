@@ -15,7 +15,7 @@ class Statement:
 
     def __init__(self, instance: "Vrp") -> None:
         customers, depots, number_of = instance.customers, instance.depots, instance.number_of
-        self._vehicles = instance.vehicles
+        self._vehicle_of = instance.vehicle_of
         self.depots, self.ids = len(depots), [site.id for site in instance.sites]
         self.customers = dict(enumerate(customers, start=len(depots)))
         self.nothing: Amount = (0.0,) * len(instance.load_names)
@@ -48,16 +48,16 @@ class Statement:
         return frozenset(
             site
             for site, each in self.customers.items()
-            if any(each.demand)
-            and site not in self.shipment_at
-            and not any(may_serve(vehicle, each) and holds(vehicle, each.demand) for vehicle in self._vehicles)
+            if any(each.demand) and site not in self.shipment_at and not self._fits_whole(each)
+        )
+
+    def _fits_whole(self, customer: Customer) -> bool:
+        vehicles = map(self._vehicle_of.__getitem__, customer.vehicles or self._vehicle_of)
+        return any(
+            not any(map(exceeds, customer.demand, each.capacity)) and may_serve(each, customer) for each in vehicles
         )
 
 
 def may_serve(vehicle: Vehicle, customer: Customer) -> bool:
     is_listed = not customer.vehicles or vehicle.id in customer.vehicles
     return is_listed and all(skill in vehicle.skills for skill in customer.needs)
-
-
-def holds(vehicle: Vehicle, amount: Amount) -> bool:
-    return not any(map(exceeds, amount, vehicle.capacity))

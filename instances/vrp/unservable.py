@@ -26,7 +26,7 @@ from .timetable import late_timetable
 if TYPE_CHECKING:
     from .instance import Vrp
 
-_SPARE_TRIALS = 20_000  # beyond two a request; once they are used up, nothing more is claimed
+_SPARE_TRIALS = 6_000  # beyond two a request; once they are used up, nothing more is claimed
 _SOME = 1e-300  # the least part of a demand that is split
 
 Ways = Callable[[Vehicle, int | None, int | None], Way]
@@ -58,6 +58,16 @@ def unservable(instance: "Vrp") -> dict[int, Cause]:
     return dict(_Trials(instance).causes())
 
 
+def _may_be_out_of_reach(instance: "Vrp") -> bool:
+    """Whether any arc could be missing, or anything limits times or distances."""
+    vehicles = instance.classes.vehicles
+    limits = [each.window[1] for each in instance.sites] + [each.window[1] for each in vehicles]
+    limits += [min(each.max_shift, each.max_duration, each.max_travel_time, each.max_distance) for each in vehicles]
+    tables = {table for each in vehicles for table in instance.travel_of(each)[:2]}
+    lacks_arcs = any(each.given is not None and each.given.max() == math.inf for each in tables)
+    return lacks_arcs or min(limits) < math.inf or any(each.breaks for each in vehicles)
+
+
 class _Trials:
     def __init__(self, instance: "Vrp") -> None:
         self._instance, self._problem, self._reach = instance, instance.statement, Reach(instance)
@@ -66,6 +76,7 @@ class _Trials:
         self._sites_at = Counter(self._problem.places)
         self._trials_left = 2 * len(instance.customers) + _SPARE_TRIALS
         self._has_linehaul = self._serves[:, [not any(each.pickup) for each in instance.customers]].any(axis=1)
+        self._is_unhindered = not _may_be_out_of_reach(instance)
         self._lucky = 0  # the class that could serve the last request is tried first
 
     def causes(self) -> Iterator[tuple[int, Cause]]:
@@ -135,6 +146,8 @@ class _Trials:
                 return self._too_large(vehicle, stops, name, amount, limit)
         if cause := self._out_of_order(number, stops):
             return cause
+        if self._is_unhindered:
+            return None
         ends = (None if depot is None else instance.number_of[depot] for depot in (vehicle.start, vehicle.end))
         legs = [ways(vehicle, *leg) for leg in pairwise([next(ends), *stops, next(ends)])]
         if any(leg.time == math.inf for leg in legs):
@@ -171,11 +184,9 @@ class _Trials:
 
     def _too_slow(self, vehicle: Vehicle, stops: list[int], legs: Sequence[Way]) -> Cause | None:
         day = self._day(vehicle, stops, legs)
-        unrested = replace(day, breaks=()) if day.breaks else day
-        if not (shift := least_shift(unrested)):
-            return self._late(vehicle, stops, unrested)
-        rested = least_shift(day) if day.breaks else shift
-        shift = rested or shift
+        rested = least_shift(day)
+        if not (shift := rested or least_shift(replace(day, breaks=()))):
+            return self._late(vehicle, stops, replace(day, breaks=()))
         for measure, amount, limit in (
             ("distance", math.fsum(leg.length for leg in legs), vehicle.max_distance),
             ("travel time", math.fsum(leg.travel_time for leg in legs), vehicle.max_travel_time),

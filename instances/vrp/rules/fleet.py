@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING
 
 from ....support.numbers import counted
 from ...instance import Violation, violation
-from ..drive import Drive
+from ..parts import Plan
 
 if TYPE_CHECKING:
     from ..instance import Vrp
 
 
-def plan_violations(instance: "Vrp", routes: list[Drive]) -> Iterator[Violation]:
-    for name, used in Counter(route.vehicle.id for route in routes).items():
+def plan_violations(instance: "Vrp", plan: Plan) -> Iterator[Violation]:
+    routes = [route.vehicle for route in plan if route.stops and route.vehicle in instance.vehicle_of]
+    for name, used in Counter(routes).items():
         if (count := instance.vehicle_of[name].count) is not None and used > count:
             message = f"the plan has {used} routes of {name}; the fleet has {counted(count, 'such vehicle')}"
             yield violation("fleet", message, used, count)
