@@ -6,11 +6,13 @@ python benchmarks/planner.py [plan] [closures] [matrix]
 import argparse
 import logging
 import math
+import os
 import runpy
 import sys
 import tempfile
 import time
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from statistics import mean
@@ -109,16 +111,19 @@ def kept_share(before, after):
 
 def matrix(_):
     samples = runpy.run_path(str(ROOT / "tests" / "street_samples.py"))
-    print_heading("nodes", "links", "stops", "seconds in all", "of which the matrices", packages=PACKAGES)
+    seconds = ("seconds in all", "with the map in the cache", "of which the matrices")
+    print_heading("nodes", "links", "stops", *seconds, packages=PACKAGES)
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["ROUTEPROOF_CACHE"] = folder
         roads, stops = samples["saved"](samples["town"](SIDE), Path(folder)), samples["stops_in"](SIDE, STOPS)
-        began = time.perf_counter()
-        streets = routeproof.read(stops, roads=roads).streets
-        read = time.perf_counter()
-        streets.tables()
-        print_row(
-            len(streets.network.nodes), len(streets.network.tails), STOPS, read - began, time.perf_counter() - read
-        )
+        marks = [time.perf_counter()]
+        for _ in range(2):
+            streets = routeproof.read(stops, roads=roads).streets
+            marks.append(time.perf_counter())
+        replace(streets).tables()  # a copy has yet to sort its links
+        marks.append(time.perf_counter())
+        times = (after - before for before, after in pairwise(marks))
+        print_row(len(streets.network.nodes), len(streets.network.tails), STOPS, *times)
 
 
 def main():

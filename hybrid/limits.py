@@ -1,10 +1,10 @@
 """What a run may use."""
 
 import math
-import os
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from ..support.cores import available_cores
 from ..support.errors import InputError
 from ..support.sizes import THREADS
 
@@ -34,11 +34,6 @@ class Limits:
     def seed_of(self, thread: int) -> int:
         """A seed for each search of a run, which no search of a run with another seed has."""
         return self.seed * THREADS.most + thread
-
-
-def available_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, THREADS.most)
 
 
 def _whole(name: str, given: int, lowest: int, highest: int) -> int:

@@ -116,10 +116,13 @@ OPTIONS = {
     "vehicles": Option("N", "Allow at most N routes.", _count),
     "fixed_cost": Option("C", "What each route costs besides its distance: replaces the instance's.", _amount),
     "disaster": Option("NAME", "Replace the disaster of a relief instance.", str),
-    "roads": Option("FILE", "Travel along the streets of this GraphML file, as OSMnx saves it.", _path),
+    "roads": Option(
+        "FILE", "Travel along the streets of this OpenStreetMap extract (.osm.pbf, .osm) or GraphML file.", _path
+    ),
     "close": Option(
         "ROAD",
-        "Close a street by name, or the link u-v; in relief a road, or DESTINATION:ROAD for one only. Repeatable.",
+        "Close a street by name, 'A between B and C', the block at LAT,LON, or the link u-v; "
+        "in relief a road, or DESTINATION:ROAD for one only. Repeatable.",
         _names,
         repeatable=True,
         adds_up=True,

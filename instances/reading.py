@@ -32,6 +32,7 @@ from .instance import Instance, Json, Verdict
 from .options import TABLE_OPTIONS, flag_of, joined, validated
 from .published import IMPLIED_RULES, has_a_sets_rule, published_rule
 from .stored_options import options_beyond, options_of, parse_options, with_files_found
+from .streets.addresses import with_positions
 from .tables.book import TEXT_SUFFIXES, Book, is_book, open_book, table_text, text_book
 from .tables.delimited import has_headers
 from .tables.frames import book_of_frames, is_frames
@@ -56,7 +57,7 @@ def _read(source: Source, options: Json, inherited: Collection[str] = ()) -> Ins
         instance = _from_tables(book_of_frames(source), options, inherited)
     elif isinstance(source, Mapping):
         json_text.require_shallow(data := dict(source))
-        instance = _from_json(data)
+        instance = _from_json(data, options)
     elif isinstance(source, str | os.PathLike):
         with located(path := Path(source)):
             instance = _from_file(path, options, inherited)
@@ -84,7 +85,7 @@ def _from_file(path: Path, options: Json, inherited: Collection[str]) -> Instanc
         is_table = named_so and has_headers(text) and not text.lstrip().startswith("{")  # a stop named Route 66
     else:
         is_table = named_so or "column" in options or has_headers(text)
-    return _from_tables(text_book(text, path.stem), options, inherited) if is_table else _from_text(text)
+    return _from_tables(text_book(text, path.stem), options, inherited) if is_table else _from_text(text, options)
 
 
 def _from_tables(book: Book, options: Json, inherited: Collection[str]) -> Instance[Any]:
@@ -93,9 +94,9 @@ def _from_tables(book: Book, options: Json, inherited: Collection[str]) -> Insta
     return read_tables(book, options, inherited)
 
 
-def _from_text(text: str) -> Instance[Any]:
+def _from_text(text: str, options: Json) -> Instance[Any]:
     if json_text.recognises(text):
-        return _from_json(json_text.parse(text))
+        return _from_json(json_text.parse(text), options)
     instance = as_written(text)
     rule = published_rule(instance, text)
     return replace(instance.with_options({"distances": rule}), options={}) if rule else instance
@@ -113,7 +114,7 @@ def as_written(text: str) -> Instance[Any]:
     raise foreign.unknown()
 
 
-def _from_json(data: Any) -> Instance[Any]:
+def _from_json(data: Any, options: Json) -> Instance[Any]:
     top = Fields(data, known=None)
     if vroom.recognises(data):
         return vroom.parse(data)
@@ -123,7 +124,7 @@ def _from_json(data: Any) -> Instance[Any]:
         raise InputError("holds a plan, not an instance. Name the instance first.")
     ignored = top.each("ignored", identifier) if "ignored" in top else ()
     rest = {key: value for key, value in data.items() if key != "ignored"}
-    instance = top.required("problem", instance_class).from_json(rest)
+    instance = top.required("problem", instance_class).from_json(with_positions(rest, options.get("roads")))
     is_overridden = "distance" in top and data.get("distances") not in (None, "exact")  # a matrix is used as it is
     return instance.ignoring(*ignored, *["distances"] * is_overridden)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from ipaddress import ip_address
 from pathlib import Path
 
-from ..hybrid.limits import available_cores
+from ..support.cores import available_cores
 from ..support.errors import InputError
 
 SHORTEST_TOKEN = 16

@@ -33,7 +33,11 @@ ROWS = Limit(100_000, "rows in a table", "Delete stray rows, or use JSON.")
 CELLS = Limit(5_000_000, "cells in a table", "Delete stray cells, or use JSON.")
 UNPACKED = Limit(100, "MB in a workbook once it is unpacked", "Save the table alone, or as .csv.")
 WRITTEN_MATRICES = Limit(1_000_000, "entries of matrices in a workbook that we write", "Write .json.")
-MAP = Limit(200, "MB in a street network", "Save a smaller area.")  # parsing takes about fifteen times as much memory
+_SMALLER_AREA = "Cut out a smaller area."
+# Parsing GraphML takes about fifteen times as much memory.
+MAP = Limit(200, "MB in a street network, once it is unpacked", "Cut out a smaller area, or give it as .osm.pbf.")
+PBF = Limit(100, "MB in an .osm.pbf extract", _SMALLER_AREA)
+MAP_SEGMENTS = Limit(2_000_000, "segments of streets in an extract", _SMALLER_AREA)
 
 CUSTOMERS = Limit(1_000_000, "customers", _BY_DISTRICT)
 FACILITIES = Limit(2_000, "depots and centres", "Keep the likeliest.")

@@ -33,6 +33,7 @@ UNCOMPILED_EFFORT = {
 }
 
 _scratch = tempfile.TemporaryDirectory()
+os.environ["ROUTEPROOF_CACHE"] = _scratch.name  # of prepared maps
 configuration.set_hypothesis_home_dir(_scratch.name)
 # Hypothesis would mix in the constants of whichever modules are loaded, so the examples would depend on earlier tests.
 providers._get_local_constants = providers.Constants

@@ -38,7 +38,7 @@ from routeproof.reports.summary import summary
 from damage import damaged_json, damaged_tables, damaged_text, damaged_workbook
 from output_samples import PROBLEMS, on_earth, report_of, sample
 from samples import CASES
-from street_samples import stops_in, town
+from street_samples import ends, stops_in, town, village
 
 STORED = CASES / "experiment-format-1"
 PRODHON = "3\n2\n\n0 0\n9 9\n\n3 4\n6 8\n0 8\n\n10\n\n20\n30\n\n2\n3\n4\n\n50\n60\n\n7\n\n0\n"
@@ -142,6 +142,7 @@ def _map_seeds():
                 "travel_time": "9",
             }
         yield Seed("GraphML", "\n".join(nx.generate_graphml(graph)).encode(), damaged_text, try_map)
+    yield Seed("OpenStreetMap", village().encode(), damaged_text, try_extract)
 
 
 def try_instance(path, **options):
@@ -220,6 +221,13 @@ def try_map(path):
     _judged(instance, instance.parse_plan([[1, 2, 3]]))
     json_text.write([instance.streets.open_lines(), instance.streets.line(*instance.graph.ids[:2])])
     routeproof.read(stops_in(3, 3), roads=path, close="Calle 0").streets.closed_lines()
+
+
+def try_extract(path):
+    data = ends(lat=None, lon=None, address="12 Main St, Alton")
+    instance = routeproof.read(data, roads=path, close=["4.602,-74.097", "Park between Main St and North 5th Ave"])
+    _judged(instance, instance.parse_plan([[1]]))
+    json_text.write([instance.streets.open_lines(), instance.streets.closed_lines(), instance.way("a", "b")])
 
 
 def try_references(path):

@@ -68,3 +68,42 @@ def test_the_streets_replace_a_profiles_matrices_but_not_its_costs(tmp_path):
     assert instance.travel_of(instance.vehicles[0])[2].matrix[0, 2] == 9
     with pytest.raises(routeproof.InputError, match="without a matrix"):
         routeproof.read(data, speed=10)
+
+
+def test_km_and_minutes_follow_each_routes_own_ends_and_streets(tmp_path):
+    vehicles = (
+        {"id": "open", "end": None, "time_factor": 2},
+        {"id": "homeward", "end": "home", "weight": 9},
+        {"id": "reloading", "start": None, "end": "a", "reload_at": ["home"]},
+    )
+    data = fleet(*vehicles)
+    data["customers"].append({"id": "c", **place(0, 2)})
+    instance = on(lane(*both_ways(0, 2, length="100", maxweight="5"), *LONG_WAY), tmp_path, data, speed=6)
+    routes = [("open", ["b"]), ("homeward", ["b"]), ("reloading", ["b", "home", "c"]), ("open", []), ("open", ["x"])]
+    plan = instance.parse_plan({"routes": [{"vehicle": vehicle, "stops": stops} for vehicle, stops in routes]})
+    figures = [route[name] for route in instance.reported(plan)[0]["routes"] for name in ("km", "minutes")]
+    assert figures == pytest.approx([0.1, 2, 0.8, 8, 0.7, 7, 0, 0, None, None])
+
+
+@pytest.mark.parametrize("has_map", [True, False])
+def test_under_cost_minutes_the_rate_is_paid_a_minute_and_max_distance_stays_in_km(tmp_path, has_map):
+    data, plan = fleet({"id": "van", "cost_per_distance": 3, "max_distance": 1.1}), {"routes": [{"stops": ["b"]}]}
+    by_km = on(lane(*LONG_WAY), tmp_path, data, speed=6) if has_map else routeproof.read(data, speed=6)
+    by_minute, km = by_km.with_options({"cost": "minutes"}), 2 * by_km.matrix[0, 2]
+    for instance, rate in (
+        (by_km, 3),
+        (by_minute, 30),
+        (by_minute.to_json(), 30),
+        (by_minute.with_options({"speed": 12}), 15),
+        (by_minute.with_options({"cost": "km"}), 3),
+    ):
+        verdict = routeproof.check(instance, plan)
+        assert (verdict.valid, verdict.objective) == (True, pytest.approx(rate * km))
+
+
+def test_a_stop_that_only_some_vehicles_can_reach_is_served_by_those(tmp_path):
+    data = fleet({"id": "truck", "weight": 12}, {"id": "van", "weight": 3, "fixed_cost": 50})
+    instance = on(lane(*LONG_WAY[:2], *both_ways(1, 2, length="300", maxweight="7.5")), tmp_path, data)
+    assert not routeproof.check(instance, {"routes": [{"vehicle": "truck", "stops": ["b"]}]}).valid
+    assert routeproof.check(instance, {"routes": [{"vehicle": "van", "stops": ["b"]}]}).objective == 51
+    assert instance.obstacle() is None

@@ -15,8 +15,9 @@ from pathlib import Path
 from ... import __version__
 from ...hybrid.channel import Channel
 from ...hybrid.clock import Clock
-from ...hybrid.limits import Limits, available_cores
+from ...hybrid.limits import Limits
 from ...instances.instance import Json
+from ...support.cores import available_cores
 from ...support.errors import InputError, logger
 from ..extension import Extension
 from ..methods import Method

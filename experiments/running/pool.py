@@ -6,8 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
-from ...hybrid.limits import available_cores
 from ...instances.instance import Json
+from ...support.cores import available_cores
 from ...support.errors import logger
 from ...support.numbers import counted
 from .job import Job

@@ -3,14 +3,14 @@
 import ast
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...support.numbers import Floats
+from ...support.numbers import Floats, Ints
 
 TOWN_SPEED = 30.0  # km/h, where nothing better is known
 NEXT_TO_NOTHING = 1e-9  # a smaller length, time or speed counts as 0, as dividing by it could overflow
@@ -18,12 +18,25 @@ NEXT_TO_NOTHING = 1e-9  # a smaller length, time or speed counts as 0, as dividi
 # The most specific comes first, and the first that has a known value decides.
 _MOTOR_TAGS = ("hgv", "goods", "motorcar", "motor_vehicle")
 _ACCESS_TAGS = (*_MOTOR_TAGS, "vehicle", "access")
-_ALLOWED = {"yes", "designated", "permissive", "destination", "delivery", "customers", "discouraged"}
+_OPEN_TO_ALL = {"yes", "designated", "permissive", "discouraged"}
+_ALLOWED = {*_OPEN_TO_ALL, "destination", "delivery", "customers"}
 _FORBIDDEN = {"no", "private", "permit", "agricultural", "forestry", "emergency", "military", "psv", "bus", "taxi"}
 _NOT_FOR_MOTORS = {"footway", "pedestrian", "path", "cycleway", "bridleway", "busway"}  # unless a tag allows them
 _NO_ROADS = {
     *("steps", "elevator", "escalator", "corridor", "platform", "via_ferrata", "bus_guideway", "raceway", "escape"),
     *("construction", "proposed", "planned", "abandoned", "disused", "razed", "no"),
+}
+
+# GraphML holds the ways that its author chose. Of an extract's, any but these need a tag that allows motors.
+_MAIN_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary")
+_ROADS = {*_MAIN_ROADS, *(f"{kind}_link" for kind in _MAIN_ROADS), "unclassified", "residential", "living_street"}
+_ROADS |= {"service", "road"}
+_ONE_WAY_TAGS = ("oneway:motor_vehicle", "oneway:vehicle", "oneway")
+# The barriers that open, or that a vehicle drives through or over.
+_PASSABLE = {
+    *("gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "bump_gate", "hampshire_gate", "entrance"),
+    *("toll_booth", "border_control", "checkpoint", "cattle_grid", "height_restrictor", "sally_port", "arch", "kerb"),
+    *("spikes", "no", ""),
 }
 
 _SPEED_TAGS = ("speed_kph", "maxspeed:hgv", "maxspeed", "maxspeed:type", "zone:maxspeed", "source:maxspeed")
@@ -58,6 +71,12 @@ _METRES_IN = {"cm": 0.01, **dict.fromkeys(("", "m", "meter", "meters", "metre", 
 _METRES_IN |= dict.fromkeys(("'", "ft", "feet"), 0.3048) | dict.fromkeys(('"', "''", "in"), 0.0254)
 _AMOUNT = re.compile(r"(\d{1,9}(?:[.,]\d{1,9})?) *(''|['\"]|[a-z]*)[ .-]*")
 
+# All that `road_of` reads, up to any colon.
+ROAD_KEYS = {
+    *(tag.partition(":")[0] for tag in (*_ACCESS_TAGS, *_SPEED_TAGS, *_WEIGHT_TAGS, *_HEIGHT_TAGS)),
+    *("highway", "service", "area", "oneway", "junction", "tunnel", "bridge", "motorroad"),
+}
+
 _remembered = lru_cache(maxsize=4096)  # most values come many times
 
 
@@ -70,6 +89,57 @@ def values_of(text: str, separator: str | None = None) -> tuple[str, ...]:
             values = [str(value) for value in ast.literal_eval(text)]
     parts = [part for value in values for part in value.split(separator)] if separator else values
     return tuple(part.strip() for part in parts if part.strip() not in ("", "nan"))
+
+
+class Road(NamedTuple):
+    """One direction of an extract's way."""
+
+    highway: str
+    by_truck: bool
+    by_van: bool
+    is_local: bool
+    is_local_for_van: bool
+    most_tonnes: float
+    most_height: float
+    speed: float
+    can_stop: bool
+    is_service: bool
+
+
+def road_of(given: Mapping[str, str], direction: str) -> Road:
+    """`direction` is "forward" or "backward". A tag such as maxspeed:forward overrides the plain one."""
+    suffix = f":{direction}"
+    tags = {**given, **{key.removesuffix(suffix): value for key, value in given.items() if key.endswith(suffix)}}
+    highway = tags["highway"]
+    judged = tags if highway in _ROADS | _NO_ROADS else tags | {"highway": "path"}
+    is_open = tags.get("area") != "yes"
+    by_truck = is_open and _may_go(tags, direction, "oneway:hgv") and is_drivable(judged)
+    by_van = is_open and _may_go(tags, direction, "oneway:motorcar") and is_drivable(judged, by_van=True)
+    is_apart = tags.get("tunnel", "no") not in ("no", "building_passage") or tags.get("bridge", "no") != "no"
+    can_stop = not (is_apart or highway.startswith("motorway") or tags.get("motorroad") == "yes")
+    limits = _is_local(tags, False), _is_local(tags, True), most_tonnes(tags), most_height(tags)
+    return Road(highway, by_truck, by_van, *limits, posted_speed(tags), can_stop, highway == "service")
+
+
+def _is_local(tags: Mapping[str, str], van: bool) -> bool:
+    """Whether the tag that decides on access lets no through traffic in."""
+    texts = (tags[tag].lower() for tag in _ACCESS_TAGS[van:] if tag in tags)
+    deciding = next((text for text in texts if _allows(text) is not None), "yes")
+    return _OPEN_TO_ALL.isdisjoint(values_of(deciding, ";"))
+
+
+def _may_go(tags: Mapping[str, str], direction: str, own_tag: str) -> bool:
+    """A reversible road is closed both ways, as its direction depends on the hour."""
+    is_implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"].startswith("motorway")
+    stated = (tags[tag].lower() for tag in (own_tag, "oneway:motorcar", *_ONE_WAY_TAGS) if tag in tags)
+    against = ("-1", "reverse") if direction == "forward" else ("yes", "true", "1")
+    return next(stated, "yes" if is_implied else "no") not in (*against, "reversible")
+
+
+def blocks(node: Mapping[str, str], van: bool = False) -> bool:
+    """Whether a barrier stops a truck, or a van. Its tags for access decide before its kind does."""
+    said = (_allows(node[tag].lower()) for tag in _ACCESS_TAGS[van:] if tag in node and "barrier" in node)
+    return not next((allowed for allowed in said if allowed is not None), node.get("barrier", "") in _PASSABLE)
 
 
 def is_drivable(edge: Mapping[str, Any], by_van: bool = False) -> bool:
@@ -134,11 +204,10 @@ def _mean_speed(text: str) -> float:
     return sum(moving) / len(moving) if moving else math.nan
 
 
-def usual_speeds(edges: list[dict[str, Any]], speeds: Floats) -> Floats:
+def usual_speeds(highways: Sequence[str], highway_of: Ints, speeds: Floats) -> Floats:
     """For each link, the mean known speed of its kind of road on this map; failing that, a customary one."""
-    kinds = [min(values_of(str(edge.get("highway", ""))), default="") for edge in edges]
-    names, kind_of = np.unique(kinds, return_inverse=True)
-    known = ~np.isnan(speeds)
+    names, kinds = np.unique([min(values_of(each), default="") for each in highways], return_inverse=True)
+    kind_of, known = kinds[highway_of], ~np.isnan(speeds)
     usual = np.array([_SPEED_OF_KIND.get(name, TOWN_SPEED) for name in names.tolist()])
     counts, totals = (np.bincount(kind_of[known], weights, len(names)) for weights in (None, speeds[known]))
     np.divide(totals, counts, out=usual, where=counts > 0)

@@ -4,26 +4,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...support.numbers import Flags, Floats, Ints
+from ...support.numbers import Flags, Floats
+from .arcs import Arcs
+from .closures import links_of
+from .local_traffic import without_through_traffic
 from .network import Line, Network, Size
-
-_NODES_AT_ONCE = 1_000_000  # in the trees of one call of Dijkstra's algorithm; bounds the memory
-_NEAR_LINKS = 30  # most legs are shorter, and need no search of the whole map
-
-
-class _Arcs(NamedTuple):
-    """Of the open links between two nodes, the best one; ordered by tail and head."""
-
-    links: Ints
-    tails: Ints
-    heads: Ints
-    weights: Any  # a sparse matrix of what is minimised, in which a stored 0 is an arc too
-    others: Floats  # minutes where metres are minimised, and the other way round
-    mean_weight: float
 
 
 class Way(NamedTuple):
@@ -54,20 +43,12 @@ class Streets:
 
     @cached_property
     def closed(self) -> Flags:
-        closed = np.zeros(len(self.network.tails), dtype=bool)
-        for road in self.closures:
-            closed |= self.network.links_of(road)
-        return closed
+        return np.asarray(np.any([np.zeros(len(self.network.tails), dtype=bool), *self._closed_by.values()], axis=0))
 
     def tables(self) -> tuple[Floats, Floats]:
         """The kilometres and the minutes of today's best way between each two sites; infinite where there is none."""
         nodes, row_of = np.unique(list(self.node_of.values()), return_inverse=True)
-        least, others = np.empty((2, len(nodes), len(nodes)))
-        at_once = max(1, _NODES_AT_ONCE // len(self.network.nodes))
-        for first in range(0, len(nodes), at_once):
-            reached, parents = self._trees(nodes[first : first + at_once])
-            least[first : first + at_once] = reached[:, nodes]
-            others[first : first + at_once] = [self._others_along(tree)[nodes] for tree in parents]
+        least, others = self._arcs.tables(nodes)
         others[np.isinf(least)] = np.inf
         metres, minutes = (
             table[np.ix_(row_of, row_of)] for table in ((others, least) if self.fastest else (least, others))
@@ -87,16 +68,7 @@ class Streets:
             return []
         if (origin, destination) in self.driven:
             return self._earlier[self.driven[origin, destination]].links_along(origin, destination)
-        node, arcs, links = self.node_of[destination], self._arcs, []
-        for limit in (_NEAR_LINKS * arcs.mean_weight, np.inf):
-            (reached,), (parents,) = self._trees(np.array([self.node_of[origin]]), limit)
-            if reached[node] < limit:
-                break
-        while (parent := int(parents[node])) >= 0:
-            first, last = arcs.weights.indptr[parent : parent + 2]
-            links.append(int(arcs.links[first + np.searchsorted(arcs.heads[first:last], node)]))
-            node = parent
-        return links[::-1]
+        return self._arcs.links_between(self.node_of[origin], self.node_of[destination])
 
     def line(self, origin: str, destination: str) -> Line:
         """The leg between two sites as it is driven, from node to node; empty where there is no way."""
@@ -126,7 +98,11 @@ class Streets:
     def closures_among(self, links: Iterable[int]) -> list[str]:
         """The closed roads that these links belong to."""
         closed = [link for link in links if self.closed[link]]
-        return [road for road in self.closures if closed and self.network.links_of(road)[closed].any()]
+        return [road for road, its_links in self._closed_by.items() if its_links[closed].any()]
+
+    @cached_property
+    def _closed_by(self) -> dict[str, Flags]:
+        return {road: links_of(self.network, road) for road in self.closures}
 
     @cached_property
     def _by_size(self) -> "dict[Size, Streets]":
@@ -148,36 +124,8 @@ class Streets:
         return network.metres / speeds * (60 / 1000)
 
     @cached_property
-    def _arcs(self) -> _Arcs:
-        from scipy.sparse import csr_array
-
-        network, size, minutes = self.network, len(self.network.nodes), self._minutes
-        weights, others = (minutes, network.metres) if self.fastest else (network.metres, minutes)
-        pairs = network.tails * size + network.heads
-        links = np.lexsort((others, weights, pairs))
-        links = links[(self._allowed & ~self.closed & (network.tails != network.heads))[links]]
-        # A sparse matrix would add parallel links up.
-        links = links[np.unique(pairs[links], return_index=True)[1]]
-        tails, heads = network.tails[links], network.heads[links]
-        starts = np.searchsorted(tails, np.arange(size + 1))
-        matrix = csr_array((weights[links], heads.astype(np.int32), starts.astype(np.int32)), shape=(size, size))
-        return _Arcs(links, tails, heads, matrix, others[links], float(weights[network.drivable].mean()))
-
-    def _trees(self, roots: Ints, limit: float = np.inf) -> tuple[Floats, Ints]:
-        """For each root, how far each node is, and its parent on the way there: negative where it has none."""
-        from scipy.sparse.csgraph import dijkstra
-
-        reached, parents = dijkstra(self._arcs.weights, indices=roots, return_predecessors=True, limit=limit)
-        return reached, parents
-
-    def _others_along(self, parents: Ints) -> Floats:
-        """Add up the other measure from a tree's root to every node, by steps that double in length."""
-        arcs = self._arcs
-        used = np.flatnonzero(parents.take(arcs.heads) == arcs.tails)
-        totals, above = np.zeros(len(parents)), np.arange(len(parents))
-        children = arcs.heads.take(used)
-        totals[children], above[children] = arcs.others.take(used), arcs.tails.take(used)
-        while not np.array_equal(higher := above.take(above), above):
-            totals += totals.take(above)
-            above = higher
-        return totals
+    def _arcs(self) -> Arcs:
+        measures = (self._minutes, self.network.metres) if self.fastest else (self.network.metres, self._minutes)
+        is_open, is_local = self._allowed
+        turns = self.network.turns.along(is_open & ~self.closed)
+        return Arcs(without_through_traffic(turns, is_local) if is_local.any() else turns, *measures)

@@ -16,7 +16,8 @@ from ..distances import Distances
 from ..instance import Instance, Json, PlanT
 from ..options import FLAGS, flag_of
 from ..routing.sites import Depot, Site
-from .graphml import read_network
+from .closures import links_of
+from .maps import read_network
 from .network import Network, Size
 from .osm_tags import TOWN_SPEED
 from .paths import Streets, Way
@@ -127,9 +128,9 @@ class Travelling(Instance[PlanT]):
         costs = (travel.minutes if fastest else travel.km).with_rule(rule)
         return replace(self._with_legs(costs, travel.minutes), streets=streets, travel=travel)
 
+    @abstractmethod
     def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
         """With these in the place of all its own distances and travel times."""
-        raise NotImplementedError
 
     def _with_joint_options(self, given: Mapping[str, Any]) -> Self:
         options = {**self.options, **given}
@@ -171,12 +172,14 @@ class Travelling(Instance[PlanT]):
                 points = points if self.distances.metric == "great-circle" else _in_degrees(network, points)
                 is_depot = np.array([isinstance(site, Depot) for site in self.sites])
                 node_of = snapped(network, ids, points, is_depot, self._sizes)
+            for warning in network.warnings:
+                logger.warning(warning)
             if not self.travel and (self._has_own_distances or self._own_minutes):
                 logger.warning("The streets take the place of the instance's own distances and travel times.")
         closures = tuple(options.get("close", ()))
         with located("--close"):
             for road in closures:
-                network.links_of(road)
+                links_of(network, road)
         driven = {
             (leg["from"], leg["to"]): tuple(leg["close"])
             for leg in options.get("driven", ())

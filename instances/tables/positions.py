@@ -1,7 +1,7 @@
 """Where the sites of a table are, and the slips that put one on another continent."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,8 +11,8 @@ from ...support.errors import InputError, logger
 from ...support.numbers import Floats, shown
 from ..distances import great_circle
 from ..fields import number
-from .column import Column, readings
-from .sheet import Cell, quoted, text_of
+from .column import Column, is_blank, readings
+from .sheet import Cell, folded, quoted, text_of
 from .table import Table, require_filled
 
 _PART = r"\d+(?:[.,]\d+)?"
@@ -22,11 +22,49 @@ _ANGLE = re.compile(
 )
 _FAR_KM = 300  # from the other sites; nearer than this, an odd position may well be meant
 _SOUTHMOST, _NORTHMOST = -60, 72  # hardly anybody lives beyond
+_ADDRESS = (  # the headers of its parts
+    r"((street|delivery|full|site) )?address( line)?( 1)?|addr|street( name)?|direccion( de entrega)?|domicilio|calle",
+    r"(house|street) ?(number|no|nr)|numero (exterior|de casa)",
+    r"post(al)? ?code|zip( ?code)?|codigo postal|c ?p",
+    r"city|town|ciudad|municipio|localidad",
+)
 _MISSING = "Give the site's position, or delete the row."
 
 
-def read_positions(table: Table, needed: bool) -> dict[str, list[float | None]]:
-    """The values of lat and lon, or of x and y, by those keys. A matrix makes them optional."""
+def read_positions(table: Table, needed: bool) -> Mapping[str, Sequence[float | str | None]]:
+    """The values of lat and lon, or of x and y, by those keys. A matrix makes them optional, and so do addresses."""
+    if not needed or table.has("x") or table.has("y") or not (addresses := _addresses(table)):
+        return _coordinates(table, needed)
+    positions = {"lat": [None] * len(table.rows)} | _coordinates(table, False)
+    require_filled(
+        addresses, [address or at for at, address in zip(positions["lat"], addresses.texts(), strict=True)], _MISSING
+    )
+    return {**positions, "address": addresses.texts()}
+
+
+def _addresses(table: Table) -> Column | None:
+    """Where some row has no position. The number, the postcode and the town may have columns of their own."""
+    given = [table.columns[role].cells for role in ("lat", "coordinates") if role in table.columns]
+    if given and not any(all(map(is_blank, cells)) for cells in zip(*given, strict=True)):
+        return None
+    columns = [*filter(None, [table.filled("address")]), *table.others]
+    street, number, postcode, town = (
+        next((each for each in columns if re.fullmatch(headers, folded(each.header))), None) for headers in _ADDRESS
+    )
+    if not (street := table.filled("address") or street):
+        return None
+    table.others[:] = [each for each in table.others if each not in (street, number, postcode, town)]
+    parts = [
+        ["" if is_blank(cell) else text_of(cell) for cell in each.cells] if each else [""] * len(table.rows)
+        for each in (street, number, postcode, town)
+    ]
+    texts = [
+        a and f"{f'{a} {b}'.strip()}, {f'{c} {d}'.strip()}".rstrip(", ") for a, b, c, d in zip(*parts, strict=True)
+    ]
+    return replace(street, cells=[*texts])
+
+
+def _coordinates(table: Table, needed: bool) -> dict[str, list[float | None]]:
     if table.has("coordinates"):
         if table.has("lat") or table.has("lon"):
             table.keep_as_meta("coordinates")

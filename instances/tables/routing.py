@@ -9,6 +9,7 @@ import numpy as np
 from ...support.errors import InputError, listed, located, logger, unknown_name
 from ...support.numbers import Floats
 from ..instance import Json, Units
+from ..streets.addresses import add_positions
 from .book import Book, open_book
 from .fleet import (
     apply_shift,
@@ -43,6 +44,8 @@ def read_routing(book: Book, flags: TableFlags, options: Mapping[str, Any], stat
         if kind in sheets:
             sites.add_facilities(Table(sheets[kind], STOPS, flags), kind)
     sites.add_stops(stops, options.get("depot", ()))
+    if sites.needs_positions:
+        add_positions([site for group in sites.groups.values() for site in group], options.get("roads"))
     problem = sites.problem(stated)
     logger.info(f"Read {problem}: {sites.summary()}.")
     sites.require_part_of(problem)

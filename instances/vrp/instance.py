@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self, cast
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,7 +29,7 @@ from .plans import parse_plan
 from .reduction import Reduction
 from .references import require_consistent
 from .statement import Statement
-from .travel import with_travel
+from .travel import FleetTravel, on_their_streets
 from .unservable import Cause, unservable
 
 
@@ -216,4 +216,14 @@ class Vrp(Travelling[Plan]):
         return own.along(self.sites_along(route), vehicle.time_factor)
 
     def _with_travel(self, travel: Travel, streets: Streets | None, fastest: bool, rule: str) -> Self:
-        return cast(Self, with_travel(self, travel, streets, fastest, rule))
+        fleet, profiles = FleetTravel.of(travel, self.vehicles, self.travel), self.profiles
+        vehicles = tuple(fleet.priced(vehicle, fastest) for vehicle in self.vehicles)
+        has_own = not self.streets and any(each.distance or each.travel_time for each in profiles.values())
+        if streets:
+            vehicles, profiles = on_their_streets(vehicles, profiles, streets, rule)
+        laid = self._with_legs(travel.km.with_rule(rule), travel.minutes)
+        laid = replace(laid, vehicles=vehicles, profiles=profiles, streets=streets, travel=fleet)
+        return laid.ignoring("profiles") if streets and has_own else laid
+
+    def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
+        return replace(self, distances=distances, travel_times=minutes)

@@ -166,7 +166,7 @@ def _amount(given: Fields, key: str, names: Sequence[str], default: float = 0.0)
 
 def _parse_depot(data: Any) -> Depot:
     given = Fields(data, ("id", *_DEPOT, *routing.POSITION))
-    return Depot(id=given.required("id", identifier), **_given(given, _DEPOT | _ADDRESS))
+    return Depot(id=given.required("id", identifier), **_given(given, {**_DEPOT, **_ADDRESS}))
 
 
 def _parse_customer(data: Any, names: Sequence[str]) -> Customer:
@@ -176,7 +176,7 @@ def _parse_customer(data: Any, names: Sequence[str]) -> Customer:
         demand=_amount(given, "demand", names),
         pickup=_amount(given, "pickup", names),
         windows=_parse_windows(given),
-        **_given(given, _CUSTOMER | _ADDRESS),
+        **_given(given, {**_CUSTOMER, **_ADDRESS}),
     )
 
 

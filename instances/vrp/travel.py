@@ -1,56 +1,38 @@
 """What `--roads`, `--cost` and `--speed` make of a fleet whose vehicles differ in size and in what they cost."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from ..streets.paths import Streets
 from ..streets.travel import Travel, travel_on
 from .parts import Profile, Vehicle
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 
 @dataclass(frozen=True, eq=False)
 class FleetTravel(Travel):
     stated_rates: Mapping[str, tuple[float, float]]  # by vehicle: per distance and per travel time, before `--cost`
 
+    @classmethod
+    def of(cls, travel: Travel, vehicles: Sequence[Vehicle], earlier: Travel | None) -> "FleetTravel":
+        rates = {each.id: (each.cost_per_distance, each.cost_per_travel_time) for each in vehicles}
+        stated = earlier.stated_rates if isinstance(earlier, FleetTravel) else {}
+        return cls(travel.number_of, travel.km, travel.minutes, {**rates, **stated})
 
-def with_travel(instance: "Vrp", travel: Travel, streets: Streets | None, fastest: bool, rule: str) -> "Vrp":
-    """Distances stay kilometres, for `max_distance`. Under `--cost minutes`, `cost_per_distance` is paid a minute."""
-    earlier = instance.travel.stated_rates if isinstance(instance.travel, FleetTravel) else {}
-    rates = {
-        each.id: earlier.get(each.id, (each.cost_per_distance, each.cost_per_travel_time)) for each in instance.vehicles
-    }
-    vehicles = [
-        replace(each, cost_per_distance=0.0 if fastest else by_km, cost_per_travel_time=by_minute + fastest * by_km)
-        for each, (by_km, by_minute) in zip(instance.vehicles, rates.values(), strict=True)
-    ]
-    profiles = instance.profiles
-    if streets:
-        vehicles, profiles = _on_their_streets(instance, vehicles, streets, rule)
-        if not instance.streets and any(each.distance or each.travel_time for each in instance.profiles.values()):
-            instance = instance.ignoring("profiles")
-    return replace(
-        instance,
-        distances=travel.km.with_rule(rule),
-        travel_times=travel.minutes,
-        vehicles=tuple(vehicles),
-        profiles=profiles,
-        streets=streets,
-        travel=FleetTravel(travel.number_of, travel.km, travel.minutes, rates),
-    )
+    def priced(self, vehicle: Vehicle, fastest: bool) -> Vehicle:
+        """Distances stay kilometres, for `max_distance`. Under `--cost minutes`, their rate is paid for a minute."""
+        by_km, by_minute = self.stated_rates[vehicle.id]
+        by_km, by_minute = (0.0, by_minute + by_km) if fastest else (by_km, by_minute)
+        return replace(vehicle, cost_per_distance=by_km, cost_per_travel_time=by_minute)
 
 
-def _on_their_streets(
-    instance: "Vrp", vehicles: list[Vehicle], streets: Streets, rule: str
-) -> tuple[list[Vehicle], dict[str, Profile]]:
-    """A profile for each distinct set of streets. Of the instance's own profiles, only the costs of legs remain."""
+def on_their_streets(
+    vehicles: Sequence[Vehicle], stated: Mapping[str, Profile], streets: Streets, rule: str
+) -> tuple[tuple[Vehicle, ...], dict[str, Profile]]:
+    """A profile for each distinct set of streets. Of the `stated` profiles, only the costs of legs remain."""
     tables: dict[Streets, Profile] = {streets: Profile()}
     names, profiles, placed = dict[object, str](), {}, []
     for vehicle in vehicles:
-        own, tolls = streets.for_size(vehicle.size), instance.travel_of(vehicle)[2]
+        own, tolls = streets.for_size(vehicle.size), None if vehicle.profile is None else stated[vehicle.profile].cost
         if own not in tables:
             travel = travel_on(own)
             tables[own] = Profile(distance=travel.km.with_rule(rule), travel_time=travel.minutes)
@@ -59,4 +41,4 @@ def _on_their_streets(
             name = names.setdefault((own, tolls), f"streets of {vehicle.id}")
             profiles[name] = replace(tables[own], cost=tolls)
         placed.append(replace(vehicle, profile=name))
-    return placed, profiles
+    return tuple(placed), profiles
