@@ -78,7 +78,7 @@ def _all_that_matters(vehicle: Vehicle) -> Hashable:
     rest = replace(
         vehicle, id="", name="", meta=None, count=None, skills=(), breaks=(), overtime=None, reload_at=depots
     )
-    return rest, breaks, overtime
+    return replace(rest, weight=None, height=None), breaks, overtime  # its size counts through its profile
 
 
 def _served_by_each(instance: "Vrp") -> Iterator[Flags]:
