@@ -10,10 +10,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from typing import NamedTuple
 
 import networkx as nx
 import openpyxl
+from vrp_samples import EVERY_KEY, EVERY_KEY_PLAN, mixed_vrp_json
 
 import routeproof
 from routeproof.experiments.cases import Case
@@ -91,6 +93,7 @@ def seeds():
         yield from _problem_seeds(problem)
     for text in STOPS:
         yield Seed("table", text.encode(), damaged_text, partial(try_instance, capacity=2000), ".csv")
+    yield from _fleet_seeds()
     yield from _map_seeds()
     yield Seed("best-known.csv", BEST_KNOWN.encode(), damaged_text, try_references, ".csv")
     yield Seed("table of runs", RUNS.encode(), damaged_text, try_runs, ".csv")
@@ -131,6 +134,13 @@ def _problem_seeds(problem):
     for options in OPTIONS[problem]:
         result = report_of(on_earth(data), plan, **options).result.to_json()
         yield Seed("result", json.dumps(result).encode(), damaged_json, partial(try_plan, on_earth(data)))
+
+
+def _fleet_seeds():
+    every_key = json.loads(EVERY_KEY.read_bytes())
+    for data in (every_key, every_key | {"allow_unserved": False}, *map(mixed_vrp_json, range(4))):
+        yield Seed("vrp JSON", json.dumps(data).encode(), damaged_json, try_instance)
+    yield Seed("plan", json.dumps(EVERY_KEY_PLAN).encode(), damaged_json, partial(try_plan, every_key))
 
 
 def _map_seeds():
@@ -184,6 +194,9 @@ def some_plan(data):
         return [[place + 1 for place in places[start : start + 2]] for start in places[::2]]
     ids, depot = [customer["id"] for customer in data["customers"]], data["depots"][0]["id"]
     routes = [{"depot": depot, "stops": ids[start : start + 2]} for start in places[::2]]
+    if data["problem"] == "vrp":
+        vehicles = [each["id"] for each in data["vehicles"]]
+        return [route | {"vehicle": vehicle} for route, vehicle in zip(routes, cycle(vehicles))]
     if data["problem"] != "lrp2e":
         return routes
     centre, first, second = (data[key][0]["id"] for key in ("centres", "first_vehicles", "second_vehicles"))

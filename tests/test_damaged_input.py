@@ -16,7 +16,7 @@ from street_samples import saved, town
 
 READERS = (
     *("VRPLIB", "Solomon", "Prodhon", "Nguyen", ".sol", "Prodhon .sol", "Nguyen .sol", "plan", "result"),
-    *("cvrp JSON", "vrpsd JSON", "lrp JSON", "lrp2e JSON", "relief JSON"),
+    *("cvrp JSON", "vrp JSON", "vrpsd JSON", "lrp JSON", "lrp2e JSON", "relief JSON"),
     *("table", "folder of tables", "workbook", "GraphML", "best-known.csv", "bench folder", "table of runs"),
 )
 

@@ -3,6 +3,7 @@ import re
 import shutil
 
 import pytest
+import vrp_exhaustive
 
 import routeproof
 from routeproof.hybrid.table import solver_class
@@ -28,6 +29,13 @@ def test_the_python_examples_run(monkeypatch, tmp_path):
 
 def test_the_json_example_is_an_instance():
     assert routeproof.check(json.loads(blocks("formats.md", "json")[0]), [[1]]).objective == 112
+
+
+def test_the_example_of_a_real_fleet_has_the_best_plan_at_the_stated_cost():
+    data, plan = map(json.loads, blocks("vrp.md", "json")[:2])
+    result = routeproof.verify(data, plan, time_limit=0)
+    assert (result.status, result.objective, vrp_exhaustive.optimum(data)) == ("feasible", 386, 386)
+    assert result.metrics["costs"] == {"fixed": 50, "distance": 154, "time": 122, "overtime": 0, "prizes": 60}
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():

@@ -6,6 +6,7 @@ import json
 import shutil
 
 import pytest
+from vrp_samples import EVERY_KEY, EVERY_KEY_PLAN
 
 import routeproof
 from routeproof.experiments.folder import CLAIMED
@@ -49,6 +50,14 @@ def test_the_samples_are_as_they_were_written():
 def test_an_instance_means_what_it_meant(problem):
     path = STORED / f"{problem}.json"
     assert lost(stored(path), routeproof.read(path).to_json()) == []
+
+
+def test_a_vrp_with_every_key_means_what_it_meant():
+    assert hashlib.sha256(EVERY_KEY.read_bytes()).hexdigest()[:16] == "336520f01ab62e00", "Restore it."
+    assert lost(stored(EVERY_KEY), routeproof.read(EVERY_KEY).to_json()) == []
+    verdict = routeproof.check(EVERY_KEY, EVERY_KEY_PLAN)
+    # 44 long, 42 of travel, 11 of service, and a shift of 73 with the reload; both breaks lie outside it.
+    assert (verdict.valid, verdict.objective) == (True, pytest.approx(50 + 88 + 4.2 + 2.2 + 4 + 73 + 8.25))
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import vrp_exhaustive
 from vrp_samples import RULES, line, mixed_vrp_json, random_plan, random_vrp_json
 
 import routeproof
+from routeproof.instances.catalogue import EXAMPLES
 from routeproof.instances.routing.rules import BASIC_RULES
 from routeproof.instances.vrp.instance import Vrp
 
@@ -44,6 +45,10 @@ def test_a_generated_instance_has_a_valid_plan(preset):
         assert instance.obstacle() is None
     used = {None: {"mixed-fleet", "several-loads", "reloads", "breaks"}, "fleet": {"mixed-fleet"}, "tsp": set()}
     assert instance.graph.rules >= used.get(preset, {preset})
+
+
+def test_the_example_is_a_generated_one():
+    assert routeproof.read(EXAMPLES / "vrp.json").to_json() == Vrp.generate(customers=20, seed=1).to_json()
 
 
 def test_json_survives_being_written_and_read():

@@ -4,8 +4,10 @@ from random import Random
 
 import pytest
 
-from samples import CASES, rows_of
+from samples import CASES, ROOT, rows_of
 
+EVERY_KEY = ROOT / "tests" / "stored" / "vrp-1" / "every-key.json"
+EVERY_KEY_PLAN = {"routes": [{"vehicle": "van", "stops": ["c1", "A", "clinic", "lab", "c2"]}]}
 # Where `graph.rules` has a name for one, this is that name. "depots" is vehicles with different starts and ends.
 RULES = (
     *("mixed-fleet", "depots", "open-ends", "several-loads", "windows", "duration", "max-routes"),

@@ -43,7 +43,7 @@ def numbered_stops(numbers: Sequence[Any], ids: Sequence[str], taken: Container[
             raise expected('customer numbers, or {"stops": [id, ...]} for ids', number)
         if number == 0 and place in (0, len(numbers) - 1):
             continue  # many programs write the depot at both ends
-        stops.append(ids[number] if 0 <= number < len(ids) else _unused_id(taken, f"#{number}"))
+        stops.append(ids[int(number)] if 0 <= number < len(ids) else _unused_id(taken, f"#{number}"))
     return tuple(stops)
 
 

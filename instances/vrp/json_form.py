@@ -20,7 +20,7 @@ from .parts import Amount, Break, Customer, Depot, Overtime, Profile, Shipment, 
 if TYPE_CHECKING:
     from .instance import Vrp
 
-Parsers = Mapping[str, Callable[[Any], Any]]
+Parsers = dict[str, Callable[[Any], Any]]
 
 
 def _names(given: Any) -> tuple[str, ...]:
@@ -205,7 +205,7 @@ def _parse_profile(data: Any, distances: Distances) -> Profile:
         return Distances(distances.points, distances.metric, given=routing.parse_matrix(rows, distances.size))
 
     given = Fields(data, _MATRICES)
-    return Profile(**{key: given.optional(key, parse, None) for key in _MATRICES})
+    return Profile(**{key: given.optional(key, parse, None) for key in _MATRICES}, **given.labels())
 
 
 def amount_json(amount: Amount, names: Sequence[str]) -> Any:
@@ -245,7 +245,8 @@ def vrp_json(instance: "Vrp") -> Json:
         or None,
         distance=None if distances.planar or distances.name == "great-circle" else routing.matrix_json(distances),
         travel_time=times and routing.matrix_json(times),
-        profiles={name: dict(_matrices(profile)) for name, profile in instance.profiles.items()} or None,
+        profiles={name: written(profile, **dict(_matrices(profile))) for name, profile in instance.profiles.items()}
+        or None,
     )
 
 

@@ -59,7 +59,7 @@ def _of_the_fleet(instance: "Vrp") -> Iterator[str]:
     classes, resources = instance.classes, list(_resources(instance))
     fleets = [each for each in {column.tobytes(): column for column in classes.serves.T}.values() if not each.all()]
     for fleet in [*sorted(fleets, key=np.sum)[:_MOST_SUBFLEETS], np.ones(len(classes.types), dtype=bool)]:
-        counts, confined = np.where(fleet, classes.counts, 0.0), ~classes.serves[~fleet].any(axis=0)
+        counts, confined = np.where(fleet, classes.counts, 0.0), ~np.any(classes.serves[~fleet], axis=0)
         routes = min(counts.sum(), or_infinite(instance.max_routes))
         names = listed([vehicle.id for number in np.flatnonzero(fleet) for vehicle in classes.types[number]], most=5)
         whose = "" if fleet.all() else f" of the customers that only {names} may serve"

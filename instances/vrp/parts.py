@@ -99,7 +99,7 @@ class Vehicle(Labelled):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Profile:
+class Profile(Labelled):
     """Matrices of some vehicles' own, among all sites."""
 
     distance: Distances | None = None

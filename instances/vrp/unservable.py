@@ -75,7 +75,7 @@ class _Trials:
         self._capacity = np.array([each.capacity for each in self._vehicles])
         self._sites_at = Counter(self._problem.places)
         self._trials_left = 2 * len(instance.customers) + _SPARE_TRIALS
-        self._has_linehaul = self._serves[:, [not any(each.pickup) for each in instance.customers]].any(axis=1)
+        self._has_linehaul = np.any(self._serves[:, [not any(each.pickup) for each in instance.customers]], axis=1)
         self._is_unhindered = not _may_be_out_of_reach(instance)
         self._lucky = 0  # the class that could serve the last request is tried first
 
