@@ -41,7 +41,7 @@ def driver_lines(result: Result) -> list[str]:
 
 
 def unserved_lines(result: Result) -> list[str]:
-    if not (unserved := result.metrics.get("unserved")):
+    if not (unserved := result.metrics.get("unserved")) or "left_out" in result.metrics:  # a fleet's lines have them
         return []
     rows = [[each["id"], figure(each["amount"]), each["reason"]] for each in unserved]
     lines = long_table([["unserved", "lacks", "because it"], *rows], "<><")

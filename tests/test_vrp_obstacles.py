@@ -117,4 +117,4 @@ def test_each_customer_that_is_left_out_has_its_reason():
         "c8": "has no place on these routes",
     }
     assert {each["id"]: each["amount"] for each in metrics["unserved"]} == {"c3": 0, "c4": 0, "c5": 6, "c6": 2, "c8": 1}
-    assert list(instance.beyond_help) == [3, 4, 5]
+    assert (list(instance.beyond_help), metrics["load"]) == ([3, 4, 5], 4)

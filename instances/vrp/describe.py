@@ -26,9 +26,12 @@ def describe_plan(instance: "Vrp", plan: Plan) -> tuple[Json, Json]:
     routes = [_route_json(instance, route, drive_of.get(number)) for number, route in enumerate(plan, start=1)]
     is_priced = all(each.has_arcs for each in drives) and not any(unknown_ids(instance, plan))
     costs = plan_costs(instance, drives, lacking) if is_priced else {}
+    problem = instance.statement
+    delivered = [visits.received.get(site, problem.demands[site]) for site in visits.routes]
     metrics: Json = {
         "routes": sum(1 for route in plan if route.stops),
         "distance": known_sum(route["distance"] for route in routes),
+        "load": amount_json(tuple(map(math.fsum, zip(problem.nothing, *delivered, strict=True))), instance.load_names),
         "longest_shift": max((route["shift"] for route in routes), default=0) if is_priced else None,
         "costs": {part: plain(cost) for part, cost in costs.items()},
         "left_out": left_out_json(instance, drives, visits),
