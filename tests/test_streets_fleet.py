@@ -107,3 +107,8 @@ def test_a_stop_that_only_some_vehicles_can_reach_is_served_by_those(tmp_path):
     assert not routeproof.check(instance, {"routes": [{"vehicle": "truck", "stops": ["b"]}]}).valid
     assert routeproof.check(instance, {"routes": [{"vehicle": "van", "stops": ["b"]}]}).objective == 51
     assert instance.obstacle() is None
+
+
+def test_a_size_on_a_map_without_such_limits_is_warned_of(tmp_path, caplog):
+    on(lane(*both_ways(0, 2, length="9", maxweight="5")), tmp_path, fleet({"id": "van", "weight": 2, "height": 2}))
+    assert ("no maxheight" in caplog.text, "no maxweight" in caplog.text) == (True, False)

@@ -1,7 +1,7 @@
 """What `--roads`, `--close`, `--cost` and `--speed` make of an instance whose sites have a place on Earth."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -172,7 +172,7 @@ class Travelling(Instance[PlanT]):
                 points = points if self.distances.metric == "great-circle" else _in_degrees(network, points)
                 is_depot = np.array([isinstance(site, Depot) for site in self.sites])
                 node_of = snapped(network, ids, points, is_depot, self._sizes)
-            for warning in network.warnings:
+            for warning in (*network.warnings, *_limits_lacking(network, self._sizes)):
                 logger.warning(warning)
             if not self.travel and (self._has_own_distances or self._own_minutes):
                 logger.warning("The streets take the place of the instance's own distances and travel times.")
@@ -186,6 +186,15 @@ class Travelling(Instance[PlanT]):
             if leg["close"] is not None and leg["from"] in node_of and leg["to"] in node_of
         }
         return Streets(network, node_of, points, closures, driven, fastest, options.get("speed"))
+
+
+def _limits_lacking(network: Network, sizes: set[Size]) -> Iterator[str]:
+    """OSMnx drops these tags unless it is told to keep them."""
+    for what, stated, limits in zip(
+        ("weight", "height"), zip(*sizes, strict=True), (network.most_tonnes, network.most_height), strict=True
+    ):
+        if any(stated) and np.isinf(limits).all():
+            yield f"The map has no max{what} tag that we can read, so no street is closed to a vehicle for its {what}."
 
 
 def _in_degrees(network: Network, coordinates: Floats) -> Floats:
