@@ -117,7 +117,7 @@ def test_a_move_changes_the_plain_cost_as_predicted(kind):
                 before = value()
                 moves.draft(rules, plan, move)
                 for slot in (move.host.slot, move.guest.slot):
-                    table.routes[slot].recourse = 0
+                    table.routes[slot].extra_cost = 0
                     add_up_route(rules, solution, slot)
                 assert value() - before == pytest.approx(bound, abs=1e-7)
                 rows = zip(table.stops, table.routes.length, strict=True)

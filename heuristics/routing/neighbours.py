@@ -22,7 +22,7 @@ def _from_matrix(graph: Graph, count: int) -> Indices:
     if graph.travel_times is not graph.distances:
         lengths = np.where(graph.arcs(), lengths, np.inf)
     either_way = lengths if graph.distances.symmetric else np.minimum(lengths, lengths.T)
-    apart = np.minimum(either_way[:, graph.depots :], np.finfo(float).max)
+    apart = np.minimum(either_way[:, graph.depots : graph.customers.stop], np.finfo(float).max)
     np.fill_diagonal(apart[graph.depots :], np.inf)
     return least_of_each_row(apart, count)
 
@@ -39,10 +39,11 @@ def _from_tree(graph: Graph, count: int) -> Indices:
 
     points = graph.distances.points
     assert points is not None
-    tree = KDTree(points[graph.depots :], balanced_tree=False)
-    order = np.append(np.arange(graph.depots), graph.depots + tree.indices)  # near queries in a row share their memory
+    tree = KDTree(points[graph.depots : graph.customers.stop], balanced_tree=False)
+    order = np.arange(graph.size)
+    order[graph.customers] = graph.depots + tree.indices  # near queries in a row share their memory
     found = np.empty((graph.size, count + 1), np.int32)
     found[order] = tree.query(points[order], k=count + 1)[1]
     # Among customers at one place a customer need not come first, or at all, so drop it or else the last.
-    is_past_itself = np.logical_or.accumulate(found == np.arange(-graph.depots, len(graph.customers))[:, None], axis=1)
+    is_past_itself = np.logical_or.accumulate(found == np.arange(graph.size)[:, None] - graph.depots, axis=1)
     return np.where(is_past_itself[:, :-1], found[:, 1:], found[:, :-1])

@@ -60,6 +60,12 @@ def network_of(graph: Graph, lowest_rate: float) -> Network:
     )
 
 
+def transposed(tables: Floats) -> Floats:
+    """Each of the square tables that stand one above the other."""
+    size = tables.shape[1]
+    return np.ascontiguousarray(tables.reshape(-1, size, size).transpose(0, 2, 1)).reshape(-1, size)
+
+
 @inlined
 def straight_line(network: Network, origin: int, destination: int) -> float:
     across = network.points[origin, 0] - network.points[destination, 0]

@@ -17,15 +17,16 @@ from ...instances.routing.rules import BASIC_RULES, require_handled
 from ...support.aggregates import aggregate
 from ...support.kernels import inlined
 from ...support.numbers import Floats, Ints, Sites, unsigned
-from .network import Network, arc_cost, network_of
+from .network import Network, arc_cost, arc_cost_into, network_of
+from .rich.data import Rich, first_row
 from .rules import TOLERANCE_SHARE, further, time
 from .rules.depots import Depots, depots_of, opening_cost, oversupply, supply
-from .rules.fleet import Fleet, fixed_cost, fleet_of, has_vehicle, rate
+from .rules.fleet import LOWEST_RATE, Fleet, fixed_cost, fleet_of, has_vehicle, rate
 from .rules.load import Load, load_of, overload
 from .rules.recourse import Recourse, failure_cost, orient, recourse_of
 
 __all__ = ["TOLERANCE_SHARE", "Recourse", "depots_of", "failure_cost", "fixed_cost", "has_vehicle", "opening_cost"]
-__all__ += ["orient", "overload", "oversupply", "rate", "recourse_of", "supply"]
+__all__ += ["LOWEST_RATE", "Fleet", "Load", "orient", "overload", "oversupply", "rate", "recourse_of", "supply"]
 
 # What a plan may pass at a penalty, which searches adapt for each of these.
 LOAD, TIME, SUPPLY, FURTHER = range(PENALTIES := 4)
@@ -42,6 +43,7 @@ class Rules(NamedTuple):
     depots: Depots | None  # None only where there is one class
     further: further.Further | None
     recourse: Recourse | None = None  # it is never cut down to a part
+    rich: Rich | None = None  # the rules of `vrp`, in the place of `time` and `further`
 
     def part(self, sites: Ints, network: Network, table_of: Callable[[Floats], Floats]) -> "Rules":
         """For these sites alone, which begin with all terminals. `table_of` cuts a matrix of times down to them."""
@@ -97,6 +99,18 @@ class Figures(NamedTuple):
     load: float
     supply: float
     excess: Excess
+
+
+@inlined
+def leg_cost(rules: Rules, vehicle: int, origin: int, destination: int) -> float:
+    """Before the class's rate."""
+    return arc_cost(rules.network, unsigned(first_row(rules.rich, vehicle) + origin), destination)
+
+
+@inlined
+def leg_cost_into(rules: Rules, vehicle: int, origin: int, destination: int) -> float:
+    """The same, and faster in a loop that keeps the destination."""
+    return arc_cost_into(rules.network, origin, unsigned(first_row(rules.rich, vehicle) + destination))
 
 
 @inlined

@@ -3,6 +3,7 @@
 Sites are numbered anew along the routes, so that the arcs from a customer to a route's stops lie side by side.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ...support.kernels import kernel
 from ...support.numbers import Floats, Indices, Ints
-from .network import MAX_SITES_WITH_MATRIX, Network, straight_line
+from .network import MAX_SITES_WITH_MATRIX, Network, straight_line, transposed
 from .route import Rules
 
 MOST_SITES_IN_CACHE = 250  # up to here the whole matrix fits as it is
@@ -34,19 +35,33 @@ def subproblem_of(rules: Rules, routes: Routes) -> Subproblem:
     with_matrix = len(sites) <= MAX_SITES_WITH_MATRIX
     if size <= MOST_SITES_IN_CACHE or (len(network.costs) and not with_matrix):
         return whole_problem(rules)
+    numbers, part, table_of = network_among(network, sites, with_matrix)
+    return Subproblem(sites, numbers, rules.part(sites, part, table_of))
+
+
+def network_among(network: Network, sites: Ints, with_matrix: bool) -> tuple[Ints, Network, Callable[[Floats], Floats]]:
+    """The new number of each site, their network, and what cuts a table of times or lengths down to them."""
+    size = len(network.points)
     numbers = np.full(size, -1)
     numbers[sites] = np.arange(len(sites))
 
-    def table_of(table: Floats, factor: float = 1.0) -> Floats:
-        part = np.empty((len(sites), len(sites)) if with_matrix else (0, 0))
-        _fill_table(network, table, factor, sites, part)
+    def cut(table: Floats, factor: float = 1.0) -> Floats:
+        """Several tables may stand one above the other."""
+        layers = np.split(table, max(len(table) // size, 1))
+        part = np.empty((len(layers) * len(sites), len(sites)) if with_matrix else (0, 0))
+        for layer, target in zip(layers, np.split(part, len(layers)), strict=True):
+            _fill_table(network, layer, factor, sites, target)
         return part
 
-    costs, neighbours = table_of(network.costs, network.cost_per_distance), network.neighbours[sites]
+    costs, neighbours = cut(network.costs, network.cost_per_distance), network.neighbours[sites]
     _renumber_neighbours(neighbours, numbers)
-    costs_into = costs if network.symmetric else np.ascontiguousarray(costs.T)
+    costs_into = costs if network.symmetric else transposed(costs)
     part = network._replace(costs=costs, costs_into=costs_into, points=network.points[sites], neighbours=neighbours)
-    return Subproblem(sites, numbers, rules.part(sites, part, table_of))
+    return (
+        numbers,
+        part,
+        lambda table: costs if table is network.costs and network.cost_per_distance == 1 else cut(table),
+    )
 
 
 @kernel

@@ -68,7 +68,7 @@ def least_delta(rules: Rules, plan: Plan, move: Move) -> float:
     """A lower bound, in a few steps: the move might end all recourse on its routes. Infinite if it cannot be made."""
     host, guest = move.host, move.guest
     one, other = plan.solution.plan.routes[host.slot], plan.solution.plan.routes[guest.slot]
-    delta = _replacing(rules, plan, host, guest, move.turned) - float(one.recourse)
+    delta = _replacing(rules, plan, host, guest, move.turned) - float(one.extra_cost)
     if host.slot == guest.slot:
         if host.first == guest.first and host.end == guest.end:
             return delta if move.turned and host.end - host.first > 1 else math.inf
@@ -78,7 +78,7 @@ def least_delta(rules: Rules, plan: Plan, move: Move) -> float:
     if max(one.length + growth, other.length - growth) + 2 > plan.solution.plan.stops.shape[1]:
         return math.inf
     shift = _load(plan, guest) - _load(plan, host)
-    delta += _replacing(rules, plan, guest, host, move.turned) - other.recourse
+    delta += _replacing(rules, plan, guest, host, move.turned) - other.extra_cost
     delta += _penalty(rules, plan, one.load + shift) - _penalty(rules, plan, one.load)
     delta += _penalty(rules, plan, other.load - shift) - _penalty(rules, plan, other.load)
     return float(delta + fixed_cost(rules.fleet, 0) * (int(one.length == 0) - int(other.length == growth)))

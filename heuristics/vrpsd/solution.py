@@ -66,7 +66,7 @@ def evaluate(rules: Rules, plan: Plan, limit: float) -> float:
     solution, delta = plan.solution, 0.0
     for row in range(solution.state[0].touched):
         slot = solution.touched[row]
-        solution.plan.routes[slot].recourse = 0.0
+        solution.plan.routes[slot].extra_cost = 0.0
         add_up_route(rules, solution, slot)
         delta += penalised_cost(rules, solution, solution.plan, slot) - penalised_cost(
             rules, solution, solution.undo, row
@@ -77,7 +77,7 @@ def evaluate(rules: Rules, plan: Plan, limit: float) -> float:
         slot = solution.touched[row]
         route, stops = solution.plan.routes[slot], solution.plan.stops[slot]
         first, cost = stops[1], route.cost
-        route.recourse = orient(rules.network, rules.recourse, stops[1 : route.length + 1])
+        route.extra_cost = orient(rules.network, rules.recourse, stops[1 : route.length + 1])
         if stops[1] != first:
             read_route(rules, solution, slot)
         add_up_route(rules, solution, slot)

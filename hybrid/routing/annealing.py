@@ -5,6 +5,7 @@ A small instance gets a chain on each core. A large one gets one chain, decompos
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,8 +19,6 @@ from ..scheduler import Driver
 from .pool import RoutePool
 from .rounds import Rounds
 
-# Valid regions make a valid plan only if no rule ties their routes together, but for the size of the fleet.
-REGIONS_HANDLE = frozenset({"capacity", "several-loads", "windows", "duration", "fleet-size"})
 LARGEST_REGION = 600  # customers
 SMALLEST_REGION = 120
 FEWEST_ROUTES_IN_REGION = 4
@@ -27,14 +26,18 @@ POOLING_FROM = 0.4  # of a round's cooling; routes from hotter plans are rarely 
 
 
 @dataclass
-class _Region:
+class Region:
     routes: Routes
     max_routes: int
+    share: tuple[Any, ...] = ()  # what else it has of the whole problem, where routes do not say it all
     best: Routes | None = None
     best_cost: float = math.inf
 
 
 class AnnealingDriver(Driver[Routes]):
+    # Valid regions make a valid plan only if no rule ties their routes together, but for the size of the fleet.
+    regions_handle = frozenset({"capacity", "several-loads", "windows", "duration", "fleet-size"})
+
     def __init__(self, budget: Budget, data: ProblemData, pool: RoutePool, rounds: Rounds) -> None:
         super().__init__(budget)
         self._data, self._graph, self._pool, self._rounds = data, data.graph, pool, rounds
@@ -82,16 +85,19 @@ class AnnealingDriver(Driver[Routes]):
         customers = len(self._graph.customers)
         for_each_core = math.ceil(customers / LARGEST_REGION / cores)
         most = min(customers // SMALLEST_REGION, len(self._chains[0]) // FEWEST_ROUTES_IN_REGION)
-        return max(1, min(cores * for_each_core, most)) if self._graph.rules <= REGIONS_HANDLE else 1
+        return max(1, min(cores * for_each_core, most)) if self._graph.rules <= self.regions_handle else 1
 
-    def _cut(self, chain: Routes, count: int) -> list[_Region]:
+    def _cut(self, chain: Routes, count: int) -> list[Region]:
         """The regions share the spare vehicles."""
         groups = split_into_regions(self._graph, chain, count, self._rng)
         spare = self._rng.multinomial(self._graph.max_routes - len(chain), [1 / len(groups)] * len(groups))
-        return [_Region(routes, len(routes) + int(extra)) for routes, extra in zip(groups, spare, strict=True)]
+        return [Region(routes, len(routes) + int(extra)) for routes, extra in zip(groups, spare, strict=True)]
 
-    def _search(self, annealer: Annealer, region: _Region, time_slice: TimeSlice) -> None:
+    def _restart(self, annealer: Annealer, region: Region) -> None:
         annealer.restart(region.routes, region.max_routes)
+
+    def _search(self, annealer: Annealer, region: Region, time_slice: TimeSlice) -> None:
+        self._restart(annealer, region)
         while not time_slice.spent:
             time_slice.advance(annealer, cooled := self._rounds.cooled)
             if cooled >= POOLING_FROM:

@@ -54,11 +54,14 @@ class RoutingSolver(Solver[Routes]):
 
     @property
     def data(self) -> "ProblemData":
+        with self._data_lock:
+            self._data = self._data or self._new_data()
+            return self._data
+
+    def _new_data(self) -> "ProblemData":
         from ...heuristics.routing.data import ProblemData
 
-        with self._data_lock:
-            self._data = self._data or ProblemData.of(self.graph)
-            return self._data
+        return ProblemData.of(self.graph)
 
     @property
     def search_input(self) -> Any:

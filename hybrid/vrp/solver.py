@@ -3,24 +3,39 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
+from ...heuristics.routing.annealing.parameters import AnnealingParameters
+from ...heuristics.routing.genetic.parameters import GeneticParameters
+from ...heuristics.routing.tabu.parameters import TabuParameters
+from ...heuristics.search import Search
 from ...instances.routing.graph import Routes
 from ...instances.routing.rules import BASIC_RULES, require_handled
+from ...instances.vrp.check import check_routes
+from ...instances.vrp.graph import FLEET_RULES, GRAPH_RULES
 from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Plan
 from ...models.findings import Findings
 from ...models.parameters import ExactParameters
 from ...models.steps import Steps
 from ...models.vrp import size
+from ...support.errors import InputError
+from ...support.parameters import Parameters
+from ..budget import Budget
 from ..cvrp import CvrpSolver
 from ..routing.solver import RoutingSolver
+from ..scheduler import Driver
 from ..solver import ExactEntry, SearchEntry
 
 if TYPE_CHECKING:
+    from ...heuristics.routing.data import ProblemData
     from ...models.vrp.model import VrpModel
 
 
 class VrpSolver(RoutingSolver):
-    searches: ClassVar[Mapping[str, SearchEntry]] = {name: CvrpSolver.searches[name] for name in ("sa", "ga", "tabu")}
+    searches: ClassVar[Mapping[str, SearchEntry]] = {
+        "sa": SearchEntry(AnnealingParameters, "vrp.annealing", "RichAnnealer", GRAPH_RULES | FLEET_RULES),
+        "ga": SearchEntry(GeneticParameters, "vrp.genetic", "RichGeneticSearch", GRAPH_RULES | FLEET_RULES),
+        "tabu": SearchEntry(TabuParameters, "vrp.tabu", "RichTabuSearch", GRAPH_RULES | FLEET_RULES),
+    }
     exact_method = ExactEntry(ExactParameters, "vrp.exact", size.HANDLES)
     prover = "vrp.prover.new_prover"
     provable_size = 50
@@ -29,6 +44,36 @@ class VrpSolver(RoutingSolver):
     def __init__(self, instance: Vrp) -> None:
         super().__init__(cast(Any, instance))
         self.model_input = instance
+
+    @classmethod
+    def parameters_of(cls, method: str) -> type[Parameters]:
+        if method == "classic":
+            raise InputError("vrp has no classic method, as no one published GA has all its rules. Use ga or hybrid.")
+        return super().parameters_of(method)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a `cvrp` in all but name. It then gets that problem's searches."""
+        return self.rules <= BASIC_RULES - {"depots"} and bool(self.graph.classes.capacity.all())
+
+    def _new_data(self) -> "ProblemData":
+        from ...heuristics.vrp.data import RichData
+
+        return super()._new_data() if self.is_plain else RichData.of(self.instance.graph)
+
+    def new_search(
+        self, method: str, parameters: Parameters, seed: int, start: Routes | None, **more: Any
+    ) -> Search[Routes]:
+        entry = (CvrpSolver if self.is_plain else self).searches[method]
+        return cast(Search[Routes], entry.load()(self.data, parameters, seed, start, **more))
+
+    def new_driver(self, budget: Budget) -> Driver[Routes]:
+        from .driver import RichDriver
+
+        return super().new_driver(budget) if self.is_plain else RichDriver(budget, cast(Any, self.data), self.pool)
+
+    def route_costs(self, routes: Routes) -> list[float]:
+        return [each.cost for each in check_routes(self.instance, self.plan_of(routes))]
 
     def plan_of(self, solution: Routes) -> Any:
         return self.instance.reduction.plan_of(solution)

@@ -9,14 +9,16 @@ import numpy as np
 
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.rules import BASIC_RULES
-from ...support.numbers import Floats
+from ...instances.vrp.graph import FLEET_RULES, GRAPH_RULES, NOBODY, VrpGraph
+from ...support.numbers import Floats, Ints
 from ..findings import Findings
 from ..lp import Status, quiet_highs, run
 from .faults import cost_if_valid
 from .rules.depots import fewest_depots
 from .rules.load import least_vehicles
 
-HANDLES = BASIC_RULES
+# A route's cost and validity are its own, but for the cost of the longest shift.
+HANDLES = (GRAPH_RULES | FLEET_RULES) - {"longest-shift"}
 
 
 def recombine(
@@ -35,8 +37,12 @@ def recombine(
     if not graph.rules <= HANDLES:
         return True
     deadline = time.perf_counter() + seconds
-    opened = np.isin(np.arange(graph.depots * graph.locates), [route[0] for route in routes[:incumbent]])
+    row_of, prizes = _requests_of(graph)
+    left_out = np.flatnonzero(np.isfinite(prizes))
+    left_out = ~np.isin(left_out, row_of[[stop for route in routes[:incumbent] for stop in route[1:]]])
+    opened = np.isin(np.arange(graph.depots * _opens_depots(graph)), [route[0] for route in routes[:incumbent]])
     cost = costs[:incumbent].sum() + graph.opening_cost[: len(opened)][opened].sum()
+    cost += prizes[np.isfinite(prizes)][left_out].sum()
     scale = len(graph.customers) / (cost or 1.0)
     to_beat = (cost - step / 2) * scale * (1 - 1e-9)
     relaxation = _model(graph, routes, costs, scale, seconds, whole=False)
@@ -50,13 +56,15 @@ def recombine(
     promising[:incumbent] = True
     kept = [routes[column] for column in np.flatnonzero(promising)]
     highs = _model(graph, kept, costs[promising], scale, max(deadline - time.perf_counter(), 0.0), whole=True)
-    start = np.concatenate([np.arange(len(kept)) < incumbent, opened]).astype(float)
+    start = np.concatenate([np.arange(len(kept)) < incumbent, opened, left_out]).astype(float)
     highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
     def report(objective: float, values: Iterable[float]) -> None:
         if objective < to_beat:
             plan = [route for route, used in zip(kept, values, strict=False) if used > 0.5]
-            if cost_if_valid(graph, plan) is not None:  # HiGHS's tolerance may overload a depot
+            if (
+                not _opens_depots(graph) or cost_if_valid(graph, plan) is not None
+            ):  # HiGHS's tolerance may overload a depot
                 findings.solution(plan)
 
     highs.cbMipImprovingSolution += lambda event: report(
@@ -68,19 +76,44 @@ def recombine(
     return bool(status == Status.kOptimal)
 
 
+def _opens_depots(graph: Graph) -> bool:
+    return graph.locates and not isinstance(graph, VrpGraph)
+
+
+def _requests_of(graph: Graph) -> tuple[Ints, Floats]:
+    """The row of each site, or NOBODY; and each row's prize, which is infinite where it must be served.
+
+    A group has one row, and so has a shipment, at its origin.
+    """
+    requests, prizes = np.full(graph.size, NOBODY), np.full(graph.size, np.inf)
+    requests[graph.customers] = graph.customers
+    if isinstance(graph, VrpGraph):
+        requests, prizes = np.where(graph.group == NOBODY, requests, graph.size + graph.group), graph.prize
+        requests[(graph.partner != NOBODY) & ~graph.is_origin] = NOBODY
+    _, sites, rows = np.unique(requests, return_index=True, return_inverse=True)
+    return rows - 1, prizes[sites[1:]]
+
+
 def _model(graph: Graph, routes: Routes, costs: Floats, scale: float, seconds: float, *, whole: bool) -> highspy.Highs:
-    """A row for each customer, and one for the fleet, which takes the place of the depots' rows."""
-    highs = quiet_highs(time_limit=seconds, mip_rel_gap=0.0)
-    lower, upper = np.ones(len(graph.customers) + 1), np.ones(len(graph.customers) + 1)
-    lower[0], upper[0] = least_vehicles(graph, np.array(graph.customers)), graph.max_routes
+    """A row for each request, one for each class of vehicle, and one for the fleet."""
+    highs, (row_of, prizes) = quiet_highs(time_limit=seconds, mip_rel_gap=0.0), _requests_of(graph)
+    requests, count = len(prizes), len(routes)
+    fewest = least_vehicles(graph, np.array(graph.customers)) if graph.rules <= BASIC_RULES else 0
+    lower = np.concatenate([np.ones(requests), np.zeros(graph.depots), [fewest]])
+    upper = np.concatenate([np.ones(requests), graph.classes.count, [graph.max_routes]])
     highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), np.empty(0, np.int32), np.empty(0))
-    lengths = np.array([len(route) for route in routes])
-    rows = np.maximum(np.array([site for route in routes for site in route]) - graph.depots + 1, 0).astype(np.int32)
-    starts, count = (np.cumsum(lengths) - lengths).astype(np.int32), len(routes)
+    row_of[: graph.depots] = requests + np.arange(graph.depots)
+    row_of = np.append(row_of, len(lower) - 1)
+    rows = row_of[[site for route in routes for site in (*route, -1)]]
+    ends = np.cumsum(rows != NOBODY)[np.cumsum([len(route) + 1 for route in routes]) - 1]
+    starts, rows = np.append(0, ends[:-1]).astype(np.int32), rows[rows != NOBODY].astype(np.int32)
     most = np.ones(count) if whole else np.full(count, np.inf)
     highs.addCols(count, costs * scale, np.zeros(count), most, len(rows), starts, rows, np.ones(len(rows)))
-    if graph.locates:
+    if _opens_depots(graph):
         _add_depots(highs, graph, routes, scale)
+    optional = np.flatnonzero(np.isfinite(prizes)).astype(np.int32)
+    ones, starts = np.ones(len(optional)), np.arange(len(optional), dtype=np.int32)
+    highs.addCols(len(optional), prizes[optional] * scale, 0 * ones, ones, len(optional), starts, optional, ones)
     if whole:
         count = highs.getNumCol()
         highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, dtype=np.uint8))

@@ -20,7 +20,7 @@ WEIGHT_RANGE = 1e18  # wide enough for an overload of 1 in 1e12 to outweigh any 
 
 @kernel
 def anneal(rules: Rules, solution: Solution, settings: Settings, temperature: float, iterations: int) -> None:
-    state, penalties = solution.state[0], solution.penalties
+    state = solution.state[0]
     for _ in range(iterations):
         allowance = -temperature * math.log(uniform(solution.rng))  # drawn first, so a hopeless rebuild can stop early
         if ruin_and_recreate(rules, solution, settings, allowance):
@@ -32,12 +32,21 @@ def anneal(rules: Rules, solution: Solution, settings: Settings, temperature: fl
                 keep_if_best(rules, solution)
         else:
             roll_back(rules, solution)
-        for rule in range(len(penalties)):
-            penalties[rule].broken += penalties[rule].breaches > 0
-        state.iterations += 1
-        if state.iterations % REVIEW_PERIOD == 0:
-            _adapt_penalties(penalties, settings)
+        if count_iteration(solution, settings):
             add_up(rules, solution)
+
+
+@inlined
+def count_iteration(solution: Solution, settings: Settings) -> bool:
+    """Says whether the penalties were adapted."""
+    state, penalties = solution.state[0], solution.penalties
+    for rule in range(len(penalties)):
+        penalties[rule].broken += penalties[rule].breaches > 0
+    state.iterations += 1
+    if state.iterations % REVIEW_PERIOD:
+        return False
+    _adapt_penalties(penalties, settings)
+    return True
 
 
 @inlined

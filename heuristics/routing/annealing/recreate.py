@@ -19,6 +19,8 @@ from ..route import (
     fixed_cost,
     has_vehicle,
     head_at,
+    leg_cost,
+    leg_cost_into,
     opening_cost,
     overload,
     oversupply,
@@ -61,7 +63,7 @@ def recreate(rules: Rules, solution: Solution, settings: Settings, budget: float
         alone, vehicle = _cheapest_new_route(rules, solution, customer)
         delta = min(alone, settings.dearest_insertion, budget if settings.gives_up_early else math.inf)
         slot, place = -1, 0
-        for choice in range(_gather_candidates(rules, solution, settings, customer, delta)):
+        for choice in range(gather_candidates(rules, solution, settings, customer, delta)):
             candidate = solution.candidates[choice]
             delta, found = _cheapest_place(rules, solution, settings, customer, candidate, delta)
             if found >= 0:
@@ -71,14 +73,14 @@ def recreate(rules: Rules, solution: Solution, settings: Settings, budget: float
                 if settings.dearest_insertion < math.inf:
                     continue
                 return False
-            slot = _open_route(solution, vehicle)
-        _insert(rules, solution, customer, unsigned(slot), place)
+            slot = open_route(solution, vehicle)
+        insert(rules, solution, customer, unsigned(slot), place)
         budget -= delta
     return budget > 0
 
 
 @inlined
-def _gather_candidates(rules: Rules, solution: Solution, settings: Settings, customer: int, to_beat: float) -> int:
+def gather_candidates(rules: Rules, solution: Solution, settings: Settings, customer: int, to_beat: float) -> int:
     """List the routes that this iteration has touched, those of the customer's neighbours, and one more at random."""
     state, candidates, stamps = solution.state[0], solution.candidates, solution.stamps
     if settings.tries_all_routes:
@@ -123,7 +125,7 @@ def _cheapest_place(
     if solution.moving_cost:
         extra += solution.moving_cost * is_away(solution.homes, customer, slot)
     if route.length == 0:
-        if not solution.moving_cost or not _can_open(rules, solution, vehicle):
+        if not solution.moving_cost or not can_open(rules, solution, vehicle):
             return to_beat, -1  # as good as any new route
         extra += fixed_cost(rules.fleet, vehicle) + solution.state[0].route_penalty
     if (extra >= to_beat and settings.gives_up_early) or route.length + 2 == len(stops):
@@ -183,7 +185,7 @@ def _cheapest_new_route(rules: Rules, solution: Solution, customer: int) -> tupl
     """What a route for this customer alone adds, and its class; infinite when no vehicle is left."""
     best, found, network, penalties = math.inf, 0, rules.network, solution.penalties
     for vehicle in range(network.depots):
-        if solution.usable_depots[vehicle] and _can_open(rules, solution, vehicle):
+        if solution.usable_depots[vehicle] and can_open(rules, solution, vehicle):
             delta = arc_cost_into(network, vehicle, customer) + arc_cost(network, customer, vehicle)
             delta = delta * rate(rules.fleet, vehicle) + fixed_cost(rules.fleet, vehicle)
             delta += _loading_cost(rules, solution, customer, vehicle, 0.0)
@@ -198,7 +200,7 @@ def _cheapest_new_route(rules: Rules, solution: Solution, customer: int) -> tupl
 
 
 @inlined
-def _can_open(rules: Rules, solution: Solution, vehicle: int) -> bool:
+def can_open(rules: Rules, solution: Solution, vehicle: int) -> bool:
     routes = solution.state[0].routes
     return has_vehicle(rules.fleet, vehicle, solution.depots[vehicle].routes, routes)
 
@@ -219,7 +221,7 @@ def _loading_cost(rules: Rules, solution: Solution, customer: int, vehicle: int,
 
 
 @inlined
-def _open_route(solution: Solution, vehicle: int) -> int:
+def open_route(solution: Solution, vehicle: int) -> int:
     plan, state, slot = solution.plan, solution.state[0], 0
     while plan.routes[slot].length or plan.routes[slot].pinned:
         slot += 1
@@ -230,7 +232,7 @@ def _open_route(solution: Solution, vehicle: int) -> int:
 
 
 @inlined
-def _insert(rules: Rules, solution: Solution, customer: int, slot: int, place: int) -> None:
+def insert(rules: Rules, solution: Solution, customer: int, slot: int, place: int) -> None:
     """Put the customer after the stop at `place`. The route's cost is left for `commit` to add up."""
     stops, arcs, route = solution.plan.stops, solution.plan.arcs, solution.plan.routes[slot]
     touch(solution, slot)
@@ -239,8 +241,8 @@ def _insert(rules: Rules, solution: Solution, customer: int, slot: int, place: i
         source, target = unsigned(later), unsigned(later + 1)
         stops[slot, target], arcs[slot, target] = stops[slot, source], arcs[slot, source]
     stops[slot, place + 1] = customer
-    arcs[slot, place] = arc_cost_into(rules.network, stops[slot, place], customer)
-    arcs[slot, place + 1] = arc_cost(rules.network, customer, stops[slot, place + 2])
+    arcs[slot, place] = leg_cost_into(rules, stops[slot, 0], stops[slot, place], customer)
+    arcs[slot, place + 1] = leg_cost(rules, stops[slot, 0], customer, stops[slot, place + 2])
     solution.slot_of[customer] = slot
     route.length += 1
     route.load += rules.load.demand[customer]

@@ -3,8 +3,7 @@
 from ....support.kernels import inlined
 from ....support.numbers import unsigned
 from ...randomness import below, uniform
-from ..network import arc_cost
-from ..route import SUPPLY, Rules, opening_cost, oversupply, rate, supply
+from ..route import SUPPLY, Rules, leg_cost, opening_cost, oversupply, rate, supply
 from .settings import Settings
 from .solution import Solution
 from .update import count_route, is_away, penalised_cost, touch, update_excess
@@ -13,12 +12,16 @@ STOPS_BETWEEN_STRINGS = 4  # of one route, at least
 
 
 @inlined
-def ruin(rules: Rules, solution: Solution, settings: Settings) -> float:
-    """Ruin the routes met first on a walk outwards from a random customer. Returns the change in penalised cost."""
+def ruin(rules: Rules, solution: Solution, settings: Settings, centre: int = -1) -> float:
+    """Ruin the routes met first on a walk outwards from a customer, by default a random one.
+
+    Returns the change in penalised cost.
+    """
     state, customers, neighbours = solution.state[0], len(solution.members), rules.network.neighbours
     longest = min(float(settings.string_length), customers / max(state.routes, 1))
     strings = int(1 + uniform(solution.rng) * max(4 * settings.removed / (1 + longest) - 1, 0.0))
-    centre = int(solution.members[below(solution.rng, customers)])
+    if centre < 0:
+        centre = int(solution.members[below(solution.rng, customers)])
     state.strings, state.removed, delta = 0, 0, 0.0
     state.stamp += 1
     for rank in range(-1, neighbours.shape[1]):
@@ -88,6 +91,15 @@ def _mark_beside_gap(solution: Solution, slot: int, gap: int) -> None:
 
 
 @inlined
+def empty_route(rules: Rules, solution: Solution, slot: int) -> None:
+    route = solution.plan.routes[slot]
+    count_route(rules, solution, slot, -1)
+    remove(rules, solution, slot, 1 + route.pinned, route.length - route.pinned)
+    update_excess(rules, solution.plan, slot)
+    count_route(rules, solution, slot, 1)
+
+
+@inlined
 def remove(rules: Rules, solution: Solution, slot: int, first: int, count: int) -> None:
     """Take consecutive customers off a route. The caller brings the totals and the route's excess up to date."""
     stops, arcs, route, state = solution.plan.stops, solution.plan.arcs, solution.plan.routes[slot], solution.state[0]
@@ -105,7 +117,7 @@ def remove(rules: Rules, solution: Solution, slot: int, first: int, count: int) 
     for place in range(first, route.length + 2):
         source, target = unsigned(place + count), unsigned(place)
         stops[slot, target], arcs[slot, target] = stops[slot, source], arcs[slot, source]
-    arcs[slot, first - 1] = arc_cost(rules.network, stops[slot, first - 1], stops[slot, first])
+    arcs[slot, first - 1] = leg_cost(rules, stops[slot, 0], stops[slot, first - 1], stops[slot, first])
     route.load -= load
     route.cost = (
         route.cost + (arcs[slot, first - 1] - saved) * rate(rules.fleet, stops[slot, 0]) if route.length else 0.0

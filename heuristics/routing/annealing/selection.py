@@ -8,7 +8,7 @@ from ....support.numbers import Flags, Floats, Ints
 from ...randomness import uniform
 from ..route import SUPPLY, Rules, overload
 from .recreate import insert_sorted, recreate
-from .ruin import remove, ruin
+from .ruin import empty_route, ruin
 from .settings import Settings
 from .solution import Solution
 from .update import (
@@ -16,11 +16,9 @@ from .update import (
     add_up,
     add_up_route,
     commit,
-    count_route,
     is_away,
     roll_back,
     save_as_best,
-    update_excess,
 )
 
 WAITING_TRIED = 20
@@ -63,7 +61,7 @@ def select(
         if not thorough:
             ruin(rules, solution, settings)
             if solution.state[0].touched and uniform(solution.rng) < WHOLE_ROUTE_SHARE:
-                _empty_route(rules, solution, solution.touched[0])  # so that a full load can get in
+                empty_route(rules, solution, solution.touched[0])  # so that a full load can get in
         _queue_up(rules, solution, selection, 1.0 if thorough else WAITING_TRIED / max(waiting, 1), thorough)
         recreate(rules, solution, settings, math.inf)
         is_valid = _score(rules, solution, selection)
@@ -80,15 +78,6 @@ def select(
             for customer in solution.removed[: solution.state[0].removed]:
                 solution.slot_of[customer] = len(solution.is_touched)
             roll_back(rules, solution)
-
-
-@inlined
-def _empty_route(rules: Rules, solution: Solution, slot: int) -> None:
-    route = solution.plan.routes[slot]
-    count_route(rules, solution, slot, -1)
-    remove(rules, solution, slot, 1 + route.pinned, route.length - route.pinned)
-    update_excess(rules, solution.plan, slot)
-    count_route(rules, solution, slot, 1)
 
 
 @inlined

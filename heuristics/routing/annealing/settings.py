@@ -44,7 +44,8 @@ def _detours_never_pay(graph: Graph) -> bool:
     """Whether the triangle inequality holds, rounding aside, on a sample. A wrong answer costs only quality."""
     if graph.distances.given is None and graph.travel_times is graph.distances:
         return True
-    start, via, end = np.random.default_rng(0).integers(0, graph.size, (3, 20_000))
+    rng = np.random.default_rng(0)
+    (start, end), via = rng.integers(0, graph.size, (2, 20_000)), rng.integers(graph.depots, graph.size, 20_000)
     return bool(graph.arcs().all()) and all(
         np.all(table.between(start, end) <= 1.01 * (table.between(start, via) + table.between(via, end)) + table.step)
         for table in (graph.distances, graph.travel_times)[: 1 + graph.timed]

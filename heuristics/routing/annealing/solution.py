@@ -21,8 +21,8 @@ ROUTE = record_layout(
     [
         ("length", np.int64),  # its number of customers
         ("pinned", np.uint32),  # so many of its first stops stay first; if more than it has, it takes no other
-        ("cost", np.float64),  # arcs, the fixed cost, moves from home and `recourse`
-        *((name, np.float64) for name in ("load", "supply", "time_excess", "further_excess", "recourse")),
+        ("cost", np.float64),  # arcs, the fixed cost, moves from home, and `extra_cost`: recourse or wages
+        *((name, np.float64) for name in ("load", "supply", "time_excess", "further_excess", "extra_cost")),
     ]
 )
 GAP = record_type("slot place")

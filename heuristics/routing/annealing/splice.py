@@ -2,11 +2,10 @@
 
 from ....support.kernels import inlined
 from ...randomness import uniform
-from ..network import arc_cost
-from ..route import Rules, overload
+from ..route import Rules, leg_cost, overload
 from .settings import Settings
 from .solution import RouteTable, Solution
-from .update import add_up_route, penalised_cost, update_excess
+from .update import add_up_route, penalised_cost, read_route, update_excess
 
 
 @inlined
@@ -24,7 +23,9 @@ def splice(rules: Rules, solution: Solution, settings: Settings) -> float:
     before = penalised_cost(rules, solution, plan, slot)
     reverse(plan, slot, first, end - 1)
     for place in (first - 1, end - 1):
-        plan.arcs[slot, place] = arc_cost(rules.network, plan.stops[slot, place], plan.stops[slot, place + 1])
+        plan.arcs[slot, place] = leg_cost(
+            rules, plan.stops[slot, 0], plan.stops[slot, place], plan.stops[slot, place + 1]
+        )
     add_up_route(rules, solution, slot)
     update_excess(rules, plan, slot)
     return penalised_cost(rules, solution, plan, slot) - before
@@ -32,17 +33,18 @@ def splice(rules: Rules, solution: Solution, settings: Settings) -> float:
 
 @inlined
 def _exchange_tails(rules: Rules, solution: Solution, settings: Settings) -> float:
-    """Cross two routes of one class at their gaps, if both loads then fit."""
+    """Cross two routes at their gaps, if both loads then fit. Where depots have a capacity, they must share one."""
     plan = solution.plan
     first, second = solution.gaps[0].slot, solution.gaps[1].slot
     first_gap, second_gap = solution.gaps[0].place, solution.gaps[1].place
-    first_route, second_route, vehicle = plan.routes[first], plan.routes[second], plan.stops[first, 0]
-    if vehicle != plan.stops[second, 0] or first_route.length == 0 or second_route.length == 0:
+    first_route, second_route = plan.routes[first], plan.routes[second]
+    one, other = plan.stops[first, 0], plan.stops[second, 0]
+    if (one != other and rules.rich is None) or first_route.length == 0 or second_route.length == 0:
         return 0.0
     first_head, second_head = _load_before(rules, plan, first, first_gap), _load_before(rules, plan, second, second_gap)
     both, crossed = first_route.load + second_route.load, first_head + second_route.load - second_head
-    straight = overload(rules.load, vehicle, max(crossed, both - crossed)) <= 0
-    turned = overload(rules.load, vehicle, max(first_head + second_head, both - (first_head + second_head))) <= 0
+    straight = _both_fit(rules, one, other, crossed, both)
+    turned = _both_fit(rules, one, other, first_head + second_head, both)
     turned = turned and settings.may_reverse and not (straight and uniform(solution.rng) < 0.5)
     if turned:
         second_gap = second_route.length + 2 - second_gap
@@ -57,13 +59,22 @@ def _exchange_tails(rules: Rules, solution: Solution, settings: Settings) -> flo
     _swap_from(plan, first, first_gap, second, second_gap)
     first_route.length, second_route.length = first_length, second_length
     for slot, gap in ((first, first_gap), (second, second_gap)):
-        plan.arcs[slot, gap - 1] = arc_cost(rules.network, plan.stops[slot, gap - 1], plan.stops[slot, gap])
+        stops = plan.stops[slot]
+        plan.arcs[slot, gap - 1] = leg_cost(rules, stops[0], stops[gap - 1], stops[gap])
         for place in range(gap, plan.routes[slot].length + 1):
-            solution.slot_of[plan.stops[slot, place]] = slot
+            solution.slot_of[stops[place]] = slot
+        if rules.rich is not None and one != other:
+            stops[plan.routes[slot].length + 1] = stops[0]
+            read_route(rules, solution, slot)
         add_up_route(rules, solution, slot)
         update_excess(rules, plan, slot)
         delta += penalised_cost(rules, solution, plan, slot)
     return delta
+
+
+@inlined
+def _both_fit(rules: Rules, one: int, other: int, load_of_one: float, both: float) -> bool:
+    return overload(rules.load, one, load_of_one) <= 0 and overload(rules.load, other, both - load_of_one) <= 0
 
 
 @inlined

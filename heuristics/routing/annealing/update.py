@@ -2,7 +2,7 @@
 
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Records
-from ..network import arc_cost
+from ..rich import route as rich
 from ..route import (
     FURTHER,
     LOAD,
@@ -11,6 +11,7 @@ from ..route import (
     TIME,
     Rules,
     fixed_cost,
+    leg_cost,
     opening_cost,
     overload,
     oversupply,
@@ -41,10 +42,10 @@ def measure_plan(rules: Rules, solution: Solution) -> None:
 @inlined
 def read_route(rules: Rules, solution: Solution, slot: int) -> None:
     """Call after writing a route's stops."""
-    plan = solution.plan
+    plan, stops = solution.plan, solution.plan.stops[slot]
     for place in range(plan.routes[slot].length + 1):
-        plan.arcs[slot, place] = arc_cost(rules.network, plan.stops[slot, place], plan.stops[slot, place + 1])
-        solution.slot_of[plan.stops[slot, place]] = slot
+        plan.arcs[slot, place] = leg_cost(rules, stops[0], stops[place], stops[place + 1])
+        solution.slot_of[stops[place]] = slot
 
 
 @inlined
@@ -59,7 +60,7 @@ def add_up_route(rules: Rules, solution: Solution, slot: int) -> None:
         if solution.moving_cost:
             moves += solution.moving_cost * is_away(solution.homes, stop, slot)
     vehicle = plan.stops[slot, 0]
-    cost = arcs * rate(rules.fleet, vehicle) + fixed_cost(rules.fleet, vehicle) + moves + route.recourse
+    cost = arcs * rate(rules.fleet, vehicle) + fixed_cost(rules.fleet, vehicle) + moves + route.extra_cost
     route.load, route.supply, route.cost = load, supplied, cost if route.length else 0.0
 
 
@@ -71,12 +72,14 @@ def is_away(homes: Indices, customer: int, slot: int) -> bool:
 @inlined
 def update_excess(rules: Rules, plan: RouteTable, slot: int, inserted: int = 0) -> None:
     """Give the place of a customer that was inserted, if nothing else has changed."""
+    route, stops = plan.routes[slot], plan.stops[slot]
+    customers, first, end = stops[1 : route.length + 1], max(inserted - 1, 0), inserted or route.length
     if rules.time is not None:
-        route, stops = plan.routes[slot], plan.stops[slot]
-        excess = update_segments(
-            rules, stops[0], stops[1 : route.length + 1], max(inserted - 1, 0), inserted or route.length
-        )
-        route.time_excess, route.further_excess = excess
+        route.time_excess, route.further_excess = update_segments(rules, stops[0], customers, first, end)
+    if rules.rich is not None:
+        late, further, wages = rich.update(rules.network, rules.rich, int(slot), stops[0], customers, first, end)
+        route.cost += wages - route.extra_cost if route.length else 0.0
+        route.time_excess, route.further_excess, route.extra_cost = late, further, wages
 
 
 @inlined
@@ -84,7 +87,7 @@ def penalised_cost(rules: Rules, solution: Solution, table: RouteTable, row: int
     route, penalties = table.routes[row], solution.penalties
     cost = route.cost + (solution.state[0].route_penalty if route.length else 0.0)
     cost += penalties[LOAD].weight * max(overload(rules.load, table.stops[row, 0], route.load), 0.0)
-    if rules.time is not None:
+    if rules.time is not None or rules.rich is not None:
         cost += penalties[TIME].weight * route.time_excess + penalties[FURTHER].weight * route.further_excess
     return float(cost)
 
@@ -194,7 +197,7 @@ def save_as_best(solution: Solution) -> None:
 def _count_breaches(rules: Rules, penalties: Records, table: RouteTable, row: int, sign: int) -> None:
     route = table.routes[row]
     penalties[LOAD].breaches += sign * (overload(rules.load, table.stops[row, 0], route.load) > 0)
-    if rules.time is not None:
+    if rules.time is not None or rules.rich is not None:
         penalties[TIME].breaches += sign * (route.time_excess > 0)
         penalties[FURTHER].breaches += sign * (route.further_excess > 0)
 

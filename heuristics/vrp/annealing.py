@@ -1,0 +1,196 @@
+"""`sa` for `vrp`: one solution, cooled over the whole run."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances.routing.graph import Routes
+from ...support.numbers import Floats, Ints
+from ..randomness import seeded
+from ..routing.annealing.parameters import AnnealingParameters
+from ..routing.annealing.search import Annealer
+from ..routing.annealing.settings import settings_of
+from ..routing.annealing.solution import first_penalties, homes_of, new_solution
+from ..routing.annealing.update import measure_plan
+from ..routing.network import MAX_SITES_WITH_MATRIX
+from ..routing.selective import COST_COOLING, DEAREST_INSERTION, PROHIBITIVE, WEIGHT_COOLING
+from ..routing.subproblem import Subproblem, network_among
+from .data import RichData
+from .loop import FILL, RUIN, TAKE_IN, Moves, anneal
+from .requests import BEST, new_requests
+
+MOST_PLACES = 4_000_000  # in the table of routes
+FIRST_PLAN_PENALTY = 1e6  # times the usual: the first plan breaks a rule only where it must
+
+
+class Ranking(NamedTuple):
+    """Lets requests without a prize stay unserved. Both arrays go by the graph's sites.
+
+    A shipment has the figures of its origin, and a group those of its first member.
+    """
+
+    ranks: Ints  # 0 is served first
+    weights: Floats  # what leaving it out counts for within its rank; above 0
+
+
+class RichAnnealer(Annealer):
+    """Its start may break any rule, and may leave customers out.
+
+    With a `ranking` it breaks no rule on its way, and its best plan is that which lacks least, and then the cheapest.
+    """
+
+    batch = 500
+    _data: RichData
+
+    def __init__(
+        self,
+        data: RichData,
+        parameters: AnnealingParameters,
+        seed: int,
+        start: Routes | None,
+        ranking: Ranking | None = None,
+    ) -> None:
+        self._data, self._parameters, self._rng, self._ranking = data, parameters, seeded(seed), ranking
+        self._whole: Subproblem | None = None
+        self._settings, self._moves = settings_of(data, parameters), _moves_of(data, ranking is not None)
+        rules = data.graph.rules
+        self._settings = self._settings._replace(
+            may_reverse=self._settings.may_reverse and not rules & {"shipments", "backhauls"},
+            tries_all_routes=data.graph.max_routes <= 8,
+            dearest_insertion=min(data.rules.network.no_arc_cost / 2, DEAREST_INSERTION) if ranking else math.inf,
+        )
+        self._penalties = first_penalties(data, data.typical_cost)
+        self._penalties.weight = PROHIBITIVE if ranking else self._penalties.weight * FIRST_PLAN_PENALTY
+        self.restart(start or [])
+        self._mean_arc_cost = data.mean_arc_cost(self.current()) if self.current() else data.typical_cost
+        if ranking:
+            self._penalties.lowest_weight = PROHIBITIVE
+        else:
+            usual = first_penalties(data, self._mean_arc_cost)
+            self._penalties.weight, self._penalties.lowest_weight = usual.weight, usual.lowest_weight
+
+    def restart(
+        self,
+        routes: Routes,
+        max_routes: int | None = None,
+        homes: Routes | None = None,
+        moving_cost: float = 0.0,
+        waiting: Sequence[int] | None = None,
+        available: Floats | None = None,
+    ) -> None:
+        """Go on from these routes, and forget the best. Requests that they lack are inserted where that pays.
+
+        For a part of a plan, give its unserved customers as `waiting`, and its vehicles of each class.
+        """
+        data, graph = self._data, self._data.graph
+        routes = data.tidy(routes)
+        max_routes = max_routes or graph.max_routes
+        problem = self._subproblem(routes, waiting)
+        rich, customers = problem.rules.rich, len(problem.sites) - graph.depots - graph.reload_nodes * data.copies
+        assert rich is not None
+        most_stops = min(customers, data.most_stops + 4) + (data.copies if graph.reload_nodes else 0)
+        max_routes = min(max_routes, max(2 * len(routes) + 50, MOST_PLACES // (most_stops + 4)))
+        slots = max(max_routes, len(routes)) + 1
+        fleet = problem.rules.fleet._replace(size=max_routes)
+        fleet = fleet if available is None else fleet._replace(available=available)
+        self._problem = problem = problem._replace(
+            rules=problem.rules._replace(fleet=fleet, rich=rich.with_slots(slots))
+        )
+        own, sites = self._renumbered(routes), np.arange(len(problem.sites))
+        as_numbered = Subproblem(sites, sites, problem.rules)
+        solution = new_solution(as_numbered, own, slots, most_stops + 2, len(sites), self._penalties, self._rng)
+        self._solution = solution._replace(members=np.arange(graph.depots, graph.depots + customers, dtype=np.uint32))
+        if homes:
+            at_home = [[route[0], *(stop for stop in route[1:] if stop in graph.customers)] for route in homes]
+            self._solution = self._solution._replace(homes=homes_of(problem, at_home), moving_cost=float(moving_cost))
+        ranks, weights = self._ranking or (np.zeros(1, dtype=int), np.ones(1))
+        self._requests = new_requests(rich, self._solution, int(ranks.max()) + 1)
+        tally = self._requests.tally[0]
+        tally.may_lack, tally.noise, tally.lack_cost = bool(self._ranking), 1e-3 * weights.min(), 1e30
+        measure_plan(problem.rules, self._solution)
+        self._solution.state.best_cost = math.inf
+        self._run(0.0, 1, TAKE_IN)
+        if tally.missing or not own:
+            self.fill()
+
+    def _subproblem(self, routes: Routes, waiting: Sequence[int] | None) -> Subproblem:
+        """The terminals, the customers along their routes, and the copies of each place to reload."""
+        data, graph, rules = self._data, self._data.graph, self._data.rules
+        if waiting is None and self._whole:
+            return self._whole
+        served = [stop for route in routes for stop in route[1:] if stop < graph.reloads.start]
+        customers = dict.fromkeys([*served, *(graph.customers if waiting is None else waiting)])
+        sites = np.array([*range(graph.depots), *customers, *np.repeat(graph.reloads, data.copies)], dtype=np.int64)
+        with_matrix = len(sites) <= MAX_SITES_WITH_MATRIX or len(rules.network.costs) > 0
+        numbers, network, table_of = network_among(rules.network, sites, with_matrix)
+        rich = data.rich.part(sites, table_of)
+        rich.switches.copies, rich.switches.first_reload = data.copies, graph.depots + len(customers)
+        if self._ranking:
+            rich.sites.rank, rich.sites.weight = self._ranking.ranks[sites], self._ranking.weights[sites]
+        problem = Subproblem(sites, numbers, rules.part(sites, network, table_of)._replace(rich=rich))
+        self._whole = problem if waiting is None else self._whole
+        return problem
+
+    def _renumbered(self, routes: Routes) -> Routes:
+        """Each reload takes a copy of its depot, while there are any."""
+        graph, numbers, copies = self._data.graph, self._problem.numbers.tolist(), self._data.copies
+        first = len(self._problem.sites) - graph.reload_nodes * copies
+        free = {
+            node: iter(range(first + at * copies, first + (at + 1) * copies)) for at, node in enumerate(graph.reloads)
+        }
+        sites = ([next(free[site], -1) if site in free else numbers[site] for site in route] for route in routes)
+        return [[site for site in route if site >= 0] for route in sites]
+
+    def focus_on(self, customers: Sequence[int]) -> None:
+        """Until the next restart, ruins begin at these."""
+        self._requests = self._requests._replace(centres=self._problem.numbers[customers].astype(np.uint32))
+
+    def fill(self) -> None:
+        """Try every request that is left out."""
+        settings, self._settings = self._settings, self._settings._replace(blink=0.0, tries_all_routes=True)
+        self._run(0.0, 1, FILL)
+        self._settings = settings
+
+    def advance(self, iterations: int, progress: float) -> None:
+        if self._ranking:  # the search trades weight for cost on its way, or full vehicles would freeze it
+            mean = float(self._ranking.weights[self._data.graph.customers].mean())
+            worth = self._mean_arc_cost * self._parameters.start_temperature / (0.1 * mean)
+            self._requests.tally.lack_cost = worth * (COST_COOLING / WEIGHT_COOLING) ** progress
+        super().advance(iterations, progress)
+
+    def advance_at(self, temperature: float, iterations: int) -> None:
+        self._run(temperature, iterations, RUIN)
+
+    @property
+    def best_lack(self) -> Floats:
+        """The weight that each rank lacks in the best plan."""
+        return np.array(self._requests.lack[BEST])
+
+    def _run(self, temperature: float, iterations: int, task: int) -> None:
+        moves = self._moves._replace(change_vehicle=0.0) if self._solution.moving_cost else self._moves
+        anneal(
+            self._problem.rules,
+            self._solution,
+            self._requests,
+            self._settings,
+            moves,
+            float(temperature),
+            iterations,
+            task,
+        )
+        self.best_cost = float(self._solution.state[0].best_cost)
+
+
+def _moves_of(data: RichData, may_lack: bool) -> Moves:
+    graph = data.graph
+    is_mixed, has_prizes = graph.depots > 1, "prizes" in graph.rules
+    return Moves(
+        change_vehicle=0.15 * is_mixed,
+        open_route=0.05 if is_mixed else 0.01,
+        empty_route=0.02,
+        add_reload=0.02 * ("reloads" in graph.rules),
+        at_a_loss=0.2 * has_prizes,
+        newcomers=5.0 * (has_prizes or may_lack),
+    )
