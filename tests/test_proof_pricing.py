@@ -68,7 +68,7 @@ def naive_reduced_cost(duals, route):
 def ng_routes(pricing):
     """Every route that the pricing should admit, by depth-first search."""
     problem, labeller = pricing.problem, pricing.labeller
-    key, remembers = labeller.resources.key, labeller.neighbourhoods.slots.bit.T != 0
+    key, remembers = labeller.resources[0].key, labeller.neighbourhoods.slots.bit.T != 0
 
     def grow(route, amount, memory):
         for head in np.flatnonzero(problem.arcs[route[-1]]).tolist():
@@ -88,9 +88,9 @@ def test_exact_pricing_finds_the_best_ng_route_through_each_customer(kind, seed)
     problem, duals = priced_case(kind, seed, neighbours=3, short=True)
     pricing = unrestricted(problem)
     routes = ng_routes(pricing)
-    pricing.labeller.resources.enforce(paths_of(routes))
+    pricing.labeller.resources[0].enforce(paths_of(routes))
     routes = paths_of(routes).take(pricing.admit(paths_of(routes))).routes()
-    weights, least = pricing.labeller.resources.weights, np.zeros(problem.size)
+    weights, least = pricing.labeller.resources[0].weights, np.zeros(problem.size)
     for route in routes:
         value = naive_reduced_cost(duals, route) / (1 if weights is None else weights[route].sum())
         least[route[1:]] = np.minimum(least[route[1:]], value)

@@ -8,7 +8,7 @@ from ...instances.routing.graph import Graph
 from ...instances.routing.rules import BASIC_RULES
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Indices, Ints
-from .rules.load import ROUNDING_SLACK, least_vehicles, shares
+from .rules.load import ROUNDING_SLACK, shares, vehicles_for
 
 HANDLES = BASIC_RULES
 
@@ -43,9 +43,12 @@ def violated_cuts(graph: Graph, flows: Floats, most: int = 100) -> list[Capacity
 
     The search is a heuristic, but it finds a cut whenever whole flows hold a loop or an overloaded route.
     """
-    if not graph.rules <= HANDLES:
-        return []
-    support = _support_of(graph, flows)
+    return cuts_on_shares(shares(graph), graph.depots, flows, most) if graph.rules <= HANDLES else []
+
+
+def cuts_on_shares(loads: Floats, depots: int, flows: Floats, most: int) -> list[CapacityCut]:
+    """Every site after the depots must be visited, and takes this share of a vehicle."""
+    support = _support_of(loads, depots, flows)
     size = len(support.share)
     growth = _Growth(np.zeros(size, np.bool_), np.zeros(size), np.zeros(size, np.int32), np.zeros(size, np.bool_))
     sets = np.zeros((2, size, _SETS_A_SEED, size), np.bool_)
@@ -56,13 +59,12 @@ def violated_cuts(graph: Graph, flows: Floats, most: int = 100) -> list[Capacity
     found = violations > _LEAST_VIOLATION
     cuts = []
     for inside in _unlike(sets[found], violations[found], most):
-        customers = np.flatnonzero(inside) + graph.depots
-        cuts.append(CapacityCut(customers, least_vehicles(graph, customers)))
+        customers = np.flatnonzero(inside) + depots
+        cuts.append(CapacityCut(customers, vehicles_for(float(loads[customers].sum()))))
     return cuts
 
 
-def _support_of(graph: Graph, flows: Floats) -> _Support:
-    depots = graph.depots
+def _support_of(loads: Floats, depots: int, flows: Floats) -> _Support:
     between = flows[depots:, depots:]
     used = between > 1e-9
     np.fill_diagonal(used, False)
@@ -70,9 +72,7 @@ def _support_of(graph: Graph, flows: Floats) -> _Support:
     first = np.searchsorted(one, np.arange(len(between) + 1))
     inflow = (flows.sum(axis=0) - flows.diagonal())[depots:]
     flow = (between[one, other] + between[other, one]).astype(np.float64)
-    return _Support(
-        first.astype(np.int32), other.astype(np.int32), flow, inflow.astype(np.float64), shares(graph)[depots:]
-    )
+    return _Support(first.astype(np.int32), other.astype(np.int32), flow, inflow.astype(np.float64), loads[depots:])
 
 
 def _unlike(sets: Flags, violations: Floats, most: int) -> list[Flags]:

@@ -10,7 +10,6 @@ from .constraints import Duals
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
 from .fixing import Certificate, fix_if_due
 from .node import Node
-from .paths import paths_of
 from .pricing import Pricing
 from .problem import Problem
 from .proximal import Proximal
@@ -64,7 +63,8 @@ class Ascent:
             yield from self._cut()
 
     def _gap(self) -> float:
-        return max(min(self.problem.cutoff - self.node.bound, 0.03 * self.node.bound), 1e-3 * self.node.bound)
+        bound = self.node.bound
+        return max(min(self.problem.cutoff - bound, 0.03 * bound), 1e-3 * max(bound, self.problem.unit))
 
     def _tailing_off(self, bounds: list[float]) -> bool:
         # On a small instance branching soon does better.
@@ -75,7 +75,7 @@ class Ascent:
         state, settled = self.problem.state, False
         for step in range(_STEPS_A_ROUND):
             if state.seeds:
-                seeds, state.seeds = paths_of(state.seeds), []
+                seeds, state.seeds = self.problem.columns_of(state.seeds), []
                 self.master.add_routes(seeds.take(self.node.admitted(seeds)))
             stage = Stage.EXACT if settled or step == _STEPS_A_ROUND - 1 or self._exact_is_due() else Stage.SPARSE
             shortfall = yield from self._price(stage)

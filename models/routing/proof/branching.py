@@ -15,30 +15,34 @@ from .pool import Pool
 from .problem import Problem
 from .rows import Crossing, Row
 
-_WHOLE = 1e-4
-_Split = tuple[Row, Row]
+WHOLE = 1e-4
+Split = tuple[Row, Row]
 
 
 def split_on_depot(problem: Problem, node: Node, opened: Floats) -> list[Node]:
     """Close one depot, or pay for it. Empty if the LP has decided all."""
     doubts = np.minimum(opened, 1 - opened) * (problem.opening > 0)
-    if doubts.max() <= _WHOLE:
+    if doubts.max() <= WHOLE:
         return []
-    chosen = np.arange(problem.depots) == (doubts * (doubts > _WHOLE) * problem.opening).argmax()
-    return [_child(node, must_open=node.must_open | chosen), _child(node, may_open=node.may_open & ~chosen)]
+    chosen = np.arange(problem.depots) == (doubts * (doubts > WHOLE) * problem.opening).argmax()
+    return [child_of(node, must_open=node.must_open | chosen), child_of(node, may_open=node.may_open & ~chosen)]
 
 
-def split_on_row(problem: Problem, node: Node, master: Master, trials: int) -> Steps[list[Node]]:
+def split_on_row(problem: Problem, node: Node, master: Master, splits: list[Split]) -> Steps[list[Node]]:
     """Of a few fractional quantities, split the one that raises the LP most on both sides. Empty if there is none."""
     best, chosen = -1.0, None
     gap = max(problem.cutoff - master.value, 1e-6)
-    for split in _candidates(problem, master, trials):
+    for split in splits:
         gains = [min(max(master.value_with(row) - master.value, 1e-3 * gap), 1.5 * gap) for row in split]
         if gains[0] * gains[1] > best:
             best, chosen = gains[0] * gains[1], split if gains[0] <= gains[1] else split[::-1]
         yield
-    duals = np.append(node.duals, 0.0)
-    return [_child(node, rows=[*node.rows, replace(row, lasting=True)], duals=duals) for row in chosen or ()]
+    return [with_rows(node, [row]) for row in chosen or ()]
+
+
+def with_rows(node: Node, rows: list[Row]) -> Node:
+    lasting = [replace(row, lasting=True) for row in rows]
+    return child_of(node, rows=[*node.rows, *lasting], duals=np.append(node.duals, np.zeros(len(rows))))
 
 
 def split_on_route(problem: Problem, node: Node, pool: Pool, used: Paths) -> list[Node]:
@@ -54,21 +58,23 @@ def split_on_route(problem: Problem, node: Node, pool: Pool, used: Paths) -> lis
     route = int((contested * (1 + Pool(problem, used).admit(paths))).argmax())
     chosen = np.arange(paths.total) == route
     stops = flags_of(problem, paths.take(chosen).sites[1:])
-    return [_child(node, source=pool.only(kept)) for kept in (chosen | (paths.sums(stops[paths.sites]) == 0), ~chosen)]
+    return [
+        child_of(node, source=pool.only(kept)) for kept in (chosen | (paths.sums(stops[paths.sites]) == 0), ~chosen)
+    ]
 
 
-def _child(node: Node, **changes: object) -> Node:
+def child_of(node: Node, **changes: object) -> Node:
     return replace(node, depth=node.depth + 1, **changes)  # type: ignore[arg-type]
 
 
-def _candidates(problem: Problem, master: Master, count: int) -> list[_Split]:
+def candidates(problem: Problem, master: Master, count: int) -> list[Split]:
     paths, amounts = master.support()
     flows = flows_of(problem, paths, amounts)
     splits = [_crossing_split(flows, inside) for inside in _doubtful_sets(problem, flows, count)]
     served = served_by(problem.graph, paths, amounts)
     doubts = np.minimum(served, 1 - served).ravel()
     for place in np.argsort(-doubts, kind="stable")[: 1 + count // 3]:
-        if doubts[place] > _WHOLE:
+        if doubts[place] > WHOLE:
             depot, customer = divmod(int(place), problem.size)
             barred = service_row(problem.graph, depot, customer, 0.0, upper=0)
             forced = service_row(problem.graph, depot, customer, 0.0, lower=1)
@@ -80,7 +86,7 @@ def _entering(flows: Floats, inside: Flags) -> float:
     return float(flows[~inside][:, inside].sum())
 
 
-def _crossing_split(flows: Floats, inside: Flags) -> _Split:
+def _crossing_split(flows: Floats, inside: Flags) -> Split:
     fewer = int(_entering(flows, inside))
     return Crossing(inside=inside, upper=fewer), Crossing(inside=inside, lower=fewer + 1)
 
@@ -89,18 +95,18 @@ def _doubtful_sets(problem: Problem, flows: Floats, count: int) -> list[Flags]:
     """All customers; pairs, which is to say edges; and clusters that are entered about one and a half times."""
     depots, between = problem.depots, flows + flows.T
     between[:depots] = between[:, :depots] = 0
-    one, other = np.nonzero(np.triu(np.abs(between - np.round(between)) > _WHOLE, 1))
+    one, other = np.nonzero(np.triu(np.abs(between - np.round(between)) > WHOLE, 1))
     lengths = np.minimum(problem.costs[one, other], problem.costs[other, one]) + problem.unit
     order = np.argsort(-(0.5 - np.abs(between[one, other] % 1 - 0.5)) * np.sqrt(lengths), kind="stable")
     sets = [flags_of(problem, [one[edge], other[edge]]) for edge in order[: (count + 1) // 2]]
     sets += _clusters(problem, flows, between, count // 2)
-    return [each for each in [problem.is_customer, *sets] if _WHOLE < _entering(flows, each) % 1 < 1 - _WHOLE]
+    return [each for each in [problem.is_customer, *sets] if WHOLE < _entering(flows, each) % 1 < 1 - WHOLE]
 
 
 def _clusters(problem: Problem, flows: Floats, between: Floats, count: int) -> list[Flags]:
     """Merge customers from the nearest on. The best clusters are far from the rest, and far from whole."""
     lengths = np.minimum(problem.costs, problem.costs.T)
-    one, other = np.nonzero(np.triu(between > _WHOLE, 1))
+    one, other = np.nonzero(np.triu(between > WHOLE, 1))
     cluster, entering = np.arange(problem.size), flows.sum(axis=0)
     found: list[tuple[float, Flags]] = []
     for edge in np.argsort(lengths[one, other], kind="stable"):

@@ -10,7 +10,7 @@ from ....support.numbers import Flags, Floats, Ints
 from .entries import Entries, Tables, entries_of
 from .paths import Paths
 from .problem import Problem
-from .rows import Crossing, Row, SubsetRow, Supply
+from .rows import Crossing, Row, SubsetRow, Supply, Total
 
 Kind = TypeVar("Kind", bound=Row)
 
@@ -20,7 +20,8 @@ class Constraints:
 
     def __init__(self, problem: Problem, rows: list[Row]) -> None:
         self.problem, self.rows = problem, rows
-        size, ones = problem.size, [1.0] * problem.customers
+        size, depots = problem.size, problem.depots
+        ones = (problem.covers == np.arange(size))[depots:].astype(float).tolist()  # a group has one row that counts
         self.lower = np.array(ones + [row.lower for row in rows])
         self.upper = np.array(ones + [row.upper for row in rows])
         self.crossings, crossings = self._of_kind(Crossing)
@@ -31,7 +32,12 @@ class Constraints:
         self.memory = _by_site([row.memory for row in subsets], size)
         self.supplier = np.array([row.depot for row in supplies], np.int64)
         self.weights = np.array([row.weights for row in supplies]).reshape(-1, size)
-        self.opening = np.array([row.opening for row in supplies]).reshape(-1, problem.depots)
+        self.opening = np.array([row.opening for row in supplies]).reshape(-1, depots)
+        self.totals, totals = self._of_kind(Total)
+        self.per_route = np.array([row.per_route for row in totals]).reshape(-1, depots)
+        self.per_time = np.array([row.per_time for row in totals]).reshape(-1, depots)
+        self.extra = np.array([row.extra for row in totals], np.int64)
+        self.extra_weight = np.array([row.weight for row in totals], np.float64)
 
     def _of_kind(self, kind: type[Kind]) -> tuple[Ints, list[Kind]]:
         found = {place: row for place, row in enumerate(self.rows, self.problem.customers) if isinstance(row, kind)}
@@ -39,8 +45,12 @@ class Constraints:
 
     def entries(self, paths: Paths, discounts: Floats | None = None) -> Entries:
         """The columns of these routes."""
+        amounts = self.per_route.T[paths.depots]
+        if self.per_time.any():
+            amounts += self.per_time.T[paths.depots] * self.problem.durations_of(paths)[:, None]
         tables = Tables(
             self.problem.depots,
+            self.problem.covers,
             self.crossings,
             self.inside,
             np.zeros(self.problem.size) if discounts is None else discounts,
@@ -50,6 +60,8 @@ class Constraints:
             self.supplies,
             self.supplier,
             self.weights,
+            self.totals,
+            np.ascontiguousarray(amounts),
         )
         return entries_of(tables, paths)
 
@@ -58,6 +70,18 @@ class Constraints:
         depots, rows = np.nonzero(self.opening.T)
         first = np.searchsorted(depots, np.arange(self.problem.depots + 1))
         return Entries(first.astype(np.int64), self.supplies[rows].astype(np.int32), self.opening[rows, depots])
+
+    def extra_entries(self) -> Entries:
+        """The columns of the problem's extras."""
+        extras, weighted = self.problem.extras, self.extra_weight != 0
+        covered = np.flatnonzero(extras.of_customer >= 0)
+        columns = np.append(extras.of_customer[covered], self.extra[weighted])
+        order = np.argsort(columns, kind="stable")
+        return Entries(
+            np.searchsorted(columns[order], np.arange(len(extras.cost) + 1)).astype(np.int64),
+            np.append(covered, self.totals[weighted])[order].astype(np.int32),
+            np.append(np.ones(len(covered)), self.extra_weight[weighted])[order],
+        )
 
 
 class Duals:
@@ -68,7 +92,8 @@ class Duals:
         sides = np.where(values > 0, constraints.lower, constraints.upper)
         self.constraints = constraints
         self.values = np.where(np.isfinite(sides) & (np.abs(values) > 1e-11), values, 0.0)
-        terms = self.values * np.where(np.isfinite(sides), sides, 0.0)
+        on_extras = self._settle_extras()
+        terms = np.append(self.values * np.where(np.isfinite(sides), sides, 0.0), on_extras)
         charges = self.values[constraints.supplies, None] * constraints.opening
         opening = problem.opening - charges.sum(axis=0)
         paid = np.where(must_open, opening, np.minimum(opening, 0) * may_open)
@@ -82,21 +107,37 @@ class Duals:
         self.penalties = -self.values[constraints.subsets][binding]
         self.members, self.memory = constraints.members[:, binding], constraints.memory[:, binding]
 
+    def _settle_extras(self) -> Floats:
+        """The least that each adds to a plan's cost. Duals that would make one fall without end are scaled down."""
+        constraints, extras = self.constraints, self.constraints.problem.extras
+        if not len(extras.cost):
+            return extras.cost
+        entries, endless = constraints.extra_entries(), np.isinf(extras.most)
+        charges, most = entries.products(self.values), extras.cost * (1 - 1e-12)
+        excessive = endless & (charges > most)
+        self.values[entries.row] *= np.divide(most, charges, out=np.ones_like(most), where=excessive)[entries.columns()]
+        reduced = extras.cost - entries.products(self.values)
+        return np.asarray(reduced * np.where(endless | (reduced > 0), extras.least, extras.most))
+
     def arc_costs(self, depot: int) -> Floats:
         """Reduced costs without the penalties. Each dual is split between entering and leaving, for symmetry."""
         constraints, problem = self.constraints, self.constraints.problem
         supplied = constraints.supplier == depot
         rewards = (self.values[constraints.supplies[supplied], None] * constraints.weights[supplied]).sum(axis=0)
-        rewards[problem.depots :] += self.values[: problem.customers]
-        reduced = np.empty_like(problem.costs)
+        rewards[problem.depots :] += self.values[problem.covers[problem.depots :] - problem.depots]
+        vehicles, on_totals = problem.vehicles[depot], self.values[constraints.totals]
+        rewards[depot] += (on_totals * constraints.per_route[:, depot]).sum()
+        reduced = np.empty_like(vehicles.costs)
         _reduce(
-            problem.costs,
+            vehicles.costs,
             rewards,
             constraints.inside,
             self.values[constraints.crossings],
             reduced,
             np.empty(problem.size, int),
         )
+        if on_time := (on_totals * constraints.per_time[:, depot]).sum():
+            reduced -= on_time * vehicles.durations
         return reduced
 
 

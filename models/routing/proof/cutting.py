@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from ....support.numbers import Flags, Floats
-from ..capacity_cuts import violated_cuts
 from ..rules.depots import violated_links
 from .constraints import Constraints
 from .memories import MOST_ITEMS
@@ -34,7 +33,7 @@ def flags_of(problem: Problem, sites: object) -> Flags:
 
 def robust_rows(problem: Problem, paths: Paths, amounts: Floats, opened: Floats) -> list[Row]:
     """Those whose duals only change the costs of arcs, and so do not slow the pricing."""
-    cuts = violated_cuts(problem.graph, flows_of(problem, paths, amounts), most=30 + problem.customers // 8)
+    cuts = problem.capacity_cuts(flows_of(problem, paths, amounts), most=30 + problem.customers // 8)
     rows = [Crossing(inside=flags_of(problem, customers), lower=vehicles) for customers, vehicles in cuts]
     return [*rows, *violated_links(problem.graph, paths, amounts, opened)]
 

@@ -39,6 +39,7 @@ class Tables(NamedTuple):
     """For each kind of row, their numbers and what defines them. Flags are by site and row."""
 
     depots: int
+    covers: Ints
     crossings: Ints
     inside: Flags
     discounts: Floats  # what a visit to each site takes off the crossing rows that hold it
@@ -48,6 +49,8 @@ class Tables(NamedTuple):
     supplies: Ints
     supplier: Ints
     weights: Floats  # by row and site
+    totals: Ints
+    amounts: Floats  # by route and row
 
 
 class _Counts(NamedTuple):
@@ -59,7 +62,7 @@ class _Counts(NamedTuple):
 
 def entries_of(tables: Tables, paths: Paths) -> Entries:
     size, crossings, subsets = len(tables.inside), len(tables.crossings), len(tables.subsets)
-    room = len(paths.sites) + paths.total * (crossings + subsets + len(tables.supplies))
+    room = len(paths.sites) + paths.total * (crossings + subsets + len(tables.supplies) + len(tables.totals))
     first, row, value = np.zeros(paths.total + 1, np.int64), np.empty(room, np.int32), np.empty(room)
     visits, entered, pairs = np.zeros(size, np.int16), np.zeros(crossings), np.zeros(subsets, np.int16)
     _list(tables, paths, _Counts(visits, entered, pairs, np.zeros(subsets, np.bool_)), Entries(first, row, value))
@@ -73,8 +76,9 @@ def _list(tables: Tables, paths: Paths, counts: _Counts, entries: Entries) -> No
         sites = paths.sites[paths.first[route] : paths.first[route + 1]]
         _count(tables, sites, counts)
         for site in sites:
-            end = _append(entries, end, site - tables.depots, counts.visits[site] * 1.0)
-            counts.visits[site] = 0
+            covered = tables.covers[site]
+            end = _append(entries, end, covered - tables.depots, counts.visits[covered] * 1.0)
+            counts.visits[covered] = 0
         for place, row in enumerate(tables.crossings):
             end = _append(entries, end, row, counts.entered[place])
             counts.entered[place] = 0
@@ -87,6 +91,8 @@ def _list(tables: Tables, paths: Paths, counts: _Counts, entries: Entries) -> No
                 for site in sites:
                     weight += tables.weights[place, site]
                 end = _append(entries, end, row, weight)
+        for place in range(len(tables.totals)):
+            end = _append(entries, end, tables.totals[place], tables.amounts[route, place])
         entries.first[route + 1] = end
 
 
@@ -95,7 +101,7 @@ def _count(tables: Tables, sites: Indices, counts: _Counts) -> None:
     visits, entered, pairs, odd = counts
     for place in range(1, len(sites)):
         before, site = sites[place - 1], sites[place]
-        visits[site] += 1
+        visits[tables.covers[site]] += 1
         discount = tables.discounts[site]
         for row in range(len(entered)):
             entered[row] += tables.inside[site, row] * (1.0 - discount - tables.inside[before, row])

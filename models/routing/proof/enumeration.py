@@ -26,6 +26,7 @@ _PARTIAL = np.dtype(
         *((name, "f8") for name in ("full_cost", "load", "time", "duration")),  # `cost` is the reduced one
         ("visited", "i8"),  # a hash of the set of customers
         ("branches", "i8"),  # a hash of how often the sets of the branching rows were entered
+        ("aboard", "i4"),  # shipments
         ("dominated", "?"),
     ],
     align=True,
@@ -45,6 +46,11 @@ class Rules(NamedTuple):
     load_limit: float
     duration_limit: float
     may_end: Flags  # from which customers the depot may be reached
+    covers: Ints
+    origin: Ints
+    shipped: Ints  # 1 where a shipment is collected, and -1 where it is delivered
+    by_duration: bool  # of two routes through the same customers, the shorter one may be the better
+    by_further: bool  # or the one that uses less of a resource that the graph does not know
     site_hash: Ints
     arc_hash: Ints
 
@@ -58,16 +64,19 @@ class _Store(NamedTuple):
     tally: Records
 
 
-def rules_of(problem: Problem, may_end: Flags, branch_sets: list[Flags]) -> Rules:
-    graph, rng = problem.graph, np.random.default_rng(0)
+def rules_of(problem: Problem, depot: int, may_end: Flags, branch_sets: list[Flags]) -> Rules:
+    vehicles, rng = problem.vehicles[depot], np.random.default_rng(0)
+    graph, adds_durations = vehicles.graph, vehicles.durations is not None
+    shipped = -(problem.origin >= 0).astype(np.int64)
+    shipped[problem.origin[problem.origin >= 0]] = 1
     arc_hash = np.zeros(problem.costs.shape, np.int64)
     for inside in branch_sets:
         arc_hash += (inside & ~inside[:, None]) * rng.integers(2**50)
     by_site = graph.demand, graph.service, graph.opens, graph.latest_starts(TOLERANCE_SHARE)
     demand, service, opens, latest = np.array(by_site, np.float64)
     return Rules(
-        problem.costs,
-        np.array(graph.travel_times.matrix) if graph.timed else np.zeros_like(problem.costs),
+        vehicles.costs,
+        np.array(graph.travel_times.matrix) if graph.timed or adds_durations else np.zeros_like(problem.costs),
         demand,
         service,
         opens,
@@ -75,6 +84,11 @@ def rules_of(problem: Problem, may_end: Flags, branch_sets: list[Flags]) -> Rule
         graph.load_limit(TOLERANCE_SHARE),
         graph.duration_limit(TOLERANCE_SHARE),
         may_end.copy(),
+        problem.covers,
+        problem.origin,
+        shipped,
+        adds_durations,
+        bool(vehicles.further),
         rng.integers(2**63, size=problem.size),
         arc_hash,
     )
@@ -93,8 +107,16 @@ def enumerate_routes(sweep: Sweep, backward: Side, rules: Rules, partials: int, 
     ended = store.partials[ends]
     costs = ended["full_cost"] + rules.costs[ended["site"], sweep.depot]
     hashes = ended["visited"] ^ ended["branches"]
-    order = np.argsort(costs, kind="stable")
-    return traced(store.partials, ends[order[np.unique(hashes[order], return_index=True)[1]]])
+    durations = (ended["duration"] + rules.travel[ended["site"], sweep.depot]) * rules.by_duration
+    return traced(store.partials, ends[_undominated(hashes, costs, durations)])
+
+
+def _undominated(hashes: Ints, costs: Floats, durations: Floats) -> Ints:
+    """Of each hash the cheapest, and those that are shorter than all cheaper ones."""
+    order = np.lexsort((durations, costs, hashes))
+    # Ranks fall from one hash to the next, so one running minimum serves all.
+    ranks = np.unique(durations, return_inverse=True)[1] - len(hashes) * np.unique(hashes, return_inverse=True)[1]
+    return order[np.diff(np.minimum.accumulate(ranks[order]), prepend=len(hashes)) < 0]
 
 
 @kernel
@@ -109,18 +131,18 @@ def _expand(sweep: Sweep, backward: Side, rules: Rules, store: _Store) -> bool:
         if tally.expanded == tally.made or tally.full:
             return False
         if not store.partials[tally.expanded].dominated:
-            _mark(store, tally.expanded, True)
+            _mark(rules, store, tally.expanded, True)
             _go_home(sweep, rules, store, tally.expanded)
             _go_on(sweep, backward, rules, store, tally.expanded)
-            _mark(store, tally.expanded, False)
+            _mark(rules, store, tally.expanded, False)
         tally.expanded += 1
     return True
 
 
 @inlined
-def _mark(store: _Store, index: int, value: bool) -> None:
+def _mark(rules: Rules, store: _Store, index: int, value: bool) -> None:
     while index > 0:
-        store.marked[store.partials[index].site] = value
+        store.marked[rules.covers[store.partials[index].site]] = value
         index = store.partials[index].parent
 
 
@@ -131,6 +153,7 @@ def _go_home(sweep: Sweep, rules: Rules, store: _Store, index: int) -> None:
     penalty = penalty_of(sweep.memories, label.odd & sweep.memories.member_of[site], site)
     if (
         rules.may_end[site]
+        and label.aboard == 0
         and label.cost + penalty + sweep.arcs.cost[site, depot] < sweep.threshold
         and label.time + rules.service[site] + travel <= rules.latest[depot]
         and label.duration + travel <= rules.duration_limit
@@ -149,7 +172,9 @@ def _go_on(sweep: Sweep, backward: Side, rules: Rules, store: _Store, index: int
     for arc in range(arcs.first[tail], arcs.first[tail + 1]):
         head = arcs.head[arc]
         cost, key = arcs.cost[tail, head], key_after(usage, label.key, tail, head)
-        if store.marked[head] or key > usage.most_key[head]:
+        if store.marked[rules.covers[head]] or key > usage.most_key[head]:
+            continue
+        if rules.origin[head] >= 0 and not store.marked[rules.origin[head]]:
             continue
         if label.cost + cost + cheapest_completion(backward, usage.horizon, key, head) >= sweep.threshold:
             continue
@@ -167,6 +192,7 @@ def _drive(rules: Rules, label: Label, head: int, child: Label) -> bool:
     child.load = label.load + rules.demand[head]
     child.time = max(label.time + rules.service[tail] + rules.travel[tail, head], rules.opens[head])
     child.duration = label.duration + rules.travel[tail, head] + rules.service[head]
+    child.aboard = label.aboard + rules.shipped[head]
     child.visited = label.visited ^ rules.site_hash[head]
     child.branches = label.branches + rules.arc_hash[tail, head]
     return (  # type: ignore[no-any-return]
@@ -197,5 +223,8 @@ def _insert(rules: Rules, store: _Store, child: Label) -> None:
 
 @inlined
 def _no_worse(rules: Rules, label: Label, other: Label) -> bool:
-    in_time = label.time <= other.time and (label.duration <= other.duration or rules.duration_limit == np.inf)
-    return label.full_cost <= other.full_cost and in_time
+    if label.full_cost > other.full_cost or label.time > other.time:
+        return False
+    if label.duration > other.duration and (rules.by_duration or rules.duration_limit < np.inf):
+        return False
+    return not rules.by_further or (label.first <= other.first and label.second <= other.second)

@@ -14,7 +14,6 @@ from .rows import Crossing, SubsetRow
 _AGAIN = 0.75  # once the gap is down to this share
 # Gaps in mean costs of a customer: where enumeration has a chance, and where few arcs would go.
 NARROW, _WIDE = 0.7, 2.5
-_ALWAYS_UP_TO = 15  # customers
 
 
 class Certificate(NamedTuple):
@@ -32,7 +31,7 @@ def fix_if_due(problem: Problem, node: Node, certificate: Certificate) -> Steps[
         node.source = node.source.within_gap(certificate.duals, gap)
         return False
     share = problem.cutoff / problem.customers
-    wide = gap > _WIDE * share and problem.customers > _ALWAYS_UP_TO
+    wide = gap > _WIDE * share and problem.customers > problem.always_listed
     effort = min(1.0, max(0.08, state.now() / 5))  # a try that fails should cost a fraction of the time so far
     promising = gap < _AGAIN * node.fixed_at or (gap < NARROW * share and effort > 2.5 * node.fixed_with)
     if wide or not promising or 30 * certificate.seconds > state.remaining():

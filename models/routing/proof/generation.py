@@ -10,7 +10,7 @@ from .constraints import Duals
 from .fixing import Certificate
 from .master import Master
 from .node import Node
-from .paths import Paths, paths_of
+from .paths import Paths
 from .pool import Pool
 from .problem import Problem
 from .rows import Row
@@ -26,7 +26,7 @@ _EXACT_SHARE = 0.2  # of the time, for bounds on the way
 class Generation:
     def __init__(self, problem: Problem, node: Node, on_rise: Callable[[], None]) -> None:
         self.problem, self.node, self._on_rise = problem, node, on_rise
-        self.master = Master(problem, node.rows, node.must_open, node.may_open)
+        self.master = Master(problem, node.rows, node.must_open, node.may_open, node.source.costs_of)
         self.master.add_routes(node.paths.take(node.admitted(node.paths)))
         self.centre = node.duals
         self.certificate: Certificate | None = None  # of the last exact pricing
@@ -91,7 +91,7 @@ class Generation:
     def _add_seeds(self) -> None:
         state = self.problem.state
         if state.seeds and self.node.depth == 0:
-            seeds, state.seeds = paths_of(state.seeds), []
+            seeds, state.seeds = self.problem.columns_of(state.seeds), []
             self.master.add_routes(seeds.take(self.node.admitted(seeds)))
 
     def _solve(self, width: float) -> Steps[None]:

@@ -27,9 +27,9 @@ class Sweep(NamedTuple):
     beam: int  # a label with this many cheaper rivals is dropped: fast, and proves nothing; 0 for no such limit
 
 
-def clear(side: Side) -> None:
-    side.waiting.fill(-1)
-    side.bar.fill(np.inf)
+def clear(side: Side, horizon: int) -> None:
+    side.waiting[: horizon + 1].fill(-1)
+    side.bar[: horizon + 1].fill(np.inf)
     side.floor.fill(np.inf)
     side.front_size.fill(0)
     side.last.fill(-1)

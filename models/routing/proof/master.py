@@ -1,5 +1,6 @@
 """The LP over the routes found so far. It only suggests duals and cuts: no bound rests on its own arithmetic."""
 
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -16,13 +17,21 @@ from .rows import Row
 _TRIAL_PIVOTS = 40
 _NEGATIVE = -1e-6  # a reduced cost
 _MOST_SURPLUS = 1.0  # without a limit, a box that holds no feasible duals would make the LP unbounded
-_OPENING, _ROUTE = -2, -1  # what a column is, unless it is a slack of the row with that number
+_EXTRA, _OPENING, _ROUTE = -3, -2, -1  # what a column is, unless it is a slack of the row with that number
 
 
 class Master:
     """Each row has two slacks, priced to hold its dual inside a box. So the LP is always feasible."""
 
-    def __init__(self, problem: Problem, rows: list[Row], must_open: Flags, may_open: Flags) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        rows: list[Row],
+        must_open: Flags,
+        may_open: Flags,
+        costs_of: Callable[[Paths], Floats] | None = None,
+    ) -> None:
+        self._costs_of = costs_of or problem.costs_of
         self.problem, self.constraints, self.paths = problem, Constraints(problem, []), paths_of([])
         self._highs = quiet_highs(presolve="off")
         self._highs.addRows(
@@ -30,14 +39,16 @@ class Master:
         )
         nothing = sparse(np.zeros((problem.depots, 0)))
         self._highs.addCols(problem.depots, problem.opening, must_open * 1.0, may_open * 1.0, *nothing)
-        self._roles = np.full(problem.depots, _OPENING)
+        (cost, least, most, _), (first, covered, ones) = problem.extras, self.constraints.extra_entries()
+        self._highs.addCols(len(cost), cost, least, most, len(covered), first[:-1].astype(np.int32), covered, ones)
+        self._roles = np.repeat([_OPENING, _EXTRA], [problem.depots, len(cost)])
         self._add_slacks(np.arange(problem.customers))
         self.add_rows(rows)
         self._strategy, self._has_new_routes = DUAL, False
         self.ignored = 0  # solves in a row that took none of their new routes: rounding makes those look negative
         # Of the last solution:
         self.value = self.slack = 0.0
-        self.duals = self.amounts = self.opened = self.activities = self._reduced = np.zeros(0)
+        self.duals = self.amounts = self.opened = self.extras = self.activities = self._reduced = np.zeros(0)
 
     def add_rows(self, rows: list[Row]) -> None:
         if rows:
@@ -54,6 +65,7 @@ class Master:
         new, columns = entries.row >= skipped, _places(self._roles == _ROUTE)[entries.columns()]
         matrix[entries.row[new] - skipped, columns[new]] = entries.value[new]
         matrix[constraints.supplies - skipped, : self.problem.depots] = constraints.opening
+        matrix[constraints.totals - skipped, self.problem.depots + constraints.extra] += constraints.extra_weight
         self._highs.addRows(len(rows), constraints.lower[skipped:], constraints.upper[skipped:], *sparse(matrix))
 
     def _add_slacks(self, rows: Ints) -> None:
@@ -84,7 +96,7 @@ class Master:
 
     def add_routes(self, paths: Paths, duals: Floats | None = None, costs: Floats | None = None) -> int:
         """Given duals, only those of negative reduced cost. `costs` replace those of the arcs. Returns how many."""
-        entries, costs = self.constraints.entries(paths), paths.costs(self.problem.costs) if costs is None else costs
+        entries, costs = self.constraints.entries(paths), self._costs_of(paths) if costs is None else costs
         wanted = np.isfinite(costs) if duals is None else costs - entries.products(duals) < _NEGATIVE
         count = int(wanted.sum())
         if count:
@@ -138,6 +150,7 @@ class Master:
         values, routes = np.array(solution.col_value), self._roles == _ROUTE
         self.value, self.slack = self._highs.getObjectiveValue(), float(values[self._roles >= 0].sum())
         self.amounts, self.opened = values[routes], values[: self.problem.depots]
+        self.extras = values[self._roles == _EXTRA]
         self.duals, self.activities = np.array(solution.row_dual), np.array(solution.row_value)
         self._reduced = np.array(solution.col_dual)[routes]
 

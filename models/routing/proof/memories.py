@@ -60,36 +60,43 @@ class Neighbourhoods:
         self._remembers = np.zeros((problem.size, problem.size), np.bool_)
         for site in range(depots, problem.size):  # line by line, which spares a large instance two matrices
             trips = problem.costs[site, depots:] + problem.costs[depots:, site]
-            self._remembers[site, depots + np.argpartition(trips, count)[:count]] = True
-        np.fill_diagonal(self._remembers, False)
+            self._remembers[site, problem.covers[depots + np.argpartition(trips, count)[:count]]] = True
+        self._covers = problem.covers
+        self._remembers[np.arange(problem.size), self._covers] = False
+        self._number_slots()
+
+    def _number_slots(self) -> None:
+        """All members of a group are one item."""
         self.slots = slots_of(self._remembers)
+        members = np.flatnonzero(self._covers != np.arange(len(self._covers)))
+        self.slots.bit[members] = self.slots.bit[self._covers[members]]
 
     def forbid_cycles(self, paths: Paths, most: int) -> None:
         """Grow memories, where they have room, to rule out the cycles of these routes."""
         grown = False
-        for _, customer, between in sorted(_cycles(paths), key=lambda cycle: len(cycle[2])):
+        for _, customer, between in sorted(_cycles(paths, self._covers), key=lambda cycle: len(cycle[2])):
             forgetful = [site for site in between if not self._remembers[site, customer]]
             if forgetful and self._remembers[forgetful].sum(axis=1).max() < most:
                 self._remembers[forgetful, customer] = True
                 grown = True
         if grown:
             del self.slots  # a matrix, which must not be held twice
-            self.slots = slots_of(self._remembers)
+            self._number_slots()
 
     def admit(self, paths: Paths) -> Flags:
         admitted = np.ones(paths.total, np.bool_)
-        for route, customer, between in _cycles(paths):
+        for route, customer, between in _cycles(paths, self._covers):
             admitted[route] &= not self._remembers[between, customer].all()
         return admitted
 
 
-def _cycles(paths: Paths) -> list[tuple[int, int, list[int]]]:
+def _cycles(paths: Paths, covers: Ints) -> list[tuple[int, int, list[int]]]:
     """Each return to a customer: the route, the customer, and the stops in between."""
-    owners = paths.owners()
-    order = np.lexsort((paths.sites, owners))
-    again = (np.diff(paths.sites[order]) == 0) & (np.diff(owners[order]) == 0)
+    owners, covered = paths.owners(), covers[paths.sites]
+    order = np.lexsort((covered, owners))
+    again = (np.diff(covered[order]) == 0) & (np.diff(owners[order]) == 0)
     return [
-        (int(owners[start]), int(paths.sites[start]), paths.sites[start + 1 : end].tolist())
+        (int(owners[start]), int(covered[start]), paths.sites[start + 1 : end].tolist())
         for start, end in zip(order[:-1][again], order[1:][again], strict=True)
     ]
 

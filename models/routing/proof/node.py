@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....support.numbers import Flags, Floats
-from ..rules import depots, fleet
 from .paths import Paths, paths_of
 from .pool import Pool
 from .pricing import Pricing, unrestricted
@@ -34,12 +33,12 @@ class Node:
 
 
 def root_of(problem: Problem) -> Node:
-    rows = fleet.master_rows(problem.graph) + depots.master_rows(problem.graph)
+    rows = problem.first_rows()
     return Node(
         bound=problem.state.lower * problem.scale,
         source=unrestricted(problem),
         rows=rows,
-        must_open=np.full(problem.depots, problem.depots == 1),
+        must_open=problem.must_open,
         may_open=np.ones(problem.depots, np.bool_),
         duals=np.concatenate([problem.first_duals(), np.zeros(len(rows))]),
         paths=paths_of([]),

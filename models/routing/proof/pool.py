@@ -1,6 +1,7 @@
 """Pricing by inspection, once every route that could be in a better plan has been listed."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -36,11 +37,14 @@ class Pool:
     def paths(self) -> Paths:
         return self._paths.take(self._alive)
 
-    def only(self, kept: Flags) -> "Pool":
+    def only(self, kept: Flags) -> Self:
         alive = self._alive[kept]
         if 3 * len(alive) < self._paths.total:
-            return Pool(self.problem, self._paths.take(alive))
-        return Pool(self.problem, self._paths, alive)
+            return type(self)(self.problem, self._paths.take(alive))
+        return type(self)(self.problem, self._paths, alive)
+
+    def costs_of(self, paths: Paths) -> Floats:
+        return self.problem.costs_of(paths)
 
     def price(self, duals: Duals, stage: Stage) -> Steps[Priced | None]:
         yield
@@ -56,7 +60,7 @@ class Pool:
     def admit(self, paths: Paths) -> Flags:
         return np.isin(self._hashes_of(paths), self._hashes)
 
-    def within_gap(self, duals: Duals, gap: float) -> "Pool":
+    def within_gap(self, duals: Duals, gap: float) -> Self:
         surcharges = duals.surcharge[self._paths.depots[self._alive]]
         return self.only(self._reduced_costs(duals) + surcharges < gap)
 

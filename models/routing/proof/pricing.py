@@ -34,10 +34,14 @@ class Labeller:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.resources, limits = Resources(problem), problem.state.limits
+        limits, alike = (
+            problem.state.limits,
+            {each: Resources(problem, each) for each in dict.fromkeys(problem.vehicles)},
+        )
+        self.resources, self.distinct_resources = [alike[each] for each in problem.vehicles], list(alike.values())
         large = problem.customers >= limits.ascent_from
         self.neighbourhoods = Neighbourhoods(problem, limits.neighbours // (2 if large else 1))
-        shape = (problem.size, self.resources.forward.horizon, limits.labels)
+        shape = (problem.size, max(each.forward.horizon for each in self.resources), limits.labels)
         self.forward = new_side(*shape)
         self.backward = self.forward if problem.symmetric else new_side(*shape)
         self.short = _short_arcs(problem)
@@ -58,17 +62,24 @@ class Labeller:
     ) -> Steps[tuple[Sweep, Sweep] | None]:
         """Fill both sides. None if the labels ran out."""
         memories = memories_of(self.neighbourhoods.slots, duals.members, duals.memory, duals.penalties)
-        costs, resources = duals.arc_costs(depot), self.resources
+        costs, resources = duals.arc_costs(depot), self.resources[depot]
         turned = None if self.problem.symmetric else costs.T.copy()
         there = back = Sweep(
-            resources.forward, self._arcs(lists.forward, lists.allowed, costs), memories, depot, float(threshold), beam
+            resources.forward,
+            self._arcs(depot, lists.forward, lists.allowed, costs),
+            memories,
+            depot,
+            float(threshold),
+            beam,
         )
         runs = [(there, self.forward, self.backward)]
         if turned is not None:
-            back = there._replace(usage=resources.backward, arcs=self._arcs(lists.backward, lists.allowed.T, turned))
+            back = there._replace(
+                usage=resources.backward, arcs=self._arcs(depot, lists.backward, lists.allowed.T, turned)
+            )
             runs.append((back, self.backward, self.forward))
         for _, side, _ in runs:
-            clear(side)
+            clear(side, there.usage.horizon)
         for until in (there.usage.horizon // 2, there.usage.horizon):
             for sweep, side, opposite in runs:
                 while settle(sweep, side, opposite, until, _WORK_A_CALL):
@@ -77,9 +88,9 @@ class Labeller:
                     return None
         return there, back
 
-    def _arcs(self, lists: tuple[Ints, Indices], allowed: Flags, costs: Floats) -> Arcs:
+    def _arcs(self, depot: int, lists: tuple[Ints, Indices], allowed: Flags, costs: Floats) -> Arcs:
         """It may change `costs`."""
-        dense = self.resources.weights is not None and len(lists[1]) > allowed.size / 6
+        dense = self.resources[depot].weights is not None and len(lists[1]) > allowed.size / 6
         if dense:
             np.copyto(costs, np.inf, where=~(allowed & self.problem.is_customer))
         return Arcs(*lists, costs, dense)
@@ -87,7 +98,7 @@ class Labeller:
     def best_routes(self, sweep: Sweep) -> tuple[Floats, Routes]:
         """For each site the least value of a route through it, and those routes that are negative."""
         values, pairs = np.zeros(self.problem.size), np.zeros((self.problem.size, 2), np.int32)
-        best_joins(sweep, self.forward, self.backward, self.resources.weights is not None, values, pairs)
+        best_joins(sweep, self.forward, self.backward, self.resources[sweep.depot].weights is not None, values, pairs)
         order = np.argsort(values, kind="stable")
         pairs = pairs[order[values[order] < 0]]
         starts, ends = traced(self.forward.settled, pairs[:, 0]), traced(self.backward.settled, pairs[:, 1])
@@ -116,7 +127,8 @@ class Pricing:
     def price(self, duals: Duals, stage: Stage) -> Steps[Priced | None]:
         """None if the labels ran out."""
         labeller, problem = self.labeller, self.problem
-        least, routes = np.zeros(problem.size), []
+        # For each site, the least reduced cost of a route through it; or its part of that, by its load.
+        least, by_load, routes = np.zeros(problem.size), np.zeros(problem.size), []
         beam = {Stage.GREEDY: 1, Stage.SPARSE: 5 + int(duals.memory.sum(axis=1).mean()), Stage.EXACT: 0}[stage]
         for depot in np.flatnonzero(np.isfinite(duals.surcharge)).tolist():
             lists = (
@@ -126,30 +138,39 @@ class Pricing:
             if sweeps is None:
                 return None
             values, found = labeller.best_routes(sweeps[0])
-            least = np.minimum(least, values)
+            if (weights := labeller.resources[depot].weights) is None:
+                np.minimum.at(least, problem.covers, values)
+            else:
+                np.minimum.at(by_load, problem.covers, weights * values)
             routes += found
         paths = paths_of(routes)
         if stage is Stage.EXACT:
             labeller.learn(paths)
-        weights = labeller.resources.weights
-        if weights is None:
-            return Priced(
-                paths, max(sum_of_least(least, problem.graph.max_routes), _least_within_budget(problem, least))
-            )
-        return Priced(paths, float((weights * least).sum()) * (1 + 1e-12))
+        shortfall = float(by_load.sum()) * (1 + 1e-12)
+        if least.any():
+            shortfall += max(sum_of_least(least, problem.graph.max_routes), _least_within_budget(problem, least))
+        return Priced(paths, shortfall)
+
+    def costs_of(self, paths: Paths) -> Floats:
+        return self.problem.costs_of(paths)
 
     def admit(self, paths: Paths) -> Flags:
         lost = ~self.allowed[paths.depots[paths.owners()], paths.sites, paths.successors()]
-        labeller = self.labeller
-        return np.asarray(
-            labeller.neighbourhoods.admit(paths) & labeller.resources.admit(paths) & (paths.sums(lost) == 0)
-        )
+        admitted = self.labeller.neighbourhoods.admit(paths) & (paths.sums(lost) == 0)
+        for resources in self.labeller.distinct_resources:
+            admitted &= resources.admit(paths)
+        return np.asarray(admitted)
 
     def tighten(self, paths: Paths, neighbours: int) -> bool:
         """Rule out the cycles and the broken limits of these routes, for all nodes. Whether any route is now out."""
-        self.labeller.resources.enforce(paths)
+        for resources in self.labeller.distinct_resources:
+            resources.enforce(paths)
         self.labeller.neighbourhoods.forbid_cycles(paths, neighbours)
         return not self.admit(paths).all()
+
+    def enforce_unrounded(self, paths: Paths) -> bool:
+        """Whether any of these routes was valid only on the grid, and is now out."""
+        return any(resources.enforce_unrounded(paths) for resources in self.labeller.distinct_resources)
 
     def within_gap(
         self, duals: Duals, gap: float, branch_sets: list[Flags], effort: float
@@ -168,7 +189,7 @@ class Pricing:
             yield from self._mark_useful(sweeps, allowed[depot])
             if room > 0:
                 arcs = Arcs(*adjacency(allowed[depot], self.problem.depots), duals.arc_costs(depot), False)
-                rules = rules_of(self.problem, allowed[depot, :, depot], branch_sets)
+                rules = rules_of(self.problem, depot, allowed[depot, :, depot], branch_sets)
                 paths = yield from enumerate_routes(
                     sweeps[0]._replace(arcs=arcs), labeller.backward, rules, int(effort * limits.partial_routes), room
                 )
@@ -189,13 +210,15 @@ class Pricing:
 
 
 def unrestricted(problem: Problem) -> Pricing:
-    return Pricing(Labeller(problem), np.broadcast_to(problem.arcs, (problem.depots, *problem.arcs.shape)))
+    return Pricing(Labeller(problem), problem.allowed)
 
 
 def _least_within_budget(problem: Problem, least: Floats) -> float:
     """The routes of a plan below the cutoff, each standing for one of its customers, fill a knapsack of costs."""
     negative = np.flatnonzero(least < 0)
-    trips = np.clip(problem.round_trips[negative] * (1 - 1e-9), 1e-9, 1e300)
+    trips = problem.round_trips.copy()
+    np.minimum.at(trips, problem.covers, problem.round_trips)
+    trips = np.clip(trips[negative] * (1 - 1e-9), 1e-9, 1e300)
     order = np.argsort(least[negative] / trips)
     trips, values = trips[order], least[negative][order]
     shares = np.clip((problem.cutoff * (1 + 1e-9) - (np.cumsum(trips) - trips)) / trips, 0, 1)

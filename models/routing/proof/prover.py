@@ -1,5 +1,7 @@
 """The proof for a routing graph, in slices of time."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ....instances.distances import Distances
@@ -32,8 +34,14 @@ _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
 
 
 class RoutingProver(Prover[Routes]):
-    def __init__(self, graph: Graph, findings: Findings[Routes], limits: Limits | None = None) -> None:
-        self._state = State(graph, findings, limits or Limits())
+    def __init__(
+        self,
+        graph: Graph,
+        findings: Findings[Routes],
+        limits: Limits | None = None,
+        evaluate: Callable[[Routes], float | None] | None = None,
+    ) -> None:
+        self._state = State(graph, findings, limits or Limits(), evaluate)
         self._tree: Tree | None = None
         self._work: Steps[None] | None = self._prove()
 
@@ -58,11 +66,17 @@ class RoutingProver(Prover[Routes]):
             return
         is_priced = state.graph.size <= state.limits.priced_sites
         patient = is_priced or state.graph.size**2 < _PAIRS_A_SECOND * state.remaining()
-        yield from quick_bounds(state.graph, state, patient)
-        if is_priced and state.graph.rules <= HANDLES:
+        yield from self._quick_bounds(patient)
+        if is_priced:
             yield
-            self._tree = Tree(Problem(state))
-            yield from self._tree.grow()
+            self._tree = self._new_tree()
+            yield from self._tree.grow() if self._tree else ()
+
+    def _quick_bounds(self, patient: bool) -> Steps[None]:
+        return quick_bounds(self._state.graph, self._state, patient)
+
+    def _new_tree(self) -> Tree | None:
+        return Tree(Problem(self._state)) if self._state.graph.rules <= HANDLES else None
 
     def _outlook(self, gain: float) -> Outlook:
         state, tree = self._state, self._tree
@@ -83,11 +97,11 @@ class RoutingProver(Prover[Routes]):
         return Outlook.RISING if gain > 0.1 * gap or not tree.has_converged else Outlook.SLOW
 
 
-def warm_up(graph: Graph) -> None:
+def warm_up(graph: Graph, handles: frozenset[str] = HANDLES) -> None:
     """Compile or load every kernel that a proof for this graph could need."""
     state = State(_three_customers(), Forward(), Limits(labels=1000, partial_routes=1000, routes=1000))
     finish(quick_bounds(state.graph, state))
-    if graph.size > state.limits.priced_sites or not graph.rules <= HANDLES:
+    if graph.size > state.limits.priced_sites or not graph.rules <= handles:
         return
     problem = Problem(state)
     pricing, everyone = unrestricted(problem), np.ones(1, np.bool_)

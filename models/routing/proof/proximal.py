@@ -13,7 +13,6 @@ import numpy as np
 
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints
-from ..rules import load
 from .constraints import Constraints
 from .entries import Entries
 from .node import Node
@@ -27,7 +26,7 @@ _CROSSING_STRIDE = 10.0
 
 
 class _Columns(NamedTuple):
-    """The openings of the depots, then the routes."""
+    """The openings of the depots, the extras, then the routes."""
 
     first: Ints
     row: Indices
@@ -49,10 +48,11 @@ class Proximal:
     def __init__(self, problem: Problem, node: Node) -> None:
         self.problem, self._node = problem, node
         self.constraints, self.paths = Constraints(problem, node.rows), paths_of([])
-        self._amounts: Floats = node.must_open.astype(np.float64)
+        self._amounts: Floats = np.append(node.must_open, problem.extras.least)
+        self._others = len(self._amounts)  # columns before the routes
         self._entries: Entries
-        self._shares = load.shares(problem.graph)
-        self._reduced = np.zeros(problem.depots)
+        self._shares = problem.shares
+        self._reduced = np.zeros(self._others)
         self._lay_out()
 
     @property
@@ -60,7 +60,7 @@ class Proximal:
         return self._amounts[: self.problem.depots]
 
     def support(self) -> tuple[Paths, Floats]:
-        amounts = self._amounts[self.problem.depots :]
+        amounts = self._amounts[self._others :]
         return self.paths.take(amounts > 1e-3), amounts[amounts > 1e-3]
 
     def add_routes(self, paths: Paths) -> None:
@@ -70,13 +70,13 @@ class Proximal:
         self._reduced = np.append(self._reduced, np.zeros(paths.total))
 
     def keep_routes(self, kept: Flags) -> None:
-        columns = np.append(np.ones(self.problem.depots, np.bool_), kept)
+        columns = np.append(np.ones(self._others, np.bool_), kept)
         self.paths, self._entries = self.paths.take(kept), self._entries.take(columns)
         self._amounts, self._reduced = self._amounts[columns], self._reduced[columns]
 
     def trim_routes(self, most: int) -> None:
         if self.paths.total > most:
-            reduced = np.where(self._amounts > 0, -np.inf, self._reduced)[self.problem.depots :]
+            reduced = np.where(self._amounts > 0, -np.inf, self._reduced)[self._others :]
             self.keep_routes(reduced <= np.partition(reduced, most)[most])
 
     def set_rows(self, rows: list[Row]) -> None:
@@ -85,8 +85,10 @@ class Proximal:
 
     def _lay_out(self) -> None:
         constraints, problem = self.constraints, self.problem
-        self._entries = constraints.opening_entries().followed_by(constraints.entries(self.paths, self._shares))
-        self._loads = (constraints.inside * self._shares[:, None])[problem.depots :]  # by customer and crossing row
+        others = constraints.opening_entries().followed_by(constraints.extra_entries())
+        self._entries = others.followed_by(constraints.entries(self.paths, self._shares))
+        shares = self._shares[problem.depots :] * constraints.lower[: problem.customers]
+        self._loads = constraints.inside[problem.depots :] * shares[:, None]  # by customer and crossing row
         # A row that many routes share moves slowly, and a customer among close neighbours too.
         self._strides = np.full(len(constraints.lower), problem.unit)
         self._strides[constraints.crossings] *= _CROSSING_STRIDE
@@ -99,9 +101,9 @@ class Proximal:
             self._entries.first,
             self._entries.row,
             self._entries.value,
-            np.append(problem.opening, self.paths.costs(problem.costs)),
-            np.append(self._node.must_open, np.zeros(total)),
-            np.append(self._node.may_open, np.full(total, np.inf)),
+            np.concatenate([problem.opening, problem.extras.cost, problem.costs_of(self.paths)]),
+            np.concatenate([self._node.must_open, problem.extras.least, np.zeros(total)]),
+            np.concatenate([self._node.may_open, problem.extras.most, np.full(total, np.inf)]),
         )
         pull, taken = centre.copy(), np.zeros(len(centre))
         pull[: problem.customers] += np.einsum("cr,r->c", self._loads, centre[constraints.crossings])

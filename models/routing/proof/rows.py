@@ -35,3 +35,13 @@ class Supply(Row):
     depot: int
     weights: Floats
     opening: Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Total(Row):
+    """Adds up routes and their durations, each by a weight for its depot, and `weight` times one of the `Extras`."""
+
+    per_route: Floats
+    per_time: Floats
+    extra: int = 0
+    weight: float = 0.0

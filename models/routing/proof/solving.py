@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...steps import Steps
-from .branching import split_on_depot, split_on_route, split_on_row
+from .branching import Split, candidates, split_on_depot, split_on_route, split_on_row
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
 from .fixing import fix_by_reduced_cost, fix_if_due
 from .generation import Generation
@@ -19,12 +19,15 @@ from .state import Stalled
 class NodeSolver:
     def __init__(self, problem: Problem, node: Node, on_rise: Callable[[], None]) -> None:
         self.problem, self.node, self._on_rise = problem, node, on_rise
-        self.generation = Generation(problem, node, on_rise)
+        self.generation = self._new_generation()
         self._values: list[float] = []  # of the LP, after each round of cuts of the present kind
 
     @property
     def master(self) -> Master:
         return self.generation.master
+
+    def _new_generation(self) -> Generation:
+        return Generation(self.problem, self.node, self._on_rise)
 
     def solve(self) -> Steps[list[Node]]:
         """The nodes that take its place."""
@@ -33,7 +36,7 @@ class NodeSolver:
             yield from generation.converge(Stage.EXACT if thorough else Stage.SPARSE)
             if generation.pruned:
                 return []
-            if self._found_plan():
+            if self._found_plan() or (yield from self._corrected_costs()):
                 continue
             self._values.append(self.master.value)
             if thorough and (yield from self._fix()):
@@ -46,10 +49,13 @@ class NodeSolver:
     def _found_plan(self) -> bool:
         paths, amounts = self.master.support()
         state, before = self.problem.state, self.problem.state.cost
-        chosen = paths.take(amounts > 0.5)
-        if len(chosen.sites) - chosen.total == self.problem.customers:
-            state.offer(chosen.routes())
+        self.problem.offer(paths.take(amounts > 0.5))
         return state.cost < before
+
+    def _corrected_costs(self) -> Steps[bool]:
+        """True if a route of the LP has turned out dearer than its arcs. Here none ever does."""
+        yield from ()
+        return False
 
     def _tailing_off(self, thorough: bool) -> bool:
         values, problem = self._values, self.problem
@@ -68,7 +74,7 @@ class NodeSolver:
             fix_by_reduced_cost(problem, node, certificate, 1.0) if forced else fix_if_due(problem, node, certificate)
         )
         if pooled := (yield from steps):
-            self.generation = Generation(problem, node, self._on_rise)
+            self.generation = self._new_generation()
         return pooled
 
     def _cut(self, thorough: bool) -> bool:
@@ -101,25 +107,30 @@ class NodeSolver:
         if children := split_on_depot(problem, node, master.opened):
             return children
         master.set_box(self.generation.centre, 20 * problem.unit)
-        if children := (yield from split_on_row(problem, node, master, self._trials())):
+        if children := (yield from split_on_row(problem, node, master, self._candidates())):
             return children
         if isinstance(source := node.source, Pricing):
             # The solution is whole, yet proves nothing: it is valid only on the grid, or rounding hides the proof.
             if self._cut(thorough=True) or (yield from self._fix(forced=True)):
                 return None
-            if not source.labeller.resources.enforce_unrounded(master.support()[0]):
+            if not source.enforce_unrounded(master.support()[0]):
                 raise Stalled
             self.generation.drop_stale_routes()
             return None
-        if children := split_on_route(problem, node, source, master.support()[0]):
-            return children
-        problem.state.offer(source.paths().routes())  # no other plan is left
-        return []
+        return (yield from self._split_whole(source))
 
-    def _trials(self) -> int:
-        """How many splits to try: more where a poor one would cost more."""
+    def _split_whole(self, pool: Pool) -> Steps[list[Node]]:
+        """Where the LP's solution is whole, and yet the node is open."""
+        yield from ()
+        if not (children := split_on_route(self.problem, self.node, pool, self.master.support()[0])):
+            self.problem.offer(pool.paths())  # no other plan is left
+        return children
+
+    def _candidates(self) -> list[Split]:
+        """The splits to try: more where a poor one would cost more."""
         source = self.node.source
-        return 16 if isinstance(source, Pricing) else 10 if source.total > 4000 else 4
+        trials = 16 if isinstance(source, Pricing) else 10 if source.total > 4000 else 4
+        return candidates(self.problem, self.master, trials)
 
     def _save(self) -> None:
         """Leave in the node what its children start from."""

@@ -1,6 +1,7 @@
 """What all parts of a proof share: the best plan, the bound so far, the clock and the limits of effort."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -23,13 +24,21 @@ class Limits:
     partial_routes: int = 2_500_000  # of one enumeration
     routes: int = 600_000  # of one enumeration
     subset_rows: int = 1200
+    pricing_problems: int = 120  # with more classes of vehicle, some are priced as one
 
 
 class State(Bounds[Routes]):
     """Costs here are in the user's own units."""
 
-    def __init__(self, graph: Graph, findings: Findings[Routes], limits: Limits) -> None:
-        super().__init__(findings, partial(cost_if_valid, graph), graph.cost_step)
+    def __init__(
+        self,
+        graph: Graph,
+        findings: Findings[Routes],
+        limits: Limits,
+        evaluate: Callable[[Routes], float | None] | None = None,
+    ) -> None:
+        """`evaluate` is the checker, where the graph's own does not know all rules."""
+        super().__init__(findings, evaluate or partial(cost_if_valid, graph), graph.cost_step)
         self.graph, self.limits, self.lower = graph, limits, 0.0
         self.seeds: Routes = []  # valid routes that the master has not yet seen
         self._spent, self._resumed, self._slice_end, self._end = 0.0, time.perf_counter(), 0.0, 0.0

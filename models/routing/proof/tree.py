@@ -12,8 +12,8 @@ _MOST_BYTES = 300_000_000  # of the open nodes; above this the deepest goes firs
 
 
 class Tree:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, solver: type[NodeSolver] = NodeSolver) -> None:
+        self.problem, self._solver = problem, solver
         self.open = [root_of(problem)]  # with the one in hand
         self.stalled: list[Node] = []
         self.current = self.open[0]
@@ -44,7 +44,7 @@ class Tree:
             halves = yield from Ascent(problem, node, self._report).climb()
         if halves or node.bound >= problem.cutoff:
             return halves
-        return (yield from NodeSolver(problem, node, self._report).solve())
+        return (yield from self._solver(problem, node, self._report).solve())
 
     def _prune(self) -> bool:
         cutoff = self.problem.cutoff

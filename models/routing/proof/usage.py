@@ -12,11 +12,12 @@ import numpy as np
 from ....support.aggregates import aggregate
 from ....support.numbers import Flags, Floats, Indices
 from ..rules import load, time
-from .paths import Paths, paths_of
-from .problem import Problem
+from .paths import Paths
+from .problem import Problem, Vehicles
 from .resources import MOST_KEYS, SLACK, PricedResource
 
 _TIGHT = 0.85  # a resource of which the best plan uses this share is priced from the start
+_MOST_FURTHER = 2  # resources besides the key that a label has room for
 
 
 @aggregate
@@ -35,38 +36,46 @@ class Usage(NamedTuple):
 
 
 class Resources:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        graph = problem.graph
+    """Of the routes of some vehicles."""
+
+    def __init__(self, problem: Problem, vehicles: Vehicles) -> None:
+        self.problem, self._graph = problem, vehicles.graph
+        self._own = np.array([each is vehicles for each in problem.vehicles])  # by depot
+        graph, arcs, best = vehicles.graph, vehicles.arcs, self._among(problem.columns_of(problem.state.best or []))
         loads = load.resource(graph) if graph.timed else None  # a matrix that large instances are spared
-        clock, duration = time.clock_resource(graph, problem.arcs), time.duration_resource(graph)
+        clock, duration = time.clock_resource(graph, arcs), time.duration_resource(graph)
         ordering, key = loads, None
         if clock and time.windows_are_common(graph):
-            ordering, key = clock, time.on_grid(graph, problem.arcs, clock, MOST_KEYS)
-        elif loads and duration and _tightness(problem, duration) > _tightness(problem, loads) + 0.1:
-            ordering, key = duration, time.on_grid(graph, problem.arcs, duration, MOST_KEYS // 2)
+            ordering, key = clock, time.on_grid(graph, arcs, clock, MOST_KEYS)
+        elif loads and duration and _tightness(best, duration) > _tightness(best, loads) + 0.1:
+            ordering, key = duration, time.on_grid(graph, arcs, duration, MOST_KEYS // 2)
         self.weights: Floats | None = None  # where the key is the load: what each customer adds to a route's key
-        if key is None:
+        if key is None and vehicles.load_key:
+            ordering, key = loads, vehicles.load_key
+        elif key is None:
             ordering, (self.weights, key) = loads, load.resource_on_grid(graph)
         steps: Any = np.minimum(key.use, key.horizon + 1).astype(np.int32)  # half the memory of a large instance's
         self.key, self._ordering = key._replace(use=steps), ordering
-        others = [each for each in (loads, clock, duration) if each and each is not ordering]
-        self._enforced = [each for each in others if each is clock or _tightness(problem, each) > _TIGHT]
+        others = [each for each in (loads, clock, duration, *vehicles.further) if each and each is not ordering]
+        self._enforced = [each for each in others if each is clock or _tightness(best, each) > _TIGHT][:_MOST_FURTHER]
         self._ignored = [each for each in others if not any(each is enforced for enforced in self._enforced)]
         self._lay_out()
 
     def enforce(self, paths: Paths) -> None:
         """From now on, price the resources that these routes break."""
-        broken = [bool(resource.broken_by(paths).any()) for resource in self._ignored]
-        if any(broken):
-            self._enforced += [resource for resource, found in zip(self._ignored, broken, strict=True) if found]
-            self._ignored = [resource for resource, found in zip(self._ignored, broken, strict=True) if not found]
+        paths = self._among(paths)
+        broken = [each for each in self._ignored if each.broken_by(paths).any()][: _MOST_FURTHER - len(self._enforced)]
+        if broken:
+            self._enforced += broken
+            self._ignored = [each for each in self._ignored if not any(each is found for found in broken)]
             self._lay_out()
 
     def enforce_unrounded(self, paths: Paths) -> bool:
         """If these routes are valid only on the grid, price the key's resource unrounded too. That is slow."""
-        unrounded = self._ordering or load.resource(self.problem.graph)
-        if len(self._enforced + self._ignored) == 2 or not unrounded.broken_by(paths.take(self.admit(paths))).any():
+        unrounded = self._ordering or load.resource(self._graph)
+        paths = self._among(paths)
+        is_full = len(self._enforced + self._ignored) >= _MOST_FURTHER
+        if is_full or not unrounded.broken_by(paths.take(self.admit(paths))).any():
             return False
         self._ignored.append(unrounded)
         self.enforce(paths)
@@ -75,8 +84,11 @@ class Resources:
     def admit(self, paths: Paths) -> Flags:
         admitted = np.ones(paths.total, np.bool_)
         for resource in self._enforced:
-            admitted &= ~resource.broken_by(paths)
+            admitted[self._own[paths.depots]] &= ~resource.broken_by(self._among(paths))
         return admitted
+
+    def _among(self, paths: Paths) -> Paths:
+        return paths if self._own.all() else paths.take(self._own[paths.depots])
 
     def _lay_out(self) -> None:
         lag = (np.zeros(self.problem.size) if self.weights is None else self.weights / 2).astype(np.int32)
@@ -102,7 +114,6 @@ def _usage(key: PricedResource, lag: Indices, others: list[PricedResource]) -> U
     )
 
 
-def _tightness(problem: Problem, resource: PricedResource) -> float:
+def _tightness(best: Paths, resource: PricedResource) -> float:
     """The mean share of the limit that the routes of the best plan use."""
-    plan = problem.state.best
-    return float(paths_of(plan).costs(resource.use).mean()) / resource.horizon if plan and resource.horizon else 0.0
+    return float(best.costs(resource.use).mean()) / resource.horizon if best.total and resource.horizon else 0.0

@@ -46,7 +46,12 @@ def shares(graph: Graph) -> Floats:
 
 def least_vehicles(graph: Graph, customers: Ints) -> int:
     """The right-hand side of their rounded capacity cut."""
-    return max(1, int(np.ceil(shares(graph)[customers].sum() - ROUNDING_SLACK)))
+    return vehicles_for(float(shares(graph)[customers].sum()))
+
+
+def vehicles_for(load: float) -> int:
+    """For customers whose shares of a vehicle add up to this."""
+    return max(1, math.ceil(load - ROUNDING_SLACK))
 
 
 def possible_arcs(graph: Graph) -> Flags:
