@@ -1,6 +1,6 @@
 """All that this layer does for `vrp`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from ...heuristics.routing.annealing.parameters import AnnealingParameters
@@ -15,15 +15,18 @@ from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Plan
 from ...models.findings import Findings
 from ...models.parameters import ExactParameters
+from ...models.prover import Prover
 from ...models.steps import Steps
 from ...models.vrp import size
 from ...support.errors import InputError
 from ...support.parameters import Parameters
 from ..budget import Budget
+from ..channel import Channel
 from ..cvrp import CvrpSolver
 from ..routing.solver import RoutingSolver
+from ..run import Run
 from ..scheduler import Driver
-from ..solver import ExactEntry, SearchEntry
+from ..solver import ExactEntry, SearchEntry, Solver
 
 if TYPE_CHECKING:
     from ...heuristics.routing.data import ProblemData
@@ -85,6 +88,9 @@ class VrpSolver(RoutingSolver):
         from ...models.vrp.quick import bounds_for, quick_bounds
 
         return quick_bounds(self.instance, bounds_for(self.instance, findings))
+
+    def prover_job(self, run: Run[Routes]) -> Callable[[Channel], Prover[Routes]]:
+        return Solver.prover_job(self, run)
 
     def require_modest_size(self, parameters: Any) -> None:
         size.require_whole_visits(self.instance)
