@@ -67,7 +67,8 @@ class RichGeneticSearch(Search[Routes]):
         """Give the annealer a child, and say how many of its customers need attention."""
         graph, draw = self._data.graph, self._draw
         host, donor = (self._plans[tournament(self._population.members, self._rng)] for _ in range(2))
-        near = np.minimum(graph.distances.between(draw.choice(graph.customers), np.arange(graph.size)), 1e18)
+        centre = draw.choice(graph.customers)
+        near = np.minimum(graph.distances.between(centre, np.arange(graph.size)), 1e18)
         near[graph.reloads] = np.inf
         count = 1 + draw.integers(min(MOST_ROUTES_EXCHANGED, len(donor) // 2 + 1))
         given = sorted(donor, key=lambda route: near[route[1:]].min())[:count]
@@ -79,7 +80,7 @@ class RichGeneticSearch(Search[Routes]):
         changed = (
             stop for route in (*given, *replaced) if route not in given or route not in host for stop in route[1:]
         )
-        focus = sorted({*mutated, *changed, int(near.argmin())}.intersection(graph.customers))
+        focus = sorted({*mutated, *changed, int(centre)}.intersection(graph.customers))
         self._annealer.focus_on(focus)
         return len(focus)
 
