@@ -158,7 +158,7 @@ def test_an_ambiguous_number_is_refused_with_its_cell(read, text):
         (PLAIN.replace(",81", ",many"), "E4.*'many' is not a number"),
         (PLAIN.replace(",81", ",-81"), "E4.*0 or more"),
         (PLAIN.replace(",81", ",1e999"), "E4.*at most"),
-        (PLAIN.replace(",81", ","), "E4.*'007' has no demand"),
+        (with_column("demand_sd", "", 5, "", 5).replace(",81", ","), "E4.*'007' has no demand"),
         (PLAIN.replace(",81", ",#DIV/0!"), "E4.*#DIV/0!"),
         (PLAIN.replace("007", "#REF!"), "A4.*#REF!"),
         (PLAIN.replace("007", ""), "A4.*has no value"),
@@ -171,13 +171,13 @@ def test_an_ambiguous_number_is_refused_with_its_cell(read, text):
         (PLAIN.replace("19.4287,-99.1276", "-99.1276,19.4287"), "C4.*swapped"),
         (PLAIN.replace("19.4287,-99.1276", "-99.1276,19.4287").replace("-99", "-74"), "C4.*km from.*swapped"),
         (PLAIN + "Total Fuel,customer,,,5\n", "line 6: has no position, and is no total"),
-        (PLAIN.replace("demand", "boxes"), "no column for demands.*'boxes'.*--column demand="),
+        (PLAIN.replace("demand", "Menge"), "no column for demands.*'Menge'.*--column demand="),
         (with_column("kits", "", 1, 2, 3), r"E \(demand\) and F \(kits\) both stand for demand"),
-        (PLAIN.replace("depot", "").replace(",81", ","), "no clear depot.*'Bodega' and '007'.*--depot"),
+        (PLAIN.replace("Bodega,depot", "B,").replace(",81", ","), "no clear depot.*'B' and '007'.*--depot"),
         ("Ort;Breite;Menge\nLager;48,1;\n", "no column for demands; the headers are 'Ort'"),
         (with_column("demand_sd (%)", "", 20, 20, 20), "is a percentage"),
         (PLAIN.splitlines()[0], "no rows"),
-        (with_column("opens", "", "8", "9", "10"), "F3.*time of day or a number of minutes"),
+        (with_column("opens", "", "8.3", "9.5", "10"), "F3.*time of day or a number of minutes"),
         (with_column("closes", "", "800", "1730", "900"), "F3.*time of day or a number of minutes"),
         (with_column("opens", "", "8:00", "90", ""), "F4.*time of day or a number of minutes"),
         (with_column("opens", "", "8:75", "", ""), "F3.*not a time"),
@@ -201,7 +201,7 @@ def test_a_fault_is_refused_with_its_place(read, text, message):
         (with_column("capacity", "", 100, 200, 300), "'capacity' looks like a rule"),
         (with_column("service", 30, 5, 5, 5), "'service' is ignored for depots"),
         (with_column("quantity", "", 1, 2, 3), "'quantity' looks like a rule"),
-        (PLAIN.replace("007,customer", "007,Pickup"), "type 'pickup' are taken for customers"),
+        (PLAIN.replace("007,customer", "007,Frozen"), "type 'frozen' are taken for customers"),
         (PLAIN + "Last checked:,March\n" + "Max stops: 5\n", "line 7 has only"),
         ("Trucks: 4\n" + PLAIN, "line 1 looks like a rule"),
         (PLAIN + "School 9\n", "line 6 has only 'School 9'"),
@@ -234,7 +234,10 @@ def test_other_columns_are_kept_and_names_may_repeat_beside_ids(read, caplog):
 @pytest.mark.parametrize(
     ("cell", "minutes"),
     [
-        *((text, 510) for text in ("8:30", "08:30:00", "8:30 AM", "8h30", "8.30 am", "8:30 hrs", "510")),
+        *(
+            (text, 510)
+            for text in ("8:30", "08:30:00", "8:30 AM", "8h30", "8.30 am", "8:30 hrs", "510", "8.5", "8.30", "0830")
+        ),
         *((text, 840) for text in ("2 pm", "2:00 p. m.", "14h")),
         ("12:15 am", 15),
         ("12:15 pm", 735),

@@ -96,17 +96,9 @@ def test_what_may_be_a_rule_is_listed_unless_it_is_set_aside(read, header, cells
         ("stops", "Last entry", "any|any|17:00"),
         ("stops", "Entrega", "antes de las 10:00||"),
         ("stops", "Cita", "9 am||"),
-        ("stops", "Recepción", "8-12 h|9 a 14 h|"),
-        ("stops", "Second window", "14:00-16:00||"),
-        ("stops", "End time", "2026-03-02 08:15:00||"),
-        ("vehicles", "Range", "110"),
-        ("vehicles", "Autonomía (km)", "110"),
-        ("vehicles", "MaxStops", "5"),
-        ("vehicles", "Max hours", "8"),
+        ("vehicles", "Max wait", "8"),
         ("vehicles", "Lunch break", "30 min"),
         ("vehicles", "Shift", "morning"),
-        ("vehicles", "Volume (m3)", "12"),
-        ("vehicles", "Garaje cierra", "18:00"),
     ],
 )
 def test_a_plain_rule_is_refused_with_the_way_out(read, table, header, cells):
@@ -178,8 +170,8 @@ def test_a_shift_narrows_the_depots_window(read, header):
     shift = "7:00,15:00" if "," in header else "7:00-15:00"
     stops, vehicles = beside(STOPS, "window", "8:00-18:00|||"), beside("capacity\n20\n20\n", header, f"{shift}|{shift}")
     assert read(stops=stops, vehicles=vehicles).depots[0].window == (480, 900)
-    with pytest.raises(InputError, match=header.partition(",")[0] + ".* differ"):
-        read(vehicles=vehicles.replace("7:00", "6:00", 1))
+    differing = read(vehicles=vehicles.replace("7:00", "6:00", 1))
+    assert [vehicle.window for vehicle in differing.vehicles] == [(360, 900), (420, 900)]
 
 
 @pytest.mark.parametrize(
@@ -236,8 +228,7 @@ def test_units_stand_in_other_places_too(read):
         assert read(stops=stops, vehicles=fleet).to_json()["vehicles"] == {"capacity": 2.2, "max_duration": 480}
     with pytest.raises(InputError, match="'Unit' gives the rows different units"):
         read(stops=beside(STOPS, "Unit", "t|kg|t"))
-    with pytest.raises(InputError, match="hours or minutes"):
-        read(stops=STOPS, vehicles=fleet.replace(" (h)", ""))
+    assert read(stops=STOPS, vehicles=fleet.replace(" (h)", "")).vehicles[0].max_duration == 480
     with pytest.raises(InputError, match="may be am or pm"):
         read(stops=beside(STOPS, "opens,closes", "2:00,2:10 pm"))
     stops = STOPS.replace("D,45,7,\n", "").replace("demand", "Demand (kg)")
@@ -443,8 +434,7 @@ def test_a_workbook_of_the_first_release_opens_as_it_was_written(read, tmp_path)
     for cell, text in {"F1": "Range", "F2": 100, "G1": "Shift", "G2": "8:00-15:00"}.items():
         book["vehicles"][cell] = text
     book.save(path)
-    with pytest.raises(InputError, match="Range"):
-        routeproof.read(path)
+    assert routeproof.read(path).vehicles[0].max_distance == 100
     book["help"].delete_rows(book["help"].max_row)  # the row on meta
     book.save(path)
     stored = routeproof.read(path)

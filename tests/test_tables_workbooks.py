@@ -120,8 +120,7 @@ def test_depots_and_vehicles_may_have_sheets_of_their_own(path):
     assert (instance.problem, instance.vehicles.capacity, instance.vehicles.count) == ("lrp", 40, 2)
     assert [depot.opening_cost for depot in instance.depots] == [5, 6]
     workbook(stops=STOPS, vehicles=[*fleet, ["T3", 60]]).save(path)
-    with pytest.raises(InputError, match="the vehicles differ"):
-        routeproof.read(path)
+    assert [vehicle.capacity for vehicle in routeproof.read(path).vehicles] == [(40,), (40,), (60,)]
 
 
 @pytest.mark.parametrize(

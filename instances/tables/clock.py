@@ -7,13 +7,10 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ...support.errors import InputError, located
-from ...support.numbers import shown
 from ..fields import non_negative
 from .column import Column, is_blank, number_in, readings
 from .sheet import Cell, CellError, quoted, text_of
 from .units import MINUTE, factor_to, scaled, split_unit, unit_of
-
-Window = list[float | None] | None  # as JSON has it
 
 _TIME = r"\d\d?(?:[:h][0-5]\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]\.? ?m\b\.?| ?h(?:rs?|s)?\b)?|(?:\.\d\d)? ?[ap]\.? ?m\b\.?)"
 CLOCK_TIME = re.compile(rf"(?<![\d:]){_TIME}(?!\d)", re.I)  # anywhere in a text
@@ -23,7 +20,7 @@ _TWELVE_HOUR = re.compile(r"(0?[1-9]|1[0-2])([:.][0-5]\d)?")
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?)?(?:([ap])m?|h|hs|hrs?|m|min)?")
 _WITH_UNIT = re.compile(r"([\d.,]+) ?([a-z]+)\.?")
 _NOON_OR_MIDNIGHT = {"noon": 720.0, "mediodía": 720.0, "mediodia": 720.0, "midnight": 1440.0, "medianoche": 1440.0}
-_DAY = 1440
+DAY = 1440
 
 
 def is_clock_time(cell: Cell) -> bool:
@@ -71,7 +68,7 @@ def times_of_day(columns: Sequence[Column], on_earth: bool) -> list[list[float |
         if any(readings(cell).values())
     ]
     largest = max((value for _, _, value in bare), default=0)
-    clock_like = on_earth and (largest <= 24 or (largest > _DAY and all(value % 100 < 60 for _, _, value in bare)))
+    clock_like = on_earth and (largest <= 24 or (largest > DAY and all(value % 100 < 60 for _, _, value in bare)))
     for column, entry, _ in bare:
         text = text_of(column.cells[entry])
         if clock_like or re.fullmatch(r"0\d{3}", text):
@@ -96,7 +93,7 @@ def _require_half_of_day(opens: Column, closes: Column) -> None:
     for entry, (first, last) in enumerate(zip(opens.texts(), closes.texts(), strict=True)):
         if re.fullmatch(r"[1-5]:\d\d", first) and _half_of_day(last) == "p":
             with located(closes.place(entry)):
-                is_in_doubt = _spelt(first) + _DAY / 2 <= _spelt(last)
+                is_in_doubt = _spelt(first) + DAY / 2 <= _spelt(last)
             if is_in_doubt:
                 raise InputError(
                     f"{opens.place(entry)}: {quoted(first)} may be am or pm, beside {quoted(last)}. Say which."
@@ -115,28 +112,12 @@ def has_clock_times(columns: Sequence[Column]) -> bool:
     return any(isinstance(cell, str) and not is_blank(cell) and not readings(cell) for cell in cells)
 
 
-def window_ends(window: Column) -> list[Column]:
-    """The two columns that one of '8:00-12:00' stands for."""
-
-    def ends(cell: Cell) -> list[str]:
-        parts = re.split(r"[-\u2013\u2014]|\bto\b|\ba\b(?!\.?\s?m)", text_of(cell), flags=re.I)
-        if len(parts) != 2:
-            raise InputError(
-                f"{quoted(text_of(cell))} is not one window. Write it like 8:00-12:00, or keep the column aside with "
-                f"{window.flag('meta')}."
-            )
-        return _with_halves_of_day(*(re.sub(r"(?i)^(de|from) ", "", part.strip()) for part in parts))
-
-    pairs = window.each(ends)
-    return [replace(window, cells=[pair[end] if pair else "" for pair in pairs]) for end in (0, 1)]
-
-
 def _half_of_day(text: str) -> str:
     found = _HALF_OF_DAY.search(text)
     return found[1].lower() if found else ""
 
 
-def _with_halves_of_day(first: str, last: str) -> list[str]:
+def with_halves_of_day(first: str, last: str) -> list[str]:
     """One am or pm holds for both ends, as in 2:00-2:10 pm, unless that turns them round, as in 11:00-1:00 pm."""
     if (half := _half_of_day(last)) and _TWELVE_HOUR.fullmatch(first):
         same = f"{first} {half}m"
@@ -151,6 +132,7 @@ def _with_halves_of_day(first: str, last: str) -> list[str]:
 def _spelt(cell: Cell) -> float:
     assert not isinstance(cell, CellError)
     text = text_of(cell).lower()
+    text = re.sub(r"^(\d+) ?(?:hours?|horas?|hrs?|h) ?(\d\d) ?(?:minut[eo]s|mins?)$", r"\1:\2", text)
     if text in _NOON_OR_MIDNIGHT:
         return _NOON_OR_MIDNIGHT[text]
     amount = _WITH_UNIT.fullmatch(text)
@@ -165,22 +147,4 @@ def _spelt(cell: Cell) -> float:
         if minutes < 60 and seconds < 60 and (clock[2] or clock[4]) and not (clock[4] and hours > 12):
             hours = hours % 12 + 12 * (clock[4] == "p") if clock[4] else hours
             return 60 * hours + minutes + seconds / 60
-    raise InputError(f"{quoted(text_of(cell))} is not a time. Write it like 8:30, 2:15 pm or 45 min, without a date.")
-
-
-def windows(
-    opens: Column | None, closes: Column | None, both: Column | None, on_earth: bool
-) -> tuple[list[Window], bool]:
-    """Each row's window, from a column for each end or from one for both, and whether they are times of day."""
-    columns = window_ends(both) if both else [column for column in (opens, closes) if column]
-    times = times_of_day(columns, on_earth)
-    nothing: list[float | None] = [None] * len(times[0])
-    pairs = list(zip(times[0] if both or opens else nothing, times[-1] if both or closes else nothing, strict=True))
-    for entry, (first, last) in enumerate(pairs):
-        if first is not None and last is not None and first > last:
-            raise InputError(
-                f"{columns[-1].place(entry)}: closes at minute {shown(last)}, before it opens at minute "
-                f"{shown(first)}. Write an afternoon like 14:00, and a time past midnight like 25:00."
-            )
-    found: list[Window] = [None if pair == (None, None) else [pair[0] or 0.0, pair[1]] for pair in pairs]
-    return found, has_clock_times(columns)
+    raise InputError(f"{quoted(text_of(cell))} is not a time. Write it like 8:30, 2:15 pm or 45 min.")

@@ -6,12 +6,13 @@ from dataclasses import replace
 from ...support.errors import InputError, logger
 from ..fields import count, positive
 from ..instance import Json
-from .clock import Window, durations, is_clock_time, windows
+from .clock import durations, is_clock_time
 from .column import is_blank, readings
 from .header_row import TableFlags
 from .headers import FLEET, TIMES_OF_VEHICLES, key_of
 from .sheet import Cell, Sheet, folded, quoted, text_of
 from .table import Table, records, require_filled
+from .timetable import Timetable, Window
 from .units import KM, Unit, unit_named, unit_of, words_of
 from .unused import is_numbering
 
@@ -35,13 +36,17 @@ def table_of_vehicles(sheet: Sheet, flags: TableFlags) -> Table:
         if table.of_first_release and not flags.naming(table.columns[role].header):
             table.keep_as_meta(role)
     table.adopt_times(TIMES_OF_VEHICLES)
+    tell_count_from_number(table, flags)
+    return table
+
+
+def tell_count_from_number(table: Table, flags: TableFlags) -> None:
     if (column := table.filled("count")) and not flags.naming(column.header) and _numbers_the_vehicles(table):
         if table.has("id"):
             table.keep_as_meta("count")
             table.set_aside(column)
         else:
             table.columns["id"] = table.columns.pop("count")
-    return table
 
 
 def _numbers_the_vehicles(table: Table) -> bool:
@@ -61,28 +66,30 @@ def _numbers_the_vehicles(table: Table) -> bool:
     return False
 
 
-def apply_shift(table: Table, depots: Sequence[Json], problem: str) -> bool:
-    """A shift that all vehicles share is a window of the depots. Gives whether it is in times of day."""
-    start, end, both = map(table.filled, SHIFT)
-    if not (columns := [column for column in (start, end, both) if column]):
-        return False
+def apply_shift(table: Table | None, depots: Sequence[Json], problem: str, timetable: Timetable) -> None:
+    """Settles the timetable. A shift that all vehicles share is a window of the depots."""
+    start, end, both = (table and table.filled(role) for role in SHIFT)
+    columns = [column for column in (start, end, both) if column]
+    shifts = timetable.one(start, end, both) if columns else []
+    timetable.settle()
+    timetable.carry_into_night(shifts or [depot.get("window") for depot in depots])
+    if table is None or not columns:
+        return
     names, remedy = (
         " and ".join(quoted(each.header) for each in columns),
         " ".join(each.flag("meta") for each in columns),
     )
     if problem not in ("cvrp", "lrp"):
         raise table.sheet.error(f"{problem} has no times, so it cannot keep {names}. To plan without, give {remedy}.")
-    shifts, are_clock_times = windows(start, end, both, on_earth="lat" in depots[0])
     if (both and len(columns) > 1) or any(shift != shifts[0] for shift in shifts):
         raise table.sheet.error(f"the shifts in {names} differ. Give all the same one, or plan without: {remedy}.")
     for depot in depots:
         depot["window"] = _overlap(depot.get("window"), shifts[0])
         if depot["window"][1] is not None and depot["window"][0] > depot["window"][1]:
             raise table.sheet.error(f"{quoted(depot['id'])} is closed throughout the shift in {names}. Correct one.")
-    return are_clock_times
 
 
-def _overlap(*given: Window) -> list[float | None]:
+def _overlap(*given: Window | None) -> list[float | None]:
     opens, closes = ([each[end] for each in given if each] for end in (0, 1))
     return [max(time or 0.0 for time in opens), min((time for time in closes if time is not None), default=None)]
 

@@ -1,16 +1,21 @@
 """Finds the row of headers in a sheet, and the role of each column."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .column import is_blank, readings
-from .headers import HEADER_WITHIN, META, STOPS, Vocabulary, key_of, period_of, role_of
+from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, key_of, period_of, role_of
 from .sheet import Cell, Sheet, folded, letters, text_of
 from .units import split_unit, unit_named
+from .wording import Wording, base_of
 
+if TYPE_CHECKING:
+    from .table import Table
+
+REPEATED = "#"  # the second column of a role is "role#2"
 _FOREMOST = ("demanda", "kits", "tipo")  # like a role's own name, these outrank its other words
 
 
@@ -21,8 +26,10 @@ class TableFlags:
     roles: Mapping[str, str] = field(default_factory=dict)  # by header, as it was typed
     decimal: str | None = None
     sheet_is_chosen: bool = False
+    is_ours: bool = False  # a workbook that we wrote
     of_first_release: bool = False  # a workbook in which meta may have any header, and durations have no unit
     matched: set[str] = field(default_factory=set)
+    tables: list["Table"] = field(default_factory=list)  # all that were read under these flags
 
     @cached_property
     def _by_key(self) -> dict[str, str]:
@@ -53,10 +60,25 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, flags: TableFlags) -> Head
         if upper.roles and len(lower.roles) > 1 and not any(map(readings, lower.texts)):
             both = [own or above for own, above in zip_longest(lower.texts, upper.texts, fillvalue="")]
             candidates.append(header(lower.row, both))
+        if isinstance(vocabulary, Wording) and (banded := _banded(upper.texts, lower.texts, vocabulary)):
+            candidates.insert(0, header(lower.row, banded))
     best = max(candidates, key=lambda each: len(each.roles))
     if len(best.roles) > 1:
         return _with_row_of_units(sheet, best)
     return max(candidates, key=lambda each: sum(bool(text) and not readings(text) for text in each.texts))
+
+
+def _banded(upper: Sequence[str], lower: Sequence[str], wording: Wording) -> list[str] | None:
+    """'Break', merged above 'from' and 'until', belongs to both."""
+    if not any(upper[1:]) or any(text[:1].isdigit() for text in (*upper, *lower)):
+        return None
+    texts, band, spread = [], "", False
+    for above, own in zip_longest(upper, lower, fillvalue=""):
+        band = (above or band) if own else ""
+        joins = bool(band and wording.role(own) not in ("id", "name", "type") and wording.role(f"{band} {own}"))
+        spread |= joins and not above
+        texts.append(f"{band} {own}" if joins else own or above)
+    return texts if spread else None
 
 
 def _with_row_of_units(sheet: Sheet, header: Header) -> Header:
@@ -79,27 +101,36 @@ def _states(header: str, unit: str) -> bool:
     return split_unit(header)[1] == folded(unit)
 
 
-def _role(header: Cell, vocabulary: Vocabulary, flags: TableFlags) -> str | None:
+def _role(header: Cell, vocabulary: Vocabulary, flags: TableFlags, cells: Iterable[Cell] = ()) -> str | None:
+    of_stops = base_of(vocabulary) is STOPS
     if (given := flags.naming(header)) is not None:
         role = flags.roles[given]
-        if role == META or role in vocabulary.values() or (vocabulary is STOPS and period_of(role)):
+        if role == META or role in vocabulary.values() or (of_stops and period_of(role)):
             return role
-    period = period_of(header) if vocabulary is STOPS else None
+    if isinstance(vocabulary, Wording):
+        return None if text_of(header).startswith(META_PREFIX) else vocabulary.role(text_of(header), cells)
+    period = period_of(header) if of_stops else None
     return role_of(header, vocabulary) or (f"demand_{period}" if period else None)
 
 
-def assign_roles(sheet: Sheet, headers: Sequence[str], vocabulary: Vocabulary, flags: TableFlags) -> dict[str, int]:
+def assign_roles(
+    sheet: Sheet, top: int, headers: Sequence[str], vocabulary: Vocabulary, flags: TableFlags
+) -> dict[str, int]:
     """The column of each role."""
     claims: dict[str, list[int]] = {}
     for index, header in enumerate(headers):
-        if header and (role := _role(header, vocabulary, flags)):
+        cells = (sheet.at(row, index) for row in range(top + 1, len(sheet.rows)))
+        if header and (role := _role(header, vocabulary, flags, cells)):
             claims.setdefault(role, []).append(index)
             if (given := flags.naming(header)) and flags.roles[given] == role:
                 flags.matched.add(given)
     claims.pop(META, None)
-    rank = {key: place for place, key in enumerate(vocabulary)}
+    rank = {key: place for place, key in enumerate(base_of(vocabulary))}
     columns = {}
     for role, candidates in claims.items():
+        if isinstance(vocabulary, Wording) and role in vocabulary.repeatable:
+            columns |= {f"{role}{REPEATED}{at + 1}" if at else role: index for at, index in enumerate(candidates)}
+            continue
         named = [index for index in candidates if flags.naming(headers[index])]
         foremost = [index for index in candidates if key_of(headers[index]) in (key_of(role), *_FOREMOST)]
         left = named or foremost or candidates

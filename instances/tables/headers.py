@@ -129,7 +129,6 @@ TIMES_OF_VEHICLES = _vocabulary(
 )
 OF_ENTRIES = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES)  # the tables whose rows may have meta
 _ALL = (*OF_ENTRIES, SETTINGS, LEGS)
-ROLES = sorted({role for vocabulary in _ALL for role in vocabulary.values()} | {META})
 
 SHEETS = _vocabulary(
     depots="depot,depositos,deposito,bodegas,almacenes",

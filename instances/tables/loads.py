@@ -25,14 +25,15 @@ class LoadUnit:
         self._converts = False
 
     def convert(self, table: Table, roles: Sequence[str]) -> None:
-        beside = "" if table.of_first_release else _unit_column(table)
+        beside = "" if table.of_first_release else unit_column(table)
         for role in filter(table.has, roles):
             column = table.columns[role]
             implied = "kits" if key_of(column.header) == "kits" else beside
             header = f"{column.header} ({implied})" if implied and not unit_of(column.header) else column.header
             if (unit := unit_of(header)) is None:
                 self._bare = header
-                self._require_plausible(column, role)
+                if role == "capacity":
+                    require_plausible(column, self._unit, self._header)
             elif self._unit is None:
                 self._header, self._unit = header, unit
                 self.name = (
@@ -51,17 +52,17 @@ class LoadUnit:
                 f"{quoted(self._bare)} states no unit, and other loads are in several. Add one, such as (kg)."
             )
 
-    def _require_plausible(self, column: Column, role: str) -> None:
-        """No lorry holds 500 tonnes."""
-        least = min((value for cell in column.cells for value in readings(cell).values()), default=0)
-        if role == "capacity" and self._unit == TONNE and least >= 500:
-            raise InputError(
-                f"{column.place(0)}: states no unit, and beside {quoted(self._header)} it may be in kg. "
-                "End its header with (kg) or (t)."
-            )
+
+def require_plausible(capacity: Column, unit: Unit | None, beside: str) -> None:
+    """No lorry holds 500 tonnes."""
+    if unit == TONNE and min((value for cell in capacity.cells for value in readings(cell).values()), default=0) >= 500:
+        raise InputError(
+            f"{capacity.place(0)}: states no unit, and beside {quoted(beside)} it may be in kg. "
+            "End its header with (kg) or (t)."
+        )
 
 
-def _unit_column(table: Table) -> str:
+def unit_column(table: Table) -> str:
     """The unit that a column of its own gives for every row."""
     for column in table.others:
         if key_of(column.header) in _UNIT_COLUMNS and not table.is_set_aside(column):

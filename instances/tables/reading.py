@@ -1,75 +1,148 @@
 """From tables to an instance. They are turned into the JSON form, so the same rules judge both."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+import logging
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...support.errors import InputError, listed, logger, unknown_name
 from ..catalogue import instance_class
-from ..fields import number
 from ..instance import Instance, Json, Units
 from ..options import TABLE_OPTIONS, flag_of
 from ..streets.travel import Travelling
 from .book import Book
-from .column import MARKS, is_blank
+from .column import MARKS
 from .header_row import TableFlags
-from .headers import HELP_HEADERS, HELP_ON_META, ROLES, SETTINGS, period_of
+from .headers import HELP_HEADERS, HELP_ON_META, period_of
+from .meanings import MEANINGS
 from .relief import is_relief, read_relief
+from .remarks import held_back
 from .routing import read_routing
-from .sheet import folded, quoted
-from .table import Table, require_distinct
+from .settings import IGNORED_SEPARATOR, OF_VRP, read_settings
+from .sheet import quoted
 from .unread import ignored_sheets
+from .vrp.reading import VrpTables
 
-WORD_SETTINGS = ("problem", "name", "distances", "rules", "disaster", "ignored")
-IGNORED_SEPARATOR = " | "
-NUMBER_SETTINGS = ("load_factor", "credibility", "score")  # the last two have parts: credibility.vehicle
-_DISASTERS = {"terremoto": "earthquake", "sismo": "earthquake", "inundacion": "flood", "huracan": "hurricane"}
+# With one of these, the user has asked for another problem than vrp.
+_OF_OTHER_PROBLEMS = {"demand", "load_factor", "occupancy", "open_depot", "close_depot"}
+_OF_OTHER_PROBLEMS |= {"vehicle_credibility", "depot_credibility", "time_credibility"}
+
+
+@dataclass
+class Reading:
+    """One way to read a book: the instance or the refusal that it comes to, and what it says on the way."""
+
+    book: Book
+    flags: TableFlags
+    instance: Instance[Any] | None = None
+    error: InputError | None = None
+    records: list[logging.LogRecord] = field(default_factory=list)
+
+    def attempt(self, read: Callable[[], Json], settings: Json, inherited: Collection[str]) -> None:
+        with held_back() as self.records:
+            try:
+                self.instance = self._instance(read, settings, inherited)
+            except InputError as error:
+                self.error = error
+
+    def _instance(self, read: Callable[[], Json], settings: Json, inherited: Collection[str]) -> Instance[Any]:
+        try:
+            data = read()
+        except InputError as error:
+            raise InputError(f"{error} {_unmatched(self.flags)}".rstrip()) from None
+        ignored = [
+            *filter(None, settings.pop("ignored", "").split(IGNORED_SEPARATOR)),
+            *data.pop("ignored"),
+            *ignored_sheets(self.book, self.flags),
+        ]
+        if (message := _unmatched(self.flags)) and "column" not in inherited:  # a header may have been mended since
+            raise InputError(message)
+        if "lat" in data.get("depots", [{}])[0] and settings.pop("distances", "exact") != "exact":  # a template's
+            logger.warning("The setting 'distances' is for x and y, so it is ignored. --distances rounds kilometres.")
+        units = data.pop("units", Units())
+        instance = replace(instance_class(data["problem"]).from_json(settings | data), units=units).ignoring(*ignored)
+        return instance.at_town_speed() if isinstance(instance, Travelling) else instance  # a table's times are minutes
 
 
 def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[str]) -> Instance[Any]:
     """The instance has those of the options that shaped the reading; the rest are still to be applied."""
+    reading = best_reading(book, options, inherited)
+    for record in reading.records:
+        if logger.isEnabledFor(record.levelno):
+            logger.handle(record)
+    if reading.instance is None:
+        raise InputError(str(reading.error))
+    return replace(reading.instance, options={name: options[name] for name in TABLE_OPTIONS if name in options})
+
+
+def best_reading(book: Book, options: Mapping[str, Any], inherited: Collection[str] = ()) -> Reading:
+    """A book is a `vrp` only where that keeps a rule which the simpler problems refuse or ignore."""
     flags = TableFlags(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")), "sheet" in options)
-    flags.of_first_release = _is_of_first_release(book)
-    settings = _settings(book, flags) if len(book.names) > 1 else {}
-    try:
-        if settings.get("problem") == "relief" or is_relief(book, flags):
-            for name in options.keys() & {"sheet", "depot", "matrix"}:
-                raise InputError(f"{flag_of(name)} does not apply to a relief instance. Leave it out.")
-            data = read_relief(book, flags)
-        else:
-            data = read_routing(book, flags, options, settings.get("problem"))
-    except InputError as error:
-        raise InputError(f"{error} {_unmatched(flags)}".rstrip()) from None
-    ignored = [
-        *filter(None, settings.pop("ignored", "").split(IGNORED_SEPARATOR)),
-        *data.pop("ignored"),
-        *ignored_sheets(book, flags),
-    ]
-    if (message := _unmatched(flags)) and "column" not in inherited:  # a header may have been mended since
-        raise InputError(message)
-    if "lat" in data.get("depots", [{}])[0] and settings.pop("distances", "exact") != "exact":  # a template's
-        logger.warning("The setting 'distances' is for x and y, so it is ignored. --distances rounds kilometres.")
-    units = data.pop("units", Units())
-    instance = replace(instance_class(data["problem"]).from_json(settings | data), units=units).ignoring(*ignored)
-    if isinstance(instance, Travelling):  # a table's times are minutes
-        instance = instance.at_town_speed()
-    return replace(instance, options={name: options[name] for name in TABLE_OPTIONS if name in options})
+    flags.is_ours, flags.of_first_release = _origin(book)
+    settings = read_settings(book, flags)
+    stated = settings.get("problem")
+
+    def begun() -> Reading:
+        own = replace(flags, matched=set(flags.matched), tables=list(flags.tables))
+        return Reading(replace(book, used=list(book.used)), own)
+
+    simple, general, general_settings = begun(), begun(), dict(settings)
+    tables = VrpTables(general.book, general.flags, options, general_settings)
+    if stated == "vrp" or (stated in (None, "cvrp") and settings.keys() & set(OF_VRP)):
+        general.attempt(tables.read, general_settings, inherited)
+        return general
+    of_relief = stated == "relief" or is_relief(book, flags)
+    simple.attempt(lambda: _simple(simple, options, stated, of_relief), settings, inherited)
+    plain = simple.instance
+    if of_relief or flags.of_first_release or stated not in (None, "cvrp") or options.keys() & _OF_OTHER_PROBLEMS:
+        return simple
+    if plain and (not plain.ignored or plain.problem not in ("cvrp", "lrp")):
+        return simple
+    general.attempt(tables.read, general_settings, inherited)
+    if plain is None:
+        return general if general.instance or tables.goes_beyond_cvrp or _knows_more(general, simple) else simple
+    if not tables.goes_beyond_cvrp or (general.instance and set(plain.ignored) <= set(general.instance.ignored)):
+        return simple
+    if general.instance and not stated:
+        return general
+    with held_back() as records:
+        cause = f"cannot be one: {general.error}" if general.error else "its setting 'problem' says cvrp."
+        logger.warning(f"As a vrp, this table would keep more of its rules, but {'it ' * bool(general.error)}{cause}")
+    simple.records += records
+    return simple
 
 
-def _is_of_first_release(book: Book) -> bool:
-    """Such a workbook must open as the instance that it was written from. What may be a rule is then only listed."""
+def _knows_more(one: Reading, other: Reading) -> bool:
+    """Whether it gives more columns a role, in the sheets that both have reached."""
+    own, rival = ({table.sheet.name: len(table.columns) for table in each.flags.tables} for each in (one, other))
+    return sum(own[name] - rival[name] for name in own.keys() & rival.keys()) > 0
+
+
+def _simple(reading: Reading, options: Mapping[str, Any], stated: str | None, of_relief: bool) -> Json:
+    if not of_relief:
+        return read_routing(reading.book, reading.flags, options, stated)
+    for name in options.keys() & {"sheet", "depot", "matrix"}:
+        raise InputError(f"{flag_of(name)} does not apply to a relief instance. Leave it out.")
+    return read_relief(reading.book, reading.flags)
+
+
+def _origin(book: Book) -> tuple[bool, bool]:
+    """Whether we wrote it, and whether the first release did, in whose workbooks what may be a rule is only listed."""
     try:
         rows = book.load("help").rows if "help" in book.names else []
     except InputError:  # not ours, and nothing else reads it
-        return False
-    return bool(rows) and tuple(rows[0][:2]) == HELP_HEADERS and not any(HELP_ON_META in row for row in rows)
+        return False, False
+    is_ours = bool(rows) and tuple(rows[0][:2]) == HELP_HEADERS
+    return is_ours, is_ours and not any(HELP_ON_META in row for row in rows)
 
 
 def _roles(assignments: list[str]) -> dict[str, str]:
     roles = {}
     for role, _, header in (assignment.partition("=") for assignment in assignments):
-        if role not in ROLES and role != f"demand_{period_of(role)}":
-            raise InputError(f"--column takes ROLE=HEADER: {unknown_name('role', role, [*ROLES, 'demand_1'])}")
+        if role not in MEANINGS and role != f"demand_{period_of(role)}":
+            raise InputError(
+                f"--column takes ROLE=HEADER: {unknown_name('role', role, sorted([*MEANINGS, 'demand_1']))}"
+            )
         roles[header] = role
     return roles
 
@@ -77,28 +150,3 @@ def _roles(assignments: list[str]) -> dict[str, str]:
 def _unmatched(flags: TableFlags) -> str:
     headers = [quoted(header) for header in flags.roles if header not in flags.matched]
     return f"--column: found no column {listed(headers)}. Check its spelling." if headers else ""
-
-
-def _settings(book: Book, flags: TableFlags) -> Json:
-    if (sheet := book.take("settings")) is None:
-        return {}
-    table = Table(sheet, SETTINGS, flags)
-    names, values = table.require("setting", "the names of settings"), table.require("value", "their values")
-    keys = [name.lower().replace(" ", "_") for name in names.texts()]
-    require_distinct([(key, table, entry) for entry, key in enumerate(keys)])
-    amounts = replace(
-        values, cells=["" if key in WORD_SETTINGS else c for key, c in zip(keys, values.cells, strict=True)]
-    )
-    for entry, key in enumerate(keys):
-        if key not in WORD_SETTINGS and key.partition(".")[0] not in NUMBER_SETTINGS:
-            raise InputError(f"{names.place(entry)}: {unknown_name('setting', key, WORD_SETTINGS + NUMBER_SETTINGS)}")
-    settings: Json = {}
-    for key, text, amount in zip(keys, values.texts(), amounts.numbers(number), strict=True):
-        group, _, part = key.partition(".")
-        if is_blank(text):
-            continue
-        if key in WORD_SETTINGS:
-            settings[key] = text if key in ("name", "ignored") else _DISASTERS.get(folded(text), text.lower())
-        else:
-            settings[group] = {**settings.get(group, {}), part: amount} if group != "load_factor" else amount
-    return settings

@@ -1,6 +1,6 @@
 """The JSON form of a routing instance, from its table of stops and the tables that go with it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from .fleet import (
     table_of_vehicles,
 )
 from .header_row import TableFlags, find_header
-from .headers import STOPS
+from .headers import STOPS, Vocabulary
 from .kinds import CENTRES, DEPOTS, KINDS
 from .matrix import Matrix, read_matrix
 from .sheet import Sheet, quoted
@@ -33,12 +33,12 @@ TIMES = ("travel_time_low", "travel_time", "travel_time_high")
 
 
 def read_routing(book: Book, flags: TableFlags, options: Mapping[str, Any], stated: str | None) -> Json:
-    chosen = _named_sheet(book, options["sheet"]) if "sheet" in options else None
+    chosen = named_sheet(book, options["sheet"]) if "sheet" in options else None
     alone = len(book.unused) == 1 and not chosen  # whatever its name, it then holds the stops
     kinds = () if alone else (DEPOTS, CENTRES, "vehicles", "distance", "first_distance", *TIMES)
     sheets = {kind: sheet for kind in kinds if (sheet := book.take(kind))}
     sites = Sites(needs_positions="matrix" not in options and "distance" not in sheets)
-    stops = Table(chosen or _sheet_of_stops(book, flags), STOPS, flags)
+    stops = Table(chosen or sheet_of_stops(book, flags), STOPS, flags)
     sites.take_unit_from(stops)
     for kind in (DEPOTS, CENTRES):
         if kind in sheets:
@@ -51,42 +51,40 @@ def read_routing(book: Book, flags: TableFlags, options: Mapping[str, Any], stat
     sites.require_part_of(problem)
     vehicles = table_of_vehicles(sheets["vehicles"], flags) if "vehicles" in sheets else None
     ignored = [name for table in filter(None, (*sites.tables, vehicles)) for name in table.report()]
-    if "matrix" in options:  # it may lie in the folder
-        book.used.append(Path(options["matrix"]).stem)
-    matrices = _read_matrices(sheets, options.get("matrix"), sites, flags, ignored)
-    length = matrices["distance"].unit if "distance" in matrices else _unit_of_positions(sites)
-    data = {"problem": problem, **sites.groups, **_matrices_json(matrices), "ignored": ignored}
+    matrices = read_matrices(sheets, options.get("matrix"), sites.groups, flags, ignored)
+    length = matrices["distance"].unit if "distance" in matrices else unit_of_positions(sites.tables)
+    data = {"problem": problem, **sites.groups, **matrices_json(matrices), "ignored": ignored}
+    apply_shift(vehicles, data[DEPOTS], problem, sites.timetable)
     if vehicles:
-        sites.has_clock_times |= apply_shift(vehicles, data[DEPOTS], problem)
         if "capacity" not in options:
             sites.load_unit.convert(vehicles, ["capacity"])
-        if sites.has_clock_times or "lat" in data[DEPOTS][0]:
+        if sites.timetable.has_clock_times or "lat" in data[DEPOTS][0]:
             require_unit_of_duration(vehicles)
         convert_cost_per_distance(vehicles, length)
     if "travel_time" not in data and problem in ("cvrp", "lrp") and ("distance" in data or "x" in data[DEPOTS][0]):
-        _time_the_distances(data, matrices.get("distance"), length, sites.has_clock_times)
-    data["units"] = Units(sites.load_unit.name, sites.has_clock_times)
+        time_the_distances(data, matrices.get("distance"), length, sites.timetable.has_clock_times)
+    data["units"] = Units(sites.load_unit.name, sites.timetable.has_clock_times)
     if problem == "lrp2e":
         return data | read_echelons(vehicles)
     del data[CENTRES]
     return data | {"vehicles": read_fleet(vehicles, options.get("capacity"))}
 
 
-def _unit_of_positions(sites: Sites) -> Unit | None:
-    if "lat" in sites.groups[DEPOTS][0]:
+def unit_of_positions(tables: Sequence[Table]) -> Unit | None:
+    if any(table.has("lat") for table in tables):
         return KM
-    headers = [table.columns[role].header for table in sites.tables for role in ("x", "y") if table.has(role)]
+    headers = [table.columns[role].header for table in tables for role in ("x", "y") if table.has(role)]
     units = {unit: header for header in headers if (unit := unit_of(header)) and unit.measure == KM.measure}
     if len(units) > 1:
         raise InputError(f"{listed([*map(quoted, units.values())])} are in different units. Convert them to one.")
     return next(iter(units), None)
 
 
-def _time_the_distances(data: Json, matrix: Matrix | None, length: Unit | None, has_clock_times: bool) -> None:
+def time_the_distances(data: Json, matrix: Matrix | None, length: Unit | None, has_clock_times: bool) -> None:
     """Without travel times, a unit of distance takes a minute. That will not do for seconds, nor for metres."""
     if matrix and length and length.measure == "time":
         if length.size != 1:
-            data["travel_time"] = _rows(matrix.values * length.size.numerator / length.size.denominator)
+            data["travel_time"] = matrix_rows(matrix.values * length.size.numerator / length.size.denominator)
     elif has_clock_times and length and length.size < 1:
         raise InputError(
             "the windows are times of day, and the distances are in metres or feet, which say nothing of time. "
@@ -96,7 +94,7 @@ def _time_the_distances(data: Json, matrix: Matrix | None, length: Unit | None, 
         logger.warning("The windows are times of day and no travel times are given, so a unit of distance is a minute.")
 
 
-def _named_sheet(book: Book, name: str) -> Sheet:
+def named_sheet(book: Book, name: str) -> Sheet:
     alike = [each for each in book.names if each.strip().casefold() == name.strip().casefold()]
     if not alike:
         raise InputError(f"--sheet: {unknown_name('sheet', name, book.names)}")
@@ -104,12 +102,12 @@ def _named_sheet(book: Book, name: str) -> Sheet:
     return book.load(alike[0])
 
 
-def _sheet_of_stops(book: Book, flags: TableFlags) -> Sheet:
+def sheet_of_stops(book: Book, flags: TableFlags, vocabulary: Vocabulary = STOPS) -> Sheet:
     """The one with demands and positions; failing that, the one that comes nearest, for its error to explain."""
     sheets = [book.load(name) for name in book.unused]
     if not sheets:
         raise InputError(f"has no visible table of stops among {listed(book.names)}. Name one with --sheet.")
-    fits = [_fit(find_header(sheet, STOPS, flags).roles) for sheet in sheets]
+    fits = [_fit(find_header(sheet, vocabulary, flags).roles) for sheet in sheets]
     best = [sheet for sheet, fit in zip(sheets, fits, strict=True) if fit == max(fits)]
     if len(best) > 1:
         raise InputError(
@@ -124,11 +122,15 @@ def _fit(roles: set[str]) -> int:
     return has_demand + bool(roles & {"id", "name"}) + bool(roles & {"lat", "x", "coordinates"})
 
 
-def _read_matrices(
-    sheets: Mapping[str, Sheet], path: str | None, sites: Sites, flags: TableFlags, ignored: list[str]
+def read_matrices(
+    sheets: Mapping[str, Sheet],
+    path: str | None,
+    groups: Mapping[str, list[Json]],
+    flags: TableFlags,
+    ignored: list[str],
 ) -> dict[str, Matrix]:
-    everyone = [site for kind in KINDS for site in sites.groups[kind]]
-    facilities = sites.groups[DEPOTS] + sites.groups[CENTRES]
+    everyone = [site for kind in KINDS for site in groups[kind]]
+    facilities = groups[DEPOTS] + groups[CENTRES]
     among = {"distance": everyone, "first_distance": facilities, **dict.fromkeys(TIMES, everyone)}
     matrices = {
         key: read_matrix(sheets[key], among[key], flags, of_times=key in TIMES)
@@ -147,10 +149,10 @@ def _read_matrices(
     return matrices
 
 
-def _matrices_json(matrices: Mapping[str, Matrix]) -> Json:
+def matrices_json(matrices: Mapping[str, Matrix]) -> Json:
     if len({matrices[key].unit for key in ("distance", "first_distance") if key in matrices} - {None}) > 1:
         raise InputError("the tables 'distance' and 'first_distance' are in different units. Convert one.")
-    data = {key: _rows(matrix.values) for key, matrix in matrices.items() if key not in TIMES[::2]}
+    data = {key: matrix_rows(matrix.values) for key, matrix in matrices.items() if key not in TIMES[::2]}
     if matrices.keys() & set(TIMES[::2]):
         if not matrices.keys() >= set(TIMES):
             raise InputError(f"fuzzy travel times take three tables: {', '.join(TIMES)}. Add the missing one.")
@@ -159,5 +161,5 @@ def _matrices_json(matrices: Mapping[str, Matrix]) -> Json:
     return data
 
 
-def _rows(matrix: Floats) -> list[list[Any]]:
+def matrix_rows(matrix: Floats) -> list[list[Any]]:
     return [[None if entry == np.inf else entry for entry in row] for row in matrix.tolist()]

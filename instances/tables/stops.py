@@ -8,15 +8,16 @@ from dataclasses import dataclass, field, replace
 from ...support.errors import InputError, listed, logger
 from ...support.numbers import counted, shown
 from ..instance import Json
-from .clock import Window, is_clock_time, service_times, windows
+from .clock import is_clock_time, service_times
 from .column import is_blank
 from .demands import Demand, read_demands
 from .headers import TIMES_OF_STOPS
-from .kinds import CENTRES, CUSTOMERS, DEPOTS, KINDS, kinds_of
+from .kinds import CENTRES, CUSTOMERS, DEPOTS, KINDS, kinds_of, may_be_depot
 from .loads import LoadUnit
 from .positions import read_positions
 from .sheet import folded, quoted
 from .table import Table, records, require_distinct
+from .timetable import Timetable, Window
 
 _URGENCY = {"low": 1.0, "normal": 2.0, "medium": 2.0, "high": 3.0, "urgent": 4.0, "critical": 4.0}
 _URGENCY |= {"baja": 1.0, "media": 2.0, "alta": 3.0, "urgente": 4.0, "critica": 4.0}
@@ -30,7 +31,7 @@ class Sites:
     needs_positions: bool
     groups: dict[str, list[Json]] = field(default_factory=lambda: {kind: [] for kind in KINDS})
     tables: list[Table] = field(default_factory=list)
-    has_clock_times: bool = False
+    timetable: Timetable = field(default_factory=Timetable)
     load_unit: LoadUnit = field(default_factory=LoadUnit)
     _demands: list[Demand] = field(default_factory=list)
     _rows: list[tuple[Json, str, Table, int]] = field(default_factory=list)  # each site, its kind and where it stands
@@ -48,7 +49,7 @@ class Sites:
         if not table.rows:
             raise table.sheet.error("has no rows under its headers. Add the depot and the stops.")
         self._add(table, kinds_of(table, demands, named_depots, bool(self.groups[DEPOTS])), demands)
-        self._tell_numbers_apart()
+        tell_numbers_apart(self.groups)
         require_distinct([(site["id"], table, entry) for site, _, table, entry in self._rows])
 
     def _add(self, table: Table, kinds: Sequence[str], demands: Sequence[Demand | None]) -> None:
@@ -61,7 +62,7 @@ class Sites:
             **positions,
             **{role: table.numbers(role) for role in _OF_FACILITIES},
             service=service_times(table.columns["service"]) if table.has("service") else [None] * len(kinds),
-            priority=_priorities(table),
+            priority=read_priorities(table),
             window=self._windows(table, on_earth="lat" in positions),
         )
         for entry, (site, kind, demand) in enumerate(zip(sites, kinds, demands, strict=True)):
@@ -76,32 +77,19 @@ class Sites:
                 table.ignore(f"{header} ({site['id']})", warning)
         self.tables.append(table)
 
-    def _tell_numbers_apart(self) -> None:
-        """Depots, centres and customers may each count from 1. Depot 1 is then called 'depot 1'."""
-        taken = {site["id"]: site for site in self.groups[CUSTOMERS]}
-        for kind in (CENTRES, DEPOTS):
-            shared = [site for site in self.groups[kind] if site["id"] in taken]
-            if shared and all(
-                site["id"].isdecimal() and not _is_listed_twice(site, taken[site["id"]]) for site in shared
-            ):
-                for site in self.groups[kind]:
-                    site["id"] = f"{kind[:-1]} {site['id']}"
-            taken |= {site["id"]: site for site in self.groups[kind]}
-
-    def _windows(self, table: Table, on_earth: bool) -> list[Window]:
+    def _windows(self, table: Table, on_earth: bool) -> list[Window | None]:
+        self.timetable.on_earth = on_earth
         opens, closes, both = map(table.filled, _WINDOW)
         if both and (opens or closes):
             table.keep_as_meta("window")
             if opens and closes and all(is_blank(cell) or is_clock_time(cell) for cell in both.cells):
                 with suppress(InputError):
-                    if windows(None, None, both, on_earth)[0] == windows(opens, closes, None, on_earth)[0]:
+                    if Timetable(on_earth).one(None, None, both) == Timetable(on_earth).one(opens, closes, None):
                         table.set_aside(both)  # it only repeats the other two
             both = None
         if not (opens or closes or both):
             return [None] * len(table.rows)
-        found, are_clock_times = windows(opens, closes, both, on_earth)
-        self.has_clock_times |= are_clock_times
-        return found
+        return self.timetable.one(opens, closes, both)
 
     def problem(self, stated: str | None) -> str:
         """The simplest problem that has all that the tables hold."""
@@ -140,6 +128,17 @@ class Sites:
         return ", ".join(parts)
 
 
+def tell_numbers_apart(groups: dict[str, list[Json]]) -> None:
+    """Depots, centres and customers may each count from 1. Depot 1 is then called 'depot 1'."""
+    taken = {site["id"]: site for site in groups[CUSTOMERS]}
+    for kind in (CENTRES, DEPOTS):
+        shared = [site for site in groups[kind] if site["id"] in taken]
+        if shared and all(site["id"].isdecimal() and not _is_listed_twice(site, taken[site["id"]]) for site in shared):
+            for site in groups[kind]:
+                site["id"] = f"{kind[:-1]} {site['id']}"
+        taken |= {site["id"]: site for site in groups[kind]}
+
+
 def _is_listed_twice(facility: Json, other: Json) -> bool:
     position = [key for key in ("x", "y", "lat", "lon") if key in facility]
     return bool(position) and all(facility[key] == other.get(key) for key in position) and not other.get("demand")
@@ -149,10 +148,13 @@ def _needed(table: Table, entry: int, site: Json, demand: Demand | None) -> Dema
     place = table.sheet.row_name(table.rows[entry])
     if demand is None:
         column = table.columns.get("demand")
-        raise InputError(
-            f"{column.place(entry) if column else place}: {quoted(site['id'])} has no demand. Write 0 to visit it all "
-            "the same, give it the type 'depot' if it is one, or delete the row."
-        )
+        if column is None or any(role.startswith("demand_") for role in table.columns) or may_be_depot(table, entry):
+            raise InputError(
+                f"{column.place(entry) if column else place}: {quoted(site['id'])} has no demand. Write 0 to visit it "
+                "all the same, give it the type 'depot' if it is one, or delete the row."
+            )
+        logger.warning(f"{column.place(entry)}: {quoted(site['id'])} has no demand, so it is visited without a load.")
+        return Demand(0, 0)
     if folded(site["id"]) in ("total", "totals", "totales"):
         logger.warning(f"{place}: {quoted(site['id'])} has a position, so it is taken for a stop.")
     return demand
@@ -173,7 +175,7 @@ def _set_aside_misplaced(table: Table, kinds: Sequence[str]) -> None:
         table.columns[role] = replace(column, cells=["" if at in wrong else c for at, c in enumerate(column.cells)])
 
 
-def _priorities(table: Table) -> list[float | None]:
+def read_priorities(table: Table) -> list[float | None]:
     if not table.has("priority"):
         return [None] * len(table.rows)
     column = table.columns["priority"]

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
+from itertools import count
 
 from ...support.errors import InputError, listed, logger
 from ...support.numbers import plain, shown
@@ -11,15 +12,37 @@ from ..fields import Value, non_negative
 from ..instance import Json
 from .clock import is_clock_time
 from .column import Column, Notation, is_blank, marks_shown, readings
-from .header_row import TableFlags, assign_roles, find_header
+from .header_row import REPEATED, TableFlags, assign_roles, find_header
 from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, role_of
+from .meanings import meaning_of
 from .sheet import Cell, CellError, Sheet, folded, letters, quoted, text_of
 from .units import scaled, split_unit, words_of
 from .unused import Finding, judge, remark_is_rule
+from .wording import base_of
 
 _POSITION = ("lat", "lon", "x", "y", "coordinates")
-_LABELS = ("id", "name", "type", "destination", "origin", "setting", "allows", "category")  # hold no numbers
-_UNSHARED = ("id", "name", "demand", "capacity", "stock", "population", "count")  # a merged one may be a sum
+_LABELS: tuple[str, ...] = (
+    "id",
+    "name",
+    "type",
+    "destination",
+    "origin",
+    "setting",
+    "allows",
+    "category",
+)  # hold no numbers
+_LABELS += ("start", "end", "reload_at", "vehicles", "needs", "skills", "group", "place", "profile", "ship_to")
+_UNSHARED = (
+    "id",
+    "name",
+    "demand",
+    "pickup",
+    "amount",
+    "capacity",
+    "stock",
+    "population",
+    "count",
+)  # a merged one may be a sum
 _IN_ONE_UNIT = dict.fromkeys(("lat", "lon"), "degrees") | dict.fromkeys(
     ("fixed_cost", "opening_cost", "period_cost", "trip_cost", "cost_per_distance"), "single units of one currency"
 )
@@ -36,23 +59,30 @@ class Table:
     def __init__(self, sheet: Sheet, vocabulary: Vocabulary, flags: TableFlags) -> None:
         if not any(cell != "" for row in sheet.rows[:HEADER_WITHIN] for cell in row):
             raise sheet.error(f"has nothing in its first {HEADER_WITHIN} rows. Begin with a row of headers.")
-        self.sheet, self._vocabulary, self._flags = sheet, vocabulary, flags
+        self.sheet, self._vocabulary, self._flags = sheet, base_of(vocabulary), flags
+        self.choices = sorted({*vocabulary.values(), META})  # the roles that --column can give here
+        self.units: dict[str, str] = {}  # by header, where that alone does not show it
+        self._meanings: dict[str, str] = {}
         self.of_first_release = flags.of_first_release
         self._top, headers, _ = find_header(sheet, vocabulary, flags)
         width = max(len(headers), *map(len, sheet.rows[self._top :]))
         self._headers = headers + [""] * (width - len(headers))
-        self._index = assign_roles(sheet, headers, vocabulary, flags)
+        self._index = assign_roles(sheet, self._top, headers, vocabulary, flags)
         self.rows: list[int] = []
         self.ignored: list[str] = []  # what could be a rule, and is not used
         self._set_aside: list[Column] = []
         self._totals: list[int] = []
         self._skipped = [row for row in range(self._top) if self._filled(row)]
         self._sort_rows(len(headers))
-        numeric = (index for role, index in self._index.items() if role not in _LABELS)
+        numeric = (index for role, index in self._index.items() if role.partition(REPEATED)[0] not in _LABELS)
         marks = marks_shown(sheet.at(row, index) for index in numeric for row in self.rows)
         self._notation = Notation(flags.decimal, marks, sheet.delimiter)
+        self._cut_columns()
+        flags.tables.append(self)
+
+    def _cut_columns(self) -> None:
         self.columns = {role: self._column(index, role) for role, index in self._index.items()}
-        self.others = [self._column(index, META) for index in range(width) if index not in self._index.values()]
+        self.others = [self._column(at, META) for at in range(len(self._headers)) if at not in self._index.values()]
 
     def _filled(self, row: int) -> list[Cell]:
         return [cell for cell in self.sheet.rows[row] if cell != ""]
@@ -157,6 +187,53 @@ class Table:
     def filled(self, role: str) -> Column | None:
         return self.columns[role] if self.has(role) else None
 
+    def every(self, role: str) -> list[Column]:
+        """The columns of a role that may have several."""
+        return [column for key, column in self.columns.items() if key.partition(REPEATED)[0] == role]
+
+    def give_role(self, column: Column, role: str | None, meaning: str = "") -> None:
+        """In place of any that it has. None makes it one of the `others`."""
+        self.columns = {key: each for key, each in self.columns.items() if each is not column}
+        self.others = [each for each in self.others if each is not column]
+        if role is None:
+            self.others.append(column)
+        else:
+            keys = (f"{role}{REPEATED}{number}" if number > 1 else role for number in count(1))
+            self.columns[next(key for key in keys if key not in self.columns)] = column
+        if meaning:
+            self.explain(column, meaning)
+
+    def explain(self, column: Column, meaning: str) -> None:
+        self._meanings[column.header] = meaning
+
+    def understood(self) -> list[tuple[Column, str, str]]:
+        """The columns from left to right, each with its role and what that means here."""
+        roles = [(column, key.partition(REPEATED)[0]) for key, column in self.columns.items()]
+        roles += [(column, META) for column in self.others if any(cell != "" for cell in column.cells)]
+        places = {header: at for at, header in enumerate(self._headers)}
+        roles.sort(key=lambda each: places.get(each[0].header, len(places)))
+        if "name" in self.columns and not self.has("id"):
+            self.explain(self.columns["name"], meaning_of("id"))
+        return [(column, role, self._meanings.get(column.header) or meaning_of(role)) for column, role in roles]
+
+    def leave_out(self, entries: Collection[int]) -> None:
+        self.rows = [row for entry, row in enumerate(self.rows) if entry not in entries]
+        self._totals = []
+        self._cut_columns()
+
+    def find_names(self) -> None:
+        """Without a column of ids or names, the first serves if it has a text of its own in each row."""
+        if self.others and not {"id", "name"} & self.columns.keys() and 0 not in self._index.values():
+            cells = self.others[0].cells
+            if all(isinstance(cell, str) and cell and not readings(cell) for cell in cells) and len(set(cells)) == len(
+                cells
+            ):
+                self.give_role(self.others[0], "name")
+
+    def is_named(self, column: Column) -> bool:
+        """Whether --column has given it its role."""
+        return self._flags.naming(column.header) is not None
+
     def set_aside(self, column: Column) -> None:
         self._set_aside.append(column)
 
@@ -224,14 +301,15 @@ class Table:
                 )
             logger.warning(f"{self.sheet.row_name(row)}: the total of {fact}. Is a row missing, or the total old?")
 
-    def report(self) -> list[str]:
-        """Say what was kept aside or left out, refuse what is plainly a rule, and give what may be one."""
-        renamed = {
-            role: each.header for role, each in self.columns.items() if not folded(each.header).startswith(folded(role))
-        }
-        if renamed:
-            roles = [f"{quoted(header)} as {role}" for role, header in renamed.items()]
-            logger.info(f"  {self.sheet.within('columns')}: {listed(roles)}")
+    def report(self, in_full: bool = False) -> list[str]:
+        """Say what was understood, kept aside or left out, refuse what is plainly a rule, and give what may be one."""
+        for column, role, meaning in self.understood():
+            if (
+                role != META
+                and not all(map(is_blank, column.cells))
+                and (in_full or folded(column.header) != folded(role))
+            ):
+                logger.info(f"  {self.sheet.within(quoted(column.header))}: {meaning.partition(';')[0]}")
         kept = [column for column in self.others if any(cell != "" for cell in column.cells)]
         if kept:
             logger.info(f"  {self.sheet.within('kept as meta')}: {listed([quoted(each.header) for each in kept], 40)}")

@@ -26,12 +26,13 @@ def _any_word(words: str) -> re.Pattern[str]:
 _RULE = _any_word(
     r"demand* kits capaci* window* ventana* horari* deadline* plazo* due earliest latest open* clos* abiert* apertura* "
     r"cierr* cerrad* times? tiempos? horas? hours? servic* durati* duraci* priori* urgen* weight* peso volum* pallet* "
-    r"palets? tarimas? pick_?ups? recog* recolec* returns? devoluc* vehic* truck* camion* max* min minim* limit* cost* "
+    r"palets? tarimas? pick_?ups? collect* recog* recolec* returns? devoluc* vehic* truck* camion* max* min minim* "
+    r"limit* cost* "
     r"depots? depositos? skill* requi* restric* activ[eoa] skip* cancel* exclu* need* necesi* stock* shifts? turnos? "
     r"refriger* frozen chilled cold congel* frio hazard* hazmat peligros* tail_?lift lift_?gate before after antes "
     r"despues preced* must only solo rules? reglas? constraint* breaks? descansos? assigned asignad* "
     r"access acceso allowed permit* forbid* prohib* avoid temperatur* sequence secuencia visit_order orden_de_visita "
-    r"frequency frecuencia "
+    r"frequency frecuencia equipment equipamiento alternativ* (deliver|take|ship)_to llevar_a penal* prizes? "
     r"(period|periodo|week|semana|day|dia|month|mes)_?\d+"
 )
 _LIMIT = _any_word(
@@ -89,7 +90,8 @@ _MONTH = (
 )
 _WHEN = re.compile(rf"\b(20\d\d|\d+ (de )?{_MONTH}|({_MONTH}|week|semana|day|dia|period|periodo|v|version) ?\d+)\b")
 _ENDS_OF_ROUTE = _any_word(
-    "starts? ends? finish home base depot deposito garage garaje origin origen inicio fin salida regreso"
+    "starts? ends? finish* home based? depot deposito garage garaje origin origen inicio fin salida regres* sale "
+    "termina vuelve leaves departs from desde warehouse almacen bodega"
 )
 _CODE = re.compile(r"0\d{4,}|\+?\d[\d ]{6,}")  # a post code or a telephone number
 

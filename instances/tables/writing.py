@@ -18,9 +18,9 @@ from .fleet import ECHELONS, ONE_ECHELON, TWO_ECHELONS
 from .headers import HELP_HEADERS, HELP_ON_META, META_PREFIX, OF_ENTRIES, period_of, role_of
 from .kinds import KINDS
 from .matrix import NO_ARC
-from .reading import IGNORED_SEPARATOR, NUMBER_SETTINGS, WORD_SETTINGS
 from .relief import NO_TYPE
 from .routing import TIMES
+from .settings import IGNORED_SEPARATOR, IN_PARTS, NUMBERS, WORDS
 from .unused import is_label, is_note
 
 HANDLES = BASIC_RULES
@@ -139,7 +139,7 @@ def _relief(data: Json) -> dict[str, Rows]:
 
 def _settings(data: Json) -> Rows:
     rows: list[tuple[Cell, Cell]] = [("setting", "value")]
-    for key in (*WORD_SETTINGS, *NUMBER_SETTINGS):
+    for key in (*WORDS, *NUMBERS, *IN_PARTS):
         value = data.pop(key, None)
         if isinstance(value, list):
             rows.append((key, IGNORED_SEPARATOR.join(value)))

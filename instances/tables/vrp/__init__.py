@@ -1,0 +1,1 @@
+"""A `vrp` instance from a planner's tables, and as a workbook."""

@@ -1,0 +1,320 @@
+"""The vehicles of a `vrp`, from a table with a row for each vehicle, or for each type."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+
+from ....support.errors import InputError, listed, located, logger, unknown_name
+from ...fields import count, positive
+from ...instance import Json
+from ..column import Column, is_blank, readings
+from ..sheet import Cell, folded, quoted, text_of
+from ..table import Table
+from ..ticks import names_in, tick_in, ticked
+from ..timetable import Timetable, Window
+from ..units import TONNE, Unit
+from ..wording import NO_LIMIT, RANGE, holdings
+from .breaks import read_breaks
+from .measures import in_units_of, minutes, rates_per_minute, stated_unit, unit_in_cells, without_no_limit
+
+ANYWHERE = ("anywhere", "any", "open", "none", "last stop", "first stop", "last delivery", "no return", "open end")
+_ANYWHERE = (*ANYWHERE, "cualquiera", "abierta", "abierto", "libre", "ninguno", "ultima parada", "primera parada")
+_METRE = Unit("length", Fraction(1, 1000))
+_RATES = ("cost_per_time", "cost_per_travel_time", "cost_per_service_time")
+
+
+class Names:
+    """Finds a site or a vehicle by its id, or else by any spelling of its id or name that is not shared."""
+
+    def __init__(self, kind: str, parts: Sequence[Json]) -> None:
+        self._kind, self.ids = kind, dict.fromkeys(part["id"] for part in parts)
+        self._loose: dict[str, dict[str, None]] = {}
+        for part in parts:
+            for label in filter(None, (part["id"], part.get("name"), part["id"].removeprefix(f"{kind} "))):
+                self._loose.setdefault(folded(label), {})[part["id"]] = None
+
+    def find(self, text: str) -> str | None:
+        alike = self._loose.get(folded(text), {})
+        return text if text in self.ids else next(iter(alike)) if len(alike) == 1 else None
+
+    def one(self, text: str) -> str:
+        if (found := self.find(text)) is None:
+            raise unknown_name(self._kind, text, list(self.ids)[:20])
+        return found
+
+    def several(self, cell: Cell) -> list[str]:
+        text = text_of(cell)
+        return [self.one(name) for name in ([text] if self.find(text) and text[0] != '"' else names_in(text, self.ids))]
+
+
+def prepare(table: Table) -> None:
+    """Settle the roles that a header alone does not."""
+    for column in filter(None, map(table.filled, ("echelon", "period_cost", "trip_cost"))):
+        raise table.sheet.error(
+            f"column {quoted(column.header)} is no part of vrp. Keep it aside with {column.flag('meta')}."
+        )
+    first, *more = table.every("shift_start") or [None]
+    if first and len(more) == 1 and "salida" in folded(more[0].header) and not table.has("shift_end"):
+        table.give_role(more[0], "shift_end")  # beside 'entrada', when the driver goes home
+    elif first and more:
+        raise table.sheet.error(
+            f"both {quoted(first.header)} and {quoted(more[0].header)} say when a shift starts. Keep one aside, as "
+            f"with {more[0].flag('meta')}."
+        )
+    if (column := table.filled("shift")) and RANGE not in holdings(column.cells):  # 'morning'
+        table.give_role(column, None)
+        if table.has("shift_start") and table.has("shift_end"):
+            table.set_aside(column)
+    if not table.has("type"):
+        table.find_names()
+
+
+def bases_named(table: Table) -> set[str]:
+    """The sites, folded, at which some vehicle starts, ends or reloads."""
+    texts = [text for role in ("start", "end", "reload_at") for text in table.texts(role) if text]
+    return {folded(name) for text in texts for name in (text, *names_in(text))}
+
+
+def identities(table: Table) -> list[Json]:
+    """Rows that share a name, or have none, are numbered."""
+    ids, names, types = (table.texts(role) for role in ("id", "name", "type"))
+    labels = [id or name or kind or "vehicle" for id, name, kind in zip(ids, names, types, strict=True)]
+    sizes, seen, found = Counter(labels), Counter[str](), []
+    for label, id, name in zip(labels, ids, names, strict=True):
+        seen[label] += 1
+        found.append(
+            {"id": f"{label} {seen[label]}" if sizes[label] > 1 else label} | ({"name": name} if id and name else {})
+        )
+    return found
+
+
+def allowed_vehicles(stops: Table, fleet: Table) -> list[list[str] | None]:
+    """For each stop. A type stands for all its vehicles."""
+    own = identities(fleet)
+    names, of_type = Names("vehicle", own), dict[str, list[str]]()
+    for role in ("type", "id", "name"):
+        for identity, text in zip(own, fleet.texts(role), strict=True):
+            of_type.setdefault(folded(text), []).append(identity["id"])
+
+    def allowed(cell: Cell) -> list[str] | None:
+        text = text_of(cell)
+        if not names.find(text) and folded(text) in ("any", "all", "todos", "cualquiera"):
+            return None
+        listing = (
+            [text] if text[0] != '"' and (names.find(text) or folded(text) in of_type) else names_in(text, names.ids)
+        )
+        return [
+            id
+            for name in listing
+            for id in ([name] if name in names.ids else of_type.get(folded(name)) or [names.one(name)])
+        ]
+
+    return stops.each("vehicles", allowed)
+
+
+def read_vehicles(
+    table: Table, depots: Sequence[Json], garages: Collection[str], timetable: Timetable, length: Unit | None
+) -> list[Json]:
+    """One for each row, without its capacity and skills."""
+    nothing: list[float | None] = [None] * len(table.rows)
+    _tell_depots_from_hours(table, depots)
+    windows = _shifts(table, timetable)
+    are_real = timetable.on_earth or timetable.has_clock_times
+    limits = {role: table.filled(role) for role in ("max_shift", "max_duration", "max_travel_time")}
+    fields: dict[str, Sequence[object]] = {
+        "count": _counts(table),
+        "window": windows,
+        "breaks": [each or None for each in read_breaks(table, timetable)],
+        **{role: minutes(column, 24 * are_real) for role, column in limits.items() if column},
+        **{role: rates_per_minute(table.columns[role], are_real) for role in filter(table.has, _RATES)},
+        **_by_distance(table, length),
+        **_sizes(table),
+        "fixed_cost": in_units_of(table.columns["fixed_cost"], None, "money") if table.has("fixed_cost") else nothing,
+        "max_stops": without_no_limit(table.columns["max_stops"]).numbers() if table.has("max_stops") else nothing,
+        "time_factor": table.numbers("time_factor", positive),
+        "profile": [None if is_blank(text) else text for text in table.texts("profile")],
+        "meta": table.metas(),
+    }
+    vehicles = [
+        identity | {key: values[entry] for key, values in fields.items() if values[entry] is not None}
+        for entry, identity in enumerate(identities(table))
+    ]
+    _add_overtime(table, vehicles, are_real)
+    _add_ends(table, vehicles, depots, garages)
+    _add_reloads(table, vehicles, depots, garages)
+    return vehicles
+
+
+def _tell_depots_from_hours(table: Table, depots: Sequence[Json]) -> None:
+    """Under 'Starts at', 2 is a depot if one has that number."""
+    names = Names("depot", depots)
+    for role in ("start", "end"):
+        column = None if table.has(role) else table.filled(f"shift_{role}")
+        if (
+            column
+            and not re.search("shift|time|hour|turno|hora|min", folded(column.header))
+            and all(map(names.find, filter(None, column.texts())))
+        ):
+            table.give_role(column, role)
+
+
+def _counts(table: Table) -> list[float | None]:
+    """A row is one vehicle, but the only row of a table without names is any number, as in cvrp."""
+    is_named = len(table.rows) > 1 or table.has("id") or table.has("name")
+    if (column := table.filled("count")) is None:
+        return [1 if is_named else None] * len(table.rows)
+    counts = without_no_limit(column).numbers(lambda value: value and count(value))
+    return [1 if is_blank(cell) else each for each, cell in zip(counts, column.cells, strict=True)]
+
+
+def _shifts(table: Table, timetable: Timetable) -> list[Window | None]:
+    start, end, both = map(table.filled, ("shift_start", "shift_end", "shift"))
+    nothing: list[Window | None] = [None] * len(table.rows)
+    apart, together = (
+        timetable.one(start, end, None) if start or end else nothing,
+        timetable.one(None, None, both) if both else nothing,
+    )
+    for entry, (one, other) in enumerate(zip(apart, together, strict=True)):
+        if both and one and other and one != other:
+            raise InputError(f"{both.place(entry)}: differs from the shift in the row's other columns. Correct one.")
+    return [one or other for one, other in zip(apart, together, strict=True)]
+
+
+def _by_distance(table: Table, length: Unit | None) -> dict[str, list[float | None]]:
+    columns = {role: table.columns[role] for role in filter(table.has, ("max_distance", "cost_per_distance"))}
+    for column in columns.values():
+        if length is None and (unit := stated_unit(column.header, "length")):
+            logger.info(f"  the distances state no unit, so they are taken to be in that of {quoted(column.header)}")
+            length = unit
+        elif length and length.measure != "length" and stated_unit(column.header, "length"):
+            raise table.sheet.error(
+                f"column {quoted(column.header)} goes by length, and the matrix holds times. Add a table 'distance'."
+            )
+    return {role: in_units_of(column, length, "length", role != "max_distance") for role, column in columns.items()}
+
+
+def _sizes(table: Table) -> dict[str, list[float | None]]:
+    """The vehicle's own weight in tonnes and height in metres, for the streets that limit them."""
+    sizes = {}
+    for role, key, unit, most in (("gross_weight", "weight", TONNE, 100), ("height", "height", _METRE, 6)):
+        if column := table.filled(role):
+            sizes[key] = in_units_of(column, unit, unit.measure)
+            for entry, value in enumerate(sizes[key]):
+                if (
+                    value
+                    and value > most
+                    and not stated_unit(column.header, unit.measure)
+                    and not unit_in_cells(column)
+                ):
+                    raise InputError(
+                        f"{column.place(entry)}: states no unit. End the header with one, such as (t), (kg), (m) or "
+                        "(ft)."
+                    )
+    return sizes
+
+
+def _add_overtime(table: Table, vehicles: Sequence[Json], are_real: bool) -> None:
+    after, extra, whole = map(table.filled, ("overtime_after", "overtime_cost", "overtime_pay"))
+    rate = extra or whole
+    if not after or not rate or (extra and whole):
+        for column in filter(None, (after, rate)):
+            raise table.sheet.error(
+                f"column {quoted(column.header)}: overtime takes one column such as 'Overtime after (h)', and one such "
+                "as "
+                f"'Overtime premium per hour'. Add the other, or plan without: {column.flag('meta')}."
+            )
+        return
+    pairs = zip(minutes(after, 24 * are_real), rates_per_minute(rate, are_real), strict=True)
+    is_in_doubt = False
+    for entry, (vehicle, (begins, cost)) in enumerate(zip(vehicles, pairs, strict=True)):
+        if (begins is None) != (cost is None):
+            raise InputError(
+                f"{(rate if cost is None else after).place(entry)}: is empty, and the row has overtime. Fill it in."
+            )
+        if begins is not None and cost is not None:
+            wage = vehicle.get("cost_per_time", 0)
+            if are_real and begins > 13 * 60 and ":" in text_of(after.cells[entry]):
+                raise InputError(
+                    f"{after.place(entry)}: looks like a time of day. Give the length of shift after which overtime is "
+                    "paid, such as 8 h."
+                )
+            vehicle["overtime"] = {"after": begins, "cost_per_time": cost - wage if whole else cost}
+            is_in_doubt |= 0 < wage < cost
+    if (
+        extra
+        and is_in_doubt
+        and not table.is_named(extra)
+        and not {"premium", "surcharge", "recargo", "plus"} & set(folded(extra.header).split())
+    ):
+        logger.warning(
+            f"{table.sheet.within('column')} {quoted(extra.header)} is paid on top of the usual cost of time. If it "
+            f"takes its place, give {extra.flag('overtime_pay')}."
+        )
+
+
+def _add_ends(table: Table, vehicles: Sequence[Json], depots: Sequence[Json], garages: Collection[str]) -> None:
+    names, loading = Names("depot", depots), [each["id"] for each in depots if each["id"] not in garages]
+    for role in ("start", "end"):
+        for entry, (vehicle, text) in enumerate(zip(vehicles, table.texts(role), strict=True)):
+            if (folded(text) in _ANYWHERE or folded(text) == "no") and not names.find(text):
+                vehicle[role] = None
+            elif names.find(text) or not (is_blank(text) or folded(text) in ("same", "start", "mismo", "igual")):
+                with located(table.columns[role].place(entry)):
+                    vehicle[role] = names.one(text)
+    for entry, (vehicle, returns) in enumerate(zip(vehicles, table.each("returns", ticked), strict=True)):
+        if "start" not in vehicle:
+            if len(loading) > 1:
+                raise InputError(
+                    f"{table.sheet.row_name(table.rows[entry])}: does not say at which of "
+                    f"{listed(list(map(quoted, loading)))} "
+                    "the vehicle starts. Give that in a column 'Starts at'."
+                )
+            vehicle["start"] = (loading or [depots[0]["id"]])[0]
+        elif vehicle["start"] in garages and loading:
+            logger.warning(f"{quoted(vehicle['id'])} starts at {quoted(vehicle['start'])}, with its first load aboard.")
+        if returns is False:
+            vehicle.setdefault("end", None)
+
+
+def _reloads(column: Column, role: str) -> list[float | None]:
+    """How many each vehicle may make: infinity for any number, and None where the cell is empty."""
+
+    def most(cell: Cell) -> float:
+        if role == "second_trip":
+            return float(ticked(cell))
+        if not readings(cell):
+            return float("inf") if folded(cell) in NO_LIMIT or ticked(cell) else 0
+        number = min(readings(cell).values())
+        return count(number) - 1 if role == "max_trips" else number and count(number)
+
+    return column.each(most)
+
+
+def _add_reloads(table: Table, vehicles: Sequence[Json], depots: Sequence[Json], garages: Collection[str]) -> None:
+    """Unless the table says where, a vehicle reloads where it starts, or from a garage at any other depot."""
+    names, loading = Names("depot", depots), [each["id"] for each in depots if each["id"] not in garages]
+    given = [
+        _reloads(table.columns[role], role) for role in filter(table.has, ("max_trips", "max_reloads", "second_trip"))
+    ]
+    places = table.each(
+        "reload_at",
+        lambda cell: [] if tick_in(cell) is False and not names.find(text_of(cell)) else names.several(cell),
+    )
+    for entry, (vehicle, where) in enumerate(zip(vehicles, places, strict=True)):
+        most = min((value for values in given if (value := values[entry]) is not None), default=None)
+        if where or (most and where is None):
+            vehicle["reload_at"] = where or (
+                [vehicle["start"]] if vehicle["start"] in loading else loading or list(names.ids)
+            )
+            vehicle |= {} if most in (None, float("inf")) else {"max_reloads": most}
+    if column := table.filled("reload_time"):
+        times = set(minutes(column)) - {None}
+        if len(times) > 1:
+            raise table.sheet.error(
+                f"the times in {quoted(column.header)} differ, and a reload takes the same for all. Give one."
+            )
+        for depot in depots:
+            depot["reload_time"] = (
+                min(filter(None, times), default=0) if depot["id"] in loading else depot.get("reload_time", 0)
+            )

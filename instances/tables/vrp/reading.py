@@ -1,0 +1,254 @@
+"""The JSON form of a `vrp`, from its tables of stops, depots, vehicles and shipments, and its matrices."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from ....support.errors import InputError, listed, logger
+from ....support.numbers import counted
+from ...instance import Json, Units
+from ..book import Book
+from ..column import is_blank
+from ..fleet import tell_count_from_number
+from ..header_row import TableFlags, find_header
+from ..kinds import CENTRES, CUSTOMERS, DEPOTS, GARAGE
+from ..routing import matrices_json, named_sheet, read_matrices, sheet_of_stops, time_the_distances, unit_of_positions
+from ..sheet import Sheet, folded, quoted
+from ..stops import tell_numbers_apart
+from ..table import Table, require_distinct
+from ..ticks import ticked
+from ..timetable import Timetable
+from ..units import Unit
+from ..wording import Wording
+from . import fleet, shipments, sites
+from .loads import Loads
+from .profiles import read_profile, sheets_of_profiles
+from .skills import read_skills
+from .vocabulary import OF_SHIPMENTS, OF_STOPS, OF_VEHICLES
+
+_SHIPMENT_SHEETS = ("shipments", "transfers", "envios", "traslados", "transferencias")
+_OF_CVRP = {"id", "name", "type", "lat", "lon", "x", "y", "coordinates", "demand", "service", "opens", "closes"}
+_OF_CVRP |= {"window", "priority", "capacity", "count", "fixed_cost", "cost_per_distance", "max_duration", "shift"}
+_OF_CVRP |= {"shift_start", "shift_end", "opening_cost", "available", "group", "origin", "destination", "length"}
+_OF_CVRP |= {"demand_sd", "demand_low", "demand_high", "distribution", "echelon", "period_cost", "trip_cost"}
+
+
+class VrpTables:
+    """`settings` lose those that only say how to read the tables."""
+
+    def __init__(self, book: Book, flags: TableFlags, options: Mapping[str, Any], settings: Json) -> None:
+        self._book, self._flags, self._options, self._settings = book, flags, options, settings
+        self._tables: list[Table] = []
+        self._has_rules = False
+
+    @property
+    def goes_beyond_cvrp(self) -> bool:
+        """Whether the tables, as far as they were read, have a rule that only a `vrp` keeps."""
+        beyond = (role for table in self._tables for role in table.columns if role not in _OF_CVRP and table.has(role))
+        return self._has_rules or any(beyond)
+
+    def _table(self, sheet: Sheet, wording: Wording) -> Table:
+        table = Table(sheet, wording, self._flags)
+        if column := table.filled("available"):
+            absent = [entry for entry, is_there in enumerate(column.each(ticked)) if is_there is False]
+            absent = absent or [
+                entry for entry, cell in enumerate(column.cells) if is_blank(cell) and wording is OF_VEHICLES
+            ]
+            if absent:
+                logger.warning(
+                    f"Left out, as {quoted(column.header)} does not say yes: "
+                    f"{listed([sheet.row_name(table.rows[at]) for at in absent])}."
+                )
+                table.leave_out(absent)
+        self._tables.append(table)
+        return table
+
+    def _find_sheets(self) -> tuple[Sheet, dict[str, Sheet]]:
+        book, flags = self._book, self._flags
+        chosen = named_sheet(book, self._options["sheet"]) if "sheet" in self._options else None
+        alone = len(book.unused) == 1 and not chosen
+        kinds = () if alone else (DEPOTS, "vehicles", "distance", "travel_time")
+        sheets = {kind: sheet for kind in kinds if (sheet := book.take(kind))}
+        for kind in () if alone else (CENTRES, "first_distance", "travel_time_low", "travel_time_high"):
+            for name in book.named(kind):
+                if kind != CENTRES or len(book.unused) > 1:
+                    raise InputError(f"the table {quoted(name)} is no part of vrp. Remove it.")
+        for name in () if alone else book.unused:
+            if (
+                folded(name) in _SHIPMENT_SHEETS
+                and {"origin", "destination"} <= find_header(book.load(name), OF_SHIPMENTS, flags).roles
+                and len(book.unused) > 1
+            ):
+                sheets["shipments"] = book.load(name)
+                book.used.append(name)
+        stops = chosen or sheet_of_stops(book, flags, OF_STOPS)
+        if "vehicles" not in sheets:  # by its columns, whatever its name
+            likely = [
+                name
+                for name in book.unused
+                if folded(name) != "help"
+                and _is_fleet(
+                    find_header(book.load(name), OF_VEHICLES, flags).roles,
+                    find_header(book.load(name), OF_STOPS, flags).roles,
+                )
+            ]
+            if len(likely) == 1:
+                sheets["vehicles"] = book.load(likely[0])
+                book.used += likely
+                self._has_rules = True
+        return stops, sheets
+
+    def read(self) -> Json:
+        options, settings = self._options, self._settings
+        sheet, sheets = self._find_sheets()
+        stops = self._table(sheet, OF_STOPS)
+        bases, vehicles, carried = (
+            self._table(sheets[kind], wording) if kind in sheets else None
+            for kind, wording in ((DEPOTS, OF_STOPS), ("vehicles", OF_VEHICLES), ("shipments", OF_SHIPMENTS))
+        )
+        if not stops.rows:
+            raise stops.sheet.error("has no rows under its headers. Add the depot and the stops.")
+        vehicles, carried = (table if table and table.rows else None for table in (vehicles, carried))
+        if vehicles:
+            tell_count_from_number(vehicles, self._flags)
+            fleet.prepare(vehicles)
+            self._has_rules |= any(len(set(column.cells)) > 1 for column in vehicles.every("capacity"))
+        for table in filter(None, (bases, stops)):
+            sites.prepare(table, settings.get("problem") == "vrp")
+        if bases:
+            for column in (each for role in ("demand", "pickup", "needs", "vehicles") for each in bases.every(role)):
+                bases.give_role(column, None)
+        loads = Loads([each for each in (stops, carried) if each], vehicles, settings.pop("loads", ()))
+        needs, skills = read_skills(stops, vehicles, is_literal=self._flags.is_ours)
+        timetable = Timetable(on_earth=any(map(stops.has, ("lat", "coordinates", "address"))))
+        placed = self._sites(
+            bases, stops, vehicles, loads, timetable, "matrix" not in options and "distance" not in sheets
+        )
+        rows = [site for site, table, _, _ in placed if table is stops]
+        groups = {
+            DEPOTS: [site for site, _, _, is_depot in placed if is_depot],
+            CENTRES: [],
+            CUSTOMERS: [site for site, _, _, is_depot in placed if not is_depot],
+        }
+        tell_numbers_apart(groups)
+        require_distinct([(site["id"], table, entry) for site, table, entry, _ in placed])
+        allowed = fleet.allowed_vehicles(stops, vehicles) if vehicles else [None] * len(rows)
+        for column in () if vehicles else stops.every("vehicles"):
+            stops.give_role(column, None)
+        for (site, _, _, is_depot), own, only in zip(placed[-len(rows) :], needs, allowed, strict=True):
+            site |= {} if is_depot else {"needs": own, "vehicles": only}
+        depots, everyone = groups[DEPOTS], groups[DEPOTS] + groups[CUSTOMERS]
+        ignored: list[str] = []
+        matrices = read_matrices(sheets, options.get("matrix"), groups, self._flags, ignored)
+        length = matrices["distance"].unit if "distance" in matrices else unit_of_positions([stops])
+        garages = {site["id"] for site, table, entry, is_depot in placed if is_depot and _is_garage(table, entry)}
+        kinds = fleet.read_vehicles(vehicles, depots, garages, timetable, length) if vehicles else [{"id": "vehicle"}]
+        for kind, capacity, own in zip(kinds, loads.capacities(vehicles), skills, strict=True) if vehicles else ():
+            kind |= {"capacity": capacity, "skills": own}
+        if not vehicles and len(depots) > 1:
+            raise InputError(
+                f"has the depots {listed([quoted(each['id']) for each in depots])}. Add a table of vehicles with a "
+                "column 'Starts at'."
+            )
+        self._require_capacity(loads, vehicles)
+        data = {"problem": "vrp", DEPOTS: depots, CUSTOMERS: groups[CUSTOMERS], **matrices_json(matrices)}
+        data["vehicles"] = [kind for kind in kinds if kind.get("count") != 0]
+        data["shipments"] = shipments.shipments_among(stops, rows, everyone)
+        data["shipments"] += shipments.listed_shipments(carried, everyone, loads) if carried else []
+        _settle_times(data, timetable)
+        data["profiles"] = self._profiles(kinds, everyone, length)
+        if "travel_time" not in data and ("distance" in data or "x" in depots[0]):
+            time_the_distances(data, matrices.get("distance"), length, timetable.has_clock_times)
+        _extend_matrices(data, shipments.give_own_ends(data["shipments"], depots, data[CUSTOMERS]), len(everyone))
+        self._has_rules |= _differ(kinds) or any("pickup" in site for site in everyone) or len(loads.loads) > 1
+        self._has_rules |= any(len(site.get("windows", ())) > 1 for site in everyone)
+        logger.info(f"Read vrp: {_summary(data)}.")
+        ignored += [name for table in self._tables for name in table.report(in_full=True)]
+        if ignored and not loads.loads and not vehicles and settings.get("problem") != "vrp":
+            stops.require("demand", "demands")
+        return data | {"ignored": ignored, "units": Units(loads.unit_name, timetable.has_clock_times)}
+
+    def _sites(
+        self,
+        bases: Table | None,
+        stops: Table,
+        vehicles: Table | None,
+        loads: Loads,
+        timetable: Timetable,
+        needs_positions: bool,
+    ) -> list[tuple[Json, Table, int, bool]]:
+        """Each with its table, its entry there, and whether it is a depot."""
+        named = fleet.bases_named(vehicles) if vehicles else set()
+        if bases:  # a customer 1 is not the depot 1
+            named -= {folded(label) for identity in bases.identities() for label in identity.values()}
+        depots = {bases: set(range(len(bases.rows)))} if bases else {}
+        depots[stops] = set(
+            sites.depots_among(stops, loads, self._options.get("depot", ()), named, bool(bases and bases.rows))
+        )
+        ids = [each["id"] for each in fleet.identities(vehicles)] if vehicles else []
+        return [
+            (site, table, entry, entry in own)
+            for table, own in depots.items()
+            for entry, site in enumerate(sites.read_sites(table, own, loads, timetable, needs_positions, ids))
+        ]
+
+    def _require_capacity(self, loads: Loads, vehicles: Table | None) -> None:
+        if "capacity" in self._options and not loads.loads:
+            self._tables[0].require("demand", "demands")
+        if loads.loads and "capacity" not in self._options and not (vehicles and vehicles.every("capacity")):
+            raise InputError("does not say how much a vehicle holds. Give --capacity Q (from Python, capacity=Q).")
+
+    def _profiles(self, kinds: Sequence[Json], everyone: Sequence[Json], length: Unit | None) -> Json:
+        stated = self._settings.pop("profiles", ())
+        names = list(dict.fromkeys([*stated, *(kind["profile"] for kind in kinds if "profile" in kind)]))
+        found = sheets_of_profiles(self._book, names, bool(stated))
+        return {name: read_profile(self._book, own, everyone, self._flags, length) for name, own in found.items()}
+
+
+def _is_fleet(as_vehicles: set[str], as_stops: set[str]) -> bool:
+    return "capacity" in as_vehicles and len(as_vehicles) > len(as_stops) and not as_stops & {"lat", "x", "coordinates"}
+
+
+def _is_garage(table: Table, entry: int) -> bool:
+    cells = (table.columns[role].cells[entry] for role in ("type", "name", "id") if role in table.columns)
+    return table.texts("type")[entry] != "depot" and any(GARAGE.intersection(folded(cell).split()) for cell in cells)
+
+
+def _differ(kinds: Sequence[Json]) -> bool:
+    return any(kind.get(key) != kinds[0].get(key) for kind in kinds for key in ("capacity", "window", "fixed_cost"))
+
+
+def _settle_times(data: Json, timetable: Timetable) -> None:
+    timetable.settle()
+    timetable.carry_into_night(
+        [part.get("window") for part in data["vehicles"] if "window" in part]
+        or [each.get("window") for each in data[DEPOTS]]
+    )
+    for customer in (each for each in data[CUSTOMERS] if "release" in each):
+        customer["release"] = customer["release"][0]
+    for vehicle in data["vehicles"] if timetable.has_clock_times else ():
+        breaks = vehicle.get("breaks", [])
+        if all("windows" in each for each in breaks) and all(len(each["windows"]) == 1 for each in breaks):
+            breaks[:] = sorted(breaks, key=lambda each: each["windows"][0][0]) if _out_of_order(breaks) else breaks
+
+
+def _out_of_order(breaks: Sequence[Json]) -> bool:
+    """As when the column of lunch stands before that of the morning's break."""
+    windows = [each["windows"][0] for each in breaks]
+    return any(later[1] is not None and later[1] < earlier[0] for earlier, later in pairwise(windows))
+
+
+def _extend_matrices(data: Json, copied: Sequence[int], size: int) -> None:
+    """With a row and a column for each copy of a site."""
+    order = [*range(size), *copied]
+    for holder in (data, *data["profiles"].values()) if copied else ():
+        for key in holder.keys() & {"distance", "travel_time", "cost"}:
+            holder[key] = [[holder[key][origin][destination] for destination in order] for origin in order]
+
+
+def _summary(data: Json) -> str:
+    depots, counts = [quoted(each["id"]) for each in data[DEPOTS]], [each.get("count") for each in data["vehicles"]]
+    parts = [counted(len(data[CUSTOMERS]), "stop")]
+    parts += [counted(len(data["shipments"]), "shipment")] if data["shipments"] else []
+    parts += ["any number of vehicles" if None in counts else counted(int(sum(counts)), "vehicle")]
+    return ", ".join([*parts, f"{'depots' if len(depots) > 1 else 'depot'} {listed(depots)}"])

@@ -1,0 +1,95 @@
+"""Goods that go from one stop to another: from a table of their own, or from a column of the stops."""
+
+from collections.abc import Sequence
+
+from ....support.errors import InputError, located
+from ...instance import Json
+from ..column import is_blank
+from ..sheet import quoted, text_of
+from ..stops import read_priorities
+from ..table import Table, require_filled
+from .fleet import Names
+from .loads import Loads
+from .measures import in_units_of
+
+_OF_THE_PLACE = ("x", "y", "lat", "lon", "address", "windows", "service", "setup", "place", "needs", "vehicles", "meta")
+
+
+def listed_shipments(table: Table, sites: Sequence[Json], loads: Loads) -> list[Json]:
+    names, ends = Names("stop", sites), {}
+    for key, role in (("from", "origin"), ("to", "destination")):
+        column = table.require(role, f"each shipment's {role}")
+        ends[key] = [names.find(text) for text in column.texts()]
+        require_filled(column, column.each(lambda cell: names.one(text_of(cell))) if None in ends[key] else ends[key])
+    fields: dict[str, Sequence[object]] = {
+        "id": table.texts("id"),
+        "name": table.texts("name"),
+        **ends,
+        "amount": [loads.json(each) for each in loads.amounts(table, "amount")],
+        "priority": read_priorities(table),
+        "meta": table.metas(),
+    }
+    fields |= {"prize": in_units_of(table.columns["prize"], None, "money")} if table.has("prize") else {}
+    return [
+        {key: values[at] for key, values in fields.items() if values[at] not in (None, "")}
+        for at in range(len(table.rows))
+    ]
+
+
+def shipments_among(table: Table, rows: Sequence[Json], sites: Sequence[Json]) -> list[Json]:
+    """A row names the stop that its amounts go to, or a pickup and a delivery share a word."""
+    names, shipments, pairs = Names("stop", sites), [], dict[str, list[int]]()
+    for entry, (site, goal, pair) in enumerate(zip(rows, table.texts("ship_to"), table.texts("shipment"), strict=True)):
+        if not is_blank(goal):
+            with located(table.columns["ship_to"].place(entry)):
+                amount = site.pop("pickup", None) or site.pop("demand", None)
+                shipments.append(
+                    {"from": site["id"], "to": names.one(goal), "amount": amount, "prize": site.pop("prize", None)}
+                )
+        elif not is_blank(pair):
+            pairs.setdefault(pair, []).append(entry)
+    for name, entries in pairs.items():
+        origin, destination = (rows[at] for at in sorted((entries * 2)[:2], key=lambda at: "pickup" not in rows[at]))
+        if (
+            len(entries) != 2
+            or "pickup" not in origin
+            or "pickup" in destination
+            or destination.get("demand", origin["pickup"]) != origin["pickup"]
+        ):
+            raise InputError(
+                f"{table.columns['shipment'].place(entries[0])}: {quoted(name)} must be in two rows: a pickup, and a "
+                "delivery of the same amount."
+            )
+        destination.pop("demand", None)
+        prizes = [each.pop("prize") for each in (origin, destination) if "prize" in each]
+        shipments.append(
+            {
+                "id": name,
+                "from": origin["id"],
+                "to": destination["id"],
+                "amount": origin.pop("pickup"),
+                "prize": max(prizes, default=None),
+            }
+        )
+    return shipments
+
+
+def give_own_ends(shipments: Sequence[Json], depots: Sequence[Json], customers: list[Json]) -> list[int]:
+    """Each end is a customer of its own, so a site that serves again is copied. Gives the site of each copy."""
+    sites = [*depots, *customers]
+    number_of, taken = {site["id"]: at for at, site in enumerate(sites)}, {depot["id"] for depot in depots}
+    copied, ids = [], set(number_of)
+    for number, shipment in enumerate(shipments, start=1):
+        name = shipment.setdefault("id", f"{shipment['from']} to {shipment['to']}")
+        if name in (each["id"] for each in shipments[: number - 1]) and name.startswith(f"{shipment['from']} to "):
+            shipment["id"] = f"{name} {number}"
+        for end in ("from", "to"):
+            if (id := shipment[end]) in taken:
+                site = sites[number_of[id]]
+                shipment[end] = f"{id} ({shipment['id']})" + "'" * (f"{id} ({shipment['id']})" in ids)
+                kept = {key: site[key] for key in (*_OF_THE_PLACE, "window") if key in site}
+                customers.append({"id": shipment[end], **kept})
+                copied.append(number_of[id])
+                ids.add(shipment[end])
+            taken.add(id)
+    return copied

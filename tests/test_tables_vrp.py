@@ -1,0 +1,262 @@
+"""A planner's tables as a `vrp`, in many wordings."""
+
+import json
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import routeproof
+from routeproof import InputError
+from routeproof.instances.tables.explanation import explain
+
+from samples import ROOT
+
+PLANNER = ROOT.parent / "shared" / "cases" / "planner"
+STOPS = "Name;Type;Lat;Lon;Weight (kg)\nDepot;Warehouse;45;7;\na;;45.04;7;4\nb;;44.96;7.01;3\n"
+FLEET = "Vehicle;Capacity (kg)\nVan;10\nTruck;20\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reading(options=None, **tables):
+        for name, text in ({"stops": STOPS, "vehicles": FLEET} | tables).items():
+            (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+        return routeproof.read(tmp_path, **options or {})
+
+    return reading
+
+
+def beside(table, header, *cells):
+    """The table with more columns, whose cells are given for its last rows."""
+    top, *rows = table.splitlines()
+    cells = [";" * header.count(";")] * (len(rows) - len(cells)) + list(cells)
+    return "".join(f"{row};{cell}\n" for row, cell in zip([top, *rows], [header, *cells], strict=True))
+
+
+def rules_of(instance):
+    """Its JSON, without where the sites are."""
+    data = instance.to_json()
+    for site in (*data["depots"], *data["customers"]):
+        site.pop("lat", None), site.pop("lon", None)
+    return {key: data.get(key) for key in ("problem", "depots", "customers", "vehicles", "ignored")}
+
+
+@pytest.mark.skipif(not PLANNER.exists(), reason="../shared/cases/planner is absent")
+def test_the_food_bank_means_what_its_json_says_however_it_is_saved(tmp_path):
+    book = PLANNER / "food-bank.xlsx"
+    for sheet in openpyxl.load_workbook(book):
+        cells = (["" if cell is None else str(cell).replace(".", ",") for cell in row] for row in sheet.values)
+        (tmp_path / f"{sheet.title}.csv").write_text("\n".join(map(";".join, cells)), encoding="utf-16")
+    for source in (book, tmp_path, pd.read_excel(book, sheet_name=None)):
+        assert rules_of(routeproof.read(source)) == rules_of(routeproof.read(PLANNER / "food-bank.json"))
+
+
+LUNCH = {"breaks": [{"window": [690, 780], "duration": 30}]}
+AT_NOON = {"breaks": [{"window": [720, 720], "duration": 30}]}
+SHIFT = {"window": [450, 900]}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        ("Shift start;Shift end", "7:30;15:00", SHIFT),
+        ("Start;Finish", "7.5;15", SHIFT),
+        ("Entrada;Salida", "7h30;15h", SHIFT),
+        ("Hora de salida;Hora de regreso", "7.30;15.00", SHIFT),
+        ("Available from;Back by", "7:30 am;3 pm", SHIFT),
+        ("Turno", "de 7:30 a 15:00", SHIFT),
+        ("Working hours", "0730-1500", SHIFT),
+        ("Horario", "22:00-06:00", {"window": [1320, 1800]}),
+        ("Break (min);Break from;Break until", "30;11:30;13:00", LUNCH),
+        ("Descanso (min);Descanso desde;Descanso hasta", "30;11:30;13:00", LUNCH),
+        ("Lunch length;Earliest lunch;Latest lunch start", "0:30;11:30;13:00", LUNCH),
+        ("Lunch 11:30-13:00 (30 min)", "yes", LUNCH),
+        ("Lunch 11:30-13:00 (min)", "30", LUNCH),
+        ("Lunch", "11:30-13:00 (30 min)", LUNCH),
+        ("Almuerzo", "30 minutos entre 11:30 y 13:00", LUNCH),
+        ("Lunch (30 min)", "11:30-13:00", LUNCH),
+        ("Break window;Break duration (h)", "11:30 to 1 pm;0.5", LUNCH),
+        ("Lunch (min);Break between", "30;11:30-13:00", LUNCH),
+        ("Lunch", "12:00-12:30", AT_NOON),
+        ("Break start;Break end", "12:00;12:30", AT_NOON),
+        ("Lunch at;Lunch (min)", "12:00;30", AT_NOON),
+        (
+            "Lunch;Coffee break",
+            "11:30-13:00 (30 min);9-10 (15 min)",
+            {"breaks": [{"window": [540, 600], "duration": 15}, *LUNCH["breaks"]]},
+        ),
+        ("Max trips", "3", {"max_reloads": 2, "reload_at": ["Depot"]}),
+        ("Nº máx. de viajes", "3", {"max_reloads": 2, "reload_at": ["Depot"]}),
+        ("Trips per day", "1", {}),
+        ("Second trip?", "sí", {"max_reloads": 1, "reload_at": ["Depot"]}),
+        ("Can reload", "yes", {"reload_at": ["Depot"]}),
+        ("Recargas;Recarga en", "2;depot", {"max_reloads": 2, "reload_at": ["Depot"]}),
+        ("Range (miles)", "100", {"max_distance": 160.9344}),
+        ("Km máx. por día", "110", {"max_distance": 110}),
+        ("Autonomía", "110 km", {"max_distance": 110}),
+        ("MaxStops", "5", {"max_stops": 5}),
+        ("Max hours", "7.5", {"max_shift": 450}),
+        ("Jornada máxima", "7h30", {"max_shift": 450}),
+        ("Max driving time (h)", "4.5", {"max_travel_time": 270}),
+        ("Cost per hour;Cost per mile;Daily cost", "$30;1.609344;50", {"cost_per_time": 0.5, "fixed_cost": 50}),
+        ("Salario;€/km", "30 €/h;2", {"cost_per_time": 0.5, "cost_per_distance": 2}),
+        ("Overtime after (h);Overtime per hour ($)", "8;15", {"overtime": {"after": 480, "cost_per_time": 0.25}}),
+        ("Ends at", "last stop", {"end": None}),
+        ("Returns to depot?", "no", {"end": None}),
+        ("Time factor", "1.2", {"time_factor": 1.2}),
+        ("Gross weight (kg);Height (m)", "7500;3.2", {"weight": 7.5, "height": 3.2}),
+        ("How many", "3", {"count": 3}),
+    ],
+)
+def test_a_vehicles_columns(read, header, cells, expected):
+    data = read(vehicles=beside(FLEET, header, cells)).to_json()
+    plain = {"id": "Truck", "capacity": 20, "count": 1, "start": "Depot", "end": "Depot"}
+    assert (data["vehicles"][1], data.get("ignored")) == (plain | expected, None)
+
+
+TWICE = {"windows": [[480, 720], [840, 1020]]}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        ("Hours", "8-12 and 14-17", TWICE),
+        ("Horario", "8:00 a 12:00 y 14:00 a 17:00", TWICE),
+        ("Delivery window", "8-12, 2-5", TWICE),
+        ("Receiving hours", "8am-12pm / 2pm-5pm", TWICE),
+        ("Opens;Closes;Opens 2;Closes 2", "8:00;12:00;14:00;17:00", TWICE),
+        ("Mañana;Tarde", "8-12 h;14-17 h", TWICE),
+        ("Open;Closed for lunch", "8:00-17:00;12:00-14:00", TWICE),
+        ("Window", "any time", {}),
+        ("Window", "before 10:30", {"window": [0, 630]}),
+        ("Window", "23:00-1:00", {"window": [1380, 1500]}),
+        ("From;To", "2026-03-02 23:00;2026-03-03 01:00", {"window": [1380, 1500]}),
+        ("Window", "02/03/2026 23:00 - 03/03/2026 01:00", {"window": [1380, 1500]}),
+        ("Minutes on site;Parking (min)", "10;3", {"service": 10, "setup": 3}),
+        ("Service for Van (min)", "12", {"service_by_vehicle": {"Van": 12}}),
+        ("Goods ready at", "9:15", {"release": 555}),
+        ("Penalty if skipped", "80", {"prize": 80}),
+        ("Only vehicle", "van or truck", {"vehicles": ["Van", "Truck"]}),
+        ("Kg to collect", "2", {"pickup": 2}),
+        ("A recoger (lb)", "10", {"pickup": 4.5359237}),
+        ("Operación", "Recogida", {"demand": None, "pickup": 3}),
+        ("Pickup?", "x", {"demand": None, "pickup": 3}),
+        ("Alternatives", "doors", {"group": "doors"}),
+    ],
+)
+def test_a_stops_columns(read, header, cells, expected):
+    data = rules_of(read(stops=beside(STOPS, header, cells)))
+    wanted = {key: value for key, value in ({"id": "b", "demand": 3} | expected).items() if value is not None}
+    assert (data["customers"][1], data["ignored"]) == (wanted, None)
+
+
+@pytest.mark.parametrize(
+    ("needing", "needs", "having", "has"),
+    [
+        ("Tail lift", "yes", "Tail lift", "Y"),
+        ("Needs tail-lift?", "1", "Liftgate (Y/N)", "TRUE"),
+        ("Cold chain? sí/no/x", "x", "Reefer", "✓"),
+        ("Requiere frío", "Sí", "Refrigerado", "sí"),
+        ("Temperature", "Chilled", "Fridge", "yes"),
+        ("Requires", "Crane", "Equipment", "crane, ramp"),
+        ("Crane", "yes", "Skills", "crane"),
+    ],
+)
+def test_skills(read, needing, needs, having, has):
+    """Even vehicles of one size are told apart."""
+    instance = read(stops=beside(STOPS, needing, needs), vehicles=beside(FLEET.replace("10", "20"), having, has))
+    (free, bound), (van, truck) = instance.customers, instance.vehicles
+    assert (free.needs, len(bound.needs), van.skills, instance.ignored) == ((), 1, (), ())
+    assert bound.needs[0] in truck.skills
+
+
+@pytest.mark.parametrize(
+    ("carried", "amounts", "held", "limits", "demand", "pickup", "capacity"),
+    [
+        ("Peso (kg);Palés", "3;1", "Peso máx. (t);Palets", "2;4", (3, 1), (0, 0), (2000, 4)),
+        ("Crates to deliver;Crates to collect", "3;1", "Crates", "9", (3,), (1,), (9,)),
+        ("Demand (kg);Demand (m³)", "3;1", "Capacity (kg);Capacity (litres)", "9;2000", (3, 1), (0, 0), (9, 2)),
+        ("Weight;Trays", "3 kg;5", "Payload (lb);Max trays", "10;40", (3, 5), (0, 0), (4.5359237, 40)),
+        ("Frozen (kg);Dry (kg)", "3;5", "Capacity (kg)", "20", (8,), (0,), (20,)),
+        ("Frozen (kg);Dry (kg)", "3;5", "Max frozen kg;Max dry kg", "4;20", (3, 5), (0, 0), (4, 20)),
+        ("Passengers;Wheelchairs", "3;1", "Seats;Wheelchairs", "8;2", (3, 1), (0, 0), (8, 2)),
+    ],
+)
+def test_loads(read, carried, amounts, held, limits, demand, pickup, capacity):
+    stops = beside("Site;Lat;Lon\nDepot;45;7\na;45.1;7\n", carried, amounts)
+    instance = read(stops=stops, vehicles=beside("Van\nA\n", held, limits))
+    (stop,), (van,) = instance.customers, instance.vehicles
+    assert (stop.demand, stop.pickup, van.capacity, instance.ignored) == (demand, pickup, capacity, ())
+
+
+@pytest.mark.parametrize(
+    ("stops", "vehicles", "message"),
+    [
+        (STOPS, beside(FLEET, "Break (min)", "30"), "does not say when the break is"),
+        (STOPS, beside(FLEET, "Wage", "20"), "by the hour, the minute or the day"),
+        (STOPS, beside(FLEET, "Overtime after (h)", "8"), "overtime takes one column"),
+        (STOPS, beside(FLEET, "Starts at", "Hut"), "C3.*unknown depot 'Hut'"),
+        (STOPS, beside(FLEET, "Max wait", "8"), "'Max wait' is a limit"),
+        (STOPS, FLEET.replace("(kg)", "(pallets)"), "another unit|no column of the stops"),
+        (beside(STOPS, "Pallets", "2"), beside(FLEET, "Pallets", "4"), "C2.*is empty"),
+        (STOPS.replace("b;;", "b;Pickup and delivery;"), FLEET, "a delivery and a pickup, but one amount"),
+        (STOPS + "North;Warehouse;45.2;7;\n", FLEET, "at which of 'Depot' and 'North'"),
+        (beside(STOPS, "Truck", "Bus"), FLEET, "unknown vehicle 'Bus'"),
+        (STOPS, beside(FLEET, "Profile", "bike"), "no matrix for the profile 'bike'"),
+    ],
+    ids=lambda value: value[-12:],
+)
+def test_what_is_ambiguous_is_refused_with_the_cause(read, stops, vehicles, message):
+    with pytest.raises(InputError, match=message):
+        read(stops=stops, vehicles=vehicles)
+
+
+def test_what_is_not_understood_is_listed_and_explained(read, tmp_path):
+    tables = {"stops": beside(STOPS, "Group;Stairs", "N;no", "S;yes"), "vehicles": beside(FLEET, "Porter", "yes")}
+    assert set(read(**tables).ignored) == {"Group", "Stairs", "Porter"}
+    columns = {each["column"]: each for each in json.loads(json.dumps(explain(tmp_path)))["columns"]}
+    weight, stairs = columns["Weight (kg)"], columns["Stairs"]
+    assert [weight[key] for key in ("sheet", "meaning", "unit", "doubts")] == ["stops", "the kg to deliver", "kg", []]
+    assert (stairs["ignored"], len(stairs["doubts"]), "needs" in stairs["choices"]) == (True, 1, True)
+    settled = read({"column": ["needs=Stairs", "skills=Porter", "meta=Group"]}, **tables)
+    assert (settled.customers[1].needs, settled.vehicles[1].skills, settled.ignored) == (("stairs",), ("stairs",), ())
+    (tmp_path / "vehicles.csv").write_text(FLEET.replace("20", "1.250"))
+    doubt = explain(tmp_path, decimal=None)["doubts"][-1]
+    assert (doubt["column"], doubt["cell"], doubt["options"][0]) == ("Capacity (kg)", "B3", {"decimal": "comma"})
+
+
+def test_depots_are_chosen_unless_the_vehicles_name_theirs(read):
+    tables = {"depots": "id,x,y\n1,0,0\n2,9,9\n", "stops": "id,x,y,demand\n1,1,1,4\n2,5,5,\n"}
+    assert read(**tables, vehicles="id;capacity\nA;9\nB;9\n").problem == "lrp"
+    instance = read(**tables, vehicles="id;capacity;Sale de\nA;9;1\nB;9;2\n")
+    assert [(each.start, each.end) for each in instance.vehicles] == [("depot 1",) * 2, ("depot 2",) * 2]
+    assert [each.demand for each in instance.customers] == [(4,), (0,)]
+    tables["depots"] = beside(tables["depots"].replace(",", ";"), "Opening cost", "5")
+    with_costs = read(**tables, vehicles="capacity;Base\n9;1\n")
+    assert (with_costs.problem, with_costs.ignored) == ("lrp", ("Base",))
+
+
+def test_a_night_shift_takes_the_small_hours_of_the_next_day(read):
+    instance = read(
+        stops=beside(STOPS, "Window", "23:00-23:30", "1:00-3:00"),
+        vehicles=beside(FLEET, "Shift;Break", *["22:00-6:00;2:00-3:00 (20 min)"] * 2),
+    )
+    assert [each.window for each in instance.customers] == [(1380, 1410), (1500, 1620)]
+    assert instance.vehicles[0].breaks[0].windows == ((1560, 1620),)
+
+
+def test_shipments_may_share_a_site(read):
+    matrix = "km;Depot;a;b\nDepot;0;1;2\na;1;0;3\nb;2;3;0\n"
+    instance = read(transfers="From;To;Kg;Penalty\nA;b;2;50\nDepot;b;1;\n", distance=matrix)
+    found = [(each.origin, each.destination, each.amount, each.prize) for each in instance.shipments]
+    assert found == [("a", "b", (2,), 50), ("Depot (Depot to b)", "b (Depot to b)", (1,), None)]
+    assert instance.matrix[1].tolist() == [1, 0, 3, 1, 3]
+
+
+def test_headers_in_two_rows_and_a_fleet_under_any_name(tmp_path):
+    (tmp_path / "Monday.csv").write_text(STOPS)
+    rows = ";Capacity;Shift;;Break;;\nVan;kg;from;until;min;from;until\nBlue;10;7:30;15:00;30;11:30;13:00\n"
+    (tmp_path / "Our vans.csv").write_text(rows)
+    vehicle = routeproof.read(tmp_path).to_json()["vehicles"][0]
+    assert vehicle == {"id": "Blue", "capacity": 10, "count": 1, "start": "Depot", "end": "Depot"} | SHIFT | LUNCH
