@@ -172,7 +172,7 @@ def test_an_ambiguous_number_is_refused_with_its_cell(read, text):
         (PLAIN.replace("19.4287,-99.1276", "-99.1276,19.4287").replace("-99", "-74"), "C4.*km from.*swapped"),
         (PLAIN + "Total Fuel,customer,,,5\n", "line 6: has no position, and is no total"),
         (PLAIN.replace("demand", "Menge"), "no column for demands.*'Menge'.*--column demand="),
-        (with_column("kits", "", 1, 2, 3), r"E \(demand\) and F \(kits\) both stand for demand"),
+        (with_column("kits", "", 1, 2, 3), "'demand' and 'kits' both stand for demand"),
         (PLAIN.replace("Bodega,depot", "B,").replace(",81", ","), "no clear depot.*'B' and '007'.*--depot"),
         ("Ort;Breite;Menge\nLager;48,1;\n", "no column for demands; the headers are 'Ort'"),
         (with_column("demand_sd (%)", "", 20, 20, 20), "is a percentage"),

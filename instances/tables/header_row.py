@@ -4,16 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from .column import is_blank, readings
 from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, key_of, period_of, role_of
 from .sheet import Cell, Sheet, folded, letters, text_of
 from .units import split_unit, unit_named
 from .wording import Wording, base_of
-
-if TYPE_CHECKING:
-    from .table import Table
 
 REPEATED = "#"  # the second column of a role is "role#2"
 _FOREMOST = ("demanda", "kits", "tipo")  # like a role's own name, these outrank its other words
@@ -29,7 +26,7 @@ class TableFlags:
     is_ours: bool = False  # a workbook that we wrote
     of_first_release: bool = False  # a workbook in which meta may have any header, and durations have no unit
     matched: set[str] = field(default_factory=set)
-    tables: list["Table"] = field(default_factory=list)  # all that were read under these flags
+    tables: list[Any] = field(default_factory=list)  # each `Table` that was read under these flags
 
     @cached_property
     def _by_key(self) -> dict[str, str]:
@@ -50,7 +47,13 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, flags: TableFlags) -> Head
     """The row that names most roles. Where none names two, the first with most words, for an error to quote."""
 
     def header(row: int, cells: Sequence[Cell]) -> Header:
-        roles = {role for cell in cells if cell != "" and (role := _role(cell, vocabulary, flags))}
+        below = range(row + 1, min(row + 6, len(sheet.rows)))
+        found = (
+            _role(cell, vocabulary, flags, (sheet.at(each, at) for each in below))
+            for at, cell in enumerate(cells)
+            if cell != ""
+        )
+        roles = set(filter(None, found))
         return Header(row, [text_of(cell) for cell in cells], roles)
 
     rows = sheet.rows[:HEADER_WITHIN] or [[]]

@@ -127,6 +127,8 @@ TIMES_OF_VEHICLES = _vocabulary(
     "turno fin,fin jornada",
     shift="shift hours,working hours,hours,time window,window,turno,horario",
 )
+ADDRESS_HEADER = "Address on the map"  # a bare 'Address' is looked up only where a position is missing
+STOPS[key_of(ADDRESS_HEADER)] = "address"
 OF_ENTRIES = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES)  # the tables whose rows may have meta
 _ALL = (*OF_ENTRIES, SETTINGS, LEGS)
 

@@ -10,6 +10,7 @@ MEANINGS = {
     "lat": "latitude in degrees, such as 37.81",
     "lon": "longitude in degrees, such as -122.22",
     "coordinates": "latitude and longitude in one cell",
+    "address": "the address, which --roads looks up where there is no position",
     "x": "with y, a point on a plane; for degrees, head the two columns lon and lat",
     "y": "with x, a point on a plane",
     "demand": "what the stop needs; where that is uncertain, its mean or its likeliest value",

@@ -34,7 +34,7 @@ _MISSING = "Give the site's position, or delete the row."
 def read_positions(table: Table, needed: bool) -> Mapping[str, Sequence[float | str | None]]:
     """The values of lat and lon, or of x and y, by those keys. A matrix makes them optional, and so do addresses."""
     if not needed or table.has("x") or table.has("y") or not (addresses := _addresses(table)):
-        return _coordinates(table, needed)
+        return {**_coordinates(table, needed), "address": table.texts("address")}
     positions = {"lat": [None] * len(table.rows)} | _coordinates(table, False)
     require_filled(
         addresses, [address or at for at, address in zip(positions["lat"], addresses.texts(), strict=True)], _MISSING
@@ -53,7 +53,8 @@ def _addresses(table: Table) -> Column | None:
     )
     if not (street := table.filled("address") or street):
         return None
-    table.others[:] = [each for each in table.others if each not in (street, number, postcode, town)]
+    for column in filter(None, (street, number, postcode, town)):
+        table.give_role(column, "address", "" if column is street else "a part of the address")
     parts = [
         ["" if is_blank(cell) else text_of(cell) for cell in each.cells] if each else [""] * len(table.rows)
         for each in (street, number, postcode, town)
@@ -77,7 +78,9 @@ def _coordinates(table: Table, needed: bool) -> dict[str, list[float | None]]:
     if table.has("x") or table.has("y"):
         return _on_plane(table.require("x", "x"), table.require("y", "y"), needed)
     if needed and table.rows:
-        require_filled(table.require("lat", "positions (lat and lon, or x and y), and no --matrix"), [None], _MISSING)
+        require_filled(
+            table.require("lat", "positions (lat and lon, x and y, or an address), and no --matrix"), [None], _MISSING
+        )
     return {}
 
 

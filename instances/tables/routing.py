@@ -71,7 +71,7 @@ def read_routing(book: Book, flags: TableFlags, options: Mapping[str, Any], stat
 
 
 def unit_of_positions(tables: Sequence[Table]) -> Unit | None:
-    if any(table.has("lat") for table in tables):
+    if any(table.has("lat") or (table.has("address") and not table.has("x")) for table in tables):
         return KM
     headers = [table.columns[role].header for table in tables for role in ("x", "y") if table.has(role)]
     units = {unit: header for header in headers if (unit := unit_of(header)) and unit.measure == KM.measure}

@@ -31,7 +31,19 @@ _LABELS: tuple[str, ...] = (
     "allows",
     "category",
 )  # hold no numbers
-_LABELS += ("start", "end", "reload_at", "vehicles", "needs", "skills", "group", "place", "profile", "ship_to")
+_LABELS += (
+    "start",
+    "end",
+    "reload_at",
+    "vehicles",
+    "needs",
+    "skills",
+    "group",
+    "place",
+    "profile",
+    "ship_to",
+    "address",
+)
 _UNSHARED = (
     "id",
     "name",

@@ -89,6 +89,8 @@ class Wording(dict[str, str]):
     def role(self, header: str, cells: Iterable[Cell] = ()) -> str | None:
         if header in self.values() and "_" in header:
             return header
+        if readings(header):
+            return None
         (outside, inside), held = words_in(header), holdings(cells)
         words, plain = {*outside, *inside}, {word for word in outside if not word.isdecimal()}
         for phrase, needs, known in self._phrases if plain else ():

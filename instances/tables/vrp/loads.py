@@ -177,10 +177,20 @@ class Loads:
     def _without_capacities(self, amounts: Sequence[Source]) -> list[Source]:
         """--capacity is one number, so it is for the first load."""
         known = sorted(
-            (each for each in amounts if each.goods.is_known or each.is_certain), key=lambda each: not each.is_certain
+            (each for each in amounts if each.goods.is_known or each.is_certain),
+            key=lambda each: (not each.table.is_named(each.column), not each.is_certain),
         )
         known = [each for each in known if any(map(_is_some, each.column.cells))]
         own = [each for each in known if each.goods.kind in (known[0].goods.kind, _PLAIN.kind)]
+        if (rivals := [each for each in known if each not in own and each.role == own[0].role]) and not own[
+            0
+        ].table.is_named(own[0].column):
+            first, second = own[0].column, rivals[0].column
+            raise own[0].table.sheet.error(
+                f"columns {quoted(first.header)} and {quoted(second.header)} both stand for demand, and there is one "
+                f"capacity. Choose, as with {first.flag('demand')}, or add a table of vehicles with a capacity for "
+                "each."
+            )
         if own:
             self.loads.append(load := Load("", None))
             for source in own:

@@ -7,6 +7,7 @@ from typing import Any
 from ....support.errors import InputError, listed, logger
 from ....support.numbers import counted
 from ...instance import Json, Units
+from ...streets.addresses import add_positions
 from ..book import Book
 from ..column import is_blank
 from ..fleet import tell_count_from_number
@@ -29,7 +30,17 @@ from .vocabulary import OF_SHIPMENTS, OF_STOPS, OF_VEHICLES
 _SHIPMENT_SHEETS = ("shipments", "transfers", "envios", "traslados", "transferencias")
 _OF_CVRP = {"id", "name", "type", "lat", "lon", "x", "y", "coordinates", "demand", "service", "opens", "closes"}
 _OF_CVRP |= {"window", "priority", "capacity", "count", "fixed_cost", "cost_per_distance", "max_duration", "shift"}
-_OF_CVRP |= {"shift_start", "shift_end", "opening_cost", "available", "group", "origin", "destination", "length"}
+_OF_CVRP |= {
+    "shift_start",
+    "shift_end",
+    "opening_cost",
+    "address",
+    "available",
+    "group",
+    "origin",
+    "destination",
+    "length",
+}
 _OF_CVRP |= {"demand_sd", "demand_low", "demand_high", "distribution", "echelon", "period_cost", "trip_cost"}
 
 
@@ -120,7 +131,7 @@ class VrpTables:
                 bases.give_role(column, None)
         loads = Loads([each for each in (stops, carried) if each], vehicles, settings.pop("loads", ()))
         needs, skills = read_skills(stops, vehicles, is_literal=self._flags.is_ours)
-        timetable = Timetable(on_earth=any(map(stops.has, ("lat", "coordinates", "address"))))
+        timetable = Timetable()
         placed = self._sites(
             bases, stops, vehicles, loads, timetable, "matrix" not in options and "distance" not in sheets
         )
@@ -138,6 +149,8 @@ class VrpTables:
         for (site, _, _, is_depot), own, only in zip(placed[-len(rows) :], needs, allowed, strict=True):
             site |= {} if is_depot else {"needs": own, "vehicles": only}
         depots, everyone = groups[DEPOTS], groups[DEPOTS] + groups[CUSTOMERS]
+        if "matrix" not in options and "distance" not in sheets:
+            add_positions(everyone, options.get("roads"))
         ignored: list[str] = []
         matrices = read_matrices(sheets, options.get("matrix"), groups, self._flags, ignored)
         length = matrices["distance"].unit if "distance" in matrices else unit_of_positions([stops])

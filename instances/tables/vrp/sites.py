@@ -115,6 +115,7 @@ def read_sites(
 ) -> list[Json]:
     """One for each row."""
     positions = read_positions(table, needs_positions)
+    timetable.on_earth |= "lat" in positions
     if (
         (column := table.filled("capacity"))
         and any(not is_blank(column.cells[entry]) for entry in depots)
