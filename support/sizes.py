@@ -52,6 +52,7 @@ PERIOD_DEMANDS = Limit(1_000_000, "demands over all periods", "Merge periods tha
 VEHICLES = Limit(5_000, "vehicles that are listed one by one", "Plan each base by itself.")
 LOADS = Limit(50, "kinds of load", "Keep those that can fill a vehicle.")
 WINDOWS = Limit(100, "windows of one stop or break", "Plan fewer days at once.")
+BREAKS = Limit(40, "breaks of one vehicle", "Plan fewer days at once.")
 BREAK_CHOICES = Limit(500, "breaks of one vehicle, times the choices of their windows", "Give a break one window.")
 TABLE_ENTRIES = Limit(
     100_000_000, "legs in the tables of vehicles that travel differently", "Make more vehicles alike."

@@ -148,6 +148,7 @@ def test_options_change_the_fleet():
         (line([{}], [{"max_reloads": 1}]), "no depot to reload at"),
         (line([{}], [{"profile": "bike"}]), "vehicle v1: .*bike"),
         (line([{}], [{"breaks": [{"window": [0, 5]}]}]), 'break 1: "duration" is missing'),
+        (line([{}], [{"breaks": [{"duration": 1}] * 41}]), "limit of 40 breaks"),
         (line([{}], []), "Add a vehicle"),
         (line([{}], shipments=[{"from": "c1", "to": "c1"}]), "an end of a shipment twice"),
         (line([{}], shipments=[{"from": "A", "to": "c1"}]), "A is a depot"),

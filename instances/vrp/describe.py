@@ -85,12 +85,13 @@ def _steps(route: Drive, loads: list[Amount]) -> Iterator[Json]:
             name, service = event.number + 1, vehicle.breaks[event.number].duration
             if event.driven:
                 partly = route.legs[leg] * (event.driven / route.leg_times[leg]), event.driven
-        clock = {"arrival": event.arrival, "wait": event.begins - event.arrival, "begins": event.begins}
+        arrival, begins = _tidy(event.arrival), _tidy(event.begins)
+        clock = {"arrival": arrival, "wait": _tidy(begins - arrival), "begins": begins, "leaves": _tidy(event.leaves)}
         so_far = {"distance": distances[leg] + partly[0], "travel_time": times[leg] + partly[1]}
         yield {
             "type": kind,
             "id": name,
-            **{key: _tidy(time) for key, time in (clock | {"leaves": event.leaves}).items()},
+            **clock,
             "load": amount_json(tuple(max(0.0, each) for each in load), route.instance.load_names),
             **{key: plain(value) for key, value in (so_far | {"setup": setup, "service": service}).items()},
         }

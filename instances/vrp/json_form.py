@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...support.errors import InputError, located, one_of
 from ...support.numbers import plain
-from ...support.sizes import BREAK_CHOICES, LOADS, VEHICLES, WINDOWS, require_sites
+from ...support.sizes import BREAK_CHOICES, BREAKS, LOADS, VEHICLES, WINDOWS, require_sites
 from ..distances import Distances
 from ..fields import Fields, Labelled, count, expected, identifier, non_negative, positive, sequence, whole, written
 from ..instance import FORMAT, Json
@@ -63,6 +63,7 @@ def _parse_windows(given: Fields) -> tuple[Window, ...]:
 
 
 def _parse_breaks(data: Any) -> tuple[Break, ...]:
+    BREAKS.require(len(sequence(data)))
     parsed = []
     for number, entry in enumerate(sequence(data), start=1):
         with located(f"break {number}"):

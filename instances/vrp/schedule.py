@@ -52,7 +52,11 @@ def least_shift(day: Day) -> Shift | None:
         return None
     if not day.breaks and max(map(len, day.windows)) == 1:
         return _by_forward_slack(day)
-    shifts = [shift for first, ready in enumerate(departures_after_breaks(day)) for shift in _shifts(day, first, ready)]
+    shifts: list[Shift] = []
+    for first, earliest in enumerate(departures_after_breaks(day)):
+        shifts += _shifts(day, first, earliest)
+        if any(shift.length == day.elapsed[-1] for shift in shifts):  # no later departure can do better
+            break
     if not shifts:
         return None
     least = min(shift.length for shift in shifts)
