@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..instance import Verdict, Violation
 from .costs import plan_costs, route_costs
+from .definition import Definition
 from .drive import Drive, drive
 from .parts import Plan, Route
 from .rules import backhauls, fleet, limits, load, pairing, reloads, skills, time, visits
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 
 class RouteVerdict(NamedTuple):
@@ -22,7 +20,7 @@ class RouteVerdict(NamedTuple):
     shift: float
 
 
-def check_plan(instance: "Vrp", plan: Plan) -> Verdict:
+def check_plan(instance: Definition, plan: Plan) -> Verdict:
     routes, made = drive(instance, plan), visits.visits_of(instance, plan)
     unknown = list(visits.unknown_ids(instance, plan))
     violations = [
@@ -36,12 +34,12 @@ def check_plan(instance: "Vrp", plan: Plan) -> Verdict:
     return Verdict(math.fsum(plan_costs(instance, routes, visits.unmet(instance, made)).values()), violations)
 
 
-def check_route(instance: "Vrp", route: Route) -> RouteVerdict:
+def check_route(instance: Definition, route: Route) -> RouteVerdict:
     """The rules that a route can break by itself. Who is visited, and how often, is a matter of the whole plan."""
     return check_routes(instance, (route,))[0]
 
 
-def check_routes(instance: "Vrp", routes: Plan) -> list[RouteVerdict]:
+def check_routes(instance: Definition, routes: Plan) -> list[RouteVerdict]:
     """`check_route` for each, and quicker than one by one."""
     verdicts = [RouteVerdict([], 0.0, 0.0) for _ in routes]
     for each in drive(instance, routes):

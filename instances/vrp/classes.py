@@ -5,19 +5,15 @@ So a fleet that is listed vehicle by vehicle is no harder than one that is count
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...support.numbers import Flags, Floats
-from ..routing.sites import ALWAYS_OPEN, Window
-from .parts import Vehicle
-
-if TYPE_CHECKING:
-    from .instance import Vrp
+from .parts import Customer, Vehicle
 
 
 class Classes(NamedTuple):
@@ -34,16 +30,16 @@ class Classes(NamedTuple):
         return np.array([sum(or_infinite(each.count) for each in types) for types in self.types], dtype=float)
 
 
-def classes_of(instance: "Vrp") -> Classes:
+def classes_of(vehicles: Sequence[Vehicle], customers: Sequence[Customer]) -> Classes:
     own_times = defaultdict[str, list[tuple[int, int, float]]](list)
-    for number, each in enumerate(instance.customers):
+    for number, each in enumerate(customers):
         for kind, (times, usual) in enumerate(
             [(each.service_by_vehicle, each.service), (each.setup_by_vehicle, each.setup)]
         ):
             for name in (name for name, time in times.items() if time != usual):
                 own_times[name].append((number, kind, times[name]))
     alike: dict[Hashable, tuple[list[Vehicle], Flags]] = {}
-    for vehicle, serves in zip(instance.vehicles, _served_by_each(instance), strict=True):
+    for vehicle, serves in zip(vehicles, _served_by_each(vehicles, customers), strict=True):
         key = _all_that_matters(vehicle), tuple(own_times[vehicle.id]), serves.tobytes()
         alike.setdefault(key, ([], serves))[0].append(vehicle)
     return Classes([types for types, _ in alike.values()], np.array([serves for _, serves in alike.values()]))
@@ -51,20 +47,6 @@ def classes_of(instance: "Vrp") -> Classes:
 
 def reloads_at(vehicle: Vehicle) -> tuple[str, ...]:
     return () if vehicle.max_reloads == 0 else vehicle.reload_at
-
-
-def hours_at_ends(instance: "Vrp", vehicle: Vehicle) -> tuple[Window, Window]:
-    """When it may leave, and when it may arrive. One that can never work has one that opens after it closes."""
-    start, end = (
-        ALWAYS_OPEN if depot is None else instance.depots[instance.number_of[depot]].window
-        for depot in (vehicle.start, vehicle.end)
-    )
-    first, last = max(vehicle.window[0], start[0]), min(vehicle.window[1], end[1])
-    return (first, min(vehicle.window[1], start[1])), (max(first, end[0]), last)
-
-
-def can_work(instance: "Vrp", vehicle: Vehicle) -> bool:
-    return all(opens <= closes for opens, closes in hours_at_ends(instance, vehicle))
 
 
 def or_infinite(limit: float | None) -> float:
@@ -81,15 +63,15 @@ def _all_that_matters(vehicle: Vehicle) -> Hashable:
     return replace(rest, weight=None, height=None), breaks, overtime  # its size counts through its profile
 
 
-def _served_by_each(instance: "Vrp") -> Iterator[Flags]:
+def _served_by_each(vehicles: Sequence[Vehicle], customers: Sequence[Customer]) -> Iterator[Flags]:
     needs, listing = dict[tuple[str, ...], int](), defaultdict[str, list[int]](list)
-    need_of = np.array([needs.setdefault(each.needs, len(needs)) for each in instance.customers], dtype=np.int64)
-    takes_any = np.array([not each.vehicles for each in instance.customers], dtype=bool)
-    for number, customer in enumerate(instance.customers):
+    need_of = np.array([needs.setdefault(each.needs, len(needs)) for each in customers], dtype=np.int64)
+    takes_any = np.array([not each.vehicles for each in customers], dtype=bool)
+    for number, customer in enumerate(customers):
         for name in customer.vehicles:
             listing[name].append(number)
     skilled = cache(lambda skills: np.array([skills.issuperset(each) for each in needs], dtype=bool)[need_of])
-    for vehicle in instance.vehicles:
+    for vehicle in vehicles:
         is_listed = takes_any.copy()
         is_listed[listing[vehicle.id]] = True
         yield is_listed & skilled(frozenset(vehicle.skills))

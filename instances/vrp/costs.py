@@ -2,12 +2,9 @@
 
 import math
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
+from .definition import Definition
 from .drive import Drive
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 PARTS = ("fixed", "distance", "time", "overtime", "prizes")  # others are listed only where they cost something
 
@@ -30,7 +27,7 @@ def route_costs(route: Drive) -> dict[str, float]:
     return costs
 
 
-def plan_costs(instance: "Vrp", routes: list[Drive], unmet: Collection[int]) -> dict[str, float]:
+def plan_costs(instance: Definition, routes: list[Drive], unmet: Collection[int]) -> dict[str, float]:
     """A prize is lost unless its customer gets all of its demand, or both ends of its shipment are served."""
     problem, terms = instance.statement, {part: list[float]() for part in PARTS}
     for route in routes:

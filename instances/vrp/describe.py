@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from ...support.numbers import known_sum, plain, running_sums
 from ..instance import Json
 from .costs import plan_costs, route_costs
+from .definition import Definition
 from .drive import Drive, drive
 from .json_form import amount_json
 from .left_out import left_out_json, unserved_json
@@ -14,13 +14,10 @@ from .parts import Amount, Plan, Route
 from .rules.load import loads_on
 from .rules.visits import unknown_ids, unmet, visits_of
 
-if TYPE_CHECKING:
-    from .instance import Vrp
-
 _FIGURES = ("distance", "duration", "shift", "cost")
 
 
-def describe_plan(instance: "Vrp", plan: Plan) -> tuple[Json, Json]:
+def describe_plan(instance: Definition, plan: Plan) -> tuple[Json, Json]:
     drives, visits = drive(instance, plan), visits_of(instance, plan)
     drive_of, lacking = {each.number: each for each in drives}, unmet(instance, visits)
     routes = [_route_json(instance, route, drive_of.get(number)) for number, route in enumerate(plan, start=1)]
@@ -41,7 +38,7 @@ def describe_plan(instance: "Vrp", plan: Plan) -> tuple[Json, Json]:
     return {"routes": routes}, metrics
 
 
-def _route_json(instance: "Vrp", route: Route, driven: Drive | None) -> Json:
+def _route_json(instance: Definition, route: Route, driven: Drive | None) -> Json:
     problem, names, vehicle = instance.statement, instance.load_names, instance.vehicle_of.get(route.vehicle)
     loads = [load for trip in driven.trips for load in loads_on(driven, trip)] if driven else [problem.nothing]
     is_known = not any(unknown_ids(instance, (route,)))

@@ -6,24 +6,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..routing.sites import ALWAYS_OPEN
+from .definition import Definition
 from .parts import Amount, Plan, Vehicle
 from .schedule import Day, Shift, least_shift
 from .timetable import Timetable, late_timetable, timetable_of
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 
 @dataclass
 class Drive:
     """One route, without the stops that the instance does not know. There is a leg to each stop, and one to the end."""
 
-    instance: "Vrp"
+    instance: Definition
     number: int  # as the user counts routes, from 1
     vehicle: Vehicle
     stops: list[int]  # customers and reloads
@@ -103,7 +100,7 @@ class Drive:
         return service, setup
 
 
-def drive(instance: "Vrp", plan: Plan) -> list[Drive]:
+def drive(instance: Definition, plan: Plan) -> list[Drive]:
     """The routes on which a known vehicle visits at least one known customer."""
     number_of, depots = instance.number_of, len(instance.depots)
     by_profile = defaultdict[str | None, list[tuple[int, Vehicle, list[int]]]](list)
@@ -115,7 +112,7 @@ def drive(instance: "Vrp", plan: Plan) -> list[Drive]:
     return sorted(drives, key=lambda each: each.number)
 
 
-def _drive_alike(instance: "Vrp", plan: Plan, routes: list[tuple[int, Vehicle, list[int]]]) -> Iterator[Drive]:
+def _drive_alike(instance: Definition, plan: Plan, routes: list[tuple[int, Vehicle, list[int]]]) -> Iterator[Drive]:
     """One look-up for all routes of a profile; the legs that would join two routes are not used."""
     number_of, path = instance.number_of, []
     for _, vehicle, stops in routes:  # an open end lies at the stop beside it, so that its leg takes nothing

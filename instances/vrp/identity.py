@@ -2,18 +2,15 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .definition import Definition
 from .parts import Vehicle
 
-if TYPE_CHECKING:
-    from .instance import Vrp
 
-
-def numbers_of(instance: "Vrp") -> Iterator[ArrayLike]:
+def numbers_of(instance: Definition) -> Iterator[ArrayLike]:
     customers, number_of = instance.customers, instance.number_of
     yield len(instance.depots), len(customers), len(instance.vehicles), len(instance.shipments)
     yield instance.backhauls_last, instance.longest_shift_cost, instance.max_routes or 0
@@ -43,7 +40,7 @@ def numbers_of(instance: "Vrp") -> Iterator[ArrayLike]:
         yield from instance.stop_times(vehicle) if has_own_times else ()
 
 
-def _of_vehicle(instance: "Vrp", each: Vehicle) -> list[float]:
+def _of_vehicle(instance: Definition, each: Vehicle) -> list[float]:
     depots = [-1 if at is None else instance.number_of[at] for at in (each.start, each.end, *each.reload_at)]
     rates = each.cost_per_distance, each.cost_per_time, each.cost_per_travel_time, each.cost_per_service_time
     overtime = (each.overtime.after, each.overtime.cost_per_time) if each.overtime else (math.inf, 0.0)

@@ -1,56 +1,41 @@
 """Routing with a real fleet: `cvrp` with the rules that working fleets have, in any combination."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ...support.errors import listed, logger
-from ...support.numbers import Floats, Ints, counted
+from ...support.numbers import counted
 from ..distances import Distances
 from ..instance import Instance, Json, Verdict
+from ..routing import obstacles as routing
 from ..streets.network import Size
 from ..streets.paths import Streets
-from ..streets.travel import Travel, Travelling
+from ..streets.travel import Travel
 from .check import check_plan
-from .classes import Classes, can_work, classes_of
+from .definition import Definition
 from .describe import describe_plan
 from .generate import generate_vrp
-from .graph import VrpGraph
+from .graph import GRAPH_RULES, VrpGraph
 from .identity import numbers_of
 from .json_form import parse_vrp, vrp_json
 from .obstacles import find_obstacle
 from .options import changed_by
-from .parts import Customer, Depot, Plan, Profile, Shipment, Vehicle
+from .parts import Plan
 from .plans import parse_plan
 from .reduction import Reduction
 from .references import require_consistent
-from .statement import Statement
 from .travel import FleetTravel, on_their_streets
 from .unservable import Cause, unservable
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Vrp(Travelling[Plan]):
+class Vrp(Definition):
     problem: ClassVar[str] = "vrp"
     generator = staticmethod(generate_vrp)
-
-    depots: tuple[Depot, ...]
-    customers: tuple[Customer, ...]
-    vehicles: tuple[Vehicle, ...]
-    shipments: tuple[Shipment, ...] = ()
-    load_names: tuple[str, ...] = ("",)  # one without a name, where amounts are plain numbers
-    travel_times: Distances | None = None  # where they differ from the distances
-    profiles: Mapping[str, Profile] = field(default_factory=dict)
-    backhauls_last: bool = False
-    longest_shift_cost: float = 0.0
-    max_routes: int | None = None  # of all types together
-    split: bool = False
-    allow_unserved: bool = False
-    priorities: str = "levels"  # or "sum": how plans that leave stops unserved are ranked
 
     def __post_init__(self) -> None:
         require_consistent(self)
@@ -58,7 +43,7 @@ class Vrp(Travelling[Plan]):
     @classmethod
     def from_json(cls, data: Json) -> Self:
         instance = cls(**parse_vrp(data))
-        if idle := [each.id for each in instance.vehicles if not can_work(instance, each)]:
+        if idle := [each.id for each in instance.vehicles if not instance.can_work(each)]:
             logger.warning(
                 f"The window of {listed(idle)} and the hours of its depots leave no time, so it is not used."
             )
@@ -67,86 +52,13 @@ class Vrp(Travelling[Plan]):
     def to_json(self) -> Json:
         return vrp_json(self)
 
-    @property
-    def sites(self) -> tuple[Depot | Customer, ...]:
-        return (*self.depots, *self.customers)
-
-    @cached_property
-    def number_of(self) -> dict[str, int]:
-        """Each site's row in the matrices."""
-        return {site.id: number for number, site in enumerate(self.sites)}
-
-    @cached_property
-    def vehicle_of(self) -> dict[str, Vehicle]:
-        return {vehicle.id: vehicle for vehicle in self.vehicles}
-
-    @cached_property
-    def places(self) -> Ints:
-        """Equal for sites that name the same place or, naming none, have the same position."""
-        points, numbers = self.distances.points, dict[Any, int]()
-        positions = range(len(self.sites)) if points is None else map(tuple, points.tolist())
-        keys = (at if site.place is None else site.place for site, at in zip(self.sites, positions, strict=True))
-        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
-
-    def travel_of(self, vehicle: Vehicle) -> tuple[Distances, Distances, Distances | None]:
-        """Its distances, its travel times before its `time_factor`, and its profile's own costs."""
-        profile = Profile() if vehicle.profile is None else self.profiles[vehicle.profile]
-        lengths = profile.distance or self.distances
-        return lengths, profile.travel_time or self.travel_times or lengths, profile.cost
-
-    def stop_times(self, vehicle: Vehicle) -> tuple[Floats, Floats]:
-        """Its service and its setup at each site. At a depot, service is a reload."""
-        times, own = self._stop_times
-        service, setup = times.copy()
-        for site, customer in own:
-            service[site] = customer.service_by_vehicle.get(vehicle.id, customer.service)
-            setup[site] = customer.setup_by_vehicle.get(vehicle.id, customer.setup)
-        return service, setup
-
-    @cached_property
-    def _stop_times(self) -> tuple[Floats, list[tuple[int, Customer]]]:
-        """Those of most vehicles, and the customers at which some take others."""
-        times = [
-            *((each.reload_time, 0.0) for each in self.depots),
-            *((each.service, each.setup) for each in self.customers),
-        ]
-        customers = enumerate(self.customers, start=len(self.depots))
-        return np.array(times).T, [
-            (site, each) for site, each in customers if each.service_by_vehicle or each.setup_by_vehicle
-        ]
-
-    @cached_property
-    def demands(self) -> Floats:
-        """With several loads, a column for each."""
-        demands = np.array(self.statement.demands, dtype=float)
-        demands.flags.writeable = False
-        return demands if len(self.load_names) > 1 else demands[:, 0]
-
-    @cached_property
-    def numbered_customers(self) -> tuple[str, ...]:
-        return tuple(customer.id for customer in self.customers)
-
-    @property
-    def states_amounts(self) -> bool:
-        """Whether a plan says what each stop gets."""
-        return self.split or self.allow_unserved
-
-    @cached_property
-    def statement(self) -> Statement:
-        return Statement(self)
-
-    @cached_property
-    def classes(self) -> Classes:
-        return classes_of(self)
-
     @cached_property
     def unservable(self) -> dict[int, Cause]:
         """The customers that provably no route can serve, by their rows in the matrices. Some may be optional."""
         return unservable(self)
 
-    @property
+    @cached_property
     def beyond_help(self) -> dict[int, str]:
-        """The same, each with the reason that a result gives."""
         return {site: cause.reason for site, cause in self.unservable.items()}
 
     @cached_property
@@ -175,7 +87,11 @@ class Vrp(Travelling[Plan]):
         return describe_plan(self, plan)
 
     def obstacle(self) -> str | None:
-        return find_obstacle(self)
+        if self.allow_unserved or not self.customers:
+            return None
+        if cause := find_obstacle(self, self.unservable):
+            return cause
+        return None if self.split or not self.graph.rules <= GRAPH_RULES else routing.find_obstacle(self.graph)
 
     def numbers(self) -> Iterable[ArrayLike]:
         return numbers_of(self)

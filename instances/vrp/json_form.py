@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...support.errors import InputError, located, one_of
 from ...support.numbers import plain
@@ -15,10 +15,8 @@ from ..options import switch
 from ..routing import json_form as routing
 from ..routing.rules.time import parse_window
 from ..routing.sites import Window
+from .definition import Definition
 from .parts import Amount, Break, Customer, Depot, Overtime, Profile, Shipment, Vehicle
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 Parsers = dict[str, Callable[[Any], Any]]
 
@@ -206,14 +204,14 @@ def _parse_profile(data: Any, distances: Distances) -> Profile:
         return Distances(distances.points, distances.metric, given=routing.parse_matrix(rows, distances.size))
 
     given = Fields(data, _MATRICES)
-    return Profile(**{key: given.optional(key, parse, None) for key in _MATRICES}, **given.labels())
+    return Profile(**_given(given, dict.fromkeys(_MATRICES, parse)))
 
 
 def amount_json(amount: Amount, names: Sequence[str]) -> Any:
     return dict(zip(names, map(plain, amount), strict=True)) if names[0] else plain(amount[0])
 
 
-def vrp_json(instance: "Vrp") -> Json:
+def vrp_json(instance: Definition) -> Json:
     """What `parse_vrp` reads. A metric that JSON has no name for becomes a matrix."""
     distances, times, names = instance.distances, instance.travel_times, instance.load_names
     sites = routing.sites_json(instance.sites, distances)
@@ -251,7 +249,7 @@ def vrp_json(instance: "Vrp") -> Json:
     )
 
 
-def _vehicle_json(vehicle: Vehicle, instance: "Vrp") -> Json:
+def _vehicle_json(vehicle: Vehicle, instance: Definition) -> Json:
     capacity = None if math.inf in vehicle.capacity else amount_json(vehicle.capacity, instance.load_names)
     return _written(vehicle, _VEHICLE, id=vehicle.id, capacity=capacity) | {"start": vehicle.start, "end": vehicle.end}
 

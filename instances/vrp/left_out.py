@@ -1,27 +1,24 @@
 """Why a plan does not serve a customer. Where no cause is proven, the reason says only what is true of this plan."""
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...support.numbers import LIMIT_TOLERANCE, Floats, Ints
 from ..instance import Json
 from .classes import or_infinite, reloads_at
+from .definition import Definition
 from .drive import Drive
 from .json_form import amount_json
 from .rules.load import loads_on
 from .rules.visits import Visits, unmet
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 NO_ROOM = "finds no vehicle with room left"
 NO_PLACE = "has no place on these routes"
 NO_GAIN = "has a prize that does not pay for a place on these routes"
 
 
-def left_out_json(instance: "Vrp", routes: list[Drive], visits: Visits) -> list[Json]:
+def left_out_json(instance: Definition, routes: list[Drive], visits: Visits) -> list[Json]:
     """Every customer that is not visited."""
     problem, entries = instance.statement, list[Json]()
     if len(visits.routes) == len(problem.customers):
@@ -33,15 +30,15 @@ def left_out_json(instance: "Vrp", routes: list[Drive], visits: Visits) -> list[
         members = [] if customer.group is None else problem.groups[customer.group]
         if served := [problem.ids[each] for each in members if each in visits.routes]:
             reason = f"is in group {customer.group}, of which {served[0]} is served"
-        elif cause := instance.unservable.get(site):
-            reason = cause.reason
+        elif site in instance.beyond_help:
+            reason = instance.beyond_help[site]
         else:
             reason = NO_ROOM if not room.holds(site) else NO_PLACE if problem.prize_of(site) is None else NO_GAIN
         entries.append({"id": customer.id, "reason": reason})
     return entries
 
 
-def unserved_json(instance: "Vrp", visits: Visits, left_out: list[Json]) -> list[Json]:
+def unserved_json(instance: Definition, visits: Visits, left_out: list[Json]) -> list[Json]:
     """The need that only `allow_unserved` lets a plan leave unmet. A group's stands at its first member."""
     problem, reasons, entries = instance.statement, {each["id"]: each["reason"] for each in left_out}, []
     for site, lacks in unmet(instance, visits).items():
@@ -59,7 +56,7 @@ def unserved_json(instance: "Vrp", visits: Visits, left_out: list[Json]) -> list
 class _Room:
     """What is free as each trip begins and as it ends. A spare vehicle or a spare reload is an empty trip."""
 
-    def __init__(self, instance: "Vrp", routes: list[Drive]) -> None:
+    def __init__(self, instance: Definition, routes: list[Drive]) -> None:
         self._instance, classes, nothing = instance, instance.classes, instance.statement.nothing
         class_of = {vehicle.id: number for number, types in enumerate(classes.types) for vehicle in types}
         used = Counter(class_of[route.vehicle.id] for route in routes)

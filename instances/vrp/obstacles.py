@@ -1,22 +1,20 @@
 """Causes that rule out every `vrp` plan, found without a search. Each is a proof; finding none proves nothing."""
 
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from ...support.errors import listed
 from ...support.numbers import LIMIT_TOLERANCE, Flags, Floats, counted, shown
-from ..routing import obstacles as plain_routing
 from ..routing.packing import bins_needed
-from .classes import hours_at_ends, or_infinite, reloads_at
-from .graph import GRAPH_RULES
+from .classes import or_infinite, reloads_at
+from .definition import Definition
 from .reach import Reach
 from .rules.load import shown_load
-
-if TYPE_CHECKING:
-    from .instance import Vrp
+from .statement import Statement
+from .unservable import Cause
 
 _ROOM = 1 + 3 * LIMIT_TOLERANCE  # each customer may get a little less, and each vehicle carry a little more
 _MOST_SUBFLEETS = 50
@@ -34,18 +32,12 @@ class Resource(NamedTuple):
     is_whole: bool = True  # whether a need is met at one time
 
 
-def find_obstacle(instance: "Vrp") -> str | None:
+def find_obstacle(instance: Definition, causes: Mapping[int, Cause]) -> str | None:
     """The smallest cause comes first: one customer, then those that only some vehicles may serve, then all."""
-    if instance.allow_unserved or not instance.customers:
-        return None
-    if cause := next(_of_one_request(instance), None) or next(_of_the_fleet(instance), None):
-        return cause
-    is_plain = not instance.split and instance.graph.rules <= GRAPH_RULES
-    return plain_routing.find_obstacle(instance.graph) if is_plain else None
+    return next(_of_one_request(instance.statement, causes), None) or next(_of_the_fleet(instance), None)
 
 
-def _of_one_request(instance: "Vrp") -> Iterator[str]:
-    problem, causes = instance.statement, instance.unservable
+def _of_one_request(problem: Statement, causes: Mapping[int, Cause]) -> Iterator[str]:
     for site, cause in sorted(causes.items(), key=lambda each: each[1].stage):
         if (group := problem.customers[site].group) is None:
             if problem.prize_of(site) is None:
@@ -54,7 +46,7 @@ def _of_one_request(instance: "Vrp") -> Iterator[str]:
             yield f"no customer of group {group} can be served: {cause.message}"
 
 
-def _of_the_fleet(instance: "Vrp") -> Iterator[str]:
+def _of_the_fleet(instance: Definition) -> Iterator[str]:
     """Each set of classes to which some customer is confined is tried, and then the whole fleet."""
     classes, resources = instance.classes, list(_resources(instance))
     fleets = [each for each in {column.tobytes(): column for column in classes.serves.T}.values() if not each.all()]
@@ -80,7 +72,7 @@ def _shortage(resource: Resource, needs: Floats, counts: Floats, routes: int) ->
     return None
 
 
-def _resources(instance: "Vrp") -> Iterator[Resource]:
+def _resources(instance: Definition) -> Iterator[Resource]:
     customers, vehicles = instance.customers, instance.classes.vehicles
     once = np.ones(len(vehicles))
     trips = np.array([1 + or_infinite(each.max_reloads) if reloads_at(each) else 1.0 for each in vehicles], dtype=float)
@@ -91,7 +83,7 @@ def _resources(instance: "Vrp") -> Iterator[Resource]:
         yield Resource(pickups, capacity, trips, "pickups", "carry", name, not instance.split)
     stops = np.array([or_infinite(each.max_stops) for each in vehicles], dtype=float)
     yield Resource(np.ones(len(customers)), stops, once, "stops", "make", is_whole=False)
-    hours = [hours_at_ends(instance, each) for each in vehicles]
+    hours = [instance.hours_at_ends(each) for each in vehicles]
     days = [
         max(0.0, min(each.max_shift * _ROOM, each.max_duration, closes * _ROOM - opens))
         for each, ((opens, _), (_, closes)) in zip(vehicles, hours, strict=True)
@@ -99,7 +91,7 @@ def _resources(instance: "Vrp") -> Iterator[Resource]:
     yield Resource(Reach(instance).service[len(instance.depots) :], np.array(days), once, "service times", "work")
 
 
-def _certain(instance: "Vrp", needs: Floats, among: Flags) -> Floats:
+def _certain(instance: Definition, needs: Floats, among: Flags) -> Floats:
     """What every plan must meet among these customers: nothing of one with a prize, and the least of a group."""
     problem, needs = instance.statement, np.where(among, needs, 0.0)
     required = [each.group is None and problem.prize_of(site) is None for site, each in problem.customers.items()]

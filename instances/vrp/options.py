@@ -1,16 +1,14 @@
 """What the options of a command make of a `vrp` instance."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...support.errors import InputError
 from ..instance import Json
-
-if TYPE_CHECKING:
-    from .instance import Vrp
+from .definition import Definition
 
 
-def changed_by(instance: "Vrp", option: str, value: Any) -> Json | None:
+def changed_by(instance: Definition, option: str, value: Any) -> Json | None:
     """The fields that it replaces. None for an option that does not apply."""
     vehicles = instance.vehicles
     match option:

@@ -1,25 +1,23 @@
 """`vrp` plans as users give them: routes by id, or lists of customers in the numbering of a .sol file."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...support.errors import InputError
 from ...support.numbers import counted
 from ..fields import Fields, identifier, sequence
 from ..routing.plans import numbered_stops
+from .definition import Definition
 from .json_form import parse_amount
 from .parts import Amount, Plan, Route
 
-if TYPE_CHECKING:
-    from .instance import Vrp
 
-
-def parse_plan(instance: "Vrp", data: Any) -> Plan:
+def parse_plan(instance: Definition, data: Any) -> Plan:
     routes = Fields(data if isinstance(data, Mapping) else {"routes": data}, known=None)
     return routes.each("routes", lambda route: _without_idle_reloads(instance, _parse_route(instance, route)))
 
 
-def _parse_route(instance: "Vrp", data: Any) -> Route:
+def _parse_route(instance: Definition, data: Any) -> Route:
     if not isinstance(data, Mapping):
         return _numbered_route(instance, sequence(data))
     route = Fields(data, known=None)
@@ -39,21 +37,21 @@ def _parse_delivery(given: Any, names: Sequence[str]) -> Amount:
     return parse_amount(given, names)
 
 
-def _only_vehicle(instance: "Vrp") -> str:
+def _only_vehicle(instance: Definition) -> str:
     if len(instance.vehicles) > 1:
         form = '{"vehicle": id, "stops": [id, ...]}'
         raise InputError(f"has no vehicle, and this instance has several types. Write it as {form}.")
     return instance.vehicles[0].id
 
 
-def _numbered_route(instance: "Vrp", numbers: Sequence[Any]) -> Route:
+def _numbered_route(instance: Definition, numbers: Sequence[Any]) -> Route:
     """A 0 is a reload, at the first depot where the vehicle may."""
     vehicle = instance.vehicle_of[_only_vehicle(instance)]
     depot = vehicle.reload_at[0] if vehicle.reload_at else instance.depots[0].id
     return Route(vehicle.id, numbered_stops(numbers, (depot, *instance.numbered_customers), instance.number_of))
 
 
-def _without_idle_reloads(instance: "Vrp", route: Route) -> Route:
+def _without_idle_reloads(instance: Definition, route: Route) -> Route:
     """Published solutions have reloads at a route's ends, and one straight after another."""
     depots = len(instance.depots)
     is_depot = [instance.number_of.get(stop, depots) < depots for stop in route.stops]

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,8 @@ from ..routing.graph import Graph
 from ..routing.reach import ROOM, detours_never_pay, least_travel
 from ..routing.sites import Fleet
 from .classes import reloads_at
+from .definition import Definition
 from .parts import Vehicle
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 _MOST_ARCS = 60_000_000  # in all searches together; beyond that, a way is taken to need nothing
 _ARCS_A_ROW = 2_000  # a step of a search takes as long as this many arcs, however few it has
@@ -27,7 +25,7 @@ class Way(NamedTuple):
 
 
 class Reach:
-    def __init__(self, instance: "Vrp") -> None:
+    def __init__(self, instance: Definition) -> None:
         self._instance, self._arcs_left = instance, _MOST_ARCS
         self._rows: dict[Hashable, Floats] = {}
         least = [min([each.service, *each.service_by_vehicle.values()]) for each in instance.customers]

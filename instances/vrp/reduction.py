@@ -3,24 +3,21 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...support.numbers import Flags, Floats, Ints
 from ..routing.graph import Routes, VehicleClasses
 from ..routing.sites import Window
-from .classes import can_work, hours_at_ends, or_infinite, reloads_at
+from .classes import or_infinite, reloads_at
+from .definition import Definition
 from .graph import NOBODY, Duties, VrpGraph
 from .parts import Overtime, Plan, Route, Vehicle
 from .tables import OPEN_END, tables_for
 
-if TYPE_CHECKING:
-    from .instance import Vrp
-
 
 class Reduction:
-    def __init__(self, instance: "Vrp") -> None:
+    def __init__(self, instance: Definition) -> None:
         self._instance = instance
         #: The types of each class.
         self.types = instance.classes.types
@@ -69,7 +66,7 @@ class Reduction:
         groups = dict.fromkeys(each.group for each in instance.customers if each.group is not None)
         group_of: dict[str | None, int] = {name: number for number, name in enumerate(groups)}
         may_reload = [[depot.id in reloads_at(each) for depot in self._reloads] for each in vehicles]
-        may_serve = instance.classes.serves & np.array([[can_work(instance, each)] for each in vehicles])
+        may_serve = instance.classes.serves & np.array([[instance.can_work(each)] for each in vehicles])
         return VrpGraph(
             ids=(*_terminal_ids(vehicles, instance), *(site.id for site in self._stops)),
             depots=classes,
@@ -116,8 +113,8 @@ class Reduction:
         """With each class's first departure and last arrival."""
         rows, terminals = [], list[tuple[Window, ...]]()
         for each in vehicles:
-            leaving, arriving = hours_at_ends(self._instance, each)
-            if not can_work(self._instance, each):  # it may serve nobody, and any hours that make sense will do
+            leaving, arriving = self._instance.hours_at_ends(each)
+            if not self._instance.can_work(each):  # it may serve nobody, and any hours that make sense will do
                 leaving = arriving = each.window
             (opens, closes), overtime = each.window, each.overtime or Overtime(after=math.inf, cost_per_time=0.0)
             limits = each.max_shift, each.max_distance, each.max_travel_time, or_infinite(each.max_stops)
@@ -151,7 +148,7 @@ class Reduction:
         return partner, is_origin, prize
 
 
-def _terminal_ids(vehicles: Sequence[Vehicle], instance: "Vrp") -> list[str]:
+def _terminal_ids(vehicles: Sequence[Vehicle], instance: Definition) -> list[str]:
     """A vehicle may have the id of a site, and a node may not."""
     taken, ids = set(instance.number_of), []
     for vehicle in vehicles:

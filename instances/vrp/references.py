@@ -1,17 +1,14 @@
 """Refuses a `vrp` instance whose parts name what does not exist, or contradict one another."""
 
 from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING
 
 from ...support.errors import InputError, located, unknown_name
 from ..fields import require_unique
+from .definition import Definition
 from .parts import Customer, Shipment, Vehicle
 
-if TYPE_CHECKING:
-    from .instance import Vrp
 
-
-def require_consistent(instance: "Vrp") -> None:
+def require_consistent(instance: Definition) -> None:
     for key, noun in (("depots", "depot"), ("vehicles", "vehicle")):
         if not getattr(instance, key):
             raise InputError(f"{key}: is empty. Add a {noun}.")
@@ -40,14 +37,14 @@ def _require_known(kind: str, names: Iterable[str | None], known: Collection[str
             raise unknown_name(kind, name, known)
 
 
-def _require_usable(instance: "Vrp", vehicle: Vehicle, depots: Collection[str]) -> None:
+def _require_usable(instance: Definition, vehicle: Vehicle, depots: Collection[str]) -> None:
     _require_known("depot", (vehicle.start, vehicle.end, *vehicle.reload_at), depots)
     _require_known("profile", [vehicle.profile], instance.profiles)
     if vehicle.max_reloads and not vehicle.reload_at:
         raise InputError("has max_reloads, and no depot to reload at. Name one in reload_at.")
 
 
-def _take_ends(instance: "Vrp", shipment: Shipment, free: dict[str, Customer]) -> None:
+def _take_ends(instance: Definition, shipment: Shipment, free: dict[str, Customer]) -> None:
     for end in (shipment.origin, shipment.destination):
         if end not in free:
             if end in (depot.id for depot in instance.depots):

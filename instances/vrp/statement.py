@@ -1,37 +1,42 @@
 """The user's own values of a `vrp` instance, arranged by site for the checker. Nothing here is merged or rescaled."""
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from ...support.numbers import exceeds
-from .parts import Amount, Customer, Shipment, Vehicle
-
-if TYPE_CHECKING:
-    from .instance import Vrp
+from ...support.numbers import Ints, exceeds
+from .parts import Amount, Customer, Depot, Shipment, Vehicle
 
 
 class Statement:
     """Sites are numbered as in the matrices, depots first."""
 
-    def __init__(self, instance: "Vrp") -> None:
-        customers, depots, number_of = instance.customers, instance.depots, instance.number_of
-        self._vehicle_of = instance.vehicle_of
-        self.depots, self.ids = len(depots), [site.id for site in instance.sites]
+    def __init__(
+        self,
+        depots: Sequence[Depot],
+        customers: Sequence[Customer],
+        shipments: Sequence[Shipment],
+        vehicle_of: Mapping[str, Vehicle],
+        loads: int,
+        places: Ints,
+    ) -> None:
+        self._vehicle_of = vehicle_of
+        self.depots, self.ids = len(depots), [each.id for each in depots] + [each.id for each in customers]
+        number_of = {name: site for site, name in enumerate(self.ids)}
         self.customers = dict(enumerate(customers, start=len(depots)))
-        self.nothing: Amount = (0.0,) * len(instance.load_names)
+        self.nothing: Amount = (0.0,) * loads
         self.demands = [self.nothing] * len(depots) + [each.demand for each in customers]
         self.windows = [*((each.window,) for each in depots), *(each.windows for each in customers)]
         self.service = [each.reload_time for each in depots] + [each.service for each in customers]
-        self.places: list[int] = instance.places.tolist()
+        self.places: list[int] = places.tolist()
         self.shipment_at: dict[int, Shipment] = {
-            number_of[end]: each for each in instance.shipments for end in (each.origin, each.destination)
+            number_of[end]: each for each in shipments for end in (each.origin, each.destination)
         }
         self.groups: dict[str, list[int]] = {}
         for site, customer in self.customers.items():
             if customer.group is not None:
                 self.groups.setdefault(customer.group, []).append(site)
         # So that a plan pays no time for a rule that its instance lacks.
-        self.has_pickups = bool(instance.shipments) or any(any(each.pickup) for each in customers)
+        self.has_pickups = bool(shipments) or any(any(each.pickup) for each in customers)
         self.has_releases = any(each.release for each in customers)
         self.has_skills = any(each.needs or each.vehicles for each in customers)
         self.has_plain_service = not any(

@@ -2,24 +2,21 @@
 
 from collections.abc import Hashable, Sequence
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...support.numbers import Floats, Ints
 from ...support.sizes import MATRIX_SITES, TABLE_ENTRIES
 from ..distances import Distances
+from .definition import Definition
 from .graph import Tables
 from .parts import Vehicle
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 OPEN_END = -1
 
 
 def tables_for(
-    instance: "Vrp", vehicles: Sequence[Vehicle], rows: Ints, columns: Ints, place: Ints
+    instance: Definition, vehicles: Sequence[Vehicle], rows: Ints, columns: Ints, place: Ints
 ) -> tuple[tuple[Tables, ...], Ints, Floats]:
     """The tables, which of them each vehicle uses, and the rate at which it pays their costs.
 

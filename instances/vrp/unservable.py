@@ -10,21 +10,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum, auto
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...support.errors import listed
 from ...support.numbers import exceeds, shown
-from .classes import can_work, hours_at_ends, reloads_at
+from .classes import reloads_at
+from .definition import Definition
 from .parts import Amount, Customer, Vehicle
 from .reach import Reach, Way
 from .rules.load import shown_load
 from .schedule import Day, least_shift
 from .timetable import late_timetable
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 _SPARE_TRIALS = 6_000  # beyond two a request; once they are used up, nothing more is claimed
 _SOME = 1e-300  # the least part of a demand that is split
@@ -53,12 +51,12 @@ class Cause(NamedTuple):
     excess: float = 0.0
 
 
-def unservable(instance: "Vrp") -> dict[int, Cause]:
+def unservable(instance: Definition) -> dict[int, Cause]:
     """By the site's row in the matrices. Both ends of a shipment share a cause."""
     return dict(_Trials(instance).causes())
 
 
-def _may_be_out_of_reach(instance: "Vrp") -> bool:
+def _may_be_out_of_reach(instance: Definition) -> bool:
     """Whether any arc could be missing, or anything limits times or distances."""
     vehicles = instance.classes.vehicles
     limits = [each.window[1] for each in instance.sites] + [each.window[1] for each in vehicles]
@@ -69,7 +67,7 @@ def _may_be_out_of_reach(instance: "Vrp") -> bool:
 
 
 class _Trials:
-    def __init__(self, instance: "Vrp") -> None:
+    def __init__(self, instance: Definition) -> None:
         self._instance, self._problem, self._reach = instance, instance.statement, Reach(instance)
         self._vehicles, self._serves = instance.classes.vehicles, instance.classes.serves
         self._capacity = np.array([each.capacity for each in self._vehicles])
@@ -138,7 +136,7 @@ class _Trials:
 
     def _failure(self, number: int, stops: list[int], load: Amount, ways: Ways) -> Cause | None:
         instance, vehicle = self._instance, self._vehicles[number]
-        if not can_work(instance, vehicle):
+        if not instance.can_work(vehicle):
             message = f"{self._name(stops)} has only {vehicle.id}, whose window and depots leave it no time to work"
             return Cause(Stage.HOURS, "has no vehicle whose hours suit its depots", message)
         for name, amount, limit in zip(instance.load_names, load, vehicle.capacity, strict=True):
@@ -208,7 +206,7 @@ class _Trials:
     def _day(self, vehicle: Vehicle, stops: list[int], legs: Sequence[Way]) -> Day:
         """With reloads, a release holds up only the stop itself for certain."""
         customers = [self._problem.customers[stop] for stop in stops]
-        (first, last), arrival = hours_at_ends(self._instance, vehicle)
+        (first, last), arrival = self._instance.hours_at_ends(vehicle)
         release = max(each.release for each in customers)
         windows = [each.windows for each in customers]
         if release:

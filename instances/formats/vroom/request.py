@@ -222,7 +222,7 @@ class _Reader:
             return replace(in_line, given=given)
 
         return {
-            name: Profile(**{_MATRICES[key]: among_sites(table) for key, table in tables.items()})
+            name: Profile(**dict[str, Any]((_MATRICES[key], among_sites(table)) for key, table in tables.items()))
             for name, tables in used.items()
             if tables
         }

@@ -2,17 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from ....support.numbers import counted
 from ...instance import Violation, violation
+from ..definition import Definition
 from ..parts import Plan
 
-if TYPE_CHECKING:
-    from ..instance import Vrp
 
-
-def plan_violations(instance: "Vrp", plan: Plan) -> Iterator[Violation]:
+def plan_violations(instance: Definition, plan: Plan) -> Iterator[Violation]:
     routes = [route.vehicle for route in plan if route.stops and route.vehicle in instance.vehicle_of]
     for name, used in Counter(routes).items():
         if (count := instance.vehicle_of[name].count) is not None and used > count:

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ....support.numbers import exceeds, shown
 from ...instance import Violation, violation
+from ..definition import Definition
 from ..parts import Amount, Plan
 from .load import shown_load
-
-if TYPE_CHECKING:
-    from ..instance import Vrp
 
 
 class Visits(NamedTuple):
@@ -18,7 +16,7 @@ class Visits(NamedTuple):
     received: dict[int, Amount]  # by visited customer; empty where the plan states no amounts and splits nothing
 
 
-def visits_of(instance: "Vrp", plan: Plan) -> Visits:
+def visits_of(instance: Definition, plan: Plan) -> Visits:
     number_of, problem, routes = instance.number_of, instance.statement, dict[int, list[int]]()
     for number, route in enumerate(plan, start=1):
         for stop in route.stops:
@@ -34,7 +32,7 @@ def visits_of(instance: "Vrp", plan: Plan) -> Visits:
     return Visits(routes, {site: tuple(map(math.fsum, zip(*each, strict=True))) for site, each in parts.items()})
 
 
-def unmet(instance: "Vrp", visits: Visits) -> dict[int, Amount]:
+def unmet(instance: Definition, visits: Visits) -> dict[int, Amount]:
     """What each customer lacks of its demand, if it lacks anything or is not visited."""
     problem, lacking = instance.statement, {}
     for site in problem.customers if visits.received or len(visits.routes) < len(problem.customers) else ():
@@ -46,7 +44,7 @@ def unmet(instance: "Vrp", visits: Visits) -> dict[int, Amount]:
     return lacking
 
 
-def unknown_ids(instance: "Vrp", plan: Plan) -> Iterator[Violation]:
+def unknown_ids(instance: Definition, plan: Plan) -> Iterator[Violation]:
     for number, route in enumerate(plan, start=1):
         if route.vehicle not in instance.vehicle_of:
             message = f"route {number} is driven by {route.vehicle}, which is not a vehicle of this instance"
@@ -57,7 +55,7 @@ def unknown_ids(instance: "Vrp", plan: Plan) -> Iterator[Violation]:
                 yield violation("unknown-id", message, route=number, site=stop)
 
 
-def plan_violations(instance: "Vrp", visits: Visits) -> Iterator[Violation]:
+def plan_violations(instance: Definition, visits: Visits) -> Iterator[Violation]:
     problem = instance.statement
     for site, customer in problem.customers.items():
         numbers = visits.routes.get(site)
@@ -79,7 +77,7 @@ def plan_violations(instance: "Vrp", visits: Visits) -> Iterator[Violation]:
             yield violation("group", f"no customer of group {group} is visited", 0, 1, site=problem.ids[members[0]])
 
 
-def _wrong_amounts(instance: "Vrp", site: int, received: Amount) -> Iterator[Violation]:
+def _wrong_amounts(instance: Definition, site: int, received: Amount) -> Iterator[Violation]:
     """Only a demand above every vehicle comes in parts. Any other comes whole, or not at all."""
     customer = instance.statement.customers[site]
     may_lack = instance.allow_unserved and instance.split and site in instance.statement.oversized
