@@ -12,7 +12,7 @@ from ..instances.instance import Instance, Json
 from ..instances.routing.rules import require_handled
 from ..models.findings import Findings
 from ..models.prover import Prover
-from ..models.steps import Steps
+from ..models.steps import Steps, resumed
 from ..support.errors import InputError, unknown_name
 from ..support.parameters import Parameters
 from .budget import Budget
@@ -52,6 +52,11 @@ class ExactEntry:
     parameters: type[Parameters]
     module: str  # under models/; it has a function `solve_exactly`
     handles: frozenset[str] = frozenset()
+
+
+def take_quick_bound(run: Run[Any], steps: Steps[None]) -> None:
+    deadline = run.clock.seconds + QUICK_BOUND_SHARE * run.remaining
+    resumed(steps, lambda: run.over or run.clock.seconds > deadline)
 
 
 class Solver(ABC, Generic[Solution]):
@@ -138,10 +143,7 @@ class Solver(ABC, Generic[Solution]):
         yield from ()
 
     def _take_quick_bound(self, run: Run[Solution]) -> None:
-        deadline = run.clock.seconds + QUICK_BOUND_SHARE * run.remaining
-        for _ in self.quick_bound(run):
-            if run.over or run.clock.seconds > deadline:
-                break
+        take_quick_bound(run, self.quick_bound(run))
 
     def new_search(
         self, method: str, parameters: Parameters, seed: int, start: Solution | None, **more: Any

@@ -10,6 +10,7 @@ from ...instances.routing.graph import Routes
 from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.rules import BASIC_RULES, RULES
 from ...instances.routing.sites import Plan
+from ...instances.tsp.recognition import FEWEST_CUSTOMERS, is_single_tour
 from ...models.findings import Findings
 from ...models.parameters import ExactParameters
 from ...models.prover import Prover
@@ -51,6 +52,15 @@ class RoutingSolver(Solver[Routes]):
         self.graph, self.rules, self.pool = instance.graph, instance.graph.rules, RoutePool()
         self._data: ProblemData | None = None
         self._data_lock = threading.Lock()
+
+    def solve(self, run: Run[Routes], method: str, parameters: Any) -> None:
+        is_worth_it = method == "hybrid" and self.size >= FEWEST_CUSTOMERS and self.instance.problem in ("cvrp", "vrp")
+        if is_worth_it and is_single_tour(self.graph):
+            from .single_tour import solve_tour
+
+            solve_tour(run, self.graph, parameters.focus)
+        else:
+            super().solve(run, method, parameters)
 
     @property
     def data(self) -> "ProblemData":

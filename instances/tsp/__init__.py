@@ -1,0 +1,1 @@
+"""The travelling salesman problem, which a `vrp` or a `cvrp` with one vehicle can be."""
