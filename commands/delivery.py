@@ -26,10 +26,11 @@ def deliver(
     as_json: bool,
     language: str,
     limit: str = "--time-limit",
+    tiles: str | None = None,
 ) -> NoReturn:
     """First the files that hold the plan, then the terminal, and last what takes time to draw."""
     interruption.patience = math.inf
-    report, failures = Report(instance, result.better or result, language), dict[Path, Exception]()
+    report, failures = Report(instance, result.better or result, language, tiles), dict[Path, Exception]()
     slow = [path for path in outputs if not is_quick(path)]
     _write(report, [path for path in outputs if is_quick(path)], failures)
     written = [path for path in outputs if path not in failures]

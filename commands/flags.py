@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ..instances.options import FLAGS, flag_of
+from ..reports.writers.tiles import tile_server
 from ..support.errors import InputError
 
 InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance, in any format that we read.")]
@@ -21,7 +22,9 @@ Threads = Annotated[int | None, typer.Option(metavar="T", help="Cores to use, th
 Outputs = Annotated[
     list[Path] | None,
     typer.Option(
-        "--out", metavar="FILE", help="Write .json .sol .html .xlsx .csv .geojson .png .svg or .vroom.json. Repeatable."
+        "--out",
+        metavar="FILE",
+        help="Write .json .sol .html .xlsx .csv .geojson .gpx .png .svg or .vroom.json. Repeatable.",
     ),
 ]
 Extend = Annotated[
@@ -29,6 +32,21 @@ Extend = Annotated[
     typer.Option(metavar="FILE.py:FUNCTION", help="Call function(model) first, and keep to the model that it leaves."),
 ]
 Lang = Annotated[Literal["en", "es"], typer.Option(help="The language of pages, sheets and pictures.")]
+
+
+def _checked_tiles(given: str | None) -> str | None:
+    tile_server(given)  # so that it is refused before the search
+    return given
+
+
+Tiles = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL",
+        callback=_checked_tiles,
+        help="The server of a page's base map, with {z}, {x} and {y}, and after a space its credit; or `none`.",
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 
 

@@ -27,6 +27,7 @@ def repair(
     extend: flags.Extend = None,
     out: flags.Outputs = None,
     lang: flags.Lang = "en",
+    tiles: flags.Tiles = None,
     as_json: flags.AsJson = False,
     options: dict[str, Any],
 ) -> None:
@@ -44,5 +45,9 @@ def repair(
     require_outputs(out or [], posed, inputs=[instance, plan])
     model = extended_model(posed, extend)
     deliver(
-        *repair_on(clock, posed, submission, limits, served or [], without_truck or [], model), out or [], as_json, lang
+        *repair_on(clock, posed, submission, limits, served or [], without_truck or [], model),
+        out or [],
+        as_json,
+        lang,
+        tiles=tiles,
     )

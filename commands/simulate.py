@@ -17,6 +17,7 @@ def simulate(
     threads: flags.Threads = None,
     out: flags.Outputs = None,
     lang: flags.Lang = "en",
+    tiles: flags.Tiles = None,
     as_json: flags.AsJson = False,
     options: dict[str, Any],
 ) -> None:
@@ -31,4 +32,4 @@ def simulate(
     clock, limits = Clock(), Limits.of(None, None, seed, threads)
     posed, submission = posed_as_planned(instance, plan, options)
     require_outputs(out or [], posed, inputs=[instance, plan])
-    deliver(posed, simulate_on(clock, posed, submission, limits, draws), out or [], as_json, lang)
+    deliver(posed, simulate_on(clock, posed, submission, limits, draws), out or [], as_json, lang, tiles=tiles)

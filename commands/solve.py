@@ -25,6 +25,7 @@ def solve(
     extend: flags.Extend = None,
     out: flags.Outputs = None,
     lang: flags.Lang = "en",
+    tiles: flags.Tiles = None,
     as_json: flags.AsJson = False,
     options: dict[str, Any],
 ) -> None:
@@ -47,4 +48,4 @@ def solve(
     with progress_line() as progress:
         result = solve_on(clock, posed, method, limits, start, flags.assignments(settings), progress, model)
     limit = "--iterations" if iterations is not None and result.seconds < limits.seconds else "--time-limit"
-    deliver(posed, result, out or [], as_json, lang, limit)
+    deliver(posed, result, out or [], as_json, lang, limit, tiles=tiles)

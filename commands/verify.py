@@ -19,6 +19,7 @@ def verify(
     extend: flags.Extend = None,
     out: flags.Outputs = None,
     lang: flags.Lang = "en",
+    tiles: flags.Tiles = None,
     as_json: flags.AsJson = False,
     options: dict[str, Any],
 ) -> None:
@@ -41,4 +42,4 @@ def verify(
     extended = extended_model(posed, extend)
     with progress_line() as progress:
         result = verify_on(clock, posed, submission, limits, extended or model, progress)
-    deliver(posed, result, out or [], as_json, lang)
+    deliver(posed, result, out or [], as_json, lang, tiles=tiles)

@@ -10,7 +10,7 @@ from ..models.gap import relative_gap
 from ..support.errors import InputError
 from ..support.notebook import html_summary
 from ..support.numbers import counted, plain, require_exact, shown
-from .plan_rows import LOAD_COLUMNS, STOP_COLUMNS, load_rows, route_rows, stop_rows
+from .plan_rows import LOAD_COLUMNS, STOP_COLUMNS, load_rows, route_rows, step_rows, stop_rows
 from .run import Run
 
 if TYPE_CHECKING:
@@ -79,13 +79,20 @@ class Result:
         return {id: number for number, id in enumerate(self._customers or (), start=1)}
 
     def to_frame(self) -> "DataFrame":
-        """A row for each stop of the plan; in relief, for each supply on each vehicle."""
+        """A row for each stop of the plan; in relief, for each supply on each vehicle.
+
+        In vrp, reloads, breaks and the stops that are left out have rows too, and `type` tells them apart.
+        """
         try:
             from pandas import DataFrame
         except ImportError:
             raise ImportError("to_frame() needs pandas. Install it with `pip install pandas`.") from None
         if self.problem == "relief":
             return DataFrame(load_rows(self.plan["trips"] if self.plan else []), columns=LOAD_COLUMNS)
+        if self.problem == "vrp":
+            steps = step_rows(self.plan["routes"] if self.plan else [], self.metrics.get("left_out", ()))
+            columns = dict.fromkeys([*STOP_COLUMNS, "vehicle", "type", *(name for row in steps for name in row)])
+            return DataFrame(steps, columns=list(columns)).astype({"route": "Int64", "order": "Int64"})
         rows = stop_rows(self.plan["routes"] if self.plan else [])
         frame = DataFrame(rows, columns=None if rows else STOP_COLUMNS)
         if self._customers is not None:
@@ -98,7 +105,8 @@ class Result:
     def _figures(self) -> dict[str, str]:
         numbers = {"cost" if self.sense == "min" else "score": self.objective, "bound": self.bound}
         figures = {name: shown(value) for name, value in numbers.items() if value is not None}
-        return figures if self.gap is None else figures | {"gap": f"{100 * self.gap:.3g}%"}
+        gap = 0 if self.status == "optimal" else self.gap
+        return figures if gap is None else figures | {"gap": f"{100 * gap:.3g}%"}
 
     def __repr__(self) -> str:
         parts = [f"{name} {value}" for name, value in self._figures().items()]
@@ -113,6 +121,8 @@ class Result:
         facts = self._figures() | {
             "method": f"{self.method}, seed {self.seed}, {self.seconds:.1f} s" + ", interrupted" * self.interrupted,
             "message": self.message or None,
+            "left out": "; ".join(f"{each['id']} {each['reason']}" for each in self.metrics.get("left_out", ()))
+            or None,
             "broken rules": len(self.violations) or None,
             "ignored, though each may be a rule": ", ".join(self.ignored) or None,
         }

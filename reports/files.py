@@ -19,6 +19,7 @@ from ..instances.reading import Source, read
 from ..instances.tables.book import tables_in
 from ..support.errors import InputError, listed, located, logger, unknown_name
 from ..support.files import require_writable, write_file
+from .writers.tiles import tile_server
 
 if TYPE_CHECKING:
     from .depiction.depicter import Depicter
@@ -28,8 +29,9 @@ if TYPE_CHECKING:
 class Report:
     """A result that is to be written. The files for people share one depiction, made when the first needs it."""
 
-    def __init__(self, instance: Instance[Any], result: Result, language: str = "en") -> None:
+    def __init__(self, instance: Instance[Any], result: Result, language: str = "en", tiles: str | None = None) -> None:
         self.instance, self.result, self._language = instance, result, language
+        self.tiles = tile_server(tiles)
 
     @cached_property
     def depiction(self) -> "Depiction":
@@ -72,10 +74,11 @@ _RESULT_WRITERS: dict[str, Callable[[Report], str | bytes | None]] = {
     ".sol": lambda report: (
         None if report.result.plan is None else sol.write(report.instance, report.result.plan, report.result.objective)
     ),
-    ".html": _depicted("page", "page"),
+    ".html": lambda report: import_module(".writers.html", __package__).page(report.depiction, report.tiles),
     ".xlsx": _depicted("sheets", "workbook"),
     ".csv": _depicted("sheets", "csv_file"),
     ".geojson": _depicted("geojson", "geojson"),
+    ".gpx": _depicted("gpx", "gpx"),
     ".png": _depicted("picture", "picture", "png"),
     ".svg": _depicted("picture", "picture", "svg"),
 }
@@ -88,10 +91,18 @@ _INSTANCE_WRITERS: dict[str, Callable[[Instance[Any]], str | bytes]] = {
 }
 
 
-def write(path: str | os.PathLike[str], instance: Source, result: Result | None = None, *, lang: str = "en") -> None:
+def write(
+    path: str | os.PathLike[str],
+    instance: Source,
+    result: Result | None = None,
+    *,
+    lang: str = "en",
+    tiles: str | None = None,
+) -> None:
     """Write a result as `--out` does, or without one the instance as `convert` does. The extension names the format.
 
     The options that the result was made under apply again. `lang` is the language of pages, sheets and pictures.
+    `tiles` names the server of a page's base map, as `--tiles` does.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"`write` takes the file's path first, not {type(path).__name__}.")
@@ -101,7 +112,7 @@ def write(path: str | os.PathLike[str], instance: Source, result: Result | None 
     else:
         posed = _posed_for(result, instance)
         require_outputs([target], posed, inputs)
-        Report(posed, result, lang).write(target)
+        Report(posed, result, lang, tiles).write(target)
 
 
 def _posed_for(result: Result, source: Source) -> Instance[Any]:
@@ -137,7 +148,7 @@ def require_outputs(paths: list[Path], instance: Instance[Any], inputs: list[Pat
                 sol.require_fit(instance)
             if extension == ".vroom.json":
                 vroom.require_fit(instance)
-            if extension == ".geojson" and not _depicter(instance).on_earth(instance):
+            if extension in (".geojson", ".gpx") and not _depicter(instance).on_earth(instance):
                 raise InputError("needs latitudes and longitudes, and this instance has none. Write .html or .svg.")
         require_writable(path, all_read(inputs, instance))
 

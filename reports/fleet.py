@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from ..hybrid.result import Result
 from ..instances.instance import Json
 from ..instances.vrp.instance import Vrp
+from ..instances.vrp.parts import Amount
 from ..support.numbers import counted
-from .clock import clock_text, tells_clock_times
+from .clock import Clock
 from .text import figure, long_table
 
 _COST_PARTS = {"fixed": "vehicles", "prizes": "prizes left out"}
@@ -16,12 +17,12 @@ _COST_PARTS = {"fixed": "vehicles", "prizes": "prizes left out"}
 def fleet_lines(instance: Vrp, result: Result) -> list[str]:
     assert result.plan is not None
     routes, metrics = result.plan["routes"], result.metrics
-    by_clock = tells_clock_times(instance)
+    clock = Clock.of(instance)
     names = vehicle_names(instance, routes)
-    columns = [_columns(route, by_clock) for route in routes]
+    columns = [_columns(route, clock) for route in routes]
     rows = [["route", "vehicle", *(columns[0] if columns else ()), "stops"]]
     for number, (route, name, figures) in enumerate(zip(routes, names, columns, strict=True), start=1):
-        rows.append([str(number), name, *figures.values(), " > ".join(_path(instance, route, by_clock))])
+        rows.append([str(number), name, *figures.values(), " > ".join(_path(instance, route, clock))])
     lines = long_table(rows, "><" + ">" * (len(rows[0]) - 3) + "<")
     visited = {stop for route in routes for stop in route["stops"]} & {each.id for each in instance.customers}
     lines.append(f"{counted(len(visited), 'customer')} on {counted(metrics['routes'], 'route')}.")
@@ -29,9 +30,15 @@ def fleet_lines(instance: Vrp, result: Result) -> list[str]:
     if len(parts) > 1:
         told = (f"{_COST_PARTS.get(name, name.replace('_', ' '))} {figure(amount)}" for name, amount in parts.items())
         lines.append(f"The cost is {' + '.join(told)}.")
-    if left_out := [[each["id"], each["reason"]] for each in metrics.get("left_out", ())]:
-        lines += ["", *long_table([["left out", "why"], *left_out], "<<")]
-    return lines
+    left_out = [[each["id"], each["reason"]] for each in metrics["left_out"]]
+    short = (each for each in metrics.get("unserved", ()) if each["id"] in visited)
+    left_out += [[f"{_amount(each['amount'])} for {each['id']}", each["reason"]] for each in short]
+    return [*lines, "", *long_table([["left out", "because it"], *left_out], "<<")] if left_out else lines
+
+
+def amount_in(instance: Vrp, amount: Json | float) -> Amount:
+    """A result's amount, with an entry for each of the instance's loads."""
+    return tuple(amount[name] for name in instance.load_names) if isinstance(amount, dict) else (amount,)
 
 
 def vehicle_names(instance: Vrp, routes: Sequence[Json]) -> list[str]:
@@ -50,13 +57,13 @@ def vehicle_names(instance: Vrp, routes: Sequence[Json]) -> list[str]:
     return names
 
 
-def _columns(route: Json, by_clock: bool) -> dict[str, str]:
+def _columns(route: Json, clock: Clock) -> dict[str, str]:
     ends = [step for step in route.get("schedule") or () if step["type"] in ("start", "end")]
-    hours = f"{clock_text(ends[0]['leaves'])}-{clock_text(ends[-1]['arrival'])}" if ends and by_clock else "-"
+    hours = f"{clock.text(ends[0]['leaves'])}-{clock.text(ends[-1]['arrival'])}" if ends else "-"
     return {
         "most aboard": _amount(route.get("load")),
         "distance": figure(route.get("distance")),
-        **({"hours": hours} if by_clock else {"shift": figure(route.get("shift"))}),
+        **({"hours": hours} if clock.tells_time_of_day else {"shift": figure(route.get("shift"))}),
         "cost": figure(route.get("cost")),
     }
 
@@ -67,7 +74,7 @@ def _amount(amount: Json | float | None) -> str:
     return figure(amount)
 
 
-def _path(instance: Vrp, route: Json, by_clock: bool) -> Iterator[str]:
+def _path(instance: Vrp, route: Json, clock: Clock) -> Iterator[str]:
     if not route["stops"]:
         yield "(not driven)"
         return
@@ -77,14 +84,14 @@ def _path(instance: Vrp, route: Json, by_clock: bool) -> Iterator[str]:
     amounts = iter(route.get("amounts") or ())
     for step in route["schedule"]:
         notes = []
-        if step["type"] in ("stop", "reload") and (amount := next(amounts, None)) and step["type"] == "stop":
+        amount = next(amounts, None) if step["type"] in ("stop", "reload") else None
+        if amount is not None and step["type"] == "stop":
             demand = instance.customers[instance.number_of[step["id"]] - len(instance.depots)].demand
-            given = [amount.get(name, 0) for name in instance.load_names] if isinstance(amount, dict) else [amount]
-            notes += [_amount(amount)] * (tuple(given) != demand)
+            notes += [_amount(amount)] * (amount_in(instance, amount) != demand)
         notes += ["reload"] * (step["type"] == "reload")
-        if step["type"] != "break" and (wait := round(step.get("wait") or 0, 0 if by_clock else 2)):
-            notes.append(f"wait {figure(wait)}{' min' * by_clock}")
+        if step["type"] != "break" and (wait := clock.span(round(step.get("wait") or 0, 6))):
+            notes.append(f"wait {figure(wait)} {clock.unit}".rstrip())
         if step["type"] == "break":
-            yield f"[break at {clock_text(step['begins']) if by_clock else figure(step['begins'])}]"
+            yield f"[break at {clock.text(step['begins'])}]"
         elif step["id"] is not None:
             yield step["id"] + f" ({'; '.join(notes)})" * bool(notes)

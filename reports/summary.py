@@ -18,7 +18,7 @@ from .replanning import driver_lines, unserved_lines
 from .restocking import restocking_lines
 from .routes import route_lines
 from .simulation import simulation_lines
-from .text import figure, shown_gap, table
+from .text import figure, open_gap, shown_gap, table
 
 # How each problem shows its plan.
 _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
@@ -90,8 +90,8 @@ def _facts(result: Result) -> Iterator[list[str]]:
         yield ["driving", f"{result.metrics['km']:.3f} km, {result.metrics['minutes']:.1f} minutes"]
     if result.bound is not None:
         yield ["bound", f"{figure(result.bound)}, proven by {result.bound_method}"]
-    if result.gap is not None:
-        yield ["gap", shown_gap(result.gap)]
+    if (gap := open_gap(result)) is not None:
+        yield ["gap", shown_gap(gap)]
     if result.best_known is not None:
         yield ["best known", f"{figure(result.best_known)}, as published"]
     if result.extended:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from ..hybrid.result import Result
 from ..support.numbers import shown
 
 MOST_ROWS_SHOWN = 200
@@ -13,6 +14,11 @@ def figure(value: float | None) -> str:
     if value is None:
         return "-"
     return shown(round(value, 3), 15) if abs(value) >= 100 else shown(value, 6)
+
+
+def open_gap(result: Result) -> float | None:
+    """A proof of optimality closes the gap, whatever is left of it in the last digits."""
+    return 0.0 if result.status == "optimal" else result.gap
 
 
 def gap_in_percent(gap: float) -> float:

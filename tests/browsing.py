@@ -11,7 +11,7 @@ CHROMEDRIVER = shutil.which("chromedriver")
 _FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-dev-shm-usage"),
     *("--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-proxy-server"),
-    "--host-resolver-rules=MAP * ~NOTFOUND",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 )
 
 
@@ -38,7 +38,7 @@ def offline_browser():
 def open_page(browser, path, width=1280, height=800, density=1):
     metrics = {"width": width, "height": height, "deviceScaleFactor": density, "mobile": width < 500}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-    browser.get(path.resolve().as_uri())
+    browser.get(path if isinstance(path, str) else path.resolve().as_uri())
     settle(browser)
 
 

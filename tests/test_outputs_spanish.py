@@ -7,11 +7,13 @@ import re
 
 import pytest
 from openpyxl import load_workbook
+from vrp_samples import mixed_vrp_json, random_plan
 
 import routeproof
 from routeproof.reports.depiction.language import Language
+from routeproof.reports.writers.page_data import FOLDER, script_phrases
 
-from output_samples import PROBLEMS, report_of, sample, written
+from output_samples import PROBLEMS, fleet_day, report_of, sample, written
 from samples import ROOT
 
 SPANISH = json.loads((ROOT / "reports" / "depiction" / "es.json").read_text(encoding="utf-8"))
@@ -25,7 +27,8 @@ def phrases_in_use():
                 said = isinstance(call, ast.Call) and ast.unparse(call.func).split(".")[-1] in ("say", "phrase")
                 if said and isinstance(call.args[0], ast.Constant):
                     yield call.args[0].value
-    page = (ROOT / "reports" / "writers" / "page.html").read_text(encoding="utf-8")
+    yield from script_phrases()
+    page = (FOLDER / "page.html").read_text(encoding="utf-8")
     yield from (found[2] for found in re.finditer(r"""say\((["'])(.+?)\1""", page))
 
 
@@ -47,6 +50,10 @@ def test_numbers_cannot_be_misread():
 
 def spoiled(problem):
     """Instances and plans that break the rules, one field at a time."""
+    if problem == "vrp":
+        cases = [mixed_vrp_json(seed) for seed in range(60)]
+        yield from ((data, random_plan(data, seed)) for seed, data in enumerate(cases))
+        return
     instance, plan = sample(problem)
     key = "trips" if problem == "relief" else "routes"
     if problem == "relief":
@@ -70,7 +77,9 @@ def spoiled(problem):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_broken_rules_are_told_in_spanish(problem):
-    told = [line for case in spoiled(problem) for line in report_of(*case, "es").depiction.violations]
+    plans = [report_of(*case, "es").depiction for case in spoiled(problem)]
+    told = [line for plan in plans for line in (*plan.violations, *(place.lack for place in plan.places.values()))]
+    told = [line for line in told if line]
     assert len(told) > 8
     assert [line for line in told if ENGLISH_WORD.search(line)] == []
 
@@ -99,7 +108,7 @@ def test_a_name_is_never_translated():
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_workbook_and_a_page_hold_no_english(problem, tmp_path):
-    report = report_of(*sample(problem), "es")
+    report = report_of(*(fleet_day() if problem == "vrp" else sample(problem)), "es")
     book = load_workbook(written(report, tmp_path / "plan.xlsx"))
     page = written(report, tmp_path / "plan.html").read_text(encoding="utf-8")
     texts = [*book.sheetnames, *(str(cell.value) for sheet in book for row in sheet for cell in row)]

@@ -28,17 +28,6 @@ class Basemap:
     closures: list[Road] = field(default_factory=list)
     streets: Streets | None = None
 
-    def line(self, ids: Sequence[str]) -> list[Point]:
-        """The way through those of these sites that exist. A leg that no street serves is drawn straight."""
-        known = [site for site in ids if site in self.positions]
-        line = [self.positions[site] for site in known[:1]]
-        for origin, destination in pairwise(known):
-            driven = _east_first(self.streets.line(origin, destination)) if self.streets else []
-            for point in (*driven, self.positions[destination]):
-                if point != line[-1]:
-                    line.append(point)
-        return line
-
     def project(self, points: ArrayLike) -> Floats:
         """The points as they are drawn: on the earth, in Web Mercator with a world that is 1 wide."""
         east, north = np.asarray(points, dtype=float).reshape(-1, 2).T
@@ -70,12 +59,12 @@ def basemap_of(ids: Sequence[str], distances: Distances, streets: Streets | None
         points = np.trunc(points) + (points - np.trunc(points)) * 5 / 3
     if streets is None:
         return Basemap("earth", named(points[:, ::-1]))
-    roads = [(name, _east_first(line)) for name, line in streets.open_lines()]
-    closures = [(name, _east_first(line)) for name, line in streets.closed_lines()]
+    roads = [(name, east_first(line)) for name, line in streets.open_lines()]
+    closures = [(name, east_first(line)) for name, line in streets.closed_lines()]
     return Basemap("earth", named(points[:, ::-1]), roads, closures, streets)
 
 
-def _east_first(line: Line) -> list[Point]:
+def east_first(line: Line) -> list[Point]:
     return [(longitude, latitude) for latitude, longitude in line]
 
 

@@ -1,7 +1,9 @@
 """What a problem must say of its plans, and how that becomes a depiction."""
 
+import hashlib
 import json
 import math
+import re
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,17 +13,23 @@ from typing import Any, Generic, Literal, TypeVar
 
 from ...hybrid.result import Result
 from ...instances.fields import Labelled
-from ...instances.instance import Instance
+from ...instances.instance import Instance, Violation
 from ...instances.relief.parts import Destination
 from ...instances.routing.sites import Site
 from ...support.cells import Cell
 from ...support.numbers import LARGEST_NUMBER, plain
+from ..clock import Clock
 from .basemap import Basemap
+from .costs import costs_of
 from .language import Language
-from .parts import Depiction, Facts, Place, Table, Tour, stated
-from .verdict import HEADLINES, ignored_notice, run_facts, simulation_tables, verdict
+from .parts import Depiction, Facts, Gauge, Place, Table, Tour, stated, with_unit
+from .verdict import HEADLINES, ignored_notice, repair_facts, run_facts, simulation_tables, verdict
 
 InstanceT = TypeVar("InstanceT", bound=Instance[Any])
+
+# A time of day in a checker's message
+_MOMENT = re.compile(r"(?:(?<= at )|(?<= by )|(?<= before ))\d+(?:\.\d+)?(?=[;,]|$)")
+_TIMED_RULES = ("window", "break")
 
 
 class Depicter(ABC, Generic[InstanceT]):
@@ -45,6 +53,10 @@ class Depicter(ABC, Generic[InstanceT]):
     def tours(self) -> list[Tour]:
         """Asked only where there is a plan."""
 
+    @abstractmethod
+    def cost_parts(self) -> dict[str, float]:
+        """What the objective is the sum of. Asked only where the plan has an objective."""
+
     def objective_heading(self) -> str:
         return self.say("Cost")
 
@@ -53,6 +65,26 @@ class Depicter(ABC, Generic[InstanceT]):
 
     def length_unit(self) -> str:
         return ""
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock()
+
+    def load_totals(self, tours: list[Tour]) -> Facts:
+        delivered = math.fsum(tour.gauges[0].load for tour in tours if not tour.first_echelon)
+        return {with_unit(self.say("Total load"), self.load_unit()): rounded(delivered)}
+
+    def gauge_heading(self) -> str:
+        """What a tour's gauges measure."""
+        return self.say("Load")
+
+    def load_facts(self, gauge: Gauge) -> Facts:
+        """For the head of a driver's sheet."""
+        return {
+            with_unit(self.say("Load"), gauge.unit): rounded(gauge.load),
+            with_unit(self.say("Capacity"), gauge.unit): rounded(gauge.capacity),
+            self.say("Full (%)"): percent(gauge.load / gauge.capacity) if gauge.capacity else None,
+        }
 
     def periods(self) -> int:
         return 1
@@ -91,6 +123,7 @@ class Depicter(ABC, Generic[InstanceT]):
     def depict(self) -> Depiction:
         result, say, planned = self.result, self.say, self.result.plan is not None
         tours, places = self._annotated(self.tours()) if planned else [], self._places
+        heading = self.objective_heading()
         return Depiction(
             say=say,
             title=result.instance or say("Delivery plan"),
@@ -99,12 +132,16 @@ class Depicter(ABC, Generic[InstanceT]):
             verdict=verdict(result, say),
             ignored=ignored_notice(result, say),
             highlights=stated(self._highlights(tours, places)) if planned else {},
-            facts=stated(self.facts() | run_facts(result, say)),
+            costs=None if result.objective is None else costs_of(heading, self.cost_parts(), result.objective, say),
+            facts=stated(self.facts() | repair_facts(result, say)),
+            run=stated(run_facts(result, say)),
+            fingerprint=self._fingerprint(tours),
             meta=meta_of(self.instance),
             basemap=self.basemap,
             caption=self.caption(),
-            load_unit=self.load_unit(),
+            gauge_heading=self.gauge_heading(),
             length_unit=self.length_unit(),
+            clock=self.clock,
             places={place.id: place for place in places},
             tours=tours,
             periods=list(range(1, self.periods() + 1)) if self.periods() > 1 else [],
@@ -112,19 +149,32 @@ class Depicter(ABC, Generic[InstanceT]):
             tables=[
                 each for each in (*simulation_tables(result, say), *(self.tables() if planned else [])) if each.rows
             ],
-            violations=[say.translate(violation.message) for violation in result.violations],
+            violations=[self._told(violation) for violation in result.violations],
             changes=[say.translate(change["message"]) for change in result.changes or []],
             convergence=result.convergence,
         )
 
     def _highlights(self, tours: list[Tour], places: list[Place]) -> Facts:
-        delivered = math.fsum(tour.load for tour in tours if not tour.first_echelon)
         return {
             self.objective_heading(): self.result.objective,
             self.say("Routes"): sum(1 for tour in tours if tour.visits),
             self.say("Stops served"): sum(place.state == "served" for place in places),
-            with_unit(self.say("Total load"), self.load_unit()): rounded(delivered),
+            **self.load_totals(tours),
         }
+
+    def _fingerprint(self, tours: list[Tour]) -> str:
+        """The same in every language, and however the plan was found."""
+        days = [
+            (tour.vehicle, [(visit.place, [*map(_figure_in, visit.facts.values())]) for visit in tour.visits])
+            for tour in tours
+        ]
+        return hashlib.sha256(ascii((self.result.instance, days, self.basemap.positions)).encode()).hexdigest()[:16]
+
+    def _told(self, violation: Violation) -> str:
+        message = violation.message
+        if violation.rule in _TIMED_RULES and self.clock.tells_time_of_day:
+            message = _MOMENT.sub(lambda found: self.clock.text(float(found[0])), message)
+        return self.say.translate(message)
 
     def _annotated(self, tours: list[Tour]) -> list[Tour]:
         """Each with the changes and the broken rules that its driver must know of."""
@@ -133,27 +183,37 @@ class Depicter(ABC, Generic[InstanceT]):
             routes = {("route", change.get(end)) for end in ("from", "to")}
             for concerned in routes | {(key, change[key]) for key in ("vehicle", "facility") if key in change}:
                 changes[concerned].append(self.say.translate(change["message"]))
-        messages = [violation.message for violation in self.result.violations if violation.rule != "missing"]
+        broken = [violation for violation in self.result.violations if violation.rule != "missing"]
         return [
             replace(
                 tour,
+                facts={self.say("Stops"): len(tour.stops)}
+                | {heading: value for gauge in tour.gauges for heading, value in self.load_facts(gauge).items()}
+                | tour.facts,
                 changes=changes["facility", tour.origin]
                 + changes["vehicle", tour.vehicle]
                 + changes["route", tour.number],
-                faults=[self.say.translate(each) for each in messages if each.startswith(f"{tour.subject} ")],
+                faults=[self._told(each) for each in broken if each.message.startswith(f"{tour.subject} ")],
             )
             for tour in tours
         ]
 
 
 def stop_place(stop: Site | Destination, facts: Facts, lack: str) -> Place:
-    state: Literal["served", "unserved"] = "unserved" if lack else "served"
-    return Place(id=stop.id, name=stop.name, role="stop", state=state, facts=facts, meta=meta_of(stop), lack=lack)
+    return Place(
+        id=stop.id,
+        name=stop.name,
+        role="stop",
+        state="unserved" if lack else "served",
+        facts=facts,
+        meta=meta_of(stop),
+        address=stop.address if isinstance(stop, Site) else "",
+        lack=lack,
+    )
 
 
 def facility_place(facility: Site, role: Literal["depot", "centre"], is_open: bool, facts: Facts) -> Place:
-    state: Literal["open", "closed"] = "open" if is_open else "closed"
-    return Place(id=facility.id, name=facility.name, role=role, state=state, facts=facts, meta=meta_of(facility))
+    return replace(stop_place(facility, facts, ""), role=role, state="open" if is_open else "closed")
 
 
 def rounded(value: float | None) -> float | None:
@@ -172,8 +232,8 @@ def percent(share: float | None) -> float | None:
     return None if share is None else plain(round(100 * share, 1))
 
 
-def with_unit(heading: str, unit: str) -> str:
-    return f"{heading} ({unit})" if unit else heading
+def _figure_in(cell: Cell) -> Cell:
+    return None if isinstance(cell, str) else cell
 
 
 def meta_of(labelled: Labelled) -> Facts:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from .depicter import Depicter
+from .fleet import FleetDepicter
 from .relief import ReliefDepicter
 from .routing import RoutingDepicter
 from .two_echelon import TwoEchelonDepicter
@@ -13,5 +14,6 @@ DEPICTERS: dict[str, type[Depicter[Any]]] = {
     "lrp": LocationDepicter,
     "lrp2e": TwoEchelonDepicter,
     "relief": ReliefDepicter,
+    "vrp": FleetDepicter,
     "vrpsd": RestockingDepicter,
 }

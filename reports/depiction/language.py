@@ -17,7 +17,8 @@ from ...support.errors import require_known
 
 # The marks for thousands and for decimals. A space cannot be taken for a decimal mark in any country.
 _MARKS = {"en": ",.", "es": "\u00a0,"}
-_NUMBER, _TEXT = r"-?\d[\d.e+-]*", ".{1,500}?"
+_NUMBER, _TEXT = r"-?\d[\d.:e+-]*(?: \([+-]\d+\))?", ".{1,500}?"
+_GAPS = {"amount": _NUMBER, "route": _NUMBER, "load": rf"{_NUMBER}(?: [^;,]{{1,100}}?)??"}  # a load may have a name
 
 _Pattern = tuple[re.Pattern[str], str]
 
@@ -27,6 +28,13 @@ def phrase(english: str) -> str:
     return english
 
 
+def decimals_of(value: float) -> int:
+    """How many a reader is shown, at most."""
+    if 0 < abs(value) < 1:
+        return min(12, 2 - math.floor(math.log10(abs(value))))
+    return 3 if value == round(value, 3) else 2  # a demand of 1.125 is the user's own figure, and stays whole
+
+
 class Language:
     def __init__(self, code: str) -> None:
         require_known("language", [code], _MARKS)
@@ -34,18 +42,20 @@ class Language:
         self._marks = str.maketrans(_MARKS["en"], _MARKS[code])
 
     def __call__(self, english: str, /, **values: Cell) -> str:
-        template = self._translations["phrases"].get(english, english)
-        return template.format(**{name: self.text(value) for name, value in values.items()})
+        return self.template(english).format(**{name: self.text(value) for name, value in values.items()})
+
+    def template(self, english: str) -> str:
+        return self._translations["phrases"].get(english, english)
 
     def text(self, value: Cell) -> str:
         if value is None or isinstance(value, str):
             return value or ""
         if isinstance(value, datetime.time):
             return f"{value:%H:%M}"
-        decimals = 3 if value == round(value, 3) else 2  # a demand of 1.125 is the user's own figure, and stays whole
-        if 0 < abs(value) < 1:
-            decimals = min(12, 2 - math.floor(math.log10(abs(value))))
-        return f"{value:,.{decimals}f}".rstrip("0").removesuffix(".").translate(self._marks)
+        return f"{value:,.{decimals_of(value)}f}".rstrip("0").removesuffix(".").translate(self._marks)
+
+    def fixed(self, value: float, decimals: int) -> str:
+        return f"{value:,.{decimals}f}".translate(self._marks)
 
     def translate(self, message: str) -> str:
         """A message of a checker or of a repair. One whose wording is not known stays in English."""
@@ -63,6 +73,9 @@ class Language:
                 return self._translated(part, self._patterns["messages"] + self._patterns["clauses"])
             case "amount":
                 return part.translate(self._marks)
+            case "load":
+                amount, _, name = part.partition(" ")
+                return f"{amount.translate(self._marks)} {name}".rstrip()
             case "names":
                 return part.replace(" and ", f" {self(phrase('and'))} ")
         return part
@@ -83,7 +96,6 @@ class Language:
 
 def _pattern_of(english: str) -> re.Pattern[str]:
     def gap(found: re.Match[str]) -> str:
-        numeric = found[1].startswith(("amount", "route"))
-        return f"(?P<{found[1]}>{_NUMBER if numeric else _TEXT})"
+        return f"(?P<{found[1]}>{_GAPS.get(found[1].rstrip(string.digits), _TEXT)})"
 
     return re.compile(re.sub(r"\\{(\w+)\\}", gap, re.escape(english)), re.DOTALL)

@@ -1,10 +1,13 @@
 """What a depiction is made of. Its text is in the reader's language already; its numbers are still numbers."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cached_property
+from itertools import groupby
+from typing import Literal, NamedTuple
 
 from ...instances.instance import Json
 from ...support.cells import Cell
+from ..clock import Clock
 from .basemap import Basemap, Point
 from .language import Language, phrase
 
@@ -23,7 +26,28 @@ _KINDS = {
     ("centre", "closed"): phrase("Closed centre"),
     ("stop", "served"): phrase("Stop"),
     ("stop", "unserved"): phrase("Not served"),
+    ("stop", "skipped"): phrase("Not needed"),
 }
+
+_STEPS = {"start": phrase("Start"), "reload": phrase("Reload"), "break": phrase("Break"), "end": phrase("End")}
+_SHORTEST_UNNAMED_KM = 0.2
+
+
+class Heading(str):
+    """One such as "Deliver (kg)", which still knows its two halves: a page shows "180 kg, 2 pallets" in one cell."""
+
+    bare: str
+    unit: str
+
+
+def with_unit(bare: str, unit: str) -> str:
+    heading = Heading(f"{bare} ({unit})" if unit else bare)
+    heading.bare, heading.unit = bare, unit
+    return heading
+
+
+def halves(heading: str) -> tuple[str, str]:
+    return (heading.bare, heading.unit) if isinstance(heading, Heading) else (heading, "")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,23 +55,48 @@ class Place:
     id: str
     name: str
     role: Literal["depot", "centre", "stop"]
-    state: Literal["open", "closed", "served", "unserved"]  # a stop that gets only a part of its need is unserved
+    # A stop that gets only a part of its need is unserved. One is skipped where another of its group is served.
+    state: Literal["open", "closed", "served", "unserved", "skipped"]
     facts: Facts
     meta: Facts
-    lack: str = ""  # what an unserved stop does not get, and why
+    address: str = ""
+    lack: str = ""  # what an unserved or skipped stop does not get, and why
 
     @property
     def label(self) -> str:
         return self.name or self.id
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Visit:
-    """A row of a driver's sheet. The departure and the return have no order."""
+    """A row of a driver's sheet."""
 
-    place: str  # an id, which an invalid plan may have made up
-    order: int | None
+    kind: Literal["start", "stop", "reload", "break", "end"]
+    place: str | None  # an id, which an invalid plan may have made up; None for a break
+    order: int | None = None  # only stops are counted
     facts: Facts
+    cargo: Facts = field(default_factory=dict)  # what is loaded for it before its trip
+    note: str = ""
+    served: bool = False  # before the plan was repaired
+    streets: list[tuple[str, float]] = field(default_factory=list)  # that lead to it, each with its kilometres
+    reached: int = 0  # its point on the tour's line
+
+
+class Span(NamedTuple):
+    """A part of a vehicle's day, in the instance's own time."""
+
+    kind: Literal["driving", "service", "waiting", "break", "reload"]
+    begins: float
+    ends: float
+    visit: int  # the one that it leads to, or is spent at
+
+
+class Gauge(NamedTuple):
+    """How full a vehicle is, in one of its loads."""
+
+    unit: str
+    load: float
+    capacity: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,17 +104,18 @@ class Tour:
     number: int
     title: str
     subject: str  # what the checker's messages call it
-    origin: str
+    origin: str | None  # None at an open start
     visits: list[Visit]  # none for a vehicle that stays at home
     line: list[Point]
-    load: float
-    capacity: float | None
+    gauges: list[Gauge]
     length: float | None
     facts: Facts
     meta: Facts
     vehicle: str | None = None
+    name: str = ""  # of this very vehicle, where the fleet has names
     period: int | None = None
     first_echelon: bool = False  # whether it supplies other facilities
+    spans: list[Span] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
@@ -79,13 +129,38 @@ class Tour:
 
     @property
     def stops(self) -> list[str]:
-        return list({visit.order: visit.place for visit in self.deliveries}.values())
+        return list({visit.order: visit.place or "" for visit in self.deliveries}.values())
+
+    def trip_of(self, row: int) -> int:
+        """The number of the trip that this visit begins or is on."""
+        return 1 + sum(visit.kind == "reload" for visit in self.visits[: row + 1])
+
+    @property
+    def loading(self) -> dict[int, list[Visit]]:
+        """For each trip, by the visit that begins it: its stops in the order of loading, the last one first."""
+        trips, begun = dict[int, list[Visit]](), 0
+        for row, visit in enumerate(self.visits):
+            if visit.kind in ("start", "reload"):
+                begun = row
+            elif any(visit.cargo.values()):
+                trips.setdefault(begun, []).append(visit)
+        return {row: stops[::-1] for row, stops in trips.items()}
 
 
 @dataclass(frozen=True)
 class Table:
     title: str
     rows: list[Facts]
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The objective and its parts, rounded so that they still add up."""
+
+    heading: str
+    parts: dict[str, float]
+    total: float
+    decimals: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,12 +172,16 @@ class Depiction:
     verdict: list[str]  # how good the plan is, in plain words
     ignored: list[str]  # the verdict's sentence on ignored input, if any, which each driver's sheet repeats
     highlights: Facts
+    costs: "Costs | None"
     facts: Facts
+    run: Facts  # the bound, and how the plan was found
+    fingerprint: str  # of the plan and its sites
     meta: Facts
     basemap: Basemap
     caption: str  # what the drawing must not be mistaken for
-    load_unit: str
+    gauge_heading: str
     length_unit: str
+    clock: Clock
     places: dict[str, Place]
     tours: list[Tour]
     periods: list[int]  # none where there is only one
@@ -116,15 +195,36 @@ class Depiction:
     def unserved(self) -> list[Place]:
         return [place for place in self.places.values() if place.state == "unserved"]
 
-    def label_of(self, place: str) -> str:
-        return self.places[place].label if place in self.places else place
+    @cached_property
+    def origins(self) -> set[str | None]:
+        return {tour.origin for tour in self.tours if tour.visits}
+
+    def label_of(self, place: str | None) -> str:
+        return self.places[place].label if place in self.places else place or ""
+
+    def mark_of(self, visit: Visit) -> Cell:
+        """What the first column of a driver's sheet says."""
+        return visit.order or self.say(_STEPS[visit.kind])
+
+    def whereabouts(self, place: str | None) -> str:
+        """Its address or, on the earth, its latitude and longitude."""
+        if place not in self.places:
+            return ""
+        east, north = self.basemap.positions[place]
+        return self.places[place].address or (f"{north:.5f}, {east:.5f}" if self.basemap.kind == "earth" else "")
+
+    def directions(self, visit: Visit) -> str:
+        """The streets that lead to it. A short piece without a name is no help to a driver."""
+        kept = [(name, km) for name, km in visit.streets if name or km >= _SHORTEST_UNNAMED_KM]
+        names = [name or self.say("unnamed road") for name, _ in groupby(name for name, _ in kept)]
+        return " → ".join(names)
 
     def kind_of(self, place: Place) -> str:
         return self.say(_KINDS[place.role, place.state])
 
-    def load_of(self, tour: Tour) -> str:
-        figures = [self.say.text(figure) for figure in (tour.load, tour.capacity) if figure is not None]
-        return f"{' / '.join(figures)} {self.load_unit}".rstrip()
+    def gauge_text(self, gauge: Gauge) -> str:
+        figures = [self.say.text(figure) for figure in (gauge.load, gauge.capacity) if figure is not None]
+        return f"{' / '.join(figures)} {gauge.unit}".rstrip()
 
 
 def headings(rows: list[Facts]) -> list[str]:

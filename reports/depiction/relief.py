@@ -14,7 +14,7 @@ from ...instances.relief.parts import Destination, Road
 from .basemap import Basemap, Point
 from .depicter import Depicter, meta_of, percent, rounded, stop_place
 from .language import phrase
-from .parts import Facts, Place, Table, Tour, Visit
+from .parts import Facts, Gauge, Place, Table, Tour, Visit, with_unit
 
 _DISASTERS = {"earthquake": phrase("earthquake"), "flood": phrase("flood"), "hurricane": phrase("hurricane")}
 _TERMS = {
@@ -34,6 +34,10 @@ _TRIP_SPACING = 0.012  # between trips on one road, as a share of its length
 class ReliefDepicter(Depicter[Relief]):
     def objective_heading(self) -> str:
         return self.say("Score")
+
+    def cost_parts(self) -> dict[str, float]:
+        terms = self.result.metrics["score"] or {}
+        return {self.say(_TERMS[name]).capitalize(): points for name, points in terms.items()}
 
     def load_unit(self) -> str:
         return "kg"
@@ -134,14 +138,13 @@ class ReliefDepicter(Depicter[Relief]):
             origin=self._base,
             visits=self._calls(trip),
             line=self._way(town, town.road(trip["road"]), earlier_trips) if town else [],
-            load=trip["kg"],
-            capacity=vehicle.capacity if vehicle else None,
+            gauges=[Gauge("kg", trip["kg"], rounded(vehicle.capacity) if vehicle else None)],
             length=trip.get("km"),
             facts={
                 say("Destination"): (town and town.name) or trip["destination"],
                 say("Road"): trip["road"],
-                say("Distance") + " (km)": trip.get("km"),
-                say("Driving time") + " (min)": round(trip["minutes"]) if "minutes" in trip else None,
+                with_unit(say("Distance"), "km"): trip.get("km"),
+                with_unit(say("Driving time"), "min"): round(trip["minutes"]) if "minutes" in trip else None,
                 say("Fuel (litres)"): rounded(trip.get("litres")),
                 say("Type"): vehicle.type if vehicle else None,
             },
@@ -150,15 +153,15 @@ class ReliefDepicter(Depicter[Relief]):
 
     def _calls(self, trip: Json) -> list[Visit]:
         """The loading list: a row for each supply."""
-        say, supplies, on_board = self.say, self.instance.supply, self.say("Load left") + " (kg)"
+        say, supplies, on_board = self.say, self.instance.supply, with_unit(self.say("Load left"), "kg")
         weights = [float(supplies[id].kg * units) if id in supplies else 0.0 for id, units in trip["load"].items()]
         left = [*accumulate(reversed(weights), initial=0.0)][::-1]
         rows: list[Facts] = [
             {say("Supply"): self._supply_name(id), say("Units"): units, "kg": rounded(kg), on_board: rounded(load)}
             for (id, units), kg, load in zip(trip["load"].items(), weights, left[1:], strict=True)
         ]
-        unloading = [Visit(trip["destination"], 1, row) for row in rows or [{}]]
-        return [Visit(self._base, None, {on_board: trip["kg"]}), *unloading]
+        unloading = [Visit(kind="stop", place=trip["destination"], order=1, facts=row) for row in rows or [{}]]
+        return [Visit(kind="start", place=self._base, facts={on_board: trip["kg"]}), *unloading]
 
     def tables(self) -> list[Table]:
         say, metrics = self.say, self.result.metrics
@@ -175,8 +178,4 @@ class ReliefDepicter(Depicter[Relief]):
             {say("Destination"): self.instance.destination[id].name or id, say("Unmet needs"): self._listed(lacking)}
             for id, lacking in metrics["unmet_needs"].items()
         ]
-        terms: list[Facts] = [
-            {say("Term"): say(_TERMS[name]), say("Points"): rounded(points)}
-            for name, points in (metrics["score"] or {}).items()
-        ]
-        return [Table(say("Supplies"), supplies), Table(say("Unmet needs"), unmet), Table(say("Score"), terms)]
+        return [Table(say("Supplies"), supplies), Table(say("Unmet needs"), unmet)]

@@ -1,8 +1,7 @@
 """Plans of one echelon. The depicters of uncertain demands add to this one."""
 
-import datetime
 import math
-from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, TypeVar
@@ -11,30 +10,34 @@ import numpy as np
 
 from ...instances.instance import Json
 from ...instances.routing.instance import RoutingInstance
-from ...instances.routing.sites import ALWAYS_OPEN, Customer, Depot, Site
-from ...support.cells import Cell
+from ...instances.routing.sites import ALWAYS_OPEN, Customer, Depot, Fleet, Site
 from ...support.numbers import Ints
-from .basemap import on_earth
-from .depicter import brief, facility_place, rounded, stop_place, with_unit
-from .parts import Facts, Place, Tour, Visit
-from .sited import SitedDepicter, path_of, visits_along
+from .depicter import facility_place, rounded, stop_place
+from .parts import Facts, Place, Span, Tour, Visit, with_unit
+from .timed import TimedDepicter
 
 RoutingT = TypeVar("RoutingT", bound=RoutingInstance[Any])
 
-_MINUTES_A_DAY = 24 * 60
 
-
-class RoutingDepicter(SitedDepicter[RoutingT]):
+class RoutingDepicter(TimedDepicter[RoutingT]):
     def objective_heading(self) -> str:
         same = rounded(self.result.objective) == rounded(self.result.metrics.get("distance"))
         return self.length_heading if same else self.say("Cost")
+
+    def cost_parts(self) -> dict[str, float]:
+        driven = [(route, self._fleet_of(route)) for route in self.routes if route["stops"]]
+        return {
+            self.say("Driving"): math.fsum(fleet.cost_per_distance * route["distance"] for route, fleet in driven),
+            self.say("Vehicles"): math.fsum(fleet.fixed_cost for _, fleet in driven),
+        }
 
     def facts(self) -> Facts:
         return self.travel_facts(self.result.metrics) | {self.objective_heading(): None}
 
     def advice(self) -> list[str]:
         waits = self.instance.graph.has_windows
-        return [self.say("Arrival is when the delivery can start. If you are early, wait.")] if waits else []
+        early = [self.say("Arrival is when the delivery can start. If you are early, wait.")] if waits else []
+        return early + super().advice()
 
     def places(self) -> list[Place]:
         return [*map(self._depot, self.instance.depots), *map(self._stop, self.instance.customers)]
@@ -70,7 +73,7 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
     def _stop(self, customer: Customer[Any]) -> Place:
         lack = self._lacks.get(customer.id, "" if customer.id in self._visited else self.say("On no route"))
         facts = self.demand_facts(customer) | self._window(customer)
-        facts[with_unit(self.say("Service"), self._time_unit)] = rounded(customer.service) or None
+        facts[with_unit(self.say("Service"), self.clock.unit)] = self.span(customer.service) or None
         facts[self.say("Priority")] = None if customer.priority == 1 else rounded(customer.priority)
         return stop_place(customer, facts, lack)
 
@@ -89,73 +92,60 @@ class RoutingDepicter(SitedDepicter[RoutingT]):
         if site.window == ALWAYS_OPEN:
             return {}
         opens, closes = site.window
-        return {self.say("Opens"): self._time(opens), self.say("Closes"): self._time(closes)}
+        return {self.say("Opens"): self.moment(opens), self.say("Closes"): self.moment(closes)}
 
     # Tours
 
-    def _tour(self, number: int, route: Json) -> Tour:
-        path = path_of(route)
-        visits = self._calls(route, path, self._served[number]) if path else []
-        duration = None if route.get("duration") == route.get("minutes") else route.get("duration")
-        facts: Facts = {with_unit(self.say("Driving and service"), self._time_unit): self._span(duration)}
-        return self.tour_of(number, route, self.instance.vehicles, visits, facts | self.route_facts(route))
+    def _fleet_of(self, route: Json) -> Fleet:
+        return self._own_fleets.get(route["depot"]) or self.instance.vehicles
 
-    def _calls(self, route: Json, path: list[str], served: int) -> list[Visit]:
+    @cached_property
+    def _own_fleets(self) -> dict[str, Fleet | None]:
+        return {depot.id: depot.vehicles for depot in self.instance.depots}
+
+    def _tour(self, number: int, route: Json) -> Tour:
+        path = self.instance.sites_along(route)
+        visits, spans = self._calls(route, path) if path else ([], [])
+        visits = [replace(visit, served=0 < row <= self.served[number]) for row, visit in enumerate(visits)]
+        duration = None if route.get("duration") == route.get("minutes") else route.get("duration")
+        facts = self.hours(spans) | {with_unit(self.say("Driving and service"), self.clock.unit): self.span(duration)}
+        tour = self.tour_of(number, route, self._fleet_of(route), visits, facts | self.route_facts(route))
+        return replace(tour, spans=spans)
+
+    def _calls(self, route: Json, path: list[str]) -> tuple[list[Visit], list[Span]]:
         graph = self.instance.graph
         numbers = [graph.number_of.get(site) for site in path]
         stops = [site if site is not None and site >= graph.depots else None for site in numbers[1:-1]]
-        ways = None if route["distance"] is None else self._way_columns(route, np.array(numbers, dtype=np.int64))
-        visits = visits_along(path, self.load_columns(route, stops), ways)
-        for visit in visits[1 : 1 + served]:
-            visit.facts[self.say("State")] = self.say("already served")
-        return visits
-
-    @cached_property
-    def _served(self) -> Counter[int]:
-        """How many stops each route had behind it when the plan was repaired."""
-        return Counter(leg["route"] for leg in self.instance.options.get("driven", ()))
-
-    def _way_columns(self, route: Json, sites: Ints) -> list[Facts]:
-        graph = self.instance.graph
+        loads = self.load_columns(route, stops)
+        if route["distance"] is None:
+            return self.visits_along(path, loads, None), []
+        sites = np.array(numbers, dtype=np.int64)
+        times, spans = self._day(route, sites) if "duration" in route or self.clock.unit else ([None] * len(path), [])
         legs = [None, *graph.lengths(sites[:-1], sites[1:]).tolist()]
-        arrival = with_unit(self.say("Arrival"), "" if graph.has_windows else self._time_unit)
-        times = self._times(route, sites) if "duration" in route or self._time_unit else [None] * len(sites)
-        return [
-            {arrival: self._time(time), **self._window(self._sites[site]), **self.leg_facts(length)}
+        ways = [
+            {self.arrival_heading: self.moment(time), **self._window(self._sites[site]), **self.leg_facts(length)}
             for site, time, length in zip(sites.tolist(), times, legs, strict=True)
         ]
+        return self.visits_along(path, loads, ways), spans
 
-    def _times(self, route: Json, sites: Ints) -> list[Any]:
-        """Of the departure, of each stop and of the return."""
+    def _day(self, route: Json, sites: Ints) -> tuple[list[Any], list[Span]]:
+        """The time of the departure, of each stop and of the return; and what is done between them."""
         graph = self.instance.graph
-        steps = (graph.service[sites[:-1]] + graph.travel_times.between(sites[:-1], sites[1:])).tolist()
+        services, drives = graph.service[sites[:-1]], graph.travel_times.between(sites[:-1], sites[1:])
+        steps = (services + drives).tolist()
+        times = [*accumulate(steps, initial=0.0)]
         if starts := route.get("starts"):
-            return [starts[0] - steps[0], *starts, starts[-1] + steps[-1]]
-        return [*accumulate(steps, initial=0.0)]
+            times = [starts[0] - steps[0], *starts, starts[-1] + steps[-1]]
+        spans = []
+        for row, (service, step) in enumerate(zip(services.tolist(), steps, strict=True)):
+            begun = times[row]
+            spans += [
+                Span("service", begun, begun + service, row),
+                Span("driving", begun + service, begun + step, row + 1),
+                Span("waiting", begun + step, times[row + 1], row + 1),
+            ]
+        return times, self.lasting(spans)
 
     @cached_property
     def _sites(self) -> tuple[Site, ...]:
         return self.instance.sites
-
-    # Units
-
-    @cached_property
-    def _time_unit(self) -> str:
-        """Only between latitudes and longitudes is a unit known, unless a table gave times of day."""
-        if self.instance.units.clock_times:
-            return "min"
-        graph = self.instance.graph
-        timed = graph.travel_times is not graph.distances or self.length_unit() == "min"
-        return "min" if timed and on_earth(self.instance.distances) else ""
-
-    def _span(self, duration: float | None) -> float | None:
-        return round(duration) if duration is not None and self._time_unit else brief(duration)
-
-    def _time(self, time: float | None) -> Cell:
-        if time is None or not math.isfinite(time):
-            return None
-        if not (self._time_unit and self.instance.graph.has_windows):
-            return self._span(time)
-        days, minutes = divmod(math.floor(time + 1e-6), _MINUTES_A_DAY)  # down, so that a departure is never too late
-        clock = datetime.time(*divmod(minutes, 60))
-        return f"{clock:%H:%M} (+{days})" if days else clock

@@ -1,6 +1,8 @@
 """What the problems share whose routes run between sites: their basemap, their unit of length, their running loads."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, TypeVar
@@ -8,10 +10,11 @@ from typing import Any, TypeVar
 from ...instances.instance import Json
 from ...instances.lrp2e.parts import Vehicle
 from ...instances.routing.sites import Fleet
+from ...instances.streets.paths import Way
 from ...instances.streets.travel import Travelling
-from .basemap import Basemap, basemap_of, on_earth
-from .depicter import Depicter, brief, meta_of, rounded, with_unit
-from .parts import Facts, Tour, Visit
+from .basemap import Basemap, Point, basemap_of, east_first, on_earth
+from .depicter import Depicter, brief, meta_of, rounded
+from .parts import Facts, Gauge, Tour, Visit, with_unit
 
 SitedT = TypeVar("SitedT", bound=Travelling[Any])
 
@@ -33,7 +36,7 @@ class SitedDepicter(Depicter[SitedT]):
     @cached_property
     def length_heading(self) -> str:
         unit = self.length_unit()
-        return with_unit(self.say("Driving time") if unit == "min" else self.say("Distance"), unit)
+        return with_unit(self.say("Driving time") if unit in ("min", "s") else self.say("Distance"), unit)
 
     def leg_facts(self, length: float | None) -> Facts:
         return {with_unit(self.say("Leg"), self.length_unit()): brief(length)}
@@ -45,6 +48,7 @@ class SitedDepicter(Depicter[SitedT]):
     def tour_of(
         self, number: int, route: Json, vehicle: Fleet | Vehicle | None, visits: list[Visit], facts: Facts
     ) -> Tour:
+        visits, line = self.driven(visits, route.get("vehicle"))
         return Tour(
             number=number,
             title=self.say("Route {number}", number=str(number)),
@@ -54,13 +58,31 @@ class SitedDepicter(Depicter[SitedT]):
             period=route.get("period"),
             first_echelon=route.get("echelon") == 1,
             visits=visits,
-            line=self.basemap.line(path_of(route)),
-            load=route["load"],
-            capacity=vehicle.capacity if vehicle else None,
+            line=line,
+            gauges=[Gauge(self.load_unit(), route["load"], rounded(vehicle.capacity) if vehicle else None)],
             length=rounded(route["distance"]),
             facts=self.travel_facts(route) | facts,
             meta=meta_of(vehicle) if vehicle else {},
         )
+
+    def driven(self, visits: list[Visit], vehicle: str | None) -> tuple[list[Visit], list[Point]]:
+        """The visits with the streets to each, and the line through them. A leg that no street serves is straight."""
+        positions, line, led, last = self.basemap.positions, list[Point](), [], None
+        for visit in visits:
+            streets: list[tuple[str, float]] = []
+            if visit.place in positions:
+                way, streets = self.instance.way(last, visit.place, vehicle) if last is not None else Way([], [])
+                for point in (*east_first(way), positions[visit.place]):
+                    if not line or point != line[-1]:
+                        line.append(point)
+                last = visit.place
+            led.append(replace(visit, streets=streets, reached=max(len(line) - 1, 0)))
+        return led, line
+
+    @cached_property
+    def served(self) -> Counter[int]:
+        """How many stops each route had behind it when the plan was repaired."""
+        return Counter(leg["route"] for leg in self.instance.options.get("driven", ()))
 
     def travel_facts(self, figures: Json) -> Facts:
         """Of a route, or of the whole plan's metrics: what is minimised, and the other measure where it is known."""
@@ -83,13 +105,12 @@ class SitedDepicter(Depicter[SitedT]):
             for amount, load in zip([None, *amounts], left, strict=True)
         ]
 
-
-def path_of(route: Json) -> list[str]:
-    return [route["depot"], *route["stops"], route["depot"]] if route["stops"] else []
-
-
-def visits_along(path: list[str], loads: list[Facts], ways: list[Facts] | None) -> list[Visit]:
-    """`loads` has no entry for the return. `ways` is None for a route that cannot be driven as it stands."""
-    orders = [None, *range(1, len(path) - 1), None]
-    rows = zip(path, orders, [*loads, {}], ways or [{}] * len(path), strict=True)
-    return [Visit(place, order, load | way) for place, order, load, way in rows]
+    def visits_along(self, path: list[str], loads: list[Facts], ways: list[Facts] | None) -> list[Visit]:
+        """`loads` has no entry for the return. `ways` is None for a route that cannot be driven as it stands."""
+        deliver = self.of_load(self.say("Deliver"))
+        first, *rows, last = (load | way for load, way in zip([*loads, {}], ways or [{}] * len(path), strict=True))
+        stops = (
+            Visit(kind="stop", place=place, order=order, facts=facts, cargo={deliver: facts.get(deliver)})
+            for order, (place, facts) in enumerate(zip(path[1:-1], rows, strict=True), start=1)
+        )
+        return [Visit(kind="start", place=path[0], facts=first), *stops, Visit(kind="end", place=path[-1], facts=last)]

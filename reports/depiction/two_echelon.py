@@ -12,21 +12,23 @@ from ...instances.lrp2e.parts import Vehicle
 from ...instances.routing.sites import Customer, Depot
 from .depicter import facility_place, rounded, stop_place
 from .parts import Facts, Place, Table, Tour, Visit
-from .sited import SitedDepicter, path_of, visits_along
+from .sited import SitedDepicter
 
 
 class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
     def periods(self) -> int:
         return self.instance.periods
 
-    def facts(self) -> Facts:
+    def cost_parts(self) -> dict[str, float]:
         metrics = self.result.metrics
         return {
-            self.say("Opening cost"): rounded(metrics.get("opening_cost")),
-            self.say("Vehicle cost"): rounded(metrics.get("vehicle_cost")),
-            self.say("Travel cost"): rounded(metrics.get("travel_cost")),
-            **self.travel_facts(metrics),
+            self.say("Driving"): metrics["travel_cost"],
+            self.say("Vehicles"): metrics["vehicle_cost"],
+            self.say("Opening facilities"): metrics["opening_cost"],
         }
+
+    def facts(self) -> Facts:
+        return self.travel_facts(self.result.metrics)
 
     def tables(self) -> list[Table]:
         return [self.facility_table()]
@@ -88,11 +90,11 @@ class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
         return self.tour_of(number, route, vehicle, visits, facts)
 
     def _calls(self, route: Json, driven: Drive | None) -> list[Visit]:
-        path, amounts = path_of(route), self._amounts(driven) if driven else {}
+        path, amounts = self.instance.sites_along(route), self._amounts(driven) if driven else {}
         loads = self.running_loads([amounts.get(stop, 0.0) for stop in route["stops"]])
         if driven is None or route["distance"] is None:
-            return visits_along(path, loads, None)
-        return visits_along(path, loads, [self.leg_facts(leg) for leg in (None, *driven.legs)])
+            return self.visits_along(path, loads, None)
+        return self.visits_along(path, loads, [self.leg_facts(leg) for leg in (None, *driven.legs)])
 
     def _amounts(self, driven: Drive) -> dict[str, float]:
         ids, needs = self.instance.graph.ids, self.instance.graph.demand[driven.period]

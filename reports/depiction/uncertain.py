@@ -1,5 +1,6 @@
 """Plans whose demands are not known in advance: stochastic routing, and location-routing with fuzzy data."""
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -8,14 +9,32 @@ from ...instances.lrp.instance import Lrp
 from ...instances.routing.sites import Customer, Depot
 from ...instances.vrpsd.instance import Vrpsd
 from ..restocking import refill_rules
-from .depicter import percent, rounded, with_unit
-from .parts import Facts, Table
+from .depicter import percent, rounded
+from .parts import Facts, Gauge, Table, Tour, with_unit
 from .routing import RoutingDepicter
 
 
 class RestockingDepicter(RoutingDepicter[Vrpsd]):
     def objective_heading(self) -> str:
         return self.say("Expected cost")
+
+    def cost_parts(self) -> dict[str, float]:
+        metrics = self.result.metrics
+        refills = self.instance.vehicles.cost_per_distance * (metrics["expected_distance"] - metrics["distance"])
+        return super().cost_parts() | {self.say("Expected detours to refill"): refills}
+
+    def load_totals(self, tours: list[Tour]) -> Facts:
+        return {self.of_load(self.say("Mean demand")): rounded(math.fsum(tour.gauges[0].load for tour in tours))}
+
+    def load_facts(self, gauge: Gauge) -> Facts:
+        """A vehicle leaves full, whatever its stops are expected to need."""
+        return {
+            self.of_load(self.say("Load")): rounded(gauge.capacity),
+            self.of_load(self.say("Mean demand")): rounded(gauge.load),
+        }
+
+    def gauge_heading(self) -> str:
+        return self.say("Mean demand")
 
     def facts(self) -> Facts:
         rival = self.result.metrics.get("mean_demand_plan_cost")
@@ -61,10 +80,10 @@ class LocationDepicter(RoutingDepicter[Lrp]):
 
     def facts(self) -> Facts:
         closed = ", ".join(sorted(self.instance.forced_closed))
-        return super().facts() | {
-            self.say("Opening cost"): rounded(self.result.metrics.get("opening_cost")),
-            self.say("Forced closed"): closed or None,
-        }
+        return super().facts() | {self.say("Forced closed"): closed or None}
+
+    def cost_parts(self) -> dict[str, float]:
+        return super().cost_parts() | {self.say("Opening facilities"): self.result.metrics["opening_cost"]}
 
     def advice(self) -> list[str]:
         level = percent(self.instance.levels.vehicle)
@@ -73,10 +92,12 @@ class LocationDepicter(RoutingDepicter[Lrp]):
 
     def depot_facts(self, depot: Depot) -> Facts:
         opened = self._opened.get(depot.id, {})
+        # Depots may be planned at another credibility than vehicles. The load is what the drivers' sheets add up to.
+        load = math.fsum(route["load"] for route in self.routes if route["depot"] == depot.id)
         return {
             self.say("Routes"): opened.get("routes"),
-            self.say("Load"): rounded(opened.get("load")),
-            self.say("Capacity"): rounded(depot.capacity),
+            self.of_load(self.say("Load")): rounded(load) if opened else None,
+            self.of_load(self.say("Capacity")): rounded(depot.capacity),
             self.say("Opening cost"): rounded(depot.opening_cost),
             self.say("Credibility of the load (%)"): percent(opened.get("credibility")),
         }
@@ -84,7 +105,7 @@ class LocationDepicter(RoutingDepicter[Lrp]):
     def demand_facts(self, customer: Customer[Any]) -> Facts:
         low, mode, high = customer.demand
         return {
-            self.of_load(self.say("Demand")): rounded(mode),
+            self.of_load(self.say("Likeliest demand") if low < high else self.say("Demand")): rounded(mode),
             self.say("Possible demand"): self.say("{low} to {high}", low=low, high=high) if low < high else None,
         }
 

@@ -1,11 +1,13 @@
 """How good a plan is, in plain words, and the figures that every problem has."""
 
+import math
 from pathlib import PurePath
+from typing import Any
 
 from ...hybrid.result import Result
 from ...hybrid.simulate import CONFIDENCE
 from ...instances.options import FILE_OPTIONS, as_flags
-from ..text import gap_in_percent
+from ..text import gap_in_percent, open_gap
 from .language import Language, phrase
 from .parts import Facts, Table
 
@@ -39,7 +41,7 @@ def verdict(result: Result, say: Language) -> list[str]:
     if scope := _SCOPES.get(result.metrics.get("gap_refers_to", "")):
         sentences.append(say(scope))
     if unserved := result.metrics.get("unserved"):
-        sentences.append(say("It leaves a need of {amount} unmet.", amount=sum(each["amount"] for each in unserved)))
+        sentences.append(_unmet([each["amount"] for each in unserved], say))
     if result.metrics.get("cut_short"):
         sentences.append(say("The search for whom to serve was cut short: more time may serve more."))
     if result.changes == [] and result.plan is not None:
@@ -47,6 +49,14 @@ def verdict(result: Result, say: Language) -> list[str]:
     if result.interrupted:
         sentences.append(say("The run was interrupted."))
     return sentences
+
+
+def _unmet(amounts: list[Any], say: Language) -> str:
+    """Each amount is a number, or named numbers."""
+    named = [each if isinstance(each, dict) else {"": each} for each in amounts]
+    totals = {name: math.fsum(each[name] for each in named) for name in named[0]}
+    told = " + ".join(f"{say.text(total)} {name}".rstrip() for name, total in totals.items() if total)
+    return say("It leaves a need of {amount} unmet.", amount=told) if told else say("It leaves some stops unserved.")
 
 
 def ignored_notice(result: Result, say: Language) -> list[str]:
@@ -75,14 +85,20 @@ def _how_good(result: Result, say: Language) -> str:
     return say("{keeps}. Nothing is proven of how far it is from the best; “verify” can tell.", keeps=keeps)
 
 
-def run_facts(result: Result, say: Language) -> Facts:
-    # Our files are passed on, and the planner's folders are nobody's business.
-    files = {name: PurePath(result.options[name]).name for name in FILE_OPTIONS if name in result.options}
+def repair_facts(result: Result, say: Language) -> Facts:
     return {
         say("Stops that keep their vehicle"): result.metrics.get("stops_kept") if result.changes else None,
         say("The old plan, as it stated"): result.metrics.get("previous_objective") if result.changes else None,
-        say("Proven bound"): result.bound,
-        say("Gap (%)"): None if result.gap is None else gap_in_percent(result.gap),
+    }
+
+
+def run_facts(result: Result, say: Language) -> Facts:
+    # Our files are passed on, and the planner's folders are nobody's business.
+    files = {name: PurePath(result.options[name]).name for name in FILE_OPTIONS if name in result.options}
+    gap = open_gap(result)
+    return {
+        say("Proven bound"): result.objective if gap == 0 else result.bound,
+        say("Gap (%)"): None if gap is None else gap_in_percent(gap),
         say("Best published value"): result.best_known,
         say("Problem"): result.problem,
         say("Options"): as_flags(result.options | files) or None,

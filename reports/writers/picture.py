@@ -127,7 +127,9 @@ def _draw_marks(axes: Any, plan: Depiction, at: dict[str, Any]) -> list[Any]:
     handles = []
     for label, places in groups.items():
         role, state = places[0].role, places[0].state
-        face, edge = {"open": (_INK, "white"), "closed": ("white", _MUTED)}.get(state, (_WRONG, "white"))
+        face, edge = {"open": (_INK, "white"), "closed": ("white", _MUTED), "skipped": ("white", _MUTED)}.get(
+            state, (_WRONG, "white")
+        )
         points = zip(*(at[place.id] for place in places), strict=True)
         size = 90 if len(places) <= MOST_NUMBERED else 20
         handles.append(
@@ -138,7 +140,8 @@ def _draw_marks(axes: Any, plan: Depiction, at: dict[str, Any]) -> list[Any]:
 
 def _route_keys(plan: Depiction, tours: list[Tour]) -> list[Any]:
     def label(tour: Tour) -> str:
-        return f"{_short(tour.title, 24)}: {_short(plan.load_of(tour), 24)}"
+        loads = [_short(plan.gauge_text(gauge), 24) for gauge in tour.gauges[: 1 if len(tours) > 8 else 3]]
+        return ": ".join(filter(None, [_short(tour.title, 24), "\n".join(loads)]))
 
     keys = [Line2D([], [], color=tour.colour, linewidth=2, label=label(tour)) for tour in tours[:MOST_IN_LEGEND]]
     if hidden := len(tours) - len(keys):

@@ -1,55 +1,53 @@
 """A plan as rows: one table of all stops, and a workbook that adds a sheet for each driver."""
 
 from ...support.cells import Cell, excel_csv_bytes, workbook_bytes
-from ..depiction.depicter import percent, rounded, with_unit
-from ..depiction.parts import Depiction, Facts, Tour, headings, stated
+from ..depiction.language import decimals_of
+from ..depiction.parts import Depiction, Facts, Tour, Visit, headings, stated
 
 MOST_DRIVER_SHEETS = 100  # beyond that, nobody finds a tab, and the table of stops has it all
 
 
 def csv_file(plan: Depiction) -> bytes:
     """It has no summary, so each row's note says what was ignored."""
-    return excel_csv_bytes(_stop_rows(plan, *plan.ignored))
+    return excel_csv_bytes(_stop_rows(plan, ("lat", "lon"), *plan.ignored))
 
 
 def workbook(plan: Depiction) -> bytes:
     say = plan.say
     summary: list[list[Cell]] = [[plan.title], [plan.headline], *_lines(plan.verdict), []]
+    summary += _pairs(_short(plan.highlights), _short(plan.facts), plan.meta)
+    if plan.costs and len(plan.costs.parts) > 1:
+        summary += [[], [plan.costs.heading], *_pairs({**plan.costs.parts}, {say("Total"): plan.costs.total})]
     lists = {say("Broken rules"): plan.violations, say("Changes"): plan.changes}
-    sheets = {
-        say("Summary"): summary + _pairs(plan.highlights, plan.facts, plan.meta),
-        **{title: _lines([title, *lines]) for title, lines in lists.items() if lines},
-        say("Routes"): _grid([_tour_keys(plan, tour) | tour_facts(plan, tour) for tour in plan.tours]),
-        say("Stops"): _stop_rows(plan),
-        say("Not served"): _grid([{say("Stop"): each.label, say("Note"): each.lack} for each in plan.unserved]),
-        **{table.title: _grid(table.rows) for table in plan.tables},
-    }
+    sheets = [
+        (say("Summary"), summary),
+        *((title, _lines([title, *lines])) for title, lines in lists.items() if lines),
+        (say("Routes"), _grid([_tour_keys(plan, tour) | _short(tour.facts) for tour in plan.tours])),
+        (say("Stops"), _stop_rows(plan, (say("Latitude"), say("Longitude")))),
+        (say("Loading"), _grid([row for tour in plan.tours for row in _loading_rows(plan, tour)])),
+        (say("Not served"), _grid([{say("Stop"): each.label, say("Why"): each.lack} for each in plan.unserved])),
+        *((table.title, _grid([*map(_short, table.rows)])) for table in plan.tables),
+    ]
+    last = say("About the search"), _pairs({say("Figure"): say("Value")}, _short(plan.run))
+    titled = dict([*sheets, last])
     for tour in plan.tours if len(plan.tours) <= MOST_DRIVER_SHEETS else []:
-        sheets[f"{tour.title} ({tour.number})" if tour.title in sheets else tour.title] = _driver_sheet(plan, tour)
-    return workbook_bytes({title: rows for title, rows in sheets.items() if rows})
-
-
-def tour_facts(plan: Depiction, tour: Tour) -> Facts:
-    say = plan.say
-    return {
-        say("Stops"): len(tour.stops),
-        with_unit(say("Load"), plan.load_unit): rounded(tour.load),
-        with_unit(say("Capacity"), plan.load_unit): rounded(tour.capacity),
-        say("Full (%)"): percent(tour.load / tour.capacity) if tour.capacity else None,
-        **tour.facts,
-    }
-
-
-def order_labels(plan: Depiction, tour: Tour) -> list[Cell]:
-    """What the first column of a driver's sheet says."""
-    return [visit.order or (plan.say("Return") if row else plan.say("Start")) for row, visit in enumerate(tour.visits)]
+        titled[f"{tour.title} ({tour.number})" if tour.title in titled else tour.title] = _driver_sheet(plan, tour)
+    titled[last[0]] = titled.pop(last[0])
+    return workbook_bytes({title: rows for title, rows in titled.items() if rows})
 
 
 def _driver_sheet(plan: Depiction, tour: Tour) -> list[list[Cell]]:
     say = plan.say
     rows = [
-        {say("Order"): order, "id": visit.place, say("Name"): _name_of(plan, visit.place), **visit.facts}
-        for order, visit in zip(order_labels(plan, tour), tour.visits, strict=True)
+        {
+            say("Order"): plan.mark_of(visit),
+            say("Stop"): plan.label_of(visit.place) or None,
+            "id": visit.place if _name_of(plan, visit.place) else None,
+            say("Address"): plan.whereabouts(visit.place) or None,
+            **_visit_facts(plan, visit),
+            say("Note"): visit.note or None,
+        }
+        for visit in tour.visits
     ]
     warning = [plan.headline] if plan.status == "invalid" else []
     notes = [*warning, *plan.ignored, *tour.faults, *tour.changes, *(plan.advice if rows else [say("Not driven")])]
@@ -57,8 +55,30 @@ def _driver_sheet(plan: Depiction, tour: Tour) -> list[list[Cell]]:
         *_with_meta(plan, rows, [visit.place for visit in tour.visits]),
         [],
         [tour.title],
-        *([None, *pair] for pair in _pairs(tour_facts(plan, tour), tour.meta)),
+        *([None, *pair] for pair in _pairs(_short(tour.facts), tour.meta)),
         *_lines(notes),
+    ]
+
+
+def _visit_facts(plan: Depiction, visit: Visit) -> Facts:
+    state = plan.say("already served") if visit.served else None
+    return visit.facts | {plan.say("State"): state, plan.say("Streets to get there"): plan.directions(visit) or None}
+
+
+def _loading_rows(plan: Depiction, tour: Tour) -> list[Facts]:
+    say = plan.say
+    return [
+        {
+            **_tour_keys(plan, tour),
+            say("From"): tour.visits[begun].place,
+            say("Trip"): tour.trip_of(begun) if tour.trip_of(len(tour.visits)) > 1 else None,
+            say("Load in this order"): turn,
+            say("Stop"): plan.label_of(visit.place),
+            say("Stop number"): visit.order,
+            **visit.cargo,
+        }
+        for begun, visits in tour.loading.items()
+        for turn, visit in enumerate(visits, start=1)
     ]
 
 
@@ -67,42 +87,51 @@ def _tour_keys(plan: Depiction, tour: Tour) -> Facts:
     return {
         say("Route"): tour.number,
         say("Period"): tour.period,
-        say("Vehicle"): tour.vehicle,
+        say("Vehicle"): tour.name or tour.vehicle,
         say("From"): tour.origin,
     }
 
 
-def _stop_rows(plan: Depiction, *notices: str) -> list[list[Cell]]:
-    """A row for each delivery, and one for each stop that lacks something."""
+def _stop_rows(plan: Depiction, degrees: tuple[str, str], *notices: str) -> list[list[Cell]]:
+    """A row for each delivery, reload and break, and one for each stop that lacks something."""
     say, rows, ids = plan.say, [], []
     order, note = say("Order"), say("Note")
     for tour in plan.tours:
-        keys, faults = _tour_keys(plan, tour), "; ".join([*tour.faults, *notices]) or None
-        for visit in tour.deliveries:
-            rows.append({**keys, order: visit.order, **_site(plan, visit.place), **visit.facts, note: faults})
+        keys = _tour_keys(plan, tour)
+        for visit in (visit for visit in tour.visits if visit.kind not in ("start", "end")):
+            notes = "; ".join(filter(None, [visit.note, *tour.faults, *notices])) or None
+            site = _site(plan, visit.place, degrees)
+            rows.append({**keys, order: plan.mark_of(visit), **site, **_visit_facts(plan, visit), note: notes})
             ids.append(visit.place)
-    for place in plan.unserved:
-        rows.append({**_site(plan, place.id), note: place.lack})
-        ids.append(place.id)
+    for place in plan.places.values():
+        if place.lack:
+            rows.append({**_site(plan, place.id, degrees), note: "; ".join([place.lack, *notices])})
+            ids.append(place.id)
     return _with_meta(plan, rows, ids) or [[say("Route"), order, "id"]]
 
 
-def _name_of(plan: Depiction, id: str) -> str | None:
-    return None if (label := plan.label_of(id)) == id else label
+def _name_of(plan: Depiction, id: str | None) -> str | None:
+    return None if id is None or (label := plan.label_of(id)) == id else label
 
 
-def _site(plan: Depiction, id: str) -> Facts:
-    facts: Facts = {"id": id, plan.say("Name"): _name_of(plan, id)}
+def _site(plan: Depiction, id: str | None, degrees: tuple[str, str]) -> Facts:
+    address = plan.places[id].address if id in plan.places else ""
+    facts: Facts = {"id": id, plan.say("Name"): _name_of(plan, id), plan.say("Address"): address or None}
     if plan.basemap.kind == "schematic":
         return facts
-    east, north = plan.basemap.positions.get(id, (None, None))
-    return facts | ({"lat": north, "lon": east} if plan.basemap.kind == "earth" else {"x": east, "y": north})
+    east, north = plan.basemap.positions.get(id or "", (None, None))
+    return facts | ({degrees[0]: north, degrees[1]: east} if plan.basemap.kind == "earth" else {"x": east, "y": north})
 
 
-def _with_meta(plan: Depiction, rows: list[Facts], ids: list[str]) -> list[list[Cell]]:
+def _with_meta(plan: Depiction, rows: list[Facts], ids: list[str | None]) -> list[list[Cell]]:
     """Users' own columns come last, and apart, since they may share a heading with ours."""
     metas = [plan.places[id].meta if id in plan.places else {} for id in ids]
     return [ours + theirs for ours, theirs in zip(_grid(rows), _grid(metas), strict=True)]
+
+
+def _short(facts: Facts) -> Facts:
+    """With the digits that the page shows."""
+    return {name: round(each, decimals_of(each)) if isinstance(each, float) else each for name, each in facts.items()}
 
 
 def _grid(rows: list[Facts]) -> list[list[Cell]]:

@@ -1,6 +1,6 @@
 // Draws the scene. The closer the view, the more it shows: dots, then numbers, then names.
 
-const INK = "#1c2733", MUTED = "#5d6b79", WRONG = "#d11f2f", PAPER = "#f6f7f4", FADED = "#b4bdc6";
+const INK = "#1c2733", MUTED = "#5d6b79", WRONG = "#d11f2f", PAPER = "#f6f7f4", FADED = "#b4bdc6", MARKED = "#ffd84dd9";
 const FONT = "system-ui, sans-serif", BADGE = 9, PIXELS_A_NUMBER = 1800, PIXELS_A_NAME = 14000, MOST_SPOKES = 40;
 const NUDGES = [[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]];
 
@@ -13,8 +13,8 @@ class Painter {
     Object.assign(this.context, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle" });
   }
 
-  // `chosen` is the tour that stands out, if any. Says whether there is a base map.
-  paint(tours, chosen, tiles) {
+  // `chosen` is the tour that stands out, if any, and `leg` a part of it. Says whether there is a base map.
+  paint(tours, chosen, { tiles = null, leg = null, marked = new Set() } = {}) {
     const { context, view, scene } = this;
     this.wash(1);
     const tiled = tiles?.draw(context, view);
@@ -33,16 +33,23 @@ class Painter {
     context.globalAlpha = 1;
     if (chosen) {
       this.stroke([chosen], "#fff", 7);
-      this.route(chosen, 3.5, true);
+      context.globalAlpha = leg?.line.length ? 0.3 : 1;
+      this.route(chosen, 3.5, !leg?.line.length);
+      context.globalAlpha = 1;
     }
+    if (leg?.line.length) this.route(leg, 5, true);
     this.stroke(scene.closures, "#fff", 7);
     this.stroke(scene.closures, WRONG, 4.5, [0.1, 7]);
+    for (const place of marked) this.disc(place, BADGE + 7, MARKED);
+    places.sort((one, other) => marked.has(other) - marked.has(one));  // the first get their numbers and names
     const visits = visitsOf(chosen ? [chosen] : tours);
     const prominent = places.filter((place) => place.state !== "served" || visits.has(place));
-    this.stops(places, visits, chosen ? NUDGES : NUDGES.slice(0, roomy ? 1 : 0), Math.min(4, Math.max(1.3, Math.sqrt(room) / 7)));
+    this.stops(places, visits, chosen, chosen ? NUDGES : NUDGES.slice(0, roomy ? 1 : 0), Math.min(4, Math.max(1.3, Math.sqrt(room) / 7)));
     for (const place of places) if (place.role !== "stop") this.facility(place, chosen && visits.get(place));
     const named = view.width * view.height / prominent.length > PIXELS_A_NAME;
-    for (const place of chosen ? prominent : places) if (named || place.role !== "stop") this.name(place);
+    for (const place of places) {
+      if (marked.has(place) || ((named || place.role !== "stop") && (!chosen || place.role !== "stop" || visits.has(place)))) this.name(place, !chosen);
+    }
     return tiled;
   }
 
@@ -95,19 +102,20 @@ class Painter {
   }
 
   // A number goes to the first of the `nudges` from its stop that is free.
-  stops(places, visits, nudges, radius) {
+  stops(places, visits, chosen, nudges, radius) {
     const stops = places.filter((place) => place.role === "stop");
     for (const place of stops) {
-      this.disc(place, radius, place.lack ? WRONG : visits.get(place)?.tour.colour ?? FADED);
+      if (place.state === "skipped") this.disc(place, radius + 1.5, MUTED);
+      this.disc(place, radius, { unserved: WRONG, skipped: "#fff" }[place.state] ?? visits.get(place)?.tour.colour ?? FADED);
     }
     for (const place of places) if (place.role !== "stop") this.claim(place, 0, BADGE, BADGE);
     const step = 1.9 * BADGE / this.view.scale;
-    for (const place of stops.filter((stop) => visits.has(stop) || stop.lack)) {
+    for (const place of stops.filter((stop) => visits.has(stop) || (stop.state === "unserved" && !chosen))) {
       const visit = visits.get(place);
       const spots = nudges.map(([right, down]) => ({ x: place.x + right * step, y: place.y + down * step }));
       const spot = spots.find((each) => this.claim(each, 0, 1.6 * BADGE, 1.6 * BADGE));
       if (!spot) continue;
-      if (visit && place.lack) this.disc(spot, BADGE + 4.5, WRONG);
+      if (visit && place.state === "unserved") this.disc(spot, BADGE + 4.5, WRONG);
       this.disc(spot, BADGE + 1.5, "#fff");
       this.disc(spot, BADGE, visit?.tour.colour ?? WRONG);
       this.figure(spot, visit?.order ?? "!");
@@ -139,16 +147,19 @@ class Painter {
     this.context.fillText(text, this.view.screenX(place.x), this.view.screenY(place.y) + 0.5);
   }
 
-  name(place) {
+  // Where `anyway`, an open facility is named even over a number.
+  name(place, anyway) {
     const { context, view } = this, text = place.label.length > 28 ? `${place.label.slice(0, 27)}…` : place.label;
     const open = place.state === "open";
     Object.assign(context, { font: `${open ? 700 : 500} 12px ${FONT}`, strokeStyle: "#fff", lineWidth: 3.5 });
     context.fillStyle = place.state === "closed" ? MUTED : INK;
-    const width = context.measureText(text).width;
-    const below = [-20, 21].find((shift) => this.claim(place, shift, width, 14)) ?? (open ? -20 : null);
+    const width = context.measureText(text).width, x = view.screenX(place.x);
+    const inside = x < 0 || x > view.width ? x : Math.max(width / 2 + 2, Math.min(x, view.width - width / 2 - 2));
+    const spot = { x: place.x + (inside - x) / view.scale, y: place.y };
+    const below = [-20, 21].find((shift) => this.claim(spot, shift, width, 14)) ?? (open && anyway ? -20 : null);
     if (below === null) return;
-    context.strokeText(text, view.screenX(place.x), view.screenY(place.y) + below);
-    context.fillText(text, view.screenX(place.x), view.screenY(place.y) + below);
+    context.strokeText(text, inside, view.screenY(place.y) + below);
+    context.fillText(text, inside, view.screenY(place.y) + below);
   }
 
   // Takes a rectangle of the screen, unless a number or a name is there already.

@@ -13,14 +13,15 @@ class View {
       && this.screenY(bottom) > -margin && this.screenY(top) < this.height + margin;
   }
 
-  fit([left, top, right, bottom], margin) {
+  // `taken` is a strip along the right edge, which buttons cover.
+  fit([left, top, right, bottom], margin, taken = 0) {
     const least = 20000;  // of a scene that is a million wide: one point alone is shown with its surroundings
-    this.x = (left + right) / 2;
     this.y = (top + bottom) / 2;
     this.scale = Math.min(
-      Math.max(this.width - 2 * margin, 50) / Math.max(right - left, least),
+      Math.max(this.width - taken - 2 * margin, 50) / Math.max(right - left, least),
       Math.max(this.height - 2 * margin, 50) / Math.max(bottom - top, least),
     );
+    this.x = (left + right + taken / this.scale) / 2;
   }
 
   pan(right, down) {

@@ -1,13 +1,21 @@
-// The base map: OpenStreetMap's tiles, asked for only while the browser is online.
+// The base map. OpenStreetMap's servers want a Referer, so they are asked only by a page that can send one.
 
 const TILE_PIXELS = 256, DEEPEST_ZOOM = 19, MOST_TILES_KEPT = 300;
 const REST_MS = 400;  // tiles are asked for once the map rests, not at each step of a zoom
 
 class Tiles {
-  constructor(world, changed) {
-    Object.assign(this, { world, changed, wanted: true });
+  constructor(changed) {
+    Object.assign(this, { changed, server: null, wanted: true });
     this.reset();
     addEventListener("online", () => { this.reset(); changed(); });
+  }
+
+  // `frame` says where the plan's grid is in Web Mercator.
+  use(server, frame) {
+    const sendsReferer = /^https?:/.test(location.protocol) && origin !== "null";
+    if (server?.address !== this.server?.address) this.reset();
+    this.server = server && (sendsReferer || !server.needs_referer) ? server : null;
+    this.world = { x: 0.5 + frame.x, y: 0.5 - frame.y, unit: frame.unit };
   }
 
   reset() {
@@ -18,7 +26,7 @@ class Tiles {
   // Says whether any tile was drawn.
   draw(context, view) {
     clearTimeout(this.timer);
-    if (!this.world || !this.wanted) return false;
+    if (!this.server || !this.wanted) return false;
     const { x, y, unit } = this.world;
     const zoom = Math.max(0, Math.min(DEEPEST_ZOOM, Math.round(Math.log2(view.scale / unit / TILE_PIXELS))));
     const count = 2 ** zoom, size = view.scale / unit / count;
@@ -40,31 +48,44 @@ class Tiles {
   // The tile or, until it comes, its part of a coarser one.
   sourceOf(zoom, column, row) {
     for (let up = 0; up <= Math.min(zoom, 5); up++) {
-      const image = this.images.get(`${zoom - up}/${column >> up}/${row >> up}`), part = TILE_PIXELS >> up;
-      if (image) return [image, (column * part) % TILE_PIXELS, (row * part) % TILE_PIXELS, part, part];
+      const image = this.images.get(`${zoom - up}/${column >> up}/${row >> up}`), part = image?.width / 2 ** up;
+      if (image) return [image, (column % 2 ** up) * part, (row % 2 ** up) * part, part, part];
     }
     return null;
   }
 
   // One tile goes first, so that a network without the internet costs one failed request and no more.
   ask(names) {
+    if (!this.server || (this.server.needs_referer && !navigator.onLine)) return;  // the user's own may be on this machine
     for (const name of names) {
-      if (navigator.onLine && (this.working || !this.images.size) && !this.images.has(name)) this.load(name);
+      if ((this.working || !this.images.size) && !this.images.has(name)) this.load(name);
     }
   }
 
   async load(name) {
     if (this.images.size >= MOST_TILES_KEPT) this.images.delete(this.images.keys().next().value);
     this.images.set(name, null);
+    const [z, x, y] = name.split("/"), address = this.server.address.replace(/{([zxy])}/g, (_, gap) => ({ z, x, y })[gap]);
     try {
-      // Not an <img>, which would show the picture that comes with a refusal.
-      const response = await fetch(`https://tile.openstreetmap.org/${name}.png`);
-      if (!response.ok) throw new Error(response.statusText);
-      this.images.set(name, await createImageBitmap(await response.blob()));
+      this.images.set(name, await (this.server.needs_referer ? fetchedTile(address) : linkedTile(address)));
       this.working = true;
       this.changed();
     } catch {
       // The tile stays empty. The plan is complete without it.
     }
   }
+}
+
+// An <img> would show the picture that comes with a refusal.
+async function fetchedTile(address) {
+  const response = await fetch(address, { referrerPolicy: "origin" });
+  if (!response.ok) throw new Error(response.statusText);
+  return createImageBitmap(await response.blob());
+}
+
+// Unlike `fetch`, this needs no CORS headers, which a folder of tiles is seldom served with.
+async function linkedTile(address) {
+  const image = Object.assign(new Image(), { referrerPolicy: "origin", src: address });
+  await image.decode();
+  return image;
 }

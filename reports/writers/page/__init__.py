@@ -1,0 +1,1 @@
+"""The page's template, scripts and style sheets."""
