@@ -14,7 +14,7 @@ from ..instances.tables.headers import SHEETS, key_of
 from ..support.errors import InputError, logger
 from .folder import MARKER
 
-_NEVER_INSTANCES = (".sol", ".tour", ".md", ".py", ".pyc", ".html", ".tex", ".pdf", ".png", ".svg", ".graphml")
+_NEVER_INSTANCES = (".sol", ".res", ".tour", ".md", ".py", ".pyc", ".html", ".tex", ".pdf", ".png", ".svg", ".graphml")
 
 
 def candidates(paths: list[Path]) -> Iterator[tuple[Path, bool]]:

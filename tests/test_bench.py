@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 from scipy.stats import friedmanchisquare, wilcoxon
+from vrp_samples import general_cases
 
 import routeproof
 from routeproof.experiments.bench import plan_bench
@@ -19,8 +20,10 @@ from routeproof.experiments.selection import PEERS, Settings, select_methods
 from routeproof.experiments.tasks import Row, Task
 from routeproof.hybrid.clock import Clock
 from routeproof.hybrid.limits import Limits
+from routeproof.instances.reading import as_written
 
 from exhaustive import optimum
+from format_samples import ATSP, LI_LIM
 from running import cli
 from samples import BENCHMARKS, CASES, KINDS, needs_benchmarks, random_cvrp, rows_of
 
@@ -233,6 +236,24 @@ def test_a_peer_is_posed_the_same_problem_or_none(name, kind):
     result, (best, routes) = peer.solve(instance, {}, limits, Clock()), optimum(instance.graph)
     assert result.status == ("unknown" if routes is None else "feasible")
     assert routes is None or result.objective == pytest.approx(best, rel=1e-5)
+
+
+@pytest.mark.parametrize(("path", "best"), general_cases())
+def test_pyvrp_reaches_the_optimum_of_a_vrp_or_says_what_it_lacks(path, best):
+    peer, limits, instance = PEERS["pyvrp"]("pyvrp"), Limits.of(None, 300, 1, 1), routeproof.read(path)
+    if reason := peer.refusal(instance, limits):
+        assert instance.graph.rules & {"breaks", "longest-shift"}, reason
+        return
+    result = peer.solve(instance, {}, limits, Clock())
+    assert (result.status, result.objective) == ("feasible", pytest.approx(best, rel=1e-5))
+    assert result.convergence[-1]["best"] == pytest.approx(best, rel=1e-4)
+
+
+def test_or_tools_is_posed_a_vrp_only_where_it_is_a_cvrp():
+    peer, limits, tour = PEERS["ortools"]("ortools"), Limits.of(0.25, None, 1, 1), as_written(ATSP)
+    assert not peer.refusal(tour, limits)
+    assert peer.solve(tour, {}, limits, Clock()).objective == 6
+    assert "shipments" in peer.refusal(as_written(LI_LIM), limits)
 
 
 def test_a_peer_is_left_out_of_other_problems_with_the_reason():

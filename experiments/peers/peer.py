@@ -13,12 +13,19 @@ from ...hybrid.limits import Limits
 from ...hybrid.result import Result
 from ...instances.cvrp.instance import Cvrp
 from ...instances.instance import Instance, Json
-from ...instances.routing.graph import Graph
-from ...support.errors import InputError
+from ...instances.routing.graph import Graph, Routes
+from ...instances.vrp.graph import VrpGraph
+from ...instances.vrp.instance import Vrp
+from ...support.errors import InputError, listed
 from ..methods import Method, judged
 from .whole import WholeProblem
 
 MOST_SITES = 7000  # each peer holds several full matrices
+PLAIN_RULES = frozenset({"capacity", "windows", "duration", "fleet-size"})
+
+
+def _is_plain(graph: Graph) -> bool:
+    return graph.rules <= PLAIN_RULES and graph.opens[0] <= graph.closes[0]
 
 
 @dataclass(frozen=True)
@@ -30,28 +37,43 @@ class Peer(Method):
             raise InputError(f"the method {self.name} needs the package {package}. Run: pip install {package}")
 
     def refusal(self, instance: Instance[Any], limits: Limits) -> str | None:
-        if type(instance) is not Cvrp:
+        if type(instance) not in (Cvrp, Vrp):
             return f"it cannot be posed the rules and objective of {instance.problem}"
+        assert isinstance(instance, Cvrp | Vrp)
         if instance.states_amounts:
             return "it cannot be posed split or unserved demands"
         if instance.graph.size > MOST_SITES:
             return f"it needs full matrices, which we build for {MOST_SITES} sites at most"
+        if isinstance(instance, Vrp) and not _is_plain(instance.graph):
+            return self.lacks_for_fleet(instance.graph)
         return self.lacks(instance.graph, limits)
 
     def warm_up(self, instance: Instance[Any], parameters: Json, clock: Clock) -> None:
         import_module(self.module)
 
     def solve(self, instance: Instance[Any], parameters: Json, limits: Limits, clock: Clock) -> Result:
-        assert isinstance(instance, Cvrp)
+        assert isinstance(instance, Cvrp | Vrp)
         graph, convergence = instance.graph, Convergence()
-        problem = WholeProblem.of(graph)
 
-        def improved(cost: int) -> None:
-            convergence.add({"seconds": round(clock.seconds, 4), "best": cost / problem.cost_scale})
+        def improved(cost: float) -> None:
+            convergence.add({"seconds": round(clock.seconds, 4), "best": cost})
 
-        routes = self.search(graph, problem, limits, improved) if graph.customers else []
-        plan = None if routes is None else graph.plan_of([[0, *route] for route in routes if route])
+        routes: Routes | None = []
+        if graph.customers and isinstance(graph, VrpGraph) and not _is_plain(graph):
+            routes = self.search_for_fleet(graph, limits, improved)
+        elif graph.customers:
+            problem = WholeProblem.of(graph)
+            stops = self.search(graph, problem, limits, lambda cost: improved(cost / problem.cost_scale))
+            routes = None if stops is None else [[0, *route] for route in stops if route]
+        plan = None if routes is None else (instance.reduction if isinstance(instance, Vrp) else graph).plan_of(routes)
         return replace(judged(instance, self.name, plan, limits, clock), convergence=convergence.points)
+
+    def lacks_for_fleet(self, graph: VrpGraph) -> str | None:
+        """Like `lacks`, for a `vrp` that is more than a `cvrp`."""
+        return f"we do not pose it {listed(sorted(graph.rules - PLAIN_RULES) or ['such a vrp'])}"
+
+    def search_for_fleet(self, graph: VrpGraph, limits: Limits, improved: Callable[[float], None]) -> Routes | None:
+        raise NotImplementedError
 
     @abstractmethod
     def lacks(self, graph: Graph, limits: Limits) -> str | None:

@@ -40,20 +40,17 @@ class WholeProblem:
     def of(cls, graph: Graph) -> "WholeProblem":
         fleet, arcs = graph.fleet, graph.arcs()
         costs = np.where(arcs, graph.arc_costs(), 0.0)
-        cost_scale = _scale_for(costs, fleet.fixed_cost)
-        # A solver's penalty for a unit of load or time has a ceiling, so those units must keep up with the costs.
-        preferred = max(
-            cost_scale, _power_below(max(1.0, costs.max() * cost_scale, fleet.fixed_cost * cost_scale) / _DEAREST_UNIT)
-        )
+        cost_scale = scale_for(costs, fleet.fixed_cost)
+        preferred = scale_beside(cost_scale, max(costs.max(), fleet.fixed_cost))
         capacity = min(fleet.capacity, math.fsum(graph.demand))
-        load_scale = _scale_for(graph.demand, capacity, preferred=preferred)
+        load_scale = scale_for(graph.demand, capacity, preferred=preferred)
 
         travel = np.where(arcs & graph.timed, graph.travel_times.matrix, 0.0)
         service, opens = graph.service * graph.timed, graph.opens * graph.has_windows
         horizon = math.ceil(opens.max() + service.sum() + travel.max(axis=1).sum()) + 1
         limits = np.append(graph.closes, fleet.max_duration)
-        time_scale = _scale_for(travel, service, opens, limits[limits < horizon], preferred=preferred)
-        limits = _down(np.minimum(limits, horizon) * time_scale)
+        time_scale = scale_for(travel, service, opens, limits[limits < horizon], preferred=preferred)
+        limits = rounded_down(np.minimum(limits, horizon) * time_scale)
         return cls(
             cost_scale=cost_scale,
             costs=np.rint(costs * cost_scale).astype(np.int64),
@@ -61,18 +58,20 @@ class WholeProblem:
             fixed_cost=round(fleet.fixed_cost * cost_scale),
             vehicles=graph.max_routes,
             capacity=int(
-                _up(graph.demand * load_scale).sum() if capacity < fleet.capacity else _down(capacity * load_scale)
+                rounded_up(graph.demand * load_scale).sum()
+                if capacity < fleet.capacity
+                else rounded_down(capacity * load_scale)
             ),
-            demand=_up(graph.demand * load_scale),
-            travel=_up(travel * time_scale),
-            service=_up(service * time_scale),
-            opens=np.minimum(_up(opens * time_scale), limits[:-1]),
+            demand=rounded_up(graph.demand * load_scale),
+            travel=rounded_up(travel * time_scale),
+            service=rounded_up(service * time_scale),
+            opens=np.minimum(rounded_up(opens * time_scale), limits[:-1]),
             closes=limits[:-1],
             max_duration=int(limits[-1]),
         )
 
 
-def _scale_for(*groups: ArrayLike, preferred: float = 1.0) -> float:
+def scale_for(*groups: ArrayLike, preferred: float = 1.0) -> float:
     """A power of ten, and at least the preferred one where the numbers can be scaled exactly."""
     values: Floats = np.concatenate([np.ravel(group) for group in groups], dtype=float)
     largest = float(values.max(initial=0.0)) or 1.0
@@ -83,13 +82,18 @@ def _scale_for(*groups: ArrayLike, preferred: float = 1.0) -> float:
     return _power_below(_RESOLUTION / largest)
 
 
+def scale_beside(cost_scale: float, dearest: float) -> float:
+    """A solver's penalty for a unit of load or time has a ceiling, so those units must keep up with the costs."""
+    return max(cost_scale, _power_below(max(1.0, dearest * cost_scale) / _DEAREST_UNIT))
+
+
 def _power_below(number: float) -> float:
     return float(10.0 ** math.floor(math.log10(number)))
 
 
-def _up(values: ArrayLike) -> Ints:
+def rounded_up(values: ArrayLike) -> Ints:
     return np.asarray(np.ceil(np.multiply(values, 1 - _NOISE / 10)), dtype=np.int64)
 
 
-def _down(values: ArrayLike) -> Ints:
+def rounded_down(values: ArrayLike) -> Ints:
     return np.asarray(np.floor(np.multiply(values, 1 + _NOISE / 10)), dtype=np.int64)
