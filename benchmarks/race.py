@@ -2,7 +2,7 @@
 
 Prints each one's gap to the best known value, in percent, as the mean over the seeds. For the set `generated`,
 the gap is to the best plan of the race. A method may be given other seconds and threads: `hybrid:10:2`.
-The last row counts the runs that have a bound.
+The last row counts the runs that have a bound, and a second table sums up each family.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from families import print_families
 from measuring import ROOT, Case, cases, on_cores, print_heading, print_row, run_json, solve
 from shapes import generated_cases
 
@@ -27,7 +28,7 @@ def result_of(case: Case, entrant: str, seconds: float, seed: int, core: int, in
     method, own_seconds, own_threads = [*entrant.split(":"), "", ""][:3]
     seconds, threads = float(own_seconds or seconds), int(own_threads or 1)
     if method == "pyvrp":
-        return run_json([ROOT / "benchmarks" / "pyvrp_peer.py", case.path, seconds, seed], core)
+        return run_json([ROOT / "benchmarks" / "pyvrp_peer.py", case.path, seconds, seed, *case.flags], core)
     if in_process:
         if CORES:  # for this thread, and for the threads and the worker that it starts
             os.sched_setaffinity(0, {core} if threads == 1 else CORES)
@@ -42,21 +43,23 @@ def race(chosen: list[Case], entrants: list[str], seconds: float, seeds: int, jo
         return [[result_of(case, each, seconds, seed, core, in_process) for each in entrants] for seed in range(seeds)]
 
     print_heading("instance", *entrants, packages=["numba", "highspy", *{"pyvrp"} & {*entrants}])
-    table, has_bound = [], []
+    table, has_bound, runs = [], [], []
     for case, results in zip(chosen, on_cores(jobs, results_on, chosen), strict=True):
         found = [[result["objective"] for result in of_seed] for of_seed in results]
         if math.isinf(case.best_known):
             case = replace(case, best_known=min(cost for costs in found for cost in costs if cost is not None))
         table.append([fmean(map(case.gap, costs)) for costs in zip(*found, strict=True)])
         has_bound += [[result.get("bound") is not None for result in of_seed] for of_seed in results]
+        runs += [(case, *run) for of_seed in results for run in zip(entrants, of_seed, strict=True)]
         print_row(case.name, *table[-1])
     print_row("mean", *(f"{fmean(column):.3f}" for column in zip(*table, strict=True)))
     print_row("runs with a bound", *(f"{sum(column)} of {len(column)}" for column in zip(*has_bound, strict=True)))
+    print_families(runs)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="+", help="such as cvrp/x, cvrp/cmt, vrptw/solomon or generated")
+    parser.add_argument("sets", nargs="+", help="such as cvrp/x, cvrp/cmt, vrptw/solomon, vrp, vrp/fleet or generated")
     parser.add_argument("--methods", default="hybrid,sa,pyvrp")
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=1)
