@@ -15,6 +15,7 @@ from .catalogue import instance_class
 from .fields import Fields, identifier, number
 from .formats import (
     cordeau,
+    cordeau_sol,
     foreign,
     json_text,
     li_lim,
@@ -41,7 +42,7 @@ Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
 
 # Each is a module with `recognises(text)` and `parse`; the first that recognises a file reads it.
 _INSTANCE_FORMATS = (vrplib, solomon, li_lim, cordeau, two_echelon, prodhon)
-_PLAN_FORMATS = (two_echelon_sol, prodhon_sol, sol)
+_PLAN_FORMATS = (two_echelon_sol, prodhon_sol, sol, cordeau_sol)
 
 
 def read(source: Source, **options: Any) -> Instance[Any]:

@@ -32,12 +32,13 @@ from routeproof.hybrid.limits import Limits
 from routeproof.hybrid.result import result_of
 from routeproof.hybrid.run import Run
 from routeproof.instances.catalogue import instance_class
-from routeproof.instances.formats import json_text, vrplib_writer
+from routeproof.instances.formats import json_text, sol, vrplib_writer
 from routeproof.instances.reading import as_written, read_as_planned
 from routeproof.instances.tables.writing import write_workbook
 from routeproof.reports.summary import summary
 
 from damage import damaged_json, damaged_tables, damaged_text, damaged_workbook
+from format_samples import INSTANCES, PLANS
 from output_samples import PROBLEMS, on_earth, report_of, sample
 from samples import CASES
 from street_samples import ends, stops_in, town, village
@@ -109,6 +110,11 @@ def _text_seeds():
         yield Seed("VRPLIB" if path.suffix == ".vrp" else "Solomon", path.read_bytes(), damaged_text, try_instance)
     for reader, text in (("Prodhon", PRODHON), ("Nguyen", PRODHON_2E), ("Nguyen", NGUYEN)):
         yield Seed(reader, text.encode(), damaged_text, try_instance)
+    for name, text in INSTANCES.items():
+        reader = "VRPLIB of a vrp" if text.startswith("NAME") else name.removesuffix(" with windows")
+        yield Seed(reader, text.encode(), damaged_text, try_instance)
+    for text, instance, _ in PLANS:
+        yield Seed("solution of a vrp", text.encode(), damaged_text, partial(try_plan, as_written(instance)))
     numbered, _ = sample("cvrp", names=tuple("234567"))
     for reader, text, instance in (
         (".sol", SOL, routeproof.read(numbered)),
@@ -164,7 +170,11 @@ def try_instance(path, **options):
     text = json_text.write(data)
     assert json_text.write(_same_problem(text, path, plan, verdict).to_json()) == text
     with suppress(routeproof.InputError):  # VRPLIB holds only some instances
-        _same_problem(vrplib_writer.write(instance), path, plan, verdict)
+        text = vrplib_writer.write(instance)
+        if instance.problem == "vrp":  # by number, as VRPLIB replaces the ids
+            numbered = sol.write(instance, instance.describe(instance.parse_plan(plan))[0], None)
+            (plan := path.with_name("copy.sol")).write_text(f"{numbered}Cost 0", encoding="utf-8")
+        _same_problem(text, path, plan, verdict)
 
 
 def _same_problem(text, path, plan, verdict):

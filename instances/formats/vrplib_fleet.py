@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from itertools import groupby
 from typing import Any
 
-from ...support.numbers import counted
+from ...support.numbers import LARGEST_NUMBER, counted
 from ...support.sizes import VEHICLES
 from ..fields import count, non_negative, positive, whole
 from ..vrp.parts import Vehicle
@@ -69,6 +69,7 @@ def _vehicle(file: Nodes, name: str, number: int | None, rows: dict[str, _Row], 
     given: dict[str, Any] = {
         key: _numbers(rows[fact], fact, 1, parse)[0] for fact, (key, parse) in NUMBERS.items() if fact in rows
     }
+    given = {key: value for key, value in given.items() if not (key.startswith("max_") and value == LARGEST_NUMBER)}
     start, capacity = file.depots[0], (math.inf,) * loads
     if row := rows.get("CAPACITY"):
         capacity = _numbers(row, "CAPACITY", loads, non_negative if loads > 1 else positive)

@@ -23,7 +23,7 @@ _PAIRED = ("PDPTW",)  # and here in two nodes
 TYPES = {
     **dict.fromkeys(("HFVRP", "MDVRPTW", "SDVRPTW"), "exact"),
     **dict.fromkeys(("MTVRPTWR", "PCVRPTW"), "dimacs"),
-    **dict.fromkeys(("VRPB", "GVRP", "MDVRP", "MTVRP", "MTVRPTW", "PCVRP", "HFVRPTW", "OVRP"), "round"),
+    **dict.fromkeys(("VRPB", "GVRP", "MDVRP", "MTVRP", "MTVRPTW", "PCVRP", "OVRP"), "round"),
     **dict.fromkeys((*vrplib_fleet.SINGLE_TOURS, *_SIZED, *_PAIRED), "round"),
 }
 _PAIRS = "PICKUP_AND_DELIVERY_SECTION"

@@ -1,28 +1,30 @@
 """Writes an instance as a VRPLIB file that reads back as the same problem."""
 
-import math
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ...support.errors import InputError, logger
-from ...support.numbers import LARGEST_NUMBER, Floats, Ints, all_whole, plain
+from ...support.errors import InputError
+from ...support.numbers import Ints, all_whole, plain
 from ..cvrp.instance import Cvrp
 from ..instance import Instance
 from ..published import has_a_sets_rule
 from ..routing.graph import Graph
-from ..routing.json_form import readable_matrix
 from ..routing.rules import require_handled
+from ..vrp.instance import Vrp
+from . import vrplib_vrp_writer
+from .vrplib_lines import matrix_section, out_of_reach, safe_name, section, warn_of_new_ids
 from .vrplib_nodes import METRIC_AND_RULE
 
 HANDLES = frozenset({"capacity", "windows", "duration", "fleet-size"})
 
 
 def write(instance: Instance[Any]) -> str:
+    if isinstance(instance, Vrp):
+        return vrplib_vrp_writer.write(instance)
     if type(instance) is not Cvrp:
-        raise InputError(f"VRPLIB holds only the problem cvrp, not {instance.problem}. Convert to .json.")
+        raise InputError(f"VRPLIB holds only the problems cvrp and vrp, not {instance.problem}. Convert to .json.")
     require_handled("VRPLIB", instance.rules, HANDLES)
     if misfits := list(_misfits(instance)):
         raise InputError(f"VRPLIB has no field for {', nor for '.join(misfits)}. Convert to .json.")
@@ -64,18 +66,13 @@ def _file_order(graph: Graph) -> Ints:
     nodes = [str(node) for node in range(1, graph.size + 1)]
     if [node for node in nodes if node != graph.ids[0]] == list(graph.ids[1:]):
         return np.array([graph.number_of[node] for node in nodes])
-    logger.warning(
-        f"VRPLIB numbers its nodes from 1, so the ids are replaced: depot {graph.ids[0]} becomes 1, "
-        "and the customers follow in their order."
-    )
+    warn_of_new_ids(graph.ids[0])
     return np.arange(graph.size)
 
 
 def _fields(instance: Cvrp, weight_type: str) -> Iterator[str]:
     graph, fleet = instance.graph, instance.vehicles
-    # Other readers take these two words for keywords wherever they stand.
-    name = re.sub("EOF|_SECTION", lambda word: word[0].lower(), " ".join(instance.name.split()))
-    yield f"NAME : {name or 'unnamed'}"
+    yield f"NAME : {safe_name(instance.name)}"
     yield f"TYPE : {'VRPTW' if graph.has_windows else 'CVRP' if graph.distances.symmetric else 'ACVRP'}"
     yield f"DIMENSION : {graph.size}"
     yield f"CAPACITY : {plain(fleet.capacity)}"
@@ -93,38 +90,18 @@ def _fields(instance: Cvrp, weight_type: str) -> Iterator[str]:
 def _sections(graph: Graph, order: Ints, weight_type: str) -> Iterator[str]:
     distances = graph.distances
     if distances.points is not None and (weight_type != "EXPLICIT" or distances.metric == "euclidean"):
-        yield from _by_node("NODE_COORD_SECTION", distances.points[order])
+        yield from section("NODE_COORD_SECTION", distances.points[order])
     if weight_type == "EXPLICIT":
-        yield "EDGE_WEIGHT_SECTION"
-        matrix = readable_matrix(distances)
-        yield from (_row(matrix[site, order].tolist()) for site in order)
-    yield from _by_node("DEMAND_SECTION", graph.demand[order, None])
+        yield from matrix_section(distances, order)
+    yield from section("DEMAND_SECTION", graph.demand[order, None])
     if graph.service.any() and not _usual_service(graph):
-        yield from _by_node("SERVICE_TIME_SECTION", graph.service[order, None])
+        yield from section("SERVICE_TIME_SECTION", graph.service[order, None])
     if graph.has_windows or graph.opens.any():
-        closes = np.where(np.isinf(graph.closes), _out_of_reach(graph), graph.closes)
-        yield from _by_node("TIME_WINDOW_SECTION", np.column_stack([graph.opens, closes])[order])
+        never = out_of_reach(distances, graph.opens.max() + graph.service.sum(), legs=graph.size)
+        closes = np.where(np.isinf(graph.closes), never, graph.closes)
+        yield from section("TIME_WINDOW_SECTION", np.column_stack([graph.opens, closes])[order])
 
 
 def _usual_service(graph: Graph) -> float:
     """The service time if all customers have the same, and else 0."""
     return float(graph.service[-1]) if len(set(graph.service[1:])) == 1 else 0.0
-
-
-def _out_of_reach(graph: Graph) -> float:
-    """A time by which every route is over. It closes the windows that never close, since the format wants a number."""
-    distances = graph.distances
-    if distances.given is None:
-        longest_leg = 2 * distances.between(np.zeros(graph.size, np.int64), np.arange(graph.size)).max() + 3
-    else:
-        longest_leg = distances.matrix[np.isfinite(distances.matrix)].max()
-    return float(min(math.ceil(graph.opens.max() + graph.service.sum() + graph.size * longest_leg), LARGEST_NUMBER))
-
-
-def _by_node(keyword: str, table: Floats) -> Iterator[str]:
-    yield keyword
-    yield from (_row([node, *row]) for node, row in enumerate(table.tolist(), start=1))
-
-
-def _row(numbers: Iterable[float]) -> str:
-    return " ".join(str(plain(number)) for number in numbers)
