@@ -26,5 +26,5 @@ def close_by_milp(instance: Vrp, bounds: Bounds[Routes], seconds: float, threads
     if bounds.best is not None:
         plans.keep(bounds.cost, reduction.plan_of(bounds.best))
     plans.lower = bounds.lower
-    model = VrpModel(instance, complete=False, tight=True, most_cost=bounds.cost)
+    model = VrpModel(instance, tight=True, most_cost=bounds.cost)
     solve_on_highs(model, plans, deadline - time.monotonic(), threads, seed, break_ties=True)

@@ -3,13 +3,16 @@
 A customer who is excused stays on offer: without the triangle inequality, a route may need it as a stepping stone.
 """
 
+import math
 import time
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...instances.routing.graph import Routes
+from ...instances.routing.sites import ALWAYS_OPEN
 from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Plan
 from ...support.errors import listed
@@ -21,23 +24,26 @@ from .model import VrpModel
 
 Requirement = tuple[str, str]  # the Block that requires a visit, and the id of its customer or group
 
-# By Block, in the order in which they are excused
-_RULES = {
-    "max_routes": "the limit on routes",
-    "capacity": "the vehicles' capacities",
-    "max_reloads": "the limit on reloads",
-    "max_stops": "the limit on stops",
-    "max_distance": "the limit on distance",
-    "max_travel_time": "the limit on travel time",
-    "duration": "the limit on duration",
-    "shift": "the limit on the shift",
-    "breaks": "the breaks",
-    "releases": "the release times",
-    "windows": "the windows",
-    "backhauls": "backhauls coming last",
-    "skills": "the skills",
-    "pairing": "the shipments",
-    "fleet": "the number of vehicles",
+_FLEET = "the number of vehicles"
+# Which parts of an instance hold each rule, and what their fields are without it. They are excused in this order.
+_WITHOUT: dict[str, tuple[str, dict[str, Any]]] = {
+    "the limit on routes": ("", {"max_routes": None}),
+    "the vehicles' capacities": ("vehicles", {"capacity": None}),
+    "the limit on reloads": ("vehicles", {"max_reloads": None}),
+    "the limit on stops": ("vehicles", {"max_stops": None}),
+    "the limit on distance": ("vehicles", {"max_distance": math.inf}),
+    "the limit on travel time": ("vehicles", {"max_travel_time": math.inf}),
+    "the limit on duration": ("vehicles", {"max_duration": math.inf}),
+    "the limit on the shift": ("vehicles", {"max_shift": math.inf}),
+    "the breaks": ("vehicles", {"breaks": ()}),
+    "the release times": ("customers", {"release": 0.0}),
+    "the customers' windows": ("customers", {"windows": (ALWAYS_OPEN,)}),
+    "the depots' windows": ("depots", {"window": ALWAYS_OPEN}),
+    "the vehicles' windows": ("vehicles", {"window": ALWAYS_OPEN}),
+    "backhauls coming last": ("", {"backhauls_last": False}),
+    "the skills": ("customers", {"needs": (), "vehicles": ()}),
+    "the shipments": ("", {"shipments": ()}),
+    _FLEET: ("vehicles", {"count": None}),
 }
 _MOST_NAMED = 12
 _MOST_TYPES_TRIED = 5
@@ -45,53 +51,63 @@ _MOST_TYPES_TRIED = 5
 
 def explain_infeasibility(instance: Vrp, findings: Findings[Routes], seconds: float) -> None:
     """Report proven causes, each more telling than the last. If a plan turns up instead, report that."""
-    deadline, tight = time.monotonic() + seconds, _Feasibility(instance, tight=True)
-    outcome = tight.solve(tight.requirements, tight.rules, deadline)
-    if (plan := tight.valid_plan(outcome)) is not None:
+    deadline, whole = time.monotonic() + seconds, _Feasibility(instance)
+    outcome = whole.solve(whole.requirements, deadline)
+    if (plan := whole.valid_plan(outcome)) is not None:
         findings.solution(instance.reduction.routes_of(plan))
     if outcome.status != "infeasible":
         return
-    findings.infeasible(_cause(instance, tight.requirements, []))
+    findings.infeasible(_cause(instance, whole.requirements, []))
     until = _halfway_to(deadline)
-    who = smallest_conflict(tight.requirements, lambda rest: tight.rules_out(rest, tight.rules, _halfway_to(until)))
+    who = smallest_conflict(whole.requirements, lambda rest: whole.rules_out(rest, _halfway_to(until)))
     findings.infeasible(_cause(instance, who, []))
-    loose = _Feasibility(instance, tight=False)
-    rules = loose.rules
-    for rule in loose.rules:
-        # The flow of loads keeps a shipment's ends in order too, and would take the blame for that.
-        if not (rule == "pairing" and "capacity" in rules):
-            rest = [each for each in rules if each != rule]
-            rules = rest if loose.rules_out(who, rest, _halfway_to(deadline)) else rules
-    reasons = [_RULES[rule] for rule in rules] + ["the arcs that exist"] * _lacks_arcs(instance)
-    findings.infeasible(cause := _cause(instance, who, reasons))
-    if "fleet" in rules and (vehicle := _one_more_that_would_do(instance, deadline)):
+    relaxed, rules = instance, []
+    for rule in _WITHOUT:
+        if (without := _without(relaxed, rule)) is None:
+            continue
+        if time.monotonic() < deadline and _Feasibility(without).rules_out(who, _halfway_to(deadline)):
+            relaxed = without
+        else:
+            rules.append(rule)
+    findings.infeasible(cause := _cause(instance, who, rules + ["the arcs that exist"] * _lacks_arcs(instance)))
+    if _FLEET in rules and (vehicle := _one_more_that_would_do(instance, deadline)):
         findings.infeasible(f"{cause}; one more {vehicle} would do")
 
 
-class _Feasibility:
-    """The model without its objective, of which any visit and any rule can be left out."""
+def _without(instance: Vrp, rule: str) -> Vrp | None:
+    """None if it does not have the rule."""
+    key, fields = _WITHOUT[rule]
+    if "capacity" in fields:
+        fields = {"capacity": (math.inf,) * len(instance.load_names)}
+    parts = getattr(instance, key) if key else [instance]
+    if all(getattr(part, name) == value for part in parts for name, value in fields.items()):
+        return None
+    return replace(instance, **({key: tuple(replace(part, **fields) for part in parts)} if key else fields))
 
-    def __init__(self, instance: Vrp, tight: bool) -> None:
-        self._model = VrpModel(instance, complete=False, tight=tight)
+
+class _Feasibility:
+    """The model without its objective, in which any visit can be excused."""
+
+    def __init__(self, instance: Vrp) -> None:
+        self._model = VrpModel(instance, tight=True)
         self._translation = translation = Translation(self._model.model, [])
         self._program = replace(translation.program, cost=0 * translation.program.cost, offset=0.0)
-        self._blocks = np.array([each.parent_block().local_name for each in translation.constraints])
         self._row_of: dict[Requirement, int] = {
-            (str(self._blocks[row]), translation.constraints[row].index()): row
-            for row in np.flatnonzero(np.isin(self._blocks, ("visits", "groups"))).tolist()
+            (block, each.index()): row
+            for row, each in enumerate(translation.constraints)
+            if (block := each.parent_block().local_name) in ("visits", "groups")
         }
         self.requirements = list(self._row_of)
-        self.rules = [rule for rule in _RULES if rule in self._blocks]
 
-    def solve(self, requirements: Collection[Requirement], rules: Collection[str], deadline: float) -> Outcome:
+    def solve(self, requirements: Collection[Requirement], deadline: float) -> Outcome:
         if (seconds := deadline - time.monotonic()) <= 0:
             return Outcome("unknown")
-        kept = ~np.isin(self._blocks, [rule for rule in self.rules if rule not in rules])
+        kept = np.ones(len(self._program.row_lower), np.bool_)
         kept[[row for each, row in self._row_of.items() if each not in requirements]] = False
         return solve_program(self._program.rows(kept), seconds)
 
-    def rules_out(self, requirements: Collection[Requirement], rules: Collection[str], deadline: float) -> bool:
-        return self.solve(requirements, rules, deadline).status == "infeasible"
+    def rules_out(self, requirements: Collection[Requirement], deadline: float) -> bool:
+        return self.solve(requirements, deadline).status == "infeasible"
 
     def valid_plan(self, outcome: Outcome) -> Plan | None:
         if outcome.values is None:
@@ -121,11 +137,13 @@ def _lacks_arcs(instance: Vrp) -> bool:
 def _one_more_that_would_do(instance: Vrp, deadline: float) -> str | None:
     limited = [types[0] for types in instance.reduction.types if all(each.count for each in types)]
     for vehicle in limited[:_MOST_TYPES_TRIED]:
+        if time.monotonic() >= deadline:
+            break
         fleet = tuple(
             replace(each, count=(each.count or 0) + 1) if each is vehicle else each for each in instance.vehicles
         )
-        larger = _Feasibility(replace(instance, vehicles=fleet), tight=True)
-        if larger.valid_plan(larger.solve(larger.requirements, larger.rules, deadline)) is not None:
+        larger = _Feasibility(replace(instance, vehicles=fleet))
+        if larger.valid_plan(larger.solve(larger.requirements, deadline)) is not None:
             return vehicle.id
     return None
 

@@ -41,28 +41,26 @@ class Loaded(NamedTuple):
 
 
 class VrpModel(Milp[Plan]):
-    """The `complete` model has the user's own types of vehicle and numbers.
+    """The complete model has every leg and the user's own numbers, and holds with any rule's Block turned off.
 
-    Otherwise types that are alike are one, amounts are rounded down to a grid, and times are rescaled. That admits
-    every valid plan, and a few that `exclude` must then cut off.
-
-    Each rule is a Block that can be turned off, unless the model is `tight`: it then lacks the legs that no valid plan
-    of at most `most_cost` uses, and has rows that follow from several rules together.
+    The `tight` one is for our exact method. Types that are alike are one, amounts are rounded down to a grid, and times
+    are rescaled, which admits a few invalid plans for `exclude` to cut off. It lacks the legs that no valid plan of at
+    most `most_cost` uses, and has rows that follow from several rules together.
     """
 
     needed_variables: ClassVar[tuple[str, ...]] = ("drives", "first", "last", "reloads_at", "serves", "served", "arc")
     horizon_rows: ClassVar[tuple[str, ...]] = ("clock_within_horizon",)
 
-    def __init__(self, instance: Vrp, complete: bool = True, tight: bool = False, most_cost: float = math.inf) -> None:
+    def __init__(self, instance: Vrp, tight: bool = False, most_cost: float = math.inf) -> None:
         require_handled("The exact model", instance.graph.rules, HANDLES)
         require_whole_visits(instance)
-        require_modest_size(instance, complete)
+        require_modest_size(instance, complete=not tight)
         super().__init__("vrp")
-        self.instance, self.complete, self.tight = instance, complete, tight
+        self.instance, self.tight = instance, tight
         self.customers = dict(enumerate(instance.customers, start=1))
         self.node_of = {customer.id: node for node, customer in self.customers.items()}
         self.ids = (_unused("terminal", instance), *self.node_of)
-        alike = [[each] for each in instance.vehicles] if complete else instance.reduction.types
+        alike = instance.reduction.types if tight else [[each] for each in instance.vehicles]
         travels = [Travel(instance, _as_one(types)) for types in alike]
         self.vehicles = [each.vehicle for each in travels]
         self._travel = {each.id: travel for types, travel in zip(alike, travels, strict=True) for each in types}
@@ -71,7 +69,7 @@ class VrpModel(Milp[Plan]):
             legs = [leg for leg in legs if leg.cost <= most_cost * (1 + 1e-9)]
             for rule in RULES:
                 legs = list(filter(rule.possible(self), legs)) if hasattr(rule, "possible") else legs
-        self.routes = RouteVariables(self, self.ids, self.vehicles, legs, has_arcs=complete)
+        self.routes = RouteVariables(self, self.ids, self.vehicles, legs, has_arcs=not tight)
         self.links, self.trips, self.served = self.routes.links, self.routes.trips, self.routes.served
         #: What the rules add to the objective, and how they fill their variables from a plan's routes.
         self.costs: list[Expression] = [leg.cost * leg.used for leg in legs if leg.cost]
@@ -90,7 +88,7 @@ class VrpModel(Milp[Plan]):
     def limits(self, values: Mapping[Any, float | None], ceiling: Callable[[Any], float]) -> dict[Any, Expression]:
         """The same with an index, such as the type of vehicle. No plan passes a ceiling, so rows may use that."""
         given = {index: math.inf if value is None else value for index, value in values.items()}
-        if not self.complete:
+        if self.tight:
             return {index: min(value, ceiling(index)) for index, value in given.items()}
         limit = self._add("limit", pyomo.Param(list(given), initialize=given, mutable=True, within=pyomo.Reals))
         return {index: NPV_MinExpression((limit[index], ceiling(index))) for index in given}
@@ -100,7 +98,7 @@ class VrpModel(Milp[Plan]):
     ) -> tuple[list[float], list[float], float]:
         """Amounts, the limits on their sums, and a ceiling on those, in the model's units."""
         most = np.array([math.inf if limit is None else limit for limit in limits], dtype=float)
-        if self.complete:
+        if not self.tight:
             return list(amounts), most.tolist(), math.ceil(ceiling)
         terms = np.array(amounts, dtype=float)
         terms, most = on_grid(terms, stretched(np.minimum(most, ceiling), TOLERANCE_SHARE, terms), _STEPS)

@@ -46,7 +46,6 @@ class TimeScale:
         self.origin, self.unit, self._share, self._least = 0.0, 1.0, 0.0, 0.0
         if model.tight:
             end = min(end, max(each.window[1] for each in model.vehicles))
-        if not model.complete:
             self.origin = max(0.0, math.floor(min(last_opening, *(closes for _, closes in windows)) - day))
             self.unit = math.ldexp(1.0, math.frexp(end + 2 * tolerance(end) - self.origin)[1] - _SCALED_BITS)
             self._share, self._least = TOLERANCE_SHARE * (instance.graph.time_step != 1), _NEGLIGIBLE

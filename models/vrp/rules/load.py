@@ -57,7 +57,7 @@ def constrain(model: "VrpModel") -> None:
     for number, name in enumerate(model.instance.load_names):
         own, limits = _amounts(model, number), [each.capacity[number] for each in model.vehicles]
         total = math.fsum(own.demand + own.pickup + own.shipped) * ROOM
-        if min(limits) < (math.inf if model.complete else total):
+        if min(limits) < (total if model.tight else math.inf):
             terms, limits, ceiling = model.measured([term for each in own for term in each], limits, total)
             amounts[(name,) if name else ()] = _Amounts(*np.reshape(terms, (len(own), -1)).tolist())
             for vehicle, limit in zip(model.vehicles, limits, strict=True):
