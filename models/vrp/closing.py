@@ -9,6 +9,9 @@ from ..bounds import Bounds
 from ..findings import Forward
 from ..highs import METHOD, solve_on_highs
 from .model import VrpModel
+from .subtours import add_subtour_cuts
+
+_CUTTING_SHARE = 0.3  # of the time, at most
 
 
 def close_by_milp(instance: Vrp, bounds: Bounds[Routes], seconds: float, threads: int = 1, seed: int = 0) -> None:
@@ -27,4 +30,5 @@ def close_by_milp(instance: Vrp, bounds: Bounds[Routes], seconds: float, threads
         plans.keep(bounds.cost, reduction.plan_of(bounds.best))
     plans.lower = bounds.lower
     model = VrpModel(instance, tight=True, most_cost=bounds.cost)
+    add_subtour_cuts(model, deadline - (1 - _CUTTING_SHARE) * seconds)
     solve_on_highs(model, plans, deadline - time.monotonic(), threads, seed, break_ties=True)
