@@ -127,9 +127,9 @@ class VrpModel(Milp[Plan]):
     def load(self, solution: Plan) -> None:
         self.clear()
         instance = self.instance
-        for route in solution:
-            self.misfits += [f"vehicle_exists[{route.vehicle}]"] * (route.vehicle not in instance.vehicle_of)
-            self.misfits += [f"site_exists[{stop}]" for stop in route.stops if stop not in instance.number_of]
+        for given in solution:
+            self.misfits += [f"vehicle_exists[{given.vehicle}]"] * (given.vehicle not in instance.vehicle_of)
+            self.misfits += [f"site_exists[{stop}]" for stop in given.stops if stop not in instance.number_of]
         routes = [Loaded(self._legs_of(each), each) for each in drive(instance, solution)]
         for route in routes:
             self.routes.load(route.legs)

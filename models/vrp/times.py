@@ -38,8 +38,9 @@ class TimeScale:
     def __init__(self, model: "VrpModel") -> None:
         instance, legs = model.instance, model.routes.legs
         breaks = [pause for each in model.vehicles for pause in each.breaks]
-        windows = [each.window for each in (*instance.depots, *instance.vehicles)]
-        windows += [window for each in (*instance.customers, *breaks) for window in each.windows]
+        windows = [*(each.window for each in instance.depots), *(each.window for each in instance.vehicles)]
+        windows += [window for each in instance.customers for window in each.windows]
+        windows += [window for each in breaks for window in each.windows]
         day = most_on_a_route(legs, [leg.duration for leg in legs]) + math.fsum(each.duration for each in breaks)
         last_opening = max([*(opens for opens, _ in windows), *(each.release for each in instance.customers)])
         end = last_opening + day

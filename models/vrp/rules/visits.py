@@ -31,7 +31,7 @@ def constrain(model: "VrpModel") -> None:
         with model.block("groups"):
             model.require("one_of_group", {name: model.total(members) == 1 for name, members in groups.items()})
 
-    def load(_: Sequence["Loaded"]) -> None:
+    def load(_routes: Sequence["Loaded"]) -> None:
         for name, (_, ends) in requests.items():
             lost[name].set_value(int(not all(served[end].value for end in ends)))
 
