@@ -33,8 +33,10 @@ from routeproof.hybrid.result import result_of
 from routeproof.hybrid.run import Run
 from routeproof.instances.catalogue import instance_class
 from routeproof.instances.formats import json_text, sol, vrplib_writer
+from routeproof.instances.formats.vroom import answer as vroom
 from routeproof.instances.reading import as_written, read_as_planned
 from routeproof.instances.tables.writing import write_workbook
+from routeproof.instances.vrp.parts import Route
 from routeproof.reports.summary import summary
 
 from damage import damaged_json, damaged_tables, damaged_text, damaged_workbook
@@ -42,6 +44,7 @@ from format_samples import INSTANCES, PLANS
 from output_samples import PROBLEMS, on_earth, report_of, sample
 from samples import CASES
 from street_samples import ends, stops_in, town, village
+from vroom_samples import random_request
 
 STORED = CASES / "experiment-format-1"
 PRODHON = "3\n2\n\n0 0\n9 9\n\n3 4\n6 8\n0 8\n\n10\n\n20\n30\n\n2\n3\n4\n\n50\n60\n\n7\n\n0\n"
@@ -96,6 +99,10 @@ def seeds():
         yield Seed("table", text.encode(), damaged_text, partial(try_instance, capacity=2000), ".csv")
     yield from _fleet_seeds()
     yield from _map_seeds()
+    for request in map(random_request, range(6)):
+        yield Seed("VROOM", json.dumps(request).encode(), damaged_json, try_request)
+        answer = _answer_for_each_alone(routeproof.read(request))
+        yield Seed("VROOM answer", json.dumps(answer).encode(), damaged_json, partial(try_plan, request))
     yield Seed("best-known.csv", BEST_KNOWN.encode(), damaged_text, try_references, ".csv")
     yield Seed("table of runs", RUNS.encode(), damaged_text, try_runs, ".csv")
     task = Task(
@@ -175,6 +182,22 @@ def try_instance(path, **options):
             numbered = sol.write(instance, instance.describe(instance.parse_plan(plan))[0], None)
             (plan := path.with_name("copy.sol")).write_text(f"{numbered}Cost 0", encoding="utf-8")
         _same_problem(text, path, plan, verdict)
+
+
+def try_request(path):
+    instance = routeproof.read(path)
+    instance.wishes()
+    answer = _answer_for_each_alone(instance)
+    verdict = _judged(instance, plan := instance.parse_plan(answer))
+    _same_problem(json_text.write(instance.to_json()), path, instance.describe(plan)[0], verdict)
+
+
+def _answer_for_each_alone(instance):
+    """Each vehicle takes one job, if it can."""
+    routes = [Route(by.id, (job.id,)) for by, job in zip(instance.vehicles, instance.customers, strict=False)]
+    plan = tuple(route for route in routes if instance.check((route,)).valid)
+    result = result_of(Run(instance, tuple, Limits.of(0, None, 0, 1), Clock()), "verify", plan)
+    return json.loads(json_text.write(vroom.answer(instance, result.to_json())))
 
 
 def _same_problem(text, path, plan, verdict):

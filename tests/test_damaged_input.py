@@ -18,6 +18,7 @@ READERS = (
     *("VRPLIB", "Solomon", "Prodhon", "Nguyen", ".sol", "Prodhon .sol", "Nguyen .sol", "plan", "result"),
     *("VRPLIB of a vrp", "Li and Lim", "Cordeau", "solution of a vrp"),
     *("cvrp JSON", "vrp JSON", "vrpsd JSON", "lrp JSON", "lrp2e JSON", "relief JSON"),
+    *("VROOM", "VROOM answer"),
     *("table", "folder of tables", "workbook", "GraphML", "best-known.csv", "bench folder", "table of runs"),
 )
 
