@@ -16,7 +16,8 @@ def report_of(run: Run[Any]) -> Progress:
 
 def interim_result(progress: Progress, method: str) -> Result:
     """Only while the callback that was given this `progress` is running. It checks and describes the plan anew."""
-    return replace(vars(progress)["_result"](), method=method, interrupted=True)
+    result: Result = vars(progress)["_result"]()
+    return replace(result, method=method, interrupted=True)
 
 
 def retelling(callback: _Callback | None, retell: Callable[[Result], Result]) -> _Callback | None:

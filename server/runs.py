@@ -40,7 +40,7 @@ class Run:
         record = self.record | (outcome.figures if outcome else {}) | {"warnings": list(self.watch.warnings)} | changes
         try:
             if self.result and (outcome or self.unsaved):
-                self._store.write(record["id"], RESULT, self.result)
+                self._store.write(self.record["id"], RESULT, self.result)
             self._store.write_record(record)
             self.unsaved = None
         except RefusalError as refusal:
