@@ -29,7 +29,7 @@ class Order:
     seed: int = 0
     threads: int | None = None  # None for an even share of the server's
     options: Json = field(default_factory=dict)
-    roads: Path | None = None  # for sites that have lat and lon, and no matrix
+    roads: Path | None = None  # for sites that have lat and lon or an address, and no matrix
 
 
 def json_in(body: bytes) -> Any:
@@ -71,5 +71,6 @@ def _needs_roads(data: Json) -> bool:
     if vroom.recognises(data):
         return vroom.parse(data).needs_map
     sites = data.get("depots")
-    is_on_earth = isinstance(sites, list) and any(isinstance(site, dict) and "lat" in site for site in sites)
+    keys = {key for site in sites if isinstance(site, dict) for key in site} if isinstance(sites, list) else set()
+    is_on_earth = "lat" in keys or ("address" in keys and "x" not in keys)
     return is_on_earth and not any(data.get(key) for key in ("distance", "travel_time", "profiles"))

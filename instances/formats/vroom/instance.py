@@ -85,7 +85,10 @@ class VroomVrp(Vrp):
             tariff = self.request.tariffs[vehicle.id]
             own, whose = self.request.matrices.get(tariff.profile, Profile()), f"vehicle {vehicle.id}"
             if own.travel_time is None and tariff.profile not in _CARS:
-                raise InputError(f"{whose}: profile: {tariff.profile!r} has no matrix of durations. A map is for cars.")
+                raise InputError(
+                    f"{whose}: profile: {tariff.profile!r} has no matrix of durations, and a map serves only "
+                    f"{_CARS[0]!r}. Add one under that very name."
+                )
             if own.travel_time is None:
                 yield f"{whose} has no matrix of durations"
             if own.distance is None and (tariff.per_km or vehicle.max_distance < math.inf):
