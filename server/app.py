@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from http import HTTPStatus
 
 from starlette.applications import Starlette
@@ -12,17 +13,19 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
 from ..support.errors import InputError
-from . import api, jobs
+from . import api
 from .guard import Guard
 from .refusals import RefusalError
 from .replies import failure
 from .service import Service
+from .warming import warm_up
 
 
 def application(service: Service) -> Starlette:
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
-        warming = asyncio.create_task(service.solvers.keep_warm(jobs.warm_up)) if service.settings.warms_up else None
+        job = partial(warm_up, roads=service.settings.roads)
+        warming = asyncio.create_task(service.solvers.keep_warm(job)) if service.settings.warms_up else None
         try:
             yield
         finally:

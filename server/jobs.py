@@ -1,6 +1,5 @@
 """What the worker processes do. See `workers.py` for what a job is."""
 
-import gc
 import time
 from collections.abc import Callable
 from dataclasses import asdict
@@ -13,9 +12,8 @@ from ..hybrid.interim import interim_result
 from ..hybrid.limits import Limits
 from ..hybrid.result import Result
 from ..hybrid.run import Progress
-from ..hybrid.solve import solve, solve_on
+from ..hybrid.solve import solve_on
 from ..hybrid.table import solver_class
-from ..instances.catalogue import EXAMPLES
 from ..instances.formats import json_text
 from ..instances.instance import Instance, Json
 from .inputs import Order, object_in, posed
@@ -92,10 +90,3 @@ def reporter(channel: Channel, method: str) -> Callable[[Progress], None]:
         channel.send("progress", asdict(progress))
 
     return report
-
-
-def warm_up(_: Channel) -> None:
-    """Load, or compile, the searches and the proof that most requests need."""
-    gc.set_threshold(50_000)  # by default it would search a large instance for garbage again and again
-    solve(EXAMPLES / "cvrp.json", time_limit=5, threads=2)
-    gc.freeze()  # numba's many objects stay, and need not be looked through during a request

@@ -18,9 +18,11 @@ from ..support.errors import InputError, located, logger
 from ..support.sizes import SERVED_SECONDS
 from .inputs import Order, object_in
 from .jobs import WatchedClock, solved
+from .warming import load_search_for
 
 INTERNAL, INPUT, ROUTING, TOO_LARGE = 1, 2, 3, 4
 _MOST_WARNINGS = 100
+_BRIEF_SECONDS = 5.0  # a shorter run would lose much of its time to loading its search
 
 
 def code_for(status: int) -> int:
@@ -44,8 +46,11 @@ def _answered(channel: Channel, order: Order, most_threads: int, body: bytes) ->
         instance = read(request, roads=order.roads if request.needs_map else None)
     except InputError as error:
         return HTTPStatus.INTERNAL_SERVER_ERROR, {"code": ROUTING, "error": str(error)}
-    if request.request.seconds is None:  # a limit by size is for the search, however long the map took
-        clock.give_back(clock.seconds)
+    read_by = clock.seconds
+    if request.own_seconds < _BRIEF_SECONDS:
+        load_search_for(instance)
+    # Loading is outside the limit. So is reading, where the limit is by size, as a map may take longer than that.
+    clock.give_back(clock.seconds - (0 if request.request.seconds is None else read_by))
     threads = min(request.request.threads or order.threads or 1, most_threads)
     result = solved(clock, instance, replace(order, seconds=request.own_seconds, threads=threads))
     if result.plan is None:
