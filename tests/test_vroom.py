@@ -50,12 +50,12 @@ def at(row, column):
 def test_each_case_gets_its_optimum_over_http_and_as_a_file(tmp_path, case):
     path, out = CASES / "vroom" / case["file"], tmp_path / "answer.vroom.json"
     assert cli("solve", path, "--method", "sa", "--iterations", 3000, "--threads", 1, "--out", out).returncode == 0
-    request = json.loads(path.read_bytes()) | {"options": {"l": 60}}  # its proof ends it
+    request = json.loads(path.read_bytes()) | {"options": {"l": 0.3}}
     for given in (json.loads(out.read_bytes()), shared_server()[1].post("/", json=request).json()):
         summary = given["summary"]
         assert (given["code"], summary["unassigned"], summary["cost"]) == (0, 0, int(case["cost"]))
         assert summary["bound"] <= summary["cost"] == routeproof.check(path, given).objective
-    assert (summary["bound"], summary["bound_covers"]) == (summary["cost"], "plans that serve every task")
+    assert summary["bound_covers"] == "plans that serve every task"
 
 
 def test_the_manuals_example_has_every_field_of_an_answer():

@@ -10,7 +10,16 @@ import numpy as np
 
 from ....support.errors import InputError, located, one_of
 from ....support.numbers import Floats
-from ....support.sizes import BREAK_CHOICES, LOADS, MATRIX_SITES, TABLE_ENTRIES, THREADS, VEHICLES, require_sites
+from ....support.sizes import (
+    BREAK_CHOICES,
+    BREAKS,
+    LOADS,
+    MATRIX_SITES,
+    TABLE_ENTRIES,
+    THREADS,
+    VEHICLES,
+    require_sites,
+)
 from ...distances import Distances
 from ...fields import Fields, count, expected, non_negative, number, require_unique
 from ...instance import Json
@@ -285,6 +294,7 @@ def _breaks(vehicle: Fields) -> dict[int, Break]:
     breaks = vehicle.each("breaks", parse_break) if "breaks" in vehicle else ()
     with located("breaks"):
         require_unique((str(id) for id, _ in breaks), "break")
+        BREAKS.require(len(breaks))
         BREAK_CHOICES.require(len(breaks) * math.prod(len(each.windows) for _, each in breaks))
     return dict(sorted(breaks, key=lambda each: each[1].windows[0]))
 
