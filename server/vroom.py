@@ -18,11 +18,12 @@ from ..support.errors import InputError, located, logger
 from ..support.sizes import SERVED_SECONDS
 from .inputs import Order, object_in
 from .jobs import WatchedClock, solved
-from .warming import load_search_for
 
 INTERNAL, INPUT, ROUTING, TOO_LARGE = 1, 2, 3, 4
 _MOST_WARNINGS = 100
-_BRIEF_SECONDS = 5.0  # a shorter run would lose much of its time to loading its search
+# A brief run could lose all its time to loading its search, or to a busy machine. So it starts from a plan that is
+# made in a fixed number of iterations, which take some hundredths of a second.
+_BRIEF_SECONDS, _FIRST_ITERATIONS, _MOST_TASKS_FOR_FIRST_PLAN = 5.0, 1000, 200
 
 
 def code_for(status: int) -> int:
@@ -46,13 +47,14 @@ def _answered(channel: Channel, order: Order, most_threads: int, body: bytes) ->
         instance = read(request, roads=order.roads if request.needs_map else None)
     except InputError as error:
         return HTTPStatus.INTERNAL_SERVER_ERROR, {"code": ROUTING, "error": str(error)}
-    read_by = clock.seconds
-    if request.own_seconds < _BRIEF_SECONDS:
-        load_search_for(instance)
-    # Loading is outside the limit. So is reading, where the limit is by size, as a map may take longer than that.
+    read_by, start, tasks = clock.seconds, None, len(request.customers)
+    if request.own_seconds < _BRIEF_SECONDS and tasks <= _MOST_TASKS_FOR_FIRST_PLAN:
+        first = solved(clock, instance, Order(method="sa", iterations=_FIRST_ITERATIONS, seconds=60, threads=1))
+        start = first if first.plan else None
+    # That is outside the limit. So is reading, where the limit is by size, as a map may take longer than that.
     clock.give_back(clock.seconds - (0 if request.request.seconds is None else read_by))
     threads = min(request.request.threads or order.threads or 1, most_threads)
-    result = solved(clock, instance, replace(order, seconds=request.own_seconds, threads=threads))
+    result = solved(clock, instance, replace(order, seconds=request.own_seconds, threads=threads), start)
     if result.plan is None:
         return HTTPStatus.INTERNAL_SERVER_ERROR, {"code": INTERNAL, "error": f"{result.message}. Raise options.l."}
     return HTTPStatus.OK, answer(instance, result.to_json())

@@ -3,27 +3,23 @@
 import gc
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from ..hybrid.channel import Channel
 from ..hybrid.solve import solve
 from ..instances.catalogue import EXAMPLES
-from ..instances.instance import Instance, Json
+from ..instances.instance import Json
 from ..instances.reading import read
 from ..instances.streets.maps import read_network
-from ..instances.vrp.instance import Vrp
 from ..support.errors import InputError
 
 _JOBS, _SECONDS = 12, 3.0  # of each sample
-_loaded: set[frozenset[str]] = set()  # the sets of rules whose search this process has run
 
 
 def warm_up(_: Channel, roads: Path | None) -> None:
     """A job. It loads, or compiles, the searches and the proofs that most requests need, and prepares the map."""
     gc.set_threshold(50_000)  # by default it would search a large instance for garbage again and again
     for sample in (*map(read, _requests()), read(EXAMPLES / "cvrp.json")):
-        load_search_for(sample)
-        if solve(sample, time_limit=_SECONDS, threads=2).interrupted:
+        if solve(sample, "sa", iterations=1).interrupted or solve(sample, time_limit=_SECONDS, threads=2).interrupted:
             return
     if roads:
         with suppress(InputError):  # a request that needs the map will be told
@@ -32,19 +28,13 @@ def warm_up(_: Channel, roads: Path | None) -> None:
     gc.freeze()  # numba's many objects stay, and need not be looked through during a request
 
 
-def load_search_for(instance: Instance[Any]) -> None:
-    if isinstance(instance, Vrp) and instance.graph.rules not in _loaded:
-        _loaded.add(instance.graph.rules)
-        solve(instance, "sa", iterations=1, threads=1)
-
-
 def _requests() -> list[Json]:
-    """With loads alone, with windows, and with more: the searches are compiled for each of the three."""
+    """A single tour, loads alone, windows, and more than that: each has a compiled search of its own."""
     places = range(_JOBS + 1)
     matrices = {"car": {"durations": [[(7 * here + 11 * there) % 23 + 9 for there in places] for here in places]}}
     vehicles = [{"id": id, "start_index": 0, "end_index": 0, "capacity": [_JOBS // 2]} for id in range(4)]
     jobs = [{"id": id, "location_index": id, "delivery": [1]} for id in places[1:]]
     timed = [job | {"time_windows": [[10 * number, 10 * number + 150]]} for number, job in enumerate(jobs)]
     resting = [vehicle | {"breaks": [{"id": 0, "service": 5, "time_windows": [[50, 90]]}]} for vehicle in vehicles]
-    kinds = (vehicles, jobs), (vehicles, timed), (resting, timed)
+    kinds = ([vehicles[0] | {"capacity": [_JOBS]}], jobs), (vehicles, jobs), (vehicles, timed), (resting, timed)
     return [{"vehicles": fleet, "jobs": tasks, "matrices": matrices} for fleet, tasks in kinds]
