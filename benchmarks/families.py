@@ -36,13 +36,9 @@ def print_families(runs: Iterable[tuple[Case, str, Result]]) -> None:
         proven = [100 * each["gap"] for each in results if each.get("gap") is not None]
         firsts = [seconds for each in results if (seconds := _first_plan(each)) is not None]
         print_row(
-            *(
-                family,
-                method,
-                len(own),
-                *((fmean(gaps), max(gaps)) if gaps else "--"),
-                fmean(proven) if proven else "-",
-            ),
+            *(family, method, len(own)),
+            *((fmean(gaps), max(gaps)) if gaps else ("-", "-")),
+            fmean(proven) if proven else "-",
             sum(each.get("status") == "optimal" for each in results),
             without_plan,
             sum(each.get("bound") is None for each in results),

@@ -26,6 +26,8 @@ def test_a_public_file_has_its_rule_and_value_and_its_solution_is_valid_with_no_
     assert instance.distance_rule == options.get("distances", instance.distance_rule)
     assert value_of(instance.with_options(options)) == value
     assert value_of(instance) == (None if "vehicles" in options else value)
+    if path.suffix == ".vrp":  # as the rest of its set is known
+        assert (instance.meta["set"], instance.meta["instance"]) == (row["set"], row["instance"])
     if path.with_suffix(".sol").exists():
         result = routeproof.verify(instance, path.with_suffix(".sol"), time_limit=0)
         assert (result.status, result.objective) == ("feasible", pytest.approx(value, abs=0.0051))

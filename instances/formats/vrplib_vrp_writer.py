@@ -182,7 +182,7 @@ def _fleet(instance: Vrp, cost_factor: int) -> tuple[list[str], list[str]]:
     """Its fields and its sections. A number that all vehicles share is a field."""
     facts = [_facts(instance, each, cost_factor) for each in instance.vehicles]
     usual, counts = _facts(instance, None, 1), _counts(instance)
-    lines, sections = [f"VEHICLES : {sum(counts)}"], list[str]()
+    lines, sections = list[str](), list[str]()
     if math.isfinite(duration := instance.vehicles[0].max_duration):
         lines.append(f"DISTANCE : {plain(duration)}")
     for keyword, default in usual.items():
@@ -193,6 +193,8 @@ def _fleet(instance: Vrp, cost_factor: int) -> tuple[list[str], list[str]]:
             lines.append(f"{keyword} : {plain(rows[0][0])}")
         else:
             sections += section(f"{keyword}_SECTION", _repeated(rows, counts))
+    if sections or instance.max_routes or instance.vehicles[0].count or len(counts) > 1:
+        lines.insert(0, f"VEHICLES : {sum(counts)}")
     return lines, sections
 
 
