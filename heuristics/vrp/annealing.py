@@ -22,6 +22,8 @@ from .loop import FILL, RUIN, TAKE_IN, Moves, anneal
 from .requests import BEST, new_requests
 
 MOST_PLACES = 4_000_000  # in the table of routes
+FIRST_PATIENCE, PATIENCE = 2000, 20  # iterations without a valid plan: in any case, and for each customer
+STRICT_PATIENCE = 10  # times that, while the search leaves requests out
 FIRST_PLAN_PENALTY = 1e6  # times the usual: the first plan breaks a rule only where it must
 
 
@@ -55,14 +57,16 @@ class RichAnnealer(Annealer):
         self._data, self._parameters, self._rng, self._ranking = data, parameters, seeded(seed), ranking
         self._whole: Subproblem | None = None
         self._settings, self._moves = settings_of(data, parameters), _moves_of(data, ranking is not None)
-        rules = data.graph.rules
+        rules, self._dearest = data.graph.rules, min(data.rules.network.no_arc_cost / 2, DEAREST_INSERTION)
         self._settings = self._settings._replace(
             may_reverse=self._settings.may_reverse and not rules & {"shipments", "backhauls"},
             tries_all_routes=data.graph.max_routes <= 8,
-            dearest_insertion=min(data.rules.network.no_arc_cost / 2, DEAREST_INSERTION) if ranking else math.inf,
+            dearest_insertion=self._dearest if ranking else math.inf,
         )
         self._penalties = first_penalties(data, data.typical_cost)
         self._penalties.weight = PROHIBITIVE if ranking else self._penalties.weight * FIRST_PLAN_PENALTY
+        self._usual_weights: tuple[Floats, Floats] | None = None  # with their floors, while no rule may be broken
+        self._invalid, self._patience = 0, FIRST_PATIENCE + PATIENCE * len(data.graph.customers)
         self.restart(start or [])
         self._mean_arc_cost = data.mean_arc_cost(self.current()) if self.current() else data.typical_cost
         if ranking:
@@ -109,6 +113,7 @@ class RichAnnealer(Annealer):
         self._requests = new_requests(rich, self._solution, int(ranks.max()) + 1)
         tally = self._requests.tally[0]
         tally.may_lack, tally.noise, tally.lack_cost = bool(self._ranking), 1e-3 * weights.min(), 1e30
+        tally.invalid, tally.counts_absences = self._invalid, self._usual_weights is not None
         measure_plan(problem.rules, self._solution)
         self._solution.state.best_cost = math.inf
         self._run(0.0, 1, TAKE_IN)
@@ -162,6 +167,24 @@ class RichAnnealer(Annealer):
 
     def advance_at(self, temperature: float, iterations: int) -> None:
         self._run(temperature, iterations, RUIN)
+        self._review()
+
+    def _review(self) -> None:
+        """Where the fleet is tight, penalties only grow. The search then takes turns at leaving requests out."""
+        tally, penalties, is_strict = self._requests.tally[0], self._penalties, self._usual_weights is not None
+        self.best_cost, self._invalid = float(self._solution.state[0].best_cost), int(tally.invalid)
+        has_had_its_turn = self._invalid >= self._patience * (STRICT_PATIENCE if is_strict else 1)
+        if self._ranking or not (has_had_its_turn or (is_strict and not self._invalid)):
+            return
+        if self._usual_weights is None:
+            floor = 4 * penalties.lowest_weight
+            self._usual_weights = np.clip(penalties.weight, floor, 1000 * floor), floor
+            penalties.weight = penalties.lowest_weight = PROHIBITIVE
+        else:
+            (penalties.weight, penalties.lowest_weight), self._usual_weights = self._usual_weights, None
+            self._patience *= 1 + has_had_its_turn
+        tally.invalid, self._invalid, tally.counts_absences = 0, 0, not is_strict
+        self._settings = self._settings._replace(dearest_insertion=math.inf if is_strict else self._dearest)
 
     @property
     def best_lack(self) -> Floats:

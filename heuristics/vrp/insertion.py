@@ -27,18 +27,19 @@ class Target(NamedTuple):
     extra: float
     timing: float  # what its time and its distance cost now, penalties included
     slack: float  # the most that an insertion may save of that
+    longest: float  # of the other routes' shifts
     blink: float
 
 
 @inlined
-def timing_cost(rich: Rich, solution: Solution, vehicle: int, route: time.Figures) -> float:
-    duties, uses = rich.vehicles[vehicle], rich.switches[0]
+def _added_in_time(rich: Rich, solution: Solution, target: Target, route: time.Figures) -> float:
+    duties, uses = rich.vehicles[target.vehicle], rich.switches[0]
     cost = solution.penalties[TIME].weight * time.time_excess(duties, route)
     if uses.shift_matters:
-        cost += time.wages(duties, route.shift) + uses.longest_shift_cost * max(route.shift - uses.longest_shift, 0.0)
+        cost += time.wages(duties, route.shift) + uses.longest_shift_cost * max(route.shift - target.longest, 0.0)
     if uses.distances:
         cost += solution.penalties[FURTHER].weight * time.distance_excess(rich, duties, route.length)
-    return float(cost)
+    return float(cost - target.timing)
 
 
 @inlined
@@ -197,14 +198,11 @@ def _note_in_time(
     """`delta` lacks the cost of time, and the head ends with the last site that is inserted."""
     vehicle, stops, choice = target.vehicle, solution.plan.stops[target.slot], requests.choice[0]
     figures = time.finish(rules.network, rich, rich.vehicles[vehicle].offset, head, stops[unsigned(second_place + 1)])
-    added = timing_cost(rich, solution, vehicle, figures) - target.timing
+    added = _added_in_time(rich, solution, target, figures)
     if delta + added < choice.delta and rich.switches[0].scheduled:
         _write_draft(requests.draft, stops, target.length, site, place, second, second_place)
         draft = requests.draft[: target.length + 1 + (second >= 0)]
-        added = (
-            timing_cost(rich, solution, vehicle, scheduled(rules.network, rich, vehicle, draft, figures))
-            - target.timing
-        )
+        added = _added_in_time(rich, solution, target, scheduled(rules.network, rich, vehicle, draft, figures))
     _note(solution, choice, target, delta + added, site, place, second, second_place)
 
 

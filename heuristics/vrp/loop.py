@@ -27,7 +27,19 @@ from ..routing.route import FURTHER, TIME, Rules
 from .moves import add_reload, change_vehicle
 from .order import evict
 from .recreate import ANY_VEHICLE, order_queue, recreate
-from .requests import BEST, KEPT, NEW, Requests, add_up_prizes, close_queue, count_served, enqueue, more_lacking
+from .requests import (
+    BEST,
+    KEPT,
+    NEW,
+    Requests,
+    add_up_prizes,
+    close_queue,
+    count_absences,
+    count_served,
+    enqueue,
+    find_longest_shift,
+    more_lacking,
+)
 
 # What an iteration does: ruin and recreate; take a new solution as it is; or try every request that is left out.
 RUIN, TAKE_IN, FILL = range(3)
@@ -60,8 +72,17 @@ def anneal(
         allowance = -temperature * math.log(uniform(solution.rng)) if task == RUIN else math.inf
         delta = rebuild(rules, rich, solution, requests, settings, moves, allowance, task)
         settle(rules, rich, solution, requests, delta < allowance or task != RUIN)
-        if count_iteration(solution, settings):
-            add_up(rules, solution)
+        end_iteration(rules, rich, solution, requests, settings)
+
+
+@inlined
+def end_iteration(rules: Rules, rich: Rich, solution: Solution, requests: Requests, settings: Settings) -> None:
+    tally = requests.tally[0]
+    tally.invalid = 0 if is_valid(rules, solution) and not tally.missing else tally.invalid + 1
+    if tally.counts_absences and tally.missing:
+        count_absences(rich, requests)
+    if count_iteration(solution, settings):
+        add_up(rules, solution)
 
 
 @inlined
@@ -162,17 +183,14 @@ def _queue_newcomers(
 
 @inlined
 def _change_of_routes(rules: Rules, rich: Rich, solution: Solution, requests: Requests, adds_up: bool) -> float:
-    plan, uses, delta = solution.plan, rich.switches[0], 0.0
+    plan, tally, delta = solution.plan, requests.tally[0], 0.0
     for row in range(solution.state[0].touched):
         slot = solution.touched[row]
         if adds_up:
             add_up_route(rules, solution, slot)
         delta += penalised_cost(rules, solution, plan, slot) - penalised_cost(rules, solution, solution.undo, row)
-    if uses.longest_shift_cost:
-        uses.longest_shift = 0.0
-        for slot in range(solution.state[0].slots):
-            uses.longest_shift = max(uses.longest_shift, rich.routes[slot].shift)
-    return float(delta + uses.longest_shift_cost * (uses.longest_shift - requests.tally[0].longest_shift))
+    find_longest_shift(rich, solution, requests)
+    return float(delta + rich.switches[0].longest_shift_cost * (tally.new_longest - tally.longest))
 
 
 @inlined
@@ -199,7 +217,7 @@ def settle(rules: Rules, rich: Rich, solution: Solution, requests: Requests, kee
         roll_back(rules, solution)
         return
     commit(rules, solution)
-    tally.longest_shift = rich.switches[0].longest_shift
+    tally.longest = tally.new_longest
     if (tally.may_lack or not tally.missing) and _is_best(rich, solution, requests) and is_valid(rules, solution):
         add_up(rules, solution)
         add_up_prizes(rich, requests)
@@ -213,7 +231,7 @@ def settle(rules: Rules, rich: Rich, solution: Solution, requests: Requests, kee
 @inlined
 def cost_of(rich: Rich, solution: Solution, requests: Requests) -> float:
     tally = requests.tally[0]
-    return float(solution.state[0].cost + tally.prizes + rich.switches[0].longest_shift_cost * tally.longest_shift)
+    return float(solution.state[0].cost + tally.prizes + rich.switches[0].longest_shift_cost * tally.longest)
 
 
 @inlined

@@ -12,7 +12,7 @@ from ..routing.annealing.update import is_away
 from ..routing.rich.data import BACKHAUL, Rich
 from ..routing.route import FURTHER, LOAD, TIME, Rules, fixed_cost, leg_cost, overload
 from .insertion import Target, free_reload, place_customer, place_shipment, place_with_reload
-from .requests import Requests, is_served
+from .requests import Requests, find_longest_shift, is_served
 
 ANY_VEHICLE = -1
 UNRANKED_SHARE = 0.3  # of the iterations; in the others a higher rank is inserted first
@@ -85,7 +85,7 @@ def _try_routes(
     rules: Rules, rich: Rich, solution: Solution, requests: Requests, settings: Settings, site: int, only: int
 ) -> None:
     """The routes nearby, and then a new one of each class, which is tried in the last slot."""
-    plan, uses, partner = solution.plan, rich.switches[0], rich.sites[site].partner
+    plan, uses, partner, tally = solution.plan, rich.switches[0], rich.sites[site].partner, requests.tally[0]
     count = gather_candidates(rules, solution, settings, site, math.inf) if only == ANY_VEHICLE else 0
     for turn in range(count + rules.network.depots):
         is_new = turn >= count
@@ -106,8 +106,10 @@ def _try_routes(
         timing = solution.penalties[TIME].weight * route.time_excess + route.extra_cost
         if uses.distances and route.length:
             timing += solution.penalties[FURTHER].weight * rich.routes[slot].too_far
+        longest = tally.second_longest if slot == tally.longest_slot else tally.new_longest
+        timing += uses.longest_shift_cost * (tally.new_longest - longest)
         slack = 0.0 if settings.gives_up_early else timing + 1e-300
-        target = Target(slot, vehicle, route.length, extra, timing, slack, settings.blink)
+        target = Target(slot, vehicle, route.length, extra, timing, slack, longest, settings.blink)
         if route.length + 4 > plan.stops.shape[1] or (
             extra - slack >= requests.choice[0].delta and settings.gives_up_early
         ):
@@ -140,11 +142,11 @@ def _added_anywhere(rules: Rules, rich: Rich, solution: Solution, slot: int, veh
 
 @inlined
 def _insert_choice(rules: Rules, rich: Rich, solution: Solution, requests: Requests) -> None:
-    choice, uses = requests.choice[0], rich.switches[0]
+    choice = requests.choice[0]
     slot = unsigned(
         open_route(solution, choice.vehicle) if choice.slot == len(solution.plan.routes) - 1 else choice.slot
     )
     for turn in range(1 + (choice.second >= 0)):
         site, place = (choice.second, choice.second_place + 1) if turn else (choice.site, choice.place)
         insert(rules, solution, unsigned(site), slot, place)
-    uses.longest_shift = max(uses.longest_shift, rich.routes[slot].shift)
+    find_longest_shift(rich, solution, requests)

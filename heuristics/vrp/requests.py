@@ -15,9 +15,14 @@ from ...support.numbers import Flags, Floats, Records, record_type, records
 from ..routing.annealing.solution import Indices, Solution
 from ..routing.rich.data import Rich
 
-# `missing` requests without a prize are left out, and `prizes` is what the others cost; the `new_` figures are those
-# of this iteration's plan. A unit of lacking weight counts for `lack_cost`, and two that differ by `noise` are equal.
-TALLY = record_type("queued missing new_missing", "prizes new_prizes longest_shift lack_cost noise", "may_lack")
+# `missing` requests without a prize are left out, and `prizes` is what the others cost. The `new_` figures are those of
+# this iteration's plan, in which the route in `longest_slot` has the longest shift. A unit of lacking weight counts for
+# `lack_cost`, and two that differ by `noise` are equal. No plan was valid in the last `invalid` iterations.
+TALLY = record_type(
+    "queued missing new_missing longest_slot invalid",
+    "prizes new_prizes longest new_longest second_longest lack_cost noise",
+    "may_lack counts_absences",
+)
 # The cheapest insertion so far. The site follows `place`, and `second`, if there is one, follows `second_place`.
 CHOICE = record_type("slot vehicle site place second second_place", "delta")
 KEPT, NEW, BEST = range(3)
@@ -103,6 +108,26 @@ def close_queue(rich: Rich, solution: Solution, requests: Requests, keeps: bool)
         tally.missing, tally.prizes = tally.new_missing, tally.new_prizes
         for rank in range(requests.lack.shape[1]):
             requests.lack[KEPT, rank] = requests.lack[NEW, rank] if tally.missing else 0.0
+
+
+@inlined
+def find_longest_shift(rich: Rich, solution: Solution, requests: Requests) -> None:
+    tally = requests.tally[0]
+    tally.new_longest = tally.second_longest = 0.0
+    for slot in range(solution.state[0].slots if rich.switches[0].longest_shift_cost else 0):
+        shift = rich.routes[slot].shift
+        tally.second_longest = max(tally.second_longest, min(shift, tally.new_longest))
+        if shift > tally.new_longest:
+            tally.new_longest, tally.longest_slot = shift, slot
+
+
+@inlined
+def count_absences(rich: Rich, requests: Requests) -> None:
+    """SISR's way to fit a tight fleet: a request weighs more the longer it is left out, until it displaces others."""
+    for request in requests.all:
+        if requests.is_out[request] and rich.sites[request].prize == math.inf:
+            rich.sites[request].weight += 1.0
+            requests.lack[KEPT, 0] += 1.0
 
 
 @inlined

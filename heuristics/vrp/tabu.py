@@ -13,7 +13,6 @@ from ...support.errors import InputError
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Ints
 from ..randomness import below
-from ..routing.annealing.loop import count_iteration
 from ..routing.annealing.parameters import AnnealingParameters
 from ..routing.annealing.settings import Settings
 from ..routing.annealing.solution import RouteTable, Solution
@@ -22,7 +21,7 @@ from ..routing.route import Rules
 from ..routing.tabu.parameters import TabuParameters
 from .annealing import RichAnnealer
 from .data import RichData
-from .loop import RUIN, Moves, cost_of, rebuild, settle
+from .loop import RUIN, Moves, cost_of, end_iteration, rebuild, settle
 from .requests import Requests
 
 TABU_SLOTS = 2**16
@@ -54,7 +53,7 @@ class RichTabuSearch(RichAnnealer):
         while iterations > 0:
             steps = min(iterations, patience - self._stale)
             walk(self._problem.rules, self._solution, self._requests, self._settings, self._moves, self._memory, steps)
-            self.best_cost = float(self._solution.state[0].best_cost)
+            self._review()
             iterations, self._stale = iterations - steps, (self._stale + steps) * (self.best_cost >= self._gained_at)
             self._gained_at = self.best_cost
             if self._stale >= patience:
@@ -93,7 +92,7 @@ def walk(
             elif is_chosen:
                 chosen, chosen_limit, least = began, least, delta
             settle(rules, rich, solution, requests, is_chosen and sample == SAMPLES)
-            count_iteration(solution, settings)
+            end_iteration(rules, rich, solution, requests, settings)
             rng[0] = latest = latest if sample == SAMPLES else rng[0]
 
 

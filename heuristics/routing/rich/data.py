@@ -28,7 +28,7 @@ VEHICLE = record_type(
 BREAK = record_type(real="opens closes duration")
 SWITCHES = record_type(
     "reload_depots copies first_reload",
-    "longest_shift_cost longest_shift per_distance",
+    "longest_shift_cost per_distance",
     "timed releases scheduled shift_matters loads ordered_loads limits distances ordering",
 )
 # A head is a route from its start up to a site, and a tail one from a site to its end.
