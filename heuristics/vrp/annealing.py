@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,7 @@ class RichAnnealer(Annealer):
         start: Routes | None,
         ranking: Ranking | None = None,
     ) -> None:
+        parameters = _for_windows(parameters) if data.graph.has_windows else parameters
         self._data, self._parameters, self._rng, self._ranking = data, parameters, seeded(seed), ranking
         self._whole: Subproblem | None = None
         self._settings, self._moves = settings_of(data, parameters), _moves_of(data, ranking is not None)
@@ -204,6 +206,18 @@ class RichAnnealer(Annealer):
             task,
         )
         self.best_cost = float(self._solution.state[0].best_cost)
+
+
+def _for_windows(chosen: AnnealingParameters) -> AnnealingParameters:
+    """Most near places are ill timed, so moves cost more and must look further. Lateness is slow to mend."""
+    return replace(
+        chosen,
+        start_temperature=min(3 * chosen.start_temperature, 1000),
+        end_temperature=min(2 * chosen.end_temperature, 1000),
+        neighbours=min(2 * chosen.neighbours, 64),
+        crossing=chosen.crossing / 4,
+        valid_share=min(1 - (1 - chosen.valid_share) / 3, 0.99),
+    )
 
 
 def _moves_of(data: RichData, may_lack: bool) -> Moves:

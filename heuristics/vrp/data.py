@@ -223,6 +223,7 @@ def _sites_of(graph: VrpGraph, sizes: Floats) -> Records:
     sites.first_window[1:] = sites.end_window[:-1]
     sites.opens, sites.closes, sites.release = graph.opens, _latest(graph, graph.closes), graph.release
     sites.place, sites.prize, sites.weight, sites.amount = graph.place, graph.prize, 1.0, sizes
+    sites.prize[graph.reloads] = 0.0
     return sites
 
 

@@ -56,6 +56,12 @@ def place_customer(rules: Rules, rich: Rich, solution: Solution, requests: Reque
         delta = extra + share * (detour - arcs[unsigned(place)])
         if delta - target.slack >= choice.delta:
             continue
+        if (
+            uses.timed
+            and not target.timing
+            and delta + _least_lateness(rich, solution, before, site, after) >= choice.delta
+        ):
+            continue
         if uses.ordering and not (
             may_follow(rich.sites[before].kind, kind) and may_follow(kind, rich.sites[after].kind)
         ):
@@ -82,44 +88,63 @@ def _is_hopeless(rich: Rich, solution: Solution, target: Target, choice: Record,
 def place_with_reload(
     rules: Rules, rich: Rich, solution: Solution, requests: Requests, target: Target, site: int, reload: int
 ) -> None:
-    slot, vehicle, choice = target.slot, target.vehicle, requests.choice[0]
-    stops, arcs, share = solution.plan.stops[slot], solution.plan.arcs[slot], rate(rules.fleet, vehicle)
-    offset, route, weight, aboard = (
+    """With the reload just before the site or just after it. The site may be the reload itself, alone."""
+    slot, vehicle, choice, timed = target.slot, target.vehicle, requests.choice[0], rich.switches[0].timed
+    stops, arcs, route = solution.plan.stops[slot], solution.plan.arcs[slot], solution.plan.routes[slot]
+    offset, share, weight = (
         rich.vehicles[vehicle].offset,
-        solution.plan.routes[slot],
+        rate(rules.fleet, vehicle),
         solution.penalties[FURTHER].weight,
-        0,
     )
     slack = target.timing if route.time_excess else target.slack  # a trip may no longer wait for a late release
+    least, aboard = target.extra - slack - weight * route.further_excess, 0
     for place in range(target.length + 1):
         before, after = stops[unsigned(place)], stops[unsigned(place + 1)]
         if rich.sites[before].partner >= 0:
             aboard += 1 if rich.sites[before].request == before else -1
-        for reloads_first in (True, False):
-            one, two = (reload, site) if reloads_first else (site, reload)
-            if aboard or rich.sites[before if reloads_first else after].kind == DEPOT:
-                continue
+        direct = leg_cost_into(rules, vehicle, before, site) + leg_cost(rules, vehicle, site, after)
+        direct = least + (0.0 if target.slack else share * (direct - arcs[unsigned(place)]))
+        if aboard or direct >= choice.delta:
+            continue
+        if timed and direct + _least_lateness(rich, solution, before, site, after) >= choice.delta:
+            continue
+        for side in range(1 + (site != reload)):
+            one, two = (site, reload) if side else (reload, site)
             detour = leg_cost_into(rules, vehicle, before, one) + leg_cost(rules, vehicle, one, two)
-            delta = target.extra + share * (detour + leg_cost(rules, vehicle, two, after) - arcs[unsigned(place)])
-            if delta - slack - weight * route.further_excess >= choice.delta or not _in_order(
-                rich, before, one, two, after
-            ):
+            detour = share * (detour + leg_cost(rules, vehicle, two, after) - arcs[unsigned(place)])
+            if least + detour >= choice.delta or not _in_order(rich, before, one, two, after):
                 continue
-            row = load.leg_after(rich, slot, place, before)
-            delta += weight * load.added_with_reload(rich, vehicle, row, site, reloads_first)
-            if not rich.switches[0].timed:
-                _note(solution, choice, target, delta, one, place, two, place)
+            row, second = load.leg_after(rich, slot, place, before), int(two) if site != reload else -1
+            delta = target.extra + detour + weight * load.added_with_reload(rich, vehicle, row, site, not side)
+            if not timed:
+                _note(solution, choice, target, delta, one, place, second, place)
             elif delta - slack < choice.delta:
-                head = time.extend(rules.network, rich, offset, time.head_at(rich, before), one)
-                head = time.extend(rules.network, rich, offset, head, two)
-                _note_in_time(rules, rich, solution, requests, target, delta, head, one, place, two, place)
+                head = time.head_at(rich, before)
+                for turn in range(1 + (site != reload)):
+                    head = time.extend(rules.network, rich, offset, head, two if turn else one)
+                _note_in_time(rules, rich, solution, requests, target, delta, head, one, place, second, place)
+
+
+@inlined
+def _least_lateness(rich: Rich, solution: Solution, before: int, site: int, after: int) -> float:
+    """The penalty that the site's window alone brings on that leg, however short the way."""
+    head, at = rich.heads[before], rich.sites[site]
+    late = max(head.earliest + head.duration - head.warp - at.closes, at.opens - rich.tails[after].latest, 0.0)
+    return float(solution.penalties[TIME].weight * late)
 
 
 @inlined
 def _in_order(rich: Rich, before: int, one: int, two: int, after: int) -> bool:
-    first, second = rich.sites[one].kind, rich.sites[two].kind
-    fits = may_follow(rich.sites[before].kind, first) and may_follow(second, rich.sites[after].kind)
-    return fits and may_follow(first, second)
+    """No trip is empty, and backhauls come last."""
+    earlier, first, second, later = (
+        rich.sites[before].kind,
+        rich.sites[one].kind,
+        rich.sites[two].kind,
+        rich.sites[after].kind,
+    )
+    if (earlier == DEPOT and first == DEPOT) or (second == DEPOT and later == DEPOT):
+        return False
+    return may_follow(earlier, first) and may_follow(first, second) and may_follow(second, later)
 
 
 @inlined

@@ -22,8 +22,8 @@ from ..routing.annealing.update import (
     save_as_best,
     touch,
 )
-from ..routing.rich.data import DEPOT, Rich
-from ..routing.route import FURTHER, TIME, Rules
+from ..routing.rich.data import Rich
+from ..routing.route import Rules
 from .moves import add_reload, change_vehicle
 from .order import evict
 from .recreate import ANY_VEHICLE, order_queue, recreate
@@ -116,8 +116,7 @@ def rebuild(
             for slot in solution.touched[: state.touched]:
                 evict(rules, rich, solution, slot)
         for site in solution.removed[: state.removed]:
-            if rich.sites[site].kind != DEPOT:
-                enqueue(requests, rich.sites[site].request)
+            enqueue(requests, rich.sites[site].request)
         state.removed = 0
         if adds_reload and not is_done:
             add_reload(rules, rich, solution)
@@ -126,7 +125,7 @@ def rebuild(
             break
         order_queue(rules, rich, solution, requests, centre)
         is_bounded = settings.gives_up_early and not adds_reload and not tally.missing
-        budget = allowance - delta + _most_to_gain(rich, solution, requests) if is_bounded else math.inf
+        budget = allowance - delta + _prizes_to_gain(rich, requests) if is_bounded else math.inf
         if recreate(rules, rich, solution, requests, settings, budget, greed, vehicle) <= 0:
             return math.inf
     count_served(rich, solution, requests)
@@ -194,14 +193,11 @@ def _change_of_routes(rules: Rules, rich: Rich, solution: Solution, requests: Re
 
 
 @inlined
-def _most_to_gain(rich: Rich, solution: Solution, requests: Requests) -> float:
-    """Recreate charges each prize anew, and a new reload may mend a route."""
-    gain, penalties = 0.0, solution.penalties
+def _prizes_to_gain(rich: Rich, requests: Requests) -> float:
+    """Recreate charges each prize anew."""
+    gain = 0.0
     for request in requests.queue[: requests.tally[0].queued]:
         gain += rich.sites[request].prize if requests.is_out[request] else 0.0
-    for row in range(solution.state[0].touched if rich.switches[0].reload_depots else 0):
-        route = solution.plan.routes[solution.touched[row]]
-        gain += penalties[TIME].weight * route.time_excess + penalties[FURTHER].weight * route.further_excess
     return gain
 
 

@@ -9,7 +9,7 @@ from ..routing.annealing.recreate import can_open, gather_candidates, insert, in
 from ..routing.annealing.settings import Settings
 from ..routing.annealing.solution import Solution
 from ..routing.annealing.update import is_away
-from ..routing.rich.data import BACKHAUL, Rich
+from ..routing.rich.data import BACKHAUL, DEPOT, Rich
 from ..routing.route import FURTHER, LOAD, TIME, Rules, fixed_cost, leg_cost, overload
 from .insertion import Target, free_reload, place_customer, place_shipment, place_with_reload
 from .requests import Requests, find_longest_shift, is_served
@@ -22,6 +22,7 @@ UNRANKED_SHARE = 0.3  # of the iterations; in the others a higher rank is insert
 def order_queue(rules: Rules, rich: Rich, solution: Solution, requests: Requests, centre: int) -> None:
     """At random, or the largest, farthest, nearest or most urgent first, or the nearest to the ruin's centre.
 
+    A reload that was removed comes first, and goes back if it mends a route.
     Backhauls come last, since they need a trip that has begun, and so as a rule do requests that have a prize.
     """
     queue, count, rng = requests.queue, requests.tally[0].queued, solution.rng
@@ -39,7 +40,7 @@ def order_queue(rules: Rules, rich: Rich, solution: Solution, requests: Requests
             key = leg_cost(rules, depot, centre, request)
         elif draw >= 12:
             key = min(at.closes, 1e15) - (at.opens if draw < 13 else 0.0)
-        tier = 2 * (at.kind == BACKHAUL) + ranked * (at.prize < math.inf) + 4 * ranked * at.rank
+        tier = -1 if at.kind == DEPOT else 2 * (at.kind == BACKHAUL) + ranked * ((at.prize < math.inf) + 4 * at.rank)
         insert_sorted(queue, solution.sort_keys, done, request, 2 * tier + key / (abs(key) + 1e3))
 
 
@@ -61,22 +62,23 @@ def recreate(
     choice = requests.choice[0]
     for request in requests.queue[: requests.tally[0].queued]:
         at = rich.sites[request]
-        if is_served(rich, solution, request):
+        if at.kind != DEPOT and is_served(rich, solution, request):
             continue
-        choice.slot, choice.delta = -1, min(at.prize * greed, settings.dearest_insertion, budget)
+        if budget <= 0 and at.kind != DEPOT:
+            break
+        choice.slot = -1
+        choice.delta = 0.0 if at.kind == DEPOT else min(at.prize * greed, settings.dearest_insertion, budget)
         member, has_more = request, True
         while has_more:
             _try_routes(rules, rich, solution, requests, settings, member, vehicle)
             member = unsigned(rich.sites[member].next_member)
             has_more = member != request
-        vehicle = ANY_VEHICLE
+        vehicle = vehicle if at.kind == DEPOT else ANY_VEHICLE
         if choice.slot >= 0:
             _insert_choice(rules, rich, solution, requests)
             budget -= choice.delta
         else:
             budget -= at.prize if at.prize < math.inf else requests.tally[0].lack_cost * at.weight
-        if budget <= 0:
-            break
     return budget
 
 
@@ -86,14 +88,17 @@ def _try_routes(
 ) -> None:
     """The routes nearby, and then a new one of each class, which is tried in the last slot."""
     plan, uses, partner, tally = solution.plan, rich.switches[0], rich.sites[site].partner, requests.tally[0]
-    count = gather_candidates(rules, solution, settings, site, math.inf) if only == ANY_VEHICLE else 0
-    for turn in range(count + rules.network.depots):
+    is_reload = rich.sites[site].kind == DEPOT
+    count = gather_candidates(rules, solution, settings, site, math.inf) if only == ANY_VEHICLE or is_reload else 0
+    for turn in range(count if is_reload else count + rules.network.depots):
         is_new = turn >= count
         slot = unsigned(len(plan.routes) - 1 if is_new else solution.candidates[turn])
         route, vehicle = plan.routes[slot], unsigned(turn - count if is_new else plan.stops[slot, 0])
         if not rich.allowed[vehicle, site] or (partner >= 0 and not rich.allowed[vehicle, partner]):
             continue
-        extra = _added_anywhere(rules, rich, solution, slot, vehicle, site)
+        if is_reload and not (solution.is_touched[slot] and route.time_excess + route.further_excess):
+            continue
+        extra = 0.0 if is_reload else _added_anywhere(rules, rich, solution, slot, vehicle, site)
         if route.length == 0:
             is_wanted = (only < 0 or only == vehicle) if is_new else solution.moving_cost > 0
             if not (is_wanted and can_open(rules, solution, vehicle)):
@@ -111,18 +116,20 @@ def _try_routes(
         slack = 0.0 if settings.gives_up_early else timing + 1e-300
         target = Target(slot, vehicle, route.length, extra, timing, slack, longest, settings.blink)
         if route.length + 4 > plan.stops.shape[1] or (
-            extra - slack >= requests.choice[0].delta and settings.gives_up_early
+            extra - slack >= requests.choice[0].delta and settings.gives_up_early and not is_reload
         ):
             continue
         if partner >= 0:
             place_shipment(rules, rich, solution, requests, target, site)
             continue
-        place_customer(rules, rich, solution, requests, target, site)
+        if not is_reload:
+            place_customer(rules, rich, solution, requests, target, site)
         for depot in range(uses.reload_depots if rich.routes[slot].reloads < rich.vehicles[vehicle].max_reloads else 0):
             if route.length and rich.allowed[vehicle, uses.first_reload + depot * uses.copies]:
                 reload = free_reload(rich, solution, depot)
                 if reload >= 0:
-                    place_with_reload(rules, rich, solution, requests, target, site, unsigned(reload))
+                    stop = unsigned(reload if is_reload else site)
+                    place_with_reload(rules, rich, solution, requests, target, stop, unsigned(reload))
 
 
 @inlined
