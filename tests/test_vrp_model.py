@@ -77,7 +77,7 @@ def test_a_plan_that_is_broken_in_any_way_is_loaded():
     )
     (model := VrpModel(instance)).load(plan)
     assert {
-        *("site_exists[nobody]", "vehicle_exists[bus]", "reload_between_customers[A]", "arc_exists[v1,c1,c1]"),
+        *("site_exists[nobody]", "vehicle_exists[bus]", "reloads_between_customers[1]", "arc_exists[v1,c1,c1]"),
         *("may_reload[v2,c2,A,c1]", "gets_its_demand[c2]", "visited_once[c1]", "visited_once[c3]"),
     } <= set(model.violated())
 

@@ -9,7 +9,10 @@ import vrp_exhaustive
 from vrp_samples import line, random_vrp_json
 
 import routeproof
+from routeproof.hybrid.clock import Clock
+from routeproof.hybrid.limits import Limits
 from routeproof.hybrid.open import search
+from routeproof.hybrid.open.fleet_annealing import FleetAnnealer
 from routeproof.models.open.solving import solve_program
 from routeproof.models.open.translation import Translation
 
@@ -114,3 +117,18 @@ def test_the_commands_take_the_model(tmp_path):
         highs.readModel(str(tmp_path / name))
         highs.run()
         assert highs.getObjectiveValue() == pytest.approx(837.5)
+
+
+@pytest.mark.parametrize("rules", [{"shipments", "reloads", "prizes"}, {"groups", "backhauls", "breaks", "skills"}])
+def test_ruin_and_recreate_builds_the_best_plan_from_routes_that_the_model_passes(rules):
+    """The user's limit on positions is the instance's `max_stops`."""
+    samples = (random_vrp_json(rules, seed, customers=5) for seed in range(99))
+    limited = ((each, each | {"vehicles": [v | {"max_stops": 2} for v in each["vehicles"]]}) for each in samples)
+    data, same = next(
+        each for each in limited if vrp_exhaustive.optimum(each[1]) not in (None, vrp_exhaustive.optimum(each[0]))
+    )
+    model = routeproof.model(data)
+    model.pyomo.few = pyo.Constraint(model.pyomo.customers, rule=lambda m, c: m.no_loops.position[c] <= 2)
+    run = model._new_run(Limits.of(600, None, 0, 1), Clock())
+    FleetAnnealer(run, None).cool(1e9, 30)
+    assert run.cost == pytest.approx(vrp_exhaustive.optimum(same))

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...models.open.routes import RouteModel
 from ...models.routing.model import RoutingModel
+from ...models.vrp.model import VrpModel
 from ...support.parameters import Parameters
 from ..budget import SHORTEST_HORIZON
 from ..prepare import can_search
@@ -18,6 +19,7 @@ from ..table import solver_class
 from ..threads import in_parallel
 from .annealing import ModelAnnealer
 from .facilities import opening_prices, with_surcharges
+from .fleet_annealing import FleetAnnealer
 from .neighbourhoods import NeighbourhoodSearch
 from .run import ModelRun
 from .whole import solve_on_highs
@@ -102,9 +104,7 @@ def _propose_other_facilities(run: ModelRun, proposal: Any) -> Any:
 
 def improve(run: ModelRun, proposal: Any) -> None:
     """From the run's best plan, or from a proposal that the model may reject."""
-    is_routing = isinstance(run.judge.milp, RoutingModel) and len(run.judge.milp.graph.customers) > 0
-    routes = _RouteSearch(run, proposal) if is_routing else None
-    if routes:
+    if routes := _route_search(run, proposal):
         routes.cool(0.1 * run.remaining, FIRST_ITERATIONS)
     is_small = len(run.judge.decisions) <= SMALL_MODEL
     neighbourhoods = NeighbourhoodSearch(run, proposal)
@@ -134,6 +134,13 @@ def improve(run: ModelRun, proposal: Any) -> None:
     if run.limits.threads == 1:
         on_whole_model(SMALL_WHOLE_SHARE if is_small else WHOLE_SHARE)
     in_parallel(run, lambda thread: beside() if thread else in_turns(), min(run.limits.threads, 2))
+
+
+def _route_search(run: ModelRun, proposal: Any) -> "_RouteSearch | FleetAnnealer | None":
+    milp = run.judge.milp
+    if isinstance(milp, RoutingModel) and len(milp.graph.customers):
+        return _RouteSearch(run, proposal)
+    return FleetAnnealer(run, proposal) if isinstance(milp, VrpModel) and milp.customers else None
 
 
 class _RouteSearch:

@@ -16,7 +16,7 @@ from ...instances.routing.rules import require_handled
 from ...instances.vrp.check import check_routes
 from ...instances.vrp.drive import Drive, drive
 from ...instances.vrp.instance import Vrp
-from ...instances.vrp.parts import Depot, Plan, Vehicle
+from ...instances.vrp.parts import Depot, Plan, Route, Vehicle
 from ...support.numbers import stretched
 from ..milp import Expression, Milp
 from ..routing.coarse import on_grid
@@ -38,6 +38,11 @@ class Loaded(NamedTuple):
 
     legs: list[Leg]
     drive: Drive  # the checker's, for its schedule
+
+    @property
+    def has_plain_reloads(self) -> bool:
+        """Whether each lies between two customers, as in any plan that was read."""
+        return len(self.drive.reloads) == sum(leg.via is not None for leg in self.legs)
 
 
 class VrpModel(Milp[Plan]):
@@ -130,9 +135,11 @@ class VrpModel(Milp[Plan]):
         for given in solution:
             self.misfits += [f"vehicle_exists[{given.vehicle}]"] * (given.vehicle not in instance.vehicle_of)
             self.misfits += [f"site_exists[{stop}]" for stop in given.stops if stop not in instance.number_of]
-        routes = [Loaded(self._legs_of(each), each) for each in drive(instance, solution)]
+        routes = [Loaded(self.legs_of(solution[each.number - 1]), each) for each in drive(instance, solution)]
         for route in routes:
             self.routes.load(route.legs)
+            if not route.has_plain_reloads:
+                self.misfits.append(f"reloads_between_customers[{route.drive.number}]")
             if route.drive.amounts is not None:
                 self._require_whole_demands(route.drive)
         self.no_loops.load([[leg.tail for leg in route.legs] for route in routes])
@@ -148,19 +155,17 @@ class VrpModel(Milp[Plan]):
             if not isinstance(site, Depot) and amount != site.demand:
                 self.misfits.append(f"gets_its_demand[{site.id}]")
 
-    def _legs_of(self, route: Drive) -> list[Leg]:
-        travel, sites, tail, legs = self._travel[route.vehicle.id], self.instance.sites, TERMINAL, []
-        depots: list[Depot] = []
-        for site in (*(sites[stop] for stop in route.stops), None):
-            if isinstance(site, Depot):
-                depots.append(site)
-                continue
-            head = self.node_of[site.id] if site else TERMINAL
-            via = depots.pop() if depots and tail and head else None
-            self.misfits += [f"reload_between_customers[{depot.id}]" for depot in depots]
-            legs.append(travel.leg(tail, via, head))
-            tail, depots = head, []
-        return legs
+    def legs_of(self, route: Route) -> list[Leg]:
+        """Unknown stops are passed over, and so are reloads that lie beside no two customers."""
+        travel, instance, legs = self._travel[route.vehicle], self.instance, []
+        tail, via = TERMINAL, None
+        for stop in route.stops:
+            if head := self.node_of.get(stop):
+                legs.append(travel.leg(tail, via, head))
+                tail, via = head, None
+            elif tail and stop in instance.number_of:
+                via = instance.depots[instance.number_of[stop]]
+        return [*legs, travel.leg(tail, None, TERMINAL)]
 
     def decisions(self) -> list[Any]:
         return list(self.routes.families.values())
@@ -180,8 +185,8 @@ class VrpModel(Milp[Plan]):
 
     def exclude(self, solution: Plan) -> bool:
         """Cut off its invalid routes or, if it has none, just this plan."""
-        verdicts, routes = check_routes(self.instance, solution), drive(self.instance, solution)
-        driven = [[self.routes.variable_of(leg) for leg in self._legs_of(route)] for route in routes]
+        verdicts = check_routes(self.instance, solution)
+        driven = [[self.routes.variable_of(leg) for leg in self.legs_of(route)] for route in solution]
         if any(used is None for route in driven for used in route):
             return False
         faulty = [route for route, verdict in zip(driven, verdicts, strict=True) if verdict.violations]

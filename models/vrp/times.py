@@ -169,8 +169,7 @@ class Times:
 
     def visits_of(self, route: "Loaded") -> list[Visit]:
         """None where an arc is missing, or a reload is not between two customers."""
-        stops = sum(1 + (leg.via is not None) for leg in route.legs[:-1])
-        if not route.drive.has_arcs or stops != len(route.drive.stops):
+        if not (route.drive.has_arcs and route.has_plain_reloads):
             return []
         # Each event but a break, with the breaks just before it
         steps, breaks = list[tuple[Event, list[Event]]](), list[Event]()
