@@ -132,6 +132,9 @@ OPTIONS = {
     "driven": Option("LEGS", "The legs to the stops that are served already.", _legs),
     "split": Option("", "Serve a demand above one vehicle in several visits.", switch),
     "allow_unserved": Option("", "Where not all can be served, plan by priority and list the unmet need.", switch),
+    "only_needed": Option(
+        "", "relief: send nothing without a stated need. lrp2e: make no visit without a demand.", switch
+    ),
     "vehicle_credibility": Option("L", "lrp: how sure each route must be to fit its vehicle, 0 to 1.", _level),
     "depot_credibility": Option("L", "lrp: how sure each depot must be to hold its customers' demand.", _level),
     "time_credibility": Option("L", "lrp: how sure each stop must be to be reached in time.", _level),

@@ -95,7 +95,8 @@ def _period_plans(graph, serve, fleet, period):
                 if (cost := sum(cost for cost, _ in served)) < math.inf:
                     yield cost, [trip for _, trips in served for trip in trips], groups
 
-    for cost, trips, groups in shares(graph.centres, [(c, graph.demand[period, c]) for c in graph.customers]):
+    needs = [(c, graph.demand[period, c]) for c in graph.customers if graph.demand[period, c] or not graph.only_needed]
+    for cost, trips, groups in shares(graph.centres, needs):
         loads = [(centre, math.fsum(need for _, need in group)) for centre, group in groups.items()]
         yield from ((cost + supply, trips + first) for supply, first, _ in shares(graph.depots, loads))
 

@@ -77,6 +77,6 @@ def _is_allowed(instance, received):
     sent = Counter()
     for (town, id), units in received.items():
         sent[id] += units
-        if units > instance.destination[town].needs.get(id, units):
+        if units > instance.destination[town].needs.get(id, 0 if instance.only_needed else units):
             return False
     return all(units <= instance.supply[id].stock for id, units in sent.items())

@@ -1,6 +1,7 @@
 """All that searches know of a two-echelon graph. It never changes, so threads share it."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,15 @@ def design_of(routes: Iterable[IndexedRoute]) -> Design:
     return {route.facility: route.vehicle for route in routes}
 
 
+class Network(NamedTuple):
+    """The facilities and the customers that are due in a period, numbered anew in that order."""
+
+    sites: Ints
+    lengths: Floats
+    lengths_into: Floats
+    neighbours: Ints
+
+
 class TwoEchelonData:
     def __init__(self, graph: Graph) -> None:
         self.graph, facilities = graph, graph.centres.stop
@@ -33,7 +43,8 @@ class TwoEchelonData:
         symmetric = np.array_equal(self.lengths, self.lengths.T)
         self.lengths_into = self.lengths if symmetric else np.ascontiguousarray(self.lengths.T)
         self.longest = float(self.lengths.max(where=np.isfinite(self.lengths), initial=0))
-        self.neighbours = self._nearest_customers()
+        self.neighbours = self._nearest_customers(self.lengths, self.lengths_into)
+        self.networks: dict[bytes, Network] = {}  # by their sites, as they are asked for
         #: The most that a period can cost: each stop on a route of its own.
         self.cost_ceiling = float(
             graph.size
@@ -42,6 +53,16 @@ class TwoEchelonData:
         #: A positive cost of the size of a customer's arc, to scale penalties and temperatures by.
         self.typical_cost = self._typical_cost() or self.cost_ceiling / graph.size / 10 or 1.0
         self.typical_demand = float(np.median(graph.demand[graph.demand > 0])) if graph.demand.any() else 1.0
+
+    def network(self, period: int) -> Network:
+        sites = self.graph.sites_of(period)
+        if len(sites) == self.graph.size:
+            return Network(sites, self.lengths, self.lengths_into, self.neighbours)
+        if (key := sites.tobytes()) not in self.networks:
+            lengths = self.lengths[np.ix_(sites, sites)]
+            into = lengths if self.lengths_into is self.lengths else np.ascontiguousarray(lengths.T)
+            self.networks[key] = Network(sites, lengths, into, self._nearest_customers(lengths, into))
+        return self.networks[key]
 
     def length_of(self, route: IndexedRoute) -> float:
         sites = [route.facility, *route.stops, route.facility]
@@ -62,9 +83,11 @@ class TwoEchelonData:
         fixed = graph.trip_cost[vehicles].sum() + graph.period_cost[list(shifts.values())].sum()
         return float((lengths[exists] * rates[exists]).sum() + fixed + (~exists).sum() * self.cost_ceiling)
 
-    def _nearest_customers(self) -> Ints:
+    def _nearest_customers(self, lengths: Floats, lengths_into: Floats) -> Ints:
         first = self.graph.centres.stop
-        apart = np.minimum(np.minimum(self.lengths[:, first:], self.lengths_into[:, first:]), np.finfo(float).max)
+        if len(lengths) == first:
+            return np.empty((first, 0), dtype=np.int64)
+        apart = np.minimum(np.minimum(lengths[:, first:], lengths_into[:, first:]), np.finfo(float).max)
         np.fill_diagonal(apart[first:], np.inf)
         count = min(NEIGHBOURS, apart.shape[1] - 1)
         return np.ascontiguousarray(first + least_of_each_row(apart, count), dtype=np.int64)

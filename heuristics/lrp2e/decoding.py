@@ -25,7 +25,8 @@ def individual_of(data: TwoEchelonData, routes: IndexedRoutes) -> Individual | N
     verdict = check_plan(graph, graph.plan_of(routes))
     if verdict.objective is None or not verdict.valid:
         return None
-    matrix = np.zeros((graph.size, len(graph.periods)), dtype=np.int64)
+    # Where a customer is not due, any centre that is open will do.
+    matrix = np.full((graph.size, len(graph.periods)), max((route.facility for route in routes), default=0))
     for route in routes:
         matrix[list(route.stops), route.period] = route.facility
     return Individual(verdict.objective, matrix[graph.centres.stop :], routes)
@@ -67,7 +68,7 @@ def _second_echelon(
             return []
         fleet.remove(vehicle)
         for period in graph.periods:
-            own = np.flatnonzero(matrix[:, period] == centre)
+            own = np.flatnonzero((matrix[:, period] == centre) & graph.due[period, graph.customers])
             stops = (own[np.argsort(turns[own, period])] + graph.centres.stop).tolist()
             parts = _split(stops, graph.demand[period], data.vehicle_limits[vehicle])
             routes += [IndexedRoute(period, centre, vehicle, part) for part in parts]
@@ -77,7 +78,10 @@ def _second_echelon(
 def _first_echelon(data: TwoEchelonData, matrix: Ints, loads: Floats, rng: np.random.Generator) -> IndexedRoutes:
     """Open depots in random order, and fill each, period by period."""
     graph, routes = data.graph, []
-    waiting = [rng.permutation(np.unique(matrix[:, period])).tolist() for period in graph.periods]
+    waiting = [
+        rng.permutation(np.unique(matrix[graph.due[period, graph.customers], period])).tolist()
+        for period in graph.periods
+    ]
     depots = rng.permutation(len(graph.depots)).tolist()
     for depot, vehicle in zip(depots, shuffled_fleet(data, graph.first, rng), strict=False):
         for period, centres in enumerate(waiting):

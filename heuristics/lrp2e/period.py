@@ -27,6 +27,11 @@ class Period:
         self.number, self._data, self._design = number, data, design
         self.tree = _bare_tree(data, number, design, seed)
         self._tally = np.asarray(self.tree.tally)
+        self._sites: list[int] = data.network(number).sites.tolist()
+        self._number_of = {site: at for at, site in enumerate(self._sites)}
+        self._is_idle = not data.graph.due[number].any()
+        if self._is_idle:
+            self._tally["best_cost"] = 0.0
         self._encoded, self._best = np.full((2, 3 * data.graph.size + 1), NONE, dtype=np.int64)
 
     @property
@@ -35,14 +40,30 @@ class Period:
 
     def go_to(self, routes: IndexedRoutes) -> None:
         """They leave the design's facilities, and have no site twice. Customers that they leave out are inserted."""
-        encoded = [site for route in routes for site in (route.facility, *route.stops, NONE)]
+        if self._is_idle:
+            return
+        encoded = [site for route in self._renumbered(routes) for site in (*route, NONE)]
         self._encoded[: len(encoded) + 1] = [*encoded, NONE]
         read(self.tree, self._encoded)
         complete(self.tree, not routes or self.tree.single_trip)
         self.advance(Settings(0.0, 0, 0.0, 0.0, False), 0)
 
+    def _renumbered(self, routes: IndexedRoutes) -> list[list[int]]:
+        """Without the customers that are not due, and without visits to centres that have no route."""
+        first, number_of = self._data.graph.centres.stop, self._number_of
+        busy = {route.facility for route in routes if any(stop >= first and stop in number_of for stop in route.stops)}
+        kept = (
+            [
+                route.facility,
+                *(number_of[stop] for stop in route.stops if stop in (busy if stop < first else number_of)),
+            ]
+            for route in routes
+        )
+        return [route for route in kept if len(route) > 1]
+
     def advance(self, settings: Settings, iterations: int) -> None:
-        anneal(self.tree, settings, self._encoded, self._best, iterations)
+        if not self._is_idle:
+            anneal(self.tree, settings, self._encoded, self._best, iterations)
 
     def best(self) -> IndexedRoutes:
         return self._routes_in(self._best)
@@ -64,13 +85,15 @@ class Period:
         sites, routes, start = encoded.tolist(), [], 0
         while (facility := sites[start]) != NONE:
             end = sites.index(NONE, start)
-            routes.append(IndexedRoute(self.number, facility, self._design[facility], tuple(sites[start + 1 : end])))
+            stops = tuple(self._sites[stop] for stop in sites[start + 1 : end])
+            routes.append(IndexedRoute(self.number, facility, self._design[facility], stops))
             start = end + 1
         return routes
 
 
 def _bare_tree(data: TwoEchelonData, period: int, design: Design, seed: int) -> Tree:
-    graph, size, facilities = data.graph, data.graph.size, data.graph.centres.stop
+    network = data.network(period)
+    graph, size, facilities = data.graph, len(network.sites), data.graph.centres.stop
     opened = np.array(sorted(design), dtype=np.int64)
     vehicles = [design[facility] for facility in opened.tolist()]
     # Plain arrays are filled much faster than record arrays.
@@ -78,7 +101,7 @@ def _bare_tree(data: TwoEchelonData, period: int, design: Design, seed: int) -> 
         np.asarray(records(rows, layout))
         for rows, layout in ((2 * size, NODE), (facilities, FACILITY), (IDLE + 1, RULE), (1, TALLY))
     )
-    nodes["site"][:size], nodes["load"][:size] = range(size), graph.demand[period]
+    nodes["site"][:size], nodes["load"][:size] = range(size), graph.demand[period, network.sites]
     nodes["limit"][:facilities] = data.limits
     nodes["rule"][: len(graph.depots)], nodes["rule"][len(graph.depots) : facilities] = DEPOT, CENTRE
     nodes["rate"][opened] = np.maximum(graph.cost_per_distance[vehicles], LEAST_RATE)
@@ -88,9 +111,9 @@ def _bare_tree(data: TwoEchelonData, period: int, design: Design, seed: int) -> 
     rules["penalty"], rules["lowest_penalty"] = FIRST_PENALTY * units, LOWEST_PENALTY * units
     tally["best_cost"] = math.inf
     return Tree(
-        data.lengths,
-        data.lengths_into,
-        data.neighbours,
+        network.lengths,
+        network.lengths_into,
+        network.neighbours,
         no_arc_cost=2 * data.cost_ceiling or 1.0,
         single_trip=graph.single_trip,
         depots=opened[opened < len(graph.depots)],

@@ -23,7 +23,7 @@ def mend_period(
 ) -> IndexedRoutes | None:
     """`given` has no site twice."""
     biased, found = _favouring_old_arcs(data, given), []
-    start = _supplying_only_the_busy(data, _within_design(data, design, given))
+    start = _within_design(data, design, given)
     for attempt in range(TRIES):
         period = Period(biased, number, design, seed * TRIES + attempt)
         period.go_to(start)
@@ -60,12 +60,6 @@ def _within_design(data: TwoEchelonData, design: Design, given: IndexedRoutes) -
     return routes
 
 
-def _supplying_only_the_busy(data: TwoEchelonData, routes: IndexedRoutes) -> IndexedRoutes:
-    wanted = {route.facility for route in routes}.union(data.graph.customers)
-    kept = (route._replace(stops=tuple(stop for stop in route.stops if stop in wanted)) for route in routes)
-    return [route for route in kept if route.stops]
-
-
 def _favouring_old_arcs(data: TwoEchelonData, given: IndexedRoutes) -> TwoEchelonData:
     graph, biased = data.graph, copy.copy(data)
     lengths = 1 + data.lengths * (DISTANCE_WEIGHT / (data.longest or 1.0))
@@ -76,6 +70,7 @@ def _favouring_old_arcs(data: TwoEchelonData, given: IndexedRoutes) -> TwoEchelo
     free = np.zeros(len(graph.vehicle_ids))
     biased.graph = replace(graph, cost_per_distance=free + 1, trip_cost=free, period_cost=free)
     biased.lengths, biased.lengths_into = lengths, np.ascontiguousarray(lengths.T)
+    biased.networks = {}
     biased.typical_cost, biased.cost_ceiling = 1.0, 3.0 * graph.size
     return biased
 

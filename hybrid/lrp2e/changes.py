@@ -49,7 +49,9 @@ def list_changes(graph: Graph, before: Plan, after: Plan) -> list[Json]:
             )
     for period in graph.periods:
         for change in routing.list_changes(_of_period(before, period + 1), _of_period(after, period + 1)):
-            if change["to"] is None and graph.number_of.get(change["stop"], -1) not in graph.customers:
+            if change["to"] is None and not (
+                change["stop"] in graph.number_of and graph.due[period, graph.number_of[change["stop"]]]
+            ):
                 change["message"] = f"the visit to {change['stop']} leaves route {change['from']}"
             changes.append(change | {"period": period + 1, "message": f"period {period + 1}: {change['message']}"})
     return changes

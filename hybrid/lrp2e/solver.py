@@ -16,7 +16,7 @@ from ...models.findings import Findings
 from ...models.lrp2e.parameters import ExactParameters
 from ...models.lrp2e.size import require_modest_size
 from ...models.steps import Steps
-from ...support.errors import InputError, TooLargeError, unknown_name
+from ...support.errors import InputError, TooLargeError, logger, unknown_name
 from ...support.numbers import plain
 from ...support.parameters import Parameters
 from ..budget import Budget
@@ -50,8 +50,10 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
 
     def __init__(self, instance: Lrp2e) -> None:
         super().__init__(instance)
-        self.model_input, self.size = instance.graph, len(instance.graph.customers) * len(instance.graph.periods)
+        self.model_input, self.size = instance.graph, instance.graph.visits
         self.graph, self.pool = instance.graph, RoutePool()
+        for warning in instance.warnings():
+            logger.warning(warning)
 
     @cached_property
     def search_input(self) -> "TwoEchelonData":
@@ -114,7 +116,7 @@ class Lrp2eSolver(Solver[IndexedRoutes]):
             run.metrics["printed_optimum_breaks"] = [asdict(violation) for violation in optimum.violations]
 
     def repair(self, run: Run[IndexedRoutes], plan: Plan) -> tuple[Plan, list[Json]] | None:
-        trips = self._mend(run, plan) if self.graph.customers else []
+        trips = self._mend(run, plan) if self.size else []
         if trips is None:
             return None
         mended = numbered_as_before(self.graph, plan, self.plan_of(trips))

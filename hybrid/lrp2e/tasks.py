@@ -59,6 +59,8 @@ class PartitioningTask(Task[IndexedRoutes]):
         assert self._run.best
         data, graph = self._data, self._data.graph
         trips = [trip for trip in self._run.best.solution if trip.period == period]
+        if not trips:
+            return True
         design, own = design_of(trips), [trip for trip in trips if trip.facility in graph.centres]
         subproblem = Subproblem(data, trips, sorted({trip.facility for trip in own}))
         demands, limits = graph.demand[period].tolist(), data.vehicle_limits.tolist()
@@ -66,7 +68,10 @@ class PartitioningTask(Task[IndexedRoutes]):
         for length, route in pooled:
             if len(columns) >= self._allowance.columns:
                 break
-            if route[0] in design and sum(map(demands.__getitem__, route)) <= limits[design[route[0]]]:
+            if (
+                all(site in subproblem.number_of for site in route)
+                and sum(map(demands.__getitem__, route)) <= limits[design[route[0]]]
+            ):
                 columns.append((length, route))
         vehicles = [design[route[0]] for _, route in columns]
         costs = (

@@ -65,7 +65,7 @@ class _Mender:
 
     def cut_to_needs(self) -> None:
         for (town, id), units in units_received(self.plan).items():
-            need = self._instance.destination[town].needs.get(id, math.inf)
+            need = self._instance.limits_at(self._instance.destination[town]).get(id, math.inf)
             carriers = [trip for trip in self.plan if trip.destination == town]
             self._cut(carriers, id, units - need, f"{town} needs no more")
 
@@ -123,7 +123,7 @@ class _Mender:
         def load_for(town: Destination) -> dict[str, int]:
             room, load = vehicle.most_kg, {}
             for supply in supplies:
-                lacking = town.needs.get(supply.id, math.inf) - received[town.id, supply.id]
+                lacking = self._instance.limits_at(town).get(supply.id, math.inf) - received[town.id, supply.id]
                 if (units := int(min(offered.get(supply.id, 0), lacking, room // supply.kg))) > 0:
                     load[supply.id], room = units, room - units * supply.kg
             return load

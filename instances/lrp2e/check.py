@@ -127,7 +127,11 @@ def _visits(graph: Graph, drives: list[Drive], shifts: Shifts) -> Iterator[Viola
             visits[stop, each.period].append(each.number)
     for period in graph.periods:
         for site in range(graph.centres.start, graph.size):
-            routes, due = visits.get((site, period), []), site in graph.customers or (site, period) in shifts
+            is_needed = not graph.only_needed or graph.demand[period, site] > 0
+            routes, due = (
+                visits.get((site, period), []),
+                is_needed if site in graph.customers else (site, period) in shifts,
+            )
             if len(routes) == due:
                 continue
             name, when = _named(graph, site), f"in period {period + 1}"
@@ -136,7 +140,8 @@ def _visits(graph: Graph, drives: list[Drive], shifts: Shifts) -> Iterator[Viola
                 lack = "is on no route" if site in graph.customers else "has a route, but no depot supplies it"
                 yield Violation("missing", f"{name} {lack} {when}")
             elif not due:
-                yield Violation("trips", f"{name} has no route {when}, yet it is visited, on {where}")
+                lack = "demand" if site in graph.customers else "route"
+                yield Violation("trips", f"{name} has no {lack} {when}, yet it is visited, on {where}")
             if len(routes) > 1:
                 yield violation("repeated", f"{name} is visited {len(routes)} times {when}, on {where}", len(routes), 1)
 

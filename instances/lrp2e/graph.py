@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.numbers import Floats, Ints, stretched
+from ...support.numbers import Flags, Floats, Ints, stretched
 from ..distances import Distances, common_step
 from .parts import Plan, Route
 
@@ -43,6 +43,7 @@ class Graph:
     second: Echelon
     single_trip: bool
     demand: Floats  # periods x sites; a facility's is 0
+    only_needed: bool = False  # whether a customer is left alone in a period without demand
     # One entry a facility.
     capacity: Floats
     opening_cost: Floats
@@ -76,6 +77,19 @@ class Graph:
     @property
     def echelons(self) -> tuple[Echelon, Echelon]:
         return self.first, self.second
+
+    @cached_property
+    def due(self) -> Flags:
+        """Periods x sites: the customers that are visited."""
+        return (np.arange(self.size) >= self.customers.start) & ((self.demand > 0) | (not self.only_needed))
+
+    @cached_property
+    def visits(self) -> int:
+        return int(self.due.sum())
+
+    def sites_of(self, period: int) -> Ints:
+        """The facilities, and the customers that are due."""
+        return np.flatnonzero(self.due[period] | (np.arange(self.size) < self.customers.start))
 
     def echelon_of(self, facility: int) -> Echelon:
         return self.first if facility in self.depots else self.second

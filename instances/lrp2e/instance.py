@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...support.errors import InputError
+from ...support.errors import InputError, listed
 from ...support.numbers import Floats, counted, plain
 from ..distances import Distances
 from ..fields import written
@@ -37,6 +37,7 @@ class Lrp2e(Travelling[Plan]):
     second_vehicles: tuple[Vehicle, ...]
     first_distances: Distances | None = None  # among depots and centres, where they differ on the first echelon
     rules: str = MULTI_TRIP
+    only_needed: bool = False
 
     @classmethod
     def from_json(cls, data: Json) -> Self:
@@ -47,6 +48,7 @@ class Lrp2e(Travelling[Plan]):
         return {"format": FORMAT, "problem": self.problem, **written(self)} | written(
             self,
             rules=self.rules,
+            only_needed=self.only_needed or None,
             distances=distances.rule if distances.planar else None,
             first_vehicles=[vehicle_json(vehicle) for vehicle in self.first_vehicles],
             second_vehicles=[vehicle_json(vehicle) for vehicle in self.second_vehicles],
@@ -92,6 +94,7 @@ class Lrp2e(Travelling[Plan]):
             first=Echelon(depots, centres, range(split), self.first_distances or self.distances),
             second=Echelon(centres, customers, range(split, len(vehicles)), self.distances),
             single_trip=self.rules == SINGLE_TRIP,
+            only_needed=self.only_needed,
             demand=np.array(demands, dtype=float).T.copy(),
             capacity=np.array([facility.capacity for facility in facilities], dtype=float),
             opening_cost=np.array([facility.opening_cost for facility in facilities], dtype=float),
@@ -118,12 +121,19 @@ class Lrp2e(Travelling[Plan]):
     def obstacle(self) -> str | None:
         return find_obstacle(self.graph)
 
+    def warnings(self) -> list[str]:
+        idle = [] if self.only_needed else [each.id for each in self.customers if 0 in each.demand]
+        remedy = "To leave them alone then, give --only-needed."
+        return [f"These customers are visited in a period without demand too: {listed(idle)}. {remedy}"] * bool(idle)
+
     def numbers(self) -> Iterable[ArrayLike]:
         graph = self.graph
         yield graph.single_trip, len(self.depots), len(self.first_vehicles)
         yield from (graph.demand, graph.capacity, graph.opening_cost, graph.vehicle_capacity, graph.vehicle_count)
         yield from (graph.period_cost, graph.trip_cost, graph.cost_per_distance)
         yield self.distances.source
+        if self.only_needed:
+            yield graph.due
         if self.first_distances:
             yield self.first_distances.matrix
 
@@ -135,6 +145,8 @@ class Lrp2e(Travelling[Plan]):
             case "distances":
                 first = self.first_distances and self.first_distances.with_rule(value)
                 return replace(self, distances=self.distances.with_rule(value), first_distances=first)
+            case "only_needed":
+                return replace(self, only_needed=value)
             case "capacity" | "vehicles" | "fixed_cost":
                 raise InputError(
                     f"{flag_of(name)} does not apply to lrp2e, whose vehicles differ. Change first_vehicles or "

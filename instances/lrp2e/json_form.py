@@ -21,6 +21,7 @@ from ..fields import (
     sequence,
 )
 from ..instance import Json
+from ..options import switch
 from ..routing.json_form import POSITION, parse_distances, parse_matrix, writer_of
 from ..routing.sites import Customer, Depot
 from .graph import Graph
@@ -29,7 +30,7 @@ from .parts import MULTI_TRIP, RULES, SINGLE_TRIP, Plan, Route, Vehicle
 Demands = tuple[float, ...]  # one a period
 
 _SITES, _FLEETS = ("depots", "centres", "customers"), ("first_vehicles", "second_vehicles")
-_KEYS = ("format", "problem", "rules", "distances", *_SITES, *_FLEETS, "distance", "first_distance")
+_KEYS = ("format", "problem", "rules", "only_needed", "distances", *_SITES, *_FLEETS, "distance", "first_distance")
 _FACILITY = {"capacity": non_negative, "opening_cost": non_negative}
 _COSTS = dict.fromkeys(("period_cost", "trip_cost", "cost_per_distance"), non_negative)
 _VEHICLE: Json = {"id": identifier, "capacity": positive, **_COSTS, "count": count}
@@ -55,6 +56,7 @@ def parse_instance(data: Json) -> Json:
     _require_sound_demands(parts["customers"], rules)
     distances, facilities = parse_distances(top, _SITES), len(parts["depots"]) + len(parts["centres"])
     first = top.optional("first_distance", lambda rows: _parse_first(rows, facilities, distances.size), None)
+    parts["only_needed"] = top.optional("only_needed", switch, False)
     return {**parts, "rules": rules, "distances": distances, "first_distances": first, **top.labels()}
 
 

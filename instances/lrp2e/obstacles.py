@@ -12,7 +12,7 @@ from .graph import Echelon, Graph
 
 
 def find_obstacle(graph: Graph) -> str | None:
-    if not graph.customers:
+    if not graph.visits:
         return None
     return _oversized_demand(graph) or _uncovered_period(graph) or _cut_off_customer(graph)
 
@@ -80,8 +80,12 @@ def _cut_off_customer(graph: Graph) -> str | None:
         return "no centre can be reached from a depot and left for it again"
     if (distances := graph.second.distances).road_unit:
         centres, arcs = np.array(graph.centres)[supplied].tolist(), np.isfinite(distances.matrix)
-        return stranded_on_streets(graph.ids, arcs, centres, graph.customers, "a centre that a depot can supply")
-    served = _on_a_round_trip(graph.second, np.array(graph.centres)[supplied])
+        return stranded_on_streets(
+            graph.ids, arcs, centres, np.flatnonzero(graph.due.any(axis=0)).tolist(), "a centre that a depot can supply"
+        )
+    served = _on_a_round_trip(graph.second, np.array(graph.centres)[supplied]) | ~graph.due[:, graph.customers].any(
+        axis=0
+    )
     if served.all():
         return None
     customer = graph.ids[graph.customers[int(np.argmin(served))]]

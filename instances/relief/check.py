@@ -148,7 +148,7 @@ def _supply_faults(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
             message = f"{sent[supply.id]} units of {supply.id} are sent; the stock is {shown(supply.stock)}"
             yield violation("stock", message, sent[supply.id], supply.stock)
     for destination in scenario.destinations:
-        for id, need in destination.needs.items():
+        for id, need in scenario.limits_at(destination).items():
             if (units := received[destination.id, id]) > need:
                 message = f"{destination.id} receives {units} units of {id}; it needs {shown(need)}"
                 yield violation("needs", message, units, need, site=destination.id)

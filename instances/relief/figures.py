@@ -83,7 +83,7 @@ def _dominant_supply(scenario: Scenario, sent: Counter[str]) -> str | None:
     best = max(scenario.supplies, key=lambda supply: supply.priority_in(scenario.disaster) / supply.kg, default=None)
     if best is None or len(scenario.supplies) == 1 or best.stock < float("inf"):
         return None
-    if any(best.id in destination.needs for destination in scenario.destinations):
+    if any(best.id in scenario.limits_at(destination) for destination in scenario.destinations):
         return None
     total = sum(scenario.supply[id].kg * units for id, units in sent.items())
     return best.id if 0 < 0.9 * total <= best.kg * sent[best.id] else None

@@ -79,12 +79,21 @@ class Relief(Scenario, Instance[Plan]):
             "These destinations are not served, as no vehicle can reach them": self.cut_off,
             "These supplies get priority 1, as they lack a priority, and a category or the disaster": unranked,
         }
-        return [f"{text}: {', '.join(ids)}." for text, ids in lists.items() if ids]
+        warnings = [f"{text}: {', '.join(ids)}." for text, ids in lists.items() if ids]
+        unasked = [id for id in self.supply if any(id not in town.needs for town in self.destinations)]
+        if unasked and not self.only_needed and any(town.needs for town in self.destinations):
+            warnings.append(
+                f"These supplies may be sent in any amount where no need for them is stated: {', '.join(unasked)}. "
+                "To send only what is needed, give --only-needed."
+            )
+        return warnings
 
     def _with_option(self, name: str, value: Any) -> Instance[Any]:
         if name == "disaster":
             with located("--disaster"):
                 return replace(self, disaster=one_of("disaster", PRIORITIES)(value))
+        if name == "only_needed":
+            return replace(self, only_needed=value)
         if name == "close":
             with located("--close"):
                 return self._closing(value)

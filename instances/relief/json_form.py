@@ -20,6 +20,7 @@ from ..fields import (
     written,
 )
 from ..instance import Json
+from ..options import switch
 from ..tables.sheet import folded
 from .parts import CATEGORIES, PRIORITIES, WEIGHT_DECIMALS, Destination, Plan, Road, Supply, Trip, Vehicle
 from .scenario import Scenario
@@ -30,7 +31,9 @@ LARGEST_CAPACITY = 1e8  # kg; the tolerance of a capacity then stays well under 
 
 def parse_scenario(data: Json) -> Json:
     """The keyword arguments of an instance."""
-    top = Fields(data, ("format", "problem", "disaster", "vehicles", "destinations", "supplies", "score"))
+    top = Fields(
+        data, ("format", "problem", "disaster", "vehicles", "destinations", "supplies", "score", "only_needed")
+    )
     SUPPLIES.require(top.length("supplies"))
     require_dispatch(top.length("vehicles"), top.length("destinations"))
     supplies = top.each("supplies", _supply)
@@ -46,6 +49,7 @@ def parse_scenario(data: Json) -> Json:
         "destinations": destinations,
         "supplies": supplies,
         "score": top.optional("score", _score, Score()),
+        "only_needed": top.optional("only_needed", switch, False),
     }
 
 
@@ -127,6 +131,7 @@ def _score(data: Any) -> Score:
 def scenario_json(scenario: Scenario) -> Json:
     return {
         "disaster": scenario.disaster,
+        "only_needed": scenario.only_needed or None,
         "score": _plain_values(scenario.score.changes.items()),
         "supplies": [_written(each, "category", "weight", "priority", "stock") for each in scenario.supplies],
         "vehicles": [_written(each, "type", "capacity", "litres_per_km", "speed") for each in scenario.vehicles],

@@ -1,6 +1,7 @@
 """The data of a relief instance, and what follows from it at a glance."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +17,11 @@ class Scenario:
     supplies: tuple[Supply, ...]
     disaster: str | None = None
     score: Score = field(default_factory=Score)
+    only_needed: bool = False
+
+    def limits_at(self, town: Destination) -> Mapping[str, float]:
+        """The most units that it may receive, of each supply that has such a limit."""
+        return {**dict.fromkeys(self.supply, 0), **town.needs} if self.only_needed else town.needs
 
     @cached_property
     def vehicle(self) -> dict[str, Vehicle]:

@@ -75,7 +75,9 @@ def tables_of(scenario: Scenario) -> Tables:
         by_density=np.argsort(-density, kind="stable").astype(np.int64),
         capacity=_whole(capacity),
         population=np.array([town.population for town in towns], dtype=float),
-        need=np.array([_whole([town.needs.get(supply.id, math.inf) for supply in supplies]) for town in towns]),
+        need=np.array(
+            [_whole([limits.get(each.id, math.inf) for each in supplies]) for limits in map(scenario.limits_at, towns)]
+        ),
         gain=np.array(_gains(scenario), dtype=float),
         reachable=np.array([reach[vehicle.type] for vehicle in fleet]),
         size_match=_size_match(scenario),

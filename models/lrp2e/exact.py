@@ -49,7 +49,7 @@ def solve_exactly(
         findings.infeasible(cause)
         return None
     bounds = bounds_for(graph, findings)
-    bounds.offer(start if start and graph.customers else [])
+    bounds.offer(start if start and graph.visits else [])
     bounds.prove(0, "no cost is negative")
     if bounds.closed:
         return None

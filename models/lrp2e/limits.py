@@ -62,9 +62,11 @@ class Limits:
         self.centres = np.minimum(self.centres, min(self.truck.limit, self.depots.max()))
         self.van_trip_cost, per_unit = self.van.tariff()
         self.van_load_costs = [per_unit * total for total in self.totals]
-        # Each period bears an equal share of the opening costs.
-        shares = graph.opening_cost / len(graph.periods)
+        # Each period in which somebody is visited bears an equal share of the opening costs. The others cost nothing.
+        self.periods = [period for period in graph.periods if graph.due[period].any()]
+        shares = graph.opening_cost / max(len(self.periods), 1)
         self.depot_shares, self.centre_shares = shares[graph.depots], shares[graph.centres]
+        self._distances: dict[bytes, Distances] = {}  # periods with the same sites share theirs
 
     @cached_property
     def first_lengths(self) -> Floats:
@@ -84,21 +86,22 @@ class Limits:
             costs = np.minimum(costs, share + costs[np.maximum(levels - amount, 0)])
         return max(float(costs[-1]) if self.peak else 0.0, float(self.depot_shares.min()))
 
-    @cached_property
-    def _second_distances(self) -> Distances:
-        return self.graph.second.distances.among(np.arange(self.graph.centres.start, self.graph.size))
+    def second_sites(self, period: int) -> Ints:
+        return self.graph.sites_of(period)[self.graph.centres.start :]
 
     def second_echelon(self, period: int, charges: Floats) -> routing.Graph:
-        """Every centre has the best of all vehicles. Sites are numbered from the first centre."""
-        graph, van, first = self.graph, self.van, self.graph.centres.start
+        """Every centre has the best of all vehicles. Its sites are the `second_sites`."""
+        graph, van, sites = self.graph, self.van, self.second_sites(period)
+        if (key := sites.tobytes()) not in self._distances:
+            self._distances[key] = graph.second.distances.among(sites)
         fleet = Fleet(
             capacity=min(van.limit, float(self.centres.max())) or van.limit,
             count=int(np.isfinite(van.period_costs[1 : len(charges) + 1]).sum()) if graph.single_trip else None,
             fixed_cost=self.van_trip_cost,
             cost_per_distance=van.rate,
         )
-        demand = graph.demand[period, first:].copy()
-        return routing.Graph.untimed(graph.ids[first:], fleet, self._second_distances, demand, self.centres, charges)
+        ids, demand = tuple(graph.ids[site] for site in sites), graph.demand[period, sites]
+        return routing.Graph.untimed(ids, fleet, self._distances[key], demand, self.centres, charges)
 
     def depot_costs(self, period: int) -> float:
         """The least that depots and their vehicles cost in the period, routes aside."""

@@ -150,7 +150,7 @@ class TwoEchelonModel(Milp[IndexedRoutes]):
     def exclude(self, solution: IndexedRoutes) -> bool:
         """Its legs serve everyone, so no other plan drives them all."""
         served = sum(len(trip.stops) for trip in solution if trip.facility in self.graph.centres)
-        if not served or served != len(self.periods) * len(self.second.stops):
+        if not served or served != self.graph.visits:
             return False
         legs = [leg for route in self.graph.plan_of(solution) for leg in self._taking(route)]
         self.model.cut.add(self.total(legs) <= len(legs) - 1)

@@ -39,12 +39,12 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
         self._work: Steps[None] | None = None
         self._slice_end = self._end = self._spent = 0.0
         self._bounds.prove(0, "no cost is negative")
-        if not graph.customers:
+        if not graph.visits:
             self._bounds.offer([])
             return
         self._limits, self._rows = Limits(graph), two_index_rows(graph)
         if self._rows > _TINY:
-            routing.warm_up(self._limits.second_echelon(0, self._limits.centre_shares))
+            routing.warm_up(self._limits.second_echelon(self._limits.periods[0], self._limits.centre_shares))
             compile_kernels()
         self._work = self._prove()
 
@@ -77,13 +77,13 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
 
     def _relax(self) -> Steps[None]:
         limits, graph = self._limits, self._graph
-        radial = yield from quick_bounds(limits, self._bounds, patient=True)
-        by_period = yield from self._start_proofs(radial, partial(LinearOverhead, limits))
+        radials = yield from quick_bounds(limits, self._bounds, patient=True)
+        by_period = yield from self._start_proofs(radials, partial(LinearOverhead, limits))
         largest = largest_tabled(len(limits.centres), len(limits.depots))
         if largest >= min(fewest(limits.centres, limits.peak) + 1, len(limits.centres)):
             sets = sets_of(len(limits.centres), largest)
             supplies = yield from supply_costs(limits, sets)
-            by_period = yield from self._start_proofs(radial, lambda t: TabledOverhead(limits, t, sets, supplies[t]))
+            by_period = yield from self._start_proofs(radials, lambda t: TabledOverhead(limits, t, sets, supplies[t]))
         self._share_plan()
         priced = list(self._proofs.values())[: max(1, _MOST_PRICED_SITES // graph.size)]
         growing = [(proof, proof.grow()) for proof in priced]
@@ -95,25 +95,32 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
             proof.state.pause()
             if goes_on:
                 growing.append((proof, steps))
-            prove_sum(self._bounds, [proof.bound for proof in by_period], _METHOD)
+            prove_sum(self._bounds, {period: proof.bound for period, proof in by_period.items()}, _METHOD)
 
-    def _start_proofs(self, radial: RadialBound, overhead_of: Callable[[int], Overhead]) -> Steps[list[PeriodProof]]:
+    def _start_proofs(
+        self, radials: dict[int, RadialBound], overhead_of: Callable[[int], Overhead]
+    ) -> Steps[dict[int, PeriodProof]]:
         """One for each period, with its quick bound. Periods with the same demands share theirs."""
-        _, distinct, kinds = np.unique(self._graph.demand, axis=0, return_index=True, return_inverse=True)
+        periods = np.array(self._limits.periods)
+        _, firsts, kinds = np.unique(self._graph.demand[periods], axis=0, return_index=True, return_inverse=True)
+        distinct = periods[firsts]
         for period in distinct.tolist():
             overhead = overhead_of(period)
             routes = self._limits.second_echelon(period, overhead.charges)
-            self._proofs[period] = PeriodProof(routes, overhead, radial.value(routes), len(distinct))
+            self._proofs[period] = PeriodProof(routes, overhead, radials[period].value(routes), len(distinct))
             yield
-        by_period = [self._proofs[period] for period in distinct[kinds].tolist()]
-        prove_sum(self._bounds, [proof.bound for proof in by_period], QUICK_METHOD)
+        by_period = {
+            period: self._proofs[twin] for period, twin in zip(periods.tolist(), distinct[kinds].tolist(), strict=True)
+        }
+        prove_sum(self._bounds, {period: proof.bound for period, proof in by_period.items()}, QUICK_METHOD)
         return by_period
 
     def _share_plan(self) -> None:
         first = self._graph.centres.start
         for period, proof in self._proofs.items():
             trips = [trip for trip in self._bounds.best or [] if trip.period == period and trip.facility >= first]
-            proof.state.offer([[int(site) - first for site in (trip.facility, *trip.stops)] for trip in trips])
+            number_of = {site: number for number, site in enumerate(self._limits.second_sites(period).tolist())}
+            proof.state.offer([[number_of[site] for site in (trip.facility, *trip.stops)] for trip in trips])
 
     def _outlook(self, gain: float) -> Outlook:
         bounds = self._bounds

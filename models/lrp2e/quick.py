@@ -1,7 +1,7 @@
 """A bound that needs no LP: for each period, the linear overhead and the routing bound on its second echelon."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from ...instances.lrp2e.check import check_plan
 from ...instances.lrp2e.graph import Graph, IndexedRoutes
@@ -19,24 +19,25 @@ def bounds_for(graph: Graph, findings: Findings[IndexedRoutes]) -> Bounds[Indexe
     return Bounds(findings, lambda trips: objective_if_valid(check_plan(graph, graph.plan_of(trips))), graph.cost_step)
 
 
-def quick_bounds(limits: Limits, bounds: Bounds[IndexedRoutes], patient: bool = False) -> Steps[RadialBound]:
-    """Returns the routing bound, which holds for any period."""
-    overheads = [LinearOverhead(limits, period) for period in limits.graph.periods]
-    routings = [limits.second_echelon(period, each.charges) for period, each in enumerate(overheads)]
-    radial = RadialBound(routings[0])
+def quick_bounds(limits: Limits, bounds: Bounds[IndexedRoutes], patient: bool = False) -> Steps[dict[int, RadialBound]]:
+    """Returns the routing bound of each period. Those that visit the same customers share one."""
+    overheads = {period: LinearOverhead(limits, period) for period in limits.periods}
+    routings = {period: limits.second_echelon(period, each.charges) for period, each in overheads.items()}
+    shared = {ids: RadialBound(routing) for ids, routing in {each.ids: each for each in routings.values()}.items()}
+    radials = {period: shared[routing.ids] for period, routing in routings.items()}
 
     def report() -> None:
-        by_period = [radial.value(routing) + each.least_rest for routing, each in zip(routings, overheads, strict=True)]
-        prove_sum(bounds, by_period, METHOD)
+        prove_sum(bounds, {at: radials[at].value(routings[at]) + overheads[at].least_rest for at in radials}, METHOD)
 
     report()
-    yield from radial.scan_arcs(patient)
+    for radial in shared.values():
+        yield from radial.scan_arcs(patient)
     report()
-    return radial
+    return radials
 
 
-def prove_sum(bounds: Bounds[IndexedRoutes], by_period: Sequence[float], method: str) -> None:
-    if math.inf in by_period:
-        bounds.rule_out(f"a relaxation of period {by_period.index(math.inf) + 1}")
+def prove_sum(bounds: Bounds[IndexedRoutes], by_period: Mapping[int, float], method: str) -> None:
+    if impossible := [period for period, bound in by_period.items() if bound == math.inf]:
+        bounds.rule_out(f"a relaxation of period {impossible[0] + 1}")
     else:
-        bounds.prove(math.fsum(by_period) * (1 - _MARGIN), method)
+        bounds.prove(math.fsum(by_period.values()) * (1 - _MARGIN), method)

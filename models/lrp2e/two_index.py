@@ -206,7 +206,7 @@ class TwoIndexModel(TwoEchelonModel):
 
     def _count_needs(self, tier: Tier, t: int) -> None:
         """The other constraints imply these, but not for fractional values."""
-        if not self.second.stops:
+        if not self.graph.due[t - 1].any():
             return
         total = math.fsum(self.demand[t, customer] for customer in self.second.stops)
         largest, key = max(self.holds[vehicle] for vehicle in tier.vehicles), (t, 1 if tier is self.first else 2)
@@ -224,7 +224,9 @@ class TwoIndexModel(TwoEchelonModel):
                 self._rows[f"no_loop_of_{len(group)}"][t, spared, *group] = inner <= visits
 
     def _due(self, tier: Tier, t: int, stop: str) -> Expression:
-        return 1 if tier is self.second else self._works(self.second, t, stop)
+        if tier is self.second:
+            return int(self.graph.due[t - 1, self.graph.number_of[stop]])
+        return self._works(self.second, t, stop)
 
     def _load_route(self, tier: Tier, route: Route, amounts: list[float]) -> None:
         t, facility, vehicle, stops = route.period, route.depot, route.vehicle, route.stops

@@ -85,7 +85,7 @@ class ReliefModel(Milp[Dispatch]):
             (town.id, id): self.total(units[vehicle, town.id, id] for vehicle in self._vehicles_of[town.id])
             <= min(int(need), int(self._bands.units[number, list(instance.supply).index(id)])) * served[town.id]
             for number, town in enumerate(instance.destinations)
-            for id, need in town.needs.items()
+            for id, need in instance.limits_at(town).items()
         }
         self.require("needs", needs)
 
