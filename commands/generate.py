@@ -21,7 +21,7 @@ def generate(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="As for convert. [default: print JSON]")] = None,
     options: dict[str, Any],
 ) -> None:
-    """Make a random instance. With --out FILE.xlsx it is a template to fill in."""
+    """Make a random instance. With only --out FILE.xlsx, make a small template to fill in."""
     from ..instances.catalogue import instance_class
     from ..instances.formats import json_text
     from ..reports.files import write_instance
@@ -29,7 +29,14 @@ def generate(
     kind, horizon = instance_class(problem), {} if periods is None else {"periods": periods}
     if horizon and problem != "lrp2e":
         raise InputError(f"--periods does not apply to {problem}, which has one. Leave it out.")
-    instance = kind.generate(customers=customers, preset=preset, seed=seed, **horizon).with_options(options)
+    instance = None
+    if out and out.suffix.lower() == ".xlsx" and (customers, preset, periods, seed) == (None, None, None, 0):
+        from ..instances.tables.templates import template
+
+        instance = template(problem)
+    instance = (instance or kind.generate(customers=customers, preset=preset, seed=seed, **horizon)).with_options(
+        options
+    )
     if out is None:
         print(json_text.write(instance.to_json()), end="")
     else:

@@ -36,13 +36,13 @@ def excel_csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
     return csv_text(rows).replace("\n", "\r\n").encode("utf-8-sig")
 
 
-def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    """An .xlsx file with a sheet for each title. The first row of each is its heading."""
+def workbook_bytes(sheets: Mapping[str, Rows], notes: Mapping[str, str] | None = None) -> bytes:
+    """An .xlsx file with a sheet for each title. The first row of each is its heading, whose texts may have `notes`."""
     from openpyxl import Workbook
 
     book, content = Workbook(write_only=True), io.BytesIO()
     for title, rows in sheets.items():
-        _fill(book.create_sheet(_sheet_title(title, book.sheetnames)), rows)
+        _fill(book.create_sheet(_sheet_title(title, book.sheetnames)), rows, notes or {})
     book.save(content)
     return content.getvalue()
 
@@ -64,8 +64,9 @@ def _sheet_title(wanted: str, taken: list[str]) -> str:
     return title
 
 
-def _fill(sheet: Any, rows: Rows) -> None:
+def _fill(sheet: Any, rows: Rows, notes: Mapping[str, str]) -> None:
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.comments import Comment
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
@@ -82,6 +83,8 @@ def _fill(sheet: Any, rows: Rows) -> None:
             cell.value, cell.number_format = value, "hh:mm"
         if heading:
             cell.font = Font(bold=True)
+            if isinstance(value, str) and value in notes:
+                cell.comment = Comment(legible(notes[value]), "routeproof", height=110, width=280)
         return cell
 
     for column, width in enumerate(_widths(rows[:_ROWS_MEASURED]), start=1):

@@ -106,6 +106,8 @@ SHIFT = {"window": [450, 900]}
         ("Returns to depot?", "no", {"end": None}),
         ("Time factor", "1.2", {"time_factor": 1.2}),
         ("Gross weight (kg);Height (m)", "7500;3.2", {"weight": 7.5, "height": 3.2}),
+        ("Weight (t)", "7.5", {"weight": 7.5}),
+        ("On duty;Off duty", "7:30;15:00", SHIFT),
         ("How many", "3", {"count": 3}),
     ],
 )
@@ -197,6 +199,7 @@ def test_loads(read, carried, amounts, held, limits, demand, pickup, capacity):
         (STOPS, beside(FLEET, "Wage", "20"), "by the hour, the minute or the day"),
         (STOPS, beside(FLEET, "Overtime after (h)", "8"), "overtime takes one column"),
         (STOPS, beside(FLEET, "Starts at", "Hut"), "C3.*unknown depot 'Hut'"),
+        (STOPS, beside(FLEET, "Turno", "2"), "'Turno' is a limit"),
         (STOPS, beside(FLEET, "Max wait", "8"), "'Max wait' is a limit"),
         (STOPS, FLEET.replace("(kg)", "(pallets)"), "another unit|no column of the stops"),
         (beside(STOPS, "Pallets", "2"), beside(FLEET, "Pallets", "4"), "C2.*is empty"),

@@ -7,12 +7,15 @@ import zipfile
 
 import openpyxl
 import pytest
+from vrp_samples import EVERY_KEY, mixed_vrp_json
 
 import routeproof
 from routeproof import InputError
 from routeproof.instances.catalogue import EXAMPLES, PROBLEMS, instance_class
+from routeproof.instances.tables.templates import template
 from routeproof.reports.files import write_instance
 
+from running import cli
 from samples import ROOT
 
 STOPS = [["id", "type", "x", "y", "demand"], ["D", "depot", 0, 0], [7, "shop", 3, 4, 10], [8, "shop", 6, 8, 20]]
@@ -193,11 +196,37 @@ def as_json(instance):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_a_template_reads_back_without_a_warning(path, caplog, problem):
-    instance = instance_class(problem).generate(seed=3)
-    write_instance(path, instance, [])
-    assert as_json(routeproof.read(path)) == as_json(instance)
+def test_a_generated_instance_and_a_template_read_back_without_a_warning(path, caplog, problem):
+    for instance in (instance_class(problem).generate(seed=3), template(problem)):
+        write_instance(path, instance, [])
+        assert as_json(routeproof.read(path)) | {"name": ""} == as_json(instance) | {"name": ""}
     assert not [record for record in caplog.records if record.levelno >= logging.WARNING]
+    assert instance.obstacle() is None
+    assert instance.to_json().get("only_needed", False) == (problem in ("relief", "lrp2e"))
+    assert all(cell.comment for sheet in openpyxl.load_workbook(path).worksheets[:-1] for cell in sheet[1])
+
+
+def test_a_template_has_clock_times_and_units(path):
+    cli("generate", "vrp", "--out", path)
+    van = dict(zip(*list(openpyxl.load_workbook(path)["vehicles"].values)[:2], strict=True))
+    assert (van["shift start"], van["cost per hour"], van["capacity (kg)"]) == (datetime.time(7, 30), 18, 800)
+    assert (van["refrigerated"], van["max trips"]) == ("no", 2)
+
+
+def test_any_vrp_survives_a_workbook(path, caplog):
+    odd = {"=1+1": 2, "a, b": 3}
+    site = {"id": "@x", "lat": 1, "lon": 2, "address": "1 Main St", "demand": odd, "needs": ["1", "x, y"]}
+    vehicle = {"id": "7", "capacity": odd, "skills": ["x, y", "1"], "end": None, "reload_at": ["0"]}
+    vehicle["breaks"] = [{"windows": [[1.125, 2], [9, None]], "duration": 1}, {"duration": 0}]
+    named = {"problem": "vrp", "depots": [{"id": "0", "lat": 1, "lon": 1}], "customers": [site], "vehicles": [vehicle]}
+    every_key = json.loads(EVERY_KEY.read_text(encoding="utf-8"))
+    del every_key["profiles"]["lanes"]["name"]  # a sheet has no place for it
+    for source in (named, every_key, *map(mixed_vrp_json, range(8))):
+        write_instance(path, instance := routeproof.read(source), [])
+        assert as_json(routeproof.read(path)) | {"name": "", "meta": 0} == as_json(instance) | {"name": "", "meta": 0}
+    assert "read back" not in caplog.text
+    write_instance(path, routeproof.read(named | {"customers": [site | {"id": "two\nlines"}]}), [])
+    assert "does not read back as the same instance" in caplog.text
 
 
 def test_every_case_survives_a_workbook(path):

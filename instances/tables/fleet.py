@@ -68,7 +68,7 @@ def _numbers_the_vehicles(table: Table) -> bool:
 
 def apply_shift(table: Table | None, depots: Sequence[Json], problem: str, timetable: Timetable) -> None:
     """Settles the timetable. A shift that all vehicles share is a window of the depots."""
-    start, end, both = (table and table.filled(role) for role in SHIFT)
+    start, end, both = (table.filled(role) if table else None for role in SHIFT)
     columns = [column for column in (start, end, both) if column]
     shifts = timetable.one(start, end, both) if columns else []
     timetable.settle()

@@ -23,7 +23,7 @@ class TableFlags:
     roles: Mapping[str, str] = field(default_factory=dict)  # by header, as it was typed
     decimal: str | None = None
     sheet_is_chosen: bool = False
-    is_ours: bool = False  # a workbook that we wrote
+    is_ours: bool = False  # a workbook of a vrp that we wrote, which is read to the letter
     of_first_release: bool = False  # a workbook in which meta may have any header, and durations have no unit
     matched: set[str] = field(default_factory=set)
     tables: list[Any] = field(default_factory=list)  # each `Table` that was read under these flags
@@ -129,9 +129,14 @@ def assign_roles(
                 flags.matched.add(given)
     claims.pop(META, None)
     rank = {key: place for place, key in enumerate(base_of(vocabulary))}
-    columns = {}
+    columns: dict[str, int] = {}
     for role, candidates in claims.items():
-        if isinstance(vocabulary, Wording) and role in vocabulary.repeatable:
+        if isinstance(vocabulary, Wording) and role not in vocabulary.repeatable:
+            filled = [
+                at for at in candidates if any(sheet.at(row, at) != "" for row in range(top + 1, len(sheet.rows)))
+            ]
+            candidates[:] = filled or candidates[:1]
+        elif isinstance(vocabulary, Wording):
             columns |= {f"{role}{REPEATED}{at + 1}" if at else role: index for at, index in enumerate(candidates)}
             continue
         named = [index for index in candidates if flags.naming(headers[index])]

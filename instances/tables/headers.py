@@ -71,8 +71,8 @@ FLEET = _vocabulary(
     count="number,quantity,vehicles,cantidad,numero,vehiculos,qty,number vehicles,number trucks,vehicle count,"
     "numero vehiculos,cantidad vehiculos",
     fixed_cost="costo fijo,coste fijo",
-    period_cost="costo por periodo,coste por periodo",
-    trip_cost="costo por viaje,coste por viaje",
+    period_cost="cost per period,costo por periodo,coste por periodo",
+    trip_cost="cost per trip,costo por viaje,coste por viaje",
     cost_per_distance="cost per km,costo por km,coste por km,costo por distancia,coste por distancia",
     max_duration="duracion maxima,jornada,maximum duration,max route duration,duracion maxima ruta",
     shift_start="",

@@ -52,7 +52,7 @@ def read_matrix(sheet: Sheet, sites: Sequence[Json], flags: TableFlags, of_times
     matrix[tuple(np.array(pairs, dtype=int).reshape(-1, 2).T)] = lengths
     np.fill_diagonal(matrix, 0)
     given = matrix > 0
-    if not (given & given.T).any():
+    if not (given & given.T).any() and not (flags.is_ours and not np.isnan(matrix).any()):
         if (given & (matrix.T == 0)).any():
             logger.warning(f"{sheet.within('The matrix')} is a triangle padded with 0, so each leg holds both ways.")
             matrix[(matrix == 0) & np.isnan(matrix.T)] = math.nan

@@ -59,9 +59,10 @@ class Reading:
             raise InputError(message)
         if "lat" in data.get("depots", [{}])[0] and settings.pop("distances", "exact") != "exact":  # a template's
             logger.warning("The setting 'distances' is for x and y, so it is ignored. --distances rounds kilometres.")
-        units = data.pop("units", Units())
+        units, keeps_km = data.pop("units", Units()), settings.pop("km_takes_a_minute", False)
         instance = replace(instance_class(data["problem"]).from_json(settings | data), units=units).ignoring(*ignored)
-        return instance.at_town_speed() if isinstance(instance, Travelling) else instance  # a table's times are minutes
+        # A table's times are minutes.
+        return instance.at_town_speed() if isinstance(instance, Travelling) and not keeps_km else instance
 
 
 def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[str]) -> Instance[Any]:
@@ -78,9 +79,10 @@ def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[st
 def best_reading(book: Book, options: Mapping[str, Any], inherited: Collection[str] = ()) -> Reading:
     """A book is a `vrp` only where that keeps a rule which the simpler problems refuse or ignore."""
     flags = TableFlags(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")), "sheet" in options)
-    flags.is_ours, flags.of_first_release = _origin(book)
+    is_ours, flags.of_first_release = _origin(book)
     settings = read_settings(book, flags)
     stated = settings.get("problem")
+    flags.is_ours = is_ours and stated == "vrp"
 
     def begun() -> Reading:
         own = replace(flags, matched=set(flags.matched), tables=list(flags.tables))

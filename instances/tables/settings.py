@@ -18,7 +18,7 @@ from .vrp.measures import stated_unit
 WORDS = ("problem", "name", "distances", "rules", "disaster", "priorities", "ignored")
 NUMBERS = ("load_factor", "longest_shift_cost", "max_routes")
 IN_PARTS = ("credibility", "score")  # such as credibility.vehicle
-SWITCHES = ("backhauls_last", "only_needed", "split", "allow_unserved")
+SWITCHES = ("backhauls_last", "only_needed", "split", "allow_unserved", "km_takes_a_minute")
 LISTS = ("loads", "profiles")
 OF_VRP = ("backhauls_last", "longest_shift_cost", "max_routes", "priorities", *LISTS)
 IGNORED_SEPARATOR = " | "
@@ -28,14 +28,36 @@ _OTHER_NAMES = {
     "problem": "problema",
     "name": "nombre",
     "disaster": "desastre",
-    "backhauls_last": "pickups last,collections last,pickups after deliveries,deliveries first,deliveries before "
+    "backhauls_last": "pickups after deliveries,pickups last,collections last,deliveries first,deliveries before "
     "pickups,recogidas al final,entregas primero,recogidas despues de entregas",
     "longest_shift_cost": "cost of the longest shift,costo del turno mas largo,coste del turno mas largo",
-    "max_routes": "max vehicles,maximo de rutas,maximo de vehiculos",
-    "only_needed": "only what is needed,send only what is needed,solo lo necesario",
+    "max_routes": "max routes,max vehicles,maximo de rutas,maximo de vehiculos",
+    "only_needed": "only what is needed,send only what is needed,solo lo necesario,enviar solo lo necesario",
 }
 _KEY_OF = {key_of(name): key for key in _KEYS for name in (key, *_OTHER_NAMES.get(key, key).split(","))}
 _DISASTERS = {"terremoto": "earthquake", "sismo": "earthquake", "inundacion": "flood", "huracan": "hurricane"}
+
+
+NOTES = {
+    "problem": "the kind of plan: cvrp, vrp, vrpsd, lrp, lrp2e or relief",
+    "distances": "how distances between x and y are rounded",
+    "rules": "multi-trip, or single-trip for one route from each open depot and centre in each period",
+    "disaster": "earthquake, flood or hurricane: it ranks the supplies that have no priority",
+    "load_factor": "a route's expected demand may be this many times the capacity",
+    "backhauls_last": "yes: on each trip, the stops with a pickup follow all the others",
+    "longest_shift_cost": "paid for each minute of the longest shift, which spreads the work",
+    "max_routes": "the most vehicles that may be used, of all kinds together",
+    "only_needed": "yes: nothing is sent where no need is stated, and no stop is visited in a period without demand",
+    "split": "yes: a demand above one vehicle is served in several visits",
+    "allow_unserved": "yes: where not all can be served, plan by priority",
+    "km_takes_a_minute": "yes: travel times equal the distances; clear it to drive at a town's speed",
+    "loads": "the kinds of load, as they stand in the headers' brackets",
+    "profiles": "the vehicles' profiles; the matrices of the second are on sheets such as 'distance #2'",
+}
+
+
+def plain_name(key: str) -> str:
+    return _OTHER_NAMES[key].partition(",")[0] if key in _OTHER_NAMES and key not in WORDS else key.replace("_", " ")
 
 
 def _key(name: str) -> str:

@@ -75,7 +75,7 @@ class Table:
         self.choices = sorted({*vocabulary.values(), META})  # the roles that --column can give here
         self.units: dict[str, str] = {}  # by header, where that alone does not show it
         self._meanings: dict[str, str] = {}
-        self.of_first_release = flags.of_first_release
+        self.is_ours, self.of_first_release = flags.is_ours, flags.of_first_release
         self._top, headers, _ = find_header(sheet, vocabulary, flags)
         width = max(len(headers), *map(len, sheet.rows[self._top :]))
         self._headers = headers + [""] * (width - len(headers))

@@ -17,7 +17,9 @@ _BETWEEN_NAMES = re.compile(r"[,;|/+&]| and | or | y | o ")
 def tick_in(cell: Cell) -> bool | None:
     """None where it says neither."""
     text = text_of(cell).rstrip("\ufe0f")
-    return _TICKS.get(text, _TICKS.get(folded(re.sub(r"^([01])[.,]0+$", r"\1", text))) if text[:1] != "-" else None)
+    return _TICKS.get(
+        text, _TICKS.get(folded(re.sub(r"^([01])[.,]0+$", r"\1", text))) if text[:1] not in ("-", '"') else None
+    )
 
 
 def ticked(cell: Cell) -> bool:

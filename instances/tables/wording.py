@@ -54,9 +54,11 @@ def _holdings_of(cell: Cell) -> tuple[str, ...]:
 
 
 def holdings(cells: Iterable[Cell]) -> set[str]:
-    """What half of the cells or more hold. An empty column may hold anything."""
+    """What half of the cells or more hold. An empty column may hold anything but ranges."""
     filled = [cell for cell in cells if not is_blank(cell) and not isinstance(cell, CellError)][:_SAMPLE]
     filled = [cell for cell in filled if folded(cell) not in (*NO_LIMIT, *ANY_TIME)]
+    if not filled:
+        return set(HOLDINGS) - {RANGE}
     counts = Counter(each for cell in filled for each in _holdings_of(cell))
     if counts[TICK] and counts[NUMBER] and not all(tick_in(cell) is not None for cell in filled if readings(cell)):
         counts[NUMBER], counts[TICK] = len(filled), 0  # 1, 1, 2 and 'no' are numbers

@@ -72,11 +72,14 @@ def _one_break(table: Table, columns: dict[str, Column], timetable: Timetable) -
         for entry, cell in enumerate(column.cells):
             if is_blank(cell) or (tick_in(cell) is False and not (readings(cell) and len(columns) > 1)):
                 continue
-            when, length = _parts(text_of(cell)) if role in ("break", "break_window") else ("", "")
+            when, length = (
+                _parts(text_of(cell)) if role in ("break", "break_window") and not readings(cell) else ("", "")
+            )
             is_tick = tick_in(cell) and (length_above or not readings(cell))
             if role == "break" and not (when or is_tick):
-                length = text_of(cell)
-            elif role == "break_window" and not is_tick and not length:
+                whens[entry], lengths[entry] = when_above or whens[entry], cell
+                continue
+            if role == "break_window" and not is_tick and not length:
                 when = text_of(cell)
             whens[entry], lengths[entry] = when or when_above or whens[entry], length or length_above or lengths[entry]
     timed = columns.get("break", replace(first, header="break"))
@@ -104,17 +107,21 @@ def _one_break(table: Table, columns: dict[str, Column], timetable: Timetable) -
         and not re.search("earliest|from|desde|after", folded(opens.header))
     )
     found = []
-    for entry, (own, length) in enumerate(zip(windows, spent, strict=True)):
+    for entry, (own, duration) in enumerate(zip(windows, spent, strict=True)):
         is_free = folded(whens[entry]) in ANY_TIME or any(
             folded(each.cells[entry]) in ANY_TIME for each in columns.values()
         )
         is_asked = any(tick_in(each.cells[entry]) for each in columns.values())
-        if (length or is_asked) and not own and not is_free:
+        if (duration or is_asked) and not own and not is_free:
             raise InputError(
                 f"{first.place(entry)}: does not say when the break is, so it could be taken before leaving. Write it "
                 f"like '11:30-13:00 (30 min)', or plan without: {first.flag('meta')}."
             )
-        found.append(_break(own, length, is_exact, first, entry) if is_free or (own and length != 0) else None)
+        found.append(
+            _break(own, duration, is_exact, first, entry)
+            if is_free or (own and (duration != 0 or table.is_ours))
+            else None
+        )
     return found
 
 

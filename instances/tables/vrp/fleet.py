@@ -13,10 +13,19 @@ from ..sheet import Cell, folded, quoted, text_of
 from ..table import Table
 from ..ticks import names_in, tick_in, ticked
 from ..timetable import Timetable, Window
-from ..units import TONNE, Unit
-from ..wording import NO_LIMIT, RANGE, holdings
+from ..units import TONNE, Unit, split_unit
+from ..wording import NO_LIMIT, RANGE, holdings, words_in
 from .breaks import read_breaks
-from .measures import in_units_of, minutes, rates_per_minute, stated_unit, unit_in_cells, without_no_limit
+from .goods import goods_in
+from .measures import (
+    as_gross_weight,
+    in_units_of,
+    minutes,
+    rates_per_minute,
+    stated_unit,
+    unit_in_cells,
+    without_no_limit,
+)
 
 ANYWHERE = ("anywhere", "any", "open", "none", "last stop", "first stop", "last delivery", "no return", "open end")
 _ANYWHERE = (*ANYWHERE, "cualquiera", "abierta", "abierto", "libre", "ninguno", "ultima parada", "primera parada")
@@ -54,20 +63,31 @@ def prepare(table: Table) -> None:
         raise table.sheet.error(
             f"column {quoted(column.header)} is no part of vrp. Keep it aside with {column.flag('meta')}."
         )
-    first, *more = table.every("shift_start") or [None]
-    if first and len(more) == 1 and "salida" in folded(more[0].header) and not table.has("shift_end"):
-        table.give_role(more[0], "shift_end")  # beside 'entrada', when the driver goes home
-    elif first and more:
+    starts = table.every("shift_start")
+    if len(starts) == 2 and "salida" in folded(starts[1].header) and not table.has("shift_end"):
+        table.give_role(starts[1], "shift_end")  # beside 'entrada', when the driver goes home
+    elif len(starts) > 1:
         raise table.sheet.error(
-            f"both {quoted(first.header)} and {quoted(more[0].header)} say when a shift starts. Keep one aside, as "
-            f"with {more[0].flag('meta')}."
+            f"both {quoted(starts[0].header)} and {quoted(starts[1].header)} say when a shift starts. Keep one aside, "
+            "as "
+            f"with {starts[1].flag('meta')}."
         )
-    if (column := table.filled("shift")) and RANGE not in holdings(column.cells):  # 'morning'
-        table.give_role(column, None)
+    if (shift := table.filled("shift")) and RANGE not in holdings(shift.cells):  # 'morning'
+        table.give_role(shift, None)
         if table.has("shift_start") and table.has("shift_end"):
-            table.set_aside(column)
+            table.set_aside(shift)
+    _tell_weight_from_payload(table)
     if not table.has("type"):
         table.find_names()
+
+
+def _tell_weight_from_payload(table: Table) -> None:
+    """Beside 'Payload (kg)' or a bare 'Capacity', 'Weight (t)' is the vehicle's own. Alone it is what it carries."""
+    limits = [goods for column in table.every("capacity") if (goods := goods_in(column.header)) and goods.is_limit]
+    if not table.has("gross_weight") and any(goods.measure in ("", "mass") and not goods.noun for goods in limits):
+        for column in table.every("capacity"):
+            if words_in(split_unit(column.header)[0])[0] in (["weight"], ["peso"]) and not table.is_named(column):
+                as_gross_weight(table, column)
 
 
 def bases_named(table: Table) -> set[str]:
@@ -143,6 +163,7 @@ def read_vehicles(
     _add_overtime(table, vehicles, are_real)
     _add_ends(table, vehicles, depots, garages)
     _add_reloads(table, vehicles, depots, garages)
+    _notice_depots(table, depots)
     return vehicles
 
 
@@ -157,6 +178,20 @@ def _tell_depots_from_hours(table: Table, depots: Sequence[Json]) -> None:
             and all(map(names.find, filter(None, column.texts())))
         ):
             table.give_role(column, role)
+
+
+def _notice_depots(table: Table, depots: Sequence[Json]) -> None:
+    """A column that names depots says something of the routes, whatever its header."""
+    names = Names("depot", depots)
+    for column in (each for each in table.others if not table.is_set_aside(each) and len(depots) > 1):
+        if (texts := [text_of(cell) for cell in column.cells if not is_blank(cell)]) and all(map(names.find, texts)):
+            table.set_aside(column)
+            remedies = ", ".join(map(column.flag, ("start", "end", "reload_at")))
+            table.ignore(
+                column.header,
+                f"{table.sheet.within('column')} {quoted(column.header)} names depots, but the plan ignores it. Say "
+                f"what it means, with one of {remedies}.",
+            )
 
 
 def _counts(table: Table) -> list[float | None]:
@@ -303,6 +338,8 @@ def _add_reloads(table: Table, vehicles: Sequence[Json], depots: Sequence[Json],
     )
     for entry, (vehicle, where) in enumerate(zip(vehicles, places, strict=True)):
         most = min((value for values in given if (value := values[entry]) is not None), default=None)
+        if table.is_ours and most == 0:
+            vehicle["max_reloads"] = 0
         if where or (most and where is None):
             vehicle["reload_at"] = where or (
                 [vehicle["start"]] if vehicle["start"] in loading else loading or list(names.ids)

@@ -23,11 +23,12 @@ _LIMIT = _set(
 )
 _FILLERS = _set(
     "to of the in on for up off a de del en el la los las al no nr n num number numero count total order ordered "
-    "pedido needed net neto spaces space positions slots posiciones huecos size approx aprox est estimated estimado"
+    "pedido needed net neto gross bruto spaces space positions slots posiciones huecos size approx aprox est estimated "
+    "estimado"
 )
 # With these it is a rate, a time, or a limit on who may come
 _NO_LOAD = _set(
-    "per por each unit unitario vehicle truck vehiculo camion gross bruto tare tara empty cost costo coste price "
+    "per por each unit unitario vehicle truck vehiculo camion tare tara empty cost costo coste price "
     "precio "
     "value valor time tiempo wait espera speed velocidad height altura width ancho length largo distance distancia "
     "min minimum minimo minima stops paradas trips viajes temperature temperatura temp fuel combustible tank age edad "
@@ -84,7 +85,7 @@ def goods_in(header: str) -> Goods | None:
         elif word in _COUNT_OF and not measure:
             measure, label = _COUNT_OF[word], "pallets" if _COUNT_OF[word] == "pallet" else word
         elif word in _MEASURE_OF:
-            if word != "payload" or not any(each in _COUNT_OF for each in words):
+            if (_MEASURE_OF[word] == "mass" and word != "payload") or not any(each in _COUNT_OF for each in words):
                 measure, label = _MEASURE_OF[word], label if unit else word
         elif not named and not any(
             word in each for each in (_COLLECTED, _DELIVERED, _AMOUNT, _LIMIT, _FILLERS, _COUNT_OF)

@@ -15,7 +15,7 @@ from ..ticks import tick_in
 from ..units import Unit, split_unit
 from ..wording import NUMBER, holdings
 from .goods import Goods, goods_in
-from .measures import measured, unit_in_cells
+from .measures import as_gross_weight, measured, unit_in_cells
 
 _MEANINGS = {
     "demand": "the {} to deliver",
@@ -101,12 +101,20 @@ class Loads:
                 is_certain = bool(role) and (table.is_named(column) or is_explicit or role == "capacity")
                 own = role or ("pickup" if goods.is_collected and usual == "demand" else usual)
                 if role or usual == "capacity" or not goods.is_limit:
-                    sources.append(Source(table, column, own, goods, is_certain and any(map(_is_some, column.cells))))
+                    sources.append(
+                        Source(
+                            table,
+                            column,
+                            own,
+                            goods,
+                            is_certain and (own == "capacity" or any(map(_is_some, column.cells))),
+                        )
+                    )
         return sources
 
     def _goods(self, column: Column, beside: str) -> Goods | None:
         if (name := column.header.partition(" (")[2][:-1]) in self._named:
-            return _PLAIN._replace(noun=name, label=name, is_delivered=True)
+            return _PLAIN._replace(noun=name, label=name, is_collected=column.header.lower().startswith("pick"))
         goods, implied = goods_in(column.header), unit_in_cells(column) or beside
         return goods_in(f"{column.header} ({implied})") if goods and implied and not goods.unit else goods
 
@@ -216,7 +224,13 @@ class Loads:
             self.loads.remove(load)
             table, column = load.capacity.table, load.capacity.column
             table.give_role(column, None)
-            if load.capacity.is_certain:
+            if (
+                split_unit(column.header)[0].strip().lower() in ("weight", "peso")
+                and table.every("capacity")
+                and not table.has("gross_weight")
+            ):
+                as_gross_weight(table, column)
+            elif load.capacity.is_certain:
                 if not any(each.amounts for each in self.loads) and not table.every("capacity"):
                     raise table.sheet.error(
                         f"column {quoted(column.header)} limits a load, and no column of the stops gives its amounts. "
@@ -262,6 +276,10 @@ class Loads:
         limited = [
             (load.name, load.capacity.column, load.values(load.capacity)) for load in self.loads if load.capacity
         ]
+        for load in (each for each in self.loads if limited and not each.capacity):
+            raise fleet.sheet.error(
+                f"has no column {quoted(f'capacity ({load.name})')}. Add it, or take that load out of the settings."
+            )
         rows = []
         for entry in range(len(fleet.rows)):
             for _, column, _ in limited:

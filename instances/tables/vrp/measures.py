@@ -9,6 +9,7 @@ from ...fields import non_negative
 from ..clock import durations
 from ..column import Column, is_blank, readings
 from ..sheet import Cell, folded, quoted, text_of
+from ..table import Table
 from ..units import MINUTE, Unit, scaled, unit_named
 from ..wording import NO_LIMIT, WITH_UNIT, words_in
 
@@ -89,3 +90,11 @@ def minutes(column: Column, hours_up_to: float = 0) -> list[float | None]:
         )
     names = {60: "h", 1: "min", 1440: "days", Fraction(1, 60): "s"}
     return durations(replace(column, header=f"time ({names[unit.size]})") if unit else column)
+
+
+def as_gross_weight(table: Table, column: Column) -> None:
+    table.give_role(column, "gross_weight")
+    logger.warning(
+        f"{table.sheet.within('column')} {quoted(column.header)} is taken for the vehicle's own laden weight, which "
+        f"streets may limit. If it is what the vehicle carries, give {column.flag('capacity')}."
+    )

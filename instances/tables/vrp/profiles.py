@@ -26,7 +26,7 @@ def sheets_of_profiles(book: Book, names: Sequence[str], by_number: bool) -> dic
         stem, unit = split_unit(title)
         words = f" {folded(stem if unit_named(unit) else title)} "
         for number, name in enumerate(names, start=1):
-            label = f" {number} " if by_number and title.endswith(f" #{number}") else f" {folded(name)} "
+            label = f" {number} " if by_number and "#" in title else f" {folded(name)} "
             if label in words and (kind := _KINDS.get(key_of(re.sub(r"(.*)" + re.escape(label), r"\1 ", words)))):
                 found[name][kind] = title
                 book.used.append(title)

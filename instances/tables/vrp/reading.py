@@ -80,10 +80,6 @@ class VrpTables:
         alone = len(book.unused) == 1 and not chosen
         kinds = () if alone else (DEPOTS, "vehicles", "distance", "travel_time")
         sheets = {kind: sheet for kind in kinds if (sheet := book.take(kind))}
-        for kind in () if alone else (CENTRES, "first_distance", "travel_time_low", "travel_time_high"):
-            for name in book.named(kind):
-                if kind != CENTRES or len(book.unused) > 1:
-                    raise InputError(f"the table {quoted(name)} is no part of vrp. Remove it.")
         for name in () if alone else book.unused:
             if (
                 folded(name) in _SHIPMENT_SHEETS
@@ -93,6 +89,9 @@ class VrpTables:
                 sheets["shipments"] = book.load(name)
                 book.used.append(name)
         stops = chosen or sheet_of_stops(book, flags, OF_STOPS)
+        for kind in (CENTRES, "first_distance", "travel_time_low", "travel_time_high"):
+            for name in book.named(kind):
+                raise InputError(f"the table {quoted(name)} is no part of vrp. Remove it.")
         if "vehicles" not in sheets:  # by its columns, whatever its name
             likely = [
                 name

@@ -28,7 +28,7 @@ _DELIVERS = re.compile(r"\b(deliver\w*|drop( ?offs?)?|entreg\w+|reparto)\b")
 _MAY_COLLECT = re.compile(r"\b(donors?|donations?|suppliers?|donantes?|donacion|proveedor\w*)\b")
 _OF_OTHER_PROBLEMS = ("demand_sd", "distribution", "demand_low", "demand_high", "opening_cost")
 _BY_VEHICLE = re.compile(
-    r"(?i)(service|setup|servicio)( time)?( \(\w+\))? (?:for|with|con|para) (.+?)( \((?:min|h|s)\))?"
+    r"(?i)(service|setup|servicio)( time)?( \(\w+\))? (?:for|with|con|para) (?:vehicle )?(.+?)( \((?:min|h|s)\))?"
 )
 
 
@@ -43,10 +43,10 @@ def prepare(table: Table, is_stated: bool) -> None:
     for column in [*table.others, *table.every("service")]:
         if not table.is_set_aside(column) and _gives_direction(column):
             table.give_role(column, "direction")
-    if (column := table.filled("optional")) and not table.has("prize"):
-        table.give_role(column, None)
-    if (column := table.filled("group")) and folded(column.header) in ("group", "grupo") and not table.is_named(column):
-        _settle_group(table, column, is_stated)
+    if (optional := table.filled("optional")) and not table.has("prize"):
+        table.give_role(optional, None)
+    if (group := table.filled("group")) and folded(group.header) in ("group", "grupo") and not table.is_named(group):
+        _settle_group(table, group, is_stated)
 
 
 def _gives_direction(column: Column) -> bool:
@@ -89,11 +89,13 @@ def depots_among(
     depots = set(named_depots(ids, named, typed) if named else typed)
     is_known = bool(depots) or has_depots
     for entry in idle:
-        if types[entry] in CENTRE and not any(kind == types[entry] for at, kind in enumerate(types) if at not in idle):
-            raise table.sheet.error(
-                f"{quoted(ids[entry])} is a centre, as in lrp2e, and vrp has none. Change its type."
-            )
         is_base = any(folded(label) in bases for label in identities[entry].values())
+        if types[entry] in CENTRE and all(kind != types[entry] or at in idle for at, kind in enumerate(types)):
+            if is_known and not is_base:
+                raise table.sheet.error(
+                    f"{quoted(ids[entry])} is a centre, as in lrp2e, and vrp has none. Change its type."
+                )
+            depots.add(entry)
         if (is_base and types[entry] != "customer") or (not is_known and types[entry] and may_be_depot(table, entry)):
             depots.add(entry)
     if not depots and not has_depots:
@@ -214,8 +216,11 @@ def _amounts(table: Table, depots: Collection[int], loads: Loads) -> tuple[list[
     demands, pickups = loads.amounts(table, "demand"), loads.amounts(table, "pickup")
     ids, doubtful = [each["id"] for each in table.identities()], set()
     for column in (*table.every("type"), *table.every("direction")):
+        kinds = {folded(cell) for at, cell in enumerate(column.cells) if at not in depots}
+        initial = "p" if kinds == {"d", "p"} else "r" if kinds == {"e", "r"} else None  # entrega, recogida
         for entry, cell in enumerate(column.cells):
-            words = "pickup" if tick_in(cell) and column not in table.every("type") else folded(cell)
+            is_marked = (tick_in(cell) and column not in table.every("type")) or folded(cell) == initial
+            words = "pickup" if is_marked else folded(cell)
             if entry in depots or not demands[entry] or pickups[entry]:
                 continue
             if _COLLECTS.search(words) and not _DELIVERS.search(words):

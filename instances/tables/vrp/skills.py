@@ -4,17 +4,38 @@ from collections.abc import Sequence
 
 from ....support.errors import logger
 from ..column import Column, is_blank
-from ..sheet import folded, quoted
+from ..sheet import folded, quoted, text_of
 from ..table import Table
 from ..ticks import names_in, tick_in, ticked
 from ..wording import words_in
-from .vocabulary import NOTIONS
+from .goods import goods_in
+from .vocabulary import NOTIONS, OF_STOPS, OF_VEHICLES
 
 _FILLERS = {*NOTIONS["need"].split(), *NOTIONS["vehicle"].split(), "has", "have", "with", "is", "a", "an", "equipped"}
-_FILLERS |= {"tiene", "con", "es", "de", "lleva", "only", "solo", "goods", "fitted", "for", "ok", "can", "carry", "un"}
+_FILLERS |= {
+    "keep",
+    "storage",
+    "unit",
+    "body",
+    "tiene",
+    "con",
+    "es",
+    "de",
+    "lleva",
+    "only",
+    "solo",
+    "goods",
+    "fitted",
+    "for",
+    "ok",
+    "can",
+    "carry",
+    "un",
+}
 _SYNONYMS = {
     "refrigerated": "refrigerated refrigeration reefer fridge cold coldchain chilled chiller cooled cooling frio "
-    "cadenafrio refrigerado refrigerada refrigerados refrigeracion frigorifico equipofrio",
+    "cadenafrio refrigerado refrigerada refrigerados refrigeracion frigorifico equipofrio isotermo "
+    "temperaturecontrolled temperaturacontrolada",
     "frozen": "frozen freezer congelado congelados congelador",
     "taillift": "taillift liftgate lift tailgate tailgatelift plataforma plataformaelevadora trampilla elevador",
 }
@@ -30,6 +51,14 @@ def _name_in(header: str) -> str:
 def _key(name: str) -> str:
     joined = _name_in(name).replace(" ", "")
     return _KEY_OF.get(joined, joined.removesuffix("s"))
+
+
+def may_head_columns(names: Sequence[str]) -> bool:
+    """Whether yes/no columns under these names would be read as just these skills."""
+    has_role = any(wording.role(name, ["yes"]) for name in names for wording in (OF_STOPS, OF_VEHICLES))
+    are_plain = all(name.isalpha() and _name_in(name) == name == folded(name) for name in names)
+    is_pickup = any((goods := goods_in(name)) and goods.is_collected for name in names)
+    return are_plain and not has_role and not is_pickup and len(set(map(_key, names))) == len(names)
 
 
 def _says_yes_or_no(column: Column) -> bool:
@@ -66,11 +95,7 @@ def _mostly_ticks(column: Column) -> bool:
 
 def _listed(column: Column, entry: int) -> list[str]:
     cell = column.cells[entry]
-    return (
-        []
-        if is_blank(cell) or folded(cell) in ("no", "ninguno", "ninguna")
-        else names_in(str(column.texts()[entry]) if not isinstance(cell, str) else cell)
-    )
+    return [] if is_blank(cell) or text_of(cell).lower() in ("no", "ninguno", "ninguna") else names_in(text_of(cell))
 
 
 def read_skills(stops: Table, fleet: Table | None, is_literal: bool) -> tuple[list[list[str]], list[list[str]]]:
