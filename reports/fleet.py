@@ -1,5 +1,6 @@
 """A plan for a real fleet: each vehicle's day, the parts of the cost, and the stops that are left out."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -7,9 +8,9 @@ from ..hybrid.result import Result
 from ..instances.instance import Json
 from ..instances.vrp.instance import Vrp
 from ..instances.vrp.parts import Amount
-from ..support.numbers import counted
+from ..support.numbers import counted, shown
 from .clock import Clock
-from .text import figure, long_table
+from .text import apportioned, figure, long_table
 
 _COST_PARTS = {"fixed": "vehicles", "prizes": "prizes left out"}
 
@@ -19,21 +20,29 @@ def fleet_lines(instance: Vrp, result: Result) -> list[str]:
     routes, metrics = result.plan["routes"], result.metrics
     clock = Clock.of(instance)
     names = vehicle_names(instance, routes)
-    columns = [_columns(route, clock) for route in routes]
+    is_distance = all(route["cost"] == route["distance"] for route in routes)
+    columns = [_columns(route, clock) | ({} if is_distance else {"cost": figure(route["cost"])}) for route in routes]
     rows = [["route", "vehicle", *(columns[0] if columns else ()), "stops"]]
     for number, (route, name, figures) in enumerate(zip(routes, names, columns, strict=True), start=1):
         rows.append([str(number), name, *figures.values(), " > ".join(_path(instance, route, clock))])
     lines = long_table(rows, "><" + ">" * (len(rows[0]) - 3) + "<")
     visited = {stop for route in routes for stop in route["stops"]} & {each.id for each in instance.customers}
     lines.append(f"{counted(len(visited), 'customer')} on {counted(metrics['routes'], 'route')}.")
-    parts = {name: amount for name, amount in (metrics.get("costs") or {}).items() if amount}
-    if len(parts) > 1:
-        told = (f"{_COST_PARTS.get(name, name.replace('_', ' '))} {figure(amount)}" for name, amount in parts.items())
-        lines.append(f"The cost is {' + '.join(told)}.")
+    lines += _cost_lines(metrics["costs"])
     left_out = [[each["id"], each["reason"]] for each in metrics["left_out"]]
     short = (each for each in metrics.get("unserved", ()) if each["id"] in visited)
     left_out += [[f"{_amount(each['amount'])} for {each['id']}", each["reason"]] for each in short]
     return [*lines, "", *long_table([["left out", "because it"], *left_out], "<<")] if left_out else lines
+
+
+def _cost_lines(costs: Json) -> list[str]:
+    parts = {_COST_PARTS.get(name, name.replace("_", " ")): amount for name, amount in costs.items() if amount}
+    if len(parts) < 2:
+        return []
+    total = math.fsum(parts.values())
+    decimals = max(3, 5 - math.floor(math.log10(total)))  # as many as the total's figure has
+    told = (f"{name} {shown(each / 10**decimals, 15)}" for name, each in apportioned(parts, total, decimals).items())
+    return [f"The cost is {' + '.join(told)}."]
 
 
 def amount_in(instance: Vrp, amount: Json | float) -> Amount:
@@ -64,7 +73,6 @@ def _columns(route: Json, clock: Clock) -> dict[str, str]:
         "most aboard": _amount(route.get("load")),
         "distance": figure(route.get("distance")),
         **({"hours": hours} if clock.tells_time_of_day else {"shift": figure(route.get("shift"))}),
-        "cost": figure(route.get("cost")),
     }
 
 

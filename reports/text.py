@@ -1,7 +1,8 @@
 """Plain text for a terminal or a pipe."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from ..hybrid.result import Result
 from ..support.numbers import shown
@@ -14,6 +15,16 @@ def figure(value: float | None) -> str:
     if value is None:
         return "-"
     return shown(round(value, 3), 15) if abs(value) >= 100 else shown(value, 6)
+
+
+def apportioned(parts: Mapping[str, float], total: float, decimals: int) -> dict[str, int]:
+    """The parts in units of the last decimal, adding up to the rounded total: the largest remainder method."""
+    exact = {name: Fraction(amount) * 10**decimals for name, amount in parts.items()}
+    whole = {name: math.floor(amount) for name, amount in exact.items()}
+    each, extra = divmod(round(Fraction(total) * 10**decimals) - sum(whole.values()), len(whole) or 1)
+    for rank, name in enumerate(sorted(whole, key=lambda name: whole[name] - exact[name])):
+        whole[name] += each + (rank < extra)
+    return whole
 
 
 def open_gap(result: Result) -> float | None:

@@ -182,7 +182,7 @@ def test_a_driver_works_through_the_route_with_one_thumb(browser, visit, find):
         browser.refresh()
         return find(".step h3").text, find(".top small").text
 
-    assert follow(link) == ("home", "0 of 3 stops done")
+    assert follow(link) == ("home", "Stops done: 0 of 3")
     assert texts(browser, ".step .loading li") == ["b (stop 2)30 kg", "a (stop 1)60 kg · 1 pallets"]
     thumb(browser, ".mark")
     assert texts(browser, ".step :is(h3, .where, time, .tasks dd)") == [
@@ -190,31 +190,31 @@ def test_a_driver_works_through_the_route_with_one_thumb(browser, visit, find):
     ]
     assert "destination=4.64,-74.07&" in find(".navigate").get_attribute("href")
     thumb(browser, ".mark")
-    assert follow(link) == ("b", "1 of 3 stops done")
+    assert follow(link) == ("b", "Stops done: 1 of 3")
     thumb(browser, ".previous")
     thumb(browser, ".undo")
-    assert find(".top small").text == "0 of 3 stops done"
+    assert find(".top small").text == "Stops done: 0 of 3"
     seen = []
     for _ in range(5):
         thumb(browser, ".mark")
         seen += texts(browser, ".step .kind > span, .step > h3, .step dd a")
     assert "|".join(seen) == "Stop 2 of 3|b||Break|Reload|home|Stop 3 of 3|c|+57 1 555 1234|End|home"
     thumb(browser, ".mark")
-    assert follow(link) == ("The route is done.", "3 of 3 stops done")
+    assert follow(link) == ("The route is done.", "Stops done: 3 of 3")
     assert browser.execute_script("return document.documentElement.scrollWidth") == PHONE[0]
 
     find(".top .back").click()
     find('.rp-driver [data-tour="2"]').click()
-    assert follow(browser.current_url) == ("Start", "0 of 3 stops done")
+    assert follow(browser.current_url) == ("Start", "Stops done: 0 of 3")
     plan["routes"][1]["stops"] = ["d", "surgery", "e"]  # another plan, in the same file
     visit(report_of(instance, plan), *PHONE)
-    assert follow(link) == ("home", "0 of 3 stops done")
+    assert follow(link) == ("home", "Stops done: 0 of 3")
     browser.execute_script("Object.defineProperty(navigator, 'userAgent', { value: 'Android' }); driver.go(1)")
     assert find(".navigate").get_attribute("href") == "geo:4.64,-74.07?q=4.64,-74.07"
     browser.execute_script("Storage.prototype.setItem = () => { throw new Error('full'); }")
     thumb(browser, ".mark")
     assert "a reload will lose" in find(".step .notice").text
-    assert find(".top small").text == "1 of 3 stops done"
+    assert find(".top small").text == "Stops done: 1 of 3"
 
 
 def test_search_lists_every_match_and_no_amount_and_the_timeline_shows_the_day(browser, visit, find):

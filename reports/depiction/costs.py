@@ -1,9 +1,9 @@
-"""The parts of an objective, rounded by the largest remainder method, so that what is shown adds up too."""
+"""The parts of an objective, rounded so that what is shown adds up too."""
 
 import math
-from fractions import Fraction
 
 from ...support.numbers import plain
+from ..text import apportioned
 from .language import Language, decimals_of
 from .parts import Costs
 
@@ -14,12 +14,8 @@ def costs_of(heading: str, parts: dict[str, float], objective: float, say: Langu
     if abs(rest) > 1e-9 * max(map(abs, (objective, *parts.values()))):  # as where a user's model has its own objective
         parts[say("Other")] = rest
     decimals = decimals_of(objective)
-    exact = {name: Fraction(amount) * 10**decimals for name, amount in parts.items()}
-    total = round(Fraction(objective) * 10**decimals)
-    whole = {name: math.floor(amount) for name, amount in exact.items()}
-    each, extra = divmod(total - sum(whole.values()), len(whole) or 1)
-    for rank, name in enumerate(sorted(whole, key=lambda name: whole[name] - exact[name])):
-        whole[name] += each + (rank < extra)
+    whole = apportioned(parts, objective, decimals)
+    total = sum(whole.values())
     shown = next(k for k in range(decimals + 1) if not any(n % 10 ** (decimals - k) for n in whole.values()))
     rounded = {name: plain(amount / 10**decimals) for name, amount in whole.items() if amount}
     return Costs(heading, rounded, plain(total / 10**decimals), shown)

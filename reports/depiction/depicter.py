@@ -149,7 +149,7 @@ class Depicter(ABC, Generic[InstanceT]):
             tables=[
                 each for each in (*simulation_tables(result, say), *(self.tables() if planned else [])) if each.rows
             ],
-            violations=[self._told(violation) for violation in result.violations],
+            violations=[self.told(violation) for violation in result.violations],
             changes=[say.translate(change["message"]) for change in result.changes or []],
             convergence=result.convergence,
         )
@@ -170,7 +170,7 @@ class Depicter(ABC, Generic[InstanceT]):
         ]
         return hashlib.sha256(ascii((self.result.instance, days, self.basemap.positions)).encode()).hexdigest()[:16]
 
-    def _told(self, violation: Violation) -> str:
+    def told(self, violation: Violation) -> str:
         message = violation.message
         if violation.rule in _TIMED_RULES and self.clock.tells_time_of_day:
             message = _MOMENT.sub(lambda found: self.clock.text(float(found[0])), message)
@@ -193,7 +193,7 @@ class Depicter(ABC, Generic[InstanceT]):
                 changes=changes["facility", tour.origin]
                 + changes["vehicle", tour.vehicle]
                 + changes["route", tour.number],
-                faults=[self._told(each) for each in broken if each.message.startswith(f"{tour.subject} ")],
+                faults=[self.told(each) for each in broken if each.message.startswith(f"{tour.subject} ")],
             )
             for tour in tours
         ]

@@ -1,6 +1,7 @@
 """Plans for a real fleet: each vehicle by its own name, with its trips, breaks, waits and named loads."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from ...instances.formats.vroom.instance import VroomVrp
-from ...instances.instance import Json
+from ...instances.instance import Json, Violation
 from ...instances.routing.sites import ALWAYS_OPEN, Window
 from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Amount, Customer, Depot, Shipment
@@ -50,6 +51,11 @@ class FleetDepicter(TimedDepicter[Vrp]):
         metrics = self.result.metrics
         longest = {self._of_span(self.say("Longest shift")): self.span(metrics.get("longest_shift"))}
         return self.travel_facts(metrics) | (longest if self._is_timed else {}) | {self.objective_heading(): None}
+
+    def told(self, violation: Violation) -> str:
+        """The checker knows routes by their numbers, and the reader by their vehicles."""
+        found = re.match(r"route (\d+) ", violation.message)
+        return (f"{self._names[int(found[1]) - 1]}: " if found else "") + super().told(violation)
 
     def gauge_heading(self) -> str:
         return self.say("Most aboard")
@@ -154,8 +160,11 @@ class FleetDepicter(TimedDepicter[Vrp]):
     # Tours
 
     def tours(self) -> list[Tour]:
-        names = vehicle_names(self.instance, self.routes)
-        return [self._tour(number, *each) for number, each in enumerate(zip(self.routes, names, strict=True), start=1)]
+        return [self._tour(at + 1, route, self._names[at]) for at, route in enumerate(self.routes)]
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return vehicle_names(self.instance, self.routes)
 
     def _tour(self, number: int, route: Json, name: str) -> Tour:
         say, vehicle, steps = self.say, self.instance.vehicle_of.get(route["vehicle"]), self._steps(route)
@@ -180,7 +189,7 @@ class FleetDepicter(TimedDepicter[Vrp]):
             vehicle=route["vehicle"],
             visits=visits,
             line=line,
-            gauges=[gauge for gauge in gauges if gauge.load or gauge.capacity is not None],
+            gauges=[gauge for gauge in gauges if gauge.load or gauge.capacity],
             length=rounded(route["distance"]),
             spans=spans,
             facts=facts,

@@ -42,6 +42,8 @@ class Language:
         self._marks = str.maketrans(_MARKS["en"], _MARKS[code])
 
     def __call__(self, english: str, /, **values: Cell) -> str:
+        if not values:
+            return self.template(english)
         return self.template(english).format(**{name: self.text(value) for name, value in values.items()})
 
     def template(self, english: str) -> str:
@@ -50,6 +52,8 @@ class Language:
     def text(self, value: Cell) -> str:
         if value is None or isinstance(value, str):
             return value or ""
+        if type(value) is int and abs(value) < 1000:
+            return str(value)
         if isinstance(value, datetime.time):
             return f"{value:%H:%M}"
         return f"{value:,.{decimals_of(value)}f}".rstrip("0").removesuffix(".").translate(self._marks)

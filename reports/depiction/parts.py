@@ -91,6 +91,12 @@ class Span(NamedTuple):
     visit: int  # the one that it leads to, or is spent at
 
 
+class Loading(NamedTuple):
+    trip: int
+    visit: int  # the start or the reload
+    stops: list[Visit]  # in the order of loading, the last one first
+
+
 class Gauge(NamedTuple):
     """How full a vehicle is, in one of its loads."""
 
@@ -131,20 +137,20 @@ class Tour:
     def stops(self) -> list[str]:
         return list({visit.order: visit.place or "" for visit in self.deliveries}.values())
 
-    def trip_of(self, row: int) -> int:
-        """The number of the trip that this visit begins or is on."""
-        return 1 + sum(visit.kind == "reload" for visit in self.visits[: row + 1])
+    @property
+    def trips(self) -> int:
+        return 1 + sum(visit.kind == "reload" for visit in self.visits)
 
     @property
-    def loading(self) -> dict[int, list[Visit]]:
-        """For each trip, by the visit that begins it: its stops in the order of loading, the last one first."""
-        trips, begun = dict[int, list[Visit]](), 0
+    def loading(self) -> list[Loading]:
+        """For each trip that takes anything along."""
+        lists: list[Loading] = []
         for row, visit in enumerate(self.visits):
             if visit.kind in ("start", "reload"):
-                begun = row
+                lists.append(Loading(len(lists) + 1, row, []))
             elif any(visit.cargo.values()):
-                trips.setdefault(begun, []).append(visit)
-        return {row: stops[::-1] for row, stops in trips.items()}
+                lists[-1].stops.append(visit)
+        return [each._replace(stops=each.stops[::-1]) for each in lists if each.stops]
 
 
 @dataclass(frozen=True)
@@ -207,11 +213,12 @@ class Depiction:
         return visit.order or self.say(_STEPS[visit.kind])
 
     def whereabouts(self, place: str | None) -> str:
-        """Its address or, on the earth, its latitude and longitude."""
+        """Its address, or else its coordinates: on the earth, latitude first."""
         if place not in self.places:
             return ""
         east, north = self.basemap.positions[place]
-        return self.places[place].address or (f"{north:.5f}, {east:.5f}" if self.basemap.kind == "earth" else "")
+        known = {"earth": f"{north:.5f}, {east:.5f}", "plane": f"x {east:.10g}, y {north:.10g}"}
+        return self.places[place].address or known.get(self.basemap.kind, "")
 
     def directions(self, visit: Visit) -> str:
         """The streets that lead to it. A short piece without a name is no help to a driver."""

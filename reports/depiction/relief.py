@@ -130,14 +130,15 @@ class ReliefDepicter(Depicter[Relief]):
     def _tour(self, number: int, trip: Json, earlier_trips: int) -> Tour:
         say, vehicle = self.say, self.instance.vehicle.get(trip["vehicle"])
         town = self.instance.destination.get(trip["destination"])
+        line = self._way(town, town.road(trip["road"]), earlier_trips) if town else []
         return Tour(
             number=number,
             title=say("Vehicle {vehicle}", vehicle=(vehicle and vehicle.name) or trip["vehicle"]),
             subject=f"vehicle {trip['vehicle']}",
             vehicle=trip["vehicle"],
             origin=self._base,
-            visits=self._calls(trip),
-            line=self._way(town, town.road(trip["road"]), earlier_trips) if town else [],
+            visits=self._calls(trip, max(len(line) - 1, 0)),
+            line=line,
             gauges=[Gauge("kg", trip["kg"], rounded(vehicle.capacity) if vehicle else None)],
             length=trip.get("km"),
             facts={
@@ -151,7 +152,7 @@ class ReliefDepicter(Depicter[Relief]):
             meta=meta_of(vehicle) if vehicle else {},
         )
 
-    def _calls(self, trip: Json) -> list[Visit]:
+    def _calls(self, trip: Json, reached: int) -> list[Visit]:
         """The loading list: a row for each supply."""
         say, supplies, on_board = self.say, self.instance.supply, with_unit(self.say("Load left"), "kg")
         weights = [float(supplies[id].kg * units) if id in supplies else 0.0 for id, units in trip["load"].items()]
@@ -160,7 +161,9 @@ class ReliefDepicter(Depicter[Relief]):
             {say("Supply"): self._supply_name(id), say("Units"): units, "kg": rounded(kg), on_board: rounded(load)}
             for (id, units), kg, load in zip(trip["load"].items(), weights, left[1:], strict=True)
         ]
-        unloading = [Visit(kind="stop", place=trip["destination"], order=1, facts=row) for row in rows or [{}]]
+        unloading = [
+            Visit(kind="stop", place=trip["destination"], order=1, facts=row, reached=reached) for row in rows or [{}]
+        ]
         return [Visit(kind="start", place=self._base, facts={on_board: trip["kg"]}), *unloading]
 
     def tables(self) -> list[Table]:

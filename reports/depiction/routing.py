@@ -27,7 +27,9 @@ class RoutingDepicter(TimedDepicter[RoutingT]):
     def cost_parts(self) -> dict[str, float]:
         driven = [(route, self._fleet_of(route)) for route in self.routes if route["stops"]]
         return {
-            self.say("Driving"): math.fsum(fleet.cost_per_distance * route["distance"] for route, fleet in driven),
+            self.say("Driving"): math.fsum(
+                fleet.cost_per_distance * (route["distance"] or 0) for route, fleet in driven
+            ),
             self.say("Vehicles"): math.fsum(fleet.fixed_cost for _, fleet in driven),
         }
 

@@ -19,8 +19,9 @@ class RestockingDepicter(RoutingDepicter[Vrpsd]):
         return self.say("Expected cost")
 
     def cost_parts(self) -> dict[str, float]:
-        metrics = self.result.metrics
-        refills = self.instance.vehicles.cost_per_distance * (metrics["expected_distance"] - metrics["distance"])
+        known = (route for route in self.routes if route.get("expected_distance") is not None)
+        detours = math.fsum(route["expected_distance"] - route["distance"] for route in known)
+        refills = self.instance.vehicles.cost_per_distance * detours
         return super().cost_parts() | {self.say("Expected detours to refill"): refills}
 
     def load_totals(self, tours: list[Tour]) -> Facts:

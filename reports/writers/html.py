@@ -10,6 +10,8 @@ from .chart import convergence_chart
 from .page_data import FOLDER, page_data
 from .tiles import OPENSTREETMAP, TileServer
 
+MOST_IN_PLAIN = 2000  # sites, for the tables that stand in where no script runs
+
 _SHARED = ("plan", "viewport", "tiles", "painter", "search", "map", "timeline", "cards", "sheets", "driver")
 _OFFERED = "PlanMap, Timeline, RouteCards, Sheets, DriverView"
 
@@ -33,6 +35,7 @@ def page(plan: Depiction, tiles: TileServer | None = OPENSTREETMAP) -> bytes:
         say=plan.say,
         tiles=tiles if data["tiles"] else None,
         chart=convergence_chart(plan.convergence),
+        most_in_plain=MOST_IN_PLAIN,
         version=__version__,
         style=Markup(shared_style() + _own("page.css")),
         script=Markup(shared_script() + _own("page.js")),

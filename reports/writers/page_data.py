@@ -153,12 +153,10 @@ def _tour(plan: Depiction, tour: Tour, number_of: dict[str | None, int]) -> Json
         "loading": [
             {
                 "step": step_of[begun],
-                "title": say("Loading list, trip {number}", number=tour.trip_of(begun))
-                if tour.trip_of(len(tour.visits)) > 1
-                else say("Loading list"),
+                "title": say("Loading list, trip {number}", number=trip) if tour.trips > 1 else say("Loading list"),
                 "items": [[visit.order, plan.label_of(visit.place), _amounts(plan, visit.cargo)] for visit in visits],
             }
-            for begun, visits in tour.loading.items()
+            for trip, begun, visits in tour.loading
         ],
         "spans": [
             [kind, *(float(f"{clock.in_minutes(time):.10g}") for time in (begins, ends)), step_of[row]]
@@ -169,14 +167,15 @@ def _tour(plan: Depiction, tour: Tour, number_of: dict[str | None, int]) -> Json
 
 def _step(plan: Depiction, visits: list[Visit], number_of: dict[str | None, int]) -> Json:
     say, visit = plan.say, visits[0]
-    facts = dict(_pairs(plan, visit.facts))
-    tasks = [[name, facts[name]] for name in map(say, _TASKS) if name in facts]
+    to_do, times = ([*map(say, names)] for names in (_TASKS, _TIMES))
+    facts = dict(_pairs(plan, {name: each for name, each in visit.facts.items() if halves(name)[0] in to_do + times}))
+    tasks = [[name, facts[name]] for name in to_do if name in facts]
     tasks += [
         [say.text(each.facts[say("Supply")]), say.text(each.facts[say("Units")])]
         for each in visits
         if say("Supply") in each.facts
     ]
-    when = next((name for name in map(say, _TIMES) if name in facts), "")
+    when = next((name for name in times if name in facts), "")
     optional = {
         "order": visit.order,
         "label": "" if visit.place in number_of else visit.place,  # an id that an invalid plan has made up
@@ -203,11 +202,16 @@ def _outline(plan: Depiction, tour: Tour) -> str:
     where = plan.label_of(stops[0]) if len(stops) == 1 else say("{count} stops", count=len(stops))
     if tour.origin is not None and len(plan.origins) > 1:
         where = f"{plan.label_of(tour.origin)} → {where}"
-    starts, ends, trips = (tour.facts.get(name) for name in (say("Starts"), say("Ends"), say("Trips")))
+    starts, ends = tour.facts.get(say("Starts")), tour.facts.get(say("Ends"))
+    length = (
+        f"{say.text(tour.length)}\u00a0{plan.length_unit}"
+        if plan.length_unit
+        else say("distance {length}", length=tour.length)
+    )
     parts = [
         where,
-        say("{count} trips", count=trips) if trips else "",
-        f"{say.text(tour.length)} {plan.length_unit}".strip() if tour.length is not None else "",
+        say("{count} trips", count=tour.trips) if tour.trips > 1 else "",
+        length if tour.length is not None else "",
         f"{say.text(starts)}\u2013{say.text(ends)}" if starts is not None else "",
     ]
     return " · ".join(filter(None, parts))
@@ -252,8 +256,8 @@ def _own(meta: Facts) -> Pairs:
 
 
 def _legible(value: Any) -> Any:
+    if isinstance(value, str):
+        return value if value.isprintable() else legible(value)
     if isinstance(value, dict):
         return {key: _legible(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return [*map(_legible, value)]
-    return str(legible(value)) if isinstance(value, str) else value
+    return [*map(_legible, value)] if isinstance(value, list) else value

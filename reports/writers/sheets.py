@@ -66,18 +66,18 @@ def _visit_facts(plan: Depiction, visit: Visit) -> Facts:
 
 
 def _loading_rows(plan: Depiction, tour: Tour) -> list[Facts]:
-    say = plan.say
+    say, trips = plan.say, tour.trips
     return [
         {
             **_tour_keys(plan, tour),
             say("From"): tour.visits[begun].place,
-            say("Trip"): tour.trip_of(begun) if tour.trip_of(len(tour.visits)) > 1 else None,
+            say("Trip"): trip if trips > 1 else None,
             say("Load in this order"): turn,
             say("Stop"): plan.label_of(visit.place),
             say("Stop number"): visit.order,
             **visit.cargo,
         }
-        for begun, visits in tour.loading.items()
+        for trip, begun, visits in tour.loading
         for turn, visit in enumerate(visits, start=1)
     ]
 

@@ -86,7 +86,7 @@ class DriverView {
       listed ? this.list(at) : step ? this.describe(step, at) : this.finished());
     fill(coloured(root, tour),
       element("div.top", named(button(".back", () => this.pick(""), "←"), say("Other vehicles")),
-        element("div", element("h2", tour.title), element("small", say("{done} of {count} stops done", { done: count, count: stops.length })))),
+        element("div", element("h2", tour.title), element("small", say("Stops done: {done} of {count}", { done: count, count: stops.length })))),
       element("div.gauge", bar), !listed && step && this.stage, content, this.controls(at, listed));
     if (listed) content.querySelector(".current")?.scrollIntoView({ block: "center" }); else if (step) this.map.showLeg(tour.number, at);
     if (focused) root.querySelector(`button.${focused}:enabled`)?.focus();
@@ -99,12 +99,13 @@ class DriverView {
     const own = (place?.meta ?? []).map(([heading, text]) => [heading, A_PHONE_COLUMN.test(plainText(heading)) && /^\+?[\d\s().-]{5,}$/.test(text)
       ? Object.assign(element("a", text), { href: `tel:${text.replace(/[^+\d]/g, "")}` }) : text]);
     return [
-      at ? tour.notices.filter(([tone]) => tone === "wrong").slice(0, 1).map(([, text]) => element("p.notice.wrong", text)) : noticesOf(tour),
+      at !== this.progress.atFirst.length ? tour.notices.filter(([tone]) => tone === "wrong").slice(0, 1).map(([, text]) => element("p.notice.wrong", text)) : noticesOf(tour),
       element("p.kind", element("span", kind, isDone && element("span.tag", `✓ ${say("Done")}`)), step.time && element("time", element("small", `${step.time_heading} `), step.time)),
       element("h3", step.label || step.mark), place?.where && element("p.where", place.where), step.note && element("p.where", step.note),
       pairs(tasks, ".tasks"), pairs([...others, ...own]),
       step.streets && element("section.way", element("b", say("Streets to get there")), element("p", step.streets)),
-      tour.loading.filter((list) => list.step === at).map(loadingList), !at && plan.advice && element("p.advice", plan.advice),
+      tour.loading.filter((list) => list.step === at).map(loadingList), step.kind === "start" && !tour.loading.length && pairs(tour.facts),
+      step.kind === "start" && plan.advice && element("p.advice", plan.advice),
     ].flat();
   }
 

@@ -252,7 +252,7 @@ class PlanMap {
       && stage.top + y > box.top - margin && stage.top + y < box.bottom + margin;
     if (view.shows([pinned.x, pinned.y, pinned.x, pinned.y], -margin) && !under(card)) return;
     const docked = getComputedStyle(this.card).position === "fixed";
-    const free = docked ? [view.width / 2, Math.min(view.height, card.top - stage.top) / 2]
+    const free = docked ? [view.width / 2, (card.top > stage.top ? Math.min(view.height, card.top - stage.top) : view.height) / 2]
       : [Math.max(margin, (view.width - card.width) / 2 - margin), view.height / 2];
     view.pan(free[0] - x, free[1] - y);
     this.fitted = null;

@@ -4,7 +4,7 @@
 // What fits on both A4 and Letter, in pixels, with a little to spare
 const PAPERS = { portrait: [700, 930], landscape: [960, 675] };
 const ZOOMS = [1, 0.93, 0.86, 0.8, 0.75], SMALL_ZOOMS = [0.7, 0.66], OVERVIEW_ZOOMS = [0.6, 0.55, 0.5];
-const MOST_FITTED = 60, MOST_ON_OVERVIEW = 20, MOST_NOTES_ON_OVERVIEW = 8, LEAST_MAP = 170, TALLEST_MAP = 420;
+const MOST_FITTED = 60, LONGEST_FITTED = 100, MOST_ON_OVERVIEW = 20, MOST_NOTES_ON_OVERVIEW = 8, LEAST_MAP = 170, TALLEST_MAP = 420;
 
 class Sheets {
   constructor(root) {
@@ -45,7 +45,7 @@ class Sheets {
   // Shrinks a sheet until it fits one page, within what can be read, and fills the room that is left with a map.
   fit(name) {
     const { plan } = this, sheet = this.sheets.get(name), tour = plan.tours.find(({ number }) => number === name);
-    if (sheet.dataset.fitted) return;
+    if (sheet.dataset.fitted || tour?.steps.length > LONGEST_FITTED) return;
     sheet.dataset.fitted = "yes";
     const copy = sheet.cloneNode(true), bench = document.body.appendChild(element("div.rp.rp-sheets.measuring", copy));
     const zooms = [...ZOOMS, ...SMALL_ZOOMS, ...(tour ? [] : OVERVIEW_ZOOMS)];
@@ -67,7 +67,7 @@ class Sheets {
       for (const [key, value] of Object.entries(layout)) sheet.style.setProperty(`--${paper}-${key}`, value);
       if (found && room.height >= LEAST_MAP && (!tour || tour.line.length)) {
         const view = new View(room.width, room.height), canvas = sheet.querySelector(".maps").appendChild(element(`canvas.${paper}`));
-        canvas.style.height = `${room.height}px`;
+        canvas.style.setProperty("--height", `${room.height}px`);
         view.fit(tour?.box ?? plan.box, 30);
         new Painter(canvas, view, { ...plan, roads: plan.roads ?? [] }, 2).paint(tour ? [tour] : toursIn(plan, 1), tour);
       }
