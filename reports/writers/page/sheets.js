@@ -3,8 +3,9 @@
 
 // What fits on both A4 and Letter, in pixels, with a little to spare
 const PAPERS = { portrait: [700, 930], landscape: [960, 675] };
-const ZOOMS = [1, 0.93, 0.86, 0.8, 0.75], SMALL_ZOOMS = [0.7, 0.66], OVERVIEW_ZOOMS = [0.6, 0.55, 0.5];
+const ZOOMS = [1, 0.93, 0.86, 0.8, 0.75, 0.7, 0.66, 0.6, 0.55, 0.5], LEAST_ZOOM = { portrait: 0.75, landscape: 0.66 };  // of a driver's sheet
 const MOST_FITTED = 60, LONGEST_FITTED = 100, MOST_ON_OVERVIEW = 20, MOST_NOTES_ON_OVERVIEW = 8, LEAST_MAP = 170, TALLEST_MAP = 420;
+const GAP = 20;  // between columns, as in sheets.css
 
 class Sheets {
   constructor(root) {
@@ -48,38 +49,52 @@ class Sheets {
     if (sheet.dataset.fitted || tour?.steps.length > LONGEST_FITTED) return;
     sheet.dataset.fitted = "yes";
     const copy = sheet.cloneNode(true), bench = document.body.appendChild(element("div.rp.rp-sheets.measuring", copy));
-    const zooms = [...ZOOMS, ...SMALL_ZOOMS, ...(tour ? [] : OVERVIEW_ZOOMS)];
-    const each = (list, display, columns) => list.map((zoom) => ({ zoom, display, columns }));
-    const layouts = {
-      portrait: each(tour ? ZOOMS : zooms, "block", "auto"),
-      landscape: zooms.flatMap((zoom) => [...each([zoom], "flex", "auto"), ...each(tour ? [zoom] : [], "block", "2")]),
-    };
-    for (const [paper, [width, height]] of Object.entries(PAPERS)) {
-      const measure = (layout) => {
-        copy.style.width = `${width / layout.zoom}px`;
-        for (const key of ["display", "columns"]) copy.style.setProperty(`--${key}`, layout[key]);
-        const [whole, side, last] = [copy, ...copy.querySelectorAll(".side, .maps")].map((part) => part.getBoundingClientRect());
-        const free = height / layout.zoom - ((layout.display === "flex" ? last.bottom : whole.bottom) - whole.top) - 12;
-        return { fits: whole.height * layout.zoom <= height, width: side.width, height: Math.min(TALLEST_MAP, layout.columns === "auto" ? free : 0) };
-      };
-      const found = layouts[paper].find((layout) => (({ fits, height: room }) => fits && (tour || room >= LEAST_MAP))(measure(layout)));
-      const layout = found ?? (tour ? { zoom: ZOOMS[1], display: "block", columns: "auto" } : layouts[paper].at(-1)), room = measure(layout);
+    for (const [paper, size] of Object.entries(PAPERS)) {
+      const { layout, map } = bestLayout(copy, paper, size, !tour);
       for (const [key, value] of Object.entries(layout)) sheet.style.setProperty(`--${paper}-${key}`, value);
-      if (found && room.height >= LEAST_MAP && (!tour || tour.line.length)) {
-        const view = new View(room.width, room.height), canvas = sheet.querySelector(".maps").appendChild(element(`canvas.${paper}`));
-        canvas.style.setProperty("--height", `${room.height}px`);
-        view.fit(tour?.box ?? plan.box, 30);
-        new Painter(canvas, view, { ...plan, roads: plan.roads ?? [] }, 2).paint(tour ? [tour] : toursIn(plan, 1), tour);
-      }
+      if (!map || (tour && !tour.line.length)) continue;
+      const view = new View(...map), canvas = sheet.querySelector(".maps").appendChild(element(`canvas.${paper}`));
+      canvas.style.setProperty("--height", `${view.height}px`);
+      view.fit(tour?.box ?? plan.box, 30);
+      new Painter(canvas, view, { ...plan, roads: plan.roads ?? [] }, 2).paint(tour ? [tour] : toursIn(plan, 1), tour);
     }
     bench.remove();
   }
 }
 
+// The largest that fits one page; an overview must also have room for its map. Failing that, the largest that is narrow enough.
+function bestLayout(sheet, paper, size, isOverview) {
+  const zooms = ZOOMS.filter((zoom) => isOverview || zoom >= LEAST_ZOOM[paper]);
+  const plain = (zoom) => ({ zoom, display: "block", columns: "auto" });
+  const sideways = (zoom) => [{ ...plain(zoom), display: "flex" }, ...(isOverview ? [] : [{ ...plain(zoom), columns: "2" }])];
+  for (const layout of zooms.flatMap(paper === "portrait" ? plain : sideways)) {
+    const { isNarrow, isShort, map } = measure(sheet, layout, size);
+    if (isNarrow && isShort && (map || !isOverview)) return { layout, map };
+  }
+  const flowing = (isOverview ? ZOOMS.slice(-1) : ZOOMS.slice(1)).map(plain);
+  return { layout: flowing.find((layout) => measure(sheet, layout, size).isNarrow) ?? flowing.at(-1) };
+}
+
+function measure(sheet, { zoom, display, columns }, [width, height]) {
+  Object.assign(sheet.style, { zoom, width: `${width / zoom}px` });
+  sheet.style.setProperty("--display", display);
+  sheet.style.setProperty("--columns", columns);
+  const [whole, side, maps, headings] = [sheet, ...[".side", ".maps", "thead tr"].map((part) => sheet.querySelector(part))]
+    .map((part) => part?.getClientRects()[0]);
+  const scale = width / zoom / whole.width;  // browsers differ on whether a rectangle is zoomed
+  const across = display === "flex" ? whole.width - side.width : whole.width / (columns === "auto" ? 1 : 2);
+  const free = height / zoom - scale * ((display === "flex" ? maps : whole).bottom - whole.top) - 12;
+  return {
+    isNarrow: !headings || scale * headings.width <= scale * across - (across < whole.width ? GAP / 2 : 0) + 1,
+    isShort: scale * whole.height <= height / zoom,
+    map: columns === "auto" && free >= LEAST_MAP ? [Math.floor(scale * side.width), Math.floor(Math.min(free, TALLEST_MAP))] : null,
+  };
+}
+
 function driverSheet(plan, tour) {
   const sheet = sheetOf(tour.title, plan.title, [noticesOf(tour), tour.steps.length > 0 && pairs(tour.facts, ".figures")],
     tour.steps.length ? [element("div.scroll", stopsTable(tour)), plan.advice && element("p.advice", plan.advice)] : element("p", tour.outline),
-    element("div.loadings", tour.loading.map(loadingList)));
+    element("div.loadings", tour.loading.map((list) => loadingList({ ...list, title: `${tour.title}: ${list.title}` }))));
   return coloured(sheet, tour);
 }
 

@@ -1,5 +1,6 @@
 // The day as a bar for each vehicle. It announces "plan-route" and "plan-place", and is hidden where a plan has no times.
 
+const LEAST_NUMBERED = 0.008;  // of the day: a shorter stop has no room for its number on any screen
 const MOST_BARS = 200, MINUTES_A_DAY = 1440, TICK_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440];
 
 class Timeline {
@@ -13,6 +14,7 @@ class Timeline {
     const plan = planOf(data), timed = plan.tours.filter(({ spans }) => spans.length), tours = timed.slice(0, this.most);
     const { root } = this, { scrollTop } = root;
     Object.assign(this, { plan, first: Math.min(...tours.map(({ spans }) => spans[0][1])), last: Math.max(...tours.map(({ spans }) => spans.at(-1)[2])) });
+    this.numbers = new Intl.NumberFormat(plan.language, { maximumFractionDigits: this.last < 100 ? 3 : 1, useGrouping: false });
     this.names = { driving: say("Driving"), service: say("Service"), waiting: say("Waiting"), break: say("Break"), reload: say("Reload") };
     this.rows = new Map(tours.map((tour) => [tour, this.row(tour)]));
     this.axis = element("div.track");
@@ -40,7 +42,7 @@ class Timeline {
   row(tour) {
     const pick = () => announce(this.root, "route", { number: tour.number }) && this.choose(tour.number);
     const spans = tour.spans.map(([kind, begins, ends, at]) => {
-      const step = tour.steps[at], span = element(`i.${kind}`, kind === "service" && element("b", step.mark));
+      const step = tour.steps[at], span = element(`i.${kind}`, kind === "service" && ends - begins > LEAST_NUMBERED * (this.last - this.first) && element("b", step.mark));
       span.title = [`${this.told(begins)}–${this.told(ends)}`, this.names[kind], kind !== "break" && step.label].filter(Boolean).join(" · ");
       Object.assign(span.style, { left: this.share(begins - this.first), width: this.share(ends - begins) });
       span.onclick = () => (step.place && kind !== "driving" ? announcePlace(this.root, step.place, tour) : pick());
@@ -54,7 +56,7 @@ class Timeline {
   }
 
   told(time) {
-    if (!this.plan.clock.time_of_day) return time.toLocaleString(this.plan.language, { maximumFractionDigits: time < 10 ? 3 : 1 });
+    if (!this.plan.clock.time_of_day) return this.numbers.format(time);
     const minutes = Math.floor(time + 1e-6), days = Math.floor(minutes / MINUTES_A_DAY), rest = minutes - days * MINUTES_A_DAY;
     const clock = [Math.floor(rest / 60), rest % 60].map((part) => String(part).padStart(2, "0")).join(":");
     return days ? `${clock} (${days > 0 ? "+" : ""}${days})` : clock;
