@@ -5,6 +5,7 @@ import pytest
 
 import routeproof
 from routeproof.heuristics.tsp.search import TourData, TourSearch
+from routeproof.instances.tsp import candidates
 from routeproof.instances.tsp.edges import edges_of, lengths
 from routeproof.instances.tsp.recognition import is_single_tour
 from routeproof.models.findings import Forward
@@ -81,14 +82,17 @@ def test_lengths_without_a_matrix_are_those_of_the_checker(kind):
 
 
 @pytest.mark.compiled
-def test_clustered_sites_get_a_close_bound():
-    data, rng = tour_data("round", 1100), np.random.default_rng(0)
+@pytest.mark.parametrize("most_scanned", [100, 5000])
+def test_clustered_sites_get_a_close_bound(most_scanned, monkeypatch):
+    for module in (candidates, held_karp):
+        monkeypatch.setattr(module, "MOST_SCANNED", most_scanned)
+    data, rng = tour_data("round", 650), np.random.default_rng(0)
     centres = rng.random((12, 2)) * 100_000
     for site in data["depots"] + data["customers"]:
         site["x"], site["y"] = (rng.choice(centres) + rng.normal(size=2) * 1000).tolist()
     graph, bounds = routeproof.read(data).graph, []
     search = TourSearch(TourData.of(graph), 0, None)
-    search.advance(10_000, 1.0)
+    search.advance(5000, 1.0)
     prover = TourProver(graph, Forward(bound=lambda value, _: bounds.append(value)))
     prover.offer(search.best_cost, search.best())
     prover.advance(np.inf, np.inf)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.kernels import kernel
-from ...support.numbers import Flags, Floats, Indices, Ints
+from ...support.numbers import Flags, Floats, Indices, Ints, unsigned
 from .edges import NOBODY, Edges, length, lengths
 
+MOST_SCANNED = 5000  # sites, whose pairs take less time to look at than SciPy takes to load
 _MOST_TRIANGULATED = 50_000  # sites; more would take seconds
 _NEAREST_IN_MATRIX = 100
 _ENTRIES_AT_ONCE = 1_000_000
@@ -35,7 +36,15 @@ def candidates_of(edges: Edges, count: int) -> Candidates:
 
 
 def _near_in_plane(points: Floats, count: int) -> tuple[Ints, Ints]:
-    """Each site's nearest, and its neighbours in the Delaunay triangulation. Pairs may repeat."""
+    """Each site's nearest, and its neighbours in the Delaunay triangulation. Pairs may repeat.
+
+    Among few sites, the two nearest in each eighth of the compass serve as well.
+    """
+    if len(points) <= MOST_SCANNED:
+        around = np.repeat(np.arange(len(points)), 16)
+        nearest_around = around.reshape(-1, 8, 2).copy()
+        _scan_octants(points, nearest_around, np.full(nearest_around.shape, np.inf))
+        return around, nearest_around.ravel()
     from scipy.spatial import Delaunay, KDTree, QhullError
 
     sites, nearest = np.arange(len(points)), min(count + 1, len(points))
@@ -44,9 +53,26 @@ def _near_in_plane(points: Floats, count: int) -> tuple[Ints, Ints]:
         return ones, others
     try:  # joggled, so that sites in a line or at one place do no harm
         first, neighbours = Delaunay(points - points.mean(axis=0), qhull_options="QJ Qbb").vertex_neighbor_vertices
-    except QhullError:  # too few sites
+    except QhullError:  # all at one place
         return ones, others
     return np.append(ones, np.repeat(sites, np.diff(first))), np.append(others, neighbours)
+
+
+@kernel
+def _scan_octants(points: Floats, nearest: Ints, squares: Floats) -> None:
+    for site in range(len(points)):
+        found, least = nearest[site], squares[site]
+        for other in range(len(points)):
+            across, up = points[other, 0] - points[site, 0], points[other, 1] - points[site, 1]
+            square, octant = (
+                across * across + up * up,
+                unsigned(4 * (across > 0) + 2 * (up > 0) + (abs(across) > abs(up))),
+            )
+            if square < least[octant, 1] and other != site:
+                found[octant, 1], least[octant, 1] = other, square
+                if square < least[octant, 0]:
+                    found[octant, 0], found[octant, 1] = other, found[octant, 0]
+                    least[octant, 0], least[octant, 1] = square, least[octant, 0]
 
 
 def _near_in_matrix(edges: Edges) -> tuple[Ints, Ints]:

@@ -5,7 +5,7 @@ from itertools import count
 import numpy as np
 
 from ...instances.routing.graph import Graph, Routes
-from ...instances.tsp.candidates import candidates_of
+from ...instances.tsp.candidates import MOST_SCANNED, candidates_of
 from ...instances.tsp.edges import cycle_of, edges_of, lengths
 from ...support.numbers import Sites
 from ..bounds import Bounds
@@ -20,7 +20,6 @@ FIRST_STEP, LATER_STEP, LAST_STEP = 0.1, 0.01, 1e-4
 WEIGHT, PATIENCE = 0.07, 20
 LEAST_GAIN = 5e-5  # of the bound, for which the ascent starts over
 _NODES_AT_ONCE = 30_000  # nodes times iterations between two pauses
-_MOST_SITES_AT_ONCE = 1000  # a 1-tree among more takes long enough to want a bound before it
 
 
 class HeldKarp:
@@ -69,7 +68,7 @@ class HeldKarp:
     def _begin(self) -> Steps[None]:
         edges = self.edges
         first_tree = complete_one_tree(edges, np.zeros(edges.nodes))
-        if len(edges.points) > _MOST_SITES_AT_ONCE:
+        if len(edges.points) > MOST_SCANNED:  # the tree takes long enough to want a bound before it
             self.bounds.prove(self.cost_at(self._two_nearest()), "degree bound")
             value, ones, others = yield from first_tree
         else:
