@@ -110,7 +110,7 @@ def test_a_valid_route_stays_valid_in_the_relaxation_and_costs_no_more(seed):
     plans = (instance.parse_plan(random_plan(data, number)) for number in range(25))
     for route in {route for plan in plans for route in plan if route.stops}:
         violations, cost, shift = check_route(instance, route)
-        (numbered,) = instance.reduction.routes_of((route,))
+        numbered = [] if violations else instance.reduction.routes_of((route,))[0]
         groups = [group for group in graph.group[numbered] if group >= 0]
         if violations or len(set(groups)) < len(groups):
             continue

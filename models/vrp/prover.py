@@ -15,11 +15,13 @@ from .proof.solving import FleetNodeSolver
 from .proof.trips import trip_types
 from .quick import HANDLES, cost_if_valid, is_bounded, quick_bounds
 
+_LIMITS = Limits(ascent_from=14)  # a fleet's first duals are far off, and the LP's box would take long to get there
+
 
 class VrpProver(RoutingProver):
     def __init__(self, instance: Vrp, findings: Findings[Routes], limits: Limits | None = None) -> None:
         self._instance = instance
-        super().__init__(instance.graph, findings, limits, partial(cost_if_valid, instance))
+        super().__init__(instance.graph, findings, limits or _LIMITS, partial(cost_if_valid, instance))
 
     def _quick_bounds(self, patient: bool) -> Steps[None]:
         return quick_bounds(self._instance, self._state, patient)

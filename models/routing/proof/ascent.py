@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from ...steps import Steps
-from .branching import split_on_depot
 from .constraints import Duals
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
 from .fixing import Certificate, fix_if_due
@@ -13,6 +12,7 @@ from .node import Node
 from .pricing import Pricing
 from .problem import Problem
 from .proximal import Proximal
+from .solving import NodeSolver
 from .source import Stage
 from .state import Stalled
 
@@ -21,17 +21,20 @@ _SMOOTHING = 0.5
 _SETTLED = 0.08  # the share of the gap that unpriced routes may still cost when a round ends
 _STEPS_A_ROUND = 25
 _MOST_OVERFLOWS = 3
+_PROMISING = 0.5  # the share of a rise in the bound that unpriced routes may still cost
 _WORTHWHILE = 0.01  # of the gap, in three rounds
 
 
 class Ascent:
-    def __init__(self, problem: Problem, node: Node, on_rise: Callable[[], None]) -> None:
-        self.problem, self.node, self._on_rise = problem, node, on_rise
+    def __init__(
+        self, problem: Problem, node: Node, on_rise: Callable[[], None], solver: type[NodeSolver] = NodeSolver
+    ) -> None:
+        self.problem, self.node, self._on_rise, self._solver = problem, node, on_rise, solver
         self._certificate: Certificate | None = None
         self.master, self._centre = Proximal(problem, node), node.duals
         self.master.add_routes(node.paths.take(node.admitted(node.paths)))
         self._seconds = dict.fromkeys(Stage, 0.0)
-        self._overflows = 0
+        self._overflows, self._is_promising = 0, False
         self._last_exact, self._stride = -np.inf, _LEAST_STRIDE
 
     @property
@@ -40,7 +43,7 @@ class Ascent:
         return self.node.source
 
     def climb(self) -> Steps[list[Node]]:
-        """Until the gains tail off. Returns the halves of the node if a depot is in doubt.
+        """Until the gains tail off. Returns the halves of the node if it is best split now.
 
         Otherwise the node is left with the rows, routes and duals for the LP to start from.
         """
@@ -57,7 +60,7 @@ class Ascent:
             ):
                 return []
             if self._tailing_off(bounds):
-                if (halves := split_on_depot(problem, node, np.round(self.master.opened, 1))) or node.thorough:
+                if (halves := self._solver.split_early(problem, node, self.master)) or node.thorough:
                     return halves
                 node.thorough, bounds = True, bounds[-1:]
             yield from self._cut()
@@ -89,7 +92,9 @@ class Ascent:
 
     def _exact_is_due(self) -> bool:
         state, exact = self.problem.state, self._seconds[Stage.EXACT]
-        last_chance = state.remaining() < 2 * exact + self._seconds[Stage.SPARSE]
+        last_chance = state.remaining() < 2 * (exact or 5 * self._seconds[Stage.SPARSE]) + self._seconds[Stage.SPARSE]
+        if self._pricing.is_timed and not last_chance and not self._is_promising:
+            return False  # such pricing is dear, and its bound is far off until the duals are near
         return last_chance or exact < 2 * self._seconds[Stage.SPARSE] or state.now() - self._last_exact >= 1.5 * exact
 
     def _price(self, stage: Stage) -> Steps[float]:
@@ -108,6 +113,7 @@ class Ascent:
             self._certificate = Certificate(duals, duals.base + priced.shortfall, self._seconds[stage])
             node.bound = max(node.bound, self._certificate.bound)
             self._on_rise()
+        self._is_promising = -priced.shortfall < _PROMISING * (duals.base - node.bound)
         self.master.add_routes(priced.paths)
         return priced.shortfall
 
@@ -127,7 +133,8 @@ class Ascent:
         yield
         if self.node.thorough and (room := room_for_subsets(master.constraints, seconds)) > 0:
             rows += subset_rows(master.constraints, paths, amounts, room, forgetful=True)
-        if self._pricing.tighten(paths.take(amounts > 0.05), room_for_neighbours(problem, self.node.thorough, seconds)):
+        neighbours = room_for_neighbours(problem, self.node.thorough, seconds)
+        if self._pricing.tighten(paths.take(amounts > 0.05), neighbours, self.node.thorough):
             master.keep_routes(self._pricing.admit(master.paths))
         master.set_rows(
             [row for row, stays in zip(master.constraints.rows, kept[customers:], strict=True) if stays] + rows

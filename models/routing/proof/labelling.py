@@ -27,9 +27,10 @@ class Sweep(NamedTuple):
     beam: int  # a label with this many cheaper rivals is dropped: fast, and proves nothing; 0 for no such limit
 
 
-def clear(side: Side, horizon: int) -> None:
-    side.waiting[: horizon + 1].fill(-1)
-    side.bar[: horizon + 1].fill(np.inf)
+def clear(side: Side, usage: Usage) -> None:
+    side.waiting[: usage.horizon + 1].fill(-1)
+    side.bar[: usage.horizon + 1].fill(np.inf)
+    side.stairs[:, : (0, 1, None)[len(usage.use)]].fill(np.inf)
     side.floor.fill(np.inf)
     side.front_size.fill(0)
     side.last.fill(-1)
@@ -79,6 +80,7 @@ def _settle_cell(sweep: Sweep, side: Side, opposite: Side, key: int, site: int) 
         if not _behind_front(sweep, side, label):
             _join_front(sweep, side, label)
             side.floor[site] = min(side.floor[site], _dominates_all_from(sweep, label))
+            _lower_stairs(sweep, side, label)
             if (
                 2 * key <= sweep.usage.horizon
                 or site == sweep.depot
@@ -120,12 +122,40 @@ def _extend_cell(sweep: Sweep, side: Side, first: int) -> None:
         for index in range(first, tally.settled):
             if side.settled[index].cost + cost >= side.bar[line, head]:
                 break
+            if len(usage.use) and side.settled[index].cost + cost >= _stair(usage, side, side.settled[index], head):
+                tally.work += 1
+                continue
             child = side.pending[tally.free]
             tally.work += 10
             if extend(usage, sweep.memories, side.settled[index], head, cost, child):
                 child.parent = index
                 if child.cost < side.bar[line, head] and not _behind_front(sweep, side, child):
                     _enqueue(sweep, side, child)
+
+
+@inlined
+def _lower_stairs(sweep: Sweep, side: Side, label: Label) -> None:
+    """A label that remembers nobody dominates all that come later, cost more, and have used more."""
+    if label.memory or not len(sweep.usage.use):
+        return
+    usage, cost = sweep.usage, label.cost + penalty_of(sweep.memories, label.odd, label.site)
+    seconds = side.stairs.shape[1] if len(usage.use) > 1 else 1
+    for second in range(int(np.ceil(label.second * usage.stairs[1])), seconds):
+        for first in range(int(np.ceil(label.first * usage.stairs[0])), side.stairs.shape[2]):
+            if side.stairs[label.site, second, first] <= cost:
+                break
+            side.stairs[label.site, second, first] = cost
+
+
+@inlined
+def _stair(usage: Usage, side: Side, label: Label, head: int) -> float:
+    """The cost from which the label, driven on to `head`, is dominated there. It spares most searches of the front."""
+    first, second = max(label.first + usage.use[0, label.site, head], usage.least[0, head]), 0.0
+    if len(usage.use) > 1:
+        second = max(label.second + usage.use[1, label.site, head], usage.least[1, head])
+    if first > usage.horizons[0] or second > usage.horizons[1]:
+        return -np.inf
+    return side.stairs[head, int(second * usage.stairs[1]), int(first * usage.stairs[0])]  # type: ignore[no-any-return]
 
 
 @inlined
@@ -174,6 +204,8 @@ def _enqueue(sweep: Sweep, side: Side, child: Label) -> None:
     else:
         side.pending[before].link = index
     side.bar[line, site] = min(side.bar[line, site], _dominates_all_from(sweep, child))
+    if key == sweep.usage.least_key[site]:  # it waits for the site to open, so no label there comes sooner
+        _lower_stairs(sweep, side, child)
     _drop_dominated(sweep, side, child)
 
 

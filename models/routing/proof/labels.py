@@ -8,7 +8,7 @@ from ....support.aggregates import aggregate
 from ....support.kernels import inlined
 from ....support.numbers import Flags, Floats, Indices, Ints, Records, record_type, records
 from .memories import Memories, carried, penalty_of
-from .usage import Usage
+from .usage import STAIRS, Usage
 
 Label = Any  # a record of LABEL
 
@@ -48,6 +48,7 @@ class Side(NamedTuple):
     newest: Indices  # the last label settled at the site with at most this key
     bar: Floats  # a label that costs this much is of no use in the cell; by the key less the site's lag
     floor: Floats  # nor, from now on, at the site
+    stairs: Floats  # nor, with at least so much of the further resources; by site, coarse second and coarse first
     front: Records  # for each site, by cost, the settled labels that can still dominate
     front_size: Indices
     last: Indices
@@ -66,6 +67,7 @@ def new_side(size: int, horizon: int, labels: int) -> Side:
         np.empty(cells, np.int32),
         np.empty(cells),
         np.empty(size),
+        np.empty((size, *STAIRS[::-1])),
         records((size, min(2000, 400_000 // size)), LABEL),
         np.empty(size, np.int32),
         np.empty(size, np.int32),

@@ -79,7 +79,7 @@ class Labeller:
             )
             runs.append((back, self.backward, self.forward))
         for _, side, _ in runs:
-            clear(side, there.usage.horizon)
+            clear(side, there.usage)
         for until in (there.usage.horizon // 2, there.usage.horizon):
             for sweep, side, opposite in runs:
                 while settle(sweep, side, opposite, until, _WORK_A_CALL):
@@ -119,6 +119,11 @@ class Pricing:
     @property
     def bytes(self) -> int:
         return 5 * self.allowed.size
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether some labels are ordered by time."""
+        return any(each.weights is None for each in self.labeller.distinct_resources)
 
     @cached_property
     def _lists(self) -> list[_Lists]:
@@ -161,10 +166,10 @@ class Pricing:
             admitted &= resources.admit(paths)
         return np.asarray(admitted)
 
-    def tighten(self, paths: Paths, neighbours: int) -> bool:
+    def tighten(self, paths: Paths, neighbours: int, thorough: bool) -> bool:
         """Rule out the cycles and the broken limits of these routes, for all nodes. Whether any route is now out."""
         for resources in self.labeller.distinct_resources:
-            resources.enforce(paths)
+            resources.enforce(paths, thorough)
         self.labeller.neighbourhoods.forbid_cycles(paths, neighbours)
         return not self.admit(paths).all()
 

@@ -17,7 +17,7 @@ from ....support.numbers import Flags, Floats, Ints
 from ..capacity_cuts import CapacityCut, violated_cuts
 from ..rules import depots, fleet, load, time
 from .paths import Paths, paths_of
-from .resources import PricedResource
+from .resources import MOST_KEYS, PricedResource
 from .rows import Row
 from .state import State
 
@@ -34,6 +34,7 @@ class Vehicles:
     further: tuple[PricedResource, ...] = ()  # besides those of the graph
     load_key: PricedResource | None = None  # on a grid, in place of the graph's load
     durations: Floats | None = None  # of the arcs, where a `Total` adds them up
+    most_keys: int = MOST_KEYS
 
 
 class Extras(NamedTuple):
@@ -47,6 +48,7 @@ class Extras(NamedTuple):
 
 class Problem:
     always_listed = 15  # customers; up to so many, routes are enumerated however wide the gap is
+    defers_resources = False  # whether the first rounds ignore all resources but the key, the clock and a load
 
     def __init__(self, state: State, graph: Graph | None = None) -> None:
         self.state, self.graph = state, graph or state.graph

@@ -92,6 +92,7 @@ class Proximal:
         # A row that many routes share moves slowly, and a customer among close neighbours too.
         self._strides = np.full(len(constraints.lower), problem.unit)
         self._strides[constraints.crossings] *= _CROSSING_STRIDE
+        self._strides[constraints.totals] *= _CROSSING_STRIDE
         self._strides[constraints.supplies] /= np.maximum(1.0, np.abs(constraints.opening).max(axis=1))
         self._strides[: problem.customers] = (problem.nearest[problem.depots :] + problem.unit) / 2
 

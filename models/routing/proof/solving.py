@@ -12,6 +12,7 @@ from .node import Node
 from .pool import Pool
 from .pricing import Pricing
 from .problem import Problem
+from .proximal import Proximal
 from .source import Stage
 from .state import Stalled
 
@@ -25,6 +26,11 @@ class NodeSolver:
     @property
     def master(self) -> Master:
         return self.generation.master
+
+    @staticmethod
+    def split_early(problem: Problem, node: Node, master: Master | Proximal) -> list[Node]:
+        """On what is best decided before the dear cuts. Empty if there is no such thing."""
+        return split_on_depot(problem, node, master.opened if isinstance(master, Master) else master.opened.round(1))
 
     def _new_generation(self) -> Generation:
         return Generation(self.problem, self.node, self._on_rise)
@@ -83,9 +89,9 @@ class NodeSolver:
         paths, amounts = master.support()
         rows = robust_rows(problem, paths, amounts, master.opened)
         tightened = isinstance(source, Pricing) and source.tighten(
-            paths, room_for_neighbours(problem, thorough, self.generation.seconds[Stage.EXACT])
+            paths, room_for_neighbours(problem, thorough, self.generation.seconds[Stage.EXACT]), thorough
         )
-        if thorough and not self._depots_in_doubt() and (room := self._room_for_subsets()) > 0:
+        if thorough and not self.split_early(problem, self.node, master) and (room := self._room_for_subsets()) > 0:
             rows += subset_rows(master.constraints, paths, amounts, room, forgetful=isinstance(source, Pricing))
         if not rows and not tightened:
             return False
@@ -94,9 +100,6 @@ class NodeSolver:
         self.generation.add_rows(rows)
         return True
 
-    def _depots_in_doubt(self) -> bool:
-        return bool(split_on_depot(self.problem, self.node, self.master.opened))
-
     def _room_for_subsets(self) -> int:
         pooled = isinstance(self.node.source, Pool)
         return room_for_subsets(self.master.constraints, None if pooled else self.generation.seconds[Stage.EXACT])
@@ -104,7 +107,7 @@ class NodeSolver:
     def _split(self) -> Steps[list[Node] | None]:
         """None if the node was changed instead, and has to converge again."""
         problem, node, master = self.problem, self.node, self.master
-        if children := split_on_depot(problem, node, master.opened):
+        if children := self.split_early(problem, node, master):
             return children
         master.set_box(self.generation.centre, 20 * problem.unit)
         if children := (yield from split_on_row(problem, node, master, self._candidates())):

@@ -41,7 +41,7 @@ class Tree:
         problem = self.problem
         halves: list[Node] = []
         if not node.thorough and problem.customers >= problem.state.limits.ascent_from:
-            halves = yield from Ascent(problem, node, self._report).climb()
+            halves = yield from Ascent(problem, node, self._report, self._solver).climb()
         if halves or node.bound >= problem.cutoff:
             return halves
         return (yield from self._solver(problem, node, self._report).solve())

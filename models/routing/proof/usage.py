@@ -14,15 +14,18 @@ from ....support.numbers import Flags, Floats, Indices
 from ..rules import load, time
 from .paths import Paths
 from .problem import Problem, Vehicles
-from .resources import MOST_KEYS, SLACK, PricedResource
+from .resources import SLACK, PricedResource
 
 _TIGHT = 0.85  # a resource of which the best plan uses this share is priced from the start
+STAIRS = 64, 8  # the places for amounts of the first and of the second
+_TIGHT_LOAD = 0.3
+_MOST_PRICED_IN_FULL = 600  # customers times depots, under windows, from the first round on
 _MOST_FURTHER = 2  # resources besides the key that a label has room for
 
 
 @aggregate
 class Usage(NamedTuple):
-    """All resources in one direction, for the kernels. The last three have a line for each further resource."""
+    """All resources in one direction, for the kernels. Each further one has a line in `use`, `least` and `most`."""
 
     step: Indices
     lag: Indices  # where the key is the load, a step is the lags of its two ends added up; else all are 0
@@ -33,6 +36,7 @@ class Usage(NamedTuple):
     least: Floats
     most: Floats
     horizons: Floats  # always two
+    stairs: Floats  # always two: what turns an amount into its place in `Side.stairs`
 
 
 class Resources:
@@ -46,28 +50,34 @@ class Resources:
         clock, duration = time.clock_resource(graph, arcs), time.duration_resource(graph)
         ordering, key = loads, None
         if clock and time.windows_are_common(graph):
-            ordering, key = clock, time.on_grid(graph, arcs, clock, MOST_KEYS)
+            ordering, key = clock, time.on_grid(graph, arcs, clock, vehicles.most_keys)
         elif loads and duration and _tightness(best, duration) > _tightness(best, loads) + 0.1:
-            ordering, key = duration, time.on_grid(graph, arcs, duration, MOST_KEYS // 2)
+            ordering, key = duration, time.on_grid(graph, arcs, duration, vehicles.most_keys // 2)
         self.weights: Floats | None = None  # where the key is the load: what each customer adds to a route's key
         if key is None and vehicles.load_key:
             ordering, key = loads, vehicles.load_key
         elif key is None:
-            ordering, (self.weights, key) = loads, load.resource_on_grid(graph)
+            ordering, (self.weights, key) = loads, load.resource_on_grid(graph, vehicles.most_keys)
         steps: Any = np.minimum(key.use, key.horizon + 1).astype(np.int32)  # half the memory of a large instance's
         self.key, self._ordering = key._replace(use=steps), ordering
         others = [each for each in (loads, clock, duration, *vehicles.further) if each and each is not ordering]
-        self._enforced = [each for each in others if each is clock or _tightness(best, each) > _TIGHT][:_MOST_FURTHER]
-        self._ignored = [each for each in others if not any(each is enforced for enforced in self._enforced)]
+        self._prompt = [each for each in others if each is loads or not problem.defers_resources]
+        tight = [each for each in self._prompt if _tightness(best, each) > _TIGHT]
+        if ordering is clock is not None and problem.customers * problem.depots > _MOST_PRICED_IN_FULL:
+            tight = []  # a first round without them gives a fair bound, and good duals, ten times sooner
+        elif problem.defers_resources:  # vehicles that the best plan does not use must not look unlimited
+            tight = [each for each in self._prompt if not 0 < _tightness(best, each) < _TIGHT_LOAD]
+        self._enforced = [each for each in others if each is clock or _is_among(each, tight)]
+        self._ignored = [each for each in others if not _is_among(each, self._enforced)]
         self._lay_out()
 
-    def enforce(self, paths: Paths) -> None:
+    def enforce(self, paths: Paths, thorough: bool = True) -> None:
         """From now on, price the resources that these routes break."""
-        paths = self._among(paths)
-        broken = [each for each in self._ignored if each.broken_by(paths).any()][: _MOST_FURTHER - len(self._enforced)]
+        paths, due = self._among(paths), [each for each in self._ignored if thorough or _is_among(each, self._prompt)]
+        broken = [each for each in due if each.broken_by(paths).any()][: _MOST_FURTHER - len(self._enforced)]
         if broken:
             self._enforced += broken
-            self._ignored = [each for each in self._ignored if not any(each is found for found in broken)]
+            self._ignored = [each for each in self._ignored if not _is_among(each, broken)]
             self._lay_out()
 
     def enforce_unrounded(self, paths: Paths) -> bool:
@@ -111,7 +121,12 @@ def _usage(key: PricedResource, lag: Indices, others: list[PricedResource]) -> U
         np.array([other.least for other in others]).reshape(-1, size),
         np.array([other.most + SLACK / 2 * other.horizon for other in others]).reshape(-1, size),
         horizons,
+        (np.array(STAIRS) - 1) / np.where(horizons > 0, horizons, 1.0),
     )
+
+
+def _is_among(resource: PricedResource, others: list[PricedResource]) -> bool:
+    return any(resource is each for each in others)
 
 
 def _tightness(best: Paths, resource: PricedResource) -> float:

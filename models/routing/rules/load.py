@@ -62,10 +62,10 @@ def resource(graph: Graph) -> PricedResource:
     return additive(graph.demand, 0.0, limit(graph))
 
 
-def resource_on_grid(graph: Graph) -> tuple[Floats, PricedResource]:
+def resource_on_grid(graph: Graph, most_keys: int = MOST_KEYS) -> tuple[Floats, PricedResource]:
     """Whole weights of at least 1. A weight that has to be raised to 1 raises the limit too."""
     demand = graph.demand[graph.depots :]
-    grid = min(MOST_KEYS, _GRID_CELLS // graph.size) // 2
+    grid = min(most_keys, _GRID_CELLS // graph.size) // 2
     empty = int((demand == 0).sum())
     unit = limit(graph) / grid or 1.0
     for decimals in (1, 10, 100, 1000):

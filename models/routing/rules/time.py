@@ -73,4 +73,7 @@ def on_grid(graph: Graph, arcs: Flags, time: PricedResource, most_keys: int) -> 
     use, least = np.floor(time.use / unit + 1e-9), np.floor(time.least / unit + 1e-9)
     if use[customers, customers].min(where=arcs[customers, customers], initial=1) < 1:
         return None
-    return PricedResource(use, least, np.floor(time.most / unit + 1e-4), math.floor(time.horizon / unit + 1e-4))
+    # Keys that no label can have would only take time.
+    common = int(np.gcd.reduce(np.append(use[arcs], least).astype(np.int64))) or 1
+    most, horizon = np.floor(time.most / unit + 1e-4), math.floor(time.horizon / unit + 1e-4)
+    return PricedResource(use / common, least / common, np.floor(most / common), horizon // common)

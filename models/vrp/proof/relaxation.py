@@ -16,11 +16,13 @@ from ....instances.routing.sites import Fleet
 from ....instances.vrp.graph import NOBODY, Tables, VrpGraph
 from ....support.numbers import Flags, Floats
 from ...routing.proof.problem import Vehicles
-from ...routing.proof.resources import PricedResource, additive
+from ...routing.proof.resources import MOST_KEYS, PricedResource, additive
 from ...routing.rules import load, time
 from ..demands import SLACK, Demands
 from .pairs import arcs_by_load, arcs_in_time, least_times
 from .trips import TripType, longest_drive, reloads_of
+
+_FEWER_KEYS = 1200  # labels multiply with the steps of the grid, and again with each further resource
 
 
 class Relaxation:
@@ -54,7 +56,8 @@ class Relaxation:
         costs[~arcs] = np.inf
         costs *= scale
         further, load_key = self._further_resources(view)
-        return Vehicles(view, costs, arcs, further, load_key, durations if adds_durations else None)
+        keys = _FEWER_KEYS if further else MOST_KEYS
+        return Vehicles(view, costs, arcs, further, load_key, durations if adds_durations else None, keys)
 
     def serves(self, number: int) -> Flags:
         """The sites that a trip of this type may visit."""

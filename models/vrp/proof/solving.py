@@ -1,7 +1,7 @@
 """A node of the proof of a `vrp`, which closes only on plans that keep the true rules.
 
 Once trips are listed, each that the LP uses gets its true cost. A whole solution that is still too cheap is settled by
-a search over all plans with its trips, and then ruled out by Lawler's partition (1972).
+a search over all plans with its trips, and then ruled out.
 """
 
 from dataclasses import replace
@@ -15,19 +15,23 @@ from ...routing.proof.branching import WHOLE, Split, child_of, with_rows
 from ...routing.proof.constraints import Duals
 from ...routing.proof.cutting import flags_of
 from ...routing.proof.generation import Generation
+from ...routing.proof.master import Master
 from ...routing.proof.node import Node
 from ...routing.proof.paths import Paths
 from ...routing.proof.pool import Pool
-from ...routing.proof.rows import Crossing, Row, Total
+from ...routing.proof.problem import Problem
+from ...routing.proof.proximal import Proximal
+from ...routing.proof.rows import Row, Total
 from ...routing.proof.solving import NodeSolver
 from ...routing.proof.state import Stalled
-from ...routing.rules.depots import service_row
 from ...steps import Steps
+from .branching import all_but, fractional_counts
 from .problem import FleetProblem
 from .true_costs import stops_of
 
 _COUNTS_TRIED = 6
-_WORTH_A_SPLIT = 0.1  # of the gap: what the LP fails to pay for its longest shift
+_WORTH_A_SPLIT = 0.1  # of the gap: what the LP fails to pay for its longest shift, or for a vehicle
+_WIDE = 0.025  # a gap, as a share of the bound
 
 
 class TruePool(Pool):
@@ -67,6 +71,16 @@ class TruePool(Pool):
 
 class FleetNodeSolver(NodeSolver):
     problem: FleetProblem
+
+    @staticmethod
+    def split_early(problem: Problem, node: Node, master: Master | Proximal) -> list[Node]:
+        """On a number of vehicles, where a wide gap may owe much to a fixed cost that is paid only in part."""
+        gap = min(problem.cutoff - node.bound, 0.3 * node.bound)
+        counts = fractional_counts(cast(FleetProblem, problem), *master.support()) if gap > _WIDE * node.bound else []
+        dearest = max(counts, key=lambda each: each.doubt * each.fixed_cost, default=None)
+        if not dearest or dearest.doubt < 0.05 or dearest.doubt * dearest.fixed_cost < _WORTH_A_SPLIT * gap:
+            return []
+        return [with_rows(node, [row]) for row in dearest.split]
 
     def _new_generation(self) -> Generation:
         problem, node = self.problem, self.node
@@ -116,10 +130,22 @@ class FleetNodeSolver(NodeSolver):
         return not self._longest_shift_in_doubt(_WORTH_A_SPLIT) and super()._cut(thorough)
 
     def _split(self) -> Steps[list[Node] | None]:
-        return self._split_on_longest_shift(_WORTH_A_SPLIT) or (yield from super()._split())
+        if children := self._split_on_longest_shift(_WORTH_A_SPLIT):
+            return children
+        if isinstance(self.node.source, Pool) and self._trips_are_whole():
+            return (yield from self._split_whole(self.node.source))
+        return (yield from super()._split())
+
+    def _trips_are_whole(self) -> bool:
+        """It may still be in doubt where in a day each comes, which is not worth a split."""
+        paths, amounts = self.master.support()
+        _, trip = np.unique(self.problem.true_costs.class_keys_of(paths), return_inverse=True)
+        is_whole = np.bincount(trip, amounts).min(initial=1.0) > 1 - WHOLE
+        return bool(is_whole) and not fractional_counts(self.problem, paths, amounts)
 
     def _candidates(self) -> list[Split]:
-        return [*count_splits(self.problem, *self.master.support())[:_COUNTS_TRIED], *super()._candidates()]
+        counts = fractional_counts(self.problem, *self.master.support())[:_COUNTS_TRIED]
+        return [*(each.split for each in counts), *super()._candidates()]
 
     def _longest_shift_in_doubt(self, share: float) -> float | None:
         """A shift of the LP's trips that is longer than what it pays for, if that matters by this share of the gap."""
@@ -148,7 +174,7 @@ class FleetNodeSolver(NodeSolver):
             return children
         chosen = self._disjoint_trips()
         yield from self._settle(pool, chosen)
-        return self._all_but(pool, chosen)
+        return all_but(self.problem, self.node, pool, chosen)
 
     def _disjoint_trips(self) -> Paths:
         paths, amounts = self.master.support()
@@ -163,10 +189,9 @@ class FleetNodeSolver(NodeSolver):
         problem, true_costs = self.problem, self.problem.true_costs
         prizes, visited = problem.demands.prize, flags_of(problem, chosen.sites)[problem.depots :]
         lost = float(prizes.sum(where=np.isfinite(prizes) & ~visited))
-        paths = pool.paths()
-        least = sum(
-            pool.costs_of(paths.take(pool.keys == key)).min(initial=np.inf) for key in true_costs.keys_of(chosen)
-        )
+        keys = true_costs.class_keys_of(paths := pool.paths())
+        twins = (paths.take(keys == key) for key in true_costs.class_keys_of(chosen))
+        least = sum(pool.costs_of(each).min(initial=np.inf) for each in twins)
         if least * (1 - 1e-12) + lost * problem.scale >= problem.cutoff:
             return
         if not true_costs.can_search:
@@ -174,47 +199,3 @@ class FleetNodeSolver(NodeSolver):
         yield from true_costs.settle(
             [stops_of(problem.route_of(each)) for each in chosen.routes()], lost, problem.state
         )
-
-    def _all_but(self, pool: TruePool, chosen: Paths) -> list[Node]:
-        """Each part keeps the first few of these trips and bans the next. The last keeps all, and adds another."""
-        problem, paths, children = self.problem, pool.paths(), []
-        alive, rows = np.ones(pool.total, np.bool_), list[Row]()
-        required = np.append(np.zeros(problem.depots, np.bool_), np.isinf(problem.demands.prize))
-        for key, (depot, *stops) in zip(problem.true_costs.keys_of(chosen), chosen.routes(), strict=True):
-            is_same = pool.keys == key
-            rivals = (
-                alive
-                & ~is_same
-                & (paths.sums(flags_of(problem, problem.covers[stops])[problem.covers[paths.sites]]) > 0)
-            )
-            if rivals.any() or not required[stops].any():
-                children.append(replace(with_rows(self.node, rows), source=pool.only(alive & ~is_same)))
-            alive &= ~rivals
-            if not required[stops].any():
-                rows = [*rows, service_row(problem.graph, depot, stops[0], 0.0, lower=1)]
-        if (alive & ~np.isin(pool.keys, problem.true_costs.keys_of(chosen))).any():
-            more = Crossing(inside=problem.is_customer, lower=chosen.total + 1)
-            children.append(replace(with_rows(self.node, [*rows, more]), source=pool.only(alive)))
-        return children
-
-
-def count_splits(problem: FleetProblem, paths: Paths, amounts: Floats) -> list[Split]:
-    """On the number of vehicles or of trips of a class, or of all from some size on. The dearest doubt first."""
-    fleets, is_first = problem.fleet_rows.fleets, problem.fleet_rows.is_first
-    ranked = sorted(fleets, key=lambda classes: problem.full.classes.capacity[classes[0]].tolist(), reverse=True)
-    sets = np.array([fleets[classes] for classes in ranked])
-    sets = np.concatenate([sets, np.cumsum(sets, axis=0) > 0])
-    sets = np.unique(np.concatenate([sets, sets & is_first]), axis=0)
-    used = np.bincount(paths.depots, amounts, problem.depots)
-    spent = np.bincount(paths.depots, amounts * problem.costs_of(paths), problem.depots)
-    counts = (sets * used).sum(axis=1)
-    doubts = np.abs(counts - np.round(counts))
-    stakes, nothing = doubts * (sets * spent).sum(axis=1) / np.maximum(counts, WHOLE), np.zeros(problem.depots)
-    return [
-        (
-            Total(per_route=sets[each] * 1.0, per_time=nothing, upper=int(counts[each])),
-            Total(per_route=sets[each] * 1.0, per_time=nothing, lower=int(counts[each]) + 1),
-        )
-        for each in np.argsort(-stakes, kind="stable").tolist()
-        if doubts[each] > WHOLE
-    ]

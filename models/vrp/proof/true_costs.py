@@ -40,6 +40,8 @@ class TrueCosts:
     def __init__(self, instance: Vrp, types: Sequence[TripType], arcs: Flags) -> None:
         self._instance, self._graph, self._types = instance, instance.graph, types
         self._marks = np.random.default_rng(0).integers(2**63, size=len(types) + len(self._graph.customers))
+        self._marks_by_class = self._marks.copy()
+        self._marks_by_class[: len(types)] = self._marks[[[t.classes for t in types].index(t.classes) for t in types]]
         self._trip: Callable[[Stops], Trip] = lru_cache(32)(lambda stops: Trip(instance, *stops, arcs))
         self.known: dict[int, Known] = {}
         self._raised: dict[int, Known] = {}
@@ -56,6 +58,10 @@ class TrueCosts:
 
     def keys_of(self, paths: Paths) -> Ints:
         return np.add.reduceat(self._marks[paths.sites], paths.first[:-1])
+
+    def class_keys_of(self, paths: Paths) -> Ints:
+        """Equal for the same customers and class, wherever in its day the trip comes."""
+        return np.add.reduceat(self._marks_by_class[paths.sites], paths.first[:-1])
 
     def floors(self, keys: Ints) -> tuple[Floats, Floats]:
         """The least cost and the least shift of each trip, or 0."""
