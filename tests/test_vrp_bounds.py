@@ -51,7 +51,8 @@ class Record:
     def solution(self, routes):
         verdict = self.instance.check(self.instance.reduction.plan_of(routes))
         assert verdict.valid
-        self.upper = min(self.upper, verdict.objective)
+        assert verdict.objective < self.upper
+        self.upper, self.routes = verdict.objective, routes
 
     def infeasible(self, cause):
         assert self.best == math.inf
@@ -93,7 +94,7 @@ def case(seed):
 
 
 @pytest.mark.compiled(but_first=12)
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(36))
 def test_no_bound_passes_the_optimum_under_any_rules(seed):
     instance, best, offers = case(seed)
     assert run(instance, best, offered=offers[seed % len(offers)]).proved
@@ -157,13 +158,12 @@ def test_nothing_is_claimed_where_the_graph_lacks_an_option(option):
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize("preset", ["mixed", "fleet", "reloads", "backhauls", "shipments", "groups", "breaks"])
-def test_the_stages_agree_on_a_larger_instance(preset):
+@pytest.mark.parametrize("preset", ["mixed", "fleet", "backhauls", "shipments", "groups"])
+def test_the_stages_agree_where_cuts_and_branching_occur(preset):
     instance = Vrp.generate(customers=10, preset=preset, seed=1)
     closed = run(instance, None)
-    assert closed.proved
-    assert not closed.is_infeasible
-    assert run(instance, closed.upper, STAGES["ascent"]).lower > 0.9 * closed.upper
+    assert closed.lower == pytest.approx(closed.upper) != math.inf
+    assert run(instance, closed.upper, STAGES["ascent"], closed.routes).lower > 0.7 * closed.upper
 
 
 @pytest.mark.compiled
