@@ -161,7 +161,7 @@ def test_nothing_is_claimed_where_the_graph_lacks_an_option(option):
 @pytest.mark.parametrize("preset", ["mixed", "fleet", "backhauls", "shipments", "groups"])
 def test_the_stages_agree_where_cuts_and_branching_occur(preset):
     instance = Vrp.generate(customers=10, preset=preset, seed=1)
-    closed = run(instance, None)
+    closed = run(instance, None, replace(SMALL, partial_routes=200_000, routes=50_000))
     assert closed.lower == pytest.approx(closed.upper) != math.inf
     assert run(instance, closed.upper, STAGES["ascent"], closed.routes).lower > 0.7 * closed.upper
 
