@@ -267,7 +267,7 @@ def test_closures_and_unserved_stops_can_be_found(browser, visit, find, tmp_path
 
 def test_each_driver_and_the_manager_get_one_page_either_way_up(browser, visit, find):
     instance, plan = sample("cvrp")
-    instance["customers"] += [{"id": f"s{number}", "x": number, "y": 9, "demand": 0.25} for number in range(34)]
+    instance["customers"] += [{"id": f"s{number}", "x": number, "y": 9, "demand": 0} for number in range(45)]
     long_route = {"stops": [stop["id"] for stop in instance["customers"][6:]]}
     visit(report_of(instance, {"routes": [*plan["routes"], {"stops": []}, long_route]}))
     for landscape in (False, True):
