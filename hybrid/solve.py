@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 from ..instances.instance import Instance
 from ..instances.options import as_flags
 from ..instances.reading import Source, read, read_plan
-from ..instances.routing.instance import RoutingInstance
-from ..instances.routing.visits import Visits
 from ..instances.stored_options import options_beyond
+from ..instances.visits import AnyVisits
 from ..support.errors import InputError, logger
 from ..support.numbers import counted
 from .clock import Clock
@@ -17,7 +16,7 @@ from .interim import retelling
 from .limits import Limits
 from .prepare import can_search, new_run
 from .result import Result, result_of
-from .routing.shortfall import retold, solve_in_visits
+from .routing.shortfall import retold, solve_in_visits, states_amounts
 from .run import Run
 from .solver import Solver
 from .supervise import ProgressCallback, supervise
@@ -91,13 +90,13 @@ def solve_on(
                 "the model is given, so no parameter can choose it. Use `formulation` in routeproof.model()."
             )
         return model_for(instance, model)._solve_by(clock, method, chosen, limits, start_plan, progress)
-    if isinstance(instance, RoutingInstance) and instance.states_amounts:
+    if states_amounts(instance):
 
-        def route(visits: Visits, plan: Any) -> Result:
+        def route(visits: AnyVisits[Any], plan: Any) -> Result:
             watching = retelling(progress, partial(retold, run, visits))
             return solve_on(clock, visits.instance, method, limits, plan, parameters, watching)
 
-        return solve_in_visits(run, instance, method, start_plan or (), route)
+        return solve_in_visits(run, instance, method, start_plan or (), route, progress)
     if getattr(chosen, "stages", None) == "model" and solver.size:
         from .open.model import Model
 

@@ -6,9 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from ..instances.instance import Instance
 from ..instances.reading import Source, Submission
-from ..instances.routing.instance import RoutingInstance
-from ..instances.routing.sites import Plan
-from ..instances.routing.visits import Visits
 from ..support.errors import InputError, TooLargeError, logger
 from ..support.numbers import shown
 from .claims import findings_on, note_extension
@@ -16,7 +13,7 @@ from .clock import Clock
 from .limits import Limits
 from .prepare import can_search, new_run, posed_as_planned
 from .result import Result, result_of
-from .routing.shortfall import retold
+from .routing.shortfall import Delivering, retold, states_amounts, visits_class
 from .run import Run
 from .supervise import ProgressCallback, supervise
 
@@ -63,7 +60,7 @@ def verify_on(
     solver, run = new_run(posed, limits, clock)
     verdict = posed.check(submission.plan)
     findings = findings_on(posed, submission, verdict)
-    if isinstance(posed, RoutingInstance) and posed.states_amounts:
+    if states_amounts(posed):
         result = _verify_visits(run, posed, submission.plan, bool(model), progress)
         return replace(result, metrics=result.metrics | findings)
     searches = verdict.valid and limits.seconds > 0
@@ -90,15 +87,15 @@ def verify_on(
 
 
 def _verify_visits(
-    run: Run[Any], posed: RoutingInstance[Any], plan: Plan, model: bool, progress: ProgressCallback | None
+    run: Run[Any], posed: Delivering, plan: Any, model: bool, progress: ProgressCallback | None
 ) -> Result:
     """Where a plan chooses its own deliveries, it is compared with the plans that make the same."""
     if not posed.check(plan).valid:
         if model:
             logger.warning("The plan is checked, but not loaded into the model, which takes valid deliveries as given.")
         return result_of(run, "verify", plan)
-    visits = Visits.made_by(posed, plan)
-    routes = Submission(visits.instance.graph.plan_of(visits.routes_of(plan)), None, {})
+    visits = visits_class(posed).made_by(posed, plan)
+    routes = Submission(visits.instance.parse_plan(visits.stated(plan)), None, {})
     routed = verify_on(run.clock, visits.instance, routes, run.limits, model, progress)
     result = retold(run, visits, routed, plan)
     is_compared = routed.bound is not None and not visits.leave_no_choice

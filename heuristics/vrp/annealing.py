@@ -36,6 +36,7 @@ class Ranking(NamedTuple):
 
     ranks: Ints  # 0 is served first
     weights: Floats  # what leaving it out counts for within its rank; above 0
+    finest: float = math.inf  # a weight far below the mean that must outweigh all cost in the end
 
 
 class RichAnnealer(Annealer):
@@ -111,7 +112,7 @@ class RichAnnealer(Annealer):
         if homes:
             at_home = [[route[0], *(stop for stop in route[1:] if stop in graph.customers)] for route in homes]
             self._solution = self._solution._replace(homes=homes_of(problem, at_home), moving_cost=float(moving_cost))
-        ranks, weights = self._ranking or (np.zeros(1, dtype=int), np.ones(1))
+        ranks, weights, _ = self._ranking or (np.zeros(1, dtype=int), np.ones(1), 0)
         self._requests = new_requests(rich, self._solution, int(ranks.max()) + 1)
         tally = self._requests.tally[0]
         tally.may_lack, tally.noise, tally.lack_cost = bool(self._ranking), 1e-3 * weights.min(), 1e30
@@ -164,7 +165,8 @@ class RichAnnealer(Annealer):
         if self._ranking:  # the search trades weight for cost on its way, or full vehicles would freeze it
             mean = float(self._ranking.weights[self._data.graph.customers].mean())
             worth = self._mean_arc_cost * self._parameters.start_temperature / (0.1 * mean)
-            self._requests.tally.lack_cost = worth * (COST_COOLING / WEIGHT_COOLING) ** progress
+            growth = COST_COOLING / WEIGHT_COOLING * max(1.0, mean / self._ranking.finest)
+            self._requests.tally.lack_cost = worth * growth**progress
         super().advance(iterations, progress)
 
     def advance_at(self, temperature: float, iterations: int) -> None:

@@ -26,15 +26,15 @@ def iterations_for(graph: Graph) -> int:
     return max(LEAST_ITERATIONS, ITERATIONS_PER_VISIT * graph.size)
 
 
-def share_of_time(run: Run[Any], share: float) -> Callable[[], float]:
-    """How much of that share of the remaining time is used. It stays 0 at first, so that a quick search repeats."""
+def share_of_time(run: Run[Any], share: float, repeats: bool = True) -> Callable[[], float]:
+    """How much of that share of the remaining time is used. It stays 0 at first, so that a quick search `repeats`."""
     began, seconds = run.clock.seconds, share * run.remaining
 
     def progress() -> float:
         used = 1.0 if run.halted or not seconds else (run.clock.seconds - began) / seconds
         if used >= 1:
             run.metrics["cut_short"] = True
-        return used if used > 0.5 else 0.0
+        return used if used > 0.5 or not repeats else 0.0
 
     return progress
 

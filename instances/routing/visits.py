@@ -1,4 +1,4 @@
-"""A plain instance with one customer for each visit, so that every method serves where demands come in parts."""
+"""The visits of a `cvrp` or an `lrp`."""
 
 import math
 from collections import Counter, defaultdict
@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...support.numbers import exceeds
+from ..visits import AnyVisits, name_of_visit
 from .cutting import Parts, cut_demands, fit_the_fleet
 from .deliveries import amounts_of, oversized, received
 from .graph import Routes
@@ -19,7 +20,7 @@ from .sites import Plan, Route
 
 
 @dataclass(frozen=True, eq=False)
-class Visits:
+class Visits(AnyVisits[Plan]):
     """They are numbered like the customers of any graph, after the depots."""
 
     owner: RoutingInstance[Any]
@@ -27,7 +28,6 @@ class Visits:
 
     @classmethod
     def made_by(cls, owner: RoutingInstance[Any], plan: Plan) -> Self:
-        """Those of a valid plan."""
         return cls(owner, received(owner.graph, plan))
 
     @classmethod
@@ -68,10 +68,7 @@ class Visits:
         for site, amount in zip(self.sites[depots:], self.amounts[depots:], strict=True):
             customer = owner.customers[site - depots]
             counts[site] += 1
-            name = customer.id
-            while counts[site] > 1 and name in taken:
-                name += f" (visit {counts[site]})"
-            taken.add(name)
+            name = name_of_visit(customer.id, counts[site], taken)
             customers.append(replace(customer, id=name, demand=owner.as_demand(amount)))
         distances, times = owner.distances.among(sites), owner.travel_times
         return replace(
@@ -86,10 +83,12 @@ class Visits:
         )
 
     @property
-    def leave_no_choice(self) -> bool:
-        """Whether every plan that serves as much as it can makes just these visits."""
-        owner, large = self.owner, oversized(self.owner.graph)
-        return len(self.parts) + len(owner.beyond_help) == len(owner.customers) and not large[list(self.parts)].any()
+    def cut_demands(self) -> bool:
+        return bool(oversized(self.owner.graph)[list(self.parts)].any())
+
+    @property
+    def leave_out(self) -> bool:
+        return len(self.parts) + len(self.owner.beyond_help) < len(self.owner.customers)
 
     def routes_of(self, plan: Plan) -> Routes:
         """Route for route. Stops that stand for no visit are left out, and an unknown depot becomes the first."""
@@ -118,13 +117,12 @@ class Visits:
         return tuple(self._route_of(route[0], route[1:]) for route in routes)
 
     def plan_in(self, described: Mapping[str, Any]) -> Plan:
-        """The same, from the `plan` of a result for `instance`."""
         number_of = self.instance.graph.number_of
         return self.plan_of([[number_of[at] for at in (each["depot"], *each["stops"])] for each in described["routes"]])
 
-    def stated(self, routes: Routes) -> Mapping[str, Any]:
-        """The routes as a plan to give with `instance`."""
-        return {"routes": [{"depot": each.depot, "stops": each.stops} for each in self.instance.graph.plan_of(routes)]}
+    def stated(self, plan: Plan) -> Mapping[str, Any]:
+        routes = self.instance.graph.plan_of(self.routes_of(plan))
+        return {"routes": [{"depot": each.depot, "stops": each.stops} for each in routes]}
 
     def _route_of(self, depot: int, visits: Sequence[int]) -> Route:
         ids = self.owner.graph.ids

@@ -26,6 +26,7 @@ from .obstacles import find_obstacle
 from .options import changed_by
 from .parts import Plan
 from .plans import parse_plan
+from .priorities import Request, requests_of
 from .reduction import Reduction
 from .references import require_consistent
 from .travel import FleetTravel, on_their_streets
@@ -60,6 +61,10 @@ class Vrp(Definition):
     @cached_property
     def beyond_help(self) -> dict[int, str]:
         return {site: cause.reason for site, cause in self.unservable.items()}
+
+    @cached_property
+    def requests(self) -> dict[int, Request]:
+        return requests_of(self)
 
     @cached_property
     def reduction(self) -> Reduction:
