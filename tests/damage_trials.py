@@ -41,7 +41,7 @@ from routeproof.reports.summary import summary
 
 from damage import damaged_json, damaged_tables, damaged_text, damaged_workbook
 from format_samples import INSTANCES, PLANS
-from output_samples import PROBLEMS, on_earth, report_of, sample
+from output_samples import on_earth, report_of, sample
 from samples import CASES
 from street_samples import ends, stops_in, town, village
 from vroom_samples import random_request
@@ -93,7 +93,7 @@ def is_read(seed, content, folder):
 
 def seeds():
     yield from _text_seeds()
-    for problem in PROBLEMS:
+    for problem in OPTIONS:  # a vrp has seeds of its own
         yield from _problem_seeds(problem)
     for text in STOPS:
         yield Seed("table", text.encode(), damaged_text, partial(try_instance, capacity=2000), ".csv")

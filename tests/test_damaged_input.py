@@ -19,7 +19,8 @@ READERS = (
     *("VRPLIB of a vrp", "Li and Lim", "Cordeau", "solution of a vrp"),
     *("cvrp JSON", "vrp JSON", "vrpsd JSON", "lrp JSON", "lrp2e JSON", "relief JSON"),
     *("VROOM", "VROOM answer"),
-    *("table", "folder of tables", "workbook", "GraphML", "best-known.csv", "bench folder", "table of runs"),
+    *("table", "folder of tables", "workbook", "GraphML", "OpenStreetMap"),
+    *("best-known.csv", "bench folder", "table of runs"),
 )
 
 
