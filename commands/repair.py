@@ -19,7 +19,18 @@ def repair(
         ),
     ] = None,
     without_truck: Annotated[
-        list[int] | None, typer.Option(metavar="N", help="The truck of route N is out of service. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="VEHICLE", help="It is out of service: its route's number, or its name. Repeatable."),
+    ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Plan from this time, such as 12:00, and from where each vehicle is."),
+    ] = None,
+    pin: Annotated[
+        list[str] | None, typer.Option(metavar="STOP=VEHICLE", help="This vehicle serves this stop. Repeatable.")
+    ] = None,
+    freeze: Annotated[
+        list[str] | None, typer.Option(metavar="VEHICLE", help="Its route stays as it is. Repeatable.")
     ] = None,
     time_limit: flags.TimeLimit = None,
     seed: flags.Seed = 0,
@@ -45,7 +56,18 @@ def repair(
     require_outputs(out or [], posed, inputs=[instance, plan])
     model = extended_model(posed, extend)
     deliver(
-        *repair_on(clock, posed, submission, limits, served or [], without_truck or [], model),
+        *repair_on(
+            clock,
+            posed,
+            submission,
+            limits,
+            served or [],
+            without_truck or [],
+            model,
+            now=now,
+            pin=pin or [],
+            freeze=freeze or [],
+        ),
         out or [],
         as_json,
         lang,

@@ -76,6 +76,8 @@ def solve_on(
     model: "Model | None" = None,
 ) -> Result:
     """`solve` for a caller that has read the instance on the run's clock."""
+    if "underway" in instance.options:
+        raise InputError("this day has begun, and `solve` plans a whole one. Use `repair`.")
     solver, run = new_run(instance, limits, clock)
     chosen = solver.parameters_of(method).of(parameters)
     submission = None if start is None else read_plan(instance, start)

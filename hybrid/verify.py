@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..instances.instance import Instance
 from ..instances.reading import Source, Submission
+from ..instances.vrp.commitments import Commitments
+from ..instances.vrp.instance import Vrp
+from ..instances.vrp.rest_of_day import RestOfDay
 from ..support.errors import InputError, TooLargeError, logger
 from ..support.numbers import shown
 from .claims import findings_on, note_extension
@@ -60,6 +63,9 @@ def verify_on(
     solver, run = new_run(posed, limits, clock)
     verdict = posed.check(submission.plan)
     findings = findings_on(posed, submission, verdict)
+    if isinstance(posed, Vrp) and posed.underway:
+        result = _verify_rest(run, posed, submission.plan, bool(model), progress)
+        return replace(result, metrics=result.metrics | findings)
     if states_amounts(posed):
         result = _verify_visits(run, posed, submission.plan, bool(model), progress)
         return replace(result, metrics=result.metrics | findings)
@@ -105,6 +111,26 @@ def _verify_visits(
         better=routed.better and retold(run, visits, routed.better),
         message="Among the plans that make the same deliveries: " * is_compared + routed.message,
     )
+
+
+def _verify_rest(run: Run[Any], posed: Vrp, plan: Any, model: bool, progress: ProgressCallback | None) -> Result:
+    """Until a vehicle has left, the rest of the day is an instance like any other."""
+    if model:
+        logger.warning("The plan is checked, but not loaded into the model, which knows no day that has begun.")
+    result = result_of(run, "verify", plan)
+    if result.status == "invalid":
+        return result
+    rest = RestOfDay(posed, Commitments(plan))
+    if any(past.steps for past in rest.underway.pasts.values()) or posed.split or not rest.instance:
+        return replace(result, message="The plan is valid, and keeps what is done. A day that has begun gets no bound.")
+    driven = tuple(route for route in rest.old if route.stops)
+    routed = verify_on(run.clock, rest.instance, Submission(driven, None, {}), run.limits, False, progress)
+    proof = {name: getattr(routed, name) for name in ("status", "bound", "gap", "bound_method", "message", "seconds")}
+    scope = {name: value for name, value in routed.metrics.items() if name == "gap_refers_to"}
+    better = None
+    if routed.better and routed.better.plan:
+        better = result_of(run, "hybrid", rest.whole_day({}, rest.instance.parse_plan(routed.better.plan)))
+    return replace(result, **proof, metrics=result.metrics | scope, better=better, interrupted=routed.interrupted)
 
 
 def _better_than(result: Result, run: Run[Any]) -> Result | None:

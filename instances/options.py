@@ -67,6 +67,12 @@ def _legs(given: Any) -> list[dict[str, Any]]:
     return given
 
 
+def _day(given: Any) -> dict[str, Any]:
+    if not isinstance(given, dict):
+        raise InputError("must be the day so far, as `repair` has noted it. Remove it from the result.")
+    return given
+
+
 def _is_leg(given: Any) -> bool:
     match given:
         case {"route": int(number), "from": str(), "to": str(), "close": None | list() as closures}:
@@ -135,6 +141,7 @@ OPTIONS = {
     "only_needed": Option(
         "", "relief: send nothing without a stated need. lrp2e: make no visit without a demand.", switch
     ),
+    "underway": Option("DAY", "What each vehicle has done so far, and has aboard.", _day),
     "vehicle_credibility": Option("L", "lrp: how sure each route must be to fit its vehicle, 0 to 1.", _level),
     "depot_credibility": Option("L", "lrp: how sure each depot must be to hold its customers' demand.", _level),
     "time_credibility": Option("L", "lrp: how sure each stop must be to be reached in time.", _level),
@@ -147,8 +154,8 @@ OPTIONS = {
     "load_factor": Option("F", "Allow a route an expected demand of F times the capacity.", _positive),
 }
 FILE_OPTIONS = {"roads": "map", "matrix": "matrix"}  # those that name a file, with what it holds
-# `repair` works out what is driven from its --served.
-FLAGS = {name: option for name, option in OPTIONS.items() if name != "driven"}
+# `repair` works these out from its --served and --now.
+FLAGS = {name: option for name, option in OPTIONS.items() if name not in ("driven", "underway")}
 
 
 def flag_of(name: str) -> str:

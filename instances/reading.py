@@ -1,7 +1,7 @@
 """From files and plain Python values to instances and plans. A file's format is recognised from its content."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -138,6 +138,8 @@ class Submission:
     claimed_objective: float | None
     options: Json  # those under which it was made
     extended: bool = False  # whether a user's model was among them
+    stated_routes: Sequence[Mapping[str, Any]] = ()  # as a result describes them, with their times and loads
+    left_out: frozenset[str] | None = None  # the stops that a result lists so
 
 
 def read_plan(instance: Instance[Any], source: Any) -> Submission:
@@ -192,7 +194,16 @@ def _submission(instance: Instance[Any], data: Any) -> Submission:
         result.optional("objective", _claimed_objective, None),
         result.optional("options", parse_options, {}),
         bool(data.get("extended")),
+        _objects_in(data["plan"], "routes") or (),
+        None
+        if (entries := _objects_in(data.get("metrics"), "left_out")) is None
+        else frozenset(str(each.get("id")) for each in entries),
     )
+
+
+def _objects_in(data: Any, key: str) -> list[Mapping[str, Any]] | None:
+    entries = data.get(key) if isinstance(data, Mapping) else None
+    return entries if isinstance(entries, list) and all(isinstance(each, Mapping) for each in entries) else None
 
 
 def _claimed_objective(data: Any) -> float:

@@ -19,6 +19,9 @@ _TOLD = {
     "reordered": (None, "new place in the order for {}"),
     "depot": (None, "new depot"),
     "rerouted": (None, "same stops, new streets"),
+    "reload": (None, "other reloads"),
+    "returned": (None, "some goods stay aboard"),
+    "stranded": (None, "out of service"),
 }
 
 
@@ -31,12 +34,14 @@ def driver_lines(result: Result) -> list[str]:
             if words:
                 told[number][words].append(change["stop"] or "")
     routes: list[Json] = result.plan["routes"]
-    lines = ["For each driver:"]
+    lines, left = ["For each driver:"], {each["route"] for each in result.metrics.get("undelivered", ())}
     for number, route in enumerate(routes, start=1):
         news = "; ".join(words.format(listed(stops)) for words, stops in told[number].items())
         if news or route["stops"]:
-            lines.append(f"  route {number}: {news or 'no change'}{'' if route['stops'] else '; stay at the depot'}")
-    stops = counted(sum(len(route["stops"]) for route in routes), "stop")
+            idle = "" if route["stops"] or number in left else "; stay at the depot"
+            lines.append(f"  route {number}: {news or 'no change'}{idle}")
+    reloads = sum(step["type"] == "reload" for route in routes for step in route.get("schedule", ()))
+    stops = counted(sum(len(route["stops"]) for route in routes) - reloads, "stop")
     return [*lines, f"{result.metrics['stops_kept']} of the {stops} are on the truck that they were on."]
 
 

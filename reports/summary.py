@@ -30,7 +30,9 @@ _PLAN_LINES: dict[str, Callable[[Any, Result], list[str]]] = {
     "vrp": fleet_lines,
 }
 # What a user can try where no plan exists.
-_REMEDIES = {"cvrp": "--allow-unserved plans for what can be served; --split serves a large demand in several visits."}
+_REMEDIES = dict.fromkeys(
+    ("cvrp", "vrp"), "--allow-unserved plans for what can be served; --split serves a large demand in several visits."
+)
 _HEURISTICS = ("sa", "ga", "tabu", "classic")
 
 _RULES = {

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import zip_longest
 from typing import Any
 
@@ -14,6 +14,8 @@ from ...instances.routing.sites import Plan, Route
 from ...support.numbers import shown
 
 _APART = "\0"  # no id that is read from a file holds it
+
+Brought = dict[str, tuple[float, ...]]  # by stop, what a route brings it of each load
 
 
 def list_changes(before: Plan, after: Plan) -> list[Json]:
@@ -74,6 +76,20 @@ def delivery_changes(instance: RoutingInstance[Any], before: Plan, after: Plan) 
         return list_changes(before, after)
     graph, large = instance.graph, oversized(instance.graph)
     in_parts = {graph.ids[site] for site in graph.customers if large[site] and instance.split}
+    brought = [_brought(graph, route) for route in before], [_brought(graph, route) for route in after]
+    return changes_of_deliveries(
+        before, after, set(graph.ids[graph.depots :]), in_parts, brought, lambda each: shown(each[0])
+    )
+
+
+def changes_of_deliveries(
+    before: Plan,
+    after: Plan,
+    customers: Collection[str],
+    in_parts: set[str],
+    brought: tuple[list[Brought], list[Brought]],
+    show: Callable[[tuple[float, ...]], str],
+) -> list[Json]:
     visited = {stop for route in after for stop in route.stops}
     changes = []
     for change in list_changes(_visits_apart(before, in_parts), _visits_apart(after, in_parts)):
@@ -82,13 +98,13 @@ def delivery_changes(instance: RoutingInstance[Any], before: Plan, after: Plan) 
             if change["change"] == "reordered":
                 name = stop.partition(_APART)[0]
                 changes.append(change | {"stop": name, "message": change["message"].replace(stop, name)})
-        elif stop not in visited and graph.number_of.get(stop, -1) >= graph.depots:
+        elif stop not in visited and stop in customers:
             changes.append(_change("unserved", stop, origin, None, f"goes unserved, and leaves route {origin}"))
         elif change["change"] == "added":
             changes.append(_change("added", stop, None, change["to"], f"was unserved, and joins route {change['to']}"))
         else:
             changes.append(change)
-    return [*changes, *_amount_changes(graph, before, after, in_parts)]
+    return [*changes, *_amount_changes(*brought, in_parts, show)]
 
 
 def _visits_apart(plan: Plan, in_parts: set[str]) -> Plan:
@@ -101,21 +117,22 @@ def _visits_apart(plan: Plan, in_parts: set[str]) -> Plan:
     return tuple(Route(route.depot, tuple(renamed(number, route.stops))) for number, route in enumerate(plan))
 
 
-def _amount_changes(graph: Graph, before: Plan, after: Plan, in_parts: set[str]) -> Iterator[Json]:
-    for number, routes in enumerate(zip_longest(before, after, fillvalue=Route("", ())), start=1):
-        old, new = (_brought(graph, route) for route in routes)
+def _amount_changes(
+    before: list[Brought], after: list[Brought], in_parts: set[str], show: Callable[[tuple[float, ...]], str]
+) -> Iterator[Json]:
+    for number, (old, new) in enumerate(zip_longest(before, after, fillvalue=Brought()), start=1):
         for stop in (stop for stop in old | new if stop in in_parts or (stop in old and stop in new)):
             if stop not in new:
-                yield _change("removed", stop, number, None, f"no longer gets {shown(old[stop])} from route {number}")
+                yield _change("removed", stop, number, None, f"no longer gets {show(old[stop])} from route {number}")
             elif stop not in old:
-                yield _change("added", stop, None, number, f"now gets {shown(new[stop])} from route {number}")
-            elif not math.isclose(old[stop], new[stop]):
-                what = f"gets {shown(new[stop])} from route {number}, not {shown(old[stop])}"
+                yield _change("added", stop, None, number, f"now gets {show(new[stop])} from route {number}")
+            elif not all(map(math.isclose, old[stop], new[stop])):
+                what = f"gets {show(new[stop])} from route {number}, not {show(old[stop])}"
                 yield _change("amount", stop, number, number, what)
 
 
-def _brought(graph: Graph, route: Route) -> dict[str, float]:
-    totals: dict[str, float] = {}
+def _brought(graph: Graph, route: Route) -> Brought:
+    totals: Brought = {}
     for stop, amount in zip(route.stops, amounts_of(graph, route), strict=True):
-        totals[stop] = totals.get(stop, 0) + amount
+        totals[stop] = (totals.get(stop, (0,))[0] + amount,)
     return totals

@@ -17,7 +17,7 @@ from .changes import delivery_changes
 
 
 def committed(
-    instance: RoutingInstance[Any], submission: Submission, served: Sequence[str], without_trucks: Sequence[int]
+    instance: RoutingInstance[Any], submission: Submission, served: Sequence[str], without_trucks: Sequence[int | str]
 ) -> tuple[Any, Commitments]:
     """The instance with the legs that are driven and the trucks that are left, which a result records as options."""
     commitments, options = commitments_of(instance, submission.plan, served, without_trucks), {}

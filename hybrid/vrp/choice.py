@@ -1,7 +1,7 @@
 """The annealer as it chooses whom to serve: how it ranks the visits, and the steps that look at no clock."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
@@ -25,8 +25,8 @@ FIRST_TIERS = 6  # of priorities, that are inserted one after another into the f
 class Choice:
     """Routes are in the numbers of the visits' graph, and keep their slots."""
 
-    def __init__(self, visits: VrpVisits, promised: Sequence[Routes] = (), first: Collection[str] = ()) -> None:
-        """The `first` visits come before all priority. Within one level, the stops of `promised` routes come first."""
+    def __init__(self, visits: VrpVisits, first: Collection[str] = ()) -> None:
+        """The `first` visits come before all priority."""
         self.visits, self.instance, self.first = visits, visits.instance, first
         self.graph = graph = self.instance.graph
         self.data = RichData.of(graph)
@@ -37,11 +37,18 @@ class Choice:
             node: math.inf if graph.ids[node] in first else each.priority if each else -1.0
             for node, each in zip(graph.customers, requests, strict=True)
         }
-        self.ranking = self._ranking([set(self._request[list(served_by(routes))]) for routes in promised])
+        self.ranking = self._ranking([])
         self._needed = [node for node in graph.customers if self._request[node] == node and self.priority[node] >= 0]
         self.homes: Routes | None = None
         self.moving_cost = 0.0
         self._filler: RichAnnealer | None = None
+
+    def promise(self, *promised: Routes) -> None:
+        """Within a level of priority, the stops of the first routes come first, then those of the next, and so on."""
+        self.ranking, self._filler = (
+            self._ranking([set(self._request[list(served_by(each))]) for each in promised]),
+            None,
+        )
 
     def _ranking(self, promised: list[set[int]]) -> Ranking:
         owner, graph, large = self.visits.owner, self.graph, large_demands(self.visits.owner)

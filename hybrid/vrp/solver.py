@@ -7,9 +7,11 @@ from ...heuristics.routing.annealing.parameters import AnnealingParameters
 from ...heuristics.routing.genetic.parameters import GeneticParameters
 from ...heuristics.routing.tabu.parameters import TabuParameters
 from ...heuristics.search import Search
+from ...instances.instance import Json
 from ...instances.routing.graph import Routes
 from ...instances.routing.rules import BASIC_RULES, require_handled
 from ...instances.vrp.check import check_routes
+from ...instances.vrp.commitments import Commitments
 from ...instances.vrp.graph import FLEET_RULES, GRAPH_RULES
 from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Plan
@@ -27,6 +29,7 @@ from ..routing.solver import RoutingSolver
 from ..run import Run
 from ..scheduler import Driver
 from ..solver import ExactEntry, SearchEntry, Solver
+from .replanning import replanned
 
 if TYPE_CHECKING:
     from ...heuristics.routing.data import ProblemData
@@ -100,6 +103,12 @@ class VrpSolver(RoutingSolver):
         if parameters.solver != "highs":
             require_handled(f"The solver {parameters.solver}", self.rules, BASIC_RULES)
         size.require_modest_size(self.instance)
+
+    def repair(self, run: Run[Routes], plan: Any) -> tuple[Any, list[Json]] | None:
+        found = list(replanned(run, self.instance, plan, Commitments(plan), ()))
+        for name in ("stops_kept", "without_a_place", "cut_short"):
+            run.metrics.pop(name, None)
+        return found[-1] if found else None
 
     def model(self) -> "VrpModel":
         from ...models.vrp.model import VrpModel

@@ -44,4 +44,8 @@ class Cvrp(RoutingInstance[float]):
     def _with_option(self, name: str, value: Any) -> Instance[Any]:
         if name in ("demand", "load_factor"):
             return made_stochastic(self, name, value)
+        if name == "underway":
+            from ..vrp.of_cvrp import vrp_of
+
+            return vrp_of(self)._with_option(name, value)
         return super()._with_option(name, value)

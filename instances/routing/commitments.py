@@ -33,7 +33,7 @@ class Commitments:
 
 
 def commitments_of(
-    instance: RoutingInstance[Any], plan: Plan, served: Iterable[str], without_trucks: Iterable[int]
+    instance: RoutingInstance[Any], plan: Plan, served: Iterable[str], without_trucks: Iterable[int | str]
 ) -> Commitments:
     """Stops that an earlier repair was told of are still served."""
     places: list[set[int]] = [set() for _ in plan]
@@ -42,7 +42,7 @@ def commitments_of(
         if slot < len(plan) and plan[slot].stops[len(places[slot]) :][:1] == (leg["to"],):
             places[slot].add(len(places[slot]))
     with located("--served"):
-        for slot, place in (visit for name in served for visit in _visits_named(plan, name)):
+        for slot, place in (visit for name in served for visit in visits_named(plan, name)):
             places[slot].add(place)
         for stop in (route.stops[place] for route, done in zip(plan, places, strict=True) for place in done):
             if stop not in instance.graph.number_of:
@@ -60,20 +60,21 @@ def _only(route: Route, places: Sequence[int]) -> Route:
     return replace(route, stops=tuple(route.stops[place] for place in places), amounts=amounts)
 
 
-def _visits_named(plan: Plan, name: str) -> list[tuple[int, int]]:
+def visits_named(plan: Sequence[Any], name: str) -> list[tuple[int, int]]:
     """A name is a stop's id, TRUCK:ID for one of its several visits, or several such names with commas between."""
     visits = [(slot, place, stop) for slot, route in enumerate(plan) for place, stop in enumerate(route.stops)]
     named = [(slot, place) for slot, place, stop in visits if stop == name]
     named = named or [(slot, place) for slot, place, stop in visits if f"{slot + 1}:{stop}" == name]
     if not named and "," in name:
-        return [visit for part in name.split(",") if part.strip() for visit in _visits_named(plan, part.strip())]
+        return [visit for part in name.split(",") if part.strip() for visit in visits_named(plan, part.strip())]
     if not named:
         raise unknown_name("stop of the plan", name, dict.fromkeys(stop for _, _, stop in visits))
     return named
 
 
-def _slot_of(plan: Plan, truck: int) -> int:
-    if not isinstance(truck, Integral) or not 1 <= truck <= len(plan):
+def _slot_of(plan: Plan, given: int | str) -> int:
+    truck = int(given) if isinstance(given, str) and given.strip().isdecimal() else given
+    if not isinstance(truck, Integral) or not 1 <= int(truck) <= len(plan):
         raise InputError(f"--without-truck: the plan has {counted(len(plan), 'route')}, and no truck {truck!r}.")
     return int(truck) - 1
 

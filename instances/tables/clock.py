@@ -38,7 +38,7 @@ def durations(column: Column) -> list[float | None]:
         with located(column.place(bare)):
             factor = factor_to(MINUTE, column.header)
     return column.each(
-        lambda cell: scaled(non_negative(number_in(cell, mark)), factor) if readings(cell) else _spelt(cell)
+        lambda cell: scaled(non_negative(number_in(cell, mark)), factor) if readings(cell) else minutes_in(cell)
     )
 
 
@@ -93,7 +93,7 @@ def _require_half_of_day(opens: Column, closes: Column) -> None:
     for entry, (first, last) in enumerate(zip(opens.texts(), closes.texts(), strict=True)):
         if re.fullmatch(r"[1-5]:\d\d", first) and _half_of_day(last) == "p":
             with located(closes.place(entry)):
-                is_in_doubt = _spelt(first) + DAY / 2 <= _spelt(last)
+                is_in_doubt = minutes_in(first) + DAY / 2 <= minutes_in(last)
             if is_in_doubt:
                 raise InputError(
                     f"{opens.place(entry)}: {quoted(first)} may be am or pm, beside {quoted(last)}. Say which."
@@ -121,15 +121,15 @@ def with_halves_of_day(first: str, last: str) -> list[str]:
     """One am or pm holds for both ends, as in 2:00-2:10 pm, unless that turns them round, as in 11:00-1:00 pm."""
     if (half := _half_of_day(last)) and _TWELVE_HOUR.fullmatch(first):
         same = f"{first} {half}m"
-        first = same if half == "a" or _spelt(same) <= _spelt(last) else f"{first} am"
+        first = same if half == "a" or minutes_in(same) <= minutes_in(last) else f"{first} am"
     elif (half := _half_of_day(first)) and _TWELVE_HOUR.fullmatch(last):
         same = f"{last} {half}m"
-        last = same if half == "p" or _spelt(first) <= _spelt(same) else f"{last} pm"
+        last = same if half == "p" or minutes_in(first) <= minutes_in(same) else f"{last} pm"
     return [first, last]
 
 
 @lru_cache(maxsize=4096)
-def _spelt(cell: Cell) -> float:
+def minutes_in(cell: Cell) -> float:
     assert not isinstance(cell, CellError)
     text = text_of(cell).lower()
     text = re.sub(r"^(\d+) ?(?:hours?|horas?|hrs?|h) ?(\d\d) ?(?:minut[eo]s|mins?)$", r"\1:\2", text)

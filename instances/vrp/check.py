@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..instance import Verdict, Violation
+from ..instance import Verdict, Violation, facts_of
 from .costs import plan_costs, route_costs
 from .definition import Definition
 from .drive import Drive, drive
 from .parts import Plan, Route
-from .rules import backhauls, fleet, limits, load, pairing, reloads, skills, time, visits
+from .rules import backhauls, fleet, limits, load, pairing, past, reloads, skills, time, visits
 
 
 class RouteVerdict(NamedTuple):
@@ -28,6 +28,7 @@ def check_plan(instance: Definition, plan: Plan) -> Verdict:
         *visits.plan_violations(instance, made),
         *(broken for route in routes for broken in _route_violations(route)),
         *fleet.plan_violations(instance, plan),
+        *past.plan_violations(instance, plan),
     ]
     if unknown or not all(route.has_arcs for route in routes):
         return Verdict(None, violations)
@@ -52,5 +53,15 @@ def check_routes(instance: Definition, routes: Plan) -> list[RouteVerdict]:
 
 
 def _route_violations(route: Drive) -> Iterator[Violation]:
-    for rule in (skills, reloads, pairing, backhauls, load, limits, time):
-        yield from rule.route_violations(route)
+    """What is done is not judged, and a vehicle that only drives home needs no more than a way there."""
+    behind = (
+        set(route.past.stops) - {route.instance.statement.ids[site] for site in route.stops[route.done :]}
+        if route.past
+        else ()
+    )
+    for rule in (skills, reloads, pairing, backhauls, load, limits, time, past):
+        for broken in rule.route_violations(route):
+            site = facts_of(broken).site
+            is_of_the_end = site == route.vehicle.end and rule in (limits, time)
+            if broken.rule == "no-arc" if route.is_over else (is_of_the_end or site not in behind):
+                yield broken

@@ -2,21 +2,18 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from ...support.numbers import decimal, exceeds, tolerance
 from ...support.sizes import SPLIT_VISITS
 from .check import check_route
 from .classes import or_infinite, reloads_at
+from .definition import Definition
 from .parts import Amount, Customer, Route, Vehicle
 from .priorities import share_of
 
-if TYPE_CHECKING:
-    from .instance import Vrp
-
 
 def cut_demands(
-    instance: "Vrp", sites: Iterable[int], settled: Mapping[int, Sequence[Amount]]
+    instance: Definition, sites: Iterable[int], settled: Mapping[int, Sequence[Amount]]
 ) -> dict[int, list[Amount]]:
     """Full loads of the largest vehicles that have a trip left, and a rest. `settled` parts stay as they are.
 
@@ -77,7 +74,7 @@ def part_of(customer: Customer, rest: Amount, room: Amount) -> Amount:
     return exact
 
 
-def _able(instance: "Vrp", site: int) -> list[int]:
+def _able(instance: Definition, site: int) -> list[int]:
     """The classes that can bring some of it, the largest first; if possible, those that can by a route of its own."""
     customer, classes = instance.statement.customers[site], instance.classes
     parts = {

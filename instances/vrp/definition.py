@@ -15,6 +15,7 @@ from ..streets.travel import Travelling
 from .classes import Classes, classes_of
 from .parts import Customer, Depot, Plan, Profile, Shipment, Vehicle
 from .statement import Statement
+from .underway import Underway
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -32,6 +33,7 @@ class Definition(Travelling[Plan]):
     split: bool = False
     allow_unserved: bool = False
     priorities: str = "levels"  # or "sum": how plans that leave stops unserved are ranked
+    underway: Underway | None = None  # where the day has begun
 
     @property
     def sites(self) -> tuple[Depot | Customer, ...]:

@@ -8,11 +8,12 @@ from ..instance import Json
 from .costs import plan_costs, route_costs
 from .definition import Definition
 from .drive import Drive, drive
-from .json_form import amount_json
+from .json_form import amount_json, parse_amount
 from .left_out import left_out_json, unserved_json
 from .parts import Amount, Plan, Route
 from .rules.load import loads_on
 from .rules.visits import unknown_ids, unmet, visits_of
+from .undelivered import undelivered
 
 _FIGURES = ("distance", "duration", "shift", "cost")
 
@@ -33,6 +34,8 @@ def describe_plan(instance: Definition, plan: Plan) -> tuple[Json, Json]:
         "costs": {part: plain(cost) for part, cost in costs.items()},
         "left_out": left_out_json(instance, drives, visits),
     }
+    if underway := instance.underway:
+        metrics |= {"now": plain(underway.now), "undelivered": undelivered(instance, plan)}
     if instance.allow_unserved:
         metrics["unserved"] = unserved_json(instance, visits, metrics["left_out"])
     return {"routes": routes}, metrics
@@ -54,7 +57,12 @@ def _route_json(instance: Definition, route: Route, driven: Drive | None) -> Jso
     if driven and driven.has_arcs and is_known:
         figures = driven.distance, driven.duration, driven.shift, math.fsum(route_costs(driven).values())
         described |= zip(_FIGURES, map(plain, figures), strict=True)
-        described["schedule"] = list(_steps(driven, loads))
+        described["schedule"] = steps = list(_steps(driven, loads))
+        if driven.past:
+            described |= _with_past(driven, steps)
+    if instance.underway and instance.underway.was_cvrp:  # as the morning's result had them
+        starts = [step["begins"] for step in described["schedule"] if step["type"] == "stop"]
+        described |= {"depot": instance.depots[0].id, "starts": starts}
     if instance.states_amounts:
         whole = (problem.demands[instance.number_of.get(stop, 0)] for stop in route.stops)
         described["amounts"] = [amount_json(amount, names) for amount in route.amounts or whole]
@@ -80,8 +88,8 @@ def _steps(route: Drive, loads: list[Amount]) -> Iterator[Json]:
             name, load, leg = vehicle.end, problem.nothing, leg + 1
         else:
             name, service = event.number + 1, vehicle.breaks[event.number].duration
-            if event.driven:
-                partly = route.legs[leg] * (event.driven / route.leg_times[leg]), event.driven
+            if event.driven and (driven := event.driven - (route.day.travel[leg] - route.leg_times[leg])) > 0:
+                partly = route.legs[leg] * (driven / route.leg_times[leg]), driven
         arrival, begins = _tidy(event.arrival), _tidy(event.begins)
         clock = {"arrival": arrival, "wait": _tidy(begins - arrival), "begins": begins, "leaves": _tidy(event.leaves)}
         so_far = {"distance": distances[leg] + partly[0], "travel_time": times[leg] + partly[1]}
@@ -92,6 +100,26 @@ def _steps(route: Drive, loads: list[Amount]) -> Iterator[Json]:
             "load": amount_json(tuple(max(0.0, each) for each in load), route.instance.load_names),
             **{key: plain(value) for key, value in (so_far | {"setup": setup, "service": service}).items()},
         }
+
+
+def _with_past(route: Drive, steps: list[Json]) -> Json:
+    """What is done has the times and the loads that it had."""
+    past, names = route.past, route.instance.load_names
+    assert past
+    fixed = [step for step in steps if step["type"] != "break"]
+    behind = route.done + past.has_left + (route.is_over and (route.is_stranded or past.arrival is not None))
+    so_far, kept = iter(fixed[:behind]), list[Json]()
+    for step in past.steps:
+        same = step if step["type"] == "break" else next(so_far, None)
+        if same and same["type"] == step["type"]:
+            load = amount_json(step["load"], names)
+            kept.append(step | {"load": load, "distance": same["distance"], "travel_time": same["travel_time"]})
+    ahead = {id(step) for step in fixed[behind:]}
+    taken = past.breaks_behind(route.vehicle) if ahead else math.inf
+    kept += [step for step in steps if id(step) in ahead or (step["type"] == "break" and step["id"] > taken)]
+    most = map(max, zip(*(parse_amount(step["load"], names) for step in kept), strict=True))
+    ends = {"end": None} if route.is_stranded else {}
+    return {"schedule": kept, "load": amount_json(tuple(most), names), **ends}
 
 
 def _tidy(time: float) -> float:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
 
@@ -35,8 +35,27 @@ class Drive:
         self.reloads = [place for place, site in enumerate(stops) if site < depots] if min(stops) < depots else []
         #: The places of each trip's customers.
         self.trips = [range(after + 1, until) for after, until in pairwise([-1, *self.reloads, len(stops)])]
+        self.past = self.instance.underway and self.instance.underway.past_of(self.number)
+        #: How many of its stops are behind it.
+        self.done = min(len(self.past.stops), len(stops)) if self.past else 0
+        if self.is_stranded:
+            for figures in filter(None, (self.legs, self.leg_times, self.leg_costs)):
+                figures[-1] = 0.0
         self.distance = math.fsum(self.legs)
         self.service, self.setup = self._stop_times()
+
+    @property
+    def is_over(self) -> bool:
+        """Whether it has left, and makes no further stop."""
+        return bool(self.past and self.past.has_left) and self.done == len(self.stops)
+
+    @property
+    def is_stranded(self) -> bool:
+        return bool(self.past and self.past.out_of_service and self.past.arrival is None) and self.is_over
+
+    @property
+    def trip_under_way(self) -> range:
+        return next(trip for trip in self.trips if trip.stop >= self.done)
 
     @property
     def has_arcs(self) -> bool:
@@ -63,7 +82,7 @@ class Drive:
             )
             for place, release in zip(self.reloads, later, strict=True):
                 windows[place] = ((max(release, windows[place][0][0]), windows[place][0][1]),)
-        return Day(
+        day = Day(
             departure=(max(opens, start[0], ready), min(closes, start[1])),
             travel=self.leg_times,
             work=[*map(sum, zip(self.service, self.setup, strict=True))] if any(self.setup) else self.service,
@@ -71,6 +90,39 @@ class Drive:
             hours=vehicle.window,
             breaks=vehicle.breaks,
         )
+        return self._rest_of(day) if self.past else day
+
+    def _rest_of(self, day: Day) -> Day:
+        """What is past takes place at its departure, and the time until it is free counts towards its next leg."""
+        past, done = self.past, self.done
+        assert past
+        day = replace(day, breaks=past.all_breaks(self.vehicle))
+        if (left := past.departure) is None:
+            return replace(day, departure=(max(day.departure[0], past.free), day.departure[1]))
+        leg = 0.0 if past.arrival is not None and self.vehicle.end else self._next_leg_time()
+        return replace(
+            day,
+            departure=(left, left),
+            travel=[*[0.0] * done, past.free - left + leg, *day.travel[done + 1 :]],
+            work=[*[0.0] * done, *day.work[done:]],
+            windows=[*[((left, left),)] * done, *day.windows[done:]],
+            hours=(min(left, day.hours[0]), day.hours[1]),
+        )
+
+    def _next_leg_time(self) -> float:
+        """From part of the way to its heading, it turns back or drives on, whichever is quicker."""
+        past, number_of, vehicle, direct = self.past, self.instance.number_of, self.vehicle, self.leg_times[self.done]
+        goal = number_of.get(vehicle.end or "") if self.is_over else self.stops[self.done]
+        if not past or not past.driven or goal is None or self.is_stranded:
+            return direct
+        if past.heading not in number_of:
+            return past.driven + direct
+        last = self.stops[self.done - 1] if self.done else number_of.get(vehicle.start or "", goal)
+        path = np.array([last, number_of[past.heading], goal])
+        there, onward = (
+            self.instance.travel_of(vehicle)[1].between(path[:-1], path[1:]) * vehicle.time_factor
+        ).tolist()
+        return float(min(past.driven + direct, max(0.0, there - past.driven) + onward))
 
     @cached_property
     def least_shift(self) -> Shift | None:
@@ -83,6 +135,8 @@ class Drive:
 
     @property
     def shift(self) -> float:
+        if self.past and self.is_over and (self.is_stranded or self.past.arrival is not None):
+            return (self.past.free if self.past.arrival is None else self.past.arrival) - (self.past.departure or 0.0)
         return self.least_shift.length if self.least_shift else self.timetable.shift
 
     def _stop_times(self) -> tuple[list[float], list[float]]:

@@ -56,11 +56,18 @@ class Vrp(Definition):
     @cached_property
     def unservable(self) -> dict[int, Cause]:
         """The customers that provably no route can serve, by their rows in the matrices. Some may be optional."""
-        return unservable(self)
+        causes = unservable(self)
+        # What is done is not judged, so once the day has begun only some causes still hold.
+        return {site: each for site, each in causes.items() if each.stage.is_lasting} if self.underway else causes
 
     @cached_property
     def beyond_help(self) -> dict[int, str]:
         return {site: cause.reason for site, cause in self.unservable.items()}
+
+    @cached_property
+    def morning(self) -> Self:
+        """As it was before the day began."""
+        return replace(self, underway=None) if self.underway else self
 
     @cached_property
     def requests(self) -> dict[int, Request]:
@@ -92,7 +99,7 @@ class Vrp(Definition):
         return describe_plan(self, plan)
 
     def obstacle(self) -> str | None:
-        if self.allow_unserved or not self.customers:
+        if self.allow_unserved or self.underway or not self.customers:
             return None
         if cause := find_obstacle(self, self.unservable):
             return cause

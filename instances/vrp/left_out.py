@@ -12,6 +12,7 @@ from .drive import Drive
 from .json_form import amount_json
 from .rules.load import loads_on
 from .rules.visits import Visits, unmet
+from .undelivered import reason_against
 
 NO_ROOM = "finds no vehicle with room left"
 NO_PLACE = "has no place on these routes"
@@ -30,6 +31,8 @@ def left_out_json(instance: Definition, routes: list[Drive], visits: Visits) -> 
         members = [] if customer.group is None else problem.groups[customer.group]
         if served := [problem.ids[each] for each in members if each in visits.routes]:
             reason = f"is in group {customer.group}, of which {served[0]} is served"
+        elif past := reason_against(instance, site):
+            reason = past
         elif site in instance.beyond_help:
             reason = instance.beyond_help[site]
         else:

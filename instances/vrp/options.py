@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from ...support.errors import InputError
+from ...support.errors import InputError, located
 from ..instance import Json
 from .definition import Definition
+from .underway_json import begun
 
 
 def changed_by(instance: Definition, option: str, value: Any) -> Json | None:
@@ -31,4 +32,7 @@ def changed_by(instance: Definition, option: str, value: Any) -> Json | None:
             return {"vehicles": tuple(replace(each, fixed_cost=float(value)) for each in vehicles)}
         case "split" | "allow_unserved":
             return {option: value}
+        case "underway":
+            with located("the day so far"):
+                return begun(instance, value, bool(instance.underway and instance.underway.was_cvrp))
     return None

@@ -14,7 +14,12 @@ from .parts import Amount, Plan, Route
 
 def parse_plan(instance: Definition, data: Any) -> Plan:
     routes = Fields(data if isinstance(data, Mapping) else {"routes": data}, known=None)
-    return routes.each("routes", lambda route: _without_idle_reloads(instance, _parse_route(instance, route)))
+    plan = routes.each("routes", lambda route: _parse_route(instance, route))
+    underway = instance.underway  # a vehicle on the road may go back for goods at any time
+    return tuple(
+        route if underway and underway.past_of(number).has_left else _without_idle_reloads(instance, route)
+        for number, route in enumerate(plan, start=1)
+    )
 
 
 def _parse_route(instance: Definition, data: Any) -> Route:

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from .definition import Definition
 from .parts import Amount, Plan
 from .rules.visits import unmet, visits_of
-
-if TYPE_CHECKING:
-    from .instance import Vrp
 
 Lack = list[tuple[float, float]]  # less is better
 
@@ -22,7 +20,7 @@ class Request(NamedTuple):
     stops: int
 
 
-def requests_of(instance: "Vrp") -> dict[int, Request]:
+def requests_of(instance: Definition) -> dict[int, Request]:
     """By each of their sites. A group has the amount of its first member, and its members' highest priority."""
     problem, number_of, found = instance.statement, instance.number_of, []
     for site, customer in problem.customers.items():
@@ -51,7 +49,7 @@ def share_of(part: Amount, demand: Amount) -> float:
     return math.fsum(shares) / len(shares) if shares else 1.0
 
 
-def lack_of(instance: "Vrp", plan: Plan) -> Lack:
+def lack_of(instance: Definition, plan: Plan) -> Lack:
     """Of a valid plan."""
     visits, demands = visits_of(instance, plan), instance.statement.demands
     lacking, shares = unmet(instance, visits), {}
@@ -64,7 +62,7 @@ def lack_of(instance: "Vrp", plan: Plan) -> Lack:
     return ranked_lack(instance, shares)
 
 
-def ranked_lack(instance: "Vrp", shares: Mapping[Request, float]) -> Lack:
+def ranked_lack(instance: Definition, shares: Mapping[Request, float]) -> Lack:
     """The amount and the stops that each priority lacks, from the highest down; or the sum of priorities, and stops."""
     levels = sorted({each.priority for each in instance.requests.values()}, reverse=True)
     is_sum = instance.priorities == "sum"

@@ -43,6 +43,11 @@ class Stage(IntEnum):
     LIMIT = auto()
     BREAK = auto()
 
+    @property
+    def is_lasting(self) -> bool:
+        """Whether it holds wherever a vehicle is, and at any time."""
+        return self in (Stage.SKILL, Stage.LOAD)
+
 
 class Cause(NamedTuple):
     stage: Stage

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -37,18 +37,22 @@ class VrpVisits(AnyVisits[Plan]):
         return cls(owner, parts, tuple(problem.prize_of(site) or 0.0 for site in lacking))
 
     @classmethod
-    def wanted(cls, owner: Vrp, plan: Plan = ()) -> Self:
-        """Of a group, a member that comes in parts is taken only if the plan has it, or if no other can be served."""
+    def wanted(cls, owner: Vrp, plan: Plan = (), settled: Plan = (), pinned: Collection[str] = ()) -> Self:
+        """Of a group, a member that comes in parts is taken only if the plan has it, or if no other can be served.
+
+        The visits of `settled` routes are made in any case.
+        """
         problem, large, given = owner.statement, large_demands(owner), received(owner, plan)
-        hopeless = owner.unservable if owner.allow_unserved or large else {}
+        hopeless, made = owner.unservable if owner.allow_unserved or large else {}, received(owner, settled)
         sites = {site for site in problem.customers if site not in hopeless or problem.prize_of(site) is not None}
+        sites |= (certain := {*made, *map(owner.number_of.__getitem__, pinned)})
         for members in problem.groups.values():
             possible = [site for site in members if site in sites]
             whole = [site for site in possible if site not in large]
             visited = [site for site in possible if site in given and site in large]
-            sites -= set(members).difference(visited[:1] or whole or possible[:1])
+            sites -= set(members).difference(certain.intersection(members) or visited[:1] or whole or possible[:1])
         planned = {site: given[site] for site in large.intersection(given) if _still_fit(owner, site, given[site])}
-        parts = {site: [problem.demands[site]] for site in sites} | cut_demands(owner, large & sites, planned)
+        parts = {site: [problem.demands[site]] for site in sites} | cut_demands(owner, large & sites, made | planned)
         return cls(owner, parts, shares_prizes=True)
 
     def without_large_prizes(self) -> Self:
@@ -72,7 +76,7 @@ class VrpVisits(AnyVisits[Plan]):
     def instance(self) -> Vrp:
         owner, large = self.owner, large_demands(self.owner)
         if not large and len(self.parts) == len(owner.customers):
-            if not owner.states_amounts:
+            if not (owner.states_amounts or owner.underway):
                 return owner
             return plainly(owner, split=False, allow_unserved=False)
         customers = [
@@ -100,8 +104,8 @@ class VrpVisits(AnyVisits[Plan]):
     def forgone(self) -> float:
         return math.fsum(self.lost)
 
-    def as_visits(self, plan: Plan) -> Plan:
-        """Route for route. Stops that stand for no visit are left out."""
+    def as_visits(self, plan: Plan, heads: Sequence[int] = ()) -> Plan:
+        """Route for route. Stops that stand for no visit are left out, but never those of the routes' `heads`."""
         owner, free = self.owner, defaultdict(list)
         for name, (site, _) in self.origins.items():
             free[owner.statement.ids[site]].append(name)
@@ -110,6 +114,7 @@ class VrpVisits(AnyVisits[Plan]):
             for number, route in enumerate(plan)
             for place, stop in enumerate(route.stops)
         ]
+        stops.sort(key=lambda each: not heads or each[0][1] >= heads[each[0][0]])
         depots = {depot.id for depot in owner.depots}
         matched = {at: stop for at, stop, _ in stops if stop in depots}
         for any_amount in (False, True):

@@ -1,7 +1,7 @@
 """The load fits the vehicle at every moment, in every name."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ....support.numbers import exceeds, running_sums, shown
 from ...instance import Violation, violation
@@ -13,7 +13,14 @@ def route_violations(route: Drive) -> Iterator[Violation]:
     """The highest load of each trip."""
     instance, number = route.instance, route.number
     for count, trip in enumerate(route.trips, start=1):
-        if instance.statement.has_pickups:
+        if trip.stop < route.done or (route.past and route.past.arrival is not None and trip.stop == route.done):
+            continue
+        if route.past and route.past.has_left and trip == route.trip_under_way:  # what is aboard already is no fault
+            by_name = [
+                tuple(load * (load > aboard * (1 + 1e-9)) for load in loads)
+                for loads, aboard in zip(zip(*loads_on(route, trip), strict=True), route.past.load, strict=True)
+            ]
+        elif instance.statement.has_pickups:
             by_name = list(zip(*loads_on(route, trip), strict=True))
         else:
             by_name = [(math.fsum(each),) for each in zip(*_deliveries(route, trip), strict=True)]
@@ -43,12 +50,22 @@ def loads_on(route: Drive, trip: range) -> list[Amount]:
         if delivery != customer.demand and site in problem.oversized:
             pickup = _share_of(pickup, delivery, customer.demand)
         changes += _negative(delivery), shipped, pickup
-    by_name = (running_sums(each)[len(trip) :: 3] for each in zip(*changes, strict=True))
+    by_name = [running_sums(each)[len(trip) :: 3] for each in zip(*changes, strict=True)]
+    if route.past and route.past.has_left and route.past.arrival is None and trip == route.trip_under_way:
+        here = route.done - trip.start  # it also carries what it will not deliver
+        by_name = [
+            [aboard + (load - loads[here]) * (place > here) for place, load in enumerate(loads)]
+            for loads, aboard in zip(by_name, route.past.load, strict=True)
+        ]
     return list(zip(*by_name, strict=True))
 
 
 def shown_load(amount: float, name: str) -> str:
     return f"{shown(amount)} {name}".rstrip()
+
+
+def shown_amount(amount: Amount, names: Sequence[str]) -> str:
+    return " and ".join(shown_load(each, name) for each, name in zip(amount, names, strict=True) if each) or "0"
 
 
 def _deliveries(route: Drive, trip: range) -> list[Amount]:
