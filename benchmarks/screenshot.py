@@ -68,7 +68,7 @@ def main() -> None:
         instance = routeproof.read(shelters(graph, rng), roads=roads, close=CLOSED)
         Report(instance, routeproof.solve(instance, time_limit=20)).write(page)
         with offline_browser() as browser:
-            open_page(browser, page, 1200, 488)
+            open_page(browser, page, 1200, 520)
             picture = Image.open(io.BytesIO(browser.get_screenshot_as_png()))
     picture.convert("RGB").quantize(256).save(ROOT / "docs" / "page.png", optimize=True)
 

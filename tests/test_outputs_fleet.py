@@ -55,16 +55,7 @@ def test_the_terminal_tells_each_vehicles_day(day):
 
 def test_a_workbook_has_clock_times_units_and_the_order_of_loading(day, tmp_path):
     book = load_workbook(written(day, tmp_path / "plan.xlsx"))
-    assert book.sheetnames == [
-        "Summary",
-        "Routes",
-        "Stops",
-        "Loading",
-        "Not served",
-        "Van",
-        "Ana s bike",
-        "About the search",
-    ]
+    assert book.sheetnames[:-2] == ["Summary", "Routes", "Stops", "Loading", "Not served", "About the search"]
     van, bike = rows_of(book["Van"])[:7], rows_of(book["Ana s bike"])[:5]
     assert [row["Order"] for row in van] == ["Start", 1, 2, "Break", "Reload", 3, "End"]
     assert [row.get("Aboard (kg)") for row in van] == [90, 30, 5, None, 80, 0, None]

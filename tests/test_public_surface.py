@@ -39,6 +39,7 @@ def test_every_flag_is_a_keyword_of_the_same_name(command):
         "--out",
         "--extend",
         "--lang",
+        "--tiles",
         "--json",
         "--set",
     }

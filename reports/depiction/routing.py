@@ -138,6 +138,8 @@ class RoutingDepicter(TimedDepicter[RoutingT]):
         times = [*accumulate(steps, initial=0.0)]
         if starts := route.get("starts"):
             times = [starts[0] - steps[0], *starts, starts[-1] + steps[-1]]
+        if not (graph.has_windows or self._has_service):  # a timeline would only repeat the lengths
+            return times, []
         spans = []
         for row, (service, step) in enumerate(zip(services.tolist(), steps, strict=True)):
             begun = times[row]
@@ -147,6 +149,10 @@ class RoutingDepicter(TimedDepicter[RoutingT]):
                 Span("waiting", begun + step, times[row + 1], row + 1),
             ]
         return times, self.lasting(spans)
+
+    @cached_property
+    def _has_service(self) -> bool:
+        return bool(self.instance.graph.service.any())
 
     @cached_property
     def _sites(self) -> tuple[Site, ...]:

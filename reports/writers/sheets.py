@@ -19,21 +19,19 @@ def workbook(plan: Depiction) -> bytes:
     if plan.costs and len(plan.costs.parts) > 1:
         summary += [[], [plan.costs.heading], *_pairs({**plan.costs.parts}, {say("Total"): plan.costs.total})]
     lists = {say("Broken rules"): plan.violations, say("Changes"): plan.changes}
-    sheets = [
-        (say("Summary"), summary),
-        *((title, _lines([title, *lines])) for title, lines in lists.items() if lines),
-        (say("Routes"), _grid([_tour_keys(plan, tour) | _short(tour.facts) for tour in plan.tours])),
-        (say("Stops"), _stop_rows(plan, (say("Latitude"), say("Longitude")))),
-        (say("Loading"), _grid([row for tour in plan.tours for row in _loading_rows(plan, tour)])),
-        (say("Not served"), _grid([{say("Stop"): each.label, say("Why"): each.lack} for each in plan.unserved])),
-        *((table.title, _grid([*map(_short, table.rows)])) for table in plan.tables),
-    ]
-    last = say("About the search"), _pairs({say("Figure"): say("Value")}, _short(plan.run))
-    titled = dict([*sheets, last])
+    sheets = {
+        say("Summary"): summary,
+        **{title: _lines([title, *lines]) for title, lines in lists.items() if lines},
+        say("Routes"): _grid([_tour_keys(plan, tour) | _short(tour.facts) for tour in plan.tours]),
+        say("Stops"): _stop_rows(plan, (say("Latitude"), say("Longitude"))),
+        say("Loading"): _grid([row for tour in plan.tours for row in _loading_rows(plan, tour)]),
+        say("Not served"): _grid([{say("Stop"): each.label, say("Why"): each.lack} for each in plan.unserved]),
+        **{table.title: _grid([*map(_short, table.rows)]) for table in plan.tables},
+        say("About the search"): _pairs({say("Figure"): say("Value")}, _short(plan.run)),
+    }
     for tour in plan.tours if len(plan.tours) <= MOST_DRIVER_SHEETS else []:
-        titled[f"{tour.title} ({tour.number})" if tour.title in titled else tour.title] = _driver_sheet(plan, tour)
-    titled[last[0]] = titled.pop(last[0])
-    return workbook_bytes({title: rows for title, rows in titled.items() if rows})
+        sheets[f"{tour.title} ({tour.number})" if tour.title in sheets else tour.title] = _driver_sheet(plan, tour)
+    return workbook_bytes({title: rows for title, rows in sheets.items() if rows})
 
 
 def _driver_sheet(plan: Depiction, tour: Tour) -> list[list[Cell]]:
