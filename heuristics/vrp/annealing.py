@@ -25,6 +25,7 @@ from .requests import BEST, new_requests
 MOST_PLACES = 4_000_000  # in the table of routes
 FIRST_PATIENCE, PATIENCE = 2000, 20  # iterations without a valid plan: in any case, and for each customer
 STRICT_PATIENCE = 10  # times that, while the search leaves requests out
+FIRST_BONUS, BONUS_UNTIL = 2.0, 0.4  # on each prize, as a share of it; and the share of the cooling that it lasts
 FIRST_PLAN_PENALTY = 1e6  # times the usual: the first plan breaks a rule only where it must
 
 
@@ -167,6 +168,8 @@ class RichAnnealer(Annealer):
             worth = self._mean_arc_cost * self._parameters.start_temperature / (0.1 * mean)
             growth = COST_COOLING / WEIGHT_COOLING * max(1.0, mean / self._ranking.finest)
             self._requests.tally.lack_cost = worth * growth**progress
+        # A new route pays only once it is full, so the search begins with too many, and sheds those that do not.
+        self._requests.tally.greed = 1 + FIRST_BONUS * max(1 - progress / BONUS_UNTIL, 0.0)
         super().advance(iterations, progress)
 
     def advance_at(self, temperature: float, iterations: int) -> None:
@@ -230,6 +233,6 @@ def _moves_of(data: RichData, may_lack: bool) -> Moves:
         open_route=0.05 if is_mixed else 0.01,
         empty_route=0.02,
         add_reload=0.02 * ("reloads" in graph.rules),
-        at_a_loss=0.2 * has_prizes,
-        newcomers=5.0 * (has_prizes or may_lack),
+        at_a_loss=0.05 * has_prizes,
+        newcomers=8.0 * (has_prizes or may_lack),
     )

@@ -98,11 +98,11 @@ def rebuild(
 ) -> float:
     """The change in penalised cost; infinite if it was given up as not below the allowance. The caller settles it."""
     state, tally, rng, uses = solution.state[0], requests.tally[0], solution.rng, rich.switches[0]
-    centre, vehicle, greed, state.removed, state.strings = _centre(rich, solution, requests), ANY_VEHICLE, 1.0, 0, 0
+    centre, vehicle, greed, state.removed, state.strings = _centre(rich, solution, requests), ANY_VEHICLE, tally.greed, 0, 0
     if task == RUIN:
         ruin(rules, solution, settings, centre)
         vehicle = _shake(rules, rich, solution, settings, moves)
-        greed = 1e6 if uniform(rng) < moves.at_a_loss else 1.0
+        greed = 1e6 if uniform(rng) < moves.at_a_loss else greed
         _queue_newcomers(rules, rich, solution, requests, moves, centre)
     else:
         for slot in range(state.slots):
@@ -132,7 +132,7 @@ def rebuild(
     lacking = more_lacking(requests, NEW, KEPT)
     if tally.may_lack and lacking < 0 and more_lacking(requests, NEW, BEST) < 0 and delta < settings.dearest_insertion:
         return -math.inf
-    return delta + (tally.new_prizes - tally.prizes) + tally.lack_cost * lacking
+    return delta + tally.greed * (tally.new_prizes - tally.prizes) + tally.lack_cost * lacking
 
 
 @inlined
@@ -198,7 +198,7 @@ def _prizes_to_gain(rich: Rich, requests: Requests) -> float:
     gain = 0.0
     for request in requests.queue[: requests.tally[0].queued]:
         gain += rich.sites[request].prize if requests.is_out[request] else 0.0
-    return gain
+    return float(gain * requests.tally[0].greed)
 
 
 @inlined

@@ -59,8 +59,8 @@ def recreate(
 
     A request is worth `greed` times its prize. Given a `vehicle`, the first gets a new route of that class.
     """
-    choice = requests.choice[0]
-    for request in requests.queue[: requests.tally[0].queued]:
+    choice, tally = requests.choice[0], requests.tally[0]
+    for request in requests.queue[: tally.queued]:
         at = rich.sites[request]
         if at.kind != DEPOT and is_served(rich, solution, request):
             continue
@@ -78,7 +78,7 @@ def recreate(
             _insert_choice(rules, rich, solution, requests)
             budget -= choice.delta
         else:
-            budget -= at.prize if at.prize < math.inf else requests.tally[0].lack_cost * at.weight
+            budget -= at.prize * tally.greed if at.prize < math.inf else tally.lack_cost * at.weight
     return budget
 
 

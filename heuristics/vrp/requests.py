@@ -17,10 +17,11 @@ from ..routing.rich.data import Rich
 
 # `missing` requests without a prize are left out, and `prizes` is what the others cost. The `new_` figures are those of
 # this iteration's plan, in which the route in `longest_slot` has the longest shift. A unit of lacking weight counts for
-# `lack_cost`, and two that differ by `noise` are equal. No plan was valid in the last `invalid` iterations.
+# `lack_cost`, and two that differ by `noise` are equal. The search counts a prize `greed` times.
+# No plan was valid in the last `invalid` iterations.
 TALLY = record_type(
     "queued missing new_missing longest_slot invalid",
-    "prizes new_prizes longest new_longest second_longest lack_cost noise",
+    "prizes new_prizes longest new_longest second_longest greed lack_cost noise",
     "may_lack counts_absences",
 )
 # The cheapest insertion so far. The site follows `place`, and `second`, if there is one, follows `second_place`.
@@ -56,7 +57,7 @@ def new_requests(rich: Rich, solution: Solution, ranks: int) -> Requests:
         choice=records(1, CHOICE),
         draft=np.zeros(solution.plan.stops.shape[1] + 2, dtype=np.uint32),
     )
-    requests.lack[BEST] = math.inf
+    requests.lack[BEST], requests.tally.greed = math.inf, 1.0
     return requests
 
 
