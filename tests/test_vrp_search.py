@@ -11,7 +11,7 @@ from routeproof.heuristics.routing import network
 from routeproof.heuristics.routing.annealing.parameters import AnnealingParameters
 from routeproof.heuristics.routing.annealing.ruin import ruin
 from routeproof.heuristics.routing.annealing.update import is_valid
-from routeproof.heuristics.vrp import annealing, data, loop
+from routeproof.heuristics.vrp import data, loop, subproblem
 from routeproof.heuristics.vrp.annealing import Ranking, RichAnnealer
 from routeproof.heuristics.vrp.data import RichData
 from routeproof.heuristics.vrp.order import evict
@@ -142,7 +142,7 @@ def test_regions_add_up_to_a_valid_plan(preset, monkeypatch):
 
 @pytest.mark.compiled
 def test_it_needs_no_matrix(monkeypatch):
-    for module in (network, data, annealing):
+    for module in (network, data, subproblem):
         monkeypatch.setattr(module, "MAX_SITES_WITH_MATRIX", 0)
     instance = Vrp.generate(customers=60, preset="reloads")
     annealer = cooled(annealer_of(instance), 2000)

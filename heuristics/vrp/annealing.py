@@ -15,12 +15,12 @@ from ..routing.annealing.search import Annealer
 from ..routing.annealing.settings import settings_of
 from ..routing.annealing.solution import first_penalties, homes_of, new_solution
 from ..routing.annealing.update import measure_plan
-from ..routing.network import MAX_SITES_WITH_MATRIX
 from ..routing.selective import COST_COOLING, DEAREST_INSERTION, PROHIBITIVE, WEIGHT_COOLING
-from ..routing.subproblem import Subproblem, network_among
+from ..routing.subproblem import Subproblem
 from .data import RichData
 from .loop import FILL, RUIN, TAKE_IN, Moves, anneal
 from .requests import BEST, new_requests
+from .subproblem import renumbered, subproblem_of
 
 MOST_PLACES = 4_000_000  # in the table of routes
 FIRST_PATIENCE, PATIENCE = 2000, 20  # iterations without a valid plan: in any case, and for each customer
@@ -106,7 +106,7 @@ class RichAnnealer(Annealer):
         self._problem = problem = problem._replace(
             rules=problem.rules._replace(fleet=fleet, rich=rich.with_slots(slots))
         )
-        own, sites = self._renumbered(routes), np.arange(len(problem.sites))
+        own, sites = renumbered(data, problem, routes), np.arange(len(problem.sites))
         as_numbered = Subproblem(sites, sites, problem.rules)
         solution = new_solution(as_numbered, own, slots, most_stops + 2, len(sites), self._penalties, self._rng)
         self._solution = solution._replace(members=np.arange(graph.depots, graph.depots + customers, dtype=np.uint32))
@@ -125,32 +125,13 @@ class RichAnnealer(Annealer):
             self.fill()
 
     def _subproblem(self, routes: Routes, waiting: Sequence[int] | None) -> Subproblem:
-        """The terminals, the customers along their routes, and the copies of each place to reload."""
-        data, graph, rules = self._data, self._data.graph, self._data.rules
         if waiting is None and self._whole:
             return self._whole
-        served = [stop for route in routes for stop in route[1:] if stop < graph.reloads.start]
-        customers = dict.fromkeys([*served, *(graph.customers if waiting is None else waiting)])
-        sites = np.array([*range(graph.depots), *customers, *np.repeat(graph.reloads, data.copies)], dtype=np.int64)
-        with_matrix = len(sites) <= MAX_SITES_WITH_MATRIX or len(rules.network.costs) > 0
-        numbers, network, table_of = network_among(rules.network, sites, with_matrix)
-        rich = data.rich.part(sites, table_of)
-        rich.switches.copies, rich.switches.first_reload = data.copies, graph.depots + len(customers)
-        if self._ranking:
-            rich.sites.rank, rich.sites.weight = self._ranking.ranks[sites], self._ranking.weights[sites]
-        problem = Subproblem(sites, numbers, rules.part(sites, network, table_of)._replace(rich=rich))
+        problem = subproblem_of(self._data, routes, self._data.graph.customers if waiting is None else waiting)
+        if self._ranking and (rich := problem.rules.rich):
+            rich.sites.rank, rich.sites.weight = (each[problem.sites] for each in self._ranking[:2])
         self._whole = problem if waiting is None else self._whole
         return problem
-
-    def _renumbered(self, routes: Routes) -> Routes:
-        """Each reload takes a copy of its depot, while there are any."""
-        graph, numbers, copies = self._data.graph, self._problem.numbers.tolist(), self._data.copies
-        first = len(self._problem.sites) - graph.reload_nodes * copies
-        free = {
-            node: iter(range(first + at * copies, first + (at + 1) * copies)) for at, node in enumerate(graph.reloads)
-        }
-        sites = ([next(free[site], -1) if site in free else numbers[site] for site in route] for route in routes)
-        return [[site for site in route if site >= 0] for route in sites]
 
     def focus_on(self, customers: Sequence[int]) -> None:
         """Until the next restart, ruins begin at these."""
@@ -200,16 +181,8 @@ class RichAnnealer(Annealer):
 
     def _run(self, temperature: float, iterations: int, task: int) -> None:
         moves = self._moves._replace(change_vehicle=0.0) if self._solution.moving_cost else self._moves
-        anneal(
-            self._problem.rules,
-            self._solution,
-            self._requests,
-            self._settings,
-            moves,
-            float(temperature),
-            iterations,
-            task,
-        )
+        rules, solution = self._problem.rules, self._solution
+        anneal(rules, solution, self._requests, self._settings, moves, float(temperature), iterations, task)
         self.best_cost = float(self._solution.state[0].best_cost)
 
 

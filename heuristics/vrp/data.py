@@ -56,7 +56,7 @@ class RichData(ProblemData):
         exists = np.isfinite(lengths)
         times = graph.travel_times.between(origins, destinations)[exists]
         costs = lengths[exists] * graph.classes.cost_per_distance.mean() + wage * times
-        return costs[costs > 0]
+        return np.asarray(costs[costs > 0])
 
     @cached_property
     def copies(self) -> int:
@@ -65,7 +65,8 @@ class RichData(ProblemData):
         amounts, capacities = (graph.loads + np.abs(graph.pickups)).sum(axis=0), graph.classes.capacity
         trips = np.max(amounts / np.where(capacities > 0, capacities, np.inf).min(axis=0))
         most = np.minimum(graph.classes.count, graph.max_routes) @ np.minimum(graph.duties.max_reloads, graph.size)
-        return int(min(len(graph.customers), most, 2 * trips + 40))
+        enough = 40 + 2 * trips * min(1, 3 / max(graph.reload_nodes, 1))
+        return min(len(graph.customers), int(most), int(enough))
 
     @cached_property
     def most_stops(self) -> int:
@@ -201,8 +202,8 @@ def _switches_of(graph: VrpGraph) -> Records:
     switches.timed = is_limited or bool(rules & {"windows", "duration", "breaks", *_BY_SHIFT})
     switches.releases, switches.scheduled = "releases" in rules, bool(rules & _SCHEDULED)
     switches.shift_matters, switches.limits = bool(rules & _BY_SHIFT), np.isfinite(duties.max_stops).any()
-    switches.ordered_loads = bool(rules & {"pickups", "shipments", "reloads"})
-    switches.loads = switches.ordered_loads[0] or "several-loads" in rules
+    switches.ordered_loads = is_ordered = bool(rules & {"pickups", "shipments", "reloads"})
+    switches.loads = is_ordered or "several-loads" in rules
     switches.ordering = bool(rules & {"shipments", "backhauls", "reloads", "skills"})
     switches.reload_depots, switches.longest_shift_cost = graph.reload_nodes, graph.longest_shift_cost
     customers = np.array(graph.customers)

@@ -98,7 +98,13 @@ def rebuild(
 ) -> float:
     """The change in penalised cost; infinite if it was given up as not below the allowance. The caller settles it."""
     state, tally, rng, uses = solution.state[0], requests.tally[0], solution.rng, rich.switches[0]
-    centre, vehicle, greed, state.removed, state.strings = _centre(rich, solution, requests), ANY_VEHICLE, tally.greed, 0, 0
+    centre, vehicle, greed, state.removed, state.strings = (
+        _centre(rich, solution, requests),
+        ANY_VEHICLE,
+        tally.greed,
+        0,
+        0,
+    )
     if task == RUIN:
         ruin(rules, solution, settings, centre)
         vehicle = _shake(rules, rich, solution, settings, moves)
@@ -132,7 +138,7 @@ def rebuild(
     lacking = more_lacking(requests, NEW, KEPT)
     if tally.may_lack and lacking < 0 and more_lacking(requests, NEW, BEST) < 0 and delta < settings.dearest_insertion:
         return -math.inf
-    return delta + tally.greed * (tally.new_prizes - tally.prizes) + tally.lack_cost * lacking
+    return float(delta + tally.greed * (tally.new_prizes - tally.prizes) + tally.lack_cost * lacking)
 
 
 @inlined

@@ -57,7 +57,7 @@ class PartitioningTask(Task[Routes]):
         self._pool.ready = False
         self._worker.load(import_model, "routing.partition")
         run, best = self._run, self._run.best_solution
-        assert best
+        assert best is not None
         columns = [*zip(self._costs_of(best), best, strict=True), *self._pool.best(int(self._allowance.columns))]
         seconds, began = min(self._allowance.seconds(), run.remaining), run.clock.seconds
         routes, costs = [route for _, route in columns], np.array([cost for cost, _ in columns])

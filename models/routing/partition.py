@@ -34,15 +34,15 @@ def recombine(
 
     A `step` of which every plan's cost is a multiple rules out more routes.
     """
-    if not graph.rules <= HANDLES:
+    if not (routes and graph.rules <= HANDLES):
         return True
     deadline = time.perf_counter() + seconds
     row_of, prizes = _requests_of(graph)
-    left_out = np.flatnonzero(np.isfinite(prizes))
-    left_out = ~np.isin(left_out, row_of[[stop for route in routes[:incumbent] for stop in route[1:]]])
+    optional = np.flatnonzero(np.isfinite(prizes))
+    left_out = ~np.isin(optional, row_of[[stop for route in routes[:incumbent] for stop in route[1:]]])
     opened = np.isin(np.arange(graph.depots * _opens_depots(graph)), [route[0] for route in routes[:incumbent]])
     cost = costs[:incumbent].sum() + graph.opening_cost[: len(opened)][opened].sum()
-    cost += prizes[np.isfinite(prizes)][left_out].sum()
+    cost += prizes[optional[left_out]].sum()
     scale = len(graph.customers) / (cost or 1.0)
     to_beat = (cost - step / 2) * scale * (1 - 1e-9)
     relaxation = _model(graph, routes, costs, scale, seconds, whole=False)

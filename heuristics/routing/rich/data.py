@@ -1,9 +1,10 @@
 """What kernels know of a real fleet's rules, and the rows in which they keep the segments of the current routes."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....support.aggregates import aggregate
 from ....support.kernels import inlined
@@ -99,7 +100,7 @@ class Rich(NamedTuple):
         return self._replace(routes=records(slots, ROUTE), leg_loads=records(legs, LEG_LOAD))
 
 
-def _copy(rows: Records) -> Records:
+def _copy(rows: NDArray[Any]) -> Records:
     """With the very same dtype object, which numba recognises at once."""
     copied = records(len(rows), next(each for each in (SITE, VEHICLE, SWITCHES, HEAD, TAIL) if each == rows.dtype))
     copied[:] = rows

@@ -6,9 +6,12 @@ route is valid; where it is not, the warp is that of a fair schedule.
 """
 
 import math
+from typing import Any
+
+from numpy.typing import NDArray
 
 from ....support.kernels import inlined, subroutine
-from ....support.numbers import Floats, Ints, Record, Records, Sites
+from ....support.numbers import Floats, Ints, Record, Sites
 from ..network import Network
 from .data import DEPOT, MOST_LABELS, Rich, entry
 from .time import Segment, concatenate, not_before
@@ -49,7 +52,7 @@ def _release(rich: Rich, stops: Sites, first: int) -> float:
 
 
 @inlined
-def _leave(rich: Rich, vehicle: int, breaks: Records, release: float) -> None:
+def _leave(rich: Rich, vehicle: int, breaks: NDArray[Any], release: float) -> None:
     """Any number of the breaks may come before the shift."""
     start = Segment(0.0, 0.0, rich.sites[vehicle].opens, rich.vehicles[vehicle].last_departure)
     for taken in range(len(breaks) + 1):
@@ -59,7 +62,7 @@ def _leave(rich: Rich, vehicle: int, breaks: Records, release: float) -> None:
 
 
 @inlined
-def _drive(rich: Rich, breaks: Records, side: int, travel: float, at: Record, stay: float, release: float) -> None:
+def _drive(rich: Rich, breaks: NDArray[Any], side: int, travel: float, at: Record, stay: float, release: float) -> None:
     """From the labels on one side to those on the other: a leg with any number of breaks, and then the stop."""
     counts = rich.label_counts[1 - side]
     for taken in range(len(breaks) + 1):
