@@ -182,6 +182,7 @@ def test_skills(read, needing, needs, having, has):
         ("Weight;Trays", "3 kg;5", "Payload (lb);Max trays", "10;40", (3, 5), (0, 0), (4.5359237, 40)),
         ("Frozen (kg);Dry (kg)", "3;5", "Capacity (kg)", "20", (8,), (0,), (20,)),
         ("Frozen (kg);Dry (kg)", "3;5", "Max frozen kg;Max dry kg", "4;20", (3, 5), (0, 0), (4, 20)),
+        ("Kg;Pallets", "3;2", "Kg;Pallets", "1,200;no limit", (3, 2), (0, 0), (1200, 2)),
         ("Passengers;Wheelchairs", "3;1", "Seats;Wheelchairs", "8;2", (3, 1), (0, 0), (8, 2)),
     ],
 )

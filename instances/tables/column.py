@@ -71,6 +71,7 @@ class Notation:
     chosen: str | None = None  # by --decimal
     shown: frozenset[str] = frozenset()  # by the table's other numbers
     delimiter: str = ""
+    elsewhere: frozenset[str] = frozenset()  # the marks that the book's earlier tables show
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +139,8 @@ class Column:
         marks, delimiter = self.notation.shown, self.notation.delimiter
         if measured:
             return marks or frozenset("." if delimiter == "," else "")
+        if not marks and not any(mark in text_of(cell) for cell in doubtful for mark in self.notation.elsewhere):
+            return self.notation.elsewhere
         # Positions are pasted from a map with its points, whatever mark the writer uses. So other columns are not
         # enough to make a fraction among whole numbers, or a decimal point between semicolons.
         makes_fractions = any(mark in text_of(cell) for cell in doubtful for mark in marks)

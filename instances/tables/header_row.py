@@ -78,7 +78,8 @@ def _banded(upper: Sequence[str], lower: Sequence[str], wording: Wording) -> lis
     texts, band, spread = [], "", False
     for above, own in zip_longest(upper, lower, fillvalue=""):
         band = (above or band) if own else ""
-        joins = bool(band and wording.role(own) not in ("id", "name", "type") and wording.role(f"{band} {own}"))
+        alone, joined = wording.role(own), wording.role(f"{band} {own}")
+        joins = bool(band) and alone not in ("id", "name", "type") and joined not in (None, alone)
         spread |= joins and not above
         texts.append(f"{band} {own}" if joins else own or above)
     return texts if spread else None

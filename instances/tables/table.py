@@ -88,7 +88,8 @@ class Table:
         self._sort_rows(len(headers))
         numeric = (index for role, index in self._index.items() if role.partition(REPEATED)[0] not in _LABELS)
         marks = marks_shown(sheet.at(row, index) for index in numeric for row in self.rows)
-        self._notation = Notation(flags.decimal, marks, sheet.delimiter)
+        elsewhere = frozenset(mark for table in flags.tables for mark in table._notation.shown)
+        self._notation = Notation(flags.decimal, marks, sheet.delimiter, elsewhere)
         self._cut_columns()
         flags.tables.append(self)
 

@@ -1,12 +1,12 @@
 """Which columns of amounts belong to which capacity, and the amounts in one unit for each load."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ....support.errors import InputError, listed, logger
-from ....support.numbers import LARGEST_NUMBER
 from ..column import Column, is_blank, readings
 from ..loads import require_plausible, unit_column
 from ..sheet import quoted
@@ -41,12 +41,18 @@ class Load:
     name: str
     capacity: Source | None
     amounts: list[Source] = field(default_factory=list)
+    _values: dict[Column, list[float | None]] = field(default_factory=dict)
 
     @property
     def unit(self) -> Unit | None:
         return next((each.goods.unit for each in (*self.amounts, self.capacity) if each and each.goods.unit), None)
 
     def values(self, source: Source) -> list[float | None]:
+        if source.column not in self._values:
+            self._values[source.column] = self._converted(source)
+        return self._values[source.column]
+
+    def _converted(self, source: Source) -> list[float | None]:
         wanted, own = self.unit, source.goods
 
         def convert(unit: Unit | None) -> Fraction:
@@ -280,6 +286,11 @@ class Loads:
             raise fleet.sheet.error(
                 f"has no column {quoted(f'capacity ({load.name})')}. Add it, or take that load out of the settings."
             )
+        # JSON has no word for one load without a limit, but room for all that there is comes to the same.
+        totals = {
+            load.name: math.ceil(sum(value or 0 for each in load.amounts for value in load.values(each)))
+            for load in self.loads
+        }
         rows = []
         for entry in range(len(fleet.rows)):
             for _, column, _ in limited:
@@ -290,7 +301,7 @@ class Loads:
             own = {name: values[entry] for name, _, values in limited}
             has_limit = any(value is not None for value in own.values())
             rows.append(
-                self.json({name: LARGEST_NUMBER if value is None else value for name, value in own.items()})
+                self.json({name: totals[name] if value is None else value for name, value in own.items()})
                 if has_limit
                 else None
             )

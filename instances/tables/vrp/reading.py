@@ -70,7 +70,7 @@ class VrpTables:
                     f"Left out, as {quoted(column.header)} does not say yes: "
                     f"{listed([sheet.row_name(table.rows[at]) for at in absent])}."
                 )
-                table.leave_out(absent)
+                table.leave_out(set(absent))
         self._tables.append(table)
         return table
 

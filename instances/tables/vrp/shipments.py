@@ -78,11 +78,12 @@ def give_own_ends(shipments: Sequence[Json], depots: Sequence[Json], customers: 
     """Each end is a customer of its own, so a site that serves again is copied. Gives the site of each copy."""
     sites = [*depots, *customers]
     number_of, taken = {site["id"]: at for at, site in enumerate(sites)}, {depot["id"] for depot in depots}
-    copied, ids = [], set(number_of)
+    copied, ids, names = [], set(number_of), set()
     for number, shipment in enumerate(shipments, start=1):
         name = shipment.setdefault("id", f"{shipment['from']} to {shipment['to']}")
-        if name in (each["id"] for each in shipments[: number - 1]) and name.startswith(f"{shipment['from']} to "):
+        if name in names and name.startswith(f"{shipment['from']} to "):
             shipment["id"] = f"{name} {number}"
+        names.add(name)
         for end in ("from", "to"):
             if (id := shipment[end]) in taken:
                 site = sites[number_of[id]]
