@@ -93,7 +93,7 @@ class Ascent:
     def _exact_is_due(self) -> bool:
         state, exact = self.problem.state, self._seconds[Stage.EXACT]
         last_chance = state.remaining() < 2 * (exact or 5 * self._seconds[Stage.SPARSE]) + self._seconds[Stage.SPARSE]
-        if self._pricing.is_timed and not last_chance and not self._is_promising:
+        if self._pricing.has_windows and not last_chance and not self._is_promising:
             return False  # such pricing is dear, and its bound is far off until the duals are near
         return last_chance or exact < 2 * self._seconds[Stage.SPARSE] or state.now() - self._last_exact >= 1.5 * exact
 
@@ -135,7 +135,9 @@ class Ascent:
             rows += subset_rows(master.constraints, paths, amounts, room, forgetful=True)
         neighbours = room_for_neighbours(problem, self.node.thorough, seconds)
         if self._pricing.tighten(paths.take(amounts > 0.05), neighbours, self.node.thorough):
-            master.keep_routes(self._pricing.admit(master.paths))
+            master.keep_routes(admitted := self._pricing.admit(master.paths))
+            if admitted.mean() < 0.5:  # a long step over the few routes that are left would throw the duals far off
+                self._stride = _LEAST_STRIDE
         master.set_rows(
             [row for row, stays in zip(master.constraints.rows, kept[customers:], strict=True) if stays] + rows
         )

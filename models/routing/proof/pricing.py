@@ -121,9 +121,8 @@ class Pricing:
         return 5 * self.allowed.size
 
     @property
-    def is_timed(self) -> bool:
-        """Whether some labels are ordered by time."""
-        return any(each.weights is None for each in self.labeller.distinct_resources)
+    def has_windows(self) -> bool:
+        return any(each.graph.has_windows for each in self.problem.vehicles)
 
     @cached_property
     def _lists(self) -> list[_Lists]:

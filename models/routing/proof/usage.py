@@ -18,6 +18,7 @@ from .resources import SLACK, PricedResource
 
 _TIGHT = 0.85  # a resource of which the best plan uses this share is priced from the start
 STAIRS = 64, 8  # the places for amounts of the first and of the second
+_FULL = 0.75  # a share of the capacity
 _TIGHT_LOAD = 0.3
 _MOST_PRICED_IN_FULL = 600  # customers times depots, under windows, from the first round on
 _MOST_FURTHER = 2  # resources besides the key that a label has room for
@@ -48,8 +49,11 @@ class Resources:
         graph, arcs, best = vehicles.graph, vehicles.arcs, self._among(problem.columns_of(problem.state.best or []))
         loads = load.resource(graph) if graph.timed else None  # a matrix that large instances are spared
         clock, duration = time.clock_resource(graph, arcs), time.duration_resource(graph)
+        # On a large instance a first round with the key alone gives a fair bound, and good duals, ten times sooner.
+        is_staged = clock is not None and problem.customers * problem.depots > _MOST_PRICED_IN_FULL
+        clock_can_wait = is_staged and clock and loads and _is_mostly_open(clock) and _tightness(best, loads) > _FULL
         ordering, key = loads, None
-        if clock and time.windows_are_common(graph):
+        if clock and time.windows_are_common(graph) and not clock_can_wait:
             ordering, key = clock, time.on_grid(graph, arcs, clock, vehicles.most_keys)
         elif loads and duration and _tightness(best, duration) > _tightness(best, loads) + 0.1:
             ordering, key = duration, time.on_grid(graph, arcs, duration, vehicles.most_keys // 2)
@@ -61,15 +65,16 @@ class Resources:
         steps: Any = np.minimum(key.use, key.horizon + 1).astype(np.int32)  # half the memory of a large instance's
         self.key, self._ordering = key._replace(use=steps), ordering
         others = [each for each in (loads, clock, duration, *vehicles.further) if each and each is not ordering]
-        self._prompt = [each for each in others if each is loads or not problem.defers_resources]
-        tight = [each for each in self._prompt if _tightness(best, each) > _TIGHT]
-        if ordering is clock is not None and problem.customers * problem.depots > _MOST_PRICED_IN_FULL:
-            tight = []  # a first round without them gives a fair bound, and good duals, ten times sooner
-        elif problem.defers_resources:  # vehicles that the best plan does not use must not look unlimited
-            tight = [each for each in self._prompt if not 0 < _tightness(best, each) < _TIGHT_LOAD]
-        self._enforced = [each for each in others if each is clock or _is_among(each, tight)]
+        self._prompt = [each for each in others if each is loads or each is clock or not problem.defers_resources]
+        self._prompt = [each for each in self._prompt if each is not clock or not clock_can_wait]
+        self._enforced = [each for each in self._prompt if not is_staged and (each is clock or self._binds(best, each))]
         self._ignored = [each for each in others if not _is_among(each, self._enforced)]
         self._lay_out()
+
+    def _binds(self, best: Paths, resource: PricedResource) -> bool:
+        if self.problem.defers_resources:  # vehicles that the best plan does not use must not look unlimited
+            return not 0 < _tightness(best, resource) < _TIGHT_LOAD
+        return _tightness(best, resource) > _TIGHT
 
     def enforce(self, paths: Paths, thorough: bool = True) -> None:
         """From now on, price the resources that these routes break."""
@@ -123,6 +128,10 @@ def _usage(key: PricedResource, lag: Indices, others: list[PricedResource]) -> U
         horizons,
         (np.array(STAIRS) - 1) / np.where(horizons > 0, horizons, 1.0),
     )
+
+
+def _is_mostly_open(clock: PricedResource) -> bool:
+    return bool((clock.most - clock.least > clock.horizon / 2).mean() > 0.4)
 
 
 def _is_among(resource: PricedResource, others: list[PricedResource]) -> bool:
