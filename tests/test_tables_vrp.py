@@ -264,3 +264,13 @@ def test_headers_in_two_rows_and_a_fleet_under_any_name(tmp_path):
     (tmp_path / "Our vans.csv").write_text(rows)
     vehicle = routeproof.read(tmp_path).to_json()["vehicles"][0]
     assert vehicle == {"id": "Blue", "capacity": 10, "count": 1, "start": "Depot", "end": "Depot"} | SHIFT | LUNCH
+
+
+def test_orders_may_name_the_sites_of_another_sheet(read, caplog):
+    sites = "Code;Name;Lat;Lon;Hours\nW;Warehouse;45;7;\n1;Hall;45.1;7;8-12\n2;Mill;45;7.1;\n3;Barn;45;7.2;\n"
+    instance = read(stops=sites, orders="Site;Weight (kg)\nmill;4\nHall;3\n")
+    found = [(each.id, each.demand, each.window[0]) for each in instance.customers]
+    assert (found, instance.depots[0].id, instance.ignored) == ([("2", (4,), 0), ("1", (3,), 480)], "W", ())
+    assert "not visited: '3'" in caplog.text
+    with pytest.raises(InputError, match="'Hut' is not in 'stops'"):
+        read(stops=sites, orders="Site;Weight (kg)\nHut;4\nHall;3\n")

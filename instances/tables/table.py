@@ -330,7 +330,7 @@ class Table:
             if _OTHER_UNIT.search(split_unit(header := self.columns[role].header)[1]):
                 raise self.sheet.error(f"column {quoted(header)} must be in {_IN_ONE_UNIT[role]}. Convert it.")
         self._judge([column for column in kept if not self.is_set_aside(column)])
-        self._report_rows()
+        self.report_rows()
         return self.ignored
 
     def _judge(self, columns: Sequence[Column]) -> None:
@@ -350,7 +350,7 @@ class Table:
                     f"it. Give it a role with {column.flag('ROLE')}, or accept that with {column.flag(META)}.",
                 )
 
-    def _report_rows(self) -> None:
+    def report_rows(self) -> None:
         sheet = self.sheet
         texts = {row: " ".join(map(text_of, self._filled(row))) for row in sorted(self._skipped + self._totals)}
         if texts:

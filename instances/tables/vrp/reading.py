@@ -1,6 +1,7 @@
 """The JSON form of a `vrp`, from its tables of stops, depots, vehicles and shipments, and its matrices."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -23,6 +24,7 @@ from ..units import Unit
 from ..wording import Wording
 from . import fleet, shipments, sites
 from .loads import Loads
+from .orders import joined_stops
 from .profiles import read_profile, sheets_of_profiles
 from .skills import read_skills
 from .vocabulary import OF_SHIPMENTS, OF_STOPS, OF_VEHICLES
@@ -50,6 +52,7 @@ class VrpTables:
     def __init__(self, book: Book, flags: TableFlags, options: Mapping[str, Any], settings: Json) -> None:
         self._book, self._flags, self._options, self._settings = book, flags, options, settings
         self._tables: list[Table] = []
+        self._ignored: list[str] = []
         self._has_rules = False
 
     @property
@@ -88,7 +91,15 @@ class VrpTables:
             ):
                 sheets["shipments"] = book.load(name)
                 book.used.append(name)
-        stops = chosen or sheet_of_stops(book, flags, OF_STOPS)
+        bases = (
+            fleet.bases_named(Table(sheets["vehicles"], OF_VEHICLES, replace(flags, tables=[])))
+            if "vehicles" in sheets
+            else set()
+        )
+        self._has_rules = True  # a fault in joining the two sheets is the one to tell
+        joined = None if chosen else joined_stops(book, flags, bases, self._ignored)
+        self._has_rules = joined is not None
+        stops = chosen or joined or sheet_of_stops(book, flags, OF_STOPS)
         for kind in (CENTRES, "first_distance", "travel_time_low", "travel_time_high"):
             for name in book.named(kind):
                 raise InputError(f"the table {quoted(name)} is no part of vrp. Remove it.")
@@ -150,7 +161,7 @@ class VrpTables:
         depots, everyone = groups[DEPOTS], groups[DEPOTS] + groups[CUSTOMERS]
         if "matrix" not in options and "distance" not in sheets:
             add_positions(everyone, options.get("roads"))
-        ignored: list[str] = []
+        ignored = self._ignored
         matrices = read_matrices(sheets, options.get("matrix"), groups, self._flags, ignored)
         length = matrices["distance"].unit if "distance" in matrices else unit_of_positions([stops])
         garages = {site["id"] for site, table, entry, is_depot in placed if is_depot and _is_garage(table, entry)}

@@ -1,0 +1,61 @@
+"""Stops on two sheets: a list of sites with their positions, and the day's orders, which name them."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from ....support.errors import InputError, listed, logger
+from ..book import Book
+from ..column import Column
+from ..header_row import TableFlags, find_header
+from ..kinds import may_be_depot
+from ..sheet import Cell, Sheet, folded, quoted, text_of
+from ..table import Table, require_distinct
+from .vocabulary import OF_STOPS
+
+_POSITION = {"lat", "x", "coordinates"}
+
+
+def joined_stops(book: Book, flags: TableFlags, bases: Collection[str], ignored: list[str]) -> Sheet | None:
+    """A row for each order and each depot, with its site's columns. None unless the book has just such two sheets."""
+    roles = {name: find_header(book.load(name), OF_STOPS, flags).roles for name in book.unused}
+    placed = [name for name, own in roles.items() if own & _POSITION]
+    loaded = [name for name, own in roles.items() if own & {"demand", "pickup"} and own & {"id", "name"}]
+    if len(placed) != 1 or len(loaded) != 1 or placed == loaded:
+        return None
+    sites, orders = (Table(book.load(name), OF_STOPS, replace(flags, tables=[])) for name in (*placed, *loaded))
+    require_distinct([(identity["id"], sites, entry) for entry, identity in enumerate(sites.identities())])
+    entry_of = {
+        folded(label): entry for entry, identity in enumerate(sites.identities()) for label in identity.values()
+    }
+    keys = [column for role in ("id", "name") if (column := orders.filled(role))]
+    key = max(keys, key=lambda column: sum(folded(cell) in entry_of for cell in column.cells), default=None)
+    if key is None or not any(folded(cell) in entry_of for cell in key.cells):
+        return None
+    for entry, cell in enumerate(key.cells):
+        if folded(cell) not in entry_of:
+            raise InputError(
+                f"{key.place(entry)}: {quoted(text_of(cell))} is not in {quoted(placed[0])}. Add it there."
+            )
+    ordered = [entry_of[folded(cell)] for cell in key.cells]
+    named = {entry_of[name] for name in bases if name in entry_of}
+    idle = sorted(set(range(len(sites.rows))) - set(ordered))
+    depots = [entry for entry in idle if entry in named or may_be_depot(sites, entry)]
+    ids = [identity["id"] for identity in sites.identities()]
+    if unvisited := [quoted(ids[entry]) for entry in idle if entry not in depots]:
+        logger.warning(f"These sites have no row in {quoted(loaded[0])}, so they are not visited: {listed(unvisited)}.")
+    own = [column for column in _columns(orders) if column is not key]
+    rows: list[list[Cell]] = [[column.header for column in (*_columns(sites), *own)]]
+    for order, site in (*((None, entry) for entry in depots), *enumerate(ordered)):
+        rows.append(
+            [each.cells[site] for each in _columns(sites)]
+            + ["" if order is None else each.cells[order] for each in own]
+        )
+    book.used += [*placed, *loaded]
+    for table in (sites, orders):
+        table.report_rows()
+        ignored += table.ignored
+    return Sheet(loaded[0], rows, f"{quoted(placed[0])} joined with {quoted(loaded[0])}", sites.sheet.delimiter)
+
+
+def _columns(table: Table) -> list[Column]:
+    return [*table.columns.values(), *table.others]
