@@ -17,7 +17,7 @@ from ..instances.instance import Instance
 from ..instances.options import FILE_OPTIONS
 from ..instances.reading import Source, read
 from ..instances.tables.book import tables_in
-from ..support.errors import InputError, listed, located, logger, unknown_name
+from ..support.errors import InputError, listed, located, logger, require_known, unknown_name
 from ..support.files import require_writable, write_file
 from .writers.tiles import tile_server
 
@@ -39,9 +39,15 @@ class Report:
 
         return _depicter(self.instance)(self.instance, self.result, Language(self._language)).depict()
 
+    def content(self, extension: str) -> str | bytes | None:
+        """None where there is no plan, and the format holds nothing else."""
+        require_known("extension", [extension], _RESULT_WRITERS)
+        _require_fit(extension, self.instance)
+        return _RESULT_WRITERS[extension](self)
+
     def write(self, path: Path) -> None:
         with located(path):
-            content = _RESULT_WRITERS[_extension(path, _RESULT_WRITERS)](self)
+            content = self.content(_extension(path, _RESULT_WRITERS))
         if content is None:
             logger.warning(f"{path} was not written, because there is no plan.")
         else:
@@ -143,14 +149,17 @@ def require_outputs(paths: list[Path], instance: Instance[Any], inputs: list[Pat
     """Refuse before the search what could not be written after it."""
     for path in paths:
         with located(path):
-            extension = _extension(path, _RESULT_WRITERS)
-            if extension == ".sol":
-                sol.require_fit(instance)
-            if extension == ".vroom.json":
-                vroom.require_fit(instance)
-            if extension in (".geojson", ".gpx") and not _depicter(instance).on_earth(instance):
-                raise InputError("needs latitudes and longitudes, and this instance has none. Write .html or .svg.")
+            _require_fit(_extension(path, _RESULT_WRITERS), instance)
         require_writable(path, all_read(inputs, instance))
+
+
+def _require_fit(extension: str, instance: Instance[Any]) -> None:
+    if extension == ".sol":
+        sol.require_fit(instance)
+    if extension == ".vroom.json":
+        vroom.require_fit(instance)
+    if extension in (".geojson", ".gpx") and not _depicter(instance).on_earth(instance):
+        raise InputError("needs latitudes and longitudes, and this instance has none. Write .html or .svg.")
 
 
 def write_instance(path: Path, instance: Instance[Any], inputs: list[Path], extend: str | None = None) -> None:

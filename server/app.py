@@ -15,6 +15,7 @@ from starlette.responses import Response
 from ..support.errors import InputError
 from . import api
 from .guard import Guard
+from .page import routes as page
 from .refusals import RefusalError
 from .replies import failure
 from .service import Service
@@ -36,7 +37,7 @@ def application(service: Service) -> Starlette:
             service.readers.close()
 
     app = Starlette(
-        routes=[*api.ROUTES],
+        routes=[*api.ROUTES, *page.ROUTES],
         middleware=[Middleware(Guard, service.settings)],
         exception_handlers={
             **dict.fromkeys((InputError, RefusalError, HTTPException, Exception), failure),

@@ -17,6 +17,7 @@ from ..support.sizes import KEPT, KEPT_PLANS, MEGABYTE
 from .refusals import RefusalError, refusing_with
 
 INSTANCE, RESULT, RECORD = "instance.json", "result.json", "run.json"
+UPLOADS = "uploads"  # beside the plans' folders: the tables and maps that the page has sent
 _ID = re.compile(r"[0-9]{8}-[0-9]{6}-[0-9a-f]{8}")
 _FILE = re.compile(r"[a-z0-9_-]+(\.[a-z0-9]+)*")
 
@@ -87,7 +88,7 @@ class Store:
 
     def require_room(self, size: int) -> None:
         """For so many more bytes. A run's result is always written, so that no plan is lost to this limit."""
-        for file in (file for id in self.ids() for file in (self.folder / id).glob("*")):
+        for file in (file for name in (*self.ids(), UPLOADS) for file in (self.folder / name).glob("*")):
             with suppress(OSError):  # a scratch file may be gone by now
                 size += file.stat().st_size
         with refusing_with(HTTPStatus.INSUFFICIENT_STORAGE):

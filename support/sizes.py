@@ -85,6 +85,8 @@ SERVED_SECONDS = Limit(3_600, "seconds in a request's time limit", "Ask for fewe
 LONG_RUNS = Limit(32, "runs that are under way or waiting", "Stop one, or wait until one has ended.")
 KEPT_PLANS = Limit(1_000, "plans in the server's folder", "Delete some, or start the server with another --plans.")
 KEPT = Limit(5_000, "MB in the server's folder", KEPT_PLANS.remedy)
+PAGE_REQUEST = Limit(1, "MB of settings in a request of the page", "Put them in the table.")
+CELL_TEXT = Limit(1_000, "characters in a cell that is corrected on the page", "Shorten it.")
 PLAN_NAME = Limit(200, "characters in the name of a plan", "Shorten it.")
 
 

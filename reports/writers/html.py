@@ -13,7 +13,7 @@ from .tiles import OPENSTREETMAP, TileServer
 MOST_IN_PLAIN = 2000  # sites, for the tables that stand in where no script runs
 
 _SHARED = ("plan", "viewport", "tiles", "painter", "search", "map", "timeline", "cards", "sheets", "driver")
-_OFFERED = "PlanMap, Timeline, RouteCards, Sheets, DriverView"
+_OFFERED = "PlanMap, Timeline, RouteCards, Sheets, DriverView, element, fill, named, coloured, pairs"
 
 
 def shared_script() -> str:

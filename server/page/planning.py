@@ -1,0 +1,46 @@
+"""The jobs of the page's runs. Each is given the path that `Runs` has for an instance in JSON, and reads beside it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...hybrid.channel import Channel
+from ...hybrid.limits import Limits
+from ...hybrid.repair import repair_on
+from ...instances.instance import Json
+from ...instances.options import joined
+from ..inputs import Order, object_in
+from ..jobs import Outcome, WatchedClock, reporter, solved
+from .sources import Kept, Source
+
+
+@dataclass(frozen=True, kw_only=True)
+class Events:
+    """What has happened since a plan was made, besides what the order's options say."""
+
+    served: tuple[str, ...] = ()
+    without: tuple[int, ...] = ()  # the numbers of routes
+    now: str | None = None
+
+
+def solve_anew(channel: Channel, order: Order, _: Path, source: Source) -> Outcome:
+    clock = WatchedClock(channel)
+    return Outcome.of(solved(clock, source.read(order.options), order, progress=reporter(channel, order.method)))
+
+
+def solve_further(channel: Channel, order: Order, _: Path, kept: Kept) -> Outcome:
+    """From the kept plan, under its options and the order's."""
+    clock, old = WatchedClock(channel), object_in(kept.text)
+    instance = kept.source.read(_options(kept, order))
+    return Outcome.of(solved(clock, instance, order, old.get("plan"), reporter(channel, order.method)))
+
+
+def plan_again(channel: Channel, order: Order, _file: Path, kept: Kept, events: Events) -> Outcome:
+    clock, limits = WatchedClock(channel), Limits.of(order.seconds, None, order.seed, order.threads)
+    instance = kept.source.read(_options(kept, order))
+    _, result = repair_on(clock, instance, kept.submission(instance), limits, events.served, events.without)
+    return Outcome.of(result)
+
+
+def _options(kept: Kept, order: Order) -> Json:
+    earlier = kept.result().options
+    return earlier | joined(earlier, order.options)

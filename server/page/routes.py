@@ -1,0 +1,217 @@
+"""The page's own routes, under /page. They change with the page, so openapi.json leaves them out.
+
+The page watches, stops, lists and deletes its plans through /runs, like any client.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from dataclasses import asdict
+from functools import wraps
+from http import HTTPStatus
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from ...instances.fields import Fields, count, identifier
+from ...instances.instance import Json
+from ...support.errors import InputError
+from ...support.files import read_bytes
+from ...support.sizes import BODY, MEGABYTE, PAGE_REQUEST
+from ..inputs import Order, object_in
+from ..jobs import Outcome
+from ..refusals import RefusalError, refusing_with
+from ..replies import reply
+from ..service import Service, while_connected
+from ..store import INSTANCE, RESULT
+from . import corrections, moves, planning, samples, understanding, views
+from .assets import asset
+from .drafts import SERVERS_MAP, Draft, file_in, name_in, order_in
+from .sources import Kept, Source
+from .uploads import Uploads
+from .wording import PlainWords
+
+_DOWNLOAD = {"Content-Disposition": "attachment"}  # so a browser never shows one as a page of this site
+
+
+class Call:
+    """One request of the page, once its body is there."""
+
+    def __init__(self, request: Request, body: bytes, language: str) -> None:
+        self.request, self.body, self.language = request, body, language
+        self.service = Service.of(request)
+        self.uploads = Uploads(self.service.store)
+
+    def json(self) -> Json:
+        """It is parsed in the server's own process, so it must be small."""
+        with refusing_with(HTTPStatus.REQUEST_ENTITY_TOO_LARGE):
+            PAGE_REQUEST.require(-(-len(self.body) // MEGABYTE))
+        return object_in(self.body)
+
+    async def job(self, job: Callable[..., Any], *arguments: Any) -> Any:
+        return await while_connected(self.request, self.service.readers.call(job, *arguments))
+
+    async def upload(self, name: str, content: bytes) -> Json:
+        return {"id": await asyncio.to_thread(self.uploads.keep, name, content), "name": name}
+
+    async def plan(self, key: str = "id") -> tuple[Json, Kept]:
+        """The record and the files of the plan in the address. A program's run has no draft."""
+        id, store = self.request.path_params[key], self.service.store
+        record = await self.service.runs.state(id)
+        if "draft" in record:
+            source = Draft.of(record["draft"]).source(self.service, id)
+        else:
+            source = Source(file=store.path(id, INSTANCE), name=INSTANCE, title=str(record.get("name", "")))
+        return record, Kept(source, await self.service.runs.result(id))
+
+    async def run(self, job: Callable[..., Outcome], order: Order, kind: str, *arguments: Any, **notes: Any) -> Json:
+        """Start a plan that comes of the one in the address."""
+        record, kept = await self.plan()
+        files, notes = await _files_of(kept), _descent(record, kind) | notes
+        return await self.service.runs.start(job, order, files, kept, *arguments, name=kept.source.title, notes=notes)
+
+
+async def _files_of(kept: Kept) -> dict[str, bytes]:
+    with kept.source.named():
+        return {kept.source.file.name: await asyncio.to_thread(read_bytes, kept.source.file)}
+
+
+def _descent(parent: Json, kind: str) -> Json:
+    return {key: parent[key] for key in ("draft", "without") if key in parent} | {"parent": parent["id"], "kind": kind}
+
+
+def _route(path: str, method: str, answer: Callable[[Call], Awaitable[Any]]) -> Route:
+    """Refusals are told in the planner's words and language."""
+
+    @wraps(answer)
+    async def endpoint(request: Request) -> Response:
+        words = PlainWords(request.query_params.get("lang", "en"))
+        try:
+            async with Service.of(request).admitted(request) as body:
+                content = await answer(Call(request, body, words.code))
+        except RefusalError as refusal:
+            raise RefusalError(refusal.status, words.told(str(refusal))) from None
+        except InputError as error:
+            raise InputError(words.told(str(error))) from None
+        return content if isinstance(content, Response) else reply(content)
+
+    return Route(f"/page{path}", endpoint, methods=[method])
+
+
+def _file(content: bytes) -> Response:
+    return Response(content, headers=_DOWNLOAD, media_type="application/octet-stream")
+
+
+async def setup(call: Call) -> Json:
+    roads = call.service.settings.roads
+    return {"most_megabytes": BODY.most, "map": roads and {"id": SERVERS_MAP, "name": roads.name}}
+
+
+async def upload(call: Call) -> Json:
+    name = name_in(call.request.query_params.get("name", ""))
+    if not call.body:
+        raise InputError(f"{name}: is empty.")
+    return await call.upload(name, call.body)
+
+
+async def uploaded(call: Call) -> Response:
+    return _file(await asyncio.to_thread(read_bytes, call.uploads.path(call.request.path_params["id"])))
+
+
+async def example(call: Call) -> Json:
+    files = await call.job(samples.example, call.request.path_params["problem"], call.language)
+    return {part: await call.upload(*file) for part, file in files.items()}
+
+
+async def template(call: Call) -> Response:
+    return _file(await call.job(samples.template_file, call.request.path_params["problem"]))
+
+
+async def understand(call: Call) -> Any:
+    draft = Draft.of(call.json())
+    return await call.job(understanding.understand, draft.source(call.service), draft.options, call.language)
+
+
+async def correct(call: Call) -> Json:
+    asked = Fields(call.json(), ["table", "sheet", "cell", "text"])
+    table, text = asked.required("table", file_in), asked.optional("text", str, "")
+    source = Source(file=call.uploads.path(table["id"]), name=table["name"])
+    place = asked.optional("sheet", str, None), asked.required("cell", identifier)
+    return await call.upload(table["id"], await call.job(corrections.correct, source, *place, text)) | {
+        "name": table["name"]
+    }
+
+
+async def solve(call: Call) -> Json:
+    draft = Draft.of(call.json())
+    source, order = draft.source(call.service), Order(seconds=draft.seconds, options=draft.options)
+    files, notes = {draft.file_name: await asyncio.to_thread(read_bytes, source.file)}, {"draft": asdict(draft)}
+    return await call.service.runs.start(planning.solve_anew, order, files, source, name=draft.name, notes=notes)
+
+
+async def view(call: Call) -> Any:
+    _, kept = await call.plan()
+    return await call.job(views.view, kept, call.language, call.request.query_params.get("roads") != "false")
+
+
+async def download(call: Call) -> Response:
+    _, kept = await call.plan()
+    return _file(await call.job(views.download, kept, call.language, f".{call.request.path_params['extension']}"))
+
+
+async def weigh(call: Call) -> Any:
+    return await call.job(moves.weigh, (await call.plan())[1], call.body)
+
+
+async def try_move(call: Call) -> Any:
+    return await call.job(moves.try_move, (await call.plan())[1], call.language, call.body)
+
+
+async def try_closing(call: Call) -> Any:
+    return await call.job(views.view_closed, (await call.plan())[1], call.language, call.body)
+
+
+async def keep_moves(call: Call) -> Json:
+    parent, kept = await call.plan()
+    outcome: Outcome = await call.job(moves.keep_moves, kept, call.body)
+    record = {"name": kept.source.title, "state": "done", **_descent(parent, "moved"), **outcome.figures}
+    return await asyncio.to_thread(call.service.store.create, record, await _files_of(kept) | {RESULT: outcome.text})
+
+
+async def solve_further(call: Call) -> Json:
+    order = order_in(Fields(call.json(), ["seconds", "options"]))
+    kind = "more vehicles" if order.options.keys() & {"vehicles", "vehicle_count"} else "further"
+    return await call.run(planning.solve_further, order, kind)
+
+
+async def plan_again(call: Call) -> Json:
+    asked = Fields(call.json(), ["seconds", "options", "served", "without", "now"])
+    events = planning.Events(
+        served=asked.each("served", identifier),
+        without=asked.each("without", count),
+        now=asked.optional("now", identifier, None),
+    )
+    return await call.run(planning.plan_again, order_in(asked), "again", events, without=events.without)
+
+
+ROUTES = [
+    Route("/", asset),
+    Route("/page/static/{name}", asset),
+    _route("/setup", "GET", setup),
+    _route("/uploads", "POST", upload),
+    _route("/uploads/{id}", "GET", uploaded),
+    _route("/examples/{problem}", "POST", example),
+    _route("/templates/{problem}", "GET", template),
+    _route("/understand", "POST", understand),
+    _route("/correct", "POST", correct),
+    _route("/plans", "POST", solve),
+    _route("/plans/{id}", "GET", view),
+    _route("/plans/{id}/files/{extension}", "GET", download),
+    _route("/plans/{id}/weigh", "POST", weigh),
+    _route("/plans/{id}/try", "POST", try_move),
+    _route("/plans/{id}/close", "POST", try_closing),
+    _route("/plans/{id}/keep", "POST", keep_moves),
+    _route("/plans/{id}/further", "POST", solve_further),
+    _route("/plans/{id}/again", "POST", plan_again),
+]
