@@ -48,6 +48,14 @@ def _names(given: Any) -> list[str]:
     return [str(name) for name in (given if isinstance(given, list | tuple) else [given])]
 
 
+def _counts(given: Any) -> list[str]:
+    texts = [f"{kind}={count}" for kind, count in given.items()] if isinstance(given, Mapping) else _names(given)
+    for text in texts:
+        if not text.rpartition("=")[0]:
+            raise InputError(f"takes TYPE=N, such as van=3, not {text!r}.")
+    return [f"{kind}={_count(count)}" for kind, _, count in (text.rpartition("=") for text in texts)]
+
+
 def _path(given: Any) -> str:
     """In full, so that a result can be used from another working directory."""
     if not isinstance(given, str | os.PathLike) or not given or "\0" in str(given):
@@ -120,6 +128,7 @@ OPTIONS = {
     "distances": Option("RULE", f"Replace the file's rounding: {', '.join(ROUNDING_RULES)}.", _rounding_rule),
     "capacity": Option("Q", "What a vehicle holds: replaces the instance's, or completes a table.", _positive),
     "vehicles": Option("N", "Allow at most N routes.", _count),
+    "vehicle_count": Option("TYPE=N", "vrp: there are N vehicles of this type. Repeatable.", _counts, repeatable=True),
     "fixed_cost": Option("C", "What each route costs besides its distance: replaces the instance's.", _amount),
     "disaster": Option("NAME", "Replace the disaster of a relief instance.", str),
     "roads": Option(

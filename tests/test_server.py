@@ -232,7 +232,7 @@ def test_a_full_disk_loses_no_plan(client, service):
         assert routeproof.check(DAY, folder.with_name(blocking.rpartition("/")[2]) / "result.json").valid
     until(lambda: not any("unsaved" in each for each in client.get("/runs").json()["runs"]))
     assert json.loads((folder / "result.json").read_bytes()) == result
-    assert sorted(os.listdir(service.store.folder), reverse=True) == before
+    assert sorted({*os.listdir(service.store.folder)} - {kept.UPLOADS}, reverse=True) == before
     for name, most in (("KEPT_PLANS", len(before)), ("KEPT", 0)):
         with lowered(kept, name, most):
             assert client.post("/runs", json=DAY).status_code == 507

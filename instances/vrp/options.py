@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ...support.errors import InputError, located
+from ...support.errors import InputError, located, require_known
 from ..instance import Json
 from .definition import Definition
 from .underway_json import begun
@@ -28,6 +28,10 @@ def changed_by(instance: Definition, option: str, value: Any) -> Json | None:
             return {"vehicles": (replace(vehicles[0], count=value),), "max_routes": None}
         case "vehicles":
             return {"max_routes": value}
+        case "vehicle_count":
+            counts = {kind: int(count) for kind, _, count in (text.rpartition("=") for text in value)}
+            require_known("type of vehicle", counts, instance.vehicle_of)
+            return {"vehicles": tuple(replace(each, count=counts.get(each.id, each.count)) for each in vehicles)}
         case "fixed_cost":
             return {"vehicles": tuple(replace(each, fixed_cost=float(value)) for each in vehicles)}
         case "split" | "allow_unserved":

@@ -80,7 +80,7 @@ class Move:
     def _placings(self, target: int) -> Iterator[list[Visit]]:
         route, moved = self.routes[target], self._visits
         old = _visits(route)
-        places = range(self._served[target], len(old) + 1)
+        places = range(min(self._served[target], len(old)), len(old) + 1)
         for first in places:
             for last in range(first, len(old) + 1) if len(moved) > 1 else [first]:
                 yield [*old[:first], moved[0], *old[first:last], *moved[1:], *old[last:]]
@@ -117,6 +117,13 @@ def _spare_routes(instance: RoutingInstance[Any] | Vrp, routes: list[Json]) -> I
         yield from ({"depot": depot, "stops": []} for depot in depots)
 
 
+def _name_of(instance: RoutingInstance[Any] | Vrp, route: Json) -> str:
+    """That of a spare route's vehicle or, where all are alike, of its depot."""
+    if isinstance(instance, Vrp):
+        return str(instance.vehicle_of[route["vehicle"]].name or route["vehicle"])
+    return next((each.name or each.id for each in instance.depots if each.id == route["depot"]), "")
+
+
 def _rank(verdict: Verdict) -> tuple[int, float, float]:
     """Of one route by itself, which leaves the stops of all others out."""
     broken = [each for each in verdict.violations if each.rule != "missing"]
@@ -134,7 +141,7 @@ def weigh(_: Channel, kept: Kept, body: bytes) -> Json:
     for number, route in enumerate(move.routes):
         if number == move.origin:
             continue
-        target: Json = {"to": number, "spare": route.get("vehicle", route.get("depot")) * (number >= move.in_plan)}
+        target: Json = {"to": number, "spare": _name_of(move.instance, route) if number >= move.in_plan else None}
         if time.process_time() < until:
             before, after = move.before, move.check(move.to(number))
             target["breaks"] = list(_rules_broken(after) - _rules_broken(before))

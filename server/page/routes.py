@@ -1,6 +1,6 @@
 """The page's own routes, under /page. They change with the page, so openapi.json leaves them out.
 
-The page watches, stops, lists and deletes its plans through /runs, like any client.
+The page lists, stops and deletes its plans through /runs, like any client.
 """
 
 import asyncio
@@ -55,9 +55,9 @@ class Call:
     async def upload(self, name: str, content: bytes) -> Json:
         return {"id": await asyncio.to_thread(self.uploads.keep, name, content), "name": name}
 
-    async def plan(self, key: str = "id") -> tuple[Json, Kept]:
+    async def plan(self) -> tuple[Json, Kept]:
         """The record and the files of the plan in the address. A program's run has no draft."""
-        id, store = self.request.path_params[key], self.service.store
+        id, store = self.request.path_params["id"], self.service.store
         record = await self.service.runs.state(id)
         if "draft" in record:
             source = Draft.of(record["draft"]).source(self.service, id)
@@ -138,9 +138,8 @@ async def correct(call: Call) -> Json:
     table, text = asked.required("table", file_in), asked.optional("text", str, "")
     source = Source(file=call.uploads.path(table["id"]), name=table["name"])
     place = asked.optional("sheet", str, None), asked.required("cell", identifier)
-    return await call.upload(table["id"], await call.job(corrections.correct, source, *place, text)) | {
-        "name": table["name"]
-    }
+    corrected = await call.job(corrections.correct, source, *place, text)
+    return table | {"id": await asyncio.to_thread(call.uploads.keep, table["id"], corrected)}
 
 
 async def solve(call: Call) -> Json:
@@ -148,6 +147,11 @@ async def solve(call: Call) -> Json:
     source, order = draft.source(call.service), Order(seconds=draft.seconds, options=draft.options)
     files, notes = {draft.file_name: await asyncio.to_thread(read_bytes, source.file)}, {"draft": asdict(draft)}
     return await call.service.runs.start(planning.solve_anew, order, files, source, name=draft.name, notes=notes)
+
+
+async def state(call: Call) -> Json:
+    record = await call.service.runs.state(call.request.path_params["id"])
+    return record | ({"error": PlainWords(call.language).told(str(record["error"]))} if "error" in record else {})
 
 
 async def view(call: Call) -> Any:
@@ -207,6 +211,7 @@ ROUTES = [
     _route("/correct", "POST", correct),
     _route("/plans", "POST", solve),
     _route("/plans/{id}", "GET", view),
+    _route("/plans/{id}/state", "GET", state),
     _route("/plans/{id}/files/{extension}", "GET", download),
     _route("/plans/{id}/weigh", "POST", weigh),
     _route("/plans/{id}/try", "POST", try_move),

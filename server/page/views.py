@@ -13,6 +13,7 @@ from ...instances.fields import Fields, identifier
 from ...instances.instance import Instance, Json
 from ...instances.routing.instance import RoutingInstance
 from ...instances.vrp.instance import Vrp
+from ...reports.depiction.parts import halves
 from ...reports.files import Report
 from ...reports.writers.page_data import page_data
 from ...support.errors import InputError
@@ -21,7 +22,8 @@ from .sources import Kept, routes_in
 
 
 def view(_: Channel, kept: Kept, language: str, with_roads: bool) -> bytes:
-    return encoded(shown(*kept.opened(), language, with_roads))
+    instance, result = kept.opened()
+    return encoded(shown(instance, _for_people(kept, result), language, with_roads))
 
 
 def view_closed(_: Channel, kept: Kept, language: str, body: bytes) -> bytes:
@@ -33,9 +35,15 @@ def view_closed(_: Channel, kept: Kept, language: str, body: bytes) -> bytes:
 
 def download(_: Channel, kept: Kept, language: str, extension: str) -> bytes:
     instance, result = kept.opened()
+    result = result if extension == ".json" else _for_people(kept, result)
     if (content := Report(instance, result, language).content(extension)) is None:
         raise InputError("there is no plan to write.")
     return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+
+
+def _for_people(kept: Kept, result: Result) -> Result:
+    """With the map under the name that the planner knows."""
+    return replace(result, options=result.options | {"roads": kept.source.roads_name}) if kept.source.roads else result
 
 
 def checked(instance: Instance[Any], routes: Any) -> Result:
@@ -52,24 +60,30 @@ def shown(instance: Instance[Any], result: Result, language: str, with_roads: bo
         "verdict": depiction.verdict[is_unjudged:],
         "is_unjudged": is_unjudged,
         "problem": result.problem,
-        "sense": result.sense,
+        "unit": halves(next(iter(depiction.highlights), ""))[1],  # of the objective
         "objective": result.objective,
         "has_routes": isinstance(instance, RoutingInstance | Vrp) and result.plan is not None,
         "has_streets": instance.streets is not None,
         "may_leave_out": result.problem in ("cvrp", "vrp", "lrp") and not getattr(instance, "allow_unserved", False),
         "is_under_way": "driven" in result.options,
         "closed": result.options.get("close", []),
-        "fleet": _fleet(instance),
+        "one_more": _one_more(instance),
     }
 
 
-def _fleet(instance: Instance[Any]) -> list[Json]:
-    """The kinds of vehicle that are limited in number. The one kind of a simpler problem has no id."""
-    if isinstance(instance, Vrp):
-        kinds = [{"id": each.id, "name": each.name or each.id, "count": each.count} for each in instance.vehicles]
-        return [each for each in kinds if each["count"] is not None]
-    count = instance.vehicles.count if isinstance(instance, RoutingInstance) else None
-    return [] if count is None else [{"id": None, "name": "", "count": count}]
+def _one_more(instance: Instance[Any]) -> list[Json]:
+    """Each kind of vehicle that is limited in number, with the options that give it one more."""
+    if isinstance(instance, RoutingInstance) and instance.vehicles.count:
+        return [{"name": "", "options": {"vehicles": instance.vehicles.count + 1}}]
+    if not isinstance(instance, Vrp):
+        return []
+    kinds, earlier = [], instance.options.get("vehicle_count", ())
+    for each in instance.vehicles:
+        options: Json = {"vehicles": instance.max_routes + 1} if instance.max_routes else {}
+        if each.count is not None:
+            options["vehicle_count"] = [*earlier, f"{each.id}={each.count + 1}"]
+        kinds += [{"name": each.name or each.id, "options": options}] if options else []
+    return kinds
 
 
 def encoded(answer: Json) -> bytes:

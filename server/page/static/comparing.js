@@ -7,6 +7,9 @@ import { announce, task } from "./notices.js";
 import { glance } from "./stage.js";
 import { figure, say, signed } from "./words.js";
 
+// Planning again may turn the one into the other.
+const family = (problem) => (problem === "cvrp" ? "vrp" : problem);
+
 export class Comparing {
   constructor(plan) {
     Object.assign(this, { plan, others: null, otherId: null, other: null, showsOther: false, kind: 0 });
@@ -18,7 +21,7 @@ export class Comparing {
 
   async open() {
     const { record } = this.plan, { runs } = await get("/runs");
-    this.others = runs.filter(({ id, problem, objective }) => id !== record.id && problem === record.problem && typeof objective === "number");
+    this.others = runs.filter(({ id, problem, objective }) => id !== record.id && family(problem) === family(record.problem) && typeof objective === "number");
     const likeliest = [this.otherId, record.parent].map((id) => this.others.find((each) => each.id === id));
     await this.choose((likeliest.find(Boolean) ?? this.others.find(({ name }) => name === record.name))?.id);
   }
@@ -44,13 +47,13 @@ export class Comparing {
   outcome() {
     const { view } = this.plan, { other } = this;
     if (view.objective === null || view.data.highlights[0][0] !== other.data.highlights[0][0]) return say("The two plans are not measured alike.");
-    const more = view.objective - other.objective, share = other.objective ? ` (${signed(100 * more / Math.abs(other.objective))}%)` : "";
-    return say("{heading}: {difference} in this plan.", { heading: view.data.highlights[0][0], difference: signed(more) + share });
+    const more = view.objective - other.objective, share = other.objective ? ` (${signed(Math.round(1000 * more / Math.abs(other.objective)) / 10)}%)` : "";
+    return say("{heading}: {difference} in this plan.", { heading: view.data.highlights[0][0], difference: `${signed(more)} ${view.unit}`.trim() + share });
   }
 
   draw() {
     const { others, other } = this;
-    const choices = others?.map((each) => [each.id, `${each.name} · ${originOf(each)} · ${figure(each.objective)}`]);
+    const choices = others?.map((each) => [each.id, [each.name !== this.plan.record.name && each.name, originOf(each), figure(each.objective)].filter(Boolean).join(" · ")]);
     redraw(byId("compare"),
       others && (others.length ? field(say("Compare with"), select("other", [["", say("Choose a plan")], ...choices], this.otherId, (id) => task(() => this.choose(id))()))
         : make("p.quiet", say("There is no other plan of this kind yet."))),
@@ -77,11 +80,10 @@ export class Comparing {
   }
 
   oneMore() {
-    const { view, record, id } = this.plan, { fleet } = view;
+    const { view, record, id } = this.plan, { one_more: fleet } = view;
     if (view.is_under_way || !fleet.length) return null;
     const start = task(async () => {
-      const { id: kind, count } = fleet[this.kind];
-      const options = kind === null ? { vehicles: count + 1 } : { vehicle_count: [`${kind}=${count + 1}`] };
+      const { options } = fleet[this.kind];
       location.hash = `plan=${(await post(`/page/plans/${id}/further`, { options, seconds: record.draft?.seconds })).id}&tab=compare`;
     });
     const kinds = fleet.map(({ name }, at) => [at, name]);

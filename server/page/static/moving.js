@@ -79,7 +79,7 @@ export class Moving {
 
   effect() {
     const { view, shown } = this.plan, [before, after] = [view.objective, shown.objective], broken = shown.data.violations.length;
-    const cost = before !== null && after !== null && `${shown.data.highlights[0][0]}: ${figure(before)} → ${figure(after)} (${signed(after - before)}).`;
+    const cost = before !== null && after !== null && `${shown.data.highlights[0][0]}: ${figure(before)} → ${`${figure(after)} ${view.unit}`.trim()} (${signed(after - before)}).`;
     return [cost, broken ? say("Rules broken: {count}.", { count: broken }) : say("No rule is broken.")].filter(Boolean);
   }
 
@@ -107,12 +107,12 @@ export class Moving {
   }
 
   target({ to, spare, adds, breaks }) {
-    const { data, problem, fleet } = this.plan.shown, tour = data.tours.find(({ number }) => number === to + 1);
-    const unused = problem === "vrp" ? say("{name} (not in use)", { name: fleet.find(({ id }) => id === spare)?.name ?? spare })
+    const { data, problem, unit } = this.plan.shown, tour = data.tours.find(({ number }) => number === to + 1);
+    const unused = problem === "vrp" ? say("{name} (not in use)", { name: spare })
       : say("A further vehicle from {name}", { name: spare });
     const title = tour?.title ?? unused;
     const outcome = breaks && (breaks.length ? make("small.wrong", listed([...new Set(breaks.map(ruleName))])) : make("small.good", say("fits")));
-    const content = [make("span", make("b", title), outcome), adds !== undefined && make("span.load", make("b", signed(adds)), make("small", data.highlights[0][0]))];
+    const content = [make("span", make("b", title), outcome), adds !== undefined && make("span.load", make("b", `${signed(adds)} ${unit}`), make("small", data.highlights[0][0]))];
     return coloured(button(".route", `to ${to}`, content, task(() => this.moveTo(to, title))), tour ?? { colour: "var(--muted)" });
   }
 

@@ -3,12 +3,12 @@
 import { moment, say } from "./words.js";
 
 export const problems = () => ({
-  vrp: say("Deliveries with different vehicles, hours and breaks"),
-  cvrp: say("Deliveries with vehicles that are all alike"),
-  vrpsd: say("Deliveries where the demand is uncertain"),
-  lrp: say("Which depots to open, and their routes"),
-  lrp2e: say("Depots, centres and routes over several periods"),
-  relief: say("Relief supplies after a disaster"),
+  vrp: say("Deliveries with a mixed fleet"),
+  cvrp: say("Deliveries with identical vehicles"),
+  vrpsd: say("Deliveries of uncertain amounts"),
+  lrp: say("Which depots to open"),
+  lrp2e: say("Depots and centres, over time"),
+  relief: say("Relief after a disaster"),
 });
 
 export function originOf({ kind, created }) {
@@ -38,7 +38,7 @@ export function roleName(role) {
   const period = /^demand_(\d+)$/.exec(role)?.[1];
   if (period) return say("Demand in period {period}", { period });
   return {
-    meta: say("Only a note: no effect on the plan"), id: say("Name or code"), name: say("Name to show"), type: say("Kind of site or vehicle"),
+    meta: say("Only a note: no effect on the plan"), id: say("Name or code"), name: say("Name"), type: say("Kind of site or vehicle"),
     lat: say("Latitude"), lon: say("Longitude"), coordinates: say("Latitude and longitude together"), address: say("Address"),
     x: say("X on a plane"), y: say("Y on a plane"), demand: say("Amount to deliver"), demand_sd: say("Demand: standard deviation"),
     distribution: say("Demand: distribution"), demand_low: say("Demand: the least"), demand_high: say("Demand: the most"),

@@ -23,7 +23,7 @@ export function hide() {
 }
 
 export async function show(address) {
-  const id = address.get("plan"), own = { id, record: null, view: null, shown: null, roads: null };
+  const id = encodeURIComponent(address.get("plan")), own = { id, record: null, view: null, shown: null, roads: null };
   own.tab = plan?.id === id ? plan.tab : address.get("tab") ?? "routes";
   [plan, moving, replanning, comparing] = [own, new Moving(own, present), new Replanning(own), new Comparing(own)];
   clearProgress();
@@ -38,13 +38,13 @@ async function follow(own) {
   let seen, hasFailed = false;
   while (plan === own) {
     try {
-      const record = await get(`/runs/${encodeURIComponent(own.id)}`), mark = record.status && `${record.objective} ${isUnderWay(record)}`;
+      const record = await get(`/page/plans/${own.id}/state`), mark = record.status && `${record.objective} ${isUnderWay(record)}`;
       if (plan !== own) return;
       if (hasFailed) warn(null);
       const isFirst = !own.record;
       own.record = record;
       if (isFirst) draw();
-      if (isUnderWay(record)) showProgress(record, own.view?.data.highlights[0]?.[0]);
+      if (isUnderWay(record)) showProgress(record, own.view);
       if (mark !== seen) await load(own);
       [seen, hasFailed] = [mark, false];
       if (!isUnderWay(record)) return plan === own && await finish();
@@ -89,7 +89,7 @@ const currentTab = () => (plan.view && !isUnderWay(plan.record) && !moving.route
 function draw() {
   const { record, view } = plan, tab = currentTab(), isOver = view && !isUnderWay(record);
   const hasPlan = view?.data.highlights.length > 0;
-  const tabs = [["routes", say("Routes")], hasPlan && ["again", say("Plan again")], ["compare", say("Compare")], ["outputs", say("Print and save")]];
+  const tabs = [["routes", say("Routes")], hasPlan && ["again", say("Plan again")], ["compare", say("Compare")], ["outputs", say("Export")]];
   byId("plan").dataset.tab = tab;
   byId("plan").classList.toggle("planless", !view);
   redraw(byId("heading"), make("h1", { key: "name" }, record ? record.name || say("Plan") : say("Reading…")), record && make("p.quiet", originOf(record)));

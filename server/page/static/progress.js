@@ -16,7 +16,7 @@ export function clearProgress() {
 }
 
 // The button stays the same element, so that no update can swallow a press.
-export function showProgress(record, heading) {
+export function showProgress(record, view) {
   if (!isUnderWay(record)) return clearProgress();
   if (!parts) {
     const stop = button(".main", "stop", "", task(() => post(`/runs/${record.id}/stop`)));
@@ -28,10 +28,10 @@ export function showProgress(record, heading) {
     : record.compiling ? say("Getting ready. The first time, this takes a few minutes…")
       : has(objective) ? say("Looking for a better plan…") : say("Looking for a plan…");
   const proven = has(gap) && say("Proven: no plan can beat this one by more than {gap}%.", { gap: gapInPercent(gap) });
-  const figures = [[heading ?? say("Best so far"), objective], [say("No plan can beat"), bound]].filter(([, value]) => has(value));
+  const figures = [[say("Best so far"), objective], [say("No plan can beat"), bound]].filter(([, value]) => has(value));
   parts.title.textContent = title;
   if (has(seconds)) Object.assign(parts.bar, { max: record.time_limit, value: seconds });
-  fill(parts.facts, figures.length > 0 && make("dl.figures", figures.map(([name, value]) => make("div", make("dt", name), make("dd", figure(value))))),
+  fill(parts.facts, figures.length > 0 && make("dl.figures", figures.map(([name, value]) => make("div", make("dt", name), make("dd", `${figure(value)} ${view?.unit ?? ""}`)))),
     proven && make("p", proven));
   parts.stop.textContent = has(objective) ? say("Good enough: stop here") : say("Stop");
   if (performance.now() > toldAt + 1000 * SECONDS_BETWEEN_NEWS) {

@@ -18,9 +18,10 @@ export function say(english, values = {}) {
   return ((language === "es" && spanish[english]) || english).replace(/{(\w+)}/g, told);
 }
 
-// As in the plans' own figures, a space parts the thousands in Spanish.
+// With the decimals and the marks of the plans' own figures
 export function figure(value, signDisplay = "negative") {
-  const digits = value && Math.abs(value) < 0.01 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 2 };
+  const isBrief = Math.abs(value - value.toFixed(3)) < 1e-9;
+  const digits = Math.abs(value) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: isBrief ? 3 : 2 };
   const text = (Math.abs(value) < 1e-9 ? 0 : value).toLocaleString("en", { ...digits, signDisplay }).replace("-", "−");
   return language === "es" ? text.replaceAll(",", "\u00a0").replace(".", ",") : text;
 }
