@@ -67,8 +67,11 @@ def vehicle_names(instance: Vrp, routes: Sequence[Json]) -> list[str]:
 
 
 def _columns(route: Json, clock: Clock) -> dict[str, str]:
-    ends = [step for step in route.get("schedule") or () if step["type"] in ("start", "end")]
-    hours = f"{clock.text(ends[0]['leaves'])}-{clock.text(ends[-1]['arrival'])}" if ends else "-"
+    hours = "-"
+    if steps := route["schedule"]:
+        at = {step["type"]: step for step in steps}  # a stranded vehicle reaches no end
+        first, last = at.get("start", steps[0])["leaves"], at["end"]["arrival"] if "end" in at else steps[-1]["leaves"]
+        hours = f"{clock.text(first)}-{clock.text(last)}"
     return {
         "most aboard": _amount(route.get("load")),
         "distance": figure(route.get("distance")),

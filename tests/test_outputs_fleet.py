@@ -230,3 +230,13 @@ def test_a_page_may_reach_its_tile_server_alone(tmp_path):
     ):
         with pytest.raises(routeproof.InputError, match="--tiles takes"):
             tile_server(bad)
+
+
+def test_a_day_that_was_planned_again_tells_each_driver_by_name(day):
+    stranded = {"now": "8:45", "served": ["a"], "without_truck": [1], "allow_unserved": True}
+    result = routeproof.repair(day.instance, day.result, time_limit=0.3, threads=1, **stranded)
+    instance = routeproof.read(day.instance, **result.options)
+    van = Report(instance, result, "es").depiction.tours[0]
+    assert [(visit.place, visit.served) for visit in van.deliveries] == [("a", True)]
+    assert any(each.startswith("la ruta 1 (Van) queda detenida en a con 30 kg") for each in van.changes)
+    assert "08:00-08:25" in summary(instance, result, [])

@@ -13,7 +13,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from ...hybrid.result import Result
 from ...instances.fields import Labelled
-from ...instances.instance import Instance, Violation
+from ...instances.instance import Instance, Json, Violation
 from ...instances.relief.parts import Destination
 from ...instances.routing.sites import Site
 from ...support.cells import Cell
@@ -150,7 +150,7 @@ class Depicter(ABC, Generic[InstanceT]):
                 each for each in (*simulation_tables(result, say), *(self.tables() if planned else [])) if each.rows
             ],
             violations=[self.told(violation) for violation in result.violations],
-            changes=[say.translate(change["message"]) for change in result.changes or []],
+            changes=[self.told_change(change) for change in result.changes or []],
             convergence=result.convergence,
         )
 
@@ -176,13 +176,16 @@ class Depicter(ABC, Generic[InstanceT]):
             message = _MOMENT.sub(lambda found: self.clock.text(float(found[0])), message)
         return self.say.translate(message)
 
+    def told_change(self, change: Json) -> str:
+        return self.say.translate(change["message"])
+
     def _annotated(self, tours: list[Tour]) -> list[Tour]:
         """Each with the changes and the broken rules that its driver must know of."""
         changes: dict[tuple[str, object], list[str]] = defaultdict(list)
         for change in self.result.changes or []:
             routes = {("route", change.get(end)) for end in ("from", "to")}
             for concerned in routes | {(key, change[key]) for key in ("vehicle", "facility") if key in change}:
-                changes[concerned].append(self.say.translate(change["message"]))
+                changes[concerned].append(self.told_change(change))
         broken = [violation for violation in self.result.violations if violation.rule != "missing"]
         return [
             replace(

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -56,6 +57,19 @@ class FleetDepicter(TimedDepicter[Vrp]):
         """The checker knows routes by their numbers, and the reader by their vehicles."""
         found = re.match(r"route (\d+) ", violation.message)
         return (f"{self._names[int(found[1]) - 1]}: " if found else "") + super().told(violation)
+
+    def told_change(self, change: Json) -> str:
+        told = super().told_change(change)
+        for number in {each for each in (change.get("from"), change.get("to")) if each and each <= len(self._names)}:
+            route = self.say("route {number}", number=str(number))
+            if found := re.search(rf"\b{route}\b", told):
+                told = f"{told[: found.end()]} ({self._names[number - 1]}){told[found.end() :]}"
+        return told
+
+    @cached_property
+    def served(self) -> Counter[int]:
+        pasts = self.instance.underway.pasts if self.instance.underway else {}
+        return Counter({number: len(past.stops) for number, past in pasts.items()})
 
     def gauge_heading(self) -> str:
         return self.say("Most aboard")
@@ -172,7 +186,7 @@ class FleetDepicter(TimedDepicter[Vrp]):
         spans = self.lasting(list(_spans(steps))) if route["schedule"] and self._is_timed else []
         limits = vehicle.capacity if vehicle else (math.inf,) * len(self._units)
         gauges = [*map(Gauge, self._units, amount_in(self.instance, route["load"]), map(rounded, limits))]
-        within = [row for row, step in enumerate(steps) if step["type"] in ("start", "end")]
+        within = [row for row, step in enumerate(steps) if step["type"] != "break"]
         facts: Facts = {
             say("Trips"): trips if (trips := 1 + sum(visit.kind == "reload" for visit in visits)) > 1 else None,
             **self.hours([span for span in spans if within[0] < span.visit <= within[-1]]),
@@ -318,7 +332,9 @@ def _spans(steps: list[Json]) -> Iterator[Span]:
     for row, (before, step) in enumerate(pairwise([steps[0], *steps])):
         driving = step["travel_time"] - before["travel_time"]
         if driving > 0:
-            yield Span("driving", before["leaves"], step["arrival"], row)
+            sets_out = max(before["leaves"], step["arrival"] - driving)  # later, where the day was planned again
+            yield Span("waiting", before["leaves"], sets_out, row)
+            yield Span("driving", sets_out, step["arrival"], row)
         yield Span("waiting", step["arrival"], step["begins"], row)
         if step["type"] in work:
             yield Span(work[step["type"]], step["begins"], step["leaves"], row)

@@ -99,7 +99,7 @@ class DriverView {
     const own = (place?.meta ?? []).map(([heading, text]) => [heading, A_PHONE_COLUMN.test(plainText(heading)) && /^\+?[\d\s().-]{5,}$/.test(text)
       ? Object.assign(element("a", text), { href: `tel:${text.replace(/[^+\d]/g, "")}` }) : text]);
     return [
-      at !== this.progress.atFirst.length ? tour.notices.filter(([tone]) => tone === "wrong").slice(0, 1).map(([, text]) => element("p.notice.wrong", text)) : noticesOf(tour),
+      at !== this.progress.atFirst.length ? tour.notices.filter(([tone]) => tone === "wrong").slice(0, 1).map(([, text]) => element("p.notice.wrong", text)) : noticesOf(tour, 1),
       element("p.kind", element("span", kind, isDone && element("span.tag", `✓ ${say("Done")}`)), step.time && element("time", element("small", `${step.time_heading} `), step.time)),
       element("h3", step.label || step.mark), place?.where && element("p.where", place.where), step.note && element("p.where", step.note),
       pairs(tasks, ".tasks"), pairs([...others, ...own]),
@@ -119,7 +119,8 @@ class DriverView {
   }
 
   finished() {
-    return [element("div.finished", element("i", "✓"), element("h3", say("The route is done."))), this.restart()];
+    const isOver = this.progress.atFirst.length === this.tour.steps.length;  // as for a vehicle that is out of service
+    return [...(isOver ? noticesOf(this.tour) : []), element("div.finished", element("i", "✓"), element("h3", say("The route is done."))), this.restart()];
   }
 
   restart() {

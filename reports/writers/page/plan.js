@@ -83,10 +83,12 @@ function factsOf(tour, step) {
   return step.rows.flatMap(told).filter(([, text]) => text);
 }
 
-function noticesOf(tour) {
+// Changes are folded away where they are more than `most`.
+function noticesOf(tour, most = Infinity) {
+  const changes = element("details.notice.changed", element("summary", `${say("Changes")} (${tour.changes.length})`), tour.changes.map((text) => element("p", text)));
   return [
     ...tour.notices.map(([tone, text]) => element(`p.notice.${tone}`, text)),
-    tour.changes.length > 0 && element("div.notice.changed", element("b", say("Changes")), tour.changes.map((text) => element("p", text))),
+    tour.changes.length > 0 && Object.assign(changes, { open: tour.changes.length <= most }),
   ];
 }
 
