@@ -8,11 +8,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from http import HTTPStatus
 from logging.handlers import BufferingHandler
+from typing import Any
 
 from ..hybrid.channel import Channel
+from ..hybrid.clock import Clock
+from ..hybrid.result import Result
 from ..instances.formats.vroom.answer import answer
 from ..instances.formats.vroom.request import parse
-from ..instances.instance import Json
+from ..instances.instance import Instance, Json
 from ..instances.reading import read
 from ..support.errors import InputError, located, logger
 from ..support.sizes import SERVED_SECONDS
@@ -21,9 +24,7 @@ from .jobs import WatchedClock, solved
 
 INTERNAL, INPUT, ROUTING, TOO_LARGE = 1, 2, 3, 4
 _MOST_WARNINGS = 100
-# A brief run could lose all its time to loading its search, or to a busy machine. So it starts from a plan that is
-# made in a fixed number of iterations, which take some hundredths of a second.
-_BRIEF_SECONDS, _FIRST_ITERATIONS, _MOST_TASKS_FOR_FIRST_PLAN = 5.0, 1000, 200
+_FEW_TASKS, _FIRST_ITERATIONS, _FIRST_SECONDS = 40, 1000, 60.0
 
 
 def code_for(status: int) -> int:
@@ -47,17 +48,25 @@ def _answered(channel: Channel, order: Order, most_threads: int, body: bytes) ->
         instance = read(request, roads=order.roads if request.needs_map else None)
     except InputError as error:
         return HTTPStatus.INTERNAL_SERVER_ERROR, {"code": ROUTING, "error": str(error)}
-    read_by, start, tasks = clock.seconds, None, len(request.customers)
-    if request.own_seconds < _BRIEF_SECONDS and tasks <= _MOST_TASKS_FOR_FIRST_PLAN:
-        first = solved(clock, instance, Order(method="sa", iterations=_FIRST_ITERATIONS, seconds=60, threads=1))
-        start = first if first.plan else None
-    # That is outside the limit. So is reading, where the limit is by size, as a map may take longer than that.
-    clock.give_back(clock.seconds - (0 if request.request.seconds is None else read_by))
+    if request.request.seconds is None:  # a limit by size is for the search, however long the map took
+        clock.give_back(clock.seconds)
+    start = _first_plan(clock, instance, request.own_seconds) if len(request.customers) <= _FEW_TASKS else None
     threads = min(request.request.threads or order.threads or 1, most_threads)
     result = solved(clock, instance, replace(order, seconds=request.own_seconds, threads=threads), start)
     if result.plan is None:
         return HTTPStatus.INTERNAL_SERVER_ERROR, {"code": INTERNAL, "error": f"{result.message}. Raise options.l."}
     return HTTPStatus.OK, answer(instance, result.to_json())
+
+
+def _first_plan(clock: Clock, instance: Instance[Any], seconds: float) -> Result | None:
+    """A brief run could lose all its time to loading its search, or to a busy machine.
+
+    So it starts from a plan made in a fixed number of iterations, which count for half of its time at most.
+    """
+    began = clock.seconds
+    first = solved(clock, instance, Order(method="sa", iterations=_FIRST_ITERATIONS, seconds=_FIRST_SECONDS, threads=1))
+    clock.give_back(max(0.0, clock.seconds - began - seconds / 2))
+    return first if first.plan else None
 
 
 @contextmanager

@@ -50,12 +50,34 @@ def at(row, column):
 def test_each_case_gets_its_optimum_over_http_and_as_a_file(tmp_path, case):
     path, out = CASES / "vroom" / case["file"], tmp_path / "answer.vroom.json"
     assert cli("solve", path, "--method", "sa", "--iterations", 3000, "--threads", 1, "--out", out).returncode == 0
-    request = json.loads(path.read_bytes()) | {"options": {"l": 0.3}}
+    request = json.loads(path.read_bytes()) | {"options": {"l": 20}}  # its proof ends it
     for given in (json.loads(out.read_bytes()), shared_server()[1].post("/", json=request).json()):
         summary = given["summary"]
         assert (given["code"], summary["unassigned"], summary["cost"]) == (0, 0, int(case["cost"]))
         assert summary["bound"] <= summary["cost"] == routeproof.check(path, given).objective
-    assert summary["bound_covers"] == "plans that serve every task"
+    assert (summary["bound"], summary["bound_covers"]) == (summary["cost"], "plans that serve every task")
+
+
+@pytest.mark.parametrize(
+    ("priorities", "shipment", "served"),
+    [
+        ((5, 3, 3), 0, [("job", 2), ("job", 3)]),  # their sum, and not the highest first
+        ((0, 0, 0), 0, [("delivery", 1), ("pickup", 1)]),  # then their number, then the cost
+        ((7, 3, 3), 4, [("delivery", 1), ("pickup", 1)]),  # a shipment's priority counts twice
+        ((9, 3, 3), 4, [("job", 1)]),
+    ],
+)
+def test_tasks_are_chosen_by_the_sum_of_priorities(priorities, shipment, served):
+    jobs = [
+        {"id": id, "location_index": 2, "delivery": [amount], "priority": priority}
+        for id, amount, priority in zip((1, 2, 3), (2, 1, 1), priorities, strict=True)
+    ]
+    shipments = [{"pickup": JOB, "delivery": JOB, "priority": shipment}]
+    request = request_with({"capacity": [2], "max_tasks": 2}, jobs=jobs, shipments=shipments, options={"l": 20})
+    given = shared_server()[1].post("/", json=request).json()
+    assert sorted((step["type"], step["id"]) for step in given["routes"][0]["steps"][1:-1]) == served
+    assert len(given["unassigned"]) == given["summary"]["unassigned"] == 5 - len(served)
+    assert given["summary"]["bound_covers"] == "plans that serve the same tasks"
 
 
 def test_the_manuals_example_has_every_field_of_an_answer():
@@ -191,7 +213,7 @@ def test_steps_are_the_start_and_options_the_limits():
 def test_coordinates_travel_on_the_map_in_seconds_and_metres(tmp_path):
     service, client = shared_server()
     roads, jobs = saved(town(4), tmp_path), [{"id": 1, "location": at(3, 3)}, {"id": 2, "location": at(3, 9)}]
-    request = {"vehicles": [{"id": 1, "start": at(0, 0)}], "jobs": jobs, "options": {"g": True}}
+    request = {"vehicles": [{"id": 1, "start": at(0, 0)}], "jobs": jobs, "options": {"g": True, "l": 0}}
     with patch.object(service, "settings", replace(service.settings, roads=roads)):
         given = client.post("/", json=request).json()
         far = client.post("/", json={"vehicles": [{"id": 1, "end": [0, 0]}], "jobs": [{"id": 1, "location": [0, 1]}]})

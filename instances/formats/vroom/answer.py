@@ -32,12 +32,8 @@ def answer(posed: Instance[Any], result: Json) -> Json:
     if result["status"] == "invalid":
         raise InputError("holds only a valid plan. Write .json, or `repair` the plan.")
     instance = require_fit(posed)
-    request, plan, bound, seconds = (
-        instance.request,
-        instance.parse_plan(result["plan"]),
-        result["bound"],
-        result["seconds"],
-    )
+    request, plan = instance.request, instance.parse_plan(result["plan"])
+    bound = None if result.get("extended") else result["bound"]  # a user's model may have another objective
     order = {vehicle.id: number for number, vehicle in enumerate(instance.vehicles)}
     driven = sorted((route for route in plan if route.stops), key=lambda route: order[route.vehicle])
     routes, served = [_Route(instance, route).to_json() for route in driven], {at for each in plan for at in each.stops}
@@ -54,7 +50,7 @@ def answer(posed: Instance[Any], result: Json) -> Json:
         **_amounts(instance, served),
         **{key: sum(route[key] for route in routes) for key in sums},
         "violations": [],
-        "computing_times": {"loading": 0, "solving": round(1000 * seconds), "routing": 0},
+        "computing_times": {"loading": 0, "solving": round(1000 * result["seconds"]), "routing": 0},
         "bound": max(0, math.ceil((bound or 0) * (1 - 1e-12) - _most_lost_in_rounding(instance))),
         "bound_covers": "plans that serve the same tasks" if unassigned else "plans that serve every task",
     }
@@ -157,7 +153,7 @@ class _Route:
             by_distance = metres * tariff.per_km * (TICKS * HOUR // KILOMETRE)
             travel = (sum(self._seconds) * tariff.untimed_rate + by_distance) // (TICKS * HOUR)
         resting = sum(int(pause.duration) for pause in self._vehicle.breaks)
-        fixed = round(self._vehicle.fixed_cost - tariff.per_task_hour * resting / HOUR)
+        fixed = math.ceil(round(self._vehicle.fixed_cost - tariff.per_task_hour * resting / HOUR, 4))
         return max(0, fixed) + travel + working * tariff.per_task_hour // HOUR
 
     def _geometry(self) -> str:
