@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .experiments.benchmark import Benchmark, bench
+    from .hybrid.compare import compare
     from .hybrid.local_search import LocalSearch
     from .hybrid.open.model import Model, model
     from .hybrid.repair import repair
@@ -32,6 +33,7 @@ __all__ = [
     "Violation",
     "bench",
     "check",
+    "compare",
     "model",
     "plot",
     "read",
@@ -55,6 +57,7 @@ _MODULE_OF = {
     "Violation": ".instances.instance",
     "bench": ".experiments.benchmark",
     "check": ".instances.reading",
+    "compare": ".hybrid.compare",
     "model": ".hybrid.open.model",
     "plot": ".reports.plotting",
     "read": ".instances.reading",

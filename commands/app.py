@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from ..support.errors import InputError, logger
-from . import bench, convert, generate, parameters, repair, serve, simulate, solve, study, verify
+from . import bench, compare, convert, generate, parameters, repair, serve, simulate, solve, study, verify
 from .exits import BAD_INPUT, OUR_FAULT, leave
 from .streams import guard_streams, require_printed
 
@@ -29,6 +29,7 @@ for command in (
     verify.verify,
     repair.repair,
     simulate.simulate,
+    compare.compare,
     serve.serve,
     bench.bench,
     study.study,

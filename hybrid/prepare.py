@@ -5,7 +5,7 @@ from typing import Any
 
 from ..instances.instance import Instance
 from ..instances.options import as_flags
-from ..instances.reading import Source, Submission, read_as_planned
+from ..instances.reading import Aside, Source, Submission, read_as_planned
 from ..support.errors import logger
 from .clock import Clock
 from .limits import Limits
@@ -23,9 +23,11 @@ def new_run(instance: Instance[Any], limits: Limits, clock: Clock) -> tuple[Solv
     return solver, Run(instance, solver.plan_of, limits, clock)
 
 
-def posed_as_planned(source: Source, plan: Any, options: dict[str, Any]) -> tuple[Instance[Any], Submission]:
+def posed_as_planned(
+    source: Source, plan: Any, options: dict[str, Any], aside: Aside | None = None
+) -> tuple[Instance[Any], Submission]:
     """Read an instance and a plan. The options that a result was made under apply again, unless overridden."""
-    instance, submission, inherited = read_as_planned(source, plan, options)
+    instance, submission, inherited = read_as_planned(source, plan, options, aside)
     if flags := as_flags(inherited):
         logger.info(f"Applying the options that the plan was made under: {flags}")
     return instance, submission

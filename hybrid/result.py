@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Status = Literal["optimal", "feasible", "invalid", "infeasible", "unknown"]
 NOTHING_FOUND = "no plan was found in the time given, and none is proven impossible"
+KEEPING_MARGIN = "plans that keep the margin"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -149,6 +150,10 @@ def result_of(run: Run[Any], method: str, plan: Any, verdict: Verdict | None = N
         status, message = "optimal" if run.proves_optimal(objective) else "feasible", ""
     bound = None if status in ("invalid", "infeasible") else run.proven_bound
     published = best_known(instance)
+    proof = None if bound is None else run.bound_method
+    if instance.unmargined:
+        proof, metrics = proof and f"{proof}, for {KEEPING_MARGIN}", metrics | {"gap_refers_to": KEEPING_MARGIN}
+        message = f"with the margin, {message}" if status in ("infeasible", "invalid") else message
     return Result(
         problem=instance.problem,
         sense=run.sense,
@@ -161,7 +166,7 @@ def result_of(run: Run[Any], method: str, plan: Any, verdict: Verdict | None = N
         objective=None if objective is None else plain(objective),
         bound=None if bound is None else plain(bound),
         gap=relative_gap(objective, bound),
-        bound_method=None if bound is None else run.bound_method,
+        bound_method=proof,
         best_known=plain(published.best_known) if published else None,
         seconds=round(run.clock.seconds, 3),
         interrupted=run.interrupted,

@@ -1,15 +1,24 @@
 """`simulate`: what a plan costs on many days, each with demands of its own."""
 
 import math
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from numbers import Integral
+from functools import partial
+from numbers import Integral, Real
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
+from ..instances.cvrp.instance import Cvrp
 from ..instances.instance import Instance, Json
+from ..instances.options import MARGINS
 from ..instances.reading import Source, Submission
+from ..instances.vrp.instance import Vrp
+from ..instances.vrp.of_cvrp import vrp_of, vrp_plan_of
+from ..instances.vrp.sampling import BY_STOP, Uncertainty, sample_days
+from ..instances.vrpsd.recipes import parse_recipe
 from ..support.errors import InputError
 from ..support.numbers import Floats, plain
 from ..support.sizes import DRAWS
@@ -20,24 +29,65 @@ from .result import Result, result_of
 from .supervise import supervise
 
 CONFIDENCE = 0.95
+MOST_SPREAD = 5
 
 _DRAWS_AT_ONCE = 20_000  # bounds the memory, and the wait after Ctrl-C
 
 
 def simulate(
-    instance: Source, plan: Any, *, draws: int | None = None, seed: int = 0, threads: int | None = None, **options: Any
+    instance: Source,
+    plan: Any,
+    *,
+    draws: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    travel_spread: float | None = None,
+    **options: Any,
 ) -> Result:
     """Drive a valid plan under sampled demands, by default 10,000 times, or 1,000 for `lrp`.
 
     The result's `metrics` hold `mean_cost`, its `mean_cost_interval`, `cost_sd`, `cost_p95`, and the mean number of
     each kind of event, such as `mean_failures`, with its interval. Ctrl-C ends it with the draws made so far.
+    For a `vrp`, `demand` says how demands vary, and `travel_spread` how travel times do; a `cvrp` takes that too.
     """
     clock, limits = Clock(), Limits.of(None, None, seed, threads)
-    return simulate_on(clock, *posed_as_planned(instance, plan, options), limits, draws)
+    posed, submission, uncertainty = posed_with_uncertainty(instance, plan, options, travel_spread)
+    return simulate_on(clock, posed, submission, limits, draws, uncertainty)
+
+
+def posed_with_uncertainty(
+    source: Source, plan: Any, options: Json, travel_spread: float | None
+) -> tuple[Instance[Any], Submission, Uncertainty | None]:
+    """A fleet's plan is driven as it stands. Otherwise `--demand` makes a `vrpsd`, with the real limits."""
+    if travel_spread is not None and not (isinstance(travel_spread, Real) and 0 <= travel_spread <= MOST_SPREAD):
+        raise InputError(
+            f"--travel-spread must be a share from 0 to {MOST_SPREAD}, such as 0.2, not {travel_spread!r}."
+        )
+
+    def is_fleet(instance: Instance[Any], given: Mapping[str, Any]) -> bool:
+        return isinstance(instance, Vrp) or (
+            isinstance(instance, Cvrp) and (travel_spread is not None or "underway" in given)
+        )
+
+    def aside(instance: Instance[Any], given: Json) -> Collection[str]:
+        return ["demand"] if is_fleet(instance, given) else MARGINS if "demand" in given else ()
+
+    posed, submission = posed_as_planned(source, plan, options, aside)
+    if not is_fleet(posed, posed.options):
+        if travel_spread is not None:
+            raise InputError(f"--travel-spread does not apply to a {posed.problem} instance. Leave it out.")
+        return posed, submission, None
+    recipe = None if options.get("demand") is None else parse_recipe(options["demand"])[1]
+    return posed, submission, Uncertainty(recipe, float(travel_spread or 0))
 
 
 def simulate_on(
-    clock: Clock, posed: Instance[Any], submission: Submission, limits: Limits, draws: int | None
+    clock: Clock,
+    posed: Instance[Any],
+    submission: Submission,
+    limits: Limits,
+    draws: int | None,
+    uncertainty: Uncertainty | None = None,
 ) -> Result:
     """`simulate` for a caller that has read the files on the run's clock."""
     draws = posed.default_draws if draws is None else draws
@@ -49,9 +99,11 @@ def simulate_on(
         return result
     rng, drawn = np.random.default_rng(limits.seed), list[dict[str, Floats] | None]()
 
+    sample = _sampler(posed, submission.plan, uncertainty)
+
     def work() -> None:
         for done in range(0, draws, _DRAWS_AT_ONCE):
-            batch = posed.sample(submission.plan, rng, min(draws - done, _DRAWS_AT_ONCE))
+            batch = sample(rng, min(draws - done, _DRAWS_AT_ONCE))
             drawn.append(batch and {name: _condensed(figures) for name, figures in batch.items()})
             if run.interrupted or drawn[-1] is None:
                 return
@@ -60,11 +112,43 @@ def simulate_on(
     if None in drawn:
         certain = _statistics([{"cost": np.full(draws, result.objective, dtype=float)}])
         message = "Nothing in this instance is uncertain, so every draw gives the same."
+        message += " Give --demand or --travel-spread." * isinstance(posed, Vrp)
         return replace(result, metrics=result.metrics | certain, message=message)
     if batches := list(filter(None, drawn)):
         plan = result.plan and _with_route_means(result.plan, batches)
-        result = replace(result, plan=plan, metrics=result.metrics | _statistics(batches))
+        result = replace(
+            result, plan=plan, metrics=result.metrics | _statistics(batches) | _risks(submission.plan, batches)
+        )
     return replace(result, message="The plan is valid.", interrupted=run.interrupted, seconds=round(clock.seconds, 3))
+
+
+def _sampler(
+    posed: Instance[Any], plan: Any, uncertainty: Uncertainty | None
+) -> Callable[[Generator, int], dict[str, Floats] | None]:
+    if not uncertainty or not any(uncertainty):
+        return partial(posed.sample, plan)
+    instances: list[Any] = [posed, posed.unmargined or posed]
+    if isinstance(posed, Cvrp):
+        instances, plan = [vrp_of(each).morning for each in instances], vrp_plan_of(plan)
+    return partial(sample_days, instances[0], instances[1], plan, uncertainty)
+
+
+def _risks(plan: Any, batches: list[dict[str, Floats]]) -> Json:
+    """The chance of each event at each stop at which any happened, the riskiest first."""
+    draws, names = (
+        sum(len(batch["cost"]) for batch in batches),
+        [each for each in batches[0] if each.startswith(BY_STOP)],
+    )
+    if not names:
+        return {}
+    chances = np.array([np.sum([batch[name][0] for batch in batches], axis=0) / draws for name in names]).T
+    stops = [{"id": stop, "route": number} for number, route in enumerate(plan, start=1) for stop in route.stops]
+    risks = [
+        stops[at] | {name.removeprefix(BY_STOP): plain(each) for name, each in zip(names, chances[at], strict=True)}
+        for at in np.argsort(-chances.max(axis=1), kind="stable")
+        if chances[at].any()
+    ]
+    return {"risks": risks}
 
 
 def _condensed(figures: Floats) -> Floats:
@@ -74,7 +158,7 @@ def _condensed(figures: Floats) -> Floats:
 
 def _with_route_means(plan: Json, batches: list[dict[str, Floats]]) -> Json:
     draws = sum(len(batch["cost"]) for batch in batches)
-    for name in (name for name, figures in batches[0].items() if figures.ndim == 2):
+    for name in (name for name, figures in batches[0].items() if figures.ndim == 2 and not name.startswith(BY_STOP)):
         means = np.sum([batch[name].sum(axis=0) for batch in batches], axis=0) / draws
         plan = plan | {
             "routes": [route | {name: plain(mean)} for route, mean in zip(plan["routes"], means, strict=True)]

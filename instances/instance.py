@@ -13,7 +13,7 @@ from ..support.errors import InputError
 from ..support.notebook import html_summary
 from ..support.numbers import Floats
 from .fields import Labelled
-from .options import as_flags, flag_of, joined, validated
+from .options import MARGINS, as_flags, flag_of, joined, validated
 
 if TYPE_CHECKING:
     from .streets.paths import Streets
@@ -107,6 +107,7 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     streets: "Streets | None" = None  # where it is laid on a street network
     units: Units = field(default_factory=Units)
     ignored: tuple[str, ...] = ()  # the columns, sheets and fields that are not used, and that could be rules
+    unmargined: "Instance[Any] | None" = None  # with its real limits, where its own are tighter by a margin
 
     @classmethod
     @abstractmethod
@@ -172,15 +173,26 @@ class Instance(Labelled, ABC, Generic[PlanT]):
 
     def with_options(self, options: Mapping[str, Any]) -> "Instance[Any]":
         """The instance as these options change it. It may be one of another problem."""
+        if self.unmargined:
+            kept = {name: self.options[name] for name in MARGINS if name in self.options}
+            return self.unmargined.with_options(kept | validated(options))
         changed: Instance[Any] = self
         parsed = joined(self.options, validated(options))
+        margins = {name: value for name in MARGINS if (value := parsed.pop(name, 0))}
         if joint := {name: parsed.pop(name) for name in self.joint_options if name in parsed}:
             changed = replace(self._with_joint_options(joint), options={**self.options, **joint})
         for name, value in parsed.items():
             if value is False and not getattr(changed, name, False):  # a switch that is off already
                 continue
             changed = replace(changed._with_option(name, value), options={**changed.options, name: value})
-        return changed
+        if not margins:
+            return changed
+        tighter = changed._with_margins(margins.get("load_margin", 0), margins.get("time_margin", 0))
+        return replace(tighter, unmargined=changed, options={**changed.options, **margins})
+
+    def _with_margins(self, load: float, time: float) -> Self:
+        flag = flag_of("load_margin" if load else "time_margin")
+        raise InputError(f"{flag} does not apply to a {self.problem} instance. Leave it out.")
 
     def _with_joint_options(self, given: Mapping[str, Any]) -> Self:
         return self

@@ -37,6 +37,17 @@ def _amount(given: Any) -> float:
     return 0 if number_or_nan(given) == 0 else _within(1e-15, 1e15, "a number from 0 to 1e15", given)
 
 
+def _margin(given: Any) -> float:
+    text = str(given).strip()
+    share = number_or_nan(text.removesuffix("%")) / 100 if text.endswith("%") else number_or_nan(given)
+    if not 0 <= share < 1:
+        raise InputError(f"must be a share below 1, such as 0.1 or 10%, not {given!r}.")
+    return share or 0
+
+
+_slack = partial(_within, 0, 1e15, "a time in the instance's unit, such as 10 for ten minutes")
+
+
 def _count(given: Any) -> int:
     number = _positive(given)
     if not isinstance(number, int):
@@ -161,7 +172,10 @@ OPTIONS = {
         "KIND", "Make the demands stochastic: poisson, normal:0.2, uniform:0.5 or triangular:4,6.", _demand_recipe
     ),
     "load_factor": Option("F", "Allow a route an expected demand of F times the capacity.", _positive),
+    "load_margin": Option("SHARE", "Keep this share of each vehicle free, such as 0.1 or 10%.", _margin),
+    "time_margin": Option("T", "Keep this much time in hand before every window closes and every shift ends.", _slack),
 }
+MARGINS = ("load_margin", "time_margin")
 FILE_OPTIONS = {"roads": "map", "matrix": "matrix"}  # those that name a file, with what it holds
 # `repair` works these out from its --served and --now.
 FLAGS = {name: option for name, option in OPTIONS.items() if name not in ("driven", "underway")}

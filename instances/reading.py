@@ -1,7 +1,7 @@
 """From files and plain Python values to instances and plans. A file's format is recognised from its content."""
 
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -39,6 +39,8 @@ from .tables.delimited import has_headers
 from .tables.frames import book_of_frames, is_frames
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
+# Of the options for an instance that has just been read, those that the caller does not want applied
+Aside = Callable[[Instance[Any], Json], Collection[str]]
 
 # Each is a module with `recognises(text)` and `parse`; the first that recognises a file reads it.
 _INSTANCE_FORMATS = (vrplib, solomon, li_lim, cordeau, two_echelon, prodhon)
@@ -50,7 +52,7 @@ def read(source: Source, **options: Any) -> Instance[Any]:
     return _read(source, validated(options))
 
 
-def _read(source: Source, options: Json, inherited: Collection[str] = ()) -> Instance[Any]:
+def _read(source: Source, options: Json, inherited: Collection[str] = (), aside: Aside | None = None) -> Instance[Any]:
     """Options `inherited` from a result may be for a table that has since been converted."""
     if isinstance(source, Instance):
         instance = source
@@ -68,7 +70,8 @@ def _read(source: Source, options: Json, inherited: Collection[str] = ()) -> Ins
     for name in TABLE_OPTIONS:
         if name in options and name not in inherited and options[name] != instance.options.get(name):
             raise InputError(f"{flag_of(name)} applies only when a table (.csv, .xlsx) is read. Leave it out.")
-    rest = {name: value for name, value in options.items() if name not in TABLE_OPTIONS}
+    unused = {*TABLE_OPTIONS, *(aside(instance, options) if aside else ())}
+    rest = {name: value for name, value in options.items() if name not in unused}
     instance = instance.with_options(rest) if rest else instance
     if isinstance(instance, VroomVrp):
         instance.require_travel()
@@ -211,13 +214,15 @@ def _claimed_objective(data: Any) -> float:
     return float(data) if isinstance(data, int | float) and 1 < abs(data) < 1e300 else number(data)
 
 
-def read_as_planned(source: Source, plan: Any, options: Mapping[str, Any]) -> tuple[Instance[Any], Submission, Json]:
+def read_as_planned(
+    source: Source, plan: Any, options: Mapping[str, Any], aside: Aside | None = None
+) -> tuple[Instance[Any], Submission, Json]:
     """An instance, a plan, and those of the plan's own options that apply again because none overrides them."""
     given, has = validated(options), source.options if isinstance(source, Instance) else {}
     loaded = _loaded(plan)
     inherited = options_beyond(loaded.options(), {**has, **joined(has, given)})
     inherited = with_files_found(inherited, [plan, source])
-    instance = _read(source, inherited | joined(inherited, given), inherited)
+    instance = _read(source, inherited | joined(inherited, given), inherited, aside)
     rule = loaded.data.get("distances") if isinstance(loaded.data, Mapping) and "plan" in loaded.data else None
     differs = rule in IMPLIED_RULES and rule != instance.distance_rule and "distances" not in instance.options
     if differs and has_a_sets_rule(instance):  # the result is older than our knowledge of this file's set

@@ -37,7 +37,8 @@ class Report:
     def depiction(self) -> "Depiction":
         from .depiction.language import Language
 
-        return _depicter(self.instance)(self.instance, self.result, Language(self._language)).depict()
+        real = self.instance.unmargined or self.instance
+        return _depicter(real)(real, self.result, Language(self._language)).depict()
 
     def content(self, extension: str) -> str | bytes | None:
         """None where there is no plan, and the format holds nothing else."""

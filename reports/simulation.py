@@ -5,6 +5,8 @@ from ..instances.instance import Json
 from ..support.numbers import counted
 from .text import figure, table
 
+MOST_RISKS = 15
+
 
 def simulation_lines(metrics: Json) -> list[str]:
     if "mean_cost" not in metrics:
@@ -16,7 +18,12 @@ def simulation_lines(metrics: Json) -> list[str]:
     ]
     events = [name for name in metrics if f"{name}_interval" in metrics and name != "mean_cost"]
     rows += [[name.replace("_", " "), _estimate(metrics, name)] for name in events]
-    return [f"Over {counted(metrics['draws'], 'draw')}:", *(f"  {line}" for line in table(rows, "<<"))]
+    lines = table(rows, "<<")
+    if risks := metrics.get("risks"):
+        rows = [[each["id"], str(each["route"]), f"{each['late']:.1%}", f"{each['short']:.1%}"] for each in risks]
+        lines += ["", *table([["stop", "route", "late", "short"], *rows[:MOST_RISKS]], "<>>>")]
+        lines += [f"... and {len(rows) - MOST_RISKS} more at less risk, which --json gives."] * (len(rows) > MOST_RISKS)
+    return [f"Over {counted(metrics['draws'], 'draw')}:", *(f"  {line}".rstrip() for line in lines)]
 
 
 def _estimate(metrics: Json, name: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..hybrid.result import NOTHING_FOUND, Result
 from ..instances.instance import Instance
-from ..instances.options import as_flags
+from ..instances.options import MARGINS, as_flags
 from ..support.cells import legible
 from ..support.errors import listed
 from ..support.numbers import counted
@@ -136,6 +136,8 @@ def _closing_lines(result: Result, written: list[Path], limit: str) -> Iterator[
     else:
         or_hybrid = " or --method hybrid" * (result.method in _HEURISTICS)
         yield f"The plan is checked. No bound is proven; `verify`{or_hybrid} gives one."
+    if result.status in ("optimal", "feasible") and result.options.keys() & MARGINS:
+        yield "It keeps the margin. Loads and times are the real ones, and a bound is for plans that keep the margin."
     if result.extended and result.extended["case"] == "changed" and result.plan is not None:
         yield "The model was changed, so it alone has judged the plan. The plan may break the instance's own rules."
     if result.ignored:

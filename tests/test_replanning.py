@@ -211,3 +211,20 @@ def test_two_echelons_are_told_of_their_new_streets(roads):
     result = repaired(data, {"routes": routes}, roads=roads, close="Calle 5")
     assert ("rerouted", 2) in [(change["change"], change["to"]) for change in result.changes]
     assert stops[0] in routeproof.repair(data, result, close=cutting_off(stops[0])).message
+
+
+def test_a_truck_that_has_left_gets_no_goods_that_it_did_not_load():
+    customers = [
+        {"id": name, "x": x, "y": 0, "demand": 3} for name, x in (("a", 10), ("b", 20), ("c", 30), ("new", 25))
+    ]
+    noon = {
+        "problem": "cvrp",
+        "depots": [{"id": "D", "x": 0, "y": 0}],
+        "customers": customers,
+        "vehicles": {"capacity": 20},
+    }
+    old = routeproof.verify(noon | {"customers": customers[:3]}, [[1, 2, 3]], time_limit=0)
+    assert stops_of(repaired(noon, old, served="a")) == [["a", "b", "c"], ["new"]]
+    assert stops_of(repaired(noon, old, served="a", vehicles=1, allow_unserved=True)) == [["a", "b", "c"]]
+    grown = noon | {"customers": [*customers[:2], customers[2] | {"demand": 4}]}
+    assert stops_of(repaired(grown, old, served="a")) == [["a", "b"], ["c"]]

@@ -60,16 +60,16 @@ def near_old_order(graph: Graph, new: list[int], old: list[int], head: int = 0) 
     base = [new[0], *(stop for stop in old[1:] if stop in staying)]
     arrivals = [stop for stop in new[1:] if stop not in had]
     trials = iter(range(MOST_TRIALS))
-    if len(base) > 1 and (route := _with_stops(graph, base, arrivals, trials, head)):
+    if len(base) > 1 and (route := with_stops(graph, base, arrivals, trials, head)):
         return route
     options = (
-        _with_stops(graph, [site for site in base if site != stop], [stop, *arrivals], trials, head)
+        with_stops(graph, [site for site in base if site != stop], [stop, *arrivals], trials, head)
         for stop in base[1 + head :]
     )
     return min(filter(None, options), key=lambda route: drive(graph, graph.plan_of([route]))[0].distance, default=new)
 
 
-def _with_stops(graph: Graph, route: list[int], stops: list[int], trials: Iterator[int], head: int) -> list[int] | None:
+def with_stops(graph: Graph, route: list[int], stops: list[int], trials: Iterator[int], head: int) -> list[int] | None:
     """Insert each stop in its cheapest valid place; None if one has none, or the trials run out."""
     if not stops:
         return route if keeps_rules(graph, route) else None

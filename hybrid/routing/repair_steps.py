@@ -1,15 +1,24 @@
 """The course of a repair of routes: what is settled, which steps the plan needs, and what they have changed."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ...instances.instance import Json
 from ...instances.reading import Submission
-from ...instances.routing.commitments import Commitments, commitments_of, driven_legs, fleet_left, stranded
-from ...instances.routing.deliveries import unmet
+from ...instances.routing.commitments import (
+    Commitments,
+    commitments_of,
+    driven_legs,
+    fleet_left,
+    loads_on_the_road,
+    stranded,
+)
+from ...instances.routing.deliveries import amounts_of, unmet
 from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.sites import Plan
+from ...support.numbers import exceeds
 from ..prepare import can_search
 from ..run import Run
 from ..solver import Solver
@@ -21,6 +30,7 @@ def committed(
 ) -> tuple[Any, Commitments]:
     """The instance with the legs that are driven and the trucks that are left, which a result records as options."""
     commitments, options = commitments_of(instance, submission.plan, served, without_trucks), {}
+    commitments = replace(commitments, loaded=loads_on_the_road(instance, commitments, submission.stated_routes))
     legs = driven_legs(instance, commitments, submission.options.get("close", ()))
     if legs != instance.options.get("driven", []):
         options["driven"] = legs
@@ -49,6 +59,10 @@ def _plans(
 ) -> Iterator[Plan]:
     old, heads = commitments.plan, commitments.heads
     holds = instance.check(old).valid and all(len(old[slot].stops) == heads[slot] for slot in commitments.ended)
+    holds &= not any(
+        exceeds(math.fsum(amounts_of(instance, old[slot])), load * (1 + 1e-9)) and len(old[slot].stops) > heads[slot]
+        for slot, load in commitments.loaded.items()
+    )
     if holds:
         yield old
     may_serve_more = instance.allow_unserved and unmet(instance.graph, old).keys() - instance.beyond_help.keys()

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...heuristics.routing.data import ProblemData
@@ -15,6 +16,7 @@ from ...instances.routing.sites import Plan
 from ...instances.routing.visits import Visits
 from ...support.errors import InputError
 from ..run import Run
+from .on_the_road import own_stops_kept, reorderings
 from .partial_plans import iterations_for, ranks_of, share_of_time, topped_up, within_rules
 from .priorities import filled_by_priority
 from .repair import mend, near_old_order
@@ -36,7 +38,12 @@ def mended(run: Run[Any], instance: RoutingInstance[Any], commitments: Commitmen
         found = mend(data, graph.plan_of(old), run.limits.seed, lambda _: progress() >= 1)
         return found and visits.plan_of([[graph.number_of[at] for at in (each.depot, *each.stops)] for each in found])
     _require_valid_heads(visits, commitments)
-    start = within_rules(graph, [each[: 1 + heads[at]] if at in ended else each for at, each in enumerate(old)], heads)
+    start, heads = [each[: 1 + heads[at]] if at in ended else each for at, each in enumerate(old)], list(heads)
+    priority = [*[0.0] * graph.depots, *(each.priority * instance.allow_unserved for each in visits.instance.customers)]
+    for slot in commitments.loaded.keys() - ended:
+        start[slot] = own_stops_kept(graph, old[slot], heads[slot], commitments.loaded[slot], priority)
+        heads[slot] = len(start[slot]) - 1
+    start, ended = within_rules(graph, start, heads), ended.union(commitments.loaded)
     wanted = Preferences(
         ranks=ranks_of(visits, start, old), homes=old, moving_cost=dear_move(data), heads=heads, ended=ended
     )
@@ -88,13 +95,18 @@ def improved(
     legs = sum(each.distance * each.vehicle.cost_per_distance for each in drive(graph, graph.plan_of(routes)))
     mean_leg = legs / (_stops(routes) + used)
     stayed = sum(len(set(new[1:]) & set(before[1:])) for new, before in zip(routes, old, strict=False))
+    heads = list(commitments.heads)
+    for slot in commitments.loaded:
+        if slot in detoured:
+            routes[slot] = _shortened(graph, routes[slot], heads[slot], REORDERING_WORTH * mean_leg)
+        heads[slot] = len(routes[slot]) - 1
     wanted = Preferences(
         ranks=ranks_of(visits),
         homes=routes,
         moving_cost=MOVE_WORTH * mean_leg,
         most_moved=_moves_left(instance, commitments.plan, stayed),
-        heads=commitments.heads,
-        ended=commitments.ended,
+        heads=heads,
+        ended=commitments.ended.union(commitments.loaded),
         max_routes=used,
     )
     search = SelectiveSearch(data, routes, wanted, run.limits.seed)
@@ -102,11 +114,20 @@ def improved(
     search.anneal(mean_leg, iterations_for(graph), share_of_time(run, IMPROVING_SHARE))
     found = search.best()
     for slot, (new, before) in enumerate(zip(found, routes, strict=False)):
-        familiar = near_old_order(graph, new, before, commitments.heads[slot] if slot < len(old) else 0)
+        familiar = near_old_order(graph, new, before, heads[slot] if slot < len(old) else 0)
         is_untouched = familiar == before and slot not in detoured
         if is_untouched or _cost(graph, familiar) - _cost(graph, new) < REORDERING_WORTH * mean_leg:
             found[slot] = familiar
     return min(plan, visits.plan_of(found), key=lambda each: instance.check(each).objective or 0)
+
+
+def _shortened(graph: Graph, route: list[int], head: int, worth: float) -> list[int]:
+    while (
+        _cost(graph, best := min(reorderings(graph, route, head), key=partial(_cost, graph), default=route))
+        < _cost(graph, route) - worth
+    ):
+        route = best
+    return route
 
 
 def _moves_left(instance: RoutingInstance[Any], old: Plan, stayed: int) -> int:

@@ -16,7 +16,7 @@ from ...models.gap import relative_gap
 from ...support.numbers import plain
 from ..interim import retelling
 from ..prepare import can_search
-from ..result import Result, result_of
+from ..result import KEEPING_MARGIN, Result, result_of
 from ..run import Run
 from ..supervise import ProgressCallback, supervise
 
@@ -143,13 +143,15 @@ def retold(run: Run[Any], visits: AnyVisits[Any], routed: Result, plan: Any = No
     bound = plain(routed.bound + visits.forgone)
     gap = relative_gap(own.objective, bound) if visits.forgone or own.objective != routed.objective else routed.gap
     own = replace(own, bound=bound, gap=gap, bound_method=routed.bound_method)
+    margin = ", and that keep the margin" * bool(visits.owner.unmargined)
     if visits.leave_no_choice:
         scope = ALL_WHO_CAN_BE if visits.owner.allow_unserved else ALL_PLANS
-        return replace(own, status=routed.status, metrics=own.metrics | {"gap_refers_to": scope})
+        scope, margin = (KEEPING_MARGIN, "") if margin and scope == ALL_PLANS else (scope, margin)
+        return replace(own, status=routed.status, metrics=own.metrics | {"gap_refers_to": scope + margin})
     return replace(
         own,
         bound_method=f"{routed.bound_method}, for these deliveries",
-        metrics=own.metrics | {"gap_refers_to": SAME_DELIVERIES},
+        metrics=own.metrics | {"gap_refers_to": SAME_DELIVERIES + margin},
         message=f"The plan is checked. {_what_is_unproven(visits)}",
     )
 

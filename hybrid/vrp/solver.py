@@ -113,6 +113,8 @@ class VrpSolver(RoutingSolver):
     def model(self) -> "VrpModel":
         from ...models.vrp.model import VrpModel
 
+        if self.instance.underway:
+            raise InputError("the exact model plans a whole day, and this one has begun. Use the morning's plan.")
         return VrpModel(self.instance)
 
     def model_solution_of(self, solution: Routes) -> Plan:

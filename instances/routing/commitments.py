@@ -1,7 +1,8 @@
 """What a new plan cannot change: the stops that are served already, and the trucks that are out of service."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from numbers import Integral
 from typing import Any
@@ -22,6 +23,7 @@ class Commitments:
     plan: Plan  # the old one, with each route's served stops in front
     heads: Sequence[int]  # how many those are
     ended: frozenset[int]  # the routes of the trucks that are out of service
+    loaded: Mapping[int, float] = field(default_factory=dict)  # by route, what each truck on the road left with
 
     @property
     def bind(self) -> bool:
@@ -53,6 +55,15 @@ def commitments_of(
     ]
     ended = frozenset(_slot_of(plan, truck) for truck in without_trucks)
     return Commitments(tuple(ordered), [len(done) for done in places], ended)
+
+
+def loads_on_the_road(
+    instance: RoutingInstance[Any], commitments: Commitments, stated: Sequence[Mapping[str, Any]]
+) -> dict[int, float]:
+    """As the old result states them; infinite where it does not. A truck of `vrpsd` leaves full, for anybody."""
+    left = [slot for slot, head in enumerate(commitments.heads) if head and instance.problem != "vrpsd"]
+    loads = {slot: each.get("load") for slot, each in enumerate(stated) if not getattr(instance, "fuzzy", False)}
+    return {slot: float(load) if isinstance(load := loads.get(slot), int | float) else math.inf for slot in left}
 
 
 def _only(route: Route, places: Sequence[int]) -> Route:

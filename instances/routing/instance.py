@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ...support.numbers import Floats, counted, known_sum, plain, shown
 from ..distances import Distances
 from ..instance import Instance, Json, Verdict
+from ..margins import Margins
 from ..options import flag_of
 from ..streets.travel import Travelling
 from . import deliveries
@@ -197,6 +198,16 @@ class RoutingInstance(Travelling[Plan], Generic[Demand]):
 
     def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
         return replace(self, distances=distances, travel_times=minutes)
+
+    def _with_margins(self, load: float, time: float) -> Self:
+        if self.problem == "vrpsd" or any(depot.vehicles for depot in self.depots) or self.vehicles.other_capacities:
+            return super()._with_margins(load, time)
+        margins = Margins(load, time)
+        depots, customers = tuple(map(margins.of_part, self.depots)), tuple(map(margins.of_part, self.customers))
+        fleet = margins.of_part(self.vehicles, "max_duration")
+        margins.warn_if_idle((self.depots, self.customers, self.vehicles), (depots, customers, fleet))
+        fleet = replace(fleet, capacity=margins.of_load(fleet.capacity))
+        return replace(self, depots=depots, customers=customers, vehicles=fleet)
 
     def _with_option(self, name: str, value: Any) -> Instance[Any]:
         match name:

@@ -80,6 +80,7 @@ class Visits(AnyVisits[Plan]):
             allow_unserved=False,
             streets=None,
             travel=None,
+            unmargined=None,
         )
 
     @property

@@ -17,7 +17,7 @@ from ..reading import Submission
 from ..routing.commitments import visits_named
 from ..routing.instance import RoutingInstance
 from .instance import Vrp
-from .of_cvrp import TRUCK
+from .of_cvrp import vrp_plan_of
 from .parts import Plan, Route
 from .progress import old_schedule, past_of, places_reached
 from .underway import Past, Underway
@@ -57,10 +57,7 @@ class Commitments:
 
 def as_vrp(instance: RoutingInstance[Any], submission: Submission, news: News) -> tuple[Vrp, Submission, News]:
     """A `cvrp` and its plan. The stops that an earlier repair was told of are still served."""
-    routes = (
-        Route(TRUCK, each.stops, each.amounts and tuple((at,) for at in each.amounts)) for each in submission.plan
-    )
-    plan, stated = tuple(routes), submission.stated_routes
+    plan, stated = vrp_plan_of(submission.plan), submission.stated_routes
     stated = [{"depot": None, **each} for each in (stated if len(stated) == len(plan) else [{}] * len(plan))]
     served = [f"{leg['route']}:{leg['to']}" for leg in instance.options.get("driven", ())]
     news = replace(news, served=[*served, *news.served]) if news.served or news.now is None else news
@@ -204,11 +201,8 @@ def _pins(instance: Vrp, plan: list[Route], given: Sequence[tuple[str, int | str
 def _slot_of(instance: Vrp, plan: list[Route], given: int | str) -> int:
     """A text is a vehicle's id or name before it is a number. One that has no route gets one, without stops."""
     text = str(given).strip()
-    types = [each.id for each in instance.vehicles if text == each.id]
-    types = types or [
-        each.id for each in instance.vehicles if text.casefold() in (each.id.casefold(), each.name.casefold())
-    ]
-    if isinstance(given, Integral) or not (types and text):
+    types = instance.types_named(text)
+    if isinstance(given, Integral) or not types:
         number = text.lower().removeprefix("route").strip()
         if not number.lstrip("-").isdecimal():
             raise unknown_name("vehicle", text, instance.vehicle_of)

@@ -48,6 +48,14 @@ class Definition(Travelling[Plan]):
     def vehicle_of(self) -> dict[str, Vehicle]:
         return {vehicle.id: vehicle for vehicle in self.vehicles}
 
+    def types_named(self, text: str) -> list[str]:
+        """The type of that very id, or else those with such an id or name in any case."""
+        if text in self.vehicle_of:
+            return [text]
+        return [
+            each.id for each in self.vehicles if text and text.casefold() in (each.id.casefold(), each.name.casefold())
+        ]
+
     @cached_property
     def places(self) -> Ints:
         """Equal for sites that name the same place or, naming none, have the same position."""

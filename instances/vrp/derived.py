@@ -15,7 +15,7 @@ from .parts import Customer, Depot, Profile
 def plainly(owner: Vrp, **changes: Any) -> Vrp:
     """Without its map, and without what a format adds to it."""
     own = {each.name: getattr(owner, each.name) for each in fields(Vrp)}
-    return Vrp(**own | {"streets": None, "travel": None, "underway": None} | changes)
+    return Vrp(**own | {"streets": None, "travel": None, "underway": None, "unmargined": None} | changes)
 
 
 def among_sites(

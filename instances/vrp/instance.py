@@ -11,6 +11,7 @@ from ...support.errors import listed, logger
 from ...support.numbers import counted
 from ..distances import Distances
 from ..instance import Instance, Json, Verdict
+from ..margins import Margins
 from ..routing import obstacles as routing
 from ..streets.network import Size
 from ..streets.paths import Streets
@@ -107,6 +108,16 @@ class Vrp(Definition):
 
     def numbers(self) -> Iterable[ArrayLike]:
         return numbers_of(self)
+
+    def _with_margins(self, load: float, time: float) -> Self:
+        margins = Margins(load, time)
+        depots, customers = tuple(map(margins.of_part, self.depots)), tuple(map(margins.of_part, self.customers))
+        vehicles = tuple(
+            margins.of_part(each, "max_shift", "max_duration", "max_travel_time") for each in self.vehicles
+        )
+        margins.warn_if_idle((self.depots, self.customers, self.vehicles), (depots, customers, vehicles))
+        vehicles = tuple(replace(each, capacity=tuple(map(margins.of_load, each.capacity))) for each in vehicles)
+        return replace(self, depots=depots, customers=customers, vehicles=vehicles)
 
     def _with_option(self, name: str, value: Any) -> Instance[Any]:
         changes = changed_by(self, name, value)

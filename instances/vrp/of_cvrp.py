@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from ..routing import sites
 from ..routing.instance import RoutingInstance
 from ..routing.rules import BASIC_RULES, require_handled
 from .instance import Vrp
-from .parts import Customer, Depot, Vehicle
+from .parts import Customer, Depot, Plan, Route, Vehicle
 from .underway import Underway
 
 TRUCK = "truck"
@@ -13,7 +14,7 @@ _SHARED = ("name", "meta", "options", "streets", "units", "ignored", "distances"
 
 
 def vrp_of(instance: RoutingInstance[Any]) -> Vrp:
-    require_handled("--now, --pin or --freeze", instance.rules, BASIC_RULES)
+    require_handled("This flag", instance.rules, BASIC_RULES)
     (depot,), fleet = instance.depots, instance.vehicles
 
     def own(part: Any, *names: str) -> dict[str, Any]:
@@ -38,3 +39,7 @@ def vrp_of(instance: RoutingInstance[Any]) -> Vrp:
         return made
     rule = instance.options.get("distances", "exact")
     return made._with_travel(instance.travel, instance.streets, instance._is_fastest, rule)
+
+
+def vrp_plan_of(plan: sites.Plan) -> Plan:
+    return tuple(Route(TRUCK, each.stops, each.amounts and tuple((part,) for part in each.amounts)) for each in plan)

@@ -32,6 +32,8 @@ def changed_by(instance: Definition, option: str, value: Any) -> Json | None:
             counts = {kind: int(count) for kind, _, count in (text.rpartition("=") for text in value)}
             require_known("type of vehicle", counts, instance.vehicle_of)
             return {"vehicles": tuple(replace(each, count=counts.get(each.id, each.count)) for each in vehicles)}
+        case "demand":
+            raise InputError("--demand applies to a vrp only in `simulate`. To plan for it, keep a --load-margin.")
         case "fixed_cost":
             return {"vehicles": tuple(replace(each, fixed_cost=float(value)) for each in vehicles)}
         case "split" | "allow_unserved":
