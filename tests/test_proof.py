@@ -13,6 +13,7 @@ from routeproof.models.routing.proof.prover import RoutingProver
 from routeproof.models.routing.proof.state import Limits
 
 from exhaustive import optimum
+from recording import proved_to_the_end
 from samples import BENCHMARKS, KINDS, UNCOMPILED, needs_benchmarks, random_cvrp, random_cvrp_json, with_depots
 
 SMALL = Limits(labels=50_000, partial_routes=20_000, routes=5000)
@@ -56,13 +57,7 @@ class Record:
 
 def run(graph, best, limits=SMALL, offered=None):
     record = Record(graph, best)
-    prover = RoutingProver(graph, record, limits)
-    if offered is not None:
-        record.solution(offered)
-        prover.offer(record.upper, offered)
-    while prover.advance(0, 1000) not in (Outlook.DONE, Outlook.WAITING):
-        pass
-    return record
+    return proved_to_the_end(RoutingProver(graph, record, limits), record, offered)
 
 
 @cache

@@ -23,7 +23,7 @@ from routeproof.models.vrp.proof.trips import trip_types
 from routeproof.models.vrp.prover import VrpProver
 from routeproof.models.vrp.quick import bounds_for, quick_bounds
 
-from recording import Recording
+from recording import Recording, proved_to_the_end
 from samples import CASES, UNCOMPILED
 
 SMALL = Limits(labels=20_000, partial_routes=20_000, routes=5000)
@@ -65,16 +65,9 @@ class Record:
 
 def run(instance, best, limits=SMALL, offered=None):
     record = Record(instance, best)
-    prover = VrpProver(instance, record, limits)
-    if offered is not None:
-        record.solution(offered)
-        prover.offer(record.upper, offered)
-    while prover.advance(0, 1000) not in (Outlook.DONE, Outlook.WAITING):
-        pass
-    return record
+    return proved_to_the_end(VrpProver(instance, record, limits), record, offered)
 
 
-@pytest.mark.compiled(but_first=2)
 @pytest.mark.parametrize(("path", "best"), general_cases())
 def test_the_stored_optima_are_found_and_proved(path, best):
     record = run(routeproof.read(path), best)

@@ -29,7 +29,8 @@ def least_times(steps: Floats, depots: int) -> Floats:
     least = steps.copy()
     np.fill_diagonal(least, np.inf)
     if len(steps) > _MOST_FOR_ALL_PATHS:
-        return np.minimum(least, least[:, depots:].min(axis=1)[:, None] + least[depots:].min(axis=0))
+        by_way_of_another: Floats = least[:, depots:].min(axis=1)[:, None] + least[depots:].min(axis=0)
+        return np.minimum(least, by_way_of_another)
     for site in range(depots, len(steps)):
         np.minimum(least, least[:, site, None] + least[site], out=least)
     return least

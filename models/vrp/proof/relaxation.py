@@ -6,8 +6,10 @@ Every valid trip stays valid here, and costs no more. docs/proofs.md says how ea
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....instances.distances import Distances
 from ....instances.routing.graph import Graph
@@ -65,7 +67,7 @@ class Relaxation:
         serves = graph.allowed[list(each.classes)].any(axis=0) & (graph.release < each.released[1])
         return np.append(np.arange(self._depots) == number, serves[self._sites])
 
-    def _by_site(self, of_customers: Floats, at_depots: float = 0.0) -> Floats:
+    def _by_site(self, of_customers: NDArray[Any], at_depots: float = 0.0) -> NDArray[Any]:
         return np.concatenate([np.full((self._depots, *of_customers.shape[1:]), at_depots), of_customers])
 
     def _legs(self, table_of: Callable[[Tables], Distances], rates: Floats, loading: bool = False) -> Floats:
@@ -99,11 +101,11 @@ class Relaxation:
         arcs[np.ix_(is_backhaul, ~is_backhaul & (np.arange(self._size) >= depots))] = False
         arcs[:depots, is_backhaul | (is_paired & ~self._is_origin)] = arcs[self._is_origin, :depots] = False
         arcs[self._partner[self._is_origin], self._is_origin] = False
-        return arcs
+        return np.asarray(arcs)
 
     def _measures(self) -> list[int]:
         """Those that can fill a trip, the tightest first; or else the number of stops."""
-        amounts = self._demands.amounts[self._graph.allowed[self._classes].any(axis=0)[self._sites]]
+        amounts = self._demands.amounts[self._graph.allowed[np.ix_(self._classes, self._sites)].any(axis=0)]
         trips = amounts.sum(axis=0) / np.where(self._limits > 0, self._limits, np.inf)
         return [each for each in np.argsort(-trips, kind="stable").tolist() if trips[each] > 1] or [len(trips) - 1]
 

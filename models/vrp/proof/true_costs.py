@@ -42,7 +42,7 @@ class TrueCosts:
         self._marks = np.random.default_rng(0).integers(2**63, size=len(types) + len(self._graph.customers))
         self._marks_by_class = self._marks.copy()
         self._marks_by_class[: len(types)] = self._marks[[[t.classes for t in types].index(t.classes) for t in types]]
-        self._trip: Callable[[Stops], Trip] = lru_cache(32)(lambda stops: Trip(instance, *stops, arcs))
+        self._trip: Callable[[Stops], Trip] = lru_cache(32)(lambda stops: Trip(instance, stops[0], stops[1], arcs))
         self.known: dict[int, Known] = {}
         self._raised: dict[int, Known] = {}
         self._settled: set[frozenset[Stops]] = set()
