@@ -8,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 import pytest
 from vrp_exhaustive import best_plan, optimum
-from vrp_samples import general_cases, mixed_vrp_json, random_plan
+from vrp_samples import general_cases, mixed_vrp_json, random_plan, random_vrp_json
 
 import routeproof
 from routeproof.instances.vrp.check import check_route
@@ -93,6 +93,13 @@ def test_no_bound_passes_the_optimum_under_any_rules(seed):
     assert run(instance, best, offered=offers[seed % len(offers)]).proved
     stage = list(STAGES)[1 + seed % (len(STAGES) - 1)]
     run(instance, best, STAGES[stage], offers[seed // len(STAGES) % len(offers)])
+
+
+@pytest.mark.parametrize("seed", [0, 17])
+def test_overtime_is_not_paid_twice_once_trips_have_their_true_costs(seed):
+    data = random_vrp_json({"wages", "windows"}, seed)
+    assert "overtime" in data["vehicles"][0]
+    assert run(routeproof.read(data), optimum(data)).proved
 
 
 @pytest.mark.parametrize("seed", range(40))
