@@ -1,6 +1,6 @@
 """Repair under a user's model: the same search, for the plan that is nearest to the old one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,14 +11,16 @@ from ...instances.instance import Json
 from ...instances.lrp2e.instance import Lrp2e
 from ...instances.relief import parts as relief
 from ...instances.relief.instance import Relief
-from ...instances.routing.graph import Graph
-from ...instances.routing.sites import Plan, Route
+from ...instances.routing.sites import Route
+from ...instances.vrp import parts as vrp
+from ...instances.vrp.instance import Vrp
 from ..limits import DEFAULT_SECONDS
 from ..lrp2e import changes as two_echelons
 from ..prepare import can_search
 from ..routing.changes import list_changes
 from ..run import Run
 from ..solver import Solver
+from ..vrp import changes as fleets
 from .run import ModelRun
 from .search import improve
 
@@ -78,14 +80,20 @@ def _compared(instance: Any, old: Any, new: Any) -> tuple[Any, list[Json]]:
     if isinstance(instance, Lrp2e):
         new = two_echelons.numbered_as_before(instance.graph, old, new)
         return new, two_echelons.list_changes(instance.graph, old, new)
-    new = _numbered_as_before(instance.graph, old, new)
+    if isinstance(instance, Vrp):
+        idle = [vrp.Route(route.vehicle, ()) for route in old]
+        new = _numbered_as_before(old, new, idle, lambda one, other: one.vehicle == other.vehicle)
+        return new, fleets.list_changes(instance, old, new)
+    new = _numbered_as_before(old, new, [Route(instance.graph.ids[0], ())] * len(old), lambda _, __: True)
     return new, list_changes(old, new)
 
 
-def _numbered_as_before(graph: Graph, old: Plan, new: Plan) -> Plan:
-    shared = np.array([[len({*one.stops} & {*other.stops}) for other in new] for one in old])
-    heirs = dict(zip(*linear_sum_assignment(shared.reshape(len(old), len(new)), maximize=True), strict=True))
-    kept = (new[heirs[number]] if number in heirs else Route(graph.ids[0], ()) for number in range(len(old)))
+def _numbered_as_before(old: Any, new: Any, idle: Sequence[Any], may_follow: Callable[[Any, Any], bool]) -> Any:
+    """An old route that no new one may follow gets its `idle` one."""
+    shared = np.array([[len({*one.stops} & {*other.stops}) * may_follow(one, other) for other in new] for one in old])
+    pairs = zip(*linear_sum_assignment(shared.reshape(len(old), len(new)), maximize=True), strict=True)
+    heirs = {number: place for number, place in pairs if may_follow(old[number], new[place])}
+    kept = (new[heirs[number]] if number in heirs else idle[number] for number in range(len(old)))
     return (*kept, *(route for place, route in enumerate(new) if place not in heirs.values()))
 
 
