@@ -136,6 +136,8 @@ def test_exact_refuses_what_it_cannot_do_by_name():
         routeproof.solve(line([{"prize": 1}]), "exact", parameters={"solver": "cpsat"})
     with pytest.raises(InputError, match="Leave out --split and --allow-unserved"):
         routeproof.model(line([{}]), allow_unserved=True)
+    with pytest.raises(InputError, match="this one has begun"):
+        VrpModel(replace(routeproof.read(line([{}])), underway=object()))
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,7 @@ def test_ruin_and_recreate_builds_the_best_plan_from_routes_that_the_model_passe
 @pytest.mark.compiled
 def test_a_plan_that_the_model_rejects_is_repaired_with_few_changes():
     model = routeproof.model(TWO_ALIKE)
-    model.pyomo.mine = pyo.Constraint(expr=model.pyomo.serves["v2", "c3"] == 1)
+    model.pyomo.mine = pyo.Constraint(expr=model.pyomo.serves["v2", "c3"] + model.pyomo.serves["v1", "c1"] == 2)
     plan = {"routes": [{"vehicle": "v1", "stops": ["c1", "c2", "c3"]}]}
     result = routeproof.repair(TWO_ALIKE, plan, model=model, time_limit=60)
     assert [each["message"] for each in result.changes] == ["c3 moves from route 1 to route 2"]

@@ -30,7 +30,7 @@ def explain(run: Run[Routes], worker: Worker, graph: Graph, share: float = 0.9) 
 
 def _explainer(instance: Instance[Any], graph: Graph) -> tuple[str, Any] | None:
     """The module under models/ that handles all of the rules, and what it takes."""
-    if isinstance(instance, Vrp) and instance.states_amounts:  # which its graph does not know
+    if isinstance(instance, Vrp) and (instance.states_amounts or instance.underway):  # which its graph does not know
         return None
     if graph.rules <= HANDLES:
         return "routing.explain", graph

@@ -96,7 +96,7 @@ class VrpSolver(RoutingSolver):
         return Solver.prover_job(self, run)
 
     def require_modest_size(self, parameters: Any) -> None:
-        size.require_whole_visits(self.instance)
+        size.require_whole_day(self.instance)
         if self.rules <= BASIC_RULES:
             super().require_modest_size(parameters)
             return

@@ -25,7 +25,7 @@ from ..tolerance import TOLERANCE_SHARE
 from .legs import TERMINAL, Leg, Travel
 from .routes import RouteVariables
 from .rules import backhauls, fleet, limits, load, pairing, reloads, skills, time, visits
-from .size import HANDLES, require_modest_size, require_whole_visits
+from .size import HANDLES, require_modest_size, require_whole_day
 
 RULES = (visits, fleet, skills, reloads, pairing, backhauls, load, limits, time)
 
@@ -58,7 +58,7 @@ class VrpModel(Milp[Plan]):
 
     def __init__(self, instance: Vrp, tight: bool = False, most_cost: float = math.inf) -> None:
         require_handled("The exact model", instance.graph.rules, HANDLES)
-        require_whole_visits(instance)
+        require_whole_day(instance)
         require_modest_size(instance, complete=not tight)
         super().__init__("vrp")
         self.instance, self.tight = instance, tight

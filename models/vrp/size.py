@@ -23,6 +23,8 @@ def require_modest_size(instance: Vrp, complete: bool = False) -> None:
     EXACT_FLEET_VARIABLES.require(variables_in_model(instance, complete))
 
 
-def require_whole_visits(instance: Vrp) -> None:
+def require_whole_day(instance: Vrp) -> None:
     if instance.split or instance.allow_unserved:
         raise InputError("the exact model visits each customer once. Leave out --split and --allow-unserved.")
+    if instance.underway:
+        raise InputError("the exact model plans a whole day, and this one has begun. Use `repair` without a model.")
