@@ -1,23 +1,26 @@
+import asyncio
 import errno
 import json
 import os
 import re
 import socket
 import subprocess
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from unittest.mock import patch
 
 import psutil
 import pytest
+from worker_jobs import load_until, process_id
 
 import routeproof
 from routeproof import InputError
 from routeproof.hybrid.interim import interim_result
 from routeproof.instances.catalogue import EXAMPLES
-from routeproof.server import api, inputs
+from routeproof.server import api, inputs, warming, workers
 from routeproof.server import service as limited
 from routeproof.server import store as kept
+from routeproof.server.refusals import RefusalError
 from routeproof.support import sizes
 
 from running import CLI, cli
@@ -218,6 +221,32 @@ def test_a_killed_solve_keeps_its_plan_and_the_server_goes_on(client, service):
     assert once(client, started(client, **BRIEF), "state", "done")["status"] == "feasible"
 
 
+def test_a_worker_that_hangs_is_ended_and_the_next_is_warmed_up(tmp_path):
+    async def trial(pool):
+        task = asyncio.create_task(pool.keep_warm(process_id))
+        first = await pool.call(process_id)
+        with patch.object(workers, "OVERRUN_SECONDS", 0.1), pytest.raises(RefusalError, match="far beyond"):
+            await pool.call(load_until, tmp_path / "never")
+        assert not psutil.pid_exists(first)
+        await asyncio.to_thread(until, lambda: pool.are_warm)
+        assert await pool.call(process_id) != first
+        task.cancel()
+
+    with closing(workers.Workers(1)) as pool:
+        asyncio.run(trial(pool))
+
+
+def test_warming_up_solves_a_sample_for_each_search_and_reads_the_map(tmp_path):
+    with patch.object(warming, "solve") as solve, patch.object(warming, "gc"):
+        solve.return_value.interrupted = False
+        with patch.object(warming, "read", wraps=routeproof.read) as read:
+            warming.warm_up(None, roads := saved(town(3), tmp_path))
+    samples = [call.args[0] for call in solve.call_args_list]
+    assert not any(each.obstacle() for each in samples)
+    assert len({each.graph.rules for each in samples}) >= 3
+    assert routeproof.read(read.call_args.args[0], roads=roads).streets
+
+
 def test_a_full_disk_loses_no_plan(client, service):
     blocking, run = started(client, **ENDLESS), started(client, **BRIEF)
     once(client, blocking, "objective")
@@ -244,7 +273,7 @@ def test_a_killed_server_leaves_no_process_and_its_plan_is_there_after_a_restart
         try:
             with client_of(re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]) as client:
                 seen = once(client, run := started(client, **ENDLESS), "objective")
-            workers = psutil.Process(server.pid).children(recursive=True)
+            children = psutil.Process(server.pid).children(recursive=True)
         finally:
             server.kill()
 
@@ -253,8 +282,8 @@ def test_a_killed_server_leaves_no_process_and_its_plan_is_there_after_a_restart
             return worker.status() == psutil.STATUS_ZOMBIE
         return True
 
-    assert workers
-    until(lambda: all(map(has_ended, workers)))
+    assert children
+    until(lambda: all(map(has_ended, children)))
     (tmp_path / "20270101-000000-00000000").mkdir()
     (tmp_path / "20270101-000000-00000000" / "run.json").write_text("{damaged", encoding="utf-8")
     with serving(plans=tmp_path) as (_, client):

@@ -49,7 +49,9 @@ def at(row, column):
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"])
 def test_each_case_gets_its_optimum_over_http_and_as_a_file(tmp_path, case):
     path, out = CASES / "vroom" / case["file"], tmp_path / "answer.vroom.json"
-    assert cli("solve", path, "--method", "sa", "--iterations", 3000, "--threads", 1, "--out", out).returncode == 0
+    outs = "--out", out, "--out", (result := tmp_path / "result.json")
+    assert cli("solve", path, "--method", "sa", "--iterations", 3000, "--threads", 1, *outs).returncode == 0
+    assert routeproof.check(path, result).objective == int(case["cost"])
     request = json.loads(path.read_bytes()) | {"options": {"l": 20}}  # its proof ends it
     for given in (json.loads(out.read_bytes()), shared_server()[1].post("/", json=request).json()):
         summary = given["summary"]
