@@ -64,16 +64,16 @@ def posed_with_uncertainty(
             f"--travel-spread must be a share from 0 to {MOST_SPREAD}, such as 0.2, not {travel_spread!r}."
         )
 
-    def is_fleet(instance: Instance[Any], given: Mapping[str, Any]) -> bool:
-        return isinstance(instance, Vrp) or (
-            isinstance(instance, Cvrp) and (travel_spread is not None or "underway" in given)
-        )
+    def is_fleet(problem: str, given: Mapping[str, Any]) -> bool:
+        return problem == "vrp" or (problem == "cvrp" and (travel_spread is not None or "underway" in given))
 
-    def aside(instance: Instance[Any], given: Json) -> Collection[str]:
-        return ["demand"] if is_fleet(instance, given) else MARGINS if "demand" in given else ()
+    def aside(problem: str, given: Json) -> Collection[str]:
+        if is_fleet(problem, given) or travel_spread is not None:
+            return ["demand"]
+        return MARGINS if "demand" in given and problem == "cvrp" else ()
 
     posed, submission = posed_as_planned(source, plan, options, aside)
-    if not is_fleet(posed, posed.options):
+    if not is_fleet(posed.problem, posed.options):
         if travel_spread is not None:
             raise InputError(f"--travel-spread does not apply to a {posed.problem} instance. Leave it out.")
         return posed, submission, None

@@ -39,8 +39,8 @@ from .tables.delimited import has_headers
 from .tables.frames import book_of_frames, is_frames
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Instance[Any]
-# Of the options for an instance that has just been read, those that the caller does not want applied
-Aside = Callable[[Instance[Any], Json], Collection[str]]
+# Of the options for an instance of this problem, those that the caller does not want applied
+Aside = Callable[[str, Json], Collection[str]]
 
 # Each is a module with `recognises(text)` and `parse`; the first that recognises a file reads it.
 _INSTANCE_FORMATS = (vrplib, solomon, li_lim, cordeau, two_echelon, prodhon)
@@ -70,7 +70,7 @@ def _read(source: Source, options: Json, inherited: Collection[str] = (), aside:
     for name in TABLE_OPTIONS:
         if name in options and name not in inherited and options[name] != instance.options.get(name):
             raise InputError(f"{flag_of(name)} applies only when a table (.csv, .xlsx) is read. Leave it out.")
-    unused = {*TABLE_OPTIONS, *(aside(instance, options) if aside else ())}
+    unused = {*TABLE_OPTIONS, *(aside(instance.problem, options) if aside else ())}
     rest = {name: value for name, value in options.items() if name not in unused}
     instance = instance.with_options(rest) if rest else instance
     if isinstance(instance, VroomVrp):
@@ -222,6 +222,9 @@ def read_as_planned(
     loaded = _loaded(plan)
     inherited = options_beyond(loaded.options(), {**has, **joined(has, given)})
     inherited = with_files_found(inherited, [plan, source])
+    if aside and isinstance(loaded.data, Mapping):  # they must not decide what a table is read as
+        unused = aside(str(loaded.data.get("problem")), inherited | given)
+        given = {name: value for name, value in given.items() if name not in unused}
     instance = _read(source, inherited | joined(inherited, given), inherited, aside)
     rule = loaded.data.get("distances") if isinstance(loaded.data, Mapping) and "plan" in loaded.data else None
     differs = rule in IMPLIED_RULES and rule != instance.distance_rule and "distances" not in instance.options

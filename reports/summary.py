@@ -110,7 +110,7 @@ def _closing_lines(result: Result, written: list[Path], limit: str) -> Iterator[
     more = "more time" if result.interrupted else f"a higher {limit}"
     if result.status == "infeasible":
         yield f"No plan exists: {result.message}."
-        if not result.extended and (remedy := _REMEDIES.get(result.problem)):
+        if not (result.extended or result.options.get("allow_unserved")) and (remedy := _REMEDIES.get(result.problem)):
             yield remedy
     elif result.status == "unknown" and result.plan is not None:
         yield f"It is not known whether the plan is valid: {result.message}. Try a longer --time-limit."
@@ -131,6 +131,8 @@ def _closing_lines(result: Result, written: list[Path], limit: str) -> Iterator[
         yield f"The plan is checked, and no plan can do better than the bound, {figure(result.bound)}."
     elif result.changes == []:
         yield "The plan was valid already, and is unchanged."
+    elif "underway" in result.options:
+        yield "The plan is checked, and keeps what is done."
     elif result.method in ("hybrid", "exact"):
         yield f"The plan is checked. No bound was proven; {more} may give one."
     else:

@@ -9,6 +9,7 @@ from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Plan, Route
 from ...instances.vrp.rules.load import shown_amount
 from ...instances.vrp.undelivered import undelivered
+from ...instances.vrp.underway import Underway
 from ...instances.vrp.visits import large_demands
 from ...support.errors import listed
 from ..routing.changes import Brought, changes_of_deliveries
@@ -36,7 +37,9 @@ def list_changes(instance: Vrp, before: Plan, after: Plan) -> list[Json]:
             each | {"message": each["message"].replace(" was unserved, and joins ", " was missing, and joins ")}
             for each in changes
         ]
-    return [*changes, *_reload_changes(before, after, depots), *_goods_left_aboard(instance, before, after)]
+    lost = {number for number, past in (instance.underway or Underway()).pasts.items() if past.out_of_service}
+    reloads = (each for each in _reload_changes(before, after, depots) if each["to"] not in lost)
+    return [*changes, *reloads, *_goods_left_aboard(instance, before, after)]
 
 
 def _brought(instance: Vrp, route: Route, depots: set[str]) -> Brought:

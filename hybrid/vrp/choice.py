@@ -110,7 +110,7 @@ class Choice:
             if sites and (level == -math.inf or len(sites) < len(self.priority)):
                 waiting = None if level == -math.inf else sites
                 search.restart(routes, None, self.homes, self.moving_cost, waiting)
-                lack = None
+                lack = np.empty(0)
                 while search.best_lack.any() and not np.array_equal(lack, search.best_lack):  # a stop may open a way
                     lack = search.best_lack
                     search.fill()

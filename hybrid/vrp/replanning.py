@@ -9,7 +9,6 @@ from ...instances.vrp.classes import reloads_at
 from ...instances.vrp.commitments import Commitments
 from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Plan
-from ...instances.vrp.priorities import lack_of
 from ...instances.vrp.rest_of_day import Limitations, RestOfDay
 from ...instances.vrp.rules.visits import unmet, visits_of
 from ...instances.vrp.visits import large_demands
@@ -43,7 +42,7 @@ def _plans(run: Run[Any], instance: Vrp, commitments: Commitments, detoured: Col
         if not (detoured or _may_serve_more(instance, commitments)):
             return
     else:
-        _require_valid_frozen_routes(instance, commitments)
+        _require_valid_commitments(instance, commitments)
         if cause := cause_of_no_plan(RestOfDay(instance, commitments)):
             run.infeasible(cause)
             return
@@ -84,7 +83,7 @@ def _unpinned(commitments: Commitments, plan: Plan) -> list[str]:
 
 def _merit(instance: Vrp, plan: Plan) -> tuple[Any, ...]:
     """Less is better. A valid plan is not changed for its cost, but for a prize."""
-    return lack_of(instance, plan), -sum(len(route.stops) for route in plan) * (not _has_no_prizes(instance))
+    return instance.lack_of(plan), -sum(len(route.stops) for route in plan) * (not _has_no_prizes(instance))
 
 
 def _has_no_prizes(instance: Vrp) -> bool:
@@ -113,17 +112,21 @@ def _may_serve_more(instance: Vrp, commitments: Commitments) -> bool:
     return False
 
 
-def _require_valid_frozen_routes(instance: Vrp, commitments: Commitments) -> None:
-    for broken in instance.check(commitments.plan).violations if commitments.frozen else ():
-        if (facts_of(broken).route or 0) - 1 in commitments.frozen:
+def _require_valid_commitments(instance: Vrp, commitments: Commitments) -> None:
+    for broken in instance.check(commitments.plan).violations if commitments.frozen or instance.underway else ():
+        _, _, number, site = facts_of(broken)
+        if (number or 0) - 1 in commitments.frozen:
             raise InputError(f"--freeze: {broken.message}. A frozen route must be valid as it stands.")
+        behind = instance.underway.past_of(number).stops if instance.underway and number else ()
+        if broken.rule == "no-arc" and site in behind and instance.number_of[site] >= len(instance.depots):
+            raise InputError(f"--served: with only its served stops, {broken.message}. Check them.")
 
 
 def _search(run: Run[Any], rest: RestOfDay) -> "Reassignment | None":
     from .reassigning import Reassignment
 
     declined = _declined(rest.owner, rest.commitments)
-    return rest.instance and Reassignment(run, rest.instance, rest.old, rest.first, declined)
+    return Reassignment(run, rest.instance, rest.old, rest.first, declined) if rest.instance else None
 
 
 def _whole_day(rest: RestOfDay, found: Plan) -> Plan:
@@ -146,7 +149,7 @@ def _mended(run: Run[Any], instance: Vrp, commitments: Commitments) -> Plan | No
         faulty = {route - 1 for each in violations if (route := facts_of(each).route) and route - 1 in rest.slots}
         if not faulty:
             lacking = _unpinned(commitments, plan) + [site for each in violations if (site := facts_of(each).site)]
-            if not (violations or lacking) and (best is None or lack_of(instance, plan) < lack_of(instance, best)):
+            if not (violations or lacking) and (best is None or instance.lack_of(plan) < instance.lack_of(best)):
                 best = plan
         if (narrower := _narrowed(rest, plan, faulty)) == limitations or (run.halted and not faulty):
             break
@@ -201,4 +204,4 @@ def _improved(run: Run[Any], instance: Vrp, commitments: Commitments, plan: Plan
     slots = [at for at, slot in enumerate(rest.slots) if slot in detoured]
     found = _whole_day(rest, search.improved(slots, moves_left(commitments.plan, plan, instance)))
     plans = [plan, *[found] * _holds(instance, commitments, found)]
-    return min(plans, key=lambda each: (lack_of(instance, each), instance.check(each).objective))
+    return min(plans, key=lambda each: (instance.lack_of(each), instance.check(each).objective))

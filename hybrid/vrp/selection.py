@@ -8,7 +8,6 @@ from ...heuristics.vrp.annealing import RichAnnealer
 from ...instances.routing.graph import Routes
 from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Plan
-from ...instances.vrp.priorities import lack_of
 from ...instances.vrp.rules.visits import unmet, visits_of
 from ...instances.vrp.visits import VrpVisits, large_demands
 from ..routing.partial_plans import iterations_for, share_of_time
@@ -40,20 +39,20 @@ def select(run: Run[Any], instance: Vrp, start: Plan) -> tuple[Plan | None, bool
         known,
     ]
     valid = [
-        (lack_of(instance, each), verdict.objective, each) for each in plans if (verdict := instance.check(each)).valid
+        (instance.lack_of(each), verdict.objective, each) for each in plans if (verdict := instance.check(each)).valid
     ]
     return min(valid, key=lambda each: each[:2])[2] if valid else None, is_searched or bool(start)
 
 
 def fuller(instance: Vrp, plan: Plan) -> Plan | None:
     """A valid plan that serves more, if this one has a place for it as it stands, or in that of a lower priority."""
-    lack = lack_of(instance, plan)
+    lack = instance.lack_of(plan)
     visits = VrpVisits.wanted(instance, plan)
     if not visits.parts:
         return None
     routes = Choice(visits).by_priority(visits.routes_of(plan))
     found = _completed(instance, visits.plan_of([each for each in routes if len(each) > 1]), lambda: False)
-    return found if lack_of(instance, found) < lack else None
+    return found if instance.lack_of(found) < lack else None
 
 
 def anneal(
@@ -119,7 +118,7 @@ def _completed(instance: Vrp, plan: Plan, stops: Callable[[], bool]) -> Plan:
         firsts = {
             site for site in large if site not in visits.routes and site in requests and requests[site].sites[0] != site
         }
-        return large.intersection(unmet(instance, visits)) - others - firsts
+        return (unmet(instance, visits).keys() & large) - others - firsts
 
     def keeping(plan: Plan, keeps: Callable[[int], bool]) -> Plan:
         kept = (
@@ -137,12 +136,12 @@ def _completed(instance: Vrp, plan: Plan, stops: Callable[[], bool]) -> Plan:
         if cleared != plan and (sites := sites & lacking(plan)) and not stops():
             visits = VrpVisits.wanted(instance, trial := topped_up(instance, cleared, sites, stops))
             trial = keeping(visits.plan_of(Choice(visits).by_priority(visits.routes_of(trial))), lambda _: True)
-            plan = min(plan, trial, key=lambda each: lack_of(instance, each))
+            plan = min(plan, trial, key=lambda each: instance.lack_of(each))
     begun = {instance.number_of[stop] for route in plan for stop in route.stops}
     plan = topped_up(instance, plan, (lacking(plan) & begun) - requests.keys(), stops)
     in_part = lacking(plan) - requests.keys()
     plan = keeping(plan, lambda site: site not in in_part)
     for site in (site for site in large & begun if problem.prize_of(site) is not None):
         without = keeping(plan, site.__ne__)
-        plan = min(plan, without, key=lambda each: (lack_of(instance, each), instance.check(each).objective))
+        plan = min(plan, without, key=lambda each: (instance.lack_of(each), instance.check(each).objective))
     return plan

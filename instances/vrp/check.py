@@ -62,6 +62,6 @@ def _route_violations(route: Drive) -> Iterator[Violation]:
     for rule in (skills, reloads, pairing, backhauls, load, limits, time, past):
         for broken in rule.route_violations(route):
             site = facts_of(broken).site
-            is_of_the_end = site == route.vehicle.end and rule in (limits, time)
-            if broken.rule == "no-arc" if route.is_over else (is_of_the_end or site not in behind):
+            is_of_the_end = site == route.vehicle.end and rule is time
+            if broken.rule == "no-arc" or (not route.is_over and (is_of_the_end or site not in behind)):
                 yield broken

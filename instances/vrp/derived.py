@@ -14,8 +14,9 @@ from .parts import Customer, Depot, Profile
 
 def plainly(owner: Vrp, **changes: Any) -> Vrp:
     """Without its map, and without what a format adds to it."""
-    own = {each.name: getattr(owner, each.name) for each in fields(Vrp)}
-    return Vrp(**own | {"streets": None, "travel": None, "underway": None, "unmargined": None} | changes)
+    own: dict[str, Any] = {each.name: getattr(owner, each.name) for each in fields(Vrp)}
+    own |= {"streets": None, "travel": None, "underway": None, "unmargined": None}
+    return Vrp(**own | changes)
 
 
 def among_sites(
@@ -31,9 +32,10 @@ def among_sites(
             part.given[sites[:, None] == sites] = 0.0
         return part
 
+    given: list[Depot | Customer] = [*depots, *customers]
     placed = [
         replace(site, place=str(owner.places[row])) if has_setups else site
-        for site, row in zip((*depots, *customers), rows, strict=True)
+        for site, row in zip(given, rows, strict=True)
     ]
     ids = {each.id for each in customers}
     parts = {

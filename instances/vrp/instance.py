@@ -27,7 +27,7 @@ from .obstacles import find_obstacle
 from .options import changed_by
 from .parts import Plan
 from .plans import parse_plan
-from .priorities import Request, requests_of
+from .priorities import Lack, Request, lack_of, requests_of
 from .reduction import Reduction
 from .references import require_consistent
 from .travel import FleetTravel, on_their_streets
@@ -73,6 +73,10 @@ class Vrp(Definition):
     @cached_property
     def requests(self) -> dict[int, Request]:
         return requests_of(self)
+
+    def lack_of(self, plan: Plan) -> Lack:
+        """Of a valid plan, as `allow_unserved` ranks it."""
+        return lack_of(self, self.requests, plan)
 
     @cached_property
     def reduction(self) -> Reduction:

@@ -42,4 +42,4 @@ def vrp_of(instance: RoutingInstance[Any]) -> Vrp:
 
 
 def vrp_plan_of(plan: sites.Plan) -> Plan:
-    return tuple(Route(TRUCK, each.stops, each.amounts and tuple((part,) for part in each.amounts)) for each in plan)
+    return tuple(Route(TRUCK, each.stops, tuple((part,) for part in each.amounts or ()) or None) for each in plan)

@@ -49,27 +49,17 @@ def share_of(part: Amount, demand: Amount) -> float:
     return math.fsum(shares) / len(shares) if shares else 1.0
 
 
-def lack_of(instance: Definition, plan: Plan) -> Lack:
-    """Of a valid plan."""
-    visits, demands = visits_of(instance, plan), instance.statement.demands
-    lacking, shares = unmet(instance, visits), {}
-    for request in set(instance.requests.values()):
-        visited = [site for site in request.sites if site in visits.routes]
-        if not visited:
-            shares[request] = 1.0
-        elif visited[0] in lacking:
-            shares[request] = share_of(lacking[visited[0]], demands[visited[0]])
-    return ranked_lack(instance, shares)
-
-
-def ranked_lack(instance: Definition, shares: Mapping[Request, float]) -> Lack:
+def lack_of(instance: Definition, requests: Mapping[int, Request], plan: Plan) -> Lack:
     """The amount and the stops that each priority lacks, from the highest down; or the sum of priorities, and stops."""
-    levels = sorted({each.priority for each in instance.requests.values()}, reverse=True)
-    is_sum = instance.priorities == "sum"
+    visits, demands, is_sum = visits_of(instance, plan), instance.statement.demands, instance.priorities == "sum"
+    lacking, levels = unmet(instance, visits), sorted({each.priority for each in requests.values()}, reverse=True)
     terms: dict[float, list[tuple[float, int]]] = {level: [] for level in ([0] if is_sum else levels)}
-    for request, share in shares.items():
-        worth = request.priority * request.stops if is_sum else request.amount
-        terms[0 if is_sum else request.priority].append((share * worth, request.stops))
+    for request in set(requests.values()):
+        visited = next((site for site in request.sites if site in visits.routes), None)
+        if visited is None or visited in lacking:
+            share = 1.0 if visited is None else share_of(lacking[visited], demands[visited])
+            worth = request.priority * request.stops if is_sum else request.amount
+            terms[0 if is_sum else request.priority].append((share * worth, request.stops))
     return [
         (float(f"{math.fsum(worth for worth, _ in each):.12g}"), sum(stops for _, stops in each))
         for each in terms.values()

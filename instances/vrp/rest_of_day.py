@@ -135,7 +135,7 @@ class RestOfDay:
     @cached_property
     def bound(self) -> dict[str, int]:
         """The visits whose goods are aboard, with the route that has them."""
-        ids, bound, trips = self.owner.statement.ids, {}, {}
+        ids, bound, trips = self.owner.statement.ids, dict[str, int](), dict[str, int]()
         for slot, route in enumerate(self.named):
             ahead = route.stops[self.heads[slot] :]
             until = next((at for at, stop in enumerate(ahead) if stop not in self.visits.origins), len(ahead))
@@ -335,7 +335,7 @@ class RestOfDay:
             times, rows = tables[vehicle.profile], [rest.number_of[each.id] for each in stops]
             if is_home:
                 barred = np.setdiff1d(np.arange(len(times)), [*rows, rest.number_of[str(vehicle.end)]])
-                times[np.ix_(rows, barred)] = np.inf
+                times[np.ix_(np.array(rows), barred)] = np.inf
             else:
                 own, driven = self.owner.travel_of(vehicle)[1], past.driven / vehicle.time_factor
                 onward = driven + own.between(sites[rows[:1]], sites)

@@ -1,5 +1,6 @@
 """On a day that has begun: the goods that stay on their vehicles, and the stops that it is too late for."""
 
+import math
 from itertools import takewhile
 
 from ...support.errors import listed
@@ -26,7 +27,7 @@ def undelivered(instance: Definition, plan: Plan) -> list[Json]:
             if each.origin in behind and each.destination not in behind.union(ahead)
         ]
         stops, at = [stop for stop, _ in goods], (instance.vehicle_of[past.vehicle].start, *past.stops)[-1]
-        load = tuple(map(sum, zip(instance.statement.nothing, *(amount for _, amount in goods), strict=True)))
+        load = tuple(map(math.fsum, zip(instance.statement.nothing, *(amount for _, amount in goods), strict=True)))
         if past.out_of_service:
             load, whose = past.load, f", with the goods for {listed(stops)}" * bool(stops)
             where = f"at {at}" if past.stops else f"on its way from {at}"

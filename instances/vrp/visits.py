@@ -119,7 +119,7 @@ class VrpVisits(AnyVisits[Plan]):
         matched = {at: stop for at, stop, _ in stops if stop in depots}
         for any_amount in (False, True):
             for at, stop, amount in (each for each in stops if each[0] not in matched):
-                if name := next((each for each in free[stop] if any_amount or self.origins[each][1] == amount), None):
+                if name := next((each for each in free[stop] if any_amount or self.origins[each][1] == amount), ""):
                     matched[at] = name
                     free[stop].remove(name)
         return tuple(
