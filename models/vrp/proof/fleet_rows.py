@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from ....instances.vrp.graph import VrpGraph
-from ....support.numbers import Flags, Floats
+from ....support.numbers import Flags, Floats, Ints
 from ...routing.proof.problem import Extras
 from ...routing.proof.rows import Total
 from ..demands import SLACK, Demands
-from .trips import ANY_TRIP, FIRST, LAST, TripType, longest_drive, most_reloads
+from .trips import FIRST, LAST, TripType, longest_drive, most_reloads
 
 
 class FleetRows:
@@ -49,49 +50,58 @@ class FleetRows:
 
     def rows(self, unit: float) -> Iterator[Total]:
         """Times are in this `unit`, which keeps the rows' entries near 1."""
-        graph, nothing = self._graph, np.zeros(len(self._types))
-
-        def total(per_route: Floats | Flags, per_time: Floats | Flags = nothing, **rest: float) -> Total:
-            return Total(per_route=per_route * 1.0, per_time=per_time / unit, lasting=True, **rest)  # type: ignore[arg-type]
-
+        graph, everyone = self._graph, np.ones(len(self._types))
         for classes, own in self.fleets.items():
-            ends = [each.ends for each in self._types]
-            first, count, reloads = own & self.is_first, self._count(classes), most_reloads(graph, classes)
-            hours = self._working_time(classes) / unit
-            if ends[own.argmax()] == ANY_TRIP:
-                if count * (1 + reloads) < len(graph.customers):
-                    yield total(own, upper=count * (1 + reloads))
-                if hours < math.inf:
-                    yield total(nothing, own, upper=count * hours)
-            else:
-                if count < graph.max_routes or (reloads and count < len(graph.customers)):
-                    yield total(first, upper=count)
-                if reloads:
-                    reloading = first & np.array([each.to_reload for each in ends])
-                    yield total((own & ~first) / reloads * (1 - SLACK) - reloading, upper=0)
-                if FIRST in (ends[number] for number in np.flatnonzero(own)):
-                    balance = own * np.array([int(each == FIRST) - int(each == LAST) for each in ends])
-                    yield total(balance, lower=0, upper=0)
-                if hours < math.inf:
-                    yield total(-hours * first, own, upper=0)
-            if classes in self.overtime:  # the sum of what each shift passes is no less than what their sum passes
-                regular = graph.duties.overtime_after[list(classes)].max() / unit * (1 + SLACK)
-                yield total(-regular * first, own, extra=self.overtime[classes], weight=-1.0, upper=0)
-            if graph.longest_shift_cost and count < graph.max_routes:
-                yield total(nothing, own, weight=-count * (1 + SLACK), upper=0)
+            yield from self._counting_rows(classes, own)
+            yield from self._time_rows(classes, own, unit)
         if graph.longest_shift_cost:  # it is no shorter than the mean
-            yield total(nothing, nothing + 1, weight=-graph.max_routes * (1 + SLACK), upper=0)
+            yield _total(0 * everyone, everyone / unit, weight=-graph.max_routes * (1 + SLACK), upper=0)
         if graph.reload_nodes and len(self.fleets) > 1 and graph.fleet_size is not None:
-            yield total(self.is_first, upper=graph.max_routes)
+            yield _total(self.is_first, upper=graph.max_routes)
+
+    def _counting_rows(self, classes: tuple[int, ...], own: Flags) -> Iterator[Total]:
+        graph, ends = self._graph, [each.ends for each in self._types]
+        first, count, reloads = own & self.is_first, self._count(classes), most_reloads(graph, classes)
+        if not first.any():  # any trip may be the first
+            if count * (1 + reloads) < len(graph.customers):
+                yield _total(own, upper=count * (1 + reloads))
+            return
+        if count < (len(graph.customers) if reloads else graph.max_routes):
+            yield _total(first, upper=count)
+        if reloads:
+            reloading = first & np.array([each.to_reload for each in ends])
+            yield _total((own & ~first) / reloads * (1 - SLACK) - reloading, upper=0)
+        if (balance := own * np.array([int(each == FIRST) - int(each == LAST) for each in ends])).any():
+            yield _total(balance, lower=0, upper=0)
+
+    def _time_rows(self, classes: tuple[int, ...], own: Flags, unit: float) -> Iterator[Total]:
+        graph, first, count = self._graph, own & self.is_first, self._count(classes)
+        released = np.array([each.released[0] for each in self._types])
+        # The trips that wait for a release fit into what is left of the days after it, and after their first trips'.
+        for release in np.unique(released).tolist():
+            if (hours := self._working_time(classes, release)) < math.inf:
+                later = (own & (released >= release)) / unit
+                left = np.array([self._working_time(classes, max(release, each)) for each in released])
+                yield _total(-left / unit * first, later, upper=0 if first.any() else count * hours / unit)
+        if classes in self.overtime:  # the sum of what each shift passes is no less than what their sum passes
+            regular = graph.duties.overtime_after[list(classes)].max() / unit * (1 + SLACK)
+            yield _total(-regular * first, own / unit, extra=self.overtime[classes], weight=-1.0, upper=0)
+        if graph.longest_shift_cost and count < graph.max_routes:
+            yield _total(0 * own, own / unit, weight=-count * (1 + SLACK), upper=0)
 
     def _count(self, classes: tuple[int, ...]) -> int:
         return int(min(self._graph.classes.count[list(classes)].sum(), self._graph.max_routes))
 
-    def _working_time(self, classes: tuple[int, ...]) -> float:
-        """Of one vehicle's trips together. Infinite without reloads, since the pricing then sees to it."""
+    def _working_time(self, classes: tuple[int, ...], release: float = 0.0) -> float:
+        """Of one vehicle's trips after a release. Infinite without reloads, since the pricing then sees to it."""
         graph = self._graph
         if not most_reloads(graph, classes):
             return math.inf
-        hours = (graph.closes[each] * (1 + SLACK) - graph.opens[each] for each in classes)
+        hours = (graph.closes[each] * (1 + SLACK) - max(graph.opens[each], release) for each in classes)
         drives = (longest_drive(graph, each) * (1 + SLACK) + SLACK * graph.opens.max() for each in classes)
         return float(max(max(map(min, hours, drives)), 0.0))
+
+
+def _total(per_route: Floats | Flags | Ints, per_time: Floats | None = None, **rest: Any) -> Total:
+    per_time = np.zeros(len(per_route)) if per_time is None else per_time
+    return Total(per_route=per_route.astype(np.float64), per_time=per_time, lasting=True, **rest)

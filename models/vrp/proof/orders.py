@@ -56,7 +56,7 @@ class Trip:
         self._stops, tables, duties = np.array(stops), graph.tables[graph.tables_of[number]], graph.duties
         nodes = np.concatenate([self._stops, [number], reloads_of(graph, number)])
         self.sites: list[int] = nodes.tolist()
-        self.terminal, self.reloads = self.size, list(range(self.size + 1, len(nodes)))
+        self.terminal, self.reloads = self.size, tuple(range(self.size + 1, len(nodes)))
         self.release = float(graph.release[self._stops].max())
         is_stop, pairs = np.arange(len(nodes)) < self.size, (nodes[:, None], nodes[None])
         cost, travel = tables.cost.between(*pairs), tables.time.between(*pairs)
@@ -76,14 +76,14 @@ class Trip:
                 self.limits.append(limit[number] * (1 + SLACK))
         self._sums = np.where(missing[..., None], np.inf, np.stack(sums, axis=-1))
         self.sums, self.legs, self.work = self._sums.tolist(), legs.tolist(), work.tolist()
-        self.rest = cache(self._rest)
+        self.rest, self.least = cache(self._rest), cache(self._least)
 
-    def least(self, starts: list[int], ends: tuple[int, ...]) -> Sums:
+    def _least(self, starts: tuple[int, ...], ends: tuple[int, ...]) -> Sums:
         """From one of these nodes to one of those."""
         if not self._can_remain(np.array([self.everyone]))[0]:
             return [math.inf] * len(self.limits)
         rests = [self.rest(ends)(self.everyone ^ 1 << stop, stop) for stop in range(self.size)]
-        least: Sums = (self._sums[starts, : self.size] + rests).min(axis=(0, 1)).tolist()
+        least: Sums = (self._sums[list(starts), : self.size] + rests).min(axis=(0, 1)).tolist()
         return least
 
     def _rest(self, ends: tuple[int, ...]) -> Callable[[int, int], Sums]:
@@ -161,22 +161,22 @@ class Orders:
     def least_cost(self, trip: Trip, ends: Ends) -> float:
         """Of one trip of a longer day, without waiting and overtime. At most the ceiling."""
         self._alone, self._fixed, self._shift_cost = ends, self._fixed * ends.is_first, 0.0
-        for node in [trip.terminal] * ends.from_start + trip.reloads * ends.from_reload:
+        for node in (trip.terminal,) * ends.from_start + trip.reloads * ends.from_reload:
             self._begin(trip, node, (), max(self._opens, trip.release), math.inf)
         return min([self._ceiling, *(each.cost for each in self._front)])
 
     def _begin(self, trip: Trip, node: int, later: tuple[Trip, ...], clock: float, latest: float) -> None:
-        if trip.least([node], self._exits(trip, later))[_COST] < math.inf:
+        if trip.least((node,), self._exits(trip, later))[_COST] < math.inf:
             sums = [self._fixed, *[0.0] * (len(trip.limits) - 1)]
             self._go_on(_Place(trip, node, trip.everyone, later, sums, clock, latest, [self._number]))
 
     def _exits(self, trip: Trip, later: tuple[Trip, ...]) -> tuple[int, ...]:
         to_end, to_reload = self._alone[2:] if self._alone else (not later, bool(later))
-        return tuple([trip.terminal] * to_end + trip.reloads * to_reload)
+        return (trip.terminal,) * to_end + trip.reloads * to_reload
 
     def _least_of_later(self, later: tuple[Trip, ...]) -> Sums:
         """Of trips that all begin at a reload, and of which one ends the day."""
-        onward = np.array([each.least(each.reloads, tuple(each.reloads)) for each in later])
+        onward = np.array([each.least(each.reloads, each.reloads) for each in later])
         last = np.array([each.least(each.reloads, (each.terminal,)) for each in later])
         totals = np.where(np.eye(len(later), dtype=np.bool_)[..., None], last, onward).sum(axis=1)
         least: Sums = totals.min(axis=0).tolist()

@@ -152,5 +152,5 @@ class _Assembly:
 
 
 def _least_cost(trip: Trip) -> float:
-    depots = [trip.terminal, *trip.reloads]
-    return trip.least(depots, tuple(depots))[0]
+    depots = trip.terminal, *trip.reloads
+    return trip.least(depots, depots)[0]
