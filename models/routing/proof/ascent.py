@@ -93,8 +93,9 @@ class Ascent:
     def _exact_is_due(self) -> bool:
         state, exact = self.problem.state, self._seconds[Stage.EXACT]
         last_chance = state.remaining() < 2 * (exact or 5 * self._seconds[Stage.SPARSE]) + self._seconds[Stage.SPARSE]
-        if self._pricing.has_windows and not last_chance and not self._is_promising:
-            return False  # such pricing is dear, and its bound is far off until the duals are near
+        is_dear = self.problem.starts_cheaply or self.problem.graph.has_windows
+        if is_dear and not last_chance and not self._is_promising:
+            return False  # its bound is far off until the duals are near
         return last_chance or exact < 2 * self._seconds[Stage.SPARSE] or state.now() - self._last_exact >= 1.5 * exact
 
     def _price(self, stage: Stage) -> Steps[float]:

@@ -120,10 +120,6 @@ class Pricing:
     def bytes(self) -> int:
         return 5 * self.allowed.size
 
-    @property
-    def has_windows(self) -> bool:
-        return any(each.graph.has_windows for each in self.problem.vehicles)
-
     @cached_property
     def _lists(self) -> list[_Lists]:
         return [self.labeller.lists_of(allowed) for allowed in self.allowed]

@@ -48,7 +48,7 @@ class Extras(NamedTuple):
 
 class Problem:
     always_listed = 15  # customers; up to so many, routes are enumerated however wide the gap is
-    defers_resources = False  # whether the first rounds ignore all resources but the key, the clock and a load
+    starts_cheaply = False  # whether the first rounds put off exact pricing, and all resources but time and a load
 
     def __init__(self, state: State, graph: Graph | None = None) -> None:
         self.state, self.graph = state, graph or state.graph

@@ -65,14 +65,14 @@ class Resources:
         steps: Any = np.minimum(key.use, key.horizon + 1).astype(np.int32)  # half the memory of a large instance's
         self.key, self._ordering = key._replace(use=steps), ordering
         others = [each for each in (loads, clock, duration, *vehicles.further) if each and each is not ordering]
-        self._prompt = [each for each in others if each is loads or each is clock or not problem.defers_resources]
+        self._prompt = [each for each in others if each is loads or each is clock or not problem.starts_cheaply]
         self._prompt = [each for each in self._prompt if each is not clock or not clock_can_wait]
         self._enforced = [each for each in self._prompt if not is_staged and (each is clock or self._binds(best, each))]
         self._ignored = [each for each in others if not _is_among(each, self._enforced)]
         self._lay_out()
 
     def _binds(self, best: Paths, resource: PricedResource) -> bool:
-        if self.problem.defers_resources:  # vehicles that the best plan does not use must not look unlimited
+        if self.problem.starts_cheaply:  # vehicles that the best plan does not use must not look unlimited
             return not 0 < _tightness(best, resource) < _TIGHT_LOAD
         return _tightness(best, resource) > _TIGHT
 

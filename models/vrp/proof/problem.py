@@ -28,7 +28,7 @@ _MOST_MEASURES_CUT = 3
 
 class FleetProblem(Problem):
     always_listed = 25
-    defers_resources = True
+    starts_cheaply = True
 
     def __init__(self, state: State, instance: Vrp, types: Sequence[TripType]) -> None:
         self.instance, self.full, self.types = instance, instance.graph, types
