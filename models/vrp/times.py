@@ -5,7 +5,7 @@ Each time may be later than it must be, which is how a vehicle waits. All are 0 
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from ...instances.routing.sites import Window
 from ...instances.vrp.schedule import earliest_start
@@ -14,10 +14,8 @@ from ...support.numbers import tolerance
 from ..milp import Expression
 from ..routing.families import Commodities
 from ..tolerance import TOLERANCE_SHARE
+from .formulation import Formulation, Loaded
 from .legs import TERMINAL, Leg, most_on_a_route
-
-if TYPE_CHECKING:
-    from .model import Loaded, VrpModel
 
 # The parts of a route that belong to one customer and can hold a break, in their order: before leaving, if it is the
 # first; on the way to a reload before it; on the way to it; and if it is the last, on the way back and after that.
@@ -35,7 +33,7 @@ class TimeScale:
     start more than one day before the first closing.
     """
 
-    def __init__(self, model: "VrpModel") -> None:
+    def __init__(self, model: Formulation) -> None:
         instance, legs = model.instance, model.routes.legs
         breaks = [pause for each in model.vehicles for pause in each.breaks]
         windows = [*(each.window for each in instance.depots), *(each.window for each in instance.vehicles)]
@@ -83,7 +81,7 @@ def window_at(clock: float, windows: Sequence[Window]) -> int:
 class Times:
     """`clock[i,j]` is when a vehicle leaves i, if j is next. The other times are by customer."""
 
-    def __init__(self, model: "VrpModel") -> None:
+    def __init__(self, model: Formulation) -> None:
         links, self._model, self.scale = model.links, model, TimeScale(model)
         self._flow = Commodities(links, "clock", {(): links.used})
         self.clock = self._flow.level[()]
@@ -167,7 +165,7 @@ class Times:
             }
             model.require("clock_at_least", rows)
 
-    def visits_of(self, route: "Loaded") -> list[Visit]:
+    def visits_of(self, route: Loaded) -> list[Visit]:
         """None where an arc is missing, or a reload is not between two customers."""
         if not (route.drive.has_arcs and route.has_plain_reloads):
             return []
@@ -194,7 +192,7 @@ class Times:
             visits.append(Visit(leg, sets_out, loading, last.begins, taken))
         return visits
 
-    def _load(self, routes: Sequence["Loaded"]) -> None:
+    def _load(self, routes: Sequence[Loaded]) -> None:
         for leg, sets_out, loading, begins, _ in (visit for route in routes for visit in self.visits_of(route)):
             self._flow.add(leg.pair, sets_out)
             ending = self.service[leg.head] if leg.head else self.returns.get(leg.tail)

@@ -1,17 +1,14 @@
 """With `backhauls_last`, a trip begins with a stop that has no pickup, and ends with all those that have one."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from ...routing.families import Pair
+from ..formulation import Formulation
 from ..legs import TERMINAL, Leg
 from ..routes import trip_pairs
 
-if TYPE_CHECKING:
-    from ..model import VrpModel
 
-
-def _is_barred(model: "VrpModel") -> Callable[[Pair], bool]:
+def _is_barred(model: Formulation) -> Callable[[Pair], bool]:
     collects = [False, *(model.instance.backhauls_last and any(each.pickup) for each in model.instance.customers)]
 
     def is_barred(pair: Pair) -> bool:
@@ -21,7 +18,7 @@ def _is_barred(model: "VrpModel") -> Callable[[Pair], bool]:
     return is_barred
 
 
-def constrain(model: "VrpModel") -> None:
+def constrain(model: Formulation) -> None:
     if barred := list(filter(_is_barred(model), model.trips.used)):
         with model.block("backhauls"):
             model.require(
@@ -29,6 +26,6 @@ def constrain(model: "VrpModel") -> None:
             )
 
 
-def possible(model: "VrpModel") -> Callable[[Leg], bool]:
+def possible(model: Formulation) -> Callable[[Leg], bool]:
     is_barred = _is_barred(model)
     return lambda leg: not any(map(is_barred, trip_pairs(leg)))

@@ -6,16 +6,14 @@ customer c. Breaks and windows are counted from 1. A flow carries each break alo
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ....instances.routing.sites import Window
 from ...milp import Expression
 from ...routing.families import Commodities, Kind
+from ..formulation import Formulation, Loaded
 from ..legs import TERMINAL, Leg
 from ..times import STAGES, Stage, Times, window_at
-
-if TYPE_CHECKING:
-    from ..model import Loaded, VrpModel
 
 
 class _Choice(NamedTuple):
@@ -24,7 +22,7 @@ class _Choice(NamedTuple):
     duration: float
 
 
-def constrain(model: "VrpModel", times: Times) -> dict[tuple[int, Stage], Expression]:
+def constrain(model: Formulation, times: Times) -> dict[tuple[int, Stage], Expression]:
     """Gives the time that breaks take, by customer and stage."""
     with model.block("breaks"):
         breaks = _Breaks(model, times)
@@ -33,7 +31,7 @@ def constrain(model: "VrpModel", times: Times) -> dict[tuple[int, Stage], Expres
 
 
 class _Breaks:
-    def __init__(self, model: "VrpModel", times: Times) -> None:
+    def __init__(self, model: Formulation, times: Times) -> None:
         self._model, self._times = model, times
         self._breaks = {(each.id, k): pause for each in model.vehicles for k, pause in enumerate(each.breaks, start=1)}
         #: The legs by which a type passes each stage.
@@ -119,7 +117,7 @@ class _Breaks:
     def _weighted(self, choices: list[_Choice], weight: Callable[[_Choice], float]) -> Expression:
         return self._model.total(weight(each) * each.taken for each in choices)
 
-    def _load(self, routes: Sequence["Loaded"]) -> None:
+    def _load(self, routes: Sequence[Loaded]) -> None:
         model = self._model
         taken = defaultdict[tuple[int, Stage], dict[int, tuple[float, float]]](dict)
         for route in routes:

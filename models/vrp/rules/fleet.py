@@ -1,14 +1,10 @@
 """There are no more routes than vehicles: of each type, and in all."""
 
-from typing import TYPE_CHECKING
-
+from ..formulation import Formulation
 from ..legs import TERMINAL
 
-if TYPE_CHECKING:
-    from ..model import VrpModel
 
-
-def constrain(model: "VrpModel") -> None:
+def constrain(model: Formulation) -> None:
     counts, starts = {each.id: each.count for each in model.vehicles}, model.links.out_of[TERMINAL]
     if any(count is not None for count in counts.values()):
         with model.block("fleet"):

@@ -3,18 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from operator import attrgetter
-from typing import TYPE_CHECKING
 
 from ...routing.families import Commodities
+from ..formulation import Formulation, Loaded
 from ..legs import TERMINAL, Leg, most_on_a_route
-
-if TYPE_CHECKING:
-    from ..model import Loaded, VrpModel
 
 ROOM = 1 + 1e-9  # of a limit, for a test that only drops legs
 
 
-def constrain(model: "VrpModel") -> None:
+def constrain(model: Formulation) -> None:
     stops = [each.max_stops for each in model.vehicles]
     # Counting stops by a flow rules out loops far better than positions do.
     counted = [len(model.customers) if model.tight and most is None else most for most in stops]
@@ -25,7 +22,7 @@ def constrain(model: "VrpModel") -> None:
 
 
 def limit_sum(
-    model: "VrpModel", block: str, name: str, amount_of: Callable[[Leg], float], limits: Sequence[float | None]
+    model: Formulation, block: str, name: str, amount_of: Callable[[Leg], float], limits: Sequence[float | None]
 ) -> None:
     """Gavish and Graves's (1978) flow: `level[i,j]` is the sum on leaving i, if j is next. Each type has a limit."""
     if all(limit in (None, math.inf) for limit in limits):
@@ -45,7 +42,7 @@ def limit_sum(
         }
         model.require(f"{name}_within_limit", rows)
 
-    def load(routes: Sequence["Loaded"]) -> None:
+    def load(routes: Sequence[Loaded]) -> None:
         for route in routes:
             terms = [amount_of(leg) if leg.distance < math.inf else 0.0 for leg in route.legs]
             for place, leg in enumerate(route.legs):
@@ -54,7 +51,7 @@ def limit_sum(
     model.loaders.append(load)
 
 
-def possible(model: "VrpModel") -> Callable[[Leg], bool]:
+def possible(model: Formulation) -> Callable[[Leg], bool]:
     return lambda leg: (
         leg.distance <= leg.vehicle.max_distance * ROOM
         and leg.travel_time <= leg.vehicle.max_travel_time * ROOM

@@ -6,17 +6,15 @@ Two flows run along each trip: what is still to be delivered, and what has been 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...routing.families import Commodities, Kind, Pair
+from ..formulation import Formulation, Loaded
 from ..legs import TERMINAL, Leg
 from ..routes import trip_pairs
 from .limits import ROOM
-
-if TYPE_CHECKING:
-    from ..model import Loaded, VrpModel
 
 
 class _Amounts(NamedTuple):
@@ -44,7 +42,7 @@ def index_of(name: str, load: str) -> Any:
     return (name, load) if load else name
 
 
-def _amounts(model: "VrpModel", number: int) -> _Amounts:
+def _amounts(model: Formulation, number: int) -> _Amounts:
     customers, (shipped, dropped) = model.instance.customers, np.zeros((2, len(model.ids))).tolist()
     for each in model.instance.shipments:
         shipped[model.node_of[each.origin]] = dropped[model.node_of[each.destination]] = each.amount[number]
@@ -52,7 +50,7 @@ def _amounts(model: "VrpModel", number: int) -> _Amounts:
     return _Amounts(demand, pickup, shipped, dropped)
 
 
-def constrain(model: "VrpModel") -> None:
+def constrain(model: Formulation) -> None:
     amounts, capacities, ceilings = dict[Kind, _Amounts](), {}, {}
     for number, name in enumerate(model.instance.load_names):
         own, limits = _amounts(model, number), [each.capacity[number] for each in model.vehicles]
@@ -68,7 +66,7 @@ def constrain(model: "VrpModel") -> None:
 
 
 class _Loads:
-    def __init__(self, model: "VrpModel", amounts: dict[Kind, _Amounts], most: dict[Any, Any]) -> None:
+    def __init__(self, model: Formulation, amounts: dict[Kind, _Amounts], most: dict[Any, Any]) -> None:
         self._model, self._amounts, self._most = model, amounts, most
         trips, served = model.trips, model.served
         outward, homeward = ([pair for pair in trips.used if pair[end] != TERMINAL] for end in (1, 0))
@@ -106,7 +104,7 @@ class _Loads:
                 if least := each.pickup[i] + max(each.shipped[i], each.dropped[j]):
                     yield least * used[i, j] <= level
 
-    def _load(self, routes: Sequence["Loaded"]) -> None:
+    def _load(self, routes: Sequence[Loaded]) -> None:
         for trip in (trip for route in routes for trip in _trips_of(route.legs)):
             for kind, each in self._amounts.items():
                 changes = [change for c in trip for change in (each.pickup[c], each.shipped[c], -each.dropped[c])]
@@ -124,7 +122,7 @@ def _trips_of(legs: Sequence[Leg]) -> list[list[int]]:
     return trips
 
 
-def possible(model: "VrpModel") -> Callable[[Leg], bool]:
+def possible(model: Formulation) -> Callable[[Leg], bool]:
     loads = [_amounts(model, number) for number in range(len(model.instance.load_names))]
 
     def fits(leg: Leg) -> bool:

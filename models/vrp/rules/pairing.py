@@ -1,23 +1,21 @@
 """Both ends of a shipment are on one trip, and it is collected first."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...routing.families import Commodities, Kind
+from ..formulation import Formulation, Loaded
 from ..legs import TERMINAL, Leg
 from ..routes import trip_pairs
-
-if TYPE_CHECKING:
-    from ..model import Loaded, VrpModel
 
 _MOST_PATH_VARIABLES = 20_000
 
 
-def _ends(model: "VrpModel") -> dict[str, tuple[int, int]]:
+def _ends(model: Formulation) -> dict[str, tuple[int, int]]:
     return {each.id: (model.node_of[each.origin], model.node_of[each.destination]) for each in model.instance.shipments}
 
 
-def constrain(model: "VrpModel") -> None:
+def constrain(model: Formulation) -> None:
     if not (ends := _ends(model)):
         return
     serves, ids = model.routes.serves, model.ids
@@ -34,7 +32,7 @@ def constrain(model: "VrpModel") -> None:
             _by_labels(model, ends)
 
 
-def _by_paths(model: "VrpModel", ends: dict[str, tuple[int, int]]) -> None:
+def _by_paths(model: Formulation, ends: dict[str, tuple[int, int]]) -> None:
     """Each shipment flows along a trip from its origin to its destination. This is strong, and large."""
     trips, served = model.trips, model.served
     pairs: dict[Kind, list[tuple[int, int]]] = {
@@ -55,7 +53,7 @@ def _by_paths(model: "VrpModel", ends: dict[str, tuple[int, int]]) -> None:
     model.require("shipment_follows_trip", rows)
 
 
-def _by_labels(model: "VrpModel", ends: dict[str, tuple[int, int]]) -> None:
+def _by_labels(model: Formulation, ends: dict[str, tuple[int, int]]) -> None:
     """`trip[c]` is the number of the first customer on c's trip (Furtado, Munari and Morabito 2017)."""
     trips, ids, last, position = model.trips, model.ids, len(model.customers), model.no_loops.position
     variables = model.variables("trip", model.node_of, bounds=(0, last))
@@ -70,7 +68,7 @@ def _by_labels(model: "VrpModel", ends: dict[str, tuple[int, int]]) -> None:
     in_order = {name: position[i] + model.served[i] <= position[j] for name, (i, j) in ends.items()}
     model.require("shipment_collected_first", in_order)
 
-    def load(routes: Sequence["Loaded"]) -> None:
+    def load(routes: Sequence[Loaded]) -> None:
         first = TERMINAL
         for leg in (leg for route in routes for leg in route.legs[:-1]):
             first = leg.head if leg.begins_trip else first
@@ -79,7 +77,7 @@ def _by_labels(model: "VrpModel", ends: dict[str, tuple[int, int]]) -> None:
     model.loaders.append(load)
 
 
-def possible(model: "VrpModel") -> Callable[[Leg], bool]:
+def possible(model: Formulation) -> Callable[[Leg], bool]:
     barred = {
         pair
         for origin, destination in _ends(model).values()

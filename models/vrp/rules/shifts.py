@@ -2,22 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...routing.families import Commodities
+from ..formulation import Formulation, Loaded
 from ..legs import TERMINAL
 from ..times import Times
 
-if TYPE_CHECKING:
-    from ..model import Loaded, VrpModel
 
-
-def matter(model: "VrpModel") -> bool:
+def matter(model: Formulation) -> bool:
     has_any = any(each.cost_per_time or each.overtime or each.max_shift < math.inf for each in model.vehicles)
     return has_any or model.instance.longest_shift_cost > 0
 
 
-def constrain(model: "VrpModel", times: Times) -> None:
+def constrain(model: Formulation, times: Times) -> None:
     """`shift_length[v,c]` is the shift of the route of type v that ends with c. A flow carries its departure there."""
     links, ids, scale, vehicles = model.links, model.ids, times.scale, {each.id: each for each in model.vehicles}
     last = model.routes.families["last"]
@@ -43,7 +41,7 @@ def constrain(model: "VrpModel", times: Times) -> None:
             }
             model.require("shift_so_far_within_limit", so_far)
 
-    def load(routes: Sequence["Loaded"]) -> None:
+    def load(routes: Sequence[Loaded]) -> None:
         for route in routes:
             if visits := times.visits_of(route):
                 for leg in route.legs:
@@ -57,7 +55,7 @@ def constrain(model: "VrpModel", times: Times) -> None:
         _pay_for_longest(model, times, shift, flow)
 
 
-def _pay_overtime(model: "VrpModel", times: Times, shift: Any) -> None:
+def _pay_overtime(model: Formulation, times: Times, shift: Any) -> None:
     last, scale = model.routes.families["last"], times.scale
     terms = {each.id: each.overtime for each in model.vehicles if each.overtime}
     overtime = model.variables("overtime", (index for index in last if index[0] in terms))
@@ -67,14 +65,14 @@ def _pay_overtime(model: "VrpModel", times: Times, shift: Any) -> None:
     )
     model.costs += [terms[v].cost_per_time * scale.unit * each for (v, _), each in overtime.items()]
 
-    def load(_: Sequence["Loaded"]) -> None:
+    def load(_: Sequence[Loaded]) -> None:
         for index, each in overtime.items():
             each.set_value(max(0.0, shift[index].value - after[index[0]] * last[index].value))
 
     model.loaders.append(load)
 
 
-def _pay_for_longest(model: "VrpModel", times: Times, shift: Any, departures: Commodities) -> None:
+def _pay_for_longest(model: Formulation, times: Times, shift: Any, departures: Commodities) -> None:
     links, longest = model.links, model.variable("longest_shift")
     model.costs.append(model.instance.longest_shift_cost * times.scale.unit * longest)
     ending = {c: [(each.id, c) for each in model.vehicles if (each.id, c) in shift] for c in model.node_of}

@@ -1,15 +1,12 @@
 """A stop's vehicle has the skills that it needs, and is among those that it lists."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+from ..formulation import Formulation
 from ..legs import Leg
 
-if TYPE_CHECKING:
-    from ..model import VrpModel
 
-
-def _barred(model: "VrpModel") -> list[tuple[str, str]]:
+def _barred(model: Formulation) -> list[tuple[str, str]]:
     return [
         (vehicle.id, customer.id)
         for vehicle in model.vehicles
@@ -18,12 +15,12 @@ def _barred(model: "VrpModel") -> list[tuple[str, str]]:
     ]
 
 
-def constrain(model: "VrpModel") -> None:
+def constrain(model: Formulation) -> None:
     if barred := _barred(model):
         with model.block("skills"):
             model.require("vehicle_may_serve", {index: model.routes.serves[index] <= 0 for index in barred})
 
 
-def possible(model: "VrpModel") -> Callable[[Leg], bool]:
+def possible(model: Formulation) -> Callable[[Leg], bool]:
     barred = set(_barred(model))
     return lambda leg: barred.isdisjoint((leg.vehicle.id, model.ids[node]) for node in leg.pair)

@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....instances.routing.sites import Window
+from ..formulation import Formulation, Loaded
 from ..legs import TERMINAL, Leg, terminal_windows
 from ..times import Times, window_at
 from . import breaks, shifts
 from .limits import ROOM
 
-if TYPE_CHECKING:
-    from ..model import Loaded, VrpModel
 
-
-def constrain(model: "VrpModel") -> None:
+def constrain(model: Formulation) -> None:
     instance = model.instance
     closings = [each.window[1] for each in (*instance.sites, *instance.vehicles)]
     has_breaks = any(each.breaks for each in model.vehicles)
@@ -32,7 +30,7 @@ def constrain(model: "VrpModel") -> None:
         shifts.constrain(model, times)
 
 
-def _customers_windows(model: "VrpModel", times: Times) -> None:
+def _customers_windows(model: Formulation, times: Times) -> None:
     """`within[c,w]` chooses among a customer's several windows, which are counted from 1."""
     customers, ids, scale = model.customers, model.ids, times.scale
     several = {c: range(1, len(each.windows) + 1) for c, each in customers.items() if len(each.windows) > 1}
@@ -47,7 +45,7 @@ def _customers_windows(model: "VrpModel", times: Times) -> None:
     model.require("service_after_opening", opened)
     model.require("service_before_closing", closed)
 
-    def load(routes: Sequence["Loaded"]) -> None:
+    def load(routes: Sequence[Loaded]) -> None:
         for visit in (visit for route in routes for visit in times.visits_of(route) if visit.leg.head in several):
             windows = customers[visit.leg.head].windows
             model.add_to(chosen[visit.leg.head][window_at(visit.begins, windows)], 1)
@@ -55,7 +53,7 @@ def _customers_windows(model: "VrpModel", times: Times) -> None:
     model.loaders.append(load)
 
 
-def _depots_windows(model: "VrpModel", times: Times) -> None:
+def _depots_windows(model: Formulation, times: Times) -> None:
     links, scale = model.links, times.scale
     ends = {each.id: terminal_windows(model.instance, each) for each in model.vehicles}
     # The time, the pairs whose legs lead to it, and the window that each leg gives it
@@ -77,7 +75,7 @@ def _side(scaled: Callable[[float], float], window: Callable[[Leg], Window], sid
     return lambda leg: scaled(window(leg)[side])
 
 
-def _releases(model: "VrpModel", times: Times) -> None:
+def _releases(model: Formulation, times: Times) -> None:
     """`ready[c]` is when the goods of c, and of the stops after it on its trip, are all released."""
     ids, trips, links = model.ids, model.trips, model.links
     release = {c: times.scale.opens(each.release) for c, each in model.customers.items()}
@@ -96,7 +94,7 @@ def _releases(model: "VrpModel", times: Times) -> None:
     # Without a reload, `loading` is the time of leaving the stop before, which is later still.
     model.require("reload_after_release", {ids[c]: ready[c] <= at for c, at in times.loading.items()})
 
-    def load(routes: Sequence["Loaded"]) -> None:
+    def load(routes: Sequence[Loaded]) -> None:
         for route in routes:
             latest = 0.0
             for leg in reversed(route.legs[:-1]):
@@ -106,7 +104,7 @@ def _releases(model: "VrpModel", times: Times) -> None:
     model.loaders.append(load)
 
 
-def _leaving(model: "VrpModel") -> Callable[[Leg], tuple[float, float, float]]:
+def _leaving(model: Formulation) -> Callable[[Leg], tuple[float, float, float]]:
     """For a leg: the earliest that it is set out on, the time that it takes, and the latest that it may end."""
     instance, customers = model.instance, model.customers
     ends = {each.id: terminal_windows(instance, each) for each in model.vehicles}
@@ -122,7 +120,7 @@ def _leaving(model: "VrpModel") -> Callable[[Leg], tuple[float, float, float]]:
     return bounds
 
 
-def possible(model: "VrpModel") -> Callable[[Leg], bool]:
+def possible(model: Formulation) -> Callable[[Leg], bool]:
     leaving = _leaving(model)
 
     def is_in_time(leg: Leg) -> bool:

@@ -2,15 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ..formulation import Formulation, Loaded
 from ..legs import Leg
 
-if TYPE_CHECKING:
-    from ..model import Loaded, VrpModel
 
-
-def constrain(model: "VrpModel") -> None:
+def constrain(model: Formulation) -> None:
     served, groups = model.routes.families["served"], defaultdict[str, list[Any]](list)
     # A request with a prize goes by the id of its first customer.
     requests = {each.id: (each.prize, [each.id]) for each in model.instance.customers if each.prize is not None}
@@ -31,13 +29,13 @@ def constrain(model: "VrpModel") -> None:
         with model.block("groups"):
             model.require("one_of_group", {name: model.total(members) == 1 for name, members in groups.items()})
 
-    def load(_routes: Sequence["Loaded"]) -> None:
+    def load(_routes: Sequence[Loaded]) -> None:
         for name, (_, ends) in requests.items():
             lost[name].set_value(int(not all(served[end].value for end in ends)))
 
     model.loaders.append(load)
 
 
-def possible(model: "VrpModel") -> Callable[[Leg], bool]:
+def possible(model: Formulation) -> Callable[[Leg], bool]:
     group = [None, *(each.group for each in model.instance.customers)]
     return lambda leg: group[leg.tail] is None or group[leg.tail] != group[leg.head]
