@@ -75,6 +75,12 @@ def test_a_repair_moves_one_stop_and_leaves_each_route_with_its_own_vehicle():
     assert messages(result) == ["c3 moves from route 1 to route 2"]
 
 
+def test_a_new_stop_with_a_prize_joins_only_where_it_pays():
+    old = stated(two_vans(), *MORNING)
+    assert messages(repaired(two_vans({"prize": 21}), old)) == ["c5 was missing, and joins route 2"]
+    assert messages(repaired(two_vans({"prize": 19}), old)) == []
+
+
 @pytest.mark.parametrize("truck", [1, "v2", "route 1"])
 def test_a_vehicle_is_taken_out_by_its_number_or_its_name(truck):
     result = repaired(two_vans(), stated(two_vans(), *MORNING), without_truck=truck)

@@ -32,7 +32,7 @@ def list_changes(instance: Vrp, before: Plan, after: Plan) -> list[Json]:
         (brought(before), brought(after)),
         lambda amount: shown_amount(amount, instance.load_names),
     )
-    if not instance.allow_unserved:  # then only a new stop can have been on no route
+    if not instance.allow_unserved:
         changes = [
             each | {"message": each["message"].replace(" was unserved, and joins ", " was missing, and joins ")}
             for each in changes

@@ -102,7 +102,7 @@ class Choice:
 
     def filled(self, routes: Routes, *levels: float) -> Routes:
         """The valid part of the routes, with all that it has a place for: first those from each of these levels up."""
-        routes = self.within_rules(routes)
+        routes, has_prizes = self.within_rules(routes), "prizes" in self.graph.rules
         search = self._filler = self._filler or RichAnnealer(self.data, AnnealingParameters(), 0, routes, self.ranking)
         for level in (*levels, -math.inf):
             served = set(self._request[list(served_by(routes))].tolist())
@@ -111,7 +111,9 @@ class Choice:
                 waiting = None if level == -math.inf else sites
                 search.restart(routes, None, self.homes, self.moving_cost, waiting)
                 lack = np.empty(0)
-                while search.best_lack.any() and not np.array_equal(lack, search.best_lack):  # a stop may open a way
+                while not np.array_equal(lack, search.best_lack) and (
+                    has_prizes or search.best_lack.any()
+                ):  # a stop may open a way
                     lack = search.best_lack
                     search.fill()
                 routes = search.best_by_slot() if search.best_cost < math.inf else routes

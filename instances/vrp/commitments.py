@@ -122,9 +122,8 @@ def _pasts(
         if now is not None and not names:
             served |= places_reached(steps, route, now)
         served |= {place for place in range(max(served, default=0)) if route.stops[place] in depots}
-        require_known(
-            instance, slot + 1, Past(vehicle=route.vehicle, steps=_as_steps(route, served))
-        ) if served else None
+        if served:
+            require_known(instance, slot + 1, route.vehicle, [route.stops[place] for place in sorted(served)])
         if not route.stops:
             pasts.append(replace(before, vehicle=before.vehicle or route.vehicle, free=max(before.free, now or 0.0)))
             continue
@@ -133,10 +132,6 @@ def _pasts(
         amounts = route.amounts and tuple(route.amounts[place] for place in order)
         plan[slot] = Route(route.vehicle, tuple(route.stops[place] for place in order), amounts)
     return pasts
-
-
-def _as_steps(route: Route, places: set[int]) -> tuple[Json, ...]:
-    return tuple({"type": "stop", "id": route.stops[place]} for place in places)
 
 
 def _note(underway: Underway, news: News) -> str:

@@ -100,10 +100,8 @@ def past_of(
     for at, step in enumerate(steps):
         kind = step["type"]
         if kind == "break":
-            is_done = (step["begins"] < until or at < len(earlier.steps)) and (
-                at < last or (has_left and now is not None) or at < len(earlier.steps)
-            )
-            is_done &= has_left or now is not None
+            may_be_taken = (at < last or has_left) if now is not None else (at < last and has_left)
+            is_done = at < len(earlier.steps) or (may_be_taken and step["begins"] < until)
         elif kind == "end":
             is_done = is_complete and (earlier.arrival is not None or (now is not None and step["begins"] <= now))
         else:

@@ -15,13 +15,13 @@ import numpy as np
 
 from ...support.numbers import Floats, Ints, exceeds
 from ..distances import Distances
-from ..routing.sites import Window
 from .classes import or_infinite, reloads_at
 from .commitments import Commitments
 from .derived import among_sites
 from .drive import drive
 from .instance import Vrp
-from .parts import Amount, Break, Customer, Plan, Profile, Route, Vehicle
+from .parts import Amount, Customer, Plan, Profile, Route, Vehicle
+from .remaining import at_its_depot, later, on_the_road, times_onward
 from .underway import Past, Underway
 from .visits import VrpVisits
 
@@ -81,8 +81,7 @@ class RestOfDay:
         for slot, route in enumerate(self.commitments.plan):
             past, vehicle = self.past_of(slot), self.owner.vehicle_of.get(route.vehicle)
             if vehicle and slot not in barred and not past.out_of_service:
-                reloads = sum(step["type"] == "reload" for step in past.steps)
-                may_reload = vehicle.end in reloads_at(vehicle) and reloads < or_infinite(vehicle.max_reloads)
+                may_reload = vehicle.end in reloads_at(vehicle) and past.reloads < or_infinite(vehicle.max_reloads)
                 slots += [slot] * (past.arrival is None or vehicle.end is None or may_reload)
         return slots
 
@@ -148,9 +147,9 @@ class RestOfDay:
                 customer, stop = self._waiting[name], ids[self.visits.origins[name][0]]
                 is_free = name not in bound and name not in self.limitations.carried_along
                 has_goods = any(customer.demand) or customer.release > self.underway.now
-                if is_free and has_goods and stop in left and self._pin_of(name) in (None, slot):  # noqa: SIM102
-                    if not any(map(exceeds, customer.demand, left[stop])):
-                        bound[name], left[stop] = slot, _less(left[stop], [customer.demand])
+                is_aboard = stop in left and not any(map(exceeds, customer.demand, left[stop]))
+                if is_free and has_goods and is_aboard and self._pin_of(name) in (None, slot):
+                    bound[name], left[stop] = slot, _less(left[stop], [customer.demand])
         return bound
 
     @cached_property
@@ -216,7 +215,7 @@ class RestOfDay:
         ids = {each.id for each in customers}
         rest = among_sites(
             day,
-            [replace(each, window=self._later(each.window)) for each in day.depots],
+            [replace(each, window=later(each.window, self._lead)) for each in day.depots],
             customers,
             rows,
             vehicles=tuple(vehicles),
@@ -241,9 +240,6 @@ class RestOfDay:
         places = [vehicle.start, *self.named[slot].stops[: self.heads[slot]]]
         return str(vehicle.end if past.arrival is not None and vehicle.end is not None else places[-1])
 
-    def _later(self, window: Window) -> Window:
-        return window[0] + self._lead, window[1] + self._lead
-
     def _customer(self, customer: Customer, kinds: Mapping[str, list[str]]) -> Customer:
         name, now, pin = customer.id, self.underway.now, self._pin_of(customer.id)
         allowed = [each for kind in customer.vehicles or kinds for each in kinds.get(kind, ())]
@@ -254,7 +250,7 @@ class RestOfDay:
         is_loaded = name in self.bound or not (any(customer.demand) or customer.release > now)
         return replace(
             customer,
-            windows=tuple(map(self._later, customer.windows)),
+            windows=tuple(later(window, self._lead) for window in customer.windows),
             release=customer.release if not self._lead else 0.0 if is_loaded else max(customer.release, now) + LEAD,
             vehicles=tuple(allowed) if len(allowed) < sum(map(len, kinds.values())) else (),
             needs=customer.needs if allowed else (_NOBODYS,),
@@ -274,53 +270,21 @@ class RestOfDay:
             vehicle, past = self.owner.vehicle_of[plan[slot].vehicle], self.past_of(slot)
             is_there = past.has_left or taken[vehicle.id] < or_infinite(vehicle.count)
             taken[vehicle.id] += is_there and not past.has_left
-            own = self._on_the_road(slot, vehicle, past) if past.has_left else self._at_its_depot(vehicle, past)
+            own = self._own_type(slot, vehicle, past)
             vehicles.append(replace(own, id=self.type_of(slot), count=1, max_stops=own.max_stops if is_there else 0))
             kinds[vehicle.id].append(self.type_of(slot))
         for vehicle in self.owner.vehicles:
             if taken[vehicle.id] < or_infinite(vehicle.count):
                 count = vehicle.count and vehicle.count - taken[vehicle.id]
-                vehicles.append(replace(self._at_its_depot(vehicle, Past(free=self.underway.now)), count=count))
+                vehicles.append(replace(at_its_depot(vehicle, Past(free=self.underway.now), self._lead), count=count))
                 kinds[vehicle.id].append(vehicle.id)
         return vehicles, kinds
 
-    def _at_its_depot(self, vehicle: Vehicle, past: Past) -> Vehicle:
-        opens, closes = self._later((max(vehicle.window[0], past.free), vehicle.window[1]))
-        if opens > closes:
-            return replace(vehicle, max_stops=0)
-        return replace(vehicle, window=(opens, closes), breaks=self._breaks(vehicle, past))
-
-    def _breaks(self, vehicle: Vehicle, past: Past) -> tuple[Break, ...]:
-        return tuple(
-            replace(each, windows=tuple(map(self._later, each.windows))) for each in past.breaks_ahead(vehicle)
-        )
-
-    def _on_the_road(self, slot: int, vehicle: Vehicle, past: Past) -> Vehicle:
-        """With what is left of each limit."""
-        openings, leaves = self.openings[slot], self._departure(past)
-        distance = travel = work = 0.0
-        for driven in drive(self.owner.morning, self.settled[slot : slot + 1]):
-            legs = slice(None if past.arrival is not None else -1)
-            distance, travel = math.fsum(driven.legs[legs]), math.fsum(driven.leg_times[legs])
-            work = math.fsum(driven.service + driven.setup)
-        travel += past.driven if past.arrival is None else 0.0
-        longer, reloads = LEAD + (past.departure or 0.0) - leaves, sum(step["type"] == "reload" for step in past.steps)
-        stops = len(past.stops) - reloads - len(openings)
-        return replace(
-            vehicle,
-            start=None,
-            fixed_cost=0.0,
-            capacity=tuple(map(max, vehicle.capacity, past.load)) if past.arrival is None else vehicle.capacity,
-            window=(leaves, max(leaves, vehicle.window[1] + LEAD)),
-            breaks=self._breaks(vehicle, past),
-            overtime=vehicle.overtime and replace(vehicle.overtime, after=vehicle.overtime.after + longer),
-            max_shift=vehicle.max_shift + longer,
-            max_distance=_left(vehicle.max_distance, distance),
-            max_travel_time=_left(vehicle.max_travel_time, travel),
-            max_duration=_left(vehicle.max_duration + openings[0].service, travel + work),
-            max_stops=None if vehicle.max_stops is None else max(0, vehicle.max_stops - stops),
-            max_reloads=vehicle.max_reloads and max(0, vehicle.max_reloads - reloads),
-        )
+    def _own_type(self, slot: int, vehicle: Vehicle, past: Past) -> Vehicle:
+        if not past.has_left:
+            return at_its_depot(vehicle, past, self._lead)
+        so_far = next(iter(drive(self.owner.morning, self.settled[slot : slot + 1])), None)
+        return on_the_road(vehicle, past, so_far, self._departure(past), len(self.openings[slot]), LEAD)
 
     def _with_headings(self, rest: Vrp, sites: Ints) -> Vrp:
         """A vehicle between two stops turns back or drives on. One that is home goes on only by a reload."""
@@ -337,15 +301,9 @@ class RestOfDay:
                 barred = np.setdiff1d(np.arange(len(times)), [*rows, rest.number_of[str(vehicle.end)]])
                 times[np.ix_(np.array(rows), barred)] = np.inf
             else:
-                own, driven = self.owner.travel_of(vehicle)[1], past.driven / vehicle.time_factor
-                onward = driven + own.between(sites[rows[:1]], sites)
-                if (heading := self.owner.number_of.get(past.heading or "")) is not None:
-                    left = max(0.0, own.between(sites[rows[:1]], np.array([heading]))[0] - driven)
-                    quicker = np.minimum(onward, left + own.between(np.array([heading]), sites))
-                    onward = np.where(np.isinf(onward), onward, quicker)
-                onward[rows] = 0.0
-                times[rows] = onward
-        profiles = {name: replace(each) for name, each in rest.profiles.items()}
+                times[rows] = times_onward(self.owner, vehicle, past, sites[rows[:1]], sites)
+                times[np.ix_(rows, rows)] = 0.0
+        profiles = dict(rest.profiles)
         for name, times in tables.items():
             timed = Distances(rest.distances.points, rest.distances.metric, given=times)
             profiles[_NOBODYS if name is None else name] = replace(profiles.get(name, Profile()), travel_time=timed)  # type: ignore[arg-type]
@@ -363,24 +321,13 @@ class RestOfDay:
             stops = tuple(stop for stop in routes[slot].stops if stop not in at_once) if slot in routes else ()
             (ahead,) = self.visits.as_owned((Route(head.vehicle, stops),))
             vehicle = head.vehicle if head.vehicle in self.owner.vehicle_of else self.owner.vehicles[0].id
-            amounts = (*self._amounts(head), *(ahead.amounts or ())) if self.owner.split else None
+            amounts = (*(head.amounts or ()), *(ahead.amounts or ())) if self.owner.split else None
             plan.append(Route(vehicle, head.stops + ahead.stops, amounts))
         return (*plan, *self.visits.as_owned(tuple(further)))
-
-    def _amounts(self, route: Route) -> Sequence[Amount]:
-        demands, large = self.owner.statement.demands, self.owner.statement.oversized
-        sites = [self.owner.number_of.get(stop, 0) for stop in route.stops]
-        return [
-            route.amounts[at] if route.amounts and site in large else demands[site] for at, site in enumerate(sites)
-        ]
 
 
 def _for_kinds(times: Mapping[str, float], kinds: Mapping[str, list[str]]) -> dict[str, float]:
     return {each: time for kind, time in times.items() for each in kinds.get(kind, ())}
-
-
-def _left(limit: float, used: float) -> float:
-    return limit if limit == math.inf else max(0.0, limit - used)
 
 
 def _less(amount: Amount, parts: Sequence[Amount]) -> Amount:

@@ -34,6 +34,10 @@ class Past:
         return next((step["begins"] for step in self.steps if step["type"] == "end"), None)
 
     @property
+    def reloads(self) -> int:
+        return sum(step["type"] == "reload" for step in self.steps)
+
+    @property
     def has_left(self) -> bool:
         return self.departure is not None
 

@@ -45,16 +45,16 @@ def begun(instance: Definition, data: Any, was_cvrp: bool) -> Json:
         was_cvrp=was_cvrp,
     )
     for number, past in underway.pasts.items():
-        require_known(instance, number, past)
+        require_known(instance, number, past.vehicle, past.stops)
     sizes = underway.fleet
     vehicles = tuple(replace(each, count=each.count or sizes.get(each.id)) for each in instance.vehicles)
     return {"underway": underway, "vehicles": vehicles}
 
 
-def require_known(instance: Definition, number: int, past: Past) -> None:
-    if past.vehicle not in instance.vehicle_of:
-        raise InputError(f"{past.vehicle} drives route {number}, and is no longer among the vehicles. Put it back.")
-    for stop in past.stops:
+def require_known(instance: Definition, number: int, vehicle: str, stops: Sequence[str]) -> None:
+    if vehicle not in instance.vehicle_of:
+        raise InputError(f"{vehicle} drives route {number}, and is no longer among the vehicles. Put it back.")
+    for stop in stops:
         if stop not in instance.number_of:
             raise InputError(f"{stop} is no longer among the stops, and route {number} has been there. Put it back.")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...hybrid.result import Result
 from ...hybrid.simulate import CONFIDENCE
-from ...instances.options import FILE_OPTIONS, as_flags
+from ...instances.options import FILE_OPTIONS, MARGINS, as_flags
 from ..text import gap_in_percent, open_gap
 from .language import Language, phrase
 from .parts import Facts, Table
@@ -38,8 +38,10 @@ def verdict(result: Result, say: Language) -> list[str]:
     sentences = [_how_good(result, say), *ignored_notice(result, say)]
     if result.extended and result.extended["case"] == "added":
         sentences.append(say("That holds under constraints that were added to the model."))
-    if scope := _SCOPES.get(result.metrics.get("gap_refers_to", "")):
+    if scope := _SCOPES.get(result.metrics.get("gap_refers_to", "").partition(",")[0]):
         sentences.append(say(scope))
+    if result.options.keys() & MARGINS:
+        sentences.append(say("All of that is with the margin. Loads and times are the real ones."))
     if unserved := result.metrics.get("unserved"):
         sentences.append(_unmet([each["amount"] for each in unserved], say))
     if result.metrics.get("cut_short"):
@@ -80,6 +82,8 @@ def _how_good(result: Result, say: Language) -> str:
         return say("{keeps}, and no plan can beat it by more than {gap}%.", keeps=keeps, gap=gap_in_percent(result.gap))
     if result.bound is not None:
         return say("{keeps}, and no plan can do better than {bound}.", keeps=keeps, bound=result.bound)
+    if "underway" in result.options:
+        return say("{keeps}, and what is done stays as it was.", keeps=keeps)
     if result.method in ("hybrid", "exact"):
         return say("{keeps}. Nothing is proven of how far it is from the best; more time may tell.", keeps=keeps)
     return say("{keeps}. Nothing is proven of how far it is from the best; “verify” can tell.", keeps=keeps)

@@ -47,7 +47,8 @@ def route_violations(route: Drive) -> Iterator[Violation]:
     for site, amounts in brought.items():
         customer, number = problem.customers[site], route.number
         needed = map(math.fsum, zip(*amounts, strict=True))
-        for name, needs, has in zip(instance.load_names, needed, past.aboard.get(customer.id, problem.nothing)):  # noqa: B905
+        loaded = past.aboard.get(customer.id, problem.nothing)
+        for name, needs, has in zip(instance.load_names, needed, loaded, strict=True):
             if exceeds(needs, has):
                 message = (
                     f"route {number} brings {shown_load(needs, name)} to {customer.id}, and loaded {shown(has)} for it"
