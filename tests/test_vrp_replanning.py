@@ -103,6 +103,12 @@ def test_pinned_stops_go_to_their_vehicle_and_frozen_routes_stay():
             repaired(data, old, **news)
 
 
+def test_to_swap_the_vehicles_of_two_routes_is_to_move_all_their_stops():
+    data = two_vans(capacity=8)
+    result = repaired(data, stated(data, ("v1", "c1 c2"), ("v2", "c3 c4")), pin="c1=v2")
+    assert result.metrics["stops_kept"] == 2
+
+
 def test_a_plan_that_is_on_time_stays_as_it_is():
     old = stated(two_vans(), *MORNING)
     result = repaired(two_vans(), old, now=20)

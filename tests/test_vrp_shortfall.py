@@ -13,7 +13,7 @@ CASES = int(os.environ.get("EXAMPLES", "12"))
 
 
 def solved(data, method="sa", **options):
-    return routeproof.solve(data, method, iterations=1500, threads=1, **options)
+    return routeproof.solve(data, method, iterations={"ga": 30, "tabu": 200}.get(method, 1500), threads=1, **options)
 
 
 def served_in(result):

@@ -27,6 +27,7 @@ from .selection import BATCH, NEARLY_ALL
 
 SHARE = 0.3  # of the time that remains, for each of its stages
 ITERATIONS_PER_STOP, MOST_ITERATIONS = 200, 60_000
+SPARE_SLOTS = 8
 
 
 class Reassignment:
@@ -41,7 +42,7 @@ class Reassignment:
         self._visits = visits = VrpVisits.wanted(_loyal(instance, old, declined, 1.5 * self._move))
         known = visits.instance.vehicle_of
         self._slots = [slot for slot, route in enumerate(old) if route.vehicle in known]
-        self._homes = visits.routes_of(tuple(old[slot] for slot in self._slots))
+        self._homes = self._slotted(tuple(old[slot] for slot in self._slots))
         self._choice = Choice(visits, first=first) if visits.parts else None
         self._start: Routes = self._choice.within_rules(self._homes) if self._choice else []
         self._iterations = min(MOST_ITERATIONS, ITERATIONS_PER_STOP * (len(visits.parts) + 5))
@@ -93,6 +94,11 @@ class Reassignment:
                 plan[slot] = familiar
         return tuple(plan)
 
+    def _slotted(self, plan: Plan) -> Routes:
+        """A new route takes the first empty slot. Were that an old route's, another vehicle would pass for its own."""
+        spare = min(self._visits.instance.graph.max_routes, SPARE_SLOTS + len(self._slots) // 2)
+        return [*([0] for _ in range(spare)), *self._visits.routes_of(plan)]
+
     def _cooled(self, search: RichAnnealer, heat: float, share: float = SHARE) -> Routes | None:
         """Warm enough at first to try a move that is not needed, and at last cold enough to choose among equals."""
         assert self._choice
@@ -112,7 +118,7 @@ class Reassignment:
         search = RichAnnealer(choice.data, AnnealingParameters(), self._run.limits.seed, routes)
         if not (found := serving_all(search, 5 * self._iterations, share_of_time(self._run, 2 * SHARE))):
             return None
-        found = self._visits.routes_of(self._placed(found))
+        found = self._slotted(tuple(each for each in self._placed(found) if each.vehicle in self._instance.vehicle_of))
         return self._cooled(choice.search(self._run.limits.seed, found), self._move / 10) or found
 
     def _with_rivals_away(self, homes: Routes) -> Routes:

@@ -154,6 +154,7 @@ def _mended(run: Run[Any], instance: Vrp, commitments: Commitments) -> Plan | No
         if (narrower := _narrowed(rest, plan, faulty)) == limitations or (run.halted and not faulty):
             break
         limitations = narrower
+    lacking = [stop for stop in lacking if instance.number_of.get(stop, 0) >= len(instance.depots)]
     if best is None and lacking:
         run.metrics["without_a_place"] = list(dict.fromkeys(lacking))
     return best

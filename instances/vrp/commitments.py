@@ -89,7 +89,7 @@ def committed(instance: Vrp, submission: Submission, news: News) -> tuple[Vrp, C
         kept = {slot + 1: past for slot, past in enumerate(pasts) if past.steps or past.out_of_service}
         underway = Underway(now=earlier.now if now is None else now, pasts=kept, fleet=fleet)
         options: Json = {"underway": underway_json(underway, instance.load_names)}
-        if legs := _driven_legs(instance, underway, submission.options.get("close", ())):
+        if instance.streets and (legs := _driven_legs(instance, underway, submission.options.get("close", ()))):
             options["driven"] = legs
         posed = instance.with_options(options)
         assert isinstance(posed, Vrp)
