@@ -65,12 +65,13 @@ class Result:
 
     @property
     def routes(self) -> list[list[int]] | None:
-        """The plan's customers, numbered from 1 as in a .sol file. None without a plan."""
+        """The plan's customers, numbered from 1 as in a .sol file, with 0 for a reload. None without a plan."""
         if self._customers is None:
             raise InputError(f"a plan of {self.problem} is more than lists of customers. Use `plan` or `to_frame()`.")
         if self.plan is None:
             return None
-        numbers = self._numbers()
+        steps = (step for each in self.plan["routes"] for step in each.get("schedule") or () if self.problem == "vrp")
+        numbers = self._numbers() | {step["id"]: 0 for step in steps if step["type"] == "reload"}
         try:
             return [[numbers[stop] for stop in each["stops"]] for each in self.plan["routes"]]
         except KeyError as error:

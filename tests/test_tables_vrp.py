@@ -1,5 +1,6 @@
 """A planner's tables as a `vrp`, in many wordings."""
 
+import io
 import json
 
 import openpyxl
@@ -108,6 +109,13 @@ SHIFT = {"window": [450, 900]}
         ("Gross weight (kg);Height (m)", "7500;3.2", {"weight": 7.5, "height": 3.2}),
         ("Weight (t)", "7.5", {"weight": 7.5}),
         ("On duty;Off duty", "7:30;15:00", SHIFT),
+        ("Works from;Works until", "7:30;3:00", SHIFT),
+        ("Lunch;Unpaid break (min)", "11:30-1:00;30", LUNCH),
+        ("Break (min);Break no earlier than;Break must start by", "30;11:30;13:00", LUNCH),
+        ("Descanso (min);Descanso no antes de;Descanso a más tardar", "30;11:30;13:00", LUNCH),
+        ("Extra trips", "2", {"max_reloads": 2, "reload_at": ["Depot"]}),
+        ("Hours", "7.5", {"max_shift": 450}),
+        ("Number available", "3", {"count": 3}),
         ("How many", "3", {"count": 3}),
     ],
 )
@@ -274,3 +282,97 @@ def test_orders_may_name_the_sites_of_another_sheet(read, caplog):
     assert "not visited: '3'" in caplog.text
     with pytest.raises(InputError, match="'Hut' is not in 'stops'"):
         read(stops=sites, orders="Site;Weight (kg)\nHut;4\nHall;3\n")
+
+
+@pytest.mark.parametrize(
+    ("sheet", "header", "cells"),
+    [
+        ("vehicles", "Cost per 100 km", ("20", "30")),
+        ("vehicles", "Cost per hour (cents)", ("2000", "3000")),
+        ("vehicles", "Available", ("Mon-Fri", "Tue")),
+        ("stops", "Penalty (per min late)", ("3", "4")),
+    ],
+)
+def test_a_column_that_only_resembles_a_rule_of_ours_is_listed(read, sheet, header, cells):
+    assert read(**{sheet: beside({"stops": STOPS, "vehicles": FLEET}[sheet], header, *cells)}).ignored == (header,)
+
+
+@pytest.mark.parametrize("header", ["Max hours (per week)", "Max distance (per trip)"])
+def test_a_limit_on_something_else_than_the_day_is_refused(read, header):
+    with pytest.raises(InputError, match="is a limit, which the plan would not keep"):
+        read(vehicles=beside(FLEET, header, "40", "30"))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "key", "expected"),
+    [
+        ("Returns (kg)", ("3", ""), "pickup", [3, None]),
+        ("Ready time;Due date", ("9:00;11:00", "10:00;12:00"), "window", [[540, 660], [600, 720]]),
+        ("Priority (1 = highest)", ("1", "3"), "priority", [3, None]),
+        ("Unidad asignada", ("Van", ""), "vehicles", [["Van"], None]),
+        ("Est. unload time", ("5", "6"), "service", [5, 6]),
+    ],
+)
+def test_a_header_means_what_a_planner_would(read, header, cells, key, expected):
+    assert [each.get(key) for each in read(stops=beside(STOPS, header, *cells)).to_json()["customers"]] == expected
+
+
+@pytest.mark.parametrize(("kind", "is_known"), [("P", True), ("P/U", True), ("Food rescue", False), ("RC", False)])
+def test_what_may_be_a_pickup_is_never_delivered_in_silence(read, kind, is_known):
+    instance = read(stops=STOPS.replace("a;;", "a;Delivery;").replace("b;;", f"b;{kind};"))
+    assert ("pickup" in instance.to_json()["customers"][1], not instance.ignored) == (is_known, is_known)
+
+
+@pytest.mark.parametrize("hours", ["21:00-6:00", ""])
+def test_a_shift_in_the_small_hours_belongs_to_the_same_night(read, hours):
+    data = read(
+        stops=beside(STOPS, "Hours", hours, "23:00-1:00", "2:00-4:30"),
+        vehicles=beside(FLEET, "Shift;Break", "22:00-6:00;1:30-2:00", "0:30-5:00;"),
+    ).to_json()
+    assert [each["window"] for each in data["customers"]] == [[1380, 1500], [1560, 1710]]
+    assert [each["window"] for each in data["vehicles"]] == [[1320, 1800], [1470, 1740]]
+    assert data["vehicles"][0]["breaks"] == [{"window": [1530, 1530], "duration": 30}]
+
+
+def test_one_oclock_is_in_the_afternoon_where_nobody_works_at_night(read, caplog):
+    stops = beside(STOPS, "Hours", "1:00-3:00", "9:00-5:00")
+    data = read(stops=stops, vehicles=beside(FLEET, "Shift", "8:00-16:00", "7:00-15:00")).to_json()
+    assert [each["window"] for each in data["customers"]] == [[780, 900], [540, 1020]]
+    assert "taken to be in the afternoon" in caplog.text
+    data = read(stops=stops, vehicles=beside(FLEET, "Shift", "8:00-16:00", "0:30-8:00")).to_json()
+    assert data["customers"][0]["window"] == [60, 180]
+
+
+def test_rows_for_one_site_are_stops_of_their_own(read):
+    customers = read(stops=STOPS + "a;Pickup;45.04;7;2\n").to_json()["customers"]
+    assert [(each["id"], each.get("pickup")) for each in customers] == [("a", None), ("b", None), ("a (2)", 2)]
+    for row in ("a;;45.04;7;4", "a;;45.05;7;2"):  # the same row again, and another site
+        with pytest.raises(InputError, match=r"'a' is in .* too"):
+            read(stops=f"{STOPS}{row}\n")
+
+
+def test_a_couriers_jobs_have_times_of_their_own():
+    def frame(text):
+        return pd.read_csv(io.StringIO(text), sep=";")
+
+    tables = {
+        "Couriers": frame("Courier;Shift\nAna;7:00-15:00"),
+        "Sites": frame("Site;Lat;Lon;Hours\nOffice;45;7;\nLab;45.1;7;7-19\nA;45;7.1;8-17\nB;45;7.2;8-17"),
+        "Today": frame("Job;Pick up at;Deliver to;Ready at;Due by\n1;A;Lab;9:00;11:00\n2;B;Lab;7:00;12:30"),
+    }
+    data = routeproof.read(tables).to_json()
+    windows = {"Lab": [420, 660], "A": [540, 1020], "B": [480, 1020], "Lab (2)": [420, 750]}
+    assert {each["id"]: each["window"] for each in data["customers"]} == windows
+    assert [(each["from"], each["to"]) for each in data["shipments"]] == [("A", "Lab"), ("B", "Lab (2)")]
+    assert (data["depots"][0]["id"], data["vehicles"][0]["id"], data.get("ignored")) == ("Office", "Ana", None)
+
+
+def test_a_table_stays_lrp_unless_its_depots_are_plain_and_its_vehicles_name_them(read):
+    stops = "Name;Type;Lat;Lon;Demand\nN;depot;45;7;\nS;depot;44;7;\na;;45.04;7;4\n"
+    fleet = "Capacity;Base\n9;N\n9;S\n"
+    assert read(stops=stops, vehicles=fleet.replace("Base", "Starts at")).problem == "vrp"
+    assert read(stops=beside(stops, "Capacity", "20", "30", "99"), vehicles=fleet).problem == "lrp"
+    garage = "Name;Lat;Lon\nMain;45;7\nGarage;44;7\n"
+    customers = "Name;Lat;Lon;Demand;Cold\na;45.04;7;4;yes\n"
+    instance = read(stops=customers, depots=garage, vehicles="Capacity;Cold\n9;yes\n")
+    assert (instance.problem, instance.ignored) == ("lrp", ("Cold",))

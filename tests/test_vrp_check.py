@@ -162,3 +162,11 @@ def test_an_unknown_id_leaves_a_plan_without_a_cost(route):
     verdict, (routes, metrics) = instance.check(plan), instance.describe(plan)
     assert (verdict.objective, [each.rule for each in verdict.violations]) == (None, ["unknown-id"])
     assert (routes["routes"][0]["cost"], metrics["distance"], metrics["costs"]) == (None, None, {})
+
+
+def test_a_reload_is_0_among_the_numbered_routes():
+    sites = [{"id": id, "x": x, "y": 0, "demand": 1} for x, id in enumerate("ab", start=1)]
+    van = {"id": "van", "count": 1, "capacity": 1, "reload_at": ["D"]}
+    data = {"problem": "vrp", "depots": [{"id": "D", "x": 0, "y": 0}], "customers": sites, "vehicles": [van]}
+    result = routeproof.verify(routeproof.read(data), [[2, 0, 1]], time_limit=0)
+    assert (result.plan["routes"][0]["stops"], result.routes) == (["b", "D", "a"], [[2, 0, 1]])

@@ -12,7 +12,7 @@ from .header_row import TableFlags
 from .headers import FLEET, TIMES_OF_VEHICLES, key_of
 from .sheet import Cell, Sheet, folded, quoted, text_of
 from .table import Table, records, require_filled
-from .timetable import Timetable, Window
+from .timetable import Timetable, overlap
 from .units import KM, Unit, unit_named, unit_of, words_of
 from .unused import is_numbering
 
@@ -72,7 +72,7 @@ def apply_shift(table: Table | None, depots: Sequence[Json], problem: str, timet
     columns = [column for column in (start, end, both) if column]
     shifts = timetable.one(start, end, both) if columns else []
     timetable.settle()
-    timetable.carry_into_night(shifts or [depot.get("window") for depot in depots])
+    timetable.carry_into_night(shifts, [depot.get("window") for depot in depots])
     if table is None or not columns:
         return
     names, remedy = (
@@ -84,14 +84,9 @@ def apply_shift(table: Table | None, depots: Sequence[Json], problem: str, timet
     if (both and len(columns) > 1) or any(shift != shifts[0] for shift in shifts):
         raise table.sheet.error(f"the shifts in {names} differ. Give all the same one, or plan without: {remedy}.")
     for depot in depots:
-        depot["window"] = _overlap(depot.get("window"), shifts[0])
-        if depot["window"][1] is not None and depot["window"][0] > depot["window"][1]:
+        depot["window"] = overlap(depot.get("window"), shifts[0])
+        if depot["window"] is None:
             raise table.sheet.error(f"{quoted(depot['id'])} is closed throughout the shift in {names}. Correct one.")
-
-
-def _overlap(*given: Window | None) -> list[float | None]:
-    opens, closes = ([each[end] for each in given if each] for end in (0, 1))
-    return [max(time or 0.0 for time in opens), min((time for time in closes if time is not None), default=None)]
 
 
 def convert_cost_per_distance(table: Table, length: Unit | None) -> None:

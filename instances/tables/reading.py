@@ -105,6 +105,8 @@ def best_reading(book: Book, options: Mapping[str, Any], inherited: Collection[s
         return general if general.instance or tables.goes_beyond_cvrp or _knows_more(general, simple) else simple
     if not tables.goes_beyond_cvrp or (general.instance and set(plain.ignored) <= set(general.instance.ignored)):
         return simple
+    if plain.problem == "lrp" and not any(table.has("start") for table in general.flags.tables):
+        return simple  # nothing says that the depots are given, and not to be chosen
     if general.instance and not stated:
         return general
     with held_back() as records:

@@ -1,6 +1,7 @@
 """The sites of a routing instance, from tables with a row for each."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -21,6 +22,7 @@ from .timetable import Timetable, Window
 
 _URGENCY = {"low": 1.0, "normal": 2.0, "medium": 2.0, "high": 3.0, "urgent": 4.0, "critical": 4.0}
 _URGENCY |= {"baja": 1.0, "media": 2.0, "alta": 3.0, "urgente": 4.0, "critica": 4.0}
+_ONE_IS_FIRST = re.compile(r"\b1 ((is|the|es|la|mas) )*(high|top|most|first|urgent|alta|mayor|max|primer)")
 _OF_FACILITIES, _OF_CUSTOMERS = ("capacity", "opening_cost"), ("service", "priority")
 _WINDOW = ("opens", "closes", "window")
 _NO_PART_OF = {"lrp2e": (*_OF_CUSTOMERS, *_WINDOW), "vrpsd": _WINDOW}
@@ -179,4 +181,9 @@ def read_priorities(table: Table) -> list[float | None]:
     if not table.has("priority"):
         return [None] * len(table.rows)
     column = table.columns["priority"]
-    return replace(column, cells=[_URGENCY.get(folded(cell), cell) for cell in column.cells]).numbers()
+    priorities = replace(column, cells=[_URGENCY.get(folded(cell), cell) for cell in column.cells]).numbers()
+    if not _ONE_IS_FIRST.search(folded(column.header)) or any(folded(cell) in _URGENCY for cell in column.cells):
+        return priorities
+    table.explain(column, "1 goes first, where not all can be served")
+    last = max(filter(None, priorities), default=0)
+    return [each and last + 1 - each for each in priorities]

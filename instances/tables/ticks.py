@@ -9,8 +9,10 @@ from .column import is_blank
 from .sheet import Cell, folded, quoted, text_of
 
 _YES = "yes y true 1 si s verdadero x ok required needed requerido necesario"
-_TICKS = dict.fromkeys((*_YES.split(), *"\u2713\u2714\u2611\u2705\u221a"), True)
-_TICKS |= dict.fromkeys(("no", "n", "false", "0", "falso", "not needed", "not required", "\u2610"), False)
+_TICKS = dict.fromkeys((*_YES.split(), *"\u2713\u2714\u2611\u2705\u221a\u25cf\u2022"), True)
+_TICKS |= dict.fromkeys(
+    ("no", "n", "false", "0", "falso", "not needed", "not required", *"\u2610\u274c\u2717\u2718"), False
+)
 _BETWEEN_NAMES = re.compile(r"[,;|/+&]| and | or | y | o ")
 
 

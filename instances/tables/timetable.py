@@ -124,17 +124,51 @@ class Timetable:
         if any(days.values()) and (undated := [place for _, dates, place in self._windows if not any(dates)]):
             logger.warning(f"These times have no date, so they are on the first day: {listed(undated, 3)}.")
 
-    def carry_into_night(self, working: Sequence[Window | None]) -> None:
-        """Where the work runs from 22:00 to 6:00, a window from 1:00 to 3:00 is on the next day."""
-        hours = [window for window in working if window]
-        begins, ends = (
-            min((each[0] or 0 for each in hours), default=0),
-            max((each[1] or 0 for each in hours), default=0),
-        )
-        for window, dates, _ in self._windows if self._passes_midnight and ends > DAY else ():
+    def carry_into_night(self, shifts: Sequence[Window | None], depots: Sequence[Window | None]) -> None:
+        """Where the work runs from 22:00 to 6:00, a window from 1:00 to 3:00 is on the next day. So is such a shift."""
+        if not self._passes_midnight:
+            return
+        _, ends = _extent([*shifts, *depots])
+        self._carry(_extent(depots)[0], ends)
+        for shift in (each for each in shifts if each and each[1] is not None and each[1] + DAY <= ends):
+            self._carry(_extent(shifts)[1], ends, only=shift)
+        self._carry(_extent(shifts)[0], ends)
+
+    def _carry(self, begins: float, ends: float, only: Window | None = None) -> None:
+        for window, dates, _ in self._windows:
             opens, closes = window[0] or 0.0, window[1]
-            if not any(dates) and (opens if closes is None else closes) < begins and opens + DAY <= ends:
-                window[:] = (opens and opens + DAY, closes if closes is None else closes + DAY)
+            is_too_early = (opens if closes is None else closes) < begins and opens + DAY <= ends
+            if is_too_early and not any(dates) and (only is None or window is only):
+                window[:] = (opens + DAY if opens or only else 0.0, closes if closes is None else closes + DAY)
+
+    def carry_into_afternoon(self, working: Sequence[Window | None]) -> None:
+        """In a day's work, 12:30-1:30 ends after noon, and so does 1:00-2:00 where nobody starts before 8:00."""
+        if self._passes_midnight or not self.has_clock_times:
+            return
+        begins, moved = _extent(working)[0], []
+        for window, dates, place in self._windows:
+            opens, closes = window[0] or 0.0, window[1]
+            if closes is not None and 60 <= closes <= 8 * 60 and not any(dates):
+                if closes < opens < min(13 * 60, closes + DAY / 2):
+                    window[1] = closes + DAY / 2
+                elif opens <= closes < min(begins, 6 * 60):
+                    window[:] = (opens and opens + DAY / 2, closes + DAY / 2)
+                moved += [place] * (window[1] != closes)
+        if moved:
+            logger.warning(f"These times are taken to be in the afternoon: {listed(moved, 3)}. Write 2 pm as 14:00.")
+
+
+def overlap(*given: Window | None) -> Window | None:
+    """The time that they share, if any."""
+    opens = max((each[0] or 0.0 for each in given if each), default=0.0)
+    closes = min((each[1] for each in given if each and each[1] is not None), default=None)
+    return [opens, closes] if closes is None or opens <= closes else None
+
+
+def _extent(windows: Sequence[Window | None]) -> tuple[float, float]:
+    """The first opening and the last closing, of those that are given."""
+    given = [each for each in windows if each]
+    return min((each[0] or 0 for each in given), default=0), max((each[1] or 0 for each in given), default=0)
 
 
 def _no_window(column: Column, cell: Cell, place: str = "") -> InputError:

@@ -69,7 +69,7 @@ _SPECIAL_VALUE = _any_word(
     r"lunes martes miercoles jueves viernes sabado broken averiado maintenance mantenimiento unavailable "
     r"out_of_service repairs? reparacion workshop taller done delivered entregad[oa] baja"
 )
-_STATUS = _any_word("status estatus condition condicion situacion availability disponibilidad")
+_STATUS = _any_word("status estatus condition condicion situacion availab* disponib*")
 # A time without minutes, or a part of the day: 'before 10', 'mornings only', '10 Uhr'
 _LOOSE_TIME = re.compile(
     r"\b(before|after|until|till|by|(antes|despues) del?|hasta)( las?| el)? (\d\d?h?|noon|midday|mediodia)$"

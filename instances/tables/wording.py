@@ -25,6 +25,11 @@ _SAMPLE = 200  # cells
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _HINT = re.compile(r"(?i)\b(y(es)?|s[ií]?) ?/ ?no?(/x)?\b|\bhh?:mm\b|\b24 ?h\b")
 _NOISE = "of the a an at in on for is it to per by de del la las el los en al por para que se es no nr num n"
+_NOISE += " est estimated estimado estimada avg average promedio approx aprox usual typical"
+# Even in brackets, these change what a number means: 'Max hours (per week)' limits no single day.
+_QUALIFIERS = {"week", "weekly", "month", "monthly", "year", "trip", "run", "late", "delay", "cents", "pence"}
+_QUALIFIERS |= {"semana", "semanal", "mes", "mensual", "viaje", "retraso", "centavos", "centimos"}
+_PER_MANY = re.compile(r"\b(per|por|cada) \d")  # 'Cost per 100 km'
 
 
 class Phrase(NamedTuple):
@@ -95,8 +100,9 @@ class Wording(dict[str, str]):
             return None
         (outside, inside), held = words_in(header), holdings(cells)
         words, plain = {*outside, *inside}, {word for word in outside if not word.isdecimal()}
-        for phrase, needs, known in self._phrases if plain else ():
-            if plain <= known and all(words & need for need in needs) and held.intersection(phrase.holds):
+        meant = plain | (words & _QUALIFIERS)
+        for phrase, needs, known in self._phrases if plain and not _PER_MANY.search(" ".join(outside + inside)) else ():
+            if meant <= known and all(words & need for need in needs) and held.intersection(phrase.holds):
                 return phrase.role
         return role_of(header, self.base) or self._otherwise(header, held)
 

@@ -1,24 +1,26 @@
-"""Stops on two sheets: a list of sites with their positions, and the day's orders, which name them."""
+"""A day's orders: on a sheet apart from the sites that they name, or several for one site."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ....support.errors import InputError, listed, logger
+from ...instance import Json
 from ..book import Book
 from ..column import Column
 from ..header_row import TableFlags, find_header
 from ..kinds import may_be_depot
 from ..sheet import Cell, Sheet, folded, quoted, text_of
 from ..table import Table, require_distinct
+from .sheets import POSITION
 from .vocabulary import OF_STOPS
 
-_POSITION = {"lat", "x", "coordinates"}
+_WHERE = ("lat", "lon", "x", "y", "address")
 
 
 def joined_stops(book: Book, flags: TableFlags, bases: Collection[str], ignored: list[str]) -> Sheet | None:
     """A row for each order and each depot, with its site's columns. None unless the book has just such two sheets."""
     roles = {name: find_header(book.load(name), OF_STOPS, flags).roles for name in book.unused}
-    placed = [name for name, own in roles.items() if own & _POSITION]
+    placed = [name for name, own in roles.items() if own & POSITION]
     loaded = [name for name, own in roles.items() if own & {"demand", "pickup"} and own & {"id", "name"}]
     if len(placed) != 1 or len(loaded) != 1 or placed == loaded:
         return None
@@ -55,6 +57,24 @@ def joined_stops(book: Book, flags: TableFlags, bases: Collection[str], ignored:
         table.report_rows()
         ignored += table.ignored
     return Sheet(loaded[0], rows, f"{quoted(placed[0])} joined with {quoted(loaded[0])}", sites.sheet.delimiter)
+
+
+def tell_orders_apart(customers: Sequence[Json]) -> None:
+    """Rows with one name and position are orders for one site, unless one merely repeats another."""
+    alike: dict[str, list[Json]] = {}
+    for site in customers:
+        alike.setdefault(site["id"], []).append(site)
+    numbered = []
+    for id, orders in alike.items():
+        places = {tuple(map(each.get, _WHERE)) for each in orders}
+        if len(places) == 1 < len(orders) == len(set(map(repr, orders))):
+            numbered.append(quoted(id))
+            for number, order in enumerate(orders[1:], start=2):
+                order["id"] = f"{id} ({number})"
+    if numbered:
+        logger.warning(
+            f"There are several rows for {listed(numbered)}. Each is a stop of its own, with its own time of service."
+        )
 
 
 def _columns(table: Table) -> list[Column]:

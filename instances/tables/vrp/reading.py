@@ -12,7 +12,7 @@ from ...streets.addresses import add_positions
 from ..book import Book
 from ..column import is_blank
 from ..fleet import tell_count_from_number
-from ..header_row import TableFlags, find_header
+from ..header_row import TableFlags
 from ..kinds import CENTRES, CUSTOMERS, DEPOTS, GARAGE
 from ..routing import matrices_json, named_sheet, read_matrices, sheet_of_stops, time_the_distances, unit_of_positions
 from ..sheet import Sheet, folded, quoted
@@ -24,12 +24,12 @@ from ..units import Unit
 from ..wording import Wording
 from . import fleet, shipments, sites
 from .loads import Loads
-from .orders import joined_stops
+from .orders import joined_stops, tell_orders_apart
 from .profiles import read_profile, sheets_of_profiles
+from .sheets import take_crews, take_fleet, take_shipments
 from .skills import read_skills
 from .vocabulary import OF_SHIPMENTS, OF_STOPS, OF_VEHICLES
 
-_SHIPMENT_SHEETS = ("shipments", "transfers", "envios", "traslados", "transferencias")
 _OF_CVRP = {"id", "name", "type", "lat", "lon", "x", "y", "coordinates", "demand", "service", "opens", "closes"}
 _OF_CVRP |= {"window", "priority", "capacity", "count", "fixed_cost", "cost_per_distance", "max_duration", "shift"}
 _OF_CVRP |= {
@@ -83,14 +83,10 @@ class VrpTables:
         alone = len(book.unused) == 1 and not chosen
         kinds = () if alone else (DEPOTS, "vehicles", "distance", "travel_time")
         sheets = {kind: sheet for kind in kinds if (sheet := book.take(kind))}
-        for name in () if alone else book.unused:
-            if (
-                folded(name) in _SHIPMENT_SHEETS
-                and {"origin", "destination"} <= find_header(book.load(name), OF_SHIPMENTS, flags).roles
-                and len(book.unused) > 1
-            ):
-                sheets["shipments"] = book.load(name)
-                book.used.append(name)
+        if carried := take_shipments(book, flags):
+            sheets["shipments"] = carried
+        if crews := None if "vehicles" in sheets else take_crews(book, flags):
+            sheets["vehicles"] = crews
         bases = (
             fleet.bases_named(Table(sheets["vehicles"], OF_VEHICLES, replace(flags, tables=[])))
             if "vehicles" in sheets
@@ -98,25 +94,13 @@ class VrpTables:
         )
         self._has_rules = True  # a fault in joining the two sheets is the one to tell
         joined = None if chosen else joined_stops(book, flags, bases, self._ignored)
-        self._has_rules = joined is not None
+        self._has_rules = any((joined, carried, crews))
         stops = chosen or joined or sheet_of_stops(book, flags, OF_STOPS)
         for kind in (CENTRES, "first_distance", "travel_time_low", "travel_time_high"):
             for name in book.named(kind):
                 raise InputError(f"the table {quoted(name)} is no part of vrp. Remove it.")
-        if "vehicles" not in sheets:  # by its columns, whatever its name
-            likely = [
-                name
-                for name in book.unused
-                if folded(name) != "help"
-                and _is_fleet(
-                    find_header(book.load(name), OF_VEHICLES, flags).roles,
-                    find_header(book.load(name), OF_STOPS, flags).roles,
-                )
-            ]
-            if len(likely) == 1:
-                sheets["vehicles"] = book.load(likely[0])
-                book.used += likely
-                self._has_rules = True
+        if "vehicles" not in sheets and (found := take_fleet(book, flags)):
+            sheets["vehicles"], self._has_rules = found, True
         return stops, sheets
 
     def read(self) -> Json:
@@ -152,6 +136,8 @@ class VrpTables:
             CUSTOMERS: [site for site, _, _, is_depot in placed if not is_depot],
         }
         tell_numbers_apart(groups)
+        if self.goes_beyond_cvrp:
+            tell_orders_apart(groups[CUSTOMERS])
         require_distinct([(site["id"], table, entry) for site, table, entry, _ in placed])
         allowed = fleet.allowed_vehicles(stops, vehicles) if vehicles else [None] * len(rows)
         for column in () if vehicles else stops.every("vehicles"):
@@ -177,14 +163,17 @@ class VrpTables:
         data = {"problem": "vrp", DEPOTS: depots, CUSTOMERS: groups[CUSTOMERS], **matrices_json(matrices)}
         data["vehicles"] = [kind for kind in kinds if kind.get("count") != 0]
         data["shipments"] = shipments.shipments_among(stops, rows, everyone)
-        data["shipments"] += shipments.listed_shipments(carried, everyone, loads) if carried else []
-        _settle_times(data, timetable)
+        data["shipments"] += shipments.listed_shipments(carried, everyone, loads, timetable) if carried else []
+        self._has_rules |= _differ(kinds) or any("pickup" in site for site in everyone) or len(loads.loads) > 1
+        self._has_rules |= any(len(site.get("windows", ())) > 1 for site in everyone)
+        _settle_times(data, timetable, is_literal=self._flags.is_ours or not self.goes_beyond_cvrp)
         data["profiles"] = self._profiles(kinds, everyone, length)
         if "travel_time" not in data and ("distance" in data or "x" in depots[0]):
             time_the_distances(data, matrices.get("distance"), length, timetable.has_clock_times)
         _extend_matrices(data, shipments.give_own_ends(data["shipments"], depots, data[CUSTOMERS]), len(everyone))
-        self._has_rules |= _differ(kinds) or any("pickup" in site for site in everyone) or len(loads.loads) > 1
-        self._has_rules |= any(len(site.get("windows", ())) > 1 for site in everyone)
+        shipments.move_windows_to_ends(data["shipments"], data[CUSTOMERS])
+        if carried and not self._flags.is_ours:
+            shipments.notice_idle_sites(data["shipments"], data[CUSTOMERS])
         logger.info(f"Read vrp: {_summary(data)}.")
         ignored += [name for table in self._tables for name in table.report(in_full=True)]
         if ignored and not loads.loads and not vehicles and settings.get("problem") != "vrp":
@@ -228,10 +217,6 @@ class VrpTables:
         return {name: read_profile(self._book, own, everyone, self._flags, length) for name, own in found.items()}
 
 
-def _is_fleet(as_vehicles: set[str], as_stops: set[str]) -> bool:
-    return "capacity" in as_vehicles and len(as_vehicles) > len(as_stops) and not as_stops & {"lat", "x", "coordinates"}
-
-
 def _is_garage(table: Table, entry: int) -> bool:
     cells = (table.columns[role].cells[entry] for role in ("type", "name", "id") if role in table.columns)
     return table.texts("type")[entry] != "depot" and any(GARAGE.intersection(folded(cell).split()) for cell in cells)
@@ -241,12 +226,12 @@ def _differ(kinds: Sequence[Json]) -> bool:
     return any(kind.get(key) != kinds[0].get(key) for kind in kinds for key in ("capacity", "window", "fixed_cost"))
 
 
-def _settle_times(data: Json, timetable: Timetable) -> None:
+def _settle_times(data: Json, timetable: Timetable, is_literal: bool) -> None:
+    shifts, hours = ([each.get("window") for each in data[key]] for key in ("vehicles", DEPOTS))
+    if not is_literal:
+        timetable.carry_into_afternoon(shifts if all(shifts) else hours if all(hours) else [])
     timetable.settle()
-    timetable.carry_into_night(
-        [part.get("window") for part in data["vehicles"] if "window" in part]
-        or [each.get("window") for each in data[DEPOTS]]
-    )
+    timetable.carry_into_night(shifts, hours)
     for customer in (each for each in data[CUSTOMERS] if "release" in each):
         customer["release"] = customer["release"][0]
     for vehicle in data["vehicles"] if timetable.has_clock_times else ():

@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 
-from ....support.errors import InputError, located
+from ....support.errors import InputError, listed, located, logger
 from ...instance import Json
 from ..column import is_blank
 from ..sheet import quoted, text_of
 from ..stops import read_priorities
 from ..table import Table, require_filled
+from ..timetable import Timetable, overlap
 from .fleet import Names
 from .loads import Loads
 from .measures import in_units_of
 
 _OF_THE_PLACE = ("x", "y", "lat", "lon", "address", "windows", "service", "setup", "place", "needs", "vehicles", "meta")
+_WINDOW_AT = {"from": "pickup", "to": "delivery"}
 
 
-def listed_shipments(table: Table, sites: Sequence[Json], loads: Loads) -> list[Json]:
+def listed_shipments(table: Table, sites: Sequence[Json], loads: Loads, timetable: Timetable) -> list[Json]:
     names, ends = Names("stop", sites), {}
     for key, role in (("from", "origin"), ("to", "destination")):
         column = table.require(role, f"each shipment's {role}")
@@ -30,6 +32,12 @@ def listed_shipments(table: Table, sites: Sequence[Json], loads: Loads) -> list[
         "meta": table.metas(),
     }
     fields |= {"prize": in_units_of(table.columns["prize"], None, "money")} if table.has("prize") else {}
+    for key in _WINDOW_AT.values():
+        opens, closes, both = (table.filled(f"{key}_{part}") for part in ("opens", "closes", "window"))
+        if both and (opens or closes):
+            raise table.sheet.error(f"gives the {key}'s window twice. Keep one aside, as with {both.flag('meta')}.")
+        if opens or closes or both:
+            fields[key] = timetable.one(opens, closes, both)
     return [
         {key: values[at] for key, values in fields.items() if values[at] not in (None, "")}
         for at in range(len(table.rows))
@@ -94,3 +102,27 @@ def give_own_ends(shipments: Sequence[Json], depots: Sequence[Json], customers: 
                 ids.add(shipment[end])
             taken.add(id)
     return copied
+
+
+def move_windows_to_ends(shipments: Sequence[Json], customers: Sequence[Json]) -> None:
+    """A shipment's own times hold at its ends, within the hours of each."""
+    site_of = {site["id"]: site for site in customers}
+    for shipment in shipments:
+        for end, key in _WINDOW_AT.items():
+            if window := shipment.pop(key, None):
+                site = site_of[shipment[end]]
+                shared = (overlap(window, hours) for hours in site.get("windows", [site.pop("window", None)]))
+                site["windows"] = [each for each in shared if each]
+                if not site["windows"]:
+                    raise InputError(
+                        f"{quoted(site['id'])} is closed at the time of the {key} of {quoted(shipment['id'])}. "
+                        "Correct one."
+                    )
+
+
+def notice_idle_sites(shipments: Sequence[Json], customers: Sequence[Json]) -> None:
+    """Where only shipments carry anything, the sheet of stops may be a mere list of addresses."""
+    ends = {shipment[end] for shipment in shipments for end in _WINDOW_AT}
+    idle = [quoted(site["id"]) for site in customers if site["id"] not in ends]
+    if ends and idle and not any(site.get("demand") or site.get("pickup") for site in customers):
+        logger.warning(f"These stops are in no shipment, and are visited all the same: {listed(idle)}.")

@@ -10,6 +10,7 @@ from ....support.errors import InputError, listed, logger
 from ...instance import Json
 from ..clock import service_times
 from ..column import Column, is_blank
+from ..headers import STOPS, role_of
 from ..kinds import CENTRE, DEPOT, GARAGE, may_be_depot, named_depots, only_idle
 from ..positions import read_positions
 from ..sheet import folded, quoted
@@ -22,10 +23,12 @@ from .loads import Loads
 from .measures import in_units_of, stated_unit
 
 _COLLECTS = re.compile(
-    r"\b(pick ?ups?|collect\w*|backhauls?|returns?|recog\w+|recolec\w+|retiro|retirada|devolucion)\b"
+    r"\b(pick ?ups?|collect\w*|backhauls?|returns?|recog\w+|recolec\w+|retiro|retirada|devolucion|^p ?u$)\b"
 )
 _DELIVERS = re.compile(r"\b(deliver\w*|drop( ?offs?)?|entreg\w+|reparto)\b")
-_MAY_COLLECT = re.compile(r"\b(donors?|donations?|suppliers?|donantes?|donacion|proveedor\w*)\b")
+_MAY_COLLECT = re.compile(r"\b(donors?|donations?|suppliers?|donantes?|donacion|proveedor\w*|rescue|acopio)\b")
+_ONLY_DELIVERS = {"delivery", "deliver", "drop", "drop off", "dropoff", "entrega", "entregar"}
+_STARTING_POINT = re.compile(r"\b(start|office|hq|headquarters|kitchen|dc|inicio|salida|oficina|sede|cocina|cedis)\b")
 _OF_OTHER_PROBLEMS = ("demand_sd", "distribution", "demand_low", "demand_high", "opening_cost")
 _BY_VEHICLE = re.compile(
     r"(?i)(service|setup|servicio)( time)?( \(\w+\))? (?:for|with|con|para) (?:vehicle )?(.+?)( \((?:min|h|s)\))?"
@@ -43,6 +46,14 @@ def prepare(table: Table, is_stated: bool) -> None:
     for column in [*table.others, *table.every("service")]:
         if not table.is_set_aside(column) and _gives_direction(column):
             table.give_role(column, "direction")
+    release = table.filled("release")
+    if (
+        release
+        and role_of(release.header, STOPS)
+        and not any(map(table.every, ("opens", "window")))
+        and not table.is_named(release)
+    ):
+        table.give_role(release, "opens")  # 'Ready time', as in cvrp
     if (optional := table.filled("optional")) and not table.has("prize"):
         table.give_role(optional, None)
     if (group := table.filled("group")) and folded(group.header) in ("group", "grupo") and not table.is_named(group):
@@ -100,7 +111,9 @@ def depots_among(
             depots.add(entry)
     if not depots and not has_depots:
         blank = [at for at in idle if all(is_blank(each.cells[at]) for each in table.every("demand"))]
-        depots = {only_idle(table, ids, [at for at in idle if may_be_depot(table, at)] or blank or idle)}
+        likely = [at for at in idle if may_be_depot(table, at)]
+        likely = likely or [at for at in blank if _STARTING_POINT.search(types[at] or folded(ids[at]))]
+        depots = {only_idle(table, ids, likely or blank or idle)}
     for entry in idle:
         if entry not in depots and types[entry] != "customer" and may_be_depot(table, entry):
             logger.warning(f"{quoted(ids[entry])} is visited as a stop. If it is a depot, give it the type 'depot'.")
@@ -121,7 +134,7 @@ def read_sites(
     if (
         (column := table.filled("capacity"))
         and any(not is_blank(column.cells[entry]) for entry in depots)
-        and all(is_blank(cell) or at in depots for at, cell in enumerate(column.cells))
+        and (len(depots) > 1 or all(is_blank(cell) or at in depots for at, cell in enumerate(column.cells)))
     ):
         raise table.sheet.error(
             f"column {quoted(column.header)} limits a depot, as in lrp, and vrp has no such limit. Keep it aside with "
@@ -217,7 +230,8 @@ def _amounts(table: Table, depots: Collection[int], loads: Loads) -> tuple[list[
     ids, doubtful = [each["id"] for each in table.identities()], set()
     for column in (*table.every("type"), *table.every("direction")):
         kinds = {folded(cell) for at, cell in enumerate(column.cells) if at not in depots}
-        initial = "p" if kinds == {"d", "p"} else "r" if kinds == {"e", "r"} else None  # entrega, recogida
+        says_delivery = not kinds.isdisjoint(_ONLY_DELIVERS)  # so another word may say the opposite
+        initial = "p" if "d" in kinds or says_delivery else "r" if kinds == {"e", "r"} else None  # entrega, recogida
         for entry, cell in enumerate(column.cells):
             is_marked = (tick_in(cell) and column not in table.every("type")) or folded(cell) == initial
             words = "pickup" if is_marked else folded(cell)
@@ -232,7 +246,7 @@ def _amounts(table: Table, depots: Collection[int], loads: Loads) -> tuple[list[
                     "as 'Pickup (kg)'."
                 )
             elif (_MAY_COLLECT.search(words) and not table.every("direction")) or (
-                looks_like_rule(words) and not _COLLECTS.search(words)
+                (looks_like_rule(words) or (says_delivery and 0 < len(words) < 4)) and not _COLLECTS.search(words)
             ):
                 doubtful.add((column.header, str(cell)))
     for header, kind in sorted(doubtful):

@@ -30,12 +30,13 @@ _FILLERS |= {
     "ok",
     "can",
     "carry",
+    *("items", "load", "product", "products", "producto", "productos", "carga", "capable", "box", "compartment"),
     "un",
 }
 _SYNONYMS = {
     "refrigerated": "refrigerated refrigeration reefer fridge cold coldchain chilled chiller cooled cooling frio "
     "cadenafrio refrigerado refrigerada refrigerados refrigeracion frigorifico equipofrio isotermo "
-    "temperaturecontrolled temperaturacontrolada",
+    "frigorifica refrig termo tempcontrolled temperaturecontrolled temperaturacontrolada",
     "frozen": "frozen freezer congelado congelados congelador",
     "taillift": "taillift liftgate lift tailgate tailgatelift plataforma plataformaelevadora trampilla elevador",
 }

@@ -11,7 +11,7 @@ NOTIONS = {
     "departure desde inicio inicia inicial empieza comienza comienzo entrada abre apertura salida sale partida partir",
     "until": "until till to end ends ending finish finishes latest close closes closing by before deadline due return "
     "returns back hasta fin final termina termino cierra cierre antes limite regreso regresa vuelta vuelve retorno "
-    "llegada llega finaliza acaba parks overnight pernocta",
+    "llegada llega finaliza acaba parks overnight pernocta tope",
     "time": "time times hour hours h hr hrs min mins minute minutes s sec secs seconds duration length tiempo hora "
     "horas minutos segundos duracion",
     "window": "window windows slot slots tw ventana ventanas horario horarios horaria franja franjas",
@@ -23,12 +23,13 @@ NOTIONS = {
     "stop": "stop stops site sites customer customers client clients drop drops deliveries visits calls parada paradas "
     "sitio cliente clientes entregas visitas punto puntos",
     "site": "agency pantry partner recipient store shop school organization organisation destination location "
-    "beneficiary job agencia entidad tienda comedor beneficiario destinatario destino centro organizacion",
+    "beneficiary job patient agencia entidad tienda comedor beneficiario destinatario destino centro organizacion "
+    "paciente",
     "name": "name nombre",
     "id": "id code number codigo numero identificador",
     "type": "type kind category class tipo clase categoria",
-    "service": "service unload unloading load loading handling dwell stay servicio descarga descargar carga estancia "
-    "permanencia",
+    "service": "service unload unloading offload turnaround load loading handling dwell stay servicio descarga "
+    "descargar carga estancia permanencia",
     "setup": "setup set up parking park preparacion estacionamiento aparcar aparcamiento maniobra",
     "ready": "ready release released packed prepared listo lista listos listas preparado preparada liberacion",
     "goods": "goods order orders load stock mercancia pedido carga producto",
@@ -41,16 +42,16 @@ NOTIONS = {
     "requisito requisitos requerido requerida requeridos requeridas requerimientos",
     "skill": "skill skills equipment features capabilities habilidad habilidades equipo equipamiento caracteristicas",
     "vehicle": "vehicle vehicles truck trucks van vans lorry vehiculo vehiculos camion camiones furgoneta camioneta",
-    "only": "only allowed assigned permitted must use solo permitido permitidos asignado autorizados",
+    "only": "only allowed assigned permitted must use solo permitido permitidos asignado asignada autorizados",
     "either": "alternative alternatives either one alternativa alternativas alternativo uno una",
     "group": "group grupo",
     "available": "available active include use disponible activo activa incluir operativo",
-    "driver": "driver drivers crew labour labor conductor chofer",
-    "shift": "shift shifts work working workday duty turno turnos jornada trabajo laboral",
+    "driver": "driver drivers crew labour labor courier volunteer nurse conductor chofer repartidor voluntario",
+    "shift": "shift shifts work works working workday duty turno turnos jornada trabajo laboral",
     "break": "break breaks lunch rest meal dinner coffee descanso descansos pausa almuerzo comida colacion cena receso",
     "depot": "depot depots warehouse base garage yard location place point site deposito almacen bodega garaje cochera "
     "lugar punto",
-    "trip": "trip trips run runs loads rounds tours viaje viajes vueltas cargas salidas",
+    "trip": "trip trips run runs loads rounds tours journeys viaje viajes vueltas cargas salidas recorridos",
     "reload": "reload reloads reloading refill refills recarga recargas recargar",
     "can": "can may allowed possible multiple multi several puede permite permitido permitida varios",
     "distance": "distance km kms kilometre kilometres kilometer kilometers mi mile miles mileage m distancia "
@@ -58,14 +59,19 @@ NOTIONS = {
     "drive": "drive driving driven travel conduccion manejo volante",
     "overtime": "overtime ot extra extras extraordinarias",
     "fixed": "fixed fijo hire rental alquiler use uso dispatch",
+    "collect": "pickup pick up collect collection recoger recogida recoleccion origin origen",
+    "deliver": "deliver delivered delivery dropoff drop off entregar entrega destination destino",
     "height": "height altura alto",
     "weight": "weight mass peso masa t tonnes toneladas kg",
 }
 _N, _C, _R, _T, _Y = ((each,) for each in (NUMBER, CLOCK, RANGE, TEXT, TICK))
 _TIME = _N + _C
-_OF_WINDOW = "time window which visit date fecha not"
+_OF_WINDOW = "time window which visit date fecha not receive recibir drop off dropoff dock door doors eta can must"
 
 _STOP_PHRASES = (
+    Phrase("lat", "lat|latitude|latitud", "gps y stop site", _N),
+    Phrase("lon", "lon|lng|long|longitude|longitud", "gps x stop site", _N),
+    Phrase("pickup", "return|returns|retorno", "", _N),
     Phrase("closed", "closed|cerrado|break", "time window from until between entre", _R),
     Phrase("window", "window|time|which|visit|from|between|entre", f"until {_OF_WINDOW} abierto", _R),
     Phrase("opens", "ready time", "", _N),  # Solomon's
@@ -81,7 +87,7 @@ _STOP_PHRASES = (
     Phrase("closes", "hora maxima", "visit", _TIME),
     Phrase("closes", "cut|cutoff|corte", "off time visit", _C),
     Phrase("service", "service time", "stop y", _TIME),
-    Phrase("service", "unload|unloading|descarga|dwell|handling", "service stop y", _TIME),
+    Phrase("service", "unload|unloading|offload|turnaround|descarga|dwell|handling", "service stop y", _TIME),
     Phrase("service", "tiempo|min|minutes time", "visit need stop", _N),
     Phrase("service", "time stop", "", _N),
     Phrase("service", "duration|duracion|minutes|minutos", "time visit stop", _TIME),
@@ -96,7 +102,8 @@ _STOP_PHRASES = (
     Phrase("needs", "need skill"),
     Phrase("needs", "need|skill", "vehicle special especial especiales", _T),
     Phrase("vehicles", "vehicle", "only type", _T),
-    Phrase("vehicles", "vehicle only", "type"),
+    Phrase("vehicles", "vehicle only", "type", (TEXT, NUMBER)),
+    Phrase("vehicles", "driver|unit|unidad assigned|asignado|asignada", "", (TEXT, NUMBER)),
     Phrase("ship_to", "deliver|take|ship|goes|llevar|entregar|enviar to|a|en", "", _T),
     Phrase("shipment", "shipment|pair|envio|traslado", "id"),
     Phrase("type", "type", "stop site"),
@@ -105,12 +112,13 @@ _STOP_PHRASES = (
 )
 _FLEET_PHRASES = (
     Phrase("break_window", "break", "window time which from until between entre y", _R),
-    Phrase("break_from", "break not before", "", _TIME),
-    Phrase("break_until", "break not|no after|later", "than", _TIME),
-    Phrase("break_until", "break latest|by from", "window time which", _TIME),
-    Phrase("break_from", "break from", "window time which", _TIME),
+    Phrase("break_from", "break not|no before|earlier|antes", "than", _TIME),
+    Phrase("break_until", "break not|no after|later|despues", "than", _TIME),
+    Phrase("break_until", "break latest|by from", "window time which must", _TIME),
+    Phrase("break_until", "break mas tardar", "", _TIME),
+    Phrase("break_from", "break from", "window time which can", _TIME),
     Phrase("break_until", "break until", "window time which", _TIME),
-    Phrase("break", "break", "window time which driver between entre and y from until"),
+    Phrase("break", "break", "window time which driver paid unpaid between entre and y from until"),
     Phrase("overtime_cost", "overtime premium|surcharge|recargo|plus", "cost time hourly", _N),
     Phrase("overtime_cost", "overtime cost", "time hourly", _N),
     Phrase("overtime_after", "overtime", "from time shift threshold despues tras", _TIME),
@@ -121,13 +129,14 @@ _FLEET_PHRASES = (
     Phrase("cost_per_time", "cost time|hourly|horario", "driver vehicle shift", _N),
     Phrase("cost_per_time", "wage|wages|salario|sueldo", "driver cost", _N),
     Phrase("fixed_cost", "cost fixed|day", "vehicle", _N),
-    Phrase("reload_time", "reload time", "", _TIME),
+    Phrase("reload_time", "reload|loading time", "", _TIME),
     Phrase("second_trip", "second|segundo|segunda|nd|two|dos trip|vuelta|load|carga", "can", _Y),
     Phrase("reload_at", "reload depot"),
     Phrase("reload_at", "reload", "depot can where donde", _T),
     Phrase("max_reloads", "reload", "max can day id"),
-    Phrase("max_trips", "trip", "max can day id"),
-    Phrase("max_trips", "max routes|rutas", "day", _N),
+    Phrase("max_reloads", "trip extra|extras|additional|adicionales", "max can day"),
+    Phrase("max_trips", "trip", "max can day id shift"),
+    Phrase("max_trips", "routes|rutas max|day", "", _N),
     Phrase("max_stops", "stop", "max day id shift", _N),
     Phrase("max_distance", "range|autonomia|alcance", "max distance day battery bateria drive", _N),
     Phrase("max_distance", "max distance", "day drive shift", _N),
@@ -140,16 +149,17 @@ _FLEET_PHRASES = (
     Phrase("max_shift", "max shift|time", "day driver", _TIME),
     Phrase("shift_start", "from", "shift time window available driver day", _TIME),
     Phrase("shift_end", "until", "shift time window available driver day depot must be debe", (CLOCK,)),
-    Phrase("returns", "return|returns|back|regresa|vuelve|regreso|retorno", "depot must debe", _Y),
+    Phrase("returns", "return|returns|back|regresa|vuelve|regreso|retorno", "depot kitchen office must debe", _Y),
     Phrase("shift_end", "until", "shift time window available driver day", _N),
     Phrase("max_shift", "shift length|duration|duracion|hours|horas|h|hrs|min", "time day driver", _TIME),
     Phrase("max_shift", "jornada|workday", "shift day", _N),
     Phrase("max_shift", "time day", "", _N),
-    Phrase("start", "from|origin|origen", "depot day", _T),
-    Phrase("end", "until|destination|destino", "depot day", _T),
-    Phrase("start", "from|origin|origen depot"),
-    Phrase("end", "until|destination|destino depot"),
-    Phrase("start", "depot|home|based"),
+    Phrase("max_shift", "hours|horas", "available disponibles", _N),
+    Phrase("start", "from|origin|origen", "depot day", _T + _Y),  # the depots N and S look like no and sí
+    Phrase("end", "until|destination|destino|guarda", "depot day parking", _T + _Y),
+    Phrase("start", "from|origin|origen depot", "id name"),
+    Phrase("end", "until|destination|destino depot", "id name"),
+    Phrase("start", "depot|home|based|parked", "id name"),
     Phrase("gross_weight", "gross|gvw|gvwr|mma|pbv|bruto", "weight vehicle max total", _N),
     Phrase("gross_weight", "vehicle weight|mass|peso|masa", "weight total", _N),
     Phrase("height", "height", "vehicle m metres meters metros total", _N),
@@ -159,13 +169,21 @@ _FLEET_PHRASES = (
     Phrase("time_factor", "factor time", "drive viaje", _N),
     Phrase("available", "available", "day", _Y),
     Phrase("available", "in|en service|servicio", "", _Y),
-    Phrase("count", "how|cuantos|cuantas", "many vehicle"),
+    Phrase("count", "how|cuantos|cuantas", "many vehicle available"),
+    Phrase("count", "available|disponibles", "number no qty quantity count units cantidad unidades vehicle", _N),
     Phrase("type", "type", "vehicle"),
     Phrase("name", "name", "vehicle"),
     Phrase("id", "vehicle id|no"),
     Phrase("id", "vehicle|unit|unidad", "", _T),
 )
 _SHIPMENT_PHRASES = (
+    Phrase("pickup_window", "collect", "window time from until between entre", _R),
+    Phrase("delivery_window", "deliver", "window time from until between entre", _R),
+    Phrase("delivery_opens", "deliver from", "window time", _C),
+    Phrase("pickup_opens", "collect from", "window time", _C),
+    Phrase("pickup_opens", "ready|earliest", "collect from time", _C),
+    Phrase("pickup_closes", "collect until", "window time", _C),
+    Phrase("delivery_closes", "until", "deliver window time", _C),
     Phrase("origin", "from|origin|origen|desde|pickup|pick|collect|recoger|recogida|de", "up stop depot"),
     Phrase(
         "destination", "to|destination|destino|hasta|deliver|delivery|dropoff|drop|entregar|entrega|a", "off stop depot"
