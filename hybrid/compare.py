@@ -60,7 +60,7 @@ def sides_of(
     if other is None and other_instance is None and not more:
         raise InputError("there is nothing to compare with. Give a second plan, --other-instance or --one-more.")
     posed, given = (read(instance, **options), None) if plan is None else posed_as_planned(instance, plan, options)
-    larger = _larger_fleet(posed, more) if more else {}
+    larger = larger_fleet(posed, more) if more else {}
     options = options | larger
     if other is not None:
         second = Side(*posed_as_planned(instance if other_instance is None else other_instance, other, options))
@@ -71,7 +71,7 @@ def sides_of(
     return Side(posed, given), second
 
 
-def _larger_fleet(instance: Instance[Any], names: list[str]) -> Json:
+def larger_fleet(instance: Instance[Any], names: list[str]) -> Json:
     """The options that add a vehicle for each name. Where there is one type, any name will do."""
     if not isinstance(instance, RoutingInstance | Vrp):
         raise InputError(f"--one-more does not apply to a {instance.problem} instance. Give --other-instance.")

@@ -29,6 +29,11 @@ def file_in(given: Any) -> Json:
     return {"id": file.required("id", name_in), "name": file.required("name", name_in)}
 
 
+def file_name_of(table: PurePath | str) -> str:
+    """In a plan's folder."""
+    return str(PurePath(INSTANCE).with_suffix(PurePath(table).suffix))
+
+
 def options_in(given: Any) -> Json:
     if not isinstance(given, dict):
         raise expected("an object", given)
@@ -62,11 +67,6 @@ class Draft:
             seconds=order.seconds,
         )
 
-    @property
-    def file_name(self) -> str:
-        """Of the table, in a plan's folder."""
-        return str(PurePath(INSTANCE).with_suffix(PurePath(self.table["id"]).suffix))
-
     def source(self, service: Service, plan: str | None = None) -> Source:
         """With the table among the uploads, or with a plan's own copy."""
         uploads, roads = Uploads(service.store), None
@@ -75,7 +75,9 @@ class Draft:
             if roads is None:
                 raise RefusalError(HTTPStatus.NOT_FOUND, "the server was started without its map. Choose a map.")
         return Source(
-            file=uploads.path(self.table["id"]) if plan is None else service.store.path(plan, self.file_name),
+            file=uploads.path(self.table["id"])
+            if plan is None
+            else service.store.path(plan, file_name_of(self.table["id"])),
             name=self.table["name"],
             title=self.name,
             roads=roads,

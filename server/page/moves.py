@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...hybrid.channel import Channel
+from ...hybrid.result import Result
 from ...instances.fields import Fields, identifier, whole
 from ...instances.instance import Instance, Json, Verdict
 from ...instances.routing.instance import RoutingInstance
@@ -43,7 +44,7 @@ class Move:
         self.before = Verdict(before.objective, before.violations)
         routes = [_bare(route) for route in before.plan["routes"]]
         self.in_plan, self.routes = len(routes), routes + list(_spare_routes(instance, routes))
-        self._served = Counter(leg["route"] - 1 for leg in instance.options.get("driven", ()))
+        self._served = _served(instance)
         self._visits = self._lift(before.metrics)
 
     def _lift(self, metrics: Json) -> list[Visit]:
@@ -97,6 +98,13 @@ class Move:
     def check(self, routes: list[Json]) -> Verdict:
         instance: Instance[Any] = self.instance
         return instance.check(instance.parse_plan({"routes": routes}))
+
+
+def _served(instance: RoutingInstance[Any] | Vrp) -> Counter[int]:
+    """How many stops each route has behind it."""
+    if isinstance(instance, Vrp) and instance.underway:
+        return Counter({number - 1: len(past.stops) for number, past in instance.underway.pasts.items()})
+    return Counter(leg["route"] - 1 for leg in instance.options.get("driven", ()))
 
 
 def _bare(route: Json) -> Json:
@@ -164,7 +172,8 @@ def try_move(_: Channel, kept: Kept, language: str, body: bytes) -> bytes:
     return encoded(shown(instance, tried, language) | {"routes": [*map(_bare, tried.plan["routes"])]})
 
 
-def keep_moves(_: Channel, kept: Kept, body: bytes) -> Outcome:
+def keep_moves(_: Channel, kept: Kept, body: bytes) -> tuple[Outcome, dict[str, int]]:
+    """The plan with these routes, and for each stop that has moved, the number of its new route."""
     instance, old = kept.opened()
     new = checked(instance, routes_in(old, object_in(body)))
     # The instance is the same, so a bound on all of its plans still holds.
@@ -172,4 +181,10 @@ def keep_moves(_: Channel, kept: Kept, body: bytes) -> Outcome:
     if holds and new.status == "feasible" and old.bound is not None:
         gap = relative_gap(new.objective, old.bound)
         new = replace(new, bound=old.bound, gap=gap, bound_method=old.bound_method)
-    return Outcome.of(new)
+    before, after = (_routes_of_stops(each) for each in (old, new))
+    customers = set(instance.numbered_customers or ())
+    return Outcome.of(new), {stop: number for stop, number in sorted(after - before) if stop in customers}
+
+
+def _routes_of_stops(result: Result) -> set[tuple[str, int]]:
+    return {(stop, number) for number, route in enumerate(routes_in(result, {}), start=1) for stop in route["stops"]}

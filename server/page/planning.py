@@ -10,15 +10,17 @@ from ...instances.instance import Json
 from ...instances.options import joined
 from ..inputs import Order, object_in
 from ..jobs import Outcome, WatchedClock, reporter, solved
-from .sources import Kept, Source
+from .sources import OF_A_DAY_BEGUN, Kept, Source
 
 
 @dataclass(frozen=True, kw_only=True)
 class Events:
     """What has happened since a plan was made, besides what the order's options say."""
 
-    served: tuple[str, ...] = ()
-    without: tuple[int, ...] = ()  # the numbers of routes
+    served: tuple[str, ...] = ()  # ROUTE:STOP
+    without: tuple[int, ...] = ()  # the numbers of routes, as are the next
+    frozen: tuple[int, ...] = ()
+    pins: tuple[str, ...] = ()  # STOP=ROUTE
     now: str | None = None
 
 
@@ -27,17 +29,29 @@ def solve_anew(channel: Channel, order: Order, _: Path, source: Source) -> Outco
     return Outcome.of(solved(clock, source.read(order.options), order, progress=reporter(channel, order.method)))
 
 
-def solve_further(channel: Channel, order: Order, _: Path, kept: Kept) -> Outcome:
+def solve_further(channel: Channel, order: Order, file: Path, kept: Kept) -> Outcome:
     """From the kept plan, under its options and the order's."""
     clock, old = WatchedClock(channel), object_in(kept.text)
-    instance = kept.source.read(_options(kept, order))
+    if (options := _options(kept, order)).keys() & OF_A_DAY_BEGUN:  # which only a repair keeps
+        return plan_again(channel, order, file, kept, Events())
+    instance = kept.source.read(options)
     return Outcome.of(solved(clock, instance, order, old.get("plan"), reporter(channel, order.method)))
 
 
 def plan_again(channel: Channel, order: Order, _file: Path, kept: Kept, events: Events) -> Outcome:
     clock, limits = WatchedClock(channel), Limits.of(order.seconds, None, order.seed, order.threads)
     instance = kept.source.read(_options(kept, order))
-    _, result = repair_on(clock, instance, kept.submission(instance), limits, events.served, events.without)
+    _, result = repair_on(
+        clock,
+        instance,
+        kept.submission(instance),
+        limits,
+        events.served,
+        events.without,
+        now=events.now,
+        pin=events.pins,
+        freeze=events.frozen,
+    )
     return Outcome.of(result)
 
 

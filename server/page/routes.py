@@ -5,7 +5,7 @@ The page lists, stops and deletes its plans through /runs, like any client.
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import wraps
 from http import HTTPStatus
 from typing import Any
@@ -27,7 +27,7 @@ from ..service import Service, while_connected
 from ..store import INSTANCE, RESULT
 from . import corrections, moves, planning, samples, understanding, views
 from .assets import asset
-from .drafts import SERVERS_MAP, Draft, file_in, name_in, order_in
+from .drafts import SERVERS_MAP, Draft, file_in, file_name_of, name_in, order_in
 from .sources import Kept, Source
 from .uploads import Uploads
 from .wording import PlainWords
@@ -55,29 +55,32 @@ class Call:
     async def upload(self, name: str, content: bytes) -> Json:
         return {"id": await asyncio.to_thread(self.uploads.keep, name, content), "name": name}
 
-    async def plan(self) -> tuple[Json, Kept]:
-        """The record and the files of the plan in the address. A program's run has no draft."""
-        id, store = self.request.path_params["id"], self.service.store
+    async def plan(self, key: str = "id", table: Json | None = None) -> tuple[Json, Kept]:
+        """The record and the files of a plan in the address, or with another table. A program's run has no draft."""
+        id, store = self.request.path_params[key], self.service.store
         record = await self.service.runs.state(id)
         if "draft" in record:
-            source = Draft.of(record["draft"]).source(self.service, id)
+            draft = Draft.of(record["draft"])
+            draft = replace(draft, table=table or draft.table)
+            record = record | {"draft": asdict(draft)}
+            source = draft.source(self.service, None if table else id)
         else:
             source = Source(file=store.path(id, INSTANCE), name=INSTANCE, title=str(record.get("name", "")))
         return record, Kept(source, await self.service.runs.result(id))
 
-    async def run(self, job: Callable[..., Outcome], order: Order, kind: str, *arguments: Any, **notes: Any) -> Json:
-        """Start a plan that comes of the one in the address."""
-        record, kept = await self.plan()
-        files, notes = await _files_of(kept), _descent(record, kind) | notes
-        return await self.service.runs.start(job, order, files, kept, *arguments, name=kept.source.title, notes=notes)
+    async def run(self, job: Callable[..., Outcome], order: Order, kept: Kept, notes: Json, *arguments: Any) -> Json:
+        files, name = await _copy_of(kept.source), kept.source.title
+        return await self.service.runs.start(job, order, files, kept, *arguments, name=name, notes=notes)
 
 
-async def _files_of(kept: Kept) -> dict[str, bytes]:
-    with kept.source.named():
-        return {kept.source.file.name: await asyncio.to_thread(read_bytes, kept.source.file)}
+async def _copy_of(source: Source) -> dict[str, bytes]:
+    """The table, for the folder of a new plan."""
+    with source.named():
+        return {file_name_of(source.file): await asyncio.to_thread(read_bytes, source.file)}
 
 
 def _descent(parent: Json, kind: str) -> Json:
+    """Notes for the record of a plan that comes of another."""
     return {key: parent[key] for key in ("draft", "without") if key in parent} | {"parent": parent["id"], "kind": kind}
 
 
@@ -145,7 +148,7 @@ async def correct(call: Call) -> Json:
 async def solve(call: Call) -> Json:
     draft = Draft.of(call.json())
     source, order = draft.source(call.service), Order(seconds=draft.seconds, options=draft.options)
-    files, notes = {draft.file_name: await asyncio.to_thread(read_bytes, source.file)}, {"draft": asdict(draft)}
+    files, notes = await _copy_of(source), {"draft": asdict(draft)}
     return await call.service.runs.start(planning.solve_anew, order, files, source, name=draft.name, notes=notes)
 
 
@@ -157,6 +160,10 @@ async def state(call: Call) -> Json:
 async def view(call: Call) -> Any:
     _, kept = await call.plan()
     return await call.job(views.view, kept, call.language, call.request.query_params.get("roads") != "false")
+
+
+async def view_beside(call: Call) -> Any:
+    return await call.job(views.view_beside, (await call.plan())[1], (await call.plan("other"))[1], call.language)
 
 
 async def download(call: Call) -> Response:
@@ -178,25 +185,28 @@ async def try_closing(call: Call) -> Any:
 
 async def keep_moves(call: Call) -> Json:
     parent, kept = await call.plan()
-    outcome: Outcome = await call.job(moves.keep_moves, kept, call.body)
-    record = {"name": kept.source.title, "state": "done", **_descent(parent, "moved"), **outcome.figures}
-    return await asyncio.to_thread(call.service.store.create, record, await _files_of(kept) | {RESULT: outcome.text})
+    outcome, moved = await call.job(moves.keep_moves, kept, call.body)
+    notes = _descent(parent, "moved") | {"moved": parent.get("moved", {}) | moved}
+    record = {"name": kept.source.title, "state": "done", **notes, **outcome.figures}
+    files = await _copy_of(kept.source) | {RESULT: outcome.text}
+    return await asyncio.to_thread(call.service.store.create, record, files)
 
 
 async def solve_further(call: Call) -> Json:
-    order = order_in(Fields(call.json(), ["seconds", "options"]))
+    order, (parent, kept) = order_in(Fields(call.json(), ["seconds", "options"])), await call.plan()
     kind = "more vehicles" if order.options.keys() & {"vehicles", "vehicle_count"} else "further"
-    return await call.run(planning.solve_further, order, kind)
+    return await call.run(planning.solve_further, order, kept, _descent(parent, kind))
 
 
 async def plan_again(call: Call) -> Json:
-    asked = Fields(call.json(), ["seconds", "options", "served", "without", "now"])
-    events = planning.Events(
-        served=asked.each("served", identifier),
-        without=asked.each("without", count),
-        now=asked.optional("now", identifier, None),
-    )
-    return await call.run(planning.plan_again, order_in(asked), "again", events, without=events.without)
+    asked = Fields(call.json(), ["seconds", "options", "table", "served", "without", "frozen", "pins", "now"])
+    parent, kept = await call.plan(table=asked.optional("table", file_in, None))
+    parsers = {"served": identifier, "without": count, "frozen": count, "pins": identifier}
+    lists: Json = {name: asked.each(name, parse) for name, parse in parsers.items() if name in asked}
+    events = planning.Events(**lists, now=asked.optional("now", identifier, None))
+    moved = {stop: to for stop, to in parent.get("moved", {}).items() if f"{stop}={to}" in events.pins}
+    notes = _descent(parent, "again") | {"without": events.without, "moved": moved, "now": events.now}
+    return await call.run(planning.plan_again, order_in(asked), kept, notes, events)
 
 
 ROUTES = [
@@ -212,6 +222,7 @@ ROUTES = [
     _route("/plans", "POST", solve),
     _route("/plans/{id}", "GET", view),
     _route("/plans/{id}/state", "GET", state),
+    _route("/plans/{id}/beside/{other}", "GET", view_beside),
     _route("/plans/{id}/files/{extension}", "GET", download),
     _route("/plans/{id}/weigh", "POST", weigh),
     _route("/plans/{id}/try", "POST", try_move),

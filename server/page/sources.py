@@ -14,6 +14,8 @@ from ...instances.reading import Submission, read, read_plan
 from ...support.errors import InputError
 from ..inputs import object_in
 
+OF_A_DAY_BEGUN = {"driven", "underway"}  # the options in which a repair notes what is done
+
 
 @dataclass(frozen=True, kw_only=True)
 class Source:

@@ -1,11 +1,14 @@
 """A plan as the page shows it, and as files to download."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from ...hybrid.channel import Channel
 from ...hybrid.clock import Clock
+from ...hybrid.compare import larger_fleet, side_by_side
 from ...hybrid.limits import Limits
 from ...hybrid.result import Result, result_of
 from ...hybrid.run import Run
@@ -18,7 +21,9 @@ from ...reports.files import Report
 from ...reports.writers.page_data import page_data
 from ...support.errors import InputError
 from ..inputs import object_in
-from .sources import Kept, routes_in
+from .sources import OF_A_DAY_BEGUN, Kept, routes_in
+
+MOST_KINDS = 100  # of vehicle, of which one more is offered
 
 
 def view(_: Channel, kept: Kept, language: str, with_roads: bool) -> bytes:
@@ -31,6 +36,12 @@ def view_closed(_: Channel, kept: Kept, language: str, body: bytes) -> bytes:
     closures, result = Fields(object_in(body), ["close"]).each("close", identifier), kept.result()
     instance = kept.source.read_again(result.options | {"close": [*result.options.get("close", ()), *closures]})
     return encoded(shown(instance, checked(instance, routes_in(result, {})), language))
+
+
+def view_beside(_: Channel, kept: Kept, other: Kept, language: str) -> bytes:
+    """The other plan, and whether the bounds prove that one of the two situations is the better."""
+    instance, result = other.opened()
+    return encoded(shown(instance, result, language) | {"proven": side_by_side(kept.result(), result)["proven"]})
 
 
 def download(_: Channel, kept: Kept, language: str, extension: str) -> bytes:
@@ -55,34 +66,33 @@ def shown(instance: Instance[Any], result: Result, language: str, with_roads: bo
     depiction = Report(instance, replace(result, interrupted=False), language).depiction
     # These verdicts name a command, so the page has its own.
     is_unjudged = result.status == "invalid" or (result.status == "feasible" and result.bound is None)
+    takes_orders = result.problem in ("cvrp", "vrp")
     return {
         "data": page_data(depiction, tiles=None, roads=with_roads),
         "verdict": depiction.verdict[is_unjudged:],
         "is_unjudged": is_unjudged,
+        "without_a_place": [depiction.label_of(id) for id in result.metrics.get("without_a_place", ())],
         "problem": result.problem,
-        "unit": halves(next(iter(depiction.highlights), ""))[1],  # of the objective
         "objective": result.objective,
+        "unit": halves(next(iter(depiction.highlights), ""))[1],  # of the objective
         "has_routes": isinstance(instance, RoutingInstance | Vrp) and result.plan is not None,
         "has_streets": instance.streets is not None,
-        "may_leave_out": result.problem in ("cvrp", "vrp", "lrp") and not getattr(instance, "allow_unserved", False),
-        "is_under_way": "driven" in result.options,
-        "closed": result.options.get("close", []),
+        "takes_orders": takes_orders,  # pins and frozen routes
+        "takes_now": takes_orders and depiction.clock.tells_time_of_day,
+        "may_leave_out": (takes_orders or result.problem == "lrp") and not getattr(instance, "allow_unserved", False),
+        "is_under_way": bool(result.options.keys() & OF_A_DAY_BEGUN),
+        "closed": len(result.options.get("close", ())),
         "one_more": _one_more(instance),
     }
 
 
 def _one_more(instance: Instance[Any]) -> list[Json]:
     """Each kind of vehicle that is limited in number, with the options that give it one more."""
-    if isinstance(instance, RoutingInstance) and instance.vehicles.count:
-        return [{"name": "", "options": {"vehicles": instance.vehicles.count + 1}}]
-    if not isinstance(instance, Vrp):
-        return []
-    kinds, earlier = [], instance.options.get("vehicle_count", ())
-    for each in instance.vehicles:
-        options: Json = {"vehicles": instance.max_routes + 1} if instance.max_routes else {}
-        if each.count is not None:
-            options["vehicle_count"] = [*earlier, f"{each.id}={each.count + 1}"]
-        kinds += [{"name": each.name or each.id, "options": options}] if options else []
+    names = {each.id: each.name or each.id for each in instance.vehicles} if isinstance(instance, Vrp) else {"": ""}
+    kinds = []
+    for id, name in islice(names.items(), MOST_KINDS):
+        with suppress(InputError):
+            kinds.append({"name": name, "options": larger_fleet(instance, [id])})
     return kinds
 
 

@@ -2,7 +2,7 @@
 
 import { get, post } from "./api.js";
 import { button, byId, field, folded, make, redraw, select, tick } from "./dom.js";
-import { originOf } from "./names.js";
+import { originOf, stateOf } from "./names.js";
 import { announce, task } from "./notices.js";
 import { glance } from "./stage.js";
 import { figure, say, signed } from "./words.js";
@@ -29,7 +29,7 @@ export class Comparing {
   async choose(id) {
     Object.assign(this, { otherId: id, other: null });
     this.draw();
-    const other = id && await get(`/page/plans/${id}`, { roads: false });
+    const other = id && await get(`/page/plans/${this.plan.id}/beside/${id}`);
     if (id !== this.otherId) return;
     this.other = other;
     this.showOther(Boolean(other) && this.showsOther);
@@ -46,9 +46,19 @@ export class Comparing {
 
   outcome() {
     const { view } = this.plan, { other } = this;
-    if (view.objective === null || view.data.highlights[0][0] !== other.data.highlights[0][0]) return say("The two plans are not measured alike.");
+    if (view.objective === null) return say("Only the other has a plan.");
+    if (view.unit !== other.unit || view.data.highlights[0][0] !== other.data.highlights[0][0]) return say("The two plans are not measured alike.");
     const more = view.objective - other.objective, share = other.objective ? ` (${signed(Math.round(1000 * more / Math.abs(other.objective)) / 10)}%)` : "";
     return say("{heading}: {difference} in this plan.", { heading: view.data.highlights[0][0], difference: `${signed(more)} ${view.unit}`.trim() + share });
+  }
+
+  caveat() {
+    const { view, record } = this.plan, { other } = this;
+    if (view.objective === null) return "";
+    if (`${unserved(view.data)}` !== `${unserved(other.data)}`) return say("They do not serve the same stops, so the figure alone does not say which is better.");
+    if (other.proven) return say("The difference is proven: no longer search could make it vanish.");
+    const isTrial = record.kind === "more vehicles" && this.otherId === record.parent;
+    return isTrial && [view, other].some(({ data }) => data.status !== "optimal") ? say("This is not proven: a longer search may change either figure.") : "";
   }
 
   draw() {
@@ -57,14 +67,16 @@ export class Comparing {
     redraw(byId("compare"),
       others && (others.length ? field(say("Compare with"), select("other", [["", say("Choose a plan")], ...choices], this.otherId, (id) => task(() => this.choose(id))()))
         : make("p.quiet", say("There is no other plan of this kind yet."))),
-      other && [make("p.outcome", this.outcome()), this.figures(), tick("show other", say("Show the other plan on the map"), this.showsOther, (on) => this.showOther(on)), this.differences()],
+      other && [
+        make("p.outcome", this.outcome()), make("p.quiet", this.caveat()), this.figures(),
+        tick("show other", say("Show the other plan on the map"), this.showsOther, (on) => this.showOther(on)), this.differences(),
+      ],
       this.oneMore());
   }
 
   figures() {
     const [own, other] = [this.plan.view, this.other].map(({ data }) => new Map([
-      [say("State"), data.headline], ...data.highlights,
-      [say("Not served"), figure(data.places.filter(({ state }) => state === "unserved").length)], ...data.facts,
+      [say("State"), stateOf(data)[1]], ...data.highlights, [say("Not served"), figure(unserved(data).length)], ...data.facts,
     ]));
     const row = (heading) => make(own.get(heading) === other.get(heading) ? "tr" : "tr.differs",
       make("th", { scope: "row" }, heading), make("td", own.get(heading)), make("td", other.get(heading)));
@@ -81,7 +93,7 @@ export class Comparing {
 
   oneMore() {
     const { view, record, id } = this.plan, { one_more: fleet } = view;
-    if (view.is_under_way || !fleet.length) return null;
+    if (!fleet.length) return null;
     const start = task(async () => {
       const { options } = fleet[this.kind];
       location.hash = `plan=${(await post(`/page/plans/${id}/further`, { options, seconds: record.draft?.seconds })).id}&tab=compare`;
@@ -91,6 +103,10 @@ export class Comparing {
       make("div.inline", fleet.length > 1 && field(say("One more like"), select("kind", kinds, this.kind, (at) => { this.kind = Number(at); })),
         button("", "one more", say("Try it"), start)));
   }
+}
+
+function unserved({ places }) {
+  return places.filter(({ state }) => state === "unserved").map(({ id }) => id);
 }
 
 // For each stop's id, its label and who visits it

@@ -12,12 +12,17 @@ async function receive(files, how, done) {
   done();
 }
 
-// A button that opens the system's dialogue
-export function chooser(look, part, text, done, keeping = false) {
-  const pressed = button(look, `choose ${part}`, text, () => input.click());
-  const chosen = task(() => receive(input.files, { keeping, isMap: () => part === "map" }, done).finally(() => { input.value = ""; }));
-  const input = make("input", { type: "file", name: part, hidden: true, onchange: () => chosen({ currentTarget: pressed }) });
+// A button that opens the system's dialogue, and gives `use` the file
+export function fileButton(look, name, text, use) {
+  const pressed = button(look, `choose ${name}`, text, () => input.click());
+  const chosen = task(() => use(input.files[0]).finally(() => { input.value = ""; }));
+  const input = make("input", { type: "file", name, hidden: true, onchange: () => input.files.length && chosen({ currentTarget: pressed }) });
   return [pressed, input];
+}
+
+// For the draft's "table" or "map"
+export function chooser(look, part, text, done, keeping = false) {
+  return fileButton(look, part, text, (file) => receive([file], { keeping, isMap: () => part === "map" }, done));
 }
 
 export function mapRow(done) {

@@ -11,8 +11,9 @@ export const problems = () => ({
   relief: say("Relief after a disaster"),
 });
 
-export function originOf({ kind, created }) {
-  const kinds = { moved: say("Changed by hand"), again: say("Planned again"), further: say("Searched further"), "more vehicles": say("With one more vehicle") };
+export function originOf({ kind, created, now }) {
+  const again = now ? say("Planned again from {time}", { time: now }) : say("Planned again");
+  const kinds = { moved: say("Changed by hand"), again, further: say("Searched further"), "more vehicles": say("With one more vehicle") };
   return `${kinds[kind] ?? say("First plan")} · ${moment(created)}`;
 }
 

@@ -5,7 +5,7 @@ import { button, byId, folded, make, pairs, redraw } from "./dom.js";
 import { begin } from "./draft.js";
 import { isUnderWay } from "./names.js";
 import { task } from "./notices.js";
-import { figure, say } from "./words.js";
+import { figure, listed, say } from "./words.js";
 
 const MOST_LISTED = 200;
 
@@ -27,11 +27,12 @@ export function drawOverview({ record, shown }, visit) {
   ], !isUnderWay(record) && nextSteps(record, shown));
 }
 
-function verdict({ data, verdict: sentences, is_unjudged: isUnjudged }) {
+function verdict({ data, verdict: sentences, is_unjudged: isUnjudged, without_a_place: homeless }) {
   const own = data.status === "invalid" ? say("Do not drive it as it stands. “Plan again” can mend it.")
     : say("It keeps the rules that were read. How far it is from the best is not proven.");
+  const lack = homeless.length > 0 && say("No place was found for {names}. Go back, and allow stops to be left out.", { names: listed(homeless) });
   const look = !["optimal", "feasible"].includes(data.status) ? "wrong" : data.partial ? "changed" : "good";
-  return make(`section.verdict.${look}`, make("h2", data.headline), make("p", [...(isUnjudged ? [own] : []), ...sentences].join(" ")));
+  return make(`section.verdict.${look}`, make("h2", data.headline), make("p", [isUnjudged && own, lack || sentences.join(" ")].filter(Boolean).join(" ")));
 }
 
 function trouble({ state, error, unsaved, status }) {
@@ -67,5 +68,5 @@ function nextSteps(record, shown) {
   return make("div.buttons.next",
     ["feasible", "unknown"].includes(record.status) && shown && !shown.is_under_way && button("", "further", say("Search longer"), further),
     record.draft && button("", "reopen", say("Change data or settings"), reopen),
-    record.parent && make("a.button", { href: `#plan=${record.parent}` }, say("Back to the plan before")));
+    record.parent && make("a.button", { href: `#plan=${record.parent}${record.kind === "again" && !record.objective ? "&tab=again" : ""}`, key: "parent" }, say("Back to the plan before")));
 }

@@ -1,7 +1,8 @@
 // What has happened since a plan was made: closed streets, served stops, lost vehicles and the time of day.
 
-import { post } from "./api.js";
+import { post, upload } from "./api.js";
 import { button, byId, coloured, field, folded, make, redraw, tick } from "./dom.js";
+import { fileButton } from "./files.js";
 import { recall, remember } from "./memory.js";
 import { announce, task } from "./notices.js";
 import { glance } from "./stage.js";
@@ -13,7 +14,7 @@ export class Replanning {
   constructor(plan) {
     this.plan = plan;
     // A closure has the `road` for the server and a `name` to show. A served stop is "ROUTE:ID".
-    this.events = recall(`events ${plan.id}`, { closures: [], served: [], without: [], now: "", leaveOut: false });
+    this.events = recall(`events ${plan.id}`, { closures: [], served: [], without: [], frozen: [], now: "", table: null, leaveOut: false, pinned: null });
   }
 
   note(values) {
@@ -63,26 +64,57 @@ export class Replanning {
       .map((step) => ({ tour, step, place: data.places[step.place], key: `${tour.number}:${data.places[step.place].id}` })));
   }
 
+  get lost() {
+    return [...new Set([...this.plan.record.without ?? [], ...this.events.without])];
+  }
+
+  // The stops that were moved by hand, and whose vehicles can still serve them
+  get pins() {
+    const { record, view } = this.plan;
+    return Object.entries(view.takes_orders ? record.moved ?? {} : {}).filter(([, route]) => !this.lost.includes(route)).map((pair) => pair.join("="));
+  }
+
+  // A move that breaks a rule should be free to be mended.
+  get keepsPins() {
+    return this.events.pinned ?? this.plan.record.status !== "invalid";
+  }
+
   async start() {
-    const { closures, served, without, now, leaveOut } = this.events, { id, record } = this.plan;
-    const options = { close: closures.length ? closures.map(({ road }) => road) : null, allow_unserved: leaveOut || null };
+    const { closures, served, frozen, now, table, leaveOut } = this.events, { id, record } = this.plan;
     const started = await post(`/page/plans/${id}/again`, {
-      options, served, now: now || null, without: [...new Set([...record.without ?? [], ...without])], seconds: record.draft?.seconds,
+      options: { close: closures.length ? closures.map(({ road }) => road) : null, allow_unserved: leaveOut || null },
+      table, served, frozen, without: this.lost, pins: this.keepsPins ? this.pins : [], now: now || null, seconds: record.draft?.seconds,
     });
     location.hash = `plan=${started.id}`;
   }
 
   draw() {
-    const { view } = this.plan, { events } = this, visits = this.visits();
-    const now = make("input", { key: "now", type: "time", value: events.now, onchange: () => remember(`events ${this.plan.id}`, Object.assign(events, { now: now.value })) });
+    const { view, record, id } = this.plan, { events } = this, visits = this.visits();
+    const now = make("input", { key: "now", type: "time", value: events.now, oninput: () => remember(`events ${id}`, Object.assign(events, { now: now.value })) });
     redraw(byId("again"),
       make("p.quiet", say("Say what has happened. The new plan changes as little as it can, and this one is kept.")),
-      view.takes_now && field(say("Time of day now"), now, say("Leave it empty if no vehicle has left yet.")),
+      view.takes_now && field(say("Time of day now"), now, say("If you mark no stop as served, those that were due by then count as served.")),
       view.has_streets && this.streets(),
       visits.length > 0 && make("section", make("h2", say("Vehicles and served stops")),
         view.data.tours.map((tour) => this.vehicle(tour, visits.filter((each) => each.tour === tour)))),
+      record.draft && this.newTable(),
+      this.pins.length > 0 && tick("pinned", say("Leave the stops that I moved where they are"), this.keepsPins, (pinned) => this.note({ pinned })),
       view.may_leave_out && tick("leave out", say("Leave stops out if not all can be served"), events.leaveOut, (leaveOut) => this.note({ leaveOut })),
       make("div.go", button(".main", "plan again", say("Plan again"), task(() => this.start()))));
+  }
+
+  // It is read at once, under the plan's settings, so that a fault shows here and not after the search.
+  newTable() {
+    const { table, doubts = [] } = this.events;
+    const chosen = async (file) => {
+      const table = await upload(file), { doubts } = await post("/page/understand", { ...this.plan.record.draft, table });
+      if (doubts[0]?.blocks) throw new Error(doubts[0].text);
+      this.note({ table, doubts: doubts.map(({ text }) => text) });
+    };
+    return make("section", make("h2", say("Stops added or changed")),
+      make("div.file", make("span", table ? make("b", table.name) : make("span.quiet", say("Give the spreadsheet as it is now."))),
+        table ? button("", "choose newer", say("Remove"), () => this.note({ table: null, doubts: [] })) : fileButton("", "newer", say("Choose"), chosen)),
+      doubts.map((text) => make("p.notice.changed", text)));
   }
 
   streets() {
@@ -96,7 +128,7 @@ export class Replanning {
     const reopen = (closure, at) => button(".link", `open ${at}`, say("Undo"), task(() => this.close(toggled(closures, closure, false))));
     return make("section", make("h2", say("Closed streets")),
       make("ul.entries", closures.map((closure, at) => make("li", make("span", closureName(closure)), reopen(closure, at)))),
-      this.plan.view.closed.length > 0 && make("p.quiet", say("Closed already: {count}", { count: this.plan.view.closed.length })),
+      this.plan.view.closed > 0 && make("p.quiet", say("Closed already: {count}", { count: this.plan.view.closed })),
       make("form.inline", { onsubmit: add }, field(say("Pick one on the map, or name it"), input), make("button", { key: "close street" }, say("Close it"))),
       make("small", say("For a part of it, write “A between B and C”.")),
       make("datalist", { id: "streets" }, [...names].sort().map((name) => new Option(name))));
@@ -104,18 +136,24 @@ export class Replanning {
 
   vehicle(tour, visits) {
     if (!visits.length) return null;
-    const { served, without } = this.events, wasOut = this.plan.record.without?.includes(tour.number), isOut = wasOut || without.includes(tour.number);
+    const { served, without, frozen } = this.events, { number } = tour, isOut = this.lost.includes(number);
     const isDone = ({ step, key }) => Boolean(step.served) || served.includes(key);
-    const locked = (control, isLocked) => Object.assign(control.firstChild, { disabled: Boolean(isLocked) }).parentElement;
-    const stop = (visit) => locked(tick(visit.key, [`${visit.step.order}. ${visit.place.label}`, make("time", visit.step.time)], isDone(visit),
-      (isIn) => this.note({ served: toggled(served, visit.key, isIn) })), visit.step.served);
-    const title = [make("b", tour.title), isOut && make("span.tag.wrong", say("out of service")),
+    const stop = (visit) => locked(visit.step.served, tick(visit.key, [`${visit.step.order}. ${visit.place.label}`, make("time", visit.step.time)],
+      isDone(visit), (isIn) => this.note({ served: toggled(served, visit.key, isIn) })));
+    const title = [make("b", tour.title), isOut && make("span.tag.wrong", say("out of service")), frozen.includes(number) && make("span.tag", say("stays as it is")),
       make("small", say("{done} of {all} served", { done: visits.filter(isDone).length, all: visits.length }))];
-    return coloured(make("div.vehicle", folded(`vehicle ${tour.number}`, title, false,
-      locked(tick(`out ${tour.number}`, make("b", say("Take this vehicle out of service")), isOut,
-        (isIn) => this.note({ without: toggled(without, tour.number, isIn) })), wasOut),
-      visits.map(stop))), tour);
+    return coloured(make("div.vehicle", folded(`vehicle ${number}`, title, false,
+      locked(this.plan.record.without?.includes(number), tick(`out ${number}`, say("Take this vehicle out of service"), isOut,
+        (isIn) => this.note({ without: toggled(without, number, isIn), frozen: toggled(frozen, number, false) }))),
+      this.plan.view.takes_orders && locked(isOut, tick(`frozen ${number}`, say("Leave its route as it is"), frozen.includes(number),
+        (isIn) => this.note({ frozen: toggled(frozen, number, isIn) }))),
+      make("h3", say("Served already")), visits.map(stop))), tour);
   }
+}
+
+function locked(isLocked, label) {
+  label.control.disabled = Boolean(isLocked);
+  return label;
 }
 
 function closureName({ name, at }) {
