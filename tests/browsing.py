@@ -1,9 +1,11 @@
 """Headless Chromium, cut off from every network before it loads a page."""
 
+import atexit
 import os
 import shutil
 import tempfile
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 CHROMEDRIVER = shutil.which("chromedriver")
@@ -33,6 +35,13 @@ def offline_browser():
             offline = 'Object.defineProperty(navigator, "onLine", { value: false, configurable: true })'
             browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": offline})
             yield browser
+
+
+@cache
+def shared_browser():
+    stack = ExitStack()
+    atexit.register(stack.close)
+    return stack.enter_context(offline_browser())
 
 
 def open_page(browser, path, width=1280, height=800, density=1):

@@ -43,9 +43,9 @@ def client_of(address):
     return httpx.Client(base_url=address, timeout=PATIENCE, trust_env=False)
 
 
-def until(look):
+def until(look, patience=PATIENCE):
     """What it gives once that is true."""
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + patience
     while not (seen := look()):
         assert time.monotonic() < deadline
         time.sleep(0.02)

@@ -20,7 +20,7 @@ from routeproof.reports.writers.page_data import page_data
 from routeproof.reports.writers.tiles import OPENSTREETMAP, tile_server
 from routeproof.support.cells import legible
 
-from browsing import CHROMEDRIVER, CHROMIUM, offline_browser, open_page, settle
+from browsing import CHROMEDRIVER, CHROMIUM, open_page, settle, shared_browser
 from output_samples import AWKWARD_NAMES, PROBLEMS, costly, fleet_day, on_earth, report_of, sample, written
 from street_samples import saved, stops_in, town
 
@@ -29,10 +29,9 @@ pytestmark = pytest.mark.skipif(not (CHROMIUM and CHROMEDRIVER), reason="chromiu
 PHONE = 360, 740
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def browser():
-    with offline_browser() as started:
-        yield started
+    return shared_browser()
 
 
 @pytest.fixture

@@ -82,7 +82,7 @@ FAULTS = [
     (HEAD + "A,4.61,-74.1,3\nA,4.62,-74.1,3", HOLDS, [], "Línea 4: 'A' está también en la línea 3. Elimine"),
     ("name,lat,lon,demand\nA,4.6,-74.1,1\nB,4.61,-74.1,3", HOLDS, ["depot"], "No está claro cuál es el depósito"),
     ("name,lat,lon,zq\nStore,4.6,-74.1,\nA,4.61,-74.1,3", HOLDS, [], "Línea 1: no hay columna con las cantidades"),
-    ("name,x,y,demand\nS,-74.1001,4.6001,\nA,-74.1102,4.6123,3", HOLDS, [], "X e y parecen grados"),
+    ("name,lat,lon,demand\nS,-122.1,37.6,\nA,-122.2,37.7,3", HOLDS, [], "La latitud y la longitud están"),
 ]
 
 
@@ -92,7 +92,7 @@ def test_a_fault_is_told_in_either_language_without_a_flag(tmp_path, text, optio
     english, told = (understanding.understand(None, source, options, code)["doubts"][0] for code in ("en", "es"))
     assert told["text"].startswith(spanish)
     assert ("--" in english["text"] + told["text"], english["settings"]) == (False, settings)
-    assert english["remedies"] == ([[["lon", "x"], ["lat", "y"]]] if "grados" in spanish else [])
+    assert english["remedies"] == ([[["lat", "lon"], ["lon", "lat"]]] if "latitud" in spanish else [])
 
 
 def test_an_unknown_sentence_stays_and_a_planners_own_words_are_never_translated():

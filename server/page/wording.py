@@ -16,7 +16,9 @@ _SENTENCE = re.compile(rf"(?:{_QUOTED}|.)+?(?:[.?](?= [A-Z`'])|$)", re.DOTALL)
 _PART = rf"sheet {_QUOTED}|(?:row|line) \d+|cell [A-Z]+\d+(?: \(.*?\)(?=:| [a-z]))?"
 _PLACE = re.compile(rf"(?:(?:{_PART})(?:[,:] | ))+")
 _FILE = re.compile(r"([^:]{1,200}\.\w{2,8}: )|--[a-z-]+: ")
-_PLACE_WORD = re.compile(rf"{_QUOTED}|\b(sheet|row|line|cell)(?= ['\"A-Z\d])")
+_PLACE_WORD = re.compile(
+    rf"{_QUOTED}|(?:\((?!line )|(?<=\d), )[^)]*\)|\b(sheet|row|line|cell)(?= ['\"A-Z\d])"
+)  # not in a header
 _FLAG = re.compile(r"(?<![\w'\"])--([a-z-]+)")
 
 
