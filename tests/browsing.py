@@ -46,6 +46,7 @@ def shared_browser():
 
 def open_page(browser, path, width=1280, height=800, density=1):
     metrics = {"width": width, "height": height, "deviceScaleFactor": density, "mobile": width < 500}
+    metrics |= {"screenWidth": width, "screenHeight": height}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
     browser.get(path if isinstance(path, str) else path.resolve().as_uri())
     settle(browser)

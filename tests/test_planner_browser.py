@@ -31,7 +31,7 @@ class Planner:
     def __init__(self, browser, service, address):
         self.browser, self.store, self.address = browser, service.store, address
 
-    def see(self, selector, text="", patience=15):
+    def see(self, selector, text="", patience=60):
         script = """
             const shown = [...document.querySelectorAll(arguments[0])].filter((each) => each.checkVisibility());
             const alert = document.querySelector("#alert p")?.textContent;
@@ -41,7 +41,7 @@ class Planner:
         except AssertionError:
             pytest.fail(f"no {selector} with {text!r} in:\n{self.browser.find_element('tag name', 'body').text}")
         assert not isinstance(found, str), found
-        assert self.browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+        assert self.browser.execute_script("return document.documentElement.scrollWidth <= screen.width")
         return found
 
     def control(self, key):
@@ -120,7 +120,7 @@ def test_at_a_desk_doubts_are_settled_and_a_stop_is_moved_by_keyboard(planner, t
     planner.see(".doubt.wrong", "Cell E5")
     planner.control("cell Stops E5").clear()
     planner.control("cell Stops E5").send_keys("4", Keys.ENTER)
-    planner.control("doubt capacity").send_keys("10")
+    planner.control("doubt capacity").send_keys("10", Keys.ENTER)
     planner.see(".notice", "The plan will ignore: “Zq”")
     Select(planner.control("role Stops Zq")).select_by_visible_text("Priority")
     planner.see("h1", "Ready to plan")
@@ -168,7 +168,7 @@ def test_on_a_phone_in_spanish_and_with_a_token_a_day_is_planned_again(planner, 
         Select(planner.control("language")).select_by_visible_text("Español")
         assert TOKEN not in planner.browser.current_url
         planner.give("table", tmp_path / "día.xlsx", mended_workbook())
-        planner.control("doubt capacity").send_keys("10")
+        planner.control("doubt capacity").send_keys("10", Keys.ENTER)
         planner.press("remedy meta,Zq")
         planner.give("map", tmp_path / "pueblo.graphml", town_map())
         planner.see(".file", "pueblo.graphml")

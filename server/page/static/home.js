@@ -65,6 +65,7 @@ function planRow(record) {
   return make("li",
     make("a", { href: `#plan=${record.id}`, key: record.id },
       make("span", make("b", name), make("small", originOf(record))),
-      typeof record.objective === "number" && make("span.cost", figure(record.objective)), make(`span.tag.${look}`, state)),
+      typeof record.objective === "number" && make("span.cost", make("small", record.sense === "max" ? say("Score") : say("Cost")), figure(record.objective)),
+      make(`span.tag.${look}`, state)),
     named(button(".plain", `delete ${record.id}`, "×", discard), say("Delete {name}", { name })));
 }
