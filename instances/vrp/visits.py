@@ -74,6 +74,13 @@ class VrpVisits(AnyVisits[Plan]):
 
     @cached_property
     def instance(self) -> Vrp:
+        made, owner = self._derived(), self.owner
+        if owner.allow_unserved and not (owner.underway or large_demands(owner)):  # the trials need not be made again
+            causes = ((owner.statement.ids[site], cause) for site, cause in owner.unservable.items())
+            vars(made)["unservable"] = {made.number_of[id]: cause for id, cause in causes if id in made.number_of}
+        return made
+
+    def _derived(self) -> Vrp:
         owner, large = self.owner, large_demands(self.owner)
         if not large and len(self.parts) == len(owner.customers):
             if not (owner.states_amounts or owner.underway):
