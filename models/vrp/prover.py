@@ -15,7 +15,8 @@ from .proof.solving import FleetNodeSolver
 from .proof.trips import trip_types
 from .quick import HANDLES, cost_if_valid, is_bounded, quick_bounds
 
-_LIMITS = Limits(ascent_from=14)  # a fleet's first duals are far off, and the LP's box would take long to get there
+# A fleet's first duals are far off, and the LP's box would take long to get there. Its matrices leave less for labels.
+_LIMITS = Limits(ascent_from=14, labels=1_000_000)
 
 
 class VrpProver(RoutingProver):

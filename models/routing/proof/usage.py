@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....instances.routing.graph import Graph
 from ....support.aggregates import aggregate
 from ....support.numbers import Flags, Floats, Indices
 from ..rules import load, time
@@ -18,7 +19,7 @@ from .resources import SLACK, PricedResource
 
 _TIGHT = 0.85  # a resource of which the best plan uses this share is priced from the start
 STAIRS = 64, 8  # the places for amounts of the first and of the second
-_FULL = 0.75  # a share of the capacity
+_FEW_STOPS = 15
 _TIGHT_LOAD = 0.3
 _MOST_PRICED_IN_FULL = 600  # customers times depots, under windows, from the first round on
 _MOST_FURTHER = 2  # resources besides the key that a label has room for
@@ -51,7 +52,7 @@ class Resources:
         clock, duration = time.clock_resource(graph, arcs), time.duration_resource(graph)
         # On a large instance a first round with the key alone gives a fair bound, and good duals, ten times sooner.
         is_staged = clock is not None and problem.customers * problem.depots > _MOST_PRICED_IN_FULL
-        clock_can_wait = is_staged and clock and loads and _is_mostly_open(clock) and _tightness(best, loads) > _FULL
+        clock_can_wait = is_staged and clock and _load_binds_more(graph, clock)
         ordering, key = loads, None
         if clock and time.windows_are_common(graph) and not clock_can_wait:
             ordering, key = clock, time.on_grid(graph, arcs, clock, vehicles.most_keys)
@@ -130,8 +131,14 @@ def _usage(key: PricedResource, lag: Indices, others: list[PricedResource]) -> U
     )
 
 
-def _is_mostly_open(clock: PricedResource) -> bool:
-    return bool((clock.most - clock.least > clock.horizon / 2).mean() > 0.4)
+def _load_binds_more(graph: Graph, clock: PricedResource) -> bool:
+    """Whether a vehicle is full long before its day is over, or somewhat before where many sites are open all day."""
+    steps = clock.use[graph.depots :, graph.depots :].min(axis=1)
+    stops = len(steps) / max(float(load.shares(graph).sum()), 1.0)
+    busy = stops * float(steps.sum(where=np.isfinite(steps))) / len(steps)
+    if (clock.most - clock.least > clock.horizon / 2).mean() > 0.4:
+        return busy < 0.7 * clock.horizon and stops < 2 * _FEW_STOPS
+    return busy < 0.25 * clock.horizon and stops < _FEW_STOPS
 
 
 def _is_among(resource: PricedResource, others: list[PricedResource]) -> bool:

@@ -192,7 +192,7 @@ class Relaxation:
             measures += [delivered] * bool(amounts[graph.is_backhaul[self._sites], delivered].any())
         elif not view.timed and (amounts[:, first] == 0).mean() > 0.1:  # the grid raises its limit for each of these
             measures.append(first)
-        further = [additive(self._by_site(amounts[:, each]), 0.0, self._limits[each]) for each in measures]
+        further = [_carried(self._by_site(amounts[:, each]), self._limits[each], view.has_windows) for each in measures]
         for limits, name in ((graph.duties.max_distance, "length"), (graph.duties.max_travel_time, "time")):
             if (limit := limits[self._classes].max()) < math.inf:
                 legs = self._legs(lambda tables: getattr(tables, name), np.ones(graph.depots))  # noqa: B023
@@ -207,6 +207,14 @@ class Relaxation:
         least = self._by_site(is_backhaul) * (half.horizon + weights / 2)
         most = self._by_site(1 + is_backhaul, 2) * half.horizon - weights / 2
         return PricedResource(half.use, least, most, 2 * half.horizon)
+
+
+def _carried(amounts: Floats, limit: float, is_directed: bool) -> PricedResource:
+    """Where the two directions are labelled apart in any case, an arc can take all that its head does: no matrix."""
+    if not is_directed:
+        return additive(amounts, 0.0, limit)
+    size = len(amounts)
+    return PricedResource(np.broadcast_to(amounts, (size, size)), np.zeros(size), np.full(size, limit), limit)
 
 
 def _times(legs: Floats, rate: float) -> Floats:

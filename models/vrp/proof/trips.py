@@ -18,8 +18,8 @@ from ....support.numbers import Ints
 _MOST_TYPES_BY_SITES = 16_000  # each takes a run of the labelling
 _MOST_RELEASES = 6
 # For each pair of sites: of vehicles that differ on the road, without and with time, and of a type of trip
-_UNTIMED_BYTES, _TIMED_BYTES, _TYPE_BYTES = 25, 65, 10
-_MOST_BYTES = 450_000_000
+_UNTIMED_BYTES, _TIMED_BYTES, _TYPE_BYTES = 25, 95, 10
+_MOST_BYTES = 400_000_000
 
 
 class Ends(NamedTuple):
