@@ -14,6 +14,7 @@ import routeproof
 from routeproof.instances.vrp.check import check_route
 from routeproof.instances.vrp.instance import Vrp
 from routeproof.models.prover import Outlook
+from routeproof.models.routing.proof import usage
 from routeproof.models.routing.proof.state import Limits, State
 from routeproof.models.routing.proof.usage import Resources
 from routeproof.models.routing.rules import load, time
@@ -93,6 +94,15 @@ def test_no_bound_passes_the_optimum_under_any_rules(seed):
     assert run(instance, best, offered=offers[seed % len(offers)]).proved
     stage = list(STAGES)[1 + seed % (len(STAGES) - 1)]
     run(instance, best, STAGES[stage], offers[seed // len(STAGES) % len(offers)])
+
+
+@pytest.mark.parametrize("rules", [{"windows"}, {"windows", "several-loads", "reloads", "depots"}], ids=len)
+@pytest.mark.parametrize("load_first", [False, True])
+def test_the_resources_that_a_large_instance_puts_off_are_priced_in_the_end(rules, load_first, monkeypatch):
+    monkeypatch.setattr(usage, "_MOST_PRICED_IN_FULL", 0)
+    monkeypatch.setattr(usage, "_load_binds_more", lambda *_: load_first)
+    data = random_vrp_json(rules | {"tight"}, 1, customers=5)
+    assert run(routeproof.read(data), best := optimum(data), STAGES["ascent"]).lower == best
 
 
 @pytest.mark.parametrize("seed", [0, 17])

@@ -34,7 +34,7 @@ class Ascent:
         self.master, self._centre = Proximal(problem, node), node.duals
         self.master.add_routes(node.paths.take(node.admitted(node.paths)))
         self._seconds = dict.fromkeys(Stage, 0.0)
-        self._overflows, self._is_promising = 0, False
+        self._overflows, self._is_promising, self._base = 0, False, np.inf
         self._last_exact, self._stride = -np.inf, _LEAST_STRIDE
 
     @property
@@ -81,11 +81,14 @@ class Ascent:
                 seeds, state.seeds = self.problem.columns_of(state.seeds), []
                 self.master.add_routes(seeds.take(self.node.admitted(seeds)))
             stage = Stage.EXACT if settled or step == _STEPS_A_ROUND - 1 or self._exact_is_due() else Stage.SPARSE
+            before = self._base
             shortfall = yield from self._price(stage)
-            settled = step > 1 and -shortfall <= _SETTLED * self._gap()
+            # The duals of a fleet's counts may have far to go, with hardly a new route on the way.
+            rise, negligible = self._base - before if self.problem.starts_cheaply else 0.0, _SETTLED * self._gap()
+            settled = step > 1 and max(-shortfall, rise) <= negligible
             if (settled and stage is Stage.EXACT) or self.node.bound >= self.problem.cutoff:
                 return
-            factor = 1.4 if -shortfall <= _SETTLED * self._gap() else 0.7
+            factor = 1.4 if -shortfall <= max(negligible, rise) else 0.7
             self._stride = min(max(factor * self._stride, _LEAST_STRIDE), _MOST_STRIDE)
             self._move()
             yield
@@ -114,6 +117,7 @@ class Ascent:
             self._certificate = Certificate(duals, duals.base + priced.shortfall, self._seconds[stage])
             node.bound = max(node.bound, self._certificate.bound)
             self._on_rise()
+        self._base = duals.base
         self._is_promising = -priced.shortfall < _PROMISING * (duals.base - node.bound)
         self.master.add_routes(priced.paths)
         return priced.shortfall
