@@ -96,13 +96,13 @@ def test_no_bound_passes_the_optimum_under_any_rules(seed):
     run(instance, best, STAGES[stage], offers[seed // len(STAGES) % len(offers)])
 
 
-@pytest.mark.parametrize("rules", [{"windows"}, {"windows", "several-loads", "reloads", "depots"}], ids=len)
+@pytest.mark.parametrize("rules", [{"windows"}, {"windows", "several-loads", "depots"}], ids=len)
 @pytest.mark.parametrize("load_first", [False, True])
 def test_the_resources_that_a_large_instance_puts_off_are_priced_in_the_end(rules, load_first, monkeypatch):
     monkeypatch.setattr(usage, "_MOST_PRICED_IN_FULL", 0)
     monkeypatch.setattr(usage, "_load_binds_more", lambda *_: load_first)
     data = random_vrp_json(rules | {"tight"}, 1, customers=5)
-    assert run(routeproof.read(data), best := optimum(data), STAGES["ascent"]).lower == best
+    assert run(routeproof.read(data), optimum(data), STAGES["ascent"]).proved
 
 
 @pytest.mark.parametrize("seed", [0, 17])

@@ -105,7 +105,7 @@ class Relaxation:
 
     def _measures(self) -> list[int]:
         """Those that can fill a trip, the tightest first; or else the number of stops."""
-        amounts = self._demands.amounts[self._graph.allowed[np.ix_(self._classes, self._sites)].any(axis=0)]
+        amounts = self._demands.amounts[self._graph.allowed[self._classes][:, self._sites].any(axis=0)]
         trips = amounts.sum(axis=0) / np.where(self._limits > 0, self._limits, np.inf)
         return [each for each in np.argsort(-trips, kind="stable").tolist() if trips[each] > 1] or [len(trips) - 1]
 
@@ -163,7 +163,8 @@ class Relaxation:
         """Also where there is no arc."""
         graph = self._graph
         service = self._by_site(np.min([each.service for each in graph.tables], axis=0)[self._sites])
-        return (service[:, None] + self._legs(lambda tables: tables.time, np.ones(graph.depots))) * (1 - SLACK)
+        travel = self._legs(lambda tables: tables.time, np.ones(graph.depots))
+        return np.asarray((service[:, None] + travel) * (1 - SLACK))
 
     def _hours(self, each: TripType) -> tuple[float, float]:
         graph, classes = self._graph, list(each.classes)
