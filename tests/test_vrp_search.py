@@ -4,7 +4,7 @@ import os
 import numpy as np
 import pytest
 import vrp_exhaustive
-from vrp_samples import general_cases, line, mixed_vrp_json, random_plan
+from vrp_samples import general_cases, line, mixed_vrp_json, random_plan, random_vrp_json
 
 import routeproof
 from routeproof.heuristics.routing import network
@@ -76,6 +76,20 @@ def test_the_search_and_the_checker_agree_on_every_plan_on_the_way():
         assert [(each.violations, each.cost) for each in checked] == [
             ([], pytest.approx(cost, abs=1e-5)) for cost, _ in found
         ]
+
+
+def test_the_search_and_the_checker_agree_on_every_route_with_breaks():
+    """It needs no search, so that it also runs uncompiled."""
+    compared = 0
+    for seed in range(SEEDS // 2):
+        instance = routeproof.read(random_vrp_json({"breaks", "windows", "wages"}, seed))
+        found = annealer_of(instance).valid_routes()
+        checked = check_routes(instance, instance.reduction.plan_of([route for _, route in found]))
+        assert [(each.violations, each.cost) for each in checked] == [
+            ([], pytest.approx(cost, abs=1e-5)) for cost, _ in found
+        ], seed
+        compared += len(found)
+    assert compared >= SEEDS // 2
 
 
 def test_each_insertion_costs_what_was_predicted():
