@@ -31,7 +31,7 @@ from vrpsd_samples import random_vrpsd
 
 
 def unknown_rule(seed):
-    return replace(random_cvrp("plain", seed, customers=4).graph, added={"prizes": None})
+    return replace(random_cvrp("plain", seed, customers=4).graph, added={"curfew": None})
 
 
 def mixed_fleet(seed):
@@ -79,7 +79,7 @@ def test_the_quick_bound_relaxes_and_the_rest_of_the_proof_is_skipped(make, seed
 def test_nothing_is_proved_under_an_unknown_rule():
     assert vars(proved(unknown_rule(0))) == vars(Recording())
     instance, found = random_vrpsd("poisson", 0), Recording()
-    vars(instance)["graph"] = replace(instance.graph, added={"prizes": None})
+    vars(instance)["graph"] = replace(instance.graph, added={"curfew": None})
     list(vrpsd.quick_bounds(instance, vrpsd.bounds_for(instance, found)))
     VrpsdProver(instance, found).advance(60, 60)
     assert vars(found) == vars(Recording())
@@ -88,18 +88,24 @@ def test_nothing_is_proved_under_an_unknown_rule():
 def test_no_cause_is_given_that_an_unknown_rule_might_lift():
     graph = on_a_line([{"window": [0, 10]}, {"x": -10, "window": [0, 10]}], count=1)
     explain_infeasibility(graph, known := Recording(), 60)
-    explain_infeasibility(replace(graph, added={"prizes": None}), unknown := Recording(), 60)
+    explain_infeasibility(replace(graph, added={"curfew": None}), unknown := Recording(), 60)
     assert (bool(known.causes), vars(unknown)) == (True, vars(Recording()))
 
 
+def test_set_partitioning_is_skipped_under_an_unknown_rule():
+    graph = unknown_rule(0)
+    routes = [*([0, customer] for customer in graph.customers), [0, *graph.customers]]
+    recombine(replace(graph, added={}), known := Recording(), routes, np.ones(len(routes)), 4, math.inf)
+    recombine(graph, unknown := Recording(), routes, np.ones(len(routes)), 4, math.inf)
+    assert (known.solutions[-1], vars(unknown)) == (routes[-1:], vars(Recording()))
+
+
 @pytest.mark.parametrize(
-    ("make", "rule"), [(unknown_rule, "prizes"), (mixed_fleet, "mixed-fleet"), (two_loads, "several-loads")]
+    ("make", "rule"), [(unknown_rule, "curfew"), (mixed_fleet, "mixed-fleet"), (two_loads, "several-loads")]
 )
-def test_cuts_and_set_partitioning_are_skipped_and_models_refuse_by_name(make, rule):
+def test_cuts_are_skipped_and_models_refuse_by_name(make, rule):
     graph, found = make(0), Recording()
     assert violated_cuts(graph, np.zeros((graph.size, graph.size))) == []
-    routes = [*([0, customer] for customer in graph.customers), [0, *graph.customers]]
-    recombine(graph, found, routes, np.ones(len(routes)), 4, math.inf)
     for refuses in (
         CircuitModel,
         conflict_clique,

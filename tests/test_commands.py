@@ -64,7 +64,7 @@ def test_an_invalid_plan_exits_with_1_and_can_be_repaired(tmp_path):
         (["solve", SMALL, "--set", "focus"], "name=value"),
         (["solve", SMALL, "--time-limit", "soon"], "--time-limit"),
         (["solve", SMALL, "--distances", "up"], "Known: exact, round"),
-        (["solve", SMALL, "--out", "plan.doc"], "Known: .json, .sol"),
+        (["solve", SMALL, "--out", "plan.doc"], ".json, .sol, .html"),
         (["solve", SMALL, "--out", "no/such/folder.json"], "cannot be written"),
         (["convert", SMALL, "x" * 300 + ".json"], "cannot be written"),
         (["convert", SMALL, SMALL], "is an input"),
