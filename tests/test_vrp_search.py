@@ -155,6 +155,46 @@ def test_regions_add_up_to_a_valid_plan(preset, monkeypatch):
 
 
 @pytest.mark.compiled
+def test_a_stop_without_worth_is_served_where_a_backhaul_needs_it():
+    stated = line([{"demand": 1, "prize": 0}, {"pickup": 1}], [{"capacity": 1}], backhauls_last=True)
+    assert routeproof.solve(stated, "sa", iterations=500, threads=1).objective == 40
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("cause", ["releases", "missing arcs"])
+def test_a_plan_may_reload_far_more_often_than_its_loads_demand(cause):
+    stops = [{"x": 10, "release": 100 * at, "window": [0, 100 * at + 10]} for at in range(60)]
+    stated = line(stops, [{"count": 1, "reload_at": ["A"]}])
+    if cause == "missing arcs":
+        star = [[0 if row == column else None if row * column else 10 for column in range(61)] for row in range(61)]
+        stated |= {"distance": star, "customers": line([{}] * 60)["customers"]}
+    assert routeproof.solve(stated, "sa", iterations=2000, threads=1).objective == 1200
+
+
+@pytest.mark.compiled
+def test_the_table_of_routes_grows_until_the_first_plan_fits(monkeypatch):
+    monkeypatch.setattr("routeproof.heuristics.vrp.annealing.MOST_PLACES", 0)
+    instance = routeproof.read(line([{"x": 10, "pickup": 1}] * 120, [{"capacity": 1}]))
+    assert annealer_of(instance).best_cost == 2400
+
+
+@pytest.mark.compiled
+def test_a_long_route_keeps_its_shipments_and_its_break():
+    shipments = [{"id": f"s{at}", "from": f"c{at}", "to": f"c{at + 1}", "amount": 1} for at in range(1, 200, 2)]
+    vehicle = {"count": 1, "capacity": 1, "cost_per_time": 1, "breaks": [{"window": [100, 200], "duration": 30}]}
+    instance = routeproof.read(line([{}] * 240, [vehicle], shipments=shipments))
+    annealer = cooled(annealer_of(instance), 200)
+    assert verdict_of(instance, annealer.best()).objective == pytest.approx(annealer.best_cost)
+
+
+def test_too_many_tables_are_refused_before_any_is_built(monkeypatch):
+    monkeypatch.delattr("routeproof.instances.vrp.tables._among_nodes")
+    stated = line([{}] * 600, [{"time_factor": 1 + at / 300} for at in range(300)])
+    with pytest.raises(routeproof.InputError, match="vehicles that travel differently"):
+        routeproof.solve(stated, "sa", iterations=1)
+
+
+@pytest.mark.compiled
 def test_it_needs_no_matrix(monkeypatch):
     for module in (network, data, subproblem):
         monkeypatch.setattr(module, "MAX_SITES_WITH_MATRIX", 0)

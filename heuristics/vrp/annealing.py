@@ -71,7 +71,11 @@ class RichAnnealer(Annealer):
         self._penalties.weight = PROHIBITIVE if ranking else self._penalties.weight * FIRST_PLAN_PENALTY
         self._usual_weights: tuple[Floats, Floats] | None = None  # with their floors, while no rule may be broken
         self._invalid, self._patience = 0, FIRST_PATIENCE + PATIENCE * len(data.graph.customers)
+        self._room = 50  # for routes, beyond twice those that a restart is given
         self.restart(start or [])
+        while self._solution.state[0].routes == self._problem.rules.fleet.size < data.graph.max_routes:
+            self._room = 2 * self._problem.rules.fleet.size
+            self.restart(start or [])
         self._mean_arc_cost = data.mean_arc_cost(self.current()) if self.current() else data.typical_cost
         if ranking:
             self._penalties.lowest_weight = PROHIBITIVE
@@ -99,7 +103,7 @@ class RichAnnealer(Annealer):
         rich, customers = problem.rules.rich, len(problem.sites) - graph.depots - graph.reload_nodes * data.copies
         assert rich is not None
         most_stops = min(customers, data.most_stops + 4) + (data.copies if graph.reload_nodes else 0)
-        max_routes = min(max_routes, max(2 * len(routes) + 50, MOST_PLACES // (most_stops + 4)))
+        max_routes = min(max_routes, max(2 * len(routes) + self._room, MOST_PLACES // (most_stops + 4)))
         slots = max(max_routes, len(routes)) + 1
         fleet = problem.rules.fleet._replace(size=max_routes)
         fleet = fleet if available is None else fleet._replace(available=available)

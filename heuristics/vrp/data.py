@@ -64,6 +64,9 @@ class RichData(ProblemData):
         graph = self.graph
         amounts, capacities = (graph.loads + np.abs(graph.pickups)).sum(axis=0), graph.classes.capacity
         trips = np.max(amounts / np.where(capacities > 0, capacities, np.inf).min(axis=0))
+        # Trips that are not full: a release may call for one, and so may a missing arc.
+        trips += len(np.unique(graph.release[graph.release > 0])) / 2
+        trips += len(graph.customers) * (self.rules.network.no_arc_cost < math.inf) / 2
         most = np.minimum(graph.classes.count, graph.max_routes) @ np.minimum(graph.duties.max_reloads, graph.size)
         enough = 40 + 2 * trips * min(1, 3 / max(graph.reload_nodes, 1))
         return min(len(graph.customers), int(most), int(enough))

@@ -4,6 +4,7 @@ Each function notes in the `choice` an insertion that is cheaper than the one th
 loads, then its time, and each can rule it out.
 """
 
+import math
 from typing import NamedTuple
 
 from ...support.kernels import inlined
@@ -16,6 +17,8 @@ from ..routing.rich.route import scheduled
 from ..routing.route import FURTHER, TIME, Rules, leg_cost, leg_cost_into, rate
 from .order import may_follow
 from .requests import Requests, is_assigned
+
+LONG_ROUTE = 100  # stops
 
 
 class Target(NamedTuple):
@@ -50,7 +53,9 @@ def place_customer(rules: Rules, rich: Rich, solution: Solution, requests: Reque
     weight = solution.penalties[FURTHER].weight
     if uses.loads and not uses.ordered_loads:
         extra += weight * load.added_by_stop(rich, vehicle, load.leg_after(rich, slot, 0, 0), site)
-    for place in range(target.length + 1 if extra - target.slack < choice.delta else 0):
+    is_long = uses.timed and target.length > LONG_ROUTE
+    for turn in range(-1 if is_long else 0, target.length + 1 if extra - target.slack < choice.delta else -1):
+        place = turn if turn >= 0 else _likeliest_place(rules, solution, target, site)
         before, after = stops[unsigned(place)], stops[unsigned(place + 1)]
         detour = leg_cost_into(rules, vehicle, before, site) + leg_cost(rules, vehicle, site, after)
         delta = extra + share * (detour - arcs[unsigned(place)])
@@ -72,9 +77,21 @@ def place_customer(rules: Rules, rich: Rich, solution: Solution, requests: Reque
             _note(solution, choice, target, delta, site, place, -1, place)
         elif delta - target.slack < choice.delta:
             head = time.extend(rules.network, rich, offset, time.head_at(rich, before), site)
-            if _is_hopeless(rich, solution, target, choice, head, before):
+            if turn >= 0 and _is_hopeless(rich, solution, target, choice, head, before):
                 break
             _note_in_time(rules, rich, solution, requests, target, delta, head, site, place, -1, place)
+
+
+@inlined
+def _likeliest_place(rules: Rules, solution: Solution, target: Target, site: int) -> int:
+    """That of the least detour. On a long route it is tried first, so that its price rules most others out."""
+    stops, arcs, least, found = solution.plan.stops[target.slot], solution.plan.arcs[target.slot], math.inf, 0
+    for place in range(target.length + 1):
+        detour = leg_cost_into(rules, target.vehicle, stops[unsigned(place)], site) - arcs[unsigned(place)]
+        detour += leg_cost(rules, target.vehicle, site, stops[unsigned(place + 1)])
+        if detour < least:
+            least, found = detour, place
+    return found
 
 
 @inlined
@@ -164,7 +181,8 @@ def place_shipment(
     slot, vehicle, uses, choice = target.slot, target.vehicle, rich.switches[0], requests.choice[0]
     stops, arcs, share = solution.plan.stops[slot], solution.plan.arcs[slot], rate(rules.fleet, vehicle)
     offset, destination = rich.vehicles[vehicle].offset, unsigned(rich.sites[origin].partner)
-    for first in range(target.length + 1):
+    for turn in range(-1 if target.length > LONG_ROUTE else 0, target.length + 1):
+        first = turn if turn >= 0 else _likeliest_place(rules, solution, target, origin)
         before, following = stops[unsigned(first)], stops[unsigned(first + 1)]
         inward = leg_cost_into(rules, vehicle, before, origin) - arcs[unsigned(first)]
         opening = target.extra + share * (inward + leg_cost(rules, vehicle, origin, following))
@@ -181,7 +199,7 @@ def place_shipment(
             if uses.timed:
                 head = time.extend(rules.network, rich, offset, head, here)
                 late = solution.penalties[TIME].weight * (head.trip.warp - rich.heads[stops[unsigned(last)]].warp)
-                if last == first and _is_hopeless(rich, solution, target, choice, head, before):
+                if last == turn and _is_hopeless(rich, solution, target, choice, head, before):
                     return
                 if opening + late - target.slack >= choice.delta:
                     break
@@ -196,9 +214,12 @@ def place_shipment(
                 may_follow(rich.sites[here].kind, kind) and may_follow(kind, rich.sites[after].kind)
             ):
                 continue
-            delta += solution.penalties[FURTHER].weight * load.added_by_shipment(
+            overload = solution.penalties[FURTHER].weight * load.added_by_shipment(
                 rich, vehicle, slot, stops, first, last, origin
             )
+            if target.length > LONG_ROUTE and opening + overload - target.slack >= choice.delta:
+                break  # carrying it further rarely helps
+            delta += overload
             if not uses.timed:
                 _note(solution, choice, target, delta, origin, first, destination, last)
             elif delta - target.slack < choice.delta:

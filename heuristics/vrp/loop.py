@@ -108,7 +108,7 @@ def rebuild(
     if task == RUIN:
         ruin(rules, solution, settings, centre)
         vehicle = _shake(rules, rich, solution, settings, moves)
-        greed = 1e6 if uniform(rng) < moves.at_a_loss else greed
+        greed = math.inf if uniform(rng) < moves.at_a_loss else greed
         _queue_newcomers(rules, rich, solution, requests, moves, centre)
     else:
         for slot in range(state.slots):

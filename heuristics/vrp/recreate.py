@@ -66,8 +66,8 @@ def recreate(
             continue
         if budget <= 0 and at.kind != DEPOT:
             break
-        choice.slot = -1
-        choice.delta = 0.0 if at.kind == DEPOT else min(at.prize * greed, settings.dearest_insertion, budget)
+        choice.slot, worth = -1, at.prize * greed if greed < math.inf else greed  # even where the prize is 0
+        choice.delta = 0.0 if at.kind == DEPOT else min(worth, settings.dearest_insertion, budget)
         member, has_more = request, True
         while has_more:
             _try_routes(rules, rich, solution, requests, settings, member, vehicle)

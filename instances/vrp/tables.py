@@ -22,9 +22,7 @@ def tables_for(
 
     `rows` has the instance's site that each node leaves, and `columns` the one that it enters.
     """
-    among_nodes = cache(lambda table: _among_nodes(table, rows, columns))
-    scaled = cache(lambda table, factor: table if factor == 1 else Distances(table.points, given=table.matrix * factor))
-    number_of, tables, tables_of, rates = dict[Hashable, int](), list[Tables](), [], []
+    number_of, recipes, tables_of, rates = dict[Hashable, int](), [], [], []
     for vehicle in vehicles:
         length, time, tolls = instance.travel_of(vehicle)
         service, setup = (each[rows] for each in instance.stop_times(vehicle))
@@ -32,21 +30,25 @@ def tables_for(
         weights = vehicle.cost_per_distance, vehicle.cost_per_travel_time, vehicle.cost_per_service_time
         # Vehicles whose costs differ by one factor share a table.
         is_single = tolls is None and not weights[2] and not all(weights[:2])
-        rate = max(weights) if is_single else 1.0
+        rates.append(max(weights) if is_single else 1.0)
         weights = (float(not weights[1]), float(bool(weights[1])), 0.0) if is_single else weights
         key = length, time, tolls, vehicle.time_factor, weights, service.tobytes(), setup.tobytes()
         if key not in number_of:
-            number_of[key] = len(tables)
-            TABLE_ENTRIES.require(len(tables) * len(rows) ** 2)
-            length, time = among_nodes(length), scaled(among_nodes(time), vehicle.time_factor)
-            cost = length if weights[0] else time
-            if not is_single or _lacks_other_arcs(length, time):
-                at_stops = (service + setup * (place[:, None] != place)) * (columns >= len(instance.depots))
-                terms = [*zip(weights, (length.matrix, time.matrix, at_stops), strict=True)]
-                cost = _weighted_sum(length, [*terms, (1.0, among_nodes(tolls).matrix)] if tolls else terms)
-            tables.append(Tables(cost, time, length, service, setup))
+            number_of[key] = len(recipes)
+            TABLE_ENTRIES.require(len(recipes) * len(rows) ** 2)  # before any of them takes memory
+            recipes.append((length, time, tolls, vehicle.time_factor, weights, is_single, service, setup))
         tables_of.append(number_of[key])
-        rates.append(rate)
+    among_nodes = cache(lambda table: _among_nodes(table, rows, columns))
+    scaled = cache(lambda table, factor: table if factor == 1 else Distances(table.points, given=table.matrix * factor))
+    tables = []
+    for length, time, tolls, factor, weights, is_single, service, setup in recipes:
+        length, time = among_nodes(length), scaled(among_nodes(time), factor)
+        cost = length if weights[0] else time
+        if not is_single or _lacks_other_arcs(length, time):
+            at_stops = (service + setup * (place[:, None] != place)) * (columns >= len(instance.depots))
+            terms = [*zip(weights, (length.matrix, time.matrix, at_stops), strict=True)]
+            cost = _weighted_sum(length, [*terms, (1.0, among_nodes(tolls).matrix)] if tolls else terms)
+        tables.append(Tables(cost, time, length, service, setup))
     return tuple(tables), np.array(tables_of), np.array(rates, dtype=float)
 
 
