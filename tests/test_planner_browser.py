@@ -13,6 +13,7 @@ from routeproof.server.page import drafts
 from browsing import CHROMEDRIVER, CHROMIUM, open_page, settle, shared_browser
 from planner_samples import MARKUP, mended_workbook, town_map, workbook
 from serving import PATIENCE, shared_server, until
+from street_samples import stops_in
 
 pytestmark = pytest.mark.skipif(not (CHROMIUM and CHROMEDRIVER), reason="chromium and chromedriver are not on PATH")
 
@@ -23,6 +24,13 @@ BETWEEN_CROSSINGS = """plan.tours[1].line.map((_, at, line) => line.slice(2 * at
     .map(([a, b, c, d]) => ({ x: (a + c) / 2, y: (b + d) / 2 }))
     .map(({ x, y }) => ({ x, y, room: Math.min(...plan.places.map((each) => Math.hypot(each.x - x, each.y - y))) }))
     .reduce((one, other) => (other.room > one.room ? other : one))"""
+# The element, once the page is at rest; or, as a text, what is wrong with the page
+FINDING = """
+    const shown = (selector) => [...document.querySelectorAll(selector)].filter((each) => each.checkVisibility());
+    if (shown("[aria-busy=true]").length) return null;
+    if (document.documentElement.scrollWidth > screen.width) return "The page is wider than the screen.";
+    const found = shown(arguments[0]).find((each) => each.textContent.includes(arguments[1]));
+    return found ?? shown("#alert p")[0]?.innerText;"""
 
 
 class Planner:
@@ -32,43 +40,35 @@ class Planner:
         self.browser, self.store, self.address = browser, service.store, address
 
     def see(self, selector, text="", patience=60):
-        script = """
-            const shown = [...document.querySelectorAll(arguments[0])].filter((each) => each.checkVisibility());
-            const alert = document.querySelector("#alert p")?.textContent;
-            return shown.find((each) => each.textContent.includes(arguments[1])) ?? alert;"""
         try:
-            found = until(lambda: self.browser.execute_script(script, selector, text), patience)
+            found = until(lambda: self.browser.execute_script(FINDING, selector, text), patience)
         except AssertionError:
             pytest.fail(f"no {selector} with {text!r} in:\n{self.browser.find_element('tag name', 'body').text}")
         assert not isinstance(found, str), found
-        assert self.browser.execute_script("return document.documentElement.scrollWidth <= screen.width")
         return found
 
     def control(self, key):
         return self.see(f'[data-key="{key}"]')
 
-    def click(self, element):
-        self.browser.execute_script("arguments[0].scrollIntoView({ block: 'center' })", element)
-        element.click()
-
     def press(self, key):
-        self.click(self.control(key))
+        self.browser.execute_script("arguments[0].scrollIntoView({ block: 'center' })", control := self.control(key))
+        control.click()
 
     def type(self, *keys):
-        ActionChains(self.browser).send_keys(*keys).perform()
+        ActionChains(self.browser, duration=0).send_keys(*keys).perform()
 
     def tab_to(self, selector, *keys):
         """With the keyboard alone; then these keys, and Enter."""
-        wanted = self.see(selector)
+        self.see(selector)
         for _ in range(40):
-            if self.browser.switch_to.active_element == wanted:
+            if self.browser.execute_script("return document.activeElement.matches(arguments[0])", selector):
                 return self.type(*keys, Keys.ENTER)
             self.type(Keys.TAB)
         pytest.fail(f"the Tab key does not reach {selector}")
 
     def give(self, part, path, content):
         path.write_bytes(content)
-        self.see(f'main:not([hidden]) :has(> input[name="{part}"])').find_element("name", part).send_keys(str(path))
+        self.see(f':has(> input[name="{part}"])').find_element("name", part).send_keys(str(path))
 
     def tap_map(self, point):
         """At a point of `plan`, in JavaScript."""
@@ -79,7 +79,7 @@ class Planner:
                 arguments[0]([left + view.screenX(x), top + view.screenY(y)].map(Math.round));
             }})"""
         )
-        actions = ActionChains(self.browser)
+        actions = ActionChains(self.browser, duration=0)
         actions.w3c_actions.pointer_action.move_to_location(x, y).click()
         actions.perform()
 
@@ -186,6 +186,7 @@ def test_on_a_phone_in_spanish_and_with_a_token_a_day_is_planned_again(planner, 
         planner.see("#alert p", "El mapa no tiene ninguna calle 'Calle 99'")
         assert planner.control("street").get_property("value") == "Calle 99"
         planner.browser.refresh()
+        planner.plan("Primer plan")
         planner.press("tab again")
         planner.see("#again .entries", "Un tramo de")
         planner.press("plan again")
@@ -196,3 +197,16 @@ def test_on_a_phone_in_spanish_and_with_a_token_a_day_is_planned_again(planner, 
         planner.press("home")
         planner.see(".plans li:first-child", "Replanificado")
         planner.see(".plans li:nth-child(2)", "Primer plan")
+
+
+def test_a_search_is_watched_and_stopped_and_keeps_its_plan(planner):
+    client, day = shared_server()[1], stops_in(6, 12)
+    run = client.post("/runs", params={"method": "sa", "time_limit": 3600, "name": MARKUP}, json=day).json()["id"]
+    open_page(planner.browser, f"{planner.address}/#plan={run}")
+    planner.see("#progress", "Best so far", patience=PATIENCE)
+    planner.see("#routes .route")
+    planner.tab_to('[data-key="stop"]')
+    planner.see(".verdict.good", "How far it is from the best is not proven")
+    assert planner.see("#heading h1").text == MARKUP
+    assert client.get(f"/runs/{run}").json()["state"] == "stopped"
+    assert routeproof.check(day, planner.store.folder / run / "result.json").valid

@@ -6,7 +6,7 @@ import json
 import os
 import re
 from dataclasses import replace
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pytest
 from openpyxl import Workbook, load_workbook
@@ -89,7 +89,7 @@ FAULTS = [
 @pytest.mark.parametrize(("text", "options", "settings", "spanish"), FAULTS)
 def test_a_fault_is_told_in_either_language_without_a_flag(tmp_path, text, options, settings, spanish):
     source = source_of(tmp_path, "stops.csv", text)
-    english, told = (understanding.understand(None, source, options, code)["doubts"][0] for code in ("en", "es"))
+    english, told = (understanding.understand(Mock(), source, options, code)["doubts"][0] for code in ("en", "es"))
     assert told["text"].startswith(spanish)
     assert ("--" in english["text"] + told["text"], english["settings"]) == (False, settings)
     assert english["remedies"] == ([[["lat", "lon"], ["lon", "lat"]]] if "latitud" in spanish else [])
@@ -108,7 +108,7 @@ def test_a_correction_changes_one_cell_and_hides_no_fault(tmp_path):
     source = source_of(tmp_path, "a.xlsx", written.getvalue())
     for cell, text in (("D3", "2,5"), ("A3", "=A1")):
         source = source_of(tmp_path, "a.xlsx", corrections.correct(None, source, None, cell, text))
-    assert "never calculated" in understanding.understand(None, source, {"capacity": 9}, "en")["doubts"][0]["text"]
+    assert "never calculated" in understanding.understand(Mock(), source, {"capacity": 9}, "en")["doubts"][0]["text"]
     source = source_of(tmp_path, "a.xlsx", corrections.correct(None, source, None, "d4", "7"))
     assert [(each.id, each.demand) for each in source.read({"capacity": 9}).customers] == [("=A1", 2.5), ("B", 7)]
     source = source_of(tmp_path, "a.csv", 'name;x;y;demand\nS;0;0\n"Añil; 1";1,5;1;few'.encode("cp1252"))
@@ -125,7 +125,7 @@ def test_every_example_and_template_is_read_without_a_doubt(tmp_path, problem, l
     source = source_of(tmp_path, *files["table"])
     source = replace(source, roads=source_of(tmp_path, *files["map"]).file) if "map" in files else source
     for each in (source, source_of(tmp_path, "template.xlsx", template_file(None, problem))):
-        found = understanding.understand(None, each, {}, language)
+        found = understanding.understand(Mock(), each, {}, language)
         assert (found["problem"], found["doubts"], found["obstacle"]) == (problem, [], None)
         assert found["counts"]["stops"] > 0
 
@@ -221,10 +221,18 @@ def test_plans_are_ordinary_files_and_a_full_disk_harms_none(client, store):
     assert routeproof.check(folder / "instance.xlsx", folder / "result.json").valid
     assert "Inn" in client.get(f"/page/plans/{second['id']}").json()["data"]["changes"][0]
 
+    lost = ended(
+        client, client.post(f"{plan}/again", json={"without": [1], "options": {"allow_unserved": True}, "seconds": 0.2})
+    )
+    asked = {"options": client.get(f"/page/plans/{lost['id']}").json()["one_more"][0]["options"], "seconds": 0.2}
+    hired = ended(client, client.post(f"/page/plans/{lost['id']}/further", json=asked))
+    routes = [client.get(f"/runs/{each['id']}/result").json()["plan"]["routes"] for each in (lost, hired)]
+    assert [(each[0]["stops"], sum(bool(route["stops"]) for route in each)) for each in routes] == [([], 1), ([], 2)]
+
     uploads, unused = Uploads(store), uploaded(client, "unused.csv", b"a,b")
     for file in (files["map"], unused):
         os.utime(uploads.path(file["id"]), (0, 0))
     uploads.keep("another.csv", b"c,d")
     assert [client.get(f"/page/uploads/{file['id']}").status_code for file in (files["map"], unused)] == [200, 404]
-    for each in (first, second):
+    for each in (first, second, lost, hired):
         client.delete(f"/runs/{each['id']}")

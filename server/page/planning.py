@@ -29,11 +29,11 @@ def solve_anew(channel: Channel, order: Order, _: Path, source: Source) -> Outco
     return Outcome.of(solved(clock, source.read(order.options), order, progress=reporter(channel, order.method)))
 
 
-def solve_further(channel: Channel, order: Order, file: Path, kept: Kept) -> Outcome:
+def solve_further(channel: Channel, order: Order, file: Path, kept: Kept, events: Events) -> Outcome:
     """From the kept plan, under its options and the order's."""
     clock, old = WatchedClock(channel), object_in(kept.text)
-    if (options := _options(kept, order)).keys() & OF_A_DAY_BEGUN:  # which only a repair keeps
-        return plan_again(channel, order, file, kept, Events())
+    if (options := _options(kept, order)).keys() & OF_A_DAY_BEGUN or events.without:  # which only a repair keeps
+        return plan_again(channel, order, file, kept, events)
     instance = kept.source.read(options)
     return Outcome.of(solved(clock, instance, order, old.get("plan"), reporter(channel, order.method)))
 

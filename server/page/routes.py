@@ -195,7 +195,8 @@ async def keep_moves(call: Call) -> Json:
 async def solve_further(call: Call) -> Json:
     order, (parent, kept) = order_in(Fields(call.json(), ["seconds", "options"])), await call.plan()
     kind = "more vehicles" if order.options.keys() & {"vehicles", "vehicle_count"} else "further"
-    return await call.run(planning.solve_further, order, kept, _descent(parent, kind))
+    events = planning.Events(without=tuple(parent.get("without", ())))
+    return await call.run(planning.solve_further, order, kept, _descent(parent, kind), events)
 
 
 async def plan_again(call: Call) -> Json:

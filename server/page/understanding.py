@@ -22,10 +22,12 @@ from .sources import Source
 from .wording import PlainWords
 
 SHOWN_ROWS, SHOWN_COLUMNS, SHOWN_SHEETS, SHOWN_DOUBTS = 300, 40, 20, 50
+READING_SECONDS = 300  # a large map takes long the first time
 _NEXT_FLAG = re.compile(r'"? --column "?')
 
 
-def understand(_: Channel, source: Source, options: Json, language: str) -> Json:
+def understand(channel: Channel, source: Source, options: Json, language: str) -> Json:
+    channel.send("seconds", READING_SECONDS)
     words, sheets = PlainWords(language), dict[str, Sheet]()
     found: Json = {"error": None, "columns": [], "doubts": []}
     if is_book(source.file) or source.file.suffix in TEXT_SUFFIXES:

@@ -81,7 +81,7 @@ def shown(instance: Instance[Any], result: Result, language: str, with_roads: bo
         "takes_now": takes_orders and depiction.clock.tells_time_of_day,
         "may_leave_out": (takes_orders or result.problem == "lrp") and not getattr(instance, "allow_unserved", False),
         "is_under_way": bool(result.options.keys() & OF_A_DAY_BEGUN),
-        "closed": len(result.options.get("close", ())),
+        "closed": result.options.get("close", []),
         "one_more": _one_more(instance),
     }
 

@@ -4,7 +4,7 @@ import { download } from "./api.js";
 import { correction, undoCorrection } from "./cells.js";
 import { roleChoice } from "./columns.js";
 import { button, make } from "./dom.js";
-import { draft, roles, setRole } from "./draft.js";
+import { draft, roles, setOption, setRole } from "./draft.js";
 import { roleName } from "./names.js";
 import { task } from "./notices.js";
 import { setting } from "./settings.js";
@@ -48,10 +48,11 @@ function choiceText([role, header]) {
 }
 
 export function choices(changed) {
-  const { corrections, table } = draft;
+  const { corrections, table } = draft, closed = draft.options.close ?? [];
   const row = (text, key, undo) => make("li", make("span", text), undo && button(".link", key, say("Undo"), () => { undo(); changed(); }));
   const rows = [
     ...roles().map((pair) => row(choiceText(pair), `undo ${pair[1]}`, () => setRole(null, pair[1]))),
+    ...closed.map((name) => row(say("Closed: {name}", { name }), `open ${name}`, () => setOption("close", closed.filter((each) => each !== name)))),
     ...corrections.map(({ cell, text }, at) => row(`${say("Cell {cell}", { cell })}: “${text}”`, "undo cell", at === corrections.length - 1 && undoCorrection)),
   ];
   return rows.length > 0 && make("section", make("h2", say("Your choices")), make("ul.entries", rows),

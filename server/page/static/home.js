@@ -11,8 +11,10 @@ import { figure, say } from "./words.js";
 let plans = [], problem = "vrp";
 
 export async function show() {
+  byId("home").ariaBusy = true;
   draw();
   await refresh().catch(warn);
+  byId("home").ariaBusy = null;
 }
 
 async function refresh() {

@@ -32,6 +32,7 @@ export function ruleName(rule) {
     capacity: say("over capacity"), window: say("late"), break: say("no time for a break"), skill: say("wrong vehicle"),
     shift: tooLong, duration: tooLong, "travel-time": tooLong, distance: say("too far"), stops: say("too many stops"),
     reload: say("too many trips"), fleet: say("too many vehicles"), "no-arc": say("no way there"), facility: say("depot overloaded"),
+    aboard: say("the goods are not aboard"), past: say("its day is over"),
   }[rule] ?? say("breaks a rule");
 }
 
@@ -61,6 +62,8 @@ export function roleName(role) {
     overtime_after: say("Overtime: begins after"), overtime_cost: say("Overtime: extra pay"), overtime_pay: say("Overtime: whole pay"),
     profile: say("Own table of distances"), time_factor: say("Factor on travel times"), gross_weight: say("Weight of the laden vehicle"),
     height: say("Height of the vehicle"), litres_per_km: say("Litres per km"), speed: say("Speed"), origin: say("From"), destination: say("To"),
+    pickup_window: say("Collection: hours"), pickup_opens: say("Collection: earliest"), pickup_closes: say("Collection: latest"),
+    delivery_window: say("Delivery: hours"), delivery_opens: say("Delivery: earliest"), delivery_closes: say("Delivery: latest"),
     amount: say("Amount to carry"), length: say("Distance or time"), population: say("Population"), km: say("Length in km"),
     open: say("Road is open"), allows: say("Vehicles that may use it"), category: say("Kind of supply"), weight: say("Weight of one unit"), stock: say("Stock"),
   }[role] ?? role;

@@ -2,7 +2,7 @@
 
 import { post } from "./api.js";
 import { button, byId, folded, make, pairs, redraw } from "./dom.js";
-import { begin } from "./draft.js";
+import { begin, setOption } from "./draft.js";
 import { isUnderWay } from "./names.js";
 import { task } from "./notices.js";
 import { figure, listed, say } from "./words.js";
@@ -31,7 +31,7 @@ function verdict({ data, verdict: sentences, is_unjudged: isUnjudged, without_a_
   const own = data.status === "invalid" ? say("Do not drive it as it stands. “Plan again” can mend it.")
     : say("It keeps the rules that were read. How far it is from the best is not proven.");
   const lack = homeless.length > 0 && say("No place was found for {names}. Go back, and allow stops to be left out.", { names: listed(homeless) });
-  const look = !["optimal", "feasible"].includes(data.status) ? "wrong" : data.partial ? "changed" : "good";
+  const look = !["optimal", "feasible"].includes(data.status) ? "wrong" : data.partial || data.places.some(({ state }) => state === "unserved") ? "changed" : "good";
   return make(`section.verdict.${look}`, make("h2", data.headline), make("p", [isUnjudged && own, lack || sentences.join(" ")].filter(Boolean).join(" ")));
 }
 
@@ -63,10 +63,11 @@ function nextSteps(record, shown) {
   });
   const reopen = () => {
     begin(record.draft);
+    setOption("close", shown?.closed);
     location.hash = "data";
   };
   return make("div.buttons.next",
-    ["feasible", "unknown"].includes(record.status) && shown && !shown.is_under_way && button("", "further", say("Search longer"), further),
+    ["feasible", "unknown"].includes(record.status) && shown && !shown.is_under_way && !record.without?.length && button("", "further", say("Search longer"), further),
     record.draft && button("", "reopen", say("Change data or settings"), reopen),
     record.parent && make("a.button", { href: `#plan=${record.parent}${record.kind === "again" && !record.objective ? "&tab=again" : ""}`, key: "parent" }, say("Back to the plan before")));
 }

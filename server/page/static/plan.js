@@ -10,10 +10,11 @@ import { drawOutputs } from "./outputs.js";
 import { drawOverview } from "./overview.js";
 import { clearProgress, showProgress } from "./progress.js";
 import { Replanning } from "./replanning.js";
-import { chooseRoute, display, glance, map } from "./stage.js";
+import { chooseRoute, display, glance, leaveRoute, map } from "./stage.js";
 import { say } from "./words.js";
 
 const PAUSE = 400, PAUSE_AFTER_FAILURE = 2000;
+const DRAWING_SHARE = 0.25;  // of a search's time, at most, goes into showing its plans
 
 // `record` is the run's state, `view` what the server shows of its plan, and `shown` that or a trial of moves.
 let plan = null, moving, replanning, comparing;
@@ -23,7 +24,7 @@ export function hide() {
 }
 
 export async function show(address) {
-  const id = encodeURIComponent(address.get("plan")), own = { id, record: null, view: null, shown: null, roads: null };
+  const id = encodeURIComponent(address.get("plan")), own = { id, record: null, view: null, shown: null };
   own.tab = plan?.id === id ? plan.tab : address.get("tab") ?? "routes";
   [plan, moving, replanning, comparing] = [own, new Moving(own, present), new Replanning(own), new Comparing(own)];
   clearProgress();
@@ -35,7 +36,7 @@ export async function show(address) {
 
 // Until the run has ended, or the planner has left. A server that is restarted meanwhile is waited for.
 async function follow(own) {
-  let seen, hasFailed = false;
+  let seen, due = 0, hasFailed = false;
   while (plan === own) {
     try {
       const record = await get(`/page/plans/${own.id}/state`), mark = record.status && `${record.objective} ${isUnderWay(record)}`;
@@ -45,8 +46,12 @@ async function follow(own) {
       own.record = record;
       if (isFirst) draw();
       if (isUnderWay(record)) showProgress(record, own.view);
-      if (mark !== seen) await load(own);
-      [seen, hasFailed] = [mark, false];
+      if (mark !== seen && (performance.now() >= due || !isUnderWay(record))) {
+        const began = performance.now();
+        await load(own);
+        [seen, due] = [mark, began + (performance.now() - began) / DRAWING_SHARE];
+      }
+      hasFailed = false;
       if (!isUnderWay(record)) return plan === own && await finish();
     } catch (error) {
       if (plan === own) warn(error);
@@ -58,11 +63,12 @@ async function follow(own) {
 }
 
 async function load(own) {
-  const view = await get(`/page/plans/${own.id}`, { roads: !own.roads });
+  const view = await get(`/page/plans/${own.id}`, { roads: !own.view || !isUnderWay(own.record) });
   if (plan !== own) return;
-  own.roads ??= view.data.roads;
+  const isFirst = !own.view;
   own.view = view;
   present();
+  if (isFirst) chooseRoute(null, true);
 }
 
 async function finish() {
@@ -78,7 +84,7 @@ async function finish() {
 function present(trial) {
   plan.shown = trial ?? plan.view;
   byId("plan").classList.remove("planless");
-  if (trial) chooseRoute(null);
+  if (trial) leaveRoute();
   if (!moving.stop) map.pin(null);
   display(plan.shown.data);
   draw();
@@ -109,7 +115,7 @@ async function openTab(tab) {
   comparing.showsOther = false;
   glance(plan.view.data);
   map.pin(null);
-  if (tab !== "routes") chooseRoute(null);
+  if (tab !== "routes") leaveRoute();
   draw();
   if (tab === "again") await replanning.close();
   if (tab === "compare") await comparing.open();

@@ -118,7 +118,7 @@ export class Replanning {
   }
 
   streets() {
-    const { closures } = this.events, names = new Set(this.plan.roads.map(([name]) => name).filter(Boolean));
+    const { closures } = this.events, names = new Set(this.plan.view.data.roads.map(([name]) => name).filter(Boolean));
     const input = make("input", { key: "street", type: "text", required: true, autocomplete: "off" });
     input.setAttribute("list", "streets");
     const add = task(async () => {
@@ -128,7 +128,7 @@ export class Replanning {
     const reopen = (closure, at) => button(".link", `open ${at}`, say("Undo"), task(() => this.close(toggled(closures, closure, false))));
     return make("section", make("h2", say("Closed streets")),
       make("ul.entries", closures.map((closure, at) => make("li", make("span", closureName(closure)), reopen(closure, at)))),
-      this.plan.view.closed > 0 && make("p.quiet", say("Closed already: {count}", { count: this.plan.view.closed })),
+      this.plan.view.closed.length > 0 && make("p.quiet", say("Closed already: {count}", { count: this.plan.view.closed.length })),
       make("form.inline", { onsubmit: add }, field(say("Pick one on the map, or name it"), input), make("button", { key: "close street" }, say("Close it"))),
       make("small", say("For a part of it, write “A between B and C”.")),
       make("datalist", { id: "streets" }, [...names].sort().map((name) => new Option(name))));

@@ -10,7 +10,8 @@ const cards = new Routeproof.RouteCards(byId("routes"), { actions });
 const narrow = matchMedia("(max-width: 760px)");
 
 export function display(data) {
-  for (const part of [map, timeline, cards, sheets]) part.show(data);
+  for (const part of [map, timeline, cards]) part.show(data);
+  sheets.show({ ...data, roads: data.roads ?? [] });
   byId("plan").classList.toggle("one-route", cards.chosen !== null);
 }
 
@@ -25,6 +26,11 @@ export function chooseRoute(number, closeUp = false) {
   timeline.choose(number);
   cards.choose(number);
   byId("plan").classList.toggle("one-route", cards.chosen !== null);
+}
+
+// From a route's close-up back to all of the plan
+export function leaveRoute() {
+  if (cards.chosen) chooseRoute(null, true);
 }
 
 // A phone has no room under the map, so there the timeline scrolls with the routes.
