@@ -61,6 +61,7 @@ def test_a_ways_tags(tmp_path, tags, there_and_back):
         ({"barrier": "bollard"}, 4),
         ({"barrier": "bollard", "motor_vehicle": "delivery"}, 2),
         ({"barrier": "lift_gate"}, 2),
+        ({"barrier": "gate", "locked": "yes"}, 4),
         ({"barrier": "gate", "access": "private"}, 4),
         ({"barrier": "height_restrictor", "maxheight": "2.9"}, 4),
         ({"barrier": "height_restrictor", "maxheight": "3"}, 2),

@@ -310,6 +310,15 @@ def test_a_limit_on_something_else_than_the_day_is_refused(read, header):
         ("Ready time;Due date", ("9:00;11:00", "10:00;12:00"), "window", [[540, 660], [600, 720]]),
         ("Priority (1 = highest)", ("1", "3"), "priority", [3, None]),
         ("Unidad asignada", ("Van", ""), "vehicles", [["Van"], None]),
+        ("Pickup from;Pickup until", ("9:00;11:00", ";"), "window", [[540, 660], None]),
+        (
+            "Start date;Start time;End date;End time",
+            ("2026-03-02;22:00;2026-03-03;1:00", ";;;"),
+            "window",
+            [[1320, 1500], None],
+        ),
+        ("Kg back", ("3", ""), "pickup", [3, None]),
+        ("Empties (kg)", ("3", ""), "pickup", [3, None]),
         ("Est. unload time", ("5", "6"), "service", [5, 6]),
     ],
 )
@@ -376,3 +385,31 @@ def test_a_table_stays_lrp_unless_its_depots_are_plain_and_its_vehicles_name_the
     customers = "Name;Lat;Lon;Demand;Cold\na;45.04;7;4;yes\n"
     instance = read(stops=customers, depots=garage, vehicles="Capacity;Cold\n9;yes\n")
     assert (instance.problem, instance.ignored) == ("lrp", ("Cold",))
+
+
+def test_one_date_for_all_stops_leaves_them_in_the_night_shift(read):
+    stops = beside(STOPS, "Opens;Closes", "2026-03-03 1:00;2026-03-03 3:00")
+    instance = read(stops=stops, vehicles=beside(FLEET, "Shift", "22:00-6:00", "22:00-6:00"))
+    assert instance.to_json()["customers"][1]["window"] == [1500, 1620]
+
+
+def test_a_permission_is_no_need(read):
+    data = read(stops=beside(STOPS, "Big truck OK", "no", "yes"), vehicles=beside(FLEET, "Big truck", "x")).to_json()
+    assert [each.get("needs") for each in data["customers"]] == [["not big"], None]
+    assert [each.get("skills") for each in data["vehicles"]] == [["not big"], None]
+
+
+def test_the_window_of_a_pickup_is_no_alternative_to_that_of_a_delivery(read):
+    with pytest.raises(InputError, match="has 'Delivery window' too"):
+        read(stops=beside(STOPS, "Pickup window;Delivery window", "8-10;12-14"))
+
+
+def test_pickups_and_warehouses_may_have_sheets_of_their_own(read):
+    instance = read(
+        stops="Name;Lat;Lon;Weight (kg);Served from\na;45.04;7;4;West\n",
+        pickups="Donor;Latitude;Longitude;Weight (kg)\np;45.1;7;2\n",
+        warehouses="Name;Lat;Lon\nEast;45;7.1\nWest;45;6.9\n",
+        vehicles=beside(FLEET, "Base", "East", "West"),
+    )
+    loads = [(each["id"], each.get("demand"), each.get("pickup")) for each in instance.to_json()["customers"]]
+    assert (loads, instance.ignored) == ([("a", 4, None), ("p", None, 2)], ("Served from",))

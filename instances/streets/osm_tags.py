@@ -139,7 +139,8 @@ def _may_go(tags: Mapping[str, str], direction: str, own_tag: str) -> bool:
 def blocks(node: Mapping[str, str], van: bool = False) -> bool:
     """Whether a barrier stops a truck, or a van. Its tags for access decide before its kind does."""
     said = (_allows(node[tag].lower()) for tag in _ACCESS_TAGS[van:] if tag in node and "barrier" in node)
-    return not next((allowed for allowed in said if allowed is not None), node.get("barrier", "") in _PASSABLE)
+    opens = node.get("barrier", "") in _PASSABLE and not ("barrier" in node and node.get("locked") == "yes")
+    return not next((allowed for allowed in said if allowed is not None), opens)
 
 
 def is_drivable(edge: Mapping[str, Any], by_van: bool = False) -> bool:

@@ -123,6 +123,8 @@ class Timetable:
             logger.info(f"  times count from the midnight that begins {min(days, key=days.__getitem__)}")
         if any(days.values()) and (undated := [place for _, dates, place in self._windows if not any(dates)]):
             logger.warning(f"These times have no date, so they are on the first day: {listed(undated, 3)}.")
+        if not any(days.values()):  # one date for all does not say on which day a night's work begins
+            self._windows = [(window, ("", ""), place) for window, _, place in self._windows]
 
     def carry_into_night(self, shifts: Sequence[Window | None], depots: Sequence[Window | None]) -> None:
         """Where the work runs from 22:00 to 6:00, a window from 1:00 to 3:00 is on the next day. So is such a shift."""
@@ -206,6 +208,21 @@ def _spans(cell: Cell, column: Column) -> list[list[str]]:
             ends[1] += " pm"  # 8-12 and 2-5
         spans.append(ends if "@" in part else with_halves_of_day(*ends))
     return [[re.sub("@", lambda _: next(dates, "") + " ", end) for end in ends] for ends in spans]
+
+
+def with_their_dates(columns: Sequence[Column]) -> list[Column]:
+    """'Start date' and 'Start time' become one column."""
+    dates = [each for each in columns if _holds_only_dates(each)]
+    if len(dates) != 1 or len(columns) != 2:
+        return list(columns)
+    times = next(each for each in columns if each is not dates[0])
+    pairs = zip(dates[0].texts(), times.cells, strict=True)
+    return [replace(times, cells=[f"{date} {text_of(time)}".strip() if date else time for date, time in pairs])]
+
+
+def _holds_only_dates(column: Column) -> bool:
+    texts = list(filter(None, column.texts()))
+    return bool(texts) and all(map(DATE.fullmatch, texts))
 
 
 def _without_dates(column: Column, is_last: bool) -> tuple[Column, list[str]]:

@@ -180,18 +180,26 @@ def _tell_depots_from_hours(table: Table, depots: Sequence[Json]) -> None:
             table.give_role(column, role)
 
 
-def _notice_depots(table: Table, depots: Sequence[Json]) -> None:
-    """A column that names depots says something of the routes, whatever its header."""
+def columns_of_depots(table: Table, depots: Sequence[Json]) -> list[Column]:
+    """Those without a role that name one of several depots. They say something of the routes, whatever their header."""
     names = Names("depot", depots)
-    for column in (each for each in table.others if not table.is_set_aside(each) and len(depots) > 1):
-        if (texts := [text_of(cell) for cell in column.cells if not is_blank(cell)]) and all(map(names.find, texts)):
-            table.set_aside(column)
-            remedies = ", ".join(map(column.flag, ("start", "end", "reload_at")))
-            table.ignore(
-                column.header,
-                f"{table.sheet.within('column')} {quoted(column.header)} names depots, but the plan ignores it. Say "
-                f"what it means, with one of {remedies}.",
-            )
+
+    def names_depots(column: Column) -> bool:
+        texts = [text_of(cell) for cell in column.cells if not is_blank(cell)]
+        return bool(texts) and all(map(names.find, texts))
+
+    return [each for each in table.others if len(depots) > 1 and not table.is_set_aside(each) and names_depots(each)]
+
+
+def _notice_depots(table: Table, depots: Sequence[Json]) -> None:
+    for column in columns_of_depots(table, depots):
+        table.set_aside(column)
+        remedies = ", ".join(map(column.flag, ("start", "end", "reload_at")))
+        table.ignore(
+            column.header,
+            f"{table.sheet.within('column')} {quoted(column.header)} names depots, but the plan ignores it. Say what "
+            f"it means, with one of {remedies}.",
+        )
 
 
 def _counts(table: Table) -> list[float | None]:

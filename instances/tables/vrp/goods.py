@@ -14,9 +14,12 @@ def _set(words: str) -> frozenset[str]:
 
 _COLLECTED = _set(
     "pickup pickups pick picked collect collected collection collections return returns returned backhaul recoger "
-    "recogida recogidas recogido recogidos recoge recoleccion recolectar retirar retiro devolucion devoluciones"
+    "recogida recogidas recogido recogidos recoge recoleccion recolectar retirar retiro devolucion devoluciones "
+    "back"
 )
-_DELIVERED = _set("deliver delivered delivery drop dropoff entregar entrega entregado entregados entregadas dejar")
+_EMPTIES = _set("empties vacio vacios vacia vacias")
+_COLLECTED |= _EMPTIES
+_DELIVERED = _set("deliver delivered delivery drop dropoff out entregar entrega entregado entregados entregadas dejar")
 _AMOUNT = _set("demand demands demanda quantity qty cantidad amount load carga")
 _LIMIT = _set(
     "capacity cap capacidad max maximum maxima maximo maximos maximas limit limite payload holds carries util"
@@ -71,7 +74,8 @@ class Goods(NamedTuple):
 def goods_in(header: str) -> Goods | None:
     """None where it cannot be a load."""
     outside, inside = words_in(header.replace("³", "3"))
-    text = " ".join([*outside, *inside]).replace("m 3", "m3").replace("ft 3", "ft3").replace("empty ", "")
+    text = " ".join([*outside, *inside]).replace("m 3", "m3").replace("ft 3", "ft3")
+    text = text.replace("empty ", "empties ")
     for name in ("cubic metres", "cubic meters", "metros cubicos"):
         text = text.replace(name, "m3")
     words = text.replace("cu ft", "ft3").replace("cubic feet", "ft3").split()
@@ -92,9 +96,13 @@ def goods_in(header: str) -> Goods | None:
         ):
             rest.append(word)
     noun, says = " ".join(rest), frozenset(words)
+    if says & _EMPTIES and says & {"weight", "peso"} and not says & (_COLLECTED - _EMPTIES):  # a vehicle's own
+        return None
     if noun and not measure and is_label(noun) and noun not in ("people", "personas"):
         return None
     is_known = bool(measure) or (not noun and bool(says & (_COLLECTED | _DELIVERED | _AMOUNT)))
     is_known |= bool(noun and inside and frozenset(outside) <= _COLLECTED | _DELIVERED | _AMOUNT)
+    if says & _DELIVERED:  # 'Empty crates to deliver'
+        says -= _EMPTIES
     flags = (bool(says & each) for each in (_COLLECTED, _DELIVERED, _LIMIT))
     return Goods(measure, unit, noun, label or noun, is_known, *flags)

@@ -1,4 +1,4 @@
-"""A day's orders: on a sheet apart from the sites that they name, or several for one site."""
+"""A day's orders: apart from the sites that they name, pickups apart from deliveries, or several for one site."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -14,6 +14,7 @@ from ..table import Table, require_distinct
 from .sheets import POSITION
 from .vocabulary import OF_STOPS
 
+_PICKUPS = {"pickups", "pick ups", "collections", "recogidas", "recolecciones", "retiros"}
 _WHERE = ("lat", "lon", "x", "y", "address")
 
 
@@ -52,11 +53,40 @@ def joined_stops(book: Book, flags: TableFlags, bases: Collection[str], ignored:
             [each.cells[site] for each in _columns(sites)]
             + ["" if order is None else each.cells[order] for each in own]
         )
-    book.used += [*placed, *loaded]
-    for table in (sites, orders):
+    return _one_sheet(book, (sites, orders), rows, "joined with", ignored)
+
+
+def stacked_stops(book: Book, flags: TableFlags, ignored: list[str]) -> Sheet | None:
+    """The rows of the deliveries, and under them those of a sheet named Pickups. None unless there are just these."""
+    placed = [name for name in book.unused if find_header(book.load(name), OF_STOPS, flags).roles & POSITION]
+    placed.sort(key=lambda name: folded(name) in _PICKUPS)
+    if [folded(name) in _PICKUPS for name in placed] != [False, True]:
+        return None
+    tables = [Table(book.load(name), OF_STOPS, replace(flags, tables=[])) for name in placed]
+    headers: dict[str, str] = {}
+    columns: list[dict[str, Column]] = [{}, {}]
+    for table, own in zip(tables, columns, strict=True):
+        table.find_names()
+        for column, role, _ in table.understood():  # other headers may state a unit, which must be kept
+            key = role if role in ("id", "name", "type", "lat", "lon") else f"{column.header} "
+            key += "'" * (key in own)
+            own[key] = column
+            headers.setdefault(key, column.header)
+    rows: list[list[Cell]] = [[*headers.values(), "Delivery or pickup"]]
+    for table, own, kind in zip(tables, columns, ("delivery", "pickup"), strict=True):
+        rows += (
+            [*(own[key].cells[at] if key in own else "" for key in headers), kind] for at in range(len(table.rows))
+        )
+    return _one_sheet(book, tables, rows, "followed by", ignored)
+
+
+def _one_sheet(book: Book, tables: Sequence[Table], rows: list[list[Cell]], how: str, ignored: list[str]) -> Sheet:
+    first, second = (table.sheet for table in tables)
+    book.used += [first.name, second.name]
+    for table in tables:
         table.report_rows()
         ignored += table.ignored
-    return Sheet(loaded[0], rows, f"{quoted(placed[0])} joined with {quoted(loaded[0])}", sites.sheet.delimiter)
+    return Sheet(second.name, rows, f"{quoted(first.name)} {how} {quoted(second.name)}", first.delimiter)
 
 
 def tell_orders_apart(customers: Sequence[Json]) -> None:

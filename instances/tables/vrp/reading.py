@@ -24,9 +24,9 @@ from ..units import Unit
 from ..wording import Wording
 from . import fleet, shipments, sites
 from .loads import Loads
-from .orders import joined_stops, tell_orders_apart
+from .orders import joined_stops, stacked_stops, tell_orders_apart
 from .profiles import read_profile, sheets_of_profiles
-from .sheets import take_crews, take_fleet, take_shipments
+from .sheets import take_bases, take_crews, take_fleet, take_shipments
 from .skills import read_skills
 from .vocabulary import OF_SHIPMENTS, OF_STOPS, OF_VEHICLES
 
@@ -83,6 +83,8 @@ class VrpTables:
         alone = len(book.unused) == 1 and not chosen
         kinds = () if alone else (DEPOTS, "vehicles", "distance", "travel_time")
         sheets = {kind: sheet for kind in kinds if (sheet := book.take(kind))}
+        if DEPOTS not in sheets and (found := take_bases(book, flags)):
+            sheets[DEPOTS] = found
         if carried := take_shipments(book, flags):
             sheets["shipments"] = carried
         if crews := None if "vehicles" in sheets else take_crews(book, flags):
@@ -93,7 +95,9 @@ class VrpTables:
             else set()
         )
         self._has_rules = True  # a fault in joining the two sheets is the one to tell
-        joined = None if chosen else joined_stops(book, flags, bases, self._ignored)
+        joined = None
+        if not chosen:
+            joined = stacked_stops(book, flags, self._ignored) or joined_stops(book, flags, bases, self._ignored)
         self._has_rules = any((joined, carried, crews))
         stops = chosen or joined or sheet_of_stops(book, flags, OF_STOPS)
         for kind in (CENTRES, "first_distance", "travel_time_low", "travel_time_high"):
@@ -145,6 +149,13 @@ class VrpTables:
         for (site, _, _, is_depot), own, only in zip(placed[-len(rows) :], needs, allowed, strict=True):
             site |= {} if is_depot else {"needs": own, "vehicles": only}
         depots, everyone = groups[DEPOTS], groups[DEPOTS] + groups[CUSTOMERS]
+        for column in fleet.columns_of_depots(stops, depots):
+            stops.set_aside(column)
+            stops.ignore(
+                column.header,
+                f"{stops.sheet.within('column')} {quoted(column.header)} names depots, but any depot may serve a stop. "
+                f"List the stop's vehicles under 'Only vehicle', or accept that with {column.flag('meta')}.",
+            )
         if "matrix" not in options and "distance" not in sheets:
             add_positions(everyone, options.get("roads"))
         ignored = self._ignored

@@ -1,4 +1,4 @@
-"""Which sheets of a book hold the vehicles and the shipments, where their names alone do not say."""
+"""Which sheets of a book hold the depots, vehicles and shipments, where their names alone do not say."""
 
 from ..book import Book
 from ..header_row import TableFlags, find_header
@@ -11,6 +11,7 @@ _SHIPMENTS = {"shipment", "shipments", "transfer", "transfers", "job", "jobs", "
 _SHIPMENTS |= {"envio", "envios", "traslado", "traslados", "transferencias", "pedido", "pedidos", "recogida"}
 _CREWS = {"drivers", "couriers", "volunteers", "staff", "crews", "teams", "nurses", "carers", "technicians", "vans"}
 _CREWS |= {"conductores", "choferes", "mensajeros", "repartidores", "voluntarios", "personal", "equipos", "unidades"}
+_BASES = {"warehouse", "warehouses", "bases", "garages", "hubs", "yards", "almacen", "bodega", "garajes", "cocheras"}
 _OF_A_ROUTE = {"capacity", "shift", "shift_start", "shift_end", "max_shift", "max_stops", "start"}
 
 
@@ -25,6 +26,11 @@ def take_shipments(book: Book, flags: TableFlags) -> Sheet | None:
         return not _SHIPMENTS.isdisjoint(words) and not find_header(book.load(name), OF_STOPS, flags).roles & POSITION
 
     return _take_only(book, list(filter(fits, book.unused))) if len(book.unused) > 1 else None
+
+
+def take_bases(book: Book, flags: TableFlags) -> Sheet | None:
+    named = [name for name in book.unused if folded(name) in _BASES] if len(book.unused) > 1 else []
+    return _take_only(book, [name for name in named if find_header(book.load(name), OF_STOPS, flags).roles & POSITION])
 
 
 def take_crews(book: Book, flags: TableFlags) -> Sheet | None:

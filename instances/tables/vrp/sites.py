@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import product, zip_longest
 
 from ....support.errors import InputError, listed, logger
 from ...instance import Json
@@ -17,7 +17,7 @@ from ..sheet import folded, quoted
 from ..stops import read_priorities
 from ..table import Table, records
 from ..ticks import tick_in, ticked
-from ..timetable import Timetable, Window
+from ..timetable import Timetable, Window, with_their_dates
 from ..unused import looks_like_rule
 from .loads import Loads
 from .measures import in_units_of, stated_unit
@@ -268,8 +268,9 @@ def _amounts(table: Table, depots: Collection[int], loads: Loads) -> tuple[list[
 
 
 def _windows(table: Table, timetable: Timetable) -> list[list[Window]]:
+    _require_one_kind_of_window(table)
     rows: list[list[Window]] = [[] for _ in table.rows]
-    for opens, closes in zip_longest(table.every("opens"), table.every("closes")):
+    for opens, closes in zip_longest(*(with_their_dates(table.every(role)) for role in ("opens", "closes"))):
         for row, window in zip(rows, timetable.one(opens, closes, None), strict=True):
             row += [window] if window else []
     paired = [bool(row) for row in rows]
@@ -287,6 +288,19 @@ def _windows(table: Table, timetable: Timetable) -> list[list[Window]]:
             for pause in pauses:
                 rows[entry] = timetable.without(rows[entry], pause, column.place(entry))
     return rows
+
+
+def _require_one_kind_of_window(table: Table) -> None:
+    """A row's windows are alternatives, which those of a pickup and of a delivery are not."""
+    columns = [column for role in ("opens", "closes", "window") for column in table.every(role)]
+    collecting = [column for column in columns if _COLLECTS.search(folded(column.header))]
+    for one, other in product(collecting, (column for column in columns if column not in collecting)):
+        for entry, cells in enumerate(zip(one.cells, other.cells, strict=True)):
+            if not any(map(is_blank, cells)):
+                raise InputError(
+                    f"{one.place(entry)}: the row has {quoted(other.header)} too, and is one visit. Give the pickup "
+                    f"a row of its own, or keep a column aside, as with {one.flag('meta')}."
+                )
 
 
 def _overlap(one: Window, other: Window) -> bool:

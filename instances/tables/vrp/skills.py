@@ -1,6 +1,6 @@
 """What stops need and vehicles have: a yes/no column on both sheets, or a column that lists names."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ....support.errors import logger
 from ..column import Column, is_blank
@@ -27,12 +27,13 @@ _FILLERS |= {
     "goods",
     "fitted",
     "for",
-    "ok",
     "can",
     "carry",
     *("items", "load", "product", "products", "producto", "productos", "carga", "capable", "box", "compartment"),
     "un",
 }
+_PERMITS = {"ok", "allowed", "permitted", "accepts", "accepted", "fits", "admite", "acepta", "permite", "permitido"}
+_FILLERS |= _PERMITS
 _SYNONYMS = {
     "refrigerated": "refrigerated refrigeration reefer fridge cold coldchain chilled chiller cooled cooling frio "
     "cadenafrio refrigerado refrigerada refrigerados refrigeracion frigorifico equipofrio isotermo "
@@ -83,10 +84,10 @@ class _Side:
     def keys(self) -> set[str]:
         return {*self.ticks, *(_key(name) for row in self.rows for name in row)}
 
-    def tick(self, column: Column, name: str, meaning: str) -> None:
+    def tick(self, column: Column, name: str, meaning: str, answers: Collection[bool | None] = (True,)) -> None:
         self.table.give_role(column, self.role, meaning.format(quoted(name)))
-        for row, is_ticked in zip(self.rows, column.each(ticked), strict=True):
-            row += [name] if is_ticked else []
+        for row, answer in zip(self.rows, column.each(ticked), strict=True):
+            row += [name] if answer in answers else []
 
 
 def _mostly_ticks(column: Column) -> bool:
@@ -114,6 +115,7 @@ def read_skills(stops: Table, fleet: Table | None, is_literal: bool) -> tuple[li
     if len(lone[0]) == len(lone[1]) == 1:  # --column has paired them
         having.ticks[key := _key(lone[0][0].header)] = having.ticks.pop(_key(lone[1][0].header))
         offered.add(key)
+    _take_permissions(needing, having)
     names = {key: _name_in(column.header) for side in (having, needing) for key, column in side.ticks.items()}
     for side, meaning in ((needing, "yes: the stop needs a vehicle with {}"), (having, "yes: the vehicle has {}")):
         for key, column in side.ticks.items():
@@ -129,6 +131,16 @@ def read_skills(stops: Table, fleet: Table | None, is_literal: bool) -> tuple[li
             row[:] = (spelling.get(_key(name), name) for name in row)
     _notice_unmet(needing.rows, having.rows)
     return needing.rows, having.rows
+
+
+def _take_permissions(needing: _Side, having: _Side) -> None:
+    """Under 'Big truck OK', yes asks for nothing, and no keeps out the vehicles that say yes under 'Big truck'."""
+    for key in [key for key in needing.ticks if key in having.ticks]:
+        of_stops, of_fleet = (set(words_in(side.ticks[key].header)[0]) & _PERMITS for side in (needing, having))
+        if of_stops and not of_fleet:
+            name = f"not {_name_in(needing.ticks[key].header)}"
+            needing.tick(needing.ticks.pop(key), name, "no: the stop needs a vehicle that is {}", (False,))
+            having.tick(having.ticks.pop(key), name, "no: the vehicle is {}", (False, None))
 
 
 def _take_kinds_of_goods(needing: _Side, offered: set[str]) -> None:

@@ -74,6 +74,9 @@ _STOP_PHRASES = (
     Phrase("pickup", "return|returns|retorno", "", _N),
     Phrase("closed", "closed|cerrado|break", "time window from until between entre", _R),
     Phrase("window", "window|time|which|visit|from|between|entre", f"until {_OF_WINDOW} abierto", _R),
+    Phrase("window", "pickup|pick|collection|recogida window|time", "up", _R),
+    Phrase("opens", "pickup|pick|collect|collection|recogida|recoger from", "up window time", _C),
+    Phrase("closes", "pickup|pick|collect|collection|recogida|recoger until", "up window time", _C),
     Phrase("opens", "ready time", "", _N),  # Solomon's
     Phrase("release", "ready", "goods time from depot date fecha", _TIME),
     Phrase("release", "goods available", "time from", _TIME),
