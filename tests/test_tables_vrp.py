@@ -413,3 +413,13 @@ def test_pickups_and_warehouses_may_have_sheets_of_their_own(read):
     )
     loads = [(each["id"], each.get("demand"), each.get("pickup")) for each in instance.to_json()["customers"]]
     assert (loads, instance.ignored) == ([("a", 4, None), ("p", None, 2)], ("Served from",))
+
+
+def test_a_job_may_give_both_its_places(read):
+    jobs = "Job;Pickup;Pickup lat;Pickup lon;Ready at;Deliver to;Delivery lat;Delivery lon;Due by;Weight (kg)\n"
+    jobs += "J;Clinic;45.1;7;9:00;Lab;45.2;7.1;11:00;3\n"
+    data = read(stops=jobs, depots="Name;Lat;Lon\nBase;45;7\n").to_json()
+    ends = [(each["id"], each["name"], each["lat"], each["window"]) for each in data["customers"]]
+    assert ends == [("J pickup", "Clinic", 45.1, [540, None]), ("J delivery", "Lab", 45.2, [0, 660])]
+    assert data["shipments"] == [{"id": "J", "from": "J pickup", "to": "J delivery", "amount": 3}]
+    assert "ignored" not in data

@@ -42,6 +42,10 @@ def read_positions(table: Table, needed: bool) -> Mapping[str, Sequence[float | 
     return {**positions, "address": addresses.texts()}
 
 
+def is_address(header: str) -> bool:
+    return bool(re.fullmatch(_ADDRESS[0], folded(header)))
+
+
 def _addresses(table: Table) -> Column | None:
     """Where some row has no position. The number, the postcode and the town may have columns of their own."""
     given = [table.columns[role].cells for role in ("lat", "coordinates") if role in table.columns]

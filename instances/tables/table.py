@@ -21,40 +21,13 @@ from .unused import Finding, judge, remark_is_rule
 from .wording import base_of
 
 _POSITION = ("lat", "lon", "x", "y", "coordinates")
-_LABELS: tuple[str, ...] = (
-    "id",
-    "name",
-    "type",
-    "destination",
-    "origin",
-    "setting",
-    "allows",
-    "category",
-)  # hold no numbers
-_LABELS += (
-    "start",
-    "end",
-    "reload_at",
-    "vehicles",
-    "needs",
-    "skills",
-    "group",
-    "place",
-    "profile",
-    "ship_to",
-    "address",
+# These hold no numbers.
+_LABELS = (
+    *("id", "name", "type", "destination", "origin", "setting", "allows", "category", "start", "end", "reload_at"),
+    *("vehicles", "needs", "skills", "group", "place", "profile", "ship_to", "address"),
 )
-_UNSHARED = (
-    "id",
-    "name",
-    "demand",
-    "pickup",
-    "amount",
-    "capacity",
-    "stock",
-    "population",
-    "count",
-)  # a merged one may be a sum
+# Of these, a merged cell may be a sum.
+_UNSHARED = ("id", "name", "demand", "pickup", "amount", "capacity", "stock", "population", "count")
 _IN_ONE_UNIT = dict.fromkeys(("lat", "lon"), "degrees") | dict.fromkeys(
     ("fixed_cost", "opening_cost", "period_cost", "trip_cost", "cost_per_distance"), "single units of one currency"
 )

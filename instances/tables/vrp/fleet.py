@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 
-from ....support.errors import InputError, listed, located, logger, unknown_name
+from ....support.errors import InputError, listed, located, logger
 from ...fields import count, positive
 from ...instance import Json
 from ..column import Column, is_blank, readings
@@ -26,35 +26,13 @@ from .measures import (
     unit_in_cells,
     without_no_limit,
 )
+from .names import Names, columns_of_depots
 
-ANYWHERE = ("anywhere", "any", "open", "none", "last stop", "first stop", "last delivery", "no return", "open end")
-_ANYWHERE = (*ANYWHERE, "cualquiera", "abierta", "abierto", "libre", "ninguno", "ultima parada", "primera parada")
+ANYWHERE = "anywhere"
+_ANYWHERE = {ANYWHERE, "any", "open", "none", "last stop", "first stop", "last delivery", "no return", "open end"}
+_ANYWHERE |= {"cualquiera", "abierta", "abierto", "libre", "ninguno", "ultima parada", "primera parada"}
 _METRE = Unit("length", Fraction(1, 1000))
 _RATES = ("cost_per_time", "cost_per_travel_time", "cost_per_service_time")
-
-
-class Names:
-    """Finds a site or a vehicle by its id, or else by any spelling of its id or name that is not shared."""
-
-    def __init__(self, kind: str, parts: Sequence[Json]) -> None:
-        self._kind, self.ids = kind, dict.fromkeys(part["id"] for part in parts)
-        self._loose: dict[str, dict[str, None]] = {}
-        for part in parts:
-            for label in filter(None, (part["id"], part.get("name"), part["id"].removeprefix(f"{kind} "))):
-                self._loose.setdefault(folded(label), {})[part["id"]] = None
-
-    def find(self, text: str) -> str | None:
-        alike = self._loose.get(folded(text), {})
-        return text if text in self.ids else next(iter(alike)) if len(alike) == 1 else None
-
-    def one(self, text: str) -> str:
-        if (found := self.find(text)) is None:
-            raise unknown_name(self._kind, text, list(self.ids)[:20])
-        return found
-
-    def several(self, cell: Cell) -> list[str]:
-        text = text_of(cell)
-        return [self.one(name) for name in ([text] if self.find(text) and text[0] != '"' else names_in(text, self.ids))]
 
 
 def prepare(table: Table) -> None:
@@ -69,8 +47,7 @@ def prepare(table: Table) -> None:
     elif len(starts) > 1:
         raise table.sheet.error(
             f"both {quoted(starts[0].header)} and {quoted(starts[1].header)} say when a shift starts. Keep one aside, "
-            "as "
-            f"with {starts[1].flag('meta')}."
+            f"as with {starts[1].flag('meta')}."
         )
     if (shift := table.filled("shift")) and RANGE not in holdings(shift.cells):  # 'morning'
         table.give_role(shift, None)
@@ -180,17 +157,6 @@ def _tell_depots_from_hours(table: Table, depots: Sequence[Json]) -> None:
             table.give_role(column, role)
 
 
-def columns_of_depots(table: Table, depots: Sequence[Json]) -> list[Column]:
-    """Those without a role that name one of several depots. They say something of the routes, whatever their header."""
-    names = Names("depot", depots)
-
-    def names_depots(column: Column) -> bool:
-        texts = [text_of(cell) for cell in column.cells if not is_blank(cell)]
-        return bool(texts) and all(map(names.find, texts))
-
-    return [each for each in table.others if len(depots) > 1 and not table.is_set_aside(each) and names_depots(each)]
-
-
 def _notice_depots(table: Table, depots: Sequence[Json]) -> None:
     for column in columns_of_depots(table, depots):
         table.set_aside(column)
@@ -264,8 +230,7 @@ def _add_overtime(table: Table, vehicles: Sequence[Json], are_real: bool) -> Non
         for column in filter(None, (after, rate)):
             raise table.sheet.error(
                 f"column {quoted(column.header)}: overtime takes one column such as 'Overtime after (h)', and one such "
-                "as "
-                f"'Overtime premium per hour'. Add the other, or plan without: {column.flag('meta')}."
+                f"as 'Overtime premium per hour'. Add the other, or plan without: {column.flag('meta')}."
             )
         return
     pairs = zip(minutes(after, 24 * are_real), rates_per_minute(rate, are_real), strict=True)
@@ -310,8 +275,7 @@ def _add_ends(table: Table, vehicles: Sequence[Json], depots: Sequence[Json], ga
             if len(loading) > 1:
                 raise InputError(
                     f"{table.sheet.row_name(table.rows[entry])}: does not say at which of "
-                    f"{listed(list(map(quoted, loading)))} "
-                    "the vehicle starts. Give that in a column 'Starts at'."
+                    f"{listed(list(map(quoted, loading)))} the vehicle starts. Give that in a column 'Starts at'."
                 )
             vehicle["start"] = (loading or [depots[0]["id"]])[0]
         elif vehicle["start"] in garages and loading:

@@ -32,10 +32,9 @@ _FILLERS = _set(
 # With these it is a rate, a time, or a limit on who may come
 _NO_LOAD = _set(
     "per por each unit unitario vehicle truck vehiculo camion tare tara empty cost costo coste price "
-    "precio "
-    "value valor time tiempo wait espera speed velocidad height altura width ancho length largo distance distancia "
-    "min minimum minimo minima stops paradas trips viajes temperature temperatura temp fuel combustible tank age edad "
-    "day dia week semana date fecha zone zona area sector route ruta priority prioridad"
+    "precio value valor time tiempo wait espera speed velocidad height altura width ancho length largo distance "
+    "distancia min minimum minimo minima stops paradas trips viajes temperature temperatura temp fuel combustible tank "
+    "age edad day dia week semana date fecha zone zona area sector route ruta priority prioridad"
 )
 _MEASURES = {"mass": "weight peso mass masa payload", "volume": "volume volumen vol cube cubicaje"}
 _MEASURE_OF = {word: measure for measure, words in _MEASURES.items() for word in words.split()}

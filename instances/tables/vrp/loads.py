@@ -151,8 +151,7 @@ class Loads:
         if ranks[0] == ranks[1]:
             raise second.table.sheet.error(
                 f"both {quoted(first.column.header)} and {quoted(second.column.header)} may be the capacity. Say "
-                "which, "
-                f"as with {first.column.flag('capacity')}."
+                f"which, as with {first.column.flag('capacity')}."
             )
         load.capacity, other = (first, second) if ranks[0] > ranks[1] else (second, first)
         other.table.give_role(other.column, None)
@@ -196,9 +195,8 @@ class Loads:
         )
         known = [each for each in known if any(map(_is_some, each.column.cells))]
         own = [each for each in known if each.goods.kind in (known[0].goods.kind, _PLAIN.kind)]
-        if (rivals := [each for each in known if each not in own and each.role == own[0].role]) and not own[
-            0
-        ].table.is_named(own[0].column):
+        rivals = [each for each in known if each not in own and each.role == own[0].role]
+        if rivals and not own[0].table.is_named(own[0].column):
             first, second = own[0].column, rivals[0].column
             raise own[0].table.sheet.error(
                 f"columns {quoted(first.header)} and {quoted(second.header)} both stand for demand, and there is one "

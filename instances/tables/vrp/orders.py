@@ -1,5 +1,6 @@
-"""A day's orders: apart from the sites that they name, pickups apart from deliveries, or several for one site."""
+"""Orders that are not one row of one sheet for each site, and how each such layout becomes that."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -9,12 +10,19 @@ from ..book import Book
 from ..column import Column
 from ..header_row import TableFlags, find_header
 from ..kinds import may_be_depot
+from ..positions import is_address
 from ..sheet import Cell, Sheet, folded, quoted, text_of
 from ..table import Table, require_distinct
+from ..wording import TEXT, holdings
 from .sheets import POSITION
-from .vocabulary import OF_STOPS
+from .vocabulary import OF_SHIPMENTS, OF_STOPS
 
 _PICKUPS = {"pickups", "pick ups", "collections", "recogidas", "recolecciones", "retiros"}
+_AT_END = {
+    "pickup": re.compile(r"(?i)\b(pick[- ]?up|collection|origin|origen|recogida|from)\b"),
+    "delivery": re.compile(r"(?i)\b(deliver(y| to)?|drop[- ]?off|destination|destino|entrega|to)\b"),
+}
+_TIMES = {f"{end}_{part}" for end in _AT_END for part in ("opens", "closes", "window")}
 _WHERE = ("lat", "lon", "x", "y", "address")
 
 
@@ -80,13 +88,54 @@ def stacked_stops(book: Book, flags: TableFlags, ignored: list[str]) -> Sheet | 
     return _one_sheet(book, tables, rows, "followed by", ignored)
 
 
+def paired_stops(book: Book, flags: TableFlags, ignored: list[str]) -> Sheet | None:
+    """Two rows for each job that gives both its ends, as under 'Pickup address' and 'Delivery address'."""
+
+    def has_both_ends(name: str) -> bool:
+        ends = [_end_of(header) for header in find_header(book.load(name), OF_SHIPMENTS, flags).texts]
+        placed = (end for end, rest in ends if OF_STOPS.role(rest) in POSITION or is_address(rest))
+        return set(placed) >= set(_AT_END)
+
+    if len(named := list(filter(has_both_ends, book.unused))) != 1:
+        return None
+    jobs = Table(book.load(named[0]), OF_SHIPMENTS, replace(flags, tables=[]))
+    ids = [id or str(entry + 1) for entry, id in enumerate(jobs.texts("id"))]
+    ends: dict[str, dict[str, Sequence[Cell]]] = {
+        end: {"id": [f"{id} {end}" for id in ids], "Shipment": ids, "Delivery or pickup": [end] * len(ids)}
+        for end in _AT_END
+    }
+    for column, role, _ in (each for each in jobs.understood() if each[1] != "id"):
+        end, rest = _end_of(column.header)
+        if role in _TIMES:
+            end, _, rest = role.partition("_")
+        elif not rest and holdings(column.cells) == {TEXT}:
+            rest = "Name"
+        for own in [ends[end]] if end else ends.values():
+            own[rest if rest and rest not in own else column.header] = column.cells
+    headers = list({header: None for own in ends.values() for header in own})
+    rows: list[list[Cell]] = [[*headers]]
+    rows += ([own[key][at] if key in own else "" for key in headers] for at in range(len(ids)) for own in ends.values())
+    return _one_sheet(book, [jobs], rows, "with a row for each end", ignored)
+
+
+def _end_of(header: str) -> tuple[str, str]:
+    """The end of a job that the header names first, if any, and the rest of the header."""
+    text = header.replace("_", " ")
+    found = [(at.start(), end, at[0]) for end, pattern in _AT_END.items() if (at := pattern.search(text))]
+    if not found:
+        return "", header
+    _, end, word = min(found)
+    return end, re.sub(r"(?i)^(at|de)$| de$", "", text.replace(word, "", 1).strip())
+
+
 def _one_sheet(book: Book, tables: Sequence[Table], rows: list[list[Cell]], how: str, ignored: list[str]) -> Sheet:
-    first, second = (table.sheet for table in tables)
-    book.used += [first.name, second.name]
+    names = [table.sheet.name for table in tables]
+    book.used += names
     for table in tables:
         table.report_rows()
         ignored += table.ignored
-    return Sheet(second.name, rows, f"{quoted(first.name)} {how} {quoted(second.name)}", first.delimiter)
+    label = " ".join([quoted(names[0]), how, *map(quoted, names[1:])])
+    return Sheet(names[-1], rows, label, tables[0].sheet.delimiter)
 
 
 def tell_orders_apart(customers: Sequence[Json]) -> None:

@@ -24,26 +24,20 @@ from ..units import Unit
 from ..wording import Wording
 from . import fleet, shipments, sites
 from .loads import Loads
-from .orders import joined_stops, stacked_stops, tell_orders_apart
+from .names import columns_of_depots
+from .orders import joined_stops, paired_stops, stacked_stops, tell_orders_apart
 from .profiles import read_profile, sheets_of_profiles
 from .sheets import take_bases, take_crews, take_fleet, take_shipments
 from .skills import read_skills
 from .vocabulary import OF_SHIPMENTS, OF_STOPS, OF_VEHICLES
 
-_OF_CVRP = {"id", "name", "type", "lat", "lon", "x", "y", "coordinates", "demand", "service", "opens", "closes"}
-_OF_CVRP |= {"window", "priority", "capacity", "count", "fixed_cost", "cost_per_distance", "max_duration", "shift"}
-_OF_CVRP |= {
-    "shift_start",
-    "shift_end",
-    "opening_cost",
-    "address",
-    "available",
-    "group",
-    "origin",
-    "destination",
-    "length",
+# The roles that do not call for a `vrp`
+_OF_CVRP = {
+    *("id", "name", "type", "lat", "lon", "x", "y", "coordinates", "address", "demand", "service", "opens", "closes"),
+    *("window", "priority", "available", "group", "capacity", "count", "fixed_cost", "cost_per_distance"),
+    *("max_duration", "shift", "shift_start", "shift_end", "origin", "destination", "length", "opening_cost"),
+    *("demand_sd", "demand_low", "demand_high", "distribution", "echelon", "period_cost", "trip_cost"),
 }
-_OF_CVRP |= {"demand_sd", "demand_low", "demand_high", "distribution", "echelon", "period_cost", "trip_cost"}
 
 
 class VrpTables:
@@ -85,6 +79,7 @@ class VrpTables:
         sheets = {kind: sheet for kind in kinds if (sheet := book.take(kind))}
         if DEPOTS not in sheets and (found := take_bases(book, flags)):
             sheets[DEPOTS] = found
+        joined = None if chosen else paired_stops(book, flags, self._ignored)
         if carried := take_shipments(book, flags):
             sheets["shipments"] = carried
         if crews := None if "vehicles" in sheets else take_crews(book, flags):
@@ -95,8 +90,7 @@ class VrpTables:
             else set()
         )
         self._has_rules = True  # a fault in joining the two sheets is the one to tell
-        joined = None
-        if not chosen:
+        if not chosen and not joined:
             joined = stacked_stops(book, flags, self._ignored) or joined_stops(book, flags, bases, self._ignored)
         self._has_rules = any((joined, carried, crews))
         stops = chosen or joined or sheet_of_stops(book, flags, OF_STOPS)
@@ -149,7 +143,7 @@ class VrpTables:
         for (site, _, _, is_depot), own, only in zip(placed[-len(rows) :], needs, allowed, strict=True):
             site |= {} if is_depot else {"needs": own, "vehicles": only}
         depots, everyone = groups[DEPOTS], groups[DEPOTS] + groups[CUSTOMERS]
-        for column in fleet.columns_of_depots(stops, depots):
+        for column in columns_of_depots(stops, depots):
             stops.set_aside(column)
             stops.ignore(
                 column.header,

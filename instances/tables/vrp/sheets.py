@@ -2,6 +2,7 @@
 
 from ..book import Book
 from ..header_row import TableFlags, find_header
+from ..positions import is_address
 from ..sheet import Sheet, folded
 from .vocabulary import OF_SHIPMENTS, OF_STOPS, OF_VEHICLES
 
@@ -29,8 +30,14 @@ def take_shipments(book: Book, flags: TableFlags) -> Sheet | None:
 
 
 def take_bases(book: Book, flags: TableFlags) -> Sheet | None:
+    """A sheet 'Warehouse' without places may list the stock."""
+
+    def has_places(name: str) -> bool:
+        header = find_header(book.load(name), OF_STOPS, flags)
+        return bool(header.roles & POSITION) or any(map(is_address, header.texts))
+
     named = [name for name in book.unused if folded(name) in _BASES] if len(book.unused) > 1 else []
-    return _take_only(book, [name for name in named if find_header(book.load(name), OF_STOPS, flags).roles & POSITION])
+    return _take_only(book, list(filter(has_places, named)))
 
 
 def take_crews(book: Book, flags: TableFlags) -> Sheet | None:

@@ -9,9 +9,9 @@ from ..sheet import quoted, text_of
 from ..stops import read_priorities
 from ..table import Table, require_filled
 from ..timetable import Timetable, overlap
-from .fleet import Names
 from .loads import Loads
 from .measures import in_units_of
+from .names import Names
 
 _OF_THE_PLACE = ("x", "y", "lat", "lon", "address", "windows", "service", "setup", "place", "needs", "vehicles", "meta")
 _WINDOW_AT = {"from": "pickup", "to": "delivery"}

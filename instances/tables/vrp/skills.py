@@ -11,29 +11,15 @@ from ..wording import words_in
 from .goods import goods_in
 from .vocabulary import NOTIONS, OF_STOPS, OF_VEHICLES
 
-_FILLERS = {*NOTIONS["need"].split(), *NOTIONS["vehicle"].split(), "has", "have", "with", "is", "a", "an", "equipped"}
-_FILLERS |= {
-    "keep",
-    "storage",
-    "unit",
-    "body",
-    "tiene",
-    "con",
-    "es",
-    "de",
-    "lleva",
-    "only",
-    "solo",
-    "goods",
-    "fitted",
-    "for",
-    "can",
-    "carry",
-    *("items", "load", "product", "products", "producto", "productos", "carga", "capable", "box", "compartment"),
-    "un",
-}
 _PERMITS = {"ok", "allowed", "permitted", "accepts", "accepted", "fits", "admite", "acepta", "permite", "permitido"}
-_FILLERS |= _PERMITS
+_FILLERS = {
+    *NOTIONS["need"].split(),
+    *NOTIONS["vehicle"].split(),
+    *_PERMITS,
+    *("has", "have", "with", "is", "a", "an", "equipped", "fitted", "for", "can", "carry", "capable", "keep", "only"),
+    *("storage", "unit", "body", "box", "compartment", "goods", "items", "load", "product", "products"),
+    *("tiene", "con", "es", "de", "un", "lleva", "solo", "producto", "productos", "carga"),
+}
 _SYNONYMS = {
     "refrigerated": "refrigerated refrigeration reefer fridge cold coldchain chilled chiller cooled cooling frio "
     "cadenafrio refrigerado refrigerada refrigerados refrigeracion frigorifico equipofrio isotermo "

@@ -157,7 +157,7 @@ class _Writer:
         row |= self._amounts("capacity", vehicle.get("capacity"), "no limit")
         row |= self._skills("skills", vehicle.get("skills", ()), "skills")
         row |= {
-            header(end, words=f"{end} depot"): ANYWHERE[0] if vehicle[end] is None else vehicle[end]
+            header(end, words=f"{end} depot"): ANYWHERE if vehicle[end] is None else vehicle[end]
             for end in ("start", "end")
         }
         for role, time in zip(("shift_start", "shift_end"), vehicle.get("window", (None, None)), strict=True):
