@@ -423,3 +423,8 @@ def test_a_job_may_give_both_its_places(read):
     assert ends == [("J pickup", "Clinic", 45.1, [540, None]), ("J delivery", "Lab", 45.2, [0, 660])]
     assert data["shipments"] == [{"id": "J", "from": "J pickup", "to": "J delivery", "amount": 3}]
     assert "ignored" not in data
+
+
+def test_orders_from_one_hour_to_another_are_no_shipments(read):
+    sites, orders = "Name;Lat;Lon\nDepot;45;7\na;45.04;7\n", "Name;Weight (kg);From;To\na;4;8;12\n"
+    assert read(stops=sites, orders=orders).to_json()["customers"][0]["window"] == [480, 720]

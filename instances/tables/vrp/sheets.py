@@ -8,8 +8,10 @@ from .vocabulary import OF_SHIPMENTS, OF_STOPS, OF_VEHICLES
 
 POSITION = frozenset({"lat", "x", "coordinates"})
 
-_SHIPMENTS = {"shipment", "shipments", "transfer", "transfers", "job", "jobs", "order", "orders", "requests", "pickup"}
-_SHIPMENTS |= {"envio", "envios", "traslado", "traslados", "transferencias", "pedido", "pedidos", "recogida"}
+_SHIPMENTS = {"shipment", "shipments", "transfer", "transfers", "envio", "envios", "traslado", "traslados"}
+_SHIPMENTS |= {"transferencias"}
+# On a sheet with one of these, 'From' and 'To' may be hours.
+_ORDERS = {"job", "jobs", "order", "orders", "requests", "pickup", "pedido", "pedidos", "recogida"}
 _CREWS = {"drivers", "couriers", "volunteers", "staff", "crews", "teams", "nurses", "carers", "technicians", "vans"}
 _CREWS |= {"conductores", "choferes", "mensajeros", "repartidores", "voluntarios", "personal", "equipos", "unidades"}
 _BASES = {"warehouse", "warehouses", "bases", "garages", "hubs", "yards", "almacen", "bodega", "garajes", "cocheras"}
@@ -24,7 +26,10 @@ def take_shipments(book: Book, flags: TableFlags) -> Sheet | None:
         if folded(name) == "help" or not {"origin", "destination"} <= header.roles:
             return False
         words = folded(" ".join([name, *header.texts])).replace("pick up", "pickup").split()
-        return not _SHIPMENTS.isdisjoint(words) and not find_header(book.load(name), OF_STOPS, flags).roles & POSITION
+        as_stops = find_header(book.load(name), OF_STOPS, flags).roles
+        may_be_hours = "opens" in as_stops and any(folded(text) in ("from", "desde", "de") for text in header.texts)
+        is_named = not _SHIPMENTS.isdisjoint(words) or not (_ORDERS.isdisjoint(words) or may_be_hours)
+        return is_named and not as_stops & POSITION and not any(map(is_address, header.texts))
 
     return _take_only(book, list(filter(fits, book.unused))) if len(book.unused) > 1 else None
 
@@ -43,6 +48,7 @@ def take_bases(book: Book, flags: TableFlags) -> Sheet | None:
 def take_crews(book: Book, flags: TableFlags) -> Sheet | None:
     """Where no other sheet lists vehicles, each driver has one."""
     named = [name for name in book.unused if not _CREWS.isdisjoint(folded(name).split())]
+    named = [name for name in named if not find_header(book.load(name), OF_STOPS, flags).roles & POSITION]
     if len(book.unused) < 2 or any(_is_fleet(book, name, flags) for name in book.unused if name not in named):
         return None
     return _take_only(
