@@ -3,9 +3,10 @@
 import re
 from dataclasses import replace
 
-from ....support.errors import InputError, logger
+from ....support.errors import InputError, listed, logger
 from ...instance import Json
 from ..column import Column, is_blank, readings
+from ..fleet import SHIFT
 from ..sheet import Cell, folded, quoted, text_of
 from ..table import Table
 from ..ticks import tick_in
@@ -113,9 +114,11 @@ def _one_break(table: Table, columns: dict[str, Column], timetable: Timetable) -
         )
         is_asked = any(tick_in(each.cells[entry]) for each in columns.values())
         if (duration or is_asked) and not own and not is_free:
+            shift = listed([quoted(each.header) for each in filter(None, map(table.filled, SHIFT))])
             raise InputError(
-                f"{first.place(entry)}: does not say when the break is, so it could be taken before leaving. Write it "
-                f"like '11:30-13:00 (30 min)', or plan without: {first.flag('meta')}."
+                f"{first.place(entry)}: does not say when the break is, so it could be taken before leaving. "
+                + f"Give it a time within the hours of {shift}. " * any(map(table.has, SHIFT))
+                + f"Write it like '11:30-13:00 (30 min)', or plan without: {first.flag('meta')}."
             )
         found.append(
             _break(own, duration, is_exact, first, entry)
