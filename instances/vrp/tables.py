@@ -22,7 +22,8 @@ def tables_for(
 
     `rows` has the instance's site that each node leaves, and `columns` the one that it enters.
     """
-    number_of, recipes, tables_of, rates = dict[Hashable, int](), [], [], []
+    number_of, tables_of, rates = dict[Hashable, int](), [], []
+    recipes: list[tuple[Distances, Distances, Distances | None, float, tuple[float, ...], bool, Floats, Floats]] = []
     for vehicle in vehicles:
         length, time, tolls = instance.travel_of(vehicle)
         service, setup = (each[rows] for each in instance.stop_times(vehicle))
