@@ -116,7 +116,8 @@ def _closing_lines(result: Result, written: list[Path], limit: str) -> Iterator[
         yield f"It is not known whether the plan is valid: {result.message}. Try a longer --time-limit."
     elif result.status == "unknown":
         or_hybrid = ", or --method hybrid, which also looks for the cause" * (result.method in _HEURISTICS)
-        yield f"No plan was found, and none is proven impossible. Try `solve` with {more}{or_hybrid}."
+        command = "repair" if "underway" in result.options else "solve"  # `solve` would forget what is done
+        yield f"No plan was found, and none is proven impossible. Try `{command}` with {more}{or_hybrid}."
         if result.message != NOTHING_FOUND:
             yield result.message
     elif result.status == "invalid":

@@ -98,6 +98,7 @@ def test_pinned_stops_go_to_their_vehicle_and_frozen_routes_stay():
         ({"pin": "c5"}, "STOP=VEHICLE"),
         ({"pin": "c5=1", "freeze": 1}, "frozen"),
         ({"freeze": "v3"}, "v3"),
+        ({"freeze": "--1"}, "unknown vehicle"),
     ):
         with pytest.raises(routeproof.InputError, match=words):
             repaired(data, old, **news)
@@ -149,6 +150,37 @@ def test_a_broken_vehicles_load_is_stranded_and_its_stops_are_served_from_the_de
     later = repaired(data, result, now=60)
     assert (routes_of(later), later.metrics["undelivered"]) == (routes_of(result), result.metrics["undelivered"])
     assert routeproof.verify(data, later, time_limit=1).status == "feasible"
+
+
+@pytest.mark.parametrize("later", [[], [19, 21, 30], [70, 200]])
+def test_a_diverted_vehicle_is_charged_for_all_that_it_drives(later):
+    """At 17 it is 7 beyond c1 on its way to c2, which is cancelled. It turns back for c3, behind the depot."""
+    data = line([{"demand": 1}] * 3, [{"count": 1, "capacity": 9}])
+    data["customers"][2]["x"] = -26
+    result = stated(data, ("v1", "c1 c2 c3"))
+    del data["customers"][1]
+    for now in (17, *later):
+        result = repaired(data, result, now=now)
+        [route] = result.plan["routes"]
+        assert (result.objective, route["duration"], route["schedule"][2]["arrival"]) == (86, 86, 60)
+
+
+@pytest.mark.parametrize(("limit", "cost"), [(56, 56), (55, 40)])
+def test_a_detour_counts_towards_the_limit_on_distance(limit, cost):
+    """To turn back at 13 for c3 takes 13 + 8 + 15 + 20."""
+    data = line([{"demand": 1, "priority": 2}] * 2, [{"count": 1, "capacity": 9, "max_distance": limit}])
+    old = stated(data, ("v1", "c1 c2"))
+    data["customers"].append({"id": "c3", "x": 5, "y": 0, "window": [0, 30]})
+    assert repaired(data, old, now=13, allow_unserved=True).objective == cost
+
+
+def test_a_number_that_may_be_a_time_of_day_is_refused():
+    table = CASES / "reported" / "clock-morning.csv"
+    for now, meant in (("12", "12:00"), ("12.30", "12:30"), ("1200", "12:00"), ("0930", "9:30"), ("²", "8:30")):
+        with pytest.raises(routeproof.InputError, match=meant):
+            repaired(table, [[1, 2]], now=now, capacity=300)
+    for now in (720, "720", "720 min"):
+        assert repaired(table, [[1, 2]], now=now, capacity=300).metrics["now"] == 720
 
 
 def test_a_cvrp_is_planned_from_noon_and_not_by_the_mornings_clock(tmp_path):

@@ -1,6 +1,7 @@
 """What a new `vrp` plan cannot change: what is done, the vehicles that are out of service, and the planner's orders."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,8 @@ from ..instance import Json
 from ..reading import Submission
 from ..routing.commitments import visits_named
 from ..routing.instance import RoutingInstance
+from ..routing.sites import ALWAYS_OPEN
+from .drive import drive
 from .instance import Vrp
 from .of_cvrp import vrp_plan_of
 from .parts import Plan, Route
@@ -24,6 +27,7 @@ from .underway import Past, Underway
 from .underway_json import require_known, underway_json
 
 DAY_IN_SECONDS = 86_400
+_BARE_CLOCK_TIME = re.compile(r"(\d\d?)(?:\.?([0-5]\d))?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,6 +115,7 @@ def _pasts(
             if plan[slot].stops[place] in depots and sum(plan[slot].stops[place] in each.stops for each in plan) > 1:
                 raise InputError(f"several routes reload at {plan[slot].stops[place]}. Name a stop that follows.")
     todays = instance.describe(tuple(plan))[0]["routes"] if earlier.pasts or earlier.now else []
+    detours = {each.number - 1: each.detours for each in drive(instance, tuple(plan))} if earlier.pasts else {}
     for slot, route in enumerate(plan):
         before, own = earlier.past_of(slot + 1), stated[slot] if slot < len(stated) else {}
         if route.stops[: len(before.stops)] != before.stops:
@@ -127,7 +132,7 @@ def _pasts(
         if not route.stops:
             pasts.append(replace(before, vehicle=before.vehicle or route.vehicle, free=max(before.free, now or 0.0)))
             continue
-        pasts.append(past_of(instance, route, steps, served, now, before, on_schedule=not names))
+        pasts.append(past_of(instance, route, steps, served, now, before, detours.get(slot, {}), on_schedule=not names))
         order = sorted(range(len(route.stops)), key=lambda place: place not in served)
         amounts = route.amounts and tuple(route.amounts[place] for place in order)
         plan[slot] = Route(route.vehicle, tuple(route.stops[place] for place in order), amounts)
@@ -148,8 +153,10 @@ def _time_of(instance: Vrp, given: float | str, earliest: float) -> float:
     from ..tables.clock import minutes_in
 
     with located("--now"):
-        if isinstance(given, Real) or str(given).replace(".", "", 1).isdigit():
+        if isinstance(given, Real) or str(given).replace(".", "", 1).isdecimal():
             now = non_negative(float(given))
+            if isinstance(given, str) and not isinstance(instance, VroomVrp):
+                _refuse_bare_clock_time(instance, given)
         else:
             now = minutes_in(str(given))
             if isinstance(instance, VroomVrp):
@@ -160,6 +167,19 @@ def _time_of(instance: Vrp, given: float | str, earliest: float) -> float:
         if now < earliest:
             raise InputError(f"the plan was made at {shown(earliest)}, which is later than {shown(now)}.")
     return now
+
+
+def _refuse_bare_clock_time(instance: Vrp, text: str) -> None:
+    """As minutes, 12 and 1200 lie outside a working day. Where the time of day that they look like is in it, ask."""
+    windows = [each.window for each in (*instance.sites, *instance.vehicles) if each.window != ALWAYS_OPEN]
+    opens = min((each[0] for each in windows if each[0]), default=0)
+    closes = max((each[1] for each in windows if each[1] < math.inf), default=0)
+    if not (instance.units.clock_times and (parts := _BARE_CLOCK_TIME.fullmatch(text))):
+        return
+    hours, minutes, number = int(parts[1]), int(parts[2] or 0), float(text)
+    may_be_an_hour = number <= 24 and number < opens
+    if number and hours <= 24 and (may_be_an_hour or text[0] == "0" or number > closes >= 60 * hours + minutes):
+        raise InputError(f"{text} may be a time of day, or minutes. Write {hours}:{minutes:02}, or {text} min.")
 
 
 def _driven_legs(instance: Vrp, underway: Underway, closures: Sequence[str]) -> list[Json]:
@@ -199,7 +219,7 @@ def _slot_of(instance: Vrp, plan: list[Route], given: int | str) -> int:
     types = instance.types_named(text)
     if isinstance(given, Integral) or not types:
         number = text.lower().removeprefix("route").strip()
-        if not number.lstrip("-").isdecimal():
+        if not number.removeprefix("-").isdecimal():
             raise unknown_name("vehicle", text, instance.vehicle_of)
         if not 1 <= int(number) <= len(plan):
             raise InputError(f"the plan has {counted(len(plan), 'route')}, and no truck {number}.")

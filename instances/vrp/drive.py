@@ -11,9 +11,11 @@ import numpy as np
 
 from ..routing.sites import ALWAYS_OPEN
 from .definition import Definition
+from .diversions import legs_onward
 from .parts import Amount, Plan, Vehicle
 from .schedule import Day, Shift, least_shift
 from .timetable import Timetable, late_timetable, timetable_of
+from .underway import Detour
 
 
 @dataclass
@@ -38,7 +40,12 @@ class Drive:
         self.past = self.instance.underway and self.instance.underway.past_of(self.number)
         #: How many of its stops are behind it.
         self.done = min(len(self.past.stops), len(stops)) if self.past else 0
+        #: The time that it has still to drive on its next leg, and the detours that its legs include.
+        self._to_drive, self.detours = self.leg_times[self.done], dict[int, Detour]()
+        if self.past and self.past.has_left:
+            self._add_detours()
         if self.is_stranded:
+            self._to_drive = 0.0
             for figures in filter(None, (self.legs, self.leg_times, self.leg_costs)):
                 figures[-1] = 0.0
         self.distance = math.fsum(self.legs)
@@ -99,7 +106,7 @@ class Drive:
         day = replace(day, breaks=past.all_breaks(self.vehicle))
         if (left := past.departure) is None:
             return replace(day, departure=(max(day.departure[0], past.free), day.departure[1]))
-        leg = 0.0 if past.arrival is not None and self.vehicle.end else self._next_leg_time()
+        leg = 0.0 if past.arrival is not None and self.vehicle.end else self._to_drive
         return replace(
             day,
             departure=(left, left),
@@ -109,20 +116,27 @@ class Drive:
             hours=(min(left, day.hours[0]), day.hours[1]),
         )
 
-    def _next_leg_time(self) -> float:
-        """From part of the way to its heading, it turns back or drives on, whichever is quicker."""
-        past, number_of, vehicle, direct = self.past, self.instance.number_of, self.vehicle, self.leg_times[self.done]
-        goal = number_of.get(vehicle.end or "") if self.is_over else self.stops[self.done]
-        if not past or not past.driven or goal is None or self.is_stranded:
-            return direct
-        if past.heading not in number_of:
-            return past.driven + direct
-        last = self.stops[self.done - 1] if self.done else number_of.get(vehicle.start or "", goal)
-        path = np.array([last, number_of[past.heading], goal])
-        there, onward = (
-            self.instance.travel_of(vehicle)[1].between(path[:-1], path[1:]) * vehicle.time_factor
-        ).tolist()
-        return float(min(past.driven + direct, max(0.0, there - past.driven) + onward))
+    def _add_detours(self) -> None:
+        """Those of earlier repairs, and that of its next leg."""
+        past, number_of, vehicle, done = self.past, self.instance.number_of, self.vehicle, self.done
+        assert past
+        self.detours = {leg: each for leg, each in past.detours.items() if leg <= done}
+        goal = number_of.get(vehicle.end or "") if self.is_over else self.stops[done]
+        if past.driven and past.arrival is None and goal is not None and self.legs[done] < math.inf:
+            last = self.stops[done - 1] if done else number_of.get(vehicle.start or "", goal)
+            length, cost, time = np.ravel(legs_onward(self.instance, vehicle, past, last, np.array([goal]))).tolist()
+            self._to_drive = time * vehicle.time_factor
+            if number_of.get(past.heading or "") != goal:
+                more = (
+                    length - self.legs[done],
+                    past.driven + self._to_drive - self.leg_times[done],
+                    cost - self.leg_costs[done] if self.leg_costs else 0.0,
+                )
+                self.detours[done] = Detour(*map(math.fsum, zip(self.detours.get(done, Detour()), more, strict=True)))
+        for leg, detour in self.detours.items():
+            for figures, extra in zip((self.legs, self.leg_times, self.leg_costs), detour, strict=True):
+                if figures:
+                    figures[leg] = max(0.0, figures[leg] + extra)
 
     @cached_property
     def least_shift(self) -> Shift | None:

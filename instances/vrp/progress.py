@@ -13,7 +13,7 @@ from .drive import drive
 from .instance import Vrp
 from .parts import Amount, Route
 from .rules.load import loads_on
-from .underway import Past
+from .underway import Detour, Past
 from .underway_json import parse_step
 
 _VISITS = ("stop", "reload")
@@ -82,11 +82,13 @@ def past_of(
     served: Collection[int],
     now: float | None,
     earlier: Past,
+    detours: Mapping[int, Detour],
     on_schedule: bool,
 ) -> Past:
     """`served` are places among the route's stops, with the reloads before them. Those that it has skipped stay aboard.
 
     Unless it is `on_schedule`, a vehicle is where it last served, and one that has served nobody has not left.
+    The `detours` are those of the route as it was last planned.
     """
     if earlier.out_of_service or (len(served) == len(earlier.stops) and now is None):
         return replace(earlier, vehicle=route.vehicle)
@@ -117,14 +119,17 @@ def past_of(
     past = Past(vehicle=route.vehicle, steps=tuple(done), free=free)
     if not has_left:
         return past
-    past = replace(past, aboard=_aboard(instance, route, steps, served, past, earlier))
+    legs = len(served) + (on_schedule or past.arrival is not None)
+    detours = {leg: each for leg, each in detours.items() if leg < legs}
+    past = replace(past, aboard=_aboard(instance, route, steps, served, past, earlier), detours=detours)
     ahead = [at for at in range(last + 1, len(steps)) if steps[at]["type"] != "break"]
     if not ahead or not (on_schedule or past.arrival is not None):
         return past
     goal, breaks = steps[ahead[0]], steps[last + 1 : ahead[0]]
     resting = math.fsum(max(0.0, each["leaves"] - max(each["arrival"], free)) for each in breaks)
     leg = goal["travel_time"] - steps[last]["travel_time"]
-    return replace(past, heading=goal["id"], driven=max(0.0, leg - max(0.0, goal["arrival"] - free - resting)))
+    driven = max(0.0, leg - max(0.0, goal["arrival"] - free - resting))
+    return replace(past, heading=goal["id"], driven=driven - detours.get(len(served), Detour()).travel_time)
 
 
 def _places_of(steps: Sequence[Json], route: Route) -> dict[int, int]:

@@ -3,11 +3,7 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from ...support.numbers import Floats, Ints
 from ..routing.sites import Window
-from .definition import Definition
 from .drive import Drive
 from .parts import Break, Vehicle
 from .underway import Past
@@ -33,7 +29,8 @@ def on_the_road(
         legs = slice(None if past.arrival is not None else -1)
         distance, travel = math.fsum(so_far.legs[legs]), math.fsum(so_far.leg_times[legs])
         work = math.fsum(so_far.service + so_far.setup)
-    travel += past.driven if past.arrival is None else 0.0
+    distance += math.fsum(each.distance for each in past.detours.values())
+    travel += math.fsum(each.travel_time for each in past.detours.values()) + past.driven * (past.arrival is None)
     longer, stops = lead + (past.departure or 0.0) - leaves, len(past.stops) - past.reloads - openings
     return replace(
         vehicle,
@@ -50,17 +47,6 @@ def on_the_road(
         max_stops=None if vehicle.max_stops is None else max(0, vehicle.max_stops - stops),
         max_reloads=vehicle.max_reloads and max(0, vehicle.max_reloads - past.reloads),
     )
-
-
-def times_onward(instance: Definition, vehicle: Vehicle, past: Past, last: Ints, sites: Ints) -> Floats:
-    """To these sites, before its `time_factor`. Some way on from its `last` site, it turns back or drives on."""
-    times, driven = instance.travel_of(vehicle)[1], past.driven / vehicle.time_factor
-    turning = driven + times.between(last, sites)
-    if past.heading not in instance.number_of:
-        return turning
-    heading = np.array([instance.number_of[past.heading]])
-    onward = np.maximum(0.0, times.between(last, heading) - driven) + times.between(heading, sites)
-    return np.where(np.isinf(turning), turning, np.minimum(turning, onward))
 
 
 def _breaks(vehicle: Vehicle, past: Past, lead: float) -> tuple[Break, ...]:

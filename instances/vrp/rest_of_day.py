@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,10 +19,11 @@ from ..distances import Distances
 from .classes import or_infinite, reloads_at
 from .commitments import Commitments
 from .derived import among_sites
+from .diversions import legs_onward
 from .drive import drive
 from .instance import Vrp
 from .parts import Amount, Customer, Plan, Profile, Route, Vehicle
-from .remaining import at_its_depot, later, on_the_road, times_onward
+from .remaining import at_its_depot, later, on_the_road
 from .underway import Past, Underway
 from .visits import VrpVisits
 
@@ -288,25 +290,30 @@ class RestOfDay:
 
     def _with_headings(self, rest: Vrp, sites: Ints) -> Vrp:
         """A vehicle between two stops turns back or drives on. One that is home goes on only by a reload."""
-        tables: dict[str | None, Floats] = {}
+        tables: dict[str | None, dict[str, Floats]] = {}
         for slot, stops in self.openings.items():
             past, vehicle = self.past_of(slot), rest.vehicle_of[self.type_of(slot)]
             is_home = past.arrival is not None and vehicle.end is not None
             if not (is_home or past.driven):
                 continue
             if vehicle.profile not in tables:
-                tables[vehicle.profile] = rest.travel_of(vehicle)[1].new_matrix()
-            times, rows = tables[vehicle.profile], [rest.number_of[each.id] for each in stops]
+                named = zip(("distance", "travel_time", "cost"), rest.travel_of(vehicle), strict=True)
+                tables[vehicle.profile] = {name: table.new_matrix() for name, table in named if table}
+            own, rows = tables[vehicle.profile], [rest.number_of[each.id] for each in stops]
             if is_home:
-                barred = np.setdiff1d(np.arange(len(times)), [*rows, rest.number_of[str(vehicle.end)]])
-                times[np.ix_(np.array(rows), barred)] = np.inf
-            else:
-                times[rows] = times_onward(self.owner, vehicle, past, sites[rows[:1]], sites)
-                times[np.ix_(rows, rows)] = 0.0
-        profiles = dict(rest.profiles)
-        for name, times in tables.items():
-            timed = Distances(rest.distances.points, rest.distances.metric, given=times)
-            profiles[_NOBODYS if name is None else name] = replace(profiles.get(name, Profile()), travel_time=timed)  # type: ignore[arg-type]
+                barred = np.setdiff1d(np.arange(len(sites)), [*rows, rest.number_of[str(vehicle.end)]])
+                own["travel_time"][np.ix_(np.array(rows), barred)] = np.inf
+                continue
+            owners = self.owner.vehicle_of[self.commitments.plan[slot].vehicle]
+            onward = legs_onward(self.owner, owners, past, sites[rows[0]], sites)
+            for name, row in zip(("distance", "cost", "travel_time"), onward, strict=True):
+                if name in own:
+                    own[name][rows] = row
+                    own[name][np.ix_(rows, rows)] = 0.0
+        profiles, points, metric = dict(rest.profiles), rest.distances.points, rest.distances.metric
+        for profile, own in tables.items():
+            given: dict[str, Any] = {name: Distances(points, metric, given=table) for name, table in own.items()}
+            profiles[_NOBODYS if profile is None else profile] = Profile(**given)
         vehicles = (
             replace(each, profile=_NOBODYS) if each.profile is None and None in tables else each
             for each in rest.vehicles

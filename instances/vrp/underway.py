@@ -3,10 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from ..instance import Json
 from ..routing.sites import ALWAYS_OPEN
 from .parts import Amount, Break, Vehicle
+
+
+class Detour(NamedTuple):
+    """What a leg took beyond the direct way, as its vehicle was diverted on it."""
+
+    distance: float = 0.0
+    travel_time: float = 0.0
+    cost: float = 0.0  # by a profile's own costs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +27,8 @@ class Past:
     free: float = 0.0  # the time from which it can go on
     aboard: Mapping[str, Amount] = field(default_factory=dict)  # by stop, what this trip has loaded and not delivered
     heading: str | None = None
-    driven: float = 0.0
+    driven: float = 0.0  # a time; below 0 while it is still coming back from a detour
+    detours: Mapping[int, Detour] = field(default_factory=dict)  # by the leg, from 0
     out_of_service: bool = False
 
     @cached_property

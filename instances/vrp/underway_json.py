@@ -12,7 +12,7 @@ from ..instance import Json
 from ..options import switch
 from .definition import Definition
 from .json_form import amount_json, parse_amount
-from .underway import Past, Underway
+from .underway import Detour, Past, Underway
 
 _FIGURES = ("arrival", "wait", "begins", "leaves", "distance", "travel_time", "setup", "service")
 _STEP = one_of("step", ("start", "stop", "reload", "break", "end"))
@@ -28,6 +28,7 @@ def underway_json(underway: Underway, names: Sequence[str]) -> Json:
             "aboard": {stop: amount_json(amount, names) for stop, amount in past.aboard.items()},
             "heading": past.heading,
             "driven": plain(past.driven),
+            "detours": [{"leg": leg + 1, **each._asdict()} for leg, each in past.detours.items()],
             "out_of_service": past.out_of_service,
         }
         for number, past in sorted(underway.pasts.items())
@@ -71,10 +72,19 @@ def parse_step(data: Any, names: Sequence[str]) -> Json:
     return {"type": kind, "id": name, **figures, "load": load}
 
 
-def _figure(given: Any) -> float:
+def _signed(given: Any) -> float:
     """Sums and differences of an instance's numbers may be smaller or larger than any one of them."""
     is_number = isinstance(given, int | float) and not isinstance(given, bool) and math.isfinite(given)
-    return max(0.0, float(given)) if is_number else non_negative(given)
+    return float(given) if is_number else non_negative(given)
+
+
+def _figure(given: Any) -> float:
+    return max(0.0, _signed(given))
+
+
+def _parse_detour(data: Any) -> tuple[int, Detour]:
+    given = Fields(data, ("leg", *Detour._fields))
+    return given.required("leg", count) - 1, Detour(*(given.required(key, _signed) for key in Detour._fields))
 
 
 def _by_id(data: Any, parse: Any) -> dict[str, Any]:
@@ -90,7 +100,8 @@ def _parse_past(data: Any, names: Sequence[str]) -> tuple[int, Past]:
         free=given.required("free", _figure),
         aboard=given.optional("aboard", lambda each: _by_id(each, lambda amount: parse_amount(amount, names)), {}),
         heading=given.optional("heading", identifier, None),
-        driven=given.optional("driven", _figure, 0.0),
+        driven=given.optional("driven", _signed, 0.0),
+        detours=dict(given.each("detours", _parse_detour)) if "detours" in given else {},
         out_of_service=given.optional("out_of_service", switch, False),
     )
     if (past.stops or past.arrival is not None) and not past.has_left:
