@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..instances.instance import Instance, Json
+from ..instances.options import MARGINS
 from ..instances.reading import Source, Submission, read, read_plan
 from ..instances.routing.instance import RoutingInstance
 from ..instances.vrp.instance import Vrp
@@ -166,6 +167,10 @@ def _scope(result: Result) -> str:
     return str(result.metrics.get("gap_refers_to", ALL_PLANS))
 
 
+def _under_margin(result: Result) -> str:
+    return " that keeps its margin" * any(result.options.get(name) for name in MARGINS)
+
+
 def _verdict(first: Result, second: Result) -> tuple[bool, str]:
     """Whether no plan at all for one side can match the other's plan."""
     sides = dict(zip(_NAMES, (first, second), strict=True))
@@ -191,7 +196,8 @@ def _of_unequal_service(sides: dict[str, Result], needs: dict[str, Json]) -> tup
     told = " and the second ".join(counted(len(needs[name]), "stop") for name in _NAMES)
     told = f"The first leaves a need at {told}, so their costs are not for the same service."
     if needs[fewer].keys() < needs[more].keys() and _scope(sides[more]).startswith(ALL_WHO_CAN_BE):
-        return True, f"{told} It is proven that no plan for the {more} serves those that it leaves out."
+        covered = f"no plan for the {more}{_under_margin(sides[more])}"
+        return True, f"{told} It is proven that {covered} serves those that it leaves out."
     return False, f"{told} It is not proven that either could not serve more."
 
 
@@ -209,4 +215,5 @@ def _of_costs(sides: dict[str, Result]) -> tuple[bool, str]:
     if sign * bound <= costs[better] or meets(sign * bound, costs[better], 0.0):
         return False, f"{told} That is not proven: the {worse} may have a plan as good as its bound, {shown(bound, 9)}."
     lead = math.floor((sign * bound - costs[better]) * 1e4 + 1e-6) / 1e4
-    return True, f"{told} The bounds prove it: no plan for the {worse} comes closer than {shown(lead)}."
+    covered = f"no plan for the {worse}{_under_margin(sides[worse])}"
+    return True, f"{told} The bounds prove it: {covered} comes closer than {shown(lead)}."

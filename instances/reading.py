@@ -160,6 +160,12 @@ class _LoadedPlan(NamedTuple):
     def _located(self) -> AbstractContextManager[None]:
         return located(self.path) if self.path else nullcontext()
 
+    def problem(self) -> str:
+        """The one that it was made for, where that shows. Of bare plans, only a fleet's names its vehicles."""
+        data = self.data if isinstance(self.data, Mapping) else {"routes": self.data}
+        names_vehicles = any("vehicle" in route for route in _objects_in(data.get("plan", data), "routes") or ())
+        return str(data.get("problem", "vrp" if names_vehicles else ""))
+
     def options(self) -> Json:
         with self._located():
             return options_of(self.data)
@@ -222,8 +228,8 @@ def read_as_planned(
     loaded = _loaded(plan)
     inherited = options_beyond(loaded.options(), {**has, **joined(has, given)})
     inherited = with_files_found(inherited, [plan, source])
-    if aside and isinstance(loaded.data, Mapping):  # they must not decide what a table is read as
-        unused = aside(str(loaded.data.get("problem")), inherited | given)
+    if aside:  # they must not decide what a table is read as
+        unused = aside(loaded.problem(), inherited | given)
         given = {name: value for name, value in given.items() if name not in unused}
     instance = _read(source, inherited | joined(inherited, given), inherited, aside)
     rule = loaded.data.get("distances") if isinstance(loaded.data, Mapping) and "plan" in loaded.data else None

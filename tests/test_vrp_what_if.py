@@ -52,6 +52,22 @@ def test_a_difference_is_proven_only_by_a_bound_on_all_plans():
         )
 
 
+def test_a_proof_under_a_margin_says_so():
+    dear = routeproof.verify(DAY, BY_LORRY, time_limit=0)
+    careful = replace(dear, bound=140, options={"load_margin": 0.1})
+    assert (
+        "no plan for the first that keeps its margin" in side_by_side(careful, replace(dear, objective=60))["message"]
+    )
+
+
+def test_a_bare_plan_for_a_fleets_table_is_simulated_as_a_fleets(tmp_path):
+    (tmp_path / "stops.csv").write_text("name,type,x,y,demand\nA,depot,0,0,\nc1,stop,10,0,5\nc2,stop,20,0,5\n")
+    (tmp_path / "vehicles.csv").write_text("vehicle,capacity,fixed cost\nvan,5,0\nlorry,10,100\n")
+    for plan in (BY_LORRY, BY_LORRY["routes"]):
+        result = routeproof.simulate(tmp_path, plan, demand="poisson", draws=10)
+        assert (result.problem, result.metrics["mean_cost"]) == ("vrp", 140)
+
+
 @pytest.mark.parametrize("problem", ["vrp", "cvrp"])
 def test_a_margin_is_kept_and_the_figures_are_the_real_ones(problem):
     data = line([{"demand": 5}, {"demand": 5, "window": [0, 32], "service": 2}], problem=problem)
