@@ -198,6 +198,14 @@ def test_the_other_errors_have_their_codes():
         assert (given.status_code, given.json()["code"]) == (status, code)
 
 
+def test_an_earlier_answers_steps_an_elevation_and_an_unused_profile_are_taken():
+    request = request_with(job={"location": [2.3, 48.8, 35], "description": "Hall"})
+    request["matrices"]["bike"] = {"durations": [[0]]}
+    steps = answer_for(request, ["job 1"])["routes"][0]["steps"]
+    request["vehicles"][0]["steps"] = steps
+    assert (steps[1]["location"], routeproof.read(request).wishes().start[0].stops) == ([2.3, 48.8], ("job 1",))
+
+
 def test_steps_are_the_start_and_options_the_limits():
     steps = [{"type": "start"}, {"type": "job", "id": 2}, {"type": "job", "id": 1}, {"type": "end"}]
     request = request_with({"steps": steps}, jobs=[JOB, {"id": 2, "location_index": 2}], options={"l": 0, "t": 1})

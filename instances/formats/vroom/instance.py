@@ -39,7 +39,8 @@ class VroomVrp(Vrp):
         made = cls(request=request, **_travelling(request, vehicles, None, in_line), **parts)
         for lack in made._lacks():
             if in_line.metric != "great-circle":
-                raise InputError(f"{lack}, so every location needs its [lon, lat] on Earth. Are the two swapped?")
+                hint = "Some have none." if in_line.points is None else "Are the two swapped?"
+                raise InputError(f"{lack}, so every location needs its [lon, lat] on Earth. {hint}")
         return made
 
     @property

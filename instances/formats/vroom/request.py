@@ -38,6 +38,11 @@ _VEHICLE = (
     *("id", "description", "profile", "type", "start", "start_index", "end", "end_index", "capacity", "skills"),
     *("time_window", "breaks", "costs", "speed_factor", "max_tasks", "max_travel_time", "max_distance", "steps"),
 )
+# What an answer says of a step. It is no rule, and clients send an earlier answer's steps back as they are.
+_ANSWERED = (
+    *("job", "description", "location", "location_index", "arrival", "waiting_time", "setup", "service", "load"),
+    *("duration", "distance", "violations"),
+)
 _MATRICES = {"durations": "travel_time", "distances": "distance", "costs": "cost"}
 _KINDS = ("job", "pickup", "delivery")
 DEFAULT_PROFILE, HIGHEST_PRIORITY, DEEPEST_EXPLORATION = "car", 100, 5
@@ -64,7 +69,8 @@ def parse(data: Json) -> VroomVrp:
 class _Reader:
     def __init__(self, top: Fields) -> None:
         self._top, self._matrices = top, _matrices(top)
-        self._size = min((len(table) for each in self._matrices.values() for table in each.values()), default=None)
+        used = self._matrices.keys() & top.each("vehicles", _profile) or self._matrices.keys()
+        self._size = min((len(table) for name in used for table in self._matrices[name].values()), default=None)
         self._dimensions = max(top.each("vehicles", _dimensions))
         LOADS.require(self._dimensions)
         self._tasks: dict[str, Task] = {}
@@ -120,7 +126,7 @@ class _Reader:
         costs = given.optional("costs", _costs, _costs({}))
         tariff = self._tariffs[name] = Tariff(
             id=id,
-            profile=given.optional("profile", values.text, "") or DEFAULT_PROFILE,
+            profile=_profile(data),
             per_hour=costs["per_hour"],
             per_km=costs["per_km"],
             per_task_hour=costs["per_task_hour"],
@@ -249,6 +255,10 @@ def _matrices(top: Fields) -> dict[str, dict[str, Floats]]:
     return {DEFAULT_PROFILE: {"durations": top.required("matrix", values.matrix)}}
 
 
+def _profile(vehicle: Any) -> str:
+    return Fields(vehicle, known=None).optional("profile", values.text, "") or DEFAULT_PROFILE
+
+
 def _dimensions(vehicle: Any) -> int:
     given = Fields(vehicle, known=None)
     return given.length("capacity") if "capacity" in given else 0
@@ -301,7 +311,7 @@ def _breaks(vehicle: Fields) -> dict[int, Break]:
 
 def _step(data: Any, breaks: Mapping[int, Break]) -> str | None:
     """The customer, if it is a task. A start has its breaks placed anew."""
-    given = Fields(data, ("type", "id", *(fixing := ("service_at", "service_after", "service_before"))))
+    given = Fields(data, ("type", "id", *(fixing := ("service_at", "service_after", "service_before")), *_ANSWERED))
     for key in fixing:
         _refuse(given, key, "a time for VROOM's plan mode")
     kind = given.required("type", one_of("type of step", ("start", *_KINDS, "break", "end")))

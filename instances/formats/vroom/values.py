@@ -99,7 +99,8 @@ def location(given: Fields, key: str, size: int | None) -> Location | None:
 
 
 def _coordinates(given: Any) -> tuple[float, float]:
-    if len(sequence(given)) != 2:
+    """A third number is an elevation, as in GeoJSON."""
+    if len(sequence(given)) not in (2, 3):
         raise expected("[lon, lat]", given)
     return number(given[0]), number(given[1])
 
