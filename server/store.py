@@ -11,8 +11,10 @@ from datetime import UTC, datetime
 from http import HTTPStatus
 from pathlib import Path
 
+from ..instances.formats import json_text
 from ..instances.instance import Json
-from ..support.files import write_file
+from ..support.errors import InputError
+from ..support.files import text_of, write_file
 from ..support.sizes import KEPT, KEPT_PLANS, MEGABYTE
 from .refusals import RefusalError, refusing_with
 
@@ -75,8 +77,8 @@ class Store:
 
     def record(self, id: str) -> Json:
         """One that was damaged by hand must not hide its plan, nor any other."""
-        with suppress(ValueError, RecursionError):
-            if isinstance(record := json.loads(self.read(id, RECORD)), dict):
+        with suppress(InputError):
+            if isinstance(record := json_text.parse(text_of(self.read(id, RECORD))), dict):
                 return record | {"id": id}
         return {"id": id}
 

@@ -284,10 +284,11 @@ def test_a_killed_server_leaves_no_process_and_its_plan_is_there_after_a_restart
 
     assert children
     until(lambda: all(map(has_ended, children)))
-    (tmp_path / "20270101-000000-00000000").mkdir()
-    (tmp_path / "20270101-000000-00000000" / "run.json").write_text("{damaged", encoding="utf-8")
+    for number, damaged in enumerate((b"{damaged", b"\xff\x00\x81", b'{"state": "done", "gap": NaN}')):
+        (folder := tmp_path / f"20270101-000000-0000000{number}").mkdir()
+        (folder / "run.json").write_bytes(damaged)
     with serving(plans=tmp_path) as (_, client):
-        assert [each["state"] for each in client.get("/runs").json()["runs"]] == ["cut off"] * 2
+        assert [each["state"] for each in client.get("/runs").json()["runs"]] == ["cut off"] * 4
         verdict = routeproof.check(client.get(f"{run}/instance").json(), client.get(f"{run}/result").json())
         assert verdict.valid
         assert verdict.objective <= seen["objective"]
