@@ -13,6 +13,7 @@ from .graph import Tables
 from .parts import Vehicle
 
 OPEN_END = -1
+_Weights = tuple[float, float, float]  # of length, travel time and service
 
 
 def tables_for(
@@ -23,7 +24,7 @@ def tables_for(
     `rows` has the instance's site that each node leaves, and `columns` the one that it enters.
     """
     number_of, tables_of, rates = dict[Hashable, int](), [], []
-    recipes: list[tuple[Distances, Distances, Distances | None, float, tuple[float, ...], bool, Floats, Floats]] = []
+    recipes: list[tuple[Distances, Distances, Distances | None, float, _Weights, bool, Floats, Floats]] = []
     for vehicle in vehicles:
         length, time, tolls = instance.travel_of(vehicle)
         service, setup = (each[rows] for each in instance.stop_times(vehicle))
