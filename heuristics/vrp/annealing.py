@@ -26,6 +26,7 @@ MOST_PLACES = 4_000_000  # in the table of routes
 FIRST_PATIENCE, PATIENCE = 2000, 20  # iterations without a valid plan: in any case, and for each customer
 STRICT_PATIENCE = 10  # times that, while the search leaves requests out
 FIRST_BONUS, BONUS_UNTIL = 2.0, 0.4  # on each prize, as a share of it; and the share of the cooling that it lasts
+RESCALE_AT = (2, 8, 30, 100)  # iterations for each customer
 FIRST_PLAN_PENALTY = 1e6  # times the usual: the first plan breaks a rule only where it must
 
 
@@ -72,10 +73,12 @@ class RichAnnealer(Annealer):
         self._usual_weights: tuple[Floats, Floats] | None = None  # with their floors, while no rule may be broken
         self._invalid, self._patience = 0, FIRST_PATIENCE + PATIENCE * len(data.graph.customers)
         self._room = 50  # for routes, beyond twice those that a restart is given
+        self._done, self._rescale_at = 0, [*RESCALE_AT]
         self.restart(start or [])
         while self._solution.state[0].routes == self._problem.rules.fleet.size < data.graph.max_routes:
             self._room = 2 * self._problem.rules.fleet.size
-            self.restart(start or [])
+            self._done, self._rescale_at = 0, [*RESCALE_AT]
+        self.restart(start or [])
         self._mean_arc_cost = data.mean_arc_cost(self.current()) if self.current() else data.typical_cost
         if ranking:
             self._penalties.lowest_weight = PROHIBITIVE
@@ -156,6 +159,12 @@ class RichAnnealer(Annealer):
         # A new route pays only once it is full, so the search begins with too many, and sheds those that do not.
         self._requests.tally.greed = 1 + FIRST_BONUS * max(1 - progress / BONUS_UNTIL, 0.0)
         super().advance(iterations, progress)
+        # The first plan may cost several times what a good one does, and so would make the whole run too hot.
+        self._done += iterations
+        if self._rescale_at and self._done >= self._rescale_at[0] * len(self._data.graph.customers):
+            del self._rescale_at[0]
+            if routes := self.current():
+                self._mean_arc_cost = min(self._mean_arc_cost, self._data.mean_arc_cost(routes))
 
     def advance_at(self, temperature: float, iterations: int) -> None:
         self._run(temperature, iterations, RUIN)

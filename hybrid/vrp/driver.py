@@ -14,7 +14,7 @@ from ..routing.annealing import AnnealingDriver, Region
 from ..routing.pool import RoutePool
 from ..routing.rounds import Rounds
 
-ITERATIONS_A_PAIR = 10  # of customers, in a round
+ITERATIONS_A_PAIR = 20  # of customers, in a round
 
 
 class RichDriver(AnnealingDriver):

@@ -58,8 +58,9 @@ class Annealer(Search[Routes]):
         cooling = (chosen.end_temperature / chosen.start_temperature) ** progress
         temperature = self._mean_arc_cost * chosen.start_temperature * cooling
         # Heat favours spare room, so a plan gains routes that it cannot shed when cold. Where time limits
-        # the routes, the further ones are mostly wanted.
-        is_charged = not self._data.graph.timed and progress < ROUTE_PENALTY_UNTIL
+        # the routes, or smaller vehicles cost less, the further ones are mostly wanted.
+        graph = self._data.graph
+        is_charged = not (graph.timed or "mixed-fleet" in graph.rules) and progress < ROUTE_PENALTY_UNTIL
         state.route_penalty = chosen.toll * temperature * state.routes if is_charged else 0.0
         self.advance_at(temperature, iterations)
 
