@@ -64,7 +64,7 @@ class RichAnnealer(Annealer):
         self._settings, self._moves = settings_of(data, parameters), _moves_of(data, ranking is not None)
         rules, self._dearest = data.graph.rules, min(data.rules.network.no_arc_cost / 2, DEAREST_INSERTION)
         self._settings = self._settings._replace(
-            may_reverse=self._settings.may_reverse and not rules & {"shipments", "backhauls"},
+            may_reverse=self._settings.may_reverse and "shipments" not in rules,
             tries_all_routes=data.graph.max_routes <= 8,
             dearest_insertion=self._dearest if ranking else math.inf,
         )
