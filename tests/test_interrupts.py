@@ -67,7 +67,7 @@ def test_a_street_matrix_is_not_waited_for(tmp_path):
     (tmp_path / "stops.json").write_text(json.dumps(stops_in(5, 6)), encoding="utf-8")
     roads = saved(town(5), tmp_path)
     signalled(
-        tmp_path, "routeproof.instances.streets.paths:Streets._trees", "hang", "solve", "stops.json", "--roads", roads
+        tmp_path, "routeproof.instances.streets.arcs:Arcs.tables", "hang", "solve", "stops.json", "--roads", roads
     )
 
 

@@ -3,6 +3,7 @@
 import ast
 import math
 import tomllib
+from functools import cache
 from graphlib import TopologicalSorter
 
 import pytest
@@ -26,12 +27,18 @@ RANKS = {
 SOURCES = [path.relative_to(ROOT) for layer in RANKS for path in sorted((ROOT / layer).rglob("*.py"))]
 
 
+@cache
+def import_statements(source):
+    """Those inside functions too."""
+    nodes = ast.walk(ast.parse((ROOT / source).read_text(encoding="utf-8")))
+    return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+
+
 def imports_of(source):
-    """The number of leading dots, and the first name after them. Imports inside functions count too."""
-    for node in ast.walk(ast.parse((ROOT / source).read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            for alias in node.names:
-                yield getattr(node, "level", 0), (getattr(node, "module", None) or alias.name).split(".")[0]
+    """The number of leading dots, and the first name after them."""
+    for node in import_statements(source):
+        for alias in node.names:
+            yield getattr(node, "level", 0), (getattr(node, "module", None) or alias.name).split(".")[0]
 
 
 @pytest.mark.parametrize("layer", RANKS)
@@ -44,7 +51,7 @@ def test_imports_run_downwards_only(layer):
 
 
 def files_imported_by(source):
-    for node in ast.walk(ast.parse((ROOT / source).read_text(encoding="utf-8"))):
+    for node in import_statements(source):
         if isinstance(node, ast.ImportFrom) and node.level:
             place = source.parents[node.level - 1].joinpath(*(node.module or "").split("."))
             for alias in node.names:
