@@ -5,6 +5,7 @@ import os
 import runpy
 import tempfile
 from collections import Counter
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # numba and Pyomo make millions of objects, which the collector would look through again and again.
 gc.set_threshold(100_000, 20, 100)
+import_module("quick_records").install()  # not at the top, since NumPy reads the number of threads as it loads
 
 UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 # The searches that no argument limits. Each takes milliseconds when compiled, and would take many seconds.
