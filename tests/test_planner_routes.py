@@ -18,7 +18,7 @@ from routeproof.server import service as limited
 from routeproof.server import store as kept
 from routeproof.server.page import corrections, moves, understanding, views
 from routeproof.server.page.assets import STATIC
-from routeproof.server.page.samples import example, template_file
+from routeproof.server.page.samples import example
 from routeproof.server.page.sources import Kept, Source
 from routeproof.server.page.uploads import Uploads
 from routeproof.server.page.wording import PlainWords
@@ -120,14 +120,13 @@ def test_a_correction_changes_one_cell_and_hides_no_fault(tmp_path):
 
 
 @pytest.mark.parametrize(("problem", "language"), [*((each, "en") for each in PROBLEMS), ("vrp", "es")])
-def test_every_example_and_template_is_read_without_a_doubt(tmp_path, problem, language):
+def test_every_example_is_read_without_a_doubt(tmp_path, problem, language):
     files = example(None, problem, language)
     source = source_of(tmp_path, *files["table"])
     source = replace(source, roads=source_of(tmp_path, *files["map"]).file) if "map" in files else source
-    for each in (source, source_of(tmp_path, "template.xlsx", template_file(None, problem))):
-        found = understanding.understand(Mock(), each, {}, language)
-        assert (found["problem"], found["doubts"], found["obstacle"]) == (problem, [], None)
-        assert found["counts"]["stops"] > 0
+    found = understanding.understand(Mock(), source, {}, language)
+    assert (found["problem"], found["doubts"], found["obstacle"]) == (problem, [], None)
+    assert found["counts"]["stops"] > 0
 
 
 @pytest.mark.parametrize("problem", ["vrpsd", "lrp", "lrp2e", "relief"])
@@ -137,6 +136,9 @@ def test_a_stored_result_of_any_problem_is_shown_and_written(tmp_path, problem):
     assert (shown["objective"], shown["data"]["headline"]) == (json.loads(plan.text)["objective"], "Plan válido")
     assert shown["has_routes"] == (problem in ("vrpsd", "lrp"))
     assert json.loads(views.download(None, plan, "en", ".json")) == json.loads(plan.text)
+    if problem == "relief":
+        closing = json.dumps({"close": [each["road"] for each in shown["open_roads"]]}).encode()
+        assert json.loads(views.view_closed(None, plan, "en", closing))["data"]["status"] == "invalid"
 
 
 def test_a_move_finds_the_best_place_takes_a_shipment_along_and_may_add_a_trip(tmp_path):

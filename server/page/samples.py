@@ -8,16 +8,15 @@ from itertools import product
 from typing import Any
 
 from ...hybrid.channel import Channel
-from ...instances.catalogue import EXAMPLES, PROBLEMS
+from ...instances.catalogue import PROBLEMS
 from ...support.errors import require_known
 
 Files = dict[str, tuple[str, bytes]]  # the name and the content of a "table", and perhaps of a "map"
 
-_FILES = {"cvrp": "cvrp", "lrp": "lrp", "lrp2e": "lrp2e", "vrpsd": "vrpsd", "relief": "relief-flood"}
 _COLUMNS, _ROWS, _STOPS = 13, 10, 24
 _WORDS = {
     "en": {
-        "files": "food bank,town",
+        "files": "food bank,town,example",
         "sheets": "Stops,Vehicles",
         "stops": "Name,Type,Latitude,Longitude,Weight (kg),Refrigerated,Opens,Closes,Unload (min),Phone",
         "fleet": "Vehicle,Capacity (kg),Refrigerated,Shift start,Shift end,Break (min),Break from,Break until",
@@ -28,7 +27,7 @@ _WORDS = {
         "trees": "Alder,Birch,Cedar,Elm,Hazel,Laurel,Maple,Oak,Pine,Willow",
     },
     "es": {
-        "files": "banco de alimentos,pueblo",
+        "files": "banco de alimentos,pueblo,ejemplo",
         "sheets": "Paradas,Vehículos",
         "stops": "Nombre,Tipo,Latitud,Longitud,Peso (kg),Refrigerado,Abre,Cierra,Descarga (min),Teléfono",
         "fleet": "Vehículo,Capacidad (kg),Refrigerado,Inicio de turno,Fin de turno,Descanso (min),Descanso desde,"
@@ -42,12 +41,12 @@ _WORDS = {
 }
 
 
-def example(_: Channel, problem: str, language: str) -> Files:
-    require_known("example", [problem], PROBLEMS)
-    if problem in _FILES:
-        return {"table": (name := f"{_FILES[problem]}.json", (EXAMPLES / name).read_bytes())}
+def example(channel: Channel, problem: str, language: str) -> Files:
+    """A food bank with its town, or for any other problem its template."""
     words = {key: text.split(",") for key, text in _WORDS[language].items()}
-    table, town = words["files"]
+    table, town, other = words["files"]
+    if problem != "vrp":
+        return {"table": (f"{other}.xlsx", template_file(channel, problem))}
     return {"table": (f"{table}.xlsx", _workbook(words)), "map": (f"{town}.graphml", _town(words))}
 
 

@@ -14,6 +14,7 @@ from ...hybrid.result import Result, result_of
 from ...hybrid.run import Run
 from ...instances.fields import Fields, identifier
 from ...instances.instance import Instance, Json
+from ...instances.relief.instance import Relief
 from ...instances.routing.instance import RoutingInstance
 from ...instances.vrp.instance import Vrp
 from ...reports.depiction.parts import halves
@@ -21,7 +22,7 @@ from ...reports.files import Report
 from ...reports.writers.page_data import page_data
 from ...support.errors import InputError
 from ..inputs import object_in
-from .sources import OF_A_DAY_BEGUN, Kept, routes_in
+from .sources import OF_A_DAY_BEGUN, Kept
 
 MOST_KINDS = 100  # of vehicle, of which one more is offered
 
@@ -35,7 +36,7 @@ def view_closed(_: Channel, kept: Kept, language: str, body: bytes) -> bytes:
     """The plan as it stands, around further closed streets."""
     closures, result = Fields(object_in(body), ["close"]).each("close", identifier), kept.result()
     instance = kept.source.read_again(result.options | {"close": [*result.options.get("close", ()), *closures]})
-    return encoded(shown(instance, checked(instance, routes_in(result, {})), language))
+    return encoded(shown(instance, checked(instance, result.plan), language))
 
 
 def view_beside(_: Channel, kept: Kept, other: Kept, language: str) -> bytes:
@@ -57,9 +58,9 @@ def _for_people(kept: Kept, result: Result) -> Result:
     return replace(result, options=result.options | {"roads": kept.source.roads_name}) if kept.source.roads else result
 
 
-def checked(instance: Instance[Any], routes: Any) -> Result:
+def checked(instance: Instance[Any], plan: Any) -> Result:
     run: Run[Any] = Run(instance, lambda plan: plan, Limits.of(0, None, 0, 1), Clock())
-    return result_of(run, "verify", instance.parse_plan({"routes": routes}))
+    return result_of(run, "verify", instance.parse_plan(plan))
 
 
 def shown(instance: Instance[Any], result: Result, language: str, with_roads: bool = False) -> Json:
@@ -77,6 +78,7 @@ def shown(instance: Instance[Any], result: Result, language: str, with_roads: bo
         "unit": halves(next(iter(depiction.highlights), ""))[1],  # of the objective
         "has_routes": isinstance(instance, RoutingInstance | Vrp) and result.plan is not None,
         "has_streets": instance.streets is not None,
+        "open_roads": _open_roads(instance) if isinstance(instance, Relief) else [],
         "takes_orders": takes_orders,  # pins and frozen routes
         "takes_now": takes_orders and depiction.clock.tells_time_of_day,
         "may_leave_out": (takes_orders or result.problem == "lrp") and not getattr(instance, "allow_unserved", False),
@@ -84,6 +86,12 @@ def shown(instance: Instance[Any], result: Result, language: str, with_roads: bo
         "closed": result.options.get("close", []),
         "one_more": _one_more(instance),
     }
+
+
+def _open_roads(relief: Relief) -> list[Json]:
+    """Each under the name by which it is closed, and as it is shown."""
+    roads = ((town, road) for town in relief.destinations for road in town.roads if road.open)
+    return [{"road": f"{town.id}:{road.id}", "name": f"{town.name or town.id}: {road.id}"} for town, road in roads]
 
 
 def _one_more(instance: Instance[Any]) -> list[Json]:

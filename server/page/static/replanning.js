@@ -95,6 +95,7 @@ export class Replanning {
       make("p.quiet", say("Say what has happened. The new plan changes as little as it can, and this one is kept.")),
       view.takes_now && field(say("Time of day now"), now, say("If you mark no stop as served, those that were due by then count as served.")),
       view.has_streets && this.streets(),
+      view.open_roads.length > 0 && this.roads(),
       visits.length > 0 && make("section", make("h2", say("Vehicles and served stops")),
         view.data.tours.map((tour) => this.vehicle(tour, visits.filter((each) => each.tour === tour)))),
       record.draft && this.newTable(),
@@ -132,6 +133,14 @@ export class Replanning {
       make("form.inline", { onsubmit: add }, field(say("Pick one on the map, or name it"), input), make("button", { key: "close street" }, say("Close it"))),
       make("small", say("For a part of it, write “A between B and C”.")),
       make("datalist", { id: "streets" }, [...names].sort().map((name) => new Option(name))));
+  }
+
+  // Relief has its own few roads in the place of a map.
+  roads() {
+    const { closures } = this.events, without = ({ road }) => closures.filter((each) => each.road !== road);
+    const row = (closure) => tick(`road ${closure.road}`, closure.name, without(closure).length < closures.length,
+      (isClosed) => task(() => this.close([...without(closure), ...(isClosed ? [closure] : [])]))());
+    return make("section", make("h2", say("Closed roads")), this.plan.view.open_roads.map(row));
   }
 
   vehicle(tour, visits) {

@@ -70,7 +70,7 @@ function draw() {
     doubts(reading, readSoon),
     reading.doubts[0]?.retry && button("", "retry", say("Try again"), read),
     make("div.file", make("span", make("small", say("Spreadsheet")), make("b", draft.table.name)), chooser("", "table", say("Change"), read, true)),
-    mapRow(read), choices(read));
+    reading.problem !== "relief" && mapRow(read), choices(read));
   byId("settings").onsubmit = solve;
   redraw(byId("settings"), settings(reading, readSoon), make("div.go", make("button.main", { key: "solve" }, say("Plan the routes"))));
   drawTable();
