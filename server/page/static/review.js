@@ -57,7 +57,7 @@ const solve = task(async () => {
 function headline() {
   if (reading === UNREAD) return say("Reading…");
   if (!reading.problem) return say("Something needs your answer");
-  return reading.doubts.length || reading.obstacle ? say("Read, with something to check") : say("Ready to plan");
+  return reading.doubts.length || reading.obstacle ? say("Something to check") : say("Ready to plan");
 }
 
 function draw() {
