@@ -231,10 +231,21 @@ def test_plans_are_ordinary_files_and_a_full_disk_harms_none(client, store):
     routes = [client.get(f"/runs/{each['id']}/result").json()["plan"]["routes"] for each in (lost, hired)]
     assert [(each[0]["stops"], sum(bool(route["stops"]) for route in each)) for each in routes] == [([], 1), ([], 2)]
 
+    routes = client.get(f"/runs/{first['id']}/result").json()["plan"]["routes"]
+    origin = next(at for at, route in enumerate(routes) if "Hall" in route["stops"])
+    tried = client.post(f"{plan}/try", json={"stop": "Hall", "from": origin, "to": 2}).json()
+    by_hand = client.post(f"{plan}/keep", json={"routes": tried["routes"]}).json()
+    assert by_hand["moved"] == {"Hall": 3}
+    asked = {"now": "08:00", "pins": [f"Hall={origin + 1}"], "seconds": 0.2}
+    later = ended(client, client.post(f"/page/plans/{by_hand['id']}/again", json=asked))
+    result = client.get(f"/runs/{later['id']}/result").json()
+    assert (result["options"]["underway"]["now"], "Hall" in result["plan"]["routes"][origin]["stops"]) == (480, True)
+    assert client.get(f"{plan}/beside/{later['id']}").json()["objective"] == result["objective"]
+
     uploads, unused = Uploads(store), uploaded(client, "unused.csv", b"a,b")
     for file in (files["map"], unused):
         os.utime(uploads.path(file["id"]), (0, 0))
     uploads.keep("another.csv", b"c,d")
     assert [client.get(f"/page/uploads/{file['id']}").status_code for file in (files["map"], unused)] == [200, 404]
-    for each in (first, second, lost, hired):
+    for each in (first, second, lost, hired, by_hand, later):
         client.delete(f"/runs/{each['id']}")

@@ -46,8 +46,7 @@ def _delimited(sheet: Sheet, row: int, column: int, text: str) -> bytes:
     rows += [[] for _ in range(row + 1 - len(rows))]
     rows[row] += [""] * (column + 1 - len(rows[row]))
     rows[row][column] = text
-    quoting = csv.QUOTE_ALL if sheet.delimiter == " " else csv.QUOTE_MINIMAL
-    csv.writer(written := io.StringIO(), delimiter=sheet.delimiter, quoting=quoting).writerows(rows)
+    csv.writer(written := io.StringIO(), delimiter=sheet.delimiter.strip(" ") or "\t").writerows(rows)
     return written.getvalue().encode("utf-8-sig")
 
 

@@ -63,8 +63,8 @@ class Kept:
     def result(self) -> Result:
         data, names = object_in(self.text), {each.name for each in fields(Result)}
         try:
-            violations = [Violation(**each) for each in data["violations"]]
-            return Result(**{name: data[name] for name in data.keys() & names} | {"violations": violations})
+            data["violations"] = [Violation(**each) for each in data["violations"]]
+            return Result(**{name: data[name] for name in data.keys() & names})
         except (KeyError, TypeError):
             raise InputError("result.json is not as we wrote it. Make the plan again.") from None
 

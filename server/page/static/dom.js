@@ -28,7 +28,7 @@ export function field(label, control, note) {
 
 export function tick(key, label, checked, changed, note) {
   const box = make("input", { key, type: "checkbox", checked, onchange: () => changed(box.checked) });
-  return make("label.tick", box, make("span", label, note && make("small", note)));
+  return make("label.check", box, make("span", label, note && make("small", note)));
 }
 
 export function folded(key, title, open, ...content) {
