@@ -187,6 +187,14 @@ def test_a_long_route_keeps_its_shipments_and_its_break():
     assert verdict_of(instance, annealer.best()).objective == pytest.approx(annealer.best_cost)
 
 
+@pytest.mark.compiled
+@pytest.mark.parametrize(("opens", "cost"), [(80.0, 40), (80.0005, 60)])
+def test_the_tolerance_of_a_late_clock_does_not_shorten_a_shift(opens, cost):
+    epoch = 1_700_000_000.1
+    stops = [{"window": [epoch, epoch + 10]}, {"window": [epoch + opens, epoch + 90]}]
+    assert routeproof.solve(line(stops, [{"max_shift": 100}]), "sa", iterations=100, threads=1).objective == cost
+
+
 def test_too_many_tables_are_refused_before_any_is_built(monkeypatch):
     monkeypatch.delattr("routeproof.instances.vrp.tables._among_nodes")
     stated = line([{}] * 600, [{"time_factor": 1 + at / 300} for at in range(300)])

@@ -23,6 +23,7 @@ from ..routing.route import LOWEST_RATE, TOLERANCE_SHARE, Fleet, Load, Rules, de
 HANDLES = GRAPH_RULES | FLEET_RULES
 _SCHEDULED = {"breaks", "several-windows", "setups"}
 _BY_SHIFT = {"shift", "wages", "longest-shift"}
+_CLOCK_NOISE, _LEAST_CLOCK_NOISE = 2.0**-49, 1e-7  # as a share of a time, and in its unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,8 +149,13 @@ def _capacities(graph: VrpGraph) -> Floats:
 
 
 def _latest(graph: VrpGraph, limits: Floats | Sequence[float]) -> Floats:
-    """Limits on time, with the searches' share of the tolerance."""
-    return stretched(np.array(limits, dtype=float), TOLERANCE_SHARE, np.array([0.0 if graph.time_step == 1 else 0.5]))
+    """Limits on time, with the searches' share of the tolerance.
+
+    Epoch seconds get only room for rounding, since what a window gains comes off the wait, and so off the shift.
+    """
+    given = np.array(limits, dtype=float)
+    latest = stretched(given, TOLERANCE_SHARE, np.array([0.0 if graph.time_step == 1 else 0.5]))
+    return np.minimum(latest, given + np.maximum(_CLOCK_NOISE * given, _LEAST_CLOCK_NOISE))
 
 
 def _rich_of(graph: VrpGraph, network: Network) -> rich.Rich:
