@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .audit.check import Audit, audit_certificate
     from .experiments.benchmark import Benchmark, bench
     from .hybrid.compare import compare
     from .hybrid.local_search import LocalSearch
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Audit",
     "Benchmark",
     "InputError",
     "Instance",
@@ -31,6 +33,7 @@ __all__ = [
     "Result",
     "Verdict",
     "Violation",
+    "audit_certificate",
     "bench",
     "check",
     "compare",
@@ -46,6 +49,7 @@ __all__ = [
 
 # Loaded on first use, so that `--help` does not wait for NumPy.
 _MODULE_OF = {
+    "Audit": ".audit.check",
     "Benchmark": ".experiments.benchmark",
     "InputError": ".support.errors",
     "Instance": ".instances.instance",
@@ -55,6 +59,7 @@ _MODULE_OF = {
     "Result": ".hybrid.result",
     "Verdict": ".instances.instance",
     "Violation": ".instances.instance",
+    "audit_certificate": ".audit.check",
     "bench": ".experiments.benchmark",
     "check": ".instances.reading",
     "compare": ".hybrid.compare",

@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from ..support.errors import InputError, logger
-from . import bench, compare, convert, generate, parameters, repair, serve, simulate, solve, study, verify
+from . import audit, bench, compare, convert, generate, parameters, repair, serve, simulate, solve, study, verify
 from .exits import BAD_INPUT, OUR_FAULT, leave
 from .streams import guard_streams, require_printed
 
@@ -27,6 +27,7 @@ app = typer.Typer(
 for command in (
     solve.solve,
     verify.verify,
+    audit.audit,
     repair.repair,
     simulate.simulate,
     compare.compare,

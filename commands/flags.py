@@ -1,6 +1,7 @@
 """The flags that several commands share."""
 
 import inspect
+import os
 from collections.abc import Callable
 from enum import StrEnum
 from functools import wraps
@@ -30,6 +31,12 @@ Outputs = Annotated[
 Extend = Annotated[
     str | None,
     typer.Option(metavar="FILE.py:FUNCTION", help="Call function(model) first, and keep to the model that it leaves."),
+]
+Certificate = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Write the bound's evidence for `audit`, as .json or .json.gz. Takes half the time."
+    ),
 ]
 Lang = Annotated[Literal["en", "es"], typer.Option(help="The language of pages, sheets and pictures.")]
 
@@ -95,6 +102,11 @@ def with_instance_options(command: Callable[..., None]) -> Callable[..., None]:
     collecting.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     collecting.__annotations__ = {each.name: each.annotation for each in parameters}
     return collecting
+
+
+def require_apart(certificate: Path | None, outputs: list[Path] | None) -> None:
+    if certificate and os.path.realpath(certificate) in map(os.path.realpath, outputs or []):
+        raise InputError(f"{certificate}: is named by --certificate and by --out. Choose another name for one.")
 
 
 def assignments(texts: list[str] | None) -> dict[str, str]:

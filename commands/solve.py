@@ -1,5 +1,6 @@
 """`solve`"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,6 +24,7 @@ def solve(
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from a plan, repaired if need be.")] = None,
     settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")] = None,
     extend: flags.Extend = None,
+    certificate: flags.Certificate = None,
     out: flags.Outputs = None,
     lang: flags.Lang = "en",
     tiles: flags.Tiles = None,
@@ -30,6 +32,7 @@ def solve(
     options: dict[str, Any],
 ) -> None:
     """Find a plan, check it, and say how good it is."""
+    from ..hybrid.certifying import certified
     from ..hybrid.clock import Clock
     from ..hybrid.open.extension import extended_model
     from ..hybrid.solve import posed_with_limits, solve_on
@@ -44,8 +47,19 @@ def solve(
         instance = EXAMPLES / "cvrp.json"
     posed, limits = posed_with_limits(instance, options, time_limit, iterations, seed, threads)
     require_outputs(out or [], posed, inputs=[instance, *filter(None, [start])])
+    flags.require_apart(certificate, out)
     model = extended_model(posed, extend)
     with progress_line() as progress:
-        result = solve_on(clock, posed, method, limits, start, flags.assignments(settings), progress, model)
+        run = partial(
+            solve_on,
+            clock,
+            posed,
+            method,
+            start=start,
+            parameters=flags.assignments(settings),
+            progress=progress,
+            model=model,
+        )
+        result = certified(clock, posed, limits, run, certificate, [instance, start], model)
     limit = "--iterations" if iterations is not None and result.seconds < limits.seconds else "--time-limit"
     deliver(posed, result, out or [], as_json, lang, limit, tiles=tiles)

@@ -17,6 +17,7 @@ def verify(
     seed: flags.Seed = 0,
     threads: flags.Threads = None,
     extend: flags.Extend = None,
+    certificate: flags.Certificate = None,
     out: flags.Outputs = None,
     lang: flags.Lang = "en",
     tiles: flags.Tiles = None,
@@ -31,7 +32,7 @@ def verify(
     from ..hybrid.limits import Limits
     from ..hybrid.open.extension import extended_model
     from ..hybrid.prepare import posed_as_planned
-    from ..hybrid.verify import verify_on
+    from ..hybrid.verify import verify_certified
     from ..reports.files import require_outputs
     from ..reports.progress import progress_line
     from .delivery import deliver
@@ -39,7 +40,10 @@ def verify(
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     posed, submission = posed_as_planned(instance, plan, options)
     require_outputs(out or [], posed, inputs=[instance, plan])
+    flags.require_apart(certificate, out)
     extended = extended_model(posed, extend)
     with progress_line() as progress:
-        result = verify_on(clock, posed, submission, limits, extended or model, progress)
+        result = verify_certified(
+            clock, posed, submission, limits, extended or model, progress, certificate, [instance, plan]
+        )
     deliver(posed, result, out or [], as_json, lang, tiles=tiles)

@@ -11,6 +11,7 @@ from ..instances.stored_options import options_beyond
 from ..instances.visits import AnyVisits
 from ..support.errors import InputError, logger
 from ..support.numbers import counted
+from .certifying import FilePath, certified
 from .clock import Clock
 from .interim import retelling
 from .limits import Limits
@@ -37,16 +38,22 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     progress: ProgressCallback | None = None,
     model: "Model | None" = None,
+    certificate: FilePath | None = None,
     **options: Any,
 ) -> Result:
     """Find a plan. The time limit is 10 seconds unless it or `iterations` is given; `options` are those of `read`.
 
     `progress` is called about ten times a second, and stops the run by returning True. Ctrl-C stops it too, and the
     result is then marked `interrupted`. With a `model`, plans and bounds are those of its constraints and objective.
+    `certificate` is a path for the evidence that `audit_certificate` checks, which takes half of the time or more.
     """
     clock = Clock()
     posed, limits = posed_with_limits(instance, options, time_limit, iterations, seed, threads)
-    return solve_on(clock, posed, method, limits, start, parameters or {}, progress, model)
+
+    def run(limits: Limits) -> Result:
+        return solve_on(clock, posed, method, limits, start, parameters or {}, progress, model)
+
+    return certified(clock, posed, limits, run, certificate, [instance, start], model)
 
 
 def posed_with_limits(

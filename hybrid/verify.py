@@ -11,6 +11,7 @@ from ..instances.vrp.instance import Vrp
 from ..instances.vrp.rest_of_day import RestOfDay
 from ..support.errors import InputError, TooLargeError, logger
 from ..support.numbers import shown
+from .certifying import FilePath, certified
 from .claims import findings_on, note_extension
 from .clock import Clock
 from .limits import Limits
@@ -33,16 +34,35 @@ def verify(
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
+    certificate: FilePath | None = None,
     **options: Any,
 ) -> Result:
     """Check anyone's plan, then spend the time limit (10 seconds by default) on a bound and on beating the plan.
 
     The result is about the given plan; a better one is in its `better`. With `model`, the plan is also loaded into the
     exact model, and `metrics["model_violations"]` names the constraints that it violates. Given a model of
-    `routeproof.model`, the plan is judged, bounded and compared under that.
+    `routeproof.model`, the plan is judged, bounded and compared under that. `certificate` is as in `solve`.
     """
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
-    return verify_on(clock, *posed_as_planned(instance, plan, options), limits, model, progress)
+    posed, submission = posed_as_planned(instance, plan, options)
+    return verify_certified(clock, posed, submission, limits, model, progress, certificate, [instance, plan])
+
+
+def verify_certified(
+    clock: Clock,
+    posed: Instance[Any],
+    submission: Submission,
+    limits: Limits,
+    model: "bool | Model",
+    progress: ProgressCallback | None,
+    certificate: FilePath | None,
+    inputs: list[Any],
+) -> Result:
+    def run(limits: Limits) -> Result:
+        return verify_on(clock, posed, submission, limits, model, progress)
+
+    result = certified(clock, posed, limits, run, certificate, inputs, model)
+    return replace(result, message=_how_good(result)) if "certified_bound" in result.metrics else result
 
 
 def verify_on(

@@ -92,6 +92,8 @@ def _facts(result: Result) -> Iterator[list[str]]:
         yield ["driving", f"{result.metrics['km']:.3f} km, {result.metrics['minutes']:.1f} minutes"]
     if result.bound is not None:
         yield ["bound", f"{figure(result.bound)}, proven by {result.bound_method}"]
+    if "certified_bound" in result.metrics:
+        yield ["certified", f"{figure(result.metrics['certified_bound'])}, which `audit` can check"]
     if (gap := open_gap(result)) is not None:
         yield ["gap", shown_gap(gap)]
     if result.best_known is not None:

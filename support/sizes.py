@@ -77,6 +77,19 @@ EXACT_PUBLISHED_ARCS = Limit(200_000, "arcs in the published two-echelon model")
 EXACT_TRIP_CHOICES = Limit(400_000, "pairs of a vehicle and a destination in the exact method")
 EXACT_LOADS = Limit(200_000, "variables for loads in the exact relief model")
 
+# audit/labelling.py rests on the first of these, where it shows that nothing overflows.
+CERTIFIED_CUSTOMERS = Limit(1_200, "customers in an instance with a certificate", _BY_DISTRICT)
+CERTIFIED_LEGS = Limit(3_000_000, "legs of all classes of vehicle in a certificate", "Make more vehicles alike.")
+_AGAIN = "Make the certificate again with --certificate."
+CERTIFICATE = Limit(10, "MB in a certificate, once it is unpacked", "Check the path.")
+AUDIT_CUTS = Limit(50_000, "rows in a certificate", _AGAIN)
+AUDIT_DEPTH = Limit(200, "branches above a leaf of a certificate", _AGAIN)
+AUDIT_ROWS = Limit(2_000, "rows with a dual at a leaf of a certificate", _AGAIN)
+AUDIT_SUBSETS = Limit(256, "subset rows with a dual at a leaf of a certificate", _AGAIN)
+AUDIT_NEIGHBOURS = Limit(32, "neighbours of a customer in a certificate", _AGAIN)
+AUDIT_LABELS = Limit(1_000_000, "labels in one direction of an audit's pricing", _AGAIN)
+AUDIT_LABELS_AT_A_SITE = Limit(50_000, "labels at one customer in an audit's pricing", _AGAIN)
+
 BODY = Limit(100, "MB in a request", "Give positions, not a matrix; or solve the file with `routeproof solve`.")
 BODY_SECONDS = Limit(60, "seconds to send a request", "Send it again, or a smaller one.")
 REQUESTS = Limit(64, "requests that are under way or waiting", "Try again in a moment.")

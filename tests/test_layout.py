@@ -16,6 +16,7 @@ from samples import ROOT
 RANKS = {
     "support": 0,
     "instances": 1,
+    "audit": 1.5,
     "heuristics": 2,
     "models": 2,
     "hybrid": 3,

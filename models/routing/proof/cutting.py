@@ -1,11 +1,11 @@
 """Separation of capacity cuts, and of subset rows (Jepsen et al. 2008) with limited memory (Pecin et al. 2017)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from ....support.numbers import Flags, Floats
+from ....support.numbers import Flags, Floats, Ints
 from ..rules.depots import violated_links
 from .constraints import Constraints
 from .memories import MOST_ITEMS
@@ -67,7 +67,7 @@ def subset_rows(constraints: Constraints, paths: Paths, amounts: Floats, most: i
     visits &= problem.is_customer
     remembered, uses = constraints.memory.sum(axis=1), np.zeros(problem.size, np.int64)
     rows: list[Row] = []
-    for triple in _violated_triples(problem, visits, amounts):
+    for triple in violated_triples(problem.costs, visits, amounts):
         if len(rows) >= most:
             break
         if uses[triple].max() >= _NEW_ROWS_A_CUSTOMER:
@@ -75,7 +75,9 @@ def subset_rows(constraints: Constraints, paths: Paths, amounts: Floats, most: i
         members, memory = flags_of(problem, triple), problem.is_customer
         if forgetful:
             paying = np.flatnonzero(visits[:, triple].sum(axis=1) >= 2)
-            memory = flags_of(problem, [*triple, *(site for each in paying for site in _between(routes[each], triple))])
+            memory = flags_of(
+                problem, [*triple, *(site for each in paying for site in stretch_between(routes[each], triple))]
+            )
             memory |= constraints.memory[:, constraints.members[triple].all(axis=0)].any(axis=1)
             if remembered[memory].max() >= MOST_ITEMS:
                 continue
@@ -85,7 +87,7 @@ def subset_rows(constraints: Constraints, paths: Paths, amounts: Floats, most: i
     return rows
 
 
-def _violated_triples(problem: Problem, visits: Flags, amounts: Floats) -> Iterator[list[int]]:
+def violated_triples(costs: Floats | Ints, visits: Flags, amounts: Floats) -> Iterator[list[int]]:
     """The worst first, among customers that are near each other and often share a route."""
     triples, violations = [np.zeros((0, 3), np.int64)], [np.zeros(0)]
     fractional = amounts < 1 - 1e-6
@@ -94,7 +96,7 @@ def _violated_triples(problem: Problem, visits: Flags, amounts: Floats) -> Itera
         through = routes_through[first]
         together = (routes_through[first + 1 :, through] * amounts[through]).sum(axis=1)
         others = first + 1 + np.flatnonzero((together > 0.05) & (together < 0.95))
-        others = others[np.argsort(problem.costs[first, others], kind="stable")[:_NEAREST]]
+        others = others[np.argsort(costs[first, others], kind="stable")[:_NEAREST]]
         touching = routes_through[others].any(axis=0)
         near, with_first = routes_through[others][:, touching] * 1.0, together[others - first - 1]
         # A route through all three is in both of the sums with the first, and must count once.
@@ -106,7 +108,7 @@ def _violated_triples(problem: Problem, visits: Flags, amounts: Floats) -> Itera
     yield from np.concatenate(triples)[np.argsort(-np.concatenate(violations), kind="stable")[:20_000]].tolist()
 
 
-def _between(route: list[int], triple: list[int]) -> list[int]:
+def stretch_between(route: Sequence[int], triple: list[int]) -> Sequence[int]:
     """The shortest stretch of the route that joins two visits to the triple."""
     places = [place for place, site in enumerate(route) if site in triple]
     start, end = min(pairwise(places), key=lambda pair: pair[1] - pair[0])
