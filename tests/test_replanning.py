@@ -177,6 +177,14 @@ def test_other_problems_are_planned_again(roads, problem):
     assert [stops[0] for stops in stops_of(result)[:3]] == ids[:3]
 
 
+def test_a_stop_can_be_served_under_fuzzy_demands():
+    customers = [{"id": name, "x": x, "y": 0, "demand": [1, 2, 4]} for name, x in (("a", 3), ("b", 5))]
+    data = {"problem": "lrp", "depots": [{"id": "D", "x": 0, "y": 0}], "customers": customers}
+    plan = {"routes": [{"depot": "D", "stops": ["a", "b"]}]}
+    result = routeproof.repair(data | {"vehicles": {"capacity": 9}}, plan, served="a")
+    assert (result.objective, result.changes) == (10, [])
+
+
 def test_mistaken_flags_are_explained(old):
     first = stops_of(old)[0]
     for options, message in (

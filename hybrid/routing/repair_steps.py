@@ -62,6 +62,7 @@ def _plans(
     holds &= not any(
         exceeds(math.fsum(amounts_of(instance, old[slot])), load * (1 + 1e-9)) and len(old[slot].stops) > heads[slot]
         for slot, load in commitments.loaded.items()
+        if load < math.inf  # fuzzy demands have no sum
     )
     if holds:
         yield old
