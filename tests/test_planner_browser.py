@@ -132,6 +132,14 @@ def test_at_a_desk_doubts_are_settled_and_a_stop_is_moved_by_keyboard(planner, t
     assert sorted(map(sorted, stops_of(first))) == [[MARKUP, "Hall", "School"], ["Clinic", "Park"]]
     assert planner.see("#heading h1").text == "<b onclick=x>day"
 
+    bar = planner.see('#timeline [data-stop="Hall"]')
+    other = planner.see('#timeline [data-tour]:not(:has([data-stop="Hall"])) .track')
+    ActionChains(planner.browser, duration=20).click_and_hold(bar).move_by_offset(0, 6).move_to_element(
+        other
+    ).move_by_offset(5, 0).release().perform()
+    planner.see("#trial", "Hall → Route")
+    planner.press("undo")
+
     # Into the full vehicle, which is undone; then out of it, which is kept
     for name, outcome, ending in (("Park", "over capacity", "undo"), (MARKUP, "fits", "keep")):
         planner.tab_to('#map input[type="search"]', Keys.BACKSPACE * 4, name[:4])

@@ -46,9 +46,12 @@ class Timeline {
       span.title = [`${this.told(begins)}–${this.told(ends)}`, this.names[kind], kind !== "break" && step.label].filter(Boolean).join(" · ");
       Object.assign(span.style, { left: this.share(begins - this.first), width: this.share(ends - begins) });
       span.onclick = () => (step.place && kind !== "driving" ? announcePlace(this.root, step.place, tour) : pick());
+      if (kind === "service" && step.order && step.place) span.dataset.stop = step.place.id;
       return span;
     });
-    return coloured(element("div.row", named(button("", pick, tour.title), tour.title), element("div.track", spans)), tour);
+    const row = element("div.row", named(button("", pick, tour.title), tour.title), element("div.track", spans));
+    row.dataset.tour = tour.number;
+    return coloured(row, tour);
   }
 
   share(time) {

@@ -7,6 +7,9 @@ import { isUnderWay, ruleName } from "./names.js";
 import { announce, task, warn } from "./notices.js";
 import { figure, listed, say, signed } from "./words.js";
 
+// The server counts routes from 0.
+const lifted = ({ place, tour }) => ({ stop: place.id, from: tour && tour.number - 1 });
+
 export class Moving {
   // `plan` is the state of plan.js, and `show` puts a trial on the page, or with nothing the plan itself.
   constructor(plan, show) {
@@ -31,18 +34,21 @@ export class Moving {
   }
 
   // `number` is that of the route on which it was picked, if any.
-  async pick(id, number) {
+  find(id, number) {
     const { data, has_routes: hasRoutes } = this.plan.shown, at = data.places.findIndex((each) => each.id === id);
     const visits = (tour) => tour.steps.find((step) => step.order && step.place === at);
     const tour = data.tours.find((each) => each.number === number && visits(each)) ?? data.tours.find(visits), step = tour && visits(tour);
-    const isMovable = hasRoutes && !step?.served && !isUnderWay(this.plan.record);
-    const stop = { place: data.places[at], tour, step, isMovable, cameFrom: document.activeElement };
+    return { place: data.places[at], tour, step, isMovable: hasRoutes && !step?.served && !isUnderWay(this.plan.record) };
+  }
+
+  async pick(id, number) {
+    const stop = { ...this.find(id, number), cameFrom: document.activeElement };
     Object.assign(this, { stop, targets: null });
     this.draw();
     byId("stop").scrollIntoView({ block: "nearest" });
     focusOn(byId("stop").querySelector("h2"));
-    if (!isMovable) return;
-    const { targets } = await this.ask("weigh", this.lifted).catch((error) => warn(error) ?? { targets: [] });
+    if (!stop.isMovable) return;
+    const { targets } = await this.ask("weigh", lifted(stop)).catch((error) => warn(error) ?? { targets: [] });
     if (this.stop !== stop) return;
     const rank = ({ breaks, adds }) => [breaks?.length ?? Infinity, adds ?? Infinity];
     this.targets = targets.filter(({ to }) => !this.plan.record.without?.includes(to + 1))
@@ -50,9 +56,10 @@ export class Moving {
     this.draw();
   }
 
-  get lifted() {
-    const { place, tour } = this.stop;
-    return { stop: place.id, from: tour && tour.number - 1 };
+  // Between the routes of these numbers
+  drag(id, from, to) {
+    if (this.plan.record.without?.includes(to)) throw new Error(say("That vehicle is out of service."));
+    return this.move(this.find(id, from), to - 1, this.plan.shown.data.tours.find(({ number }) => number === to).title);
   }
 
   drop() {
@@ -62,8 +69,8 @@ export class Moving {
     if (stop?.cameFrom.isConnected) stop.cameFrom.focus();
   }
 
-  async moveTo(to, title) {
-    const { label } = this.stop.place, tried = await this.ask("try", { ...this.lifted, to });
+  async move(stop, to, title) {
+    const { label } = stop.place, tried = await this.ask("try", { ...lifted(stop), to });
     this.note([...this.moves, { routes: tried.routes, text: `${label} → ${title}` }]);
     this.stop = null;
     this.show(tried);
@@ -113,7 +120,7 @@ export class Moving {
     const title = tour?.title ?? unused;
     const outcome = breaks && (breaks.length ? make("small.wrong", listed([...new Set(breaks.map(ruleName))])) : make("small.good", say("fits")));
     const content = [make("span", make("b", title), outcome), adds !== undefined && make("span.load", make("b", `${signed(adds)} ${unit}`), make("small", data.highlights[0][0]))];
-    return coloured(button(".route", `to ${to}`, content, task(() => this.moveTo(to, title))), tour ?? { colour: "var(--muted)" });
+    return coloured(button(".route", `to ${to}`, content, task(() => this.move(this.stop, to, title))), tour ?? { colour: "var(--muted)" });
   }
 
   trialPanel() {

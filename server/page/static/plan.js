@@ -3,6 +3,7 @@
 import { get } from "./api.js";
 import { Comparing } from "./comparing.js";
 import { byId, make, redraw, tabsOf } from "./dom.js";
+import { enableDragging } from "./dragging.js";
 import { Moving } from "./moving.js";
 import { isUnderWay, originOf } from "./names.js";
 import { announce, task, warn } from "./notices.js";
@@ -126,6 +127,8 @@ function visit(id, route) {
   if (isStop && plan.shown.has_routes && currentTab() === "routes") moving.pick(id, route); else moving.drop();
   map.goTo(id);
 }
+
+enableDragging((id, route) => currentTab() === "routes" && moving.find(id, route).isMovable, (...move) => task(() => moving.drag(...move))());
 
 addEventListener("plan-place", (event) => {
   const { id, role, route } = event.detail;
