@@ -52,7 +52,7 @@ def compare(
 class Side(NamedTuple):
     instance: Instance[Any]
     submission: Submission | None  # None where a plan is to be searched for
-    extends_first: bool = False  # whether the first's plans are its own too
+    extends_first: bool = False  # whether its search starts from the first's plan
 
 
 def sides_of(
@@ -66,7 +66,7 @@ def sides_of(
     if other is not None:
         second = Side(*posed_as_planned(instance if other_instance is None else other_instance, other, options))
     elif other_instance is not None:
-        second = Side(read(other_instance, **{**posed.options, **options}), None)
+        second = Side(read(other_instance, **{**posed.options, **options}), None, "underway" in posed.options)
     else:
         second = Side(posed.with_options(larger), None, extends_first=True)
     return Side(posed, given), second
@@ -198,7 +198,8 @@ def _of_unequal_service(sides: dict[str, Result], needs: dict[str, Json]) -> tup
     if needs[fewer].keys() < needs[more].keys() and _scope(sides[more]).startswith(ALL_WHO_CAN_BE):
         covered = f"no plan for the {more}{_under_margin(sides[more])}"
         return True, f"{told} It is proven that {covered} serves those that it leaves out."
-    return False, f"{told} It is not proven that either could not serve more."
+    lacking = "either" if needs[fewer] else f"the {more}"
+    return False, f"{told} It is not proven that {lacking} could not serve more."
 
 
 def _of_costs(sides: dict[str, Result]) -> tuple[bool, str]:

@@ -52,6 +52,12 @@ def test_a_difference_is_proven_only_by_a_bound_on_all_plans():
         )
 
 
+def test_a_day_that_has_begun_is_compared_with_another_table_from_where_it_stands():
+    noon, other = routeproof.repair(DAY, BY_LORRY, now=10.5), DAY | {"customers": DAY["customers"][:1]}
+    answer = routeproof.compare(DAY, noon, other_instance=other, time_limit=600, threads=1)
+    assert (answer["first"]["cost"], answer["second"]["cost"], answer["proven"]) == (140, 121, False)
+
+
 def test_a_proof_under_a_margin_says_so():
     dear = routeproof.verify(DAY, BY_LORRY, time_limit=0)
     careful = replace(dear, bound=140, options={"load_margin": 0.1})
