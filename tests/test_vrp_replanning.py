@@ -174,6 +174,18 @@ def test_a_detour_counts_towards_the_limit_on_distance(limit, cost):
     assert repaired(data, old, now=13, allow_unserved=True).objective == cost
 
 
+def test_the_kilometres_driven_include_a_detour():
+    table = CASES / "reported" / "clock-morning.csv"
+    data = routeproof.read(table, capacity=300).to_json()
+    data = {"problem": "vrp", "vehicles": {"capacity": 300}, **{key: data[key] for key in ("depots", "customers")}}
+    data["customers"].append({"id": "C", "lat": 37.81, "lon": -122.24})
+    old = routeproof.verify(data, [[1, 2, 3]], speed=25, time_limit=0)
+    del data["customers"][1]
+    result = repaired(data, old, now=481)
+    assert result.plan["routes"][0]["detour"] == pytest.approx({"distance": 2 * 25 / 60, "travel_time": 2})
+    assert (result.metrics["km"], result.metrics["minutes"] * 25 / 60) == pytest.approx((result.objective,) * 2)
+
+
 def test_a_number_that_may_be_a_time_of_day_is_refused():
     table = CASES / "reported" / "clock-morning.csv"
     for now, meant in (("12", "12:00"), ("12.30", "12:30"), ("1200", "12:00"), ("0930", "9:30"), ("²", "8:30")):

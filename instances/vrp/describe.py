@@ -119,7 +119,9 @@ def _with_past(route: Drive, steps: list[Json]) -> Json:
     kept += [step for step in steps if id(step) in ahead or (step["type"] == "break" and step["id"] > taken)]
     most = map(max, zip(*(parse_amount(step["load"], names) for step in kept), strict=True))
     ends = {"end": None} if route.is_stranded else {}
-    return {"schedule": kept, "load": amount_json(tuple(most), names), **ends}
+    sums = (plain(math.fsum(each)) for each in zip(*route.detours.values(), strict=True))
+    detour = {"detour": dict(zip(("distance", "travel_time"), sums, strict=False))} if route.detours else {}
+    return {"schedule": kept, "load": amount_json(tuple(most), names), **ends, **detour}
 
 
 def _tidy(time: float) -> float:

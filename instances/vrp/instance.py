@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 from numpy.typing import ArrayLike
 
 from ...support.errors import listed, logger
-from ...support.numbers import counted
+from ...support.numbers import counted, known_sum
 from ..distances import Distances
 from ..instance import Instance, Json, Verdict
 from ..margins import Margins
@@ -156,7 +156,9 @@ class Vrp(Definition):
             return dict.fromkeys(("km", "minutes"), None if route["stops"] else 0)
         km, minutes, _ = self.travel_of(vehicle)
         own = Travel(travel.number_of, km.with_rule("exact"), minutes)
-        return own.along(self.sites_along(route), vehicle.time_factor)
+        direct, detour = own.along(self.sites_along(route), vehicle.time_factor), route.get("detour", {})
+        named = (("km", "distance"), ("minutes", "travel_time"))
+        return {name: known_sum([direct[name], detour.get(key, 0)]) for name, key in named}
 
     def _with_travel(self, travel: Travel, streets: Streets | None, fastest: bool, rule: str) -> Self:
         fleet, profiles = FleetTravel.of(travel, self.vehicles, self.travel), self.profiles
