@@ -15,7 +15,7 @@ from .diversions import legs_onward
 from .parts import Amount, Plan, Vehicle
 from .schedule import Day, Shift, least_shift
 from .timetable import Timetable, late_timetable, timetable_of
-from .underway import Detour
+from .underway import Detour, Past
 
 
 @dataclass
@@ -37,7 +37,7 @@ class Drive:
         self.reloads = [place for place, site in enumerate(stops) if site < depots] if min(stops) < depots else []
         #: The places of each trip's customers.
         self.trips = [range(after + 1, until) for after, until in pairwise([-1, *self.reloads, len(stops)])]
-        self.past = self.instance.underway and self.instance.underway.past_of(self.number)
+        self.past: Past | None = self.instance.underway.past_of(self.number) if self.instance.underway else None
         #: How many of its stops are behind it.
         self.done = min(len(self.past.stops), len(stops)) if self.past else 0
         #: The time that it has still to drive on its next leg, and the detours that its legs include.
