@@ -155,7 +155,8 @@ def _latest(graph: VrpGraph, limits: Floats | Sequence[float]) -> Floats:
     """
     given = np.array(limits, dtype=float)
     latest = stretched(given, TOLERANCE_SHARE, np.array([0.0 if graph.time_step == 1 else 0.5]))
-    return np.minimum(latest, given + np.maximum(_CLOCK_NOISE * given, _LEAST_CLOCK_NOISE))
+    limited: Floats = np.minimum(latest, given + np.maximum(_CLOCK_NOISE * given, _LEAST_CLOCK_NOISE))
+    return limited
 
 
 def _rich_of(graph: VrpGraph, network: Network) -> rich.Rich:
