@@ -12,7 +12,6 @@ from ..capacity_cuts import cuts_on_shares
 from ..proof.cutting import stretch_between, violated_triples
 from .master import USED, Master, Route, Steps
 
-_MOST_NEIGHBOURS = 16
 _NEW_SUBSETS_A_CUSTOMER = 2
 _TRIALS = 10
 _FRACTIONAL = 1e-4
@@ -28,12 +27,12 @@ class Solution:
         self._flows = np.zeros((len(relaxation.classes), relaxation.size, relaxation.size))
         np.add.at(self._flows, (steps.classes, steps.origins, steps.destinations), self._amounts[steps.owners])
 
-    def forbid_cycles(self, neighbours: list[list[int]]) -> bool:
+    def forbid_cycles(self, neighbours: list[list[int]], room: int) -> bool:
         """Let the stops of each cycle remember its customer, where all have room. Returns whether any did."""
         has_grown = False
         for route in self._routes:
             for customer, lacking in _cycles(route, neighbours):
-                if lacking and all(len(neighbours[site - 1]) < _MOST_NEIGHBOURS for site in lacking):
+                if lacking and all(len(neighbours[site - 1]) < room for site in lacking):
                     has_grown = True
                     for site in lacking:
                         neighbours[site - 1].append(customer)

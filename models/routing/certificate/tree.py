@@ -24,7 +24,6 @@ from .generation import Generation, Node
 from .master import Route, Stuck
 
 _DIGITS = 11  # of the plan's cost, less one
-_LATE = 0.6  # of the time
 
 
 class _OutOfTime(Exception):
@@ -45,7 +44,7 @@ def certify(instance: Instance[Any], plan: Json, cost: float, spent: Callable[[]
     relaxation = Relaxation(fleet, digits)
     shortfall = min(OPTIMALITY_TOLERANCE / 2 * cost, instance.cost_step / 2.5 or math.inf)
     goal = math.ceil(Fraction(cost - shortfall) * relaxation.factor)
-    generation = Generation(relaxation, goal, tick, lambda: spent() > _LATE)
+    generation = Generation(relaxation, goal, tick, spent)
     limits = [fleet_row(relaxation, each) for each in (None, *range(len(fleet.classes)))]
     first, routes = _cheapest_arrivals(relaxation), list(_routes_of(fleet, plan))
     centre = _first_centre(relaxation, first, goal) / generation.unit
@@ -62,7 +61,7 @@ def certify(instance: Instance[Any], plan: Json, cost: float, spent: Callable[[]
         "bound": plain(_float_below(min(proven, exact(cost)))),
         "instance": {"name": instance.name, **identity_of(instance)},
         "digits": digits,
-        "neighbours": generation.neighbours,
+        "neighbours": generation.proven_neighbours,
         "rows": [_row_json(row) for row in rows],
         "tree": tree,
     }
