@@ -77,8 +77,7 @@ class RichAnnealer(Annealer):
         self.restart(start or [])
         while self._solution.state[0].routes == self._problem.rules.fleet.size < data.graph.max_routes:
             self._room = 2 * self._problem.rules.fleet.size
-            self._done, self._rescale_at = 0, [*RESCALE_AT]
-        self.restart(start or [])
+            self.restart(start or [])
         self._mean_arc_cost = data.mean_arc_cost(self.current()) if self.current() else data.typical_cost
         if ranking:
             self._penalties.lowest_weight = PROHIBITIVE
