@@ -51,7 +51,7 @@ def test_cvrp(kind):
 
 
 def test_great_circles_have_a_bound_before_any_arc_is_scanned(monkeypatch):
-    monkeypatch.setattr(routing, "_MOST_SITES_SCANNED_AT_ONCE", 0)
+    monkeypatch.setattr(routing, "MOST_SITES_SCANNED_AT_ONCE", 0)
     data = random_cvrp_json("real-distances", 0, customers=5)
     for site in data["depots"] + data["customers"]:
         site["lat"], site["lon"] = site.pop("x"), site.pop("y")
