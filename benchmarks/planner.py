@@ -1,9 +1,10 @@
-"""A planner's day, measured: the same plan from three files, planning again after closures, and a large map.
+"""A planner's day, measured: the same plan from three files, a food bank's fleet, closures, and a large map.
 
-python benchmarks/planner.py [plan] [closures] [matrix]
+python benchmarks/planner.py [plan] [fleet] [closures] [matrix]
 """
 
 import argparse
+import json
 import logging
 import math
 import os
@@ -55,7 +56,7 @@ def planned(table, arguments, *flags):
 
 def plan(arguments):
     """The clock decides what the hybrid finds, so the plans are also compared after a fixed number of iterations."""
-    tables = sorted(TABLES.iterdir())
+    tables = [table for table in sorted(TABLES.iterdir()) if table.stem != "food-bank"]
     planned(tables[0], arguments, "--time-limit", 3)  # compiles
     columns = ("stops", "kits", "km", "km by networkx", "bound", "gap %", "seconds", "same plan", "same plan by `sa`")
     print_heading("file", *columns, packages=PACKAGES)
@@ -76,6 +77,18 @@ def plan(arguments):
             result["seconds"],
             *("yes" if own == other else "no" for own, other in zip(routes, first, strict=True)),
         )
+
+
+def fleet(arguments):
+    """The workbook's plan is checked against the JSON that says what it means, given the map's travel times."""
+    table, flags = TABLES / "food-bank.xlsx", ("--roads", ROADS, "--speed", 25)
+    solve(table, *flags, "--time-limit", 5)  # compiles
+    result, read = solve(table, *flags, "--time-limit", 20), routeproof.read(table, roads=ROADS, speed=25)
+    meant = json.loads(table.with_suffix(".json").read_text(encoding="utf-8"))
+    rows = [read.number_of[site["id"]] for site in (*meant["depots"], *meant["customers"])]
+    verdict = routeproof.check(meant | {"travel_time": read.travel_times.among(rows).matrix.tolist()}, result["plan"])
+    print_heading("file", "ignored", "km", "bound", "valid for the JSON", "km by the JSON", packages=PACKAGES)
+    print_row(table.name, result["ignored"], result["objective"], result["bound"], verdict.valid, verdict.objective)
 
 
 def closures(arguments):
@@ -127,7 +140,7 @@ def matrix(_):
 
 
 def main():
-    parts = {part.__name__: part for part in (plan, closures, matrix)}
+    parts = {part.__name__: part for part in (plan, fleet, closures, matrix)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), metavar="|".join(parts))
     parser.add_argument("--time-limit", type=float, default=13)
