@@ -1,6 +1,6 @@
 """A warm server: how soon it answers VROOM requests of 20 jobs, one at a time and from many clients at once.
 
-Under load it also gives the worst time of `/health`, and the memory of all its processes before and after.
+Under load it also gives the worst time of `/health`, and the memory of all its processes before and after each round.
 """
 
 import argparse
@@ -20,6 +20,7 @@ import psutil
 from measuring import ROOT, print_heading, print_row
 
 JOBS = 20
+ROUNDS = 3  # of requests: a heap that fills up levels off, and a leak does not
 
 
 def request_of(seed: int) -> dict[str, Any]:
@@ -76,12 +77,14 @@ def measure(client: httpx.Client, server: psutil.Process, requests: int, clients
         print_row("memory before", memory(server))
         threading.Thread(target=watch).start()
         try:
-            answers = list(pool.map(timed, [client] * requests, range(requests)))
+            answers = []
+            for _ in range(ROUNDS):
+                answers += pool.map(timed, [client] * requests, range(len(answers), len(answers) + requests))
+                print_row(f"memory after {len(answers)} requests", memory(server))
         finally:
             ended.set()
-    print_row("memory after", memory(server))
     statuses = Counter(answer.status_code for _, answer in answers)
-    print_row(f"statuses of {requests} requests from {clients} clients", dict(statuses))
+    print_row(f"statuses of {len(answers)} requests from {clients} clients", dict(statuses))
     print_row("the longest wait among them", f"{max(each for each, _ in answers):.1f} s")
     print_row(f"/health meanwhile: worst of {len(health)}", f"{1000 * max(health):.0f} ms")
 

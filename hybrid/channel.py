@@ -1,5 +1,6 @@
 """The worker's side of the pipe: it runs jobs, and passes their findings on."""
 
+import gc
 import logging
 import os
 import pickle
@@ -104,6 +105,7 @@ def _run_job(channel: Channel, frame: bytes) -> None:
     try:
         if (request := pickle.loads(frame)) is None:  # the run has ended
             channel.kept.clear()
+            gc.collect()  # a prover's parts refer to one another, and hold large arrays
             return
         job, args, kwargs = request
         channel.send("answer", job(channel, *args, **kwargs))

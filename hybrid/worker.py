@@ -31,6 +31,7 @@ _PROGRAM = (
 )
 _DIED = ("failed", "its process died")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ONE_HEAP = {"MALLOC_ARENA_MAX": "1"}  # or glibc keeps a heap for each thread, and a long-lived process grows
 # Ctrl-C is for the parent, and a console sends it to a whole group of processes.
 if sys.platform == "win32":
     _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
@@ -49,7 +50,7 @@ class Process:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | _ONE_THREAD | _ONE_HEAP,
             **_APART,
         )
         _started.add(self)
