@@ -42,13 +42,21 @@ class Task(ABC, Generic[Solution]):
 def share_cores(
     budget: Budget, worker: Worker, new_driver: Callable[[Budget], Driver[Solution]], tasks: Sequence[Task[Solution]]
 ) -> None:
-    """Whenever the worker is free, the first task that is due goes to it."""
+    """Whenever the worker is free, the first task that is due goes to it, but none twice in a row while another waits.
+
+    On a tiny instance set partitioning is always due, and would keep the proof from starting.
+    """
     run, threads = budget.run, budget.run.limits.threads
+    last: Task[Solution] | None = None
     with ThreadPoolExecutor(1) as executor:
 
         def dispatch() -> Future[None] | None:
-            due = (task for task in tasks if not (run.over or worker.lost) and task.due())
-            return next((executor.submit(task.execute) for task in due), None)
+            nonlocal last
+            for task in sorted(tasks, key=lambda each: each is last):
+                if not (run.over or worker.lost) and task.due():
+                    last = task
+                    return executor.submit(task.execute)
+            return None
 
         try:
             current = dispatch() if threads > 1 else None  # the worker loads while the search does
