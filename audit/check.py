@@ -26,8 +26,16 @@ DEFAULT_SECONDS = 600.0
 
 @dataclass(frozen=True)
 class Audit:
+    """What the auditor says of a certificate.
+
+    Attributes:
+        status: "proven" if no valid plan costs less than `bound`; otherwise "rejected".
+        bound: What the certificate claims.
+        message: The verdict in words. For a rejection, it names the step that fails.
+    """
+
     status: Literal["proven", "rejected"]
-    bound: float  # as claimed
+    bound: float
     message: str
 
 

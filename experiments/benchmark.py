@@ -25,11 +25,18 @@ Function = str | Callable[..., Any]
 
 @dataclass(frozen=True, repr=False)
 class Benchmark:
-    """What `bench` found. Rows are dicts, as `pandas.DataFrame` takes them."""
+    """What `bench` found. Printing it, or showing it in a notebook, gives the main tables.
+
+    Attributes:
+        conclusion: The report's opening, as text.
+        runs: A dict for each row of runs.csv, as `pandas.DataFrame` takes them.
+        tables: Such rows for each table, by the name of its file: "journal", "summary" and so on.
+        folder: Where the report is.
+    """
 
     conclusion: str
-    runs: list[dict[str, Cell]]  # as in runs.csv
-    tables: dict[str, list[dict[str, Cell]]]  # by the names of their files
+    runs: list[dict[str, Cell]]
+    tables: dict[str, list[dict[str, Cell]]]
     folder: Path
     _report: Report = field(compare=False)
 
@@ -62,10 +69,30 @@ def bench(
     plots: str = "svg",
     **options: Any,
 ) -> Benchmark:
-    """Run every method on every instance with each seed, and write the report into the folder `out`.
+    """Run every method on every instance with each seed, and write tables, tests and plots into a folder.
 
-    The keywords are the command's flags, and `options` are those of `read`. A method is a name, or a function that
-    takes an instance and returns a plan. Runs that the folder has already are not made again.
+    Runs that the folder has already are not made again. A function is sent to its process with cloudpickle. A change
+    to it, or to a function or value in the script or notebook that it uses, makes new runs. A change to a module that
+    the script or notebook imports does not: use a new `out` then.
+
+    Args:
+        paths: Files of instances, or folders of them.
+        methods: Names of our methods, `ortools`, `pyvrp`, or functions that take an instance and return a plan.
+        seeds: How many runs each method makes on each instance.
+        time_limit: For each run, as are `iterations` and `threads`.
+        parameters: For every method that has the parameter; the key "sa.NAME" is for one method.
+        best_known: A CSV file of best known values, in place of the bundled ones.
+        only: The sets of that table to run, each under its own options.
+        function: Further functions, or "FILE.py:FUNCTION". A dict gives them other names.
+        solutions: Folders of plans that were made elsewhere.
+        response: Further metrics to report, such as "routes".
+        control: The method that the others are tested against.
+        extend: "FILE.py:FUNCTION", which is called on the model of each instance.
+        jobs: Runs at a time; by default the cores divided by `threads`.
+        scheduler: The address of a Dask scheduler, to make the runs on a cluster.
+        out: The folder.
+        plots: "svg", "pdf" or "png".
+        **options: Those of `read`.
     """
     for name, count in (("seeds", seeds), ("jobs", 1 if jobs is None else jobs)):
         if not isinstance(count, Integral) or count < 1:

@@ -39,10 +39,19 @@ def compare(
     threads: int | None = None,
     **options: Any,
 ) -> Json:
-    """Two plans side by side, as JSON. Each is checked and bounded under the options that it was made under.
+    """Set two plans side by side. Each is checked and bounded under the options that it was made under.
 
-    The second is for `other_instance`, if that is given, and for a fleet with `one_more` of each of those vehicles.
-    A plan that is not given is searched for. Each side gets half of the time limit.
+    Args:
+        plan: The first plan. One that is not given is searched for.
+        other: The second plan, likewise.
+        other_instance: The second plan's instance, where it is another.
+        one_more: The vehicles of which the second plan may use one more each.
+        time_limit: 10 seconds by default, of which each side gets half.
+        **options: Those of `read`, for both sides.
+
+    Returns:
+        A dict with the figures of `first` and `second`, their `difference` (the second less the first), whether that
+            is `proven`, and a `message`. Times are in the instance's unit.
     """
     limits = Limits.of(time_limit, None, seed, threads)
     more = [one_more] if isinstance(one_more, str) else list(one_more)

@@ -23,9 +23,13 @@ _NOT_ROUTES = "routes must be lists or arrays of whole numbers, such as [[1, 3],
 
 
 class LocalSearch:
-    """Routes are lists or arrays of customers, numbered from 1; or one array in which 0 ends a route.
+    """Compiled parts for an algorithm of your own, on a `cvrp`. It takes what `read` does, and a seed.
 
-    The same seed and the same calls give the same plans. One object serves one thread.
+    Routes are lists or arrays of customers, numbered from 1 as in a .sol file and in `Instance.matrix`. One array will
+    also do, with a row for each route or all in a row: 0 is the depot, and ends a route.
+
+    The same seed and the same calls give the same plans. Make one object for each thread. The first calls ever compile
+    for some seconds.
     """
 
     def __init__(self, instance: Source, seed: int = 0, **options: Any) -> None:
@@ -41,22 +45,35 @@ class LocalSearch:
         self._customers = len(problem.customers)
 
     def cost(self, routes: Given) -> float:
-        """The objective that `check` gives, whether the routes are valid or not; infinite with a missing arc."""
+        """The objective that `check` gives, whether the routes are valid or not; infinite with a missing arc.
+
+        For a penalty of your own, use `Violation.excess`.
+        """
         stops, lengths = _flat(routes)
         if math.isnan(cost := plan_cost(self._network, self._fixed_cost, stops, lengths)):
             self._require_known(stops)
         return cost
 
     def improve(self, routes: Given) -> list[list[int]] | None:
-        """A valid plan found by local search, no dearer than a valid start. None if an invalid one cannot be mended."""
+        """A valid plan, by the local search of the method `ga`. It costs no more than a valid start.
+
+        An invalid start is repaired on the way. If that fails, the answer is None, as from `repair`.
+        """
         return _without_depots(self._operators.improve(self._each_once(routes)))
 
     def repair(self, routes: Given) -> list[list[int]] | None:
-        """A valid plan near these routes, which may leave customers out or repeat them. None if none is found."""
+        """A valid plan near these routes, which may break any rule, leave customers out or repeat them.
+
+        A valid plan comes back as it is. The answer is None if none is found, after about 50,000 iterations of
+        annealing as a last resort. `routeproof.repair` is far slower, but looks for the fewest changes and lists them.
+        """
         return _without_depots(self._operators.repair(self._each_once(routes)))
 
     def split(self, tour: ArrayLike) -> list[list[int]]:
-        """Cut an order of all customers into the cheapest valid routes. If no cut is valid, neither is the answer."""
+        """Prins's split: the cheapest valid routes that keep the order of a permutation of all customers.
+
+        Where that order has no valid cut, as with a tight fleet, the routes break a rule.
+        """
         order, _ = _flat([tour])
         self._require_known(order)
         if not np.array_equal(np.sort(order), np.arange(1, self._customers + 1)):

@@ -52,10 +52,17 @@ def repair(
     """Mend a plan with few changes, which the result lists in `changes`.
 
     A valid plan comes back as it is, unless a road on its way has closed, or it can serve a stop that it leaves out.
-    The `served` stops stay at the head of their routes, and the trucks in `without_truck` take no further stop.
-    `now` is the time, as in "12:00"; without `served`, the plan is taken to have kept its schedule until then.
-    `pin` gives stops their vehicles, as a dict or as "STOP=VEHICLE", and the routes in `freeze` stay as they are.
-    A vehicle is the number of its route, or its name. With a `model`, the plan is mended to keep its constraints.
+    A vehicle is given by the number of its route, or by its name.
+
+    Args:
+        served: The ids of the stops that are done. They stay at the head of their routes.
+        without_truck: The vehicles that take no further stop.
+        now: The time, as in "12:00". Without `served`, the plan is taken to have kept its schedule until then.
+        pin: The vehicles that certain stops must go with, as a dict or as "STOP=VEHICLE".
+        freeze: The vehicles whose routes stay as they are.
+        model: One from `routeproof.model`. The plan is mended to keep its constraints, with few new arcs, or in
+            `relief` few new trips.
+        **options: Those of `read`, such as `close=["Oak Street"]`. If the plan is a result, its own apply again.
     """
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     names, pins = [str(name) for name in _several(served)], pin if isinstance(pin, Mapping) else _several(pin)

@@ -23,7 +23,30 @@ KEEPING_MARGIN = "plans that keep the margin"
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """Its fields are those of the result in JSON; docs/formats.md describes them."""
+    """What `solve`, `verify`, `repair` and `simulate` give. docs/formats.md describes the same fields in JSON.
+
+    Attributes:
+        status: "optimal", "feasible", "invalid", "infeasible" or "unknown".
+        message: What the status leaves to say, such as why no plan exists.
+        objective: The plan's cost, or its score in `relief`, as the checker computes it.
+        bound: No plan is better than this. None where nothing is proven.
+        bound_method: What proved the bound.
+        gap: How far the bound is from the objective, as a fraction of the objective.
+        best_known: The published value, where there is one.
+        plan: The plan in your own ids, with each route's figures. None if there is none.
+        violations: The rules that a given plan breaks.
+        metrics: The plan's totals, and what the method or the simulation adds.
+        better: After `verify`, the result of a better plan, if one was found. `verify --out` writes that one.
+        changes: After `repair`, what it changed.
+        extended: Under a model of your own, what was added or changed in it.
+        ignored: The columns, sheets and fields that were not used, and that could be rules.
+        convergence: Up to 200 points of the best objective and the bound over time.
+        interrupted: Whether Ctrl-C ended the run.
+        instance: The instance's name. `problem` and `sense` are as in `Instance`.
+        method: What was run, with its `seed` and the `seconds` that it took.
+        distances: The rule by which distances were rounded.
+        options: The options that changed the instance.
+    """
 
     problem: str
     sense: str
@@ -52,6 +75,7 @@ class Result:
     _customers: tuple[str, ...] | None = field(default=None, compare=False)  # their ids, for `routes`
 
     def to_json(self) -> Json:
+        """The result as `--json` prints it, as a dict."""
         data = {"format": FORMAT, "version": __version__} | {
             each.name: getattr(self, each.name) for each in fields(self) if not each.name.startswith("_")
         }
@@ -65,7 +89,10 @@ class Result:
 
     @property
     def routes(self) -> list[list[int]] | None:
-        """The plan's customers, numbered from 1 as in a .sol file, with 0 for a reload. None without a plan."""
+        """Each route's customers, numbered from 1 as in a .sol file, with 0 for a reload. None without a plan.
+
+        `plan` has each route's depot and vehicle. For `lrp2e` and `relief`, asking raises an InputError.
+        """
         if self._customers is None:
             raise InputError(f"a plan of {self.problem} is more than lists of customers. Use `plan` or `to_frame()`.")
         if self.plan is None:
@@ -81,9 +108,15 @@ class Result:
         return {id: number for number, id in enumerate(self._customers or (), start=1)}
 
     def to_frame(self) -> "DataFrame":
-        """A row for each stop of the plan; in relief, for each supply on each vehicle.
+        """The plan as a pandas DataFrame, with a row for each stop.
 
-        In vrp, reloads, breaks and the stops that are left out have rows too, and `type` tells them apart.
+        The columns are `route`, `order`, `id`, `customer` (its number), `depot`, `route_load` and `route_distance`, and
+        where they apply `start`, `amount`, `period`, `echelon` and `vehicle`.
+
+        In `vrp` they are `route`, `order`, `id`, `depot`, `vehicle`, `type` ("stop", "reload", "break" or "left out"),
+        the schedule's `arrival`, `wait`, `begins`, `leaves` and `distance`, `load` or `load_NAME`, and `reason`.
+
+        In `relief` a row is a supply on a vehicle: `vehicle`, `destination`, `road`, `supply` and `units`.
         """
         try:
             from pandas import DataFrame

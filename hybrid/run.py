@@ -19,7 +19,15 @@ Solution = TypeVar("Solution")
 
 @dataclass(frozen=True)
 class Progress:
-    """What a progress callback is given. The objective is that of a checked plan."""
+    """What a progress callback is given.
+
+    Attributes:
+        seconds: On the run's clock, which stands still while code is compiled.
+        iterations: Those made so far.
+        objective: That of the best checked plan; None before there is one.
+        bound: The best that is proven so far, or None.
+        gap: As in `Result`.
+    """
 
     seconds: float
     iterations: int

@@ -44,11 +44,15 @@ def simulate(
     travel_spread: float | None = None,
     **options: Any,
 ) -> Result:
-    """Drive a valid plan under sampled demands, by default 10,000 times, or 1,000 for `lrp`.
+    """Drive a valid plan on random days. Ctrl-C ends it with the draws made so far.
 
     The result's `metrics` hold `mean_cost`, its `mean_cost_interval`, `cost_sd`, `cost_p95`, and the mean number of
-    each kind of event, such as `mean_failures`, with its interval. Ctrl-C ends it with the draws made so far.
-    For a `vrp`, `demand` says how demands vary, and `travel_spread` how travel times do; a `cvrp` takes that too.
+    each kind of event, such as `mean_failures`, with its interval.
+
+    Args:
+        draws: The number of days; by default 10,000, or 1,000 for `lrp`.
+        travel_spread: For a `vrp` or a `cvrp`, the standard deviation of each leg's time, as a share of that time.
+        **options: Those of `read`. For a `vrp`, `demand` says how demands vary, as in "normal:0.2".
     """
     clock, limits = Clock(), Limits.of(None, None, seed, threads)
     posed, submission, uncertainty = posed_with_uncertainty(instance, plan, options, travel_spread)

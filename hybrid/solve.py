@@ -41,11 +41,23 @@ def solve(
     certificate: FilePath | None = None,
     **options: Any,
 ) -> Result:
-    """Find a plan. The time limit is 10 seconds unless it or `iterations` is given; `options` are those of `read`.
+    """Find a plan and check it. The methods `hybrid` and `exact` also bound the optimum.
 
-    `progress` is called about ten times a second, and stops the run by returning True. Ctrl-C stops it too, and the
-    result is then marked `interrupted`. With a `model`, plans and bounds are those of its constraints and objective.
-    `certificate` is a path for the evidence that `audit_certificate` checks, which takes half of the time or more.
+    Ctrl-C during the search ends it, and the result is then marked `interrupted`.
+
+    Args:
+        method: `hybrid`, `exact`, `sa`, `ga`, `tabu` or `classic`.
+        time_limit: Wall-clock seconds, compiling aside; 10 unless this or `iterations` is given. A run ends early
+            when its gap closes.
+        iterations: A limit that does not depend on the clock. With `sa`, `ga`, `tabu` and `classic`, the same seed,
+            threads and iterations give the same plan.
+        threads: All cores by default.
+        start: A plan to start from, repaired if need be. The result is never worse than a valid start.
+        parameters: The method's parameters by name, as `routeproof parameters` lists them.
+        progress: Is given a `Progress` about ten times a second, on your own thread. Returning True stops the run.
+        model: One from `routeproof.model`. Plans and bounds are then those of its constraints and objective.
+        certificate: A path for the evidence that `audit_certificate` checks, which takes half of the time or more.
+        **options: Those of `read`.
     """
     clock = Clock()
     posed, limits = posed_with_limits(instance, options, time_limit, iterations, seed, threads)

@@ -37,11 +37,19 @@ def verify(
     certificate: FilePath | None = None,
     **options: Any,
 ) -> Result:
-    """Check anyone's plan, then spend the time limit (10 seconds by default) on a bound and on beating the plan.
+    """Check anyone's plan, then spend the time limit on a bound and on beating the plan.
 
-    The result is about the given plan; a better one is in its `better`. With `model`, the plan is also loaded into the
-    exact model, and `metrics["model_violations"]` names the constraints that it violates. Given a model of
-    `routeproof.model`, the plan is judged, bounded and compared under that. `certificate` is as in `solve`.
+    The result is about the given plan. Its `message` says how far that is from the optimum, and its `better` holds a
+    better one, if any was found.
+
+    Args:
+        time_limit: 10 seconds by default. With 0 the plan is only checked.
+        model: With True, the plan is also loaded into the exact model, and `metrics["model_violations"]` names the
+            constraints that it violates. Given one from `routeproof.model`, the plan is judged, bounded and compared
+            under that, and a broken constraint is a violation of the rule `model`.
+        progress: As in `solve`.
+        certificate: As in `solve`.
+        **options: Those of `read`. If the plan is a result, its own apply again unless you give others.
     """
     clock, limits = Clock(), Limits.of(time_limit, None, seed, threads)
     posed, submission = posed_as_planned(instance, plan, options)

@@ -38,13 +38,28 @@ class Facts(NamedTuple):
 
 @dataclass(frozen=True)
 class Violation:
+    """A rule that a plan breaks.
+
+    Attributes:
+        rule: Its name, such as "capacity" or "window". Each problem's page lists them.
+        message: Where it is broken, and by how much.
+    """
+
     rule: str
     message: str
     _facts = Facts()  # not a field, so it is in neither equality, repr nor JSON
 
     @property
     def excess(self) -> float:
-        """By how much the limit is passed or the need is missed, in its own unit. 1 where the rule has no amount."""
+        """How badly the rule is broken, for a penalty in a fitness function. It is above 0, and is not in the JSON.
+
+        - `capacity`, `facility-capacity`, `stock`, `needs`: the load above the limit. That is the expected load in
+          `vrpsd`, and the load at the credibility level in `lrp`.
+        - `window`, `duration`: the time past the limit.
+        - `fleet`, `repeated`, `vehicle`, `trips`: how many routes, visits or vehicles are too many or too few.
+        - `missing` or `repeated`, where a stop gets the wrong amount: what it lacks, or gets too much.
+        - A fault without an amount, such as `missing`, `unknown-id`, `no-arc` or `road`: 1.
+        """
         amount, limit, _, _ = self._facts
         return 1.0 if amount is None or limit is None else abs(float(amount - limit))
 
@@ -69,13 +84,19 @@ def facts_of(broken: Violation) -> Facts:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the checker says of a plan. The objective is None where an unknown id or a missing arc leaves none."""
+    """What the checker says of a plan.
+
+    Attributes:
+        objective: That of the plan, valid or not. None where an unknown id or a missing arc leaves none.
+        violations: Every rule that it breaks.
+    """
 
     objective: float | None
     violations: list[Violation]
 
     @property
     def valid(self) -> bool:
+        """Whether the plan keeps every rule."""
         return not self.violations
 
 
@@ -97,16 +118,26 @@ class Wishes(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Instance(Labelled, ABC, Generic[PlanT]):
+    """What `read` gives: a problem with all its data.
+
+    Attributes:
+        name: From the input, or else that of its file.
+        problem: "cvrp", "vrp", "vrpsd", "lrp", "lrp2e" or "relief".
+        sense: "min", or "max" for `relief`.
+        options: Those that changed it since it was read.
+        ignored: The columns, sheets and fields that are not used, and that could be rules.
+    """
+
     problem: ClassVar[str]
     generator: ClassVar[Callable[..., Json]]  # given the customers, the preset and the seed
     sense: ClassVar[Literal["min", "max"]] = "min"
     default_draws: ClassVar[int] = 10_000  # of a simulation
     joint_options: ClassVar[tuple[str, ...]] = ()  # these are applied together, and before any other
 
-    options: Mapping[str, Any] = field(default_factory=dict)  # those that changed it since it was read
+    options: Mapping[str, Any] = field(default_factory=dict)
     streets: "Streets | None" = None  # where it is laid on a street network
     units: Units = field(default_factory=Units)
-    ignored: tuple[str, ...] = ()  # the columns, sheets and fields that are not used, and that could be rules
+    ignored: tuple[str, ...] = ()
     unmargined: "Instance[Any] | None" = None  # with its real limits, where its own are tighter by a margin
 
     @classmethod
@@ -114,7 +145,8 @@ class Instance(Labelled, ABC, Generic[PlanT]):
     def from_json(cls, data: Json) -> Self: ...
 
     @abstractmethod
-    def to_json(self) -> Json: ...
+    def to_json(self) -> Json:
+        """The instance in its JSON form, as a dict that `read` takes."""
 
     @classmethod
     def generate(cls, *, customers: int | None = None, preset: str | None = None, seed: int = 0) -> Self:
@@ -202,12 +234,20 @@ class Instance(Labelled, ABC, Generic[PlanT]):
 
     @property
     def matrix(self) -> Floats:
-        """The distance from each site to each, read-only. Depots come first."""
+        """The distance from each site to each, as a read-only NumPy array in which `inf` is no arc.
+
+        Depots come first, so with one depot row 0 is the depot and row c is customer c. In `lrp2e` the centres follow
+        the depots. For `relief`, asking raises an InputError.
+        """
         raise InputError(f"a {self.problem} instance has no matrix, as it has no routes between sites. See to_json().")
 
     @property
     def demands(self) -> Floats:
-        """What each site needs, read-only, in the order of `matrix`."""
+        """What each site needs, read-only, in the order of `matrix`.
+
+        In `vrpsd` it is the mean, and in `lrp` what a fuzzy demand counts for on a vehicle. `lrp2e` has a column for
+        each period. For `relief`, asking raises an InputError.
+        """
         raise InputError(f"a {self.problem} instance has no demands by site. See to_json().")
 
     @property

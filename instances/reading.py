@@ -48,7 +48,17 @@ _PLAN_FORMATS = (two_echelon_sol, prodhon_sol, sol, cordeau_sol)
 
 
 def read(source: Source, **options: Any) -> Instance[Any]:
-    """Read an instance from a path, a dict in the JSON form or a DataFrame. Options are named like the flags."""
+    """Read an instance, in any format.
+
+    Args:
+        source: A path; a dict in the JSON form; a DataFrame, which is a table of stops; or a dict of DataFrames by
+            name, which is a workbook. Every function that takes an instance takes these too.
+        **options: The flags that change an instance, such as `vehicles=6`, `distances="exact"` or
+            `roads="town.osm.pbf"`. A repeatable flag takes a list.
+
+    Raises:
+        InputError: The input is damaged, ambiguous or past a limit, or has a rule that we would have to ignore.
+    """
     return _read(source, validated(options))
 
 
@@ -241,7 +251,15 @@ def read_as_planned(
 
 
 def check(instance: Source, plan: Any, **options: Any) -> Verdict:
-    """The plan's `objective` and `violations`, and whether it is `valid`. Nothing is compiled, searched or logged."""
+    """Check a plan against every rule, and compute its objective. Nothing is compiled, searched or logged.
+
+    It is cheap enough for a fitness function, if you give it an instance that you have read once.
+
+    Args:
+        plan: A path, a `Result`, a result's `plan`, or lists of customers that are numbered from 1 as in a .sol file.
+            Every function that takes a plan takes these.
+        **options: Those of `read`.
+    """
     posed, submission, _ = read_as_planned(instance, plan, options)
     verdict = posed.check(submission.plan)
     require_exact(verdict.objective, posed.cost_step)

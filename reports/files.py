@@ -106,10 +106,16 @@ def write(
     lang: str = "en",
     tiles: str | None = None,
 ) -> None:
-    """Write a result as `--out` does, or without one the instance as `convert` does. The extension names the format.
+    """Write a result as `--out` does, or without one the instance as `convert` does.
 
-    The options that the result was made under apply again. `lang` is the language of pages, sheets and pictures.
-    `tiles` names the server of a page's base map, as `--tiles` does.
+    A file is written whole or not at all, and never over the instance's map, its matrix, or the instance itself where
+    you give that as a path.
+
+    Args:
+        path: Its extension names the format.
+        result: The options that it was made under apply again. A result of another instance is refused.
+        lang: The language of pages, sheets and pictures: "en" or "es".
+        tiles: The server of a page's base map, as for `--tiles`.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"`write` takes the file's path first, not {type(path).__name__}.")

@@ -18,7 +18,14 @@ if TYPE_CHECKING:
 def plot(
     instance: Source, plan: Any = None, *, ax: "Axes | None" = None, period: int = 1, lang: str = "en", **options: Any
 ) -> "Axes":
-    """Draw a plan, valid or not, or without one the sites. Without `ax`, pyplot makes a figure. Gives the axes."""
+    """Draw a plan, valid or not, or without one the sites. Gives the Matplotlib axes.
+
+    Args:
+        ax: The axes to draw on. Without them, pyplot makes a figure.
+        period: The one to draw, for `lrp2e`.
+        lang: "en" or "es".
+        **options: Those of `read`.
+    """
     from .writers.picture import draw_on
 
     if plan is None or (isinstance(plan, Result) and plan.plan is None):

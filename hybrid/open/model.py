@@ -25,15 +25,24 @@ UNDECIDED = "the time ran out before values for the model's own variables were f
 
 
 def model(instance: Source, formulation: str | None = None, **options: Any) -> "Model":
-    """The instance's MILP, with every arc and its own numbers. `options` are those of `read`.
+    """The instance as a Pyomo MILP, with every arc and its own numbers, for constraints and objectives of your own.
 
-    `formulation="published"` picks the source's own model, which `lrp2e` has under its single-trip rules.
+    Args:
+        formulation: "published" picks the source's own model, which `lrp2e` has under its single-trip rules.
+        **options: Those of `read`.
     """
     return Model(read(instance, **options), formulation)
 
 
 class Model:
-    """`pyomo` is a ConcreteModel. Each call reads it afresh, and finds out by itself what was added or changed."""
+    """What `model` gives, and what `solve`, `verify` and `repair` take as `model`.
+
+    Each call reads the Pyomo model afresh, and finds out by itself what was added or changed. So you can change it
+    and solve again.
+
+    Attributes:
+        instance: The instance that it is the model of.
+    """
 
     def __init__(self, instance: Instance[Any], formulation: str | None = None) -> None:
         self.instance = instance
@@ -45,6 +54,7 @@ class Model:
 
     @property
     def pyomo(self) -> Any:
+        """The ConcreteModel, indexed by your own ids. After a solve, its variables hold the best plan's values."""
         return self._milp.model
 
     def solve(
@@ -56,9 +66,11 @@ class Model:
         threads: int | None = None,
         progress: ProgressCallback | None = None,
     ) -> Result:
-        """Solve this very model, and nothing else. `solver` is a name that Pyomo knows, or one of its solver objects.
+        """Solve this very model, and nothing else. The variables then hold the best plan's values.
 
-        The variables then hold the best plan's values.
+        Args:
+            time_limit: 10 seconds by default.
+            solver: Any name that Pyomo knows, such as "cbc" or "glpk", or a `SolverFactory` object with its options.
         """
         run = self._new_run(Limits.of(time_limit, None, seed, threads), Clock())
         if solver == "highs":
