@@ -20,6 +20,7 @@ class Fleet(NamedTuple):
     customers: tuple[Customer, ...]
     shipments: tuple[Shipment, ...]
     classes: list[Vehicle]  # one of each set of types that are alike, with the count of them all
+    class_of: dict[str, int]  # by the id of a type
     max_routes: int | None
     travel_of: Callable[[Vehicle], tuple[Distances, Distances, Distances | None]]  # distances, times, own costs
 
@@ -70,20 +71,22 @@ def _of_cvrp(instance: Cvrp) -> Fleet:
         for each in instance.customers
     )
     travel = (instance.distances, instance.travel_times or instance.distances, None)
-    return Fleet((depot,), customers, (), [vehicle], instance.vehicles.count, lambda _: travel)
+    return Fleet((depot,), customers, (), [vehicle], {vehicle.id: 0}, instance.vehicles.count, lambda _: travel)
 
 
 def _of_vrp(instance: Vrp) -> Fleet:
-    classes: dict[object, Vehicle] = {}
+    alike: dict[object, list[Vehicle]] = {}
     for vehicle in instance.vehicles:
         work = tuple(may_serve(vehicle, each) and (service_of(vehicle, each),) for each in instance.customers)
-        key = (repr(replace(vehicle, id="", count=None)), work)
-        if first := classes.get(key):
-            count = None if first.count is None or vehicle.count is None else first.count + vehicle.count
-            vehicle = replace(first, count=count)
-        classes[key] = vehicle
+        bare = replace(vehicle, id="", name="", meta=None, count=None, skills=(), breaks=(), overtime=None)
+        alike.setdefault((replace(bare, weight=None, height=None), work), []).append(vehicle)
+    classes, class_of = list[Vehicle](), dict[str, int]()
+    for types in alike.values():
+        counts = [each.count for each in types if each.count is not None]
+        class_of |= {each.id: len(classes) for each in types}
+        classes.append(replace(types[0], count=sum(counts) if len(counts) == len(types) else None))
     sites = (instance.depots, instance.customers, instance.shipments)
-    return Fleet(*sites, list(classes.values()), instance.max_routes, instance.travel_of)
+    return Fleet(*sites, classes, class_of, instance.max_routes, instance.travel_of)
 
 
 def service_of(vehicle: Vehicle, customer: Customer) -> float:

@@ -14,7 +14,7 @@ from random import Random
 import numpy as np
 import pytest
 import vrp_exhaustive
-from vrp_samples import RULES, TWISTS, random_vrp_json
+from vrp_samples import RULES, TWISTS, line, random_vrp_json
 
 import routeproof
 from routeproof import InputError, audit_certificate
@@ -92,6 +92,15 @@ def test_the_auditor_has_considered_every_field_of_vrp():
     """A new one may make plans cheaper than audit/relaxation.py has them. Price it, or refuse it in audit/fleet.py."""
     counts = {each.__name__: len(dataclasses.fields(each)) for each in (Vrp, parts.Vehicle, parts.Customer)}
     assert counts == {"Vrp": 23, "Vehicle": 27, "Customer": 20}
+
+
+def test_types_that_differ_in_nothing_that_is_priced_are_one_class_with_all_their_vehicles():
+    rest = {"breaks": [{"window": [0, 500], "duration": 5}], "skills": ["spare"], "name": "Old van", "meta": {"a": []}}
+    types = [{"capacity": 1, "count": 1}, {"capacity": 1, "count": 1, "fixed_cost": 50}, {"capacity": 1, "count": 1}]
+    instance = routeproof.read(line([{"demand": 1}] * 3, [*types[:2], types[2] | rest]))
+    fleet = fleet_of(instance)
+    assert (fleet.class_of, [each.count for each in fleet.classes]) == ({"v1": 0, "v2": 1, "v3": 0}, [2, 1])
+    assert certificate_of(instance, 200)["bound"] == 20 + 40 + 60 + 50
 
 
 def test_a_limit_that_is_kept_only_by_the_checkers_tolerance_loses_no_route():

@@ -117,12 +117,11 @@ def _first_centre(relaxation: Relaxation, arrivals: Duals, goal: int) -> Floats:
 
 
 def _routes_of(fleet: Fleet, plan: Json) -> Iterator[Route]:
-    """A start for the LP. A route of a type that is merged into another's class is left out."""
+    """A start for the LP."""
     site_of = {customer.id: site for site, customer in enumerate(fleet.customers, start=1)}
-    class_of = {vehicle.id: number for number, vehicle in enumerate(fleet.classes)}
     for route in plan["routes"]:
-        if route["stops"] and (number := class_of.get(route.get("vehicle", ""))) is not None:
-            yield Route(number, tuple(site_of[stop] for stop in route["stops"]))
+        if route["stops"]:
+            yield Route(fleet.class_of[route.get("vehicle", "")], tuple(site_of[stop] for stop in route["stops"]))
 
 
 def _preorder(node: Node) -> Iterator[Node]:
