@@ -1,15 +1,13 @@
 """What must hold of any instance and any method. `--hypothesis-profile hunt` tries many more, and new ones."""
 
 import json
-import logging
 import math
 from collections import Counter
-from contextlib import contextmanager
 from itertools import product
-from logging.handlers import BufferingHandler
 
 import numpy as np
 import pytest
+from honesty import NOISE, OPTIMUM, PROOF_TOLERANCE, assert_checked, assert_truthful, no_fault_is_covered_up
 from hypothesis import assume, given, note
 from hypothesis import strategies as st
 
@@ -18,36 +16,11 @@ from routeproof.instances.formats import json_text
 from routeproof.instances.routing.visits import Visits
 from routeproof.support.numbers import exceeds
 
-import exhaustive
-import lrp2e_oracle
-import relief_samples
 import strategies
-import vrpsd_samples
 
 ITERATIONS = {"hybrid": 200, "exact": 200, "sa": 200, "ga": 30, "tabu": 30, "classic": 30}
-OPTIMUM = {
-    "cvrp": lambda instance: exhaustive.optimum(instance.graph)[0],
-    "lrp": lambda instance: exhaustive.optimum(instance.graph)[0] + instance.sunk_cost,
-    "vrpsd": lambda instance: vrpsd_samples.best_and_worst_plans(instance)[0][0],
-    "lrp2e": lambda instance: lrp2e_oracle.optimum(instance.graph)[0],
-    "relief": relief_samples.optimum,
-}
-NOISE, PROOF_TOLERANCE = 1e-9, 1.01e-7  # relative; the second is what `optimal` promises
 
 every_problem = pytest.mark.parametrize("problem", strategies.PROBLEMS)
-
-
-@contextmanager
-def no_fault_is_covered_up():
-    """A run survives a false proof and a solver's crash with a warning. A test must not."""
-    handler, logger = BufferingHandler(1000), logging.getLogger("routeproof")
-    logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-    warnings = [record.getMessage() for record in handler.buffer]
-    assert not [warning for warning in warnings if "contradicts" in warning or "solver stopped" in warning]
 
 
 def solved(data, instance, method):
@@ -55,30 +28,6 @@ def solved(data, instance, method):
     iterations = data.draw(st.sampled_from([ITERATIONS[method], 1]), label="iterations")
     with no_fault_is_covered_up():
         return routeproof.solve(instance, method, iterations=iterations, threads=1)
-
-
-def assert_checked(instance, result):
-    assert result.status != "invalid"
-    assert (result.plan is None) == (result.status in ("infeasible", "unknown"))
-    if result.plan is not None:
-        verdict = routeproof.check(instance, json.loads(json.dumps(result.to_json(), allow_nan=False)))
-        assert verdict.violations == []
-        assert verdict.objective == pytest.approx(result.objective, rel=1e-12, abs=0)
-
-
-def assert_truthful(result, optimum):
-    note(f"optimum {optimum}, {result}")
-    if optimum == math.inf:
-        assert result.plan is None
-        return
-    sign, noise = 1 if result.sense == "min" else -1, NOISE * abs(optimum)
-    assert result.status != "infeasible"
-    if result.bound is not None:
-        assert sign * result.bound <= sign * optimum + noise
-    if result.plan is not None:
-        assert sign * result.objective >= sign * optimum - noise
-    if result.status == "optimal":
-        assert result.objective == pytest.approx(optimum, rel=PROOF_TOLERANCE, abs=0)
 
 
 def assert_settled(result):
