@@ -2,12 +2,13 @@
 
 import dataclasses
 import inspect
+import json
 import runpy
 from pathlib import Path
 
 import typer.main
 
-PROBLEMS = ("cvrp", "vrpsd", "lrp", "lrp2e", "relief")
+PROBLEMS = ("cvrp", "vrp", "vrpsd", "lrp", "lrp2e", "relief")
 ATTRIBUTES = {
     "LocalSearch": ("cost", "improve", "repair", "split"),
     "Model": ("pyomo", "instance", "solve", "violations", "text"),
@@ -16,7 +17,7 @@ ATTRIBUTES = {
 
 
 def surface():
-    return [*_python(), *_command_line(), *_parameters()]
+    return [*_python(), *_command_line(), *_parameters(), *_requests()]
 
 
 def _python():
@@ -69,6 +70,20 @@ def _parameters():
     for problem in PROBLEMS:
         for method, parameters in solver_class(problem).parameters().items():
             yield from (f"{problem} {method} --set {field.name}" for field in dataclasses.fields(parameters))
+
+
+def _requests():
+    """The server's own routes, with the parameters that it describes. Those under /page may change."""
+    from routeproof.server import api
+
+    described = json.loads(Path(api.__file__).with_name("openapi.json").read_bytes())
+    yield "GET /"
+    for route in api.ROUTES:
+        for method in sorted(route.methods - {"HEAD"}):
+            yield f"{method} {route.path}"
+            for each in described["paths"][route.path][method.lower()].get("parameters", ()):
+                each = described["components"]["parameters"][each["$ref"].split("/")[-1]] if "$ref" in each else each
+                yield from [f"{method} {route.path}?{each['name']}"] * (each["in"] == "query" and "explode" not in each)
 
 
 if __name__ == "__main__":

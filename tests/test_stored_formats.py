@@ -1,4 +1,4 @@
-"""The promise that stored files keep opening. The samples were written by release 0.1.0, and are never made again."""
+"""The promise that stored files keep opening. Each release has written its samples, and they are never made again."""
 
 import csv
 import hashlib
@@ -13,8 +13,10 @@ from routeproof.experiments.folder import CLAIMED
 
 from running import cli
 from samples import ROOT
+from serving import serving
 
 STORED = ROOT / "tests" / "stored" / "format-1"
+SECOND = STORED.with_name("release-2")
 PROBLEMS = ("cvrp", "vrpsd", "lrp", "lrp2e", "relief")
 # Each was stopped by Ctrl-C after 4 of its 8 runs.
 BATCHES = {
@@ -40,10 +42,15 @@ def lost(old, new, place=""):
     return [] if new == (pytest.approx(old) if isinstance(old, float) else old) else [place]
 
 
-def test_the_samples_are_as_they_were_written():
-    files = sorted((path.relative_to(STORED).as_posix(), path) for path in STORED.rglob("[!.]*.*"))
+@pytest.mark.parametrize(
+    ("folder", "written"),
+    [("format-1", "83c82f03da4050ee"), ("release-2", "f4c715a961835654"), ("certificate-1", "466cb288e1f10d86")],
+)
+def test_the_samples_are_as_they_were_written(folder, written):
+    top = STORED.with_name(folder)
+    files = sorted((path.relative_to(top).as_posix(), path) for path in top.rglob("[!.]*.*"))
     digest = hashlib.sha256(b"".join(name.encode() + path.read_bytes() for name, path in files))
-    assert digest.hexdigest()[:16] == "83c82f03da4050ee", "Restore them, and put new samples in a folder of their own."
+    assert digest.hexdigest()[:16] == written, "Restore them, and put new samples in a folder of their own."
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -94,6 +101,57 @@ def test_a_half_finished_batch_continues(command, tmp_path):
         assert routeproof.check(STORED / instance, folder / file).objective == pytest.approx(float(row["objective"]))
     assert "report.html" in (written := {path.name for path in folder.glob("*.*")})
     assert written <= {"experiment.json", *CLAIMED}
+
+
+@pytest.mark.parametrize(
+    ("instance", "result"),
+    [
+        *((f"{problem}.xlsx", problem) for problem in (*PROBLEMS, "vrp")),
+        *(("vrp.json", f"vrp{kind}") for kind in ("", ".options", ".repaired", ".simulated", ".invalid")),
+        *((f"{name}.json", name) for name in ("classes", "request", "stops")),
+        ("fleet.vrp", "fleet"),
+    ],
+)
+def test_a_result_of_the_second_release_is_judged_and_told_as_before(instance, result):
+    path = SECOND / f"{result}.result.json"
+    old, new = stored(path), routeproof.verify(SECOND / instance, path, time_limit=0).to_json()
+    keys = ("problem", "distances", "objective", "violations", "ignored", *["plan"] * (old["method"] != "simulate"))
+    assert [place for key in keys for place in lost(old[key], new[key], key)] == []
+    assert set(lost(old["options"], new["options"])) <= {".roads"}
+
+
+def test_what_the_second_release_wrote_in_other_forms_means_what_it_meant():
+    for name, original in [("vrp", SECOND), *((problem, STORED) for problem in PROBLEMS)]:
+        assert lost(stored(original / f"{name}.json"), routeproof.read(SECOND / f"{name}.xlsx").to_json()) == []
+    for instance, plan in (("fleet.vrp", "fleet.sol"), ("request.json", "request.vroom.json")):
+        verdict, result = routeproof.check(SECOND / instance, SECOND / plan), f"{plan.split('.')[0]}.result.json"
+        assert (verdict.valid, verdict.objective) == (True, pytest.approx(stored(SECOND / result)["objective"]))
+    for name, options in (("json", {}), ("json.gz", {"fixed_cost": 7})):
+        audit = routeproof.audit_certificate(SECOND / "classes.json", SECOND / f"classes.certificate.{name}", **options)
+        assert audit.status == "proven"
+
+
+@pytest.mark.parametrize(
+    "words", ["bench vrp.json classes.json --methods sa", "study vrp.json --method sa --vary fixed_cost=0,20"]
+)
+def test_a_batch_of_the_second_release_takes_a_further_seed(words, tmp_path):
+    command, *arguments = words.split()
+    folder = shutil.copytree(SECOND, tmp_path / "moved")
+    done = cli(command, *arguments, "--seeds", 2, "--iterations", 50, "--jobs", 1, "--out", command, cwd=folder)
+    assert (done.returncode, "has 2 of the 4 runs" in done.stderr) == (0, True), done.stderr
+    assert rows_of(SECOND / command / "runs.csv").keys() < rows_of(folder / command / "runs.csv").keys()
+
+
+def test_the_server_shows_the_plans_that_it_kept(tmp_path):
+    plans = shutil.copytree(SECOND / "plans", tmp_path / "plans")
+    with serving(plans=plans) as (_, client):
+        runs = client.get("/runs").json()["runs"]
+        assert [run.get("kind") for run in runs] == ["again", None, None]
+        for run in runs:
+            assert lost(stored(plans / run["id"] / "run.json"), run) == []
+            assert client.get(f"/page/plans/{run['id']}").json()["objective"] == pytest.approx(run["objective"])
+            (table,) = (plans / run["id"]).glob("instance.*")
+            assert routeproof.check(table, table.with_name("result.json")).valid
 
 
 def rows_of(path):
