@@ -1,4 +1,4 @@
-"""Fuzzes the readers with atheris: any input must be read correctly, or be refused with an InputError.
+"""Fuzzes the readers and the server with atheris: any input must be read correctly, or be refused as bad input.
 
     python benchmarks/fuzz.py --seconds 600 [--readers VRPLIB,GraphML] [--out FOLDER]
 
@@ -44,7 +44,7 @@ class Fuzzer:
             number = rng.choice([number for number, seed in enumerate(self.seeds) if seed.reader == neglected])
             data = bytes([number]) + self.seeds[number].content
         seed, content = self.seeds[data[0]], data[1:]
-        if seed.reader != "folder of tables" and rng.random() < RAW_SHARE:  # whose content is the trial's own JSON
+        if "tables" not in seed.reader and rng.random() < RAW_SHARE:  # whose content is the trial's own JSON
             return data[:1] + atheris.Mutate(content, largest - 1)
         with suppress(Exception):  # changed bytes may have left no structure to keep
             for _ in range(rng.choice([1, 1, 1, 2, 3])):
@@ -96,7 +96,9 @@ def main():
     parser.add_argument("--out", type=Path, help="for the inputs of faults; by default a temporary folder")
     arguments = parser.parse_args()
     sys.path.insert(0, str(measuring.ROOT / "tests"))
-    with atheris.instrument_imports(include=["routeproof"]):
+    with atheris.instrument_imports(include=["routeproof"], exclude=["routeproof.audit.labelling"]):  # numba's
+        import routeproof.audit.check  # noqa: F401
+
         import damage_trials
 
         seeds = list(damage_trials.seeds())
@@ -104,6 +106,9 @@ def main():
         if unknown := set(arguments.readers.split(",")) - (known := {seed.reader for seed in seeds}):
             parser.error(f"unknown reader {min(unknown)}. Known: {', '.join(sorted(known))}.")
         seeds = [seed for seed in seeds if seed.reader in arguments.readers.split(",")]
+    for seed in seeds:  # the first use of a reader may compile, or start the server
+        with tempfile.TemporaryDirectory() as folder:
+            damage_trials.is_read(seed, seed.content, Path(folder))
     out = arguments.out or Path(tempfile.mkdtemp(prefix="fuzz-"))
     (out / "scratch").mkdir(parents=True, exist_ok=True)
     logging.disable()

@@ -68,6 +68,11 @@ def _rearranged(items, rng):
     return rest[:place] + rng.choice([[], copy.deepcopy(items[start:end])]) + rest[place:]
 
 
+def damaged_bytes(content, rng):
+    place = rng.randrange(len(content) + 1)
+    return content[:place] + rng.randbytes(rng.choice([0, 1, 1, 1, 4])) + content[place + rng.choice([0, 1, 1, 1, 4]) :]
+
+
 def damaged_json(content, rng):
     try:
         holder = [json.loads(content)]

@@ -8,13 +8,14 @@ import shutil
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from itertools import cycle
 from typing import NamedTuple
 
 import networkx as nx
 import openpyxl
+from request_trials import requests
 from vrp_samples import EVERY_KEY, EVERY_KEY_PLAN, mixed_vrp_json
 
 import routeproof
@@ -39,14 +40,28 @@ from routeproof.instances.tables.writing import write_workbook
 from routeproof.instances.vrp.parts import Route
 from routeproof.reports.summary import summary
 
-from damage import damaged_json, damaged_tables, damaged_text, damaged_workbook
+from damage import damaged_bytes, damaged_json, damaged_tables, damaged_text, damaged_workbook
 from format_samples import INSTANCES, PLANS
 from output_samples import on_earth, report_of, sample
-from samples import CASES
-from street_samples import ends, stops_in, town, village
+from samples import CASES, ROOT
+from street_samples import as_pbf, ends, stops_in, town, village
 from vroom_samples import random_request
 
 STORED = CASES / "experiment-format-1"
+SECOND_RELEASE, PROOF = (ROOT / "tests" / "stored" / name for name in ("release-2", "certificate-1"))
+CERTIFIED = [  # each with its optimum
+    (PROOF / "instance.json", PROOF / "certificate.json", 202),
+    (SECOND_RELEASE / "classes.json", SECOND_RELEASE / "classes.certificate.json", 128),
+]
+FLEET_AS_TYPED = {
+    "Stops": "Name;Type;Lat;Lon;Weight (kg);Pallets;Hours;Service (min);Needs;Priority\n"
+    "Depot;Warehouse;45;7;;;6:00-18:00;;;\nNorth;delivery;45.04;7;400;1;8:00-10:00, 14:00-16:00;10;cold;2\n"
+    "South;pickup;44.96;7.01;300;2;9 am - 5 pm;5;;1\nEast;delivery;45;7.05;50,5;1;;15;;1\n",
+    "Vehicles": "Vehicle;Count;Capacity (kg);Pallets;Start;End;Shift;Break;Skills;Cost per km;Fixed cost;Max trips\n"
+    "Van;2;900;3;Depot;Depot;7:00-15:00;30 min between 11:00 and 13:00;cold;0,4;50;2\n"
+    "Truck;1;3000;8;Depot;Depot;6:00-14:00;;;0,9;120;1\n",
+    "Shipments": "From;To;Weight (kg)\nNorth;East;20\n",
+}
 PRODHON = "3\n2\n\n0 0\n9 9\n\n3 4\n6 8\n0 8\n\n10\n\n20\n30\n\n2\n3\n4\n\n50\n60\n\n7\n\n0\n"
 PRODHON_SOL = "The objective is:\n2457\nLocation: 0(load: 9)\nRoute 0(load: 9) 0 1 2\n"
 PRODHON_2E = "3\n2\n\n-5 0\n0 0\n9 9\n\n3 4\n6 8\n0 8\n\n10\n40\n\n20\n30\n\n2\n3\n4\n\n50\n60\n\n7\n11\n\n0\n"
@@ -99,6 +114,9 @@ def seeds():
         yield Seed("table", text.encode(), damaged_text, partial(try_instance, capacity=2000), ".csv")
     yield from _fleet_seeds()
     yield from _map_seeds()
+    yield from _certificate_seeds()
+    for reader, data, trial in requests():
+        yield Seed(reader, json.dumps(data).encode(), damaged_json, trial)
     for request in map(random_request, range(6)):
         yield Seed("VROOM", json.dumps(request).encode(), damaged_json, try_request)
         answer = _answer_for_each_alone(routeproof.read(request))
@@ -139,9 +157,7 @@ def _problem_seeds(problem):
     for instance in instances:
         yield Seed(f"{problem} JSON", json.dumps(instance.to_json()).encode(), damaged_json, try_instance)
     for workbook in map(write_workbook, (instances[1], instances[3], instances[-1])):
-        book = openpyxl.load_workbook(io.BytesIO(workbook))
-        sheets = {sheet.title: [*map(list, sheet.values)] for sheet in book if sheet.title != "help"}
-        yield Seed("folder of tables", json.dumps(sheets).encode(), damaged_tables, try_tables)
+        yield Seed("folder of tables", _sheets_of(workbook), damaged_tables, try_tables)
     yield Seed("workbook", workbook, damaged_workbook, try_instance, ".xlsx")
     yield Seed("plan", json.dumps(plan).encode(), damaged_json, partial(try_plan, data))
     for options in OPTIONS[problem]:
@@ -149,11 +165,42 @@ def _problem_seeds(problem):
         yield Seed("result", json.dumps(result).encode(), damaged_json, partial(try_plan, on_earth(data)))
 
 
+def _sheets_of(workbook):
+    book = openpyxl.load_workbook(io.BytesIO(workbook))
+    sheets = {sheet.title: [*map(list, sheet.values)] for sheet in book if sheet.title != "help"}
+    return json.dumps(sheets, default=str).encode()
+
+
 def _fleet_seeds():
     every_key = json.loads(EVERY_KEY.read_bytes())
     for data in (every_key, every_key | {"allow_unserved": False}, *map(mixed_vrp_json, range(4))):
         yield Seed("vrp JSON", json.dumps(data).encode(), damaged_json, try_instance)
     yield Seed("plan", json.dumps(EVERY_KEY_PLAN).encode(), damaged_json, partial(try_plan, every_key))
+    for data in (every_key, *map(mixed_vrp_json, range(3))):
+        workbook = write_workbook(routeproof.read(data))
+        yield Seed("tables of a fleet", _sheets_of(workbook), damaged_tables, try_tables)
+    yield Seed("workbook", workbook, damaged_workbook, try_instance, ".xlsx")
+    typed = {name: [line.split(";") for line in text.splitlines()] for name, text in FLEET_AS_TYPED.items()}
+    yield Seed("tables of a fleet", json.dumps(typed).encode(), damaged_tables, try_tables)
+    for name in ("vrp.result.json", "vrp.repaired.result.json"):
+        trial = partial(try_plan, SECOND_RELEASE / "vrp.json")
+        yield Seed("result of a vrp", (SECOND_RELEASE / name).read_bytes(), damaged_json, trial)
+
+
+def _certificate_seeds():
+    for instance, certificate, optimum in CERTIFIED:
+        trial = partial(try_certificate, routeproof.read(instance), optimum)
+        yield Seed("certificate", certificate.read_bytes(), damaged_json, trial)
+        yield Seed("certificate", certificate.read_bytes(), damaged_proof, trial)
+
+
+def damaged_proof(content, rng):
+    """It claims more, and its leaves add up to that, so that the rest of the audit must find the fault."""
+    data = json.loads(content)
+    data["bound"] += 1
+    for leaf in (each for each in data["tree"] if "requests" in each):
+        leaf["requests"][rng.randrange(len(leaf["requests"]))] += 10 ** min(data["digits"], 15)
+    return damaged_json(json.dumps(data).encode(), rng)
 
 
 def _map_seeds():
@@ -166,6 +213,7 @@ def _map_seeds():
             }
         yield Seed("GraphML", "\n".join(nx.generate_graphml(graph)).encode(), damaged_text, try_map)
     yield Seed("OpenStreetMap", village().encode(), damaged_text, try_extract)
+    yield Seed("OpenStreetMap", as_pbf(village()), damaged_bytes, try_extract)
 
 
 def try_instance(path, **options):
@@ -274,6 +322,12 @@ def try_extract(path):
     instance = routeproof.read(data, roads=path, close=["4.602,-74.097", "Park between Main St and North 5th Ave"])
     _judged(instance, instance.parse_plan([[1]]))
     json_text.write([instance.streets.open_lines(), instance.streets.closed_lines(), instance.way("a", "b")])
+
+
+def try_certificate(instance, optimum, path):
+    audit = routeproof.audit_certificate(instance, path)
+    json_text.write(asdict(audit))
+    assert audit.status == "rejected" or audit.bound <= optimum, audit.message
 
 
 def try_references(path):

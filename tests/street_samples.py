@@ -1,9 +1,12 @@
 """Generated street networks, written as OSMnx writes them, and instances on them."""
 
+import tempfile
+from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import networkx as nx
 import numpy as np
+import osmium
 
 import routeproof
 
@@ -104,6 +107,17 @@ def extract(ways, tagged=(), relations=(), sign=1):
         )
         lines.append(f'<relation id="{number}">{parts}{tags(given)}</relation>')
     return "\n".join([*lines, "</osm>"])
+
+
+def as_pbf(text):
+    """Not compressed, so that a changed byte gets as far as the data."""
+    with tempfile.TemporaryDirectory() as folder:
+        with osmium.SimpleWriter(
+            osmium.io.File(path := Path(folder, "town.pbf"), "pbf,pbf_compression=none")
+        ) as writer:
+            for each in osmium.FileProcessor(osmium.io.FileBuffer(text.encode(), "osm")):
+                writer.add(each)
+        return path.read_bytes()
 
 
 def street(*nodes, **tags):

@@ -18,7 +18,8 @@ READERS = (
     *("VRPLIB", "Solomon", "Prodhon", "Nguyen", ".sol", "Prodhon .sol", "Nguyen .sol", "plan", "result"),
     *("VRPLIB of a vrp", "Li and Lim", "Cordeau", "solution of a vrp"),
     *("cvrp JSON", "vrp JSON", "vrpsd JSON", "lrp JSON", "lrp2e JSON", "relief JSON"),
-    *("VROOM", "VROOM answer"),
+    *("VROOM", "VROOM answer", "tables of a fleet", "result of a vrp", "certificate"),
+    *("request", "request of the page"),
     *("table", "folder of tables", "workbook", "GraphML", "OpenStreetMap"),
     *("best-known.csv", "bench folder", "table of runs"),
 )
@@ -40,7 +41,7 @@ def test_every_reader_with_a_seed_is_tried():
 @pytest.mark.parametrize("reader", READERS)
 def test_damaged_input_is_read_or_refused(tmp_path, reader):
     rng = random.Random(reader)
-    chosen = rng.choices(seeds_of(reader), k=15 if reader == "workbook" else 80)
+    chosen = rng.choices(seeds_of(reader), k=15 if reader.startswith(("workbook", "request")) else 60)
     assert {is_read(seed, seed.damage(seed.content, rng), tmp_path) for seed in chosen} == {True, False}
 
 

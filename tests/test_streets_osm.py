@@ -18,7 +18,7 @@ from routeproof.instances.streets.turns import turns_of
 
 from running import cli_json
 from samples import BENCHMARKS, needs_benchmarks
-from street_samples import ends, extract, on_extract, place, saved, stops_in, street, town, village
+from street_samples import as_pbf, ends, extract, on_extract, place, saved, stops_in, street, town, village
 
 BLOCK_KM = 0.111
 ROUND = street(100, 110, 111, 112, 102)  # four blocks from a to b, where 100-101-102 is two
@@ -166,13 +166,10 @@ def test_the_best_way_without_forbidden_sequences_is_that_of_a_search_that_remem
 def test_every_form_of_the_file_gives_the_same_ways(tmp_path):
     data, text = stops_in(5, 8), village().encode()
     wanted = on_extract(village(), tmp_path, data).matrix
-    with osmium.SimpleWriter(tmp_path / "town.pbf") as writer:
-        for each in osmium.FileProcessor(tmp_path / "town.osm"):
-            writer.add(each)
     for content in (
         gzip.compress(text),
         bz2.compress(text),
-        (tmp_path / "town.pbf").read_bytes(),
+        as_pbf(village()),
         b"\xef\xbb\xbf" + text,
     ):
         (tmp_path / "map").write_bytes(content)
