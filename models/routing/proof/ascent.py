@@ -8,6 +8,7 @@ from ...steps import Steps
 from .constraints import Duals
 from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
 from .fixing import Certificate, fix_if_due
+from .location import chooses_depots, first_local_costs, local_costs, relocate
 from .node import Node
 from .pricing import Pricing
 from .problem import Problem
@@ -31,6 +32,9 @@ class Ascent:
     ) -> None:
         self.problem, self.node, self._on_rise, self._solver = problem, node, on_rise, solver
         self._certificate: Certificate | None = None
+        self._locates = chooses_depots(problem)
+        if self._locates and not node.duals[problem.customers :].any():
+            relocate(problem, node, first_local_costs(problem, node))
         self.master, self._centre = Proximal(problem, node), node.duals
         self.master.add_routes(node.paths.take(node.admitted(node.paths)))
         self._seconds = dict.fromkeys(Stage, 0.0)
@@ -60,10 +64,17 @@ class Ascent:
             ):
                 return []
             if self._tailing_off(bounds):
-                if (halves := self._solver.split_early(problem, node, self.master)) or node.thorough:
+                if (halves := self._split_early()) or node.thorough:
                     return halves
                 node.thorough, bounds = True, bounds[-1:]
             yield from self._cut()
+
+    def _split_early(self) -> list[Node]:
+        problem, node = self.problem, self.node
+        halves = self._solver.split_early(problem, node, self.master)
+        for half in halves if self._locates else ():
+            relocate(problem, half, local_costs(problem, node))
+        return halves
 
     def _gap(self) -> float:
         bound = self.node.bound
