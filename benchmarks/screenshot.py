@@ -1,4 +1,4 @@
-"""Makes the README's picture: a generated town is planned with a street closed, and its page is photographed.
+"""Makes the manual's pictures: of the README's generated town with a closed street, and of what the tutorials write.
 
 It needs the `test` extra, and chromium and chromedriver on PATH.
 """
@@ -7,6 +7,7 @@ import io
 import itertools
 import sys
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 import networkx as nx
@@ -15,7 +16,6 @@ from measuring import ROOT
 from PIL import Image
 
 import routeproof
-from routeproof.reports.files import Report
 
 COLUMNS, ROWS, BLOCK, METRES_A_DEGREE = 24, 15, 0.0012, 111_000
 CLOSED = "Street 7"
@@ -56,21 +56,40 @@ def shelters(graph: nx.MultiDiGraph, rng: np.random.Generator) -> dict:
     }
 
 
+def keep(name: str, png: bytes, width: int | None = None) -> None:
+    picture = Image.open(io.BytesIO(png)).convert("RGB")
+    picture.thumbnail((width or picture.width, picture.height))
+    picture.quantize(256).save(ROOT / "docs" / name, optimize=True)
+
+
 def main() -> None:
     sys.path.insert(0, str(ROOT / "tests"))
-    from browsing import offline_browser, open_page
+    from browsing import offline_browser, open_page, settle
+    from manual import Reader
 
     rng = np.random.default_rng(1)
     graph = town(rng)
-    with tempfile.TemporaryDirectory() as folder:
-        roads, page = Path(folder, "town.graphml"), Path(folder, "plan.html")
-        nx.write_graphml(graph, roads)
-        instance = routeproof.read(shelters(graph, rng), roads=roads, close=CLOSED)
-        Report(instance, routeproof.solve(instance, time_limit=20)).write(page)
-        with offline_browser() as browser:
-            open_page(browser, page, 1200, 520)
-            picture = Image.open(io.BytesIO(browser.get_screenshot_as_png()))
-    picture.convert("RGB").quantize(256).save(ROOT / "docs" / "page.png", optimize=True)
+    with tempfile.TemporaryDirectory() as folder, chdir(folder), offline_browser() as browser:
+        nx.write_graphml(graph, "town.graphml")
+        instance = routeproof.read(shelters(graph, rng), roads="town.graphml", close=CLOSED)
+        routeproof.write("town.html", instance, routeproof.solve(instance, time_limit=20))
+        open_page(browser, Path("town.html"), 1200, 520)
+        keep("page.png", browser.get_screenshot_as_png())
+
+        Reader("optimum.md").follow()
+        keep("optimum.png", Path("best.png").read_bytes(), width=900)
+
+        Reader("driver-sheets.md").follow()
+        open_page(browser, Path("plan.html"), 1100, 640)
+        keep("day-page.png", browser.get_screenshot_as_png())
+        open_page(browser, Path("plan.html"), 800, 2600)  # tall enough for all sheets
+        browser.execute_script('dispatchEvent(new Event("beforeprint"))')
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+        settle(browser)
+        sheets = browser.find_elements("css selector", "#papers > *")
+        van = next(sheet for sheet in sheets if "Bakery" in sheet.text)
+        browser.execute_script("arguments[0].style.padding = '16px'", van)
+        keep("day-sheet.png", van.screenshot_as_png)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from routeproof.reports.writers.tiles import OPENSTREETMAP, tile_server
 from routeproof.support.cells import legible
 
 from browsing import CHROMEDRIVER, CHROMIUM, open_page, settle, shared_browser
+from manual import blocks
 from output_samples import AWKWARD_NAMES, PROBLEMS, costly, fleet_day, on_earth, report_of, sample, written
 from street_samples import saved, stops_in, town
 
@@ -309,6 +310,12 @@ def test_another_page_mounts_the_parts_and_gives_them_new_data(browser, find, tm
     assert stop == {"id": "a", "role": "stop", "lat": 4.64, "lon": -74.07, "route": 2}
     assert [point["lat"], point["lon"], point["route"]] == pytest.approx([4.555, -74.09, 1], abs=1e-3)
     assert not find(".card").is_displayed()
+
+    browser.execute_script("document.body.innerHTML = `<div id=map style='height: 500px'></div>`")
+    browser.execute_script(
+        "const data = JSON.parse(arguments[0]);" + blocks("extending.md", "js")[0], json.dumps(first)
+    )
+    assert find("#map .zoom-out").is_displayed()
 
 
 class MockTiles(BaseHTTPRequestHandler):

@@ -19,7 +19,7 @@ from routeproof.models.open.solving import Outcome
 from exhaustive import optimum as optimum_of
 from running import cli, cli_json
 from samples import CASES, effort, random_cvrp, random_cvrp_json, tiny_cases
-from user_rules import RULES, SOURCE, TUTORIAL, all_plans, best_of, sum_of_arrivals
+from user_rules import RULES, SOURCE, all_plans, best_of, sum_of_arrivals
 
 PROBLEMS = ("cvrp", "lrp", "vrpsd", "lrp2e", "relief")
 
@@ -58,13 +58,6 @@ def assert_optimum(result, optimum):
     assert result.status == ("optimal" if optimum < math.inf else "infeasible")
     if optimum < math.inf:
         assert (result.objective, result.bound) == pytest.approx((optimum, optimum), rel=2e-7)
-
-
-@pytest.mark.compiled
-def test_the_tutorial_runs():
-    exec(TUTORIAL, names := {})
-    assert {names[name].status for name in ("result", "apart", "short", "early", "central", "roomy")} == {"optimal"}
-    assert len({route["depot"] for route in names["central"].plan["routes"]}) == 1
 
 
 @pytest.mark.parametrize(("path", "optimum"), [tiny_cases(problem)[0] for problem in PROBLEMS])

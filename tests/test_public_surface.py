@@ -27,7 +27,7 @@ def test_nothing_becomes_public_by_accident():
 
 
 def test_the_manual_names_all_that_is_public():
-    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in routeproof.__all__ if f"`{name}" not in manual] == []
 
 

@@ -1,7 +1,6 @@
 """Tables of stops, as people save them."""
 
 import logging
-import re
 
 import pytest
 
@@ -87,13 +86,6 @@ def test_a_plain_table_is_read_and_echoed(read, caplog):
 def test_every_way_of_saving_gives_the_same_instance(read, caplog, text, encoding):
     assert read(text, encoding).to_json() == read(PLAIN).to_json()
     assert not warned(caplog)
-
-
-def test_the_manual_shows_what_is_echoed(read, caplog):
-    page = (ROOT / "docs/spreadsheets.md").read_text(encoding="utf-8")
-    table, echo = re.findall(r"```(?:csv|text)\n(.*?)```", page, re.S)
-    read(table)
-    assert caplog.messages == echo.splitlines()
 
 
 def test_a_table_is_recognised_from_its_content(read):

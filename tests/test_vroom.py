@@ -83,7 +83,7 @@ def test_tasks_are_chosen_by_the_sum_of_priorities(priorities, shipment, served)
 
 
 def test_the_manuals_example_has_every_field_of_an_answer():
-    request = json.loads(re.search(r"```json\n(.*?)```", (ROOT / "docs" / "vroom.md").read_text("utf-8"), re.S)[1])
+    request = json.loads(re.search(r"```json.*?\n(.*?)```", (ROOT / "docs" / "vroom.md").read_text("utf-8"), re.S)[1])
     request["vehicles"][0]["breaks"] = [{"id": 4, "description": "<i>", "service": 50, "time_windows": [[1300, 1310]]}]
     given = answer_for(request, ["job 7", "pickup 1", "delivery 1"], bound=1500)
     [route] = given["routes"]

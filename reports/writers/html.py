@@ -17,7 +17,7 @@ _OFFERED = "PlanMap, Timeline, RouteCards, Sheets, DriverView, element, fill, na
 
 
 def shared_script() -> str:
-    """The parts that any page can mount, as members of the global `Routeproof`. docs/page-parts.md describes them."""
+    """The parts that any page can mount, as members of the global `Routeproof`. docs/extending.md describes them."""
     scripts = "\n".join(_own(f"{name}.js") for name in _SHARED)
     return f'const Routeproof = (() => {{\n"use strict";\n{scripts}\nreturn {{ {_OFFERED} }};\n}})();\n'
 
