@@ -113,6 +113,7 @@ class Solver(ABC, Generic[Solution]):
         needs_time = limits.iterations is None or limits.iterations > brief
         is_short = run.remaining < SHORT_RUN and size > 1 and needs_time and parameters.focus == "plan"
         if is_short and run.remaining * limits.threads < SHORT_RUN:
+            resumed(self.short_run_bound(run, QUICK_BOUND_SHARE * run.remaining), lambda: run.over)
             self.search(run, "sa", self.searches["sa"].parameters())
             return
         budget = Budget(run, is_short)
@@ -140,6 +141,10 @@ class Solver(ABC, Generic[Solution]):
 
         It is dropped at a `yield` once its share of the time is spent, so the cheapest bound comes before the first.
         """
+        yield from ()
+
+    def short_run_bound(self, run: Run[Solution], seconds: float) -> Steps[None]:
+        """Like `quick_bound`, after it, in a run that has no time for the worker. It keeps to the seconds itself."""
         yield from ()
 
     def _take_quick_bound(self, run: Run[Solution]) -> None:

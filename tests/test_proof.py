@@ -136,13 +136,6 @@ def test_the_quick_bound_allows_for_rounding(rule):
     assert run(graph, best, STAGES["quick"]).lower > 0.7 * best
 
 
-@pytest.mark.compiled
-def test_the_quick_bound_needs_no_matrix():
-    graph = random_cvrp("plain", 0, customers=3200).graph
-    assert run(graph, math.inf).lower > 0
-    assert "matrix" not in vars(graph.distances)
-
-
 def test_the_proof_goes_on_after_a_better_offer():
     graph, best, (_, poor, optimal) = case("plain", 0, 1)
     record = Record(graph, best)

@@ -11,6 +11,7 @@ from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.rules import BASIC_RULES, RULES
 from ...instances.routing.sites import Plan
 from ...instances.tsp.recognition import FEWEST_CUSTOMERS, is_single_tour
+from ...models.bounds import Bounds
 from ...models.findings import Findings
 from ...models.parameters import ExactParameters
 from ...models.prover import Prover
@@ -88,6 +89,20 @@ class RoutingSolver(Solver[Routes]):
         from ...models.routing.quick import quick_bounds
 
         return quick_bounds(self.graph, bounds_for(self.graph, findings))
+
+    def short_run_bound(self, run: Run[Routes], seconds: float) -> Steps[None]:
+        """Under windows, which q-routes ignore, the search has the better use for the time."""
+        from ...models.routing.qroutes.ascent import q_route_bounds
+
+        if not self.graph.has_windows and (bounds := self.bounds_as_cvrp(run)) is not None:
+            yield from q_route_bounds(self.graph, bounds, lambda: run.clock.seconds, seconds, brief=True)
+
+    def bounds_as_cvrp(self, findings: Findings[Routes]) -> Bounds[Routes] | None:
+        """None unless a bound on the graph's distances and loads alone holds for the instance."""
+        from ...models.routing.faults import bounds_for
+        from ...models.routing.quick import HANDLES
+
+        return bounds_for(self.graph, findings) if self.rules <= HANDLES else None
 
     def new_driver(self, budget: Budget) -> Driver[Routes]:
         from .driver import new_driver

@@ -15,6 +15,7 @@ from ...instances.vrp.commitments import Commitments
 from ...instances.vrp.graph import FLEET_RULES, GRAPH_RULES
 from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Plan
+from ...models.bounds import Bounds
 from ...models.findings import Findings
 from ...models.parameters import ExactParameters
 from ...models.prover import Prover
@@ -91,6 +92,11 @@ class VrpSolver(RoutingSolver):
         from ...models.vrp.quick import bounds_for, quick_bounds
 
         return quick_bounds(self.instance, bounds_for(self.instance, findings))
+
+    def bounds_as_cvrp(self, findings: Findings[Routes]) -> Bounds[Routes] | None:
+        from ...models.vrp.quick import bounds_for, relaxes_to_cvrp
+
+        return bounds_for(self.instance, findings) if relaxes_to_cvrp(self.instance) else None
 
     def prover_job(self, run: Run[Routes]) -> Callable[[Channel], Prover[Routes]]:
         return Solver.prover_job(self, run)

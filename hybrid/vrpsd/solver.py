@@ -77,6 +77,9 @@ class VrpsdSolver(RoutingSolver):
 
         return quick_bounds(self.instance, bounds_for(self.instance, findings))
 
+    def bounds_as_cvrp(self, findings: Findings[Routes]) -> None:
+        """A refill may be shorter than the arc that it replaces."""
+
     def new_driver(self, budget: Budget) -> Driver[Routes]:
         from .driver import VrpsdDriver
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ...instances.distances import ROUNDING
+from ...instances.distances import ROUNDING, Distances
 from ...instances.routing.graph import Graph, Routes
 from ...support.kernels import kernel
 from ...support.numbers import Floats, Ints
@@ -61,12 +61,14 @@ class RadialBound:
             if patient or graph.distances.given is None:
                 yield
             rows = np.arange(first, min(first + rows_at_once, graph.size))
-            _two_cheapest(_edges(graph, rows), first, graph.depots, self._radii, _SHARES, residues)
+            _two_cheapest(
+                edges(graph.distances, rows, np.arange(graph.size)), first, graph.depots, self._radii, _SHARES, residues
+            )
         self._residues = residues.sum(axis=0)
 
     def value(self, graph: Graph) -> float:
         """Infinite if there is no plan."""
-        routes, distance = int(_vehicles(graph, graph.loads.sum(axis=0, keepdims=True))[0]), 0.0
+        routes, distance = _fewest_routes(graph), 0.0
         if self._unrounded is not None:  # under a metric no arc is shorter than its change of radius, but for rounding
             scale, offset = ROUNDING.get(graph.distances.rule, (1.0, 1.0))
             rounding = (len(graph.customers) + graph.max_routes) * (1 - offset) / scale
@@ -76,9 +78,18 @@ class RadialBound:
             crossings, at_depots = _crossings(graph, self._radii), np.sort(self._radii[graph.depots :])[:routes].sum()
             by_share = _SHARES * crossings + self._residues + at_depots * (1 - _SHARES)
             distance = max(distance, float(by_share.max()) - 1e-11 * crossings)
-        driving = distance * graph.classes.cost_per_distance.min() if distance < math.inf else math.inf
-        opening = np.sort(graph.opening_cost)[: fewest_depots(graph)].sum()
-        return float(driving + routes * graph.classes.fixed_cost.min() + opening) * (1 - 1e-11)
+        return least_cost(graph, distance)
+
+
+def least_cost(graph: Graph, distance: float) -> float:
+    """Of a plan that is at least so long."""
+    driving = distance * graph.classes.cost_per_distance.min() if distance < math.inf else math.inf
+    opening = np.sort(graph.opening_cost)[: fewest_depots(graph)].sum()
+    return float(driving + _fewest_routes(graph) * graph.classes.fixed_cost.min() + opening) * (1 - 1e-11)
+
+
+def _fewest_routes(graph: Graph) -> int:
+    return int(_vehicles(graph, graph.loads.sum(axis=0, keepdims=True))[0])
 
 
 def _radii(graph: Graph) -> Floats:
@@ -87,11 +98,12 @@ def _radii(graph: Graph) -> Floats:
     return np.where(np.isfinite(radii), radii, 0.0)
 
 
-def _edges(graph: Graph, rows: Ints) -> Floats:
-    """The shorter direction between each of these sites and every site."""
-    distances, sites = graph.distances, np.arange(graph.size)
-    lengths = distances.between(rows[:, None], sites[None])
-    return lengths if distances.symmetric else np.minimum(lengths, distances.between(sites[None], rows[:, None])).copy()
+def edges(distances: Distances, sites: Ints, others: Ints) -> Floats:
+    """The shorter direction between each of these sites and each of the others."""
+    lengths = distances.between(sites[:, None], others[None])
+    return (
+        lengths if distances.symmetric else np.minimum(lengths, distances.between(others[None], sites[:, None])).copy()
+    )
 
 
 def _vehicles(graph: Graph, loads: Floats) -> Floats:

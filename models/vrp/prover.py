@@ -13,7 +13,7 @@ from ..steps import Steps
 from .proof.problem import FleetProblem
 from .proof.solving import FleetNodeSolver
 from .proof.trips import trip_types
-from .quick import HANDLES, cost_if_valid, is_bounded, quick_bounds
+from .quick import HANDLES, cost_if_valid, is_bounded, quick_bounds, relaxes_to_cvrp
 
 # A fleet's first duals are far off, and the LP's box would take long to get there. Its matrices leave less for labels.
 _LIMITS = Limits(ascent_from=14, labels=1_000_000)
@@ -26,6 +26,9 @@ class VrpProver(RoutingProver):
 
     def _quick_bounds(self, patient: bool) -> Steps[None]:
         return quick_bounds(self._instance, self._state, patient)
+
+    def _relaxes_to_cvrp(self) -> bool:
+        return relaxes_to_cvrp(self._instance)
 
     def _new_tree(self) -> Tree | None:
         instance, graph = self._instance, self._instance.graph

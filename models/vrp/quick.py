@@ -44,6 +44,10 @@ def is_bounded(instance: Vrp) -> bool:
     return not instance.states_amounts and instance.graph.rules <= HANDLES
 
 
+def relaxes_to_cvrp(instance: Vrp) -> bool:
+    return is_bounded(instance) and not instance.graph.rules & _BEYOND_CVRP
+
+
 def quick_bounds(instance: Vrp, bounds: Bounds[Routes], patient: bool = False) -> Steps[None]:
     """A first bound comes before the first pause."""
     if not is_bounded(instance):
@@ -51,7 +55,7 @@ def quick_bounds(instance: Vrp, bounds: Bounds[Routes], patient: bool = False) -
     graph = instance.graph
     charges = _Charges(graph)
     bounds.prove_or_rule_out(charges.total(), quick.METHOD)
-    if not graph.rules & _BEYOND_CVRP:  # whole vehicles cross each circle, which charges cannot say
+    if relaxes_to_cvrp(instance):  # whole vehicles cross each circle, which charges cannot say
         yield from quick.radial_bounds(graph, bounds, patient)
     if not graph.rules <= quick.HANDLES or graph.classes.mixed or not graph.distances.symmetric:
         for legs in charges.legs.values():

@@ -137,6 +137,9 @@ class Problem:
     def first_duals(self) -> Floats:
         """A guess at what each customer costs: its share of a full trip, and of what is left of the plan's cost."""
         state, depots = self.state, self.depots
+        if state.charges is not None and state.graph is self.graph and self.graph.rules <= {"capacity", "fleet-size"}:
+            fleet = self.graph.fleet
+            return (fleet.cost_per_distance * state.charges + fleet.fixed_cost * self.shares)[depots:] * self.scale
         used = sorted({route[0] for route in state.best}) if state.best else list(range(depots))
         trips = (self.costs[used, depots:] + self.costs[depots:, used].T).min(axis=0)
         shares = self.shares[depots:]

@@ -11,6 +11,9 @@ from ....instances.routing.sites import Fleet
 from ...findings import Findings, Forward
 from ...prover import Outlook, Prover
 from ...steps import Steps, finish, resumed
+from ..qroutes.ascent import q_route_bounds
+from ..qroutes.ascent import warm_up as warm_up_q_routes
+from ..quick import HANDLES as QUICK_HANDLES
 from ..quick import quick_bounds
 from .constraints import Constraints, Duals
 from .cutting import robust_rows
@@ -26,10 +29,15 @@ from .source import Stage
 from .state import Limits, State
 from .tree import Tree
 
-# What the pricing, the cuts and the enumeration know. Under any other rule there is the quick bound at most.
+# What the pricing, the cuts and the enumeration know. Under any other rule the q-route bound is the last.
 HANDLES = BASIC_RULES
 
 _PAIRS_A_SECOND = 5e7  # of sites, that the quick bound looks at
+# Of the time that the proof may hope for, of which it often gets only a third: the q-route bound's share where
+# column generation may follow, and where it cannot.
+_BRIEF_SHARE, _LAST_SHARE = 0.2, 0.3
+_WIDE_GAP = 0.05
+_PAIRS_PRICED = 2e5  # of sites, for each second of that time, up to which column generation passes that bound
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
 
 
@@ -65,12 +73,26 @@ class RoutingProver(Prover[Routes]):
             state.offer([])
             return
         is_priced = state.graph.size <= state.limits.priced_sites
-        patient = is_priced or state.graph.size**2 < _PAIRS_A_SECOND * state.remaining()
-        yield from self._quick_bounds(patient)
+        quick = self._quick_bounds(is_priced or state.graph.size**2 < _PAIRS_A_SECOND * state.remaining())
+        if len(state.graph.customers) >= state.limits.q_routes_from and self._relaxes_to_cvrp():
+            next(quick, None)
+            radial, seconds = state.lower, (_BRIEF_SHARE if is_priced else _LAST_SHARE) * state.remaining()
+            state.charges = yield from q_route_bounds(state.graph, state, state.now, seconds, brief=is_priced)
+            if state.lower > radial and not (is_priced and self._tree_may_gain()):
+                return
+        yield from quick
         if is_priced:
             yield
             self._tree = self._new_tree()
             yield from self._tree.grow() if self._tree else ()
+
+    def _tree_may_gain(self) -> bool:
+        """Column generation takes long to pass a good q-route bound."""
+        state = self._state
+        return state.lower < (1 - _WIDE_GAP) * state.cost or state.graph.size**2 < _PAIRS_PRICED * state.remaining()
+
+    def _relaxes_to_cvrp(self) -> bool:
+        return self._state.graph.rules <= QUICK_HANDLES
 
     def _quick_bounds(self, patient: bool) -> Steps[None]:
         return quick_bounds(self._state.graph, self._state, patient)
@@ -101,6 +123,8 @@ def warm_up(graph: Graph, handles: frozenset[str] = HANDLES) -> None:
     """Compile or load every kernel that a proof for this graph could need."""
     state = State(_three_customers(), Forward(), Limits(labels=1000, partial_routes=1000, routes=1000))
     finish(quick_bounds(state.graph, state))
+    if len(graph.customers) >= state.limits.q_routes_from:
+        warm_up_q_routes(state.graph)
     if graph.size > state.limits.priced_sites or not graph.rules <= handles:
         return
     problem = Problem(state)

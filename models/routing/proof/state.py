@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ....instances.routing.graph import Graph, Routes
+from ....support.numbers import Floats
 from ...bounds import Bounds
 from ...findings import Findings
 from ..faults import cost_if_valid
@@ -18,7 +19,8 @@ class Stalled(Exception):
 @dataclass(frozen=True)
 class Limits:
     ascent_from: int = 60  # customers
-    priced_sites: int = 3100  # above this, only the quick bound
+    q_routes_from: int = 500  # customers
+    priced_sites: int = 3100  # above this, no matrix is made, and the q-route bound is the last
     neighbours: int = 8  # that a customer remembers at first
     labels: int = 1_500_000  # of one direction of pricing
     partial_routes: int = 2_500_000  # of one enumeration
@@ -41,6 +43,7 @@ class State(Bounds[Routes]):
         super().__init__(findings, evaluate or partial(cost_if_valid, graph), graph.cost_step)
         self.graph, self.limits, self.lower = graph, limits, 0.0
         self.seeds: Routes = []  # valid routes that the master has not yet seen
+        self.charges: Floats | None = None  # by site, the lengths that add up to the q-route bound
         self._spent, self._resumed, self._slice_end, self._end = 0.0, time.perf_counter(), 0.0, 0.0
 
     def keep(self, cost: float, solution: Routes) -> None:
