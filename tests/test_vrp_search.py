@@ -188,7 +188,7 @@ def test_a_long_route_keeps_its_shipments_and_its_break():
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize(("opens", "cost"), [(80.0, 40), (80.0005, 60)])
+@pytest.mark.parametrize(("opens", "cost"), [(80.0, 40), (80.000002, 40), (80.000005, 60), (80.0005, 60)])
 def test_the_tolerance_of_a_late_clock_does_not_shorten_a_shift(opens, cost):
     epoch = 1_700_000_000.1
     stops = [{"window": [epoch, epoch + 10]}, {"window": [epoch + opens, epoch + 90]}]

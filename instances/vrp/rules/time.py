@@ -1,10 +1,9 @@
 """Some schedule keeps every window and every break, and the least shift is no longer than the vehicle's."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ....support.numbers import exceeds, shown
+from ....support.numbers import exceeds, shown, tolerance
 from ...instance import Violation, violation
 from ..drive import Drive
 from ..timetable import Event, late_timetable
@@ -15,14 +14,21 @@ def route_violations(route: Drive) -> Iterator[Violation]:
         return
     limit, busy = route.vehicle.max_shift, route.day.elapsed[-1]
     if shift := route.least_shift:
-        # Waiting is a difference of two times of day, and no more precise than they are.
-        length, noise = shift.length, 2 * math.ulp(shift.departure + shift.length) * (shift.length > busy)
+        length, noise = shift.length, min(_noise_of_waiting(shift.departure + shift.length), shift.length - busy)
     else:
         length, noise = busy, 0.0
         yield from _lateness(route)
     if exceeds(length - noise, limit):
         message = f"route {route.number} has a shift of at least {shown(length)}; the limit is {shown(limit)}"
         yield violation("shift", message, length, limit, route=route.number)
+
+
+def _noise_of_waiting(clock: float) -> float:
+    """A wait is a difference of two times of day, and no more precise than they are.
+
+    This is twice what a search lets a window be late by, and within the tolerance that any window has.
+    """
+    return min(tolerance(clock), max(2.0**-48 * clock, 2e-7))
 
 
 def _lateness(route: Drive) -> Iterator[Violation]:
