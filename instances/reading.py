@@ -62,18 +62,28 @@ def read(source: Source, **options: Any) -> Instance[Any]:
     return _read(source, validated(options))
 
 
-def _read(source: Source, options: Json, inherited: Collection[str] = (), aside: Aside | None = None) -> Instance[Any]:
-    """Options `inherited` from a result may be for a table that has since been converted."""
+def _read(
+    source: Source,
+    options: Json,
+    inherited: Collection[str] = (),
+    aside: Aside | None = None,
+    late: Collection[str] = (),
+) -> Instance[Any]:
+    """Options `inherited` from a result may be for a table that has since been converted.
+
+    The `late` ones do not decide which problem a table is read as.
+    """
+    early = {name: value for name, value in options.items() if name not in late}
     if isinstance(source, Instance):
         instance = source
     elif is_frames(source):
-        instance = _from_tables(book_of_frames(source), options, inherited)
+        instance = _from_tables(book_of_frames(source), early, inherited)
     elif isinstance(source, Mapping):
         json_text.require_shallow(data := dict(source))
         instance = _from_json(data, options)
     elif isinstance(source, str | os.PathLike):
         with located(path := Path(source)):
-            instance = _from_file(path, options, inherited)
+            instance = _from_file(path, early, inherited)
         instance = replace(instance, name=instance.name or path.stem)
     else:
         raise InputError(f"an instance is a path, a dict or a DataFrame, not {type(source).__name__}.")
@@ -171,10 +181,8 @@ class _LoadedPlan(NamedTuple):
         return located(self.path) if self.path else nullcontext()
 
     def problem(self) -> str:
-        """The one that it was made for, where that shows. Of bare plans, only a fleet's names its vehicles."""
-        data = self.data if isinstance(self.data, Mapping) else {"routes": self.data}
-        names_vehicles = any("vehicle" in route for route in _objects_in(data.get("plan", data), "routes") or ())
-        return str(data.get("problem", "vrp" if names_vehicles else ""))
+        """The one that a result was made for. A bare plan may be a fleet's."""
+        return str(self.data.get("problem", "vrp")) if isinstance(self.data, Mapping) else "vrp"
 
     def options(self) -> Json:
         with self._located():
@@ -238,10 +246,8 @@ def read_as_planned(
     loaded = _loaded(plan)
     inherited = options_beyond(loaded.options(), {**has, **joined(has, given)})
     inherited = with_files_found(inherited, [plan, source])
-    if aside:  # they must not decide what a table is read as
-        unused = aside(loaded.problem(), inherited | given)
-        given = {name: value for name, value in given.items() if name not in unused}
-    instance = _read(source, inherited | joined(inherited, given), inherited, aside)
+    late = aside(loaded.problem(), inherited | given) if aside else ()
+    instance = _read(source, inherited | joined(inherited, given), inherited, aside, late)
     rule = loaded.data.get("distances") if isinstance(loaded.data, Mapping) and "plan" in loaded.data else None
     differs = rule in IMPLIED_RULES and rule != instance.distance_rule and "distances" not in instance.options
     if differs and has_a_sets_rule(instance):  # the result is older than our knowledge of this file's set

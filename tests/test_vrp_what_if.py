@@ -72,6 +72,9 @@ def test_a_bare_plan_for_a_fleets_table_is_simulated_as_a_fleets(tmp_path):
     for plan in (BY_LORRY, BY_LORRY["routes"]):
         result = routeproof.simulate(tmp_path, plan, demand="poisson", draws=10)
         assert (result.problem, result.metrics["mean_cost"]) == ("vrp", 140)
+    (tmp_path / "vehicles.csv").write_text("vehicle,capacity,fixed cost,max stops\nlorry,10,100,2\n")
+    result = routeproof.simulate(tmp_path, [[1, 2]], demand="poisson", draws=10)
+    assert (result.problem, result.metrics["mean_cost"], result.ignored) == ("vrp", 140, [])
 
 
 @pytest.mark.parametrize("problem", ["vrp", "cvrp"])
