@@ -42,7 +42,6 @@ def fleet_of(instance: Instance[Any]) -> Fleet:
     for where, applies in refused.items():
         if applies:
             raise InputError(f"bounds have no certificate {where}.")
-    CERTIFIED_LEGS.require(len(fleet.classes) * (len(fleet.customers) + 1) ** 2)
     return fleet
 
 
@@ -80,6 +79,7 @@ def _of_vrp(instance: Vrp) -> Fleet:
         work = tuple(may_serve(vehicle, each) and (service_of(vehicle, each),) for each in instance.customers)
         bare = replace(vehicle, id="", name="", meta=None, count=None, skills=(), breaks=(), overtime=None)
         alike.setdefault((replace(bare, weight=None, height=None), work), []).append(vehicle)
+        CERTIFIED_LEGS.require(len(alike) * (len(instance.customers) + 1) ** 2)
     classes, class_of = list[Vehicle](), dict[str, int]()
     for types in alike.values():
         counts = [each.count for each in types if each.count is not None]

@@ -106,12 +106,12 @@ def main():
         if unknown := set(arguments.readers.split(",")) - (known := {seed.reader for seed in seeds}):
             parser.error(f"unknown reader {min(unknown)}. Known: {', '.join(sorted(known))}.")
         seeds = [seed for seed in seeds if seed.reader in arguments.readers.split(",")]
+    logging.disable()
     for seed in seeds:  # the first use of a reader may compile, or start the server
         with tempfile.TemporaryDirectory() as folder:
             damage_trials.is_read(seed, seed.content, Path(folder))
     out = arguments.out or Path(tempfile.mkdtemp(prefix="fuzz-"))
     (out / "scratch").mkdir(parents=True, exist_ok=True)
-    logging.disable()
     signal.signal(signal.SIGPROF, too_slow)
     with suppress(ValueError):  # macOS may refuse
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))

@@ -15,6 +15,7 @@ from importlib import import_module
 import numpy as np
 import psutil
 import pytest
+from vrp_samples import line
 
 import routeproof
 from routeproof import InputError
@@ -23,7 +24,7 @@ from routeproof.instances.catalogue import instance_class
 from routeproof.reports.files import write_instance
 from routeproof.support import sizes
 
-from damage_trials import PRODHON, SOL, some_plan
+from damage_trials import PRODHON, PROOF, SOL, some_plan
 from output_samples import PROBLEMS, sample
 from running import CLI, cli
 from samples import ROOT
@@ -102,6 +103,60 @@ def test_what_users_bring_is_read():
 def test_long_lists_are_refused_before_they_are_parsed(limit, problem, lengths):
     with past(limit):
         routeproof.read(changed(problem, **{key: [None] * length for key, length in lengths.items()}))
+
+
+def request(job=(), vehicle=(), jobs=1, vehicles=1):
+    """For VROOM, with everything at one place."""
+    return {
+        "vehicles": [{"id": id, "start_index": 0, "profile": f"p{id}", **dict(vehicle)} for id in range(vehicles)],
+        "jobs": [{"id": id, "location_index": 0, **dict(job)} for id in range(jobs)],
+        "matrices": {f"p{id}": {"durations": [[0]]} for id in range(vehicles)},
+    }
+
+
+def apart(count):
+    return [[3 * at, 3 * at + 1] for at in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("limit", "make"),
+    [
+        (sizes.CUSTOMERS, lambda: line([]) | {"customers": [None] * 1_000_001}),
+        (sizes.FACILITIES, lambda: line([{}]) | {"depots": [None] * 2001}),
+        (sizes.VEHICLES, lambda: line([{}], [{}] * 5001)),
+        (sizes.VEHICLES, lambda: request(vehicles=5001)),
+        (sizes.LOADS, lambda: line([{}], [{"capacity": {f"load {kind}": 1 for kind in range(51)}}])),
+        (sizes.LOADS, lambda: request(vehicle={"capacity": [1] * 51})),
+        (sizes.WINDOWS, lambda: line([{"windows": apart(101)}])),
+        (sizes.WINDOWS, lambda: request({"time_windows": apart(101)})),
+        (sizes.BREAKS, lambda: request(vehicle={"breaks": [{"id": id} for id in range(41)]})),
+        (sizes.BREAK_CHOICES, lambda: line([{}], [{"breaks": [{"windows": apart(9), "duration": 1}] * 40}])),
+        (sizes.MATRIX_SITES, lambda: request(jobs=12_000)),
+        (sizes.TABLE_ENTRIES, lambda: request(jobs=1000, vehicles=200)),
+    ],
+)
+def test_a_fleet_past_a_limit_is_refused(capped, limit, make):
+    with past(limit):
+        routeproof.read(make())
+
+
+def test_a_certificate_past_a_limit_is_refused(capped, tmp_path):
+    for limit, data in (
+        (sizes.CERTIFIED_CUSTOMERS, line([{}] * 1201)),
+        (sizes.CERTIFIED_LEGS, line([{}] * 1200, [{"fixed_cost": cost} for cost in range(500)])),
+    ):
+        with past(limit):
+            routeproof.solve(data, certificate=tmp_path / "proof.json")
+    sound = json.loads((PROOF / "certificate.json").read_bytes())
+    branching, leaf, _ = sound["tree"]
+    for limit, change in (
+        (sizes.AUDIT_CUTS, {"rows": [None] * 50_001}),
+        (sizes.AUDIT_NEIGHBOURS, {"neighbours": [[1] * 33] * 9}),
+        (sizes.AUDIT_ROWS, {"tree": [branching, leaf | {"rows": [[0, 1]] * 2001}]}),
+        (sizes.AUDIT_SUBSETS, {"tree": [branching, leaf | {"rows": [[3, 1]] * 257}]}),
+    ):
+        with past(limit):
+            routeproof.audit_certificate(PROOF / "instance.json", sound | change)
 
 
 def test_periods_are_limited():
