@@ -205,6 +205,9 @@ def test_loads(read, carried, amounts, held, limits, demand, pickup, capacity):
     ("stops", "vehicles", "message"),
     [
         (STOPS, beside(FLEET, "Break (min)", "30"), "does not say when the break is"),
+        (STOPS, beside(FLEET, "Cost per km", "inf", "2"), "C2.*'inf'"),
+        (STOPS, beside(FLEET, "Fixed cost", "unlimited", "2"), "C2.*'unlimited'"),
+        (STOPS.replace(";4\n", ";any\n"), FLEET, "E3.*'any'"),
         (STOPS, beside(FLEET, "Wage", "20"), "by the hour, the minute or the day"),
         (STOPS, beside(FLEET, "Overtime after (h)", "8"), "overtime takes one column"),
         (STOPS, beside(FLEET, "Starts at", "Hut"), "C3.*unknown depot 'Hut'"),

@@ -119,6 +119,7 @@ def read_vehicles(
     windows = _shifts(table, timetable)
     are_real = timetable.on_earth or timetable.has_clock_times
     limits = {role: table.filled(role) for role in ("max_shift", "max_duration", "max_travel_time")}
+    fixed = table.filled("fixed_cost")
     fields: dict[str, Sequence[object]] = {
         "count": _counts(table),
         "window": windows,
@@ -127,7 +128,7 @@ def read_vehicles(
         **{role: rates_per_minute(table.columns[role], are_real) for role in filter(table.has, _RATES)},
         **_by_distance(table, length),
         **_sizes(table),
-        "fixed_cost": in_units_of(table.columns["fixed_cost"], None, "money") if table.has("fixed_cost") else nothing,
+        "fixed_cost": in_units_of(fixed, None, "money", is_rate=True) if fixed else nothing,
         "max_stops": without_no_limit(table.columns["max_stops"]).numbers() if table.has("max_stops") else nothing,
         "time_factor": table.numbers("time_factor", positive),
         "profile": [None if is_blank(text) else text for text in table.texts("profile")],

@@ -67,7 +67,8 @@ class Load:
 
         if own.unit is None and source.role == "capacity" and self.amounts:
             require_plausible(source.column, wanted, self.amounts[0].column.header)
-        source.table.check_total(source.column, values := measured(source.column, own.unit, convert))
+        values = measured(source.column, own.unit, convert, may_be_unlimited=source.role == "capacity")
+        source.table.check_total(source.column, values)
         return values
 
 

@@ -33,7 +33,7 @@ def measured(
     column: Column,
     unit: Unit | None,
     convert: Callable[[Unit | None], Fraction],
-    check: Callable[[float], float] = non_negative,
+    may_be_unlimited: bool,
 ) -> list[float | None]:
     """`unit` is the header's. `convert` gives the factor for a cell's unit, or refuses it."""
 
@@ -44,9 +44,9 @@ def measured(
             return found[1].strip(), convert(own or unit)
         return cell, convert(unit)
 
-    column = without_no_limit(column)
+    column = without_no_limit(column) if may_be_unlimited else column
     pairs = [each or ("", Fraction(1)) for each in column.each(parts)]
-    values = replace(column, cells=[cell for cell, _ in pairs]).numbers(check)
+    values = replace(column, cells=[cell for cell, _ in pairs]).numbers(non_negative)
     return [value and scaled(value, factor) for value, (_, factor) in zip(values, pairs, strict=True)]
 
 
@@ -65,7 +65,7 @@ def in_units_of(column: Column, wanted: Unit | None, measure: str, is_rate: bool
         factor = unit.size / wanted.size if unit and wanted else Fraction(1)
         return 1 / factor if is_rate else factor
 
-    return measured(column, stated_unit(column.header, measure), convert)
+    return measured(column, stated_unit(column.header, measure), convert, may_be_unlimited=not is_rate)
 
 
 def rates_per_minute(column: Column, times_are_real: bool) -> list[float | None]:
