@@ -10,7 +10,7 @@ import routeproof
 from routeproof import InputError
 from routeproof.reports.files import write_instance
 
-from damage_trials import NGUYEN, PRODHON, PRODHON_2E, is_read, seeds, try_map
+from damage_trials import NGUYEN, PRODHON, PRODHON_2E, SECOND_RELEASE, is_read, seeds, try_map
 from output_samples import sample
 from street_samples import saved, town
 
@@ -127,3 +127,11 @@ def test_a_misspelt_type_closes_no_road_unseen(spelling):
     road["allows"] = [spelling]
     with pytest.raises(InputError, match="Spell them alike"):
         routeproof.read(data)
+
+
+@pytest.mark.parametrize("free", [10**400, 1e308], ids=["whole", "float"])
+def test_a_day_that_has_begun_at_no_real_time_is_refused(free):
+    result = json.loads((SECOND_RELEASE / "vrp.repaired.result.json").read_bytes())
+    result["options"]["underway"]["routes"][0]["free"] = free
+    with pytest.raises(InputError, match="free"):
+        routeproof.check(SECOND_RELEASE / "vrp.json", result)

@@ -1,6 +1,5 @@
 """The option `underway`, as a result holds it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -74,7 +73,7 @@ def parse_step(data: Any, names: Sequence[str]) -> Json:
 
 def _signed(given: Any) -> float:
     """Sums and differences of an instance's numbers may be smaller or larger than any one of them."""
-    is_number = isinstance(given, int | float) and not isinstance(given, bool) and math.isfinite(given)
+    is_number = isinstance(given, int | float) and not isinstance(given, bool) and abs(given) < 1e30
     return float(given) if is_number else non_negative(given)
 
 
