@@ -16,6 +16,7 @@ import math
 import os
 import sys
 import tempfile
+import time
 import traceback
 from collections import Counter
 from contextlib import suppress
@@ -209,10 +210,10 @@ def cpu_seconds():
     return seconds
 
 
-def hunt(problems, minutes, seed, out):
+def hunt(problems, minutes, deadline, seed, out):
     tallies = {problem: Counter() for problem in problems}
     for number in count(seed):
-        if cpu_seconds() > 60 * minutes:
+        if cpu_seconds() > 60 * minutes or time.monotonic() > deadline:
             break
         rng = Random(number)
         (problem,) = rng.choices(problems, [SHARES[each] for each in problems])
@@ -237,6 +238,7 @@ def hunt(problems, minutes, seed, out):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--minutes", type=float, default=5, help="of CPU, compiling included")
+    parser.add_argument("--wall-minutes", type=float, default=math.inf, help="ends it sooner on a busy machine")
     parser.add_argument("--problems", default=",".join(SHARES))
     parser.add_argument("--seed", type=int, default=0, help="of the first instance; the others count on from it")
     parser.add_argument("--out", type=Path, help="for the faults; by default a temporary folder")
@@ -249,7 +251,8 @@ def main():
         print("No fault this time.")
         return
     logging.getLogger("routeproof").addHandler(logging.NullHandler())
-    sys.exit(hunt(asked.problems.split(","), asked.minutes, asked.seed, out))
+    deadline = time.monotonic() + 60 * asked.wall_minutes
+    sys.exit(hunt(asked.problems.split(","), asked.minutes, deadline, asked.seed, out))
 
 
 if __name__ == "__main__":

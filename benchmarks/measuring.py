@@ -102,10 +102,14 @@ def run_json(command: list[Any], core: int | None = None) -> dict[str, Any]:
     }
 
 
+def peak_kilobytes(pid: int) -> int:
+    return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0])
+
+
 def _note_peak_memory(pid: int, peaks: dict[int, int]) -> None:
     """The peak kilobytes of a process and of each of its children, where there is a /proc."""
     with suppress(OSError, IndexError):
-        peaks[pid] = int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0])
+        peaks[pid] = peak_kilobytes(pid)
         for listing in Path(f"/proc/{pid}/task").glob("*/children"):
             for child in listing.read_text().split():
                 _note_peak_memory(int(child), peaks)
