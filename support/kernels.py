@@ -27,7 +27,8 @@ def kernel(function: Function) -> Function:
     """
     if numba.config.DISABLE_JIT:
         return function
-    dispatcher = numba.njit(nogil=True, forceinline=False, **OPTIONS)(function)
+    options = OPTIONS | (_internals.KERNEL_OPTIONS if _internals else {})
+    dispatcher = numba.njit(nogil=True, forceinline=False, **options)(function)
     if _internals:
         _internals.attach_cache(dispatcher)
     return cast(Function, dispatcher)

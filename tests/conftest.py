@@ -56,13 +56,6 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.skip("needs compiled kernels"))
 
 
-@pytest.fixture(scope="session", autouse="PYTEST_XDIST_WORKER" in os.environ)
-def _each_kernel_is_compiled_once(tmp_path_factory):
-    from compiling_once import take_turns
-
-    take_turns(tmp_path_factory.getbasetemp().parent)  # which the workers share
-
-
 @pytest.fixture(autouse=UNCOMPILED)
 def _less_effort(monkeypatch):
     for name, iterations in UNCOMPILED_EFFORT.items():

@@ -6,6 +6,8 @@ import sys
 import numba
 import pytest
 
+from routeproof.support.compiling import observing, turn_to_compile
+
 from samples import ROOT
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
@@ -77,3 +79,26 @@ def test_a_kernel_is_compiled_again_only_when_something_that_it_reaches_changes(
 def test_kernels_still_run_if_numba_moves_its_private_parts(tmp_path):
     kernels, _ = run(tmp_path, 1, "import numba.core.caching as caching; del caching.CompileResultCacheImpl")
     assert kernels == {name: [1, True] for name in kernels}
+
+
+def test_a_process_waits_for_the_turn_of_another_even_one_that_dies(tmp_path):
+    if sys.platform == "win32":
+        pytest.skip("on Windows both compile")
+    program = (
+        "import os, runpy, sys, pathlib; turn = runpy.run_path(sys.argv[1])['turn_to_compile']\n"
+        "with turn(pathlib.Path(sys.argv[2])): print(flush=True); input(); open(sys.argv[2], 'w'); os._exit(1)"
+    )
+    file, events = tmp_path / "kernel.nbc", []
+    command = [sys.executable, "-c", program, ROOT / "support" / "compiling.py", file]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as other:
+        other.stdout.readline()
+
+        def let_it_go_on(starts):
+            events.append(starts)
+            if starts:
+                other.stdin.write(b"\n")
+
+        with observing(let_it_go_on), turn_to_compile(file):
+            assert file.exists()
+    assert events == [True, False]
+    assert list(tmp_path.iterdir()) == [file]

@@ -190,4 +190,6 @@ def test_the_source_names_nothing_that_windows_lacks():
     lacking = (
         r"os\.(fork|killpg|getuid|nice)|import (fcntl|resource|pwd)|signal\.(SIG(KILL|HUP|ALRM|PIPE)|alarm)|preexec_fn"
     )
-    assert [source for source in SOURCES if re.search(lacking, source.read_text(encoding="utf-8"))] == []
+    guarded = r'if sys\.platform != "win32":\n +import \w+'
+    texts = {source: re.sub(guarded, "", source.read_text(encoding="utf-8")) for source in SOURCES}
+    assert [source for source, text in texts.items() if re.search(lacking, text)] == []

@@ -1,14 +1,16 @@
-"""Every use of numba's private parts: compiler options, and a cache that follows all that a kernel reaches.
+"""A cache of compiled kernels that follows all that a kernel reaches, and in which processes take turns.
 
 numba's own cache looks at the kernel's file only, and two first runs at once can cross its index. Here a file is named
-by the fingerprint of what was compiled. Should numba change, whatever fails here costs a compilation and nothing else.
+by the fingerprint of what was compiled.
 """
 
+import gc
 import pickle
 import sys
 import uuid
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import ExitStack
 from functools import cached_property, lru_cache
 from pathlib import Path
 from types import FunctionType
@@ -17,47 +19,28 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.caching import CompileResultCacheImpl, NullCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
-from numba.core.cpu import CPUTargetOptions
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.core.typing.templates import builtin_registry
 
-from .errors import logger
-from .fingerprint import fingerprint, is_ours
+from ..compiling import turn_to_compile
+from ..errors import logger
+from ..fingerprint import fingerprint, is_ours
 
-_LEAN = {"_nrt": False, "no_cfunc_wrapper": True}  # no reference counting, and no entry from C
-LEAN_OPTIONS = {name: value for name, value in _LEAN.items() if hasattr(CPUTargetOptions, name)}
-
-
-class _InliningCompiler(Compiler):  # type: ignore[misc]
-    """For a function that only kernels call. numba would optimise it and make machine code of it, all for nothing."""
-
-    def compile_extra(self, function: FunctionType) -> Any:
-        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
-
-
-class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_specific(self) -> None:
-        self._finalized = True
-        self._get_module_for_linking()  # keeps a copy
-        for function in self._final_module.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"
-        super()._finalize_specific()
-
-
-_CAN_SKIP_CODE = all(hasattr(JITCodeLibrary, name) for name in ("_finalize_specific", "_get_module_for_linking"))
-HELPER_OPTIONS = {"pipeline_class": _InliningCompiler} if _CAN_SKIP_CODE else {}
+COLLECTION_THRESHOLD = 100_000  # of the garbage collector, while numba makes its millions of objects
 
 
 def attach_cache(dispatcher: Any) -> None:
-    dispatcher._cache = _Cache(dispatcher)
+    dispatcher._cache = cache = _Cache(dispatcher)
+    compile_or_load = dispatcher.compile
+
+    def compile_in_turn(signature: object) -> Any:
+        # numba's lock comes first, or two threads could each hold what the other waits for.
+        with global_compiler_lock, ExitStack() as cache.until_compiled:
+            return compile_or_load(signature)
+
+    dispatcher.compile = compile_in_turn
 
 
 def can_cache() -> bool:
@@ -72,10 +55,15 @@ def can_cache() -> bool:
 class _Cache(NullCache):  # type: ignore[misc]
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher = dispatcher
+        self.until_compiled = ExitStack()
 
     def load_overload(self, signature: object, context: Any) -> object:
         try:
-            stored = pickle.loads(self._file(signature, context.codegen()).read_bytes())
+            if not (file := self._file(signature, context.codegen())).exists():
+                self.until_compiled.enter_context(turn_to_compile(file))
+                self.until_compiled.callback(gc.set_threshold, *gc.get_threshold())
+                gc.set_threshold(COLLECTION_THRESHOLD)
+            stored = pickle.loads(file.read_bytes())
             rtsys.initialize(context)  # numba would import all that it needs to compile, which takes half a second
             return self._format.rebuild(context, stored)
         except Exception as error:
