@@ -23,7 +23,7 @@ _NOT_ROUTES = "routes must be lists or arrays of whole numbers, such as [[1, 3],
 
 
 class LocalSearch:
-    """Compiled parts for an algorithm of your own, on a `cvrp`. It takes what `read` does, and a seed.
+    """Compiled parts for an algorithm of your own, on a `cvrp`: `LocalSearch(instance, seed=0, **options)`.
 
     Routes are lists or arrays of customers, numbered from 1 as in a .sol file and in `Instance.matrix`. One array will
     also do, with a row for each route or all in a row: 0 is the depot, and ends a route.

@@ -137,7 +137,9 @@ class InThisProcess(Pool):
     def submit(self, run, done):
         if run.method.name == "ortools":  # it stops only on the clock
             run = replace(run, limits=replace(run.limits, seconds=0.05))
-        done(lambda: job.perform(Mock(), run))
+        with patch.multiple(sys, path=[*sys.path], meta_path=[*sys.meta_path]):  # a user's function adds to these
+            record = job.perform(Mock(), run)
+        done(lambda: record)
 
     def close(self):
         pass
@@ -204,6 +206,8 @@ class Reader:
         if title:
             (path := Path(title.strip('"'))).parent.mkdir(exist_ok=True)
             path.write_text(content, encoding="utf-8")
+            given = (word for script in blocks(self.page, "sh") for words in commands_in(script) for word in words)
+            assert path.parts[0] in {word.partition(":")[0] for word in given}, f"No command reads {path}"
         elif language == "sh":
             self.printed = self._shell(content) or self.printed  # the README's test command stands before its output
         elif language == "python":

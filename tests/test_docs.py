@@ -56,6 +56,7 @@ def test_the_examples_run_and_print_what_is_shown(page, monkeypatch, tmp_path):
     ("markdown", "named"),
     [
         ("```ruby\nputs 1\n```", "No test runs"),
+        ('```python title="unused.py"\nraise\n```', "No command reads"),
         ("    routeproof solve", "No test runs"),
         ("- item\n\n  ~~~sh\n  make all\n  ~~~", "No test runs"),
         ("Run `routeproof parameters --no-such-flag`.", "No such option"),
@@ -71,6 +72,14 @@ def test_a_new_example_cannot_escape(markdown, named, monkeypatch, tmp_path):
     monkeypatch.setitem(PAGES, str(page), page)
     with pytest.raises(AssertionError, match=named):
         Reader(str(page)).follow()
+
+
+def test_only_a_peers_own_example_is_passed_over_without_it(monkeypatch):
+    monkeypatch.setattr("manual.find_spec", lambda _: None)
+    reader = Reader("other-solvers.md")
+    assert reader._python("import vroom\nraise SystemExit") is None
+    assert reader._python("print(1)") == "1\n"
+    assert not [code for code in blocks("other-solvers.md", "python") if "routeproof." in code and "import " in code]
 
 
 def test_a_route_may_be_shown_in_either_direction_but_in_no_other_order():
