@@ -112,10 +112,13 @@ def large(runner: Runner) -> None:
     print_heading("instance", "cost", "routes", "proven gap", "saved on the plan for mean demands")
     chosen = runner.cases("cvrp/x")
     results = runner.results(([case.path, "--demand", "normal:0.2"] for case in chosen), 10)
+    gaps = []
     for case, result in zip(chosen, results, strict=True):
         saved = 100 * (1 - result["objective"] / result["metrics"]["mean_demand_plan_cost"])
-        proven = "-" if result["gap"] is None else 100.0 * result["gap"]
-        print_row(case.name, round(result["objective"]), len(result["plan"]["routes"]), proven, saved)
+        gaps.append(100.0 if result["gap"] is None else 100.0 * result["gap"])
+        print_row(case.name, round(result["objective"]), len(result["plan"]["routes"]), gaps[-1], saved)
+    if gaps:
+        print_row("mean", "", "", fmean(gaps), "")
 
 
 PARTS = {part.__name__: part for part in (tiny, poisson, proofs, louveaux, shelters, solomon, large)}

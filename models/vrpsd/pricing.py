@@ -10,17 +10,15 @@ from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Floats
 from ...support.recourse import demands_of, work_of_a_step
 from ..steps import Steps
-from ..tolerance import TOLERANCE_SHARE
 from .completions import Completions, label, new_completions
 from .depth_first import Rules, begin, go_on, new_stack
-from .relaxation import relaxed
+from .relaxation import load_limit, most_stops, relaxed
 
 MOST_CUSTOMERS = 250
 _ROUGH, _PRECISE = 3e-4, 1e-11  # probabilities to neglect; the second keeps a price within about 1e-9 of the cost
 _MOST_WORK_OF_A_STEP, _MOST_VECTOR_ENTRIES = 3e7, 3e7
 _FEW_NEIGHBOURS, _MANY_NEIGHBOURS = 4, 8
 _EFFORT_A_CALL = 2_000_000
-_ROUNDING_ROOM = 1 + 1e-14
 
 
 class Column(NamedTuple):
@@ -40,23 +38,13 @@ def can_price(restocking: Restocking) -> bool:
         return False
     capacity = restocking.room_for(graph.customers)
     work = work_of_a_step(restocking.demands, capacity, graph.fleet.capacity)
-    return work <= _MOST_WORK_OF_A_STEP and capacity * _most_stops(restocking) <= _MOST_VECTOR_ENTRIES
-
-
-def _load_limit(restocking: Restocking) -> float:
-    graph = restocking.graph
-    return min(graph.load_limit(TOLERANCE_SHARE), math.fsum(graph.demand) + 1) * _ROUNDING_ROOM
-
-
-def _most_stops(restocking: Restocking) -> int:
-    lightest_first = np.cumsum(np.sort(restocking.graph.demand[1:]))
-    return max(1, int(np.searchsorted(lightest_first, _load_limit(restocking), side="right")))
+    return work <= _MOST_WORK_OF_A_STEP and capacity * most_stops(restocking) <= _MOST_VECTOR_ENTRIES
 
 
 class Pricer:
     def __init__(self, restocking: Restocking) -> None:
         self.graph = graph = restocking.graph
-        self.load_limit, rate = _load_limit(restocking), graph.fleet.cost_per_distance
+        self.load_limit, rate = load_limit(restocking), graph.fleet.cost_per_distance
         #: Of each arc by the cheaper of its two ways, with the fixed cost on those from the depot.
         self.costs = relaxed(graph).arc_costs()
         self.costs[0] += graph.fleet.fixed_cost
@@ -73,7 +61,7 @@ class Pricer:
             float((demands.reach / means).max()),
             float((demands.most / means).max()),
         )
-        self._stack = new_stack(graph.size, _most_stops(restocking), capacity)
+        self._stack = new_stack(graph.size, most_stops(restocking), capacity)
         self._quick, self._tight = (
             new_completions(self.costs, graph.demand, self.load_limit, neighbours)
             for neighbours in (_FEW_NEIGHBOURS, _MANY_NEIGHBOURS)
