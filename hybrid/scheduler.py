@@ -66,8 +66,8 @@ def share_cores(
                     current.result()
                     current = dispatch()
                     continue
-                run.wait_for_compilation()
                 driver.step(threads - (current is not None))
+                run.wait_for_compilation()  # not before the first step, in which the search compiles beside the worker
                 current = current or dispatch()
             driver.conclude()
             if current:

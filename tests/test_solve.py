@@ -230,8 +230,9 @@ def test_a_solver_that_dies_costs_neither_the_plan_nor_the_quick_bound(monkeypat
         (150, {"threads": 2, "time_limit": 4}, True, False),
         (150, {"threads": 2, "time_limit": 2, "parameters": {"focus": "proof"}}, True, True),
         (150, {"threads": 2, "time_limit": 60}, True, True),
-        (30, {"threads": 2, "time_limit": 2}, True, True),
-        (30, {"threads": 2, "time_limit": 0.5}, True, False),
+        (60, {"threads": 2, "time_limit": 2}, True, True),
+        (30, {"threads": 2, "time_limit": 2}, True, False),
+        (60, {"threads": 2, "time_limit": 0.5}, True, False),
     ],
 )
 def test_a_short_run_is_one_anneal_with_a_bound(customers, limits, asks_worker, uses_ga, monkeypatch):

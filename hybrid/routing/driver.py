@@ -14,6 +14,9 @@ from .islands import Islands
 from .pool import LAST_FROM, RoutePool
 from .rounds import Rounds
 
+# Up to so many customers, so many iterations of annealing come first. They nearly always find the optimum, and a run
+# whose proof closes by then never loads or compiles genetic search.
+FEW_CUSTOMERS, ITERATIONS_FOR_FEW = 50, 2_000_000
 MOST_CUSTOMERS_FOR_EARLY_GA = 200  # up to here, the short first round is annealing enough to start with
 MOST_CUSTOMERS_FOR_GA = 1500  # beyond, a child takes too long, and annealing gets all the time
 FEWEST_SECONDS_FOR_GA = 0.75  # loading it would take much of a shorter run
@@ -39,7 +42,9 @@ class HybridDriver(Driver[Routes]):
         earliest, latest = LATEST_HANDOVER
         self._handover = earliest + (latest - earliest) * customers / MOST_CUSTOMERS_FOR_GA
         self._islands = Islands(budget, data)
-        self._run.wait_for_compilation()  # on a first run, the worker compiles the annealer meanwhile
+        self._annealing_first = ITERATIONS_FOR_FEW if customers <= FEW_CUSTOMERS else 0
+        if not self._annealing_first:
+            self._islands.load()  # on a first run, the worker compiles the annealer meanwhile
         self._rounds = Rounds(budget, customers)
         self._annealing = AnnealingDriver(budget, data, pool, self._rounds)
         self._objective, self._improved_at = math.inf, 0.0
@@ -57,6 +62,8 @@ class HybridDriver(Driver[Routes]):
             return
         if self._needs_shaping:
             self._needs_shaping = False
+            self._begin_round(until=self._handover)
+        elif self._run.iterations < self._annealing_first and self._budget.progress < LATEST_HANDOVER[0] / 2:
             self._begin_round(until=self._handover)
         else:
             self._islands.adopt(self._annealing.outcome)

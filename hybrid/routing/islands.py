@@ -18,7 +18,10 @@ class Islands(Driver[Routes]):
         self._data = data
         self._islands: list[GeneticSearch] = []
         self._founder: Routes | None = None
-        self._new_island(0).advance(0, 0)  # compile now, while the worker does, and not in the middle of the run
+
+    def load(self) -> None:
+        """Compile now, while the worker does, and not in the middle of the run."""
+        self._new_island(0).advance(0, 0)
 
     def adopt(self, routes: Routes) -> None:
         """Give every population a plan; those still to be founded start from it."""

@@ -19,7 +19,7 @@ def new_prover(graph: Graph, channel: Channel) -> Prover[Routes]:
 
 
 def _compile_annealer(graph: Graph) -> None:
-    """On a first run the caller is still compiling genetic search, and will then find this in the cache."""
+    """On a first run the caller may still be compiling genetic search, and will then find this in the cache."""
     from ...heuristics.routing.annealing.search import Annealer
     from ...heuristics.routing.data import ProblemData
 
