@@ -49,7 +49,7 @@ def solve(
     require_outputs(out or [], posed, inputs=[instance, *filter(None, [start])])
     flags.require_apart(certificate, out)
     model = extended_model(posed, extend)
-    with progress_line() as progress:
+    with progress_line(clock) as progress:
         run = partial(
             solve_on,
             clock,

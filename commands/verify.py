@@ -42,7 +42,7 @@ def verify(
     require_outputs(out or [], posed, inputs=[instance, plan])
     flags.require_apart(certificate, out)
     extended = extended_model(posed, extend)
-    with progress_line() as progress:
+    with progress_line(clock) as progress:
         result = verify_certified(
             clock, posed, submission, limits, extended or model, progress, certificate, [instance, plan]
         )

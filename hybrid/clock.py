@@ -12,7 +12,7 @@ class Clock:
         self._origin = time.perf_counter()
         self._pauses = 0
         self._paused_at = 0.0
-        self._has_compiled = False
+        self.compilations = 0  # begun so far, in any of the run's processes
 
     @property
     def seconds(self) -> float:
@@ -28,16 +28,17 @@ class Clock:
             self._origin += seconds
 
     def note_compiling(self, starts: bool) -> None:
-        if starts and not self._has_compiled:
-            self._has_compiled = True
-            _say_compiling()
         with self._lock:
+            is_first = starts and not self.compilations
+            self.compilations += starts
             now = time.perf_counter()
             if starts and not self._pauses:
                 self._paused_at = now
             elif not starts and self._pauses == 1:
                 self._origin += now - self._paused_at
             self._pauses = max(0, self._pauses + (1 if starts else -1))
+        if is_first:
+            _say_compiling()
 
 
 def _say_compiling() -> None:

@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import re
@@ -9,7 +10,9 @@ import pytest
 import vrplib
 
 import routeproof
+from routeproof.hybrid.clock import Clock
 from routeproof.instances.catalogue import instance_class
+from routeproof.reports.progress import progress_line
 
 from running import CLI, cli, cli_json, cli_process
 from samples import CASES, effort
@@ -157,3 +160,15 @@ def test_generate_takes_periods_where_there_are_any():
     assert [len(customer["demand"]) for customer in made["customers"]] == [7] * 4
     refused = cli("generate", "cvrp", "--periods", 2)
     assert (refused.returncode, "--periods does not apply" in refused.stderr) == (2, True)
+
+
+def test_the_progress_line_counts_compilations_while_the_clock_stands_still(monkeypatch):
+    screen, clock = io.StringIO(), Clock()
+    screen.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", screen)
+    monkeypatch.setenv("TERM", "xterm")
+    for starts in (True, True, False):
+        clock.note_compiling(starts)
+    with progress_line(clock):
+        pass
+    assert "compiling step 2" in screen.getvalue()
