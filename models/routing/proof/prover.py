@@ -37,7 +37,7 @@ _PAIRS_A_SECOND = 5e7  # of sites, that the quick bound looks at
 # column generation may follow, and where it cannot.
 _BRIEF_SHARE, _LAST_SHARE = 0.2, 0.3
 _WIDE_GAP = 0.05
-_PAIRS_PRICED = 2e5  # of sites, for each second of that time, up to which column generation passes that bound
+_TIMES_AS_LONG, _PAIRS_PRICED = 12, 2e6  # in that time too; pairs of sites a second
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
 
 
@@ -76,9 +76,10 @@ class RoutingProver(Prover[Routes]):
         quick = self._quick_bounds(is_priced or state.graph.size**2 < _PAIRS_A_SECOND * state.remaining())
         if len(state.graph.customers) >= state.limits.q_routes_from and self._relaxes_to_cvrp():
             next(quick, None)
-            radial, seconds = state.lower, (_BRIEF_SHARE if is_priced else _LAST_SHARE) * state.remaining()
+            radial, began = state.lower, state.now()
+            seconds = (_BRIEF_SHARE if is_priced else _LAST_SHARE) * state.remaining()
             state.charges = yield from q_route_bounds(state.graph, state, state.now, seconds, brief=is_priced)
-            if state.lower > radial and not (is_priced and self._tree_may_gain()):
+            if state.lower > radial and not (is_priced and self._tree_may_gain(state.now() - began)):
                 return
         yield from quick
         if is_priced:
@@ -86,10 +87,11 @@ class RoutingProver(Prover[Routes]):
             self._tree = self._new_tree()
             yield from self._tree.grow() if self._tree else ()
 
-    def _tree_may_gain(self) -> bool:
-        """Column generation takes long to pass a good q-route bound."""
+    def _tree_may_gain(self, seconds: float) -> bool:
+        """To pass a good q-route bound, column generation needs several times the `seconds` that it took."""
         state = self._state
-        return state.lower < (1 - _WIDE_GAP) * state.cost or state.graph.size**2 < _PAIRS_PRICED * state.remaining()
+        needed = _TIMES_AS_LONG * seconds + state.graph.size**2 / _PAIRS_PRICED
+        return state.lower < (1 - _WIDE_GAP) * state.cost or needed < state.remaining()
 
     def _relaxes_to_cvrp(self) -> bool:
         return self._state.graph.rules <= QUICK_HANDLES
