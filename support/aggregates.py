@@ -3,6 +3,8 @@
 numba would take it apart into its hundreds of scalars, and put it together again, at every call that it compiles.
 """
 
+import hashlib
+from functools import cached_property
 from typing import Any, TypeVar
 
 from numba import typeof, types
@@ -12,7 +14,13 @@ Class = TypeVar("Class", bound=type)
 
 
 class Aggregate(types.NamedTuple):  # type: ignore[misc]
-    pass
+    def __hash__(self) -> int:
+        return hash(self.name)  # numba would hash each member anew
+
+    @cached_property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        """Its part in the names of compiled functions, where numba would spell out every member."""
+        return self.instance_class.__name__ + hashlib.sha256(self.name.encode()).hexdigest()[:16], ()
 
 
 @register_model(Aggregate)

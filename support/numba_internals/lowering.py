@@ -13,6 +13,8 @@ from numba.core.analysis import compute_cfg_from_blocks, compute_use_defs, must_
 from numba.core.lowering import Lower
 from numba.np.arrayobj import fix_integer_index, load_item, store_item
 
+from .operators import RememberingContext
+
 
 class DirectLower(Lower):  # type: ignore[misc]
     def _find_singly_assigned_variable(self) -> None:
@@ -26,6 +28,16 @@ class DirectLower(Lower):  # type: ignore[misc]
             earlier = {each for each in dominators.get(label, ()) if each < label}
             direct -= {name for name in used if homes.get(name) not in earlier}
         self._singly_assigned_vars, self._blk_local_varmap = direct, {}
+
+    def lower_binop(self, kind: Any, expression: Any, operator: Any) -> Any:
+        if expression.static_lhs is not ir.UNDEFINED or expression.static_rhs is not ir.UNDEFINED:  # a constant power
+            return super().lower_binop(kind, expression, operator)
+        typing, signature = self.context.typing_context, self.fndesc.calltypes[expression]
+        function = typing.resolve_value_type(operator)
+        meaning = RememberingContext(typing).resolve_function_type(function, signature.args, {})
+        operands = tuple(map(self._cast_var, (expression.lhs, expression.rhs), signature.args))
+        result = self.context.get_function(function, meaning)(self.builder, operands)
+        return self.context.cast(self.builder, result, signature.return_type, kind)
 
     def lower_getitem(self, kind: Any, expression: Any, array: Any, index: Any, signature: Any) -> Any:
         if not self._is_element(array, index):

@@ -7,6 +7,7 @@ from numba.core import typed_passes, untyped_passes
 from numba.core.compiler_machinery import PassManager, register_pass
 
 from .lowering import DirectLower
+from .operators import RememberingContext
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
@@ -15,36 +16,11 @@ class _Inference(typed_passes.NopythonTypeInference):  # type: ignore[misc]
 
     def run_pass(self, state: Any) -> Any:
         context = state.typingctx
-        state.typingctx = _RememberingContext(context)
+        state.typingctx = RememberingContext(context)
         try:
             return super().run_pass(state)
         finally:
             state.typingctx = context
-
-
-class _RememberingContext:
-    """numba tries all its meanings of `+`, those for arrays and dates too, at each `+` in each round of inference."""
-
-    def __init__(self, context: Any) -> None:
-        self._context = context
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._context, name)
-
-    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
-        is_operator = getattr(getattr(function, "typing_key", function), "__module__", None) == "_operator"
-        if keywords or not is_operator or not all(map(is_scalar, arguments)):
-            return self._context.resolve_function_type(function, arguments, keywords)
-        if (key := (function, *arguments)) not in _signatures:
-            _signatures[key] = self._context.resolve_function_type(function, arguments, keywords)
-        return _signatures[key]
-
-
-_signatures: dict[object, Any] = {}
-
-
-def is_scalar(kind: Any) -> bool:
-    return isinstance(kind, types.Number | types.Boolean)
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
