@@ -3,7 +3,6 @@
 from types import SimpleNamespace
 from typing import Any
 
-from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 
 
@@ -42,8 +41,8 @@ class HelperLibrary(KernelLibrary):
                 if not isinstance(library, HelperLibrary):
                     module.link_in(library._get_module_for_linking(), preserve=True)
             for function in module.functions:
-                if not function.is_declaration and function.linkage == Linkage.external:
-                    function.linkage = Linkage.linkonce_odr
+                if not function.is_declaration and function.linkage.name == "external":
+                    function.linkage = "linkonce_odr"
             self._shared_module = module
         return self._shared_module
 

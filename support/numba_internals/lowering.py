@@ -27,7 +27,8 @@ class DirectLower(Lower):  # type: ignore[misc]
         for label, used in compute_use_defs(blocks).usemap.items():  # used in a block before it assigns them
             earlier = {each for each in dominators.get(label, ()) if each < label}
             direct -= {name for name in used if homes.get(name) not in earlier}
-        self._singly_assigned_vars, self._blk_local_varmap = direct, {}
+        self._singly_assigned_vars = direct
+        self._blk_local_varmap: dict[str, Any] = {}
 
     def lower_binop(self, kind: Any, expression: Any, operator: Any) -> Any:
         if expression.static_lhs is not ir.UNDEFINED or expression.static_rhs is not ir.UNDEFINED:  # a constant power
