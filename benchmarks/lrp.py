@@ -78,10 +78,13 @@ def generated(options):
             if options.only in instance.name:
                 paths.append(Path(folder, f"{instance.name}.json"))
                 paths[-1].write_text(json_text.write(instance.to_json()), encoding="utf-8")
-        for result in solve_each(options, [(path,) for path in paths], 10):
+        results = list(solve_each(options, [(path,) for path in paths], 10))
+        for result in results:
             first = next((point["seconds"] for point in result["convergence"] if point["best"] is not None), None)
             opened = len(result["metrics"].get("depots", []))
             print_row(result["instance"], result["status"], result["objective"], opened, proven_gap(result), first)
+        if results:
+            print_row("mean", "", "", "", fmean(map(proven_gap, results)), "")
 
 
 PARTS = {part.__name__: part for part in (tiny, solutions, quality, proofs, generated)}

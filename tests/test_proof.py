@@ -23,7 +23,7 @@ STAGES = {
     "cuts-in-pricing": replace(SMALL, neighbours=2, routes=0),
     "branching-in-pricing": replace(SMALL, routes=0, subset_rows=0),
     "late-enumeration": replace(SMALL, routes=40, subset_rows=1),
-    "ascent": replace(SMALL, ascent_from=0),
+    "ascent": replace(SMALL, ascent_from=0, staged_from=0),
     "few-labels": replace(SMALL, labels=25),
     "quick": replace(SMALL, priced_sites=0),
 }

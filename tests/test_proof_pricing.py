@@ -31,7 +31,8 @@ def priced_case(kind, seed, neighbours, forgetful=True, short=False):
         at_customers = np.arange(graph.size) >= graph.depots
         demand = np.maximum(graph.demand, at_customers * (graph.fleet.capacity // 5 + 1))
         graph = replace(graph, loads=demand[:, None], service=graph.service + 15 * at_customers * graph.has_windows)
-    state = State(graph, None, Limits(neighbours=neighbours, labels=200_000, partial_routes=20_000, routes=20_000))
+    limits = Limits(neighbours=neighbours, labels=200_000, partial_routes=20_000, routes=20_000)
+    state = State(graph, None, replace(limits, staged_from=0) if seed % 3 else limits)
     problem, rng = Problem(state), np.random.default_rng(seed)
 
     def some(count):

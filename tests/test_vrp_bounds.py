@@ -34,7 +34,7 @@ STAGES = {
     "closing-without-cuts": replace(SMALL, neighbours=2, subset_rows=0),
     "late-closing": replace(SMALL, routes=8),
     "relaxation": replace(SMALL, routes=0),
-    "ascent": replace(SMALL, ascent_from=0, routes=0, neighbours=4),
+    "ascent": replace(SMALL, ascent_from=0, staged_from=0, routes=0, neighbours=4),
     "classes-as-one": replace(SMALL, pricing_problems=1),
     "quick": replace(SMALL, priced_sites=0),
 }

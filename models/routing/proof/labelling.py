@@ -14,6 +14,8 @@ from .labels import Arcs, Label, Side, cheapest_completion, completes, extend, k
 from .memories import Memories, penalty_is_within, penalty_of
 from .usage import Usage
 
+_RIVAL_LEAD = 0.12  # of a further resource
+
 
 @aggregate
 class Sweep(NamedTuple):
@@ -182,10 +184,10 @@ def _enqueue(sweep: Sweep, side: Side, child: Label) -> None:
     line = key - sweep.usage.lag[site]
     before, after, rivals = -1, side.waiting[key, site], 0
     while after >= 0 and side.pending[after].cost <= child.cost:
-        rivals += 1
-        if rivals == sweep.beam:
+        rivals += _is_rival(sweep, side.pending[after], child)
+        if rivals == sweep.beam > 0 and not len(sweep.usage.use):
             side.bar[line, site] = side.pending[after].cost
-        if rivals == sweep.beam or _dominates(sweep, side.pending[after], child):
+        if rivals == sweep.beam > 0 or _dominates(sweep, side.pending[after], child):
             return
         before, after = after, side.pending[after].link
     index = tally.free
@@ -224,14 +226,23 @@ def _drop_dominated(sweep: Sweep, side: Side, child: Label) -> None:
 
 @inlined
 def _behind_front(sweep: Sweep, side: Side, label: Label) -> bool:
+    rivals = 0
     for place in range(side.front_size[label.site]):
         other = side.front[label.site, place]
         if other.cost > label.cost:
             break
         side.tally[0].work += 1
-        if place + 1 == sweep.beam or _dominates(sweep, other, label):
+        rivals += _is_rival(sweep, other, label)
+        if rivals == sweep.beam > 0 or _dominates(sweep, other, label):
             return True
     return False
+
+
+@inlined
+def _is_rival(sweep: Sweep, cheaper: Label, label: Label) -> bool:
+    """Under a beam. The cheapest labels have used the most, and would crowd out every route that sets out later."""
+    first, second = _RIVAL_LEAD * sweep.usage.horizons[0], _RIVAL_LEAD * sweep.usage.horizons[1]
+    return (cheaper.first <= label.first + first) & (cheaper.second <= label.second + second)  # type: ignore[no-any-return]
 
 
 @inlined
@@ -243,7 +254,8 @@ def _join_front(sweep: Sweep, side: Side, label: Label) -> None:
             if size < place:
                 side.front[site, size] = side.front[site, place]
             size += 1
-    place = min(size, (sweep.beam or side.front.shape[1]) - 1)  # a full front loses its dearest label: that is safe
+    room = sweep.beam if sweep.beam and not len(sweep.usage.use) else side.front.shape[1]
+    place = min(size, room - 1)  # a full front loses its dearest label: that is safe
     side.front_size[site] = place + 1
     while place > 0 and side.front[site, place - 1].cost > label.cost:
         side.front[site, place] = side.front[site, place - 1]

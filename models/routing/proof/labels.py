@@ -35,7 +35,7 @@ class Arcs(NamedTuple):
     first: Ints
     head: Indices
     cost: Floats  # reduced; a full matrix
-    dense: bool  # the key is the load and `cost` is infinite where there is no arc, so whole lines can be sifted
+    dense: bool  # `cost` is infinite where there is no arc, so whole lines can be sifted
 
 
 @aggregate

@@ -11,16 +11,16 @@ from ...steps import Steps
 from .constraints import Duals
 from .enumeration import enumerate_routes, rules_of
 from .joining import best_joins, mark_useful_arcs, traced
-from .labelling import Sweep, clear, settle
+from .labelling import Sweep
 from .labels import Arcs, adjacency, new_side
 from .memories import Neighbourhoods, memories_of
 from .paths import Paths, joined, paths_of
 from .problem import Problem
 from .source import Priced, Stage, sum_of_least
+from .staging import fill, fill_in_stages
 from .usage import Resources
 
 _SHORT_ARCS = 12  # out of each customer
-_WORK_A_CALL = 5_000_000
 
 
 class _Lists(NamedTuple):
@@ -78,19 +78,13 @@ class Labeller:
                 usage=resources.backward, arcs=self._arcs(depot, lists.backward, lists.allowed.T, turned)
             )
             runs.append((back, self.backward, self.forward))
-        for _, side, _ in runs:
-            clear(side, there.usage)
-        for until in (there.usage.horizon // 2, there.usage.horizon):
-            for sweep, side, opposite in runs:
-                while settle(sweep, side, opposite, until, _WORK_A_CALL):
-                    yield
-                if side.tally[0].full:
-                    return None
-        return there, back
+        staged = not beam and self.problem.customers >= self.problem.state.limits.staged_from
+        filled = yield from (fill_in_stages(runs) if staged else fill(runs))
+        return (there, back) if filled else None
 
     def _arcs(self, depot: int, lists: tuple[Ints, Indices], allowed: Flags, costs: Floats) -> Arcs:
         """It may change `costs`."""
-        dense = self.resources[depot].weights is not None and len(lists[1]) > allowed.size / 6
+        dense = len(lists[1]) > allowed.size / 6
         if dense:
             np.copyto(costs, np.inf, where=~(allowed & self.problem.is_customer))
         return Arcs(*lists, costs, dense)
@@ -129,7 +123,8 @@ class Pricing:
         labeller, problem = self.labeller, self.problem
         # For each site, the least reduced cost of a route through it; or its part of that, by its load.
         least, by_load, routes = np.zeros(problem.size), np.zeros(problem.size), []
-        beam = {Stage.GREEDY: 1, Stage.SPARSE: 5 + int(duals.memory.sum(axis=1).mean()), Stage.EXACT: 0}[stage]
+        width = 2 if any(len(each.forward.use) for each in labeller.distinct_resources) else 5  # see `_is_rival`
+        beam = {Stage.GREEDY: 1, Stage.SPARSE: width + int(duals.memory.sum(axis=1).mean()), Stage.EXACT: 0}[stage]
         for depot in np.flatnonzero(np.isfinite(duals.surcharge)).tolist():
             lists = (
                 self._lists[depot] if stage is Stage.EXACT else labeller.lists_of(self.allowed[depot] & labeller.short)

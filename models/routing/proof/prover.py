@@ -17,6 +17,7 @@ from ..quick import HANDLES as QUICK_HANDLES
 from ..quick import quick_bounds
 from .constraints import Constraints, Duals
 from .cutting import robust_rows
+from .cycles import warm_up as warm_up_cycles
 from .fixing import NARROW
 from .node import root_of
 from .paths import paths_of
@@ -129,6 +130,8 @@ def warm_up(graph: Graph, handles: frozenset[str] = HANDLES) -> None:
         warm_up_q_routes(state.graph)
     if graph.size > state.limits.priced_sites or not graph.rules <= handles:
         return
+    if graph.timed and len(graph.customers) >= state.limits.cycles_from:
+        warm_up_cycles()
     problem = Problem(state)
     pricing, everyone = unrestricted(problem), np.ones(1, np.bool_)
     constraints = Constraints(problem, [SubsetRow(members=problem.is_customer, memory=problem.is_customer, upper=1)])

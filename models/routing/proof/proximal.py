@@ -14,6 +14,7 @@ import numpy as np
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints
 from .constraints import Constraints
+from .cycles import Cycles
 from .entries import Entries
 from .node import Node
 from .paths import Paths, joined, paths_of
@@ -23,10 +24,12 @@ from .rows import Row
 _OVERSHOOT = 1.5
 _SWEEPS = 100
 _CROSSING_STRIDE = 10.0
+# Of what its worst route lacks a stop, that a customer gives up in each pass. All at once would add up to far too much.
+_DISCOUNT_SHARES = 0.3, 0.4, 0.5, 1.0
 
 
 class _Columns(NamedTuple):
-    """The openings of the depots, the extras, then the routes."""
+    """The openings of the depots, the extras, the routes, then the cycles."""
 
     first: Ints
     row: Indices
@@ -53,6 +56,7 @@ class Proximal:
         self._entries: Entries
         self._shares = problem.shares
         self._reduced = np.zeros(self._others)
+        self.cycles = Cycles(self.constraints)
         self._lay_out()
 
     @property
@@ -81,6 +85,7 @@ class Proximal:
 
     def set_rows(self, rows: list[Row]) -> None:
         self.constraints = Constraints(self.problem, rows)
+        self.cycles = Cycles(self.constraints)
         self._lay_out()
 
     def _lay_out(self) -> None:
@@ -96,23 +101,42 @@ class Proximal:
         self._strides[constraints.supplies] /= np.maximum(1.0, np.abs(constraints.opening).max(axis=1))
         self._strides[: problem.customers] = (problem.nearest[problem.depots :] + problem.unit) / 2
 
+    def discounts(self, duals: Floats) -> Floats:
+        """What to take off each dual so that no route here is negative. Only those of customers change."""
+        problem = self.problem
+        reduced = problem.costs_of(self.paths) - self._entries.products(self._in_own_axes(duals))[self._others :]
+        paths, lacking = self.paths.take(reduced < 0), -reduced[reduced < 0]
+        sites, owners, stops = problem.covers[paths.sites], paths.owners(), np.diff(paths.first) - 1
+        discounts = np.zeros(problem.depots + len(duals))
+        for share in _DISCOUNT_SHARES if paths.total else ():
+            most = np.zeros(len(discounts))
+            np.maximum.at(most, sites, ((lacking - paths.sums(discounts[sites])) / stops)[owners])
+            discounts[problem.depots :] += share * most[problem.depots :]
+        return discounts[problem.depots :]
+
+    def _in_own_axes(self, duals: Floats) -> Floats:
+        turned = duals.copy()
+        turned[: self.problem.customers] += np.einsum("cr,r->c", self._loads, duals[self.constraints.crossings])
+        return turned
+
     def solve(self, centre: Floats, stride: float) -> Floats:
-        problem, constraints, total = self.problem, self.constraints, self.paths.total
+        problem, constraints, cycles = self.problem, self.constraints, self.cycles
+        total, split = self.paths.total + cycles.paths.total, [len(self._amounts)]
         columns = _Columns(
-            self._entries.first,
-            self._entries.row,
-            self._entries.value,
-            np.concatenate([problem.opening, problem.extras.cost, problem.costs_of(self.paths)]),
+            *(self._entries.followed_by(cycles.entries) if cycles.paths.total else self._entries),
+            np.concatenate([problem.opening, problem.extras.cost, problem.costs_of(self.paths), cycles.costs]),
             np.concatenate([self._node.must_open, problem.extras.least, np.zeros(total)]),
             np.concatenate([self._node.may_open, problem.extras.most, np.full(total, np.inf)]),
         )
-        pull, taken = centre.copy(), np.zeros(len(centre))
-        pull[: problem.customers] += np.einsum("cr,r->c", self._loads, centre[constraints.crossings])
+        pull, taken = self._in_own_axes(centre), np.zeros(len(centre))
         taken[constraints.crossings] = self._loads.sum(axis=0)
         rows = _Rows(
             constraints.lower - taken, constraints.upper - taken, stride * self._strides, pull, np.empty_like(centre)
         )
-        _descend(columns, rows, self._amounts, self._reduced, np.empty_like(self._amounts), _SWEEPS, _OVERSHOOT)
+        amounts, reduced = np.append(self._amounts, cycles.amounts), np.append(self._reduced, cycles.reduced)
+        _descend(columns, rows, amounts, reduced, np.empty_like(amounts), _SWEEPS, _OVERSHOOT)
+        self._amounts, cycles.amounts = np.split(amounts, split)
+        self._reduced, cycles.reduced = np.split(reduced, split)
         rows.duals[: problem.customers] -= np.einsum("cr,r->c", self._loads, rows.duals[constraints.crossings])
         return rows.duals
 

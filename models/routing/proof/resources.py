@@ -21,12 +21,13 @@ class PricedResource(NamedTuple):
         return PricedResource(self.use.T, self.horizon - self.most, self.horizon - self.least, self.horizon)
 
     def broken_by(self, paths: Paths) -> Flags:
-        broken = np.zeros(paths.total, np.bool_)
-        for number, route in enumerate(paths.routes()):
-            amount = self.least[route[0]]
-            for tail, head in zip(route, [*route[1:], route[0]], strict=True):
-                amount = max(amount + self.use[tail, head], self.least[head])
-                broken[number] |= amount > self.most[head] + SLACK * self.horizon
+        broken, amounts = np.zeros(paths.total, np.bool_), self.least[paths.depots].astype(np.float64)
+        lengths, successors = np.diff(paths.first), paths.successors()
+        for place in range(lengths.max(initial=0)):
+            routes = np.flatnonzero(lengths > place)
+            tails, heads = paths.sites[paths.first[routes] + place], successors[paths.first[routes] + place]
+            amounts[routes] = np.maximum(amounts[routes] + self.use[tails, heads], self.least[heads])
+            broken[routes] |= amounts[routes] > self.most[heads] + SLACK * self.horizon
         return broken
 
 

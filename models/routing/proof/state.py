@@ -20,6 +20,8 @@ class Stalled(Exception):
 class Limits:
     ascent_from: int = 60  # customers
     q_routes_from: int = 500  # customers
+    staged_from: int = 120  # customers; from so many on, exact pricing takes in its resources one by one
+    cycles_from: int = 120  # customers with wide windows, and stops that a day has time for
     priced_sites: int = 3100  # above this, no matrix is made, and the q-route bound is the last
     neighbours: int = 8  # that a customer remembers at first
     labels: int = 1_500_000  # of one direction of pricing

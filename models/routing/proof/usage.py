@@ -78,9 +78,9 @@ class Resources:
         return _tightness(best, resource) > _TIGHT
 
     def enforce(self, paths: Paths, thorough: bool = True) -> None:
-        """From now on, price the resources that these routes break."""
+        """From now on, price the first resource that these routes break."""
         paths, due = self._among(paths), [each for each in self._ignored if thorough or _is_among(each, self._prompt)]
-        broken = [each for each in due if each.broken_by(paths).any()][: _MOST_FURTHER - len(self._enforced)]
+        broken = [each for each in due if each.broken_by(paths).any()][: len(self._enforced) < _MOST_FURTHER]
         if broken:
             self._enforced += broken
             self._ignored = [each for each in self._ignored if not _is_among(each, broken)]

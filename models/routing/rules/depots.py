@@ -128,6 +128,8 @@ def service_row(graph: Graph, depot: int, customer: int, opening: float, **limit
 
 def violated_links(graph: Graph, paths: Paths, amounts: Floats, opened: Floats) -> list[Row]:
     """A depot serves no more of a customer than it is open."""
+    if graph.depots == 1:
+        return []
     excess = np.minimum(served_by(graph, paths, amounts), 1.0) - opened[:, None]
     worst = np.argsort(-excess, axis=1, kind="stable")[:, : 20 + len(graph.customers) // 4].tolist()
     pairs = [(depot, each) for depot, customers in enumerate(worst) for each in customers if excess[depot, each] > 1e-4]

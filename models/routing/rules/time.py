@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....instances.routing.graph import Graph
-from ....support.numbers import Flags
+from ....support.numbers import Flags, Floats
 from ...tolerance import TOLERANCE_SHARE
 from ..coarse import longest_drive
 from ..families import Resource
@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 MODEL_HANDLES = frozenset({"windows", "duration"})
 
-_GRID_CELLS = 500_000  # sites x keys
+_GRID_CELLS, _MOST_CELLS = 500_000, 3_000_000  # sites x keys: as a rule, and where the shortest arc asks for more
+_NEAR_ARCS = 10
+_WAITING = 0.2  # what it counts for, beside driving
 
 
 def constrain(model: "RoutingModel") -> None:
@@ -46,6 +48,22 @@ def windows_are_common(graph: Graph) -> bool:
     return bool(np.isfinite(graph.closes[graph.depots :]).mean() > 0.1)
 
 
+def near_in_time(graph: Graph, costs: Floats) -> Flags:
+    """The few best arcs into and out of each site, where forced waiting counts too (Vidal et al. 2013)."""
+    travel, exists, depots = graph.travel_times.matrix, np.isfinite(costs), graph.depots
+    rate = costs.sum(where=exists) / (travel.sum(where=exists) or 1.0)
+    waiting = np.maximum(graph.opens - (graph.closes + graph.service)[:, None] - np.where(exists, travel, 0.0), 0.0)
+    costs, count = costs + _WAITING * rate * waiting, min(_NEAR_ARCS, graph.size - 1)
+    # A narrow window has its neighbours among those too, however many sites nearby are open all day.
+    is_narrow = graph.closes - graph.opens < (graph.closes[:depots].max() - graph.opens[:depots].min()) / 3
+    near = np.zeros_like(exists)
+    for among in (exists, exists & is_narrow & is_narrow[:, None]):
+        ranked = np.where(among, costs, np.inf)
+        for axis in (0, 1):
+            near |= ranked < np.partition(ranked, count, axis=axis).take([count], axis)
+    return near
+
+
 def clock_resource(graph: Graph, arcs: Flags) -> PricedResource | None:
     if not graph.has_windows:
         return None
@@ -68,11 +86,13 @@ def on_grid(graph: Graph, arcs: Flags, time: PricedResource, most_keys: int) -> 
     if finest == 0:
         return None
     decimal = 10.0 ** math.floor(math.log10(finest))
-    unit = min(decimal * factor for factor in (1, 2, 2.5, 5, 10, 20) if decimal * factor >= finest)
+    units = decimal * np.array([0.1, 0.2, 0.25, 0.5, 1, 2, 2.5, 5, 10, 20])
+    shortest = time.use[customers, customers].min(where=arcs[customers, customers], initial=np.inf)
+    unit = min(units[units >= finest].min(), units.max(where=units <= shortest * (1 + 1e-12), initial=0.0))
+    if unit * min(most_keys, _MOST_CELLS // graph.size) < time.horizon * (1 - 1e-9):
+        return None
     # The nudge of a limit outweighs those of all the arcs of a route.
     use, least = np.floor(time.use / unit + 1e-9), np.floor(time.least / unit + 1e-9)
-    if use[customers, customers].min(where=arcs[customers, customers], initial=1) < 1:
-        return None
     # Keys that no label can have would only take time.
     common = int(np.gcd.reduce(np.append(use[arcs], least).astype(np.int64))) or 1
     most, horizon = np.floor(time.most / unit + 1e-4), math.floor(time.horizon / unit + 1e-4)
