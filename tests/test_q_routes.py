@@ -103,6 +103,15 @@ def test_no_bound_passes_the_optimum(kind):
         assert bound_of(one) > 0.8 * optimum(one)[0]
 
 
+@pytest.mark.parametrize("kind", ["plain", "asymmetric"])
+def test_any_duals_give_a_bound(kind):
+    graph, rng = random_cvrp(kind, 2, customers=5).graph, np.random.default_rng(0)
+    pricing, best = Pricing(finish(network.network_of(graph, grid_of(graph, 1e6, 30)))), optimum(graph)[0]
+    for level, spread in product((-1000, 0, 5, 1000), (0, 3, 100)):
+        duals = level * pricing.network.weights + spread * rng.normal(size=len(pricing.network.sites))
+        assert pricing.least_length(duals, finish(pricing.price(duals, stride=1))) <= best
+
+
 @pytest.mark.compiled(but_first=3)
 @pytest.mark.parametrize("metric", METRICS, ids=str)
 def test_no_bound_passes_the_optimum_under_any_metric(metric):

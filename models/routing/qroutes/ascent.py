@@ -29,7 +29,7 @@ _FEWEST_STEPS = 6
 _BRIEF, _THOROUGH = (8000, 30), (100_000, 100)  # at most: labels for each customer, and steps
 _LEAST_KEPT = 0.9  # of the load; on a coarser grid the radial bound is likely to be better
 _REPORTS = (12, 48)  # the steps that are exact, besides the last
-_FIRST_LENGTH, _LAST_LENGTH = 0.08, 0.008  # of a step, in short arcs
+_FIRST_LENGTH = 0.1  # of a step, in short arcs; the last is shorter by the root of the number of steps
 _MOMENTUM, _MEMORY = 0.8, 0.9
 _LEVELLING = 0.3  # the share of its charge that a step moves into a customer's dual
 
@@ -63,7 +63,7 @@ def q_route_bounds(
             bounds.prove(least_cost(graph, pricing.least_length(ascent.duals, prices)), METHOD)
         if progress >= 1:
             break
-        ascent.move(prices, progress)
+        ascent.move(prices, _FIRST_LENGTH / steps ** (progress / 2))
     charges = np.zeros(graph.size)
     charges[network.sites] = ascent.duals + network.weights * prices.ratios
     return charges
@@ -78,11 +78,10 @@ class _Ascent:
         self._scales = short_arcs + 0.05 * short_arcs.mean() + 0.01 * radial
         self._direction, self._squares = np.zeros_like(radial), np.ones_like(radial)
 
-    def move(self, prices: Prices, progress: float) -> None:
+    def move(self, prices: Prices, length: float) -> None:
         subgradient = 1 - prices.visits
         self._squares += (1 - _MEMORY) * (subgradient**2 - self._squares)
         self._direction += (1 - _MOMENTUM) * (subgradient / np.sqrt(self._squares + 0.05) - self._direction)
-        length = _FIRST_LENGTH * (_LAST_LENGTH / _FIRST_LENGTH) ** progress
         self.duals += length * self._scales * self._direction + _LEVELLING * self._weights * prices.ratios
 
 

@@ -10,7 +10,7 @@ from ...tolerance import TOLERANCE_SHARE
 
 _MOST_STEPS = 1000
 _MOST_LABELS = 8_000_000  # of 24 bytes
-_HASTE = 0.2  # the share of the bound that an ascent loses, times the number of its steps
+_HASTE = 0.03  # the share of the bound that an ascent loses, times its steps, for each stop of a route
 _SAMPLE = 500
 
 
@@ -34,6 +34,6 @@ def grid_of(graph: Graph, labels: float, most_steps: int) -> Grid | None:
     if not (len(steps) and sample.any()):
         return None
     kept = np.floor(sample * (steps[:, None] + 0.999)).sum(axis=1) / steps / sample.sum()
-    chosen = int((np.minimum(kept, 1.0) - _HASTE * steps / labels).argmax())
+    chosen = int((np.minimum(kept, 1.0) - _HASTE / sample.mean() * steps / labels).argmax())
     weights = np.floor(shares * (steps[chosen] + 0.999)).astype(np.int64)
     return Grid(weights, int(steps[chosen]), float(kept[chosen])) if weights.any() else None
