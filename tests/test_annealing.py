@@ -37,7 +37,7 @@ def test_each_predicted_change_equals_the_real_one(kind, fleet):
     data = ProblemData.of(fleet(graph, 3, seed=1) if fleet else graph)
     annealer = Annealer(data, AnnealingParameters(removed=5, long_route=2 * data.graph.depots), 0, None)
     solution, rules = annealer._solution, annealer._problem.rules
-    settings = annealer._settings._replace(gives_up_early=False)
+    settings = annealer._settings._replace(gives_up_early=False, ejections=0)
     solution.state[0].route_penalty = 3.0
 
     def value():
@@ -63,6 +63,27 @@ def test_each_predicted_change_equals_the_real_one(kind, fleet):
         else:
             roll_back(rules, solution)
             assert value() == before
+
+
+@pytest.mark.parametrize("fleet", [None, with_depots, with_mixed_fleet])
+def test_a_rebuild_that_ejects_keeps_every_customer_and_its_budget(fleet):
+    graph = random_cvrp("plain", seed=2, customers=24).graph
+    data = ProblemData.of(fleet(graph, 3, seed=1) if fleet else graph)
+    annealer = Annealer(data, AnnealingParameters(removed=3), 0, None)
+    solution, rules, settings = annealer._solution, annealer._problem.rules, annealer._settings
+    state, ejecting = solution.state[0], 0
+    for _ in range(300):
+        before = penalised_cost(data, annealer.current(), solution.penalties.weight)
+        budget = 0.5 * data.typical_cost - (ruined := ruin(rules, solution, settings))
+        removed = state.removed
+        if recreate(rules, solution, settings, budget):
+            commit(rules, solution)
+            ejecting += state.removed > removed
+        else:
+            roll_back(rules, solution)
+        assert sorted(stop for route in annealer.current() for stop in route[1:]) == list(data.graph.customers)
+        assert penalised_cost(data, annealer.current(), solution.penalties.weight) - before < ruined + budget
+    assert ejecting > 0
 
 
 @pytest.mark.compiled

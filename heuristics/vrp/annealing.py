@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +27,8 @@ STRICT_PATIENCE = 10  # times that, while the search leaves requests out
 FIRST_BONUS, BONUS_UNTIL = 2.0, 0.4  # on each prize, as a share of it; and the share of the cooling that it lasts
 RESCALE_AT = (2, 8, 30, 100)  # iterations for each customer
 FIRST_PLAN_PENALTY = 1e6  # times the usual: the first plan breaks a rule only where it must
+# Ejection judges a place by its arcs and its load, and moves one stop that must be served.
+WITHOUT_EJECTIONS = {"windows", "shipments", "groups", "prizes", "reloads", "longest-shift"}
 
 
 class Ranking(NamedTuple):
@@ -58,7 +59,7 @@ class RichAnnealer(Annealer):
         start: Routes | None,
         ranking: Ranking | None = None,
     ) -> None:
-        parameters = _for_windows(parameters) if data.graph.has_windows else parameters
+        parameters = parameters.for_windows() if data.graph.has_windows else parameters
         self._data, self._parameters, self._rng, self._ranking = data, parameters, seeded(seed), ranking
         self._whole: Subproblem | None = None
         self._settings, self._moves = settings_of(data, parameters), _moves_of(data, ranking is not None)
@@ -66,6 +67,7 @@ class RichAnnealer(Annealer):
         self._settings = self._settings._replace(
             may_reverse=self._settings.may_reverse and "shipments" not in rules,
             tries_all_routes=data.graph.max_routes <= 8,
+            ejections=0 if rules & WITHOUT_EJECTIONS else parameters.ejections,
             dearest_insertion=self._dearest if ranking else math.inf,
         )
         self._penalties = first_penalties(data, data.typical_cost)
@@ -196,21 +198,6 @@ class RichAnnealer(Annealer):
         rules, solution = self._problem.rules, self._solution
         anneal(rules, solution, self._requests, self._settings, moves, float(temperature), iterations, task)
         self.best_cost = float(self._solution.state[0].best_cost)
-
-
-def _for_windows(chosen: AnnealingParameters) -> AnnealingParameters:
-    """Most near places are ill timed, so moves cost more and must look further. Lateness is slow to mend."""
-    return replace(
-        chosen,
-        start_temperature=min(3 * chosen.start_temperature, 1000),
-        end_temperature=min(2 * chosen.end_temperature, 1000),
-        removed=min(1.25 * chosen.removed, 100),
-        string_length=min(3 * chosen.string_length // 2, 100),
-        price_pace=max(chosen.price_pace / 2, 1e-4),
-        neighbours=min(2 * chosen.neighbours, 64),
-        crossing=chosen.crossing / 4,
-        valid_share=min(1 - (1 - chosen.valid_share) / 3, 0.99),
-    )
 
 
 def _moves_of(data: RichData, may_lack: bool) -> Moves:

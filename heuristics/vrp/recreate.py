@@ -5,6 +5,7 @@ import math
 from ...support.kernels import inlined
 from ...support.numbers import unsigned
 from ..randomness import shuffle, uniform
+from ..routing.annealing.ejection import cheapest_to_replace, eject
 from ..routing.annealing.recreate import can_open, gather_candidates, insert, insert_sorted, open_route
 from ..routing.annealing.settings import Settings
 from ..routing.annealing.solution import Solution
@@ -12,9 +13,9 @@ from ..routing.annealing.update import is_away
 from ..routing.rich.data import BACKHAUL, DEPOT, Rich
 from ..routing.route import FURTHER, LOAD, TIME, Rules, fixed_cost, leg_cost, overload
 from .insertion import Target, free_reload, place_customer, place_shipment, place_with_reload
-from .requests import Requests, find_longest_shift, is_served
+from .requests import Requests, enqueue, find_longest_shift, is_served
 
-ANY_VEHICLE = -1
+ANY_VEHICLE, NO_VEHICLE = -1, -2  # for a new route
 UNRANKED_SHARE = 0.3  # of the iterations; in the others a higher rank is inserted first
 
 
@@ -59,8 +60,13 @@ def recreate(
 
     A request is worth `greed` times its prize. Given a `vehicle`, the first gets a new route of that class.
     """
-    choice, tally = requests.choice[0], requests.tally[0]
-    for request in requests.queue[: tally.queued]:
+    choice, tally, queued = requests.choice[0], requests.tally[0], requests.tally[0].queued
+    turn, ejections, ejector, ejected = 0, settings.ejections, -1, -1
+    request, has_ejected = unsigned(0), False  # if so, it is tried again where it has just made room
+    while turn < queued or ejected >= 0:
+        if not has_ejected:
+            request = unsigned(ejected if ejected >= 0 else requests.queue[turn])
+            turn, ejected = turn + (ejected < 0), -1
         at = rich.sites[request]
         if at.kind != DEPOT and is_served(rich, solution, request):
             continue
@@ -68,28 +74,49 @@ def recreate(
             break
         choice.slot, worth = -1, at.prize * greed if greed < math.inf else greed  # even where the prize is 0
         choice.delta = 0.0 if at.kind == DEPOT else min(worth, settings.dearest_insertion, budget)
-        member, has_more = request, True
+        member, has_more, count = request, True, 1
         while has_more:
-            _try_routes(rules, rich, solution, requests, settings, member, vehicle)
+            if not has_ejected:
+                is_near = vehicle == ANY_VEHICLE or at.kind == DEPOT
+                count = gather_candidates(rules, solution, settings, member) if is_near else 0
+            _try_routes(
+                rules, rich, solution, requests, settings, member, count, NO_VEHICLE if has_ejected else vehicle
+            )
             member = unsigned(rich.sites[member].next_member)
             has_more = member != request
         vehicle = vehicle if at.kind == DEPOT else ANY_VEHICLE
         if choice.slot >= 0:
             _insert_choice(rules, rich, solution, requests)
-            budget -= choice.delta
-        else:
-            budget -= at.prize * tally.greed if at.prize < math.inf else tally.lack_cost * at.weight
+            budget, has_ejected = budget - choice.delta, False
+            continue
+        if has_ejected:
+            return 0.0
+        if ejections and budget < math.inf and settings.dearest_insertion == math.inf:
+            slot, place = cheapest_to_replace(rules, solution, request, ejector, count, budget)
+            if slot >= 0:
+                ejected, ejector = int(solution.plan.stops[slot, place]), int(request)
+                budget -= eject(rules, solution, unsigned(slot), place)
+                enqueue(requests, ejected)
+                solution.candidates[0], ejections, has_ejected = slot, ejections - 1, True
+                continue
+        budget -= at.prize * tally.greed if at.prize < math.inf else tally.lack_cost * at.weight
     return budget
 
 
 @inlined
 def _try_routes(
-    rules: Rules, rich: Rich, solution: Solution, requests: Requests, settings: Settings, site: int, only: int
+    rules: Rules,
+    rich: Rich,
+    solution: Solution,
+    requests: Requests,
+    settings: Settings,
+    site: int,
+    count: int,
+    only: int,
 ) -> None:
-    """The routes nearby, and then a new one of each class, which is tried in the last slot."""
+    """The first `count` candidates, and then a new one of each class, which is tried in the last slot."""
     plan, uses, partner, tally = solution.plan, rich.switches[0], rich.sites[site].partner, requests.tally[0]
     is_reload = rich.sites[site].kind == DEPOT
-    count = gather_candidates(rules, solution, settings, site, math.inf) if only == ANY_VEHICLE or is_reload else 0
     for turn in range(count if is_reload else count + rules.network.depots):
         is_new = turn >= count
         slot = unsigned(len(plan.routes) - 1 if is_new else solution.candidates[turn])
@@ -100,7 +127,7 @@ def _try_routes(
             continue
         extra = 0.0 if is_reload else _added_anywhere(rules, rich, solution, slot, vehicle, site)
         if route.length == 0:
-            is_wanted = (only < 0 or only == vehicle) if is_new else solution.moving_cost > 0
+            is_wanted = (only == ANY_VEHICLE or only == int(vehicle)) if is_new else solution.moving_cost > 0
             if not (is_wanted and can_open(rules, solution, vehicle)):
                 continue
             extra += fixed_cost(rules.fleet, vehicle) + solution.state[0].route_penalty

@@ -27,24 +27,27 @@ from ..route import (
     rate,
     supply,
 )
+from .ejection import cheapest_to_replace, eject
 from .settings import Settings
 from .solution import NO_HOME, Indices, RouteTable, Solution
 from .update import count_route, is_away, touch, update_excess
 
+RANDOM_CANDIDATES = 2  # a route may pass by on its way from the depot, and serve no neighbour
+
 
 @inlined
 def order_removed(rules: Rules, solution: Solution) -> None:
-    """At random, largest demand first, farthest first or nearest first, with odds of 4:4:2:1."""
+    """At random, largest demand first, farthest first or nearest first, with odds of 8:3:8:1."""
     removed, count = solution.removed, solution.state[0].removed
     shuffle(solution.rng, removed, count)
-    draw = uniform(solution.rng) * 11
-    if draw < 4:
+    draw = uniform(solution.rng) * 20
+    if draw < 8:
         return
     depot = solution.plan.stops[solution.touched[0], 0]
     for done in range(count):
         customer = removed[done]
-        key = -rules.load.demand[customer] if draw < 8 else arc_cost(rules.network, depot, customer)
-        insert_sorted(removed, solution.sort_keys, done, customer, -key if 8 <= draw < 10 else key)
+        key = rules.load.demand[customer] if draw < 11 else arc_cost(rules.network, depot, customer)
+        insert_sorted(removed, solution.sort_keys, done, customer, -key if draw < 19 else key)
 
 
 @inlined
@@ -58,30 +61,40 @@ def insert_sorted(customers: Indices, keys: Floats, count: int, customer: int, k
 @inlined
 def recreate(rules: Rules, solution: Solution, settings: Settings, budget: float) -> bool:
     """Whether the removed customers went back, in their order, for less than the budget. If not, roll back."""
-    for turn in range(solution.state[0].removed):
-        customer = solution.removed[turn]
+    state, removed = solution.state[0], solution.removed
+    turn, ejections, ejector = 0, settings.ejections, -1
+    has_ejected = False  # if so, the customer has one candidate: the route where it has just made room
+    while turn < state.removed:
+        customer = removed[turn]
         alone, vehicle = _cheapest_new_route(rules, solution, customer)
         delta = min(alone, settings.dearest_insertion, budget if settings.gives_up_early else math.inf)
         slot, place = -1, 0
-        for choice in range(gather_candidates(rules, solution, settings, customer, delta)):
-            candidate = solution.candidates[choice]
+        candidates = 1 if has_ejected else gather_candidates(rules, solution, settings, customer)
+        for choice in range(_list_roomy(rules, solution, settings, customer, candidates, delta)):
+            candidate = solution.roomy[choice]
             delta, found = _cheapest_place(rules, solution, settings, customer, candidate, delta)
             if found >= 0:
                 slot, place = candidate, found
-        if slot < 0:
-            if delta < alone or alone == math.inf:
-                if settings.dearest_insertion < math.inf:
-                    continue
+        if slot >= 0 or delta == alone < math.inf:
+            insert(rules, solution, customer, unsigned(slot if slot >= 0 else open_route(solution, vehicle)), place)
+            budget -= delta
+        elif settings.dearest_insertion == math.inf:
+            if has_ejected or not ejections:
                 return False
-            slot = open_route(solution, vehicle)
-        insert(rules, solution, customer, unsigned(slot), place)
-        budget -= delta
+            slot, place = cheapest_to_replace(rules, solution, customer, ejector, candidates, budget)
+            if slot < 0:
+                return False
+            budget -= eject(rules, solution, unsigned(slot), place)
+            removed[turn + 1], removed[state.removed - 1] = removed[state.removed - 1], removed[turn + 1]
+            solution.candidates[0], ejections, ejector, has_ejected = slot, ejections - 1, int(customer), True
+            continue
+        turn, has_ejected = turn + 1, False
     return budget > 0
 
 
 @inlined
-def gather_candidates(rules: Rules, solution: Solution, settings: Settings, customer: int, to_beat: float) -> int:
-    """List the routes that this iteration has touched, those of the customer's neighbours, and one more at random."""
+def gather_candidates(rules: Rules, solution: Solution, settings: Settings, customer: int) -> int:
+    """List the routes that this iteration has touched, those of the customer's neighbours, and a few at random."""
     state, candidates, stamps = solution.state[0], solution.candidates, solution.stamps
     if settings.tries_all_routes:
         for slot in range(state.slots):
@@ -100,16 +113,23 @@ def gather_candidates(rules: Rules, solution: Solution, settings: Settings, cust
         candidates[unsigned(count)] = slot
         count += stamps[slot] != stamp
         stamps[slot] = stamp
-    slot = unsigned(below(solution.rng, state.slots))
-    candidates[unsigned(count)] = slot
-    count += stamps[slot] != stamp
-    # Leave out those too full to be worth a look.
+    for _ in range(RANDOM_CANDIDATES):
+        slot = unsigned(below(solution.rng, state.slots))
+        candidates[unsigned(count)] = slot
+        count += stamps[slot] != stamp
+        stamps[slot] = stamp
+    return int(count)
+
+
+@inlined
+def _list_roomy(rules: Rules, solution: Solution, settings: Settings, customer: int, count: int, to_beat: float) -> int:
+    """List the candidates that are not too full to be worth a look."""
     tolerable = to_beat / solution.penalties[LOAD].weight - rules.load.demand[customer]
     if tolerable > 0 or not settings.gives_up_early:
-        return int(count)
+        tolerable = math.inf
     plan, kept = solution.plan, 0
     for row in range(count):
-        candidates[unsigned(kept)] = candidate = candidates[row]
+        solution.roomy[unsigned(kept)] = candidate = solution.candidates[row]
         kept += overload(rules.load, plan.stops[candidate, 0], plan.routes[candidate].load) <= tolerable
     return kept
 

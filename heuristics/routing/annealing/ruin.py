@@ -38,21 +38,21 @@ def ruin(rules: Rules, solution: Solution, settings: Settings, centre: int = -1)
         if place <= solution.plan.routes[slot].pinned:
             continue
         touch(solution, slot)
-        delta -= _cost_with_depot(rules, solution, slot)
+        delta -= cost_with_depot(rules, solution, slot)
         count_route(rules, solution, slot, -1)
         _remove_string(rules, solution, slot, place, longest)
         if is_long:
             _mark_beside_gap(solution, slot, solution.gaps[state.strings - 1].place)
         update_excess(rules, solution.plan, slot)
         count_route(rules, solution, slot, 1)
-        delta += _cost_with_depot(rules, solution, slot)
+        delta += cost_with_depot(rules, solution, slot)
         if state.strings == strings:
             break
     return delta
 
 
 @inlined
-def _cost_with_depot(rules: Rules, solution: Solution, slot: int) -> float:
+def cost_with_depot(rules: Rules, solution: Solution, slot: int) -> float:
     cost, depot = penalised_cost(rules, solution, solution.plan, slot), solution.plan.stops[slot, 0]
     if rules.depots is not None and solution.depots[depot].routes:
         beyond = max(oversupply(rules.depots, depot, solution.depots[depot].supply), 0.0)
@@ -69,7 +69,7 @@ def _remove_string(rules: Rules, solution: Solution, slot: int, place: int, long
     spared = 0
     if 1 < taken < free and uniform(rng) < 0.5:
         # Sparing all the rest takes both ends of the route, which frees room near the depot.
-        spared = free - taken if uniform(rng) < 0.7 else 1 + below(rng, free - taken)
+        spared = free - taken if uniform(rng) < 0.5 else 1 + below(rng, free - taken)
     span = taken + spared
     lowest = max(1 + route.pinned, place - span + 1)
     first = lowest + below(rng, min(place, route.length - span + 1) - lowest + 1)

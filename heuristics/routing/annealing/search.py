@@ -25,6 +25,7 @@ class Annealer(Search[Routes]):
     def __init__(self, data: ProblemData, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
         #: New routes leave only from these depots. It may be changed in place between two calls.
         self.usable_depots = np.ones(data.graph.depots, dtype=bool)
+        parameters = parameters.for_windows() if data.graph.has_windows else parameters
         self._data, self._parameters, self._rng = data, parameters, seeded(seed)
         start = start or first_routes(data)
         self._mean_arc_cost = data.mean_arc_cost(start)

@@ -19,6 +19,7 @@ class Settings(NamedTuple):
     penalty_pace: float
     crossing: float
     long_route: int
+    ejections: int
     gives_up_early: bool  # right only where no insertion can make a route cheaper
     may_reverse: bool  # a part of a route
     tries_all_routes: bool = False
@@ -35,6 +36,7 @@ def settings_of(data: ProblemData, chosen: AnnealingParameters) -> Settings:
         penalty_pace=float(chosen.price_pace),
         crossing=float(chosen.crossing),
         long_route=chosen.long_route,
+        ejections=chosen.ejections,
         gives_up_early=_detours_never_pay(data.graph),
         may_reverse=data.rules.network.symmetric and not data.graph.has_windows,
     )

@@ -12,6 +12,7 @@ from ...randomness import Rng
 from ..data import ProblemData, typical
 from ..route import PENALTIES, Rules
 from ..subproblem import Subproblem
+from .parameters import MOST_EJECTIONS
 
 # Unsigned, which spares numba a test for a negative index at each use.
 Indices = NDArray[np.uint32]
@@ -65,6 +66,7 @@ class Solution(NamedTuple):
     beside_gap: Ints  # for each site, the stamp of the last iteration that cut a string next to it
     undo: RouteTable
     candidates: Indices
+    roomy: Indices  # those of them that a customer may fit
     stamps: Ints  # marks the slots that are among the candidates already
     # The best valid plan, brought up to date slot by slot
     best_stops: Indices
@@ -84,7 +86,7 @@ def new_solution(
     lengths = np.array([len(route) - 1 for route in routes], dtype=np.int64)
     members = problem.numbers[[stop for route in routes for stop in route[1:]]].astype(np.uint32)
     width, slots = max(width, lengths.max(initial=0)) + 2, max(slots, len(routes))
-    most_removed = min(most_removed, sites)
+    most_removed = min(most_removed, sites) + MOST_EJECTIONS
     most_touched = min(slots, 2 * most_removed)
     solution = Solution(
         plan=_empty_table(slots, width),
@@ -103,6 +105,7 @@ def new_solution(
         beside_gap=np.zeros(sites, dtype=np.int64),
         undo=_empty_table(most_touched, width),
         candidates=np.zeros(slots + 1, dtype=np.uint32),
+        roomy=np.zeros(slots + 1, dtype=np.uint32),
         stamps=np.zeros(slots + 1, dtype=np.int64),
         best_stops=np.zeros((slots, width), dtype=np.uint32),
         best_lengths=np.zeros(slots, dtype=np.uint32),
