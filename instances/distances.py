@@ -106,6 +106,13 @@ class Distances:
             matrix[rows] = self.between(rows[:, None], sites[None, :])
         return matrix
 
+    def longest(self) -> float:
+        """No arc that exists is longer. Between positions, this is twice the way from the first to the farthest."""
+        rounding = self.rule != "exact"
+        if self.given is not None:
+            return float(self.given.max(where=np.isfinite(self.given), initial=0.0)) + rounding
+        return 2 * float(self.between(np.zeros(1, np.int64), np.arange(self.size)).max()) + 3 * rounding
+
     @cached_property
     def symmetric(self) -> bool:
         return self.given is None or bool(np.array_equal(self.given, self.given.T))

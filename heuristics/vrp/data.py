@@ -102,7 +102,7 @@ def _network_of(graph: VrpGraph) -> Network:
     if not on_demand:
         costs = np.concatenate([each.cost.new_matrix() for each in graph.tables])
         if not (exists := np.isfinite(costs)).all():
-            no_arc_cost = 4 * _dearest_plan(graph, costs.max(where=exists, initial=0)) or 1.0
+            no_arc_cost = 4 * graph.cost_ceiling or 1.0
             costs[~exists] = no_arc_cost / max(graph.classes.cost_per_distance.min(), LOWEST_RATE)
     symmetric = all(each.cost.symmetric for each in graph.tables)
     points = first.cost.points
@@ -117,21 +117,6 @@ def _network_of(graph: VrpGraph) -> Network:
         symmetric=symmetric,
         neighbours=nearest_customers(graph, NEIGHBOURS, with_matrix=not on_demand),
     )
-
-
-def _dearest_plan(graph: VrpGraph, dearest_arc: float) -> float:
-    """More than any valid plan costs: each customer has a route to itself, with the longest of all days."""
-    duties, breaks = graph.duties, [each for own in graph.breaks for each in own]
-    opening = [each[-1][0] for each in (*graph.windows, *(pause.windows for pause in breaks))]
-    steps = max(_finite(each.time).max() + (each.service + each.setup).max() for each in graph.tables)
-    day = (
-        max(*opening, *graph.release, *duties.end_opens)
-        + sum(each.duration for each in breaks)
-        + 2 * graph.size * steps
-    )
-    wage = (duties.cost_per_time + duties.overtime_rate).max() + graph.longest_shift_cost
-    route = graph.classes.fixed_cost.max() + 2 * dearest_arc * graph.classes.cost_per_distance.max() + wage * day
-    return float(graph.size * route + graph.prize[np.isfinite(graph.prize)].sum())
 
 
 def _finite(table: Distances) -> Floats:

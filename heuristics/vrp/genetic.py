@@ -10,7 +10,7 @@ import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...support.errors import InputError
-from ..population import AFTER, BEFORE, VALID, Population, admit, empty_population, summary, tournament, vacancy
+from ..population import AFTER, BEFORE, Population, admit, empty_population, summary, tournament, vacancy
 from ..randomness import seeded
 from ..routing.annealing.parameters import AnnealingParameters
 from ..routing.genetic.parameters import GeneticParameters
@@ -105,9 +105,6 @@ class RichGeneticSearch(Search[Routes]):
 
     def best(self) -> Routes:
         return self._best
-
-    def valid_members(self) -> list[Routes]:
-        return [self._plans[slot] for slot in np.flatnonzero(self._population.members.pool == VALID).tolist()]
 
     def statistics(self) -> dict[str, float]:
         return summary(self._population)

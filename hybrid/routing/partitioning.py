@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ...instances.routing.graph import Graph, Routes
-from ...instances.vrp.graph import FLEET_RULES, GRAPH_RULES
+from ...instances.vrp.graph import ROUTEWISE_RULES
 from ..budget import Budget
 from ..channel import call_model, import_model
 from ..scheduler import Task
 from ..worker import Worker
 from .pool import LAST_FROM, MAX_ROUTES, RoutePool
 
-HANDLES = (GRAPH_RULES | FLEET_RULES) - {"longest-shift"}
+HANDLES = ROUTEWISE_RULES
 TIME_SHARE, LONGEST_SECONDS = 0.04, 5.0  # of a run, and at most, for one recombination
 TOTAL_SHARE = 0.1  # of the search's time, for all of them
 FIRST_COLUMNS = 1000

@@ -21,6 +21,8 @@ FLEET_RULES = frozenset(
     {"pickups", "shipments", "backhauls", "skills", "reloads", "releases", "prizes", "groups", "profiles", "setups"}
     | {"several-windows", "breaks", "shift", "wages", "longest-shift", "limits"}
 )
+# Under these, a route's cost and validity are its own, so routes of different plans can be put together.
+ROUTEWISE_RULES = (GRAPH_RULES | FLEET_RULES) - {"longest-shift"}
 NOBODY = -1
 
 
@@ -125,6 +127,20 @@ class VrpGraph(Graph):
         prizes = self.prize[np.isfinite(self.prize)]
         costs = steps * classes.cost_per_distance, time_step * wages, classes.fixed_cost, prizes
         return common_step(np.concatenate(costs))
+
+    @cached_property
+    def cost_ceiling(self) -> float:
+        """No valid plan costs more. A customer has one leg in, and at most one more to a reload or to the end."""
+        duties, legs = self.duties, 2 * len(self.customers)
+        driving = legs * max(each.cost.longest() for each in self.tables) * self.classes.cost_per_distance.max()
+        work = legs * max(each.time.longest() + (each.service + each.setup).max() for each in self.tables)
+        breaks = [each for own in self.breaks for each in own]
+        openings = [windows[-1][0] for windows in (*self.windows, *(each.windows for each in breaks))]
+        last_opening = max(*openings, self.release.max(), duties.end_opens.max())
+        shift = last_opening - self.opens[: self.depots].min() + work + sum(each.duration for each in breaks)
+        route = (self.classes.fixed_cost + (duties.cost_per_time + duties.overtime_rate) * shift).max()
+        rest = self.longest_shift_cost * shift + self.prize.sum(where=np.isfinite(self.prize))
+        return float(driving + self.max_routes * route + rest)
 
     @cached_property
     def time_step(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...instances.routing.graph import Graph, Routes
 from ...instances.routing.rules import BASIC_RULES
-from ...instances.vrp.graph import FLEET_RULES, GRAPH_RULES, NOBODY, VrpGraph
+from ...instances.vrp.graph import NOBODY, ROUTEWISE_RULES, VrpGraph
 from ...support.numbers import Floats, Ints
 from ..findings import Findings
 from ..lp import Status, quiet_highs, run
@@ -17,8 +17,7 @@ from .faults import cost_if_valid
 from .rules.depots import fewest_depots
 from .rules.load import least_vehicles
 
-# A route's cost and validity are its own, but for the cost of the longest shift.
-HANDLES = (GRAPH_RULES | FLEET_RULES) - {"longest-shift"}
+HANDLES = ROUTEWISE_RULES
 
 
 def recombine(

@@ -147,18 +147,7 @@ class FleetProblem(Problem):
 
     def _dearest_plan(self) -> float:
         """Of the true plans, which may wait, and may take arcs that the relaxation has bettered."""
-        full, duties, customers = self.full, self.full.duties, self.customers
-        legs = 2 * customers * max(_longest_leg(each.cost) for each in full.tables)
-        work = max(
-            2 * customers * (_longest_leg(each.time) + (each.service + each.setup).max()) for each in full.tables
-        )
-        breaks = [each for own in full.breaks for each in own]
-        openings = [windows[-1][0] for windows in (*full.windows, *(each.windows for each in breaks))]
-        last_opening = max(*openings, full.release.max(), duties.end_opens.max())
-        shift = last_opening - full.opens[: full.depots].min() + work + sum(each.duration for each in breaks)
-        route = (full.classes.fixed_cost + (duties.cost_per_time + duties.overtime_rate) * shift).max()
-        rest = full.longest_shift_cost * shift + full.prize.sum(where=np.isfinite(full.prize))
-        return float(legs * full.classes.cost_per_distance.max() + full.max_routes * route + rest) * self.scale
+        return self.full.cost_ceiling * self.scale
 
     def first_duals(self) -> Floats:
         """Each customer's share of its cheapest full trip, and of what is left of the plan's cost."""
@@ -185,13 +174,6 @@ def _is_symmetric(vehicles: Vehicles) -> bool:
     graph, matrices = vehicles.graph, [vehicles.costs, *(each.use for each in vehicles.further)]
     is_ordered = graph.has_windows or vehicles.load_key or not graph.travel_times.symmetric
     return not is_ordered and all(np.array_equal(each, each.T) for each in matrices)
-
-
-def _longest_leg(table: Distances) -> float:
-    """Or more."""
-    if table.given is not None:
-        return float(table.given.max(where=np.isfinite(table.given), initial=0.0)) + (table.rule != "exact")
-    return 2 * float(table.between(np.zeros(1, np.int64), np.arange(table.size)).max()) + 3 * (table.rule != "exact")
 
 
 def _or_median(costs: Floats) -> Floats:
