@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from decimal import ROUND_FLOOR, Context
 from typing import Any, NamedTuple
 
 from ..instances.instance import Instance, Json
@@ -217,13 +218,17 @@ def _of_costs(sides: dict[str, Result]) -> tuple[bool, str]:
     better, worse = sorted(costs, key=costs.__getitem__)
     if meets(costs[worse], costs[better], 0.0):
         return False, "The two plans are equally good."
-    told = f"The {better} plan is {'cheaper' if sign > 0 else 'better'} by {shown(costs[worse] - costs[better], 6)}."
+    difference = costs[worse] - costs[better]
+    told = f"The {better} plan is {'cheaper' if sign > 0 else 'better'} by {shown(difference, 6)}."
     if (bound := sides[worse].bound) is None:
         return False, f"{told} The {worse} has no bound, so a better plan for it might match that."
     if _scope(sides[worse]).startswith(SAME_DELIVERIES):
         return False, f"{told} The bound of the {worse} covers only {SAME_DELIVERIES}, so another might match that."
     if sign * bound <= costs[better] or meets(sign * bound, costs[better], 0.0):
         return False, f"{told} That is not proven: the {worse} may have a plan as good as its bound, {shown(bound, 9)}."
-    lead = math.floor((sign * bound - costs[better]) * 1e4 + 1e-6) / 1e4
+    # The bound of an optimal plan may keep a margin for rounding. Any other is rounded down, so that it stays true.
+    lead = shown(difference, 6)
+    if not meets(costs[worse], sign * bound, 0.0):
+        lead = shown(float(Context(6, ROUND_FLOOR).create_decimal(shown(sign * bound - costs[better]))))
     covered = f"no plan for the {worse}{_under_margin(sides[worse])}"
-    return True, f"{told} The bounds prove it: {covered} comes closer than {shown(lead)}."
+    return True, f"{told} The bounds prove it: {covered} comes closer than {lead}."

@@ -1,7 +1,7 @@
 """Distances between sites: a matrix, or positions with a metric and a rounding rule."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -91,19 +91,25 @@ class Distances:
     @cached_property
     def matrix(self) -> Floats:
         """All distances, read-only, with zeros on the diagonal."""
-        matrix = self.new_matrix()
+        given = self.given
+        if given is None or self.rule != "exact" or given.diagonal().any():
+            matrix = self.new_matrix()
+        else:
+            matrix = np.ascontiguousarray(given, dtype=float).view()
         matrix.flags.writeable = False
         return matrix
 
     def new_matrix(self) -> Floats:
         """Like `matrix`, for a caller that changes it. No copy stays here."""
-        MATRIX_SITES.require(self.size)
         sites = np.arange(self.size)
-        matrix = np.empty((self.size, self.size))
-        rows_at_once = max(1, 50_000 // self.size)  # keeps the temporary arrays in the processor's cache
-        for first in range(0, self.size, rows_at_once):
-            rows = sites[first : first + rows_at_once]
-            matrix[rows] = self.between(rows[:, None], sites[None, :])
+        return self.table(sites, sites)
+
+    def table(self, origins: Ints, destinations: Ints) -> Floats:
+        """A new matrix, from each of the origins to each of the destinations."""
+        MATRIX_SITES.require(len(origins))
+        matrix = np.empty((len(origins), len(destinations)))
+        for rows in row_blocks(*matrix.shape):
+            matrix[rows] = self.between(origins[rows, None], destinations[None, :])
         return matrix
 
     def longest(self) -> float:
@@ -122,11 +128,24 @@ class Distances:
         """Every distance is a multiple of this; 0 where there is no such step."""
         if self.rule != "exact":
             return 1 / ROUNDING[self.rule][0]
-        return 0.0 if self.given is None else common_step(self.given[np.isfinite(self.given)])
+        if self.given is None:
+            return 0.0
+        step = 1.0
+        for rows in row_blocks(*self.given.shape):
+            lengths = self.given[rows]
+            if not (step := min(step, common_step(lengths[np.isfinite(lengths)]))):
+                break
+        return step
 
     def __getstate__(self) -> dict[str, Any]:
         # Another process computes the matrix faster than it can be sent.
         return {key: value for key, value in self.__dict__.items() if key != "matrix"}
+
+
+def row_blocks(rows: int, columns: int) -> Iterator[slice]:
+    """The rows of a matrix, so few at a time that temporary arrays stay in the processor's cache."""
+    at_once = max(1, 50_000 // max(columns, 1))
+    return (slice(first, first + at_once) for first in range(0, rows, at_once))
 
 
 def common_step(values: Floats) -> float:

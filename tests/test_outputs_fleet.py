@@ -53,6 +53,17 @@ def test_the_terminal_tells_each_vehicles_day(day):
     assert "f needs crane, and no vehicle has that skill back door is in group doors, of which d is served" in text
 
 
+def test_a_shipment_that_is_named_after_its_ends_does_not_repeat_them():
+    ends = {"Bakery": "Shelter", "Bakery (Bakery to Shelter 2)": "Shelter (Bakery to Shelter 2)"}  # as a table has them
+    shipments = [{"from": origin, "to": destination, "amount": 1} for origin, destination in ends.items()]
+    shipments[1]["id"] = "Bakery to Shelter 2"
+    stops = [*ends, *ends.values()]
+    data = line([{"id": id, "demand": 0} for id in stops], [{"id": "van", "capacity": 5}], shipments=shipments)
+    report = report_of(routeproof.read(data), {"routes": [{"vehicle": "van", "stops": stops}]})
+    notes = [visit.note for visit in report.depiction.tours[0].visits[1:-1]]
+    assert notes == ["Shipment: for Shelter"] * 2 + ["Shipment: from Bakery"] * 2
+
+
 def test_a_workbook_has_clock_times_units_and_the_order_of_loading(day, tmp_path):
     book = load_workbook(written(day, tmp_path / "plan.xlsx"))
     assert book.sheetnames[:-2] == ["Summary", "Routes", "Stops", "Loading", "Not served", "About the search"]

@@ -52,6 +52,13 @@ def test_a_difference_is_proven_only_by_a_bound_on_all_plans():
         )
 
 
+def test_a_proven_lead_is_whole_for_an_optimal_plan_and_else_rounded_down():
+    dear = routeproof.verify(DAY, BY_LORRY, time_limit=0)
+    for bound, lead in (140 - 7e-6, "6"), (136.12345678, "2.12345"), (134 + 2**-14, "6.10351e-05"):
+        message = side_by_side(replace(dear, bound=bound), replace(dear, objective=134))["message"]
+        assert message.endswith(f"comes closer than {lead}.")
+
+
 def test_a_day_that_has_begun_is_compared_with_another_table_from_where_it_stands():
     noon, other = routeproof.repair(DAY, BY_LORRY, now=10.5), DAY | {"customers": DAY["customers"][:1]}
     answer = routeproof.compare(DAY, noon, other_instance=other, time_limit=600, threads=1)

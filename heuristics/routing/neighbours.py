@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...instances.distances import row_blocks
 from ...instances.routing.graph import Graph
 from ...support.numbers import Floats, Indices
 
@@ -18,13 +19,19 @@ def nearest_customers(graph: Graph, wanted: int, *, with_matrix: bool) -> Indice
 
 
 def _from_matrix(graph: Graph, count: int) -> Indices:
-    lengths = graph.distances.matrix
+    sites, customers = np.arange(graph.size), np.array(graph.customers)
+    nearest = np.empty((graph.size, count), dtype=np.int32)
+    lengths, is_symmetric = graph.distances.matrix, graph.distances.symmetric
     if graph.travel_times is not graph.distances:
         lengths = np.where(graph.arcs(), lengths, np.inf)
-    either_way = lengths if graph.distances.symmetric else np.minimum(lengths, lengths.T)
-    apart = np.minimum(either_way[:, graph.depots : graph.customers.stop], np.finfo(float).max)
-    np.fill_diagonal(apart[graph.depots :], np.inf)
-    return least_of_each_row(apart, count)
+    columns = slice(graph.depots, graph.customers.stop)
+    for rows in row_blocks(graph.size, len(customers)):
+        either_way = lengths[rows, columns]
+        if not is_symmetric:
+            either_way = np.minimum(either_way, lengths[columns, rows].T)
+        apart = np.where(sites[rows, None] == customers, np.inf, np.minimum(either_way, np.finfo(float).max))
+        nearest[rows] = least_of_each_row(apart, count)
+    return nearest
 
 
 def least_of_each_row(apart: Floats, count: int) -> Indices:

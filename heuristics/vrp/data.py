@@ -100,7 +100,7 @@ def _network_of(graph: VrpGraph) -> Network:
     on_demand = is_planar and first.cost is first.time and graph.size > MAX_SITES_WITH_MATRIX
     costs, no_arc_cost = np.empty((0, 0)), math.inf
     if not on_demand:
-        costs = np.concatenate([each.cost.new_matrix() for each in graph.tables])
+        costs = _stacked([each.cost.new_matrix() for each in graph.tables])
         if not (exists := np.isfinite(costs)).all():
             no_arc_cost = 4 * graph.cost_ceiling or 1.0
             costs[~exists] = no_arc_cost / max(graph.classes.cost_per_distance.min(), LOWEST_RATE)
@@ -117,6 +117,11 @@ def _network_of(graph: VrpGraph) -> Network:
         symmetric=symmetric,
         neighbours=nearest_customers(graph, NEIGHBOURS, with_matrix=not on_demand),
     )
+
+
+def _stacked(matrices: list[Floats]) -> Floats:
+    """One above the other. A single one is not copied."""
+    return np.concatenate(matrices) if matrices[1:] else matrices[0]
 
 
 def _finite(table: Distances) -> Floats:
@@ -152,7 +157,7 @@ def _rich_of(graph: VrpGraph, network: Network) -> rich.Rich:
             return np.empty((0, 0))
         if network.no_arc_cost == math.inf and all(getattr(each, name) is each.cost for each in tables):
             return network.costs
-        return np.concatenate([_finite(getattr(each, name)) for each in tables])
+        return _stacked([_finite(getattr(each, name)) for each in tables])
 
     vehicles, breaks = _vehicles_of(graph)
     amounts = np.maximum(graph.loads, graph.pickups)

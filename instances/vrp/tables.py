@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from ...support.numbers import Floats, Ints
-from ...support.sizes import MATRIX_SITES, TABLE_ENTRIES
+from ...support.sizes import TABLE_ENTRIES
 from ..distances import Distances
 from .definition import Definition
 from .graph import Tables
@@ -54,16 +54,15 @@ def tables_for(
     return tuple(tables), np.array(tables_of), np.array(rates, dtype=float)
 
 
-def _among_nodes(table: Distances, rows: Ints, columns: Ints) -> Distances:
+def _among_nodes(distances: Distances, rows: Ints, columns: Ints) -> Distances:
     """An open end's leg takes nothing."""
     if np.array_equal(rows, columns) and OPEN_END not in rows:
-        return table.among(rows)
-    MATRIX_SITES.require(len(rows))
-    matrix = table.matrix[np.ix_(rows, columns)]
+        return distances.among(rows)
+    matrix = distances.table(rows, columns)
     matrix[rows == OPEN_END] = matrix[:, columns == OPEN_END] = 0.0
     np.fill_diagonal(matrix, 0.0)
-    points = None if table.points is None else table.points[np.where(rows == OPEN_END, columns, rows)]
-    return Distances(points, table.metric, given=matrix)
+    points = None if distances.points is None else distances.points[np.where(rows == OPEN_END, columns, rows)]
+    return Distances(points, distances.metric, given=matrix)
 
 
 def _lacks_other_arcs(one: Distances, other: Distances) -> bool:

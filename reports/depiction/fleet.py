@@ -156,9 +156,14 @@ class FleetDepicter(TimedDepicter[Vrp]):
         if (shipment := self._shipments.get(id)) is None:
             return ""
         is_origin = shipment.origin == id
-        other = self._sites[shipment.destination if is_origin else shipment.origin]
+        ends = [self._sites[end] for end in (shipment.origin, shipment.destination)]
+        # A table copies a site that serves several shipments, and adds the shipment to the copy's id.
+        ids = [each.id.partition(f" ({shipment.id})")[0] for each in ends]
+        place = ends[is_origin].name or ids[is_origin]
+        if not shipment.name and re.fullmatch(rf"{re.escape(' to '.join(ids))}( \d+)?", shipment.id):
+            return self.say(phrase("for {place}") if is_origin else phrase("from {place}"), place=place)
         told = phrase("{shipment}, for {place}") if is_origin else phrase("{shipment}, from {place}")
-        return self.say(told, shipment=shipment.name or shipment.id, place=other.name or other.id)
+        return self.say(told, shipment=shipment.name or shipment.id, place=place)
 
     def _windows(self, windows: Sequence[Window]) -> Facts:
         def told(opens: float, closes: float) -> str:
