@@ -13,6 +13,7 @@ from routeproof.instances.published import best_known
 from routeproof.support.errors import InputError
 
 from lrp2e_oracle import awkward_instance, optimum
+from output_samples import report_of
 from samples import BENCHMARKS, needs_benchmarks
 
 RULES = ("multi-trip", "single-trip")
@@ -49,6 +50,22 @@ def test_the_cost_is_split_by_part_echelon_and_period():
         {"opening_cost": 500, "vehicle_costs": [21, 21], "travel_costs": [8, 26]},
     ]
     assert [facility["loads"] for facility in result.metrics["facilities"]] == [[17, 9], [9, 9], [8, 0]]
+
+
+def test_a_mistake_in_the_solvers_arrays_does_not_reach_the_checker():
+    instance, overloaded = routeproof.read(hospital()), plan("1PVR", "1RWab", *VALID[3:])
+    graph = instance.graph
+    for array in (graph.demand, graph.opening_cost, graph.period_cost, graph.trip_cost, graph.cost_per_distance):
+        array[:] = 0
+    assert instance.check(instance.parse_plan(plan(*VALID))).objective == 1810
+    assert [fault.rule for fault in instance.check(instance.parse_plan(overloaded)).violations] == ["capacity"]
+
+
+def test_a_customer_is_not_shown_as_missed_in_a_period_in_which_it_needs_no_visit():
+    customers = [{"id": "a", "x": 11, "y": 0, "demand": [9, 0]}, {"id": "b", "x": 23, "y": 0, "demand": [8, 5]}]
+    for only_needed, lack in (True, ""), (False, "On no route in period 2"):
+        report = report_of(hospital(customers=customers, only_needed=only_needed), plan(*VALID[:4], "2RWb"))
+        assert [report.depiction.places[id].lack for id in "ab"] == [lack, ""]
 
 
 def test_a_vehicle_is_paid_once_a_period_and_an_empty_route_is_free():

@@ -1,4 +1,4 @@
-"""A two-echelon problem as arrays: what the checker, the searches and the exact models all start from."""
+"""A two-echelon problem as arrays: what the searches and the exact models start from."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +9,7 @@ import numpy as np
 from ...support.numbers import Flags, Floats, Ints, stretched
 from ..distances import Distances, common_step
 from .parts import Plan, Route
+from .statement import Statement
 
 
 class IndexedRoute(NamedTuple):
@@ -37,6 +38,7 @@ class Graph:
     The numbers are the user's own, neither scaled nor rounded. An absent limit or arc is infinite.
     """
 
+    statement: Statement  # the instance's own, so that a solver can have its plans checked
     ids: tuple[str, ...]
     vehicle_ids: tuple[str, ...]
     first: Echelon

@@ -24,6 +24,7 @@ from .graph import Echelon, Graph
 from .json_form import Demands, facility_json, parse_instance, parse_plan, vehicle_json
 from .obstacles import find_obstacle
 from .parts import MULTI_TRIP, SINGLE_TRIP, Plan, Vehicle
+from .statement import Statement
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -83,12 +84,28 @@ class Lrp2e(Travelling[Plan]):
         return [*(counted(len(sites), noun) for noun, sites in parts.items()), counted(self.periods, "period")]
 
     @cached_property
+    def statement(self) -> Statement:
+        return Statement(
+            depots=self.depots,
+            centres=self.centres,
+            customers=self.customers,
+            first_vehicles=self.first_vehicles,
+            second_vehicles=self.second_vehicles,
+            first_distances=self.first_distances or self.distances,
+            second_distances=self.distances,
+            periods=range(1, self.periods + 1),
+            single_trip=self.rules == SINGLE_TRIP,
+            only_needed=self.only_needed,
+        )
+
+    @cached_property
     def graph(self) -> Graph:
         facilities, vehicles = (*self.depots, *self.centres), (*self.first_vehicles, *self.second_vehicles)
         depots, centres = range(len(self.depots)), range(len(self.depots), len(facilities))
         customers, split = range(len(facilities), len(self.sites)), len(self.first_vehicles)
         demands = [*[(0.0,) * self.periods] * len(facilities), *(customer.demand for customer in self.customers)]
         return Graph(
+            statement=self.statement,
             ids=tuple(site.id for site in self.sites),
             vehicle_ids=tuple(vehicle.id for vehicle in vehicles),
             first=Echelon(depots, centres, range(split), self.first_distances or self.distances),
@@ -113,10 +130,10 @@ class Lrp2e(Travelling[Plan]):
         return parse_plan(self.graph, data)
 
     def check(self, plan: Plan) -> Verdict:
-        return check_plan(self.graph, plan)
+        return check_plan(self, plan)
 
     def describe(self, plan: Plan) -> tuple[Json, Json]:
-        return describe_plan(self.graph, plan)
+        return describe_plan(self, plan)
 
     def obstacle(self) -> str | None:
         return find_obstacle(self.graph)

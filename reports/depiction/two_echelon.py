@@ -1,7 +1,5 @@
 """Two-echelon plans: depots supply centres, and centres supply customers, period by period."""
 
-import math
-from collections import defaultdict
 from functools import cached_property
 from typing import Any, Literal
 
@@ -60,7 +58,8 @@ class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
 
     def _stop(self, customer: Customer[Any]) -> Place:
         say, demands = self.say, dict(enumerate(customer.demand, start=1))
-        missed = ", ".join(str(period) for period in demands if (customer.id, period) not in self._visits)
+        due = [period for period, need in demands.items() if need or not self.instance.only_needed]
+        missed = ", ".join(str(period) for period in due if (customer.id, period) not in self._visits)
         facts: Facts = {
             say("Demand in period {period}", period=period): rounded(need) for period, need in demands.items()
         }
@@ -68,18 +67,10 @@ class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
 
     @cached_property
     def _drives(self) -> dict[int, Drive]:
-        return {each.number: each for each in drive(self.instance.graph, self.instance.parse_plan(self.result.plan))}
-
-    @cached_property
-    def _handed_on(self) -> dict[tuple[int, int], list[float]]:
-        """The loads of a facility's routes in a period, which a centre must receive."""
-        loads = defaultdict(list)
-        for each in self._drives.values():
-            loads[each.facility, each.period].append(each.load)
-        return dict(loads)
+        return {each.number: each for each in drive(self.instance, self.instance.parse_plan(self.result.plan))}
 
     def tours(self) -> list[Tour]:
-        vehicles = {each.id: each for each in (*self.instance.first_vehicles, *self.instance.second_vehicles)}
+        vehicles = self.instance.statement.vehicle_of
         return [
             self._tour(number, route, vehicles.get(route["vehicle"])) for number, route in enumerate(self.routes, 1)
         ]
@@ -90,14 +81,9 @@ class TwoEchelonDepicter(SitedDepicter[Lrp2e]):
         return self.tour_of(number, route, vehicle, visits, facts)
 
     def _calls(self, route: Json, driven: Drive | None) -> list[Visit]:
-        path, amounts = self.instance.sites_along(route), self._amounts(driven) if driven else {}
+        path = self.instance.sites_along(route)
+        amounts = dict(zip(driven.stops, driven.amounts, strict=True)) if driven else {}
         loads = self.running_loads([amounts.get(stop, 0.0) for stop in route["stops"]])
         if driven is None or route["distance"] is None:
             return self.visits_along(path, loads, None)
         return self.visits_along(path, loads, [self.leg_facts(leg) for leg in (None, *driven.legs)])
-
-    def _amounts(self, driven: Drive) -> dict[str, float]:
-        ids, needs = self.instance.graph.ids, self.instance.graph.demand[driven.period]
-        return {
-            ids[site]: math.fsum(self._handed_on.get((site, driven.period), [needs[site]])) for site in driven.stops
-        }
