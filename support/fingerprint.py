@@ -12,7 +12,7 @@ from types import CodeType, FunctionType, ModuleType
 
 import numpy as np
 
-_LIBRARIES = sys.stdlib_module_names | {"numba", "numpy"}  # known by name; their versions stand for their code
+_LIBRARIES = sys.stdlib_module_names | {"llvmlite", "numba", "numpy"}  # their versions stand for their code
 
 
 def fingerprint(root: object, hidden_parts: Callable[[object], Iterable[object]]) -> str:

@@ -19,8 +19,9 @@ from samples import BENCHMARKS, KINDS, UNCOMPILED, needs_benchmarks, random_cvrp
 SMALL = Limits(labels=50_000, partial_routes=20_000, routes=5000)
 STAGES = {
     "enumeration": replace(SMALL, neighbours=3),
-    "pool-branching": replace(SMALL, neighbours=2, subset_rows=0),
+    "pool-branching": replace(SMALL, neighbours=2, subset_rows=0, dense_lp_from=0),
     "cuts-in-pricing": replace(SMALL, neighbours=2, routes=0),
+    "large-cuts": replace(SMALL, routes=60, dense_lp_from=0, five_rows_from=0, edge_memory_from=0),
     "branching-in-pricing": replace(SMALL, routes=0, subset_rows=0),
     "late-enumeration": replace(SMALL, routes=40, subset_rows=1),
     "ascent": replace(SMALL, ascent_from=0, staged_from=0),
@@ -100,7 +101,7 @@ def test_the_stages_agree_where_cuts_and_branching_occur(kind, seed):
     graph = random_cvrp(kind, seed, customers=18).graph
     best = run(graph, math.inf, SMALL).upper
     methods = set()
-    for stage in ("enumeration", "pool-branching", "cuts-in-pricing", "branching-in-pricing", "ascent"):
+    for stage in ("enumeration", "pool-branching", "cuts-in-pricing", "large-cuts", "branching-in-pricing", "ascent"):
         record = run(graph, best, STAGES[stage])
         assert record.proved
         assert record.upper == pytest.approx(best, rel=1e-7)

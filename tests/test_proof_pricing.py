@@ -17,6 +17,7 @@ from routeproof.models.routing.proof.problem import Problem
 from routeproof.models.routing.proof.rows import Crossing, SubsetRow
 from routeproof.models.routing.proof.source import Stage
 from routeproof.models.routing.proof.state import Limits, State
+from routeproof.models.routing.proof.subsets import MULTIPLIERS
 from routeproof.models.routing.rules.depots import service_row
 from routeproof.models.steps import finish
 
@@ -40,8 +41,13 @@ def priced_case(kind, seed, neighbours, forgetful=True, short=False):
 
     rows = [Crossing(inside=some(count), lower=1, upper=2) for count in (2, 4)]
     rows.append(service_row(problem.graph, 0, graph.size - 1, 0.0, lower=0, upper=1))
-    for members in (some(3) for _ in range(4)):
-        rows.append(SubsetRow(members=members, memory=members | some(3 if forgetful else 6), upper=1))
+    for *weights, denominator in MULTIPLIERS[[0, *rng.choice(len(MULTIPLIERS), 3)]].tolist():
+        members = np.zeros(graph.size, np.int8)
+        members[rng.choice(graph.customers, 5, replace=False)] = weights
+        memory = (members > 0) | some(1 if forgetful else 6)
+        row = SubsetRow(members=members, memory=memory, denominator=denominator, upper=sum(weights) // denominator)
+        edges = np.flatnonzero(np.triu(np.outer(memory, memory) & (rng.random((graph.size, graph.size)) < 0.7), 1))
+        rows.append(replace(row, edges=edges) if forgetful and seed % 4 < 3 and len(rows) % 2 else row)
     typical = np.median(problem.costs[problem.arcs])
     duals = typical * np.concatenate([rng.uniform(0.3, 1.5, 6), rng.uniform(-0.4, 0.4, 3), rng.uniform(-0.5, 0, 4)])
     depots = np.ones(graph.depots, bool)
@@ -54,8 +60,12 @@ def naive_column(constraints, route):
         if isinstance(row, Crossing):
             column.append(sum(row.inside[head] and not row.inside[tail] for tail, head in pairwise(route)))
         elif isinstance(row, SubsetRow):
-            stretches = "".join("m" if row.members[site] else "" if row.memory[site] else " " for site in route)
-            column.append(sum(len(stretch) // 2 for stretch in stretches.split()))
+            stretches = ""
+            for tail, head in pairwise(route):
+                edge = min(tail, head) * len(row.memory) + max(tail, head)
+                forgets = not row.memory[head] or (row.edges is not None and edge not in row.edges)
+                stretches += " " * forgets + "m" * int(row.members[head])
+            column.append(sum(len(stretch) // row.denominator for stretch in stretches.split()))
         else:
             column.append(row.weights[route].sum() * (route[0] == row.depot))
     return np.array(column, float)
@@ -147,15 +157,15 @@ def test_columns_and_the_pool_agree_with_the_rows(seed):
 def test_no_kernel_is_compiled_after_the_warm_up():
     script = """
 import sys, conftest
-from test_proof import STAGES, case, run
+from test_proof import STAGES, case, random_cvrp, run
 from routeproof.models.routing.proof.prover import warm_up
 def compiled():
     modules = [vars(module) for name, module in sys.modules.items() if name.startswith("routeproof.models")]
     return sum(len(getattr(each, "signatures", ())) for module in modules for each in module.values())
-warm_up(case("plain", 0, 1)[0])
+warm_up(random_cvrp("plain", 0, customers=60).graph)
 before = compiled()
 for kind, depots in [("plain", 1), ("asymmetric", 3), ("windows", 1), ("duration", 3)]:
-    for limits in (STAGES["ascent"], STAGES["pool-branching"]):
+    for limits in (STAGES["ascent"], STAGES["pool-branching"], STAGES["large-cuts"]):
         run(*case(kind, 1, depots)[:2], limits)
 assert compiled() == before
 """

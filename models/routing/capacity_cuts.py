@@ -14,6 +14,7 @@ HANDLES = BASIC_RULES
 
 _LEAST_VIOLATION = 0.01
 _SETS_A_SEED = 3
+_WHOLE = 1 - 1e-6
 
 
 class CapacityCut(NamedTuple):
@@ -22,7 +23,7 @@ class CapacityCut(NamedTuple):
 
 
 class _Support(NamedTuple):
-    """The customers, numbered from 0, and the flow between them in both directions together."""
+    """Groups of customers, which count as one customer each, and the flow between them in both directions together."""
 
     first: Indices
     other: Indices
@@ -48,7 +49,7 @@ def violated_cuts(graph: Graph, flows: Floats, most: int = 100) -> list[Capacity
 
 def cuts_on_shares(loads: Floats, depots: int, flows: Floats, most: int) -> list[CapacityCut]:
     """Every site after the depots must be visited, and takes this share of a vehicle."""
-    support = _support_of(loads, depots, flows)
+    support, group = _support_of(loads, depots, flows)
     size = len(support.share)
     growth = _Growth(np.zeros(size, np.bool_), np.zeros(size), np.zeros(size, np.int32), np.zeros(size, np.bool_))
     sets = np.zeros((2, size, _SETS_A_SEED, size), np.bool_)
@@ -58,21 +59,31 @@ def cuts_on_shares(loads: Floats, depots: int, flows: Floats, most: int) -> list
             _grow(support, growth, seed, load_weight, sets[way, seed], violations[way, seed])
     found = violations > _LEAST_VIOLATION
     cuts = []
-    for inside in _unlike(sets[found], violations[found], most):
+    for inside in _unlike(sets[found][:, group], violations[found], most):
         customers = np.flatnonzero(inside) + depots
         cuts.append(CapacityCut(customers, vehicles_for(float(loads[customers].sum()))))
     return cuts
 
 
-def _support_of(loads: Floats, depots: int, flows: Floats) -> _Support:
+def _support_of(loads: Floats, depots: int, flows: Floats) -> tuple[_Support, Ints]:
+    """With the group of each customer. A whole edge is shrunk, which loses no violated cut (Augerat et al. 1998)."""
     between = flows[depots:, depots:]
-    used = between > 1e-9
-    np.fill_diagonal(used, False)
-    one, other = np.nonzero(used | used.T)
-    first = np.searchsorted(one, np.arange(len(between) + 1))
-    inflow = (flows.sum(axis=0) - flows.diagonal())[depots:]
-    flow = (between[one, other] + between[other, one]).astype(np.float64)
-    return _Support(first.astype(np.int32), other.astype(np.int32), flow, inflow.astype(np.float64), loads[depots:])
+    one, other = np.nonzero(between > 1e-9)
+    flow, size = between[one, other].astype(np.float64), len(between)
+    group = np.arange(size)
+    is_whole = flow + between[other, one] > _WHOLE
+    ends = np.append(one[is_whole], other[is_whole]), np.append(other[is_whole], one[is_whole])
+    while (group[ends[0]] != group[ends[1]]).any():
+        np.minimum.at(group, group[ends[0]], group[ends[1]])
+        group = group[group]
+    names, group = np.unique(group, return_inverse=True)
+    one, other, size = group[one], group[other], len(names)
+    apart = one != other
+    inflow = np.bincount(group, flows.sum(axis=0)[depots:]) - np.bincount(one[~apart], flow[~apart], size)
+    pairs, pair = np.unique(np.append((one * size + other)[apart], (other * size + one)[apart]), return_inverse=True)
+    first = np.searchsorted(pairs, np.arange(size + 1) * size).astype(np.int32)
+    flow = np.bincount(pair, np.tile(flow[apart], 2)).astype(np.float64)
+    return _Support(first, (pairs % size).astype(np.int32), flow, inflow, np.bincount(group, loads[depots:])), group
 
 
 def _unlike(sets: Flags, violations: Floats, most: int) -> list[Flags]:

@@ -62,7 +62,7 @@ class Ascent:
         assert isinstance(self.node.source, Pricing)
         return self.node.source
 
-    def climb(self) -> Steps[list[Node]]:
+    def climb(self, until_thorough: bool = False) -> Steps[list[Node]]:
         """Until the gains tail off. Returns the halves of the node if it is best split now.
 
         Otherwise the node is left with the rows, routes and duals for the LP to start from.
@@ -85,6 +85,8 @@ class Ascent:
                 if (halves := self._split_early()) or node.thorough:
                     return halves
                 node.thorough, bounds = True, bounds[-1:]
+                if until_thorough:
+                    return []
             yield from self._cut()
 
     def _prepare_for_windows(self) -> None:

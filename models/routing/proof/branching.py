@@ -1,6 +1,8 @@
-"""Strong branching on the restricted LP: splitting a node so that neither half holds the LP's solution."""
+"""Splitting a node so that neither half holds the LP's solution, by strong branching in phases (Pecin et al. 2017)."""
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from ....support.numbers import Flags, Floats
 from ...steps import Steps
 from ..rules.depots import served_by, service_row
 from .cutting import flags_of, flows_of
+from .generation import Generation
 from .master import Master
 from .node import Node
 from .paths import Paths
@@ -17,6 +20,16 @@ from .rows import Crossing, Row
 
 WHOLE = 1e-4
 Split = tuple[Row, Row]
+_PRICED_TRIALS = 5
+
+
+class _Trial(NamedTuple):
+    gains: list[float]
+    children: list[Node]
+    gap: float
+
+    def score(self) -> float:
+        return math.prod(max(gain, 1e-3 * self.gap) for gain in self.gains)
 
 
 def split_on_depot(problem: Problem, node: Node, opened: Floats) -> list[Node]:
@@ -30,14 +43,38 @@ def split_on_depot(problem: Problem, node: Node, opened: Floats) -> list[Node]:
 
 def split_on_row(problem: Problem, node: Node, master: Master, splits: list[Split]) -> Steps[list[Node]]:
     """Of a few fractional quantities, split the one that raises the LP most on both sides. Empty if there is none."""
-    best, chosen = -1.0, None
-    gap = max(problem.cutoff - master.value, 1e-6)
+    gap, trials = max(problem.cutoff - master.value, 1e-6), []
     for split in splits:
-        gains = [min(max(master.value_with(row) - master.value, 1e-3 * gap), 1.5 * gap) for row in split]
-        if gains[0] * gains[1] > best:
-            best, chosen = gains[0] * gains[1], split if gains[0] <= gains[1] else split[::-1]
+        gains = master.gains_with(list(split), 1.5 * gap)
+        trials.append(_Trial(gains, [with_rows(node, [row]) for row in split], gap))
         yield
-    return [with_rows(node, [row]) for row in chosen or ()]
+    trials.sort(key=_Trial.score, reverse=True)
+    if problem.has_dense_lp and not isinstance(node.source, Pool) and len(trials) > 1:
+        trials = yield from _priced_trials(problem, trials[:_PRICED_TRIALS], master.value)
+    if not trials:
+        return []
+    gains, children, _ = max(trials, key=_Trial.score)
+    return children if gains[0] <= gains[1] else children[::-1]
+
+
+def _priced_trials(problem: Problem, trials: list[_Trial], value: float) -> Steps[list[_Trial]]:
+    """The routes that the LP lacks can undo much of a gain. A trial ends as soon as it cannot be the best."""
+    best: list[_Trial] = []
+    for gains, children, gap in trials:
+        trial = _Trial([1.5 * gap] * 2, children, gap)
+        for side in np.argsort(gains).tolist():
+            trial.gains[side] = min(
+                (yield from Generation(problem, children[side], lambda: None).estimate()) - value, 1.5 * gap
+            )
+            if (
+                best
+                and _Trial([min(each, 3 * max(gains)) for each in trial.gains], children, gap).score()
+                <= best[0].score()
+            ):
+                break
+        else:
+            best = [trial]
+    return best
 
 
 def with_rows(node: Node, rows: list[Row]) -> Node:

@@ -1,12 +1,13 @@
 """The rows of the master as arrays, and what their duals charge a route."""
 
 import math
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
 from ....support.kernels import kernel
-from ....support.numbers import Flags, Floats, Ints
+from ....support.numbers import Flags, Floats, Indices, Ints
 from .entries import Entries, Tables, entries_of
 from .paths import Paths
 from .problem import Problem
@@ -28,8 +29,14 @@ class Constraints:
         self.subsets, subsets = self._of_kind(SubsetRow)
         self.supplies, supplies = self._of_kind(Supply)
         self.inside = _by_site([row.inside for row in crossings], size)
-        self.members = _by_site([row.members for row in subsets], size)
+        self.members = np.array([row.members for row in subsets], np.int8).reshape(-1, size).T.copy()
+        self.denominators = np.array([row.denominator for row in subsets], np.int8)
         self.memory = _by_site([row.memory for row in subsets], size)
+        self.on_edges = np.array([row.edges is not None for row in subsets], np.bool_)
+        edges = [row.edges for row in subsets if row.edges is not None]
+        #: Those that subset rows remember, and the row of each.
+        self.edges = np.concatenate([np.zeros(0, np.int64), *edges])
+        self.edge_rows = np.repeat(np.flatnonzero(self.on_edges), np.array([len(each) for each in edges], np.int64))
         self.supplier = np.array([row.depot for row in supplies], np.int64)
         self.weights = np.array([row.weights for row in supplies]).reshape(-1, size)
         self.opening = np.array([row.opening for row in supplies]).reshape(-1, depots)
@@ -42,6 +49,14 @@ class Constraints:
     def _of_kind(self, kind: type[Kind]) -> tuple[Ints, list[Kind]]:
         found = {place: row for place, row in enumerate(self.rows, self.problem.customers) if isinstance(row, kind)}
         return np.array(list(found), np.int64), list(found.values())
+
+    @cached_property
+    def _edge_tables(self) -> tuple[Indices, Flags]:
+        size = self.problem.size if len(self.edges) else 0
+        edges, numbers = np.unique(self.edges, return_inverse=True)
+        edge_of, kept = np.zeros(size * size, np.int32), np.tile(~self.on_edges, (len(edges) + 1, 1))
+        edge_of[edges], kept[numbers + 1, self.edge_rows] = 1 + np.arange(len(edges)), True
+        return edge_of.reshape(size, size) + edge_of.reshape(size, size).T, kept
 
     def entries(self, paths: Paths, discounts: Floats | None = None) -> Entries:
         """The columns of these routes."""
@@ -56,7 +71,9 @@ class Constraints:
             np.zeros(self.problem.size) if discounts is None else discounts,
             self.subsets,
             self.members,
+            self.denominators,
             self.memory,
+            *self._edge_tables,
             self.supplies,
             self.supplier,
             self.weights,
@@ -103,9 +120,10 @@ class Duals:
         )
         # Every plan costs at least this, plus the reduced costs of its routes.
         self.base = math.fsum([*terms.tolist(), *paid.tolist()]) - float(rounding)
-        binding = self.values[constraints.subsets] < 0
+        self.binding = binding = self.values[constraints.subsets] < 0
         self.penalties = -self.values[constraints.subsets][binding]
         self.members, self.memory = constraints.members[:, binding], constraints.memory[:, binding]
+        self.denominators = constraints.denominators[binding]
 
     def _settle_extras(self) -> Floats:
         """The least that each adds to a plan's cost. Duals that would make one fall without end are scaled down."""

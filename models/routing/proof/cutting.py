@@ -1,7 +1,8 @@
-"""Separation of capacity cuts, and of subset rows (Jepsen et al. 2008) with limited memory (Pecin et al. 2017)."""
+"""The cuts that a solution of the master breaks, and how many of them the pricing can bear."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from .memories import MOST_ITEMS
 from .paths import Paths
 from .problem import Problem
 from .rows import Crossing, Row, SubsetRow
+from .subsets import LEAST_VIOLATION, remember, violated_subsets
 
-_LEAST_VIOLATION = 0.03
-_NEW_ROWS_A_CUSTOMER = 3
+_NEW_ROWS_A_CUSTOMER = 4
 _NEAREST = 30
+_MOST_ON_EDGES = 1100  # sites
 _SHORT_MEMORY, _LONG_MEMORY = 5, 12
 
 
@@ -44,7 +46,11 @@ def room_for_subsets(constraints: Constraints, pricing_seconds: float | None) ->
     room = problem.state.limits.subset_rows - len(constraints.subsets)
     if pricing_seconds is None:
         return min(room, 20 + problem.customers // 2)
-    return 0 if _too_slow(problem, pricing_seconds) else min(room, 15 + problem.customers // 4)
+    return (
+        0
+        if _too_slow(problem, pricing_seconds)
+        else min(room, (15 + problem.customers // 4) * (1 + remembers_edges(problem)))
+    )
 
 
 def room_for_neighbours(problem: Problem, thorough: bool, pricing_seconds: float) -> int:
@@ -53,38 +59,77 @@ def room_for_neighbours(problem: Problem, thorough: bool, pricing_seconds: float
 
 
 def _too_slow(problem: Problem, pricing_seconds: float) -> bool:
-    return pricing_seconds > max(0.2, min(problem.state.remaining() / 40, 2.0), min(problem.size / 400, 2.5))
+    """A small instance has a tree ahead, in which each node is priced many times."""
+    bearable = max(0.2, min(problem.state.remaining() / 40, 2.0), min(problem.size / 400, 2.5))
+    return pricing_seconds > max(0.06, bearable * min(1.0, problem.customers / 330) ** 2)
 
 
-def subset_rows(constraints: Constraints, paths: Paths, amounts: Floats, most: int, forgetful: bool) -> list[Row]:
-    """Of any three customers, at most one route visits two.
+def subset_rows(
+    constraints: Constraints, paths: Paths, amounts: Floats, most: int, forgetful: bool, earlier: Sequence[Row] = ()
+) -> list[Row]:
+    """Rank-1 cuts with limited memory (Pecin, Pessoa, Poggi, Uchoa and Santos 2017).
 
-    A `forgetful` row remembers only the stops that the LP's routes make between the two, which keeps pricing fast.
+    A `forgetful` row remembers only the stops that the LP's routes make between members, which keeps pricing fast.
+    One that is found again also remembers what it did among the present rows or the `earlier` ones.
     """
-    problem, routes = constraints.problem, paths.routes()
+    problem, rows, busy = constraints.problem, list[Row](), set[int]()
+    remembered = (constraints.memory * (constraints.denominators - 1)).sum(axis=1)
+    known = {row.members.tobytes(): row for row in (*earlier, *constraints.rows) if isinstance(row, SubsetRow)}
+    uses, refused = [0] * problem.size, 0
+    ends = np.sort([paths.sites, paths.successors()], axis=0).astype(np.int64)
+    edges = ends[0] * problem.size + ends[1] if remembers_edges(problem) else None
+    for sites, weights, denominator in _violated(problem, paths, amounts, forgetful, len(known)):
+        if len(rows) >= most or refused >= most:
+            break
+        if not busy.isdisjoint(sites):
+            continue
+        members = np.zeros(problem.size, np.int8)
+        members[sites] = weights
+        row = SubsetRow(
+            members=members, memory=problem.is_customer, denominator=denominator, upper=sum(weights) // denominator
+        )
+        if forgetful:
+            row = _forgetful(row, known.get(members.tobytes()), paths, edges)
+            if remembered[row.memory].max() + denominator - 1 > MOST_ITEMS:
+                refused += 1
+                continue
+            remembered[row.memory] += denominator - 1
+        for site in sites:
+            uses[site] += 1
+        busy.update(site for site in sites if uses[site] == _NEW_ROWS_A_CUSTOMER)
+        rows.append(row)
+    return rows
+
+
+def _forgetful(row: SubsetRow, twin: SubsetRow | None, paths: Paths, edges: Ints | None) -> SubsetRow:
+    """With the least memory under which these routes count in full, and all that an earlier `twin` has.
+
+    Given the `edges` of the routes, it remembers by edges.
+    """
+    memory, driven = row.members > 0 if twin is None else twin.memory.copy(), np.zeros(len(paths.sites), np.bool_)
+    remember(paths, row.members.view(np.int8), row.denominator, memory, np.empty(len(driven), np.int64), driven)
+    if edges is None or (twin and twin.edges is None):
+        return replace(row, memory=memory)
+    direct = [one * len(memory) + other for one, other in combinations(np.flatnonzero(row.members).tolist(), 2)]
+    earlier = direct if twin is None or twin.edges is None else twin.edges
+    return replace(row, memory=memory, edges=np.union1d(edges[driven], earlier))
+
+
+def remembers_edges(problem: Problem) -> bool:
+    """On long routes labels multiply unless subset rows forget early. That takes more rounds, and a matrix."""
+    routes = len(problem.state.best or ()) or problem.shares.sum()
+    return problem.size <= _MOST_ON_EDGES and problem.customers >= problem.state.limits.edge_memory_from * routes
+
+
+def _violated(
+    problem: Problem, paths: Paths, amounts: Floats, forgetful: bool, seed: int
+) -> Iterator[tuple[list[int], list[int], int]]:
+    """A small instance makes do with triples, whose search needs no compiling."""
+    if problem.customers >= problem.state.limits.five_rows_from:
+        return violated_subsets(problem, paths, amounts, forgetful, seed)
     visits = np.zeros((paths.total, problem.size), np.bool_)
     visits[paths.owners(), paths.sites] = True
-    visits &= problem.is_customer
-    remembered, uses = constraints.memory.sum(axis=1), np.zeros(problem.size, np.int64)
-    rows: list[Row] = []
-    for triple in violated_triples(problem.costs, visits, amounts):
-        if len(rows) >= most:
-            break
-        if uses[triple].max() >= _NEW_ROWS_A_CUSTOMER:
-            continue
-        members, memory = flags_of(problem, triple), problem.is_customer
-        if forgetful:
-            paying = np.flatnonzero(visits[:, triple].sum(axis=1) >= 2)
-            memory = flags_of(
-                problem, [*triple, *(site for each in paying for site in stretch_between(routes[each], triple))]
-            )
-            memory |= constraints.memory[:, constraints.members[triple].all(axis=0)].any(axis=1)
-            if remembered[memory].max() >= MOST_ITEMS:
-                continue
-        remembered += memory
-        uses += members
-        rows.append(SubsetRow(members=members, memory=memory, upper=1))
-    return rows
+    return ((triple, [1, 1, 1], 2) for triple in violated_triples(problem.costs, visits & problem.is_customer, amounts))
 
 
 def violated_triples(costs: Floats | Ints, visits: Flags, amounts: Floats) -> Iterator[list[int]]:
@@ -102,7 +147,7 @@ def violated_triples(costs: Floats | Ints, visits: Flags, amounts: Floats) -> It
         # A route through all three is in both of the sums with the first, and must count once.
         weights = amounts[touching] * (1 - 2 * through[touching])
         totals = with_first[:, None] + with_first + np.einsum("cr,dr->cd", near * weights, near)
-        second, third = np.nonzero(np.triu(totals > 1 + _LEAST_VIOLATION, 1))
+        second, third = np.nonzero(np.triu(totals > 1 + LEAST_VIOLATION, 1))
         triples.append(np.column_stack([np.full(len(second), first), others[second], others[third]]))
         violations.append(totals[second, third] - 1e-4 * (second + third))
     yield from np.concatenate(triples)[np.argsort(-np.concatenate(violations), kind="stable")[:20_000]].tolist()

@@ -9,6 +9,7 @@ from ....support.aggregates import aggregate
 from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints
 from .paths import Paths, selection
+from .rows import Weights
 
 
 class Entries(NamedTuple):
@@ -44,8 +45,11 @@ class Tables(NamedTuple):
     inside: Flags
     discounts: Floats  # what a visit to each site takes off the crossing rows that hold it
     subsets: Ints
-    members: Flags
+    members: Weights
+    denominators: Weights
     memory: Flags
+    edge_of: Indices  # by its two sites, or 0; empty if no subset row remembers by edges
+    kept: Flags  # by edge and row
     supplies: Ints
     supplier: Ints
     weights: Floats  # by row and site
@@ -56,16 +60,16 @@ class Tables(NamedTuple):
 class _Counts(NamedTuple):
     visits: NDArray[np.int16]
     entered: Floats
-    pairs: NDArray[np.int16]
-    odd: Flags
+    paid: NDArray[np.int16]
+    states: Weights
 
 
 def entries_of(tables: Tables, paths: Paths) -> Entries:
     size, crossings, subsets = len(tables.inside), len(tables.crossings), len(tables.subsets)
     room = len(paths.sites) + paths.total * (crossings + subsets + len(tables.supplies) + len(tables.totals))
     first, row, value = np.zeros(paths.total + 1, np.int64), np.empty(room, np.int32), np.empty(room)
-    visits, entered, pairs = np.zeros(size, np.int16), np.zeros(crossings), np.zeros(subsets, np.int16)
-    _list(tables, paths, _Counts(visits, entered, pairs, np.zeros(subsets, np.bool_)), Entries(first, row, value))
+    visits, entered, paid = np.zeros(size, np.int16), np.zeros(crossings), np.zeros(subsets, np.int16)
+    _list(tables, paths, _Counts(visits, entered, paid, np.zeros(subsets, np.int8)), Entries(first, row, value))
     return Entries(first, row[: first[-1]].copy(), value[: first[-1]].copy())
 
 
@@ -83,8 +87,8 @@ def _list(tables: Tables, paths: Paths, counts: _Counts, entries: Entries) -> No
             end = _append(entries, end, row, counts.entered[place])
             counts.entered[place] = 0
         for place, row in enumerate(tables.subsets):
-            end = _append(entries, end, row, counts.pairs[place] * 1.0)
-            counts.pairs[place], counts.odd[place] = 0, False
+            end = _append(entries, end, row, counts.paid[place] * 1.0)
+            counts.paid[place] = counts.states[place] = 0
         for place, row in enumerate(tables.supplies):
             if tables.supplier[place] == sites[0]:
                 weight = 0.0
@@ -98,16 +102,20 @@ def _list(tables: Tables, paths: Paths, counts: _Counts, entries: Entries) -> No
 
 @inlined
 def _count(tables: Tables, sites: Indices, counts: _Counts) -> None:
-    visits, entered, pairs, odd = counts
+    visits, entered, paid, states = counts
     for place in range(1, len(sites)):
         before, site = sites[place - 1], sites[place]
         visits[tables.covers[site]] += 1
         discount = tables.discounts[site]
         for row in range(len(entered)):
             entered[row] += tables.inside[site, row] * (1.0 - discount - tables.inside[before, row])
-        for row in range(len(odd)):
-            pairs[row] += odd[row] & tables.members[site, row]
-            odd[row] = (odd[row] ^ tables.members[site, row]) & tables.memory[site, row]
+        weights, memory = tables.members[site], tables.memory[site]
+        kept = tables.kept[tables.edge_of[before, site] if len(tables.edge_of) else 0]
+        for row in range(len(states)):
+            state = np.int8(states[row] * kept[row] + weights[row])
+            is_full = state >= tables.denominators[row]
+            paid[row] += is_full
+            states[row] = (state - is_full * tables.denominators[row]) * memory[row]
 
 
 @inlined

@@ -13,10 +13,11 @@ from ....support.kernels import inlined, kernel
 from ....support.numbers import Flags, Floats, Indices, Ints, Records, record_type, records
 from ...steps import Steps
 from ...tolerance import TOLERANCE_SHARE
+from .blocks import Label
 from .joining import traced
 from .labelling import Sweep
-from .labels import LABEL_FIELDS, Label, Side, cheapest_completion, completes, extend, key_after, start_at
-from .memories import marked_bits, penalty_of
+from .labels import LABEL_FIELDS, Settled, cheapest_completion, completes, extend, key_after, start_at, visit
+from .memories import marked_bits
 from .paths import Paths
 from .problem import Problem
 
@@ -32,7 +33,8 @@ _PARTIAL = np.dtype(
     align=True,
 )
 _TALLY = record_type(whole="made expanded ended full")
-_EXPANSIONS_A_CALL = 10_000
+_EXPANSIONS_A_CALL = 5000
+_FULL = 0.85  # the share of the horizon from which partial routes get fewer
 
 
 @aggregate
@@ -94,12 +96,14 @@ def rules_of(problem: Problem, depot: int, may_end: Flags, branch_sets: list[Fla
     )
 
 
-def enumerate_routes(sweep: Sweep, backward: Side, rules: Rules, partials: int, routes: int) -> Steps[Paths | None]:
+def enumerate_routes(sweep: Sweep, backward: Settled, rules: Rules, partials: int, routes: int) -> Steps[Paths | None]:
     """None if there are more partial routes, or more routes, than given."""
     table = np.full(1 << partials.bit_length(), -1, np.int32)
     marked = np.zeros(len(rules.demand), np.bool_)
     store = _Store(records(partials + 1, _PARTIAL), table, np.empty(routes, np.int32), marked, records(1, _TALLY))
     while _expand(sweep, backward, rules, store):
+        if _is_hopeless(sweep, store):
+            return None
         yield
     if store.tally[0].full:
         return None
@@ -111,6 +115,20 @@ def enumerate_routes(sweep: Sweep, backward: Side, rules: Rules, partials: int, 
     return traced(store.partials, ends[_undominated(hashes, costs, durations)])
 
 
+def _is_hopeless(sweep: Sweep, store: _Store) -> bool:
+    """Whether the partial routes would overflow if they only stayed as many for each further stop."""
+    tally, stops = store.tally[0], 0
+    waiting = store.partials[tally.expanded : tally.made]
+    index = tally.expanded
+    while 0 < index < tally.made:
+        index, stops = store.partials[index].parent, stops + 1
+    if not stops:
+        return False
+    start = sweep.usage.least_key[sweep.depot]
+    share = (waiting["key"][:: 1 + len(waiting) // 200].mean() - start) / (sweep.usage.horizon - start)
+    return bool(tally.made + len(waiting) * stops * (_FULL / share - 1) > len(store.partials))
+
+
 def _undominated(hashes: Ints, costs: Floats, durations: Floats) -> Ints:
     """Of each hash the cheapest, and those that are shorter than all cheaper ones."""
     order = np.lexsort((durations, costs, hashes))
@@ -120,7 +138,7 @@ def _undominated(hashes: Ints, costs: Floats, durations: Floats) -> Ints:
 
 
 @kernel
-def _expand(sweep: Sweep, backward: Side, rules: Rules, store: _Store) -> bool:
+def _expand(sweep: Sweep, backward: Settled, rules: Rules, store: _Store) -> bool:
     """Returns whether to call again."""
     tally = store.tally[0]
     if tally.made == 0:
@@ -150,11 +168,10 @@ def _mark(rules: Rules, store: _Store, index: int, value: bool) -> None:
 def _go_home(sweep: Sweep, rules: Rules, store: _Store, index: int) -> None:
     label, tally, depot = store.partials[index], store.tally[0], sweep.depot
     site, travel = label.site, rules.travel[label.site, depot]
-    penalty = penalty_of(sweep.memories, label.odd & sweep.memories.member_of[site], site)
     if (
         rules.may_end[site]
         and label.aboard == 0
-        and label.cost + penalty + sweep.arcs.cost[site, depot] < sweep.threshold
+        and label.leaving + sweep.arcs.cost[site, depot] < sweep.threshold
         and label.time + rules.service[site] + travel <= rules.latest[depot]
         and label.duration + travel <= rules.duration_limit
     ):
@@ -166,7 +183,7 @@ def _go_home(sweep: Sweep, rules: Rules, store: _Store, index: int) -> None:
 
 
 @inlined
-def _go_on(sweep: Sweep, backward: Side, rules: Rules, store: _Store, index: int) -> None:
+def _go_on(sweep: Sweep, backward: Settled, rules: Rules, store: _Store, index: int) -> None:
     usage, arcs, label = sweep.usage, sweep.arcs, store.partials[index]
     tail = label.site
     for arc in range(arcs.first[tail], arcs.first[tail + 1]):
@@ -176,11 +193,12 @@ def _go_on(sweep: Sweep, backward: Side, rules: Rules, store: _Store, index: int
             continue
         if rules.origin[head] >= 0 and not store.marked[rules.origin[head]]:
             continue
-        if label.cost + cost + cheapest_completion(backward, usage.horizon, key, head) >= sweep.threshold:
+        if label.leaving + cost + cheapest_completion(backward, usage.horizon, key, head) >= sweep.threshold:
             continue
         child = store.partials[store.tally[0].made]
         if _drive(rules, label, head, child) and extend(usage, sweep.memories, label, head, cost, child):
             child.parent, child.memory = index, marked_bits(sweep.memories.neighbours, head, store.marked)
+            visit(sweep.memories, child)
             if completes(usage, sweep.memories, backward, child, sweep.threshold):
                 _insert(rules, store, child)
 

@@ -20,6 +20,7 @@ from .state import Stalled
 _SMOOTHING = 0.7
 _BOX = 0.2  # half of its width, in short arcs
 _POOL_BOX = 20.0
+_TRIAL_BOX, _TRIAL_STEPS = 1.0, 3
 _EXACT_SHARE = 0.2  # of the time, for bounds on the way
 
 
@@ -27,10 +28,12 @@ class Generation:
     def __init__(self, problem: Problem, node: Node, on_rise: Callable[[], None]) -> None:
         self.problem, self.node, self._on_rise = problem, node, on_rise
         self.master = Master(problem, node.rows, node.must_open, node.may_open, node.source.costs_of)
-        self.master.add_routes(node.paths.take(node.admitted(node.paths)))
+        self.master.add_routes(node.paths.take(admitted := node.admitted(node.paths)))
+        if node.basis and node.basis.paths is node.paths:
+            self.master.start_from(node.basis, admitted)
         self.centre = node.duals
         self.certificate: Certificate | None = None  # of the last exact pricing
-        self.seconds = dict.fromkeys(Stage, 0.0)  # of the last pricing of each kind
+        self.seconds = node.source.seconds
         self._estimate = -np.inf  # of the bound at the centre
         self._exact_due = 0.0 if node.depth == 0 else np.inf
         self._lp_seconds = 0.0
@@ -51,7 +54,7 @@ class Generation:
 
     def converge(self, last: Stage) -> Steps[None]:
         """Until pricing at this stage finds nothing of note, and the LP needs no slack; or the node is pruned."""
-        stages = [stage for stage in self.node.source.stages if stage <= last] or [Stage.EXACT]
+        stages = self._stages(last)
         pooled = isinstance(self.node.source, Pool)
         width, level = self.problem.unit * (_POOL_BOX if pooled else _BOX), 0
         self._estimate = -np.inf
@@ -67,7 +70,7 @@ class Generation:
                 return
             yield from self._solve(width)
             settled = yield from self._step(
-                stages[level], 0.0 if pooled or stages[level] is Stage.EXACT else _SMOOTHING
+                stages[level], 0.0 if pooled or (level > 0 and stages[level] is Stage.EXACT) else _SMOOTHING
             )
             if not settled:
                 level = self._cheaper_level(stages, level)
@@ -82,6 +85,28 @@ class Generation:
                 self._estimate = -np.inf
                 if stages[level] is not Stage.EXACT:
                     yield from self._price_centre(stages[level])
+
+    def estimate(self) -> Steps[float]:
+        """The LP's value after a few steps of heuristic pricing. The node keeps the routes."""
+        stage = self._stages(Stage.SPARSE)[-1 if self.seconds[Stage.SPARSE] < 0.02 else 0]
+        for step in range(_TRIAL_STEPS + 1):
+            yield from self._solve(_TRIAL_BOX * self.problem.unit)
+            if step == _TRIAL_STEPS:
+                break
+            paths, _ = yield from self._price((self.centre + self.master.duals) / 2, stage)
+            if not self.master.add_routes(paths):
+                break
+        self.node.paths, self.node.basis = self.master.paths, self.master.basis()
+        return self.master.value
+
+    def _stages(self, last: Stage) -> list[Stage]:
+        """A heuristic is worth its poorer routes only if a step with it is far quicker."""
+        *heuristics, final = [stage for stage in self.node.source.stages if stage <= last] or [Stage.EXACT]
+        stages, lp = [final], self._lp_seconds
+        for stage in reversed(heuristics):
+            if not self.seconds[stage] or 2 * (self.seconds[stage] + lp) < self.seconds[stages[0]] + lp:
+                stages.insert(0, stage)
+        return stages
 
     def _cheaper_level(self, stages: list[Stage], level: int) -> int:
         while level > 0 and self.seconds[stages[level]] > 2 * (self.seconds[stages[level - 1]] + self._lp_seconds):
@@ -121,7 +146,10 @@ class Generation:
 
     def _tolerance(self) -> float:
         value = self.master.value
-        return max(0.0, min(0.02 * (self.problem.cutoff - value), 3e-4 * value))
+        return max(
+            0.0,
+            min((0.02 if isinstance(self.node.source, Pool) else 0.06) * (self.problem.cutoff - value), 3e-4 * value),
+        )
 
     def _price_centre(self, stage: Stage) -> Steps[None]:
         paths, self._estimate = yield from self._price(self.centre, stage)

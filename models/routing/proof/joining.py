@@ -4,54 +4,79 @@ import numpy as np
 
 from ....support.kernels import kernel
 from ....support.numbers import Flags, Floats, Indices, Ints, Records
+from .blocks import least_key
+from .instructions import LANES, lowest_place
 from .labelling import Sweep
-from .labels import Side, cheapest_completion, completes, extend, fits, joined_cost, key_after
+from .labels import Settled, Side, cheapest_completion, completes, extend, joined_cost, key_after, partners, visit
+from .memories import CLASHING, related
 from .paths import Paths, offsets
 
 
 @kernel
-def best_joins(sweep: Sweep, side: Side, opposite: Side, per_key: bool, values: Floats, pairs: Indices) -> None:
-    """For each site, the two labels that make its route of least value, if that is negative.
+def best_joins(
+    sweep: Sweep, side: Side, opposite: Settled, per_key: bool, mirrored: bool, values: Floats, pairs: Indices
+) -> None:
+    """For each site, the least value of a route through it, if that is negative; and the last few best pairs of labels.
 
-    The value is the reduced cost, divided by the sum of both keys if `per_key`.
+    The value is the reduced cost, divided by the sum of both keys if `per_key`. If both sides are one, they are
+    `mirrored`, and each pair is tried in one order only.
     """
-    usage = sweep.usage
+    usage, memories, labels = sweep.usage, sweep.memories, side.settled.labels
     for site in range(len(values)):
-        best, index = 0.0, side.last[site]
+        best, found, index = 0.0, 0, side.last[site]
         while index >= 0:
-            label = side.settled[index]
-            partner = opposite.newest[usage.horizon - label.key, site]
-            room = best * (label.key if per_key else 1) - label.cost
-            while partner >= 0 and opposite.settled[partner].cheapest < room:
-                other = opposite.settled[partner]
-                weight = label.key + other.key if per_key else 1
-                if label.cost + other.cost < best * weight and fits(usage, label, other):
-                    value = joined_cost(sweep.memories, label, other) / weight
+            label = labels[index]
+            clashing, most_key = related(memories, CLASHING, label.onward, site), usage.horizon - label.key
+            last = opposite.newest[min(most_key, label.key) if mirrored else most_key, site]
+            while last >= 0 and label.leaving + opposite.labels[last].cheapest < best * (label.key if per_key else 1):
+                place = opposite.labels[last].place
+                weight = label.key + least_key(opposite.blocks, place // LANES) if per_key else 1.0
+                lanes = partners(usage, memories, opposite, place, label, clashing, best * weight)
+                while lanes:
+                    partner = opposite.label_at[place - place % LANES + lowest_place(lanes)]
+                    other = opposite.labels[partner]
+                    value = joined_cost(usage, memories, label, clashing, other) / (
+                        label.key + other.key if per_key else 1
+                    )
                     if value < best:
-                        best, pairs[site, 0], pairs[site, 1] = value, index, partner
-                partner = other.link
+                        best, found = value, (found + 1) % pairs.shape[1]
+                        pairs[site, found, 0], pairs[site, found, 1] = index, partner
+                    lanes &= lanes - 1
+                last = opposite.older[place // LANES]
             index = label.link
         values[site] = best
 
 
 @kernel
-def mark_useful_arcs(sweep: Sweep, side: Side, opposite: Side, tail: int, useful: Flags) -> None:
+def mark_useful_arcs(sweep: Sweep, side: Side, opposite: Settled, tail: int, useful: Flags) -> None:
     """Mark the heads of the arcs out of `tail` that lie on a route below the threshold."""
-    usage, arcs, child = sweep.usage, sweep.arcs, side.pending[0]
+    usage, arcs, labels, child = sweep.usage, sweep.arcs, side.settled.labels, side.cell[0]
     for arc in range(arcs.first[tail], arcs.first[tail + 1]):
         head = arcs.head[arc]
-        cost = arcs.cost[tail, head]
-        index = side.last[tail]
+        cost, index, key, room = arcs.cost[tail, head], side.last[tail], -1, 0.0
         while index >= 0 and not useful[head]:
-            label = side.settled[index]
-            key = key_after(usage, label.key, tail, head)
-            useful[head] = (
-                key <= usage.most_key[head]
-                and label.cost + cost + cheapest_completion(opposite, usage.horizon, key, head) < sweep.threshold
-                and extend(usage, sweep.memories, label, head, cost, child)
-                and completes(usage, sweep.memories, opposite, child, sweep.threshold)
-            )
+            label = labels[index]
+            if label.key != key:
+                key, arrival = label.key, key_after(usage, label.key, tail, head)
+                room = -np.inf
+                if arrival <= usage.most_key[head]:
+                    room = sweep.threshold - cost - cheapest_completion(opposite, usage.horizon, arrival, head)
+            if label.leaving < room and extend(usage, sweep.memories, label, head, cost, child):
+                visit(sweep.memories, child)
+                useful[head] = completes(usage, sweep.memories, opposite, child, sweep.threshold)
             index = label.link
+
+
+def joined_routes(forward: Records, backward: Records, pairs: Indices, symmetric: bool) -> Paths:
+    """The distinct routes that these pairs of labels make."""
+    starts, ends = traced(forward, pairs[:, 0]), traced(backward, pairs[:, 1])
+    first = offsets(np.diff(starts.first) + np.diff(ends.first) - 2)
+    sites = np.empty(first[-1] + 1, np.int32)
+    # The way back ends on the next route's depot and begins on the meeting site, so the way there is written last.
+    sites[(first[1:] + ends.first[:-1])[ends.owners()] - np.arange(len(ends.sites))] = ends.sites
+    sites[(first[:-1] - starts.first[:-1])[starts.owners()] + np.arange(len(starts.sites))] = starts.sites
+    paths = Paths(first, sites[:-1])
+    return paths.take(np.unique(paths.hashes(symmetric), return_index=True)[1])
 
 
 def traced(labels: Records, ends: Indices | Ints) -> Paths:

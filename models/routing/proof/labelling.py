@@ -2,6 +2,9 @@
 
 Up to half of the horizon, every label that is not dominated is kept. Beyond it, a label is kept only if a label
 of the first half of the other direction completes it to a route below the threshold.
+
+A label is made only when its cell's turn has come, and is then compared with all rivals at once. Until then the cell
+just lists the labels that may be driven on to it.
 """
 
 from typing import NamedTuple
@@ -10,8 +13,12 @@ import numpy as np
 
 from ....support.aggregates import aggregate
 from ....support.kernels import inlined, kernel
-from .labels import Arcs, Label, Side, cheapest_completion, completes, extend, key_after, start_at
-from .memories import Memories, penalty_is_within, penalty_of
+from ....support.numbers import unsigned
+from .blocks import Label, put
+from .front import has_rivals, is_dominated, join_front
+from .instructions import LANES
+from .labels import Arcs, Settled, Side, cheapest_completion, completes, extend, key_after, start_at, visit
+from .memories import Memories, penalty_of
 from .usage import Usage
 
 _RIVAL_LEAD = 0.12  # of a further resource
@@ -34,37 +41,42 @@ def clear(side: Side, usage: Usage) -> None:
     side.bar[: usage.horizon + 1].fill(np.inf)
     side.stairs[:, : (0, 1, None)[len(usage.use)]].fill(np.inf)
     side.floor.fill(np.inf)
-    side.front_size.fill(0)
+    side.fronts.size.fill(0)
     side.last.fill(-1)
-    side.tally[0] = (0, 0, 2, 1, 0, 0)  # the first pending label is for the depot, and the second is free
-    side.pending[1].link = -1
+    side.tally[0] = (0, 0, 0, 0, -1, 0, 0)
 
 
 @kernel
-def settle(sweep: Sweep, side: Side, opposite: Side, until: int, work: int) -> bool:
+def settle(sweep: Sweep, side: Side, opposite: Settled, until: int, work: int) -> bool:
     """Settle the keys up to `until`, or stop after about this much work. Returns whether to call again."""
     tally, horizon = side.tally[0], sweep.usage.horizon
     enough = tally.work + work
     if tally.key == 0:
-        start_at(sweep.usage, sweep.depot, side.pending[0])
-        side.waiting[side.pending[0].key, sweep.depot] = 0
+        side.waiting[sweep.usage.least_key[sweep.depot], sweep.depot] = 0
     while tally.key <= until and tally.work < enough and not tally.full:
         key = tally.key
         if key == horizon // 2 + 1:
             _bar_hopeless(sweep, side, opposite)
+        waiting, newest = side.waiting[key], side.settled.newest[key]
         for site in range(len(side.last)):
-            if side.waiting[key, site] >= 0:
-                first = tally.settled
-                _settle_cell(sweep, side, opposite, key, site)
+            if waiting[site] >= 0:
+                first, count = tally.settled, 1
+                if site == sweep.depot:
+                    start_at(sweep.usage, site, side.cell[0])
+                    side.cell[0].link = 0
+                else:
+                    count = _fill_cell(sweep, side, opposite, key, site)
+                for place in range(_sort_cell(side, count)):
+                    _keep(sweep, side, side.cell[side.order[place]])
                 if tally.settled > first:
                     _extend_cell(sweep, side, first)
-            side.newest[key, site] = side.last[site]
+            newest[site] = side.last[site]
         tally.key += 1
     return tally.key <= until and not tally.full
 
 
 @inlined
-def _bar_hopeless(sweep: Sweep, side: Side, opposite: Side) -> None:
+def _bar_hopeless(sweep: Sweep, side: Side, opposite: Settled) -> None:
     horizon = sweep.usage.horizon
     for line in range(horizon + 1):
         for site in range(len(side.last)):
@@ -75,64 +87,139 @@ def _bar_hopeless(sweep: Sweep, side: Side, opposite: Side) -> None:
 
 
 @inlined
-def _settle_cell(sweep: Sweep, side: Side, opposite: Side, key: int, site: int) -> None:
-    tally, index = side.tally[0], side.waiting[key, site]
-    while index >= 0:
-        label = side.pending[index]
-        if not _behind_front(sweep, side, label):
-            _join_front(sweep, side, label)
-            side.floor[site] = min(side.floor[site], _dominates_all_from(sweep, label))
-            _lower_stairs(sweep, side, label)
-            if (
-                2 * key <= sweep.usage.horizon
-                or site == sweep.depot
-                or completes(sweep.usage, sweep.memories, opposite, label, sweep.threshold)
-            ):
-                _keep(side, label)
-        following = label.link
-        label.link, tally.free = tally.free, index
-        index = following
+def _fill_cell(sweep: Sweep, side: Side, opposite: Settled, key: int, site: int) -> int:
+    """Make the cell's labels. Returns how many; those that a later one dominates have a `link` of -1.
+
+    The label that set a bar may be among them, so here a label is out only if it costs more than that.
+    """
+    usage, memories, tally, labels = sweep.usage, sweep.memories, side.tally[0], side.settled.labels
+    count, entry, bar = 0, side.waiting[key, site], min(side.bar[key - usage.lag[site], site], side.floor[site])
+    while entry >= 0:
+        pending = side.pending[entry]
+        cost = sweep.arcs.cost[labels[pending.start].site, site]
+        for index in range(pending.start, pending.end):
+            label, child = labels[unsigned(index)], side.cell[unsigned(count)]
+            if label.leaving + cost > bar:
+                break
+            tally.work += 20
+            if len(usage.use) and label.leaving + cost > _stair(usage, side, label, site):
+                continue
+            if not extend(usage, memories, label, site, cost, child) or _is_beaten(sweep, side, child):
+                continue
+            visit(memories, child)
+            if 2 * key > usage.horizon and not completes(usage, memories, opposite, child, sweep.threshold):
+                continue
+            child.parent, child.link = index, count
+            floor = join_front(side.fronts, memories, child, 0 if len(usage.use) else sweep.beam, side.cell)
+            side.floor[site] = min(side.floor[site], floor, _dominates_all_from(sweep, child))
+            _lower_stairs(sweep, side, child)
+            count, bar = count + 1, min(bar, side.floor[site])
+            if count == len(side.cell):
+                tally.full = 1
+                return 0
+        following = pending.link
+        pending.link, tally.free = tally.free, entry
+        entry = following
+    return count
 
 
 @inlined
-def _keep(side: Side, label: Label) -> None:
-    tally = side.tally[0]
-    if tally.settled == len(side.settled):
+def _is_beaten(sweep: Sweep, side: Side, label: Label) -> bool:
+    """Under a beam, a cheaper label is no rival if it has used far more: it would crowd out all that set out later."""
+    if sweep.beam and len(sweep.usage.use):
+        first = label.first + _RIVAL_LEAD * sweep.usage.horizons[0]
+        second = label.second + _RIVAL_LEAD * sweep.usage.horizons[1]
+        if has_rivals(side.fronts, label.site, (label.cost, first, second), sweep.beam):
+            return True
+    return is_dominated(side.fronts, sweep.memories, label)
+
+
+@inlined
+def _sort_cell(side: Side, count: int) -> int:
+    """List the labels that are left in `order`, by their cost on leaving (Shell 1959). Returns how many."""
+    cell, order, left = side.cell, side.order, 0
+    for index in range(count):
+        order[left] = index
+        left += cell[index].link >= 0
+    stride = left
+    while stride > 1:
+        stride = stride // 3 | 1
+        for end in range(stride, left):
+            index, place = order[end], end
+            while place >= stride and cell[order[place - stride]].leaving > cell[index].leaving:
+                order[place] = order[place - stride]
+                place -= stride
+            order[place] = index
+    return left
+
+
+@inlined
+def _keep(sweep: Sweep, side: Side, label: Label) -> None:
+    tally, settled = side.tally[0], side.settled
+    if tally.settled == len(settled.labels):
         tally.full = 1
         return
-    side.settled[tally.settled] = label
-    kept = side.settled[tally.settled]
-    kept.link, side.last[label.site] = side.last[label.site], tally.settled
-    kept.cheapest = kept.cost if kept.link < 0 else min(kept.cost, side.settled[kept.link].cheapest)
+    label.link, side.last[label.site] = side.last[label.site], tally.settled
+    label.cheapest, label.place = label.cost, 0
+    if label.link >= 0:
+        before = settled.labels[label.link]
+        label.cheapest, label.place = min(label.cost, before.cheapest), before.place + 1
+    if label.place % LANES == 0:
+        label.place, settled.older[tally.blocks] = tally.blocks * LANES, label.link
+        tally.blocks += 1
+    put(settled.blocks, label.place, sweep.memories, label)
+    settled.labels[tally.settled], settled.label_at[label.place] = label, tally.settled
     tally.settled += 1
 
 
 @inlined
 def _extend_cell(sweep: Sweep, side: Side, first: int) -> None:
-    """Extend the labels from `first` on. They share a site and a key, and are in the order of cost."""
-    usage, arcs, tally = sweep.usage, sweep.arcs, side.tally[0]
-    tail, start, cheapest = side.settled[first].site, side.settled[first].key, side.settled[first].cost
+    """List the labels from `first` on in the cells that they can reach, from the first that is of use there."""
+    usage, arcs, tally, labels, child = sweep.usage, sweep.arcs, side.tally[0], side.settled.labels, side.cell[0]
+    tail, start, cheapest = labels[first].site, labels[first].key, labels[first].leaving
     tally.work += arcs.first[tail + 1] - arcs.first[tail]
     heads = arcs.head[arcs.first[tail] : arcs.first[tail + 1]]
     if arcs.dense:
-        heads = side.heads[: _sift(sweep, side, side.settled[first])]
-    for head in heads:
-        cost, key = arcs.cost[tail, head], key_after(usage, start, tail, head)
+        heads = side.heads[: _sift(sweep, side, labels[first])]
+    for site in heads:
+        head = unsigned(site)
+        cost, key = arcs.cost[unsigned(tail), head], key_after(usage, start, tail, head)
         if key > usage.most_key[head] or cheapest + cost >= side.floor[head]:
             continue
-        line = key - usage.lag[head]
+        line = unsigned(key - usage.lag[head])
         for index in range(first, tally.settled):
-            if side.settled[index].cost + cost >= side.bar[line, head]:
+            label = labels[unsigned(index)]
+            if label.leaving + cost >= min(side.bar[line, head], side.floor[head]):
                 break
-            if len(usage.use) and side.settled[index].cost + cost >= _stair(usage, side, side.settled[index], head):
+            if len(usage.use) and label.leaving + cost >= _stair(usage, side, label, head):
                 tally.work += 1
                 continue
-            child = side.pending[tally.free]
             tally.work += 10
-            if extend(usage, sweep.memories, side.settled[index], head, cost, child):
-                child.parent = index
-                if child.cost < side.bar[line, head] and not _behind_front(sweep, side, child):
-                    _enqueue(sweep, side, child)
+            if extend(usage, sweep.memories, label, head, cost, child) and (
+                index + 1 < tally.settled or not _is_beaten(sweep, side, child)
+            ):
+                _enqueue(sweep, side, child, index)
+                break
+
+
+@inlined
+def _enqueue(sweep: Sweep, side: Side, child: Label, parent: int) -> None:
+    tally, key, site = side.tally[0], child.key, child.site
+    entry, line = tally.free, key - sweep.usage.lag[site]
+    if entry >= 0:
+        tally.free = side.pending[entry].link
+    elif tally.pending < len(side.pending):
+        entry = tally.pending
+        tally.pending += 1
+    else:
+        tally.full = 1
+        return
+    pending = side.pending[entry]
+    pending.start, pending.end, pending.link = parent, tally.settled, side.waiting[key, site]
+    side.waiting[key, site] = entry
+    side.bar[line, site] = min(side.bar[line, site], _dominates_all_from(sweep, child))
+    if key == sweep.usage.least_key[site]:  # it waits for the site to open, so no label there comes sooner
+        _lower_stairs(sweep, side, child)
 
 
 @inlined
@@ -140,7 +227,7 @@ def _lower_stairs(sweep: Sweep, side: Side, label: Label) -> None:
     """A label that remembers nobody dominates all that come later, cost more, and have used more."""
     if label.memory or not len(sweep.usage.use):
         return
-    usage, cost = sweep.usage, label.cost + penalty_of(sweep.memories, label.odd, label.site)
+    usage, cost = sweep.usage, label.cost + penalty_of(sweep.memories, label.states, label.site)
     seconds = side.stairs.shape[1] if len(usage.use) > 1 else 1
     for second in range(int(np.ceil(label.second * usage.stairs[1])), seconds):
         for first in range(int(np.ceil(label.first * usage.stairs[0])), side.stairs.shape[2]):
@@ -166,7 +253,8 @@ def _sift(sweep: Sweep, side: Side, label: Label) -> int:
     line, count = label.key + sweep.usage.lag[label.site], 0
     if line > sweep.usage.horizon:
         return 0
-    cost, costs, bars, floors, passed = label.cost, sweep.arcs.cost[label.site], side.bar[line], side.floor, side.passed
+    cost, costs = label.leaving, sweep.arcs.cost[label.site]
+    bars, floors, passed = side.bar[line], side.floor, side.passed
     for head in range(len(costs)):
         passed[head] = (cost + costs[head] < bars[head]) & (cost + costs[head] < floors[head])
     for word in range(len(side.passed_words)):
@@ -178,105 +266,10 @@ def _sift(sweep: Sweep, side: Side, label: Label) -> int:
 
 
 @inlined
-def _enqueue(sweep: Sweep, side: Side, child: Label) -> None:
-    """Move the first free label into its cell's list, unless one there dominates it."""
-    tally, key, site = side.tally[0], child.key, child.site
-    line = key - sweep.usage.lag[site]
-    before, after, rivals = -1, side.waiting[key, site], 0
-    while after >= 0 and side.pending[after].cost <= child.cost:
-        rivals += _is_rival(sweep, side.pending[after], child)
-        if rivals == sweep.beam > 0 and not len(sweep.usage.use):
-            side.bar[line, site] = side.pending[after].cost
-        if rivals == sweep.beam > 0 or _dominates(sweep, side.pending[after], child):
-            return
-        before, after = after, side.pending[after].link
-    index = tally.free
-    if child.link >= 0:
-        tally.free = child.link
-    elif tally.pending < len(side.pending):
-        tally.free = tally.pending
-        side.pending[tally.free].link = -1
-        tally.pending += 1
-    else:
-        tally.full = 1
-        return
-    child.link = after
-    if before < 0:
-        side.waiting[key, site] = index
-    else:
-        side.pending[before].link = index
-    side.bar[line, site] = min(side.bar[line, site], _dominates_all_from(sweep, child))
-    if key == sweep.usage.least_key[site]:  # it waits for the site to open, so no label there comes sooner
-        _lower_stairs(sweep, side, child)
-    _drop_dominated(sweep, side, child)
-
-
-@inlined
-def _drop_dominated(sweep: Sweep, side: Side, child: Label) -> None:
-    tally, previous = side.tally[0], child
-    while previous.link >= 0:
-        index = previous.link
-        label = side.pending[index]
-        if _dominates(sweep, child, label):
-            previous.link = label.link
-            label.link, tally.free = tally.free, index
-        else:
-            previous = label
-
-
-@inlined
-def _behind_front(sweep: Sweep, side: Side, label: Label) -> bool:
-    rivals = 0
-    for place in range(side.front_size[label.site]):
-        other = side.front[label.site, place]
-        if other.cost > label.cost:
-            break
-        side.tally[0].work += 1
-        rivals += _is_rival(sweep, other, label)
-        if rivals == sweep.beam > 0 or _dominates(sweep, other, label):
-            return True
-    return False
-
-
-@inlined
-def _is_rival(sweep: Sweep, cheaper: Label, label: Label) -> bool:
-    """Under a beam. The cheapest labels have used the most, and would crowd out every route that sets out later."""
-    first, second = _RIVAL_LEAD * sweep.usage.horizons[0], _RIVAL_LEAD * sweep.usage.horizons[1]
-    return (cheaper.first <= label.first + first) & (cheaper.second <= label.second + second)  # type: ignore[no-any-return]
-
-
-@inlined
-def _join_front(sweep: Sweep, side: Side, label: Label) -> None:
-    """Labels still to come have larger keys than all here, so among these the key no longer counts."""
-    site, size = label.site, 0
-    for place in range(side.front_size[site]):
-        if not _dominates(sweep, label, side.front[site, place]):
-            if size < place:
-                side.front[site, size] = side.front[site, place]
-            size += 1
-    room = sweep.beam if sweep.beam and not len(sweep.usage.use) else side.front.shape[1]
-    place = min(size, room - 1)  # a full front loses its dearest label: that is safe
-    side.front_size[site] = place + 1
-    while place > 0 and side.front[site, place - 1].cost > label.cost:
-        side.front[site, place] = side.front[site, place - 1]
-        place -= 1
-    side.front[site, place] = label
-
-
-@inlined
-def _dominates(sweep: Sweep, label: Label, other: Label) -> bool:
-    if label.cost > other.cost:
-        return False
-    if label.memory & ~other.memory or label.first > other.first or label.second > other.second:
-        return False
-    return penalty_is_within(sweep.memories, label.odd & ~other.odd, label.site, other.cost - label.cost)
-
-
-@inlined
 def _dominates_all_from(sweep: Sweep, label: Label) -> float:
     """The cost from which the label dominates any other at its site that has no smaller key."""
     if sweep.beam == 1:
         return label.cost  # type: ignore[no-any-return]
     if label.memory or len(sweep.usage.use):
         return np.inf
-    return label.cost + penalty_of(sweep.memories, label.odd, label.site)  # type: ignore[no-any-return]
+    return label.cost + penalty_of(sweep.memories, label.states, label.site)  # type: ignore[no-any-return]

@@ -1,15 +1,16 @@
 """The LP over the routes found so far. It only suggests duals and cuts: no bound rests on its own arithmetic."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 
-from ....support.numbers import Flags, Floats, Indices, Ints
-from ...lp import DUAL, PRIMAL, Status, quiet_highs, run, sparse
+from ....support.numbers import Flags, Floats, Ints
 from ...steps import Steps
 from .constraints import Constraints
+from .dense_lp import DenseLp
+from .entries import Entries
+from .lp import HighsLp, Lp, places
 from .paths import Paths, joined, paths_of
 from .problem import Problem
 from .rows import Row
@@ -18,6 +19,15 @@ _TRIAL_PIVOTS = 40
 _NEGATIVE = -1e-6  # a reduced cost
 _MOST_SURPLUS = 1.0  # without a limit, a box that holds no feasible duals would make the LP unbounded
 _EXTRA, _OPENING, _ROUTE = -3, -2, -1  # what a column is, unless it is a slack of the row with that number
+
+
+class Basis(NamedTuple):
+    """What was basic in a master that had these routes."""
+
+    paths: Paths
+    routes: Flags
+    others: Flags  # the openings and the extras
+    rows: Flags
 
 
 class Master:
@@ -33,18 +43,15 @@ class Master:
     ) -> None:
         self._costs_of = costs_of or problem.costs_of
         self.problem, self.constraints, self.paths = problem, Constraints(problem, []), paths_of([])
-        self._highs = quiet_highs(presolve="off")
-        self._highs.addRows(
-            problem.customers, self.constraints.lower, self.constraints.upper, *sparse(np.zeros((problem.customers, 0)))
-        )
-        nothing = sparse(np.zeros((problem.depots, 0)))
-        self._highs.addCols(problem.depots, problem.opening, must_open * 1.0, may_open * 1.0, *nothing)
-        (cost, least, most, _), (first, covered, ones) = problem.extras, self.constraints.extra_entries()
-        self._highs.addCols(len(cost), cost, least, most, len(covered), first[:-1].astype(np.int32), covered, ones)
+        self._lp: Lp = DenseLp() if problem.has_dense_lp else HighsLp()
+        self._lp.add_rows(self.constraints.lower, self.constraints.upper, np.zeros((problem.customers, 0)))
+        self._lp.add_columns(problem.opening, must_open * 1.0, may_open * 1.0, self.constraints.opening_entries())
+        cost, least, most, _ = problem.extras
+        self._lp.add_columns(cost, least, most, self.constraints.extra_entries())
         self._roles = np.repeat([_OPENING, _EXTRA], [problem.depots, len(cost)])
         self._add_slacks(np.arange(problem.customers))
         self.add_rows(rows)
-        self._strategy, self._has_new_routes = DUAL, False
+        self._has_new_routes = False
         self.ignored = 0  # solves in a row that took none of their new routes: rounding makes those look negative
         # Of the last solution:
         self.value = self.slack = 0.0
@@ -53,39 +60,37 @@ class Master:
     def add_rows(self, rows: list[Row]) -> None:
         if rows:
             known = len(self.constraints.lower)
-            self._append(rows, self.paths)
+            self._lp.add_rows(*self._lines_of(rows))
             self.constraints = Constraints(self.problem, self.constraints.rows + rows)
             self._add_slacks(np.arange(known, known + len(rows)))
-            self._strategy = DUAL
 
-    def _append(self, rows: list[Row], paths: Paths) -> None:
+    def _lines_of(self, rows: list[Row]) -> tuple[Floats, Floats, Floats]:
+        """Their two sides, and their coefficients."""
         constraints, skipped = Constraints(self.problem, rows), self.problem.customers
         matrix = np.zeros((len(rows), len(self._roles)))
-        entries = constraints.entries(paths)
-        new, columns = entries.row >= skipped, _places(self._roles == _ROUTE)[entries.columns()]
+        entries = constraints.entries(self.paths)
+        new, columns = entries.row >= skipped, places(self._roles == _ROUTE)[entries.columns()]
         matrix[entries.row[new] - skipped, columns[new]] = entries.value[new]
         matrix[constraints.supplies - skipped, : self.problem.depots] = constraints.opening
         matrix[constraints.totals - skipped, self.problem.depots + constraints.extra] += constraints.extra_weight
-        self._highs.addRows(len(rows), constraints.lower[skipped:], constraints.upper[skipped:], *sparse(matrix))
+        return constraints.lower[skipped:], constraints.upper[skipped:], matrix
 
     def _add_slacks(self, rows: Ints) -> None:
         count, owners = 2 * len(rows), np.repeat(rows, 2)
-        entries = (count, np.arange(count, dtype=np.int32), owners.astype(np.int32), np.tile([1.0, -1.0], len(rows)))
-        self._highs.addCols(
-            count, np.zeros(count), np.zeros(count), np.tile([np.inf, _MOST_SURPLUS], len(rows)), *entries
-        )
+        entries = Entries(np.arange(count + 1), owners.astype(np.int32), np.tile([1.0, -1.0], len(rows)))
+        self._lp.add_columns(np.zeros(count), np.zeros(count), np.tile([np.inf, _MOST_SURPLUS], len(rows)), entries)
         self._roles = np.concatenate([self._roles, owners])
 
     def drop_slack_rows(self) -> Flags:
         """Drop the cuts that the last solution does not lean on. Returns which rows stay."""
         constraints, customers = self.constraints, self.problem.customers
         loose = np.minimum(self.activities - constraints.lower, constraints.upper - self.activities) > 1e-6
-        basic = np.array([status == highspy.HighsBasisStatus.kBasic for status in self._highs.getBasis().row_status])
+        basic = self._lp.basic()[1]
         lasting = np.array([True] * customers + [row.lasting for row in constraints.rows])
         kept = lasting | ~(loose | basic) | (np.abs(self.duals) > 1e-9)
         if not kept.all():
             self._drop_columns((self._roles >= 0) & ~kept[np.maximum(self._roles, 0)])
-            self._highs.deleteRows(int((~kept).sum()), _places(~kept))
+            self._lp.drop_rows(~kept)
             slacks = self._roles >= 0
             self._roles[slacks] = (np.cumsum(kept) - 1)[self._roles[slacks]]
             self.constraints = Constraints(
@@ -100,9 +105,7 @@ class Master:
         wanted = np.isfinite(costs) if duals is None else costs - entries.products(duals) < _NEGATIVE
         count = int(wanted.sum())
         if count:
-            first, rows, values = entries.take(wanted)
-            limits = np.zeros(count), np.full(count, np.inf)
-            self._highs.addCols(count, costs[wanted], *limits, len(rows), first[:-1].astype(np.int32), rows, values)
+            self._lp.add_columns(costs[wanted], np.zeros(count), np.full(count, np.inf), entries.take(wanted))
             self._roles = np.concatenate([self._roles, np.full(count, _ROUTE)])
             self.paths, self._has_new_routes = joined([self.paths, paths.take(wanted)]), True
         return count
@@ -122,57 +125,48 @@ class Master:
 
     def _drop_columns(self, dropped: Flags) -> None:
         if dropped.any():
-            self._highs.deleteCols(int(dropped.sum()), _places(dropped))
+            self._lp.drop_columns(dropped)
             self._roles = self._roles[~dropped]
 
     def set_box(self, centre: Floats, width: Floats | float) -> None:
-        slacks = _places(self._roles >= 0)
-        self._highs.changeColsCost(len(slacks), slacks, np.column_stack([centre + width, width - centre]).ravel())
+        self._lp.set_costs(places(self._roles >= 0), np.column_stack([centre + width, width - centre]).ravel())
+
+    def basis(self) -> Basis:
+        columns, rows = self._lp.basic()
+        return Basis(self.paths, columns[self._roles == _ROUTE], columns[self._roles < _ROUTE], rows)
+
+    def start_from(self, basis: Basis, admitted: Flags) -> None:
+        """The master has just the `admitted` routes of that basis, and its rows come first."""
+        columns, rows = np.zeros(len(self._roles), np.bool_), np.ones(len(self.constraints.lower), np.bool_)
+        if admitted.sum() == self.paths.total and len(basis.rows) <= len(rows):
+            columns[self._roles == _ROUTE], columns[self._roles < _ROUTE] = basis.routes[admitted], basis.others
+            rows[: len(basis.rows)] = basis.rows
+            self._lp.start_from(columns, rows)
 
     def solve(self) -> Steps[bool]:
-        """False if HiGHS fails."""
-        highs = self._highs
-        highs.setOptionValue("simplex_strategy", self._strategy)
-        while True:
-            highs.setOptionValue("time_limit", highs.getRunTime() + max(self.problem.state.left_in_slice(), 0.1))
-            if (status := run(highs, "the master LP")) != Status.kTimeLimit:
-                break
-            yield
-        if status != Status.kOptimal:
+        """False if HiGHS fails. It takes over where the dense LP fails or grows too large."""
+        lp, seconds = self._lp, self.problem.state.left_in_slice
+        solution = None if isinstance(lp, DenseLp) and lp.is_too_large else (yield from lp.solve(seconds))
+        if solution is None and isinstance(lp, DenseLp):
+            self._lp = HighsLp()
+            lp.copy_to(self._lp)
+            solution = yield from self._lp.solve(seconds)
+        if solution is None:
             return False
-        idle = self._has_new_routes and highs.getInfo().simplex_iteration_count == 0
-        self.ignored = self.ignored + 1 if idle else 0
-        self._strategy, self._has_new_routes = PRIMAL, False
-        self._read(highs.getSolution())
-        return True
-
-    def _read(self, solution: Any) -> None:
-        values, routes = np.array(solution.col_value), self._roles == _ROUTE
-        self.value, self.slack = self._highs.getObjectiveValue(), float(values[self._roles >= 0].sum())
+        self.ignored = self.ignored + 1 if self._has_new_routes and solution.pivots == 0 else 0
+        values, routes, self._has_new_routes = solution.amounts, self._roles == _ROUTE, False
+        self.value, self.slack = solution.value, float(values[self._roles >= 0].sum())
         self.amounts, self.opened = values[routes], values[: self.problem.depots]
         self.extras = values[self._roles == _EXTRA]
-        self.duals, self.activities = np.array(solution.row_dual), np.array(solution.row_value)
-        self._reduced = np.array(solution.col_dual)[routes]
+        self.duals, self.activities, self._reduced = solution.duals, solution.activities, solution.reduced[routes]
+        return True
 
     def support(self) -> tuple[Paths, Floats]:
         """The routes of the last solution, and how much of each it takes."""
         used = self.amounts > 1e-6
         return self.paths.take(used), self.amounts[used]
 
-    def value_with(self, row: Row) -> float:
-        """An estimate of the LP's value with one more row."""
-        highs, basis = self._highs, self._highs.getBasis()
-        highs.setOptionValue("simplex_strategy", DUAL)
-        highs.setOptionValue("simplex_iteration_limit", _TRIAL_PIVOTS)
-        highs.setOptionValue("time_limit", highs.getRunTime() + 1.0)
-        self._append([row], self.paths)
-        infeasible = run(highs, "a trial of a branch", Status.kInfeasible) == Status.kInfeasible
-        value = np.inf if infeasible else float(highs.getObjectiveValue())
-        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-        highs.deleteRows(1, np.array([len(self.constraints.lower)], np.int32))
-        highs.setBasis(basis)
-        return value
-
-
-def _places(flags: Flags) -> Indices:
-    return np.flatnonzero(flags).astype(np.int32)
+    def gains_with(self, rows: list[Row], enough: float, pivots: int = _TRIAL_PIVOTS) -> list[float]:
+        """For each of these rows, an estimate of what it would add to the LP's value, up to `enough`."""
+        lines = zip(*self._lines_of(rows), strict=True)
+        return [min(self._lp.gain_with(lower, upper, line, pivots, enough), enough) for lower, upper, line in lines]

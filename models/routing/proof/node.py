@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....support.numbers import Flags, Floats
+from .master import Basis
 from .paths import Paths, paths_of
 from .pool import Pool
 from .pricing import Pricing, unrestricted
@@ -24,6 +25,7 @@ class Node:
     # Where its column generation starts.
     duals: Floats
     paths: Paths
+    basis: Basis | None = None
     fixed_at: float = np.inf  # the gap at which arcs were last removed
     fixed_with: float = 0.0  # and the effort
 

@@ -40,6 +40,14 @@ class Paths(NamedTuple):
     def costs(self, matrix: Floats) -> Floats:
         return self.sums(matrix[self.sites, self.successors()])
 
+    def hashes(self, symmetric: bool) -> Ints:
+        """Of the arcs of each route, or of its edges."""
+        tails, heads = self.sites.astype(np.int64), self.successors().astype(np.int64)
+        if symmetric:
+            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+        mixed = ((tails << 20) + heads + 1) * 0x2545F4914F6CDD1D
+        return np.add.reduceat((mixed ^ mixed >> 29) * 0x5851F42D4C957F2D, self.first[:-1])
+
     def take(self, chosen: Ints | Indices | Flags) -> "Paths":
         first, places = selection(self.first, chosen)
         return Paths(first, self.sites[places])

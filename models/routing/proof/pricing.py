@@ -5,22 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.routing.graph import Routes
 from ....support.numbers import Flags, Floats, Indices, Ints
 from ...steps import Steps
 from .constraints import Duals
 from .enumeration import enumerate_routes, rules_of
-from .joining import best_joins, mark_useful_arcs, traced
+from .joining import best_joins, joined_routes, mark_useful_arcs
 from .labelling import Sweep
 from .labels import Arcs, adjacency, new_side
 from .memories import Neighbourhoods, memories_of
-from .paths import Paths, joined, paths_of
+from .paths import Paths, joined
 from .problem import Problem
 from .source import Priced, Stage, sum_of_least
 from .staging import fill, fill_in_stages
 from .usage import Resources
 
 _SHORT_ARCS = 12  # out of each customer
+_ROUTES_A_SITE = 3
 
 
 class _Lists(NamedTuple):
@@ -45,6 +45,8 @@ class Labeller:
         self.forward = new_side(*shape)
         self.backward = self.forward if problem.symmetric else new_side(*shape)
         self.short = _short_arcs(problem)
+        self.seconds = dict.fromkeys(Stage, 0.0)  # of the last pricing of each kind
+        self.overflow = (np.inf, 0.0)  # the gap and the effort of the last enumeration that failed
 
     def learn(self, paths: Paths) -> None:
         """Let the heuristic pricing use the arcs of these routes."""
@@ -61,7 +63,7 @@ class Labeller:
         self, duals: Duals, depot: int, lists: _Lists, threshold: float, beam: int = 0
     ) -> Steps[tuple[Sweep, Sweep] | None]:
         """Fill both sides. None if the labels ran out."""
-        memories = memories_of(self.neighbourhoods.slots, duals.members, duals.memory, duals.penalties)
+        memories = memories_of(self.neighbourhoods.slots, duals)
         costs, resources = duals.arc_costs(depot), self.resources[depot]
         turned = None if self.problem.symmetric else costs.T.copy()
         there = back = Sweep(
@@ -89,17 +91,15 @@ class Labeller:
             np.copyto(costs, np.inf, where=~(allowed & self.problem.is_customer))
         return Arcs(*lists, costs, dense)
 
-    def best_routes(self, sweep: Sweep) -> tuple[Floats, Routes]:
-        """For each site the least value of a route through it, and those routes that are negative."""
-        values, pairs = np.zeros(self.problem.size), np.zeros((self.problem.size, 2), np.int32)
-        best_joins(sweep, self.forward, self.backward, self.resources[sweep.depot].weights is not None, values, pairs)
-        order = np.argsort(values, kind="stable")
-        pairs = pairs[order[values[order] < 0]]
-        starts, ends = traced(self.forward.settled, pairs[:, 0]), traced(self.backward.settled, pairs[:, 1])
-        routes = [start + end[-2:0:-1] for start, end in zip(starts.routes(), ends.routes(), strict=True)]
-        if self.problem.symmetric:
-            routes = [min(route, route[:1] + route[:0:-1]) for route in routes]
-        return values, [list(route) for route in dict.fromkeys(map(tuple, routes))]
+    def best_routes(self, sweep: Sweep) -> tuple[Floats, Paths]:
+        """For each site the least value of a route through it, and some routes that are negative."""
+        problem, forward, backward = self.problem, self.forward, self.backward.settled
+        few = _ROUTES_A_SITE if sweep.beam != 1 and problem.size * problem.depots < 400 else 1
+        values, pairs = np.zeros(problem.size), np.zeros((problem.size, few, 2), np.int32)
+        per_key = self.resources[sweep.depot].weights is not None
+        best_joins(sweep, forward, backward, per_key, bool(problem.symmetric), values, pairs)
+        found = pairs[pairs[:, :, 0] > 0]
+        return values, joined_routes(forward.settled.labels, backward.labels, found, problem.symmetric)
 
 
 class Pricing:
@@ -109,6 +109,7 @@ class Pricing:
 
     def __init__(self, labeller: Labeller, allowed: Flags) -> None:
         self.labeller, self.problem, self.allowed = labeller, labeller.problem, allowed
+        self.seconds = labeller.seconds
 
     @property
     def bytes(self) -> int:
@@ -123,7 +124,7 @@ class Pricing:
         labeller, problem = self.labeller, self.problem
         # For each site, the least reduced cost of a route through it; or its part of that, by its load.
         least, by_load, routes = np.zeros(problem.size), np.zeros(problem.size), []
-        width = 2 if any(len(each.forward.use) for each in labeller.distinct_resources) else 5  # see `_is_rival`
+        width = 2 if any(len(each.forward.use) for each in labeller.distinct_resources) else 5  # see `_is_beaten`
         beam = {Stage.GREEDY: 1, Stage.SPARSE: width + int(duals.memory.sum(axis=1).mean()), Stage.EXACT: 0}[stage]
         for depot in np.flatnonzero(np.isfinite(duals.surcharge)).tolist():
             lists = (
@@ -137,8 +138,8 @@ class Pricing:
                 np.minimum.at(least, problem.covers, values)
             else:
                 np.minimum.at(by_load, problem.covers, weights * values)
-            routes += found
-        paths = paths_of(routes)
+            routes.append(found)
+        paths = joined(routes)
         if stage is Stage.EXACT:
             labeller.learn(paths)
         shortfall = float(by_load.sum()) * (1 + 1e-12)
@@ -186,7 +187,11 @@ class Pricing:
                 arcs = Arcs(*adjacency(allowed[depot], self.problem.depots), duals.arc_costs(depot), False)
                 rules = rules_of(self.problem, depot, allowed[depot, :, depot], branch_sets)
                 paths = yield from enumerate_routes(
-                    sweeps[0]._replace(arcs=arcs), labeller.backward, rules, int(effort * limits.partial_routes), room
+                    sweeps[0]._replace(arcs=arcs),
+                    labeller.backward.settled,
+                    rules,
+                    int(effort * limits.partial_routes),
+                    room,
                 )
                 room = 0 if paths is None else room - paths.total
                 found += [] if paths is None else [paths]
@@ -195,12 +200,12 @@ class Pricing:
     def _mark_useful(self, sweeps: tuple[Sweep, Sweep], useful: Flags) -> Steps[None]:
         labeller, (there, back) = self.labeller, sweeps
         for tail in [there.depot, *self.problem.graph.customers]:
-            mark_useful_arcs(there, labeller.forward, labeller.backward, tail, useful[tail])
+            mark_useful_arcs(there, labeller.forward, labeller.backward.settled, tail, useful[tail])
             if self.problem.symmetric:
                 useful[:, tail] |= useful[tail]
             yield
         homeward = np.zeros(self.problem.size, np.bool_)
-        mark_useful_arcs(back, labeller.backward, labeller.forward, there.depot, homeward)
+        mark_useful_arcs(back, labeller.backward, labeller.forward.settled, there.depot, homeward)
         useful[:, there.depot] |= homeward
 
 

@@ -22,6 +22,7 @@ from .rows import Row
 from .state import State
 
 _COST_A_CUSTOMER = 100.0  # roughly, after scaling
+_MOST_DENSE = 400  # customers
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,11 @@ class Problem:
     @property
     def cutoff(self) -> float:
         return min(self.state.cutoff * self.scale, self._ceiling)
+
+    @property
+    def has_dense_lp(self) -> bool:
+        """A small master is not worth compiling a solver for, and a large one is sparse."""
+        return self.state.limits.dense_lp_from <= self.customers <= _MOST_DENSE
 
     @cached_property
     def round_trips(self) -> Floats:

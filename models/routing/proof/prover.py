@@ -1,6 +1,7 @@
 """The proof for a routing graph, in slices of time."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from ..qroutes.ascent import q_route_bounds
 from ..qroutes.ascent import warm_up as warm_up_q_routes
 from ..quick import HANDLES as QUICK_HANDLES
 from ..quick import quick_bounds
+from . import dense_lp
 from .constraints import Constraints, Duals
-from .cutting import robust_rows
+from .cutting import robust_rows, subset_rows
 from .cycles import warm_up as warm_up_cycles
 from .fixing import NARROW
 from .node import root_of
@@ -142,6 +144,11 @@ def warm_up(graph: Graph, handles: frozenset[str] = HANDLES) -> None:
     finish(Pool(problem, paths).price(duals, Stage.EXACT))
     Proximal(problem, root_of(problem)).solve(np.zeros(4), 1.0)
     robust_rows(problem, paths, np.ones(1), np.ones(1))
+    halves = paths_of([[0, 1, 2], [0, 2, 3], [0, 3, 1]])
+    if len(graph.customers) >= min(state.limits.five_rows_from, state.limits.dense_lp_from):
+        state.limits = replace(state.limits, five_rows_from=0)
+        dense_lp.warm_up()
+    subset_rows(constraints, halves, np.full(3, 0.5), 1, forgetful=True)
 
 
 def _three_customers() -> Graph:

@@ -3,7 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from ....support.numbers import Flags, Floats
+import numpy as np
+from numpy.typing import NDArray
+
+from ....support.numbers import Flags, Floats, Ints
+
+Weights = NDArray[np.int8]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,10 +27,16 @@ class Crossing(Row):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SubsetRow(Row):
-    """Counts every second visit to `members`. A route forgets an odd visit when it leaves `memory`."""
+    """A rank-1 cut: adds up the weights of a route's visits to `members`, and counts each full `denominator`.
 
-    members: Flags
+    A route forgets the remainder when it leaves `memory`, which holds all members. If there are `edges`, it
+    also forgets on any other edge.
+    """
+
+    members: Weights | Flags  # by site, each below the denominator
     memory: Flags
+    denominator: int = 2
+    edges: Ints | None = None  # each is its lower site times the number of sites, plus the higher
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

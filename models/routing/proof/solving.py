@@ -13,8 +13,11 @@ from .pool import Pool
 from .pricing import Pricing
 from .problem import Problem
 from .proximal import Proximal
+from .rows import Row
 from .source import Stage
 from .state import Stalled
+
+_EARLIER_ROWS = 1500
 
 
 class NodeSolver:
@@ -22,6 +25,8 @@ class NodeSolver:
         self.problem, self.node, self._on_rise = problem, node, on_rise
         self.generation = self._new_generation()
         self._values: list[float] = []  # of the LP, after each round of cuts of the present kind
+        self._earlier: list[Row] = []  # the rows of the last rounds
+        self._rests = 0  # rounds until robust cuts are looked for again
 
     @property
     def master(self) -> Master:
@@ -68,7 +73,7 @@ class NodeSolver:
         if len(values) < 3:
             return False
         gap = min(problem.cutoff - values[-3], 0.05 * values[-3])
-        worthwhile = 0.04 * min(1.0, 80 / problem.customers) if thorough else 0.03
+        worthwhile = 0.07 * min(1.0, 100 / problem.customers) ** 1.5 if thorough else 0.03
         return values[-1] - values[-3] <= worthwhile * (3 if self.node.depth else 1) * max(gap, 0.0) + 1e-6
 
     def _fix(self, forced: bool = False) -> Steps[bool]:
@@ -84,18 +89,23 @@ class NodeSolver:
         return pooled
 
     def _cut(self, thorough: bool) -> bool:
-        """False, with the master as it was, if nothing was found."""
+        """False, with the master's solution as it was, if nothing was found."""
         problem, master, source = self.problem, self.master, self.node.source
         paths, amounts = master.support()
-        rows = robust_rows(problem, paths, amounts, master.opened)
+        # Once the first rounds are over, capacity cuts are seldom broken. A whole solution must be looked at, though.
+        is_due = self._rests <= 0 or amounts.min(initial=1.0) > 0.5
+        rows = robust_rows(problem, paths, amounts, master.opened) if is_due else []
+        self._rests = 2 * (thorough and not rows) if is_due else self._rests - 1
         tightened = isinstance(source, Pricing) and source.tighten(
             paths, room_for_neighbours(problem, thorough, self.generation.seconds[Stage.EXACT]), thorough
         )
-        if thorough and not self.split_early(problem, self.node, master) and (room := self._room_for_subsets()) > 0:
-            rows += subset_rows(master.constraints, paths, amounts, room, forgetful=isinstance(source, Pricing))
+        has_subsets = thorough and not self.split_early(problem, self.node, master)
+        self._earlier = (self._earlier + master.constraints.rows)[-_EARLIER_ROWS:]
+        self.generation.drop_slack_rows()
+        if has_subsets and (room := self._room_for_subsets()) > 0:
+            rows += subset_rows(master.constraints, paths, amounts, room, isinstance(source, Pricing), self._earlier)
         if not rows and not tightened:
             return False
-        self.generation.drop_slack_rows()
         self.generation.drop_stale_routes()
         self.generation.add_rows(rows)
         return True
@@ -110,6 +120,8 @@ class NodeSolver:
         if children := self.split_early(problem, node, master):
             return children
         master.set_box(self.generation.centre, 20 * problem.unit)
+        if not (yield from master.solve()):
+            raise Stalled
         if children := (yield from split_on_row(problem, node, master, self._candidates())):
             return children
         if isinstance(source := node.source, Pricing):
@@ -133,6 +145,7 @@ class NodeSolver:
         """The splits to try: more where a poor one would cost more."""
         source = self.node.source
         trials = 16 if isinstance(source, Pricing) else 10 if source.total > 4000 else 4
+        trials *= 2 if self.problem.has_dense_lp else 1
         return candidates(self.problem, self.master, trials)
 
     def _save(self) -> None:
@@ -140,3 +153,4 @@ class NodeSolver:
         node, master = self.node, self.master
         master.trim_routes(100 + 2 * len(master.duals))
         node.rows, node.duals, node.paths = master.constraints.rows, self.generation.centre, master.paths
+        node.basis = master.basis()

@@ -28,7 +28,7 @@ def fill(runs: Sequence[Run], bars: Sequence[Floats] = ()) -> Steps[bool]:
     horizon = runs[0][0].usage.horizon
     for until in (horizon // 2, horizon):
         for sweep, side, opposite in runs:
-            while settle(sweep, side, opposite, until, _WORK_A_CALL):
+            while settle(sweep, side, opposite.settled, until, _WORK_A_CALL):
                 yield
             if side.tally[0].full:
                 return False
@@ -54,5 +54,5 @@ def _bars(sweep: Sweep, opposite: Side) -> Floats:
     """The cost from which no label of the opposite side completes one of this side. See `Side.bar`."""
     usage = sweep.usage
     left = usage.horizon - np.arange(usage.horizon + 1)[:, None] - usage.lag
-    newest = np.take_along_axis(opposite.newest, np.maximum(left, 0), axis=0)
-    return np.where((left >= 0) & (newest >= 0), sweep.threshold - opposite.settled["cheapest"][newest], -np.inf)
+    newest = np.take_along_axis(opposite.settled.newest, np.maximum(left, 0), axis=0)
+    return np.where((left >= 0) & (newest >= 0), sweep.threshold - opposite.settled.labels["cheapest"][newest], -np.inf)

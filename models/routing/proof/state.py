@@ -22,6 +22,9 @@ class Limits:
     q_routes_from: int = 500  # customers
     staged_from: int = 120  # customers; from so many on, exact pricing takes in its resources one by one
     cycles_from: int = 120  # customers with wide windows, and stops that a day has time for
+    dense_lp_from: int = 60
+    five_rows_from: int = 60  # below this, subset rows have three members
+    edge_memory_from: float = 9.0  # stops a route
     priced_sites: int = 3100  # above this, no matrix is made, and the q-route bound is the last
     neighbours: int = 8  # that a customer remembers at first
     labels: int = 1_500_000  # of one direction of pricing

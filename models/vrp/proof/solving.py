@@ -61,12 +61,12 @@ class TruePool(Pool):
         true_costs = self.problem.true_costs
         return np.maximum(self.problem.durations_of(paths), true_costs.floors(true_costs.keys_of(paths))[1])
 
-    def _reduced_costs(self, duals: Duals) -> Floats:
+    def _reduced_costs(self, duals: Duals, enough: float) -> Floats:
         true_costs = self.problem.true_costs
         if self._surplus[0] < true_costs.raised:
             floors = true_costs.floors(self.keys)[0] * self.problem.scale
             self._surplus = true_costs.raised, np.maximum(floors - self._relaxed_costs, 0.0)
-        return super()._reduced_costs(duals) + self._surplus[1]
+        return super()._reduced_costs(duals, enough) + self._surplus[1]
 
 
 class FleetNodeSolver(NodeSolver):
