@@ -62,12 +62,17 @@ def demands_of(tables: Sequence[Table], capacity: int, trips: Floats, negligible
     )
 
 
+def moments(table: Table) -> tuple[float, float]:
+    """The mean and the variance."""
+    values, chances = table
+    mean = float(values @ chances)
+    return mean, float((values - mean) ** 2 @ chances)
+
+
 def dispersion(tables: Sequence[Table]) -> float:
     """The variance that a unit of mean demand brings with it, on average."""
-    sample = tables[:: 1 + len(tables) // 500]
-    means = [float(values @ chances) for values, chances in sample]
-    variances = [float((values - mean) ** 2 @ chances) for (values, chances), mean in zip(sample, means, strict=True)]
-    return sum(variances) / (sum(means) or 1.0)
+    means, variances = zip(*map(moments, tables[:: 1 + len(tables) // 500]), strict=True)
+    return float(sum(variances) / (sum(means) or 1.0))
 
 
 def work_of_a_step(tables: Sequence[Table], capacity: int, load_limit: float) -> float:
@@ -84,8 +89,8 @@ def _regridded(table: Table, step: float) -> Table:
     if step == 1:
         return table
     values, chances = table
-    mean = float(values @ chances)
-    shrinking = math.sqrt(max(1 - step**2 / 6 / max(float((values - mean) ** 2 @ chances), 1e-9), 0))
+    mean, variance = moments(table)
+    shrinking = math.sqrt(max(1 - step**2 / 6 / max(variance, 1e-9), 0))
     cells, beyond = np.divmod((mean + shrinking * (values - mean)) / step, 1)
     both = np.concatenate([cells, cells + 1]).astype(np.int64)
     shared = np.bincount(both, np.concatenate([chances * (1 - beyond), chances * beyond]))

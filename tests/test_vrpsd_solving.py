@@ -10,7 +10,7 @@ import pytest
 import routeproof
 from routeproof.heuristics.routing.annealing.update import add_up_route, penalised_cost, roll_back
 from routeproof.heuristics.routing.route import recourse_of
-from routeproof.heuristics.vrpsd import moves
+from routeproof.heuristics.vrpsd import annealing, moves
 from routeproof.heuristics.vrpsd.annealing import Annealer
 from routeproof.heuristics.vrpsd.classic import ClassicSearch, _combine
 from routeproof.heuristics.vrpsd.parameters import AnnealingParameters
@@ -71,6 +71,19 @@ def test_the_searches_reach_the_optimum_of_every_kind(kind):
     for method, iterations in ITERATIONS.items():
         result = routeproof.solve(instance, method, iterations=iterations, threads=1)
         assert result.objective == (pytest.approx(optimum, rel=1e-6) if optimum < math.inf else None), method
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("kind", ["normal", "listed", "asymmetric", "tight-fleet"])
+def test_guessing_recourse_only_screens_changes(kind, monkeypatch):
+    monkeypatch.setattr(annealing, "MOST_CUSTOMERS_WITHOUT_GUESSES", 0)
+    instance = random_vrpsd(kind, 0)
+    annealer = Annealer(stochastic_data(instance), AnnealingParameters(), 0, None)
+    for step in range(10):
+        annealer.advance(300, step / 10)
+    assert annealer._trust > 0
+    assert annealer.best_cost == pytest.approx(instance.check(instance.graph.plan_of(annealer.best())).objective)
+    assert annealer.best_cost == pytest.approx(best_and_worst_plans(instance)[0][0])
 
 
 @pytest.mark.compiled(but_first=11)

@@ -30,6 +30,9 @@ PENALTY_RISE, PENALTY_FALL = 1.0006, 0.9998
 WILD_BLINK, WILD_SHARE = 0.55, 0.2
 # A large plan gets too few iterations to recover from heat, so it skips this share of the cooling for each tenfold.
 LARGE, SKIPPED_A_TENFOLD, MOST_SKIPPED = 200, 0.4, 0.7
+# A larger plan cannot afford the recursion for every change, so most iterations first judge by a guess. The others
+# find what the guess cannot see, such as a better place to refill.
+MOST_CUSTOMERS_WITHOUT_GUESSES, TRUST, UNGUESSED_SHARE = 130, 0.9, 0.03
 
 
 class Annealer(Search[Routes]):
@@ -45,6 +48,8 @@ class Annealer(Search[Routes]):
         self._settings = settings_of(self._data, replace(REBUILDING, removed=(1 + parameters.removed) / 2))
         self._plan = empty_plan(stochastic, self._problem, start, seed, self._mean_arc_cost)
         self._skipped = min(SKIPPED_A_TENFOLD * math.log10(max(self._data.graph.size / LARGE, 1)), MOST_SKIPPED)
+        is_large = len(self._data.graph.customers) > MOST_CUSTOMERS_WITHOUT_GUESSES
+        self._trust = TRUST if is_large and not stochastic.plans_refills else 0.0
         self.go_to(start)
 
     def advance(self, iterations: int, progress: float) -> None:
@@ -52,7 +57,8 @@ class Annealer(Search[Routes]):
         cooling = (chosen.end_temperature / chosen.start_temperature) ** cooled
         temperature = self._mean_arc_cost * chosen.start_temperature * cooling
         settings = self._settings, self._settings._replace(blink=WILD_BLINK)
-        _anneal(self._problem.rules, self._plan, *settings, temperature, iterations, chosen.moves, chosen.neighbours)
+        moves = chosen.moves, chosen.neighbours
+        _anneal(self._problem.rules, self._plan, *settings, temperature, iterations, *moves, self._trust)
         self.best_cost = float(self._plan.solution.state[0].best_cost)
 
     def go_to(self, routes: Routes) -> None:
@@ -79,15 +85,17 @@ def _anneal(
     iterations: int,
     moves: int,
     neighbours: int,
+    usual_trust: float,
 ) -> None:
     solution, rng = plan.solution, plan.solution.rng
     for _ in range(iterations):
         solution.state[0].risk_weight = uniform(rng) ** 2  # how much insertion fears running out
+        trust = usual_trust if usual_trust and uniform(rng) > UNGUESSED_SHARE else 0.0
         is_whole = ruin_and_recreate(rules, solution, wild if uniform(rng) < WILD_SHARE else usual, math.inf)
-        settle(rules, plan, -temperature * math.log(uniform(rng)) if is_whole else -math.inf)
+        settle(rules, plan, -temperature * math.log(uniform(rng)) if is_whole else -math.inf, trust)
         # Cheapest insertion never proposes a longer way for the sake of a cheap refill; these do.
         for _ in range(moves):
             number = below(rng, moves_a_customer(rules, neighbours))
             move = numbered_move(rules, plan, 1 + below(rng, len(solution.members)), number)
-            attempt(rules, plan, move, -temperature * math.log(uniform(rng)))
+            attempt(rules, plan, move, -temperature * math.log(uniform(rng)), trust)
         scale_weight(solution.penalties, LOAD, PENALTY_FALL if is_valid(rules, solution) else PENALTY_RISE)

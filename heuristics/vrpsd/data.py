@@ -7,13 +7,14 @@ import numpy as np
 
 from ...instances.vrpsd.instance import Vrpsd
 from ...support.numbers import Floats
-from ...support.recourse import demands_of, dispersion, work_of_a_step
+from ...support.recourse import demands_of, dispersion, moments, work_of_a_step
 from ..routing.data import ProblemData
 from ..routing.route import Recourse
 
 NEGLIGIBLE = 1e-8  # a probability
 MOST_WORK = 6000  # multiplications for one stop; above it, the search counts loads on a coarser grid
 RISK_CELLS = 512
+REFILLS_FROM = 1.1  # the load factor from which a route may plan on a refill
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class StochasticData:
     expected: ProblemData  # with recourse
     capacity: int
     variance_a_unit: float  # of mean demand
+    variances: Floats  # by site
 
     @classmethod
     def of(cls, instance: Vrpsd, data: ProblemData) -> "StochasticData":
@@ -42,7 +44,13 @@ class StochasticData:
         demands = demands_of(tables, capacity, home + away, NEGLIGIBLE, cells)
         marks = np.random.default_rng(0).integers(2**30, size=(2, graph.size), dtype=np.int64)
         recourse = Recourse(straight, home, away, demands, True, failures, (RISK_CELLS - 1) / (1.5 * fullest), marks)
-        return cls(data, data.with_rules(network=network, recourse=recourse), restocking.capacity, variance_a_unit)
+        variances = np.array([moments(table)[1] for table in tables])
+        expected = data.with_rules(network=network, recourse=recourse)
+        return cls(data, expected, restocking.capacity, variance_a_unit, variances)
+
+    @property
+    def plans_refills(self) -> bool:
+        return bool(self.expected.rules.load.limit > REFILLS_FROM * self.capacity)
 
     def on_mean_demands(self) -> "StochasticData":
         """As a planner sees it who takes each demand for its mean."""

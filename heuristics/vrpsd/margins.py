@@ -1,6 +1,6 @@
 """A start for large instances: the annealer of plain routing, on mean demands, with room left in every vehicle.
 
-It runs some fifty times as fast as a search that prices recourse, and so can settle the number and shape of the routes.
+It runs many times as fast as a search that prices recourse, and so can settle the number and shape of the routes.
 Short anneals find the margin whose plan costs least in expectation, and a long one follows at that margin.
 """
 
@@ -21,7 +21,6 @@ MARGINS = (1.4, 1.0, 0.6, 0.25, 1.9, 2.5)  # in standard deviations of a full ve
 TRIAL_SHARE = 0.35  # of the search
 TRIAL_COOLED_AT_START = 0.4
 FLEET_SLACK = 1.002
-REFILLS_FROM = 1.1  # a load factor
 
 
 class MarginSearch(Search[Routes]):
@@ -71,7 +70,7 @@ def load_limits(stochastic: StochasticData) -> list[float]:
     rules, capacity = stochastic.expected.rules, stochastic.capacity
     most = float(rules.load.limit)
     least = max(FLEET_SLACK * float(rules.load.demand.sum()) / rules.fleet.size, capacity / 2)
-    fulls = [capacity, most] if most > REFILLS_FROM * capacity else [capacity]
+    fulls = [capacity, most] if stochastic.plans_refills else [capacity]
     limits = (full - margin * math.sqrt(stochastic.variance_a_unit * full) for margin in MARGINS for full in fulls)
     return list(dict.fromkeys(min(max(limit, least), most) for limit in limits))
 

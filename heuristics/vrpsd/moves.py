@@ -8,7 +8,7 @@ from ...support.numbers import signed
 from ..routing.annealing.update import count_route, read_route, touch
 from ..routing.network import arc_cost
 from ..routing.route import LOAD, Rules, fixed_cost, overload
-from .solution import Plan, settle
+from .solution import Plan, guessed_recourse, settle
 
 NOWHERE = -1
 ALL = 2**30
@@ -155,9 +155,26 @@ def _holds(segment: Segment, slot: int, place: int) -> bool:
 
 
 @inlined
-def attempt(rules: Rules, plan: Plan, move: Move, limit: float) -> bool:
-    """Make the move if it adds less than the limit."""
-    if least_delta(rules, plan, move) >= limit:
+def _recourse_after(rules: Rules, plan: Plan, old: Segment, new: Segment) -> float:
+    """A guess for the old segment's route, once the new one has taken its place."""
+    route, stops, sums = plan.solution.plan.routes[old.slot], plan.solution.plan.stops[old.slot], plan.sums
+    if old.slot == new.slot:
+        return float(route.extra_cost / 2)  # both segments count it
+    load, variance = route.load + _load(plan, new) - _load(plan, old), sums[old.slot, route.length].variance
+    added = sums[new.slot, new.end - 1].variance - sums[new.slot, new.first - 1].variance
+    added -= sums[old.slot, old.end - 1].variance - sums[old.slot, old.first - 1].variance
+    after = guessed_recourse(rules, plan, stops, route.length, load, variance + added)
+    before = guessed_recourse(rules, plan, stops, route.length, route.load, variance)
+    return float(max(route.extra_cost + after - before, 0.0))
+
+
+@inlined
+def attempt(rules: Rules, plan: Plan, move: Move, limit: float, trust: float) -> bool:
+    """Make the move if it adds less than the limit. `trust` is that of `evaluate`."""
+    delta, host, guest = least_delta(rules, plan, move), move.host, move.guest
+    if trust and delta < limit:
+        delta += trust * (_recourse_after(rules, plan, host, guest) + _recourse_after(rules, plan, guest, host))
+    if delta >= limit:
         return False
     draft(rules, plan, move)
-    return settle(rules, plan, limit)
+    return settle(rules, plan, limit, 0.0)

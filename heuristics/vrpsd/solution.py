@@ -8,7 +8,7 @@ import numpy as np
 from ...instances.routing.graph import Routes
 from ...support.aggregates import aggregate
 from ...support.kernels import inlined, kernel, subroutine
-from ...support.numbers import Ints, Records, record_type, records
+from ...support.numbers import Floats, Ints, Records, Sites, record_type, records
 from ..population import BEFORE, ORDER
 from ..randomness import seeded, uniform
 from ..routing.annealing.recreate import order_removed, recreate
@@ -30,8 +30,9 @@ from ..routing.subproblem import Subproblem
 from .data import StochasticData
 
 LEAST_GAIN = 1e-11  # relative
-# Sums from the depot up to a stop: the cost, the cost against the direction of travel, and the mean load.
-SUMS = record_type(real="ahead back load")
+RETURN_SHARE = 0.8  # of a round trip, that running out costs; a refill in time is cheaper than a failure
+# Sums from the depot up to a stop: the cost, the cost against the direction of travel, and the load's mean and variance.
+SUMS = record_type(real="ahead back load variance")
 
 
 @aggregate
@@ -40,6 +41,8 @@ class Plan(NamedTuple):
     # As of the last change that was kept
     sums: Records
     place_of: Ints
+    variances: Floats  # of the demands
+    capacity: float
 
 
 def empty_plan(stochastic: StochasticData, problem: Subproblem, start: Routes, seed: int, mean_arc_cost: float) -> Plan:
@@ -54,14 +57,35 @@ def empty_plan(stochastic: StochasticData, problem: Subproblem, start: Routes, s
         solution._replace(members=np.arange(1, size, dtype=np.uint32)),
         sums=records((slots, width + 2), SUMS),
         place_of=np.zeros(size, np.int64),
+        variances=stochastic.variances,
+        capacity=float(stochastic.capacity),
     )
 
 
 @inlined
-def evaluate(rules: Rules, plan: Plan, limit: float) -> float:
+def guessed_recourse(rules: Rules, plan: Plan, stops: Sites, length: int, load: float, variance: float) -> float:
+    """Of a route with the ends of these stops. A logistic curve stands in for the normal chance of running out."""
+    if rules.recourse is None or not length:
+        return 0.0
+    room = (plan.capacity + 0.5 - load) / math.sqrt(max(variance, 1e-9))
+    trip = min(rules.recourse.demands.trip[stops[1]], rules.recourse.demands.trip[stops[length]])
+    return float(RETURN_SHARE * trip / (1 + math.exp(min(1.7 * room, 30.0))))
+
+
+@inlined
+def _guess_from_stops(rules: Rules, plan: Plan, stops: Sites, length: int) -> float:
+    load, variance = 0.0, 0.0
+    for place in range(1, length + 1):
+        load, variance = load + rules.load.demand[stops[place]], variance + plan.variances[stops[place]]
+    return guessed_recourse(rules, plan, stops, length, load, variance)
+
+
+@inlined
+def evaluate(rules: Rules, plan: Plan, limit: float, trust: float) -> float:
     """What the change adds to cost and penalties, each route in its better direction; infinite if not below `limit`.
 
-    Recourse is never negative, so most changes are refused before any recursion.
+    Recourse is never negative, so many changes are refused before any recursion. So are those that fail with the
+    share `trust` of their routes' old recourse, corrected by a guess at how it changes.
     """
     solution, delta = plan.solution, 0.0
     for row in range(solution.state[0].touched):
@@ -71,6 +95,14 @@ def evaluate(rules: Rules, plan: Plan, limit: float) -> float:
         delta += penalised_cost(rules, solution, solution.plan, slot) - penalised_cost(
             rules, solution, solution.undo, row
         )
+    recourse = 0.0
+    for row in range(solution.state[0].touched if trust and delta < limit else 0):
+        slot, old = solution.touched[row], solution.undo.routes[row]
+        after = _guess_from_stops(rules, plan, solution.plan.stops[slot], solution.plan.routes[slot].length)
+        before = _guess_from_stops(rules, plan, solution.undo.stops[row], old.length)
+        recourse += max(old.extra_cost + after - before, 0.0)
+    if delta + trust * recourse >= limit:
+        return math.inf
     for row in range(solution.state[0].touched):
         if delta >= limit:
             break
@@ -86,10 +118,10 @@ def evaluate(rules: Rules, plan: Plan, limit: float) -> float:
 
 
 @subroutine
-def settle(rules: Rules, plan: Plan, limit: float) -> bool:
+def settle(rules: Rules, plan: Plan, limit: float, trust: float) -> bool:
     """Keep the change if it adds less than the limit, and else undo it."""
     solution = plan.solution
-    if evaluate(rules, plan, limit) >= limit:
+    if evaluate(rules, plan, limit, trust) >= limit:
         roll_back(rules, solution)
         return False
     for row in range(solution.state[0].touched):
@@ -101,6 +133,7 @@ def settle(rules: Rules, plan: Plan, limit: float) -> bool:
             load += rules.load.demand[stops[place]]
             sums, plan.place_of[stops[place]] = plan.sums[slot, place], place
             sums.ahead, sums.back, sums.load = ahead, back, load
+            sums.variance = plan.sums[slot, place - 1].variance + plan.variances[stops[place]]
     commit(rules, solution)
     keep_if_best(rules, solution)
     return True
@@ -135,4 +168,4 @@ def decode(rules: Rules, plan: Plan, settings: Settings, genome: Ints) -> None:
             state.removed += 1
     state.risk_weight = uniform(solution.rng) ** 2
     order_removed(rules, solution)
-    settle(rules, plan, math.inf if recreate(rules, solution, settings, math.inf) else -math.inf)
+    settle(rules, plan, math.inf if recreate(rules, solution, settings, math.inf) else -math.inf, 0.0)

@@ -13,8 +13,9 @@ import numpy as np
 
 from ...instances.vrpsd.restocking import Restocking
 from ...support.numbers import Floats, Ints
+from ...support.recourse import moments
 from ..steps import Steps
-from .overflow import chances_by_stops, distinct, half_period, least_chances, moments, normal_errors
+from .overflow import chances_by_stops, distinct, half_period, least_chances, normal_errors
 from .relaxation import load_limit, most_stops
 
 _BORDERS = (0.45, 0.7, 0.86)  # between bands, as shares of the largest standard deviation of a route

@@ -12,15 +12,11 @@ import numpy as np
 
 from ...instances.vrpsd.distributions import Table
 from ...support.numbers import Floats
+from ...support.recourse import moments
 from ..steps import Steps
 
 _ROUNDING = 1e-6  # of a probability
 _normal_below = np.vectorize(lambda deviations: math.erfc(-deviations / math.sqrt(2)) / 2, otypes=[float])
-
-
-def moments(law: Table) -> tuple[float, float]:
-    mean = float(law.values @ law.probabilities)
-    return mean, float((law.values - mean) ** 2 @ law.probabilities)
 
 
 def distinct(laws: Sequence[Table]) -> list[Table]:
