@@ -61,6 +61,8 @@ def _climb(problem: RiskProblem, bounds: Bounds[Routes]) -> Steps[None]:
             best.append(max(best[-1], duals.base + shortfall))
             if is_settled and len(best) > _BOUNDS_WATCHED and best[-1] - best[-_BOUNDS_WATCHED] < _CONVERGED * gap:
                 return
+        if is_settled and step > _STEPS_A_BOUND and duals.base + _SETTLED * gap < bounds.lower * problem.scale:
+            return  # the bound on mean demands is better
         if is_settled and step % _STEPS_A_CUT == 0:
             centre = _cut(master, centre)
             yield
