@@ -49,7 +49,7 @@ def bound_of(graph, labels=1500, bounds=None):
     """On a clock that stands still, and with a plan so dear that no grid is too coarse."""
     bounds = bounds or bounds_for(graph, Recording())
     bounds.keep(1e300, [[0]])
-    seconds = labels * len(graph.customers) / ascent._LABELS_A_SECOND
+    seconds = network.seconds_to_build(graph) + labels * len(graph.customers) / ascent._LABELS_A_SECOND
     finish(ascent.q_route_bounds(graph, bounds, lambda: 0.0, seconds, brief=True))
     return bounds.lower
 

@@ -17,7 +17,7 @@ from ..faults import bounds_for
 from ..quick import least_cost
 from .grid import grid_of
 from .labelling import Prices
-from .network import Network, network_of
+from .network import Network, network_of, seconds_to_build
 from .pricing import Pricing
 
 METHOD = "q-route bound"
@@ -42,7 +42,7 @@ def q_route_bounds(
     Returns the length that each site is charged, or None if the time allows no useful bound.
     """
     deadline, (most_labels, most_steps) = clock() + seconds, _BRIEF if brief else _THOROUGH
-    labels = min(seconds * _LABELS_A_SECOND / len(graph.customers), most_labels)
+    labels = min((seconds - seconds_to_build(graph)) * _LABELS_A_SECOND / len(graph.customers), most_labels)
     grid = grid_of(graph, labels, int(labels / (_FEWEST_STEPS + _EXACT_STEPS)))
     if grid is None or grid.kept * (bounds.cost if bounds.best else 1) < (bounds.lower if bounds.best else _LEAST_KEPT):
         return None

@@ -86,8 +86,9 @@ def _search(network: Network, layer: Records, slope: float, least: Floats, head:
     while True:
         apart, box = _to_cell(network, head, cell), network.boxes[cell]
         climb = slope * ((box[0, 3] if slope > 0 else box[1, 3]) - radius)
-        lower = least[cell] + slope * radius + max((1 - abs(slope)) * apart, apart + climb) - network.rounding
-        if lower < label.second:
+        way = max(max((1 - abs(slope)) * apart, apart + climb) - network.rounding, climb)
+        noise = 1e-14 * (radius + abs(least[cell]))  # or thousands of customers at one place would all be tried
+        if least[cell] + slope * radius + way + noise < label.second:
             if cell < leaves:
                 cell *= 2
                 continue

@@ -20,6 +20,7 @@ from .grid import Grid
 _LEAF = 12  # customers in a cell that is not split, at most
 _FEW_STEPS = 20
 _LANDMARKS = 6
+_PAIRS_A_SECOND = 4e7
 
 
 class Network(NamedTuple):
@@ -38,6 +39,12 @@ class Network(NamedTuple):
     # or else they are here: from each customer to each customer, and then to the nearest in each cell.
     table: NDArray[np.float32]
     excess: float  # by which a plan may be longer here than in the graph
+
+
+def seconds_to_build(graph: Graph) -> float:
+    """Roughly."""
+    columns = graph.depots + (graph.size if _in_space(graph.distances) is None else 0)
+    return graph.size * columns / _PAIRS_A_SECOND
 
 
 def network_of(graph: Graph, grid: Grid) -> Steps[Network | None]:
@@ -81,7 +88,8 @@ def _in_space(distances: Distances) -> Floats | None:
         return None
     north, east = np.radians(distances.points).T
     radius = EARTH_RADIUS_KM * (60 / distances.speed if distances.speed else 1.0) * (1 - 1e-7)
-    return radius * np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    directions = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return np.asarray(radius * directions)
 
 
 def _to_depots(graph: Graph, sites: Ints) -> Floats:

@@ -39,7 +39,8 @@ class Pricing:
     def price(self, duals: Floats, stride: int, phase: int = 0) -> Steps[Prices]:
         """All arcs are tried at one load in `stride`, and the listed ones at the others. So a stride of 1 is exact."""
         network, customers = self.network, len(duals)
-        labels, prices = self._labels[: network.capacity + 1], Prices(np.zeros(customers), np.zeros(customers))
+        labels = self._labels[: network.capacity + 1].view(np.recarray)
+        prices = Prices(np.zeros(customers), np.zeros(customers))
         for load in range(network.capacity):
             is_exact = (load + phase) % stride == 0
             extend(network, self._arcs, duals, labels, load, is_exact, self._least)
