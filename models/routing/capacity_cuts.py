@@ -8,28 +8,20 @@ from ...instances.routing.graph import Graph
 from ...instances.routing.rules import BASIC_RULES
 from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Indices, Ints
+from .capacity_search import Support, searched_sets
 from .rules.load import ROUNDING_SLACK, shares, vehicles_for
 
 HANDLES = BASIC_RULES
 
 _LEAST_VIOLATION = 0.01
 _SETS_A_SEED = 3
+SEARCHED_FROM = 60  # customers; fewer are not worth compiling the tabu search for
 _WHOLE = 1 - 1e-6
 
 
 class CapacityCut(NamedTuple):
     customers: Ints  # by their numbers in the graph
     vehicles: int  # the flow into them is at least this
-
-
-class _Support(NamedTuple):
-    """Groups of customers, which count as one customer each, and the flow between them in both directions together."""
-
-    first: Indices
-    other: Indices
-    flow: Floats
-    inflow: Floats
-    share: Floats  # of a vehicle
 
 
 class _Growth(NamedTuple):
@@ -57,15 +49,18 @@ def cuts_on_shares(loads: Floats, depots: int, flows: Floats, most: int) -> list
     for way, load_weight in enumerate((0.0, 1.0)):
         for seed in range(size):
             _grow(support, growth, seed, load_weight, sets[way, seed], violations[way, seed])
-    found = violations > _LEAST_VIOLATION
-    cuts = []
+    sets, violations = sets.reshape(-1, size), violations.ravel()
+    if len(group) >= SEARCHED_FROM:
+        more_sets, more_violations = searched_sets(support)
+        sets, violations = np.concatenate([sets, more_sets]), np.append(violations, more_violations)
+    found, cuts = violations > _LEAST_VIOLATION, []
     for inside in _unlike(sets[found][:, group], violations[found], most):
         customers = np.flatnonzero(inside) + depots
         cuts.append(CapacityCut(customers, vehicles_for(float(loads[customers].sum()))))
     return cuts
 
 
-def _support_of(loads: Floats, depots: int, flows: Floats) -> tuple[_Support, Ints]:
+def _support_of(loads: Floats, depots: int, flows: Floats) -> tuple[Support, Ints]:
     """With the group of each customer. A whole edge is shrunk, which loses no violated cut (Augerat et al. 1998)."""
     between = flows[depots:, depots:]
     one, other = np.nonzero(between > 1e-9)
@@ -83,12 +78,13 @@ def _support_of(loads: Floats, depots: int, flows: Floats) -> tuple[_Support, In
     pairs, pair = np.unique(np.append((one * size + other)[apart], (other * size + one)[apart]), return_inverse=True)
     first = np.searchsorted(pairs, np.arange(size + 1) * size).astype(np.int32)
     flow = np.bincount(pair, np.tile(flow[apart], 2)).astype(np.float64)
-    return _Support(first, (pairs % size).astype(np.int32), flow, inflow, np.bincount(group, loads[depots:])), group
+    return Support(first, (pairs % size).astype(np.int32), flow, inflow, np.bincount(group, loads[depots:])), group
 
 
 def _unlike(sets: Flags, violations: Floats, most: int) -> list[Flags]:
     """Small sets come first: they make sparse rows, and a large set is often violated only by a small part."""
     sizes = sets.sum(axis=1)
+    sizes = np.minimum(sizes, sets.shape[1] - sizes + 10)  # a set is also told by the customers that it lacks
     packed = np.packbits(sets, axis=1)
     waiting = np.argsort(-violations / (sizes + 10.0) ** 0.5, kind="stable")
     chosen: list[Flags] = []
@@ -96,12 +92,12 @@ def _unlike(sets: Flags, violations: Floats, most: int) -> list[Flags]:
         best = waiting[0]
         chosen.append(sets[best])
         differences = np.bitwise_count(packed[waiting] ^ packed[best]).sum(axis=1)
-        waiting = waiting[differences > 0.15 * sizes[best]]
+        waiting = waiting[differences > 0.1 * sizes[best]]
     return chosen
 
 
 @kernel
-def _grow(support: _Support, growth: _Growth, seed: int, load_weight: float, sets: Flags, violations: Floats) -> None:
+def _grow(support: Support, growth: _Growth, seed: int, load_weight: float, sets: Flags, violations: Floats) -> None:
     """Grow a set from `seed`, by the neighbour with the most flow to it plus `load_weight` times its demand.
 
     At each step, every set that differs by one customer is tried. The best are kept, one for each range of sizes.
@@ -139,7 +135,7 @@ def _grow(support: _Support, growth: _Growth, seed: int, load_weight: float, set
 
 
 @inlined
-def _include(support: _Support, growth: _Growth, customer: int, count: int) -> int:
+def _include(support: Support, growth: _Growth, customer: int, count: int) -> int:
     growth.inside[customer] = True
     for edge in range(support.first[customer], support.first[customer + 1]):
         other = support.other[edge]

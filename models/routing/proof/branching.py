@@ -20,7 +20,7 @@ from .rows import Crossing, Row
 
 WHOLE = 1e-4
 Split = tuple[Row, Row]
-_PRICED_TRIALS = 5
+_PRICED_TRIALS = 3
 
 
 class _Trial(NamedTuple):

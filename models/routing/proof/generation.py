@@ -20,7 +20,7 @@ from .state import Stalled
 _SMOOTHING = 0.7
 _BOX = 0.2  # half of its width, in short arcs
 _POOL_BOX = 20.0
-_TRIAL_BOX, _TRIAL_STEPS = 1.0, 3
+_TRIAL_BOX, _TRIAL_STEPS = 1.0, 2
 _EXACT_SHARE = 0.2  # of the time, for bounds on the way
 
 

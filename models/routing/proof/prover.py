@@ -12,6 +12,7 @@ from ....instances.routing.sites import Fleet
 from ...findings import Findings, Forward
 from ...prover import Outlook, Prover
 from ...steps import Steps, finish, resumed
+from ..capacity_cuts import SEARCHED_FROM, cuts_on_shares
 from ..qroutes.ascent import q_route_bounds
 from ..qroutes.ascent import warm_up as warm_up_q_routes
 from ..quick import HANDLES as QUICK_HANDLES
@@ -148,6 +149,8 @@ def warm_up(graph: Graph, handles: frozenset[str] = HANDLES) -> None:
     if len(graph.customers) >= min(state.limits.five_rows_from, state.limits.dense_lp_from):
         state.limits = replace(state.limits, five_rows_from=0)
         dense_lp.warm_up()
+    if len(graph.customers) >= SEARCHED_FROM:
+        cuts_on_shares(np.ones(SEARCHED_FROM + 1), 1, np.eye(SEARCHED_FROM + 1), 1)
     subset_rows(constraints, halves, np.full(3, 0.5), 1, forgetful=True)
 
 

@@ -95,7 +95,7 @@ class NodeSolver:
         # Once the first rounds are over, capacity cuts are seldom broken. A whole solution must be looked at, though.
         is_due = self._rests <= 0 or amounts.min(initial=1.0) > 0.5
         rows = robust_rows(problem, paths, amounts, master.opened) if is_due else []
-        self._rests = 2 * (thorough and not rows) if is_due else self._rests - 1
+        self._rests = int(thorough and not rows) if is_due else self._rests - 1
         tightened = isinstance(source, Pricing) and source.tighten(
             paths, room_for_neighbours(problem, thorough, self.generation.seconds[Stage.EXACT]), thorough
         )
