@@ -197,3 +197,20 @@ def test_with_many_centres_the_first_design_takes_one_short_walk(monkeypatch):
     proposals.take()
     proposals.take()
     assert steps == [10, 20, 30]
+
+
+def test_a_design_whose_trucks_cannot_bring_the_demand_is_not_proposed_first():
+    """Only the large truck can fill a centre, and its depot has room for one."""
+    data = {
+        "problem": "lrp2e",
+        "depots": [
+            {"id": name, "x": 0, "y": 0, "capacity": capacity, "opening_cost": cost}
+            for name, capacity, cost in (("P", 10, 0), ("Q", 10, 0), ("dear", 20, 50))
+        ],
+        "centres": [{"id": name, "x": 1, "y": 0, "capacity": 10} for name in "RS"],
+        "customers": [{"id": f"c{number}", "x": 2, "y": 0, "demand": [5]} for number in range(4)],
+        "first_vehicles": [{"id": "large", "capacity": 10}, {"id": "small", "capacity": 5}],
+        "second_vehicles": [{"id": "W", "capacity": 10, "period_cost": 100, "count": 2}],
+    }
+    proposals = Designs(TwoEchelonData(Lrp2e.from_json(data).graph), 0)
+    assert 2 in proposals.design(proposals.take()[1])

@@ -15,6 +15,7 @@ from ..randomness import Rng, below, uniform
 
 CLOSED = -1
 HOTTEST, COLDEST = 0.03, 0.001  # shares of the estimate
+DOUBT_MARKUP = 1.1  # on a design for which a greedy choice of depots falls short; a better choice may not
 
 
 class EstimateData(NamedTuple):
@@ -83,8 +84,35 @@ def estimate(data: EstimateData, work: Workspace, design: Ints) -> tuple[float, 
     if not (centres and depots) or (data.single_trip and not depots <= centres <= data.most_centres):
         return math.inf, 1.0
     lack = max(data.peak - held, 0.0) + max(data.peak - supplied, 0.0) + max(-reserved, 0.0)
+    short = 0.0 if lack or depots == 1 or data.single_trip else data.peak - _deliverable(data, work, design, centres)
     cost += _second_echelon(data, work, design, centres)
-    return cost + _first_echelon(data, work, design, centres), lack / (lack + data.peak) if lack else 0.0
+    cost += _first_echelon(data, work, design, centres)
+    if short > 1e-9 * data.peak:
+        cost *= DOUBT_MARKUP + 2 * short / data.peak
+    return cost, lack / (lack + data.peak) if lack else 0.0
+
+
+@inlined
+def _deliverable(data: EstimateData, work: Workspace, design: Ints, centres: int) -> float:
+    """A centre has one depot and one trip. The largest go first, each to the depot that can bring it most."""
+    opened, sent, total = work.opened, work.loads, 0.0
+    for depot in range(data.depots):
+        sent[depot] = 0.0
+    for turn in range(centres):
+        for later in range(turn + 1, centres):
+            if work.room[opened[later]] > work.room[opened[turn]]:
+                opened[turn], opened[later] = opened[later], opened[turn]
+        most, chosen = 0.0, 0
+        for depot in range(data.depots):
+            if design[depot] != CLOSED:
+                load = min(
+                    work.room[opened[turn]], data.vehicle_limits[design[depot]], data.limits[depot] - sent[depot]
+                )
+                if load > most:
+                    most, chosen = load, depot
+        sent[chosen] += most
+        total += most
+    return total
 
 
 @inlined
