@@ -1,4 +1,4 @@
-"""Two-echelon location-routing: the tiny cases, the public sets, and the three published shapes."""
+"""Two-echelon location-routing: the tiny cases, the public sets, the published shapes, and the largest one's gap."""
 
 import argparse
 import json
@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 from statistics import mean
 
+import numpy as np
 from measuring import cases, on_cores, print_heading, print_row, solve, tiny_optima
 
 import routeproof
@@ -76,6 +77,38 @@ def shape(arguments, preset, seconds):
     print_row("mean", "", "", "", *map(mean, zip(*rows, strict=True)))
 
 
+def with_unlike_vehicles(seed):
+    """The largest shape with vehicles that differ sixfold in size, and its kinds of cost each scaled by 1/3 to 3."""
+    data, rng = Lrp2e.generate(preset="large", seed=seed).to_json(), np.random.default_rng(seed)
+    opening, fixed, travel = 3 ** rng.uniform(-1, 1, 3)
+    for facility in data["depots"] + data["centres"]:
+        facility["opening_cost"] = round(opening * facility["opening_cost"])
+    centre = max(each["capacity"] for each in data["centres"])
+    for key, middle, period_cost, rate in (("first_vehicles", centre, 5000, 2), ("second_vehicles", 100, 1000, 1)):
+        for vehicle in data[key]:
+            size = 6 ** rng.uniform(-0.5, 0.5)
+            vehicle["capacity"] = round(middle * size)
+            vehicle["period_cost"] = round(fixed * period_cost * size * rng.uniform(0.6, 1.4))
+            vehicle["trip_cost"] = round(fixed * period_cost / 4 * size * rng.uniform(0.6, 1.4))
+            vehicle["cost_per_distance"] = round(travel * rate * size**0.6 * rng.uniform(0.75, 1.25), 2)
+    return Lrp2e.from_json(data | {"name": f"unlike-vehicles-seed{seed}"})
+
+
+def gaps(arguments):
+    """The proven gap on two instances of the largest shape as generated, and on two whose vehicles differ widely."""
+    instances = [Lrp2e.generate(preset="large", seed=seed) for seed in (101, 102)]
+    instances += [with_unlike_vehicles(seed) for seed in (103, 104)]
+    print_heading("instance", "cost", "bound", "proven gap %", "MB")
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder) / f"{instance.name}.json" for instance in instances]
+        for instance, path in zip(instances, paths, strict=True):
+            path.write_text(json.dumps(instance.to_json()), encoding="utf-8")
+        results = each(arguments, [(path,) for path in paths], 60)
+    for instance, result in zip(instances, results, strict=True):
+        print_row(instance.name, cost(result), result["bound"], proven_gap(result), result["megabytes"])
+    print_row("mean", "", "", mean(map(proven_gap, results)), "")
+
+
 def first_plan_seconds(result):
     return float(next((point["seconds"] for point in result["convergence"] if point["best"] is not None), "inf"))
 
@@ -87,6 +120,7 @@ PARTS = {
     "small": lambda arguments: shape(arguments, "small", 5),
     "medium": lambda arguments: shape(arguments, "medium", 30),
     "large": lambda arguments: shape(arguments, "large", 60),
+    "gaps": gaps,
 }
 
 if __name__ == "__main__":

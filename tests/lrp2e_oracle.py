@@ -85,6 +85,12 @@ def optimum(graph):
     return best
 
 
+@cache
+def solved(seed, rules):
+    instance = awkward_instance(seed, rules)
+    return instance, *optimum(instance.graph)
+
+
 def _period_plans(graph, serve, fleet, period):
     def shares(facilities, needs):
         opened = [facility for facility in facilities if fleet[facility] is not None]

@@ -3,7 +3,6 @@
 import math
 import random
 from dataclasses import replace
-from functools import cache
 
 import highspy
 import numpy as np
@@ -21,7 +20,7 @@ from routeproof.models.lrp2e.two_index import TwoIndexModel
 from routeproof.models.prover import Outlook
 from routeproof.support.errors import InputError, TooLargeError
 
-from lrp2e_oracle import awkward_instance, optimum
+from lrp2e_oracle import solved
 from recording import Recording
 from samples import BENCHMARKS, CASES, UNCOMPILED, needs_benchmarks
 
@@ -33,12 +32,6 @@ SEEDS = range(3 if UNCOMPILED else 24)
 
 def tiny(name):
     return routeproof.read(TINY / f"lrp2e-{name}.json")
-
-
-@cache
-def solved(seed, rules):
-    instance = awkward_instance(seed, rules)
-    return instance, *optimum(instance.graph)
 
 
 def exactly(instance, model="two-index"):
@@ -212,6 +205,7 @@ def test_no_customers_cost_nothing(rules):
 @pytest.mark.parametrize("rules", RULES)
 def test_no_bound_passes_the_exhaustive_optimum(rules, tabled, without_milp, monkeypatch):
     monkeypatch.setattr(proving, "largest_tabled", lambda centres, depots: min(centres, tabled))
+    monkeypatch.setattr(proving, "is_modest", lambda graph: False)  # the tree of designs has tests of its own
     shares = []
     for seed in SEEDS:
         instance, best, trips = solved(seed, rules)

@@ -80,10 +80,7 @@ class Limits:
     @cached_property
     def _least_depot_shares(self) -> float:
         """A knapsack: the cheapest depots that hold the busiest period."""
-        unit, levels = self.peak / _LEVELS or 1.0, np.arange(_LEVELS + 1)
-        costs = np.where(levels == 0, 0.0, np.inf)
-        for amount, share in zip(levels_of(self.depots, unit, _LEVELS), self.depot_shares, strict=True):
-            costs = np.minimum(costs, share + costs[np.maximum(levels - amount, 0)])
+        costs = cover_costs(levels_of(self.depots, self.peak / _LEVELS or 1.0, _LEVELS), self.depot_shares, _LEVELS)
         return max(float(costs[-1]) if self.peak else 0.0, float(self.depot_shares.min()))
 
     def second_sites(self, period: int) -> Ints:
@@ -111,6 +108,15 @@ class Limits:
 def levels_of(limits: Floats, unit: float, most: int) -> Ints:
     """Rounded up, so limits that hold an amount still do."""
     return np.ceil(np.minimum(limits, most * unit * 2) / unit).clip(0, most).astype(np.int64)
+
+
+def cover_costs(holds: Ints, costs: Floats, most: int) -> Floats:
+    """For each level, the least cost of facilities that hold it."""
+    levels = np.arange(most + 1)
+    least = np.where(levels == 0, 0.0, np.inf)
+    for amount, cost in zip(holds, costs, strict=True):
+        least = np.minimum(least, cost + least[np.maximum(levels - amount, 0)])
+    return least
 
 
 def costs_at(lengths: Floats, rate: float) -> Floats:

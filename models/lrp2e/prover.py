@@ -1,4 +1,8 @@
-"""The proof for a two-echelon graph: the bounds of its periods added up, and the MILP where it has a chance."""
+"""The proof for a two-echelon graph: the bounds of its periods added up, and the MILP where it has a chance.
+
+A period has two bounds. The tree of designs tells vehicles apart and serves all periods at once. The period's own
+routing proof is the closer one where all vans are alike and it gets enough time.
+"""
 
 import time
 from collections.abc import Callable
@@ -13,9 +17,11 @@ from ..routing.proof import prover as routing
 from ..routing.quick import METHOD as QUICK_METHOD
 from ..routing.quick import RadialBound
 from ..steps import Steps, resumed
+from . import design
 from .exact import solve_model
 from .limits import Limits
 from .loads import fewest
+from .networks import is_modest
 from .overhead import LinearOverhead, Overhead, TabledOverhead
 from .parameters import ExactParameters
 from .period import PeriodProof
@@ -24,7 +30,7 @@ from .sets import largest_tabled, sets_of
 from .size import two_index_rows
 from .supply import compile_kernels, supply_costs
 
-_METHOD = "branch, cut and charge for each period"
+_METHOD = "branch, cut and price for each period"
 _TINY, _SMALL = 1_000, 6_000  # rows of the MILP, up to which it goes first, or last
 _FIRST_MILP_SECONDS = 15.0
 _TURN = 0.05  # seconds that a period works at a stretch
@@ -36,13 +42,20 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
         """Compiles what it will need."""
         self._graph, self._bounds = graph, bounds_for(graph, findings)
         self._proofs: dict[int, PeriodProof] = {}
+        self._proof_of: dict[int, PeriodProof] = {}  # by period; those with the same demands share one
+        self._tree: design.DesignTree | None = None
         self._work: Steps[None] | None = None
+        self._tree_work: Steps[None] | None = None
         self._slice_end = self._end = self._spent = 0.0
         self._bounds.prove(0, "no cost is negative")
         if not graph.visits:
             self._bounds.offer([])
             return
         self._limits, self._rows = Limits(graph), two_index_rows(graph)
+        self._vans_differ = len(self._limits.van.choices) > 1
+        self._needs_tree = (self._vans_differ or len(self._limits.periods) > 1) and is_modest(graph)
+        if self._rows > _TINY and self._needs_tree:
+            design.compile_kernels()
         if self._rows > _TINY:
             routing.warm_up(self._limits.second_echelon(self._limits.periods[0], self._limits.centre_shares))
             compile_kernels()
@@ -78,29 +91,47 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
     def _relax(self) -> Steps[None]:
         limits, graph = self._limits, self._graph
         radials = yield from quick_bounds(limits, self._bounds, patient=True)
-        by_period = yield from self._start_proofs(radials, partial(LinearOverhead, limits))
+        yield from self._start_proofs(radials, partial(LinearOverhead, limits))
+        if self._needs_tree:
+            self._tree = design.DesignTree(limits, np.array([proof.bound for proof in self._proof_of.values()]))
+            self._tree_work = self._tree.grow()
+            while self._tree_work and (self._vans_differ or not self._tree.has_branched):
+                yield from self._grow_tree()
         largest = largest_tabled(len(limits.centres), len(limits.depots))
         if largest >= min(fewest(limits.centres, limits.peak) + 1, len(limits.centres)):
             sets = sets_of(len(limits.centres), largest)
             supplies = yield from supply_costs(limits, sets)
-            by_period = yield from self._start_proofs(radials, lambda t: TabledOverhead(limits, t, sets, supplies[t]))
+            yield from self._start_proofs(radials, lambda t: TabledOverhead(limits, t, sets, supplies[t]))
         self._share_plan()
         priced = list(self._proofs.values())[: max(1, _MOST_PRICED_SITES // graph.size)]
         growing = [(proof, proof.grow()) for proof in priced]
         while growing:
-            yield
+            yield from self._grow_tree()
             proof, steps = growing.pop(0)
             proof.state.resume(_TURN, (self._end - time.monotonic()) / (1 + len(growing)))
             goes_on = resumed(steps, proof.state.slice_is_over)
             proof.state.pause()
             if goes_on:
                 growing.append((proof, steps))
-            prove_sum(self._bounds, {period: proof.bound for period, proof in by_period.items()}, _METHOD)
+            self._report(_METHOD)
+        while self._tree_work:
+            yield from self._grow_tree()
 
-    def _start_proofs(
-        self, radials: dict[int, RadialBound], overhead_of: Callable[[int], Overhead]
-    ) -> Steps[dict[int, PeriodProof]]:
-        """One for each period, with its quick bound. Periods with the same demands share theirs."""
+    def _grow_tree(self) -> Steps[None]:
+        if self._tree_work:
+            until = time.monotonic() + _TURN
+            self._tree_work = resumed(self._tree_work, lambda: time.monotonic() >= until)
+            self._report(design.METHOD)
+        yield
+
+    def _report(self, method: str) -> None:
+        bounds = np.array([proof.bound for proof in self._proof_of.values()])
+        if self._tree:
+            bounds = np.maximum(bounds, self._tree.bounds)
+        prove_sum(self._bounds, dict(zip(self._proof_of, bounds.tolist(), strict=True)), method)
+
+    def _start_proofs(self, radials: dict[int, RadialBound], overhead_of: Callable[[int], Overhead]) -> Steps[None]:
+        """One for each period, with its quick bound."""
         periods = np.array(self._limits.periods)
         _, firsts, kinds = np.unique(self._graph.demand[periods], axis=0, return_index=True, return_inverse=True)
         distinct = periods[firsts]
@@ -109,11 +140,10 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
             routes = self._limits.second_echelon(period, overhead.charges)
             self._proofs[period] = PeriodProof(routes, overhead, radials[period].value(routes), len(distinct))
             yield
-        by_period = {
+        self._proof_of = {
             period: self._proofs[twin] for period, twin in zip(periods.tolist(), distinct[kinds].tolist(), strict=True)
         }
-        prove_sum(self._bounds, {period: proof.bound for period, proof in by_period.items()}, QUICK_METHOD)
-        return by_period
+        self._report(QUICK_METHOD)
 
     def _share_plan(self) -> None:
         first = self._graph.centres.start
@@ -130,4 +160,6 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
             return Outlook.CLOSING
         gap = min(bounds.cost - bounds.lower, 0.1 * bounds.lower)
         converged = any(proof.has_converged for proof in self._proofs.values())
-        return Outlook.RISING if gain > 0.1 * gap or not converged else Outlook.SLOW
+        if self._tree_work and self._tree and self._vans_differ:
+            converged = self._tree.has_branched
+        return Outlook.RISING if gain > (0.02 if self._tree_work else 0.1) * gap or not converged else Outlook.SLOW
