@@ -20,6 +20,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # numba and Pyomo make millions of objects, which the collector would look through again and again.
 gc.set_threshold(100_000, 20, 100)
 import_module("quick_records").install()  # not at the top, since NumPy reads the number of threads as it loads
+import_module("quick_plots").install()
 
 UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 # The searches that no argument limits. Each takes milliseconds when compiled, and would take many seconds.

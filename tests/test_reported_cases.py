@@ -19,7 +19,8 @@ REPORTED = CASES / "reported"
 def test_a_reported_case_has_its_right_outcome(row, monkeypatch, caplog):
     """An outcome is a status; `refused`; or `names`, which is any status with a message that has the words."""
     monkeypatch.chdir(REPORTED)
-    done = CliRunner().invoke(app, [*shlex.split(row["command"]), "--json"])  # in this process, which is warm
+    limit = [] if "--time-limit" in row["command"] else ["--time-limit", "120"]  # each ends with its proof
+    done = CliRunner().invoke(app, [*shlex.split(row["command"]), *limit, "--json"])  # in this process, which is warm
     words = row["or_refused_naming"]
     if isinstance(done.exception, InputError):  # exit code 2
         assert words, done.exception
