@@ -12,7 +12,18 @@ from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompil
 from ..support.errors import InternalError, logger
 from ..support.numbers import Floats
 from .bounds import Bounds, Solution
-from .lp import OBJECTIVE_SIZE, Status, quiet_highs, require_accepted, run, safe_bound, set_options
+from .lp import (
+    DEAREST_COLUMN,
+    Status,
+    gapless_highs,
+    listen,
+    require_accepted,
+    restart_without_presolve,
+    run,
+    safe_bound,
+    scale_for,
+    set_deadline,
+)
 from .milp import Milp
 
 METHOD = "MILP on HiGHS"
@@ -56,7 +67,7 @@ class _Run(Generic[Solution]):
     def __init__(self, milp: Milp[Solution], bounds: Bounds[Solution], threads: int, seed: int) -> None:
         self._milp, self._bounds = milp, bounds
         self.invalid: list[Solution] = []
-        self._highs = highs = quiet_highs(threads=threads, random_seed=seed % 2**31, mip_rel_gap=0.0, mip_abs_gap=0.0)
+        self._highs = highs = gapless_highs(threads=threads, random_seed=seed % 2**31)
         form = LinearStandardFormCompiler().write(milp.model, format=StandardFormFormat.MIXED_STANDARD_FORM)
         self._variables = form.columns
         self._integral = np.array([variable.is_integer() for variable in form.columns], dtype=bool)
@@ -72,14 +83,12 @@ class _Run(Generic[Solution]):
             highs.addRows(len(kinds), least, most, rows.nnz, rows.indptr[:-1], rows.indices, rows.data),
         )
         self._set_objective(form.c.toarray()[0], float(form.c_offset[0]), lower, upper)
-        highs.cbMipImprovingSolution.subscribe(lambda event: self._take(event.data_out.mip_solution))
-        highs.cbMipInterrupt.subscribe(self._take_progress)
+        listen(highs, self._take, self._prove)
 
     def solve(self, deadline: float) -> Any:
         status = self._solve_once(deadline, Status.kUnboundedOrInfeasible)
-        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # presolve has been known to err here
-            self._highs.clearSolver()
-            set_options(self._highs, presolve="off")
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            restart_without_presolve(self._highs)
             if (status := self._solve_once(deadline)) == Status.kOptimal:
                 logger.warning("HiGHS's presolve wrongly called the model infeasible. It was solved without.")
         return status
@@ -90,7 +99,7 @@ class _Run(Generic[Solution]):
             self._milp.load(self._bounds.best)
             whole = np.flatnonzero(self._integral).astype(np.int32)
             highs.setSolution(len(whole), whole, np.array([self._variables[each].value or 0 for each in whole], float))
-        set_options(highs, time_limit=min(max(deadline - time.monotonic(), 0.0), 1e9))
+        set_deadline(highs, deadline)
         status = run(highs, "the MILP", Status.kInfeasible, *also_expected)
         if status in (Status.kOptimal, Status.kTimeLimit):
             if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
@@ -112,16 +121,15 @@ class _Run(Generic[Solution]):
         self._bounds.prove(math.fsum([offset, *cheapest]), METHOD)  # exact, so it can prove a cost of 0 optimal
         self._scale = self._fitting_scale()
         scaled = self._costs * self._scale
-        scaled[self._may_be_lowered] = np.minimum(scaled[self._may_be_lowered], 16 * OBJECTIVE_SIZE)
+        scaled[self._may_be_lowered] = np.minimum(scaled[self._may_be_lowered], DEAREST_COLUMN)
         self._highs.changeColsCost(len(scaled), np.arange(len(scaled)), scaled)
         self._highs.changeObjectiveOffset(offset * self._scale)
 
     def _fitting_scale(self) -> float:
-        """A power of two, which changes no digit of a cost."""
         sizes = np.abs(self._costs)
         if self._bounds.best is not None and self._bounds.cost != 0:
             sizes = np.append(sizes[~self._may_be_lowered], abs(self._bounds.cost))
-        return math.ldexp(OBJECTIVE_SIZE, -math.frexp(sizes.max(initial=0))[1])
+        return scale_for(sizes.max(initial=0))
 
     def _take(self, values: Any) -> None:
         for variable, value in zip(self._variables, np.asarray(values).tolist(), strict=True):
@@ -129,11 +137,6 @@ class _Run(Generic[Solution]):
         solution = self._milp.solution()
         if not self._bounds.offer(solution) and solution not in self.invalid:
             self.invalid.append(solution)
-
-    def _take_progress(self, event: Any) -> None:
-        # A dual bound that has reached the incumbent is left to the final status: an aborted solve may show one too.
-        if event.data_out.mip_dual_bound < event.data_out.mip_primal_bound:
-            self._prove(event.data_out.mip_dual_bound)
 
     def _prove(self, scaled: float) -> None:
         self._bounds.prove(safe_bound(scaled, self._scale), METHOD)

@@ -12,7 +12,16 @@ from scipy import sparse
 
 from ...support.errors import InputError
 from ...support.numbers import Floats
-from ..lp import OBJECTIVE_SIZE, quiet_highs, run, safe_bound, set_options
+from ..lp import (
+    DEAREST_COLUMN,
+    gapless_highs,
+    listen,
+    restart_without_presolve,
+    run,
+    safe_bound,
+    scale_for,
+    set_deadline,
+)
 from .program import Program, reduced
 
 Status = Literal["optimal", "infeasible", "unbounded", "unknown"]
@@ -51,8 +60,8 @@ def solve_program(
         return Outcome("optimal", reduction.values, left.offset)
     units = _column_units(left)
     scale = _objective_scale(left.cost * units, 0.0 if start is None else program.value(start))
-    settings = {"time_limit": min(max(seconds, 0.0), 1e9), "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-    highs = quiet_highs(**settings | options)
+    highs = gapless_highs(**options)
+    set_deadline(highs, time.monotonic() + seconds)
     lp = _scaled(left, units, scale, may_lower_costs=start is not None)
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         raise InputError("HiGHS refuses the numbers in the model. Keep its coefficients within 1e-9 and 1e15.")
@@ -64,20 +73,14 @@ def solve_program(
     def safe(bound: float) -> float:
         return safe_bound(bound, scale) if is_whole else -math.inf
 
-    def note_progress(event: Any) -> None:
-        # A dual bound that has reached the incumbent is left to the final status: an aborted solve may show one too.
-        if listener and event.data_out.mip_dual_bound < event.data_out.mip_primal_bound:
-            listener.bound(safe(event.data_out.mip_dual_bound))
-
     if start is not None:
         highs.setSolution(len(units), np.arange(len(units), dtype=np.int32), start[reduction.columns] / units)
     if listener:
-        highs.cbMipImprovingSolution.subscribe(lambda event: listener.solution(whole(event.data_out.mip_solution)))
-        highs.cbMipInterrupt.subscribe(note_progress)
+        listen(highs, lambda values: listener.solution(whole(values)), lambda bound: listener.bound(safe(bound)))
     expected = (*_STATUSES, highspy.HighsModelStatus.kUnboundedOrInfeasible)
     if (ending := run(highs, "the model", *expected)) == highspy.HighsModelStatus.kInfeasible:
-        highs.clearSolver()  # presolve has been known to err here
-        set_options(highs, presolve="off", time_limit=min(max(deadline - time.monotonic(), 0.0), 1e9))
+        restart_without_presolve(highs)
+        set_deadline(highs, deadline)
         ending = run(highs, "the model", *expected)
     info = highs.getInfo()
     if ending is None or (ending == highspy.HighsModelStatus.kInfeasible and not is_whole):
@@ -102,8 +105,8 @@ def _scaled(program: Program, units: Floats, scale: float, may_lower_costs: bool
     shrinking = 1 / _units_for(_row_maxima(abs(matrix)))
     matrix = (sparse.diags_array(shrinking) @ matrix).tocsc()
     cost = program.cost * units * scale
-    if may_lower_costs and program.least_value >= 0:  # a column that is dearer than the start need not be much dearer
-        cost = np.where(program.integer & (program.lower == 0), np.minimum(cost, 16 * OBJECTIVE_SIZE), cost)
+    if may_lower_costs and program.least_value >= 0:
+        cost = np.where(program.integer & (program.lower == 0), np.minimum(cost, DEAREST_COLUMN), cost)
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.offset_ = cost, program.offset * scale
@@ -140,4 +143,4 @@ def _units_for(sizes: Floats) -> Floats:
 def _objective_scale(costs: Floats, reference: float) -> float:
     """To the start's value where there is one, but no cost may come near what HiGHS takes for infinite."""
     largest = abs(costs).max(initial=0)
-    return math.ldexp(OBJECTIVE_SIZE, -math.frexp(max(abs(reference), 1e-11 * largest) if reference else largest)[1])
+    return scale_for(max(abs(reference), 1e-11 * largest) if reference else largest)
