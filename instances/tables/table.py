@@ -1,13 +1,12 @@
-"""The table in a sheet: its columns by role, and which rows are entries, totals or remarks."""
+"""The table in a sheet: its columns by role, and what is said of those without one."""
 
 import math
 import re
 from collections.abc import Callable, Collection, Sequence
-from functools import cached_property
 from itertools import count
 
 from ...support.errors import InputError, listed, logger
-from ...support.numbers import plain, shown
+from ...support.numbers import plain
 from ..fields import Value, non_negative
 from ..instance import Json
 from .clock import is_clock_time
@@ -15,12 +14,12 @@ from .column import Column, Notation, is_blank, marks_shown, readings
 from .header_row import REPEATED, TableFlags, assign_roles, find_header
 from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, role_of
 from .meanings import meaning_of
+from .rows import Rows
 from .sheet import Cell, CellError, Sheet, folded, letters, quoted, text_of
-from .units import scaled, split_unit, words_of
-from .unused import Finding, judge, remark_is_rule
+from .units import split_unit, words_of
+from .unused import Finding, judge
 from .wording import base_of
 
-_POSITION = ("lat", "lon", "x", "y", "coordinates")
 # These hold no numbers.
 _LABELS = (
     *("id", "name", "type", "destination", "origin", "setting", "allows", "category", "start", "end", "reload_at"),
@@ -35,7 +34,6 @@ _OTHER_UNIT = re.compile(
     r"\b(thousands?|mil|miles de|mill(ion|on)\w*|k(usd|eur)?|\w*00s?|cents?|cent[ai]\w+|hours?|hora|h|rad\w*)\b"
 )
 _PLAIN_RULES = {Finding.CLOCK_TIMES: "holds times", Finding.LIMIT: "is a limit"}
-_TOTAL = re.compile(r"(grand |gran |sub ?)?(total|totals|totales|suma|sum)( general| total)?")
 
 
 class Table:
@@ -53,12 +51,9 @@ class Table:
         width = max(len(headers), *map(len, sheet.rows[self._top :]))
         self._headers = headers + [""] * (width - len(headers))
         self._index = assign_roles(sheet, self._top, headers, vocabulary, flags)
-        self.rows: list[int] = []
+        self._rows = Rows(sheet, self._top, len(headers), self._index, of_stops=self._vocabulary is STOPS)
         self.ignored: list[str] = []  # what could be a rule, and is not used
         self._set_aside: list[Column] = []
-        self._totals: list[int] = []
-        self._skipped = [row for row in range(self._top) if self._filled(row)]
-        self._sort_rows(len(headers))
         numeric = (index for role, index in self._index.items() if role.partition(REPEATED)[0] not in _LABELS)
         marks = marks_shown(sheet.at(row, index) for index in numeric for row in self.rows)
         elsewhere = frozenset(mark for table in flags.tables for mark in table._notation.shown)
@@ -66,74 +61,13 @@ class Table:
         self._cut_columns()
         flags.tables.append(self)
 
+    @property
+    def rows(self) -> list[int]:
+        return self._rows.entries
+
     def _cut_columns(self) -> None:
         self.columns = {role: self._column(index, role) for role, index in self._index.items()}
         self.others = [self._column(at, META) for at in range(len(self._headers)) if at not in self._index.values()]
-
-    def _filled(self, row: int) -> list[Cell]:
-        return [cell for cell in self.sheet.rows[row] if cell != ""]
-
-    def _cells(self, row: int, roles: Sequence[str]) -> list[Cell]:
-        cells = [self.sheet.at(row, self._index[role]) for role in roles if role in self._index]
-        return [cell for cell in cells if not is_blank(cell)]
-
-    def _sort_rows(self, width: int) -> None:
-        sheet, header = self.sheet, self._filled(self._top)
-        for row in range(self._top + 1, len(sheet.rows)):
-            if not (filled := self._filled(row)):
-                continue
-            if self._is_total(row):
-                self._totals.append(row)
-            elif filled == header or self._is_remark(row, filled):
-                self._skipped.append(row)
-            elif sheet.delimiter and any(cell != "" for cell in sheet.rows[row][width:]):
-                raise InputError(
-                    f"{sheet.row_name(row)}: has {len(sheet.rows[row])} cells under {width} headers. Put a name "
-                    f'or number that holds {sheet.delimiter!r} in "quotation marks", or add the missing header.'
-                )
-            else:
-                self.rows.append(row)
-
-    @cached_property
-    def _has_positions(self) -> bool:
-        rows = range(self._top + 1, len(self.sheet.rows))
-        return any(self._cells(row, _POSITION) for row in rows)
-
-    def _label(self, row: int) -> str:
-        words = (cell for cell in self._filled(row) if isinstance(cell, str) and not is_blank(cell))
-        return next((folded(word) for word in words if not readings(word)), "")
-
-    def _is_total(self, row: int) -> bool:
-        """A row with a position is a site, whatever its name. `check_total` judges the doubtful ones."""
-        label = self._label(row)
-        if self._cells(row, _POSITION):
-            return bool(_TOTAL.fullmatch(label)) and self._sums_positions(row)
-        if _TOTAL.fullmatch(label):
-            return all(folded(cell) == label for cell in self._cells(row, ["id"]))
-        amounts = [role for role in self._index if role.startswith("demand")]
-        if not (self._has_positions and self._cells(row, amounts)):
-            return False
-        return any(map(_TOTAL.fullmatch, label.split())) or not self._cells(row, ("id", "name"))
-
-    def _sums_positions(self, row: int) -> bool:
-        """Whether it holds the sum of every column, even where that means nothing."""
-        first = next(self._index[role] for role in _POSITION if role in self._index)
-        values = [min(readings(self.sheet.at(each, first)).values(), key=abs, default=0) for each in (*self.rows, row)]
-        return len(self.rows) > 1 and math.isclose(math.fsum(values[:-1]), values[-1], rel_tol=1e-4)
-
-    def _is_remark(self, row: int, filled: Sequence[Cell]) -> bool:
-        """A heading, a footnote or a ruled line. Without positions, a name alone may be the depot."""
-        if all(isinstance(cell, str) and not cell.strip("-=_*: ") for cell in filled):
-            return True
-        if self._cells(row, _POSITION) and len(filled) > 2:
-            return False
-        if not self._cells(row, list(self._index)):
-            return True
-        if self._vocabulary is STOPS and not self._has_positions:
-            return False
-        first = text_of(filled[0])
-        is_comment = (first.startswith("#") or first.endswith(":")) and not any(map(readings, filled))
-        return is_comment or (len(filled) == 1 and not readings(filled[0]) and not isinstance(filled[0], CellError))
 
     def _column(self, index: int, role: str) -> Column:
         sheet, header = self.sheet, self._headers[index] or f"column {letters(index)}"
@@ -143,7 +77,7 @@ class Table:
                 shared = not role.startswith(_UNSHARED)
                 message = "is merged with the cell above it. Unmerge them, and give each row its own value."
                 cells[entry] = above if shared else CellError(text_of(above), message)
-        totals = [sheet.at(row, index) for row in self._totals]
+        totals = [sheet.at(row, index) for row in self._rows.totals]
         return Column(header, cells, lambda at: sheet.cell_name(self.rows[at], index, header), self._notation, totals)
 
     def require(self, role: str, what: str) -> Column:
@@ -203,8 +137,7 @@ class Table:
         return [(column, role, self._meanings.get(column.header) or meaning_of(role)) for column, role in roles]
 
     def leave_out(self, entries: Collection[int]) -> None:
-        self.rows = [row for entry, row in enumerate(self.rows) if entry not in entries]
-        self._totals = []
+        self._rows.leave_out(entries)
         self._cut_columns()
 
     def find_names(self) -> None:
@@ -270,22 +203,7 @@ class Table:
         return [meta or None for meta in metas]
 
     def check_total(self, column: Column, values: Sequence[float | None]) -> None:
-        """A total covers all the rows above it, or those since the total before."""
-        running, since, entry = 0.0, 0.0, 0
-        for row, cell in zip(self._totals, column.totals, strict=True):
-            while entry < len(self.rows) and self.rows[entry] < row:
-                running, since, entry = running + (values[entry] or 0), since + (values[entry] or 0), entry + 1
-            sums, since = (running, since, math.fsum(filter(None, values))), 0.0
-            stated = [scaled(value, column.factor) for value in readings(cell).values()]
-            if not stated or any(math.isclose(one, other) for one in stated for other in sums):
-                continue
-            fact = f"{column.header} is {text_of(cell)}, but the rows above add up to {shown(running)}"
-            if not _TOTAL.fullmatch(self._label(row)):
-                raise InputError(
-                    f"{self.sheet.row_name(row)}: has no position, and is no total: {fact}. "
-                    "Complete the row, or name it 'Total'."
-                )
-            logger.warning(f"{self.sheet.row_name(row)}: the total of {fact}. Is a row missing, or the total old?")
+        self._rows.check_total(column, values)
 
     def report(self, in_full: bool = False) -> list[str]:
         """Say what was understood, kept aside or left out, refuse what is plainly a rule, and give what may be one."""
@@ -324,23 +242,7 @@ class Table:
                 )
 
     def report_rows(self) -> None:
-        sheet = self.sheet
-        texts = {row: " ".join(map(text_of, self._filled(row))) for row in sorted(self._skipped + self._totals)}
-        if texts:
-            logger.info(f"  skipped: {listed([f'{sheet.row_name(row)} {quoted(texts[row])}' for row in texts])}")
-        for row in self._skipped:
-            is_named = row > self._top and len(self._filled(row)) == 1 and self._cells(row, ("id", "name"))
-            if is_named:
-                logger.warning(f"{sheet.row_name(row)} has only {quoted(texts[row])}, so it is taken for a remark.")
-            text = texts[row]
-            if remark_is_rule(text) and self._filled(row) != self._filled(self._top):
-                self.ignore(
-                    text[:60], f"{sheet.row_name(row)} looks like a rule, but the plan ignores it: {quoted(text)}"
-                )
-        if hidden := [str(row + 1) for row in self.rows if row in sheet.hidden_rows]:
-            logger.warning(
-                f"{sheet.within('hidden rows')} are read too: {listed(hidden)}. Delete any that you do not mean."
-            )
+        self.ignored += self._rows.report()
 
 
 def require_filled(column: Column, values: Sequence[object], remedy: str = "Fill it in, or delete the row.") -> None:
