@@ -33,8 +33,9 @@ def compare(
     options: dict[str, Any],
 ) -> None:
     """Set two plans side by side, or a plan and that with --one-more vehicle, and say what the bounds prove."""
-    from ..hybrid.compare import compared, side_by_side, sides_of
+    from ..hybrid.compare import compared, sides_of
     from ..hybrid.limits import Limits
+    from ..hybrid.side_by_side import side_by_side
     from ..instances.formats import json_text
     from ..instances.routing.instance import RoutingInstance
     from ..instances.vrp.instance import Vrp

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..instances.instance import Instance, Json, Verdict
-from ..instances.reading import Submission
+from ..instances.submissions import Submission
 from ..support.errors import InputError, logger
 from ..support.numbers import all_whole, plain, shown
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from ..instances.instance import Instance
 from ..instances.options import as_flags
-from ..instances.reading import Aside, Source, Submission, read_as_planned
+from ..instances.reading import Aside, Source, read_as_planned
+from ..instances.submissions import Submission
 from ..support.errors import logger
 from .clock import Clock
 from .limits import Limits

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..instances.cvrp.instance import Cvrp
 from ..instances.instance import Instance, Json
-from ..instances.reading import Source, Submission
+from ..instances.reading import Source
 from ..instances.routing.instance import RoutingInstance
 from ..instances.streets.detours import blocked_routes, rerouted
 from ..instances.streets.travel import Travelling
+from ..instances.submissions import Submission
 from ..instances.vrp import commitments as fleet
 from ..instances.vrp.commitments import News, as_vrp
 from ..instances.vrp.instance import Vrp

@@ -14,7 +14,8 @@ from numpy.random import Generator
 from ..instances.cvrp.instance import Cvrp
 from ..instances.instance import Instance, Json
 from ..instances.options import MARGINS
-from ..instances.reading import Source, Submission
+from ..instances.reading import Source
+from ..instances.submissions import Submission
 from ..instances.vrp.instance import Vrp
 from ..instances.vrp.of_cvrp import vrp_of, vrp_plan_of
 from ..instances.vrp.sampling import BY_STOP, Uncertainty, sample_days

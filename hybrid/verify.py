@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..instances.instance import Instance
-from ..instances.reading import Source, Submission
+from ..instances.reading import Source
+from ..instances.submissions import Submission
 from ..instances.vrp.commitments import Commitments
 from ..instances.vrp.instance import Vrp
 from ..instances.vrp.rest_of_day import RestOfDay

@@ -52,6 +52,11 @@ class Distances:
         return self.given is None and self.metric == "euclidean"
 
     @property
+    def on_earth(self) -> bool:
+        """Whether `points` are latitudes and longitudes."""
+        return self.points is not None and self.metric in ("great-circle", "geo")
+
+    @property
     def name(self) -> str:
         """The rule in use, as a result gives it."""
         if self.rule == "exact" and (self.road_unit or self.speed):

@@ -178,7 +178,8 @@ OPTIONS = {
 MARGINS = ("load_margin", "time_margin")
 FILE_OPTIONS = {"roads": "map", "matrix": "matrix"}  # those that name a file, with what it holds
 # `repair` works these out from its --served and --now.
-FLAGS = {name: option for name, option in OPTIONS.items() if name not in ("driven", "underway")}
+OF_A_DAY_BEGUN = frozenset({"driven", "underway"})  # the options in which a repair notes what is done
+FLAGS = {name: option for name, option in OPTIONS.items() if name not in OF_A_DAY_BEGUN}
 
 
 def flag_of(name: str) -> str:

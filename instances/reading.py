@@ -1,30 +1,24 @@
 """From files and plain Python values to instances and plans. A file's format is recognised from its content."""
 
 import os
-from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..support.errors import InputError, located
 from ..support.files import read_text
 from ..support.numbers import require_exact
 from .catalogue import instance_class
-from .fields import Fields, identifier, number
+from .fields import Fields, identifier
 from .formats import (
     cordeau,
-    cordeau_sol,
     foreign,
     json_text,
     li_lim,
     prodhon,
-    prodhon_sol,
-    sol,
     solomon,
     two_echelon,
-    two_echelon_sol,
     vrplib,
 )
 from .formats.vroom import request as vroom
@@ -32,8 +26,9 @@ from .formats.vroom.instance import VroomVrp
 from .instance import Instance, Json, Verdict
 from .options import TABLE_OPTIONS, flag_of, joined, validated
 from .published import IMPLIED_RULES, has_a_sets_rule, published_rule
-from .stored_options import options_beyond, options_of, parse_options, with_files_found
+from .stored_options import options_beyond, with_files_found
 from .streets.addresses import with_positions
+from .submissions import PLAN_FORMATS, Submission, load_plan
 from .tables.book import TEXT_SUFFIXES, Book, is_book, open_book, table_text, text_book
 from .tables.delimited import has_headers
 from .tables.frames import book_of_frames, is_frames
@@ -44,7 +39,6 @@ Aside = Callable[[str, Json], Collection[str]]
 
 # Each is a module with `recognises(text)` and `parse`; the first that recognises a file reads it.
 _INSTANCE_FORMATS = (vrplib, solomon, li_lim, cordeau, two_echelon, prodhon)
-_PLAN_FORMATS = (two_echelon_sol, prodhon_sol, sol, cordeau_sol)
 
 
 def read(source: Source, **options: Any) -> Instance[Any]:
@@ -105,7 +99,7 @@ def _from_file(path: Path, options: Json, inherited: Collection[str]) -> Instanc
     text = table_text(path) if named_so else read_text(path)
     if not named_so and not json_text.recognises(text):
         foreign.refuse_text(text)
-    if any(each.recognises(text) for each in (json_text, *_INSTANCE_FORMATS, *_PLAN_FORMATS)):
+    if any(each.recognises(text) for each in (json_text, *_INSTANCE_FORMATS, *PLAN_FORMATS)):
         is_table = named_so and has_headers(text) and not text.lstrip().startswith("{")  # a stop named Route 66
     else:
         is_table = named_so or "column" in options or has_headers(text)
@@ -132,7 +126,7 @@ def as_written(text: str) -> Instance[Any]:
         if text_format.recognises(text):
             instance: Instance[Any] = text_format.parse(text)
             return instance
-    if any(plan_format.recognises(text) for plan_format in _PLAN_FORMATS):
+    if any(plan_format.recognises(text) for plan_format in PLAN_FORMATS):
         raise InputError("holds a plan, not an instance. Name the instance first.")
     json_text.refuse_with_preamble(text)
     raise foreign.unknown()
@@ -153,89 +147,9 @@ def _from_json(data: Any, options: Json) -> Instance[Any]:
     return instance.ignoring(*ignored, *["distances"] * is_overridden)
 
 
-@dataclass(frozen=True)
-class Submission:
-    """A plan from outside, with what its author says of it. None of that is trusted."""
-
-    plan: Any
-    claimed_objective: float | None
-    options: Json  # those under which it was made
-    extended: bool = False  # whether a user's model was among them
-    stated_routes: Sequence[Mapping[str, Any]] = ()  # as a result describes them, with their times and loads
-    left_out: frozenset[str] | None = None  # the stops that a result lists so
-
-
 def read_plan(instance: Instance[Any], source: Any) -> Submission:
     """Read a path, a result, a bare plan, or lists of customers in the numbering of a .sol file."""
-    return _loaded(source).submission(instance)
-
-
-class _LoadedPlan(NamedTuple):
-    """A plan before its instance is known. Its file is read once only, as it may be a pipe."""
-
-    data: Any
-    path: Path | None = None
-    text_format: ModuleType | None = None  # where the data is still text
-
-    def _located(self) -> AbstractContextManager[None]:
-        return located(self.path) if self.path else nullcontext()
-
-    def problem(self) -> str:
-        """The one that a result was made for. A bare plan may be a fleet's."""
-        return str(self.data.get("problem", "vrp")) if isinstance(self.data, Mapping) else "vrp"
-
-    def options(self) -> Json:
-        with self._located():
-            return options_of(self.data)
-
-    def submission(self, instance: Instance[Any]) -> Submission:
-        with self._located():
-            return _submission(instance, self.text_format.parse(self.data, instance) if self.text_format else self.data)
-
-
-def _loaded(source: Any) -> _LoadedPlan:
-    if not isinstance(source, str | os.PathLike):
-        return _LoadedPlan(source.to_json() if hasattr(source, "to_json") else source)
-    with located(path := Path(source)):
-        text = read_text(path)
-        if json_text.recognises(text):
-            return _LoadedPlan(json_text.parse(text), path)
-        for plan_format in _PLAN_FORMATS:
-            if plan_format.recognises(text):
-                return _LoadedPlan(text, path, plan_format)
-        json_text.refuse_with_preamble(text)
-        raise InputError(
-            "holds no plan that we can read. Give a result in JSON, or a .sol file of 'Route #1: ...' lines."
-        )
-
-
-def _submission(instance: Instance[Any], data: Any) -> Submission:
-    if not isinstance(data, Mapping) or "plan" not in data:
-        return Submission(instance.parse_plan(data), None, {})
-    json_text.require_known_format(data)
-    if data["plan"] is None:
-        raise InputError(f"is a result without a plan; its status is {data.get('status')}. Give one that has a plan.")
-    result = Fields(data, known=None)
-    return Submission(
-        result.required("plan", instance.parse_plan),
-        result.optional("objective", _claimed_objective, None),
-        result.optional("options", parse_options, {}),
-        bool(data.get("extended")),
-        _objects_in(data["plan"], "routes") or (),
-        None
-        if (entries := _objects_in(data.get("metrics"), "left_out")) is None
-        else frozenset(str(each.get("id")) for each in entries),
-    )
-
-
-def _objects_in(data: Any, key: str) -> list[Mapping[str, Any]] | None:
-    entries = data.get(key) if isinstance(data, Mapping) else None
-    return entries if isinstance(entries, list) and all(isinstance(each, Mapping) for each in entries) else None
-
-
-def _claimed_objective(data: Any) -> float:
-    # A sum of costs may be larger than any one number of an instance.
-    return float(data) if isinstance(data, int | float) and 1 < abs(data) < 1e300 else number(data)
+    return load_plan(source).submission(instance)
 
 
 def read_as_planned(
@@ -243,7 +157,7 @@ def read_as_planned(
 ) -> tuple[Instance[Any], Submission, Json]:
     """An instance, a plan, and those of the plan's own options that apply again because none overrides them."""
     given, has = validated(options), source.options if isinstance(source, Instance) else {}
-    loaded = _loaded(plan)
+    loaded = load_plan(plan)
     inherited = options_beyond(loaded.options(), {**has, **joined(has, given)})
     inherited = with_files_found(inherited, [plan, source])
     late = aside(loaded.problem(), inherited | given) if aside else ()

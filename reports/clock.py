@@ -26,7 +26,7 @@ class Clock:
         windows = [window for window in _windows(instance) if window != ALWAYS_OPEN]
         first = min((opens for opens, _ in windows if opens), default=0)
         in_seconds = isinstance(instance, VroomVrp)
-        if in_seconds or instance.units.clock_times or (_on_earth(instance) and _has_travel_times(instance)):
+        if in_seconds or instance.units.clock_times or (instance.distances.on_earth and _has_travel_times(instance)):
             minutes = 1 / 60 if in_seconds else 1
             day = int(first * minutes // MINUTES_A_DAY)
             return Clock(minutes, bool(windows), first_day=day if day > 366 else 0)
@@ -70,10 +70,6 @@ def _windows(instance: RoutingInstance[Any] | Vrp) -> list[Window]:
         for vehicle in instance.vehicles:
             windows += [vehicle.window, *(window for pause in vehicle.breaks for window in pause.windows)]
     return windows
-
-
-def _on_earth(instance: RoutingInstance[Any] | Vrp) -> bool:
-    return instance.distances.points is not None and instance.distances.metric in ("great-circle", "geo")
 
 
 def _has_travel_times(instance: RoutingInstance[Any] | Vrp) -> bool:

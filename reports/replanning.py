@@ -1,10 +1,12 @@
-"""The lines of a summary that a planner acts on: what each driver must be told, and who goes without."""
+"""What a planner acts on: what each driver has done and must be told, and who goes without."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
+from typing import Any
 
 from ..hybrid.result import Result
-from ..instances.instance import Json
+from ..instances.instance import Instance, Json
+from ..instances.vrp.instance import Vrp
 from ..support.errors import listed
 from ..support.numbers import counted
 from .text import figure, long_table
@@ -53,3 +55,10 @@ def unserved_lines(result: Result) -> list[str]:
     lacking = figure(math.fsum(each["amount"] for each in unserved))
     served = figure(result.metrics["load"])
     return [*lines, f"The plan delivers {served}, and leaves a need of {lacking} at {counted(len(unserved), 'stop')}."]
+
+
+def stops_behind(instance: Instance[Any]) -> Counter[int]:
+    """By the number of a route, how many stops it had made when the plan was repaired."""
+    if isinstance(instance, Vrp) and instance.underway:
+        return Counter({number: len(past.stops) for number, past in instance.underway.pasts.items()})
+    return Counter(leg["route"] for leg in instance.options.get("driven", ()))

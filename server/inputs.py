@@ -1,6 +1,6 @@
-"""From what a client sends to instances, plans and options. Every job reads a client's data through this module.
+"""From what a client sends to instances and options. Every job reads a client's data through this module.
 
-The public API takes a text for a path, and follows the files that a result's options name. Nothing here does.
+The public API takes a text for a path, and follows the files that options name. Nothing here does.
 """
 
 from collections.abc import Mapping
@@ -49,15 +49,6 @@ def safe_options(given: Mapping[str, Any]) -> Json:
     for name in FILE_OPTIONS.keys() & given.keys():
         raise InputError(f"{name}: names a file, and a request may name none on the server. Leave it out.")
     return validated(given)
-
-
-def safe_plan(data: Any) -> Any:
-    """A client's plan or result, for `verify`, `repair` or a start. Its caller says which map and matrix apply."""
-    if not isinstance(data, dict | list):
-        raise expected("a plan or a result", data)
-    if isinstance(data, list) or not isinstance(options := data.get("options"), dict):
-        return data
-    return data | {"options": {name: value for name, value in options.items() if name not in FILE_OPTIONS}}
 
 
 def posed(source: Json | Path, order: Order) -> Instance[Any]:

@@ -15,6 +15,7 @@ from openpyxl import load_workbook
 
 import routeproof
 from routeproof.commands.delivery import deliver
+from routeproof.instances.catalogue import EXAMPLES
 from routeproof.instances.catalogue import PROBLEMS as CATALOGUE
 from routeproof.reports.depiction.depicters import DEPICTERS
 from routeproof.reports.files import Report
@@ -110,6 +111,14 @@ def test_a_centre_receives_what_its_customers_need_in_each_period():
     ]
     assert depiction.highlights["Total load"] == 24
     assert [depiction.places[site].state for site in ("plant", "home", "spare")] == ["open", "open", "closed"]
+
+
+def test_a_fault_goes_to_its_own_driver_where_one_vehicles_name_begins_anothers():
+    data = routeproof.read(EXAMPLES / "relief-flood.json").to_json()
+    data["vehicles"] = [data["vehicles"][0] | {"id": "Truck"}, data["vehicles"][1] | {"id": "Truck 2", "capacity": 100}]
+    trips = [{"vehicle": id, "destination": "d1", "road": "main", "load": {"water": 10}} for id in ("Truck", "Truck 2")]
+    tours = report_of(data, {"trips": trips}).depiction.tours
+    assert [tour.faults for tour in tours] == [[], ["vehicle Truck 2 carries 200 kg; the limit is 100"]]
 
 
 def test_a_relief_sheet_is_a_loading_list(tmp_path):

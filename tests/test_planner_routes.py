@@ -10,6 +10,7 @@ from unittest.mock import Mock, patch
 
 import pytest
 from openpyxl import Workbook, load_workbook
+from vrp_samples import line
 
 import routeproof
 from routeproof.instances.catalogue import PROBLEMS
@@ -26,6 +27,7 @@ from routeproof.support import sizes
 
 from output_samples import sample
 from planner_samples import MARKUP, mended_workbook, town_map, workbook
+from samples import ROOT
 from serving import shared_server, until
 
 HOLDS = {"capacity": 10}
@@ -93,6 +95,14 @@ def test_a_fault_is_told_in_either_language_without_a_flag(tmp_path, text, optio
     assert told["text"].startswith(spanish)
     assert ("--" in english["text"] + told["text"], english["settings"]) == (False, settings)
     assert english["remedies"] == ([[["lat", "lon"], ["lon", "lat"]]] if "latitud" in spanish else [])
+
+
+def test_the_page_names_only_rules_that_a_checker_reports():
+    names = (STATIC / "names.js").read_text(encoding="utf-8").partition("function ruleName")[2].partition("[rule]")[0]
+    rules = set(re.findall(r'([a-z-]+)"?: ', names))
+    checkers = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("instances/*/rules/*.py"))
+    assert "facility-capacity" in rules
+    assert [rule for rule in rules if f'"{rule}"' not in checkers] == []
 
 
 def test_an_unknown_sentence_stays_and_a_planners_own_words_are_never_translated():
@@ -169,6 +179,17 @@ def test_a_move_finds_the_best_place_takes_a_shipment_along_and_may_add_a_trip(t
     assert (van["breaks"], bike["breaks"], bike["spare"]) == ([], ["capacity"], "bike")
     costs = [routeproof.check(instance, each).objective for each in (moved("big", 0), routes)]
     assert van["adds"] == pytest.approx(costs[0] - costs[1])
+
+
+def test_on_a_day_that_has_begun_a_stop_is_placed_by_its_new_vehicles_own_past(tmp_path):
+    stops = [{"service": 1000}, {}, {"service": 5}, {"window": [0, 100]}]  # the first keeps its van busy
+    day = line([each | {"demand": 0} for each in stops], [{"end": None}])
+    routes = [{"vehicle": "v1", "stops": own} for own in (["c1", "c3"], ["c2", "c4"])]
+    source = source_of(tmp_path, "instance.json", json.dumps(day))
+    begun = routeproof.repair(source.file, {"routes": routes}, served=["c1", "c2"])
+    asked = json.dumps({"stop": "c3", "from": 0, "to": 1}).encode()
+    tried = json.loads(moves.try_move(None, Kept(source, json.dumps(begun.to_json()).encode()), "en", asked))
+    assert tried["routes"][1]["stops"] == ["c2", "c3", "c4"]
 
 
 def test_a_name_is_only_text_and_a_request_names_no_file(client, store, tmp_path):

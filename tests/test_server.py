@@ -105,13 +105,9 @@ def test_bad_input_is_refused_by_name_and_nothing_is_kept(client, service, query
     assert service.store.ids() == before
 
 
-def test_a_clients_plan_or_options_name_no_file():
-    result = {"plan": {"routes": []}, "options": {"roads": "a.graphml", "matrix": "b.csv", "vehicles": 3}}
-    assert inputs.safe_plan(result)["options"] == {"vehicles": 3}
-    with pytest.raises(InputError, match="a plan or a result"):
-        inputs.safe_plan("result.json")
+def test_a_clients_options_name_no_file():
     with pytest.raises(InputError, match="names a file"):
-        inputs.safe_options(result["options"])
+        inputs.safe_options({"roads": "a.graphml", "matrix": "b.csv", "vehicles": 3})
 
 
 def test_the_servers_map_is_for_coordinates_without_a_matrix(tmp_path):

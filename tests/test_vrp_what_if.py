@@ -10,7 +10,7 @@ from vrp_exhaustive import best_plan
 from vrp_samples import line, mixed_vrp_json
 
 import routeproof
-from routeproof.hybrid.compare import side_by_side
+from routeproof.hybrid.side_by_side import side_by_side
 
 from running import cli, cli_json
 

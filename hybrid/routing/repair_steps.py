@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from ...instances.instance import Json
-from ...instances.reading import Submission
 from ...instances.routing.commitments import (
     Commitments,
     commitments_of,
@@ -18,6 +17,7 @@ from ...instances.routing.commitments import (
 from ...instances.routing.deliveries import amounts_of, unmet
 from ...instances.routing.instance import RoutingInstance
 from ...instances.routing.sites import Plan
+from ...instances.submissions import Submission
 from ...support.numbers import exceeds
 from ..prepare import can_search
 from ..run import Run

@@ -14,10 +14,10 @@ from ...support.numbers import counted, shown
 from ..fields import non_negative
 from ..formats.vroom.instance import VroomVrp
 from ..instance import Json
-from ..reading import Submission
 from ..routing.commitments import visits_named
 from ..routing.instance import RoutingInstance
 from ..routing.sites import ALWAYS_OPEN
+from ..submissions import Submission
 from .drive import drive
 from .instance import Vrp
 from .of_cvrp import vrp_plan_of

@@ -42,10 +42,6 @@ class Basemap:
         return [points[start:end] for start, end in pairwise(np.cumsum([0, *map(len, lines)]).tolist())]
 
 
-def on_earth(distances: Distances) -> bool:
-    return distances.points is not None and distances.metric in ("great-circle", "geo")
-
-
 def basemap_of(ids: Sequence[str], distances: Distances, streets: Streets | None) -> Basemap:
     def named(points: Floats) -> dict[str, Point]:
         return {site: (east, north) for site, (east, north) in zip(ids, points.tolist(), strict=True)}
@@ -53,7 +49,7 @@ def basemap_of(ids: Sequence[str], distances: Distances, streets: Streets | None
     if (points := distances.points) is None:
         assert distances.given is not None
         return Basemap("schematic", named(_classical_scaling(distances.given)))
-    if not on_earth(distances):
+    if not distances.on_earth:
         return Basemap("plane", named(points))
     if distances.metric == "geo":  # TSPLIB writes degrees.minutes
         points = np.trunc(points) + (points - np.trunc(points)) * 5 / 3

@@ -186,7 +186,11 @@ class Depicter(ABC, Generic[InstanceT]):
             routes = {("route", change.get(end)) for end in ("from", "to")}
             for concerned in routes | {(key, change[key]) for key in ("vehicle", "facility") if key in change}:
                 changes[concerned].append(self.told_change(change))
-        broken = [violation for violation in self.result.violations if violation.rule != "missing"]
+        faults, subjects = defaultdict(list), sorted({tour.subject for tour in tours}, key=len, reverse=True)
+        for broken in (each for each in self.result.violations if each.rule != "missing"):
+            # The longest, since one vehicle's name may begin another's.
+            subject = next((each for each in subjects if broken.message.startswith(f"{each} ")), None)
+            faults[subject].append(broken)
         return [
             replace(
                 tour,
@@ -196,7 +200,7 @@ class Depicter(ABC, Generic[InstanceT]):
                 changes=changes["facility", tour.origin]
                 + changes["vehicle", tour.vehicle]
                 + changes["route", tour.number],
-                faults=[self.told(each) for each in broken if each.message.startswith(f"{tour.subject} ")],
+                faults=[*map(self.told, faults[tour.subject])],
             )
             for tour in tours
         ]

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -40,10 +39,6 @@ class FleetDepicter(TimedDepicter[Vrp]):
             return "m" if self.instance.has_distances else "s"
         return "km" if self.instance.travel else super().length_unit()
 
-    def objective_heading(self) -> str:
-        same = rounded(self.result.objective) == rounded(self.result.metrics.get("distance"))
-        return self.length_heading if same else self.say("Cost")
-
     def cost_parts(self) -> dict[str, float]:
         costs = self.result.metrics["costs"]
         return {self.say(heading): costs[part] for part, heading in _COST_PARTS.items() if part in costs}
@@ -65,11 +60,6 @@ class FleetDepicter(TimedDepicter[Vrp]):
             if found := re.search(rf"\b{route}\b", told):
                 told = f"{told[: found.end()]} ({self._names[number - 1]}){told[found.end() :]}"
         return told
-
-    @cached_property
-    def served(self) -> Counter[int]:
-        pasts = self.instance.underway.pasts if self.instance.underway else {}
-        return Counter({number: len(past.stops) for number, past in pasts.items()})
 
     def gauge_heading(self) -> str:
         return self.say("Most aboard")
@@ -112,18 +102,18 @@ class FleetDepicter(TimedDepicter[Vrp]):
             say("Priority"): None if customer.priority == 1 else rounded(customer.priority),
         }
         place = stop_place(customer, facts, self._lack(customer))
-        is_spare = customer.id not in self._visited and customer.group in self._groups_visited
+        is_spare = customer.id not in self.visited and customer.group in self._groups_visited
         return replace(place, state="skipped") if is_spare else place
 
     def _lack(self, customer: Customer) -> str:
         unmet = self._unmet.get(customer.id)
-        if unmet and customer.id in self._visited:
+        if unmet and customer.id in self.visited:
             amount = self._amount_text(amount_in(self.instance, unmet["amount"]))
             return self.say("Lacks {amount}: {why}", amount=amount, why=self.say.translate(unmet["reason"]))
         if reason := self._reasons.get(customer.id):
             told = self.say.translate(reason)
             return told[0].upper() + told[1:]
-        return "" if customer.id in self._visited else self.say("On no route")
+        return "" if customer.id in self.visited else self.say("On no route")
 
     @cached_property
     def _reasons(self) -> dict[str, str]:
@@ -134,12 +124,8 @@ class FleetDepicter(TimedDepicter[Vrp]):
         return {each["id"]: each for each in self.result.metrics.get("unserved", ())}
 
     @cached_property
-    def _visited(self) -> set[str]:
-        return {stop for route in self.routes for stop in route["stops"]}
-
-    @cached_property
     def _groups_visited(self) -> set[str]:
-        return {each.group for each in self.instance.customers if each.group is not None and each.id in self._visited}
+        return {each.group for each in self.instance.customers if each.group is not None and each.id in self.visited}
 
     @cached_property
     def _shipments(self) -> dict[str, Shipment]:

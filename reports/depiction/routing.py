@@ -20,10 +20,6 @@ RoutingT = TypeVar("RoutingT", bound=RoutingInstance[Any])
 
 
 class RoutingDepicter(TimedDepicter[RoutingT]):
-    def objective_heading(self) -> str:
-        same = rounded(self.result.objective) == rounded(self.result.metrics.get("distance"))
-        return self.length_heading if same else self.say("Cost")
-
     def cost_parts(self) -> dict[str, float]:
         driven = [(route, self._fleet_of(route)) for route in self.routes if route["stops"]]
         return {
@@ -73,15 +69,11 @@ class RoutingDepicter(TimedDepicter[RoutingT]):
         return facility_place(depot, "depot", self.is_open(depot), self.depot_facts(depot) | self._window(depot))
 
     def _stop(self, customer: Customer[Any]) -> Place:
-        lack = self._lacks.get(customer.id, "" if customer.id in self._visited else self.say("On no route"))
+        lack = self._lacks.get(customer.id, "" if customer.id in self.visited else self.say("On no route"))
         facts = self.demand_facts(customer) | self._window(customer)
         facts[with_unit(self.say("Service"), self.clock.unit)] = self.span(customer.service) or None
         facts[self.say("Priority")] = None if customer.priority == 1 else rounded(customer.priority)
         return stop_place(customer, facts, lack)
-
-    @cached_property
-    def _visited(self) -> set[str]:
-        return {stop for route in self.routes for stop in route["stops"]}
 
     @cached_property
     def _lacks(self) -> dict[str, str]:

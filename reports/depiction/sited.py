@@ -1,6 +1,5 @@
 """What the problems share whose routes run between sites: their basemap, their unit of length, their running loads."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,7 +11,7 @@ from ...instances.lrp2e.parts import Vehicle
 from ...instances.routing.sites import Fleet
 from ...instances.streets.paths import Way
 from ...instances.streets.travel import Travelling
-from .basemap import Basemap, Point, basemap_of, east_first, on_earth
+from .basemap import Basemap, Point, basemap_of, east_first
 from .depicter import Depicter, brief, meta_of, rounded
 from .parts import Facts, Gauge, Tour, Visit, with_unit
 
@@ -22,7 +21,7 @@ SitedT = TypeVar("SitedT", bound=Travelling[Any])
 class SitedDepicter(Depicter[SitedT]):
     @staticmethod
     def on_earth(instance: Any) -> bool:
-        return on_earth(instance.distances)
+        return bool(instance.distances.on_earth)
 
     def make_basemap(self) -> Basemap:
         return basemap_of([site.id for site in self.instance.sites], self.instance.distances, self.instance.streets)
@@ -31,7 +30,7 @@ class SitedDepicter(Depicter[SitedT]):
         distances = self.instance.distances
         if self.instance.options.get("cost") == "minutes":
             return "min"
-        return "km" if self.instance.streets or (on_earth(distances) and distances.given is None) else ""
+        return "km" if self.instance.streets or (distances.on_earth and distances.given is None) else ""
 
     @cached_property
     def length_heading(self) -> str:
@@ -78,11 +77,6 @@ class SitedDepicter(Depicter[SitedT]):
                 last = visit.place
             led.append(replace(visit, streets=streets, reached=max(len(line) - 1, 0)))
         return led, line
-
-    @cached_property
-    def served(self) -> Counter[int]:
-        """How many stops each route had behind it when the plan was repaired."""
-        return Counter(leg["route"] for leg in self.instance.options.get("driven", ()))
 
     def travel_facts(self, figures: Json) -> Facts:
         """Of a route, or of the whole plan's metrics: what is minimised, and the other measure where it is known."""

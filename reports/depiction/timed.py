@@ -1,6 +1,7 @@
 """What the problems share whose plans keep a clock."""
 
 import math
+from collections import Counter
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ from ...instances.routing.instance import RoutingInstance
 from ...instances.vrp.instance import Vrp
 from ...support.cells import Cell
 from ..clock import Clock
+from ..replanning import stops_behind
 from .depicter import rounded
 from .parts import Facts, Span, with_unit
 from .sited import SitedDepicter
@@ -19,6 +21,18 @@ class TimedDepicter(SitedDepicter[TimedT]):
     @cached_property
     def clock(self) -> Clock:
         return Clock.of(self.instance)
+
+    def objective_heading(self) -> str:
+        same = rounded(self.result.objective) == rounded(self.result.metrics.get("distance"))
+        return self.length_heading if same else self.say("Cost")
+
+    @cached_property
+    def visited(self) -> set[str]:
+        return {stop for route in self.routes for stop in route["stops"]}
+
+    @cached_property
+    def served(self) -> Counter[int]:
+        return stops_behind(self.instance)
 
     def advice(self) -> list[str]:
         if self.clock.assumed:

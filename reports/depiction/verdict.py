@@ -5,6 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ...hybrid.result import Result
+from ...hybrid.routing.shortfall import ALL_WHO_CAN_BE, SAME_DELIVERIES
 from ...hybrid.simulate import CONFIDENCE
 from ...instances.options import FILE_OPTIONS, MARGINS, as_flags
 from ..text import gap_in_percent, open_gap
@@ -19,10 +20,8 @@ HEADLINES = {
     "unknown": phrase("No plan was found"),
 }
 _SCOPES = {
-    "plans that serve all who can be served": phrase("That holds among plans that serve all who can be served."),
-    "plans that make the same deliveries": phrase(
-        "That holds among plans that make the same deliveries; other deliveries might do better."
-    ),
+    ALL_WHO_CAN_BE: phrase("That holds among plans that serve all who can be served."),
+    SAME_DELIVERIES: phrase("That holds among plans that make the same deliveries; other deliveries might do better."),
 }
 _SIMULATED = {
     "mean_cost": phrase("Mean cost"),

@@ -12,11 +12,14 @@ from typing import Any
 
 from ...hybrid.channel import Channel
 from ...hybrid.result import Result
+from ...hybrid.routing.shortfall import ALL_PLANS
 from ...instances.fields import Fields, identifier, whole
 from ...instances.instance import Instance, Json, Verdict
+from ...instances.options import OF_A_DAY_BEGUN
 from ...instances.routing.instance import RoutingInstance
 from ...instances.vrp.instance import Vrp
 from ...models.gap import relative_gap
+from ...reports.replanning import stops_behind
 from ...support.errors import InputError
 from ..inputs import object_in
 from ..jobs import Outcome
@@ -44,7 +47,7 @@ class Move:
         self.before = Verdict(before.objective, before.violations)
         routes = [_bare(route) for route in before.plan["routes"]]
         self.in_plan, self.routes = len(routes), routes + list(_spare_routes(instance, routes))
-        self._served = _served(instance)
+        self._served = stops_behind(instance)
         self._visits = self._lift(before.metrics)
 
     def _lift(self, metrics: Json) -> list[Visit]:
@@ -60,7 +63,7 @@ class Move:
             raise InputError(f"{stop!r} is not on that route.")
         visits = _visits(route)
         places = [route["stops"].index(each) for each in stops if each in route["stops"]]
-        if min(places) < self._served[self.origin]:
+        if min(places) < self._served[self.origin + 1]:
             raise InputError(f"{route['stops'][min(places)]!r} is served already, so it stays where it is.")
         self.routes[self.origin] = self._with(route, [each for at, each in enumerate(visits) if at not in places])
         return [visits[at] for at in places]
@@ -70,18 +73,22 @@ class Move:
         if target >= len(self.routes):
             raise InputError("there is no such vehicle.")
         until, best, least = time.process_time() + PLACING_SECONDS, self.routes[target], None
+        before, after = self.routes[: min(target, self.in_plan)], self.routes[target + 1 : self.in_plan]
+        # What a vehicle has done is known by its route's number, so then the route must be checked in its place.
+        has_begun = self.instance.options.keys() & OF_A_DAY_BEGUN
         for visits in self._placings(target):
-            rank = _rank(self.check([route := self._with(self.routes[target], visits)]))
+            route = self._with(self.routes[target], visits)
+            rank = _rank(self.check([*before, route, *after] if has_begun else [route]))
             if least is None or rank < least:
                 best, least = route, rank
             if time.process_time() > until:
                 break
-        return [*self.routes[: min(target, self.in_plan)], best, *self.routes[target + 1 : self.in_plan]]
+        return [*before, best, *after]
 
     def _placings(self, target: int) -> Iterator[list[Visit]]:
         route, moved = self.routes[target], self._visits
         old = _visits(route)
-        places = range(min(self._served[target], len(old)), len(old) + 1)
+        places = range(min(self._served[target + 1], len(old)), len(old) + 1)
         for first in places:
             for last in range(first, len(old) + 1) if len(moved) > 1 else [first]:
                 yield [*old[:first], moved[0], *old[first:last], *moved[1:], *old[last:]]
@@ -98,13 +105,6 @@ class Move:
     def check(self, routes: list[Json]) -> Verdict:
         instance: Instance[Any] = self.instance
         return instance.check(instance.parse_plan({"routes": routes}))
-
-
-def _served(instance: RoutingInstance[Any] | Vrp) -> Counter[int]:
-    """How many stops each route has behind it."""
-    if isinstance(instance, Vrp) and instance.underway:
-        return Counter({number - 1: len(past.stops) for number, past in instance.underway.pasts.items()})
-    return Counter(leg["route"] - 1 for leg in instance.options.get("driven", ()))
 
 
 def _bare(route: Json) -> Json:
@@ -133,7 +133,7 @@ def _name_of(instance: RoutingInstance[Any] | Vrp, route: Json) -> str:
 
 
 def _rank(verdict: Verdict) -> tuple[int, float, float]:
-    """Of one route by itself, which leaves the stops of all others out."""
+    """A route that is checked by itself leaves the stops of all others out."""
     broken = [each for each in verdict.violations if each.rule != "missing"]
     cost = math.inf if verdict.objective is None else verdict.objective
     return len(broken), sum(each.excess for each in broken), cost
@@ -177,7 +177,7 @@ def keep_moves(_: Channel, kept: Kept, body: bytes) -> tuple[Outcome, dict[str, 
     instance, old = kept.opened()
     new = checked(instance, routes_in(old, object_in(body)))
     # The instance is the same, so a bound on all of its plans still holds.
-    holds = old.method != "repair" and old.metrics.get("gap_refers_to", "all plans") == "all plans"
+    holds = old.method != "repair" and old.metrics.get("gap_refers_to", ALL_PLANS) == ALL_PLANS
     if holds and new.status == "feasible" and old.bound is not None:
         gap = relative_gap(new.objective, old.bound)
         new = replace(new, bound=old.bound, gap=gap, bound_method=old.bound_method)

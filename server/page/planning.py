@@ -7,10 +7,10 @@ from ...hybrid.channel import Channel
 from ...hybrid.limits import Limits
 from ...hybrid.repair import repair_on
 from ...instances.instance import Json
-from ...instances.options import joined
+from ...instances.options import OF_A_DAY_BEGUN, joined
 from ..inputs import Order, object_in
 from ..jobs import Outcome, WatchedClock, reporter, solved
-from .sources import OF_A_DAY_BEGUN, Kept, Source
+from .sources import Kept, Source
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,11 +10,10 @@ from typing import Any
 
 from ...hybrid.result import Result
 from ...instances.instance import Instance, Json, Violation
-from ...instances.reading import Submission, read, read_plan
+from ...instances.reading import read, read_plan
+from ...instances.submissions import Submission
 from ...support.errors import InputError
 from ..inputs import object_in
-
-OF_A_DAY_BEGUN = {"driven", "underway"}  # the options in which a repair notes what is done
 
 
 @dataclass(frozen=True, kw_only=True)

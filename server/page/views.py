@@ -8,12 +8,14 @@ from typing import Any
 
 from ...hybrid.channel import Channel
 from ...hybrid.clock import Clock
-from ...hybrid.compare import larger_fleet, side_by_side
+from ...hybrid.compare import larger_fleet
 from ...hybrid.limits import Limits
 from ...hybrid.result import Result, result_of
 from ...hybrid.run import Run
+from ...hybrid.side_by_side import side_by_side
 from ...instances.fields import Fields, identifier
 from ...instances.instance import Instance, Json
+from ...instances.options import OF_A_DAY_BEGUN
 from ...instances.relief.instance import Relief
 from ...instances.routing.instance import RoutingInstance
 from ...instances.vrp.instance import Vrp
@@ -22,7 +24,7 @@ from ...reports.files import Report
 from ...reports.writers.page_data import page_data
 from ...support.errors import InputError
 from ..inputs import object_in
-from .sources import OF_A_DAY_BEGUN, Kept
+from .sources import Kept
 
 MOST_KINDS = 100  # of vehicle, of which one more is offered
 

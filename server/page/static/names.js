@@ -31,8 +31,8 @@ export function ruleName(rule) {
   return {
     capacity: say("over capacity"), window: say("late"), break: say("no time for a break"), skill: say("wrong vehicle"),
     shift: tooLong, duration: tooLong, "travel-time": tooLong, distance: say("too far"), stops: say("too many stops"),
-    reload: say("too many trips"), fleet: say("too many vehicles"), "no-arc": say("no way there"), facility: say("depot overloaded"),
-    aboard: say("the goods are not aboard"), past: say("its day is over"),
+    reload: say("too many trips"), fleet: say("too many vehicles"), "no-arc": say("no way there"),
+    "facility-capacity": say("depot overloaded"), aboard: say("the goods are not aboard"), past: say("its day is over"),
   }[rule] ?? say("breaks a rule");
 }
 
