@@ -10,7 +10,9 @@ import vrp_exhaustive
 from vrp_samples import RULES, line, mixed_vrp_json, random_plan, random_vrp_json
 
 import routeproof
+from routeproof.heuristics.routing.neighbours import nearest_customers
 from routeproof.instances.catalogue import EXAMPLES
+from routeproof.instances.distances import Distances
 from routeproof.instances.routing.rules import BASIC_RULES
 from routeproof.instances.vrp.instance import Vrp
 
@@ -157,3 +159,17 @@ def test_options_change_the_fleet():
 def test_odd_input_is_refused_by_name(data, message):
     with pytest.raises(routeproof.InputError, match=message):
         routeproof.read(data)
+
+
+def test_open_ends_take_one_matrix_whose_step_and_neighbours_hold_across_blocks_of_rows():
+    stops = [{"x": at * at % 1009, "y": 0, "demand": 0} for at in range(1, 300)] + [{"x": 0.5, "y": 0, "demand": 0}]
+    instance = routeproof.read(line(stops, [{"end": None}]))
+    table, xs = instance.graph.distances, np.array([0, *(each["x"] for each in stops)])
+    assert "matrix" not in vars(instance.distances)
+    assert np.shares_memory(table.matrix, table.given)
+    assert np.array_equal(table.matrix, abs(xs[:, None] - xs) * (np.arange(len(xs)) > 0))
+    nearest = nearest_customers(instance.graph, 3, with_matrix=True)[1:]
+    assert np.array_equal(np.take_along_axis(table.matrix[1:], nearest, 1), np.sort(table.matrix[1:, 1:])[:, 1:4])
+    late = np.ones((300, 300))
+    late[-1, 0] = 0.25
+    assert Distances(given=late).step == 0.01
