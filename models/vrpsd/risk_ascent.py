@@ -1,7 +1,7 @@
 """Column generation in which each route pays for its risk of running out. It scales where the recursion does not.
 
-The master is the proximal one of `cvrp`, with capacity cuts. While the duals are far off, a step prices one band only.
-A step that prices them all gives a bound.
+The master is the proximal one of `cvrp`, with capacity cuts. While the duals are far off, a step prices only the band
+that lacked most. A step that prices them all gives a bound.
 """
 
 from contextlib import suppress
@@ -29,7 +29,7 @@ _CELLS_A_STOP, _MOST_CELLS = 120, 1500  # rounding down loses half a cell a stop
 _MOST_BUCKETS = 500_000  # customers times cells
 _LEAST_STRIDE, _MOST_STRIDE = 0.5, 30.0
 _SETTLED, _CONVERGED = 0.12, 0.01  # shares of the gap that unpriced routes may still cost
-_STEPS_A_BOUND, _STEPS_A_CUT, _BOUNDS_WATCHED, _MOST_STEPS = 10, 3, 7, 200
+_STEPS_A_BOUND, _STEPS_A_CUT, _BOUNDS_WATCHED, _MOST_STEPS = 8, 3, 7, 200
 _ROUNDING = 1e-9  # of a plan's cost
 
 
@@ -49,13 +49,16 @@ def _climb(problem: RiskProblem, bounds: Bounds[Routes]) -> Steps[None]:
     pricer, node, bands = RiskPricer(problem), root_of(problem), problem.bands
     master, centre, stride, is_settled, best = Proximal(problem, node), node.duals, _LEAST_STRIDE, False, [0.0]
     master.add_routes(paths_of(bounds.best or []))
+    shortfalls = np.full(len(bands), -np.inf)  # when each band was last priced
     for step in range(1, _MOST_STEPS):
-        chosen = bands if is_settled or step % _STEPS_A_BOUND == 0 else [bands[-step % len(bands)]]
+        worst = np.lexsort((-np.arange(len(bands)), shortfalls))[:1]  # at first, that of the most variance
+        chosen = np.arange(len(bands)) if is_settled or step % _STEPS_A_BOUND == 0 else worst
         duals = Duals(master.constraints, centre, node.must_open, node.may_open)
-        paths, shortfall = yield from pricer.price(duals.arc_costs(0), duals.values, chosen)
+        priced = yield from pricer.price(duals.arc_costs(0), duals.values, [bands[band] for band in chosen])
+        paths, shortfall, shortfalls[chosen] = priced
         master.add_routes(paths)
         gap = max(bounds.cost * problem.scale - duals.base, 0.02 * duals.base)
-        is_settled = -shortfall <= _SETTLED * gap
+        is_settled = -shortfalls.min() <= _SETTLED * gap
         if len(chosen) == len(bands):
             bounds.prove((duals.base + shortfall) / problem.scale - _ROUNDING * bounds.cost, METHOD)
             best.append(max(best[-1], duals.base + shortfall))

@@ -56,6 +56,7 @@ class RiskProblem(Problem):
 class Priced(NamedTuple):
     paths: Paths
     shortfall: float  # the reduced costs of a plan's routes add up to no less, if all bands were priced
+    by_band: list[float]  # the same, were each the only one
 
 
 class RiskPricer:
@@ -77,7 +78,7 @@ class RiskPricer:
         """`reduced` has half of each customer's dual on the arcs into it, and half on those out of it."""
         sites, duals, routes = self._sites, duals[self._sites - 1], set[tuple[int, ...]]()
         networks = [self._network(way, duals) for way in (reduced.T, reduced)[: len(self._tables)]]
-        rates, shares = np.zeros(len(sites)), np.zeros(len(sites))  # of a full vehicle
+        rates, shares = [], []  # of a full vehicle, by band
         for band in bands:
             weights, full = band.weights[sites], len(band.risks) - 1
             for network, table in zip(networks, self._tables, strict=True):
@@ -85,10 +86,11 @@ class RiskPricer:
             ends, middles = records(len(sites), JOIN), records(len(sites), JOIN)
             yield from self._join(band, duals, ends, middles)
             routes |= self._routes(ends) | self._routes(middles)
-            rates, shares = np.minimum(rates, ends.rate * full), np.maximum(shares, weights / max(full, 1))
-        # No two routes of a plan have the same cheapest stop, and together they fill so many vehicles at most.
-        filled = np.clip(np.minimum(shares, 1).sum() - np.arange(len(sites)), 0, 1)
-        return Priced(paths_of([list(route) for route in sorted(routes)]), math.fsum(np.sort(rates) * filled))
+            rates.append(ends.rate * full)
+            shares.append(np.minimum(weights / max(full, 1), 1))
+        paths = paths_of([list(route) for route in sorted(routes)])
+        shortfall = _shortfall(np.min(rates, axis=0), np.max(shares, axis=0))
+        return Priced(paths, shortfall, list(map(_shortfall, rates, shares)))
 
     def _network(self, into: Floats, duals: Floats) -> Network:
         sites = self._sites
@@ -122,6 +124,11 @@ class RiskPricer:
             steps.append(np.where(places >= 0, self._sites[table.labels.site[np.maximum(places, 0)]], 0))
             places = np.where(places >= 0, table.labels.parent[np.maximum(places, 0)], -1)
         return [list(filter(None, walk)) for walk in np.array(steps).T.tolist()]
+
+
+def _shortfall(rates: Floats, shares: Floats) -> float:
+    """No two routes of a plan have the same cheapest stop, and together they fill no more vehicles than the shares."""
+    return math.fsum(np.sort(rates) * np.clip(shares.sum() - np.arange(len(rates)), 0, 1))
 
 
 def _label(network: Network, table: Labels, heaviest: int) -> Steps[None]:
