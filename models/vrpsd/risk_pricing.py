@@ -45,7 +45,7 @@ class RiskProblem(Problem):
 
     def costs_of(self, paths: Paths) -> Floats:
         """Infinite for a route that is too heavy in every band."""
-        prices, recourse = np.minimum.reduceat(self.prices[paths.sites], paths.first[:-1]), np.inf
+        prices, recourse = np.minimum.reduceat(self.prices[paths.sites], paths.first[:-1]), np.full(paths.total, np.inf)
         for weights, risks in self.bands:
             totals = paths.sums(weights[paths.sites]).astype(np.int64)
             own = np.where(totals < len(risks), prices * risks.take(totals, mode="clip"), np.inf)
