@@ -143,7 +143,8 @@ def warm_up(graph: Graph, handles: frozenset[str] = HANDLES) -> None:
     finish(pricing.within_gap(duals, 1.0, [], 1.0))
     paths = paths_of([[0, 1, 2]])
     finish(Pool(problem, paths).price(duals, Stage.EXACT))
-    Proximal(problem, root_of(problem)).solve(np.zeros(4), 1.0)
+    if len(graph.customers) >= state.limits.ascent_from:
+        Proximal(problem, root_of(problem)).solve(np.zeros(4), 1.0)
     robust_rows(problem, paths, np.ones(1), np.ones(1))
     halves = paths_of([[0, 1, 2], [0, 2, 3], [0, 3, 1]])
     if len(graph.customers) >= min(state.limits.five_rows_from, state.limits.dense_lp_from):
