@@ -241,7 +241,7 @@ class Ascent:
         if self._tighten(paths.take(amounts > 0.05), room_for_neighbours(problem, self.node.thorough, seconds)):
             master.keep_routes(admitted := self._pricing.admit(master.paths))
             if admitted.mean() < 0.5:  # a long step over the few routes that are left would throw the duals far off
-                self._stride = _LEAST_STRIDE
+                self._stride = self._least_stride()
                 self._add_routes(problem.state.best or [])
         master.set_rows(
             [row for row, stays in zip(master.constraints.rows, kept[customers:], strict=True) if stays] + rows
@@ -251,7 +251,9 @@ class Ascent:
 
     def _tighten(self, paths: Paths, neighbours: int) -> bool:
         node = self.node
-        if self._is_slow and not node.thorough:  # more labels would leave no time to converge
-            return False
+        if self._is_slow:  # a further resource would leave no time to converge, and longer memories little
+            if node.thorough:
+                self._pricing.labeller.neighbourhoods.forbid_cycles(paths, neighbours)
+            return node.thorough
         is_wide = self.problem.cutoff - node.bound > _WIDE_GAP * node.bound
         return self._pricing.tighten(paths, neighbours, node.thorough or is_wide)

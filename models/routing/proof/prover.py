@@ -17,6 +17,7 @@ from ..qroutes.ascent import q_route_bounds
 from ..qroutes.ascent import warm_up as warm_up_q_routes
 from ..quick import HANDLES as QUICK_HANDLES
 from ..quick import quick_bounds
+from ..rules.time import is_narrow
 from . import dense_lp
 from .constraints import Constraints, Duals
 from .cutting import robust_rows, subset_rows
@@ -40,7 +41,7 @@ _PAIRS_A_SECOND = 5e7  # of sites, that the quick bound looks at
 # Of the time that the proof may hope for, of which it often gets only a third: the q-route bound's share where
 # column generation may follow, and where it cannot.
 _BRIEF_SHARE, _LAST_SHARE = 0.2, 0.3
-_WIDE_GAP = 0.05
+_WIDE_GAP, _MOSTLY = 0.05, 0.6
 _TIMES_AS_LONG, _PAIRS_PRICED = 12, 2e6  # in that time too; pairs of sites a second
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
 
@@ -78,7 +79,9 @@ class RoutingProver(Prover[Routes]):
             return
         is_priced = state.graph.size <= state.limits.priced_sites
         quick = self._quick_bounds(is_priced or state.graph.size**2 < _PAIRS_A_SECOND * state.remaining())
-        if len(state.graph.customers) >= state.limits.q_routes_from and self._relaxes_to_cvrp():
+        # q-routes ignore windows, and where most are narrow they would only put off a far better bound.
+        is_worthwhile = not is_priced or is_narrow(state.graph).mean() < _MOSTLY
+        if len(state.graph.customers) >= state.limits.q_routes_from and self._relaxes_to_cvrp() and is_worthwhile:
             next(quick, None)
             radial, began = state.lower, state.now()
             seconds = (_BRIEF_SHARE if is_priced else _LAST_SHARE) * state.remaining()

@@ -48,16 +48,21 @@ def windows_are_common(graph: Graph) -> bool:
     return bool(np.isfinite(graph.closes[graph.depots :]).mean() > 0.1)
 
 
+def is_narrow(graph: Graph) -> Flags:
+    """By site: whether it is open for less than a third of the day."""
+    day = graph.closes[: graph.depots].max() - graph.opens[: graph.depots].min()
+    return np.asarray(graph.closes - graph.opens < day / 3)
+
+
 def near_in_time(graph: Graph, costs: Floats) -> Flags:
     """The few best arcs into and out of each site, where forced waiting counts too (Vidal et al. 2013)."""
-    travel, exists, depots = graph.travel_times.matrix, np.isfinite(costs), graph.depots
+    travel, exists = graph.travel_times.matrix, np.isfinite(costs)
     rate = costs.sum(where=exists) / (travel.sum(where=exists) or 1.0)
     waiting = np.maximum(graph.opens - (graph.closes + graph.service)[:, None] - np.where(exists, travel, 0.0), 0.0)
     costs, count = costs + _WAITING * rate * waiting, min(_NEAR_ARCS, graph.size - 1)
     # A narrow window has its neighbours among those too, however many sites nearby are open all day.
-    is_narrow = graph.closes - graph.opens < (graph.closes[:depots].max() - graph.opens[:depots].min()) / 3
-    near = np.zeros_like(exists)
-    for among in (exists, exists & is_narrow & is_narrow[:, None]):
+    near, narrow = np.zeros_like(exists), is_narrow(graph)
+    for among in (exists, exists & narrow & narrow[:, None]):
         ranked = np.where(among, costs, np.inf)
         for axis in (0, 1):
             near |= ranked < np.partition(ranked, count, axis=axis).take([count], axis)
