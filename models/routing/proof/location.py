@@ -32,7 +32,7 @@ def local_costs(problem: Problem, node: Node) -> Floats:
 def first_local_costs(problem: Problem, node: Node) -> Floats:
     """The same for `Problem.first_duals`, which take the depots of the best plan for granted."""
     used = sorted({route[0] for route in problem.state.best or []}) or slice(None)
-    return np.maximum(node.duals[: problem.customers] - _radial_costs(problem)[used].min(axis=0), 0.0)
+    return np.asarray(np.maximum(node.duals[: problem.customers] - _radial_costs(problem)[used].min(axis=0), 0.0))
 
 
 def relocate(problem: Problem, node: Node, local: Floats) -> None:

@@ -38,7 +38,7 @@ def fill(runs: Sequence[Run], bars: Sequence[Floats] = ()) -> Steps[bool]:
 def fill_in_stages(runs: Sequence[Run]) -> Steps[bool]:
     bars: list[Floats] = []
     for count in range(len(runs[0][0].usage.use)):
-        relaxed = [(sweep._replace(usage=_with_first(count, sweep.usage)), *sides) for sweep, *sides in runs]
+        relaxed = [(sweep._replace(usage=_with_first(count, sweep.usage)), one, other) for sweep, one, other in runs]
         if not (yield from fill(relaxed, bars)):
             return False
         bars = [_bars(sweep, opposite) for sweep, _, opposite in runs]
