@@ -13,7 +13,7 @@ from routeproof.models.lrp2e.allocation import Allocation
 from routeproof.models.lrp2e.limits import Limits
 from routeproof.models.lrp2e.qroutes import Stops, fill, new_tables, trace
 from routeproof.models.lrp2e.relaxation import Effort
-from routeproof.models.steps import finish, resumed
+from routeproof.models.steps import finish
 
 from lrp2e_oracle import awkward_instance, solved
 
@@ -86,7 +86,7 @@ def test_no_route_costs_less_than_its_charges(echelon, coarse):
 def bound_of(instance, leaves):
     limits = Limits(instance.graph)
     tree = design.DesignTree(limits, np.zeros(len(limits.periods)))
-    resumed(tree.grow(), lambda: len(tree._leaves) > leaves)
+    finish(tree.grow(leaves))
     return tree.bounds.sum()
 
 

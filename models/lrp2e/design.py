@@ -20,7 +20,7 @@ from .relaxation import Effort, Node, Relaxation
 METHOD = "Lagrangian branch and bound on the facilities"
 
 _ROOT_EFFORTS = Effort(3, 0.3, 3), Effort(10, 0.2, 1), Effort(20, 0.1, 1)  # each ends with a bound
-_EFFORT = Effort(8, 0.08, 2)
+_FIRST_EFFORT, _EFFORT = Effort(4, 0.08, 4), Effort(8, 0.05, 2)  # a leaf gets the second if it becomes the lowest
 _MOST_SOLVES = 8  # of a leaf that cannot be split
 _NEAR = 0.02  # of a period's cost: a leaf is solved for the periods in which it is this near the lowest
 _MOST_BYTES = 200_000_000
@@ -40,7 +40,7 @@ class DesignTree:
         """`floors` are known bounds of the `Limits.periods`."""
         self._limits, self._bounds = limits, floors[None].copy()  # leaves x periods
         self._leaves: list[Node] = []
-        self._solves = [0]
+        self._solves = [len(_ROOT_EFFORTS)]
         # Pseudocosts: for each echelon, facility and half, the sums of the gains and of the changes that brought them.
         self._gains = [np.zeros((2, len(each), 2)) for each in (limits.depots, limits.centres)]
 
@@ -53,7 +53,7 @@ class DesignTree:
     def has_branched(self) -> bool:
         return len(self._leaves) > 1
 
-    def grow(self) -> Steps[None]:
+    def grow(self, most_leaves: float = np.inf) -> Steps[None]:
         """The periods take turns, each with its lowest leaf, until no work can raise them."""
         if (networks := (yield from networks_of(self._limits))) is None:
             return
@@ -65,12 +65,13 @@ class DesignTree:
         if root.supply is None:
             return
         size = sum(each.nbytes for each in (root.duals, root.supply, self._bounds, *root.used, *root.allowed))
-        idle = 0
+        most_leaves, idle = min(most_leaves, _MOST_BYTES / size), 0
         for period in cycle(range(periods)):
-            if idle == periods or np.isinf(self.bounds).any() or size * len(self._leaves) > _MOST_BYTES:
+            if idle == periods or np.isinf(self.bounds).any() or len(self._leaves) > most_leaves:
                 return
             place, idle = int(self._bounds[:, period].argmin()), idle + 1
-            if (branch := self._best_branch(self._leaves[place])).score > _LEAST_SCORE:
+            branch = self._best_branch(self._leaves[place])
+            if branch.score > _LEAST_SCORE and self._solves[place] > 1:
                 yield from self._split(relaxation, place, branch)
             elif self._solves[place] < _MOST_SOLVES:
                 yield from self._solve(relaxation, place)
@@ -83,7 +84,9 @@ class DesignTree:
         bounds, before = self._bounds[place], self._bounds[place].copy()
         wanted = np.isfinite(bounds) & (bounds <= self.bounds + _NEAR * relaxation.cost)
         self._solves[place] += 1
-        yield from relaxation.solve(self._leaves[place], bounds, wanted, _EFFORT)
+        yield from relaxation.solve(
+            self._leaves[place], bounds, wanted, _EFFORT if self._solves[place] > 1 else _FIRST_EFFORT
+        )
         return min(float((bounds[wanted] - before[wanted]).mean()) / relaxation.cost, 0.05) if wanted.any() else 0.0
 
     def _split(self, relaxation: Relaxation, place: int, branch: _Branch) -> Steps[None]:

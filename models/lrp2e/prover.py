@@ -33,6 +33,7 @@ from .supply import compile_kernels, supply_costs
 _METHOD = "branch, cut and price for each period"
 _TINY, _SMALL = 1_000, 6_000  # rows of the MILP, up to which it goes first, or last
 _FIRST_MILP_SECONDS = 15.0
+_LEAVES_BEFORE_MILP = 20
 _TURN = 0.05  # seconds that a period works at a stretch
 _MOST_PRICED_SITES = 8_000  # of all periods together; later periods keep their quick bounds
 
@@ -94,7 +95,7 @@ class TwoEchelonProver(Prover[IndexedRoutes]):
         yield from self._start_proofs(radials, partial(LinearOverhead, limits))
         if self._needs_tree:
             self._tree = design.DesignTree(limits, np.array([proof.bound for proof in self._proof_of.values()]))
-            self._tree_work = self._tree.grow()
+            self._tree_work = self._tree.grow(_LEAVES_BEFORE_MILP if self._rows <= _SMALL else np.inf)
             while self._tree_work and (self._vans_differ or not self._tree.has_branched):
                 yield from self._grow_tree()
         largest = largest_tabled(len(limits.centres), len(limits.depots))
