@@ -39,9 +39,8 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of(cls, facilities: int, vehicles: int, stops: int, steps: int) -> "Workspace":
-        tables = np.zeros((facilities, vehicles)), np.zeros((facilities + 1, steps + 1))
-        lists = np.zeros(facilities, np.int64), np.zeros(stops), np.zeros(stops, np.int64)
-        return cls(*tables, *lists)
+        regrets, cover = np.zeros((facilities, vehicles)), np.zeros((facilities + 1, steps + 1))
+        return cls(regrets, cover, np.zeros(facilities, np.int64), np.zeros(stops), np.zeros(stops, np.int64))
 
 
 @aggregate
