@@ -29,7 +29,6 @@ from ..routing.route import Rules, orient
 from ..routing.subproblem import Subproblem
 from .data import StochasticData
 
-LEAST_GAIN = 1e-11  # relative
 RETURN_SHARE = 0.8  # of a round trip, that running out costs; a refill in time is cheaper than a failure
 # Sums from the depot up to a stop: the cost, the cost in the other direction, and the load's mean and variance.
 SUMS = record_type(real="ahead back load variance")
