@@ -55,7 +55,8 @@ def cases(*sets: str) -> list[Case]:
     """Those of these sets or groups of sets, such as cvrp/x or cvrp; all by default."""
     if not DATA.is_dir():
         sys.exit(f"The public benchmarks are not in {DATA}. Set ROUTEPROOF_BENCHMARKS to their folder.")
-    rows = [row | {"folder": folder} for folder in (DATA, DATA / "vrp") for row in rows_of(folder / "best-known.csv")]
+    folders = [DATA, *([DATA / "vrp"] if (DATA / "vrp").is_dir() else [])]
+    rows = [row | {"folder": folder} for folder in folders for row in rows_of(folder / "best-known.csv")]
     return [
         Case(
             row["set"],

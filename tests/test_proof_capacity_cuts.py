@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from routeproof.models.routing import capacity_cuts, capacity_search
 from routeproof.models.routing.capacity_cuts import violated_cuts
 
 from exhaustive import optimum
@@ -39,3 +40,20 @@ def test_a_loop_without_demand_is_cut_off():
     loop = [customer for customer in graph.customers if graph.demand[customer] == 0]
     flows = flows_of(graph, [loop, *([0, customer] for customer in graph.customers if customer not in loop)])
     assert [(cut.customers.tolist(), cut.vehicles) for cut in violated_cuts(graph, flows)] == [(loop, 1)]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tabu_search_finds_the_most_violated_set(seed, monkeypatch):
+    monkeypatch.setattr(capacity_search, "_TRIALS", 20)
+    graph, rng = random_cvrp("plain", seed, customers=10).graph, np.random.default_rng(seed)
+    plans = (np.array_split(1 + rng.permutation(10), 2) for _ in range(3))
+    flows, shares = sum(flows_of(graph, [[0, *each] for each in plan]) for plan in plans) / 3, rng.uniform(0.1, 0.7, 11)
+    support, group = capacity_cuts._support_of(shares, 1, flows)
+
+    def violation(inside):
+        customers = 1 + np.flatnonzero(inside)
+        return np.ceil(shares[customers].sum()) - entering(flows, customers)
+
+    sets, violations = capacity_search.searched_sets(support)
+    assert violations == pytest.approx([violation(inside[group]) for inside in sets])
+    assert violations.max() == pytest.approx(max(violation(number >> np.arange(10) & 1) for number in range(1024)))

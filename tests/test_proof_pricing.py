@@ -25,9 +25,11 @@ from exhaustive import cheapest_routes
 from samples import KINDS, ROOT, random_cvrp, with_depots
 
 
-def priced_case(kind, seed, neighbours, forgetful=True, short=False):
+def priced_case(kind, seed, neighbours, forgetful=True, short=False, subsets=4):
     graph = random_cvrp(kind, seed, customers=6 + seed % 2).graph
     graph = with_depots(graph, 2, seed) if seed % 2 else graph
+    if subsets > 4:  # and long routes, which meet many of them
+        graph = replace(graph, loads=(np.arange(graph.size) > 0)[:, None] * (graph.fleet.capacity / 6.5))
     if short:  # few enough ng-routes to list them all
         at_customers = np.arange(graph.size) >= graph.depots
         demand = np.maximum(graph.demand, at_customers * (graph.fleet.capacity // 5 + 1))
@@ -41,7 +43,7 @@ def priced_case(kind, seed, neighbours, forgetful=True, short=False):
 
     rows = [Crossing(inside=some(count), lower=1, upper=2) for count in (2, 4)]
     rows.append(service_row(problem.graph, 0, graph.size - 1, 0.0, lower=0, upper=1))
-    for *weights, denominator in MULTIPLIERS[[0, *rng.choice(len(MULTIPLIERS), 3)]].tolist():
+    for *weights, denominator in MULTIPLIERS[[0, *rng.choice(len(MULTIPLIERS), subsets - 1)]].tolist():
         members = np.zeros(graph.size, np.int8)
         members[rng.choice(graph.customers, 5, replace=False)] = weights
         memory = (members > 0) | some(1 if forgetful else 6)
@@ -49,7 +51,9 @@ def priced_case(kind, seed, neighbours, forgetful=True, short=False):
         edges = np.flatnonzero(np.triu(np.outer(memory, memory) & (rng.random((graph.size, graph.size)) < 0.7), 1))
         rows.append(replace(row, edges=edges) if forgetful and seed % 4 < 3 and len(rows) % 2 else row)
     typical = np.median(problem.costs[problem.arcs])
-    duals = typical * np.concatenate([rng.uniform(0.3, 1.5, 6), rng.uniform(-0.4, 0.4, 3), rng.uniform(-0.5, 0, 4)])
+    duals = typical * np.concatenate(
+        [rng.uniform(0.3, 1.5, 6), rng.uniform(-0.4, 0.4, 3), rng.uniform(-2 / subsets, 0, subsets)]
+    )
     depots = np.ones(graph.depots, bool)
     return problem, Duals(Constraints(problem, rows), duals, depots, depots)
 
@@ -138,6 +142,32 @@ def test_enumeration_lists_the_cheapest_valid_route_of_each_set_within_the_gap(k
                 assert listed.get((route[0], frozenset(route[1:])), math.inf) <= paths_of([route]).costs(problem.costs)[
                     0
                 ] * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_pricing_keeps_track_of_many_subset_rows(seed):
+    """Their states fill more than 32 bits, and the labels of a site several blocks."""
+    problem, duals = priced_case("asymmetric" if seed else "plain", 2 * seed, neighbours=6, subsets=20)
+    values = duals.values * np.where(np.arange(len(duals.values)) < 6, 1.6, 1)
+    duals = Duals(duals.constraints, values, *np.ones((2, 1), bool))
+    pricing = unrestricted(problem)
+    routes, weights = paths_of(ng_routes(pricing)), pricing.labeller.resources[0].weights
+    reduced = routes.costs(problem.costs) - duals.constraints.entries(routes).products(duals.values)
+    least = np.zeros(problem.size)
+    np.minimum.at(least, routes.sites, (reduced / routes.sums(weights[routes.sites]))[routes.owners()])
+    assert finish(pricing.price(duals, Stage.EXACT)).shortfall == pytest.approx(least @ weights)
+    assert least @ weights < 0
+    assert (duals.memory * (duals.denominators - 1)).sum(axis=1).max() > 32
+
+    assert problem.symmetric or pricing.labeller.forward.tally[0].blocks > problem.size
+
+    # An arc stays just if its best route is within the gap.
+    duals = Duals(duals.constraints, np.where(np.arange(len(values)) < 6, 0, values), *np.ones((2, 1), bool))
+    reduced = routes.costs(problem.costs) - duals.constraints.entries(routes).products(duals.values)
+    best = np.full(problem.costs.shape, np.inf)
+    np.minimum.at(best, (routes.sites, routes.successors()), reduced[routes.owners()])
+    gap = np.median(best[problem.arcs]) + 1e-6
+    assert (finish(pricing.within_gap(duals, gap, [], 0.0))[0].allowed[0] == (best < gap)).all()
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -12,7 +12,7 @@ from ...support.kernels import inlined, kernel
 from ...support.numbers import Flags, Floats, Indices, Ints, unsigned
 from .rules.load import ROUNDING_SLACK
 
-_TRIALS, _STEPS = 300, 50
+_TRIALS, _STEPS = 400, 80
 
 
 class Support(NamedTuple):
@@ -38,7 +38,7 @@ def searched_sets(support: Support) -> tuple[Flags, Floats]:
     """The best set of each trial, and its violation."""
     size, most = len(support.share), max(float(np.ceil(support.share.sum())), 1.0)
     rng = np.random.default_rng(len(support.other))
-    trials = _TRIALS * 200 // max(size, 200)
+    trials = _TRIALS * 400 // max(size, 400)
     full = np.where(np.arange(trials) % 2, most ** rng.random(trials), most * rng.random(trials)).astype(np.int64)
     sets, violations = np.zeros((trials, size), np.bool_), np.zeros(trials)
     walk = _Walk(np.zeros(size), np.zeros(size), np.zeros(size, np.int64), np.zeros(size))

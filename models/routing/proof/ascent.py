@@ -62,7 +62,7 @@ class Ascent:
         assert isinstance(self.node.source, Pricing)
         return self.node.source
 
-    def climb(self, until_thorough: bool = False) -> Steps[list[Node]]:
+    def climb(self) -> Steps[list[Node]]:
         """Until the gains tail off. Returns the halves of the node if it is best split now.
 
         Otherwise the node is left with the rows, routes and duals for the LP to start from.
@@ -85,8 +85,6 @@ class Ascent:
                 if (halves := self._split_early()) or node.thorough:
                     return halves
                 node.thorough, bounds = True, bounds[-1:]
-                if until_thorough:
-                    return []
             yield from self._cut()
 
     def _prepare_for_windows(self) -> None:
@@ -117,7 +115,7 @@ class Ascent:
 
     def _tailing_off(self, bounds: list[float]) -> bool:
         # On a small instance branching soon does better.
-        worthwhile = max(_WORTHWHILE, (22 / self.problem.customers) ** 2) if self.node.thorough else 10 * _WORTHWHILE
+        worthwhile = max(_WORTHWHILE, (30 / self.problem.customers) ** 2) if self.node.thorough else 10 * _WORTHWHILE
         return len(bounds) > 3 and bounds[-1] - bounds[-4] < worthwhile * self._gap()
 
     def _round(self) -> Steps[None]:

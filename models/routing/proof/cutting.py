@@ -59,9 +59,10 @@ def room_for_neighbours(problem: Problem, thorough: bool, pricing_seconds: float
 
 
 def _too_slow(problem: Problem, pricing_seconds: float) -> bool:
-    """A small instance has a tree ahead, in which each node is priced many times."""
+    """A small, plain instance has a tree ahead, in which each node is priced many times."""
     bearable = max(0.2, min(problem.state.remaining() / 40, 2.0), min(problem.size / 400, 2.5))
-    return pricing_seconds > max(0.06, bearable * min(1.0, problem.customers / 330) ** 2)
+    share = 1.0 if problem.graph.timed else min(1.0, problem.depots * (problem.customers / 330) ** 2)
+    return pricing_seconds > max(0.06, share * bearable)
 
 
 def subset_rows(

@@ -9,7 +9,6 @@ from .solving import NodeSolver
 from .state import Stalled
 
 _MOST_BYTES = 300_000_000  # of the open nodes; above this the deepest goes first
-_MOST_CUT_ON_LP = 150  # customers; with more, the ascent adds the first subset rows too
 
 
 class Tree:
@@ -42,8 +41,7 @@ class Tree:
         problem = self.problem
         halves: list[Node] = []
         if not node.thorough and problem.customers >= problem.state.limits.ascent_from:
-            ascent = Ascent(problem, node, self._report, self._solver)
-            halves = yield from ascent.climb(until_thorough=problem.customers <= _MOST_CUT_ON_LP)
+            halves = yield from Ascent(problem, node, self._report, self._solver).climb()
         if halves or node.bound >= problem.cutoff:
             return halves
         return (yield from self._solver(problem, node, self._report).solve())
