@@ -120,6 +120,15 @@ def two_centres(demands, **changes):
     return Lrp2e.from_json(data | changes)
 
 
+def test_a_centre_that_gets_nothing_takes_no_room_from_another(coarse):
+    truck = {"id": "V", "capacity": 10}
+    network = finish(networks.networks_of(Limits(two_centres([10, 0], first_vehicles=[truck]).graph))).first
+    charges = Allocation(network, np.arange(2))
+    charges.state[0, 0, :2] = [[5, 15], [0, 3]]  # prizes for the visits, and for each unit
+    charges.price(0, 0)
+    assert charges.per_visit[0, 0].sum() + charges.per_unit[0, 0] @ [0, 10] <= 4
+
+
 def test_a_quiet_period_pays_for_the_centre_that_rests_but_not_for_its_van(coarse):
     assert 2250 < bound_of(two_centres([10, 4]), 1) <= 2300
 
