@@ -17,7 +17,7 @@ WARM_UP_SHARE = 0.04  # of a run
 
 
 class TimeSlice:
-    """What one part of a step may spend. Its seconds count from its first batch."""
+    """What one core of a step may spend. Its seconds count from its first batch."""
 
     def __init__(self, run: Run[Any], sizers: dict[type, BatchSizer], seconds: float, most: float) -> None:
         self._run, self._sizers, self._seconds, self._most = run, sizers, seconds, most
@@ -47,23 +47,13 @@ class Budget:
         self.warmed_up = False  # the search has had its first go, so its plan is worth building on
         self.stalled = False  # whole rounds of search have brought nothing
 
-    def step(
-        self, search: Callable[[int, TimeSlice], None], cores: int, parts: int = 0, seconds: float = STEP_SECONDS
-    ) -> None:
-        """Give each part, by default one a core, a slice of so many seconds. Part p runs on core p % `cores`.
-
-        A run that iterations limit has a hundred steps at least.
-        """
-        run, began, parts, limit = self.run, self.run.clock.seconds, parts or cores, self.run.limits.iterations
-        most = math.inf if limit is None else math.ceil(min(limit - run.iterations, limit / 100) / parts)
-        slices = [TimeSlice(run, self._sizers, seconds, most) for _ in range(parts)]
-
-        def work(core: int) -> None:
-            for part in range(core, parts, cores):
-                search(part, slices[part])
-
+    def step(self, search: Callable[[int, TimeSlice], None], cores: int, seconds: float = STEP_SECONDS) -> None:
+        """Give each core a slice of so many seconds. A run that iterations limit has a hundred steps at least."""
+        run, began, limit = self.run, self.run.clock.seconds, self.run.limits.iterations
+        most = math.inf if limit is None else math.ceil(min(limit - run.iterations, limit / 100) / cores)
+        slices = [TimeSlice(run, self._sizers, seconds, most) for _ in range(cores)]
         self._other_seconds = began - self._began - self.searching_seconds
-        in_parallel(run, work, cores)
+        in_parallel(run, lambda core: search(core, slices[core]), cores)
         run.iterations += sum(each.iterations for each in slices)
         self.searching_seconds += run.clock.seconds - began
         self.warmed_up |= self.progress > WARM_UP_SHARE

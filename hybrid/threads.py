@@ -1,6 +1,7 @@
 """Runs searches, each on a thread: feeds them batches of iterations and reports their plans to the checker."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -63,6 +64,32 @@ class Reporter(Generic[Solution]):
             self._reported = search.best_cost
             self._run.solution(search.best(), self._thread)
         self._next_check = started + (time.perf_counter() - started) / CHECKING_SHARE
+
+
+class HeldPlan(Generic[Solution]):
+    """A plan that beats the run's best, held back while checking it would take too much of the time."""
+
+    def __init__(self, run: Run[Solution]) -> None:
+        self._run, self._lock = run, threading.Lock()
+        self._held: tuple[float, Solution | None] = math.inf, None
+        self._next_check = 0.0
+
+    def offer(self, cost: float, solution: Solution) -> None:
+        with self._lock:
+            if self._run.is_beaten_by(cost) and cost < self._held[0]:
+                self._held = cost, solution
+
+    def report_if_due(self) -> None:
+        # A run that iterations limit is repeatable, so there the clock has no say.
+        if self._run.limits.iterations is not None or time.perf_counter() >= self._next_check:
+            self.report()
+
+    def report(self) -> None:
+        with self._lock:
+            (_, solution), self._held, started = self._held, (math.inf, None), time.perf_counter()
+        if solution is not None:
+            self._run.solution(solution)
+            self._next_check = started + (time.perf_counter() - started) / CHECKING_SHARE
 
 
 def batches(run: Run[Any], search: Search[Any], seconds: float, iterations: int | None) -> Iterator[int]:

@@ -28,8 +28,8 @@ def test_time_on_the_exact_side_skips_no_stage_of_the_search():
     assert budget.search_progress == budget.progress == 1
 
 
-@pytest.mark.parametrize(("cores", "parts", "weight"), [(1, 1, 1), (2, 5, 1), (2, 2, 50)])
-def test_steps_count_every_iteration_and_end_at_the_limit(cores, parts, weight):
+@pytest.mark.parametrize(("cores", "weight"), [(1, 1), (3, 1), (2, 50)])
+def test_steps_count_every_iteration_and_end_at_the_limit(cores, weight):
     budget, batches = a_budget(iterations=100_000), []
     counter = SimpleNamespace(advance=lambda iterations, _: batches.append(iterations))
 
@@ -38,7 +38,7 @@ def test_steps_count_every_iteration_and_end_at_the_limit(cores, parts, weight):
             time_slice.advance(counter, 0, weight=weight)
 
     while not budget.spent:
-        budget.step(search, cores, parts, seconds=900)
+        budget.step(search, cores, seconds=900)
     assert budget.run.iterations == weight * sum(batches) == 100_000
 
 

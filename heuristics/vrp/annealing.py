@@ -11,7 +11,7 @@ from ...support.numbers import Floats, Ints
 from ..randomness import seeded
 from ..routing.annealing.parameters import AnnealingParameters
 from ..routing.annealing.search import Annealer
-from ..routing.annealing.settings import settings_of
+from ..routing.annealing.settings import settings_of, suited
 from ..routing.annealing.solution import first_penalties, homes_of, new_solution
 from ..routing.annealing.update import measure_plan
 from ..routing.selective import COST_COOLING, DEAREST_INSERTION, PROHIBITIVE, WEIGHT_COOLING
@@ -59,17 +59,11 @@ class RichAnnealer(Annealer):
         start: Routes | None,
         ranking: Ranking | None = None,
     ) -> None:
-        parameters = parameters.for_windows() if data.graph.has_windows else parameters
-        self._data, self._parameters, self._rng, self._ranking = data, parameters, seeded(seed), ranking
+        self._data, self._rng, self._ranking = data, seeded(seed), ranking
         self._whole: Subproblem | None = None
-        self._settings, self._moves = settings_of(data, parameters), _moves_of(data, ranking is not None)
-        rules, self._dearest = data.graph.rules, min(data.rules.network.no_arc_cost / 2, DEAREST_INSERTION)
-        self._settings = self._settings._replace(
-            may_reverse=self._settings.may_reverse and "shipments" not in rules,
-            tries_all_routes=data.graph.max_routes <= 8,
-            ejections=0 if rules & WITHOUT_EJECTIONS else parameters.ejections,
-            dearest_insertion=self._dearest if ranking else math.inf,
-        )
+        self._moves = _moves_of(data, ranking is not None)
+        self._dearest = min(data.rules.network.no_arc_cost / 2, DEAREST_INSERTION)
+        self._suit(parameters, [])
         self._penalties = first_penalties(data, data.typical_cost)
         self._penalties.weight = PROHIBITIVE if ranking else self._penalties.weight * FIRST_PLAN_PENALTY
         self._usual_weights: tuple[Floats, Floats] | None = None  # with their floors, while no rule may be broken
@@ -80,12 +74,24 @@ class RichAnnealer(Annealer):
         while self._solution.state[0].routes == self._problem.rules.fleet.size < data.graph.max_routes:
             self._room = 2 * self._problem.rules.fleet.size
             self.restart(start or [])
+        self._suit(parameters, self.current())
         self._mean_arc_cost = data.mean_arc_cost(self.current()) if self.current() else data.typical_cost
         if ranking:
             self._penalties.lowest_weight = PROHIBITIVE
         else:
             usual = first_penalties(data, self._mean_arc_cost)
             self._penalties.weight, self._penalties.lowest_weight = usual.weight, usual.lowest_weight
+
+    def _suit(self, parameters: AnnealingParameters, plan: Routes) -> None:
+        graph = self._data.graph
+        self._parameters = suited(parameters, graph, plan)
+        settings = settings_of(self._data, self._parameters)
+        self._settings = settings._replace(
+            may_reverse=settings.may_reverse and "shipments" not in graph.rules,
+            tries_all_routes=graph.max_routes <= 8,
+            ejections=0 if graph.rules & WITHOUT_EJECTIONS else settings.ejections,
+            dearest_insertion=self._dearest if self._ranking else math.inf,
+        )
 
     def restart(
         self,
@@ -106,6 +112,7 @@ class RichAnnealer(Annealer):
         problem = self._subproblem(routes, waiting)
         rich, customers = problem.rules.rich, len(problem.sites) - graph.depots - graph.reload_nodes * data.copies
         assert rich is not None
+        self._aim_at_valid_plan(customers)
         most_stops = min(customers, data.most_stops + 4) + (data.copies if graph.reload_nodes else 0)
         max_routes = min(max_routes, max(2 * len(routes) + self._room, MOST_PLACES // (most_stops + 4)))
         slots = max(max_routes, len(routes)) + 1

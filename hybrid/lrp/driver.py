@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections import deque
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, cast
@@ -13,7 +12,7 @@ from ...heuristics.lrp.trial import Trial
 from ..budget import Budget, TimeSlice
 from ..routing.pool import RoutePool
 from ..scheduler import Driver
-from ..threads import CHECKING_SHARE
+from ..threads import HeldPlan
 
 POOLING_RUNG, POOLING_FROM = 1, 0.5  # routes from shorter trials or hotter plans are rarely of use
 MERIT_OF_COOLING = 0.02  # a route from a hot plan counts as one from a trial that ended this share worse
@@ -40,8 +39,7 @@ class RaceDriver(Driver[Solution]):
         self._estimator, self._race, self._pool = race.estimator, race, pool
         self._lock = threading.Lock()
         self._entered: Solution | None = None
-        self._held: tuple[float, Solution | None] = math.inf, None  # a better plan that waits for the checker
-        self._next_check = 0.0
+        self._held = HeldPlan(self._run)
         self._after_finals: deque[float | None] = deque(maxlen=1 + STALLING_FINALS)  # the best objective
         self._waiting = deque([self._next_runner()])  # trials that are under way, and have no core at the moment
         self._report(self._waiting[0])
@@ -77,19 +75,11 @@ class RaceDriver(Driver[Solution]):
         if trial.best_cost < runner.seen_cost:
             runner.seen_cost, routes = trial.best_cost, trial.best()
             cost = trial.best_cost + self._estimator.opening(self._estimator.depots_of(routes)) + run.instance.sunk_cost
-            with self._lock:
-                if run.is_beaten_by(cost) and cost < self._held[0]:
-                    self._held = cost, routes
-        # A run that iterations limit is repeatable, so there the clock has no say.
-        if run.limits.iterations is not None or time.perf_counter() >= self._next_check:
-            self.conclude()
+            self._held.offer(cost, routes)
+        self._held.report_if_due()
 
     def conclude(self) -> None:
-        with self._lock:
-            (_, routes), self._held, started = self._held, (math.inf, None), time.perf_counter()
-        if routes is not None:
-            self._run.solution(routes)
-            self._next_check = started + (time.perf_counter() - started) / CHECKING_SHARE
+        self._held.report()
 
     def _retire(self, runner: _Runner[Solution]) -> None:
         trial, budget, best = runner.trial, self._budget, self._run.best

@@ -70,6 +70,9 @@ class HybridDriver(Driver[Routes]):
             self._improved_at = self._budget.progress
         self._budget.warmed_up = True
 
+    def conclude(self) -> None:
+        self._annealing.conclude()
+
     def _begin_round(self, until: float) -> None:
         self._rounds.begin_hot(min(self._budget.progress + self._budget.share_of(self._iterations), until))
 

@@ -4,16 +4,16 @@ A short first round gives the proof a plan to work with. The next ones grow, and
 plan. The last polishes whatever is best by then, the recombination's answer included. A short run has one round.
 """
 
-import math
 from collections.abc import Callable
 
 from ...instances.routing.graph import Routes
-from ..budget import STEP_SECONDS, WARM_UP_SHARE, Budget, TimeSlice
+from ..budget import WARM_UP_SHARE, Budget, TimeSlice
 from ..run import Run
 from .pool import RoutePool
 
 # Lengths of rounds, in iterations a customer
 FIRST_LENGTH, GROWTH, LONGEST = 1000, 3, 25_000
+LONGEST_STEP = 0.08  # seconds; setting a region up takes about 0.002
 POLISH_SHARE = 0.08  # of the run
 # How far along the cooling a round starts.
 HOT, REHEATED, POLISHING = 0.0, 0.3, 0.7
@@ -29,7 +29,6 @@ class Rounds:
         self._length = FIRST_LENGTH
         self._began_at, self._ends_at = 0.0, WARM_UP_SHARE
         self._starts_anew = False
-        self._own_best: Routes | None = None
         self._objectives: list[float | None] = []  # the best at the end of each round
         self.cooled = REHEATED
         if budget.is_short:
@@ -39,14 +38,17 @@ class Rounds:
     def ended(self) -> bool:
         return self.cooled >= 1 and self._ends_at < 1
 
-    def step(self, search: Callable[[int, TimeSlice], None], cores: int, parts: int) -> None:
-        """`Budget.step`, and cool by as much. What the exact side takes between steps shortens the rest evenly."""
+    def step(self, search: Callable[[int, TimeSlice], None], cores: int, turns: int) -> None:
+        """`Budget.step`, and cool by as much. What the exact side takes between steps shortens the rest evenly.
+
+        It takes so many `turns` to search the whole plan once.
+        """
         # Steps are short enough for the round to have a good many temperatures.
         seconds = max((self._ends_at - self._began_at) * self._budget.horizon / 30, 0.002)
         if self._number == 0 and self._customers < 200:
             seconds = min(seconds, 0.01)
         before = self._budget.progress
-        self._budget.step(search, cores, parts, min(STEP_SECONDS, seconds / math.ceil(parts / cores)))
+        self._budget.step(search, cores, min(LONGEST_STEP, seconds / turns))
         left = self._ends_at - before
         searched = (self._budget.progress - before) / left if left > 0 else 1.0
         self.cooled = min(1.0, self.cooled + (1 - self.cooled) * searched)
@@ -75,13 +77,9 @@ class Rounds:
         self._number, self._began_at = self._number + 1, self._budget.progress
         self._ends_at, self.cooled, self._starts_anew = ends_at, HOT, True
 
-    def note_own(self, routes: Routes) -> None:
-        self._own_best = routes
-
-    def take_origin(self) -> Routes | None:
-        """A plan that the search should now go on from: a round's start, or one that the exact side has just found."""
+    def take_origin(self, own_cost: float) -> Routes | None:
+        """A plan to go on from now: a round's start, or in the last round one that beats the search's own best."""
         best, starts_anew, self._starts_anew = self._run.best, self._starts_anew, False
-        if best and (starts_anew or (self._ends_at == 1 and best.solution is not self._own_best)):
-            self._own_best = best.solution
+        if best and (starts_anew or (self._ends_at == 1 and best.objective < own_cost * (1 - 1e-9))):
             return best.solution
         return None

@@ -33,7 +33,7 @@ class VrpsdDriver(Driver[Routes]):
         if (origin := self._rounds.take_origin()) is not None:
             for chains in self._chains:
                 chains[0].go_to(origin)
-        self._rounds.step(self._search, cores, cores)
+        self._rounds.step(self._search, cores, 1)
         if self._rounds.ended or self._budget.spent or self._reporter.due:
             self.conclude()
         if self._rounds.ended:

@@ -6,6 +6,7 @@ from typing import Self
 from ....support.parameters import Parameters, parameter
 
 MOST_EJECTIONS = 20
+USUAL_STOPS, MOST_STOPS = 16, 100  # of a route: up to the first the parameters hold as they are
 
 
 @dataclass(frozen=True)
@@ -36,4 +37,14 @@ class AnnealingParameters(Parameters):
             crossing=self.crossing / 3,
             valid_share=min(1 - (1 - self.valid_share) / 2, 0.99),
             ejections=self.ejections // 2,
+        )
+
+    def for_routes_of(self, stops: float) -> Self:
+        """The layout of long routes freezes while their details are still hot, and their neighbours are their own."""
+        length = min(max(stops, USUAL_STOPS), MOST_STOPS) / USUAL_STOPS
+        return replace(
+            self,
+            start_temperature=min(length**0.75 * self.start_temperature, 1000),
+            neighbours=min(round(length**0.3 * self.neighbours), 64),
+            crossing=min(length**0.3 * self.crossing, 1),
         )

@@ -12,7 +12,7 @@ from ..data import ProblemData
 from ..subproblem import subproblem_of
 from .loop import anneal
 from .parameters import AnnealingParameters
-from .settings import settings_of
+from .settings import settings_of, suited
 from .solution import best_routes, first_penalties, homes_of, new_solution, routes_in, valid_routes, widest_route
 from .update import measure_plan
 
@@ -25,9 +25,9 @@ class Annealer(Search[Routes]):
     def __init__(self, data: ProblemData, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
         #: New routes leave only from these depots. It may be changed in place between two calls.
         self.usable_depots = np.ones(data.graph.depots, dtype=bool)
-        parameters = parameters.for_windows() if data.graph.has_windows else parameters
-        self._data, self._parameters, self._rng = data, parameters, seeded(seed)
         start = start or first_routes(data)
+        parameters = suited(parameters, data.graph, start)
+        self._data, self._parameters, self._rng = data, parameters, seeded(seed)
         self._mean_arc_cost = data.mean_arc_cost(start)
         self._penalties, self._settings = first_penalties(data, self._mean_arc_cost), settings_of(data, parameters)
         self.restart(start)
@@ -43,7 +43,9 @@ class Annealer(Search[Routes]):
         fleet, width = problem.rules.fleet, widest_route(problem.rules)
         # Every route that could be needed, unless long routes make that too much memory.
         max_routes = min(max_routes or fleet.size, max(2 * len(routes) + 20, 50_000 // (width + 2)))
-        is_part = sum(map(len, routes)) - len(routes) < len(self._data.graph.customers)
+        customers = sum(map(len, routes)) - len(routes)
+        self._aim_at_valid_plan(customers)
+        is_part = customers < len(self._data.graph.customers)
         fleet = (fleet.used_by(routes) if is_part else fleet)._replace(size=max_routes)
         self._problem = problem = problem._replace(rules=problem.rules._replace(fleet=fleet))
         most_removed = math.ceil(4 * self._parameters.removed) + 2 * self._parameters.string_length
@@ -53,6 +55,11 @@ class Annealer(Search[Routes]):
             self._solution = self._solution._replace(homes=homes_of(problem, homes), moving_cost=moving_cost)
         measure_plan(problem.rules, self._solution)
         self.best_cost = float(self._solution.state[0].best_cost)
+
+    def _aim_at_valid_plan(self, customers: int) -> None:
+        """A plan is valid only when all its parts are, so a part of so many customers must be valid more often."""
+        share = self._parameters.valid_share ** (max(customers, 1) / max(len(self._data.graph.customers), 1))
+        self._settings = self._settings._replace(valid_share=share)
 
     def advance(self, iterations: int, progress: float) -> None:
         chosen, state = self._parameters, self._solution.state[0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.routing.graph import Graph
+from ....instances.routing.graph import Graph, Routes
 from ..data import ProblemData
 from .parameters import AnnealingParameters
 
@@ -24,6 +24,13 @@ class Settings(NamedTuple):
     may_reverse: bool  # a part of a route
     tries_all_routes: bool = False
     dearest_insertion: float = math.inf  # a customer that has none cheaper stays unassigned
+
+
+def suited(chosen: AnnealingParameters, graph: Graph, plan: Routes) -> AnnealingParameters:
+    """Scaled to the instance, of which the plan shows how long its routes are."""
+    if graph.has_windows:
+        return chosen.for_windows()
+    return chosen.for_routes_of(sum(map(len, plan)) / max(len(plan), 1) - 1)
 
 
 def settings_of(data: ProblemData, chosen: AnnealingParameters) -> Settings:
