@@ -29,8 +29,8 @@ class AnnealingParameters(Parameters):
         return replace(
             self,
             start_temperature=min(2.3 * self.start_temperature, 1000),
-            end_temperature=min(2.3 * self.end_temperature, 1000),
-            removed=min(1.3 * self.removed, 100),
+            end_temperature=min(1.8 * self.end_temperature, 1000),
+            removed=min(1.4 * self.removed, 100),
             string_length=min(12 * self.string_length // 5, 100),
             neighbours=min(2 * self.neighbours, 64),
             price_pace=min(1.5 * self.price_pace, 1),
