@@ -25,7 +25,7 @@ class Vehicles(NamedTuple):
     period_cost: Floats
     trip_cost: Floats
     rate: Floats
-    count: Floats
+    counts: Floats
 
 
 class Clusters(NamedTuple):

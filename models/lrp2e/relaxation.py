@@ -54,7 +54,7 @@ class Relaxation:
         self._sites = self._facilities + due.shape[1]
         self._visit_duals = slice(self._facilities, self._sites)  # of the customers
         self._unit_duals = slice(self._sites + self._facilities, 2 * self._sites)
-        self._counts = np.concatenate([first.vehicles.count, second.vehicles.count])
+        self._counts = np.concatenate([first.vehicles.counts, second.vehicles.counts])
         self._resting: list[Floats] = []  # of the node in hand
         # All nodes share the second echelon's allocation, since they have the same customers.
         self._routes = Allocation(second, np.arange(due.shape[1]))
@@ -70,7 +70,7 @@ class Relaxation:
         duals = np.zeros(2 * self._sites + len(self._counts))
         duals[self._visit_duals] = np.nan_to_num(charges, posinf=0.0)
         self.cost = max(self.cost, float(self._networks.due.mean(axis=0) @ duals[self._visit_duals])) or 1.0
-        allowed = tuple(np.ones((len(each.limits), len(each.vehicles.count)), np.bool_) for each in (first, second))
+        allowed = tuple(np.ones((len(each.limits), len(each.vehicles.counts)), np.bool_) for each in (first, second))
         return Node(allowed, tuple(np.zeros(len(each), np.bool_) for each in allowed), duals)
 
     def solve(self, node: Node, bounds: Floats, wanted: Flags, effort: Effort) -> Steps[None]:
@@ -134,13 +134,13 @@ class Relaxation:
         return duals
 
     def _tier(self, node: Node, echelon: int, allocation: Allocation) -> Tier:
-        network, limits, shape = allocation.network, self._limits, allocation.per_visit.shape
+        network, limits, (facilities, vehicles, stops) = allocation.network, self._limits, allocation.per_visit.shape
         holds = levels_of(network.limits, limits.peak / _COVER_STEPS, _COVER_STEPS)
         return Tier(
             sites=self._sites,
             first_facility=self._depots * echelon,
             first_stop=self._facilities if echelon else self._depots,
-            first_vehicle=2 * self._sites + echelon * len(self._networks.first.vehicles.count),
+            first_vehicle=2 * self._sites + echelon * len(self._networks.first.vehicles.counts),
             single_trip=limits.graph.single_trip,
             takes_any_amount=not echelon,
             per_visit=allocation.per_visit,
@@ -157,8 +157,8 @@ class Relaxation:
             group_of=network.group_of,
             amounts=network.most.copy(),
             presence=np.ones(len(network.most)),
-            solution=Solution.of(*shape, len(allocation.groups)),
-            space=Workspace.of(*shape, _COVER_STEPS),
+            solution=Solution.of(facilities, vehicles, stops, len(allocation.groups)),
+            space=Workspace.of(facilities, vehicles, stops, _COVER_STEPS),
         )
 
     def _ascent(self, tiers: tuple[Tier, Tier], start: Floats, weights: Floats) -> Ascent:
