@@ -44,7 +44,7 @@ def cuts_on_shares(loads: Floats, depots: int, flows: Floats, most: int) -> list
     support, group = _support_of(loads, depots, flows)
     size = len(support.share)
     growth = _Growth(np.zeros(size, np.bool_), np.zeros(size), np.zeros(size, np.int32), np.zeros(size, np.bool_))
-    sets = np.zeros((2, size, _SETS_A_SEED, size), np.bool_)
+    sets: Flags = np.zeros((2, size, _SETS_A_SEED, size), np.bool_)
     violations = np.zeros(sets.shape[:3])
     for way, load_weight in enumerate((0.0, 1.0)):
         for seed in range(size):
@@ -78,7 +78,8 @@ def _support_of(loads: Floats, depots: int, flows: Floats) -> tuple[Support, Int
     pairs, pair = np.unique(np.append((one * size + other)[apart], (other * size + one)[apart]), return_inverse=True)
     first = np.searchsorted(pairs, np.arange(size + 1) * size).astype(np.int32)
     flow = np.bincount(pair, np.tile(flow[apart], 2)).astype(np.float64)
-    return Support(first, (pairs % size).astype(np.int32), flow, inflow, np.bincount(group, loads[depots:])), group
+    load = np.bincount(group, loads[depots:]).astype(np.float64)
+    return Support(first, (pairs % size).astype(np.int32), flow, inflow.astype(np.float64), load), group
 
 
 def _unlike(sets: Flags, violations: Floats, most: int) -> list[Flags]:

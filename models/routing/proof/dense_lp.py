@@ -29,7 +29,6 @@ class DenseLp(Lp):
         self._roles = none
         columns = Entries(np.zeros(1, np.int64), np.zeros(0, np.int32), nothing)
         self._lp = _tableau(columns, nothing, nothing, nothing, np.zeros(0, np.int8), none, np.zeros((0, 0)))
-        self.pivots = 0
 
     @property
     def is_too_large(self) -> bool:
@@ -125,7 +124,7 @@ class DenseLp(Lp):
                 status, steps = simplex.primal_steps(lp, most)
             else:
                 own, logical = self._roles == _OWN, self._roles >= 0
-                value, self.pivots = float((lp.cost * lp.value).sum()), self.pivots + pivots
+                value = float((lp.cost * lp.value).sum())
                 return Solution(value, lp.value[own], lp.reduced[own], lp.duals.copy(), lp.value[logical], pivots)
             if status == UNBOUNDED:
                 break

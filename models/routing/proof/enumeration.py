@@ -96,13 +96,15 @@ def rules_of(problem: Problem, depot: int, may_end: Flags, branch_sets: list[Fla
     )
 
 
-def enumerate_routes(sweep: Sweep, backward: Settled, rules: Rules, partials: int, routes: int) -> Steps[Paths | None]:
-    """None if there are more partial routes, or more routes, than given."""
+def enumerate_routes(
+    sweep: Sweep, backward: Settled, rules: Rules, partials: int, routes: int, usual_stops: float
+) -> Steps[Paths | None]:
+    """None if there are more partial routes or routes than given, or would be by `usual_stops`."""
     table = np.full(1 << partials.bit_length(), -1, np.int32)
     marked = np.zeros(len(rules.demand), np.bool_)
     store = _Store(records(partials + 1, _PARTIAL), table, np.empty(routes, np.int32), marked, records(1, _TALLY))
     while _expand(sweep, backward, rules, store):
-        if _is_hopeless(sweep, store):
+        if _is_hopeless(sweep, store, usual_stops):
             return None
         yield
     if store.tally[0].full:
@@ -115,7 +117,7 @@ def enumerate_routes(sweep: Sweep, backward: Settled, rules: Rules, partials: in
     return traced(store.partials, ends[_undominated(hashes, costs, durations)])
 
 
-def _is_hopeless(sweep: Sweep, store: _Store) -> bool:
+def _is_hopeless(sweep: Sweep, store: _Store, usual_stops: float) -> bool:
     """Whether the partial routes would overflow if they only stayed as many for each further stop."""
     tally, stops = store.tally[0], 0
     waiting = store.partials[tally.expanded : tally.made]
@@ -126,7 +128,8 @@ def _is_hopeless(sweep: Sweep, store: _Store) -> bool:
         return False
     start = sweep.usage.least_key[sweep.depot]
     share = (waiting["key"][:: 1 + len(waiting) // 200].mean() - start) / (sweep.usage.horizon - start)
-    return bool(tally.made + len(waiting) * stops * (_FULL / share - 1) > len(store.partials))
+    further = min(stops * (_FULL / max(share, 1e-9) - 1), usual_stops - stops)
+    return bool(tally.made + len(waiting) * further > len(store.partials))
 
 
 def _undominated(hashes: Ints, costs: Floats, durations: Floats) -> Ints:

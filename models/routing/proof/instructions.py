@@ -22,7 +22,10 @@ _BITS = 1 << np.arange(LANES)
 
 
 def _compiled_as(definition: Callable[..., Any]) -> Callable[[Function], Function]:
-    return lambda twin: twin if numba.config.DISABLE_JIT else cast(Function, intrinsic(definition))
+    def replace(twin: Function) -> Function:
+        return twin if numba.config.DISABLE_JIT else cast(Function, intrinsic(definition))
+
+    return replace
 
 
 def _lowest_place(_: Any, bits: Any) -> Any:
@@ -48,7 +51,7 @@ def added(total: float, term: float) -> float:
 
 def _at_most(_: Any, table: Any, block: Any, line: Any, limit: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        entries = _load(context, builder, table, *values[:3], ir.FloatType())
+        entries = _load(context, builder, table, values[0], values[1], values[2], ir.FloatType())
         return _mask(builder, builder.fcmp_ordered("<=", entries, _repeated(builder, values[3])))
 
     return types.int64(table, types.int64, types.int64, types.float32), emit
@@ -61,7 +64,7 @@ def at_most(table: Singles, block: int, line: int, limit: float) -> int:
 
 def _agreeing(_: Any, table: Any, block: Any, line: Any, bits: Any, wanted: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        words = _load(context, builder, table, *values[:3], ir.IntType(32))
+        words = _load(context, builder, table, values[0], values[1], values[2], ir.IntType(32))
         bits, wanted = (_repeated(builder, builder.trunc(value, ir.IntType(32))) for value in values[3:])
         return _mask(builder, builder.icmp_signed("==", builder.and_(words, bits), wanted))
 

@@ -45,7 +45,12 @@ class Master:
         self.problem, self.constraints, self.paths = problem, Constraints(problem, []), paths_of([])
         self._lp: Lp = DenseLp() if problem.has_dense_lp else HighsLp()
         self._lp.add_rows(self.constraints.lower, self.constraints.upper, np.zeros((problem.customers, 0)))
-        self._lp.add_columns(problem.opening, must_open * 1.0, may_open * 1.0, self.constraints.opening_entries())
+        self._lp.add_columns(
+            problem.opening,
+            must_open.astype(np.float64),
+            may_open.astype(np.float64),
+            self.constraints.opening_entries(),
+        )
         cost, least, most, _ = problem.extras
         self._lp.add_columns(cost, least, most, self.constraints.extra_entries())
         self._roles = np.repeat([_OPENING, _EXTRA], [problem.depots, len(cost)])

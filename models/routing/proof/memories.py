@@ -58,16 +58,17 @@ def slots_of(remembers: Flags) -> Slots:
 
 
 def memories_of(neighbours: Slots, duals: Duals) -> Memories:
-    weights, denominators, memory, penalties = duals.members, duals.denominators, duals.memory, duals.penalties
+    weights, denominators = duals.members.astype(np.int64), duals.denominators.astype(np.int64)
+    memory, penalties = duals.memory, duals.penalties
     rows, first = np.repeat(np.arange(len(penalties)), denominators - 1), offsets(denominators - 1)
     subsets = slots_of(memory[:, rows])
     sites, places = np.nonzero(subsets.every[:, None] >> np.arange(MOST_ITEMS) & 1)
     row = rows[items := subsets.item[sites, places]]
-    state, weight, whole = items - first[row] + 1, weights[sites, row], denominators[row].astype(np.int64)
+    state, weight, whole = items - first[row] + 1, weights[sites, row], denominators[row]
 
     def below(state: Ints) -> Ints:
         """The bits of the states from 1 to this one. They are next to each other."""
-        return ((1 << state) - 1) << (places - (items - first[row]))
+        return np.asarray(((1 << state) - 1) << (places - (items - first[row])), np.int64)
 
     def bit_of(state: Ints) -> Ints:
         return below(state) ^ below(np.maximum(state - 1, 0))
@@ -75,7 +76,7 @@ def memories_of(neighbours: Slots, duals: Duals) -> Memories:
     relations, penalty = np.zeros((3, *subsets.item.shape), np.int64), np.zeros(subsets.item.shape)
     relations[LOWER, sites, places] = below(state)
     relations[CLASHING, sites, places] = below(whole - 1) ^ below(whole - 1 - state)
-    relations[CHANGED, sites, places] = bit_of(weight.astype(np.int64)) ^ bit_of((state + weight) % whole)
+    relations[CHANGED, sites, places] = bit_of(weight) ^ bit_of((state + weight) % whole)
     penalty[sites, places] = penalties[row]
     masks = np.zeros((4, *subsets.item.shape), np.int64)
     masks[:, sites, places] = np.array([weight > 0, state + weight >= whole, state == weight, whole > 2]) << places

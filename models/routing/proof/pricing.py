@@ -178,6 +178,10 @@ class Pricing:
         labeller, limits = self.labeller, self.problem.state.limits
         allowed = np.zeros(self.allowed.shape, np.bool_)
         room, found = int(effort * limits.routes), []
+        best = self.problem.state.best
+        usual_stops = (
+            self.problem.customers / len(best) if best and self.problem.customers > self.problem.always_listed else 0
+        )
         for depot in np.flatnonzero(duals.surcharge < gap).tolist():
             sweeps = yield from labeller.label(duals, depot, self._lists[depot], gap - duals.surcharge[depot])
             if sweeps is None:
@@ -192,6 +196,7 @@ class Pricing:
                     rules,
                     int(effort * limits.partial_routes),
                     room,
+                    usual_stops,
                 )
                 room = 0 if paths is None else room - paths.total
                 found += [] if paths is None else [paths]
