@@ -9,7 +9,7 @@ from ....support.numbers import Floats
 from ...steps import Steps
 from ..rules.time import near_in_time
 from .constraints import Duals
-from .cutting import robust_rows, room_for_neighbours, room_for_subsets, subset_rows
+from .cutting import remembers_edges, robust_rows, room_for_neighbours, room_for_subsets, subset_rows
 from .cycles import cycle_search
 from .fixing import Certificate, fix_if_due
 from .location import chooses_depots, first_local_costs, local_costs, relocate
@@ -114,8 +114,9 @@ class Ascent:
         return max(min(self.problem.cutoff - bound, most * bound), 1e-3 * max(bound, self.problem.unit))
 
     def _tailing_off(self, bounds: list[float]) -> bool:
-        # On a small instance branching soon does better.
-        worthwhile = max(_WORTHWHILE, (30 / self.problem.customers) ** 2) if self.node.thorough else 10 * _WORTHWHILE
+        # On a small instance branching soon does better; less so on long routes, where the LP is slow to converge.
+        few = 12 if remembers_edges(self.problem) else 30
+        worthwhile = max(_WORTHWHILE, (few / self.problem.customers) ** 2) if self.node.thorough else 10 * _WORTHWHILE
         return len(bounds) > 3 and bounds[-1] - bounds[-4] < worthwhile * self._gap()
 
     def _round(self) -> Steps[None]:
