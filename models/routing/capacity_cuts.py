@@ -45,7 +45,7 @@ def cuts_on_shares(loads: Floats, depots: int, flows: Floats, most: int) -> list
     size = len(support.share)
     growth = _Growth(np.zeros(size, np.bool_), np.zeros(size), np.zeros(size, np.int32), np.zeros(size, np.bool_))
     sets: Flags = np.zeros((2, size, _SETS_A_SEED, size), np.bool_)
-    violations = np.zeros(sets.shape[:3])
+    violations: Floats = np.zeros(sets.shape[:3])
     for way, load_weight in enumerate((0.0, 1.0)):
         for seed in range(size):
             _grow(support, growth, seed, load_weight, sets[way, seed], violations[way, seed])
