@@ -28,6 +28,12 @@ class TimeSlice:
     def spent(self) -> bool:
         return self._run.over or self.iterations >= self._most or time.perf_counter() >= self._deadline
 
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        timed = 1 - (self._deadline - time.perf_counter()) / self._seconds
+        return min(max(timed, self.iterations / max(self._most, 1)), 1.0)
+
     def advance(self, search: Search[Any], progress: float, at_most: float = math.inf, weight: int = 1) -> None:
         """One batch. Each of its iterations counts as `weight` of the run's."""
         self._deadline = min(self._deadline, time.perf_counter() + self._seconds)

@@ -14,7 +14,8 @@ from routeproof.heuristics.routing.annealing.splice import splice
 from routeproof.heuristics.routing.annealing.update import commit, roll_back
 from routeproof.heuristics.routing.construction import first_routes
 from routeproof.heuristics.routing.data import ProblemData
-from routeproof.heuristics.routing.regions import split_into_regions
+from routeproof.heuristics.routing.regions import routes_around, split_into_regions
+from routeproof.instances.cvrp.instance import Cvrp
 from routeproof.instances.routing.check import check_plan
 
 from exhaustive import optimum
@@ -132,6 +133,22 @@ def test_regions_hold_each_route_once(count):
     regions = split_into_regions(graph, routes, count, np.random.default_rng(0))
     assert sorted(route for region in regions for route in region) == sorted(routes)
     assert len(regions) == min(count, len(routes))
+    near, *rest = routes_around(graph, routes, 10 * count, np.random.default_rng(0))
+    assert sorted([*near, *(route for group in rest for route in group)]) == sorted(routes)
+    assert min(10 * count, 90) <= sum(len(route) - 1 for route in near)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("threads", [1, 2])
+def test_reannealing_alone_improves_a_plan_within_its_fleet(threads, monkeypatch):
+    monkeypatch.setattr("routeproof.hybrid.routing.annealing.AnnealingDriver.step", lambda d, cores: d.reanneal(cores))
+    monkeypatch.setattr("routeproof.hybrid.routing.driver.MOST_CUSTOMERS_FOR_GA", 0)
+    monkeypatch.setattr("routeproof.hybrid.solver.ProofTask.due", lambda task: False)
+    free = Cvrp.generate(customers=300, seed=1)
+    first = routeproof.solve(free, "sa", iterations=0, threads=1)
+    stated = free.to_json()
+    tight = Cvrp.from_json(stated | {"vehicles": stated["vehicles"] | {"count": len(first.routes)}})
+    assert routeproof.solve(tight, threads=threads, iterations=60_000).objective < 0.99 * first.objective
 
 
 @pytest.mark.compiled(but_first=4)

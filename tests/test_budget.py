@@ -28,7 +28,7 @@ def test_time_on_the_exact_side_skips_no_stage_of_the_search():
     assert budget.search_progress == budget.progress == 1
 
 
-@pytest.mark.parametrize(("cores", "weight"), [(1, 1), (3, 1), (2, 50)])
+@pytest.mark.parametrize(("cores", "weight"), [(1, 1), (2, 1), (2, 50)])
 def test_steps_count_every_iteration_and_end_at_the_limit(cores, weight):
     budget, batches = a_budget(iterations=100_000), []
     counter = SimpleNamespace(advance=lambda iterations, _: batches.append(iterations))

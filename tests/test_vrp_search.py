@@ -148,6 +148,9 @@ def test_regions_add_up_to_a_valid_plan(preset, monkeypatch):
     monkeypatch.setattr(driver, "LARGEST_REGION", 30)
     monkeypatch.setattr(driver, "SMALLEST_REGION", 10)
     monkeypatch.setattr(driver, "FEWEST_ROUTES_IN_REGION", 1)
+    monkeypatch.setattr(driver, "FEWEST_CUSTOMERS_REANNEALED", 10)
+    monkeypatch.setattr("routeproof.hybrid.routing.rounds.ANNEALING_FIRST", 0)
+    monkeypatch.setattr("routeproof.hybrid.routing.reannealing.CUSTOMERS", 15)
     monkeypatch.setattr("routeproof.hybrid.solver.ProofTask.due", lambda task: False)
     instance = Vrp.generate(customers=80, preset=preset)
     first = annealer_of(instance).best_cost

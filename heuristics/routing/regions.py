@@ -4,6 +4,8 @@ import numpy as np
 
 from ...instances.routing.graph import Graph, Routes
 
+FEWEST_ROUTES_AROUND = 3
+
 
 def split_into_regions(graph: Graph, routes: Routes, count: int, rng: np.random.Generator) -> list[Routes]:
     """At most `count` groups of about equally many customers. The borders fall elsewhere each time."""
@@ -23,3 +25,14 @@ def split_into_regions(graph: Graph, routes: Routes, count: int, rng: np.random.
     return split_into_regions(graph, first, first_count, rng) + split_into_regions(
         graph, second, count - first_count, rng
     )
+
+
+def routes_around(graph: Graph, routes: Routes, customers: float, rng: np.random.Generator) -> list[Routes]:
+    """The routes nearest to a random customer, with about so many stops; and the others, if there are any."""
+    lengths = np.array([len(route) - 1 for route in routes])
+    stops, firsts = np.array([stop for route in routes for stop in route[1:]]), np.cumsum(lengths) - lengths
+    apart = np.minimum(graph.distances.between(rng.choice(stops), stops), 1e18)
+    by_mean = rng.random() < 0.5
+    order = np.argsort(np.add.reduceat(apart, firsts) / lengths if by_mean else np.minimum.reduceat(apart, firsts))
+    count = max(1 + int(np.searchsorted(np.cumsum(lengths[order]), customers)), FEWEST_ROUTES_AROUND)
+    return [[routes[index] for index in group.tolist()] for group in (order[:count], order[count:]) if len(group)]

@@ -1,4 +1,4 @@
-"""The hybrid's search: annealing finds the shape of a plan, and genetic search perfects it.
+"""The hybrid's search: annealing finds the shape of a plan, and genetic search and reannealing perfect it.
 
 When the population stalls, a new round of annealing brings it a different plan to cross with.
 """
@@ -10,6 +10,7 @@ from ...instances.routing.graph import Routes
 from ..budget import Budget
 from ..scheduler import Driver
 from .annealing import AnnealingDriver
+from .decomposition import Decomposition
 from .islands import Islands
 from .pool import LAST_FROM, RoutePool
 from .rounds import Rounds
@@ -18,12 +19,12 @@ from .rounds import Rounds
 # whose proof closes by then never loads or compiles genetic search.
 FEW_CUSTOMERS, ITERATIONS_FOR_FEW = 50, 2_000_000
 MOST_CUSTOMERS_FOR_EARLY_GA = 200  # up to here, the short first round is annealing enough to start with
-MOST_CUSTOMERS_FOR_GA = 1500  # beyond, a child takes too long, and annealing gets all the time
+MOST_CUSTOMERS_FOR_GA = 450  # beyond, reannealing gains several times as much in the same time
 FEWEST_SECONDS_FOR_GA = 0.75  # loading it would take much of a shorter run
 # A round of annealing has this many iterations for each pair of customers,
 ITERATIONS_A_PAIR = 20
 # but ends by this share of the run: the first figure for the smallest instances, the second for the largest.
-LATEST_HANDOVER = (0.55, 0.8)
+LATEST_HANDOVER = (0.5, 0.65)
 PATIENCE = 1.5  # how long a population may bring nothing, in rounds of annealing
 
 
@@ -31,7 +32,12 @@ def new_driver(budget: Budget, data: ProblemData, pool: RoutePool) -> Driver[Rou
     customers = len(data.graph.customers)
     if customers <= MOST_CUSTOMERS_FOR_GA and budget.horizon >= FEWEST_SECONDS_FOR_GA and not budget.is_short:
         return HybridDriver(budget, data, pool)
-    return AnnealingDriver(budget, data, pool, Rounds(budget, customers, ITERATIONS_A_PAIR * customers))
+    return annealing_alone(budget, Decomposition(budget.run, data), pool)
+
+
+def annealing_alone(budget: Budget, decomposition: Decomposition, pool: RoutePool) -> Driver[Routes]:
+    customers = len(decomposition.graph.customers)
+    return AnnealingDriver(budget, decomposition, pool, Rounds(budget, customers, ITERATIONS_A_PAIR * customers))
 
 
 class HybridDriver(Driver[Routes]):
@@ -46,15 +52,16 @@ class HybridDriver(Driver[Routes]):
         if not self._annealing_first:
             self._islands.load()  # on a first run, the worker compiles the annealer meanwhile
         self._rounds = Rounds(budget, customers)
-        self._annealing = AnnealingDriver(budget, data, pool, self._rounds)
+        self._annealing = AnnealingDriver(budget, Decomposition(budget.run, data), pool, self._rounds)
         self._objective, self._improved_at = math.inf, 0.0
         self._fruitless_rounds = 0
         self._needs_shaping = customers > MOST_CUSTOMERS_FOR_EARLY_GA
         self._recombined_last = False
+        self._reannealing_lead = 0.0  # how much more of the run it has had than genetic search
 
     def step(self, cores: int) -> None:
         if self._rounds.ended:
-            self._islands.step(cores)
+            self._improve(cores)
             self._review()
             return
         self._annealing.anneal(cores)
@@ -72,6 +79,16 @@ class HybridDriver(Driver[Routes]):
 
     def conclude(self) -> None:
         self._annealing.conclude()
+
+    def _improve(self, cores: int) -> None:
+        """Each finds what the other misses, so they have equal time."""
+        began = self._budget.progress
+        if self._reannealing_lead < 0 and self._annealing.can_reanneal:
+            self._annealing.reanneal(cores)
+            self._reannealing_lead += self._budget.progress - began
+        else:
+            self._islands.step(cores)
+            self._reannealing_lead -= self._budget.progress - began
 
     def _begin_round(self, until: float) -> None:
         self._rounds.begin_hot(min(self._budget.progress + self._budget.share_of(self._iterations), until))

@@ -4,6 +4,7 @@ A short first round gives the proof a plan to work with. The next ones grow, and
 plan. The last polishes whatever is best by then, the recombination's answer included. A short run has one round.
 """
 
+import math
 from collections.abc import Callable
 
 from ...instances.routing.graph import Routes
@@ -15,6 +16,8 @@ from .pool import RoutePool
 FIRST_LENGTH, GROWTH, LONGEST = 1000, 3, 25_000
 LONGEST_STEP = 0.08  # seconds; setting a region up takes about 0.002
 POLISH_SHARE = 0.08  # of the run
+# Reannealing gets this share, less what so many iterations a customer take: up to there one long anneal gains more.
+REANNEALING_SHARE, ANNEALING_FIRST = 0.4, 1000
 # How far along the cooling a round starts.
 HOT, REHEATED, POLISHING = 0.0, 0.3, 0.7
 
@@ -28,9 +31,9 @@ class Rounds:
         self._number = 0
         self._length = FIRST_LENGTH
         self._began_at, self._ends_at = 0.0, WARM_UP_SHARE
-        self._starts_anew = False
+        self._starts_anew, self._own_cost = False, math.inf
         self._objectives: list[float | None] = []  # the best at the end of each round
-        self.cooled = REHEATED
+        self.cooled, self.is_polishing = REHEATED, False
         if budget.is_short:
             self.begin_hot(1.0)
 
@@ -56,7 +59,7 @@ class Rounds:
             done = self._run.iterations / (FIRST_LENGTH * self._customers)
             self.cooled = min(1.0, max(self.cooled, REHEATED + (1 - REHEATED) * done))
 
-    def begin_next(self, pool: RoutePool) -> None:
+    def begin_next(self, pool: RoutePool, ends_in_reannealing: bool = False) -> None:
         pool.ready = self._number > 0
         budget, best = self._budget, self._run.best
         self._objectives.append(best.objective if best else None)
@@ -64,9 +67,12 @@ class Rounds:
         budget.stalled = len(self._objectives) > 2 and self._objectives[-1] == self._objectives[-3]
         self._number, self._began_at = self._number + 1, self._budget.progress
         self._length = max(min(self._length * GROWTH, LONGEST), self._shortest)
-        share, left = budget.share_of(self._length * self._customers), 1 - POLISH_SHARE - budget.progress
-        if left < POLISH_SHARE / 2:
-            self._ends_at, self.cooled = 1.0, POLISHING
+        last = POLISH_SHARE
+        if ends_in_reannealing:
+            last = max(REANNEALING_SHARE - budget.share_of(ANNEALING_FIRST * self._customers), POLISH_SHARE / 2)
+        share, left = budget.share_of(self._length * self._customers), 1 - last - budget.progress
+        if left < POLISH_SHARE:
+            self._ends_at, self.cooled, self.is_polishing = 1.0, POLISHING, True
         else:
             self._ends_at = budget.progress + (share if left > 2 * share else left)
             self.cooled = HOT if self._number % 2 else REHEATED
@@ -77,9 +83,13 @@ class Rounds:
         self._number, self._began_at = self._number + 1, self._budget.progress
         self._ends_at, self.cooled, self._starts_anew = ends_at, HOT, True
 
-    def take_origin(self, own_cost: float) -> Routes | None:
+    def note_own(self, cost: float) -> None:
+        self._own_cost = min(self._own_cost, cost)
+
+    def take_origin(self) -> Routes | None:
         """A plan to go on from now: a round's start, or in the last round one that beats the search's own best."""
         best, starts_anew, self._starts_anew = self._run.best, self._starts_anew, False
-        if best and (starts_anew or (self._ends_at == 1 and best.objective < own_cost * (1 - 1e-9))):
+        if best and (starts_anew or (self._ends_at == 1 and best.objective < self._own_cost * (1 - 1e-9))):
+            self._own_cost = best.objective
             return best.solution
         return None

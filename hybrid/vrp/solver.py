@@ -75,9 +75,12 @@ class VrpSolver(RoutingSolver):
         return cast(Search[Routes], entry.load()(self.data, parameters, seed, start, **more))
 
     def new_driver(self, budget: Budget) -> Driver[Routes]:
-        from .driver import RichDriver
+        if self.is_plain:
+            return super().new_driver(budget)
+        from ..routing.driver import annealing_alone
+        from .decomposition import RichDecomposition
 
-        return super().new_driver(budget) if self.is_plain else RichDriver(budget, cast(Any, self.data), self.pool)
+        return annealing_alone(budget, RichDecomposition(budget.run, self.data), self.pool)
 
     def route_costs(self, routes: Routes) -> list[float]:
         return [each.cost for each in check_routes(self.instance, self.plan_of(routes))]

@@ -44,7 +44,7 @@ class VrpsdDriver(Driver[Routes]):
         before = self._run.best
         self._reporter.report(leader)
         if self._run.best and self._run.best is not before and not isinstance(leader, Sprinter):
-            self._rounds.note_own(self._run.best.solution)
+            self._rounds.note_own(self._run.best.objective)
 
     def _new_chains(self, core: int) -> list[Annealer]:
         start, limits = self._run.best_solution, self._run.limits
