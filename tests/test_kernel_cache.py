@@ -81,24 +81,38 @@ def test_kernels_still_run_if_numba_moves_its_private_parts(tmp_path):
     assert kernels == {name: [1, True] for name in kernels}
 
 
-def test_a_process_waits_for_the_turn_of_another_even_one_that_dies(tmp_path):
+@pytest.fixture
+def other(tmp_path):
+    """A process that has the turn for `kernel.nbc`. On a line of input, it writes that file and dies."""
     if sys.platform == "win32":
         pytest.skip("on Windows both compile")
     program = (
         "import os, runpy, sys, pathlib; turn = runpy.run_path(sys.argv[1])['turn_to_compile']\n"
         "with turn(pathlib.Path(sys.argv[2])): print(flush=True); input(); open(sys.argv[2], 'w'); os._exit(1)"
     )
+    command = [sys.executable, "-c", program, ROOT / "support" / "compiling.py", tmp_path / "kernel.nbc"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+        process.stdout.readline()
+        yield process
+        process.kill()
+
+
+def test_a_process_waits_for_the_turn_of_another_even_one_that_dies(other, tmp_path):
     file, events = tmp_path / "kernel.nbc", []
-    command = [sys.executable, "-c", program, ROOT / "support" / "compiling.py", file]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as other:
-        other.stdout.readline()
 
-        def let_it_go_on(starts):
-            events.append(starts)
-            if starts:
-                other.stdin.write(b"\n")
+    def let_it_go_on(starts):
+        events.append(starts)
+        if starts:
+            other.stdin.write(b"\n")
 
-        with observing(let_it_go_on), turn_to_compile(file):
-            assert file.exists()
+    with observing(let_it_go_on), turn_to_compile(file):
+        assert file.exists()
     assert events == [True, False]
     assert list(tmp_path.iterdir()) == [file]
+
+
+def test_a_process_does_not_wait_for_ever_for_one_that_stands_still(other, tmp_path, monkeypatch):
+    monkeypatch.setattr("routeproof.support.compiling._PATIENCE", 0.05)
+    with turn_to_compile(tmp_path / "kernel.nbc"):
+        assert other.poll() is None
+    assert not list(tmp_path.iterdir())
