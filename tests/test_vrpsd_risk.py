@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import routeproof
+from routeproof.instances.vrpsd.instance import Vrpsd
 from routeproof.models.findings import Forward
 from routeproof.models.routing.proof.paths import paths_of
 from routeproof.models.routing.proof.state import Limits, State
@@ -101,8 +102,35 @@ def test_no_bound_of_the_ascent_passes_the_optimum(kind, monkeypatch):
     (optimum, _), (_, worst) = best_and_worst_plans(instance)
     bounds = bounds_for(instance, findings := Recording())
     if bounds.offer(worst or []) and bounds.cost > 0:
-        finish(risk_ascent.ascend(instance.restocking, bounds))
+        finish(risk_ascent.ascend(instance.restocking, bounds, 60))
     assert findings.best_bound <= optimum
+
+
+@pytest.mark.compiled
+def test_the_first_bound_does_not_wait_for_the_duals_to_settle(monkeypatch):
+    monkeypatch.setattr(risk_ascent, "_MOST_STEPS", 5)
+    monkeypatch.setattr(risk_ascent, "_SETTLED", -1)
+    instance = with_laws("normal", 0, 12)
+    assert len(finish(bands_of(instance.restocking, 120))) > 1
+    bounds = bounds_for(instance, Recording())
+    bounds.offer([[0, customer] for customer in instance.graph.customers])
+    finish(risk_ascent.ascend(instance.restocking, bounds, 60))
+    assert bounds.lower > -np.inf
+
+
+def test_a_short_run_on_a_large_instance_gets_a_coarser_grid(monkeypatch):
+    instance, grids = Vrpsd.generate(customers=400), []
+    bounds = bounds_for(instance, Recording())
+    bounds.keep(1.0, [[0, *range(first, first + 20)] for first in range(1, 400, 20)])
+
+    def no_bands(_, cells):
+        yield grids.append(cells)
+        return []
+
+    monkeypatch.setattr(risk_ascent, "bands_of", no_bands)
+    for seconds in (0, 10, 60, np.inf):
+        finish(risk_ascent.ascend(instance.restocking, bounds, seconds))
+    assert 0 < grids[0] < grids[1] < grids[2] == grids[3]
 
 
 @pytest.mark.compiled

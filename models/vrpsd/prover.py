@@ -92,7 +92,7 @@ class VrpsdProver(Prover[Routes]):
         restocking = self._instance.restocking
         if self._risk_is_due:
             self._risk_is_due = False
-            yield from ascend(restocking, self.bounds)
+            yield from ascend(restocking, self.bounds, self._remaining())
         if self._can_price and self._stops() <= _LONGEST_ROUTES:
             self._generation = self._generation or Generation(restocking, self.bounds, self._remaining)
             yield from self._generation.work()

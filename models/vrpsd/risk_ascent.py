@@ -26,17 +26,19 @@ from .risk_pricing import RiskPricer, RiskProblem
 
 METHOD = "column generation with the risk of running out"
 _CELLS_A_STOP, _MOST_CELLS = 120, 1500  # rounding down loses half a cell a stop
-_MOST_BUCKETS = 500_000  # customers times cells
+# Customers times cells, which a step's time goes by. A short run gains more from an early bound than from a fine grid.
+_LEAST_BUCKETS, _BUCKETS_A_SECOND, _MOST_BUCKETS = 150_000, 25_000, 500_000
 _LEAST_STRIDE, _MOST_STRIDE = 0.5, 30.0
 _SETTLED, _CONVERGED = 0.12, 0.01  # shares of the gap that unpriced routes may still cost
-_STEPS_A_BOUND, _STEPS_A_CUT, _BOUNDS_WATCHED, _MOST_STEPS = 8, 3, 7, 200
+_FIRST_BOUND, _STEPS_A_BOUND, _STEPS_A_CUT, _BOUNDS_WATCHED, _MOST_STEPS = 4, 8, 3, 7, 200
 _ROUNDING = 1e-9  # of a plan's cost
 
 
-def ascend(restocking: Restocking, bounds: Bounds[Routes]) -> Steps[None]:
-    """It needs a best plan, whose cost is above 0."""
+def ascend(restocking: Restocking, bounds: Bounds[Routes], seconds: float) -> Steps[None]:
+    """It needs a best plan, whose cost is above 0. `seconds` is the time that it may hope for."""
     plan, customers = bounds.best or [], len(restocking.graph.customers)
-    cells = min(_CELLS_A_STOP * customers // len(plan), _MOST_CELLS, _MOST_BUCKETS // customers)
+    buckets = int(min(max(_BUCKETS_A_SECOND * seconds, _LEAST_BUCKETS), _MOST_BUCKETS))
+    cells = min(_CELLS_A_STOP * customers // len(plan), _MOST_CELLS, buckets // customers)
     bands = yield from bands_of(restocking, cells)
     if any(band.risks[-1] for band in bands):
         state = State(relaxed(restocking.graph), Forward(), Limits())
@@ -52,7 +54,7 @@ def _climb(problem: RiskProblem, bounds: Bounds[Routes]) -> Steps[None]:
     shortfalls = np.full(len(bands), -np.inf)  # when each band was last priced
     for step in range(1, _MOST_STEPS):
         worst = np.lexsort((-np.arange(len(bands)), shortfalls))[:1]  # at first, that of the most variance
-        chosen = np.arange(len(bands)) if is_settled or step % _STEPS_A_BOUND == 0 else worst
+        chosen = np.arange(len(bands)) if is_settled or step == _FIRST_BOUND or step % _STEPS_A_BOUND == 0 else worst
         duals = Duals(master.constraints, centre, node.must_open, node.may_open)
         priced = yield from pricer.price(duals.arc_costs(0), duals.values, [bands[band] for band in chosen])
         paths, shortfall, shortfalls[chosen] = priced
