@@ -50,7 +50,7 @@ class RiskProblem(Problem):
             totals = paths.sums(weights[paths.sites]).astype(np.int64)
             own = np.where(totals < len(risks), prices * risks.take(totals, mode="clip"), np.inf)
             recourse = np.minimum(recourse, own)
-        return paths.costs(self.costs) + recourse
+        return np.asarray(paths.costs(self.costs) + recourse)
 
 
 class Priced(NamedTuple):
