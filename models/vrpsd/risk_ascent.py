@@ -26,8 +26,9 @@ from .risk_pricing import RiskPricer, RiskProblem
 
 METHOD = "column generation with the risk of running out"
 _CELLS_A_STOP, _MOST_CELLS = 120, 1500  # rounding down loses half a cell a stop
-# Customers times cells, which a step's time goes by. A short run gains more from an early bound than from a fine grid.
-_LEAST_BUCKETS, _BUCKETS_A_SECOND, _MOST_BUCKETS = 150_000, 25_000, 500_000
+_LEAST_BUCKETS, _MOST_BUCKETS = 150_000, 500_000  # customers times cells
+# A step's time goes by its buckets times a route's stops. A short run gains more from an early bound than a fine grid.
+_WORK_A_SECOND = 350_000
 _LEAST_STRIDE, _MOST_STRIDE = 0.5, 30.0
 _SETTLED, _CONVERGED = 0.12, 0.01  # shares of the gap that unpriced routes may still cost
 _FIRST_BOUND, _STEPS_A_BOUND, _STEPS_A_CUT, _BOUNDS_WATCHED, _MOST_STEPS = 4, 8, 3, 7, 200
@@ -37,7 +38,7 @@ _ROUNDING = 1e-9  # of a plan's cost
 def ascend(restocking: Restocking, bounds: Bounds[Routes], seconds: float) -> Steps[None]:
     """It needs a best plan, whose cost is above 0. `seconds` is the time that it may hope for."""
     plan, customers = bounds.best or [], len(restocking.graph.customers)
-    buckets = int(min(max(_BUCKETS_A_SECOND * seconds, _LEAST_BUCKETS), _MOST_BUCKETS))
+    buckets = int(min(max(_WORK_A_SECOND * seconds * len(plan) / customers, _LEAST_BUCKETS), _MOST_BUCKETS))
     cells = min(_CELLS_A_STOP * customers // len(plan), _MOST_CELLS, buckets // customers)
     bands = yield from bands_of(restocking, cells)
     if any(band.risks[-1] for band in bands):
