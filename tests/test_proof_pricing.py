@@ -183,6 +183,16 @@ def test_columns_and_the_pool_agree_with_the_rows(seed):
     assert kept == [route for route in routes if naive_reduced_cost(duals, route) < 5.0] != routes
 
 
+@pytest.mark.parametrize("wild", [np.inf, -np.inf, np.nan])
+def test_a_dual_that_is_not_finite_counts_as_zero(wild):
+    """With a bound of NaN no route would be within the gap, and the node would close."""
+    _, duals = priced_case("plain", 0, neighbours=3)
+    constraints, is_wild, depots = duals.constraints, np.arange(len(duals.values)) % 2 == 0, np.ones((2, 1), bool)
+    given, zeroed = (Duals(constraints, np.where(is_wild, each, duals.values), *depots) for each in (wild, 0.0))
+    assert given.base == zeroed.base
+    assert (given.values == zeroed.values).all()
+
+
 @pytest.mark.compiled
 def test_no_kernel_is_compiled_after_the_warm_up():
     script = """

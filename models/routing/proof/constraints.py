@@ -102,13 +102,13 @@ class Constraints:
 
 
 class Duals:
-    """The rows' duals, and the reduced costs that follow. Any duals will do: those of the wrong sign count as 0."""
+    """The rows' duals, and the reduced costs that follow. One that is not finite, or of the wrong sign, counts as 0."""
 
     def __init__(self, constraints: Constraints, values: Floats, must_open: Flags, may_open: Flags) -> None:
         problem = constraints.problem
         sides = np.where(values > 0, constraints.lower, constraints.upper)
         self.constraints = constraints
-        self.values = np.where(np.isfinite(sides) & (np.abs(values) > 1e-11), values, 0.0)
+        self.values = np.where(np.isfinite(sides) & np.isfinite(values) & (np.abs(values) > 1e-11), values, 0.0)
         on_extras = self._settle_extras()
         terms = np.append(self.values * np.where(np.isfinite(sides), sides, 0.0), on_extras)
         charges = self.values[constraints.supplies, None] * constraints.opening
