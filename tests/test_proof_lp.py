@@ -16,6 +16,7 @@ def entries_of(matrix):
     )
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("seed", range(3))
 def test_the_dense_lp_agrees_with_highs(seed):
     rng, rows, lps = np.random.default_rng(seed), 12, (DenseLp(), HighsLp())

@@ -223,7 +223,7 @@ def _blocking_place(lp: Tableau, way: int) -> tuple[int, float]:
 @inlined
 def _blocking_column(lp: Tableau) -> int:
     """Of the columns whose reduced costs reach 0 about first, the one with the largest pivot."""
-    reach, chosen, largest = np.inf, -1, _LEAST_PIVOT
+    reach, chosen, largest = 1e200, -1, _LEAST_PIVOT  # infinity times 0 would warn in an uncompiled run
     for column in range(len(lp.cost)):
         way = _way(lp, column)
         lp.across[column] = _times(lp, column, lp.line) if way else 0.0
