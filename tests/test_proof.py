@@ -9,7 +9,9 @@ import routeproof
 from routeproof.instances.reading import read_plan
 from routeproof.instances.routing.check import check_plan
 from routeproof.models.prover import Outlook
+from routeproof.models.routing.proof.master import Master
 from routeproof.models.routing.proof.prover import RoutingProver
+from routeproof.models.routing.proof.solving import NodeSolver
 from routeproof.models.routing.proof.state import Limits
 
 from exhaustive import optimum
@@ -124,6 +126,24 @@ def test_costs_of_far_different_sizes(seed):
     graph = routeproof.read(data | {"distance": matrix.tolist()}).graph
     best, _ = optimum(graph)
     assert run(graph, best).lower >= best * (1 - 1e-7)
+
+
+@pytest.mark.parametrize("lie", ["value", "duals", "amounts"])
+def test_no_bound_rests_on_what_the_lp_says(lie, monkeypatch):
+    solve, solves = Master.solve, []
+
+    def lying(master):
+        solves.append((yield from solve(master)))
+        if lie == "value" or len(solves) < 6:
+            truth = getattr(master, lie)
+            setattr(master, lie, truth.round() if lie == "amounts" else 3 * truth)
+        return solves[-1]
+
+    monkeypatch.setattr(Master, "solve", lying)
+    monkeypatch.setattr(NodeSolver, "_found_plan", lambda _: False)  # the best plan would hide a bound that is too high
+    graph, best, (_, poor, _) = case("plain", 0, 1)
+    assert run(graph, best, offered=poor).lower > 0.9 * best
+    assert any(solves)
 
 
 @pytest.mark.parametrize("rule", ["exact", "round", "floor", "ceil", "dimacs"])
