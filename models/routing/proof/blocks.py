@@ -1,6 +1,6 @@
 """Labels in blocks of `LANES`, in single precision, so that one label is compared with a whole block at once.
 
-These tests only sift. They pass every label that the exact test would, and that test then decides.
+These tests only sift. `may_join` passes every label that the exact test would, and that test then decides.
 """
 
 from typing import Any
