@@ -17,6 +17,8 @@ _SHARES = {
     "plan": {Outlook.RISING: 0.15, Outlook.SLOW: 0.08, Outlook.CLOSING: 0.5},
     "proof": {Outlook.RISING: 0.7, Outlook.SLOW: 0.6, Outlook.CLOSING: 0.85},
 }
+# In a run of more core-seconds the search gains little from the last, so those shares grow in step, up to this factor.
+LONG_RUN, MOST_GROWTH = 60.0, 1.7
 LOOSE_GAP, LOOSE_SHARE = 0.03, 0.25  # a bound looser than this says little, so it gets more
 # On one core, in a run of fewer seconds than this, the search comes first: for at most the first share of the run,
 # or the second where the worker would have to start, and so is more use to the next run than to this one.
@@ -93,10 +95,11 @@ class ProofTask(Task[Solution]):
         """The seconds that the proof may still have. Once the search has stalled, it is the better use of them."""
         shares = _SHARES["proof" if self._budget.stalled or not self._run.best else self._focus]
         share = shares.get(outlook or self._outlook, shares[Outlook.SLOW])
-        gap = self._run.snapshot().gap
+        gap, seconds = self._run.snapshot().gap, self._run.limits.threads * self._budget.horizon
+        share = max(share, min(share * min(seconds / LONG_RUN, MOST_GROWTH), _SHARES["plan"][Outlook.CLOSING]))
         if self._outlook is Outlook.RISING and (gap is None or gap > LOOSE_GAP):
             share = max(share, LOOSE_SHARE)
-        return share * self._run.limits.threads * self._budget.horizon - self._spent
+        return share * seconds - self._spent
 
 
 def _start(channel: Channel, new_prover: Callable[[Channel], Prover[Any]]) -> None:
