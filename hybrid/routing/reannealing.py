@@ -22,7 +22,7 @@ MERIT = 1.5  # in the pool: above that of the long anneal's routes, which differ
 
 
 class Reannealing(Driver[Routes]):
-    """It works on the run's best plan, so there must be one."""
+    """It works on the run's best plan, so there must be one that has a route."""
 
     def __init__(
         self, budget: Budget, decomposition: Decomposition, pool: RoutePool | None, held: HeldPlan[Routes]
@@ -58,6 +58,8 @@ class Reannealing(Driver[Routes]):
             self._plan, self._cost = [*(regions[core].best or []), *rest], self._cost - gains[core]
             self._held.offer(self._cost, self._plan)
             self._fruitless = 0.0
+            if not self._plan:  # no prize is worth a route, and the caller must see that nothing is left to anneal
+                self._held.report()
         elif self._fruitless < FRUITLESS_TRIES:
             self._fruitless += customers / len(parts.graph.customers)
         else:
