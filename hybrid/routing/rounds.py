@@ -1,7 +1,8 @@
 """How a hybrid run is divided into rounds of cooling.
 
 A short first round gives the proof a plan to work with. The next ones grow, and in turn start hot or reheat the best
-plan. The last polishes whatever is best by then, the recombination's answer included. A short run has one round.
+plan. The last polishes whatever is best by then, the recombination's answer included, unless reannealing takes its
+place. A short run has one round.
 """
 
 import math
