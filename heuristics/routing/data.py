@@ -56,6 +56,21 @@ class ProblemData:
         graph, near = self.graph, self.rules.network.neighbours[self.graph.depots :, :10].astype(np.int64)
         return typical(self.arc_costs(np.arange(graph.depots, graph.size)[:, None], near), self.fixed_cost or 1.0)
 
+    @cached_property
+    def detours_never_pay(self) -> bool:
+        """Whether the triangle inequality holds, rounding aside, on a sample. A wrong answer costs only quality."""
+        graph = self.graph
+        if graph.distances.given is None and graph.travel_times is graph.distances:
+            return True
+        rng = np.random.default_rng(0)
+        (start, end), via = rng.integers(0, graph.size, (2, 20_000)), rng.integers(graph.depots, graph.size, 20_000)
+        return bool(graph.arcs().all()) and all(
+            np.all(
+                table.between(start, end) <= 1.01 * (table.between(start, via) + table.between(via, end)) + table.step
+            )
+            for table in (graph.distances, graph.travel_times)[: 1 + graph.timed]
+        )
+
     def mean_arc_cost(self, routes: Routes) -> float:
         """The scale of temperatures. A few arcs that are dear beyond comparison must not set it."""
         tails = np.array([site for route in routes for site in route], dtype=np.int64)

@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ....instances.routing.graph import Graph, Routes
 from ..data import ProblemData
 from .parameters import AnnealingParameters
@@ -44,18 +42,6 @@ def settings_of(data: ProblemData, chosen: AnnealingParameters) -> Settings:
         crossing=float(chosen.crossing),
         long_route=chosen.long_route,
         ejections=chosen.ejections,
-        gives_up_early=_detours_never_pay(data.graph),
+        gives_up_early=data.detours_never_pay,
         may_reverse=data.rules.network.symmetric and not data.graph.has_windows,
-    )
-
-
-def _detours_never_pay(graph: Graph) -> bool:
-    """Whether the triangle inequality holds, rounding aside, on a sample. A wrong answer costs only quality."""
-    if graph.distances.given is None and graph.travel_times is graph.distances:
-        return True
-    rng = np.random.default_rng(0)
-    (start, end), via = rng.integers(0, graph.size, (2, 20_000)), rng.integers(graph.depots, graph.size, 20_000)
-    return bool(graph.arcs().all()) and all(
-        np.all(table.between(start, end) <= 1.01 * (table.between(start, via) + table.between(via, end)) + table.step)
-        for table in (graph.distances, graph.travel_times)[: 1 + graph.timed]
     )
