@@ -1,13 +1,9 @@
 """The job for a VROOM request, with the statuses and the codes that vroom-express gives."""
 
 import json
-import logging
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from http import HTTPStatus
-from logging.handlers import BufferingHandler
 from typing import Any
 
 from ..hybrid.channel import Channel
@@ -17,13 +13,12 @@ from ..instances.formats.vroom.answer import answer
 from ..instances.formats.vroom.request import parse
 from ..instances.instance import Instance, Json
 from ..instances.reading import read
-from ..support.errors import InputError, located, logger
+from ..support.errors import InputError, collected_warnings, located
 from ..support.sizes import SERVED_SECONDS
 from .inputs import Order, object_in
 from .jobs import WatchedClock, solved
 
 INTERNAL, INPUT, ROUTING, TOO_LARGE = 1, 2, 3, 4
-_MOST_WARNINGS = 100
 _FEW_TASKS, _FIRST_ITERATIONS, _FIRST_SECONDS = 40, 1000, 60.0
 
 
@@ -33,10 +28,9 @@ def code_for(status: int) -> int:
 
 def solve_request(channel: Channel, order: Order, most_threads: int, body: bytes) -> tuple[HTTPStatus, bytes]:
     """The request sets its own time limit and threads."""
-    with _warnings() as warnings:
+    with collected_warnings() as warnings:
         status, content = _answered(channel, order, most_threads, body)
-        messages = list(dict.fromkeys(record.getMessage() for record in warnings if record.levelno >= logging.WARNING))
-    return status, json.dumps(content | ({"warnings": messages} if messages else {})).encode()
+    return status, json.dumps(content | ({"warnings": warnings} if warnings else {})).encode()
 
 
 def _answered(channel: Channel, order: Order, most_threads: int, body: bytes) -> tuple[HTTPStatus, Json]:
@@ -67,12 +61,3 @@ def _first_plan(clock: Clock, instance: Instance[Any], seconds: float) -> Result
     first = solved(clock, instance, Order(method="sa", iterations=_FIRST_ITERATIONS, seconds=_FIRST_SECONDS, threads=1))
     clock.give_back(max(0.0, clock.seconds - began - seconds / 2))
     return first if first.plan else None
-
-
-@contextmanager
-def _warnings() -> Iterator[list[logging.LogRecord]]:
-    logger.addHandler(handler := BufferingHandler(_MOST_WARNINGS))
-    try:
-        yield handler.buffer
-    finally:
-        logger.removeHandler(handler)

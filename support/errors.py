@@ -7,6 +7,8 @@ from difflib import get_close_matches
 
 logger = logging.getLogger("routeproof")
 
+_MOST_WARNINGS = 100
+
 
 class InputError(ValueError):
     """Bad input or usage. The message names the place, the cause and a remedy."""
@@ -31,6 +33,23 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """The first warnings that are logged inside, each once."""
+    messages: list[str] = []
+
+    class Collector(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if len(messages) < _MOST_WARNINGS and record.getMessage() not in messages:
+                messages.append(record.getMessage())
+
+    logger.addHandler(handler := Collector(logging.WARNING))
+    try:
+        yield messages
+    finally:
+        logger.removeHandler(handler)
 
 
 def listed(names: Sequence[str], most: int = 20) -> str:

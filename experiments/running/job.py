@@ -1,15 +1,12 @@
 """What happens in the process that makes a run."""
 
-import logging
 import pickle
 import platform
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
-from logging.handlers import BufferingHandler
 from pathlib import Path
 
 from ... import __version__
@@ -18,7 +15,7 @@ from ...hybrid.clock import Clock
 from ...hybrid.limits import Limits
 from ...instances.instance import Json
 from ...support.cores import available_cores
-from ...support.errors import InputError, logger
+from ...support.errors import InputError, collected_warnings
 from ..extension import Extension
 from ..methods import Method
 
@@ -60,7 +57,7 @@ def perform(channel: Channel, job: Job) -> Json | str:
     """The record of the run, or why it failed."""
     instance = pickle.loads(job.instance)
     try:
-        with _collected_warnings() as warnings:
+        with collected_warnings() as warnings:
             if job.extension:
                 model = job.extension.model(instance)  # off the clock, as reading is
                 result = job.method.solve_under(model, job.parameters, job.limits, _ReportingClock(channel))
@@ -71,19 +68,7 @@ def perform(channel: Channel, job: Job) -> Json | str:
     except (Exception, SystemExit) as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         return f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
-    said = list(dict.fromkeys(record.getMessage() for record in warnings))
-    return result.to_json() | {"run": {"warnings": said, "environment": _environment(job.method.packages)}}
-
-
-@contextmanager
-def _collected_warnings() -> Iterator[list[logging.LogRecord]]:
-    handler = BufferingHandler(capacity=1000)
-    handler.setLevel(logging.WARNING)
-    logger.addHandler(handler)
-    try:
-        yield handler.buffer
-    finally:
-        logger.removeHandler(handler)
+    return result.to_json() | {"run": {"warnings": warnings, "environment": _environment(job.method.packages)}}
 
 
 @cache
