@@ -17,7 +17,7 @@ def restocking_lines(instance: Vrpsd, result: Result) -> list[str]:
     for number, route in enumerate(routes, start=1):
         rows.append([str(number), *(figure(route.get(name)) for name in _COLUMNS), _path(route, capacity)])
     lines = long_table(rows, ">" * (1 + len(_COLUMNS)) + "<")
-    lines.append(fleet_line(len(instance.customers), result, capacity))
+    lines.append(fleet_line(instance, result))
     lines.append("After a stop with brackets, refill at the depot before going on if the load left is as they say.")
     stages = [f"{figure(result.metrics[key])} in {stage}" for key, stage in _STAGES.items() if key in result.metrics]
     return lines + ([f"The best cost was {', and '.join(stages)}."] if stages else []) + _saving(result)

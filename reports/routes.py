@@ -26,8 +26,7 @@ def route_lines(
         path = round_trip(route, _stops(instance, route))
         rows.append([str(number), *(figure(route.get(name)) for name in figures), path])
     lines = long_table(rows, ">" * (1 + len(figures)) + "<")
-    visited = {stop for route in routes for stop in route["stops"]} if instance.allow_unserved else instance.customers
-    lines.append(fleet_line(len(visited), result, instance.vehicles.capacity))
+    lines.append(fleet_line(instance, result))
     if instance.travel and (speed := instance.travel.minutes.speed):
         lines.append(f"Minutes are those of a straight line at {figure(speed)} km/h; --speed or --roads changes that.")
     return lines
@@ -37,9 +36,12 @@ def round_trip(route: Json, stops: list[str]) -> str:
     return " > ".join([route["depot"], *stops, route["depot"]]) if stops else "(not driven)"
 
 
-def fleet_line(customers: int, result: Result, capacity: float) -> str:
+def fleet_line(instance: RoutingInstance[Any], result: Result) -> str:
+    assert result.plan is not None
+    stops = {stop for route in result.plan["routes"] for stop in route["stops"]}
+    visited = counted(sum(customer.id in stops for customer in instance.customers), "customer")
     used = counted(result.metrics["routes"], "route")
-    return f"{counted(customers, 'customer')} on {used}; a vehicle holds {figure(capacity)}."
+    return f"{visited} on {used}; a vehicle holds {figure(instance.vehicles.capacity)}."
 
 
 def _stops(instance: RoutingInstance[Any], route: Json) -> list[str]:
