@@ -51,8 +51,9 @@ def gaps_to_best_known(rows: list[Row]) -> tuple[float | None, float | None]:
 
 
 def tightest_bound(rows: list[Row]) -> float | None:
-    sign = rows[0].task.case.sign
-    return max((row.bound for row in rows if row.bound is not None), key=lambda bound: sign * bound, default=None)
+    """Of those that hold for the plans of all these runs."""
+    bounds = (row.bound for row in rows if row.bound is not None and not row.is_bound_partial)
+    return max(bounds, key=lambda bound: rows[0].task.case.sign * bound, default=None)
 
 
 class BestValues:

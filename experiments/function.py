@@ -121,6 +121,10 @@ class UserFunction(UserMethod):
     def identity(self) -> Json:
         return {"method": self.name, **self.code.identity}
 
+    @property
+    def import_folder(self) -> str:
+        return self.code.folder
+
     def load(self) -> Callable[..., Any]:
         return self.code.load()
 

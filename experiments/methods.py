@@ -32,6 +32,11 @@ class Method(ABC):
     def identity(self) -> Json:
         return {"method": self.name}
 
+    @property
+    def import_folder(self) -> str:
+        """The folder that it puts on the `sys.path` of its process, if any."""
+        return ""
+
     def refusal(self, instance: Instance[Any], limits: Limits) -> str | None:
         """Why it cannot be posed this very problem."""
         return None

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from ..hybrid.limits import Limits
+from ..hybrid.routing.shortfall import SAME_DELIVERIES
 from ..instances.instance import Json
 from ..models.gap import relative_gap
 from .cases import Case
@@ -61,6 +62,7 @@ class Row:
     curve: list[tuple[float, float]] = field(default_factory=list)  # seconds, and the best objective by then
     environment: Json = field(default_factory=dict)
     routes: int | None = None
+    is_bound_partial: bool = False  # whether it holds only for plans that make the same deliveries
     simulated: dict[str, float] = field(default_factory=dict)
     metrics: dict[str, float] = field(default_factory=dict)  # those that were asked for as responses
     file: str = ""  # of its result, within the folder
@@ -82,6 +84,7 @@ class Row:
             points,
             run.get("environment", {}),
             record["metrics"].get("routes"),
+            record["metrics"].get("gap_refers_to", "").startswith(SAME_DELIVERIES),
         )
 
     @property

@@ -76,7 +76,7 @@ class _CarriedCode(Loader, MetaPathFinder):
 @cache
 def _loaded(code: UserCode) -> Callable[..., Any]:
     sources = {Path(name).stem.replace(".", "_"): source for name, source in code.sources}
-    for name in sources:  # another function's files may have the same names
+    for name in sources:  # the files of --extend may have the same names
         sys.modules.pop(name, None)
     sys.meta_path.insert(0, _CarriedCode(Path(code.folder), sources))
     sys.path.insert(0, code.folder)  # for packages beside it, which are not carried

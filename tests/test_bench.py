@@ -143,6 +143,18 @@ def test_other_peoples_plans_are_checked_and_their_failures_are_rows(tmp_path):
     assert r"\textbar{}\$x\_\{ \textbackslash{}input" in (out / "table.tex").read_text(encoding="utf-8")
 
 
+def test_two_versions_of_a_function_each_import_their_own_package(tmp_path, monkeypatch):
+    monkeypatch.setattr("routeproof.experiments.reporting.bench_report.bench_plots", lambda rows: [])  # slow
+    plans = {"old": None, "new": []}
+    for name, plan in plans.items():
+        (tmp_path / name / "parts").mkdir(parents=True)
+        (tmp_path / name / "parts" / "__init__.py").write_text(f"PLAN = {plan}")
+        (tmp_path / name / "mine.py").write_text("import parts\ndef solve(instance): return parts.PLAN")
+    functions = {name: f"{tmp_path / name / 'mine.py'}:solve" for name in plans}
+    done = routeproof.bench(TINY / "cvrp-0.json", (), function=functions, jobs=1, out=tmp_path / "out")
+    assert [row["status"] for row in done.runs] == ["unknown", "invalid"]
+
+
 def test_bench_is_a_function_and_a_method_of_ones_own_has_a_curve(tmp_path, monkeypatch):
     solved = routeproof.solve(path := TINY / "cvrp-0.json", "sa", iterations=300, threads=1)
     best, cost = solved.routes, solved.objective
@@ -338,6 +350,17 @@ def test_a_method_gains_nothing_in_the_journals_table_by_failing():
     journal = tables_of(bench_report(rows, []))["journal"]
     assert [journal.records()[-1][name] for name in ("best_found", "sa_mean", "ga_mean")] == [10, 11, 10]
     assert {journal.columns[column][0] for _, column in journal.bold if journal.groups[column] == "ga"} == {"best"}
+
+
+def test_a_report_names_ignored_input_and_takes_no_bound_on_some_deliveries_for_one_on_all():
+    (row,) = rows_with({"sa": [[100]]}, TINY / "cvrp-0.json")
+    case = replace(row.task.case, instance=replace(row.task.case.instance, ignored=("Tail lift",)))
+    record = {"status": "feasible", "message": "", "seconds": 1, "convergence": []}
+    some = {"objective": 120, "bound": 110, "metrics": {"gap_refers_to": "plans that make the same deliveries"}}
+    records = record | some, record | {"objective": 100, "bound": 90, "metrics": {}}
+    report = bench_report([Row.of(replace(row.task, case=case), each) for each in records], [])
+    assert tables_of(report)["journal"].records()[0]["bound"] == 90
+    assert "Tail lift" in report.findings[0]
 
 
 def test_three_methods_get_friedmans_test_and_tests_against_the_control():

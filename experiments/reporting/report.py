@@ -85,10 +85,19 @@ def incidents(rows: list[Row]) -> list[str]:
         notes.append(
             f"No valid plan in {without.total()} of {counted(len(rows), 'run')} ({kinds}); means leave them out.{again}"
         )
-    notes += [*_cut_short(rows), *_too_many_routes(rows)]
+    notes += [*_ignored(rows), *_cut_short(rows), *_too_many_routes(rows)]
     if len({row.environment["versions"]["routeproof"] for row in rows if row.environment}) > 1:
         notes.append("These runs were made by different versions of routeproof. For one version, use a new folder.")
     return notes
+
+
+def _ignored(rows: list[Row]) -> list[str]:
+    cases = dict.fromkeys(row.task.case for row in rows if row.task.case.instance.ignored)
+    if not cases:
+        return []
+    names = listed(list(dict.fromkeys(name for case in cases for name in case.instance.ignored)))
+    where = listed(list(dict.fromkeys(case.name for case in cases)), _MOST_LISTED)
+    return [f"Ignored in {where}, though each may be a rule: {names}."]
 
 
 def _cut_short(rows: list[Row]) -> list[str]:

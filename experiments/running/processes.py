@@ -4,6 +4,7 @@ import math
 import queue
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
@@ -63,7 +64,8 @@ class ProcessPool:
     """Any number of threads may call `perform`; each has a process to itself meanwhile."""
 
     def __init__(self, announce_compiling: Callable[[], None] = lambda: None) -> None:
-        self._idle: queue.SimpleQueue[_RunProcess] = queue.SimpleQueue()
+        # By `import_folder`: two versions of a user's code have modules of the same names, and cannot share a process.
+        self._idle: dict[str, queue.SimpleQueue[_RunProcess]] = defaultdict(queue.SimpleQueue)
         self._compiling = threading.Lock()
         self._announce_compiling = announce_compiling
 
@@ -84,19 +86,20 @@ class ProcessPool:
         return "cancelled"
 
     def kill_idle(self) -> None:
-        while worker := self._take_idle():
-            worker.process.kill()
+        for folder in list(self._idle):
+            while worker := self._take_idle(folder):
+                worker.process.kill()
 
-    def _take_idle(self) -> _RunProcess | None:
+    def _take_idle(self, folder: str) -> _RunProcess | None:
         try:
-            while not (worker := self._idle.get_nowait()).process.alive:
+            while not (worker := self._idle[folder].get_nowait()).process.alive:
                 worker.process.kill()
         except queue.Empty:
             return None
         return worker
 
     def _attempt(self, job: Job, cancelled: Cancelled) -> Json | str:
-        worker, compiled = self._take_idle() or _RunProcess(), threading.Event()
+        worker, compiled = self._take_idle(job.method.import_folder) or _RunProcess(), threading.Event()
         try:
             if (job.problem, job.method) not in worker.warmed_up:
                 self._warm_up(worker, job, cancelled)
@@ -107,7 +110,7 @@ class ProcessPool:
         except BaseException:
             worker.process.kill()
             raise
-        self._idle.put(worker)
+        self._idle[job.method.import_folder].put(worker)
         return outcome
 
     def _warm_up(self, worker: _RunProcess, job: Job, cancelled: Cancelled) -> None:
