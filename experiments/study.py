@@ -87,8 +87,9 @@ class Design:
 
     def __post_init__(self) -> None:
         fixed = {"method": self.method, "time_limit": self.time_limit, "iterations": self.iterations}
+        fixed |= self.options | {name.rpartition(".")[2]: value for name, value in self.settings.items()}
         for name in self.factors:
-            if (fixed | self.options | self.settings).get(name) is not None:
+            if fixed.get(name) is not None:
                 raise InputError(f"{name} is both varied and fixed. Leave one out.")
 
     @saying_all_once()

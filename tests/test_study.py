@@ -110,6 +110,11 @@ def test_a_bad_design_is_refused(varied, message):
         design_of(*varied, vehicles="9").tasks([TINY / "cvrp-0.json"])
 
 
+def test_a_parameter_that_is_set_for_one_method_cannot_also_be_varied():
+    with pytest.raises(routeproof.InputError, match="both varied and fixed"):
+        Design({"population": ["5", "9"]}, {}, "ga", [], {"ga.population": "7"}, None, 100, 1, 2)
+
+
 def test_each_kind_of_factor_reaches_its_run():
     varied = "capacity=50,60", "population=4,8", "time_limit=1,2", "method=ga,classic"
     tasks = design_of(*varied, method=None).tasks([TINY / "cvrp-0.json"])
