@@ -151,6 +151,14 @@ def test_a_stored_result_of_any_problem_is_shown_and_written(tmp_path, problem):
         assert json.loads(views.view_closed(None, plan, "en", closing))["data"]["status"] == "invalid"
 
 
+def test_a_view_says_which_plans_a_bound_covers():
+    instance, plan = sample("cvrp")[:2]
+    result = routeproof.verify(instance, plan, time_limit=0)
+    partial = replace(result, metrics=result.metrics | {"gap_refers_to": "plans that make the same deliveries"})
+    assert views.shown(routeproof.read(instance), result, "en")["scope"] == []
+    assert "same deliveries" in views.shown(routeproof.read(instance), partial, "en")["scope"][0]
+
+
 def test_a_move_finds_the_best_place_takes_a_shipment_along_and_may_add_a_trip(tmp_path):
     sites = {"a": (1, 0, 2), "b": (3, 0, 2), "c": (2, 0, 0), "big": (0, 5, 4), "p": (0, 1, 0), "q": (0, 2, 0)}
     instance = {

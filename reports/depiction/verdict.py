@@ -37,10 +37,7 @@ def verdict(result: Result, say: Language) -> list[str]:
     sentences = [_how_good(result, say), *ignored_notice(result, say)]
     if result.extended and result.extended["case"] == "added":
         sentences.append(say("That holds under constraints that were added to the model."))
-    if scope := _SCOPES.get(result.metrics.get("gap_refers_to", "").partition(",")[0]):
-        sentences.append(say(scope))
-    if result.options.keys() & MARGINS:
-        sentences.append(say("All of that is with the margin. Loads and times are the real ones."))
+    sentences += scope_notices(result, say)
     if unserved := result.metrics.get("unserved"):
         sentences.append(_unmet([each["amount"] for each in unserved], say))
     if result.metrics.get("cut_short"):
@@ -49,6 +46,15 @@ def verdict(result: Result, say: Language) -> list[str]:
         sentences.append(say("The plan was valid already, and is unchanged."))
     if result.interrupted:
         sentences.append(say("The run was interrupted."))
+    return sentences
+
+
+def scope_notices(result: Result, say: Language) -> list[str]:
+    """What must follow any claim about a bound that does not cover all plans."""
+    scope = _SCOPES.get(result.metrics.get("gap_refers_to", "").partition(",")[0])
+    sentences = [say(scope)] if scope else []
+    if result.options.keys() & MARGINS:
+        sentences.append(say("All of that is with the margin. Loads and times are the real ones."))
     return sentences
 
 

@@ -20,6 +20,7 @@ from ...instances.relief.instance import Relief
 from ...instances.routing.instance import RoutingInstance
 from ...instances.vrp.instance import Vrp
 from ...reports.depiction.parts import halves
+from ...reports.depiction.verdict import scope_notices
 from ...reports.files import Report
 from ...reports.writers.page_data import page_data
 from ...support.errors import InputError
@@ -74,6 +75,7 @@ def shown(instance: Instance[Any], result: Result, language: str, with_roads: bo
         "data": page_data(depiction, tiles=None, roads=with_roads),
         "verdict": depiction.verdict[is_unjudged:],
         "is_unjudged": is_unjudged,
+        "scope": scope_notices(result, depiction.say),
         "without_a_place": [depiction.label_of(id) for id in result.metrics.get("without_a_place", ())],
         "problem": result.problem,
         "objective": result.objective,

@@ -40,7 +40,7 @@ async function follow(own) {
   let seen, due = 0, hasFailed = false;
   while (plan === own) {
     try {
-      const record = await get(`/page/plans/${own.id}/state`), mark = record.status && `${record.objective} ${isUnderWay(record)}`;
+      const record = await get(`/page/plans/${own.id}/state`), mark = record.status && `${record.objective} ${record.bound === null} ${isUnderWay(record)}`;
       if (plan !== own) return;
       if (hasFailed) warn(null);
       const isFirst = !own.record;

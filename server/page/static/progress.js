@@ -27,8 +27,9 @@ export function showProgress(record, view) {
   const title = record.state === "waiting" ? say("Waiting for another search to end…")
     : record.compiling ? say("Getting ready. The first time, this takes a few minutes…")
       : has(objective) ? say("Looking for a better plan…") : say("Looking for a plan…");
-  const proven = has(gap) && say("Proven: no plan can beat this one by more than {gap}%.", { gap: gapInPercent(gap) });
-  const figures = [[say("Best so far"), objective], [say("No plan can beat"), bound]].filter(([, value]) => has(value));
+  // Only the view says which plans the bound covers.
+  const proven = view && has(gap) && [say("Proven: no plan can beat this one by more than {gap}%.", { gap: gapInPercent(gap) }), ...view.scope].join(" ");
+  const figures = [[say("Best so far"), objective], [say("No plan can beat"), view && bound]].filter(([, value]) => has(value));
   parts.title.textContent = title;
   if (has(seconds)) Object.assign(parts.bar, { max: record.time_limit, value: seconds });
   fill(parts.facts, figures.length > 0 && make("dl.figures", figures.map(([name, value]) => make("div", make("dt", name), make("dd", `${figure(value)} ${view?.unit ?? ""}`)))),
