@@ -51,11 +51,9 @@ def safe_options(given: Mapping[str, Any]) -> Json:
     return validated(given)
 
 
-def posed(source: Json | Path, order: Order) -> Instance[Any]:
-    """The instance in a client's JSON, or in a file of the store, under the order's options and on its roads."""
-    if order.roads and isinstance(source, dict) and not _needs_roads(source):
-        return read(source, **order.options)
-    return read(source, **order.options, roads=order.roads)
+def posed(data: Json, order: Order) -> Instance[Any]:
+    """The instance in a client's JSON, under the order's options and on its roads."""
+    return read(data, **order.options, roads=order.roads if order.roads and _needs_roads(data) else None)
 
 
 def _needs_roads(data: Json) -> bool:

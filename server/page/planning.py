@@ -1,4 +1,4 @@
-"""The jobs of the page's runs. Each is given the path that `Runs` has for an instance in JSON, and reads beside it."""
+"""The jobs of the page's runs. They read the planner's table, and not the instance in JSON that `Runs` names."""
 
 from dataclasses import dataclass
 from pathlib import Path

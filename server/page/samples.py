@@ -9,6 +9,7 @@ from typing import Any
 
 from ...hybrid.channel import Channel
 from ...instances.catalogue import PROBLEMS
+from ...support.cells import workbook_bytes
 from ...support.errors import require_known
 
 Files = dict[str, tuple[str, bytes]]  # the name and the content of a "table", and perhaps of a "map"
@@ -87,8 +88,6 @@ def _town(words: dict[str, list[str]]) -> bytes:
 
 
 def _workbook(words: dict[str, list[str]]) -> bytes:
-    from openpyxl import Workbook
-
     draw, (warehouse, depot, delivery, yes, no) = random.Random(4), words["cells"]
     home = (3, _COLUMNS // 2)
     stops: list[list[Any]] = [words["stops"], [warehouse, depot, *_crossing(*home), None, None, time(7), time(17)]]
@@ -101,10 +100,4 @@ def _workbook(words: dict[str, list[str]]) -> bytes:
     day = [time(8), time(16), 30, time(11, 30), time(13, 30)]
     sizes = zip(words["vehicles"], (1200, 1200, 1800), (no, no, yes), strict=True)
     fleet: list[list[Any]] = [words["fleet"], *([*size, *day] for size in sizes)]
-    book = Workbook(write_only=True)
-    for title, rows in zip(words["sheets"], (stops, fleet), strict=True):
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(written := io.BytesIO())
-    return written.getvalue()
+    return workbook_bytes(dict(zip(words["sheets"], (stops, fleet), strict=True)))
