@@ -60,9 +60,12 @@ print(json.dumps([{{name: run(kernel) for name, kernel in KERNELS.items()}}, run
 """
 
 
-def run(folder, answer, first=""):
+def run(folder, answer, first="", edited=None):
     package = folder / "copied"
     shutil.copytree(ROOT / "support", package / "support", dirs_exist_ok=True)
+    if edited:
+        with (package / "support" / edited).open("a") as file:
+            file.write("EDITED = True\n")
     (package / "instances").mkdir(exist_ok=True)
     (package / "instances" / "inner.py").write_text("\n" * answer + INNER.format(answer))
     (package / "outer.py").write_text("\n" * answer + OUTER)
@@ -74,6 +77,8 @@ def test_a_kernel_is_compiled_again_only_when_something_that_it_reaches_changes(
         kernels, unrelated = run(tmp_path, answer)
         assert kernels == {name: [answer, compiles] for name in kernels}
         assert unrelated == [7, is_first]
+    for compiler in ("numba_internals/lowering.py", "aggregates.py"):
+        assert run(tmp_path, 2, edited=compiler)[1] == [7, True]
 
 
 def test_kernels_still_run_if_numba_moves_its_private_parts(tmp_path):

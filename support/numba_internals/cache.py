@@ -30,6 +30,12 @@ from ..fingerprint import fingerprint, is_ours
 
 COLLECTION_THRESHOLD = 100_000  # of the garbage collector, while numba makes its millions of objects
 
+# No kernel reaches our changes to numba's compiler, yet they shape its code. Read now, as they may be edited later.
+_SUPPORT = Path(__file__).parents[1]
+_COMPILER = [
+    file.read_bytes() for files in ("numba_internals/*.py", "aggregates.py") for file in sorted(_SUPPORT.glob(files))
+]
+
 
 def attach_cache(dispatcher: Any) -> None:
     dispatcher._cache = cache = _Cache(dispatcher)
@@ -85,7 +91,7 @@ class _Cache(NullCache):  # type: ignore[misc]
         return CompileResultCacheImpl(self._dispatcher.py_func)
 
     def _file(self, signature: object, codegen: Any) -> Path:
-        versions = sys.implementation.cache_tag, numba.__version__, np.__version__
+        versions = sys.implementation.cache_tag, numba.__version__, np.__version__, _COMPILER
         target = codegen.magic_tuple(), repr(numba.config.OPT), numba.config.BOUNDSCHECK
         key = fingerprint((versions, target, self._dispatcher, signature), _hidden_parts)
         return Path(self._format.locator.get_cache_path(), f"{self._dispatcher.__name__}.{key}.nbc")
