@@ -290,6 +290,12 @@ def test_a_block_holds_its_whole_rule(problem, formulation, blocks):
         ),
         (lambda m: m.add_component("sos", pyo.SOSConstraint(var=m.arc, sos=1)), "sos is a SOSConstraint"),
         (lambda m: m.add_component("second", pyo.Objective(expr=0)), "has cost and second"),
+        (lambda m: m.add_component("gap", pyo.Constraint(expr=m.arc["s1", "s2"] <= math.nan)), "gap cannot be eval"),
+        (lambda m: m.add_component("x", pyo.Var(bounds=(0, math.nan))), "x cannot be eval"),
+        (
+            lambda m: m.add_component("between", pyo.Constraint(expr=pyo.inequality(*list(m.arc.values())[:3]))),
+            "between cannot be eval",
+        ),
         (lambda m: m.del_component("arc"), "own arc was deleted"),
         (lambda m: (m.add_component("x", pyo.Var()), m.cost.set_value(m.x)), "unbounded"),
     ],

@@ -18,6 +18,7 @@ from ..milp import name_of
 from .program import Program
 
 _UNDERSTOOD = (pyomo.Block, pyomo.Constraint, pyomo.Objective, pyomo.Suffix)
+_UNEVALUABLE = (ValueError, TypeError, ArithmeticError)
 
 
 class Translation:
@@ -49,7 +50,10 @@ class Translation:
     def rows(self, constraints: Iterable[Any]) -> tuple[Any, Floats, Floats]:
         starts, columns, weights, sides = [0], list[int](), list[float](), []
         for constraint in constraints:
-            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            try:
+                lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            except _UNEVALUABLE as error:
+                raise _cannot_evaluate(constraint, error) from None
             its_columns, its_weights, constant = self._terms(body, constraint)
             columns += its_columns
             weights += its_weights
@@ -66,8 +70,8 @@ class Translation:
         try:
             form = generate_standard_repn(expression, quadratic=False)
             is_finite = math.isfinite(form.constant + sum(form.linear_coefs))
-        except (ValueError, TypeError, ArithmeticError) as error:
-            raise InputError(f"{name_of(owner)} cannot be evaluated: {error}") from None
+        except _UNEVALUABLE as error:
+            raise _cannot_evaluate(owner, error) from None
         if not form.is_linear():
             raise InputError(f"{name_of(owner)} is not linear. Write it with further variables and linear constraints.")
         if not is_finite:
@@ -88,6 +92,10 @@ def _freeing(fixed: list[Any]) -> Iterator[None]:
     finally:
         for variable in fixed:
             variable.fixed = True
+
+
+def _cannot_evaluate(component: Any, error: Exception) -> InputError:
+    return InputError(f"{name_of(component)} cannot be evaluated: {error}")
 
 
 def _the_objective(model: Any) -> Any:
@@ -115,5 +123,8 @@ def range_of(variable: Any) -> tuple[float, float]:
         return variable.value, variable.value
     if not (variable.is_continuous() or variable.is_integer()):
         raise InputError(f"the domain of {name_of(variable)} is no range of real or of whole numbers.")
-    lower, upper = variable.bounds
+    try:
+        lower, upper = variable.bounds
+    except _UNEVALUABLE as error:
+        raise _cannot_evaluate(variable, error) from None
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
