@@ -97,6 +97,24 @@ def test_a_constraint_on_times_is_paid_for_in_wages():
     assert routeproof.verify(data, [[1, 2]], model=model, time_limit=0).objective == pytest.approx(85)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda start: setattr(start, "domain", pyo.NonNegativeIntegers),
+        lambda start: start.setlb(15),
+        lambda start: start.setlb(840),
+    ],
+    ids=["on the minute", "a little later", "late in the day"],
+)
+def test_a_vehicle_may_wait_for_the_time_that_the_user_asks_for(change):
+    model = routeproof.model(line([{"service": 0.5}, {}], [{"count": 1, "window": [0, 1080]}]))
+    change(model.pyomo.service_starts["c1"])
+    change(model.pyomo.service_starts["c2"])
+    assert model.violations([[1, 2]]) == []
+    model.pyomo.other_way = pyo.Constraint(expr=model.pyomo.arc["c1", "c2"] == 0)
+    assert model.violations([[1, 2]]) == ["other_way"]
+
+
 def test_a_horizon_beyond_the_solvers_tolerances_proves_nothing(caplog):
     data = line([{"window": [1.7e9, 1.7e9 + 5]}, {}], [{"cost_per_time": 1}])
     result = routeproof.solve(data, "exact", parameters={"stages": "model"}, time_limit=600, threads=1)

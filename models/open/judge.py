@@ -128,16 +128,18 @@ class Judge:
     def broken(self, plan: Any, seconds: float) -> list[str]:
         """The constraints that a rejected plan breaks, when the user's own variables make the best of it."""
         loaded, misfits = self.loaded(plan)
-        program, variables = self.program, self.translation.variables
+        variables = self.translation.variables
         ours, free = self.families != "", np.ones(len(loaded), np.bool_)
         free[self.decisions] = False
-        # A variable of ours that the plan takes out of its bounds is let go, or there would be no solution to look at.
-        outside = program.outside(loaded) & np.isin(np.arange(len(free)), self._our_columns)
-        lower, upper = np.where(outside, loaded, program.lower), np.where(outside, loaded, program.upper)
-        program = replace(program, lower=lower, upper=upper, cost=0 * program.cost)
-        penalties = np.where(ours, np.where(program.broken(loaded), 1e-3, np.inf), _blame(program, free))
-        elastic, rows = program.fixing(self.decisions, loaded[self.decisions]).elastic(penalties)
-        values = solve_program(elastic, seconds, mip_feasibility_tolerance=1e-9).values
+        # A variable of ours that the plan takes out of its domain is let go, or there would be no solution to look at.
+        # One that the plan leaves open, such as a time, may have another value that fits.
+        stray = self.program.outside(loaded) & np.isin(np.arange(len(free)), self._our_columns)
+        for outside in [stray & ~free, stray] if (stray & free).any() else [stray]:
+            program = replace(self.program.admitting(outside, loaded), cost=0 * self.program.cost)
+            penalties = np.where(ours, np.where(program.broken(loaded), 1e-3, np.inf), _blame(program, free))
+            elastic, rows = program.fixing(self.decisions, loaded[self.decisions]).elastic(penalties)
+            if (values := solve_program(elastic, seconds, mip_feasibility_tolerance=1e-9).values) is not None:
+                break
         slacks = np.zeros(len(rows)) if values is None else values[len(free) :]
         guilty = np.zeros(len(ours), np.bool_)
         guilty[rows[slacks > 1e-9]] = True

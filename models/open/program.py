@@ -39,6 +39,11 @@ class Program:
         lower[columns], upper[columns] = np.maximum(lower[columns], values), np.minimum(upper[columns], values)
         return replace(self, lower=lower, upper=upper)
 
+    def admitting(self, columns: Flags, values: Floats) -> Self:
+        """With these columns fixed at their values, whatever their domains were."""
+        lower, upper = np.where(columns, values, self.lower), np.where(columns, values, self.upper)
+        return replace(self, lower=lower, upper=upper, integer=self.integer & ~columns)
+
     def rows(self, kept: Flags) -> Self:
         return replace(self, matrix=self.matrix[kept], row_lower=self.row_lower[kept], row_upper=self.row_upper[kept])
 
@@ -82,8 +87,9 @@ class Program:
         return np.asarray(largest * inverse)
 
     def outside(self, values: Floats) -> Flags:
-        """The columns whose bounds these values violate."""
-        return exceeding(values, self.upper) | exceeding(self.lower, values)
+        """The columns whose domains these values violate."""
+        fractional: Flags = self.integer & (values % 1 != 0)
+        return exceeding(values, self.upper) | exceeding(self.lower, values) | fractional
 
 
 class Reduction(NamedTuple):

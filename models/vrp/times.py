@@ -24,13 +24,15 @@ STAGES: tuple[Stage, ...] = get_args(Stage)
 
 _SCALED_BITS = 10  # HiGHS's tolerances are absolute, so it gets a horizon of about 2 to this power
 _NEGLIGIBLE = 1e-4  # in those units
+_MOST_STRETCH = 100  # of the horizon; a closing that is later still stands for none, and would make too large an M
 
 
 class TimeScale:
     """From the user's times to the model's. Rounding only ever admits more.
 
     Nothing opens after the last opening, so some least schedule ends within one longest day of it. Likewise it need not
-    start more than one day before the first closing.
+    start more than one day before the first closing. A user's constraint may ask for a later time within a window, so
+    the complete model reaches one day past the last closing.
     """
 
     def __init__(self, model: Formulation) -> None:
@@ -48,6 +50,8 @@ class TimeScale:
             self.origin = max(0.0, math.floor(min(last_opening, *(closes for _, closes in windows)) - day))
             self.unit = math.ldexp(1.0, math.frexp(end + 2 * tolerance(end) - self.origin)[1] - _SCALED_BITS)
             self._share, self._least = TOLERANCE_SHARE * (instance.graph.time_step != 1), _NEGLIGIBLE
+        else:
+            end = max([end, *(closes + day for _, closes in windows if closes <= _MOST_STRETCH * end)])
         self.horizon = math.floor((end + 2 * tolerance(end) - self.origin) / self.unit) + 1.0
 
     def span(self, duration: float) -> float:
@@ -109,9 +113,8 @@ class Times:
         links, scale = self._model.links, self.scale
         match stage:
             case "before":
-                return links.weighted([(TERMINAL, c)], lambda leg: scale.opens(leg.vehicle.window[0])), self.departure[
-                    c
-                ]
+                day_opens = links.weighted([(TERMINAL, c)], lambda leg: scale.opens(leg.vehicle.window[0]))
+                return day_opens, self.departure[c]
             case "to_reload":
                 return self._flow.on(links.into[c]), self.loading[c]
             case "arriving" if c in self.loading:
