@@ -108,7 +108,7 @@ class TwoEchelonModel(Milp[IndexedRoutes]):
         """Like `load`, for a plan that may name what does not exist."""
         self.clear()
         served: dict[tuple[int, str], list[float]] = defaultdict(list)
-        self.misfits += [name for route in plan for name in self._conflict_clique(route)]
+        self.misfits += [name for route in plan for name in self._misfits_of(route)]
         for tier in (self.second, self.first):  # a centre needs what its customers do
             known = set(tier.stops)
             for route in plan:
@@ -120,7 +120,7 @@ class TwoEchelonModel(Milp[IndexedRoutes]):
                     if route.vehicle in tier.vehicles:
                         self._load_route(tier, Route(period, route.depot, route.vehicle, stops), amounts)
 
-    def _conflict_clique(self, route: Route) -> Iterator[str]:
+    def _misfits_of(self, route: Route) -> Iterator[str]:
         if route.period not in self.periods:
             yield f"period_exists[{route.period}]"
         tier = next((tier for tier in self.tiers if route.depot in tier.facilities), None)

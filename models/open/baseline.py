@@ -41,7 +41,7 @@ class Baseline:
         limits = [each for family in model.component_objects(pyomo.Param) if family.mutable for each in family.values()]
         self._limits = [(each, each.value, each.name) for each in limits]
         self._data = [(each, each.name) for each in model.component_objects((pyomo.Var, pyomo.Param))]
-        self._objective = objective = next(model.component_data_objects(pyomo.Objective, active=True))
+        objective = next(model.component_data_objects(pyomo.Objective, active=True))
         self._goal = objective.expr, objective.sense
 
     def family_of(self, constraint: Any) -> str:
