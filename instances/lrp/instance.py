@@ -198,6 +198,9 @@ class Lrp(RoutingInstance[Triple]):
         if self.fuzzy_times is not None:
             yield self.graph.travel_times.matrix
 
+    def at_town_speed(self) -> Self:
+        return super().at_town_speed() if self.fuzzy_times is None else self
+
     def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
         if self.fuzzy_times is not None:
             raise InputError("the travel times are fuzzy, and those of a map or a speed are not. Remove travel_time.")

@@ -16,7 +16,8 @@ from ..instance import FORMAT, Instance, Json, Verdict
 from ..options import flag_of
 from ..routing.json_form import matrix_json, sites_json
 from ..routing.sites import Customer, Depot, Site
-from ..streets.travel import Travelling
+from ..streets.paths import Streets
+from ..streets.travel import Travel, Travelling
 from .check import check_plan
 from .figures import describe_plan
 from .generate import generate_lrp2e
@@ -153,6 +154,14 @@ class Lrp2e(Travelling[Plan]):
             yield graph.due
         if self.first_distances:
             yield self.first_distances.matrix
+
+    @property
+    def _has_own_distances(self) -> bool:
+        return super()._has_own_distances or self.first_distances is not None
+
+    def _with_travel(self, travel: Travel, streets: Streets | None, fastest: bool, rule: str) -> Self:
+        laid = super()._with_travel(travel, streets, fastest, rule)
+        return laid.ignoring("first_distance") if self.first_distances else laid
 
     def _with_legs(self, distances: Distances, minutes: Distances) -> Self:
         return replace(self, distances=distances, first_distances=None)
