@@ -82,6 +82,8 @@ SHIFT = {"window": [450, 900]}
         ("Lunch", "12:00-12:30", AT_NOON),
         ("Break start;Break end", "12:00;12:30", AT_NOON),
         ("Lunch at;Lunch (min)", "12:00;30", AT_NOON),
+        ("Lunch", "12:30-1:30", {"breaks": [{"window": [750, 750], "duration": 60}]}),
+        ("Break start;Break end;Break (min)", "12:30;1:00;30", {"breaks": [{"window": [750, 750], "duration": 30}]}),
         (
             "Lunch;Coffee break",
             "11:30-13:00 (30 min);9-10 (15 min)",
@@ -92,11 +94,13 @@ SHIFT = {"window": [450, 900]}
         ("Trips per day", "1", {}),
         ("Second trip?", "sí", {"max_reloads": 1, "reload_at": ["Depot"]}),
         ("Can reload", "yes", {"reload_at": ["Depot"]}),
+        ("Can reload yes or no", "yes", {"reload_at": ["Depot"]}),
         ("Recargas;Recarga en", "2;depot", {"max_reloads": 2, "reload_at": ["Depot"]}),
         ("Range (miles)", "100", {"max_distance": 160.9344}),
         ("Km máx. por día", "110", {"max_distance": 110}),
         ("Autonomía", "110 km", {"max_distance": 110}),
         ("MaxStops", "5", {"max_stops": 5}),
+        ("No stops", "5", {"max_stops": 5}),
         ("Max hours", "7.5", {"max_shift": 450}),
         ("Jornada máxima", "7h30", {"max_shift": 450}),
         ("Max driving time (h)", "4.5", {"max_travel_time": 270}),
@@ -138,6 +142,13 @@ TWICE = {"windows": [[480, 720], [840, 1020]]}
         ("Opens;Closes;Opens 2;Closes 2", "8:00;12:00;14:00;17:00", TWICE),
         ("Mañana;Tarde", "8-12 h;14-17 h", TWICE),
         ("Open;Closed for lunch", "8:00-17:00;12:00-14:00", TWICE),
+        ("Open;Closed for lunch", "8:00-5:00;12:00-2:00", TWICE),
+        ("Hours;No deliveries", "8:00-17:00;12:00-14:00", TWICE),
+        ("Opening hours (closed Monday)", "8:00-17:00", {"window": [480, 1020]}),
+        ("No deliveries before;No deliveries after", "10:00;14:00", {"window": [600, 840]}),
+        ("No entregar antes de", "10:00", {"window": [600, None]}),
+        ("Ventana Nº 2", "8:00-10:00", {"window": [480, 600]}),
+        ("Notes", "Collect payment", {"meta": {"Notes": "Collect payment"}}),
         ("Window", "any time", {}),
         ("Window", "before 10:30", {"window": [0, 630]}),
         ("Window", "23:00-1:00", {"window": [1380, 1500]}),
@@ -190,7 +201,7 @@ def test_skills(read, needing, needs, having, has):
         ("Weight;Trays", "3 kg;5", "Payload (lb);Max trays", "10;40", (3, 5), (0, 0), (4.5359237, 40)),
         ("Frozen (kg);Dry (kg)", "3;5", "Capacity (kg)", "20", (8,), (0,), (20,)),
         ("Frozen (kg);Dry (kg)", "3;5", "Max frozen kg;Max dry kg", "4;20", (3, 5), (0, 0), (4, 20)),
-        ("Kg;Pallets", "3;2", "Kg;Pallets", "1,200;no limit", (3, 2), (0, 0), (1200, 2)),
+        ("Kg;Pallets", "3;2", "Kg;Pallets", "1,200;no limit", (3, 2), (0, 0), (1200, 200)),
         ("Passengers;Wheelchairs", "3;1", "Seats;Wheelchairs", "8;2", (3, 1), (0, 0), (8, 2)),
     ],
 )
@@ -218,6 +229,10 @@ def test_loads(read, carried, amounts, held, limits, demand, pickup, capacity):
         (STOPS.replace("b;;", "b;Pickup and delivery;"), FLEET, "a delivery and a pickup, but one amount"),
         (STOPS + "North;Warehouse;45.2;7;\n", FLEET, "at which of 'Depot' and 'North'"),
         (beside(STOPS, "Truck", "Bus"), FLEET, "unknown vehicle 'Bus'"),
+        (beside(STOPS, "Opening hours;Delivery window", "8-17;10-12"), FLEET, "G4.*window in 'Opening hours'"),
+        (beside(STOPS, "Opens;Closes;Deliver by", "8:00;17:00;11:00"), FLEET, "H4.*overlaps"),
+        (beside(STOPS, "Open;Closed for lunch", "8:00-17:00;1:00-2:00"), FLEET, "G4.*Write an afternoon"),
+        (beside(STOPS, "Truck", "Van"), beside(FLEET, "How many", "0", "1"), "F4.*'Van' is not available"),
         (STOPS, beside(FLEET, "Profile", "bike"), "no matrix for the profile 'bike'"),
     ],
     ids=lambda value: value[-12:],
@@ -254,7 +269,7 @@ def test_depots_are_chosen_unless_the_vehicles_name_theirs(read):
 
 def test_a_night_shift_takes_the_small_hours_of_the_next_day(read):
     instance = read(
-        stops=beside(STOPS, "Window", "23:00-23:30", "1:00-3:00"),
+        stops=beside(STOPS, "Window;Closed", "23:00-23:30;", "1:00-4:00;3:00-5:00"),
         vehicles=beside(FLEET, "Shift;Break", *["22:00-6:00;2:00-3:00 (20 min)"] * 2),
     )
     assert [each.window for each in instance.customers] == [(1380, 1410), (1500, 1620)]
@@ -263,7 +278,9 @@ def test_a_night_shift_takes_the_small_hours_of_the_next_day(read):
 
 def test_shipments_may_share_a_site(read):
     matrix = "km;Depot;a;b\nDepot;0;1;2\na;1;0;3\nb;2;3;0\n"
-    instance = read(transfers="From;To;Kg;Penalty\nA;b;2;50\nDepot;b;1;\n", distance=matrix)
+    stops = beside(STOPS, "Service for Van (min)", "12")
+    instance = read(stops=stops, transfers="From;To;Kg;Penalty\nA;b;2;50\nDepot;b;1;\n", distance=matrix)
+    assert instance.customers[-1].service_by_vehicle == {"Van": 12}
     found = [(each.origin, each.destination, each.amount, each.prize) for each in instance.shipments]
     assert found == [("a", "b", (2,), 50), ("Depot (Depot to b)", "b (Depot to b)", (1,), None)]
     assert instance.matrix[1].tolist() == [1, 0, 3, 1, 3]
@@ -283,6 +300,8 @@ def test_orders_may_name_the_sites_of_another_sheet(read, caplog):
     found = [(each.id, each.demand, each.window[0]) for each in instance.customers]
     assert (found, instance.depots[0].id, instance.ignored) == ([("2", (4,), 0), ("1", (3,), 480)], "W", ())
     assert "not visited: '3'" in caplog.text
+    plain = sites.replace("W;Warehouse;45;7;\n", "")
+    assert read({"depot": ["3"]}, stops=plain, orders="Site;Weight (kg)\nHall;3\n").depots[0].id == "3"
     with pytest.raises(InputError, match="'Hut' is not in 'stops'"):
         read(stops=sites, orders="Site;Weight (kg)\nHut;4\nHall;3\n")
 
@@ -293,14 +312,21 @@ def test_orders_may_name_the_sites_of_another_sheet(read, caplog):
         ("vehicles", "Cost per 100 km", ("20", "30")),
         ("vehicles", "Cost per hour (cents)", ("2000", "3000")),
         ("vehicles", "Available", ("Mon-Fri", "Tue")),
+        ("vehicles", "No reload", ("yes", "no")),
+        ("vehicles", "No disponible", ("sí", "no")),
         ("stops", "Penalty (per min late)", ("3", "4")),
+        ("stops", "Vehicles (excluded)", ("Van", "")),
+        ("stops", "Pickup no.", ("1234", "5678")),
+        ("stops", "Action", ("No pickup", "")),
+        ("stops", "Requires;Special equipment", ("crane;", ";ramp")),
     ],
 )
 def test_a_column_that_only_resembles_a_rule_of_ours_is_listed(read, sheet, header, cells):
-    assert read(**{sheet: beside({"stops": STOPS, "vehicles": FLEET}[sheet], header, *cells)}).ignored == (header,)
+    instance = read(**{sheet: beside({"stops": STOPS, "vehicles": FLEET}[sheet], header, *cells)})
+    assert instance.ignored == tuple(header.split(";"))
 
 
-@pytest.mark.parametrize("header", ["Max hours (per week)", "Max distance (per trip)"])
+@pytest.mark.parametrize("header", ["Max hours (per week)", "Max distance (per trip)", "Min shift (h)"])
 def test_a_limit_on_something_else_than_the_day_is_refused(read, header):
     with pytest.raises(InputError, match="is a limit, which the plan would not keep"):
         read(vehicles=beside(FLEET, header, "40", "30"))
@@ -431,3 +457,39 @@ def test_a_job_may_give_both_its_places(read):
 def test_orders_from_one_hour_to_another_are_no_shipments(read):
     sites, orders = "Name;Lat;Lon\nDepot;45;7\na;45.04;7\n", "Name;Weight (kg);From;To\na;4;8;12\n"
     assert read(stops=sites, orders=orders).to_json()["customers"][0]["window"] == [480, 720]
+
+
+def test_a_stop_names_its_vehicles_among_all_rows_even_if_some_are_left_out(read):
+    fleet = "Vehicle;Capacity;Available\nVan;10 kg;no\nVan;20 kg;yes\nVan;30 kg;yes\n#4;40 kg;yes\n"
+    instance = read(stops=beside(STOPS, "Only vehicle", "Van 2", "Van 1, #4"), vehicles=fleet)
+    held = [[instance.vehicle_of[name].capacity for name in each.vehicles] for each in instance.customers]
+    assert held == [[(20,)], [(40,)]]
+
+
+def test_a_row_without_a_position_is_never_dropped_in_silence(read, caplog):
+    read(stops=beside(f"{STOPS}Total Wine;;;;5\n", "Active", "yes", "no", "yes"))
+    assert "line 5 has no position" in caplog.text
+
+
+def test_depots_and_stops_share_the_unit_of_their_positions(read):
+    with pytest.raises(InputError, match="different units"):
+        read(depots="Name;x (m);y (m)\nD;0;1000\n", stops="Name;x (km);y (km);Weight (kg)\na;1;1;3\n")
+
+
+def test_the_first_echelons_matrix_holds_beside_latitudes(read):
+    instance = read(
+        stops="id;type;lat;lon;demand 1\nP;depot;45;7;\nC;centre;45.1;7;\na;;45.1;7;3\n",
+        vehicles="id;echelon;capacity\nL;1;9\nV;2;9\n",
+        first_distance=";P;C\nP;0;99\nC;99;0\n",
+    )
+    plan = [{"depot": "P", "stops": ["C"]}, {"depot": "C", "stops": ["a"]}]
+    assert routeproof.check(instance, plan).objective == 198
+    with pytest.raises(InputError, match="without a matrix"):
+        routeproof.read(instance, speed=40)
+
+
+def test_fuzzy_times_hold_beside_latitudes(read):
+    ends = {"travel_time_low": 1, "travel_time": 2, "travel_time_high": 3}
+    times = {name: f";D;a\nD;0;{time}\na;{time};0\n" for name, time in ends.items()}
+    stops = "id;type;lat;lon;demand;opening cost\nD;depot;45;7;;5\na;;45.2;7;3;\n"
+    assert read(stops=stops, vehicles="capacity\n9\n", **times).to_json()["travel_time"][0] == [0, [1, 2, 3]]

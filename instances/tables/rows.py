@@ -89,8 +89,10 @@ class Rows:
         if self._of_stops and not self._has_positions:
             return False
         first = text_of(filled[0])
-        is_comment = (first.startswith("#") or first.endswith(":")) and not any(map(readings, filled))
-        return is_comment or (len(filled) == 1 and not readings(filled[0]) and not isinstance(filled[0], CellError))
+        is_comment = re.match(r"#(?! ?\d)|.*:$", first) and not any(map(readings, filled))
+        return bool(is_comment) or (
+            len(filled) == 1 and not readings(filled[0]) and not isinstance(filled[0], CellError)
+        )
 
     def check_total(self, column: Column, values: Sequence[float | None]) -> None:
         """A total covers all the rows above it, or those since the total before."""
@@ -111,6 +113,10 @@ class Rows:
             logger.warning(f"{self._sheet.row_name(row)}: the total of {fact}. Is a row missing, or the total old?")
 
     def leave_out(self, entries: Collection[int]) -> None:
+        """No total can be checked after that."""
+        for row in self.totals:
+            if not _TOTAL.fullmatch(self._label(row)):
+                logger.warning(f"{self._sheet.row_name(row)} has no position, so it is taken for a total.")
         self.entries = [row for entry, row in enumerate(self.entries) if entry not in entries]
         self.totals = []
 

@@ -52,6 +52,7 @@ class Table:
         self._headers = headers + [""] * (width - len(headers))
         self._index = assign_roles(sheet, self._top, headers, vocabulary, flags)
         self._rows = Rows(sheet, self._top, len(headers), self._index, of_stops=self._vocabulary is STOPS)
+        self.has_left_out = False
         self.ignored: list[str] = []  # what could be a rule, and is not used
         self._set_aside: list[Column] = []
         numeric = (index for role, index in self._index.items() if role.partition(REPEATED)[0] not in _LABELS)
@@ -138,6 +139,7 @@ class Table:
 
     def leave_out(self, entries: Collection[int]) -> None:
         self._rows.leave_out(entries)
+        self.has_left_out = True
         self._cut_columns()
 
     def find_names(self) -> None:

@@ -1,9 +1,8 @@
 """The windows of a book, as minutes after the midnight that begins its first day."""
 
 import datetime
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -33,8 +32,10 @@ class Timetable:
 
     on_earth: bool = False
     has_clock_times: bool = False
+    has_several_days: bool = False
     _windows: list[tuple[Window, tuple[str, str], str]] = field(default_factory=list)  # with its dates, and its place
     _passes_midnight: bool = False
+    _last_steps: list[Callable[[], None]] = field(default_factory=list)
 
     def one(self, opens: Column | None, closes: Column | None, both: Column | None) -> list[Window | None]:
         """Each row's window, from a column for each end or from one for both."""
@@ -92,19 +93,13 @@ class Timetable:
             return last + DAY / 2
         return last
 
-    def without(self, windows: Sequence[Window], pause: Window, place: str) -> list[Window]:
-        """The parts before and after a pause."""
-        if any(any(dates) for _, dates, _ in self._windows):
-            raise InputError(f"{place}: cannot be combined with windows that have dates. Give each window by itself.")
-        begins, ends = pause[0] or 0.0, math.inf if pause[1] is None else pause[1]
-        parts = []
-        for opens, closes in (
-            (each[0] or 0.0, math.inf if each[1] is None else each[1]) for each in windows or [[0, None]]
-        ):
-            parts += [(opens, min(closes, begins))] * (opens < begins) + [(max(opens, ends), closes)] * (ends < closes)
-        if not parts:
-            raise InputError(f"{place}: leaves no time at which the stop is open. Correct it, or delete the row.")
-        return [[opens, closes if closes < math.inf else None] for opens, closes in parts]
+    def on_finish(self, step: Callable[[], None]) -> None:
+        """For what is worked out from several times, and so must wait until each is final."""
+        self._last_steps.append(step)
+
+    def finish(self) -> None:
+        for step in self._last_steps:
+            step()
 
     def settle(self) -> None:
         days = _days({date for _, dates, _ in self._windows for date in dates if date})
@@ -121,9 +116,10 @@ class Timetable:
                 )
         if days:
             logger.info(f"  times count from the midnight that begins {min(days, key=days.__getitem__)}")
-        if any(days.values()) and (undated := [place for _, dates, place in self._windows if not any(dates)]):
+        self.has_several_days = any(days.values())
+        if self.has_several_days and (undated := [place for _, dates, place in self._windows if not any(dates)]):
             logger.warning(f"These times have no date, so they are on the first day: {listed(undated, 3)}.")
-        if not any(days.values()):  # one date for all does not say on which day a night's work begins
+        if not self.has_several_days:  # one date for all does not say on which day a night's work begins
             self._windows = [(window, ("", ""), place) for window, _, place in self._windows]
 
     def carry_into_night(self, shifts: Sequence[Window | None], depots: Sequence[Window | None]) -> None:

@@ -18,17 +18,22 @@ from .timetable import ANY_TIME, DATE, SPAN
 from .units import words_of
 
 NUMBER, CLOCK, RANGE, TICK, TEXT = HOLDINGS = ("number", "clock", "range", "tick", "text")
+NOT = "NOT"  # the notion of a header that is negated. Only a phrase that knows it can match such a header.
 NO_LIMIT = ("any", "unlimited", "no limit", "no max", "inf", "sin limite", "ilimitado", "ilimitada", "ilimitados")
 WITH_UNIT = re.compile(r"([$€£]? ?\d[\d.,' ]*?) ?[$€£]? ?(?:/|per |por )?([^\W\d_]+[3³]?)\.?")  # 180 kg, $25/h
 
 _SAMPLE = 200  # cells
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
-_HINT = re.compile(r"(?i)\b(y(es)?|s[ií]?) ?/ ?no?(/x)?\b|\bhh?:mm\b|\b24 ?h\b")
+_HINT = re.compile(r"(?i)\b(y(es)?|s[ií]?)( ?/ ?| or? )no?(/x)?\b|\bhh?:mm\b|\b24 ?h\b")
 _NOISE = "of the a an at in on for is it to per by de del la las el los en al por para que se es no nr num n"
 _NOISE += " est estimated estimado estimada avg average promedio approx aprox usual typical"
 # Even in brackets, these change what a number means: 'Max hours (per week)' limits no single day.
 _QUALIFIERS = {"week", "weekly", "month", "monthly", "year", "trip", "run", "late", "delay", "cents", "pence"}
 _QUALIFIERS |= {"semana", "semanal", "mes", "mensual", "viaje", "retraso", "centavos", "centimos"}
+_NEGATIONS = {"no", "not", "never", "except", "excluded", "nunca", "excepto", "excluido", "excluidos"}
+_ORDER_IN_TIME = {"before", "after", "earlier", "later", "antes", "despues"}
+_NUMBER_SIGN = re.compile(r"(?i)#|\bn[º°]|\bno(\.|[ _]?\d|[ _](of|de)\b|\W*$)")
+_CLOSED = {"closed", "cerrado", "break"}
 _PER_MANY = re.compile(r"\b(per|por|cada) \d")  # 'Cost per 100 km'
 
 
@@ -70,6 +75,15 @@ def holdings(cells: Iterable[Cell]) -> set[str]:
     return {each for each in HOLDINGS if 2 * counts[each] >= len(filled)} or set(counts)
 
 
+def _is_negated(header: str, held: set[str]) -> bool:
+    """As 'No deliveries before' is. Above numbers, 'No stops' is their number, and in brackets it may be a remark."""
+    outside, inside = words_in(_NUMBER_SIGN.sub(" ", _HINT.sub(" ", header)))
+    if not _ORDER_IN_TIME.isdisjoint(words := {*outside, *inside}):
+        return not _NEGATIONS.isdisjoint(words)
+    said = _NEGATIONS.intersection(outside if inside[1:] else words)
+    return bool(said - {"no"} if NUMBER in held and TICK not in held else said)
+
+
 class Wording(dict[str, str]):
     """A vocabulary that goes by phrases first, then by the headers of its `base`, and then by `otherwise`."""
 
@@ -101,7 +115,13 @@ class Wording(dict[str, str]):
         (outside, inside), held = words_in(header), holdings(cells)
         words, plain = {*outside, *inside}, {word for word in outside if not word.isdecimal()}
         meant = plain | (words & _QUALIFIERS)
+        if inside[1:]:  # 'Hours (closed on Monday)'
+            words -= _CLOSED - plain
+        if _is_negated(header, held):
+            words, meant = words | {NOT}, (meant - _NEGATIONS) | {NOT}
         for phrase, needs, known in self._phrases if plain and not _PER_MANY.search(" ".join(outside + inside)) else ():
+            if outside[0] == "min" and phrase.role.startswith("max_"):
+                continue
             if meant <= known and all(words & need for need in needs) and held.intersection(phrase.holds):
                 return phrase.role
         return role_of(header, self.base) or self._otherwise(header, held)

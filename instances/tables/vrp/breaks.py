@@ -121,7 +121,7 @@ def _one_break(table: Table, columns: dict[str, Column], timetable: Timetable) -
                 + f"Write it like '11:30-13:00 (30 min)', or plan without: {first.flag('meta')}."
             )
         found.append(
-            _break(own, duration, is_exact, first, entry)
+            _break(own, duration, is_exact, first, entry, timetable)
             if is_free or (own and (duration != 0 or table.is_ours))
             else None
         )
@@ -138,18 +138,28 @@ def _holds_starts(column: Column) -> bool:
     )
 
 
-def _break(windows: list[Window], length: float | None, is_exact: bool, column: Column, entry: int) -> Json:
+def _break(
+    windows: list[Window], length: float | None, is_exact: bool, column: Column, entry: int, timetable: Timetable
+) -> Json:
     """Without a length, or where its start and end are given, the break fills its window."""
-    opens, closes = windows[0] if windows else (None, None)
-    gap = None if opens is None or closes is None or len(windows) > 1 else closes - opens
-    if length is None:
-        if gap is None:
-            raise InputError(f"{column.place(entry)}: does not say how long the break is. Add a column 'Break (min)'.")
-        if gap > 60:
+    found: Json = {"duration": length} | ({"windows": windows} if windows else {})
+
+    def fill_window() -> None:
+        opens, closes = windows[0]
+        gap = (closes or 0.0) - (opens or 0.0)
+        if length is None and gap > 60:
             logger.warning(
                 f"{column.place(entry)}: the break is taken to last all {gap:g} minutes of {quoted(column.header)}. "
                 "If it is shorter, add a column 'Break (min)'."
             )
-    if windows and (length is None or (is_exact and gap in (None, length))):
-        windows[0][1] = opens
-    return {"duration": gap if length is None else length} | ({"windows": windows} if windows else {})
+        if length in (None, gap):
+            found["duration"], windows[0][1] = gap, opens
+
+    if len(windows) == 1 and windows[0][1] is not None:
+        if length is None or is_exact:
+            timetable.on_finish(fill_window)
+    elif length is None:
+        raise InputError(f"{column.place(entry)}: does not say how long the break is. Add a column 'Break (min)'.")
+    elif windows and is_exact:
+        windows[0][1] = windows[0][0]
+    return found

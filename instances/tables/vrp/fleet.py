@@ -86,9 +86,11 @@ def identities(table: Table) -> list[Json]:
     return found
 
 
-def allowed_vehicles(stops: Table, fleet: Table) -> list[list[str] | None]:
-    """For each stop. A type stands for all its vehicles."""
-    own = identities(fleet)
+def allowed_vehicles(stops: Table, fleet: Table, available: Table) -> list[list[str] | None]:
+    """For each stop, which names rows of the whole `fleet`. A type stands for all its vehicles."""
+    own, present = identities(fleet), zip(available.rows, identities(available), _counts(available), strict=True)
+    id_at = {row: identity["id"] for row, identity, count in present if count != 0}
+    id_of = {identity["id"]: id_at[row] for row, identity in zip(fleet.rows, own, strict=True) if row in id_at}
     names, of_type = Names("vehicle", own), dict[str, list[str]]()
     for role in ("type", "id", "name"):
         for identity, text in zip(own, fleet.texts(role), strict=True):
@@ -101,11 +103,14 @@ def allowed_vehicles(stops: Table, fleet: Table) -> list[list[str] | None]:
         listing = (
             [text] if text[0] != '"' and (names.find(text) or folded(text) in of_type) else names_in(text, names.ids)
         )
-        return [
+        ids = [
             id
             for name in listing
             for id in ([name] if name in names.ids else of_type.get(folded(name)) or [names.one(name)])
         ]
+        if ids and id_of.keys().isdisjoint(ids):
+            raise InputError(f"{quoted(text)} is not available. Name another vehicle too, or leave the stop out.")
+        return [id_of[id] for id in ids if id in id_of]
 
     return stops.each("vehicles", allowed)
 

@@ -97,6 +97,8 @@ def goods_in(header: str) -> Goods | None:
     noun, says = " ".join(rest), frozenset(words)
     if says & _EMPTIES and says & {"weight", "peso"} and not says & (_COLLECTED - _EMPTIES):  # a vehicle's own
         return None
+    if not measure and outside[1:] and outside[-1] in ("no", "nr", "num", "number"):  # 'Pickup no.' is a reference
+        return None
     if noun and not measure and is_label(noun) and noun not in ("people", "personas"):
         return None
     is_known = bool(measure) or (not noun and bool(says & (_COLLECTED | _DELIVERED | _AMOUNT)))

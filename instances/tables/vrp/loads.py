@@ -285,9 +285,9 @@ class Loads:
             raise fleet.sheet.error(
                 f"has no column {quoted(f'capacity ({load.name})')}. Add it, or take that load out of the settings."
             )
-        # JSON has no word for one load without a limit, but room for all that there is comes to the same.
+        # JSON has no word for one load without a limit. This is room for all that there is, under a --load-margin too.
         totals = {
-            load.name: math.ceil(sum(value or 0 for each in load.amounts for value in load.values(each)))
+            load.name: 100 * math.ceil(sum(value or 0 for each in load.amounts for value in load.values(each)))
             for load in self.loads
         }
         rows = []

@@ -89,6 +89,7 @@ class VrpTables:
             if "vehicles" in sheets
             else set()
         )
+        bases |= set(map(folded, self._options.get("depot", ())))
         self._has_rules = True  # a fault in joining the two sheets is the one to tell
         if not chosen and not joined:
             joined = stacked_stops(book, flags, self._ignored) or joined_stops(book, flags, bases, self._ignored)
@@ -116,7 +117,8 @@ class VrpTables:
             tell_count_from_number(vehicles, self._flags)
             fleet.prepare(vehicles)
             self._has_rules |= any(len(set(column.cells)) > 1 for column in vehicles.every("capacity"))
-        for table in filter(None, (bases, stops)):
+        of_sites = [table for table in (bases, stops) if table]
+        for table in of_sites:
             sites.prepare(table, settings.get("problem") == "vrp")
         if bases:
             for column in (each for role in ("demand", "pickup", "needs", "vehicles") for each in bases.every(role)):
@@ -137,7 +139,7 @@ class VrpTables:
         if self.goes_beyond_cvrp:
             tell_orders_apart(groups[CUSTOMERS])
         require_distinct([(site["id"], table, entry) for site, table, entry, _ in placed])
-        allowed = fleet.allowed_vehicles(stops, vehicles) if vehicles else [None] * len(rows)
+        allowed = self._allowed(stops, vehicles) if vehicles else [None] * len(rows)
         for column in () if vehicles else stops.every("vehicles"):
             stops.give_role(column, None)
         for (site, _, _, is_depot), own, only in zip(placed[-len(rows) :], needs, allowed, strict=True):
@@ -154,7 +156,7 @@ class VrpTables:
             add_positions(everyone, options.get("roads"))
         ignored = self._ignored
         matrices = read_matrices(sheets, options.get("matrix"), groups, self._flags, ignored)
-        length = matrices["distance"].unit if "distance" in matrices else unit_of_positions([stops])
+        length = matrices["distance"].unit if "distance" in matrices else unit_of_positions(of_sites)
         garages = {site["id"] for site, table, entry, is_depot in placed if is_depot and _is_garage(table, entry)}
         kinds = fleet.read_vehicles(vehicles, depots, garages, timetable, length) if vehicles else [{"id": "vehicle"}]
         for kind, capacity, own in zip(kinds, loads.capacities(vehicles), skills, strict=True) if vehicles else ():
@@ -173,7 +175,8 @@ class VrpTables:
         self._has_rules |= any(len(site.get("windows", ())) > 1 for site in everyone)
         _settle_times(data, timetable, is_literal=self._flags.is_ours or not self.goes_beyond_cvrp)
         data["profiles"] = self._profiles(kinds, everyone, length)
-        if "travel_time" not in data and ("distance" in data or "x" in depots[0]):
+        has_matrix = any("distance" in each for each in (data, *data["profiles"].values()))
+        if "travel_time" not in data and (has_matrix or "x" in depots[0]):
             time_the_distances(data, matrices.get("distance"), length, timetable.has_clock_times)
         _extend_matrices(data, shipments.give_own_ends(data["shipments"], depots, data[CUSTOMERS]), len(everyone))
         shipments.move_windows_to_ends(data["shipments"], data[CUSTOMERS])
@@ -209,6 +212,16 @@ class VrpTables:
             for entry, site in enumerate(sites.read_sites(table, own, loads, timetable, needs_positions, ids))
         ]
 
+    def _allowed(self, stops: Table, vehicles: Table) -> list[list[str] | None]:
+        """A stop may name a vehicle whose row is left out."""
+        whole = vehicles
+        if vehicles.has_left_out:
+            whole = Table(vehicles.sheet, OF_VEHICLES, flags := replace(self._flags, tables=[]))
+            tell_count_from_number(whole, flags)
+            if not whole.has("type"):
+                whole.find_names()
+        return fleet.allowed_vehicles(stops, whole, vehicles)
+
     def _require_capacity(self, loads: Loads, vehicles: Table | None) -> None:
         if "capacity" in self._options and not loads.loads:
             self._tables[0].require("demand", "demands")
@@ -232,11 +245,13 @@ def _differ(kinds: Sequence[Json]) -> bool:
 
 
 def _settle_times(data: Json, timetable: Timetable, is_literal: bool) -> None:
-    shifts, hours = ([each.get("window") for each in data[key]] for key in ("vehicles", DEPOTS))
+    shifts = [each.get("window") for each in data["vehicles"]]
+    hours = [each.get("windows", [None])[0] for each in data[DEPOTS]]
     if not is_literal:
         timetable.carry_into_afternoon(shifts if all(shifts) else hours if all(hours) else [])
     timetable.settle()
     timetable.carry_into_night(shifts, hours)
+    timetable.finish()
     for customer in (each for each in data[CUSTOMERS] if "release" in each):
         customer["release"] = customer["release"][0]
     for vehicle in data["vehicles"] if timetable.has_clock_times else ():

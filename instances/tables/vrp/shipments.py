@@ -13,7 +13,10 @@ from .loads import Loads
 from .measures import in_units_of
 from .names import Names
 
-_OF_THE_PLACE = ("x", "y", "lat", "lon", "address", "windows", "service", "setup", "place", "needs", "vehicles", "meta")
+_OF_THE_PLACE = (
+    *("x", "y", "lat", "lon", "address", "window", "windows", "place", "needs", "vehicles", "meta"),
+    *("service", "setup", "service_by_vehicle", "setup_by_vehicle"),
+)
 _WINDOW_AT = {"from": "pickup", "to": "delivery"}
 
 
@@ -96,7 +99,7 @@ def give_own_ends(shipments: Sequence[Json], depots: Sequence[Json], customers: 
             if (id := shipment[end]) in taken:
                 site = sites[number_of[id]]
                 shipment[end] = f"{id} ({shipment['id']})" + "'" * (f"{id} ({shipment['id']})" in ids)
-                kept = {key: site[key] for key in (*_OF_THE_PLACE, "window") if key in site}
+                kept = {key: site[key] for key in _OF_THE_PLACE if key in site}
                 customers.append({"id": shipment[end], **kept})
                 copied.append(number_of[id])
                 ids.add(shipment[end])

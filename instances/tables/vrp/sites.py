@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import product, zip_longest
+from functools import partial
 
 from ....support.errors import InputError, listed, logger
 from ...instance import Json
@@ -17,14 +17,12 @@ from ..sheet import folded, quoted
 from ..stops import read_priorities
 from ..table import Table, records
 from ..ticks import tick_in, ticked
-from ..timetable import Timetable, Window, with_their_dates
-from ..unused import looks_like_rule
+from ..timetable import Timetable
+from ..unused import is_note, looks_like_rule
 from .loads import Loads
 from .measures import in_units_of, stated_unit
+from .windows import COLLECTS, read_windows
 
-_COLLECTS = re.compile(
-    r"\b(pick ?ups?|collect\w*|backhauls?|returns?|recog\w+|recolec\w+|retiro|retirada|devolucion|^p ?u$)\b"
-)
 _DELIVERS = re.compile(r"\b(deliver\w*|drop( ?offs?)?|entreg\w+|reparto)\b")
 _MAY_COLLECT = re.compile(r"\b(donors?|donations?|suppliers?|donantes?|donacion|proveedor\w*|rescue|acopio)\b")
 _ONLY_DELIVERS = {"delivery", "deliver", "drop", "drop off", "dropoff", "entrega", "entregar"}
@@ -63,10 +61,11 @@ def prepare(table: Table, is_stated: bool) -> None:
 def _gives_direction(column: Column) -> bool:
     """It says 'delivery' or 'pickup' in each row, whatever its header; or it is headed 'Pickup', and says yes or no."""
     words = {folded(cell) for cell in column.cells if not is_blank(cell)}
-    if _COLLECTS.fullmatch(folded(column.header)):
+    if COLLECTS.fullmatch(folded(column.header)):
         return bool(words) and all(tick_in(word) is not None for word in words)
     words -= {*DEPOT, *GARAGE, "warehouse", "almacen", "bodega"}
-    return bool(words) and all(len(word) < 25 and (_COLLECTS.search(word) or _DELIVERS.search(word)) for word in words)
+    says = re.fullmatch if is_note(column.header) else re.search  # 'Collect payment' is no pickup
+    return bool(words) and all(len(word) < 25 and (says(COLLECTS, word) or says(_DELIVERS, word)) for word in words)
 
 
 def _settle_group(table: Table, column: Column, is_stated: bool) -> None:
@@ -144,7 +143,7 @@ def read_sites(
         table.give_role(column, None)
     _clear_for_depots(table, depots)
     demands, pickups = _amounts(table, depots, loads)
-    windows, nothing = _windows(table, timetable), [None] * len(table.rows)
+    windows, nothing = read_windows(table, timetable), [None] * len(table.rows)
     release = table.filled("release")
     service, setup, reload = (_minutes(table.filled(role)) or nothing for role in ("service", "setup", "reload_time"))
     sites = records(
@@ -164,7 +163,9 @@ def read_sites(
     )
     for entry, site in enumerate(sites):
         if entry in depots:
-            _as_depot(site, table.sheet.row_name(table.rows[entry]))
+            timetable.on_finish(partial(_keep_one_window, site, table.sheet.row_name(table.rows[entry])))
+            if "service" in site:
+                site.setdefault("reload_time", site.pop("service"))
         elif site.pop("reload_time", None):
             raise InputError(
                 f"{table.columns['reload_time'].place(entry)}: {quoted(site['id'])} is no depot. Clear the cell."
@@ -172,12 +173,10 @@ def read_sites(
     return sites
 
 
-def _as_depot(site: Json, place: str) -> None:
-    if len(windows := site.pop("windows", [])) > 1:
-        raise InputError(f"{place}: a depot has one window, and {quoted(site['id'])} has several. Keep one.")
-    site |= {"window": windows[0]} if windows else {}
-    if "service" in site:
-        site.setdefault("reload_time", site.pop("service"))
+def _keep_one_window(depot: Json, place: str) -> None:
+    if len(windows := depot.pop("windows", [])) > 1:
+        raise InputError(f"{place}: a depot has one window, and {quoted(depot['id'])} has several. Keep one.")
+    depot |= {"window": windows[0]} if windows else {}
 
 
 def _clear_for_depots(table: Table, depots: Collection[int]) -> None:
@@ -237,16 +236,16 @@ def _amounts(table: Table, depots: Collection[int], loads: Loads) -> tuple[list[
             words = "pickup" if is_marked else folded(cell)
             if entry in depots or not demands[entry] or pickups[entry]:
                 continue
-            if _COLLECTS.search(words) and not _DELIVERS.search(words):
+            if COLLECTS.search(words) and not _DELIVERS.search(words):
                 demands[entry], pickups[entry] = {}, demands[entry]
                 table.explain(column, "the kind of row: in a pickup, the amounts are collected")
-            elif (_COLLECTS.search(words) or words in ("both", "ambos", "ambas")) and not table.every("pickup"):
+            elif (COLLECTS.search(words) or words in ("both", "ambos", "ambas")) and not table.every("pickup"):
                 raise InputError(
                     f"{column.place(entry)}: the stop has a delivery and a pickup, but one amount. Add a column such "
                     "as 'Pickup (kg)'."
                 )
             elif (_MAY_COLLECT.search(words) and not table.every("direction")) or (
-                (looks_like_rule(words) or (says_delivery and 0 < len(words) < 4)) and not _COLLECTS.search(words)
+                (looks_like_rule(words) or (says_delivery and 0 < len(words) < 4)) and not COLLECTS.search(words)
             ):
                 doubtful.add((column.header, str(cell)))
     for header, kind in sorted(doubtful):
@@ -265,43 +264,3 @@ def _amounts(table: Table, depots: Collection[int], loads: Loads) -> tuple[list[
     if columns and bare:
         logger.info(f"  visited without a load of their own: {listed([quoted(ids[at]) for at in bare])}")
     return [loads.json(each) for each in demands], [loads.json(each) for each in pickups]
-
-
-def _windows(table: Table, timetable: Timetable) -> list[list[Window]]:
-    _require_one_kind_of_window(table)
-    rows: list[list[Window]] = [[] for _ in table.rows]
-    for opens, closes in zip_longest(*(with_their_dates(table.every(role)) for role in ("opens", "closes"))):
-        for row, window in zip(rows, timetable.one(opens, closes, None), strict=True):
-            row += [window] if window else []
-    paired = [bool(row) for row in rows]
-    for column in table.every("window"):
-        for entry, windows in enumerate(timetable.several(column)):
-            new = [window for window in windows if window not in rows[entry]]
-            if paired[entry] and any(_overlap(one, other) for one in new for other in rows[entry]):
-                raise InputError(
-                    f"{column.place(entry)}: overlaps the row's other window, so either may be meant. Keep one column "
-                    f"aside, as with {column.flag('meta')}."
-                )
-            rows[entry] += new
-    for column in table.every("closed"):
-        for entry, pauses in enumerate(timetable.several(column)):
-            for pause in pauses:
-                rows[entry] = timetable.without(rows[entry], pause, column.place(entry))
-    return rows
-
-
-def _require_one_kind_of_window(table: Table) -> None:
-    """A row's windows are alternatives, which those of a pickup and of a delivery are not."""
-    columns = [column for role in ("opens", "closes", "window") for column in table.every(role)]
-    collecting = [column for column in columns if _COLLECTS.search(folded(column.header))]
-    for one, other in product(collecting, (column for column in columns if column not in collecting)):
-        for entry, cells in enumerate(zip(one.cells, other.cells, strict=True)):
-            if not any(map(is_blank, cells)):
-                raise InputError(
-                    f"{one.place(entry)}: the row has {quoted(other.header)} too, and is one visit. Give the pickup "
-                    f"a row of its own, or keep a column aside, as with {one.flag('meta')}."
-                )
-
-
-def _overlap(one: Window, other: Window) -> bool:
-    return all(first[1] is None or (second[0] or 0) < first[1] for first, second in ((one, other), (other, one)))

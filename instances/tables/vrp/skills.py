@@ -107,10 +107,12 @@ def read_skills(stops: Table, fleet: Table | None, is_literal: bool) -> tuple[li
         for key, column in side.ticks.items():
             if (key in wanted and key in offered) or column in side.named:
                 side.tick(column, names[key], meaning)
-    if not any(having.rows) and not having.lists and not is_literal:  # 'Requirements' may be mere notes
-        for column in (each for each in needing.lists if not stops.is_named(each) and not fleet.every("skills")):
+    if not any(having.rows) and not fleet.every("skills") and not is_literal:  # 'Requirements' may be mere notes
+        for column in (each for each in needing.lists if not stops.is_named(each)):
             stops.give_role(column, None)
-            return [[] for _ in stops.rows], having.rows
+            for entry, row in enumerate(needing.rows):
+                for name in _listed(column, entry):
+                    row.remove(name)
     if not is_literal:
         spelling = {_key(name): name for row in reversed(needing.rows) for name in row}
         for row in (*needing.rows, *having.rows):

@@ -36,7 +36,7 @@ NOTIONS = {
     "cost": "cost costs rate price pay paid wage wages charge fee usd eur gbp mxn euros costo coste costos tarifa "
     "precio pago salario sueldo",
     "penalty": "prize penalty reward premio penalizacion penalidad multa",
-    "skipped": "skip skipped skipping missed unserved not left out dropped omitir omite omitido omision",
+    "skipped": "skip skipped skipping missed unserved not NOT left out dropped omitir omite omitido omision",
     "serving": "if si served serving visited visiting delivered delivering atender atiende servir sirve visitar",
     "need": "need needs needed require requires required requirement requirements necesita necesidades requiere "
     "requisito requisitos requerido requerida requeridos requeridas requerimientos",
@@ -66,13 +66,14 @@ NOTIONS = {
 }
 _N, _C, _R, _T, _Y = ((each,) for each in (NUMBER, CLOCK, RANGE, TEXT, TICK))
 _TIME = _N + _C
-_OF_WINDOW = "time window which visit date fecha not receive recibir drop off dropoff dock door doors eta can must"
+_OF_WINDOW = "time window which visit date fecha receive recibir drop off dropoff dock door doors eta can must"
 
 _STOP_PHRASES = (
     Phrase("lat", "lat|latitude|latitud", "gps y stop site", _N),
     Phrase("lon", "lon|lng|long|longitude|longitud", "gps x stop site", _N),
     Phrase("pickup", "return|returns|retorno", "", _N),
     Phrase("closed", "closed|cerrado|break", "time window from until between entre", _R),
+    Phrase("closed", "NOT window|time|visit|from|between|entre", f"until {_OF_WINDOW} abierto do", _R),
     Phrase("window", "window|time|which|visit|from|between|entre", f"until {_OF_WINDOW} abierto", _R),
     Phrase("window", "pickup|pick|collection|recogida window|time", "up", _R),
     Phrase("opens", "pickup|pick|collect|collection|recogida|recoger from", "up window time", _C),
@@ -82,8 +83,8 @@ _STOP_PHRASES = (
     Phrase("release", "goods available", "time from", _TIME),
     Phrase("reload_time", "reload", "time", _TIME),
     Phrase("setup", "setup", "time", _TIME),
-    Phrase("opens", "not before", _OF_WINDOW, _C),
-    Phrase("closes", "not|no after|later", f"than {_OF_WINDOW}", _C),
+    Phrase("opens", "NOT before|earlier|antes", f"than do open {_OF_WINDOW}", _TIME),
+    Phrase("closes", "NOT after|later|despues", f"than do open {_OF_WINDOW}", _TIME),
     Phrase("opens", "from", _OF_WINDOW, _TIME),
     Phrase("closes", "open|abierto until", "", _TIME),
     Phrase("opens", "hora minima", "visit", _TIME),
@@ -108,15 +109,15 @@ _STOP_PHRASES = (
     Phrase("vehicles", "vehicle only", "type", (TEXT, NUMBER)),
     Phrase("vehicles", "driver|unit|unidad assigned|asignado|asignada", "", (TEXT, NUMBER)),
     Phrase("ship_to", "deliver|take|ship|goes|llevar|entregar|enviar to|a|en", "", _T),
-    Phrase("shipment", "shipment|pair|envio|traslado", "id"),
+    Phrase("shipment", "shipment|pair|envio|traslado", "id NOT"),
     Phrase("type", "type", "stop site"),
     Phrase("name", "site", "name", _T),
-    Phrase("id", "site id"),
+    Phrase("id", "site id", "NOT"),
 )
 _FLEET_PHRASES = (
     Phrase("break_window", "break", "window time which from until between entre y", _R),
-    Phrase("break_from", "break not|no before|earlier|antes", "than", _TIME),
-    Phrase("break_until", "break not|no after|later|despues", "than", _TIME),
+    Phrase("break_from", "break NOT before|earlier|antes", "than", _TIME),
+    Phrase("break_until", "break NOT after|later|despues", "than", _TIME),
     Phrase("break_until", "break latest|by from", "window time which must", _TIME),
     Phrase("break_until", "break mas tardar", "", _TIME),
     Phrase("break_from", "break from", "window time which can", _TIME),
@@ -176,12 +177,15 @@ _FLEET_PHRASES = (
     Phrase("count", "available|disponibles", "number no qty quantity count units cantidad unidades vehicle", _N),
     Phrase("type", "type", "vehicle"),
     Phrase("name", "name", "vehicle"),
-    Phrase("id", "vehicle id|no"),
-    Phrase("id", "vehicle|unit|unidad", "", _T),
+    Phrase("id", "vehicle id|no", "NOT"),
+    Phrase("id", "vehicle|unit|unidad", "NOT", _T),
 )
 _SHIPMENT_PHRASES = (
     Phrase("pickup_window", "collect", "window time from until between entre", _R),
     Phrase("delivery_window", "deliver", "window time from until between entre", _R),
+    Phrase("pickup_opens", "NOT collect before|earlier|antes", "than", _C),
+    Phrase("delivery_opens", "NOT deliver before|earlier|antes", "than", _C),
+    Phrase("delivery_closes", "NOT after|later|despues", "than deliver", _C),
     Phrase("delivery_opens", "deliver from", "window time", _C),
     Phrase("pickup_opens", "collect from", "window time", _C),
     Phrase("pickup_opens", "ready|earliest", "collect from time", _C),
@@ -193,7 +197,7 @@ _SHIPMENT_PHRASES = (
     ),
     Phrase("prize", "penalty", "cost skipped serving"),
     Phrase("prize", "cost skipped|no", "serving"),
-    Phrase("id", "shipment|transfer|order|job|envio|traslado|pedido", "id"),
+    Phrase("id", "shipment|transfer|order|job|envio|traslado|pedido", "id NOT"),
 )
 
 
