@@ -148,6 +148,16 @@ def identifier(given: Any) -> str:
     return str(given)
 
 
+def by_name(parse: Callable[[Any], Value]) -> Callable[[Any], dict[str, Value]]:
+    """Reads an object whose keys are the user's own. A null is no entry."""
+
+    def parse_all(given: Any) -> dict[str, Value]:
+        entries = Fields(given, known=None)
+        return {identifier(name): entries.required(name, parse) for name in given if name in entries}
+
+    return parse_all
+
+
 def require_unique(ids: Iterable[str], kind: str) -> None:
     seen = set()
     for each in ids:

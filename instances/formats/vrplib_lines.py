@@ -4,8 +4,6 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from ...support.errors import logger
 from ...support.numbers import LARGEST_NUMBER, Ints, plain
 from ..distances import Distances
@@ -26,11 +24,7 @@ def warn_of_new_ids(first_depot: str) -> None:
 
 def out_of_reach(distances: Distances, waits_and_service: float, legs: int) -> float:
     """A time by which every route is over. It closes the windows that never close, since the format wants a number."""
-    if distances.given is None:
-        longest_leg = 2 * distances.between(np.zeros(distances.size, np.int64), np.arange(distances.size)).max() + 3
-    else:
-        longest_leg = distances.matrix[np.isfinite(distances.matrix)].max()
-    return float(min(math.ceil(waits_and_service + legs * longest_leg), LARGEST_NUMBER))
+    return float(min(math.ceil(waits_and_service + legs * distances.longest()), LARGEST_NUMBER))
 
 
 def section(keyword: str, rows: Iterable[Iterable[float]]) -> Iterator[str]:

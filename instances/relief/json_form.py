@@ -9,6 +9,7 @@ from ...support.numbers import plain
 from ...support.sizes import SUPPLIES, require_dispatch
 from ..fields import (
     Fields,
+    by_name,
     expected,
     identifier,
     non_negative,
@@ -96,15 +97,9 @@ def _destination(supplies: list[str], data: Any) -> Destination:
 
 
 def _needs(supplies: list[str], data: Any) -> dict[str, float]:
-    needs = _amounts(data)
+    needs = by_name(non_negative)(data)
     require_known("supply", needs, supplies)
     return needs
-
-
-def _amounts(data: Any) -> dict[str, float]:
-    """Units by supply."""
-    entry = Fields(data, known=None)
-    return {identifier(id): entry.required(id, non_negative) for id in data if id in entry}
 
 
 def _truth(given: Any) -> bool:
@@ -171,7 +166,7 @@ def _trip(data: Any) -> Trip:
 
 
 def _load(data: Any) -> dict[str, int]:
-    amounts = _amounts(data)
+    amounts = by_name(non_negative)(data)
     for id, units in amounts.items():
         if not units.is_integer():
             with located(id):

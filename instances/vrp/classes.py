@@ -49,6 +49,10 @@ def reloads_at(vehicle: Vehicle) -> tuple[str, ...]:
     return () if vehicle.max_reloads == 0 else vehicle.reload_at
 
 
+def most_reloads(vehicle: Vehicle) -> float:
+    return or_infinite(vehicle.max_reloads) if vehicle.reload_at else 0
+
+
 def or_infinite(limit: float | None) -> float:
     return math.inf if limit is None else limit
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ...support.numbers import decimal, exceeds, tolerance
 from ...support.sizes import SPLIT_VISITS
 from .check import check_route
-from .classes import or_infinite, reloads_at
+from .classes import most_reloads
 from .definition import Definition
 from .parts import Amount, Customer, Route, Vehicle
 from .priorities import share_of
@@ -21,8 +21,7 @@ def cut_demands(
     """
     customers, classes, parts, made = instance.statement.customers, instance.classes, {}, 0
     trips = [
-        count * (1 + or_infinite(each.max_reloads) if reloads_at(each) else 1)
-        for each, count in zip(classes.vehicles, classes.counts.tolist(), strict=True)
+        count * (1 + most_reloads(each)) for each, count in zip(classes.vehicles, classes.counts.tolist(), strict=True)
     ]
     for site in sorted(sites, key=lambda site: -customers[site].priority):
         customer, parts[site] = customers[site], list(settled.get(site, ()))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...support.numbers import LIMIT_TOLERANCE, Floats, Ints
 from ..instance import Json
-from .classes import or_infinite, reloads_at
+from .classes import most_reloads, or_infinite
 from .definition import Definition
 from .drive import Drive
 from .json_form import amount_json
@@ -71,7 +71,7 @@ class _Room:
         ]
         for route in routes:
             number, loads = class_of[route.vehicle.id], [loads_on(route, trip) for trip in route.trips]
-            if reloads_at(route.vehicle) and len(route.reloads) < or_infinite(route.vehicle.max_reloads):
+            if len(route.reloads) < most_reloads(route.vehicle):
                 loads = [[nothing]]
             trips += [(number, each[0], each[-1]) for each in loads]
         self._classes: Ints = np.array([number for number, *_ in trips])

@@ -9,7 +9,7 @@ import numpy as np
 from ...support.errors import listed
 from ...support.numbers import LIMIT_TOLERANCE, Flags, Floats, counted, shown
 from ..routing.packing import bins_needed
-from .classes import or_infinite, reloads_at
+from .classes import most_reloads, or_infinite
 from .definition import Definition
 from .reach import Reach
 from .rules.load import shown_load
@@ -75,7 +75,7 @@ def _shortage(resource: Resource, needs: Floats, counts: Floats, routes: int) ->
 def _resources(instance: Definition) -> Iterator[Resource]:
     customers, vehicles = instance.customers, instance.classes.vehicles
     once = np.ones(len(vehicles))
-    trips = np.array([1 + or_infinite(each.max_reloads) if reloads_at(each) else 1.0 for each in vehicles], dtype=float)
+    trips = np.array([1 + most_reloads(each) for each in vehicles], dtype=float)
     for kind, name in enumerate(instance.load_names):
         capacity = np.array([each.capacity[kind] for each in vehicles])
         demands, pickups = np.array([(each.demand[kind], each.pickup[kind]) for each in customers]).T

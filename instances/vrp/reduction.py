@@ -9,7 +9,7 @@ import numpy as np
 from ...support.numbers import Flags, Floats, Ints
 from ..routing.graph import Routes, VehicleClasses
 from ..routing.sites import Window
-from .classes import or_infinite, reloads_at
+from .classes import most_reloads, or_infinite, reloads_at
 from .definition import Definition
 from .graph import NOBODY, Duties, VrpGraph
 from .parts import Overtime, Plan, Route, Vehicle
@@ -118,9 +118,8 @@ class Reduction:
                 leaving = arriving = each.window
             (opens, closes), overtime = each.window, each.overtime or Overtime(after=math.inf, cost_per_time=0.0)
             limits = each.max_shift, each.max_distance, each.max_travel_time, or_infinite(each.max_stops)
-            reloads = or_infinite(each.max_reloads) if reloads_at(each) else 0
             wages = each.cost_per_time, overtime.after, overtime.cost_per_time
-            rows.append((opens, closes, leaving[1], arriving[0], *limits, reloads, *wages))
+            rows.append((opens, closes, leaving[1], arriving[0], *limits, most_reloads(each), *wages))
             terminals.append(((leaving[0], arriving[1]),))
         return Duties(*np.array(rows, dtype=float).T.copy()), terminals
 

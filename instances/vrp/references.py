@@ -1,8 +1,8 @@
 """Refuses a `vrp` instance whose parts name what does not exist, or contradict one another."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
-from ...support.errors import InputError, located, unknown_name
+from ...support.errors import InputError, located, require_known
 from ..fields import require_unique
 from .definition import Definition
 from .parts import Customer, Shipment, Vehicle
@@ -22,7 +22,7 @@ def require_consistent(instance: Definition) -> None:
     for customer in instance.customers:
         if named := (*customer.vehicles, *customer.service_by_vehicle, *customer.setup_by_vehicle):
             with located(f"customer {customer.id}"):
-                _require_known("vehicle", named, instance.vehicle_of)
+                require_known("vehicle", named, instance.vehicle_of)
         if customer.group is not None and customer.prize is not None:
             raise InputError(f"customer {customer.id} has a group and a prize. One of a group is always served.")
     free = {each.id: each for each in instance.customers}
@@ -31,15 +31,9 @@ def require_consistent(instance: Definition) -> None:
             _take_ends(instance, shipment, free)
 
 
-def _require_known(kind: str, names: Iterable[str | None], known: Collection[str]) -> None:
-    for name in names:
-        if name is not None and name not in known:
-            raise unknown_name(kind, name, known)
-
-
 def _require_usable(instance: Definition, vehicle: Vehicle, depots: Collection[str]) -> None:
-    _require_known("depot", (vehicle.start, vehicle.end, *vehicle.reload_at), depots)
-    _require_known("profile", [vehicle.profile], instance.profiles)
+    require_known("depot", (at for at in (vehicle.start, vehicle.end, *vehicle.reload_at) if at is not None), depots)
+    require_known("profile", [] if vehicle.profile is None else [vehicle.profile], instance.profiles)
     if vehicle.max_reloads and not vehicle.reload_at:
         raise InputError("has max_reloads, and no depot to reload at. Name one in reload_at.")
 
@@ -49,7 +43,7 @@ def _take_ends(instance: Definition, shipment: Shipment, free: dict[str, Custome
         if end not in free:
             if end in (depot.id for depot in instance.depots):
                 raise InputError(f"{end} is a depot. Goods from or to a depot are a customer's demand or pickup.")
-            _require_known("customer", [end], [each.id for each in instance.customers])
+            require_known("customer", [end], [each.id for each in instance.customers])
             raise InputError(f"customer {end} is an end of a shipment twice. Give each end a customer of its own.")
         if (customer := free.pop(end)).prize is not None or customer.group is not None:
             raise InputError(f"its customer {end} has a prize or a group. Only the whole shipment may have a prize.")

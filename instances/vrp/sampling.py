@@ -50,7 +50,8 @@ def sample_days(
             days["late_stops"] += lateness > 0
             days["lateness"] += lateness
             late[0, first + place] = np.count_nonzero(lateness)
-        for place, is_short in _shortages(route, vehicle.capacity, uncertainty.demand, rng, draws).items():
+        shortages = _shortages(route, vehicle.capacity, uncertainty.demand, rng, draws) if uncertainty.demand else {}
+        for place, is_short in shortages.items():
             days["short_stops"] += is_short
             short[0, first + place] = is_short.sum()
         overtime = np.maximum(0.0, times.shift - (vehicle.overtime.after if vehicle.overtime else math.inf))
@@ -122,14 +123,14 @@ def _earliest(clock: Floats, windows: Sequence[Window]) -> Floats:
 
 
 def _shortages(
-    route: Drive, capacity: Amount, recipe: Callable[[float], Distribution] | None, rng: Generator, draws: int
+    route: Drive, capacity: Amount, recipe: Callable[[float], Distribution], rng: Generator, draws: int
 ) -> dict[int, Floats]:
     """By a customer's place. The largest of its loads is drawn, and the others change in step."""
     demands, short = route.instance.statement.demands, dict[int, Floats]()
-    for trip in (trip for trip in route.trips if trip.stop > route.done) if recipe else ():
+    for trip in (trip for trip in route.trips if trip.stop > route.done):
         places = range(max(trip.start, route.done), trip.stop)
         planned = np.array([route.amounts[at] if route.amounts else demands[route.stops[at]] for at in places])
-        if not planned.size or not recipe:
+        if not planned.size:
             continue
         has_left = route.past and route.past.has_left and trip == route.trip_under_way
         spare = 0.0 if has_left else np.maximum(0.0, np.array(capacity) - np.max(loads_on(route, trip), axis=0))

@@ -48,7 +48,7 @@ def reason_against(instance: Definition, site: int) -> str | None:
     customer, shipment = instance.statement.customers[site], instance.statement.shipment_at.get(site)
     if exceeds(underway.now, customer.window[1]):
         return "cannot be reached in time: its window has closed"
-    for number, past in underway.pasts.items() if shipment else ():
+    for number, past in underway.pasts.items():
         if shipment and past.out_of_service and shipment.origin in past.stops:
             return f"waits for shipment {shipment.id}, which is stranded on route {number}"
     return None

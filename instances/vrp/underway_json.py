@@ -6,7 +6,7 @@ from typing import Any
 
 from ...support.errors import InputError, one_of
 from ...support.numbers import plain
-from ..fields import Fields, count, identifier, non_negative, whole
+from ..fields import Fields, by_name, count, identifier, non_negative, whole
 from ..instance import Json
 from ..options import switch
 from .definition import Definition
@@ -41,7 +41,7 @@ def begun(instance: Definition, data: Any, was_cvrp: bool) -> Json:
     underway = Underway(
         now=given.required("now", non_negative),
         pasts=dict(given.each("routes", lambda each: _parse_past(each, names))),
-        fleet=given.optional("fleet", lambda each: _by_id(each, count), {}),
+        fleet=given.optional("fleet", by_name(count), {}),
         was_cvrp=was_cvrp,
     )
     for number, past in underway.pasts.items():
@@ -86,18 +86,13 @@ def _parse_detour(data: Any) -> tuple[int, Detour]:
     return given.required("leg", count) - 1, Detour(*(given.required(key, _signed) for key in Detour._fields))
 
 
-def _by_id(data: Any, parse: Any) -> dict[str, Any]:
-    given = Fields(data, known=None)
-    return {str(name): given.required(name, parse) for name in data}
-
-
 def _parse_past(data: Any, names: Sequence[str]) -> tuple[int, Past]:
     given = Fields(data, known=None)
     past = Past(
         vehicle=given.required("vehicle", identifier),
         steps=given.each("steps", lambda step: parse_step(step, names)),
         free=given.required("free", _figure),
-        aboard=given.optional("aboard", lambda each: _by_id(each, lambda amount: parse_amount(amount, names)), {}),
+        aboard=given.optional("aboard", by_name(lambda amount: parse_amount(amount, names)), {}),
         heading=given.optional("heading", identifier, None),
         driven=given.optional("driven", _signed, 0.0),
         detours=dict(given.each("detours", _parse_detour)) if "detours" in given else {},

@@ -21,7 +21,7 @@ from ....support.sizes import (
     require_sites,
 )
 from ...distances import Distances
-from ...fields import Fields, count, expected, non_negative, number, require_unique
+from ...fields import Fields, by_name, count, expected, non_negative, number, require_unique
 from ...instance import Json
 from ...routing.sites import ALWAYS_OPEN
 from ...vrp.parts import Amount, Break, Customer, Depot, Profile, Route, Shipment, Vehicle
@@ -222,7 +222,7 @@ class _Reader:
         return name
 
     def _by_vehicle(self, given: Fields, key: str) -> dict[str, float]:
-        if "" in (times := given.optional(key, values.by_name(whole), {})):
+        if "" in (times := given.optional(key, by_name(whole), {})):
             raise InputError(f"{key}: has a type without a name. Name it as its vehicles do.")
         return {vehicle: float(time) for kind, time in times.items() for vehicle in self._of_type.get(kind, ())}
 
@@ -249,7 +249,7 @@ def _matrices(top: Fields) -> dict[str, dict[str, Floats]]:
         return {key: given.required(key, values.matrix) for key in _MATRICES if key in given}
 
     if "matrix" not in top:
-        return top.optional("matrices", values.by_name(of_profile), {})
+        return top.optional("matrices", by_name(of_profile), {})
     if "matrices" in top:
         raise InputError('has both "matrix" and "matrices". Keep one.')
     return {DEFAULT_PROFILE: {"durations": top.required("matrix", values.matrix)}}

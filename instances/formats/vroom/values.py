@@ -1,7 +1,6 @@
 """The values of a request. Times, amounts, costs and ids are whole numbers there."""
 
 import math
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -47,14 +46,6 @@ def flag(given: Any) -> bool:
 
 def skills(given: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(str(whole(each)) for each in sequence(given)))
-
-
-def by_name(parse: Callable[[Any], Any]) -> Callable[[Any], dict[str, Any]]:
-    def parse_all(given: Any) -> dict[str, Any]:
-        names = Fields(given, known=None)
-        return {text(name): names.required(name, parse) for name in given if name in names}
-
-    return parse_all
 
 
 def amount(given: Fields, key: str, dimensions: int) -> tuple[int, ...]:
