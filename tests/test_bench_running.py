@@ -11,6 +11,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -193,6 +194,7 @@ def compiles(part):
     while not (here / "open").exists():
         time.sleep(0.02)
     (here / part).touch()
+    announce(False)
     return True
 
 compiles("loading")
@@ -208,7 +210,8 @@ def job_of(folder, code, seconds):
     return Job("cvrp", Case.read(INSTANCE, {}).packed, method, {}, Limits.of(seconds, None, 0, 1))
 
 
-def test_one_process_compiles_and_a_run_that_compiled_is_made_again(tmp_path):
+def test_one_process_compiles_and_a_run_that_compiled_is_made_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(processes, "LONGEST_REPEATED", 0)  # a user's function is, however long it took
     job, pool, over = job_of(tmp_path, COMPILING, 600), processes.ProcessPool(), threading.Event()
     with ThreadPoolExecutor(2) as threads:
         try:
@@ -225,6 +228,27 @@ def test_a_method_that_never_returns_is_stopped(tmp_path, monkeypatch):
     monkeypatch.setattr(processes, "OVERRUN_SECONDS", 1)
     job = job_of(tmp_path, "import time\ndef solve(instance): time.sleep(600)", 0)
     assert "beyond its time limit" in processes.ProcessPool().perform(job, lambda: False)
+
+
+def test_compiling_does_not_count_towards_an_overrun(tmp_path, monkeypatch):
+    now = [0]
+    monkeypatch.setattr(processes, "time", Mock(monotonic=lambda: now[0]))
+    job, worker = job_of(tmp_path, "def solve(instance): pass", 1), Mock()
+
+    def outcome(*timed):
+        messages = iter(timed)
+
+        def get(timeout):
+            now[0], *message = next(messages)
+            return message
+
+        now[0], worker.process.inbox.get = 0, get
+        return processes._RunProcess.call(worker, None, job, lambda: False, lambda: None)
+
+    nested = [(1, "compiling", True), (2, "compiling", True), (100, "compiling", False), (200, "compiling", False)]
+    assert outcome(*nested, (230, "log", 0), (230, "answer", "done")) == "done"
+    with pytest.raises(Exception, match="stopped after 32 s"):
+        outcome(*nested, (232, "log", 0), (232, "answer", "done"))
 
 
 @contextmanager

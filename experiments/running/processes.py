@@ -17,8 +17,8 @@ Cancelled = Callable[[], bool]
 
 POLL_SECONDS = 0.05
 ATTEMPTS = 2  # of a run whose process dies
-OVERRUN_FACTOR, OVERRUN_SECONDS = 2, 30.0  # how far another's method may overrun its time limit
-LONGEST_REPEATED = 60.0  # a longer run does not notice the fraction of a second that compiling leaves on its clock
+OVERRUN_FACTOR, OVERRUN_SECONDS = 2, 30.0  # how far another's method may overrun its time limit, compiling aside
+LONGEST_REPEATED = 60.0  # a longer run of ours does not notice the fraction of a second that compiling costs it
 
 
 class _LostError(Exception):
@@ -42,18 +42,22 @@ class _RunProcess:
 
     def call(self, task: Any, job: Job, cancelled: Cancelled, on_compiling: Callable[[], None]) -> Any:
         allowed = math.inf if job.method.keeps_to_limits else OVERRUN_FACTOR * job.limits.seconds + OVERRUN_SECONDS
-        deadline = time.monotonic() + allowed
+        left, then, compilations = allowed, time.monotonic(), 0
         self.process.send((task, (job,), {}))
         while not cancelled():
-            if time.monotonic() > deadline:
+            if left < 0:
                 raise _AbandonedError(f"stopped after {allowed:g} s, far beyond its time limit")
             try:
                 kind, content, *_ = self.process.inbox.get(timeout=POLL_SECONDS)
             except queue.Empty:
                 continue
+            finally:
+                now = time.monotonic()
+                left, then = left - (now - then) * (not compilations), now
             if kind == "answer":
                 return content
             if kind == "compiling":
+                compilations += 1 if content else -1
                 on_compiling()
             elif kind != "log":  # the record of the run has its warnings
                 raise _LostError(content)
@@ -105,7 +109,9 @@ class ProcessPool:
                 self._warm_up(worker, job, cancelled)
             outcome: Json | str = worker.call(perform, job, cancelled, compiled.set)
             # An instance with other rules than the one of the warm-up may need kernels of its own.
-            if compiled.is_set() and isinstance(outcome, dict) and outcome["seconds"] < LONGEST_REPEATED:
+            # Only our own methods stop their clock for that.
+            longest = LONGEST_REPEATED if job.method.keeps_to_limits else math.inf
+            if compiled.is_set() and isinstance(outcome, dict) and outcome["seconds"] < longest:
                 outcome = worker.call(perform, job, cancelled, compiled.set)
         except BaseException:
             worker.process.kill()
