@@ -6,6 +6,7 @@ from unittest.mock import patch
 import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
+from vrp_samples import line
 
 import routeproof
 from routeproof.server.page import drafts
@@ -205,6 +206,22 @@ def test_on_a_phone_in_spanish_and_with_a_token_a_day_is_planned_again(planner, 
         planner.press("home")
         planner.see(".plans li:first-child", "Replanificado")
         planner.see(".plans li:nth-child(2)", "Primer plan")
+
+
+def test_a_frozen_route_stays_frozen_and_rules_out_a_longer_search(planner):
+    client, day = shared_server()[1], line([{"demand": 1}] * 3, [{"capacity": 2, "count": 2}])
+    run = client.post("/runs", params={"method": "sa", "iterations": 100}, json=day).json()["id"]
+    open_page(planner.browser, f"{planner.address}/#plan={run}", 360, 740)
+    planner.see("#details button", "Search longer", patience=PATIENCE)
+    planner.press("tab again")
+    planner.see("#again summary").click()
+    planner.press("frozen 1")
+    planner.press("plan again")
+    planner.see("#heading p", "Planned again")
+    planner.see("#tabs button")
+    assert "Search longer" not in planner.see("#details .next").text
+    planner.press("tab again")
+    planner.see("#again summary", "stays as it is")
 
 
 def test_a_search_is_watched_and_stopped_and_keeps_its_plan(planner):

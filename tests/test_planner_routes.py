@@ -50,7 +50,7 @@ def uploaded(client, name, content):
 
 
 def ended(client, answer):
-    assert answer.status_code == 200, answer.text
+    assert answer.is_success, answer.text
     address = f"/page/plans/{answer.json()['id']}/state"
     return until(lambda: (state := client.get(address).json())["state"] not in ("waiting", "running") and state)
 
@@ -198,6 +198,32 @@ def test_on_a_day_that_has_begun_a_stop_is_placed_by_its_new_vehicles_own_past(t
     asked = json.dumps({"stop": "c3", "from": 0, "to": 1}).encode()
     tried = json.loads(moves.try_move(None, Kept(source, json.dumps(begun.to_json()).encode()), "en", asked))
     assert tried["routes"][1]["stops"] == ["c2", "c3", "c4"]
+
+
+@pytest.mark.parametrize("orders", [{"pins": ["c1=2"]}, {"frozen": [1]}], ids=str)
+def test_pins_and_frozen_routes_hold_in_each_plan_that_follows(client, orders):
+    day = line([{"demand": 1}] * 3, [{"capacity": 9, "count": 1}] * 2)  # one route for all is cheapest
+
+    def step(plan, action, **asked):
+        answer = client.post(f"/page/plans/{plan['id']}/{action}", json=asked)
+        return answer.json() if action == "keep" else ended(client, answer)
+
+    def stops(plan):
+        return [set(each["stops"]) for each in client.get(f"/runs/{plan['id']}/result").json()["plan"]["routes"]]
+
+    def by_hand(plan, *own):
+        return step(plan, "keep", routes=[{"vehicle": f"v{at}", "stops": each} for at, each in enumerate(own, start=1)])
+
+    plans = [ended(client, client.post("/runs", params={"method": "sa", "iterations": 9}, json=day))]
+    plans.append(by_hand(plans[-1], ["c3"], ["c1", "c2"]))
+    plans.append(step(plans[-1], "again", seconds=0.2, **orders))
+    plans.append(step(plans[-1], "further", seconds=0.2))
+    plans.append(by_hand(plans[-1], ["c3"], ["c2", "c1"]))
+    plans.append(step(plans[-1], "further", seconds=0.2, options={"vehicle_count": ["v1=2"]}))
+    assert [stops(each) for each in plans[2:]] == [[{"c3"}, {"c1", "c2"}]] * 4
+    assert {name: plans[-1][name] for name in orders} == orders
+    for each in plans:
+        client.delete(f"/runs/{each['id']}")
 
 
 def test_a_name_is_only_text_and_a_request_names_no_file(client, store, tmp_path):

@@ -12,6 +12,9 @@ from ..inputs import Order, object_in
 from ..jobs import Outcome, WatchedClock, reporter, solved
 from .sources import Kept, Source
 
+# The events that a result does not hold. A plan's record does, and passes them on to the plans that come of it.
+STANDING = ("without", "frozen", "pins")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Events:
@@ -32,7 +35,7 @@ def solve_anew(channel: Channel, order: Order, _: Path, source: Source) -> Outco
 def solve_further(channel: Channel, order: Order, file: Path, kept: Kept, events: Events) -> Outcome:
     """From the kept plan, under its options and the order's."""
     clock, old = WatchedClock(channel), object_in(kept.text)
-    if (options := _options(kept, order)).keys() & OF_A_DAY_BEGUN or events.without:  # which only a repair keeps
+    if (options := _options(kept, order)).keys() & OF_A_DAY_BEGUN or events != Events():  # which only a repair keeps
         return plan_again(channel, order, file, kept, events)
     instance = kept.source.read(options)
     return Outcome.of(solved(clock, instance, order, old.get("plan"), reporter(channel, order.method)))

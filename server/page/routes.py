@@ -81,7 +81,13 @@ async def _copy_of(source: Source) -> dict[str, bytes]:
 
 def _descent(parent: Json, kind: str) -> Json:
     """Notes for the record of a plan that comes of another."""
-    return {key: parent[key] for key in ("draft", "without") if key in parent} | {"parent": parent["id"], "kind": kind}
+    kept = {key: parent[key] for key in ("draft", *planning.STANDING) if key in parent}
+    return kept | {"parent": parent["id"], "kind": kind}
+
+
+def _pinned(parent: Json, pins: tuple[str, ...]) -> Json:
+    """Those moves by hand that these pins keep."""
+    return {stop: to for stop, to in parent.get("moved", {}).items() if f"{stop}={to}" in pins}
 
 
 def _route(path: str, method: str, answer: Callable[[Call], Awaitable[Any]]) -> Route:
@@ -186,7 +192,9 @@ async def try_closing(call: Call) -> Any:
 async def keep_moves(call: Call) -> Json:
     parent, kept = await call.plan()
     outcome, moved = await call.job(moves.keep_moves, kept, call.body)
-    notes = _descent(parent, "moved") | {"moved": parent.get("moved", {}) | moved}
+    stops = (pin.rpartition("=")[::2] for pin in parent.get("pins", ()))
+    pins = [f"{stop}={moved.get(stop, to)}" for stop, to in stops]
+    notes = _descent(parent, "moved") | {"moved": parent.get("moved", {}) | moved, "pins": pins}
     record = {"name": kept.source.title, "state": "done", **notes, **outcome.figures}
     files = await _copy_of(kept.source) | {RESULT: outcome.text}
     return await asyncio.to_thread(call.service.store.create, record, files)
@@ -195,8 +203,10 @@ async def keep_moves(call: Call) -> Json:
 async def solve_further(call: Call) -> Json:
     order, (parent, kept) = order_in(Fields(call.json(), ["seconds", "options"])), await call.plan()
     kind = "more vehicles" if order.options.keys() & {"vehicles", "vehicle_count"} else "further"
-    events = planning.Events(without=tuple(parent.get("without", ())))
-    return await call.run(planning.solve_further, order, kept, _descent(parent, kind), events)
+    standing: Json = {name: tuple(parent.get(name, ())) for name in planning.STANDING}
+    events = planning.Events(**standing)
+    notes = _descent(parent, kind) | {"moved": _pinned(parent, events.pins)}
+    return await call.run(planning.solve_further, order, kept, notes, events)
 
 
 async def plan_again(call: Call) -> Json:
@@ -205,8 +215,8 @@ async def plan_again(call: Call) -> Json:
     parsers = {"served": identifier, "without": count, "frozen": count, "pins": identifier}
     lists: Json = {name: asked.each(name, parse) for name, parse in parsers.items() if name in asked}
     events = planning.Events(**lists, now=asked.optional("now", identifier, None))
-    moved = {stop: to for stop, to in parent.get("moved", {}).items() if f"{stop}={to}" in events.pins}
-    notes = _descent(parent, "again") | {"without": events.without, "moved": moved, "now": events.now}
+    standing = {name: getattr(events, name) for name in planning.STANDING}
+    notes = _descent(parent, "again") | standing | {"moved": _pinned(parent, events.pins), "now": events.now}
     return await call.run(planning.plan_again, order_in(asked), kept, notes, events)
 
 

@@ -2,7 +2,7 @@
 
 import { get, post } from "./api.js";
 import { button, byId, field, folded, make, redraw, select, tick } from "./dom.js";
-import { originOf, stateOf } from "./names.js";
+import { hasCommitments, originOf, stateOf } from "./names.js";
 import { announce, task } from "./notices.js";
 import { glance } from "./stage.js";
 import { figure, say, signed } from "./words.js";
@@ -93,13 +93,15 @@ export class Comparing {
 
   oneMore() {
     const { view, record, id } = this.plan, { one_more: fleet } = view;
-    if (!fleet.length) return null;
+    const isRepair = hasCommitments(record, view);
+    if (!fleet.length || (isRepair && !view.has_routes)) return null;
     const start = task(async () => {
       const { options } = fleet[this.kind];
       location.hash = `plan=${(await post(`/page/plans/${id}/further`, { options, seconds: record.draft?.seconds })).id}&tab=compare`;
     });
     const kinds = fleet.map(({ name }, at) => [at, name]);
     return make("section", make("h2", say("What if there were one more vehicle?")),
+      isRepair && make("p.quiet", say("This plan will change as little as it can, so the vehicle may stay unused.")),
       make("div.inline", fleet.length > 1 && field(say("One more like"), select("kind", kinds, this.kind, (at) => { this.kind = Number(at); })),
         button("", "one more", say("Try it"), start)));
   }

@@ -19,6 +19,9 @@ export function originOf({ kind, created, now }) {
 
 export const isUnderWay = ({ state }) => state === "waiting" || state === "running";
 
+// Whether the plan holds what only planning again can keep, and a new search would not
+export const hasCommitments = (record, view) => view.is_under_way || [record.without, record.frozen, record.pins].some((each) => each?.length);
+
 // [look, text]
 export function stateOf(record) {
   if (isUnderWay(record)) return ["busy", say("Searching")];

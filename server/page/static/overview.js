@@ -3,7 +3,7 @@
 import { post } from "./api.js";
 import { button, byId, folded, make, pairs, redraw } from "./dom.js";
 import { begin, setOption } from "./draft.js";
-import { isUnderWay } from "./names.js";
+import { hasCommitments, isUnderWay } from "./names.js";
 import { task } from "./notices.js";
 import { figure, listed, say } from "./words.js";
 
@@ -66,8 +66,10 @@ function nextSteps(record, shown) {
     setOption("close", shown?.closed);
     location.hash = "data";
   };
+  const maySearch = ["feasible", "unknown"].includes(record.status) && shown && !hasCommitments(record, shown);
   return make("div.buttons.next",
-    ["feasible", "unknown"].includes(record.status) && shown && !shown.is_under_way && !record.without?.length && button("", "further", say("Search longer"), further),
+    maySearch && Object.keys(record.moved ?? {}).length > 0 && make("small", say("A longer search may undo the moves that you made by hand.")),
+    maySearch && button("", "further", say("Search longer"), further),
     record.draft && button("", "reopen", say("Change data or settings"), reopen),
     record.parent && make("a.button", { href: `#plan=${record.parent}${record.kind === "again" && !record.objective ? "&tab=again" : ""}`, key: "parent" }, say("Back to the plan before")));
 }

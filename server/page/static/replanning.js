@@ -14,7 +14,7 @@ export class Replanning {
   constructor(plan) {
     this.plan = plan;
     // A closure has the `road` for the server and a `name` to show. A served stop is "ROUTE:ID".
-    this.events = recall(`events ${plan.id}`, { closures: [], served: [], without: [], frozen: [], now: "", table: null, leaveOut: false, pinned: null });
+    this.events = recall(`events ${plan.id}`, { closures: [], served: [], without: [], frozen: null, now: "", table: null, leaveOut: false, pinned: null });
   }
 
   note(values) {
@@ -68,6 +68,11 @@ export class Replanning {
     return [...new Set([...this.plan.record.without ?? [], ...this.events.without])];
   }
 
+  // Those of the plan, until the planner chooses others
+  get frozen() {
+    return this.events.frozen ?? this.plan.record.frozen ?? [];
+  }
+
   // The stops that were moved by hand, and whose vehicles can still serve them
   get pins() {
     const { record, view } = this.plan;
@@ -80,7 +85,7 @@ export class Replanning {
   }
 
   async start() {
-    const { closures, served, frozen, now, table, leaveOut } = this.events, { id, record } = this.plan;
+    const { closures, served, now, table, leaveOut } = this.events, { frozen } = this, { id, record } = this.plan;
     const started = await post(`/page/plans/${id}/again`, {
       options: { close: closures.length ? closures.map(({ road }) => road) : null, allow_unserved: leaveOut || null },
       table, served, frozen, without: this.lost, pins: this.keepsPins ? this.pins : [], now: now || null, seconds: record.draft?.seconds,
@@ -145,7 +150,7 @@ export class Replanning {
 
   vehicle(tour, visits) {
     if (!visits.length) return null;
-    const { served, without, frozen } = this.events, { number } = tour, isOut = this.lost.includes(number);
+    const { served, without } = this.events, { frozen } = this, { number } = tour, isOut = this.lost.includes(number);
     const isDone = ({ step, key }) => Boolean(step.served) || served.includes(key);
     const stop = (visit) => locked(visit.step.served, tick(visit.key, [`${visit.step.order}. ${visit.place.label}`, make("time", visit.step.time)],
       isDone(visit), (isIn) => this.note({ served: toggled(served, visit.key, isIn) })));
