@@ -11,6 +11,7 @@ from ..hybrid.clock import Clock
 from ..hybrid.interim import interim_result
 from ..hybrid.limits import Limits
 from ..hybrid.result import Result
+from ..hybrid.routing.shortfall import ALL_PLANS
 from ..hybrid.run import Progress
 from ..hybrid.solve import solve_on
 from ..hybrid.table import solver_class
@@ -31,7 +32,10 @@ class Outcome(NamedTuple):
 
     @classmethod
     def of(cls, result: Result) -> "Outcome":
-        return cls(json_text.write(result.to_json()).encode(), {name: getattr(result, name) for name in _FIGURES})
+        is_proven = result.bound is not None or result.status == "infeasible"
+        scope = result.metrics.get("gap_refers_to", ALL_PLANS) if is_proven else None
+        figures = {name: getattr(result, name) for name in _FIGURES} | {"gap_refers_to": scope}
+        return cls(json_text.write(result.to_json()).encode(), figures)
 
 
 class WatchedClock(Clock):

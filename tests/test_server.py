@@ -201,6 +201,21 @@ def test_a_run_is_watched_stopped_read_by_the_command_line_and_deleted(client, s
     assert (client.delete(run).status_code, client.get(run).status_code, folder.exists()) == (204, 404, False)
 
 
+def test_a_runs_state_says_which_plans_its_bound_covers(client):
+    far = [{"id": id, "x": x, "y": 0, "demand": 7} for id, x in (("a", 3), ("b", 5))]
+    day = {"problem": "cvrp", "depots": [{"id": "A", "x": 0, "y": 0}], "customers": far, "vehicles": {"capacity": 9}}
+    described = client.get("/openapi.json").json()["components"]["schemas"]["Run"]["properties"]
+    for asked, scope in (
+        ({}, "all plans"),
+        ({"capacity": 5, "split": True}, "plans that make the same deliveries"),
+        (BRIEF, None),
+    ):
+        run = client.post("/runs", params=asked, json=day).headers["location"]
+        state = once(client, run, "state", "done")
+        assert (state["gap_refers_to"], state["bound"] is None) == (scope, scope is None)
+        assert state.keys() <= described.keys()
+
+
 def test_the_result_so_far_is_of_the_users_instance_and_not_of_its_visits():
     day, seen = DAY | {"vehicles": {"capacity": 10}, "split": True}, []
     routeproof.solve(day, "sa", iterations=10, progress=lambda now: seen.append(interim_result(now, "sa")))
