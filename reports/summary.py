@@ -143,7 +143,7 @@ def _closing_lines(result: Result, written: list[Path], limit: str) -> Iterator[
         yield f"The plan is checked. No bound is proven; `verify`{or_hybrid} gives one."
     if result.status in ("optimal", "feasible") and result.options.keys() & MARGINS:
         yield "It keeps the margin. Loads and times are the real ones, and a bound is for plans that keep the margin."
-    if result.extended and result.extended["case"] == "changed" and result.plan is not None:
+    if result.extended and result.extended["case"] == "changed" and result.plan and result.status != "unknown":
         yield "The model was changed, so it alone has judged the plan. The plan may break the instance's own rules."
     if result.ignored:
         names = listed(result.ignored, len(result.ignored))

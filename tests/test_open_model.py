@@ -6,6 +6,7 @@ import shutil
 
 import pyomo.environ as pyo
 import pytest
+from openpyxl import load_workbook
 
 import routeproof
 from routeproof import InputError
@@ -15,6 +16,8 @@ from routeproof.hybrid.open import search
 from routeproof.hybrid.open.extension import extended_model
 from routeproof.models.open import judge
 from routeproof.models.open.solving import Outcome
+from routeproof.reports.files import Report
+from routeproof.reports.writers.page_data import page_data
 
 from exhaustive import optimum as optimum_of
 from running import cli, cli_json
@@ -211,12 +214,19 @@ def test_a_huge_limit_is_no_big_m():
     assert_optimum(model.solve(60, threads=1), best_of(instance.with_options({"capacity": 1e13})))
 
 
-def test_a_check_that_runs_out_of_time_is_unknown(monkeypatch):
+def test_a_check_that_runs_out_of_time_is_unknown(monkeypatch, tmp_path):
     instance, model, _, _ = posed("keep_apart", "plain", 0)
     monkeypatch.setattr(judge, "solve_program", lambda *_, **__: Outcome("unknown"))
     plan = [[customer] for customer in range(1, 6)]
     result = routeproof.verify(instance, plan, model=model, time_limit=1)
     assert (result.status, result.objective, result.bound) == ("unknown", None, None)
+    report, doubt = Report(instance, result), "It is not known whether this plan is valid"
+    shown = page_data(report.depiction)
+    assert (shown["headline"], shown["tours"][0]["notices"]) == (doubt, [["wrong", doubt]])
+    assert "impossible" not in shown["verdict"]
+    report.write(tmp_path / "plan.xlsx")
+    assert (doubt,) in [row[:1] for row in load_workbook(tmp_path / "plan.xlsx").worksheets[-1].values]
+    assert all(doubt in row for row in report.content(".csv").decode().splitlines()[1:])
     with pytest.raises(TimeoutError):
         model.violations(plan)
 

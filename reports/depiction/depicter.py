@@ -23,7 +23,7 @@ from .basemap import Basemap
 from .costs import costs_of
 from .language import Language
 from .parts import Depiction, Facts, Gauge, Place, Table, Tour, stated, with_unit
-from .verdict import HEADLINES, ignored_notice, repair_facts, run_facts, simulation_tables, verdict
+from .verdict import headline, ignored_notice, repair_facts, run_facts, simulation_tables, verdict
 
 InstanceT = TypeVar("InstanceT", bound=Instance[Any])
 
@@ -128,7 +128,7 @@ class Depicter(ABC, Generic[InstanceT]):
             say=say,
             title=result.instance or say("Delivery plan"),
             status=result.status,
-            headline=say(HEADLINES[result.status]),
+            headline=headline(result, say),
             verdict=verdict(result, say),
             ignored=ignored_notice(result, say),
             highlights=stated(self._highlights(tours, places)) if planned else {},

@@ -198,6 +198,11 @@ class Depiction:
     convergence: list[Json]
 
     @property
+    def warning(self) -> list[str]:
+        """For whatever a driver gets without the verdict: the headline, unless the plan is known to be valid."""
+        return [] if self.status in ("optimal", "feasible") else [self.headline]
+
+    @property
     def unserved(self) -> list[Place]:
         return [place for place in self.places.values() if place.state == "unserved"]
 

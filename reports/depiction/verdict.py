@@ -12,7 +12,7 @@ from ..text import gap_in_percent, open_gap
 from .language import Language, phrase
 from .parts import Facts, Table
 
-HEADLINES = {
+_HEADLINES = {
     "optimal": phrase("Proven optimal"),
     "feasible": phrase("Valid plan"),
     "invalid": phrase("This plan is not valid"),
@@ -33,9 +33,20 @@ _SIMULATED = {
 }
 
 
+def _is_undecided(result: Result) -> bool:
+    """There is a plan, and the user's model could not judge it in time."""
+    return result.status == "unknown" and result.plan is not None
+
+
+def headline(result: Result, say: Language) -> str:
+    return (
+        say("It is not known whether this plan is valid") if _is_undecided(result) else say(_HEADLINES[result.status])
+    )
+
+
 def verdict(result: Result, say: Language) -> list[str]:
     sentences = [_how_good(result, say), *ignored_notice(result, say)]
-    if result.extended and result.extended["case"] == "added":
+    if result.extended and result.extended["case"] == "added" and not _is_undecided(result):
         sentences.append(say("That holds under constraints that were added to the model."))
     sentences += scope_notices(result, say)
     if unserved := result.metrics.get("unserved"):
@@ -76,6 +87,8 @@ def _how_good(result: Result, say: Language) -> str:
         return say("Do not drive it as it stands. The command “repair” can mend it.")
     if result.status == "infeasible":
         return say("The cause is proven: {cause}.", cause=say.translate(result.message))
+    if _is_undecided(result):
+        return say("The time ran out before the model had judged it. Try again with a longer time limit.")
     if result.status == "unknown":
         return say("None is proven impossible either. Try again with a longer time limit.")
     keeps = say("The plan keeps the rules that were read") if result.ignored else say("The plan keeps every rule")

@@ -127,7 +127,6 @@ def _tour(plan: Depiction, tour: Tour, number_of: dict[str | None, int]) -> Json
     # In relief, one stop has a row for each supply.
     grouped = [list(rows) for _, rows in groupby(enumerate(tour.visits), key=lambda row: row[1].order or -row[0])]
     step_of = {row: step for step, rows in enumerate(grouped) for row, _ in rows}
-    warning = [plan.headline] * (plan.status == "invalid")
     return {
         "number": tour.number,
         "key": tour.name or str(tour.number),  # in a driver's link
@@ -142,7 +141,7 @@ def _tour(plan: Depiction, tour: Tour, number_of: dict[str | None, int]) -> Json
         ],
         "facts": _pairs(plan, tour.facts) + _own(tour.meta),
         "faults": tour.faults,
-        "notices": [["wrong", each] for each in (*warning, *tour.faults)]
+        "notices": [["wrong", each] for each in (*plan.warning, *tour.faults)]
         + [["partial", each] for each in plan.ignored],
         "changes": tour.changes,
         "columns": table["columns"],

@@ -41,7 +41,7 @@ def draw_on(axes: Any, plan: Depiction, period: int) -> None:
     """One period on someone else's axes, which keep their fonts."""
     with matplotlib.rc_context({key: value for key, value in _SETTINGS.items() if key.startswith("text.")}):
         _draw(axes, plan, [tour for tour in plan.tours if tour.line and tour.period in (None, period)])
-        if plan.violations:
+        if plan.warning:
             axes.set_title(plan.headline, color=_WRONG)
     if len(axes.get_shared_x_axes().get_siblings(axes)) > 1 or len(axes.get_shared_y_axes().get_siblings(axes)) > 1:
         axes.set_adjustable("box")  # shared limits cannot give way
@@ -66,7 +66,7 @@ def _figure(plan: Depiction) -> Figure:
     cut = say("Only the first {count} periods are shown.", count=MOST_PANELS) if periods != plan.periods else ""
     figure.text(0.02, 1 - 0.35 / height, _short(plan.title, 70), size=15, weight="bold", color=_INK)
     figure.text(0.02, 1 - 0.6 / height, figures, size=10, color=_INK)
-    figure.text(0.02, 1 - 0.7 / height, summary, va="top", color=_WRONG if plan.violations else _MUTED)
+    figure.text(0.02, 1 - 0.7 / height, summary, va="top", color=_WRONG if plan.warning else _MUTED)
     figure.text(0.02, 0.15 / height, f"{plan.caption} {cut}".strip(), color=_MUTED)
     return figure
 

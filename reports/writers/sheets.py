@@ -8,8 +8,8 @@ MOST_DRIVER_SHEETS = 100  # beyond that, nobody finds a tab, and the table of st
 
 
 def csv_file(plan: Depiction) -> bytes:
-    """It has no summary, so each row's note says what was ignored."""
-    return excel_csv_bytes(_stop_rows(plan, ("lat", "lon"), *plan.ignored))
+    """It has no summary, so each row's note says if the plan is not valid, and what was ignored."""
+    return excel_csv_bytes(_stop_rows(plan, ("lat", "lon"), *plan.warning, *plan.ignored))
 
 
 def workbook(plan: Depiction) -> bytes:
@@ -47,8 +47,7 @@ def _driver_sheet(plan: Depiction, tour: Tour) -> list[list[Cell]]:
         }
         for visit in tour.visits
     ]
-    warning = [plan.headline] if plan.status == "invalid" else []
-    notes = [*warning, *plan.ignored, *tour.faults, *tour.changes, *(plan.advice if rows else [say("Not driven")])]
+    notes = [*plan.warning, *plan.ignored, *tour.faults, *tour.changes, *(plan.advice if rows else [say("Not driven")])]
     return [
         *_with_meta(plan, rows, [visit.place for visit in tour.visits]),
         [],
