@@ -5,11 +5,14 @@ import copy
 import json
 import re
 
+import numpy as np
 import pytest
 from openpyxl import load_workbook
 from vrp_samples import mixed_vrp_json, random_plan
 
 import routeproof
+from routeproof.instances.streets.stranded import stranded_on_streets
+from routeproof.models.vrp import explain as vrp_explain
 from routeproof.reports.depiction.language import Language
 from routeproof.reports.writers.page_data import FOLDER, script_phrases
 
@@ -91,6 +94,23 @@ def test_changes_and_causes_are_told_in_spanish(problem):
     messages += [result.message for result in results if result.status == "infeasible"]
     assert len(messages) > 8
     assert [line for line in map(Language("es").translate, messages) if ENGLISH_WORD.search(line)] == []
+
+
+def test_the_causes_that_a_model_proves_are_told_in_spanish():
+    causes = [
+        "customer c1 needs 9 kg, and van holds 8",
+        "no plan can serve customers a and b together, given the windows and a fleet of 1; 2 vehicles would do",
+        "no plan can serve all 9 customers together, given the skills, the breaks and the limit on stops",
+        "no plan can serve customer a and a customer of group g together, given the rules; one more van would do",
+        "no two of customers a, b and c can share a route, and the fleet has 2 vehicles; more vehicles would not help",
+        "customers a and b cannot share a route, and the fleet has 1 vehicle; 2 vehicles would do, and no fewer",
+        "the demands of period 2 cannot be divided among the 2 depots that can be open at once: a shortfall of 1 depot",
+        "customer a needs van, whose breaks cannot all be taken within its window",
+        stranded_on_streets("Dab", np.zeros((3, 3), bool), [0], [1, 2], "the depot"),
+        *vrp_explain._WITHOUT,
+    ]
+    told = [Language("es").translate(f"with the margin, {cause}") for cause in causes]
+    assert [line for line in told if ENGLISH_WORD.search(line) or "would" in line] == []
 
 
 def test_every_reason_to_go_unserved_is_translated():
