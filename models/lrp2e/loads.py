@@ -7,9 +7,7 @@ import numpy as np
 
 from ...instances.lrp2e.graph import Graph
 from ...support.numbers import LIMIT_TOLERANCE, Floats
-from ..routing.coarse import on_grid
-
-_STEPS = 2**16  # a step of this grid is well above what HiGHS's tolerance on a binary variable can hide
+from ..routing.coarse import MILP_STEPS, on_grid
 
 
 class Loads(NamedTuple):
@@ -31,10 +29,10 @@ def coarse_loads(graph: Graph) -> Loads:
     peak = max(math.fsum(demands) for demands in graph.demand)
     vehicles, facilities = graph.vehicle_limits(), graph.facility_limits()
     depots, centres = _finite_cover(graph, facilities)
-    centres, depots = on_grid(centres, depots, _STEPS)
+    centres, depots = on_grid(centres, depots, MILP_STEPS)
     if graph.single_trip:
         facilities[graph.depots] = np.inf
-    demand, limits = on_grid(graph.demand.ravel(), np.minimum(np.concatenate([vehicles, facilities]), peak), _STEPS)
+    demand, limits = on_grid(graph.demand.ravel(), np.minimum(np.concatenate([vehicles, facilities]), peak), MILP_STEPS)
     vehicles, facilities = np.split(limits, [len(vehicles)])
     return Loads(demand.reshape(graph.demand.shape), vehicles, facilities, np.concatenate([depots, centres]))
 

@@ -15,6 +15,8 @@ from ...support.numbers import Flags, Floats, all_whole
 # Every model on a coarsened graph relies on this: the two-index LP, CP-SAT's, and the MILP with fewer arcs.
 HANDLES = BASIC_RULES
 
+# A step of this grid is well above what HiGHS's tolerance on a binary variable can hide.
+MILP_STEPS = 2**16
 _NOISE = 1e-13  # more than the checker's own sums can be off, relative to their size
 
 

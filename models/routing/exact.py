@@ -8,12 +8,10 @@ from ..bounds import Bounds
 from ..findings import Findings
 from ..parameters import ExactParameters
 from .coarse import HANDLES as COARSENED_RULES
-from .coarse import coarsened, usable_arcs
+from .coarse import MILP_STEPS, coarsened, usable_arcs
 from .faults import bounds_for
 from .size import require_modest_size
 
-# A step of this grid is well above what HiGHS's tolerance on a binary variable can hide.
-_STEPS = 2**16
 _MOST_CUT_TERMS = 500_000
 
 
@@ -59,7 +57,7 @@ def _solve_with_highs(graph: Graph, bounds: Bounds[Routes], deadline: float, thr
     from .branching import HANDLES, branch_and_cut
     from .two_index import TwoIndexLp
 
-    coarse = coarsened(graph, _STEPS)
+    coarse = coarsened(graph, MILP_STEPS)
     if not (usable := usable_arcs(coarse)).any():
         bounds.rule_out("a look at each arc")
         return

@@ -14,14 +14,11 @@ from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Plan, Vehicle
 from ...support.numbers import stretched
 from ..milp import Expression, Milp
-from ..routing.coarse import on_grid
+from ..routing.coarse import MILP_STEPS, on_grid
 from ..routing.families import NoLoops
 from ..tolerance import TOLERANCE_SHARE
 from .legs import Leg, Travel
 from .routes import RouteVariables
-
-# A step of this grid is well above what HiGHS's tolerance on a binary variable can hide.
-_STEPS = 2**16
 
 
 class Loaded(NamedTuple):
@@ -79,7 +76,7 @@ class Formulation(Milp[Plan]):
         if not self.tight:
             return list(amounts), most.tolist(), math.ceil(ceiling)
         terms = np.array(amounts, dtype=float)
-        terms, most = on_grid(terms, stretched(np.minimum(most, ceiling), TOLERANCE_SHARE, terms), _STEPS)
+        terms, most = on_grid(terms, stretched(np.minimum(most, ceiling), TOLERANCE_SHARE, terms), MILP_STEPS)
         return terms.tolist(), most.tolist(), math.inf
 
 

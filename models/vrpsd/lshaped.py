@@ -13,13 +13,12 @@ from ..bounds import Bounds
 from ..findings import Forward
 from ..highs import solve_on_highs
 from ..milp import Expression
-from ..routing.coarse import coarsened, usable_arcs
+from ..routing.coarse import MILP_STEPS, coarsened, usable_arcs
 from ..routing.model import RoutingModel
 from ..routing.two_index import TwoIndexLp
 from .relaxation import relaxed
 
 _METHOD = "the integer L-shaped method"
-_STEPS = 2**16  # of the loads' grid: a step is well above what HiGHS's tolerance on a binary variable can hide
 _MOST_ROUTES_CUT = 5000
 _MOST_CUT_TERMS = 200_000
 
@@ -107,7 +106,7 @@ def solve_l_shaped(restocking: Restocking, bounds: Bounds[Routes], deadline: flo
 
     renamed = Forward(lambda value, _: bounds.prove(value, _METHOD), bounds.offer, lambda _: bounds.rule_out(_METHOD))
     graph = relaxed(restocking.graph)
-    own, coarse = Bounds(renamed, evaluate), coarsened(graph, _STEPS)
+    own, coarse = Bounds(renamed, evaluate), coarsened(graph, MILP_STEPS)
     if bounds.best:
         own.offer(bounds.best)
     # The arcs that the root rules out are too dear even without recourse.
