@@ -14,7 +14,8 @@ from ...instances.vrp.drive import drive
 from ...instances.vrp.instance import Vrp
 from ...instances.vrp.parts import Amount, Plan, Route
 from ...instances.vrp.rules.load import loads_on
-from ...instances.vrp.visits import large_demands, received
+from ...instances.vrp.rules.visits import received
+from ...instances.vrp.visits import large_demands
 
 MOST_PLACES = 30  # of a route, that are tried for a further visit
 

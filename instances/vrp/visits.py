@@ -14,7 +14,7 @@ from .cutting import cut_demands, pickup_with
 from .derived import among_sites, plainly
 from .instance import Vrp
 from .parts import Amount, Customer, Plan, Route
-from .rules.visits import unmet, visits_of
+from .rules.visits import received, unmet, visits_of
 from .statement import may_serve
 
 
@@ -166,16 +166,6 @@ def large_demands(instance: Vrp) -> frozenset[int]:
     if not instance.split or not instance.statement.oversized:
         return frozenset()
     return instance.statement.oversized.difference(instance.unservable)
-
-
-def received(instance: Vrp, plan: Plan) -> dict[int, list[Amount]]:
-    """What each visited customer gets, visit by visit."""
-    problem, amounts = instance.statement, defaultdict(list)
-    for route in plan:
-        for place, stop in enumerate(route.stops):
-            if (site := instance.number_of.get(stop, -1)) in problem.customers:
-                amounts[site].append(problem.demands[site] if route.amounts is None else route.amounts[place])
-    return dict(amounts)
 
 
 def _still_fit(instance: Vrp, site: int, parts: list[Amount]) -> bool:

@@ -1,6 +1,7 @@
 """Each customer is visited once, unless it has a prize, and one of each group. Under `split`, who gets how much."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -24,12 +25,18 @@ def visits_of(instance: Definition, plan: Plan) -> Visits:
                 routes.setdefault(site, []).append(number)
     if not instance.split and all(route.amounts is None for route in plan):
         return Visits(routes, {})
-    parts: dict[int, list[Amount]] = {site: [] for site in routes}
+    parts = received(instance, plan)
+    return Visits(routes, {site: tuple(map(math.fsum, zip(*each, strict=True))) for site, each in parts.items()})
+
+
+def received(instance: Definition, plan: Plan) -> dict[int, list[Amount]]:
+    """What each visited customer gets, visit by visit."""
+    problem, amounts = instance.statement, defaultdict(list)
     for route in plan:
         for place, stop in enumerate(route.stops):
-            if (site := number_of.get(stop, -1)) in parts:
-                parts[site].append(problem.demands[site] if route.amounts is None else route.amounts[place])
-    return Visits(routes, {site: tuple(map(math.fsum, zip(*each, strict=True))) for site, each in parts.items()})
+            if (site := instance.number_of.get(stop, -1)) in problem.customers:
+                amounts[site].append(problem.demands[site] if route.amounts is None else route.amounts[place])
+    return dict(amounts)
 
 
 def unmet(instance: Definition, visits: Visits) -> dict[int, Amount]:
@@ -77,11 +84,11 @@ def plan_violations(instance: Definition, visits: Visits) -> Iterator[Violation]
             yield violation("group", f"no customer of group {group} is visited", 0, 1, site=problem.ids[members[0]])
 
 
-def _wrong_amounts(instance: Definition, site: int, received: Amount) -> Iterator[Violation]:
+def _wrong_amounts(instance: Definition, site: int, total: Amount) -> Iterator[Violation]:
     """Only a demand above every vehicle comes in parts. Any other comes whole, or not at all."""
     customer = instance.statement.customers[site]
     may_lack = instance.allow_unserved and instance.split and site in instance.statement.oversized
-    for name, gets, needs in zip(instance.load_names, received, customer.demand, strict=True):
+    for name, gets, needs in zip(instance.load_names, total, customer.demand, strict=True):
         if (is_more := exceeds(gets, needs)) or (exceeds(needs, gets) and not may_lack):
             message = (
                 f"customer {customer.id} gets {shown_load(gets, name)}, and needs {'only ' * is_more}{shown(needs)}"
