@@ -65,7 +65,7 @@ DEMAND_VALUES = Limit(20_000_000, "values of all stochastic demands together", U
 
 SPLIT_VISITS = Limit(5_000, "visits that --split makes", "Check that the capacity is in the unit of the demands.")
 GENERATED_MATRIX = Limit(1_500, "customers in a generated instance with a matrix", "Use another --preset.")
-GENES = Limit(50_000_000, "genes in the population of classic for vrpsd", "Lower it with --set population=N.")
+GENES = Limit(50_000_000, "genes in the population of classic", "Lower it with --set population=N.")
 DRAWS = Limit(10_000_000, "draws", "Ask for fewer.")
 THREADS = Limit(256, "threads", "Ask for fewer.")
 RUNS = Limit(200_000, "runs in a bench or a study", "Use fewer seeds or levels.")

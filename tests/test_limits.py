@@ -105,6 +105,14 @@ def test_long_lists_are_refused_before_they_are_parsed(limit, problem, lengths):
         routeproof.read(changed(problem, **{key: [None] * length for key, length in lengths.items()}))
 
 
+@pytest.mark.parametrize("module", ["cvrp.search", "lrp.classic.search", "vrpsd.classic"])
+def test_a_population_is_refused_before_it_is_drawn(module, monkeypatch):
+    smaller = sizes.Limit(99, sizes.GENES.what, sizes.GENES.remedy)
+    monkeypatch.setattr(f"routeproof.heuristics.{module}.GENES", smaller)
+    with past(smaller):
+        routeproof.solve(sample(module.partition(".")[0])[0], method="classic", parameters={"population": 100})
+
+
 def request(job=(), vehicle=(), jobs=1, vehicles=1):
     """For VROOM, with everything at one place."""
     return {

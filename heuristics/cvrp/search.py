@@ -11,6 +11,7 @@ import numpy as np
 
 from ...instances.routing.graph import Routes
 from ...support.numbers import Floats, Indices, Ints
+from ...support.sizes import GENES
 from ..randomness import seeded
 from ..routing.construction import first_routes
 from ..routing.data import ProblemData
@@ -27,6 +28,7 @@ FLEET_GROWTH = 0.05  # from one short run to the next, and at least one vehicle
 
 class ClassicSearch(Search[Routes]):
     def __init__(self, data: ProblemData, parameters: ClassicParameters, seed: int, start: Routes | None) -> None:
+        GENES.require(parameters.population * len(data.graph.customers))
         self.batch = max(1, 200_000 // data.graph.size // parameters.population)
         self._data, self._parameters = data, parameters
         self._draws, self._rng = np.random.default_rng(seed), seeded(seed)

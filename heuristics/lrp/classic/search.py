@@ -6,6 +6,7 @@ import numpy as np
 
 from ....instances.routing.graph import Routes
 from ....support.numbers import Ints
+from ....support.sizes import GENES
 from ...randomness import seeded
 from ...routing.data import ProblemData
 from ...search import Search
@@ -24,6 +25,7 @@ class ClassicSearch(Search[Routes]):
 
     def __init__(self, data: ProblemData, parameters: ClassicParameters, seed: int, start: Routes | None) -> None:
         graph, rng = data.graph, np.random.default_rng(seed)
+        GENES.require(parameters.population * len(graph.customers))
         self._rules, self._parameters = data.rules, parameters
         self._left = parameters.generations or (GENERATIONS if len(graph.customers) < LARGE else GENERATIONS_WHEN_LARGE)
         self._weight = 1.0
