@@ -144,7 +144,6 @@ TWICE = {"windows": [[480, 720], [840, 1020]]}
         ("Open;Closed for lunch", "8:00-17:00;12:00-14:00", TWICE),
         ("Open;Closed for lunch", "8:00-5:00;12:00-2:00", TWICE),
         ("Hours;No deliveries", "8:00-17:00;12:00-14:00", TWICE),
-        ("Opening hours (closed Monday)", "8:00-17:00", {"window": [480, 1020]}),
         ("No deliveries before;No deliveries after", "10:00;14:00", {"window": [600, 840]}),
         ("No entregar antes de", "10:00", {"window": [600, None]}),
         ("Ventana Nº 2", "8:00-10:00", {"window": [480, 600]}),
@@ -493,3 +492,101 @@ def test_fuzzy_times_hold_beside_latitudes(read):
     times = {name: f";D;a\nD;0;{time}\na;{time};0\n" for name, time in ends.items()}
     stops = "id;type;lat;lon;demand;opening cost\nD;depot;45;7;;5\na;;45.2;7;3;\n"
     assert read(stops=stops, vehicles="capacity\n9\n", **times).to_json()["travel_time"][0] == [0, [1, 2, 3]]
+
+
+PLAIN = "Name;Lat;Lon;Demand\nDepot;45;7;\na;45.04;7;4\nb;44.96;7.01;3\n"
+ALIKE = "Vehicle;Capacity\nVan;10\nCar;10\n"
+AROUND_NOON = {"windows": [[0, 720], [780, None]]}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "expected", "ignored"),
+    [
+        ("Window (closed)", "12:00-13:00", AROUND_NOON, ()),
+        ("Horario (no recibe)", "12:00-13:00", AROUND_NOON, ()),
+        ("Time window (lunch break)", "12:00-13:00", AROUND_NOON, ()),
+        ("Hours (e.g. 8:00-9:00)", "12:00-13:00", {"window": [720, 780]}, ()),
+        ("Opening hours (closed Monday)", "8:00-17:00", {"window": [480, 1020]}, ("Opening hours: closed monday",)),
+        ("Hours (closed 12:00-13:00)", "8:00-17:00", {"window": [480, 1020]}, ("Hours: closed",)),
+        ("Hours (no lunch)", "8:00-17:00", {"window": [480, 1020]}, ("Hours: no lunch",)),
+        ("Vehicle (not allowed)", "Van", {"vehicles": None}, ("Vehicle (not allowed)",)),
+        ("Vehicle (preferred)", "Van", {"vehicles": ["Van"]}, ("Vehicle: preferred",)),
+        ("Quantity (pickup)", "2", {"demand": 3, "pickup": 2}, ()),
+        ("Priority (3 = lowest)", "1", {"priority": 2}, ()),
+        ("Notes", "Cancelled on Friday", {"demand": 3}, ("Notes",)),
+    ],
+)
+def test_what_changes_a_columns_meaning_is_obeyed_or_listed(read, header, cell, expected, ignored):
+    instance = read(stops=beside(PLAIN, header, cell), vehicles=ALIKE)
+    stop = instance.to_json()["customers"][1]
+    assert ({key: stop.get(key) for key in expected}, instance.ignored) == (expected, ignored)
+
+
+def test_a_rate_or_a_heading_is_listed_unless_it_is_accepted(read):
+    stops = PLAIN.replace("Demand", "Demand (per person)").replace("\nb;", "\nPICKUPS;;;\nb;")
+    assert read(stops=stops, vehicles=ALIKE).ignored == ("Demand: per person", "PICKUPS")
+    assert read({"column": "demand=Demand (per person)"}, stops=stops, vehicles=ALIKE).ignored == ("PICKUPS",)
+
+
+def test_rows_that_say_no_are_left_out_of_the_plainest_table(read):
+    instance = read(stops=beside(PLAIN, "Active", "no", "yes"), vehicles=ALIKE)
+    assert ([each.id for each in instance.customers], instance.ignored) == (["b"], ())
+    assert [each.id for each in read(stops=PLAIN, vehicles=beside(ALIKE, "Available", "no", "yes")).vehicles] == ["Car"]
+    with pytest.raises(InputError, match=r"line 3, Include.*Write yes"):
+        read(stops=beside(STOPS, "Include", "x"))
+    with pytest.raises(InputError, match="none is left"):
+        read({"capacity": 9}, vehicles=beside(FLEET, "Available", "no", "no"))
+
+
+@pytest.mark.parametrize(("labels", "kept"), [(("Vehicle", "Van", "Van"), "Van 2"), (("Number", 1, 2), "2")])
+def test_a_vehicle_keeps_its_number_when_another_is_not_available(read, labels, kept):
+    vehicles = "{};Capacity (kg);Available\n{};10;no\n{};20;yes\n".format(*labels)
+    instance = read(stops=beside(STOPS, "Only vehicle", kept), vehicles=vehicles)
+    assert [(each.id, each.count) for each in instance.vehicles] == [(kept, 1)]
+    assert instance.to_json()["customers"][1]["vehicles"] == [kept]
+
+
+def test_goods_to_collect_are_ready_at_their_stop(read):
+    stops = beside(STOPS, "Action;Ready at;Closes", "delivery;9:00;12:00", "pickup;10:00;12:00")
+    found = [(each.get("release"), each["window"]) for each in read(stops=stops).to_json()["customers"]]
+    assert found == [(540, [0, 720]), (None, [600, 720])]
+
+
+def test_what_a_stop_has_is_no_need(read):
+    instance = read(stops=beside(STOPS, "Has fridge", "yes"), vehicles=beside(FLEET, "Refrigerated", "yes"))
+    assert instance.ignored == ("Has fridge", "Refrigerated")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "warning"),
+    [("Opens", "2:00", "before dawn"), ("Window", "1:00-3:00", "before dawn"), ("Service", "10:00", "for hours and")],
+)
+def test_an_unlikely_time_gets_a_warning(read, caplog, header, cell, warning):
+    read(stops=beside(PLAIN, header, cell), vehicles=ALIKE)
+    assert warning in caplog.text
+
+
+def test_a_header_may_give_the_hemisphere(read):
+    assert read(stops=STOPS.replace("Lat;Lon", "Lat (N);Lon (W)")).to_json()["depots"][0]["lon"] == -7
+
+
+def test_supplies_may_be_ranked_from_1(read):
+    supplies = "id;category;weight;priority (1 = highest)\nwater;water;20;1\nrice;food;5;2\n"
+    instance = read(destinations="id;population\nA;9\n", roads="destination;id;km\nA;r;9\n", supplies=supplies)
+    assert [each["priority"] for each in instance.to_json()["supplies"]] == [2, 1]
+
+
+@pytest.mark.parametrize("column", [None, "capacity=Payload", "capacity=Payload (t)"])
+def test_a_workbooks_formats_may_show_units_and_strike_rows_through(tmp_path, column):
+    book = openpyxl.Workbook()
+    stops, fleet = book.active, book.create_sheet("Vehicles")
+    for row in (["Name", "Lat", "Lon", "Weight"], ["Depot", 45, 7], ["a", 45.1, 7, 400]):
+        stops.append(row)
+    for row in (["Vehicle", "Payload"], ["Van", 1.2]):
+        fleet.append(row)
+    stops["D3"].number_format, fleet["B2"].number_format = r"#,##0\ \k\g", '0.0 "t"'
+    stops["A3"].font = openpyxl.styles.Font(strike=True)
+    book.save(tmp_path / "day.xlsx")
+    instance = routeproof.read(tmp_path / "day.xlsx", column=column)
+    assert instance.vehicles[0].capacity == (1200,)
+    assert instance.ignored == ("sheet 'Sheet', rows struck through: 3",)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
-from ...support.errors import InputError, located
+from ...support.errors import InputError, located, logger
 from ..fields import non_negative
 from .column import Column, is_blank, number_in, readings
 from .sheet import Cell, CellError, quoted, text_of
@@ -54,7 +54,13 @@ def service_times(column: Column) -> list[float | None]:
                     f"{column.place(entry)}: {quoted(text)} may be hours and minutes, or minutes and seconds. "
                     "Write a number, or a time like 0:05:00."
                 )
-    return durations(column)
+    times = durations(column)
+    for entry in [at for at, time in enumerate(times) if (time or 0) >= 300 and ":" in text_of(column.cells[at])][:1]:
+        logger.warning(
+            f"{column.place(entry)}: {quoted(text_of(column.cells[entry]))} is taken for hours and minutes. "
+            "For minutes, write a number."
+        )
+    return times
 
 
 def times_of_day(columns: Sequence[Column], on_earth: bool) -> list[list[float | None]]:

@@ -72,7 +72,9 @@ def apply_shift(table: Table | None, depots: Sequence[Json], problem: str, timet
     columns = [column for column in (start, end, both) if column]
     shifts = timetable.one(start, end, both) if columns else []
     timetable.settle()
-    timetable.carry_into_night(shifts, [depot.get("window") for depot in depots])
+    hours = [depot.get("window") for depot in depots]
+    timetable.carry_into_night(shifts, hours)
+    timetable.notice_small_hours([*shifts, *hours])
     if table is None or not columns:
         return
     names, remedy = (

@@ -14,6 +14,7 @@ from ..fields import number
 from .column import Column, is_blank, readings
 from .sheet import Cell, folded, quoted, text_of
 from .table import Table, require_filled
+from .units import split_unit
 
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -114,11 +115,19 @@ def _on_plane(across: Column, up: Column, needed: bool) -> dict[str, list[float 
 
 def _on_earth(north: Column, east: Column, needed: bool) -> dict[str, list[float | None]]:
     lats, lons = north.each(partial(_degrees, "NS")), east.each(partial(_degrees, "EWO"))
+    lats, lons = _signed(north, lats, "s|south|sur"), _signed(east, lons, "w|o|west|oeste")
     entries, points = _complete((north, east), (lats, lons), needed)
     if len(points):
         _check_columns(north, east, points)
         _check_rows(north, entries, points)
     return {"lat": lats, "lon": lons}
+
+
+def _signed(column: Column, degrees: list[float | None], negative: str) -> list[float | None]:
+    """Under 'Longitude (W)', 99.13 is -99.13."""
+    is_negative = re.fullmatch(rf"((deg|degrees|grados) )?({negative})", split_unit(column.header)[1])
+    has_signs = any(each and each < 0 for each in degrees)
+    return [each and -each for each in degrees] if is_negative and not has_signs else degrees
 
 
 def _complete(

@@ -14,6 +14,7 @@ from .column import is_blank, readings
 from .header_row import TableFlags, find_header
 from .headers import DESTINATIONS, RELIEF_VEHICLES, ROADS, SUPPLIES, Vocabulary, key_of
 from .sheet import Cell, folded, quoted, text_of
+from .stops import read_priorities
 from .table import Table, records, require_distinct, require_filled
 from .units import KG, KM, Unit, factor_to, unit_of
 from .unused import is_label, is_numbering
@@ -83,7 +84,7 @@ def _supplies(table: Table) -> list[Json]:
             raise unknown_name("category", text_of(cell), CATEGORIES)
         return _CATEGORY[folded(cell)]
 
-    optional = {role: table.numbers(role) for role in ("priority", "stock")}
+    optional = {"priority": read_priorities(table), "stock": table.numbers("stock")}
     return records(table, weight=_required(table, "weight"), category=table.each("category", category), **optional)
 
 

@@ -10,7 +10,7 @@ from ...support.numbers import shown
 from .column import Column, is_blank, readings
 from .sheet import Cell, CellError, Sheet, folded, quoted, text_of
 from .units import scaled
-from .unused import remark_is_rule
+from .unused import looks_like_rule, remark_is_rule
 
 _POSITION = ("lat", "lon", "x", "y", "coordinates")
 _TOTAL = re.compile(r"(grand |gran |sub ?)?(total|totals|totales|suma|sum)( general| total)?")
@@ -128,13 +128,18 @@ class Rows:
             logger.info(f"  skipped: {listed([f'{sheet.row_name(row)} {quoted(texts[row])}' for row in texts])}")
         for row in self._skipped:
             text = texts[row]
-            if row > self._top and len(self._filled(row)) == 1 and self._cells(row, ("id", "name")):
+            is_heading = row > self._top and len(self._filled(row)) == 1
+            if is_heading and self._cells(row, ("id", "name")):
                 logger.warning(f"{sheet.row_name(row)} has only {quoted(text)}, so it is taken for a remark.")
-            if remark_is_rule(text) and self._filled(row) != self._filled(self._top):
+            is_rule = remark_is_rule(text) or (is_heading and len(text.split()) < 4 and looks_like_rule(text))
+            if is_rule and self._filled(row) != self._filled(self._top):
                 ignored.append(text[:60])
                 logger.warning(f"{sheet.row_name(row)} looks like a rule, but the plan ignores it: {quoted(text)}")
         if hidden := [str(row + 1) for row in self.entries if row in sheet.hidden_rows]:
             logger.warning(
                 f"{sheet.within('hidden rows')} are read too: {listed(hidden)}. Delete any that you do not mean."
             )
+        if struck := [str(row + 1) for row in self.entries if row in sheet.struck_rows]:
+            ignored.append(f"{sheet.within('rows struck through')}: {listed(struck)}")
+            logger.warning(f"{ignored[-1]}. They are read too, so delete any that you do not mean.")
         return ignored

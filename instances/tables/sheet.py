@@ -39,6 +39,9 @@ class Sheet:
     delimiter: str = ""  # of a text file
     lines: Sequence[int] = ()  # of a text file: where each row begins
     hidden_rows: frozenset[int] = frozenset()
+    struck_rows: frozenset[int] = frozenset()  # whose first value is struck through
+    # By column, the units that its numbers' formats show, each with the last row that does
+    shown_units: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
     merged: Mapping[tuple[int, int], Cell] = field(default_factory=dict)  # the cells that one above them covers
 
     def at(self, row: int, column: int) -> Cell:

@@ -19,10 +19,14 @@ from .positions import read_positions
 from .sheet import folded, quoted
 from .table import Table, records, require_distinct
 from .timetable import Timetable, Window
+from .vrp.vocabulary import OF_STOPS
 
 _URGENCY = {"low": 1.0, "normal": 2.0, "medium": 2.0, "high": 3.0, "urgent": 4.0, "critical": 4.0}
 _URGENCY |= {"baja": 1.0, "media": 2.0, "alta": 3.0, "urgente": 4.0, "critica": 4.0}
-_ONE_IS_FIRST = re.compile(r"\b1 ((is|the|es|la|mas) )*(high|top|most|first|urgent|alta|mayor|max|primer)")
+_ONE_IS_FIRST = re.compile(
+    r"\b1 ((is|the|es|la|mas) )*(high|top|most|first|urgent|critic|alta|mayor|max|primer)"
+    r"|\b([2-9]|10) ((is|the|es|la|mas) )+(low|least|last|baja|menor|ultim)"
+)
 _OF_FACILITIES, _OF_CUSTOMERS = ("capacity", "opening_cost"), ("service", "priority")
 _WINDOW = ("opens", "closes", "window")
 _NO_PART_OF = {"lrp2e": (*_OF_CUSTOMERS, *_WINDOW), "vrpsd": _WINDOW}
@@ -56,6 +60,9 @@ class Sites:
 
     def _add(self, table: Table, kinds: Sequence[str], demands: Sequence[Demand | None]) -> None:
         table.adopt_times(TIMES_OF_STOPS)
+        hours = table.filled("window")
+        if hours and not table.is_named(hours) and OF_STOPS.role(hours.header, hours.cells) == "closed":
+            table.keep_as_meta("window")  # only a vrp can keep it
         _set_aside_misplaced(table, kinds)
         self.load_unit.convert(table, ["capacity"])
         positions = read_positions(table, self.needs_positions)
@@ -182,8 +189,9 @@ def read_priorities(table: Table) -> list[float | None]:
         return [None] * len(table.rows)
     column = table.columns["priority"]
     priorities = replace(column, cells=[_URGENCY.get(folded(cell), cell) for cell in column.cells]).numbers()
-    if not _ONE_IS_FIRST.search(folded(column.header)) or any(folded(cell) in _URGENCY for cell in column.cells):
+    header = folded(column.header.replace("=", " is "))
+    if not _ONE_IS_FIRST.search(header) or any(folded(cell) in _URGENCY for cell in column.cells):
         return priorities
     table.explain(column, "1 goes first, where not all can be served")
-    last = max(filter(None, priorities), default=0)
+    last = max([2, *filter(None, priorities)])  # so that 1 goes before an empty cell
     return [each and last + 1 - each for each in priorities]

@@ -3,12 +3,14 @@
 import math
 import re
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from itertools import count
 
 from ...support.errors import InputError, listed, logger
 from ...support.numbers import plain
 from ..fields import Value, non_negative
 from ..instance import Json
+from .brackets import unread_remark
 from .clock import is_clock_time
 from .column import Column, Notation, is_blank, marks_shown, readings
 from .header_row import REPEATED, TableFlags, assign_roles, find_header
@@ -16,7 +18,7 @@ from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, role_o
 from .meanings import meaning_of
 from .rows import Rows
 from .sheet import Cell, CellError, Sheet, folded, letters, quoted, text_of
-from .units import split_unit, words_of
+from .units import split_unit, unit_named, unit_of, words_of
 from .unused import Finding, judge
 from .wording import base_of
 
@@ -45,12 +47,13 @@ class Table:
         self.sheet, self._vocabulary, self._flags = sheet, base_of(vocabulary), flags
         self.choices = sorted({*vocabulary.values(), META})  # the roles that --column can give here
         self.units: dict[str, str] = {}  # by header, where that alone does not show it
+        self._typed: dict[str, str] = {}  # the headers to which a unit was added, as --column names them
         self._meanings: dict[str, str] = {}
         self.is_ours, self.of_first_release = flags.is_ours, flags.of_first_release
         self._top, headers, _ = find_header(sheet, vocabulary, flags)
         width = max(len(headers), *map(len, sheet.rows[self._top :]))
         self._headers = headers + [""] * (width - len(headers))
-        self._index = assign_roles(sheet, self._top, headers, vocabulary, flags)
+        self._index = self._assign_roles(headers, vocabulary)
         self._rows = Rows(sheet, self._top, len(headers), self._index, of_stops=self._vocabulary is STOPS)
         self.has_left_out = False
         self.ignored: list[str] = []  # what could be a rule, and is not used
@@ -59,16 +62,31 @@ class Table:
         marks = marks_shown(sheet.at(row, index) for index in numeric for row in self.rows)
         elsewhere = frozenset(mark for table in flags.tables for mark in table._notation.shown)
         self._notation = Notation(flags.decimal, marks, sheet.delimiter, elsewhere)
-        self._cut_columns()
+        self.columns = {role: self._column(index, role) for role, index in self._index.items()}
+        self.others = [self._column(at, META) for at in range(len(self._headers)) if at not in self._index.values()]
         flags.tables.append(self)
 
     @property
     def rows(self) -> list[int]:
         return self._rows.entries
 
-    def _cut_columns(self) -> None:
-        self.columns = {role: self._column(index, role) for role, index in self._index.items()}
-        self.others = [self._column(at, META) for at in range(len(self._headers)) if at not in self._index.values()]
+    def _assign_roles(self, headers: Sequence[str], vocabulary: Vocabulary) -> dict[str, int]:
+        """A number's format may show its unit, as in 1.2 t. It joins the header, which --column names either way."""
+        shown = {
+            at: units
+            for at, last_rows in self.sheet.shown_units.items()
+            if (units := [unit for unit, row in last_rows.items() if row > self._top])
+            and not unit_of(self._headers[at])
+        }
+        full = {at: f"{self._headers[at]} ({units[0]})" for at, units in shown.items()}
+        named = [full[at] if self._flags.naming(full.get(at, "")) else each for at, each in enumerate(headers)]
+        index = assign_roles(self.sheet, self._top, named, vocabulary, self._flags)
+        self._headers[: len(named)] = named
+        for at in (at for role, at in index.items() if at in shown and role not in (*_LABELS, "lat", "lon", "x", "y")):
+            if len(set(map(unit_named, shown[at]))) > 1:
+                raise self.sheet.error(f"column {quoted(headers[at])} is shown in several units. Convert it to one.")
+            self._headers[at], self._typed[full[at]] = full[at], named[at]
+        return index
 
     def _column(self, index: int, role: str) -> Column:
         sheet, header = self.sheet, self._headers[index] or f"column {letters(index)}"
@@ -140,7 +158,14 @@ class Table:
     def leave_out(self, entries: Collection[int]) -> None:
         self._rows.leave_out(entries)
         self.has_left_out = True
-        self._cut_columns()
+        kept = {
+            column: replace(
+                column, cells=[each for at, each in enumerate(column.cells) if at not in entries], totals=()
+            )
+            for column in (*self.columns.values(), *self.others)
+        }
+        self.columns = {role: kept[column] for role, column in self.columns.items()}
+        self.others, self._set_aside = ([kept[each] for each in own] for own in (self.others, self._set_aside))
 
     def find_names(self) -> None:
         """Without a column of ids or names, the first serves if it has a text of its own in each row."""
@@ -153,7 +178,7 @@ class Table:
 
     def is_named(self, column: Column) -> bool:
         """Whether --column has given it its role."""
-        return self._flags.naming(column.header) is not None
+        return self._flags.naming(self._typed.get(column.header, column.header)) is not None
 
     def set_aside(self, column: Column) -> None:
         self._set_aside.append(column)
@@ -223,8 +248,21 @@ class Table:
             if _OTHER_UNIT.search(split_unit(header := self.columns[role].header)[1]):
                 raise self.sheet.error(f"column {quoted(header)} must be in {_IN_ONE_UNIT[role]}. Convert it.")
         self._judge([column for column in kept if not self.is_set_aside(column)])
+        if not (self.is_ours or self.of_first_release):
+            self._report_brackets()
         self.report_rows()
         return self.ignored
+
+    def _report_brackets(self) -> None:
+        for column, role, meaning in self.understood():
+            remark = unread_remark(column.header, role, self._vocabulary)
+            if remark and not self.is_named(column) and not all(map(is_blank, column.cells)):
+                self.ignore(
+                    f"{split_unit(column.header)[0].strip()}: {remark}",
+                    f"{self.sheet.within('column')} {quoted(column.header)} is read without the words in its brackets, "
+                    f"as: {meaning.partition(';')[0]}. Accept that with {column.flag(role)}, or plan without: "
+                    f"{column.flag(META)}.",
+                )
 
     def _judge(self, columns: Sequence[Column]) -> None:
         findings = {column: judge(column.header, column.cells, self._vocabulary) for column in columns}

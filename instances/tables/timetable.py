@@ -155,6 +155,13 @@ class Timetable:
         if moved:
             logger.warning(f"These times are taken to be in the afternoon: {listed(moved, 3)}. Write 2 pm as 14:00.")
 
+    def notice_small_hours(self, working: Sequence[Window | None]) -> None:
+        """2:00 may be meant for 14:00, where no shift or depot begins so early."""
+        begins = min([6 * 60, *(each[0] for each in working if each and each[0])])
+        early = [place for window, _, place in self._windows if any(60 <= (time or 0) < begins for time in window)]
+        if early and self.has_clock_times and not self._passes_midnight and not self.has_several_days:
+            logger.warning(f"These times are taken to be before dawn: {listed(early, 3)}. Write 2 pm as 14:00.")
+
 
 def overlap(*given: Window | None) -> Window | None:
     """The time that they share, if any."""

@@ -91,6 +91,11 @@ def unit_named(text: str) -> Unit | None:
     return _UNITS.get(" ".join(_REMARK.sub("", folded(text)).split()))
 
 
+def without_remarks(text: str) -> str:
+    """Folded text, without the words that say nothing of the unit, such as 'approx' or 'per stop'."""
+    return _QUALIFIER.sub("", _REMARK.sub("", text))
+
+
 def unit_of(header: str, measure: str = "") -> Unit | None:
     """None where the header states none. The `measure` that is expected settles what 'm' and 'min' mean."""
     text = _REMARK.sub("", split_unit(header)[1])

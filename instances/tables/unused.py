@@ -69,6 +69,10 @@ _SPECIAL_VALUE = _any_word(
     r"lunes martes miercoles jueves viernes sabado broken averiado maintenance mantenimiento unavailable "
     r"out_of_service repairs? reparacion workshop taller done delivered entregad[oa] baja"
 )
+_CALLED_OFF = _any_word(
+    r"cancel* anulad* inactiv* on_hold do_not_(deliver|visit|use) no_(entregar|visitar|usar) unavailable no_disponible "
+    r"out_of_service fuera_de_servicio broken_down averiad[oa] in_the_(work)?shop en_(el_)?taller"
+)
 _STATUS = _any_word("status estatus condition condicion situacion availab* disponib*")
 # A time without minutes, or a part of the day: 'before 10', 'mornings only', '10 Uhr'
 _LOOSE_TIME = re.compile(
@@ -136,6 +140,7 @@ def judge(header: str, cells: Sequence[Cell], vocabulary: Vocabulary) -> Finding
         return Finding.MAY_BE_RULE
     if describes:
         is_status = key_of(header) in ("estado", "state") and any(_SPECIAL_VALUE.search(folded(c)) for c in filled)
+        is_status |= is_note(header) and any(_CALLED_OFF.search(folded(cell)) for cell in set(filled))
         timed = (cell for cell in set(filled) if isinstance(cell, str) and CLOCK_TIME.search(cell))
         has_times = any(is_clock_time(cell) or states_a_time_limit(cell) for cell in timed)
         is_base = of_vehicles and _ENDS_OF_ROUTE.search(words) and not re.search("phone|tel", words)

@@ -33,7 +33,6 @@ _QUALIFIERS |= {"semana", "semanal", "mes", "mensual", "viaje", "retraso", "cent
 _NEGATIONS = {"no", "not", "never", "except", "excluded", "nunca", "excepto", "excluido", "excluidos"}
 _ORDER_IN_TIME = {"before", "after", "earlier", "later", "antes", "despues"}
 _NUMBER_SIGN = re.compile(r"(?i)#|\bn[º°]|\bno(\.|[ _]?\d|[ _](of|de)\b|\W*$)")
-_CLOSED = {"closed", "cerrado", "break"}
 _PER_MANY = re.compile(r"\b(per|por|cada) \d")  # 'Cost per 100 km'
 
 
@@ -107,22 +106,33 @@ class Wording(dict[str, str]):
             for each in phrases
         ]
 
+    def words_for(self, role: str) -> set[str]:
+        """All that a header of this role may have."""
+        return {*_NOISE.split(), *(word for phrase, _, known in self._phrases if phrase.role == role for word in known)}
+
     def role(self, header: str, cells: Iterable[Cell] = ()) -> str | None:
         if header in self.values() and "_" in header:
             return header
         if readings(header):
             return None
+        cells = list(cells)
         (outside, inside), held = words_in(header), holdings(cells)
         words, plain = {*outside, *inside}, {word for word in outside if not word.isdecimal()}
         meant = plain | (words & _QUALIFIERS)
-        if inside[1:]:  # 'Hours (closed on Monday)'
-            words -= _CLOSED - plain
+        denied = words_in(_NUMBER_SIGN.sub(" ", _HINT.sub(" ", header)))[1]
+        denied = denied[1:] if denied[1:] and denied[0] in _NEGATIONS and NUMBER not in held else []
+        is_remark = any(map(str.isdigit, "".join(_BRACKETS.findall(header)))) or not _NEGATIONS.isdisjoint(inside[:-1])
         if _is_negated(header, held):
             words, meant = words | {NOT}, (meant - _NEGATIONS) | {NOT}
         for phrase, needs, known in self._phrases if plain and not _PER_MANY.search(" ".join(outside + inside)) else ():
             if outside[0] == "min" and phrase.role.startswith("max_"):
                 continue
-            if meant <= known and all(words & need for need in needs) and held.intersection(phrase.holds):
+            said = words
+            if phrase.role == "closed" and (is_remark or not known.issuperset(inside)):  # 'Hours (closed on Monday)'
+                said = meant
+            if meant <= known and all(said & need for need in needs) and held.intersection(phrase.holds):
+                if denied and NOT not in meant and known.issuperset(denied):  # 'Vehicle (not allowed)'
+                    return self.role(re.sub(r"[()\[\]]", " ", header), cells)
                 return phrase.role
         return role_of(header, self.base) or self._otherwise(header, held)
 

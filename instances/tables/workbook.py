@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from io import BytesIO
 from typing import IO, Any
 from xml.parsers import expat
@@ -20,6 +20,7 @@ from openpyxl.utils.datetime import to_excel
 from ...support.errors import InputError, located
 from ...support.sizes import MEGABYTE, UNPACKED
 from .sheet import Cell, CellError, Sheet, cell_of, require_size
+from .units import unit_named
 
 SAVE_AS = "Save it as .xlsx or .csv."
 
@@ -48,11 +49,27 @@ class Workbook:
             with self._archive.open(source._worksheet_path) as part:  # type: ignore[attr-defined]
                 layout.scan(part)
             grid = source.iter_rows(1, layout.height, 1, layout.width) if layout.height else ()
-            rows = [[_cell(each, self._book.epoch) for each in row] for row in grid]
+            rows, struck, units = list[list[Cell]](), set[int](), dict[int, dict[str, int]]()
+            for row, cells in enumerate(grid):
+                rows.append([_cell(each, self._book.epoch) for each in cells])
+                with suppress(IndexError):  # some programs write no fonts
+                    if next((each.font.strike for each in cells if each.value is not None), False):
+                        struck.add(row)
+                for at, each in enumerate(cells):
+                    if isinstance(each.value, int | float) and (unit := _unit_shown(each.number_format)):
+                        units.setdefault(at, {})[unit] = row
             for row, column in layout.uncalculated:
                 rows[row][column] = _UNCALCULATED
             label = label if len(self.names) > 1 else ""
-            return Sheet(name, rows, label, hidden_rows=frozenset(layout.hidden), merged=layout.covered(rows))
+            return Sheet(
+                name,
+                rows,
+                label,
+                hidden_rows=frozenset(layout.hidden),
+                struck_rows=frozenset(struck),
+                shown_units=units,
+                merged=layout.covered(rows),
+            )
 
 
 @contextmanager
@@ -150,6 +167,13 @@ class _Layout:
             if below and left <= self.width:
                 cells.update({(row, left - 1): rows[top - 1][left - 1] for row in below})
         return cells
+
+
+@lru_cache(maxsize=256)
+def _unit_shown(number_format: str | None) -> str:
+    """'kg' of the format 0.0 "kg"."""
+    found = re.fullmatch(r"[#0,.]+ *([^\W\d]+3?) *", re.sub(r'["\\]', "", (number_format or "").partition(";")[0]))
+    return found[1] if found and unit_named(found[1]) else ""
 
 
 def _cell(source: Any, epoch: datetime.datetime) -> Cell:

@@ -9,6 +9,8 @@ from ....support.errors import InputError, listed, located, logger
 from ...fields import count, positive
 from ...instance import Json
 from ..column import Column, is_blank, readings
+from ..fleet import tell_count_from_number
+from ..header_row import TableFlags
 from ..sheet import Cell, folded, quoted, text_of
 from ..table import Table
 from ..ticks import names_in, tick_in, ticked
@@ -54,8 +56,6 @@ def prepare(table: Table) -> None:
         if table.has("shift_start") and table.has("shift_end"):
             table.set_aside(shift)
     _tell_weight_from_payload(table)
-    if not table.has("type"):
-        table.find_names()
 
 
 def _tell_weight_from_payload(table: Table) -> None:
@@ -73,7 +73,52 @@ def bases_named(table: Table) -> set[str]:
     return {folded(name) for text in texts for name in (text, *names_in(text))}
 
 
-def identities(table: Table) -> list[Json]:
+class Roster:
+    """Names the vehicles before any row is left out, so that Van 2 stays Van 2 when Van 1 is not available."""
+
+    def __init__(self, table: Table, flags: TableFlags) -> None:
+        tell_count_from_number(table, flags)
+        if not table.has("type"):
+            table.find_names()
+        self._table = table
+        self._at = dict(zip(table.rows, _identities(table), strict=True))
+        self._of_type: dict[str, list[str]] = {}
+        for role in ("type", "id", "name"):
+            for identity, text in zip(self._at.values(), table.texts(role), strict=True):
+                self._of_type.setdefault(folded(text), []).append(identity["id"])
+
+    @property
+    def identities(self) -> list[Json]:
+        """Of the rows that remain."""
+        return [self._at[row] for row in self._table.rows]
+
+    def allowed_at(self, stops: Table) -> list[list[str] | None]:
+        """For each stop. A type stands for all its vehicles."""
+        present = {each["id"] for each, count in zip(self.identities, _counts(self._table), strict=True) if count != 0}
+        names, of_type = Names("vehicle", list(self._at.values())), self._of_type
+
+        def allowed(cell: Cell) -> list[str] | None:
+            text = text_of(cell)
+            if not names.find(text) and folded(text) in ("any", "all", "todos", "cualquiera"):
+                return None
+            listing = (
+                [text]
+                if text[0] != '"' and (names.find(text) or folded(text) in of_type)
+                else names_in(text, names.ids)
+            )
+            ids = [
+                id
+                for name in listing
+                for id in ([name] if name in names.ids else of_type.get(folded(name)) or [names.one(name)])
+            ]
+            if ids and present.isdisjoint(ids):
+                raise InputError(f"{quoted(text)} is not available. Name another vehicle too, or leave the stop out.")
+            return [id for id in ids if id in present]
+
+        return stops.each("vehicles", allowed)
+
+
+def _identities(table: Table) -> list[Json]:
     """Rows that share a name, or have none, are numbered."""
     ids, names, types = (table.texts(role) for role in ("id", "name", "type"))
     labels = [id or name or kind or "vehicle" for id, name, kind in zip(ids, names, types, strict=True)]
@@ -86,37 +131,13 @@ def identities(table: Table) -> list[Json]:
     return found
 
 
-def allowed_vehicles(stops: Table, fleet: Table, available: Table) -> list[list[str] | None]:
-    """For each stop, which names rows of the whole `fleet`. A type stands for all its vehicles."""
-    own, present = identities(fleet), zip(available.rows, identities(available), _counts(available), strict=True)
-    id_at = {row: identity["id"] for row, identity, count in present if count != 0}
-    id_of = {identity["id"]: id_at[row] for row, identity in zip(fleet.rows, own, strict=True) if row in id_at}
-    names, of_type = Names("vehicle", own), dict[str, list[str]]()
-    for role in ("type", "id", "name"):
-        for identity, text in zip(own, fleet.texts(role), strict=True):
-            of_type.setdefault(folded(text), []).append(identity["id"])
-
-    def allowed(cell: Cell) -> list[str] | None:
-        text = text_of(cell)
-        if not names.find(text) and folded(text) in ("any", "all", "todos", "cualquiera"):
-            return None
-        listing = (
-            [text] if text[0] != '"' and (names.find(text) or folded(text) in of_type) else names_in(text, names.ids)
-        )
-        ids = [
-            id
-            for name in listing
-            for id in ([name] if name in names.ids else of_type.get(folded(name)) or [names.one(name)])
-        ]
-        if ids and id_of.keys().isdisjoint(ids):
-            raise InputError(f"{quoted(text)} is not available. Name another vehicle too, or leave the stop out.")
-        return [id_of[id] for id in ids if id in id_of]
-
-    return stops.each("vehicles", allowed)
-
-
 def read_vehicles(
-    table: Table, depots: Sequence[Json], garages: Collection[str], timetable: Timetable, length: Unit | None
+    table: Table,
+    identities: Sequence[Json],
+    depots: Sequence[Json],
+    garages: Collection[str],
+    timetable: Timetable,
+    length: Unit | None,
 ) -> list[Json]:
     """One for each row, without its capacity and skills."""
     nothing: list[float | None] = [None] * len(table.rows)
@@ -141,7 +162,7 @@ def read_vehicles(
     }
     vehicles = [
         identity | {key: values[entry] for key, values in fields.items() if values[entry] is not None}
-        for entry, identity in enumerate(identities(table))
+        for entry, identity in enumerate(identities)
     ]
     _add_overtime(table, vehicles, are_real)
     _add_ends(table, vehicles, depots, garages)

@@ -11,7 +11,6 @@ from ...instance import Json, Units
 from ...streets.addresses import add_positions
 from ..book import Book
 from ..column import is_blank
-from ..fleet import tell_count_from_number
 from ..header_row import TableFlags
 from ..kinds import CENTRES, CUSTOMERS, DEPOTS, GARAGE
 from ..routing import matrices_json, named_sheet, read_matrices, sheet_of_stops, time_the_distances, unit_of_positions
@@ -48,6 +47,7 @@ class VrpTables:
         self._tables: list[Table] = []
         self._ignored: list[str] = []
         self._has_rules = False
+        self._roster: fleet.Roster | None = None
 
     @property
     def goes_beyond_cvrp(self) -> bool:
@@ -55,14 +55,23 @@ class VrpTables:
         beyond = (role for table in self._tables for role in table.columns if role not in _OF_CVRP and table.has(role))
         return self._has_rules or any(beyond)
 
+    @property
+    def _identities(self) -> list[Json]:
+        return self._roster.identities if self._roster else []
+
     def _table(self, sheet: Sheet, wording: Wording) -> Table:
         table = Table(sheet, wording, self._flags)
+        if wording is OF_VEHICLES and table.rows:
+            self._roster = fleet.Roster(table, self._flags)
         if column := table.filled("available"):
             absent = [entry for entry, is_there in enumerate(column.each(ticked)) if is_there is False]
             absent = absent or [
                 entry for entry, cell in enumerate(column.cells) if is_blank(cell) and wording is OF_VEHICLES
             ]
             if absent:
+                self._has_rules = True
+                if len(absent) == len(table.rows):
+                    raise sheet.error(f"no row says yes under {quoted(column.header)}, so none is left to plan with.")
                 logger.warning(
                     f"Left out, as {quoted(column.header)} does not say yes: "
                     f"{listed([sheet.row_name(table.rows[at]) for at in absent])}."
@@ -114,7 +123,6 @@ class VrpTables:
             raise stops.sheet.error("has no rows under its headers. Add the depot and the stops.")
         vehicles, carried = (table if table and table.rows else None for table in (vehicles, carried))
         if vehicles:
-            tell_count_from_number(vehicles, self._flags)
             fleet.prepare(vehicles)
             self._has_rules |= any(len(set(column.cells)) > 1 for column in vehicles.every("capacity"))
         of_sites = [table for table in (bases, stops) if table]
@@ -139,7 +147,7 @@ class VrpTables:
         if self.goes_beyond_cvrp:
             tell_orders_apart(groups[CUSTOMERS])
         require_distinct([(site["id"], table, entry) for site, table, entry, _ in placed])
-        allowed = self._allowed(stops, vehicles) if vehicles else [None] * len(rows)
+        allowed = self._roster.allowed_at(stops) if self._roster else [None] * len(rows)
         for column in () if vehicles else stops.every("vehicles"):
             stops.give_role(column, None)
         for (site, _, _, is_depot), own, only in zip(placed[-len(rows) :], needs, allowed, strict=True):
@@ -158,7 +166,11 @@ class VrpTables:
         matrices = read_matrices(sheets, options.get("matrix"), groups, self._flags, ignored)
         length = matrices["distance"].unit if "distance" in matrices else unit_of_positions(of_sites)
         garages = {site["id"] for site, table, entry, is_depot in placed if is_depot and _is_garage(table, entry)}
-        kinds = fleet.read_vehicles(vehicles, depots, garages, timetable, length) if vehicles else [{"id": "vehicle"}]
+        kinds = (
+            fleet.read_vehicles(vehicles, self._identities, depots, garages, timetable, length)
+            if vehicles
+            else [{"id": "vehicle"}]
+        )
         for kind, capacity, own in zip(kinds, loads.capacities(vehicles), skills, strict=True) if vehicles else ():
             kind |= {"capacity": capacity, "skills": own}
         if not vehicles and len(depots) > 1:
@@ -174,6 +186,9 @@ class VrpTables:
         self._has_rules |= _differ(kinds) or any("pickup" in site for site in everyone) or len(loads.loads) > 1
         self._has_rules |= any(len(site.get("windows", ())) > 1 for site in everyone)
         _settle_times(data, timetable, is_literal=self._flags.is_ours or not self.goes_beyond_cvrp)
+        release = None if self._flags.is_ours else stops.filled("release")
+        if release and not stops.is_named(release) and {"release", "depot"}.isdisjoint(folded(release.header).split()):
+            shipments.collect_when_ready(data["shipments"], data[CUSTOMERS])
         data["profiles"] = self._profiles(kinds, everyone, length)
         has_matrix = any("distance" in each for each in (data, *data["profiles"].values()))
         if "travel_time" not in data and (has_matrix or "x" in depots[0]):
@@ -205,22 +220,12 @@ class VrpTables:
         depots[stops] = set(
             sites.depots_among(stops, loads, self._options.get("depot", ()), named, bool(bases and bases.rows))
         )
-        ids = [each["id"] for each in fleet.identities(vehicles)] if vehicles else []
+        ids = [each["id"] for each in self._identities]
         return [
             (site, table, entry, entry in own)
             for table, own in depots.items()
             for entry, site in enumerate(sites.read_sites(table, own, loads, timetable, needs_positions, ids))
         ]
-
-    def _allowed(self, stops: Table, vehicles: Table) -> list[list[str] | None]:
-        """A stop may name a vehicle whose row is left out."""
-        whole = vehicles
-        if vehicles.has_left_out:
-            whole = Table(vehicles.sheet, OF_VEHICLES, flags := replace(self._flags, tables=[]))
-            tell_count_from_number(whole, flags)
-            if not whole.has("type"):
-                whole.find_names()
-        return fleet.allowed_vehicles(stops, whole, vehicles)
 
     def _require_capacity(self, loads: Loads, vehicles: Table | None) -> None:
         if "capacity" in self._options and not loads.loads:
@@ -251,6 +256,7 @@ def _settle_times(data: Json, timetable: Timetable, is_literal: bool) -> None:
         timetable.carry_into_afternoon(shifts if all(shifts) else hours if all(hours) else [])
     timetable.settle()
     timetable.carry_into_night(shifts, hours)
+    timetable.notice_small_hours([*shifts, *hours])
     timetable.finish()
     for customer in (each for each in data[CUSTOMERS] if "release" in each):
         customer["release"] = customer["release"][0]

@@ -85,6 +85,17 @@ def shipments_among(table: Table, rows: Sequence[Json], sites: Sequence[Json]) -
     return shipments
 
 
+def collect_when_ready(shipments: Sequence[Json], customers: Sequence[Json]) -> None:
+    """Where goods are only collected, they are ready at the stop, and no vehicle need wait for them at the depot."""
+    origins = {shipment["from"] for shipment in shipments}
+    for site in customers:
+        if "release" in site and not site.get("demand") and (site.get("pickup") or site["id"] in origins):
+            ready = [site.pop("release"), None]
+            site["windows"] = [each for hours in site.get("windows", [None]) if (each := overlap(ready, hours))]
+            if not site["windows"]:
+                raise InputError(f"{quoted(site['id'])} closes before its goods are ready. Correct one of the times.")
+
+
 def give_own_ends(shipments: Sequence[Json], depots: Sequence[Json], customers: list[Json]) -> list[int]:
     """Each end is a customer of its own, so a site that serves again is copied. Gives the site of each copy."""
     sites = [*depots, *customers]

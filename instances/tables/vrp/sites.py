@@ -15,7 +15,7 @@ from ..kinds import CENTRE, DEPOT, GARAGE, may_be_depot, named_depots, only_idle
 from ..positions import read_positions
 from ..sheet import folded, quoted
 from ..stops import read_priorities
-from ..table import Table, records
+from ..table import Table, records, require_filled
 from ..ticks import tick_in, ticked
 from ..timetable import Timetable
 from ..unused import is_note, looks_like_rule
@@ -141,6 +141,9 @@ def read_sites(
         )
     for column in table.every("capacity"):
         table.give_role(column, None)
+    if (column := table.filled("available")) and not table.has_left_out:  # so a row may be unticked, or unfilled
+        answers = ["depot" if at in depots else each for at, each in enumerate(column.each(ticked))]
+        require_filled(column, answers, "Write yes to visit the stop, or no to leave it out.")
     _clear_for_depots(table, depots)
     demands, pickups = _amounts(table, depots, loads)
     windows, nothing = read_windows(table, timetable), [None] * len(table.rows)

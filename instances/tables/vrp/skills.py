@@ -12,6 +12,7 @@ from .goods import goods_in
 from .vocabulary import NOTIONS, OF_STOPS, OF_VEHICLES
 
 _PERMITS = {"ok", "allowed", "permitted", "accepts", "accepted", "fits", "admite", "acepta", "permite", "permitido"}
+_OWNS = {"has", "have", "tiene"}  # a stop that has a fridge does not ask for one
 _FILLERS = {
     *NOTIONS["need"].split(),
     *NOTIONS["vehicle"].split(),
@@ -61,6 +62,8 @@ class _Side:
         given = table.every(role)
         self.lists = [each for each in given if not _says_yes_or_no(each)]
         self.free = [each for each in table.others if not table.is_set_aside(each)]
+        if role == "needs":
+            self.free = [each for each in self.free if _OWNS.isdisjoint(words_in(each.header)[0][:1])]
         self.named = [each for each in given if each not in self.lists and not all(map(is_blank, each.cells))]
         self.ticks = {_key(each.header): each for each in (*self.free, *self.named) if _mostly_ticks(each)}
         self.rows = [

@@ -72,6 +72,7 @@ _STOP_PHRASES = (
     Phrase("lat", "lat|latitude|latitud", "gps y stop site", _N),
     Phrase("lon", "lon|lng|long|longitude|longitud", "gps x stop site", _N),
     Phrase("pickup", "return|returns|retorno", "", _N),
+    Phrase("pickup", "demand|demanda|quantity|qty|cantidad pickup|pick|collect|recoger|recogida|returns", "up", _N),
     Phrase("closed", "closed|cerrado|break", "time window from until between entre", _R),
     Phrase("closed", "NOT window|time|visit|from|between|entre", f"until {_OF_WINDOW} abierto do", _R),
     Phrase("window", "window|time|which|visit|from|between|entre", f"until {_OF_WINDOW} abierto", _R),
