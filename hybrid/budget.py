@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from ..heuristics.search import Search
+from ..instances.routing.graph import Flows
 from .run import Run
 from .threads import BatchSizer, in_parallel
 
@@ -52,6 +53,8 @@ class Budget:
         # The driver may set these, and the tasks read them.
         self.warmed_up = False  # the search has had its first go, so its plan is worth building on
         self.stalled = False  # whole rounds of search have brought nothing
+        # The proof may set these, and the driver reads them.
+        self.flows: Flows | None = None
 
     def step(self, search: Callable[[int, TimeSlice], None], cores: int, seconds: float = STEP_SECONDS) -> None:
         """Give each core a slice of so many seconds. A run that iterations limit has a hundred steps at least."""

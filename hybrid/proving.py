@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..instances.routing.graph import Flows
 from ..models.prover import Outlook, Prover
 from ..support.parameters import Parameters, parameter
 from .budget import Budget
@@ -77,7 +78,8 @@ class ProofTask(Task[Solution]):
         allowance = max(self._allowance(), SHORTEST_SLICE)
         seconds = min(allowance, LONGEST_SLICE, max(SHORTEST_SLICE, self._spent), self._run.remaining)
         hope = min(max(allowance, self._allowance(Outlook.CLOSING)), self._run.remaining)
-        self._outlook = self._worker.call(_advance, offer, seconds, hope) or Outlook.DONE
+        self._outlook, flows = self._worker.call(_advance, offer, seconds, hope) or (Outlook.DONE, None)
+        self._budget.flows = flows or self._budget.flows
         self._spent += max(self._run.clock.seconds - began, 1e-6)
 
     def _search_can_wait(self) -> bool:
@@ -106,8 +108,10 @@ def _start(channel: Channel, new_prover: Callable[[Channel], Prover[Any]]) -> No
     channel.kept["prover"] = new_prover(channel)
 
 
-def _advance(channel: Channel, offer: tuple[float, Any] | None, seconds: float, remaining: float) -> Outlook:
+def _advance(
+    channel: Channel, offer: tuple[float, Any] | None, seconds: float, remaining: float
+) -> tuple[Outlook, Flows | None]:
     prover: Prover[Any] = channel.kept["prover"]
     if offer:
         prover.offer(*offer)
-    return prover.advance(seconds, remaining)
+    return prover.advance(seconds, remaining), prover.flows()

@@ -28,8 +28,7 @@ if TYPE_CHECKING:
 
 START_SHARE = 0.1  # of the time, at most, for the plan that the exact model starts from
 QUICK_BOUND_SHARE = 0.1  # and for the quick bound
-# Unless a proof may close, the worker and genetic search pay only in a run of so many seconds.
-SHORT_RUN = 4.5
+SHORT_RUN = 4.5  # seconds
 
 
 @dataclass(frozen=True)
@@ -111,8 +110,8 @@ class Solver(ABC, Generic[Solution]):
         """A short run is one anneal: `sa` itself, unless the cores together have time for the proof as well."""
         limits, size, brief = run.limits, self.size / self.provable_size, self.brief_iterations * self.size
         needs_time = limits.iterations is None or limits.iterations > brief
-        is_short = run.remaining < SHORT_RUN and size > 1 and needs_time and parameters.focus == "plan"
-        if is_short and run.remaining * limits.threads < SHORT_RUN:
+        is_short = run.remaining < self.short_run and size > 1 and needs_time and parameters.focus == "plan"
+        if is_short and run.remaining * limits.threads < self.short_run:
             resumed(self.short_run_bound(run, QUICK_BOUND_SHARE * run.remaining), lambda: run.over)
             self.search(run, "sa", self.searches["sa"].parameters())
             return
@@ -121,6 +120,11 @@ class Solver(ABC, Generic[Solution]):
             proof = ProofTask(budget, worker, parameters.focus, size, brief, self.prover_job(run))
             share_cores(budget, worker, self.new_driver, [*self.tasks(budget, worker), proof])
             self.explain(run, worker)
+
+    @property
+    def short_run(self) -> float:
+        """Unless a proof may close, the worker and genetic search pay only in a run of so many seconds."""
+        return SHORT_RUN
 
     def exact(self, run: Run[Solution], parameters: Parameters) -> None:
         if self.rules <= self.searches["sa"].handles:

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from enum import Enum
 from typing import Generic
 
+from ..instances.routing.graph import Flows
 from .bounds import Solution
 
 
@@ -30,6 +31,10 @@ class Prover(ABC, Generic[Solution]):
     @abstractmethod
     def advance(self, seconds: float, remaining: float) -> Outlook:
         """Work for about `seconds`, of the `remaining` ones that the proof can still hope to get."""
+
+    def flows(self) -> Flows | None:
+        """Of the relaxation's latest solution, on the instance's graph. They guide a search, and prove nothing."""
+        return None
 
     def recent_gain(self, spent: float, lower: float) -> float:
         """Note the end of a slice. Returns what the bound has gained in the last 40% of the time."""

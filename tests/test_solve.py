@@ -225,9 +225,11 @@ def test_a_solver_that_dies_costs_neither_the_plan_nor_the_quick_bound(monkeypat
 @pytest.mark.parametrize(
     ("customers", "limits", "asks_worker", "uses_ga"),
     [
-        (150, {"threads": 1, "time_limit": 4}, False, False),
-        (150, {"threads": 2, "time_limit": 2}, False, False),
-        (150, {"threads": 2, "time_limit": 4}, True, False),
+        (150, {"threads": 1, "time_limit": 2}, False, False),
+        (150, {"threads": 2, "time_limit": 1}, False, False),
+        (150, {"threads": 2, "time_limit": 2}, True, False),
+        (150, {"threads": 2, "time_limit": 3}, True, True),
+        (2000, {"threads": 2, "time_limit": 2}, False, False),
         (150, {"threads": 2, "time_limit": 2, "parameters": {"focus": "proof"}}, True, True),
         (150, {"threads": 2, "time_limit": 60}, True, True),
         (60, {"threads": 2, "time_limit": 2}, True, True),

@@ -109,7 +109,7 @@ class RichAnnealer(Annealer):
         data, graph = self._data, self._data.graph
         routes = data.tidy(routes)
         max_routes = max_routes or graph.max_routes
-        problem = self._subproblem(routes, waiting)
+        problem = self._guided(self._subproblem(routes, waiting))
         rich, customers = problem.rules.rich, len(problem.sites) - graph.depots - graph.reload_nodes * data.copies
         assert rich is not None
         self._aim_at_valid_plan(customers)

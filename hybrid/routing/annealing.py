@@ -13,7 +13,7 @@ from ..budget import Budget, TimeSlice
 from ..scheduler import Driver
 from ..threads import HeldPlan
 from .decomposition import Decomposition, Region
-from .pool import LAST_FROM, RoutePool
+from .pool import RoutePool
 from .reannealing import Reannealing
 from .rounds import Rounds
 
@@ -37,8 +37,8 @@ class AnnealingDriver(Driver[Routes]):
         self._waiting: list[Region] = []  # those that have not had their step
         self._round_best: tuple[float, Routes] = math.inf, []
         self._held = HeldPlan(self._run)
-        self._pools, self._recombined_last = customers <= decomposition.most_customers_pooled, False
-        self._reannealing = Reannealing(budget, decomposition, pool if self._pools else None, self._held)
+        pool.is_wanted = customers <= decomposition.most_customers_pooled
+        self._reannealing = Reannealing(budget, decomposition, pool, self._held)
         self._report(first.best_cost, first.best())
 
     @property
@@ -54,13 +54,11 @@ class AnnealingDriver(Driver[Routes]):
     def step(self, cores: int) -> None:
         if self._rounds.is_polishing and self.can_reanneal:
             self.reanneal(cores)
-            if self._budget.progress > LAST_FROM and not self._recombined_last:
-                self._pool.ready, self._recombined_last = self._pools, True
+            self._pool.offer_for_last_time(self._budget.progress)
             return
         self.anneal(cores)
         if self._rounds.ended:
             self._rounds.begin_next(self._pool, self.can_reanneal)
-            self._pool.ready &= self._pools
 
     def reanneal(self, cores: int) -> None:
         self._reannealing.step(cores)
@@ -109,13 +107,14 @@ class AnnealingDriver(Driver[Routes]):
         return max(1, min(cores * for_each_core, most)) if self._decomposition.applies else 1
 
     def _search(self, region: Region, core: int, time_slice: TimeSlice) -> None:
-        annealer, batches = self._decomposition.annealer_on(region, core), 0
+        cooled = self._rounds.cooled
+        annealer, batches = self._decomposition.annealer_on(region, core, self._rounds.flows, cooled), 0
         while not time_slice.spent:
-            time_slice.advance(annealer, cooled := self._rounds.cooled)
-            if self._pools and cooled >= POOLING_FROM and batches % POOLING_PERIOD == 0:
+            time_slice.advance(annealer, cooled)
+            if self._pool.is_wanted and cooled >= POOLING_FROM and batches % POOLING_PERIOD == 0:
                 self._pool.add(annealer.valid_routes(), merit=cooled)
             batches += 1
-        region.routes, region.best, region.best_cost = annealer.current(), annealer.best(), annealer.best_cost
+        region.routes, (region.best, region.best_cost) = annealer.current(), annealer.best_with_cost()
 
     def _report(self, cost: float, routes: Routes) -> None:
         if self._rounds.cooled < 0.5:

@@ -9,7 +9,7 @@ import numpy as np
 from ...heuristics.routing.annealing.parameters import AnnealingParameters
 from ...heuristics.routing.annealing.search import Annealer
 from ...heuristics.routing.data import ProblemData
-from ...instances.routing.graph import Routes
+from ...instances.routing.graph import Flows, Routes
 from ..run import Run
 
 
@@ -46,7 +46,9 @@ class Decomposition:
         spare = self.rng.multinomial(self.graph.max_routes - sum(map(len, groups)), shares)
         return [Region(routes, len(routes) + int(extra)) for routes, extra in zip(groups, spare, strict=True)]
 
-    def annealer_on(self, region: Region, core: int) -> Annealer:
+    def annealer_on(self, region: Region, core: int, flows: Flows | None = None, cooled: float = 0.0) -> Annealer:
+        """It is guided by the flows, as suits that point of the cooling."""
+        self.annealers[core].follow(flows, cooled)
         self.annealers[core].restart(region.routes, region.max_routes, None, 0.0, *region.share)
         return self.annealers[core]
 

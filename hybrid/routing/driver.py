@@ -18,7 +18,7 @@ from .rounds import Rounds
 # Up to so many customers, so many iterations of annealing come first. They nearly always find the optimum, and a run
 # whose proof closes by then never loads or compiles genetic search.
 FEW_CUSTOMERS, ITERATIONS_FOR_FEW = 50, 2_000_000
-MOST_CUSTOMERS_FOR_EARLY_GA = 200  # up to here, the short first round is annealing enough to start with
+MOST_CUSTOMERS_FOR_EARLY_GA = 100  # up to here, the short first round is annealing enough to start with
 MOST_CUSTOMERS_FOR_GA = 450  # beyond, reannealing gains several times as much in the same time
 FEWEST_SECONDS_FOR_GA = 0.75  # loading it would take much of a shorter run
 # A round of annealing has this many iterations for each pair of customers,
@@ -56,7 +56,6 @@ class HybridDriver(Driver[Routes]):
         self._objective, self._improved_at = math.inf, 0.0
         self._fruitless_rounds = 0
         self._needs_shaping = customers > MOST_CUSTOMERS_FOR_EARLY_GA
-        self._recombined_last = False
         self._reannealing_lead = 0.0  # how much more of the run it has had than genetic search
 
     def step(self, cores: int) -> None:
@@ -99,11 +98,10 @@ class HybridDriver(Driver[Routes]):
             self._objective, self._improved_at, self._fruitless_rounds = best.objective, budget.progress, 0
         round_share = budget.share_of(self._iterations)
         stalls = budget.progress - self._improved_at > PATIENCE * round_share
-        is_last = budget.progress > LAST_FROM and not self._recombined_last
+        is_last = self._pool.offer_for_last_time(budget.progress)
         if is_last or (stalls and budget.progress + 2 * round_share < 1):
             self._islands.contribute_to(self._pool)
             self._pool.ready = True
-            self._recombined_last |= is_last
             if not is_last:
                 self._fruitless_rounds += 1
                 self._begin_round(until=LAST_FROM)

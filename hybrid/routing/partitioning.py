@@ -51,7 +51,8 @@ class PartitioningTask(Task[Routes]):
         self._allowance = Allowance(budget, TOTAL_SHARE, MAX_ROUTES)
 
     def due(self) -> bool:
-        return self._graph.rules <= HANDLES and self._pool.ready and bool(self._run.best) and self._allowance.permits()
+        is_ready = self._pool.is_wanted and self._pool.ready and bool(self._run.best)
+        return is_ready and self._graph.rules <= HANDLES and self._allowance.permits()
 
     def execute(self) -> None:
         self._pool.ready = False

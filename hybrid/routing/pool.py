@@ -29,7 +29,15 @@ class RoutePool:
     def __init__(self) -> None:
         self._entries: dict[tuple[int, ...], _Entry] = {}
         self._lock = threading.Lock()
+        self.is_wanted = True  # else nothing is added, and nothing recombined
         self.ready = False  # set by the search when a round has ended
+        self._has_had_last = False
+
+    def offer_for_last_time(self, progress: float) -> bool:
+        """Get ready once near the end of the run. Says whether that was now."""
+        is_now = progress > LAST_FROM and not self._has_had_last
+        self.ready, self._has_had_last = self.ready or is_now, self._has_had_last or is_now
+        return is_now
 
     def add(self, routes: list[tuple[float, list[int]]], merit: float) -> None:
         """The routes of most merit are the first to be recombined."""

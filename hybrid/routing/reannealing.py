@@ -24,9 +24,7 @@ MERIT = 1.5  # in the pool: above that of the long anneal's routes, which differ
 class Reannealing(Driver[Routes]):
     """It works on the run's best plan, so there must be one that has a route."""
 
-    def __init__(
-        self, budget: Budget, decomposition: Decomposition, pool: RoutePool | None, held: HeldPlan[Routes]
-    ) -> None:
+    def __init__(self, budget: Budget, decomposition: Decomposition, pool: RoutePool, held: HeldPlan[Routes]) -> None:
         super().__init__(budget)
         self._decomposition, self._pool, self._held = decomposition, pool, held
         self._plan: Routes = []
@@ -72,7 +70,7 @@ class Reannealing(Driver[Routes]):
         before = annealer.best_cost
         while not time_slice.spent:
             time_slice.advance(annealer, start + (1 - start) * time_slice.progress)
-        if self._pool:
+        if self._pool.is_wanted:
             self._pool.add(annealer.valid_routes(), MERIT + self._budget.progress / 10)
         region.best = annealer.best()
         return before - annealer.best_cost if before < math.inf else 0.0

@@ -3,12 +3,14 @@
 A short first round gives the proof a plan to work with. The next ones grow, and in turn start hot or reheat the best
 plan. The last polishes whatever is best by then, the recombination's answer included, unless reannealing takes its
 place. A short run has one round.
+
+The proof's flows guide a round. After one that brought nothing, the next goes without, since they may mislead.
 """
 
 import math
 from collections.abc import Callable
 
-from ...instances.routing.graph import Routes
+from ...instances.routing.graph import Flows, Routes
 from ..budget import WARM_UP_SHARE, Budget, TimeSlice
 from ..run import Run
 from .pool import RoutePool
@@ -21,6 +23,7 @@ POLISH_SHARE = 0.08  # of the run
 REANNEALING_SHARE, ANNEALING_FIRST = 0.4, 1000
 # How far along the cooling a round starts.
 HOT, REHEATED, POLISHING = 0.0, 0.3, 0.7
+GUIDED_UNTIL = 0.8  # of the cooling
 
 
 class Rounds:
@@ -33,14 +36,19 @@ class Rounds:
         self._length = FIRST_LENGTH
         self._began_at, self._ends_at = 0.0, WARM_UP_SHARE
         self._starts_anew, self._own_cost = False, math.inf
-        self._objectives: list[float | None] = []  # the best at the end of each round
-        self.cooled, self.is_polishing = REHEATED, False
+        self._objectives: list[float | None] = []  # the best at the start of each later round
+        self.cooled, self.is_polishing, self._is_guided = REHEATED, False, True
         if budget.is_short:
             self.begin_hot(1.0)
 
     @property
     def ended(self) -> bool:
         return self.cooled >= 1 and self._ends_at < 1
+
+    @property
+    def flows(self) -> Flows | None:
+        """Those that guide the search now."""
+        return self._budget.flows if self._is_guided and self.cooled < GUIDED_UNTIL else None
 
     def step(self, search: Callable[[int, TimeSlice], None], cores: int, turns: int) -> None:
         """`Budget.step`, and cool by as much. What the exact side takes between steps shortens the rest evenly.
@@ -62,11 +70,10 @@ class Rounds:
 
     def begin_next(self, pool: RoutePool, ends_in_reannealing: bool = False) -> None:
         pool.ready = self._number > 0
-        budget, best = self._budget, self._run.best
-        self._objectives.append(best.objective if best else None)
+        budget = self._budget
+        self._begin()
         budget.warmed_up = True
         budget.stalled = len(self._objectives) > 2 and self._objectives[-1] == self._objectives[-3]
-        self._number, self._began_at = self._number + 1, self._budget.progress
         self._length = max(min(self._length * GROWTH, LONGEST), self._shortest)
         last = POLISH_SHARE
         if ends_in_reannealing:
@@ -77,12 +84,17 @@ class Rounds:
         else:
             self._ends_at = budget.progress + (share if left > 2 * share else left)
             self.cooled = HOT if self._number % 2 else REHEATED
-        self._starts_anew = True
 
     def begin_hot(self, ends_at: float) -> None:
         """In place of `begin_next`, for a caller with a schedule of its own."""
-        self._number, self._began_at = self._number + 1, self._budget.progress
-        self._ends_at, self.cooled, self._starts_anew = ends_at, HOT, True
+        self._begin()
+        self._ends_at, self.cooled = ends_at, HOT
+
+    def _begin(self) -> None:
+        objective = self._run.best.objective if self._run.best else None
+        self._is_guided = not self._is_guided or objective not in self._objectives[-1:]
+        self._objectives.append(objective)
+        self._number, self._began_at, self._starts_anew = self._number + 1, self._budget.progress, True
 
     def note_own(self, cost: float) -> None:
         self._own_cost = min(self._own_cost, cost)

@@ -15,6 +15,7 @@ from ...models.bounds import Bounds
 from ...models.findings import Findings
 from ...models.parameters import ExactParameters
 from ...models.prover import Prover
+from ...models.routing.pace import seconds_for_columns
 from ...models.routing.size import require_modest_size
 from ...models.steps import Steps
 from ...support.errors import InputError
@@ -24,7 +25,7 @@ from ..channel import Channel
 from ..limits import DEFAULT_SECONDS
 from ..run import Run
 from ..scheduler import Driver, Task
-from ..solver import ExactEntry, Solver
+from ..solver import SHORT_RUN, ExactEntry, Solver
 from ..worker import Worker
 from . import jobs
 from .changes import list_changes
@@ -41,6 +42,8 @@ if TYPE_CHECKING:
 ALL_RULES = BASIC_RULES | {"mixed-fleet", "several-loads", *RULES}
 # The shares of the time after which a repair settles for the valid plan that it has, or asks why there is none
 SETTLING_SHARE, DESPAIRING_SHARE = 0.3, 0.6
+# Where the proof guides the search, it pays from so many seconds on, if they are so many times what it needs.
+SHORTEST_GUIDED_RUN, TIMES_THE_PROOF = 2.2, 7
 
 
 class RoutingSolver(Solver[Routes]):
@@ -62,6 +65,12 @@ class RoutingSolver(Solver[Routes]):
             solve_tour(run, self.graph, parameters.focus)
         else:
             super().solve(run, method, parameters)
+
+    @property
+    def short_run(self) -> float:
+        if self.instance.problem not in ("cvrp", "vrp") or not self.rules <= {"capacity", "fleet-size"}:
+            return SHORT_RUN
+        return min(max(TIMES_THE_PROOF * seconds_for_columns(self.graph, None), SHORTEST_GUIDED_RUN), SHORT_RUN)
 
     @property
     def data(self) -> "ProblemData":

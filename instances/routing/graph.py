@@ -17,6 +17,14 @@ from .statement import Statement
 Routes = list[list[int]]
 
 
+class Flows(NamedTuple):
+    """How much a fractional plan uses each of some arcs. The amounts of an arc that comes several times add up."""
+
+    tails: Ints
+    heads: Ints
+    amounts: Floats
+
+
 class VehicleClasses(NamedTuple):
     """A class is a type of vehicle with its depot. Each array has an entry for each class."""
 

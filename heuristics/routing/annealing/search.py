@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from ....instances.routing.graph import Routes
+from ....instances.routing.graph import Flows, Routes
 from ...randomness import seeded
 from ...search import Search
 from ..construction import first_routes
 from ..data import ProblemData
-from ..subproblem import subproblem_of
+from ..network import MAX_SITES_WITH_MATRIX
+from ..subproblem import Subproblem, subproblem_of
+from .guidance import Guide, Surcharges
 from .loop import anneal
 from .parameters import AnnealingParameters
 from .settings import settings_of, suited
@@ -17,10 +19,13 @@ from .solution import best_routes, first_penalties, homes_of, new_solution, rout
 from .update import measure_plan
 
 ROUTE_PENALTY_UNTIL = 0.85  # of the cooling; after that a route opens for any saving
+SURCHARGE = 0.6  # on an arc that a guide does not use, as a share of the temperature
 
 
 class Annealer(Search[Routes]):
     batch = 2000
+    _guide: Guide | None = None
+    _surcharges: Surcharges | None = None
 
     def __init__(self, data: ProblemData, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
         #: New routes leave only from these depots. It may be changed in place between two calls.
@@ -39,7 +44,7 @@ class Annealer(Search[Routes]):
 
         A customer pays `moving_cost` for being in another slot than in `homes`.
         """
-        problem = subproblem_of(self._data.rules, routes)
+        problem = self._guided(subproblem_of(self._data.rules, routes))
         fleet, width = problem.rules.fleet, widest_route(problem.rules)
         # Every route that could be needed, unless long routes make that too much memory.
         max_routes = min(max_routes or fleet.size, max(2 * len(routes) + 20, 50_000 // (width + 2)))
@@ -56,15 +61,30 @@ class Annealer(Search[Routes]):
         measure_plan(problem.rules, self._solution)
         self.best_cost = float(self._solution.state[0].best_cost)
 
+    def follow(self, flows: Flows | None, progress: float) -> None:
+        """From the next restart on, favour these arcs as much as suits that point of the cooling.
+
+        `best_cost` then includes the surcharges, and `best_with_cost` and `valid_routes` leave them out.
+        """
+        self._guide = flows and Guide(flows, SURCHARGE * self._temperature(progress))
+
+    def _guided(self, problem: Subproblem) -> Subproblem:
+        is_small = len(problem.sites) <= MAX_SITES_WITH_MATRIX and len(problem.rules.network.costs) > 0
+        self._surcharges = Surcharges(problem, self._guide) if self._guide and is_small else None
+        return self._surcharges.added_to(problem) if self._surcharges else problem
+
+    def _temperature(self, progress: float) -> float:
+        chosen = self._parameters
+        cooling = (chosen.end_temperature / chosen.start_temperature) ** progress
+        return float(self._mean_arc_cost * chosen.start_temperature * cooling)
+
     def _aim_at_valid_plan(self, customers: int) -> None:
         """A plan is valid only when all its parts are, so a part of so many customers must be valid more often."""
         share = self._parameters.valid_share ** (max(customers, 1) / max(len(self._data.graph.customers), 1))
         self._settings = self._settings._replace(valid_share=share)
 
     def advance(self, iterations: int, progress: float) -> None:
-        chosen, state = self._parameters, self._solution.state[0]
-        cooling = (chosen.end_temperature / chosen.start_temperature) ** progress
-        temperature = self._mean_arc_cost * chosen.start_temperature * cooling
+        chosen, state, temperature = self._parameters, self._solution.state[0], self._temperature(progress)
         # Heat favours spare room, so a plan gains routes that it cannot shed when cold. Where time limits
         # the routes, or smaller vehicles cost less, the further ones are mostly wanted.
         graph = self._data.graph
@@ -79,6 +99,10 @@ class Annealer(Search[Routes]):
     def best(self) -> Routes:
         return [route for route in self.best_by_slot() if len(route) > 1]
 
+    def best_with_cost(self) -> tuple[Routes, float]:
+        best = self.best()
+        return best, self.best_cost - (self._surcharges.on(best).sum() if self._surcharges else 0.0)
+
     def best_by_slot(self) -> Routes:
         """With each route where `restart` was given it; an empty one holds only a depot."""
         return best_routes(self._problem, self._solution)
@@ -90,4 +114,8 @@ class Annealer(Search[Routes]):
         return [route for route in routes if len(route) > 1]
 
     def valid_routes(self) -> list[tuple[float, list[int]]]:
-        return valid_routes(self._problem, self._solution)
+        found = valid_routes(self._problem, self._solution)
+        if not self._surcharges:
+            return found
+        extras = self._surcharges.on([route for _, route in found]).tolist()
+        return [(cost - extra, route) for (cost, route), extra in zip(found, extras, strict=True)]

@@ -26,6 +26,8 @@ _LEAST_STRIDE, _MOST_STRIDE = 0.5, 30.0
 _SMOOTHING = 0.5
 _SETTLED = 0.08  # the share of the gap that unpriced routes may still cost when a round ends
 _STEPS_A_ROUND = 25
+_GREEDY_STEPS, _GREEDY_STEPS_LEFT = 15, 15  # at the start; the time of the second number is kept for exact pricing
+_GUIDING = 0.1  # of the bound: if unpriced routes may cost more, the master's solution says little
 _MOST_OVERFLOWS = 3
 _PROMISING = 0.5  # the share of a rise in the bound that unpriced routes may still cost
 _WORTHWHILE = 0.01  # of the gap, in three rounds
@@ -49,7 +51,7 @@ class Ascent:
         self.master, self._centre = Proximal(problem, node), node.duals
         self.master.add_routes(node.paths.take(node.admitted(node.paths)))
         self._seconds = dict.fromkeys(Stage, 0.0)
-        self._overflows, self._is_promising, self._base = 0, False, np.inf
+        self._overflows, self._is_promising, self._base, self._loss = 0, False, np.inf, 0.0
         self._last_exact, self._stride = -np.inf, _LEAST_STRIDE
         self._shortfall, self._proving_seconds, self._is_slow = -np.inf, 0.0, False
         labeller = self._pricing.labeller
@@ -69,8 +71,8 @@ class Ascent:
         """
         problem, node = self.problem, self.node
         bounds: list[float] = []
-        if self._is_timed and not node.paths.total:
-            self._prepare_for_windows()
+        if not node.paths.total:
+            yield from self._start()
         while True:
             yield from self._round()
             node.rows, node.duals, node.paths = self.master.constraints.rows, self._centre, self.master.support()[0]
@@ -86,6 +88,20 @@ class Ascent:
                     return halves
                 node.thorough, bounds = True, bounds[-1:]
             yield from self._cut()
+
+    def _start(self) -> Steps[None]:
+        """While the duals are far off, the roughest pricing moves them as well as any, in a fifth of the time."""
+        if self._is_timed:
+            self._prepare_for_windows()
+        self._add_routes(self.problem.state.best or [])
+        for step in range(_GREEDY_STEPS):
+            is_settled = -(yield from self._price(Stage.GREEDY, self._centre)) <= _SETTLED * self._gap()
+            is_late = self.problem.state.remaining() < _GREEDY_STEPS_LEFT * self._seconds[Stage.GREEDY]
+            if step > 1 and (is_settled or is_late):
+                return
+            self._stride = 2 * self._least_stride()
+            self._move()
+            yield
 
     def _prepare_for_windows(self) -> None:
         for vehicles in dict.fromkeys(self.problem.vehicles):
@@ -204,13 +220,15 @@ class Ascent:
         loss = priced.shortfall
         if self._is_timed:
             loss = max(loss, -_MARGIN * float(self.master.discounts(values).sum()))
-        self._is_promising = -loss < _PROMISING * (duals.base - node.bound)
+        self._loss, self._is_promising = loss, -loss < _PROMISING * (duals.base - node.bound)
         return loss
 
     def _move(self, searches: int = _CYCLE_SEARCHES) -> None:
         duals, smoothing = self._step(searches), 0.0 if self._is_slow else _SMOOTHING
         self._centre = smoothing * self._centre + (1 - smoothing) * duals
         self.master.trim_routes(500 + 4 * len(duals))
+        if -self._loss <= _GUIDING * abs(self._base):
+            self.problem.fractional_plan = self.master.support()
 
     def _step(self, searches: int) -> Floats:
         """The proximal step, taken again after each search that finds negative cycles."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.routing.graph import Graph, Routes
+from ....instances.routing.graph import Flows, Graph, Routes
 from ....instances.routing.reach import shortest_from_depots
 from ....support.numbers import Flags, Floats, Ints
 from ..capacity_cuts import CapacityCut, violated_cuts
@@ -61,6 +61,8 @@ class Problem:
         self.origin = np.full(self.size, -1)
         self.extras = Extras(np.zeros(0), np.zeros(0), np.zeros(0), np.full(self.customers, -1))
         self.must_open = np.full(self.depots, self.depots == 1)
+        #: The master's latest routes, with their amounts.
+        self.fractional_plan: tuple[Paths, Floats] | None = None
 
         typical = state.cost if state.best else state.lower
         # A power of two changes no digit.
@@ -109,6 +111,10 @@ class Problem:
     def columns_of(self, routes: Routes) -> Paths:
         """For valid routes."""
         return paths_of(routes)
+
+    def flows_of(self, paths: Paths, amounts: Floats) -> Flows:
+        """On the instance's graph."""
+        return Flows(paths.sites.astype(np.int64), paths.successors().astype(np.int64), amounts[paths.owners()])
 
     def offer(self, paths: Paths) -> None:
         """Routes that may make a plan."""

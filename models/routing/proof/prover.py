@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ....instances.distances import Distances
-from ....instances.routing.graph import Graph, Routes
+from ....instances.routing.graph import Flows, Graph, Routes
 from ....instances.routing.rules import BASIC_RULES
 from ....instances.routing.sites import Fleet
 from ...findings import Findings, Forward
 from ...prover import Outlook, Prover
 from ...steps import Steps, finish, resumed
 from ..capacity_cuts import SEARCHED_FROM, cuts_on_shares
+from ..pace import seconds_for_columns
 from ..qroutes.ascent import q_route_bounds
 from ..qroutes.ascent import warm_up as warm_up_q_routes
 from ..quick import HANDLES as QUICK_HANDLES
@@ -42,7 +43,8 @@ _PAIRS_A_SECOND = 5e7  # of sites, that the quick bound looks at
 # column generation may follow, and where it cannot.
 _BRIEF_SHARE, _LAST_SHARE = 0.2, 0.3
 _WIDE_GAP, _MOSTLY = 0.05, 0.6
-_TIMES_AS_LONG, _PAIRS_PRICED = 12, 2e6  # in that time too; pairs of sites a second
+# Times what column generation needs, in the time that the proof may hope for: to go first, and to follow q-routes.
+_AMPLE, _ENOUGH = 3.5, 2
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
 
 
@@ -72,6 +74,10 @@ class RoutingProver(Prover[Routes]):
         state.pause()
         return self._outlook(self.recent_gain(state.now(), state.lower))
 
+    def flows(self) -> Flows | None:
+        problem = self._tree and self._tree.problem
+        return problem.flows_of(*problem.fractional_plan) if problem and problem.fractional_plan else None
+
     def _prove(self) -> Steps[None]:
         state = self._state
         if not state.graph.customers:
@@ -79,14 +85,15 @@ class RoutingProver(Prover[Routes]):
             return
         is_priced = state.graph.size <= state.limits.priced_sites
         quick = self._quick_bounds(is_priced or state.graph.size**2 < _PAIRS_A_SECOND * state.remaining())
-        # q-routes ignore windows, and where most are narrow they would only put off a far better bound.
-        is_worthwhile = not is_priced or is_narrow(state.graph).mean() < _MOSTLY
+        # q-routes ignore windows. Where most are narrow, or there is time for columns, they put off a better bound.
+        is_worthwhile = not is_priced or (is_narrow(state.graph).mean() < _MOSTLY and not self._has_time(_AMPLE))
         if len(state.graph.customers) >= state.limits.q_routes_from and self._relaxes_to_cvrp() and is_worthwhile:
             next(quick, None)
-            radial, began = state.lower, state.now()
+            radial = state.lower
             seconds = (_BRIEF_SHARE if is_priced else _LAST_SHARE) * state.remaining()
             state.charges = yield from q_route_bounds(state.graph, state, state.now, seconds, brief=is_priced)
-            if state.lower > radial and not (is_priced and self._tree_may_gain(state.now() - began)):
+            is_wide = state.lower < (1 - _WIDE_GAP) * state.cost
+            if state.lower > radial and not (is_priced and (is_wide or self._has_time(_ENOUGH))):
                 return
         yield from quick
         if is_priced:
@@ -94,11 +101,8 @@ class RoutingProver(Prover[Routes]):
             self._tree = self._new_tree()
             yield from self._tree.grow() if self._tree else ()
 
-    def _tree_may_gain(self, seconds: float) -> bool:
-        """To pass a good q-route bound, column generation needs several times the `seconds` that it took."""
-        state = self._state
-        needed = _TIMES_AS_LONG * seconds + state.graph.size**2 / _PAIRS_PRICED
-        return state.lower < (1 - _WIDE_GAP) * state.cost or needed < state.remaining()
+    def _has_time(self, times: float) -> bool:
+        return times * seconds_for_columns(self._state.graph, self._state.best) < self._state.remaining()
 
     def _relaxes_to_cvrp(self) -> bool:
         return self._state.graph.rules <= QUICK_HANDLES

@@ -58,7 +58,7 @@ class NodeSolver:
                 self.node.thorough, self._values = True, []
 
     def _found_plan(self) -> bool:
-        paths, amounts = self.master.support()
+        paths, amounts = self.problem.fractional_plan = self.master.support()
         state, before = self.problem.state, self.problem.state.cost
         self.problem.offer(paths.take(amounts > 0.5))
         return state.cost < before

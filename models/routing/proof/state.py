@@ -19,7 +19,7 @@ class Stalled(Exception):
 @dataclass(frozen=True)
 class Limits:
     ascent_from: int = 60  # customers
-    q_routes_from: int = 500  # customers
+    q_routes_from: int = 200  # customers
     staged_from: int = 200  # customers; from so many on, exact pricing takes in its resources one by one
     cycles_from: int = 120  # customers with wide windows, and stops that a day has time for
     dense_lp_from: int = 60

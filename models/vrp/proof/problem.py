@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from ....instances.distances import Distances
-from ....instances.routing.graph import Graph, Routes
+from ....instances.routing.graph import Flows, Graph, Routes
 from ....instances.routing.reach import shortest_from_depots
 from ....instances.routing.sites import Fleet
 from ....instances.vrp.instance import Vrp
@@ -20,7 +20,7 @@ from ...routing.rules.load import shares, vehicles_for
 from ..demands import demands_of
 from .fleet_rows import FleetRows
 from .relaxation import Relaxation
-from .trips import TripType, alike
+from .trips import TripType, alike, reloads_of
 from .true_costs import TrueCosts
 
 _MOST_MEASURES_CUT = 3
@@ -139,6 +139,20 @@ class FleetProblem(Problem):
     def route_of(self, column: list[int]) -> list[int]:
         """As a vehicle's whole day."""
         return [self.types[column[0]].classes[0], *(stop + self.offset for stop in column[1:])]
+
+    def flows_of(self, paths: Paths, amounts: Floats) -> Flows:
+        """A trip's first and last arc count in full for each terminal and reload at which its type may begin or end."""
+        tails, heads, amounts = super().flows_of(paths, amounts)
+        inner = (tails >= self.depots) & (heads >= self.depots)
+        parts = [(tails[inner] + self.offset, heads[inner] + self.offset, amounts[inner])]
+        for depot, (classes, ends, _) in enumerate(self.types):
+            reloads = {site for each in classes for site in reloads_of(self.full, each).tolist()}
+            firsts, lasts = tails == depot, heads == depot
+            for site in [*classes] * ends.from_start + [*reloads] * ends.from_reload:
+                parts.append((np.full(firsts.sum(), site), heads[firsts] + self.offset, amounts[firsts]))
+            for site in [*classes] * ends.to_end + [*reloads] * ends.to_reload:
+                parts.append((tails[lasts] + self.offset, np.full(lasts.sum(), site), amounts[lasts]))
+        return Flows(*map(np.concatenate, zip(*parts, strict=True)))
 
     def offer(self, paths: Paths) -> None:
         visits = np.bincount(self.covers[paths.sites], minlength=self.size)[self.depots :]
