@@ -2,6 +2,7 @@
 
 Prints each one's gap to the best known value, in percent, as the mean over the seeds. For the set `generated`,
 the gap is to the best plan of the race. A method may be given other seconds and threads: `hybrid:10:2`.
+`hybrid-guidance` is the hybrid without that part; see without.py.
 The last row counts the runs that have a bound, and a second table sums up each family.
 """
 
@@ -16,7 +17,7 @@ from statistics import fmean
 from typing import Any
 
 from families import print_families
-from measuring import ROOT, Case, cases, on_cores, print_heading, print_row, run_json, solve
+from measuring import ROOT, Case, cases, on_cores, print_heading, print_row, run_json
 from shapes import generated_cases
 
 import routeproof
@@ -29,13 +30,15 @@ def result_of(case: Case, entrant: str, seconds: float, seed: int, core: int, in
     seconds, threads = float(own_seconds or seconds), int(own_threads or 1)
     if method == "pyvrp":
         return run_json([ROOT / "benchmarks" / "pyvrp_peer.py", case.path, seconds, seed, *case.flags], core)
-    if in_process:
+    method, _, part = method.partition("-")
+    if in_process and not part:
         if CORES:  # for this thread, and for the threads and the worker that it starts
             os.sched_setaffinity(0, {core} if threads == 1 else CORES)
         limits = {"time_limit": seconds, "seed": seed, "threads": threads}
         return routeproof.solve(case.path, method, **limits, **case.options).to_json()
     flags = ["--method", method, "--time-limit", seconds, "--seed", seed, "--threads", threads]
-    return solve(case.path, *case.flags, *flags, core=core if threads == 1 else None)
+    program = [ROOT / "benchmarks" / "without.py", part] if part else [ROOT / "cli.py"]
+    return run_json([*program, "solve", case.path, *case.flags, *flags, "--json"], core if threads == 1 else None)
 
 
 def race(chosen: list[Case], entrants: list[str], seconds: float, seeds: int, jobs: int, in_process: bool) -> None:
