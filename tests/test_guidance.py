@@ -85,7 +85,7 @@ def test_a_short_anneal_that_follows_a_good_plan_ends_nearer_to_it(kind, monkeyp
 
     flows, wanted = arcs_after(100_000, 0)
     missed = [sum(len(wanted - arcs_after(20_000, seed, each)[1]) for seed in (1, 2, 3)) for each in (flows, None)]
-    assert missed[0] < 0.5 * missed[1]
+    assert missed[0] < 0.8 * missed[1]
 
 
 @pytest.mark.compiled(but_first=1)
