@@ -76,6 +76,8 @@ def _verdict(first: Result, second: Result) -> tuple[bool, str]:
     for name, each in sides.items():
         if each.status == "infeasible" and valid:
             return True, f"Only the {valid[0]} has a plan. It is proven that the {name} has none: {each.message}."
+        if each.status == "unknown" and each.plan is not None:
+            return False, f"It is not known whether the {name} plan is valid: {each.message.rstrip('.')}."
         if name not in valid:
             fault = "plan is not valid" if each.status == "invalid" else "has no plan"
             return False, f"The {name} {fault}: {each.message.rstrip('.')}."

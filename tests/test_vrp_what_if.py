@@ -65,6 +65,15 @@ def test_a_day_that_has_begun_is_compared_with_another_table_from_where_it_stand
     assert (answer["first"]["cost"], answer["second"]["cost"], answer["proven"]) == (140, 121, False)
 
 
+def test_a_plan_whose_validity_is_undecided_is_still_a_plan():
+    dear = routeproof.verify(DAY, BY_LORRY, time_limit=0)
+    answer = side_by_side(dear, replace(dear, status="unknown", objective=None, message="time ran out"))
+    assert (answer["proven"], answer["message"]) == (
+        False,
+        "It is not known whether the second plan is valid: time ran out.",
+    )
+
+
 def test_a_proof_under_a_margin_says_so():
     dear = routeproof.verify(DAY, BY_LORRY, time_limit=0)
     careful = replace(dear, bound=140, options={"load_margin": 0.1})
