@@ -228,9 +228,6 @@ def test_loads(read, carried, amounts, held, limits, demand, pickup, capacity):
         (STOPS.replace("b;;", "b;Pickup and delivery;"), FLEET, "a delivery and a pickup, but one amount"),
         (STOPS + "North;Warehouse;45.2;7;\n", FLEET, "at which of 'Depot' and 'North'"),
         (beside(STOPS, "Truck", "Bus"), FLEET, "unknown vehicle 'Bus'"),
-        (beside(STOPS, "Opening hours;Delivery window", "8-17;10-12"), FLEET, "G4.*window in 'Opening hours'"),
-        (beside(STOPS, "Opens;Closes;Deliver by", "8:00;17:00;11:00"), FLEET, "H4.*overlaps"),
-        (beside(STOPS, "Open;Closed for lunch", "8:00-17:00;1:00-2:00"), FLEET, "G4.*Write an afternoon"),
         (beside(STOPS, "Truck", "Van"), beside(FLEET, "How many", "0", "1"), "F4.*'Van' is not available"),
         (STOPS, beside(FLEET, "Profile", "bike"), "no matrix for the profile 'bike'"),
     ],
@@ -512,6 +509,12 @@ AROUND_NOON = {"windows": [[0, 720], [780, None]]}
         ("Vehicle (not allowed)", "Van", {"vehicles": None}, ("Vehicle (not allowed)",)),
         ("Vehicle (preferred)", "Van", {"vehicles": ["Van"]}, ("Vehicle: preferred",)),
         ("Quantity (pickup)", "2", {"demand": 3, "pickup": 2}, ()),
+        ("Opening hours;Delivery window", "8-17;10-12", {"window": [600, 720]}, ()),
+        ("Opens;Closes;Deliver by", "8:00;17:00;11:00", {"window": [480, 660]}, ()),
+        ("Deliver by;Morning;Afternoon", "15:00;8:00-12:00;14:00-17:00", {"windows": [[480, 720], [840, 900]]}, ()),
+        ("Opens;Closes;Window", "8:00;12:00;12:00-14:00", {"window": [480, 840]}, ()),
+        ("Opens;Closes;Window", "8:00;15:00;7:00-9:00 and 14:00-16:00", {"windows": [[480, 540], [840, 900]]}, ()),
+        ("Open;Closed for lunch", "8:00-17:00;1:00-2:00", {"windows": [[480, 780], [840, 1020]]}, ()),
         ("Priority (3 = lowest)", "1", {"priority": 2}, ()),
         ("Notes", "Cancelled on Friday", {"demand": 3}, ("Notes",)),
     ],
@@ -520,6 +523,24 @@ def test_what_changes_a_columns_meaning_is_obeyed_or_listed(read, header, cell, 
     instance = read(stops=beside(PLAIN, header, cell), vehicles=ALIKE)
     stop = instance.to_json()["customers"][1]
     assert ({key: stop.get(key) for key in expected}, instance.ignored) == (expected, ignored)
+
+
+@pytest.mark.parametrize(("further", "problem"), [("", "cvrp"), ("North;45.2;7;;depot;;;\n", "lrp")])
+def test_windows_that_overlap_both_hold_and_the_problem_stays(read, caplog, further, problem):
+    stops = beside(PLAIN, "Type;Opens;Closes;Window", "depot;;;", ";;;9:00-10:00", ";8:00;11:00;10:00-12:00")
+    instance = read(stops=stops + further + "# 2 more to come;ask Ana\n", vehicles=ALIKE)
+    assert (instance.problem, instance.ignored) == (problem, ())
+    assert [each.window for each in instance.customers] == [(540, 600), (600, 660)]
+    assert "only the time that they share counts" in caplog.text
+
+
+def test_a_lone_sheet_of_pickups_is_collected(tmp_path, caplog):
+    cells = "depot;;", ";10:00;", "delivery;;"
+    stops = beside(PLAIN, "Type;Ready at;Closes", *cells) + "c;45.1;7;1;;14:00;12:00\n"
+    (tmp_path / "Pickups.csv").write_text(stops, encoding="utf-8")
+    a, b, c = routeproof.read(tmp_path / "Pickups.csv", capacity=9).to_json()["customers"]
+    assert (a["pickup"], a["window"], b["demand"], c["release"]) == (4, [600, None], 3, 840)
+    assert "'c' closes before its goods are ready" in caplog.text
 
 
 def test_a_rate_or_a_heading_is_listed_unless_it_is_accepted(read):
@@ -590,3 +611,23 @@ def test_a_workbooks_formats_may_show_units_and_strike_rows_through(tmp_path, co
     instance = routeproof.read(tmp_path / "day.xlsx", column=column)
     assert instance.vehicles[0].capacity == (1200,)
     assert instance.ignored == ("sheet 'Sheet', rows struck through: 3",)
+
+
+@pytest.mark.parametrize(
+    ("units", "ignored"),
+    [
+        (("kg", "t", "kg"), ("demand: shown in kg and t",)),
+        (("kg", "kg", "m3"), ("demand: shown in kg", "capacity: shown in m3")),
+    ],
+)
+def test_formats_whose_units_do_not_fit_are_listed(tmp_path, units, ignored):
+    book = openpyxl.Workbook()
+    stops, fleet = book.active, book.create_sheet("vehicles")
+    for row in (["id", "x", "y", "demand"], ["D", 0, 0], ["a", 1, 0, 4], ["b", 0, 1, 3]):
+        stops.append(row)
+    fleet["A1"], fleet["A2"] = "capacity", 20
+    for cell, unit in zip((stops["D3"], stops["D4"], fleet["A2"]), units, strict=True):
+        cell.number_format = f'0 "{unit}"'
+    book.save(tmp_path / "day.xlsx")
+    instance = routeproof.read(tmp_path / "day.xlsx")
+    assert ([each.demand for each in instance.customers], instance.ignored) == ([4, 3], ignored)

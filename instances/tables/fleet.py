@@ -75,6 +75,7 @@ def apply_shift(table: Table | None, depots: Sequence[Json], problem: str, timet
     hours = [depot.get("window") for depot in depots]
     timetable.carry_into_night(shifts, hours)
     timetable.notice_small_hours([*shifts, *hours])
+    timetable.finish()
     if table is None or not columns:
         return
     names, remedy = (

@@ -25,6 +25,7 @@ class TableFlags:
     sheet_is_chosen: bool = False
     is_ours: bool = False  # a workbook of a vrp that we wrote, which is read to the letter
     of_first_release: bool = False  # a workbook in which meta may have any header, and durations have no unit
+    reads_formats: bool = True  # else a unit that only a number's format shows is listed as ignored
     matched: set[str] = field(default_factory=set)
     tables: list[Any] = field(default_factory=list)  # each `Table` that was read under these flags
 

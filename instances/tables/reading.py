@@ -77,8 +77,20 @@ def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[st
 
 
 def best_reading(book: Book, options: Mapping[str, Any], inherited: Collection[str] = ()) -> Reading:
+    """The units that numbers' formats show give way, where only they keep a book from being a simpler problem."""
+    untouched = replace(book, used=list(book.used))
+    reading = _reading(book, options, inherited, reads_formats=True)
+    if reading.error and any(table.has_unit_from_format for table in reading.flags.tables):
+        bare = _reading(untouched, options, inherited, reads_formats=False)
+        if bare.instance and bare.instance.problem != "vrp":
+            return bare
+    return reading
+
+
+def _reading(book: Book, options: Mapping[str, Any], inherited: Collection[str], reads_formats: bool) -> Reading:
     """A book is a `vrp` only where that keeps a rule which the simpler problems refuse or ignore."""
     flags = TableFlags(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")), "sheet" in options)
+    flags.reads_formats = reads_formats
     is_ours, flags.of_first_release = _origin(book)
     settings = read_settings(book, flags)
     stated = settings.get("problem")

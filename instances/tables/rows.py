@@ -89,10 +89,12 @@ class Rows:
         if self._of_stops and not self._has_positions:
             return False
         first = text_of(filled[0])
-        is_comment = re.match(r"#(?! ?\d)|.*:$", first) and not any(map(readings, filled))
-        return bool(is_comment) or (
-            len(filled) == 1 and not readings(filled[0]) and not isinstance(filled[0], CellError)
+        # '#4' is a name, and so is '#4 North' beside '40 kg'.
+        is_name = re.match(r"# ?\d", first) and (
+            len(first.lstrip("#").split()) == 1 or any(re.search(r"\d", text_of(cell)) for cell in filled[1:])
         )
+        is_comment = ((first.startswith("#") and not is_name) or first.endswith(":")) and not any(map(readings, filled))
+        return is_comment or (len(filled) == 1 and not readings(filled[0]) and not isinstance(filled[0], CellError))
 
     def check_total(self, column: Column, values: Sequence[float | None]) -> None:
         """A total covers all the rows above it, or those since the total before."""

@@ -5,20 +5,22 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ...support.errors import InputError, listed, logger
 from ...support.numbers import counted, shown
 from ..instance import Json
-from .clock import is_clock_time, service_times
-from .column import is_blank
+from .clock import service_times
+from .column import Column, is_blank
 from .demands import Demand, read_demands
 from .headers import TIMES_OF_STOPS
 from .kinds import CENTRES, CUSTOMERS, DEPOTS, KINDS, kinds_of, may_be_depot
 from .loads import LoadUnit
 from .positions import read_positions
+from .remarks import held_back
 from .sheet import folded, quoted
 from .table import Table, records, require_distinct
-from .timetable import Timetable, Window
+from .timetable import Timetable, Window, overlap
 from .vrp.vocabulary import OF_STOPS
 
 _URGENCY = {"low": 1.0, "normal": 2.0, "medium": 2.0, "high": 3.0, "urgent": 4.0, "critical": 4.0}
@@ -90,15 +92,26 @@ class Sites:
         self.timetable.on_earth = on_earth
         opens, closes, both = map(table.filled, _WINDOW)
         if both and (opens or closes):
+            ends, spans = _on_trial(on_earth, opens, closes, both)
+            if ends != spans and all(map(_are_meant_together, ends, spans)) and not table.of_first_release:
+                return self._in_both(self.timetable.one(opens, closes, None), both)
             table.keep_as_meta("window")
-            if opens and closes and all(is_blank(cell) or is_clock_time(cell) for cell in both.cells):
-                with suppress(InputError):
-                    if Timetable(on_earth).one(None, None, both) == Timetable(on_earth).one(opens, closes, None):
-                        table.set_aside(both)  # it only repeats the other two
+            if ends and ends == spans:
+                table.set_aside(both)  # it only repeats the other two
             both = None
         if not (opens or closes or both):
             return [None] * len(table.rows)
         return self.timetable.one(opens, closes, both)
+
+    def _in_both(self, ends: Sequence[Window | None], column: Column) -> list[Window | None]:
+        def narrow(own: Window, other: Window, place: str) -> None:
+            own[:] = self.timetable.shared([[own], [other]], place)[0]
+
+        pairs = list(zip(ends, self.timetable.one(None, None, column), strict=True))
+        for entry, (own, other) in enumerate(pairs):
+            if own and other and own != other:
+                self.timetable.on_finish(partial(narrow, own, other, column.place(entry)))
+        return [own or other for own, other in pairs]
 
     def problem(self, stated: str | None) -> str:
         """The simplest problem that has all that the tables hold."""
@@ -135,6 +148,24 @@ class Sites:
             if ids := [quoted(site["id"]) for site in self.groups[kind]]:
                 parts.append(f"{kind if len(ids) > 1 else kind[:-1]} {listed(ids)}")
         return ", ".join(parts)
+
+
+def _on_trial(
+    on_earth: bool, opens: Column | None, closes: Column | None, both: Column
+) -> tuple[list[Window | None], list[Window | None]]:
+    """The windows by their ends, and by the column for both. Neither, unless both can be read."""
+    trial = Timetable(on_earth)
+    with held_back(), suppress(InputError):
+        found = trial.one(opens, closes, None), trial.one(None, None, both)
+        trial.settle()
+        return found
+    return [], []
+
+
+def _are_meant_together(one: Window | None, other: Window | None) -> bool:
+    """Two that lie apart, or only touch, are alternatives."""
+    shared = overlap(one, other)
+    return shared is not None and (shared[0] != shared[1] or shared in (one, other))
 
 
 def tell_numbers_apart(groups: dict[str, list[Json]]) -> None:

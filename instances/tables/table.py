@@ -49,6 +49,7 @@ class Table:
         self.units: dict[str, str] = {}  # by header, where that alone does not show it
         self._typed: dict[str, str] = {}  # the headers to which a unit was added, as --column names them
         self._meanings: dict[str, str] = {}
+        self.ignored: list[str] = []  # what could be a rule, and is not used
         self.is_ours, self.of_first_release = flags.is_ours, flags.of_first_release
         self._top, headers, _ = find_header(sheet, vocabulary, flags)
         width = max(len(headers), *map(len, sheet.rows[self._top :]))
@@ -56,7 +57,6 @@ class Table:
         self._index = self._assign_roles(headers, vocabulary)
         self._rows = Rows(sheet, self._top, len(headers), self._index, of_stops=self._vocabulary is STOPS)
         self.has_left_out = False
-        self.ignored: list[str] = []  # what could be a rule, and is not used
         self._set_aside: list[Column] = []
         numeric = (index for role, index in self._index.items() if role.partition(REPEATED)[0] not in _LABELS)
         marks = marks_shown(sheet.at(row, index) for index in numeric for row in self.rows)
@@ -83,9 +83,14 @@ class Table:
         index = assign_roles(self.sheet, self._top, named, vocabulary, self._flags)
         self._headers[: len(named)] = named
         for at in (at for role, at in index.items() if at in shown and role not in (*_LABELS, "lat", "lon", "x", "y")):
-            if len(set(map(unit_named, shown[at]))) > 1:
-                raise self.sheet.error(f"column {quoted(headers[at])} is shown in several units. Convert it to one.")
-            self._headers[at], self._typed[full[at]] = full[at], named[at]
+            if self._flags.reads_formats and len(set(map(unit_named, shown[at]))) == 1:
+                self._headers[at], self._typed[full[at]] = full[at], named[at]
+            else:
+                self.ignore(
+                    f"{headers[at]}: shown in {listed(shown[at])}",
+                    f"{self.sheet.within('column')} {quoted(headers[at])} is shown in {listed(shown[at])}, but is read "
+                    "as bare numbers. Convert it to one unit, and state that in the header.",
+                )
         return index
 
     def _column(self, index: int, role: str) -> Column:
@@ -107,6 +112,10 @@ class Table:
                 f"Head one {role!r}, or name it with --column {role}=HEADER."
             )
         return self.columns[role]
+
+    @property
+    def has_unit_from_format(self) -> bool:
+        return bool(self._typed)
 
     def has(self, role: str) -> bool:
         return role in self.columns and not all(map(is_blank, self.columns[role].cells))

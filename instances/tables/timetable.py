@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 from ...support.errors import InputError, listed, logger
 from ...support.numbers import shown
@@ -35,6 +36,7 @@ class Timetable:
     has_several_days: bool = False
     _windows: list[tuple[Window, tuple[str, str], str]] = field(default_factory=list)  # with its dates, and its place
     _passes_midnight: bool = False
+    _narrowed: list[str] = field(default_factory=list)
     _last_steps: list[Callable[[], None]] = field(default_factory=list)
 
     def one(self, opens: Column | None, closes: Column | None, both: Column | None) -> list[Window | None]:
@@ -97,9 +99,24 @@ class Timetable:
         """For what is worked out from several times, and so must wait until each is final."""
         self._last_steps.append(step)
 
+    def shared(self, alternatives: Sequence[Sequence[Window]], place: str) -> list[Window]:
+        """The time that lies in one window of each list. The windows must be final."""
+        found = list(alternatives[0])
+        for others in alternatives[1:]:
+            found = [each for one, other in product(found, others) if (each := overlap(one, other))]
+        if not found:
+            raise InputError(f"{place}: the row's windows share no time. Correct one.")
+        self._narrowed.append(place)
+        return found
+
     def finish(self) -> None:
         for step in self._last_steps:
             step()
+        if self._narrowed:
+            logger.warning(
+                "These windows overlap another of their row, so only the time that they share counts: "
+                f"{listed(self._narrowed, 3)}. To plan without a column, give --column meta=HEADER."
+            )
 
     def settle(self) -> None:
         days = _days({date for _, dates, _ in self._windows for date in dates if date})

@@ -17,7 +17,7 @@ from ..wording import TEXT, holdings
 from .sheets import POSITION
 from .vocabulary import OF_SHIPMENTS, OF_STOPS
 
-_PICKUPS = {"pickups", "pick ups", "collections", "recogidas", "recolecciones", "retiros"}
+PICKUP_SHEETS = {"pickups", "pick ups", "collections", "recogidas", "recolecciones", "retiros"}
 _AT_END = {
     "pickup": re.compile(r"(?i)\b(pick[- ]?up|collection|origin|origen|recogida|from)\b"),
     "delivery": re.compile(r"(?i)\b(deliver(y| to)?|drop[- ]?off|destination|destino|entrega|to)\b"),
@@ -67,8 +67,8 @@ def joined_stops(book: Book, flags: TableFlags, bases: Collection[str], ignored:
 def stacked_stops(book: Book, flags: TableFlags, ignored: list[str]) -> Sheet | None:
     """The rows of the deliveries, and under them those of a sheet named Pickups. None unless there are just these."""
     placed = [name for name in book.unused if find_header(book.load(name), OF_STOPS, flags).roles & POSITION]
-    placed.sort(key=lambda name: folded(name) in _PICKUPS)
-    if [folded(name) in _PICKUPS for name in placed] != [False, True]:
+    placed.sort(key=lambda name: folded(name) in PICKUP_SHEETS)
+    if [folded(name) in PICKUP_SHEETS for name in placed] != [False, True]:
         return None
     tables = [Table(book.load(name), OF_STOPS, replace(flags, tables=[])) for name in placed]
     headers: dict[str, str] = {}

@@ -90,10 +90,12 @@ def collect_when_ready(shipments: Sequence[Json], customers: Sequence[Json]) -> 
     origins = {shipment["from"] for shipment in shipments}
     for site in customers:
         if "release" in site and not site.get("demand") and (site.get("pickup") or site["id"] in origins):
-            ready = [site.pop("release"), None]
-            site["windows"] = [each for hours in site.get("windows", [None]) if (each := overlap(ready, hours))]
-            if not site["windows"]:
-                raise InputError(f"{quoted(site['id'])} closes before its goods are ready. Correct one of the times.")
+            ready = [site["release"], None]
+            if windows := [each for hours in site.get("windows", [None]) if (each := overlap(ready, hours))]:
+                site["windows"] = windows
+                del site["release"]
+            else:
+                logger.warning(f"{quoted(site['id'])} closes before its goods are ready, so no plan can serve it.")
 
 
 def give_own_ends(shipments: Sequence[Json], depots: Sequence[Json], customers: list[Json]) -> list[int]:

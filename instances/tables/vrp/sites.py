@@ -19,8 +19,10 @@ from ..table import Table, records, require_filled
 from ..ticks import tick_in, ticked
 from ..timetable import Timetable
 from ..unused import is_note, looks_like_rule
+from .goods import goods_in
 from .loads import Loads
 from .measures import in_units_of, stated_unit
+from .orders import PICKUP_SHEETS
 from .windows import COLLECTS, read_windows
 
 _DELIVERS = re.compile(r"\b(deliver\w*|drop( ?offs?)?|entreg\w+|reparto)\b")
@@ -226,6 +228,15 @@ def _prizes(table: Table) -> list[float | None]:
     return prizes
 
 
+def _is_sheet_of_pickups(table: Table) -> bool:
+    """Its name says so, and no column says which way the amounts go."""
+    is_stated = any(map(table.every, ("pickup", "direction", "ship_to", "shipment"))) or any(
+        table.is_named(column) or ((goods := goods_in(column.header)) and goods.is_delivered)
+        for column in table.every("demand")
+    )
+    return folded(table.sheet.name) in PICKUP_SHEETS and not is_stated
+
+
 def _amounts(table: Table, depots: Collection[int], loads: Loads) -> tuple[list[object], list[object]]:
     """In a row of the type 'pickup', the amounts are collected, unless pickups have columns of their own."""
     demands, pickups = loads.amounts(table, "demand"), loads.amounts(table, "pickup")
@@ -251,6 +262,12 @@ def _amounts(table: Table, depots: Collection[int], loads: Loads) -> tuple[list[
                 (looks_like_rule(words) or (says_delivery and 0 < len(words) < 4)) and not COLLECTS.search(words)
             ):
                 doubtful.add((column.header, str(cell)))
+    if _is_sheet_of_pickups(table):
+        for entry, kind in enumerate(map(folded, table.texts("type"))):
+            if entry not in depots and demands[entry] and not _DELIVERS.search(kind) and kind not in ("d", "e"):
+                demands[entry], pickups[entry] = {}, demands[entry]
+        for column in table.every("demand"):
+            table.explain(column, "what is collected, as the sheet's name says")
     for header, kind in sorted(doubtful):
         table.ignore(
             f"{header}: {kind}",

@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Sequence
 from functools import partial
-from itertools import combinations, product, zip_longest
+from itertools import combinations, product, starmap, zip_longest
 
-from ....support.errors import InputError
+from ....support.errors import InputError, logger
 from ..clock import DAY
 from ..column import Column, is_blank
 from ..sheet import folded, quoted
@@ -43,20 +43,31 @@ def _distinct(stated: _Stated) -> list[Window]:
 
 
 def _combine(row: list[Window], opened: _Stated, closed: _Stated, entry: int, timetable: Timetable) -> None:
-    """Windows are alternatives. Two columns that overlap, as 'Hours' and 'Deliver by' do, are rather meant together."""
+    """Windows are alternatives. Two columns that overlap, as 'Hours' and 'Deliver by' do, both hold."""
+    row[:] = _distinct(opened) or row
     for (one, first), (other, second) in combinations(opened, 2):
         if first is not second and one != other and _overlap(one, other):
-            raise InputError(
-                f"{second.place(entry)}: overlaps the row's window in {quoted(first.header)}, so either may be meant. "
-                f"Keep one column aside, as with {first.flag('meta')}."
-            )
-    row[:] = _distinct(opened) or row
+            shared = timetable.shared(_as_alternatives(opened), second.place(entry))
+            row[:] = [each for each in shared if each[0] != each[1]] or shared  # not where two only touch
+            break
     for pause, column in closed:
         if timetable.has_several_days:
             raise InputError(
                 f"{column.place(entry)}: cannot be combined with windows that have dates. Give each window by itself."
             )
         row[:] = _without(row, pause, column.place(entry), timetable.has_clock_times)
+
+
+def _as_alternatives(opened: _Stated) -> list[list[Window]]:
+    """Columns that share no time, as 'Morning' and 'Afternoon', make one list."""
+    lists: list[list[Window]] = []
+    for column in dict.fromkeys(column for _, column in opened):
+        own = [window for window, each in opened if each is column]
+        if apart := next((each for each in lists if not any(starmap(_overlap, product(own, each)))), None):
+            apart += own
+        else:
+            lists.append(own)
+    return lists
 
 
 def _ends(window: Window) -> tuple[float, float]:
@@ -71,14 +82,15 @@ def _overlap(one: Window, other: Window, delay: float = 0.0) -> bool:
 
 def _without(windows: Sequence[Window], pause: Window, place: str, is_on_the_clock: bool) -> list[Window]:
     """The parts before and after a pause."""
-    if is_on_the_clock and not any(_overlap(each, pause) for each in windows):
-        delays = (DAY / 2, DAY) if _ends(pause)[1] <= 6 * 60 else (DAY,)
-        if any(_overlap(each, pause, delay) for each in windows if each[1] for delay in delays):
-            raise InputError(
-                f"{place}: lies before the stop opens. Write an afternoon like 14:00, and a time past midnight like "
-                "25:00."
-            )
     (begins, ends), parts = _ends(pause), []
+    if is_on_the_clock and not any(_overlap(each, pause) for each in windows):
+        delays = (DAY / 2, DAY) if ends <= 6 * 60 else (DAY,)
+        if delay := next((by for by in delays if any(_overlap(each, pause, by) for each in windows if each[1])), 0):
+            begins, ends = begins + delay, ends + delay
+            logger.warning(
+                f"{place}: lies before the stop opens, so it is taken to be {delay / 60:g} hours later. Write an "
+                "afternoon like 14:00, and a time past midnight like 25:00."
+            )
     for opens, closes in map(_ends, windows):
         parts += [(opens, min(closes, begins))] * (opens < begins) + [(max(opens, ends), closes)] * (ends < closes)
     if not parts:
