@@ -28,7 +28,7 @@ class AnnealingParameters(Parameters):
         """Most near places are ill timed, so moves cost more and must look further. Lateness is slow to mend."""
         return replace(
             self,
-            start_temperature=min(2.3 * self.start_temperature, 1000),
+            start_temperature=min(5 * self.start_temperature, 1000),
             end_temperature=min(1.8 * self.end_temperature, 1000),
             removed=min(1.4 * self.removed, 100),
             string_length=min(12 * self.string_length // 5, 100),
