@@ -118,3 +118,27 @@ def test_the_hybrid_anneals_along_the_flows_of_its_proof(monkeypatch):
     routeproof.solve(Cvrp.generate(customers=300, seed=1), threads=1, time_limit=12, progress=lambda _: any(followed))
     flows = next(filter(None, followed))
     assert flows.amounts[flows.tails > 0].sum() == pytest.approx(300, rel=0.2)
+
+
+@pytest.mark.compiled
+def test_a_guide_does_not_price_customers_out_of_their_prizes():
+    customers = [{"id": str(x), "x": x, "y": 0, "demand": 1, "prize": 3} for x in range(1, 41)]
+    stated = {"problem": "vrp", "depots": [{"id": "d", "x": 0, "y": 0}], "vehicles": [{"capacity": 40}]}
+    graph = routeproof.read(stated | {"customers": customers}).graph
+    annealer = RichAnnealer(RichData.of(graph), AnnealingParameters(start_temperature=100, toll=0), 0, [[*range(41)]])
+    annealer.follow(flows_along([[0, 1]]), 0.0)
+    annealer.restart([[*range(41)]])
+    annealer.advance(0, 0.0)
+    annealer.advance_at(0.01, 2000)
+    assert sum(map(len, annealer.current())) == 41
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(("seconds", "method"), [(2, "q-route bound"), (60, "column generation")])
+def test_columns_go_before_q_routes_only_where_they_surely_have_the_time(seconds, method):
+    stated = Cvrp.generate(customers=300, seed=1).to_json()
+    stated["vehicles"]["capacity"] = sum(each["demand"] for each in stated["customers"]) // 12
+    prover = RoutingProver(Cvrp.from_json(stated).graph, found := Recording())
+    while not (later := {*found.methods} - {"radial and degree bound"}):
+        prover.advance(0, seconds)
+    assert later == {method}

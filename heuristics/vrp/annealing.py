@@ -14,6 +14,7 @@ from ..routing.annealing.search import Annealer
 from ..routing.annealing.settings import settings_of, suited
 from ..routing.annealing.solution import first_penalties, homes_of, new_solution
 from ..routing.annealing.update import measure_plan
+from ..routing.data import typical
 from ..routing.selective import COST_COOLING, DEAREST_INSERTION, PROHIBITIVE, WEIGHT_COOLING
 from ..routing.subproblem import Subproblem
 from .data import RichData
@@ -25,6 +26,7 @@ MOST_PLACES = 4_000_000  # in the table of routes
 FIRST_PATIENCE, PATIENCE = 2000, 20  # iterations without a valid plan: in any case, and for each customer
 STRICT_PATIENCE = 10  # times that, while the search leaves requests out
 FIRST_BONUS, BONUS_UNTIL = 2.0, 0.4  # on each prize, as a share of it; and the share of the cooling that it lasts
+SURCHARGE_ON_PRIZE = 0.75  # of a usual one, at most; with more, a guided search would give up whole routes
 RESCALE_AT = (2, 8, 30, 100)  # iterations for each customer
 FIRST_PLAN_PENALTY = 1e6  # times the usual: the first plan breaks a rule only where it must
 # Ejection judges a place by its arcs and its load, and moves one stop that must be served.
@@ -63,6 +65,7 @@ class RichAnnealer(Annealer):
         self._whole: Subproblem | None = None
         self._moves = _moves_of(data, ranking is not None)
         self._dearest = min(data.rules.network.no_arc_cost / 2, DEAREST_INSERTION)
+        self._most_surcharge = SURCHARGE_ON_PRIZE * typical(data.graph.prize, math.inf)
         self._suit(parameters, [])
         self._penalties = first_penalties(data, data.typical_cost)
         self._penalties.weight = PROHIBITIVE if ranking else self._penalties.weight * FIRST_PLAN_PENALTY

@@ -26,6 +26,7 @@ class Annealer(Search[Routes]):
     batch = 2000
     _guide: Guide | None = None
     _surcharges: Surcharges | None = None
+    _most_surcharge = math.inf
 
     def __init__(self, data: ProblemData, parameters: AnnealingParameters, seed: int, start: Routes | None) -> None:
         #: New routes leave only from these depots. It may be changed in place between two calls.
@@ -66,7 +67,7 @@ class Annealer(Search[Routes]):
 
         `best_cost` then includes the surcharges, and `best_with_cost` and `valid_routes` leave them out.
         """
-        self._guide = flows and Guide(flows, SURCHARGE * self._temperature(progress))
+        self._guide = flows and Guide(flows, min(SURCHARGE * self._temperature(progress), self._most_surcharge))
 
     def _guided(self, problem: Subproblem) -> Subproblem:
         is_small = len(problem.sites) <= MAX_SITES_WITH_MATRIX and len(problem.rules.network.costs) > 0
