@@ -20,7 +20,7 @@ _SHARES = {
 }
 # In a run of more core-seconds the search gains little from the last, so those shares grow in step, up to this factor.
 LONG_RUN, MOST_GROWTH = 60.0, 1.7
-LOOSE_GAP, LOOSE_SHARE = 0.03, 0.25  # a bound looser than this says little, so it gets more
+LOOSE_GAP, LOOSE_SHARE = 0.06, 0.25  # a bound looser than this says little, so it gets more
 # On one core, in a run of fewer seconds than this, the search comes first: for at most the first share of the run,
 # or the second where the worker would have to start, and so is more use to the next run than to this one.
 VERY_SHORT_RUN, SEARCH_FIRST, SEARCH_FIRST_IF_COLD = 1.5, 0.5, 0.9

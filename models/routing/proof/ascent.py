@@ -27,7 +27,9 @@ _SMOOTHING = 0.5
 _SETTLED = 0.08  # the share of the gap that unpriced routes may still cost when a round ends
 _STEPS_A_ROUND = 25
 _GREEDY_STEPS, _GREEDY_STEPS_LEFT = 15, 15  # at the start; the time of the second number is kept for exact pricing
-_GUIDING = 0.1  # of the bound: if unpriced routes may cost more, the master's solution says little
+# The master's solution misleads a search while unpriced routes may cost more than these shares of the bound: by the
+# latest pricing, and by any exact one. Under windows it is of use long before exact pricing says so.
+_GUIDING, _SURELY_GUIDING = 0.1, 0.02
 _MOST_OVERFLOWS = 3
 _PROMISING = 0.5  # the share of a rise in the bound that unpriced routes may still cost
 _WORTHWHILE = 0.01  # of the gap, in three rounds
@@ -58,6 +60,7 @@ class Ascent:
         # Where time orders the labels, a few negative routes cost the bound as much as a fleet of them would.
         self._is_timed = any(each.weights is None for each in labeller.distinct_resources)
         self._cycles = cycle_search(problem, labeller.resources[0].key) if self._is_timed else None
+        self._guides = self._is_timed
 
     @property
     def _pricing(self) -> Pricing:
@@ -215,6 +218,7 @@ class Ascent:
             self._certificate = Certificate(duals, duals.base + priced.shortfall, self._seconds[stage])
             node.bound = max(node.bound, self._certificate.bound)
             self._on_rise()
+            self._guides |= -priced.shortfall <= _SURELY_GUIDING * abs(duals.base)
         self._base, self._shortfall = duals.base, priced.shortfall
         self.master.add_routes(priced.paths)
         loss = priced.shortfall
@@ -227,7 +231,7 @@ class Ascent:
         duals, smoothing = self._step(searches), 0.0 if self._is_slow else _SMOOTHING
         self._centre = smoothing * self._centre + (1 - smoothing) * duals
         self.master.trim_routes(500 + 4 * len(duals))
-        if -self._loss <= _GUIDING * abs(self._base):
+        if self._guides and -self._loss <= _GUIDING * abs(self._base):
             self.problem.fractional_plan = self.master.support()
 
     def _step(self, searches: int) -> Floats:

@@ -42,9 +42,9 @@ _PAIRS_A_SECOND = 5e7  # of sites, that the quick bound looks at
 # Of the time that the proof may hope for, of which it often gets only a third: the q-route bound's share where
 # column generation may follow, and where it cannot.
 _BRIEF_SHARE, _LAST_SHARE = 0.2, 0.3
-_WIDE_GAP, _MOSTLY = 0.05, 0.6
+_WIDE_GAP, _MOSTLY = 0.08, 0.6
 # Times what column generation needs, in the time that the proof may hope for: to go first, and to follow q-routes.
-_AMPLE, _ENOUGH = 10, 2
+_AMPLE, _ENOUGH = 10, 6
 _MOST_CLOSED = 130  # customers; with more, even a narrow gap seldom closes
 
 
