@@ -116,8 +116,9 @@ def _note_peak_memory(pid: int, peaks: dict[int, int]) -> None:
                 _note_peak_memory(int(child), peaks)
 
 
-def solve(path: Path, *flags: Any, core: int | None = None) -> dict[str, Any]:
-    return run_json([ROOT / "cli.py", "solve", path, *flags, "--json"], core)
+def solve(path: Path, *flags: Any, core: int | None = None, program: Iterable[Any] = ()) -> dict[str, Any]:
+    """`program` is a script with its first arguments, in the place of cli.py."""
+    return run_json([*(program or [ROOT / "cli.py"]), "solve", path, *flags, "--json"], core)
 
 
 def on_cores(jobs: int, task: Callable[[Any, int], Any], items: Iterable[Any]) -> Iterator[Any]:

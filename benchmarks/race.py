@@ -17,7 +17,7 @@ from statistics import fmean
 from typing import Any
 
 from families import print_families
-from measuring import ROOT, Case, cases, on_cores, print_heading, print_row, run_json
+from measuring import ROOT, Case, cases, on_cores, print_heading, print_row, run_json, solve
 from shapes import generated_cases
 
 import routeproof
@@ -37,8 +37,8 @@ def result_of(case: Case, entrant: str, seconds: float, seed: int, core: int, in
         limits = {"time_limit": seconds, "seed": seed, "threads": threads}
         return routeproof.solve(case.path, method, **limits, **case.options).to_json()
     flags = ["--method", method, "--time-limit", seconds, "--seed", seed, "--threads", threads]
-    program = [ROOT / "benchmarks" / "without.py", part] if part else [ROOT / "cli.py"]
-    return run_json([*program, "solve", case.path, *case.flags, *flags, "--json"], core if threads == 1 else None)
+    program = [ROOT / "benchmarks" / "without.py", part] if part else []
+    return solve(case.path, *case.flags, *flags, core=core if threads == 1 else None, program=program)
 
 
 def race(chosen: list[Case], entrants: list[str], seconds: float, seeds: int, jobs: int, in_process: bool) -> None:

@@ -24,6 +24,7 @@ class CvrpSolver(RoutingSolver):
         "classic": SearchEntry(ClassicParameters, "cvrp.search", "ClassicSearch", BASIC_RULES),
     }
     provable_size = 100
+    costs_only_routes = True
 
     def solve(self, run: Run[Routes], method: str, parameters: Parameters) -> None:
         super().solve(run, method, parameters)

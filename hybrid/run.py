@@ -25,7 +25,8 @@ class Progress:
         seconds: On the run's clock, which stands still while code is compiled.
         iterations: Those made so far.
         objective: That of the best checked plan; None before there is one.
-        bound: The best that is proven so far, or None.
+        bound: The best that is proven so far, or None. It covers the plans that the result's `gap_refers_to` names:
+            with split or unserved demands, perhaps only those that make the same deliveries.
         gap: As in `Result`.
     """
 

@@ -24,6 +24,7 @@ signed, unsigned = cast(Callable[[int], int], np.int64), cast(Callable[[int], in
 
 LIMIT_TOLERANCE = 1e-12  # of a limit: room for the rounding error of the sum that meets it, and no more
 _MOST_TOLERANCE = 0.5  # so that whole numbers are compared exactly
+LEAST_GAIN = 1e-12  # of a cost: what a search must save, which is more than rounding can feign
 LARGEST_NUMBER = 1e15  # whole numbers above this are no longer exact when added up as floats
 
 

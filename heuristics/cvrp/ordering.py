@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.kernels import inlined, kernel
-from ...support.numbers import Flags, Floats, Ints
+from ...support.numbers import LEAST_GAIN, Flags, Floats, Ints
 from ..routing.data import ProblemData
-from ..routing.local.drafts import LEAST_GAIN
 from ..routing.network import arc_cost
 from ..routing.route import Head, Rules, excess, extend, fixed_cost, head_at, is_too_late_for, keep
 from .decoding import DEPOT, route_cost

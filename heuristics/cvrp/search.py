@@ -10,12 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...instances.routing.graph import Routes
-from ...support.numbers import Floats, Indices, Ints
+from ...support.numbers import LEAST_GAIN, Floats, Indices, Ints
 from ...support.sizes import GENES
 from ..randomness import seeded
 from ..routing.construction import first_routes
 from ..routing.data import ProblemData
-from ..routing.local.drafts import LEAST_GAIN
 from ..search import Search
 from .decoding import DEPOT, ORDER, VEHICLE, Decoder, decode, first_fit, route_cost, sum_of_arcs
 from .generations import PUBLISHED_GENE_MUTATION, Population, breed

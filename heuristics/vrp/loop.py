@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ...support.kernels import inlined, kernel
-from ...support.numbers import unsigned
+from ...support.numbers import LEAST_GAIN, unsigned
 from ..randomness import below, uniform
 from ..routing.annealing.loop import count_iteration
 from ..routing.annealing.ruin import empty_route, ruin
@@ -12,7 +12,6 @@ from ..routing.annealing.settings import Settings
 from ..routing.annealing.solution import Solution
 from ..routing.annealing.splice import splice
 from ..routing.annealing.update import (
-    LEAST_GAIN,
     add_up,
     add_up_route,
     commit,

@@ -49,6 +49,7 @@ SHORTEST_GUIDED_RUN, TIMES_THE_PROOF = 2.2, 7
 class RoutingSolver(Solver[Routes]):
     exact_method = ExactEntry(ExactParameters, "routing.exact", ALL_RULES)
     brief_iterations = 2000
+    costs_only_routes = False  # no depots' openings and no recourse, so a tour's solver and guidance apply
 
     def __init__(self, instance: RoutingInstance[Any]) -> None:
         super().__init__(instance)
@@ -58,7 +59,7 @@ class RoutingSolver(Solver[Routes]):
         self._data_lock = threading.Lock()
 
     def solve(self, run: Run[Routes], method: str, parameters: Any) -> None:
-        is_worth_it = method == "hybrid" and self.size >= FEWEST_CUSTOMERS and self.instance.problem in ("cvrp", "vrp")
+        is_worth_it = method == "hybrid" and self.size >= FEWEST_CUSTOMERS and self.costs_only_routes
         if is_worth_it and is_single_tour(self.graph):
             from .single_tour import solve_tour
 
@@ -68,7 +69,7 @@ class RoutingSolver(Solver[Routes]):
 
     @property
     def short_run(self) -> float:
-        if self.instance.problem not in ("cvrp", "vrp") or not self.rules <= {"capacity", "fleet-size"}:
+        if not self.costs_only_routes or not self.rules <= {"capacity", "fleet-size"}:
             return SHORT_RUN
         return min(max(TIMES_THE_PROOF * seconds_for_columns(self.graph, None), SHORTEST_GUIDED_RUN), SHORT_RUN)
 

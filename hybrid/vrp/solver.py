@@ -46,6 +46,7 @@ class VrpSolver(RoutingSolver):
     exact_method = ExactEntry(ExactParameters, "vrp.exact", size.HANDLES)
     prover = "vrp.prover.new_prover"
     provable_size = 50
+    costs_only_routes = True
     instance: Vrp
 
     def __init__(self, instance: Vrp) -> None:

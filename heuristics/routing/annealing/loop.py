@@ -3,7 +3,7 @@
 import math
 
 from ....support.kernels import inlined, kernel
-from ....support.numbers import Records
+from ....support.numbers import LEAST_GAIN, Records
 from ...randomness import uniform
 from ..route import Rules
 from .recreate import order_removed, recreate
@@ -11,7 +11,7 @@ from .ruin import ruin
 from .settings import Settings
 from .solution import Solution
 from .splice import splice
-from .update import LEAST_GAIN, add_up, commit, is_valid, keep_if_best, roll_back
+from .update import add_up, commit, is_valid, keep_if_best, roll_back
 
 REVIEW_PERIOD = 100  # iterations between two changes of the penalties
 SPELL_PACE = 0.0005

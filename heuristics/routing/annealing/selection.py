@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ....support.kernels import inlined, kernel
-from ....support.numbers import Flags, Floats, Ints
+from ....support.numbers import LEAST_GAIN, Flags, Floats, Ints
 from ...randomness import uniform
 from ..route import SUPPLY, Rules, overload
 from .recreate import insert_sorted, recreate
@@ -12,7 +12,6 @@ from .ruin import empty_route, ruin
 from .settings import Settings
 from .solution import Solution
 from .update import (
-    LEAST_GAIN,
     add_up,
     add_up_route,
     commit,

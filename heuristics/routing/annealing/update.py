@@ -1,7 +1,7 @@
 """Keeps a solution's sums true while its routes change, and keeps or undoes an iteration."""
 
 from ....support.kernels import inlined, kernel
-from ....support.numbers import Records
+from ....support.numbers import LEAST_GAIN, Records
 from ..rich import route as rich
 from ..route import (
     FURTHER,
@@ -20,8 +20,6 @@ from ..route import (
     update_segments,
 )
 from .solution import NO_HOME, Indices, RouteTable, Solution
-
-LEAST_GAIN = 1e-12  # relative; more than rounding can feign
 
 
 @kernel

@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 from ....support.kernels import inlined, kernel, subroutine
-from ....support.numbers import Flags, Floats, Ints, Records, record_type
+from ....support.numbers import LEAST_GAIN, Flags, Floats, Ints, Records, record_type
 from ...crossover import order_crossover, route_exchange
 from ...population import AFTER, BEFORE, INVALID, ORDER, Population, admit, tournament, vacancy
 from ...randomness import below, uniform
 from ..local.descent import descend, enqueue_offenders
-from ..local.drafts import LEAST_GAIN
 from ..local.genomes import clear, close_depots, decode, encode, remove_strings
 from ..local.penalties import adapt_weights, assess, count_kept_rules, update_penalties
 from ..local.solution import Solution

@@ -1,14 +1,11 @@
 """The one way in which a solution changes: a move writes its routes as drafts, to be evaluated and installed."""
 
 from ....support.kernels import inlined, subroutine
-from ....support.numbers import Ints, Record, Records
+from ....support.numbers import LEAST_GAIN, Ints, Record, Records
 from ..network import arc_cost
 from ..route import Rules, figures_of, fixed_cost, has_vehicle, orient, rate, supply, update_segments
 from .penalties import depot_delta, load_penalty, order_penalty, update_penalty
 from .solution import Solution
-
-# A move must gain this share of what its routes cost, which is more than rounding can feign.
-LEAST_GAIN = 1e-12
 
 
 @inlined

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 from ....support.kernels import inlined, kernel, subroutine
-from ....support.numbers import Ints, Record
+from ....support.numbers import LEAST_GAIN, Ints, Record
 from ...randomness import below, uniform
-from ..local.drafts import LEAST_GAIN, enqueue_route, install
+from ..local.drafts import enqueue_route, install
 from ..local.exchanges import draft_exchange, segments_of
 from ..local.genomes import clear, close_depots, decode, encode, remove_strings
 from ..local.penalties import adapt_weights, assess, count_kept_rules, update_penalties
