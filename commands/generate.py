@@ -12,6 +12,7 @@ from . import flags
 
 @flags.with_instance_options
 def generate(
+    context: typer.Context,
     problem: Annotated[str, typer.Argument(help="The kind of instance, such as cvrp.")],
     *,
     customers: Annotated[int | None, typer.Option(metavar="N", min=1, max=CUSTOMERS.most, help="Its size.")] = None,
@@ -30,7 +31,9 @@ def generate(
     if horizon and problem != "lrp2e":
         raise InputError(f"--periods does not apply to {problem}, which has one. Leave it out.")
     instance = None
-    if out and out.suffix.lower() == ".xlsx" and (customers, preset, periods, seed) == (None, None, None, 0):
+    is_seeded = getattr(context.get_parameter_source("seed"), "name", None) == "COMMANDLINE"  # also by --seed 0
+    is_bare = (customers, preset, periods) == (None, None, None) and not (is_seeded or options)
+    if out and out.suffix.lower() == ".xlsx" and is_bare:
         from ..instances.tables.templates import template
 
         instance = template(problem)

@@ -78,7 +78,9 @@ def test_a_workbook_has_clock_times_units_and_the_order_of_loading(day, tmp_path
     assert (bike[1]["Collect (kg)"], bike[3]["Deliver (kg)"]) == (3, 3)
     loading = [(row["Trip"], row["Load in this order"], row["Stop"]) for row in rows_of(book["Loading"])]
     assert loading == [(1, 1, "b"), (1, 2, "a"), (2, 1, "c")]
-    assert rows_of(book["Not served"]) == [{"Stop": "Mill school", "Why": "Needs crane, and no vehicle has that skill"}]
+    assert rows_of(book["Not served"]) == [
+        {"Stop": "Mill school", "Note": "Needs crane, and no vehicle has that skill"}
+    ]
 
 
 def test_a_frame_and_a_notebook_have_reloads_breaks_and_what_is_left_out(day):

@@ -3,9 +3,11 @@
 import json
 
 import pytest
+from openpyxl import load_workbook
 
 import routeproof
 from routeproof import InputError
+from routeproof.experiments.reporting.comparison_report import comparisons_table
 from routeproof.instances.catalogue import EXAMPLES
 
 from running import cli
@@ -48,6 +50,26 @@ def test_every_flag_is_a_keyword_of_the_same_name(command):
 def test_check_takes_options():
     assert routeproof.check(EXAMPLE, EACH_ALONE).valid
     assert [each.rule for each in routeproof.check(EXAMPLE, EACH_ALONE, vehicles=39).violations] == ["fleet"]
+
+
+@pytest.mark.parametrize("flags", [("--seed", 0), ("--capacity", 900)], ids=str)
+def test_generate_with_any_flag_writes_the_same_instance_to_a_workbook(flags, tmp_path):
+    assert cli("generate", "cvrp", *flags, "--out", tmp_path / "a.xlsx").returncode == 0
+    printed = json.loads(cli("generate", "cvrp", *flags).stdout)
+    assert routeproof.read(tmp_path / "a.xlsx").to_json()["customers"] == printed["customers"]
+
+
+def test_the_tables_of_a_plans_workbook_keep_their_headings(tmp_path):
+    instance = routeproof.read(stops_in(4, 3), allow_unserved=True)
+    routeproof.write(tmp_path / "plan.xlsx", instance, routeproof.verify(instance, [[1]], time_limit=0))
+    headings = {sheet.title: [cell.value for cell in sheet[1]] for sheet in load_workbook(tmp_path / "plan.xlsx")}
+    assert headings["Stops"][:7] == ["Route", "From", "Order", "id", "lat", "lon", "Deliver"]
+    assert headings["Not served"] == ["Stop", "Note"]
+
+
+def test_the_comparisons_of_a_bench_keep_their_columns_in_place():
+    headings = [heading for heading, _ in comparisons_table([]).columns]
+    assert headings[:9] == ["method", "against", "paired by", "wins", "ties", "losses", "p", "Holm p", "verdict"]
 
 
 def test_write_gives_the_files_of_the_command_line(tmp_path):

@@ -82,15 +82,15 @@ _TEST_COLUMNS: list[tuple[str, Style]] = [
     *((heading, number) for heading in ("wins", "ties", "losses")),
     ("p", probability),
     ("Holm p", probability),
-    ("effect size", correlation),
     ("verdict", text),
+    ("effect size", correlation),
 ]
 _EFFECT = "The effect size is the rank-biserial correlation, from -1 (all losses) to 1 (all wins)."
 
 
 def _cells(test: Comparison) -> list[Cell]:
     verdict = f"{test.leader} is better" if test.is_significant else "no difference shown"
-    return [test.wins, test.ties, test.losses, test.p, test.adjusted_p, test.effect, verdict]
+    return [test.wins, test.ties, test.losses, test.p, test.adjusted_p, verdict, test.effect]
 
 
 def comparisons_table(tests: list[Comparison]) -> Table:
@@ -108,7 +108,7 @@ def ranks_table(ranking: Ranking | None, against_control: list[Comparison]) -> T
     rows: list[list[Cell]] = []
     control, ranks = against_control[0].first if against_control else "", ranking.mean_ranks if ranking else {}
     if control:
-        rows.append([control, ranks.get(control), *[None] * (len(_TEST_COLUMNS) - 1), "control"])
+        rows.append([control, ranks.get(control), *[None] * (len(_TEST_COLUMNS) - 2), "control", None])
         rows += [[test.second, ranks.get(test.second), *_cells(test)] for test in against_control]
     caption = (
         f"{_friedman(ranking) if ranking else ''} Rank 1 is the best. Wins and losses are those of {control}, by "

@@ -9,7 +9,7 @@ MOST_DRIVER_SHEETS = 100  # beyond that, nobody finds a tab, and the table of st
 
 def csv_file(plan: Depiction) -> bytes:
     """It has no summary, so each row's note says if the plan is not valid, and what was ignored."""
-    return excel_csv_bytes(_stop_rows(plan, ("lat", "lon"), *plan.warning, *plan.ignored))
+    return excel_csv_bytes(_stop_rows(plan, *plan.warning, *plan.ignored))
 
 
 def workbook(plan: Depiction) -> bytes:
@@ -23,9 +23,9 @@ def workbook(plan: Depiction) -> bytes:
         say("Summary"): summary,
         **{title: _lines([title, *lines]) for title, lines in lists.items() if lines},
         say("Routes"): _grid([_tour_keys(plan, tour) | _short(tour.facts) for tour in plan.tours]),
-        say("Stops"): _stop_rows(plan, (say("Latitude"), say("Longitude"))),
+        say("Stops"): _stop_rows(plan),
         say("Loading"): _grid([row for tour in plan.tours for row in _loading_rows(plan, tour)]),
-        say("Not served"): _grid([{say("Stop"): each.label, say("Why"): each.lack} for each in plan.unserved]),
+        say("Not served"): _grid([{say("Stop"): each.label, say("Note"): each.lack} for each in plan.unserved]),
         **{table.title: _grid([*map(_short, table.rows)]) for table in plan.tables},
         say("About the search"): _pairs({say("Figure"): say("Value")}, _short(plan.run)),
     }
@@ -89,7 +89,7 @@ def _tour_keys(plan: Depiction, tour: Tour) -> Facts:
     }
 
 
-def _stop_rows(plan: Depiction, degrees: tuple[str, str], *notices: str) -> list[list[Cell]]:
+def _stop_rows(plan: Depiction, *notices: str) -> list[list[Cell]]:
     """A row for each delivery, reload and break, and one for each stop that lacks something."""
     say, rows, ids = plan.say, [], []
     order, note = say("Order"), say("Note")
@@ -97,12 +97,12 @@ def _stop_rows(plan: Depiction, degrees: tuple[str, str], *notices: str) -> list
         keys = _tour_keys(plan, tour)
         for visit in (visit for visit in tour.visits if visit.kind not in ("start", "end")):
             notes = "; ".join(filter(None, [visit.note, *tour.faults, *notices])) or None
-            site = _site(plan, visit.place, degrees)
+            site = _site(plan, visit.place)
             rows.append({**keys, order: plan.mark_of(visit), **site, **_visit_facts(plan, visit), note: notes})
             ids.append(visit.place)
     for place in plan.places.values():
         if place.lack:
-            rows.append({**_site(plan, place.id, degrees), note: "; ".join([place.lack, *notices])})
+            rows.append({**_site(plan, place.id), note: "; ".join([place.lack, *notices])})
             ids.append(place.id)
     return _with_meta(plan, rows, ids) or [[say("Route"), order, "id"]]
 
@@ -111,13 +111,13 @@ def _name_of(plan: Depiction, id: str | None) -> str | None:
     return None if id is None or (label := plan.label_of(id)) == id else label
 
 
-def _site(plan: Depiction, id: str | None, degrees: tuple[str, str]) -> Facts:
+def _site(plan: Depiction, id: str | None) -> Facts:
     address = plan.places[id].address if id in plan.places else ""
     facts: Facts = {"id": id, plan.say("Name"): _name_of(plan, id), plan.say("Address"): address or None}
     if plan.basemap.kind == "schematic":
         return facts
     east, north = plan.basemap.positions.get(id or "", (None, None))
-    return facts | ({degrees[0]: north, degrees[1]: east} if plan.basemap.kind == "earth" else {"x": east, "y": north})
+    return facts | ({"lat": north, "lon": east} if plan.basemap.kind == "earth" else {"x": east, "y": north})
 
 
 def _with_meta(plan: Depiction, rows: list[Facts], ids: list[str | None]) -> list[list[Cell]]:
