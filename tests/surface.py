@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import re
 import runpy
 from pathlib import Path
 
@@ -17,7 +18,7 @@ ATTRIBUTES = {
 
 
 def surface():
-    return [*_python(), *_command_line(), *_parameters(), *_requests()]
+    return [*_python(), *_command_line(), *_parameters(), *_requests(), *_variables()]
 
 
 def _python():
@@ -33,16 +34,26 @@ def _python():
             yield from (f"{name}: {each}" for each in _arguments(thing))
         elif name in ATTRIBUTES:
             yield from (f"{name}.{each}" for each in ATTRIBUTES[name] if hasattr(example[name], each))
+            yield from _methods(thing, ATTRIBUTES[name])
         elif dataclasses.is_dataclass(thing):
             members = [*(field.name for field in dataclasses.fields(thing)), *vars(thing)]
             yield from (f"{name}.{each}" for each in dict.fromkeys(members) if not each.startswith("_"))
+            yield from _methods(thing, [each for each in vars(thing) if not each.startswith("_")])
         else:
             yield f"{name} is a {thing.__base__.__name__}"
+    yield from (f"LocalSearch: {each}" for each in _arguments(routeproof.LocalSearch))
     yield from (f"option {name}" for name in OPTIONS)
 
 
+def _methods(kind, names):
+    for name in names:
+        if inspect.isfunction(method := getattr(kind, name, None)):
+            yield from (f"{kind.__name__}.{name}: {each}" for each in _arguments(method))
+
+
 def _arguments(function):
-    for place, each in enumerate(inspect.signature(function).parameters.values(), 1):
+    parameters = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
+    for place, each in enumerate(parameters, 1):
         yield str(each.replace(annotation=each.empty)) + f" in place {place}" * (
             each.kind is each.POSITIONAL_OR_KEYWORD
         )
@@ -84,6 +95,15 @@ def _requests():
             for each in described["paths"][route.path][method.lower()].get("parameters", ()):
                 each = described["components"]["parameters"][each["$ref"].split("/")[-1]] if "$ref" in each else each
                 yield from [f"{method} {route.path}?{each['name']}"] * (each["in"] == "query" and "explode" not in each)
+
+
+def _variables():
+    """Those of the environment, in the folders that read any."""
+    files = [
+        file for folder in ("commands", "instances") for file in (Path(__file__).parents[1] / folder).rglob("*.py")
+    ]
+    names = {name for file in files for name in re.findall(r'"(ROUTEPROOF_\w+)"', file.read_text(encoding="utf-8"))}
+    return [f"variable {name}" for name in sorted(names)]
 
 
 if __name__ == "__main__":
