@@ -17,6 +17,7 @@ from serving import serving
 
 STORED = ROOT / "tests" / "stored" / "format-1"
 SECOND = STORED.with_name("release-2")
+FURTHER = STORED.with_name("release-2b")
 PROBLEMS = ("cvrp", "vrpsd", "lrp", "lrp2e", "relief")
 # Each was stopped by Ctrl-C after 4 of its 8 runs.
 BATCHES = {
@@ -44,7 +45,12 @@ def lost(old, new, place=""):
 
 @pytest.mark.parametrize(
     ("folder", "written"),
-    [("format-1", "83c82f03da4050ee"), ("release-2", "f4c715a961835654"), ("certificate-1", "466cb288e1f10d86")],
+    [
+        ("format-1", "83c82f03da4050ee"),
+        ("release-2", "f4c715a961835654"),
+        ("release-2b", "55c96040dac84f48"),
+        ("certificate-1", "466cb288e1f10d86"),
+    ],
 )
 def test_the_samples_are_as_they_were_written(folder, written):
     top = STORED.with_name(folder)
@@ -152,6 +158,34 @@ def test_the_server_shows_the_plans_that_it_kept(tmp_path):
             assert client.get(f"/page/plans/{run['id']}").json()["objective"] == pytest.approx(run["objective"])
             (table,) = (plans / run["id"]).glob("instance.*")
             assert routeproof.check(table, table.with_name("result.json")).valid
+
+
+@pytest.mark.parametrize("name", ["day.extended", "day.better", "day.underway", "lrp2e.needed", "relief.needed"])
+def test_a_result_of_any_further_kind_is_judged_and_told_as_before(name):
+    path, stem = FURTHER / f"{name}.result.json", name.split(".")[0]
+    instance = FURTHER / ("day.json" if stem == "day" else f"{stem}.xlsx")
+    old, new = stored(path), routeproof.verify(instance, path, time_limit=0).to_json()
+    keys = ("problem", "options", "objective", "violations", "plan")
+    assert [place for key in keys for place in lost(old[key], new[key], key)] == []
+
+
+def test_an_extended_bench_finds_its_run(tmp_path):
+    folder = shutil.copytree(FURTHER, tmp_path / "moved")
+    flags = ("--extend", "rules.py:apart", "--time-limit", 0.5, "--jobs", 1, "--out", "bench")
+    assert cli("bench", "day.json", *flags, cwd=folder).returncode == 0
+    ((file, row),) = rows_of(FURTHER / "bench" / "runs.csv").items()
+    assert set(lost(row, rows_of(folder / "bench" / "runs.csv")[file])) <= {".set"}
+    assert (folder / "bench" / file).read_bytes() == (FURTHER / "bench" / file).read_bytes()
+
+
+def test_the_page_shows_its_plans_on_a_map_with_their_pins(tmp_path):
+    plans = shutil.copytree(FURTHER / "plans", tmp_path / "plans")
+    with serving(plans=plans) as (_, client):
+        runs = client.get("/runs").json()["runs"]
+        assert [run.get("kind") for run in runs] == ["again", "moved", None]
+        for run in runs:
+            assert lost(stored(plans / run["id"] / "run.json"), run) == []
+            assert client.get(f"/page/plans/{run['id']}").json()["objective"] == pytest.approx(run["objective"])
 
 
 def rows_of(path):
