@@ -100,7 +100,9 @@ def _require_half_of_day(opens: Column, closes: Column) -> None:
         if re.fullmatch(r"[1-5]:\d\d", first) and _half_of_day(last) == "p":
             with located(closes.place(entry)):
                 is_in_doubt = minutes_in(first) + DAY / 2 <= minutes_in(last)
-            if is_in_doubt:
+            if is_in_doubt and first[0] in "45":  # many a day begins then
+                logger.warning(f"{opens.place(entry)}: {quoted(first)} is taken for am, beside {quoted(last)}.")
+            elif is_in_doubt:
                 raise InputError(
                     f"{opens.place(entry)}: {quoted(first)} may be am or pm, beside {quoted(last)}. Say which."
                 )

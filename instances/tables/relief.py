@@ -68,7 +68,9 @@ def _table(book: Book, kind: str, vocabulary: Vocabulary, flags: TableFlags) -> 
 
 def _is_no_count(header: str) -> bool:
     unit = unit_of(header)
-    return bool(unit and unit.measure in ("mass", "ton")) or bool(re.search(r"(?i)[(\[].*(thousand|mil|000)", header))
+    return bool(unit and unit.measure in ("mass", "ton")) or bool(
+        re.search(r"(?i)[(\[].*(thousand|mil|(?<!2)000)", header)
+    )
 
 
 def _required(table: Table, role: str) -> list[float | None]:

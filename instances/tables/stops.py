@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
 
 from ...support.errors import InputError, listed, logger
 from ...support.numbers import counted, shown
@@ -31,6 +31,7 @@ _ONE_IS_FIRST = re.compile(
 )
 _OF_FACILITIES, _OF_CUSTOMERS = ("capacity", "opening_cost"), ("service", "priority")
 _WINDOW = ("opens", "closes", "window")
+_Times = tuple[Column | None, Column | None, Column | None]  # a column for each of _WINDOW
 _NO_PART_OF = {"lrp2e": (*_OF_CUSTOMERS, *_WINDOW), "vrpsd": _WINDOW}
 
 
@@ -66,7 +67,7 @@ class Sites:
         if hours and not table.is_named(hours) and OF_STOPS.role(hours.header, hours.cells) == "closed":
             table.keep_as_meta("window")  # only a vrp can keep it
         _set_aside_misplaced(table, kinds)
-        self.load_unit.convert(table, ["capacity"])
+        self.load_unit.convert(table, ["capacity"], of_sites=True)
         positions = read_positions(table, self.needs_positions)
         sites = records(
             table,
@@ -91,23 +92,27 @@ class Sites:
     def _windows(self, table: Table, on_earth: bool) -> list[Window | None]:
         self.timetable.on_earth = on_earth
         opens, closes, both = map(table.filled, _WINDOW)
+        further: list[_Times] = []
         if both and (opens or closes):
-            ends, spans = _on_trial(on_earth, opens, closes, both)
-            if ends != spans and all(map(_are_meant_together, ends, spans)) and not table.of_first_release:
-                return self._in_both(self.timetable.one(opens, closes, None), both)
-            table.keep_as_meta("window")
+            ends, spans = _on_trial(on_earth, (opens, closes, None), (None, None, both))
+            if ends != spans and all(map(_are_meant_together, ends, spans)) and table.adopts_times:
+                further.append((None, None, both))
+            else:
+                table.keep_as_meta("window")
             if ends and ends == spans:
                 table.set_aside(both)  # it only repeats the other two
             both = None
         if not (opens or closes or both):
             return [None] * len(table.rows)
-        return self.timetable.one(opens, closes, both)
+        further += _further_limits(table, on_earth, (opens, closes, both))
+        return reduce(self._in_both, further, self.timetable.one(opens, closes, both))
 
-    def _in_both(self, ends: Sequence[Window | None], column: Column) -> list[Window | None]:
+    def _in_both(self, ends: list[Window | None], times: _Times) -> list[Window | None]:
         def narrow(own: Window, other: Window, place: str) -> None:
             own[:] = self.timetable.shared([[own], [other]], place)[0]
 
-        pairs = list(zip(ends, self.timetable.one(None, None, column), strict=True))
+        pairs = list(zip(ends, self.timetable.one(*times), strict=True))
+        column = next(filter(None, reversed(times)))
         for entry, (own, other) in enumerate(pairs):
             if own and other and own != other:
                 self.timetable.on_finish(partial(narrow, own, other, column.place(entry)))
@@ -150,13 +155,25 @@ class Sites:
         return ", ".join(parts)
 
 
-def _on_trial(
-    on_earth: bool, opens: Column | None, closes: Column | None, both: Column
-) -> tuple[list[Window | None], list[Window | None]]:
-    """The windows by their ends, and by the column for both. Neither, unless both can be read."""
+def _further_limits(table: Table, on_earth: bool, stated: _Times) -> list[_Times]:
+    """'Deliver by' beside 'Closes' gets its role too, if it overlaps the window of every row."""
+    spare = {role: column for column, role in reversed(table.spare_times(TIMES_OF_STOPS))}
+    found: list[_Times] = []
+    for times in ((spare.get("opens"), spare.get("closes"), None), (None, None, spare.get("window"))):
+        own, others = _on_trial(on_earth, stated, times) if any(times) else ([], [])
+        if own and all(map(_are_meant_together, own, others)):
+            found.append(times)
+            for role, column in zip(_WINDOW, times, strict=True):
+                if column:
+                    table.give_role(column, role)
+    return found
+
+
+def _on_trial(on_earth: bool, one: _Times, other: _Times) -> tuple[list[Window | None], list[Window | None]]:
+    """The windows that each gives. Neither, unless both can be read."""
     trial = Timetable(on_earth)
     with held_back(), suppress(InputError):
-        found = trial.one(opens, closes, None), trial.one(None, None, both)
+        found = trial.one(*one), trial.one(*other)
         trial.settle()
         return found
     return [], []

@@ -14,8 +14,8 @@ from .units import split_unit, unit_named, unit_of, words_of
 class Finding(Enum):
     HARMLESS = auto()
     MAY_BE_RULE = auto()  # listed in the result's `ignored`
-    CLOCK_TIMES = auto()  # refused
-    LIMIT = auto()  # of a vehicle or a road; refused
+    CLOCK_TIMES = auto()  # refused, unless the reading is lenient
+    LIMIT = auto()  # of a vehicle or a road; the same
 
 
 def _any_word(words: str) -> re.Pattern[str]:
