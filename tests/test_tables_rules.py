@@ -264,6 +264,11 @@ def test_a_column_that_numbers_the_vehicles_does_not_count_them(read, header, ce
         assert read(stops=STOPS, vehicles=vehicles).to_json()["vehicles"]["count"] == count
 
 
+def test_numbers_that_may_be_counts_get_a_warning(read, caplog):
+    assert read(stops=STOPS, vehicles="Number,capacity\n1,20\n2,20\n").to_json()["vehicles"]["count"] == 2
+    assert "--column count=Number" in caplog.text
+
+
 VAN = "id,capacity\nv,20\n"
 OF_PROBLEM = {"cvrp": STOPS, "lrp": beside(STOPS, "opening_cost", "9|||"), "vrpsd": beside(STOPS, "sd", "1|1|1")}
 

@@ -42,6 +42,11 @@ def table_of_vehicles(sheet: Sheet, flags: TableFlags) -> Table:
 
 def tell_count_from_number(table: Table, flags: TableFlags) -> None:
     if (column := table.filled("count")) and not flags.naming(column.header) and _numbers_the_vehicles(table):
+        if column.texts() == ["1", "2"] or (table.has("id") and column.texts()[:1] == ["1"]):  # these may be counts
+            logger.warning(
+                f"{table.sheet.within('column')} {quoted(column.header)} is taken to number the vehicles. "
+                f"If it counts them, give {column.flag('count')}."
+            )
         if table.has("id"):
             table.keep_as_meta("count")
             table.set_aside(column)
