@@ -95,7 +95,7 @@ def best_reading(book: Book, options: Mapping[str, Any], inherited: Collection[s
         if lenient.instance:
             cause = (lenient.instance.problem != "cvrp" and reading.error_as_simpler) or reading.error
             with held_back() as records:
-                logger.warning(f"This table cannot be read in full: {cause}")
+                logger.warning(f"{cause} As it stands, the table is read only in part.")
             lenient.records += records * bool(lenient.instance.ignored)
             return lenient
     return reading
