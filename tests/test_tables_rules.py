@@ -101,12 +101,10 @@ def test_what_may_be_a_rule_is_listed_unless_it_is_set_aside(read, header, cells
         ("vehicles", "Shift", "morning"),
     ],
 )
-def test_a_plain_rule_is_listed_or_in_a_vrp_refused_with_the_way_out(read, table, header, cells):
+def test_a_plain_rule_is_refused_with_the_way_out(read, table, header, cells):
     tables = {"stops": STOPS, "vehicles": "capacity\n20\n"}
     tables[table] = beside(tables[table], header, cells)
-    assert read(**tables).ignored == (header,)
-    tables["settings"] = "setting,value\nproblem,vrp\n"
-    with pytest.raises(InputError, match=header):
+    with pytest.raises(InputError, match=r"--column \"?meta=" + header.partition(" ")[0]):
         read(**tables)
     assert read({"column": f"meta={header}"}, **tables).ignored == ()
 
@@ -138,7 +136,8 @@ def test_relief_is_judged_and_converted(read):
         ("vehicles", "Range", "9"),
         ("destinations", "By", "9:00"),
     ]:
-        assert read(**RELIEF | {table: beside(RELIEF[table], header, cell)}).ignored == (header,)
+        with pytest.raises(InputError, match=header):
+            read(**RELIEF | {table: beside(RELIEF[table], header, cell)})
     with pytest.raises(InputError, match=r"Stock \(kg\)"):
         read(**RELIEF | {"supplies": beside(RELIEF["supplies"], "Stock (kg)", "400")})
 
@@ -187,7 +186,7 @@ def test_a_shift_narrows_the_depots_window(read, header):
         ("Service (unloading)", "7", 7),
         ("Unload (min)", "7", 7),
         ("Service (min/pallet)", "7", None),
-        ("Service (weeks)", "7", None),
+        ("Service (shifts)", "7", None),
         ("Service (mm:ss)", "5:00", None),
     ],
 )
@@ -251,8 +250,7 @@ def test_units_stand_in_other_places_too(read):
         ("Number", "4", 4),
         ("Number", "2 2", 4),
         ("Number of vehicles", "1 2 3", 6),
-        ("Number", "7 12", 19),
-        ("Number", "107 112", None),
+        ("Number", "7 12", None),
     ],
 )
 def test_a_column_that_numbers_the_vehicles_does_not_count_them(read, header, cells, count):
@@ -270,7 +268,7 @@ def test_numbers_that_may_be_counts_get_a_warning(read, caplog):
 
 
 VAN = "id,capacity\nv,20\n"
-OF_PROBLEM = {"cvrp": STOPS, "lrp": beside(STOPS, "opening_cost", "9|||"), "vrpsd": beside(STOPS, "sd", "1|1|1")}
+OF_PROBLEM = {"cvrp": STOPS, "lrp": beside(STOPS, "opening_cost", "9|||")}
 
 
 def with_hours(problem, header, cell):
@@ -282,11 +280,12 @@ def with_hours(problem, header, cell):
     ("header", "cell"),
     [("Opens 2,Closes 2", "14:00,18:00"), ("Window", "14:00-18:00"), ("Closed for lunch", "10:00-11:00")],
 )
-def test_a_depot_with_two_windows_keeps_the_first_and_says_so(read, caplog, problem, header, cell):
-    instance = read(stops=with_hours(problem, header, cell))
-    assert (instance.problem, instance.ignored) == (problem, tuple(header.split(",")))
-    assert instance.to_json()["depots"][0]["window"] == [480, 720]
-    assert ("a depot has one window" if problem == "cvrp" else "holds times") in caplog.text
+def test_a_depot_with_two_windows_is_refused_with_the_way_out(read, problem, header, cell):
+    stops = with_hours(problem, header, cell)
+    with pytest.raises(InputError, match=r"--column \"?meta="):
+        read(stops=stops)
+    instance = read({"column": [f"meta={each}" for each in header.split(",")]}, stops=stops)
+    assert (instance.problem, instance.to_json()["depots"][0]["window"]) == (problem, [480, 720])
 
 
 @pytest.mark.parametrize("problem", ["cvrp", "lrp"])
@@ -305,43 +304,14 @@ def test_a_further_limit_narrows_the_window(read, problem, header, cell, window)
     assert instance.to_json()["customers"][0]["window"] == window
 
 
-@pytest.mark.parametrize(
-    ("problem", "table", "header", "cells"),
-    [
-        ("cvrp", "stops", "Start time", "1730"),
-        ("cvrp", "stops", "Hours", "Mon 9am-5pm"),
-        ("cvrp", "stops", "Unload", "10 pallets"),
-        ("cvrp", "vehicles", "Cost per trip", "5"),
-        ("cvrp", "vehicles", "Qty", "some"),
-        ("lrp", "stops", "Delivery window", "8:00-12:00 and 14:00-16:00"),
-        ("lrp", "vehicles", "Range", "100"),
-        ("vrpsd", "stops", "Deadline", "10:00"),
-        ("vrpsd", "vehicles", "Shift", "8:00-16:00"),
-    ],
-)
-def test_a_column_that_the_first_release_left_aside_is_listed_where_it_cannot_be_kept(
-    read, problem, table, header, cells
-):
-    tables = {"stops": OF_PROBLEM[problem], "vehicles": VAN}
-    tables[table] = beside(tables[table], header, cells)
-    instance = read(**tables)
-    assert (instance.problem, instance.ignored) == (problem, (header,))
-
-
-def test_what_can_be_kept_is_kept_beside_what_cannot(read):
-    instance = read(stops=beside(OF_PROBLEM["lrp"], "Deadline", "10:00"), vehicles=beside(VAN, "Range", "100"))
-    assert (instance.to_json()["customers"][-1]["window"], instance.ignored) == ([0, 600], ("Range",))
-
-
-@pytest.mark.parametrize(("demand", "capacity"), [("people", "seats"), ("tons", "t")])
-def test_units_that_may_be_the_same_are_listed(read, demand, capacity):
-    stops, vehicles = STOPS.replace("demand", f"Demand ({demand})"), f"Capacity ({capacity})\n20\n"
-    assert read(stops=stops, vehicles=vehicles).ignored == (f"Capacity: {capacity}",)
+@pytest.mark.parametrize("header", ["ETA", "Order time", "Hora del pedido"])
+def test_a_recorded_time_is_listed_and_not_refused(read, header):
+    assert read(stops=beside(STOPS, header, "9:30")).ignored == (header,)
 
 
 def test_headers_and_cells_that_the_first_release_read_rightly(read, caplog):
-    instance = read(stops=beside(STOPS, "Service (Mon)", "7"))
-    assert (instance.customers[-1].service, instance.ignored) == (7, ("Service: mon",))
+    seated = read(stops=STOPS.replace("demand", "Demand (people)"), vehicles="Capacity (seats)\n20\n")
+    assert (seated.to_json()["vehicles"]["capacity"], seated.ignored) == (20, ())
     assert read(stops=beside(STOPS, "Opens,Closes", "5:00,6:00 pm")).to_json()["customers"][-1]["window"] == [300, 1080]
     assert "'5:00' is taken for am" in caplog.text
     tonnes = beside(STOPS.replace("demand", "Demand (t)"), "capacity", "800|||")

@@ -64,13 +64,10 @@ def _numbers_the_vehicles(table: Table) -> bool:
     if not all(map(readings, cells)) or (is_numbering(cells) and (len(cells) > 2 or not table.has("echelon"))):
         return True
     if key in ("number", "numero") and (len(cells) > 1 or max(readings(cells[0]).values()) > 100):
-        doubt = (
+        raise table.sheet.error(
             f"column {quoted(column.header)} may count the vehicles of each row, or number them. "
             f"Say which, with {column.flag('count')} or {column.flag('id')}."
         )
-        if not table.is_lenient or any(max(readings(cell).values()) > 100 for cell in cells):
-            raise table.sheet.error(doubt)
-        logger.warning(str(table.sheet.error(f"{doubt} Until then, it counts them.")))
     return False
 
 

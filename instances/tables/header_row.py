@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from .column import is_blank, readings
-from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, is_later_header, key_of, period_of, role_of
+from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, key_of, period_of, role_of
 from .sheet import Cell, Sheet, folded, letters, text_of
 from .units import split_unit, unit_named
 from .wording import Wording, base_of
@@ -23,12 +23,9 @@ class TableFlags:
     roles: Mapping[str, str] = field(default_factory=dict)  # by header, as it was typed
     decimal: str | None = None
     sheet_is_chosen: bool = False
-    asks_for_vrp: bool = False  # by its settings
     is_ours: bool = False  # a workbook of a vrp that we wrote, which is read to the letter
     of_first_release: bool = False  # a workbook in which meta may have any header, and durations have no unit
     reads_formats: bool = True  # else a unit that only a number's format shows is listed as ignored
-    is_lenient: bool = False  # what the first release let pass is listed as ignored, not refused
-    first_roles_only: bool = False  # and a column has a role only if the first release gave it one
     matched: set[str] = field(default_factory=set)
     tables: list[Any] = field(default_factory=list)  # each `Table` that was read under these flags
 
@@ -117,8 +114,6 @@ def _role(header: Cell, vocabulary: Vocabulary, flags: TableFlags, cells: Iterab
             return role
     if isinstance(vocabulary, Wording):
         return None if text_of(header).startswith(META_PREFIX) else vocabulary.role(text_of(header), cells)
-    if flags.first_roles_only and is_later_header(header, vocabulary):
-        return None
     period = period_of(header) if of_stops else None
     return role_of(header, vocabulary) or (f"demand_{period}" if period else None)
 

@@ -127,11 +127,6 @@ TIMES_OF_VEHICLES = _vocabulary(
     "turno fin,fin jornada",
     shift="shift hours,working hours,hours,time window,window,turno,horario",
 )
-# The first release gave these no role among the vehicles, so its tables may hold anything under them.
-_LATER_OF_FLEET = _vocabulary(
-    later="qty,number vehicles,number trucks,vehicle count,numero vehiculos,cantidad vehiculos,cost per period,"
-    "cost per trip,maximum duration,max route duration,duracion maxima ruta,shift,shift start,shift end"
-)
 ADDRESS_HEADER = "Address on the map"  # a bare 'Address' is looked up only where a position is missing
 STOPS[key_of(ADDRESS_HEADER)] = "address"
 OF_ENTRIES = (STOPS, FLEET, RELIEF_VEHICLES, DESTINATIONS, ROADS, SUPPLIES)  # the tables whose rows may have meta
@@ -166,10 +161,6 @@ def role_of(header: Cell, vocabulary: Vocabulary) -> str | None:
     role = vocabulary.get(whole) or vocabulary.get(stem)
     is_measured = whole not in vocabulary and role in ("id", "name", "type") and unit_named(split_unit(text)[1])
     return None if is_measured else role  # 'Site hours' is no site's name
-
-
-def is_later_header(header: Cell, vocabulary: Vocabulary) -> bool:
-    return vocabulary is FLEET and role_of(header, _LATER_OF_FLEET) is not None
 
 
 def period_of(header: Cell) -> int | None:

@@ -12,6 +12,7 @@ from .units import COUNT, TONNE, Unit, split_unit, unit_of
 
 _UNIT_COLUMNS = ("unit", "units", "uom", "unitmeasure", "unidad", "unidades", "unidadmedida")
 _MEASURED = ("mass", "volume", "ton")
+_OF_PEOPLE = {"people", "person", "persona", "passenger", "pasajero", "seat", "asiento", "plaza"}  # a seat for each
 
 
 class LoadUnit:
@@ -32,22 +33,16 @@ class LoadUnit:
             header = f"{column.header} ({implied})" if implied and not unit_of(column.header) else column.header
             if (unit := unit_of(header)) is None:
                 self._bare = header
-                if role == "capacity" and not (table.is_lenient and of_sites):  # a depot may hold 500 t
+                if role == "capacity" and not of_sites:  # a depot may hold 500 t
                     require_plausible(column, self._unit, self._header)
             elif self._unit is None:
                 self._header, self._unit = header, unit
                 self.name = (
                     split_unit(header)[1].removeprefix("in ").removeprefix("en ") if role.startswith("demand") else ""
                 )
-            elif unit.measure == self._unit.measure:
+            elif unit.measure == self._unit.measure or {unit.measure, self._unit.measure} <= _OF_PEOPLE:
                 table.columns[role] = replace(column, factor=unit.size / self._unit.size)
                 self._converts |= unit != self._unit
-            elif table.is_lenient and _may_be_the_same(unit, self._unit):
-                table.ignore(
-                    f"{split_unit(header)[0].strip()}: {split_unit(header)[1]}",
-                    f"{quoted(self._header)} and {quoted(header)} are taken to be in the same unit. If they are not, "
-                    "convert one.",
-                )
             elif COUNT not in (unit, self._unit) or {unit.measure, self._unit.measure} & set(_MEASURED):
                 raise table.sheet.error(
                     f"{quoted(self._header)} and {quoted(header)} are in different units, and we do not know how "
@@ -57,14 +52,6 @@ class LoadUnit:
             raise table.sheet.error(
                 f"{quoted(self._bare)} states no unit, and other loads are in several. Add one, such as (kg)."
             )
-
-
-def _may_be_the_same(one: Unit, other: Unit) -> bool:
-    """As people and seats may, or tons and tonnes."""
-    measures = {one.measure, other.measure}
-    if "ton" in measures:
-        return TONNE in (one, other)
-    return COUNT not in (one, other) and measures.isdisjoint((*_MEASURED, "pallet"))
 
 
 def require_plausible(capacity: Column, unit: Unit | None, beside: str) -> None:

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import product
 from typing import Any
 
 from ...support.errors import InputError, listed, logger, unknown_name
@@ -37,7 +36,6 @@ class Reading:
     flags: TableFlags
     instance: Instance[Any] | None = None
     error: InputError | None = None
-    error_as_simpler: InputError | None = None  # of a reading as a vrp: why the book is no other problem
     records: list[logging.LogRecord] = field(default_factory=list)
 
     def attempt(self, read: Callable[[], Json], settings: Json, inherited: Collection[str]) -> None:
@@ -79,37 +77,24 @@ def read_tables(book: Book, options: Mapping[str, Any], inherited: Collection[st
 
 
 def best_reading(book: Book, options: Mapping[str, Any], inherited: Collection[str] = ()) -> Reading:
-    """What the first release did not read gives way, where only that keeps a book from being one of its problems."""
-
-    def read(**manner: Any) -> Reading:
-        return _reading(replace(book, used=list(book.used)), options, inherited, manner)
-
-    reading = read()
-    if not reading.error:
-        return reading
-    formats = (True, False) if any(table.has_unit_from_format for table in reading.flags.tables) else (True,)
-    if False in formats and (bare := read(reads_formats=False)).instance and bare.instance.problem != "vrp":
-        return bare
-    for first_roles_only, reads_formats in () if reading.flags.asks_for_vrp else product((False, True), formats):
-        lenient = read(is_lenient=True, first_roles_only=first_roles_only, reads_formats=reads_formats)
-        if lenient.instance:
-            cause = (lenient.instance.problem != "cvrp" and reading.error_as_simpler) or reading.error
-            with held_back() as records:
-                logger.warning(f"{cause} As it stands, the table is read only in part.")
-            lenient.records += records * bool(lenient.instance.ignored)
-            return lenient
+    """The units that numbers' formats show give way, where only they keep a book from being a simpler problem."""
+    untouched = replace(book, used=list(book.used))
+    reading = _reading(book, options, inherited, reads_formats=True)
+    if reading.error and any(table.has_unit_from_format for table in reading.flags.tables):
+        bare = _reading(untouched, options, inherited, reads_formats=False)
+        if bare.instance and bare.instance.problem != "vrp":
+            return bare
     return reading
 
 
-def _reading(book: Book, options: Mapping[str, Any], inherited: Collection[str], manner: Mapping[str, Any]) -> Reading:
+def _reading(book: Book, options: Mapping[str, Any], inherited: Collection[str], reads_formats: bool) -> Reading:
     """A book is a `vrp` only where that keeps a rule which the simpler problems refuse or ignore."""
-    roles, decimal = _roles(options.get("column", ())), MARKS.get(options.get("decimal", ""))
-    flags = TableFlags(roles, decimal, "sheet" in options, **manner)
+    flags = TableFlags(_roles(options.get("column", ())), MARKS.get(options.get("decimal", "")), "sheet" in options)
+    flags.reads_formats = reads_formats
     is_ours, flags.of_first_release = _origin(book)
     settings = read_settings(book, flags)
     stated = settings.get("problem")
     flags.is_ours = is_ours and stated == "vrp"
-    flags.asks_for_vrp = stated == "vrp" or (stated in (None, "cvrp") and not settings.keys().isdisjoint(OF_VRP))
 
     def begun() -> Reading:
         own = replace(flags, matched=set(flags.matched), tables=list(flags.tables))
@@ -117,21 +102,18 @@ def _reading(book: Book, options: Mapping[str, Any], inherited: Collection[str],
 
     simple, general, general_settings = begun(), begun(), dict(settings)
     tables = VrpTables(general.book, general.flags, options, general_settings)
-    if flags.asks_for_vrp:
+    if stated == "vrp" or (stated in (None, "cvrp") and settings.keys() & set(OF_VRP)):
         general.attempt(tables.read, general_settings, inherited)
         return general
     of_relief = stated == "relief" or is_relief(book, flags)
     simple.attempt(lambda: _simple(simple, options, stated, of_relief), settings, inherited)
     plain = simple.instance
-    if flags.is_lenient or flags.of_first_release:
-        return simple
-    if of_relief or stated not in (None, "cvrp") or options.keys() & _OF_OTHER_PROBLEMS:
+    if of_relief or flags.of_first_release or stated not in (None, "cvrp") or options.keys() & _OF_OTHER_PROBLEMS:
         return simple
     if plain and (not plain.ignored or plain.problem not in ("cvrp", "lrp")):
         return simple
     general.attempt(tables.read, general_settings, inherited)
     if plain is None:
-        general.error_as_simpler = simple.error
         return general if general.instance or tables.goes_beyond_cvrp or _knows_more(general, simple) else simple
     if not tables.goes_beyond_cvrp or (general.instance and set(plain.ignored) <= set(general.instance.ignored)):
         return simple

@@ -95,7 +95,7 @@ class Sites:
         further: list[_Times] = []
         if both and (opens or closes):
             ends, spans = _on_trial(on_earth, (opens, closes, None), (None, None, both))
-            if ends != spans and all(map(_are_meant_together, ends, spans)) and table.adopts_times:
+            if ends != spans and all(map(_are_meant_together, ends, spans)) and not table.of_first_release:
                 further.append((None, None, both))
             else:
                 table.keep_as_meta("window")

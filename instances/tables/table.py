@@ -14,11 +14,11 @@ from .brackets import unread_remark
 from .clock import is_clock_time
 from .column import Column, Notation, is_blank, marks_shown, readings
 from .header_row import REPEATED, TableFlags, assign_roles, find_header
-from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, is_later_header, role_of
+from .headers import HEADER_WITHIN, META, META_PREFIX, STOPS, Vocabulary, role_of
 from .meanings import meaning_of
 from .rows import Rows
 from .sheet import Cell, CellError, Sheet, folded, letters, quoted, text_of
-from .units import names_no_unit, split_unit, unit_named, unit_of, words_of
+from .units import split_unit, unit_named, unit_of, words_of
 from .unused import Finding, judge
 from .wording import base_of
 
@@ -31,8 +31,6 @@ _LABELS = (
 _UNSHARED = ("id", "name", "demand", "pickup", "amount", "capacity", "stock", "population", "count")
 _COSTS = ("fixed_cost", "opening_cost", "period_cost", "trip_cost", "cost_per_distance")
 _IN_ONE_UNIT = dict.fromkeys(("lat", "lon"), "degrees") | dict.fromkeys(_COSTS, "single units of one currency")
-_CONVERTED = dict.fromkeys(("service", "opens", "closes", "window", "max_duration"), "time")
-_CONVERTED |= {"litres_per_km": "consumption"}
 _OTHER_UNIT = re.compile(
     r"\b(thousands?|mil|miles de|mill(ion|on)\w*|k(usd|eur)?|\w*00s?|cents?|cent[ai]\w+|hours?|hora|h|rad\w*)\b"
 )
@@ -52,8 +50,6 @@ class Table:
         self._meanings: dict[str, str] = {}
         self.ignored: list[str] = []  # what could be a rule, and is not used
         self.is_ours, self.of_first_release = flags.is_ours, flags.of_first_release
-        self.is_lenient = flags.is_lenient or flags.of_first_release
-        self.adopts_times = not (flags.first_roles_only or flags.of_first_release)
         self._top, headers, _ = find_header(sheet, vocabulary, flags)
         width = max(len(headers), *map(len, sheet.rows[self._top :]))
         self._headers = headers + [""] * (width - len(headers))
@@ -68,20 +64,6 @@ class Table:
         self.columns = {role: self._column(index, role) for role, index in self._index.items()}
         self.others = [self._column(at, META) for at in range(len(self._headers)) if at not in self._index.values()]
         flags.tables.append(self)
-        if flags.first_roles_only:
-            self._drop_unknown_units()
-
-    def _drop_unknown_units(self) -> None:
-        """The 'Mon' of 'Service (Mon)' is no unit, so the numbers are in the usual one."""
-        for role in filter(self.has, _CONVERTED):
-            column = self.columns[role]
-            if names_no_unit(column.header, _CONVERTED[role]):
-                stem, remark = split_unit(column.header)
-                self.columns[role] = replace(column, header=stem.strip())
-                self.ignore(
-                    f"{stem.strip()}: {remark}",
-                    f"{self.sheet.within('column')} {quoted(column.header)} is read without the words in its brackets.",
-                )
 
     @property
     def rows(self) -> list[int]:
@@ -226,7 +208,7 @@ class Table:
     def spare_times(self, vocabulary: Vocabulary) -> list[tuple[Column, str]]:
         """The columns without a role that hold times, each with the role that its header stands for."""
         found = []
-        for column in self.others if self.adopts_times else ():
+        for column in () if self.of_first_release else self.others:
             role, cells = role_of(column.header, vocabulary), [cell for cell in column.cells if not is_blank(cell)]
             if role and cells and not self.is_set_aside(column):
                 may_be_bare = role == "service" or re.search(
@@ -293,9 +275,7 @@ class Table:
         costs = [(role, table.columns[role]) for table in self._flags.tables for role in filter(table.has, _COSTS)]
         scales = {split_unit(column.header)[1] for _, column in costs}
         has_distance = any(role == "cost_per_distance" for role, _ in costs)
-        return (
-            self.is_lenient and has_distance and len(scales) == 1 and not re.search(r"\bh(ours?|ora)?\b", min(scales))
-        )
+        return has_distance and len(scales) == 1 and not re.search(r"\bh(ours?|ora)?\b", min(scales))
 
     def _report_brackets(self) -> None:
         for column, role, meaning in self.understood():
@@ -310,7 +290,7 @@ class Table:
 
     def _judge(self, columns: Sequence[Column]) -> None:
         findings = {column: judge(column.header, column.cells, self._vocabulary) for column in columns}
-        if rules := [column for column in columns if findings[column] in _PLAIN_RULES and not self.is_lenient]:
+        if rules := [column for column in columns if findings[column] in _PLAIN_RULES and not self.of_first_release]:
             facts = [f"column {quoted(column.header)} {_PLAIN_RULES[findings[column]]}" for column in rules]
             read = [quoted(column.header) for role, column in self.columns.items() if self.has(role)]
             raise self.sheet.error(
@@ -318,15 +298,12 @@ class Table:
                 f"it with {rules[0].flag('ROLE')}. To plan without, give {' '.join(each.flag(META) for each in rules)}."
             )
         for column in columns:
-            if findings[column] is not Finding.HARMLESS or self._has_lost_its_role(column):
+            if findings[column] is not Finding.HARMLESS:
                 self.ignore(
                     column.header,
                     f"{self.sheet.within('column')} {quoted(column.header)} looks like a rule, but the plan ignores "
                     f"it. Give it a role with {column.flag('ROLE')}, or accept that with {column.flag(META)}.",
                 )
-
-    def _has_lost_its_role(self, column: Column) -> bool:
-        return self._flags.first_roles_only and is_later_header(column.header, self._vocabulary)
 
     def report_rows(self) -> None:
         self.ignored += self._rows.report()

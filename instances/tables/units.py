@@ -1,4 +1,4 @@
-"""The unit that a header states. One that matters is converted, or refused by name; it is never assumed in silence."""
+"""The unit that a header states. One that matters is converted, or refused by name; it is never assumed."""
 
 import math
 import re
@@ -67,7 +67,6 @@ _QUALIFIER = re.compile(
     r"\b(min|max|minim\w+|maxim\w+|low|high|mean|mode|likely|expected|sd|std|baja|alta|media|moda|daily|diari[ao]"
     r"|(per|por) (unit|unidad|day|dia|week|semana))\b"
 )
-_MAY_BE_UNIT = re.compile(r"per|por|[ap]m?|mpg|kpl|kmpl|gal\w*|ms|mm|ss|d|day|dia|weeks?|semanas?|\w*\d\w*")
 _PER_STOP = re.compile(r"(\w+) (stop|visit|customer|delivery|parada|visita|cliente|entrega)")  # min/stop
 _PER_PERIOD = re.compile(r"(.+) (day|dia|week|semana)")  # kg/day
 _BRACKETED = re.compile(r"(.+?)[(\[](.*)[)\]]\W*")
@@ -110,12 +109,6 @@ def unit_of(header: str, measure: str = "") -> Unit | None:
     if measure == "time" and text == "m":
         return MINUTE
     return _UNITS.get(text, Unit(text.removesuffix("s"))) if text else None
-
-
-def names_no_unit(header: str, measure: str) -> bool:
-    """Whether its brackets hold words, none of which may be a unit, a rate or a half of the day."""
-    unit, words = unit_of(header, measure), split_unit(header)[1].split()
-    return unit is not None and not any(word in _UNITS or _MAY_BE_UNIT.fullmatch(word) for word in words)
 
 
 def factor_to(wanted: Unit, header: str) -> Fraction:

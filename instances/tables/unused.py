@@ -14,8 +14,8 @@ from .units import split_unit, unit_named, unit_of, words_of
 class Finding(Enum):
     HARMLESS = auto()
     MAY_BE_RULE = auto()  # listed in the result's `ignored`
-    CLOCK_TIMES = auto()  # refused, unless the reading is lenient
-    LIMIT = auto()  # of a vehicle or a road; the same
+    CLOCK_TIMES = auto()  # refused
+    LIMIT = auto()  # of a vehicle or a road; refused
 
 
 def _any_word(words: str) -> re.Pattern[str]:
@@ -58,6 +58,10 @@ _NOTE = _any_word(
 _RECORD = _any_word(
     r"created creado creacion updated actualiza* modified modificado timestamp marca_temporal submitted registered "
     r"registrado registro last ultim[oa]"
+)
+_RECORDED_TIME = _any_word(
+    "eta order_time order_placed ordered(_at)? created(_at)? updated(_at)? timestamp call_time called_at last_visit "
+    "last_delivery hora_del?_pedido ultima_visita ultima_entrega"
 )
 _ASSIGNMENT = _any_word("drivers? conductor* chofer* route ruta van days? dias? weekday")
 _LIMITING = _any_word(
@@ -135,7 +139,7 @@ def judge(header: str, cells: Sequence[Cell], vocabulary: Vocabulary) -> Finding
         is_note(header) or is_label(header) or role_of(header, vocabulary) in ("id", "name", "x", "y", "coordinates")
     )
     if _holds_clock_times(filled, describes):
-        return Finding.CLOCK_TIMES
+        return Finding.MAY_BE_RULE if _RECORDED_TIME.fullmatch(words) else Finding.CLOCK_TIMES
     if not (of_vehicles and _LIMIT.search(words)) and _hints_at_rule(words, filled):
         return Finding.MAY_BE_RULE
     if describes:

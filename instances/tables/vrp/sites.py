@@ -180,7 +180,10 @@ def read_sites(
 
 def _keep_one_window(depot: Json, place: str) -> None:
     if len(windows := depot.pop("windows", [])) > 1:
-        raise InputError(f"{place}: a depot has one window, and {quoted(depot['id'])} has several. Keep one.")
+        raise InputError(
+            f"{place}: a depot has one window, and {quoted(depot['id'])} has several. Keep one. "
+            "To plan without a column, give --column meta=HEADER."
+        )
     depot |= {"window": windows[0]} if windows else {}
 
 
