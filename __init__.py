@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .reports.plotting import plot
     from .support.errors import InputError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Audit",
     "Benchmark",
