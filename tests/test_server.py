@@ -286,7 +286,7 @@ def test_a_killed_server_leaves_no_process_and_its_plan_is_there_after_a_restart
                 seen = once(client, run := started(client, **ENDLESS), "objective")
             children = psutil.Process(server.pid).children(recursive=True)
         finally:
-            server.kill()
+            psutil.Process(server.pid).kill()  # under .ci/coverage, Popen's kill warns first
 
     def has_ended(worker):
         with suppress(psutil.NoSuchProcess):

@@ -52,6 +52,7 @@ def two_vans(*more, **vehicle):
 MORNING = ("v2", "c1 c2 c3"), ("v1", "c4")
 
 
+@pytest.mark.compiled(but_first=4)
 @pytest.mark.parametrize("seed", range(EXAMPLES))
 def test_any_plan_is_mended_if_the_instance_has_one(seed):
     data = mixed_vrp_json(seed)
@@ -133,6 +134,7 @@ def test_a_vehicle_on_the_road_gets_goods_only_by_a_reload():
     assert [each.rule for each in routeproof.check(two_vans(new), forged).violations] == ["aboard"]
 
 
+@pytest.mark.compiled
 def test_a_demand_that_has_grown_is_not_aboard():
     old, data = stated(two_vans(), *MORNING), two_vans()
     data["customers"][2]["demand"] = 5
@@ -275,6 +277,7 @@ def require_sound(data, old, new, news):
         assert stop in new.plan["routes"][number - 1]["stops"]
 
 
+@pytest.mark.compiled(but_first=3)
 @pytest.mark.parametrize("seed", range(2 * EXAMPLES))
 def test_planning_again_keeps_the_past_the_goods_the_clock_and_the_orders(seed):
     data, rng = mixed_vrp_json(seed), Random(seed)

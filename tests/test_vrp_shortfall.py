@@ -58,6 +58,7 @@ def lack(data, served):
     return [(round(sum(amount(each[1]) for each in level), 9), len(level)) for level in levels]
 
 
+@pytest.mark.compiled(but_first=5)
 @pytest.mark.parametrize("seed", range(CASES))
 def test_the_plan_lacks_least_and_is_then_cheapest(seed):
     data = overloaded(seed)
@@ -124,6 +125,7 @@ def test_the_prize_of_a_large_demand_is_for_all_of_it(prize, cost, amounts):
     )
 
 
+@pytest.mark.compiled(but_first=5)
 @pytest.mark.parametrize("seed", range(CASES // 2))
 def test_split_gives_a_valid_plan_under_any_rules(seed):
     data = overloaded(seed) | {"split": True, "allow_unserved": seed % 2 == 0, "max_routes": 9}
