@@ -12,6 +12,7 @@ import time
 import timeit
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from measuring import ROOT, cases, print_heading, print_row
 
@@ -37,8 +38,7 @@ def starts(_: argparse.Namespace) -> None:
     print_row(
         "1,000 calls of check on X-n101-k25", timeit.timeit(lambda: routeproof.check(instance, routes), number=1000)
     )
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["NUMBA_CACHE_DIR"] = cache
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
         print_row("first run ever: X-n1001-k43, with its limit of 10 s", seconds_of("solve", large))
         print_row("--help, the slowest of 5", max(seconds_of("--help") for _ in range(5)))
         seconds_of("solve", "--method", "exact")
