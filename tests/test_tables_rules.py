@@ -320,6 +320,18 @@ def test_headers_and_cells_that_the_first_release_read_rightly(read, caplog):
     assert read(stops=STOPS, vehicles=cents).to_json()["vehicles"]["cost_per_distance"] == 40
 
 
+@pytest.mark.parametrize(
+    ("table", "header"),
+    [("stops", "Prize (USD)"), ("vehicles", "Cost per hour (USD)"), ("vehicles", "Cost per driving hour (USD)")],
+)
+def test_cents_are_never_added_to_dollars(read, table, header):
+    tables = {"stops": STOPS, "vehicles": beside(VAN, "Fixed cost (cents),Cost per km (cents)", "900,40")}
+    tables[table] = beside(tables[table], header, "20")
+    assert read(**tables).ignored == (header,)
+    with pytest.raises(InputError, match="single units"):
+        read(**tables, settings="setting,value\nproblem,vrp\n")
+
+
 def test_the_year_of_a_census_is_no_scale(read):
     assert not read(
         **RELIEF | {"destinations": RELIEF["destinations"].replace("population", "Population (2000)")}

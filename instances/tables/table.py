@@ -30,6 +30,15 @@ _LABELS = (
 # Of these, a merged cell may be a sum.
 _UNSHARED = ("id", "name", "demand", "pickup", "amount", "capacity", "stock", "population", "count")
 _COSTS = ("fixed_cost", "opening_cost", "period_cost", "trip_cost", "cost_per_distance")
+# Of a vrp. These are never read in cents, so then no cost may be.
+_FURTHER_COSTS = (
+    "prize",
+    "overtime_cost",
+    "overtime_pay",
+    "cost_per_time",
+    "cost_per_travel_time",
+    "cost_per_service_time",
+)
 _IN_ONE_UNIT = dict.fromkeys(("lat", "lon"), "degrees") | dict.fromkeys(_COSTS, "single units of one currency")
 _OTHER_UNIT = re.compile(
     r"\b(thousands?|mil|miles de|mill(ion|on)\w*|k(usd|eur)?|\w*00s?|cents?|cent[ai]\w+|hours?|hora|h|rad\w*)\b"
@@ -274,6 +283,8 @@ class Table:
         """Where every cost is in cents, or in thousands, so is the plan's."""
         costs = [(role, table.columns[role]) for table in self._flags.tables for role in filter(table.has, _COSTS)]
         scales = {split_unit(column.header)[1] for _, column in costs}
+        if any(table.has(role) for table in self._flags.tables for role in _FURTHER_COSTS):
+            return False
         has_distance = any(role == "cost_per_distance" for role, _ in costs)
         return has_distance and len(scales) == 1 and not re.search(r"\bh(ours?|ora)?\b", min(scales))
 
