@@ -50,14 +50,14 @@ def read_routing(book: Book, flags: TableFlags, options: Mapping[str, Any], stat
     logger.info(f"Read {problem}: {sites.summary()}.")
     sites.require_part_of(problem)
     vehicles = table_of_vehicles(sheets["vehicles"], flags) if "vehicles" in sheets else None
-    if vehicles and "capacity" not in options:
-        sites.load_unit.convert(vehicles, ["capacity"])
     ignored = [name for table in filter(None, (*sites.tables, vehicles)) for name in table.report()]
     matrices = read_matrices(sheets, options.get("matrix"), sites.groups, flags, ignored)
     length = matrices["distance"].unit if "distance" in matrices else unit_of_positions(sites.tables)
     data = {"problem": problem, **sites.groups, **matrices_json(matrices), "ignored": ignored}
     apply_shift(vehicles, data[DEPOTS], problem, sites.timetable)
     if vehicles:
+        if "capacity" not in options:
+            sites.load_unit.convert(vehicles, ["capacity"])
         if sites.timetable.has_clock_times or "lat" in data[DEPOTS][0]:
             require_unit_of_duration(vehicles)
         convert_cost_per_distance(vehicles, length)

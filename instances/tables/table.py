@@ -281,10 +281,10 @@ class Table:
 
     def _costs_share_a_scale(self) -> bool:
         """Where every cost is in cents, or in thousands, so is the plan's."""
-        costs = [(role, table.columns[role]) for table in self._flags.tables for role in filter(table.has, _COSTS)]
-        scales = {split_unit(column.header)[1] for _, column in costs}
         if any(table.has(role) for table in self._flags.tables for role in _FURTHER_COSTS):
             return False
+        costs = [(role, table.columns[role]) for table in self._flags.tables for role in filter(table.has, _COSTS)]
+        scales = {split_unit(column.header)[1] for _, column in costs}
         has_distance = any(role == "cost_per_distance" for role, _ in costs)
         return has_distance and len(scales) == 1 and not re.search(r"\bh(ours?|ora)?\b", min(scales))
 
