@@ -336,6 +336,8 @@ def test_the_year_of_a_census_is_no_scale(read):
     assert not read(
         **RELIEF | {"destinations": RELIEF["destinations"].replace("population", "Population (2000)")}
     ).ignored
+    with pytest.raises(InputError, match="single units"):
+        read(**RELIEF | {"supplies": beside(RELIEF["supplies"], "Stock (x2000)", "400")})
 
 
 FULL, MIRRORED = [[0, 12, 19], [13, 0, 7], [18, 9, 0]], [[0, 13, 18], [13, 0, 9], [18, 9, 0]]

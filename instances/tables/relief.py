@@ -68,9 +68,8 @@ def _table(book: Book, kind: str, vocabulary: Vocabulary, flags: TableFlags) -> 
 
 def _is_no_count(header: str) -> bool:
     unit = unit_of(header)
-    return bool(unit and unit.measure in ("mass", "ton")) or bool(
-        re.search(r"(?i)[(\[].*(thousand|mil|(?<!2)000)", header)
-    )
+    is_scaled = re.search(r"(?i)[(\[].*(thousand|mil|(?<!\b2)000)", header)  # 2000 alone is the year of a census
+    return bool(unit and unit.measure in ("mass", "ton")) or bool(is_scaled)
 
 
 def _required(table: Table, role: str) -> list[float | None]:
